@@ -1,0 +1,158 @@
+//! Roles: the attributes, references and compositions of a type.
+
+use std::fmt;
+
+use super::{ROLES, RoleRow, TypeId};
+
+/// A role of the type that declares it, shared with that type's subtypes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RoleId(pub(super) u16);
+
+/// What a role holds.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Kind {
+    Text,
+    /// Text that may name its language and its translations.
+    LocalText,
+    Number,
+    Integer,
+    Boolean,
+    Reference,
+    Child,
+}
+
+/// How a role appears in XML.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Form {
+    Element,
+    /// The `xml:lang` or `translations` of the local text before it. Repeated texts have one language each.
+    Attribute,
+    /// Not at all.
+    Internal,
+}
+
+/// One move from an object to others.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Step {
+    /// To the targets of a reference, or to children.
+    Forward(RoleId),
+    /// To the holders of a reference, or to the owner.
+    Inverse(RoleId),
+}
+
+impl Step {
+    pub fn reversed(self) -> Self {
+        match self {
+            Self::Forward(role) => Self::Inverse(role),
+            Self::Inverse(role) => Self::Forward(role),
+        }
+    }
+}
+
+impl RoleId {
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..ROLES.len() as u16).map(Self)
+    }
+
+    fn row(self) -> &'static RoleRow {
+        &ROLES[self.index()]
+    }
+
+    /// The position in [`Self::all`], for tables that live only in memory.
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+
+    pub fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    pub fn declared_by(self) -> TypeId {
+        self.row().declared_by
+    }
+
+    pub fn kind(self) -> Kind {
+        self.row().kind
+    }
+
+    pub fn form(self) -> Form {
+        self.row().form
+    }
+
+    pub fn is_extension(self) -> bool {
+        self.declared_by().is_extension()
+    }
+
+    /// The fewest values that an object may have.
+    pub fn min_count(self) -> usize {
+        self.row().min
+    }
+
+    /// The most values that an object may have, if there is a bound.
+    pub fn max_count(self) -> Option<usize> {
+        self.row().max
+    }
+
+    pub fn is_required(self) -> bool {
+        self.min_count() > 0
+    }
+
+    pub fn is_many(self) -> bool {
+        self.max_count() != Some(1)
+    }
+
+    /// Whether this is a list of references (`xs:IDREFS`).
+    pub fn is_list(self) -> bool {
+        self.kind() == Kind::Reference && self.is_many()
+    }
+
+    /// Whether the holder would mean something else without all of this role's targets.
+    pub fn is_value(self) -> bool {
+        self.row().is_value
+    }
+
+    /// Whether the holder cannot be shown without every target of this reference.
+    pub fn is_essential(self) -> bool {
+        self.kind() == Kind::Reference && (self.is_value() || self.is_required() && !self.is_many())
+    }
+
+    /// The types that a reference may name, or the declared type of a child.
+    pub fn targets(self) -> &'static [TypeId] {
+        self.row().targets
+    }
+
+    pub fn accepts(self, ty: TypeId) -> bool {
+        self.targets().iter().any(|&target| ty.is_a(target))
+    }
+
+    /// The role that holds the language of this local text.
+    pub fn language(self) -> Option<Self> {
+        (self.kind() == Kind::LocalText).then_some(Self(self.0 + 1))
+    }
+
+    /// The role that refers to the translations of this local text.
+    pub fn translations(self) -> Option<Self> {
+        (self.kind() == Kind::LocalText && !self.is_many()).then_some(Self(self.0 + 2))
+    }
+
+    /// The local text that an attribute belongs to. Any other role is its own element.
+    pub fn element(self) -> Self {
+        match (self.form(), self.kind()) {
+            (Form::Attribute, Kind::Text) => Self(self.0 - 1),
+            (Form::Attribute, _) => Self(self.0 - 2),
+            _ => self,
+        }
+    }
+}
+
+impl fmt::Display for RoleId {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}.{}", self.declared_by(), self.name())
+    }
+}
+
+impl fmt::Debug for RoleId {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

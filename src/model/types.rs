@@ -1,0 +1,97 @@
+//! Object types and their inheritance.
+
+use std::fmt;
+
+use super::{Form, Kind, RoleId, TYPES, TypeRow};
+
+/// An object type. Its subtypes sort directly after it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TypeId(pub(super) u16);
+
+impl TypeId {
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..TYPES.len() as u16).map(Self)
+    }
+
+    /// The type with this name, in any letter case.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|ty| ty.name().eq_ignore_ascii_case(name))
+    }
+
+    fn row(self) -> &'static TypeRow {
+        &TYPES[self.index()]
+    }
+
+    /// The position in [`Self::all`], for tables that live only in memory.
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+
+    pub fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    pub fn is_abstract(self) -> bool {
+        self.row().is_abstract
+    }
+
+    pub fn is_extension(self) -> bool {
+        self.row().is_extension
+    }
+
+    /// Whether this is `other` or one of its subtypes.
+    pub fn is_a(self, other: Self) -> bool {
+        (other.0..other.row().subtypes_end).contains(&self.0)
+    }
+
+    /// This type, then its base types.
+    pub fn ancestry(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |ty| ty.row().base)
+    }
+
+    /// The nearest type that the standard defines.
+    pub fn standard(self) -> Self {
+        self.ancestry().find(|ty| !ty.is_extension()).unwrap_or(self)
+    }
+
+    /// The type that names the container's element for such an object. `None` for contained objects.
+    pub fn root_kind(self) -> Option<Self> {
+        self.row().root_kind
+    }
+
+    /// Inherited and own roles, in the order of the XML form.
+    pub fn roles(self) -> &'static [RoleId] {
+        self.row().roles
+    }
+
+    /// The roles that are elements of the XML form.
+    pub fn elements(self) -> impl Iterator<Item = RoleId> {
+        self.roles().iter().copied().filter(|role| role.form() == Form::Element)
+    }
+
+    /// The element with this name, in any letter case.
+    pub fn role(self, name: &str) -> Option<RoleId> {
+        self.elements().find(|role| role.name().eq_ignore_ascii_case(name))
+    }
+
+    pub fn has(self, role: RoleId) -> bool {
+        self.is_a(role.declared_by())
+    }
+
+    /// The first role in which this type contains a `child`.
+    pub fn role_for_child(self, child: Self) -> Option<RoleId> {
+        self.elements().find(|role| role.kind() == Kind::Child && role.accepts(child))
+    }
+}
+
+impl fmt::Display for TypeId {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl fmt::Debug for TypeId {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
