@@ -1,0 +1,54 @@
+//! Ends a query that runs too long.
+
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+/// Steps between two looks at the clock.
+const STRIDE: u64 = 4096;
+
+/// Every loop whose length depends on the data or the request pays into a budget.
+pub struct Budget {
+    started: Instant,
+    seconds: f64,
+    spent: Cell<u64>,
+    max_steps: u64,
+}
+
+impl Budget {
+    pub fn new(limits: &Limits) -> Self {
+        Self {
+            started: Instant::now(),
+            seconds: limits.query_seconds,
+            spent: Cell::new(0),
+            max_steps: u64::MAX,
+        }
+    }
+
+    /// A budget that only a light query stays within. One that overruns it is run again among the heavy ones.
+    pub fn light(limits: &Limits) -> Self {
+        Self { max_steps: 5 * STRIDE, ..Self::new(limits) }
+    }
+
+    /// Whether a [`Self::light`] budget ran out of steps.
+    pub fn is_overrun(&self) -> bool {
+        self.spent.get() > self.max_steps
+    }
+
+    /// Pays for `steps` small pieces of work, each about as costly as visiting one object.
+    pub fn spend(&self, steps: usize) -> Result<()> {
+        let before = self.spent.get();
+        let after = before.saturating_add(steps as u64);
+        self.spent.set(after);
+        if self.is_overrun() {
+            return Err(Error::server("the query is not a light one"));
+        }
+        let allowed = || Duration::try_from_secs_f64(self.seconds).unwrap_or(Duration::MAX);
+        if before / STRIDE != after / STRIDE && self.started.elapsed() > allowed() {
+            return Err(Error::limit("the query takes too many seconds", "query_seconds", self.seconds));
+        }
+        Ok(())
+    }
+}

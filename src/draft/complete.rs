@@ -1,0 +1,160 @@
+//! Makes a draft valid under the model, without inventing facts and without dropping any in silence.
+
+use foldhash::{HashMap, HashSet};
+
+use super::{Dataset, Draft, Notes, Record, UNKNOWN};
+use crate::graph::{IdSet, ObjectId, Objects, Owner, rules};
+use crate::model::names::*;
+use crate::model::{Kind, RoleId, TypeId};
+
+impl Draft {
+    pub fn finish(mut self) -> (Dataset, Notes) {
+        let first_children = self.first_bounded_children();
+        let mut broken = IdSet::default();
+        // Placeholders join the end of the list, and are completed in their turn.
+        let mut id = ObjectId(0);
+        while id.index() < self.records.len() {
+            self.line = self.records[id.index()].line;
+            self.drop_misfits(id);
+            self.fill_required(id, &first_children);
+            let Record { ty, owner, fields, .. } = &self.records[id.index()];
+            let surplus = owner.filter(|owner| {
+                !owner.role.is_many() && first_children.get(owner).is_some_and(|&first| first != id)
+            });
+            let fault =
+                rules::misplacement(*ty, *owner, |id| self.records.get(id.index()).map(|record| record.ty))
+                    .or_else(|| surplus.map(|_| "its owner can hold only one".to_owned()))
+                    .or_else(|| rules::miscounted_value(*ty, fields));
+            if let Some(fault) = fault {
+                self.notes.warn(self.line, format_args!("{ty} is left out: {fault}"));
+                broken.insert(id);
+            }
+            id.0 += 1;
+        }
+        let data = Dataset::new(self.records.into_iter().map(Some).collect());
+        let data = if broken.is_empty() { data } else { without(data, broken, &mut self.notes) };
+        self.notes.files.retain(|reference| data.get(reference.file).is_some());
+        (data, self.notes)
+    }
+
+    /// The first child in each role that has a lower or an upper bound.
+    fn first_bounded_children(&self) -> HashMap<Owner, ObjectId> {
+        let owners = self
+            .records
+            .iter()
+            .enumerate()
+            .rev()
+            .filter_map(|(index, record)| Some((record.owner?, ObjectId(index as u32))));
+        owners.filter(|(owner, _)| owner.role.is_required() || !owner.role.is_many()).collect()
+    }
+
+    /// Removes values that the type cannot hold, and repeated members of lists.
+    fn drop_misfits(&mut self, id: ObjectId) {
+        let ty = self.type_of(id);
+        let mut fields = std::mem::take(&mut self.records[id.index()].fields);
+        let mut members = HashSet::default();
+        fields.retain(|field| {
+            let fault = rules::misfit(ty, field, |id| self.records.get(id.index()).map(|record| record.ty));
+            if let Some(fault) = &fault {
+                self.notes.warn(self.line, format_args!("a value of {ty} is left out: {fault}"));
+            }
+            // A list of values is a sequence, in which one value may well stand twice.
+            let is_set = field.role.is_list() && !field.role.is_value();
+            fault.is_none() && (!is_set || members.insert((field.role, field.value.as_reference())))
+        });
+        self.records[id.index()].fields = fields;
+    }
+
+    fn fill_required(&mut self, id: ObjectId, first_children: &HashMap<Owner, ObjectId>) {
+        for &role in self.type_of(id).roles().iter().filter(|role| role.is_required()) {
+            match role.kind() {
+                Kind::Child if !first_children.contains_key(&Owner { id, role }) => {
+                    self.add_required_child(id, role)
+                }
+                _ if self.value(id, role).is_some() => {}
+                Kind::Text | Kind::LocalText if !role.is_many() => _ = self.edit(id).assume(role, ""),
+                Kind::Boolean => _ = self.edit(id).assume(role, false),
+                Kind::Reference => {
+                    let placeholder = self.placeholder_for(role);
+                    self.edit(id).assume(role, placeholder);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn add_required_child(&mut self, owner: ObjectId, role: RoleId) {
+        if role == Person::Person_in_organization {
+            self.unaffiliated(owner);
+        } else {
+            self.child_in(owner, role, role.targets()[0]);
+        }
+    }
+
+    /// Only inert objects stand in for a missing target. Any other reference is beyond repair.
+    fn placeholder_for(&mut self, role: RoleId) -> Option<ObjectId> {
+        match role.targets() {
+            _ if role == Work_order::Is_controlling => {
+                Some(self.root(Activity).assume(Activity::Id, UNKNOWN).id())
+            }
+            &[ty] => self.placeholder(ty),
+            _ => None,
+        }
+    }
+
+    /// The draft's one object of this type that is plainly named `unknown`.
+    pub fn placeholder(&mut self, ty: TypeId) -> Option<ObjectId> {
+        let names: &[RoleId] = match ty {
+            Application_context => {
+                &[Application_context::Application_domain, Application_context::Life_cycle_stage]
+            }
+            Data_environment => &[Data_environment::Environment_name],
+            Date_time => &[Date_time::Date],
+            Organization => &[Organization::Id, Organization::Organization_name],
+            Date_and_person_organization => {
+                let person = self.shared(None, Person, &[(Person::Person_name, &UNKNOWN)]);
+                let (member, date) = (self.unaffiliated(person), self.placeholder(Date_time));
+                return Some(self.shared(
+                    Some(member),
+                    ty,
+                    &[(Date_and_person_organization::Actual_date, &date)],
+                ));
+            }
+            _ => return None,
+        };
+        let values: Vec<_> = names.iter().map(|&role| (role, &UNKNOWN as _)).collect();
+        Some(self.shared(None, ty, &values))
+    }
+
+    /// The membership of a person whose organization is not stated.
+    pub fn unaffiliated(&mut self, person: ObjectId) -> ObjectId {
+        let organization = self.placeholder(Organization);
+        self.shared(
+            Some(person),
+            Person_in_organization,
+            &[(Person_in_organization::Associated_organization, &organization)],
+        )
+    }
+}
+
+/// Removes the broken objects, and with a warning each that cannot stand without them.
+fn without(data: Dataset, broken: IdSet, notes: &mut Notes) -> Dataset {
+    let reported = broken.len();
+    let lost = data.with_dependents(broken);
+    for record in lost.as_slice()[reported..].iter().filter_map(|&id| data.get(id)) {
+        if !record.owner.is_some_and(|owner| lost.contains(owner.id)) {
+            notes.warn(
+                record.line,
+                format_args!("{} is left out: it needs an object that is left out", record.ty),
+            );
+        }
+    }
+    let mut records = data.into_records();
+    for id in lost.iter() {
+        records[id.index()] = None;
+    }
+    for record in records.iter_mut().flatten() {
+        record.fields.retain(|field| !field.value.as_reference().is_some_and(|target| lost.contains(target)));
+    }
+    Dataset::new(records)
+}

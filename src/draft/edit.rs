@@ -1,0 +1,134 @@
+//! Sets the values of one object of a draft.
+
+use std::borrow::Cow;
+
+use arcstr::ArcStr;
+
+use super::Draft;
+use crate::graph::{Field, ObjectId, Value};
+use crate::model::{RoleId, TypeId};
+
+pub struct Edit<'a> {
+    draft: &'a mut Draft,
+    id: ObjectId,
+}
+
+impl<'a> Edit<'a> {
+    pub(super) fn new(draft: &'a mut Draft, id: ObjectId) -> Self {
+        Self { draft, id }
+    }
+
+    pub fn id(&self) -> ObjectId {
+        self.id
+    }
+
+    /// Replaces the value of a single role, and adds to a repeated one. `None` does nothing.
+    pub fn set(&mut self, role: RoleId, value: impl IntoValue) -> &mut Self {
+        self.put(role, &value, false)
+    }
+
+    pub fn set_all(&mut self, role: RoleId, values: impl IntoIterator<Item = impl IntoValue>) -> &mut Self {
+        values.into_iter().fold(self, |edit, value| edit.set(role, value))
+    }
+
+    /// Like `set`, for a value that the file does not state. Another file's stated value beats it.
+    pub fn assume(&mut self, role: RoleId, value: impl IntoValue) -> &mut Self {
+        self.put(role, &value, true)
+    }
+
+    /// Makes the object a `ty`, if that is a subtype of what it is.
+    pub fn refine(&mut self, ty: TypeId) -> &mut Self {
+        let record = &mut self.draft.records[self.id.index()];
+        if ty.is_a(record.ty) {
+            record.ty = ty;
+        }
+        self
+    }
+
+    fn put(&mut self, role: RoleId, value: &impl IntoValue, is_assumed: bool) -> &mut Self {
+        let Some(value) = value.to_value(self.draft) else { return self };
+        let field = Field { role, value, is_assumed };
+        let fields = &mut self.draft.records[self.id.index()].fields;
+        let end = fields.partition_point(|field| field.role <= role);
+        match fields[..end].last_mut() {
+            Some(last) if last.role == role && !role.is_many() => *last = field,
+            _ => fields.insert(end, field),
+        }
+        self
+    }
+}
+
+/// What a loader may pass as a value.
+pub trait IntoValue {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value>;
+}
+
+impl IntoValue for str {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value> {
+        let text = if self.contains(is_forbidden_in_xml) {
+            Cow::Owned(self.replace(is_forbidden_in_xml, "\u{fffd}"))
+        } else {
+            Cow::Borrowed(self)
+        };
+        let interned = draft.texts.get(&*text).cloned().unwrap_or_else(|| {
+            let new = ArcStr::from(&*text);
+            draft.texts.insert(new.clone());
+            new
+        });
+        Some(Value::Text(interned))
+    }
+}
+
+/// XML 1.0 cannot carry these, not even as character references.
+fn is_forbidden_in_xml(c: char) -> bool {
+    c < ' ' && !matches!(c, '\t' | '\n' | '\r') || matches!(c, '\u{fffe}' | '\u{ffff}')
+}
+
+impl IntoValue for String {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value> {
+        self.as_str().to_value(draft)
+    }
+}
+
+impl IntoValue for Cow<'_, str> {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value> {
+        self.as_ref().to_value(draft)
+    }
+}
+
+impl IntoValue for f64 {
+    fn to_value(&self, _: &mut Draft) -> Option<Value> {
+        // Adding zero turns -0 into 0.
+        Some(Value::Number(self + 0.0))
+    }
+}
+
+impl IntoValue for bool {
+    fn to_value(&self, _: &mut Draft) -> Option<Value> {
+        Some(Value::Boolean(*self))
+    }
+}
+
+impl IntoValue for ObjectId {
+    fn to_value(&self, _: &mut Draft) -> Option<Value> {
+        Some(Value::Reference(*self))
+    }
+}
+
+impl IntoValue for Value {
+    fn to_value(&self, _: &mut Draft) -> Option<Value> {
+        Some(self.clone())
+    }
+}
+
+impl<T: IntoValue> IntoValue for Option<T> {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value> {
+        self.as_ref()?.to_value(draft)
+    }
+}
+
+impl<T: IntoValue + ?Sized> IntoValue for &T {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value> {
+        (**self).to_value(draft)
+    }
+}

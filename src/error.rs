@@ -1,0 +1,76 @@
+//! The one error type. Each adapter maps its [`ErrorKind`] once: to a SOAP fault, or to an exit code.
+
+use std::fmt::Display;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, with its place and cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// The kinds of [`Error`] that a caller may want to tell apart.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The credentials are wrong or missing.
+    Authentication,
+    /// The user lacks a right.
+    Authorization,
+    /// The session has expired, was closed or never existed.
+    SessionExpired,
+    /// No object that the user may see has this uid.
+    NoSuchObject(String),
+    /// The server does not know the type of a query.
+    QueryNotSupported,
+    /// A request, a file or a setting is wrong.
+    Invalid,
+    /// A configurable limit was passed.
+    Limit,
+    /// Not the caller's fault: the store or the machine failed, or the server is too busy.
+    Server,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self { kind, message: message.to_string() }
+    }
+
+    pub(crate) fn invalid(message: impl Display) -> Self {
+        Self::new(ErrorKind::Invalid, message)
+    }
+
+    pub(crate) fn server(message: impl Display) -> Self {
+        Self::new(ErrorKind::Server, message)
+    }
+
+    pub(crate) fn no_such_object(uid: &str) -> Self {
+        Self::new(ErrorKind::NoSuchObject(uid.to_owned()), format_args!("no object has the uid {uid}"))
+    }
+
+    /// `setting` is the field of [`crate::limits::Limits`] that holds `value`.
+    pub(crate) fn limit(what: impl Display, setting: &str, value: impl Display) -> Self {
+        Self::new(ErrorKind::Limit, format_args!("{what}: the limit is {value} (setting limits.{setting})"))
+    }
+
+    /// Puts a place, such as a file name or `line 3, column 7`, before the message.
+    pub(crate) fn at(self, place: impl Display) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    /// What kind of failure this is.
+    pub fn kind(&self) -> &ErrorKind {
+        &self.kind
+    }
+}
+
+/// A hint to append to a message about the unknown name `wrong`, such as `; did you mean Item?`.
+pub(crate) fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    let wrong: String = wrong.chars().take(100).flat_map(char::to_lowercase).collect();
+    let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&wrong, &name.to_lowercase());
+    let best = names.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a)));
+    best.map(|name| format!("; did you mean {name}?")).unwrap_or_default()
+}

@@ -1,0 +1,28 @@
+//! Values as the text of their XML form, before any escaping.
+
+use std::borrow::Cow;
+
+use super::{Value, View};
+
+impl View {
+    /// A reference reads as the uid of its target.
+    pub fn lexical<'a>(&self, value: &'a Value) -> Cow<'a, str> {
+        match *value {
+            Value::Text(ref text) => Cow::Borrowed(text),
+            Value::Number(number) => Cow::Owned(double(number)),
+            Value::Boolean(flag) => Cow::Borrowed(if flag { "true" } else { "false" }),
+            Value::Reference(id) => Cow::Owned(self.uid(id).to_string()),
+        }
+    }
+}
+
+/// The shortest `xs:double` that reads back the same. XPath 1.0 knows no exponents, so they are rare.
+fn double(number: f64) -> String {
+    if number.is_infinite() {
+        String::from(if number > 0.0 { "INF" } else { "-INF" })
+    } else if number == 0.0 || (1e-9..1e21).contains(&number.abs()) {
+        number.to_string()
+    } else {
+        format!("{number:E}")
+    }
+}

@@ -1,0 +1,185 @@
+//! An immutable snapshot of all objects, with links in both directions and indexes.
+//!
+//! Snapshots share what they have in common, so a clone is cheap, a reader takes no lock, and applying
+//! a [`ChangeSet`] costs what it changes. Readers go through a [`View`].
+
+mod apply;
+mod id_set;
+mod lexical;
+mod object;
+mod objects;
+mod paged;
+pub mod product;
+pub mod rules;
+mod sorted;
+mod source;
+mod uid;
+mod view;
+
+use arcstr::ArcStr;
+
+pub use apply::ChangeSet;
+pub use id_set::IdSet;
+pub use object::{Claim, Field, Object, ObjectId, Owner, Value, values_of};
+pub use objects::Objects;
+pub use source::{Fingerprint, Source, SourceId};
+pub use uid::{Mark, Uid};
+pub use view::View;
+
+use crate::model::names::*;
+use crate::model::{RoleId, TypeId};
+use paged::Paged;
+use sorted::SortedSet;
+
+/// The texts that objects are looked up by. Any other is found by going through its type.
+const INDEXED: [RoleId; 13] = [
+    Activity::Id,
+    Alias_identification::Alias_id,
+    Complex_product::Id,
+    Date_time::Date,
+    Document::Document_id,
+    Document::Name,
+    Document_file::File_id,
+    Item::Id,
+    Item::Name,
+    Organization::Id,
+    Person::Person_name,
+    Work_order::Id,
+    Work_request::Id,
+];
+
+#[derive(Clone)]
+pub struct Graph {
+    mark: Mark,
+    slots: Paged<Slot>,
+    next_id: u32,
+    len: usize,
+    sources: Paged<Source>,
+    source_count: u32,
+    by_type: SortedSet<(TypeId, ObjectId)>,
+    by_text: SortedSet<(RoleId, ArcStr, ObjectId)>,
+}
+
+#[derive(Clone, Default)]
+struct Slot {
+    object: Option<Object>,
+    /// The object's children and the holders of references to it.
+    incoming: SortedSet<(RoleId, ObjectId)>,
+}
+
+impl Graph {
+    pub fn new(mark: Mark) -> Self {
+        Self {
+            mark,
+            slots: Paged::default(),
+            next_id: 0,
+            len: 0,
+            sources: Paged::default(),
+            source_count: 0,
+            by_type: SortedSet::default(),
+            by_text: SortedSet::default(),
+        }
+    }
+
+    pub fn mark(&self) -> Mark {
+        self.mark
+    }
+
+    /// The number of objects.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The lowest number that no object has ever had.
+    pub fn next_id(&self) -> ObjectId {
+        ObjectId(self.next_id)
+    }
+
+    pub fn get(&self, id: ObjectId) -> Option<&Object> {
+        self.slots.get(id.0)?.object.as_ref()
+    }
+
+    /// All objects, in order of creation.
+    pub fn iter(&self) -> impl Iterator<Item = (ObjectId, &Object)> {
+        (0..self.next_id).map(ObjectId).filter_map(|id| Some((id, self.get(id)?)))
+    }
+
+    /// The objects of a type and its subtypes: by type, then in order of creation.
+    pub fn of_type(&self, ty: TypeId) -> impl Iterator<Item = ObjectId> {
+        let entries = self.by_type.after(move |entry| entry.0 < ty);
+        entries.take_while(move |entry| entry.0.is_a(ty)).map(|entry| entry.1)
+    }
+
+    /// Whether texts in `role` are found without going through all objects that have the role.
+    pub fn is_indexed(role: RoleId) -> bool {
+        INDEXED.contains(&role)
+    }
+
+    /// The objects whose text in `role` is `text`.
+    pub fn with_text<'a>(&'a self, role: RoleId, text: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
+        self.matching(role, text, move |found| found == text)
+    }
+
+    /// The objects whose text in `role` starts with `prefix`.
+    pub fn with_prefix<'a>(&'a self, role: RoleId, prefix: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
+        self.matching(role, prefix, move |found| found.starts_with(prefix))
+    }
+
+    /// `matches` must hold for one run of the sorted texts, which begins at `lowest`.
+    fn matching<'a>(
+        &'a self,
+        role: RoleId,
+        lowest: &'a str,
+        matches: impl Fn(&str) -> bool + 'a,
+    ) -> Box<dyn Iterator<Item = ObjectId> + 'a> {
+        if Self::is_indexed(role) {
+            let entries = self.by_text.after(move |entry| (entry.0, entry.1.as_str()) < (role, lowest));
+            Box::new(
+                entries.take_while(move |entry| entry.0 == role && matches(&entry.1)).map(|entry| entry.2),
+            )
+        } else {
+            let holders = self.of_type(role.declared_by());
+            Box::new(holders.filter(move |&id| self.text(id, role).is_some_and(&matches)))
+        }
+    }
+
+    fn incoming_set(&self, id: ObjectId) -> &SortedSet<(RoleId, ObjectId)> {
+        static NONE: SortedSet<(RoleId, ObjectId)> = SortedSet::Empty;
+        self.slots.get(id.0).map_or(&NONE, |slot| &slot.incoming)
+    }
+
+    pub fn source(&self, id: SourceId) -> Option<&Source> {
+        self.sources.get(id.0).filter(|_| id.0 < self.source_count)
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = (SourceId, &Source)> {
+        (0..self.source_count).map(SourceId).filter_map(|id| Some((id, self.source(id)?)))
+    }
+
+    pub fn next_source_id(&self) -> SourceId {
+        SourceId(self.source_count)
+    }
+}
+
+impl Objects for Graph {
+    fn type_of(&self, id: ObjectId) -> Option<TypeId> {
+        self.get(id).map(|object| object.ty)
+    }
+
+    fn owner_of(&self, id: ObjectId) -> Option<Owner> {
+        self.get(id)?.owner
+    }
+
+    fn fields(&self, id: ObjectId) -> &[Field] {
+        self.get(id).map_or(&[], Object::fields)
+    }
+
+    fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
+        let links = self.incoming_set(id).after(move |link| link.0 < role);
+        links.take_while(move |link| link.0 == role).map(|link| link.1)
+    }
+
+    fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
+        self.incoming_set(id).after(|_| false).copied()
+    }
+}

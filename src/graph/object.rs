@@ -1,0 +1,190 @@
+//! The one generic object type, and how several sources' claims merge into it.
+
+use arcstr::ArcStr;
+use foldhash::HashSet;
+
+use super::SourceId;
+use crate::model::{RoleId, TypeId};
+
+/// An object's number in its graph or draft. Numbers grow in order of creation and are never reused.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct ObjectId(pub u32);
+
+impl ObjectId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The object that contains another, and the role in which it does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Owner {
+    pub id: ObjectId,
+    pub role: RoleId,
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Text(ArcStr),
+    /// Also holds the model's integers.
+    Number(f64),
+    Boolean(bool),
+    Reference(ObjectId),
+}
+
+impl Value {
+    pub fn as_text(&self) -> Option<&str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        if let Self::Number(number) = *self { Some(number) } else { None }
+    }
+
+    pub fn as_reference(&self) -> Option<ObjectId> {
+        if let Self::Reference(id) = *self { Some(id) } else { None }
+    }
+
+    /// Numbers compare by their bits, so that NaN equals itself.
+    fn identity(&self) -> (u8, u64, &str) {
+        match self {
+            Self::Text(text) => (0, 0, text),
+            Self::Number(number) => (1, number.to_bits(), ""),
+            Self::Boolean(flag) => (2, u64::from(*flag), ""),
+            Self::Reference(id) => (3, u64::from(id.0), ""),
+        }
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Eq for Value {}
+
+impl std::hash::Hash for Value {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
+    }
+}
+
+/// One value of a role. An object's fields are sorted by role.
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub struct Field {
+    pub role: RoleId,
+    pub value: Value,
+    /// The model requires the value and its source does not state it, so any stated value beats it.
+    pub is_assumed: bool,
+}
+
+impl Field {
+    pub fn stated(role: RoleId, value: Value) -> Self {
+        Self { role, value, is_assumed: false }
+    }
+
+    fn says_something(&self) -> bool {
+        !self.is_assumed && self.value.as_text() != Some("")
+    }
+}
+
+/// The run of sorted `fields` that has `role`.
+pub fn values_of(fields: &[Field], role: RoleId) -> &[Field] {
+    let rest = &fields[fields.partition_point(|field| field.role < role)..];
+    &rest[..rest.partition_point(|field| field.role == role)]
+}
+
+/// What one source states about an object.
+#[derive(Clone, PartialEq, Debug)]
+pub struct Claim {
+    pub source: SourceId,
+    pub ty: TypeId,
+    pub fields: Box<[Field]>,
+}
+
+#[derive(Clone, PartialEq, Debug)]
+pub struct Object {
+    pub ty: TypeId,
+    pub owner: Option<Owner>,
+    fields: Box<[Field]>,
+    origin: Origin,
+}
+
+#[derive(Clone, PartialEq, Debug)]
+enum Origin {
+    /// The usual case: the object is its only claim.
+    One(SourceId),
+    /// Behind a thin pointer, as every object pays for the size of this enum.
+    Many(Box<Box<[Claim]>>),
+}
+
+impl Object {
+    pub fn new(owner: Option<Owner>, claim: Claim) -> Self {
+        Self { ty: claim.ty, owner, fields: claim.fields, origin: Origin::One(claim.source) }
+    }
+
+    /// The object that the claims describe together, if there are any.
+    ///
+    /// It has the most specific of their types and all members of their lists. Any other role comes from
+    /// the first claim that states it.
+    pub fn merged(owner: Option<Owner>, mut claims: Vec<Claim>) -> Option<Self> {
+        if claims.len() <= 1 {
+            return claims.pop().map(|claim| Self::new(owner, claim));
+        }
+        let ty =
+            claims.iter().map(|claim| claim.ty).reduce(|ty, next| if next.is_a(ty) { next } else { ty })?;
+        let mut fields = Vec::new();
+        for &role in ty.roles() {
+            if role.is_list() {
+                fields.extend(list_members(&claims, role));
+            } else if let Some(claim) = deciding_claim(&claims, role.element()) {
+                fields.extend_from_slice(values_of(&claim.fields, role));
+            }
+        }
+        Some(Self { ty, owner, fields: fields.into(), origin: Origin::Many(Box::new(claims.into())) })
+    }
+
+    pub fn fields(&self) -> &[Field] {
+        &self.fields
+    }
+
+    /// Each claim's source, type and fields, strongest first.
+    pub fn statements(&self) -> impl Iterator<Item = (SourceId, TypeId, &[Field])> {
+        let (only, many) = match &self.origin {
+            Origin::One(source) => (Some((*source, self.ty, self.fields())), &[][..]),
+            Origin::Many(claims) => (None, &claims[..]),
+        };
+        only.into_iter().chain(many.iter().map(|claim| (claim.source, claim.ty, &claim.fields[..])))
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = SourceId> {
+        self.statements().map(|(source, ..)| source)
+    }
+
+    /// A copy of the claims, to change and merge again.
+    pub fn claims(&self) -> Vec<Claim> {
+        self.statements().map(|(source, ty, fields)| Claim { source, ty, fields: fields.into() }).collect()
+    }
+
+    /// The owner and the targets of references, each with the role of the link.
+    pub fn links(&self) -> impl Iterator<Item = (ObjectId, RoleId)> {
+        let references =
+            self.fields.iter().filter_map(|field| Some((field.value.as_reference()?, field.role)));
+        self.owner.map(|owner| (owner.id, owner.role)).into_iter().chain(references)
+    }
+}
+
+fn deciding_claim(claims: &[Claim], role: RoleId) -> Option<&Claim> {
+    let with = |test: fn(&Field) -> bool| {
+        claims.iter().find(|claim| values_of(&claim.fields, role).iter().any(test))
+    };
+    with(Field::says_something).or_else(|| with(|_| true))
+}
+
+fn list_members(claims: &[Claim], role: RoleId) -> impl Iterator<Item = Field> {
+    let members = move || claims.iter().flat_map(move |claim| values_of(&claim.fields, role));
+    let all_assumed = members().all(|field| field.is_assumed);
+    let mut seen = HashSet::default();
+    members().filter(move |field| field.is_assumed == all_assumed && seen.insert(&field.value)).cloned()
+}

@@ -1,0 +1,111 @@
+//! Reading and walking objects, the same way in a graph, a view and a loaded file.
+
+use either::Either;
+
+use super::{Field, IdSet, ObjectId, Owner, Value, values_of};
+use crate::model::{Kind, RoleId, Step, TypeId};
+
+/// An object that does not exist has no type, owner or fields.
+pub trait Objects {
+    fn type_of(&self, id: ObjectId) -> Option<TypeId>;
+
+    fn owner_of(&self, id: ObjectId) -> Option<Owner>;
+
+    /// All values, sorted by role. Read references through [`Self::targets`], which leaves out hidden ones.
+    fn fields(&self, id: ObjectId) -> &[Field];
+
+    /// The children of `id` in `role`, or the objects that refer to it in `role`, in order of creation.
+    fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId>;
+
+    /// The children of `id` and the holders of references to it, by role and then in order of creation.
+    fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)>;
+
+    fn hides(&self, _id: ObjectId) -> bool {
+        false
+    }
+
+    fn is_a(&self, id: ObjectId, ty: TypeId) -> bool {
+        self.type_of(id).is_some_and(|found| found.is_a(ty))
+    }
+
+    fn owner(&self, id: ObjectId) -> Option<ObjectId> {
+        self.owner_of(id).map(|owner| owner.id)
+    }
+
+    /// The object, then its owners up to the root.
+    fn lineage(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
+        std::iter::successors(Some(id), |&id| self.owner(id))
+    }
+
+    fn values(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = &Value> {
+        values_of(self.fields(id), role).iter().map(|field| &field.value)
+    }
+
+    fn text(&self, id: ObjectId, role: RoleId) -> Option<&str> {
+        self.values(id, role).next()?.as_text()
+    }
+
+    fn number(&self, id: ObjectId, role: RoleId) -> Option<f64> {
+        self.values(id, role).next()?.as_number()
+    }
+
+    /// The children in a composition, or the targets of a reference.
+    fn targets(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
+        if role.kind() == Kind::Child {
+            Either::Left(self.incoming(id, role))
+        } else {
+            Either::Right(self.values(id, role).filter_map(Value::as_reference).filter(|&id| !self.hides(id)))
+        }
+    }
+
+    fn target(&self, id: ObjectId, role: RoleId) -> Option<ObjectId> {
+        self.targets(id, role).next()
+    }
+
+    fn follow(&self, id: ObjectId, step: Step) -> impl Iterator<Item = ObjectId> {
+        match step {
+            Step::Forward(role) => Either::Left(self.targets(id, role)),
+            Step::Inverse(role) if role.kind() == Kind::Child => {
+                let owner = self.owner_of(id).filter(|owner| owner.role == role);
+                Either::Right(Either::Left(owner.map(|owner| owner.id).into_iter()))
+            }
+            Step::Inverse(role) => Either::Right(Either::Right(self.incoming(id, role))),
+        }
+    }
+
+    /// Where the steps lead from `start`, once for each way there.
+    fn walk(&self, start: ObjectId, steps: impl IntoIterator<Item = Step>) -> Vec<ObjectId> {
+        let advance =
+            |ids: Vec<ObjectId>, step| ids.into_iter().flat_map(|id| self.follow(id, step)).collect();
+        steps.into_iter().fold(vec![start], advance)
+    }
+
+    /// Adds every object that breaks a minimum multiplicity, or loses its meaning, once `lost` is gone.
+    ///
+    /// Deleting (PLM Services 3.6.5) and hiding follow this one rule.
+    fn with_dependents(&self, mut lost: IdSet) -> IdSet {
+        let mut next = 0;
+        while next < lost.len() {
+            // A list is looked at once per round, not once per member that it loses.
+            let mut shortened = foldhash::HashSet::default();
+            while let Some(&id) = lost.as_slice().get(next) {
+                next += 1;
+                for (role, holder) in self.links_to(id) {
+                    if role.kind() == Kind::Child || role.is_essential() {
+                        lost.insert(holder);
+                    } else if role.is_required() {
+                        shortened.insert((holder, role));
+                    }
+                }
+                let owner = self.owner_of(id).filter(|owner| owner.role.is_required());
+                shortened.extend(owner.map(|owner| (owner.id, owner.role)));
+            }
+            for (holder, role) in shortened {
+                if self.targets(holder, role).all(|member| lost.contains(member)) {
+                    lost.insert(holder);
+                }
+            }
+        }
+        lost
+    }
+}

@@ -1,0 +1,39 @@
+//! An array whose clones share every page that neither has changed.
+
+use std::sync::Arc;
+
+const WIDTH: usize = 128;
+
+type Page<T> = Arc<[T; WIDTH]>;
+
+/// Two levels of pages, so that a clone copies one pointer per 16,384 entries.
+#[derive(Clone, Default)]
+pub struct Paged<T> {
+    books: Vec<Page<Option<Page<T>>>>,
+}
+
+impl<T: Clone + Default> Paged<T> {
+    pub fn get(&self, index: u32) -> Option<&T> {
+        let (book, page, entry) = split(index);
+        Some(&self.books.get(book)?[page].as_ref()?[entry])
+    }
+
+    /// Entries that were never set hold the default.
+    pub fn get_mut(&mut self, index: u32) -> &mut T {
+        let (book, page, entry) = split(index);
+        if self.books.len() <= book {
+            self.books.resize_with(book + 1, empty_page);
+        }
+        let page = Arc::make_mut(&mut self.books[book])[page].get_or_insert_with(empty_page);
+        &mut Arc::make_mut(page)[entry]
+    }
+}
+
+fn empty_page<T: Default>() -> Page<T> {
+    Arc::new(std::array::from_fn(|_| T::default()))
+}
+
+fn split(index: u32) -> (usize, usize, usize) {
+    let index = index as usize;
+    (index / (WIDTH * WIDTH), index / WIDTH % WIDTH, index % WIDTH)
+}

@@ -1,0 +1,73 @@
+//! What the model demands of one object. Loading, writing and `plm check` all judge by these rules.
+
+use super::{Field, ObjectId, Owner, Value, values_of};
+use crate::model::{Form, Kind, RoleId, TypeId, is_language};
+
+/// Why an object of type `ty` cannot be where it is. `type_of` gives the types of other objects.
+pub fn misplacement(
+    ty: TypeId,
+    owner: Option<Owner>,
+    type_of: impl Fn(ObjectId) -> Option<TypeId>,
+) -> Option<String> {
+    if ty.is_abstract() {
+        return Some(format!("{ty} is abstract"));
+    }
+    let Some(Owner { id, role }) = owner else {
+        return ty.root_kind().is_none().then(|| "its owner cannot contain such an object".to_owned());
+    };
+    match type_of(id) {
+        None => Some("its owner is missing".to_owned()),
+        Some(holder) if holder.has(role) && role.kind() == Kind::Child && role.accepts(ty) => None,
+        Some(holder) => Some(format!("{holder} cannot contain it as {}", role.name())),
+    }
+}
+
+/// Why an object of type `ty` cannot hold this field.
+pub fn misfit(ty: TypeId, field: &Field, type_of: impl Fn(ObjectId) -> Option<TypeId>) -> Option<String> {
+    let (role, name) = (field.role, field.role.name());
+    if !ty.has(role) {
+        return Some(format!("{ty} has no {name}"));
+    }
+    match (role.kind(), &field.value) {
+        (Kind::Text, Value::Text(text)) if role.form() == Form::Attribute && !is_language(text) => {
+            Some(format!("{text:?} is no language code"))
+        }
+        (Kind::Integer, Value::Number(number)) if number.fract() != 0.0 || number.abs() > 1e15 => {
+            Some(format!("{name} must be an integer"))
+        }
+        (Kind::Reference, &Value::Reference(target)) => match type_of(target) {
+            None => Some(format!("the target of {name} is missing")),
+            Some(target) => (!role.accepts(target)).then(|| format!("{name} cannot refer to {target}")),
+        },
+        (Kind::Text | Kind::LocalText, Value::Text(_))
+        | (Kind::Number | Kind::Integer, Value::Number(_))
+        | (Kind::Boolean, Value::Boolean(_)) => None,
+        _ => Some(format!("{name} has the wrong kind of value")),
+    }
+}
+
+/// Why `count` values or children are too few or too many for a role.
+pub fn miscount(role: RoleId, count: usize) -> Option<String> {
+    let name = role.name();
+    match role.max_count() {
+        _ if count == 0 && role.is_required() => Some(format!("it has no {name}")),
+        _ if count < role.min_count() => Some(format!("{name} needs {} values", role.min_count())),
+        Some(max) if count > max => Some(format!("it has {count} of {name}, and at most {max} are allowed")),
+        _ => None,
+    }
+}
+
+/// The first role of `ty`, compositions aside, that has too few or too many of the sorted `fields`.
+pub fn miscounted_value(ty: TypeId, fields: &[Field]) -> Option<String> {
+    let count = |role| values_of(fields, role).len();
+    ty.roles().iter().filter(|role| role.kind() != Kind::Child).find_map(|&role| {
+        // Each repeated local text has its own language.
+        let is_unpaired =
+            role.is_many() && role.language().is_some_and(|language| count(language) != count(role));
+        if is_unpaired {
+            Some(format!("a {} has no language", role.name()))
+        } else {
+            miscount(role, count(role))
+        }
+    })
+}

@@ -1,0 +1,126 @@
+//! A sorted set that is tiny when it holds one entry, and shares its chunks with clones when it is large.
+//!
+//! Most objects have one incoming link and a few have millions, so neither a plain array nor a tree fits.
+
+use std::sync::Arc;
+
+const CHUNK: usize = 512;
+
+#[derive(Clone, Default)]
+pub enum SortedSet<T> {
+    #[default]
+    Empty,
+    One(T),
+    Few(Box<[T]>),
+    /// No chunk is empty.
+    Many(Arc<[Arc<[T]>]>),
+}
+
+impl<T: Clone + Ord> SortedSet<T> {
+    /// The entries that follow those for which `is_before` holds.
+    pub fn after(&self, is_before: impl Fn(&T) -> bool) -> impl Iterator<Item = &T> {
+        let (first, rest): (&[T], &[Arc<[T]>]) = match self {
+            Self::Many(chunks) => {
+                let skipped = chunks.partition_point(|chunk| chunk.last().is_some_and(&is_before));
+                chunks[skipped..].split_first().map_or((&[], &[]), |(first, rest)| (first, rest))
+            }
+            small => (small.as_slice(), &[]),
+        };
+        first[first.partition_point(is_before)..].iter().chain(rest.iter().flat_map(|chunk| chunk.iter()))
+    }
+
+    fn as_slice(&self) -> &[T] {
+        match self {
+            Self::One(entry) => std::slice::from_ref(entry),
+            Self::Few(entries) => entries,
+            Self::Empty | Self::Many(_) => &[],
+        }
+    }
+
+    /// Removes, then adds. Both lists are sorted and hold nothing twice.
+    pub fn update(&mut self, mut removed: &[T], mut added: &[T]) {
+        if removed.is_empty() && added.is_empty() {
+            return;
+        }
+        let Self::Many(chunks) = self else {
+            *self = match (&*self, added) {
+                (Self::Empty, [entry]) => Self::One(entry.clone()),
+                _ => Self::from_sorted(merged(self.as_slice(), removed, added)),
+            };
+            return;
+        };
+        let mut updated = Vec::with_capacity(chunks.len() + 1);
+        for (index, chunk) in chunks.iter().enumerate() {
+            let bound = chunks.get(index + 1).map(|next| &next[0]);
+            let (removed, added) = (take_below(&mut removed, bound), take_below(&mut added, bound));
+            if removed.is_empty() && added.is_empty() {
+                updated.push(Arc::clone(chunk));
+            } else {
+                updated.extend(chunked(&merged(chunk, removed, added)));
+            }
+        }
+        *self = if updated.is_empty() { Self::Empty } else { Self::Many(updated.into()) };
+    }
+
+    fn from_sorted(entries: Vec<T>) -> Self {
+        match entries.as_slice() {
+            [] => Self::Empty,
+            [entry] => Self::One(entry.clone()),
+            few if few.len() <= CHUNK => Self::Few(entries.into()),
+            many => Self::Many(chunked(many).collect()),
+        }
+    }
+}
+
+fn take_below<'a, T: Ord>(entries: &mut &'a [T], bound: Option<&T>) -> &'a [T] {
+    let count = bound.map_or(entries.len(), |bound| entries.partition_point(|entry| entry < bound));
+    entries.split_off(..count).unwrap_or_default()
+}
+
+/// Cuts evenly, so that adding to a full chunk leaves no sliver.
+fn chunked<T: Clone>(entries: &[T]) -> impl Iterator<Item = Arc<[T]>> {
+    let count = entries.len().div_ceil(CHUNK).max(1);
+    entries.chunks(entries.len().div_ceil(count).max(1)).map(Arc::from)
+}
+
+fn merged<T: Clone + Ord>(entries: &[T], removed: &[T], mut added: &[T]) -> Vec<T> {
+    let mut result = Vec::with_capacity(entries.len() + added.len());
+    for entry in entries {
+        result.extend_from_slice(take_below(&mut added, Some(entry)));
+        if added.first() != Some(entry) && removed.binary_search(entry).is_err() {
+            result.push(entry.clone());
+        }
+    }
+    result.extend_from_slice(added);
+    result
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::collection::{btree_set, vec};
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(32))]
+
+        #[test]
+        fn equals_a_btree_set(
+            updates in vec((btree_set(0..3000u16, 0..1500), btree_set(0..3000u16, 0..900)), 1..6),
+            start in 0..3000u16,
+        ) {
+            let (mut set, mut plain) = (SortedSet::default(), BTreeSet::new());
+            for (removed, added) in updates {
+                let (earlier, plain_earlier) = (set.clone(), plain.clone());
+                set.update(&Vec::from_iter(removed.clone()), &Vec::from_iter(added.clone()));
+                plain = &(&plain - &removed) | &added;
+                prop_assert!(set.after(|&entry| entry < start).eq(plain.range(start..)));
+                prop_assert!(earlier.after(|_| false).eq(&plain_earlier));
+            }
+        }
+    }
+}

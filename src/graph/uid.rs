@@ -1,0 +1,54 @@
+//! Uids: an object's number behind the random mark of its store, such as `kqzvd-42`.
+
+use std::fmt;
+
+use super::ObjectId;
+
+/// Five letters that tell one store's uids from another's, and from a client's temporary ones.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Mark([u8; 5]);
+
+impl Mark {
+    /// Without vowels, a mark spells no word that a client might choose.
+    const LETTERS: &[u8] = b"bcdfghjkmnpqrstvwxz";
+
+    pub fn from_random(bytes: [u8; 5]) -> Self {
+        Self(bytes.map(|byte| Self::LETTERS[usize::from(byte) % Self::LETTERS.len()]))
+    }
+
+    pub fn parse(text: &str) -> Option<Self> {
+        let letters: [u8; 5] = text.as_bytes().try_into().ok()?;
+        letters.iter().all(u8::is_ascii_lowercase).then_some(Self(letters))
+    }
+
+    pub fn as_str(&self) -> &str {
+        str::from_utf8(&self.0).unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Uid {
+    pub mark: Mark,
+    pub id: ObjectId,
+}
+
+impl Uid {
+    /// Accepts only the one spelling that is ever written.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (mark, number) = text.split_once('-')?;
+        let id = number.parse().ok().filter(|&id: &u32| itoa::Buffer::new().format(id) == number)?;
+        Some(Self { mark: Mark::parse(mark)?, id: ObjectId(id) })
+    }
+
+    pub fn write_to(self, out: &mut Vec<u8>) {
+        out.extend_from_slice(&self.mark.0);
+        out.push(b'-');
+        out.extend_from_slice(itoa::Buffer::new().format(self.id.0).as_bytes());
+    }
+}
+
+impl fmt::Display for Uid {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}-{}", self.mark.as_str(), self.id.0)
+    }
+}

@@ -1,0 +1,117 @@
+//! The part of a snapshot that one reader may see. What it hides does not exist for that reader.
+
+use std::sync::Arc;
+
+use super::{Field, Graph, IdSet, Object, ObjectId, Objects, Owner, Uid};
+use crate::model::{Kind, RoleId, TypeId};
+
+/// Cheap to clone. It keeps its snapshot alive, so a reply can stream from it.
+#[derive(Clone)]
+pub struct View {
+    graph: Arc<Graph>,
+    hidden: Arc<IdSet>,
+    extensions: bool,
+}
+
+impl View {
+    /// Everything, extensions included.
+    pub fn whole(graph: Arc<Graph>) -> Self {
+        Self { graph, hidden: Arc::default(), extensions: true }
+    }
+
+    /// Hides `forbidden`, and whatever cannot be shown without it. Without `extensions`, objects appear
+    /// as their standard types, and what only the added roles contain is hidden too.
+    pub fn new(graph: Arc<Graph>, mut forbidden: IdSet, extensions: bool) -> Self {
+        if !extensions {
+            for role in RoleId::all().filter(|role| role.is_extension() && role.kind() == Kind::Child) {
+                forbidden.extend(graph.of_type(role.declared_by()).flat_map(|id| graph.incoming(id, role)));
+            }
+        }
+        let hidden = Arc::new(graph.with_dependents(forbidden));
+        Self { graph, hidden, extensions }
+    }
+
+    pub fn has_extensions(&self) -> bool {
+        self.extensions
+    }
+
+    fn get(&self, id: ObjectId) -> Option<&Object> {
+        self.graph.get(id).filter(|_| !self.hides(id))
+    }
+
+    pub fn uid(&self, id: ObjectId) -> Uid {
+        Uid { mark: self.graph.mark(), id }
+    }
+
+    /// The object that has this uid.
+    pub fn resolve(&self, uid: &str) -> Option<ObjectId> {
+        let uid = Uid::parse(uid).filter(|uid| uid.mark == self.graph.mark())?;
+        self.get(uid.id).map(|_| uid.id)
+    }
+
+    /// All objects, in order of creation.
+    pub fn all(&self) -> impl Iterator<Item = ObjectId> {
+        self.shown(self.graph.iter().map(|(id, _)| id))
+    }
+
+    /// The objects whose stored type is `ty` or a subtype, even if they appear as a standard type.
+    pub fn of_type(&self, ty: TypeId) -> impl Iterator<Item = ObjectId> {
+        self.shown(self.graph.of_type(ty))
+    }
+
+    /// Whether the stored type is `ty` or a subtype, even if the object appears as a standard type.
+    pub fn is_stored_as(&self, id: ObjectId, ty: TypeId) -> bool {
+        self.get(id).is_some_and(|object| object.ty.is_a(ty))
+    }
+
+    /// The objects whose text in `role` is `text`.
+    pub fn with_text<'a>(&'a self, role: RoleId, text: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
+        self.shown(self.graph.with_text(role, text)).filter(move |_| self.shows_role(role))
+    }
+
+    /// The objects whose text in `role` starts with `prefix`.
+    pub fn with_prefix<'a>(&'a self, role: RoleId, prefix: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
+        self.shown(self.graph.with_prefix(role, prefix)).filter(move |_| self.shows_role(role))
+    }
+
+    fn shows_role(&self, role: RoleId) -> bool {
+        self.extensions || !role.is_extension()
+    }
+
+    fn shown(&self, ids: impl Iterator<Item = ObjectId>) -> impl Iterator<Item = ObjectId> {
+        ids.filter(|&id| !self.hides(id))
+    }
+}
+
+impl Objects for View {
+    fn type_of(&self, id: ObjectId) -> Option<TypeId> {
+        self.get(id).map(|object| if self.extensions { object.ty } else { object.ty.standard() })
+    }
+
+    fn owner_of(&self, id: ObjectId) -> Option<Owner> {
+        self.get(id)?.owner
+    }
+
+    fn fields(&self, id: ObjectId) -> &[Field] {
+        let Some(object) = self.get(id) else { return &[] };
+        let fields = object.fields();
+        if self.extensions || !object.ty.is_extension() {
+            return fields;
+        }
+        // Added roles sort after the standard ones.
+        &fields[..fields.partition_point(|field| !field.role.is_extension())]
+    }
+
+    fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
+        let is_shown = self.shows_role(role);
+        self.shown(self.graph.incoming(id, role).take_while(move |_| is_shown))
+    }
+
+    fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
+        self.graph.links_to(id).filter(|&(role, holder)| self.shows_role(role) && !self.hides(holder))
+    }
+
+    fn hides(&self, id: ObjectId) -> bool {
+        !self.hidden.is_empty() && self.hidden.contains(id)
+    }
+}

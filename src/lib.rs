@@ -1,0 +1,12 @@
+//! A server for the OMG PLM Services interface.
+
+mod budget;
+mod draft;
+mod error;
+mod formats;
+mod geometry;
+mod graph;
+mod limits;
+mod model;
+#[cfg(test)]
+mod testing;

@@ -1,0 +1,42 @@
+//! Bounds on what a request or a file may cost. `config/plm.toml` describes each.
+
+use serde::Deserialize;
+
+const MIB: u64 = 1 << 20;
+const GIB: u64 = 1 << 30;
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Limits {
+    pub anonymous_body_bytes: u64,
+    pub body_bytes: u64,
+    pub xml_depth: usize,
+    pub xml_attributes: usize,
+    pub query_steps: usize,
+    pub xpath_nesting: usize,
+    pub query_seconds: f64,
+    pub expanded_rows: u64,
+    pub import_bytes: u64,
+    pub list_nesting: usize,
+    pub idle_session_seconds: f64,
+    pub sessions_per_user: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            anonymous_body_bytes: MIB,
+            body_bytes: 256 * MIB,
+            xml_depth: 256,
+            xml_attributes: 256,
+            query_steps: 1000,
+            xpath_nesting: 64,
+            query_seconds: 30.0,
+            expanded_rows: 5_000_000,
+            import_bytes: 8 * GIB,
+            list_nesting: 64,
+            idle_session_seconds: 30.0 * 60.0,
+            sessions_per_user: 1000,
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! What the unit tests share.
+
+use std::sync::Arc;
+
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::draft::Draft;
+use crate::graph::{ChangeSet, Claim, Graph, Mark, Object, Objects, SourceId, View};
+
+/// The same `cases` on every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(10303), failure_persistence: None, ..Config::default() }
+}
+
+/// A graph of just this draft, in which objects keep their numbers: `ObjectId(7)` has the uid `tests-7`.
+pub fn graph_of(draft: Draft) -> Graph {
+    let (data, _) = draft.finish();
+    let objects = data.ids().filter_map(|id| {
+        let claim = Claim { source: SourceId(0), ty: data.type_of(id)?, fields: data.fields(id).into() };
+        Some((id, Some(Object::new(data.owner_of(id), claim))))
+    });
+    let mut graph = Graph::new(Mark::parse("tests").unwrap());
+    graph.apply(ChangeSet { objects: objects.collect(), sources: Vec::new() });
+    graph
+}
+
+pub fn view_of(draft: Draft) -> View {
+    View::whole(Arc::new(graph_of(draft)))
+}
