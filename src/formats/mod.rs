@@ -1,5 +1,7 @@
 //! Bytes to drafts, and selections to bytes. Nothing here knows the store, users or HTTP.
 
+pub mod xml;
+
 use crate::limits::Limits;
 
 /// What every loader is given besides the bytes.

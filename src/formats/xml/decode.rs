@@ -1,0 +1,84 @@
+//! Bytes to text: XML 1.0, 4.3.3 and appendix F, and RFC 7303, 3.2.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::Position;
+use crate::error::{Error, Result};
+
+/// How far into the bytes the declaration or the first tag is looked for.
+const START: usize = 4096;
+
+/// The bytes themselves have the first word, then HTTP, then the declaration.
+pub fn message<'a>(bytes: &'a [u8], charset: Option<&str>) -> Result<Cow<'a, str>> {
+    let (evident, bytes) = evident_encoding(bytes);
+    let encoding = match evident {
+        Some(encoding) => encoding,
+        None => charset.or_else(|| declared_label(bytes)).map_or(Ok(UTF_8), named)?,
+    };
+    decode(bytes, encoding)
+}
+
+/// The text, and a warning if its encoding was guessed.
+pub fn file<'a>(bytes: &'a [u8], chosen: Option<&str>) -> Result<(Cow<'a, str>, Option<String>)> {
+    let error = match message(bytes, None) {
+        Ok(text) => return Ok((text, None)),
+        Err(error) => error,
+    };
+    if evident_encoding(bytes).0.is_some() || is_cut_utf8(bytes) {
+        return Err(error);
+    }
+    if let Some(label) = chosen {
+        return Ok((decode(bytes, named(label)?)?, None));
+    }
+    let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    let guess = detector.guess(None, chardetng::Utf8Detection::Allow);
+    let warning = format!("the text was read as {}, which is a guess; --encoding overrides it", guess.name());
+    Ok((decode(bytes, guess)?, Some(warning)))
+}
+
+/// The first characters, good enough to tell XML from other formats.
+pub fn start(bytes: &[u8]) -> Cow<'_, str> {
+    let (encoding, bytes) = evident_encoding(bytes);
+    encoding.unwrap_or(UTF_8).decode_without_bom_handling(&bytes[..bytes.len().min(START)]).0
+}
+
+/// What a byte-order mark or the zero bytes of UTF-16 show, and the bytes after the mark.
+fn evident_encoding(bytes: &[u8]) -> (Option<&'static Encoding>, &[u8]) {
+    match (Encoding::for_bom(bytes), bytes) {
+        (Some((encoding, mark)), _) => (Some(encoding), &bytes[mark..]),
+        (None, [1..=0x7f, 0, ..]) => (Some(UTF_16LE), bytes),
+        (None, [0, 1..=0x7f, ..]) => (Some(UTF_16BE), bytes),
+        (None, _) => (None, bytes),
+    }
+}
+
+fn declared_label(bytes: &[u8]) -> Option<&str> {
+    let rest = bytes[..bytes.len().min(START)].trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = str::from_utf8(&rest[..memchr::memchr(b'>', rest)?]).ok()?;
+    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+}
+
+/// For bytes that are not UTF-16. Text that was saved again as UTF-8 often still says that it is.
+fn named(label: &str) -> Result<&'static Encoding> {
+    let encoding = Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding);
+    encoding.ok_or_else(|| Error::invalid(format_args!("the encoding {label:?} is not known")))
+}
+
+fn is_cut_utf8(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none())
+}
+
+fn decode<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Result<Cow<'a, str>> {
+    encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
+        let text = encoding.decode_without_bom_handling(bytes).0;
+        let offset = text.find(char::REPLACEMENT_CHARACTER).unwrap_or_default();
+        let cause = match &text[offset..] {
+            "\u{fffd}" => "the input is truncated in the middle of a character".to_owned(),
+            _ => format!("the text is not valid {}", encoding.name()),
+        };
+        Error::invalid(cause).at(Position::of(&text, offset))
+    })
+}

@@ -1,0 +1,127 @@
+//! The one place that reads XML: bytes to an immutable tree, and the escapes that writers need.
+//!
+//! The tree is two flat lists of offsets into the source, so text is copied only where a reference or a
+//! line end changes it. Entities are never expanded and nothing recurses.
+
+mod checks;
+mod decode;
+mod element;
+pub mod escape;
+mod parse;
+mod position;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+pub use element::Element;
+pub use position::Position;
+
+use super::ReadOptions;
+use crate::error::Result;
+use crate::limits::Limits;
+use parse::Doctype;
+use position::Positions;
+
+pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
+const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+
+/// A well-formed document.
+pub struct Document<'a> {
+    source: Cow<'a, str>,
+    tree: Tree,
+    positions: OnceLock<Positions>,
+    warning: Option<String>,
+}
+
+impl<'a> Document<'a> {
+    /// Reads a message. `charset` is the one that HTTP gives, if any. A DTD is refused.
+    pub fn from_message(bytes: &'a [u8], charset: Option<&str>, limits: &Limits) -> Result<Self> {
+        let source = decode::message(bytes, charset)?;
+        let tree = parse::parse(&source, Doctype::Refused, limits, &|_| {})?;
+        Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
+    }
+
+    /// Reads a file. A DTD is ignored, and an encoding that is not declared is guessed.
+    pub fn from_file(bytes: &'a [u8], options: ReadOptions) -> Result<Self> {
+        let (source, warning) = decode::file(bytes, options.encoding)?;
+        let scale = bytes.len() as f64 / source.len().max(1) as f64;
+        let progress = |offset: usize| (options.progress)((offset as f64 * scale) as u64);
+        let tree = parse::parse(&source, Doctype::Ignored, options.limits, &progress)?;
+        Ok(Self { source, tree, positions: OnceLock::new(), warning })
+    }
+
+    pub fn root(&self) -> Element<'_> {
+        Element::root_of(self)
+    }
+
+    /// What a loader must pass on about the encoding, if it was guessed.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
+    }
+
+    fn text(&self, span: Span) -> &str {
+        span.of(&self.source, &self.tree.rewritten)
+    }
+}
+
+/// Whether the bytes start as XML does, in any encoding that [`Document`] reads.
+pub fn is_xml(bytes: &[u8]) -> bool {
+    decode::start(bytes).trim_start().starts_with('<')
+}
+
+#[derive(Default)]
+struct Tree {
+    /// In document order, so the descendants of a node follow it. Never empty once parsed.
+    nodes: Vec<Node>,
+    attributes: Vec<(Name, Span)>,
+    namespaces: Vec<Span>,
+    /// Texts that differ from their source.
+    rewritten: String,
+}
+
+struct Node {
+    name: Name,
+    text: Span,
+    source: Span,
+    parent: u32,
+    /// The first node that is not a descendant.
+    end: u32,
+    /// Its attributes run up to those of the next node.
+    first_attribute: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Name {
+    local: Span,
+    /// An index into [`Tree::namespaces`], or one of the constants.
+    namespace: u32,
+}
+
+impl Name {
+    const NO_NAMESPACE: u32 = u32::MAX;
+    const XML_NAMESPACE: u32 = u32::MAX - 1;
+}
+
+/// A range of the source, continued by [`Tree::rewritten`].
+#[derive(Clone, Copy, Default)]
+struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    fn of<'t>(self, source: &'t str, rewritten: &'t str) -> &'t str {
+        let (start, end) = (self.start as usize, self.end as usize);
+        match start.checked_sub(source.len()) {
+            None => &source[start..end],
+            Some(start) => &rewritten[start..end - source.len()],
+        }
+    }
+}
+
+/// XML 1.0, 2.2: a document cannot carry these, not even as character references.
+fn is_forbidden(c: char) -> bool {
+    c < ' ' && !matches!(c, '\t' | '\n' | '\r') || matches!(c, '\u{fffe}' | '\u{ffff}')
+}

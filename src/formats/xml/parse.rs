@@ -1,0 +1,263 @@
+//! Builds the tree from the events of quick-xml.
+
+use std::borrow::Cow;
+
+use foldhash::HashMap;
+use quick_xml::escape::resolve_xml_entity;
+use quick_xml::events::attributes::Attribute;
+use quick_xml::events::{BytesRef, BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+
+use super::checks::{
+    check_name, explain, explain_attribute, fail, first_forbidden, forbidden, unknown_entity,
+};
+use super::{Name, Node, Position, Span, Tree, is_forbidden};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+/// Bytes between two reports of progress.
+const PROGRESS_STRIDE: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Doctype {
+    Refused,
+    Ignored,
+}
+
+pub fn parse(source: &str, doctype: Doctype, limits: &Limits, progress: &dyn Fn(usize)) -> Result<Tree> {
+    let mut parser = Parser::new(source, doctype, limits);
+    parser.run(progress).map_err(|error| error.at(Position::of(source, parser.offset)))?;
+    Ok(parser.tree)
+}
+
+struct Parser<'s> {
+    source: &'s str,
+    doctype: Doctype,
+    limits: &'s Limits,
+    /// The start of what is being read, which is the place of any error.
+    offset: usize,
+    tree: Tree,
+    open: Vec<Open>,
+    /// The texts so far of the open elements, one after the other.
+    pending: String,
+    /// The namespace of each prefix in scope. The default one has the empty prefix.
+    scope: HashMap<&'s str, u32>,
+    /// The bindings that the open elements have replaced.
+    shadowed: Vec<(&'s str, u32)>,
+    /// The names of the attributes of the tag being read, which may declare their prefixes after them.
+    keys: Vec<(&'s str, Span)>,
+}
+
+/// An element whose end tag is still to come, and where its share of each buffer starts.
+struct Open {
+    node: usize,
+    content: usize,
+    pending: usize,
+    shadowed: usize,
+}
+
+impl<'s> Parser<'s> {
+    fn new(source: &'s str, doctype: Doctype, limits: &'s Limits) -> Self {
+        let tree = Tree { nodes: Vec::with_capacity(16), ..Tree::default() };
+        let (open, pending, scope, shadowed, keys) = Default::default();
+        Self { source, doctype, limits, offset: 0, tree, open, pending, scope, shadowed, keys }
+    }
+
+    fn run(&mut self, progress: &dyn Fn(usize)) -> Result<()> {
+        span(0, self.source.len())?;
+        if let Some((offset, c)) = first_forbidden(self.source) {
+            self.offset = offset;
+            return Err(forbidden(c));
+        }
+        // quick-xml would skip a second byte-order mark without counting it.
+        let start = self.source.len() - self.source.trim_start_matches('\u{feff}').len();
+        let mut reader = Reader::from_str(&self.source[start..]);
+        reader.config_mut().check_comments = true;
+        self.offset = start;
+        loop {
+            let event = reader.read_event().map_err(explain)?;
+            let end = start + reader.buffer_position() as usize;
+            match event {
+                Event::Start(tag) => self.start(&tag, end)?,
+                Event::Empty(tag) => self.start(&tag, end).and_then(|()| self.end(end, end))?,
+                Event::End(_) => self.end(self.offset, end)?,
+                Event::Text(text) if self.open.is_empty() && text.trim_ascii().is_empty() => {}
+                Event::Text(text) if text.contains("]]>") => return fail("]]> must be written ]]&gt;"),
+                Event::Text(text) => self.text(&text)?,
+                Event::CData(text) => self.text(&text)?,
+                Event::GeneralRef(reference) => self.reference(&reference)?,
+                Event::Decl(_) if !self.source[start..self.offset].trim_ascii().is_empty() => {
+                    return fail("the XML declaration must come first");
+                }
+                Event::DocType(_) if self.doctype == Doctype::Refused => {
+                    return fail("a message must not have a DTD");
+                }
+                Event::DocType(_) if !self.tree.nodes.is_empty() => {
+                    return fail("a DTD must come before the root element");
+                }
+                Event::Decl(_) | Event::DocType(_) | Event::PI(_) | Event::Comment(_) => {}
+                Event::Eof => return self.finish(),
+            }
+            if end / PROGRESS_STRIDE != self.offset / PROGRESS_STRIDE {
+                progress(end);
+            }
+            self.offset = end;
+        }
+    }
+
+    fn start(&mut self, tag: &BytesStart, content: usize) -> Result<()> {
+        if self.open.is_empty() && !self.tree.nodes.is_empty() {
+            return fail("there is a second root element");
+        }
+        if self.open.len() >= self.limits.xml_depth {
+            return Err(Error::limit("elements are nested too deeply", "xml_depth", self.limits.xml_depth));
+        }
+        let node = self.tree.nodes.len();
+        let parent = self.open.last().map_or(0, |open| open.node as u32);
+        self.open.push(Open { node, content, pending: self.pending.len(), shadowed: self.shadowed.len() });
+        let first_attribute = self.tree.attributes.len() as u32;
+        let written_name = self.in_source(tag.name().0);
+        check_name(written_name)?;
+        self.attributes(tag)?;
+        let name = self.name(written_name, true)?;
+        let source = span(self.offset, content)?;
+        self.tree.nodes.push(Node { name, text: Span::default(), source, parent, end: 0, first_attribute });
+        Ok(())
+    }
+
+    fn attributes(&mut self, tag: &BytesStart) -> Result<()> {
+        let most = self.limits.xml_attributes;
+        for (count, attribute) in tag.attributes().enumerate() {
+            if count >= most {
+                return Err(Error::limit("an element has too many attributes", "xml_attributes", most));
+            }
+            let attribute = attribute.map_err(|error| explain_attribute(&error, tag))?;
+            let key = self.in_source(attribute.key.0);
+            check_name(key)?;
+            if !self.source[..self.offset_of(key)].ends_with([' ', '\t', '\r', '\n']) {
+                return fail(format_args!("a space is missing before the attribute {key}"));
+            }
+            let value = self.value(&attribute)?;
+            match key.split_once(':').unwrap_or((key, "")) {
+                ("xmlns", prefix) => {
+                    let before = self.scope.insert(prefix, self.tree.namespaces.len() as u32);
+                    self.shadowed.push((prefix, before.unwrap_or(Name::NO_NAMESPACE)));
+                    self.tree.namespaces.push(value);
+                }
+                _ => self.keys.push((key, value)),
+            }
+        }
+        for &(key, value) in &self.keys {
+            let name = self.name(key, false)?;
+            self.tree.attributes.push((name, value));
+        }
+        self.keys.clear();
+        Ok(())
+    }
+
+    fn value(&mut self, attribute: &Attribute) -> Result<Span> {
+        if attribute.value.contains('<') {
+            return fail(format_args!("< must be written &lt; in the attribute {}", attribute.key.0));
+        }
+        match attribute.normalized_value(XmlVersion::Implicit1_0).map_err(explain)? {
+            Cow::Borrowed(value) => self.span_of(value),
+            Cow::Owned(value) => match first_forbidden(&value) {
+                Some((_, c)) => Err(forbidden(c)),
+                None => self.tree.rewrite(self.source, &value),
+            },
+        }
+    }
+
+    fn name(&self, written: &str, is_element: bool) -> Result<Name> {
+        let (prefix, local) = written.split_once(':').unwrap_or(("", written));
+        let namespace = match prefix {
+            "" if !is_element => Name::NO_NAMESPACE,
+            "xml" => Name::XML_NAMESPACE,
+            _ => self.scope.get(prefix).copied().unwrap_or(Name::NO_NAMESPACE),
+        };
+        Ok(Name { local: self.span_of(local)?, namespace })
+    }
+
+    fn end(&mut self, content_end: usize, end: usize) -> Result<()> {
+        let Some(open) = self.open.pop() else { return fail("an end tag has no start tag") };
+        let text = &self.pending[open.pending..];
+        let has_children = self.tree.nodes.len() > open.node + 1;
+        let text = if has_children && text.trim_ascii().is_empty() {
+            Span::default()
+        } else if text == &self.source[open.content..content_end] {
+            span(open.content, content_end)?
+        } else {
+            self.tree.rewrite(self.source, text)?
+        };
+        self.pending.truncate(open.pending);
+        self.scope.extend(self.shadowed.drain(open.shadowed..).rev());
+        let count = self.tree.nodes.len() as u32;
+        let node = &mut self.tree.nodes[open.node];
+        (node.text, node.source.end, node.end) = (text, end as u32, count);
+        Ok(())
+    }
+
+    /// XML 1.0, 2.11: every kind of line end is read as a line feed.
+    fn text(&mut self, mut text: &str) -> Result<()> {
+        self.check_inside_root()?;
+        while let Some((line, rest)) = text.split_once('\r') {
+            self.pending.extend([line, "\n"]);
+            text = rest.strip_prefix('\n').unwrap_or(rest);
+        }
+        self.pending.push_str(text);
+        Ok(())
+    }
+
+    fn reference(&mut self, reference: &BytesRef) -> Result<()> {
+        self.check_inside_root()?;
+        match reference.resolve_char_ref().map_err(explain)? {
+            Some(c) if is_forbidden(c) => return Err(forbidden(c)),
+            Some(c) => self.pending.push(c),
+            None => self.pending += resolve_xml_entity(reference).ok_or_else(|| unknown_entity(reference))?,
+        }
+        Ok(())
+    }
+
+    fn check_inside_root(&self) -> Result<()> {
+        if self.open.is_empty() { fail("there is text outside the root element") } else { Ok(()) }
+    }
+
+    fn finish(&self) -> Result<()> {
+        match self.open.last().map(|open| &self.tree.nodes[open.node]) {
+            Some(node) => fail(format_args!(
+                "the input is truncated: <{}> of line {} is not closed",
+                node.name.local.of(self.source, ""),
+                Position::of(self.source, node.source.start as usize).line
+            )),
+            None if self.tree.nodes.is_empty() => fail("there is no root element"),
+            None => Ok(()),
+        }
+    }
+
+    /// `part` is a slice of the source, as all names and unchanged values from quick-xml are.
+    fn offset_of(&self, part: &str) -> usize {
+        part.as_ptr().addr() - self.source.as_ptr().addr()
+    }
+
+    fn span_of(&self, part: &str) -> Result<Span> {
+        span(self.offset_of(part), self.offset_of(part) + part.len())
+    }
+
+    /// The same slice, for as long as the source lives.
+    fn in_source(&self, part: &str) -> &'s str {
+        &self.source[self.offset_of(part)..][..part.len()]
+    }
+}
+
+impl Tree {
+    fn rewrite(&mut self, source: &str, text: &str) -> Result<Span> {
+        let start = source.len() + self.rewritten.len();
+        self.rewritten.push_str(text);
+        span(start, start + text.len())
+    }
+}
+
+fn span(start: usize, end: usize) -> Result<Span> {
+    let end = u32::try_from(end).map_err(|_| Error::invalid("an XML document must be smaller than 4 GiB"))?;
+    Ok(Span { start: start as u32, end })
+}
