@@ -2,6 +2,9 @@
 
 pub mod xml;
 
+mod encoding;
+pub mod part21;
+
 use crate::limits::Limits;
 
 /// What every loader is given besides the bytes.

@@ -1,0 +1,110 @@
+//! What every mapping function works with: the file, the draft, and what has become of each entity.
+
+use std::fmt::Display;
+
+use foldhash::HashMap;
+
+use super::syntax::{Entity, File, Kind};
+use crate::draft::{Draft, Fate};
+use crate::graph::ObjectId;
+use crate::model::TypeId;
+
+/// Shape and presentation, with what only frames them.
+const GEOMETRY: &[&str] = &["representation_item"];
+
+/// Items that are values of properties, whatever their supertype.
+const VALUES: &[&str] =
+    &["measure_representation_item", "descriptive_representation_item", "value_representation_item"];
+
+pub struct Mapper<'f> {
+    pub file: &'f File<'f>,
+    pub draft: Draft,
+    objects: HashMap<Entity<'f>, ObjectId>,
+    /// By index of entity.
+    fates: Vec<Option<Fate>>,
+}
+
+impl<'f> Mapper<'f> {
+    pub fn new(file: &'f File<'f>) -> Self {
+        Self {
+            file,
+            draft: Draft::default(),
+            objects: HashMap::default(),
+            fates: vec![None; file.index_bound()],
+        }
+    }
+
+    /// Offers `map` each instance of a type that is not mapped yet, and binds it to the object returned.
+    ///
+    /// So map subtypes before their supertype. An instance that gives `None` counts as not mapped.
+    pub fn each(&mut self, ty: &str, mut map: impl FnMut(&mut Self, Entity<'f>) -> Option<ObjectId>) {
+        for entity in self.file.all(ty) {
+            if !self.is_mapped(entity) {
+                self.draft.at_line(entity.line());
+                if let Some(object) = map(self, entity) {
+                    self.bind(entity, object);
+                }
+            }
+        }
+    }
+
+    /// Says that references to the entity mean this object.
+    pub fn bind(&mut self, entity: Entity<'f>, object: ObjectId) {
+        self.objects.insert(entity, object);
+        self.mark(entity);
+    }
+
+    /// Counts an entity as mapped that has no object of its own, such as a role.
+    pub fn mark(&mut self, entity: Entity<'f>) {
+        self.fates[entity.index()] = Some(Fate::Mapped);
+    }
+
+    pub fn is_mapped(&self, entity: Entity<'f>) -> bool {
+        self.fates[entity.index()].is_some()
+    }
+
+    /// The entity that an attribute refers to, which is thereby mapped.
+    pub fn take(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Entity<'f>> {
+        entity.entity(attribute).inspect(|&target| self.mark(target))
+    }
+
+    pub fn object(&self, entity: Entity<'f>) -> Option<ObjectId> {
+        self.objects.get(&entity).copied()
+    }
+
+    /// The object of an entity, if it is a `ty`.
+    pub fn object_as(&self, entity: Entity<'f>, ty: TypeId) -> Option<ObjectId> {
+        self.object(entity).filter(|&object| self.draft.type_of(object).is_a(ty))
+    }
+
+    /// The object that an attribute refers to, if it is a `ty`.
+    pub fn target(&self, entity: Entity<'f>, attribute: &str, ty: TypeId) -> Option<ObjectId> {
+        self.object_as(entity.entity(attribute)?, ty)
+    }
+
+    pub fn warn(&mut self, entity: Entity<'f>, message: impl Display) {
+        self.draft.notes().warn(entity.line(), format_args!("{entity} {message}"));
+    }
+
+    /// The draft, with the file's warnings and the tally of its entities.
+    pub fn finish(mut self) -> Draft {
+        let notes = self.draft.notes();
+        notes.warnings.extend(self.file.warnings());
+        notes.warnings.sort_by_key(|warning| warning.line);
+        for (kind, entities) in self.file.kinds() {
+            let unused = if is_geometry(kind) { Fate::Geometry } else { Fate::NotMapped };
+            let mut counts = [Fate::Mapped, Fate::Geometry, Fate::NotMapped].map(|fate| (fate, 0));
+            for entity in entities {
+                counts[self.fates[entity.index()].unwrap_or(unused) as usize].1 += 1;
+            }
+            for (fate, count) in counts {
+                notes.count(fate, kind.name(), count);
+            }
+        }
+        self.draft
+    }
+}
+
+fn is_geometry(kind: &Kind) -> bool {
+    kind.is_any(GEOMETRY) && !kind.is_any(VALUES)
+}

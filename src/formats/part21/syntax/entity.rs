@@ -1,0 +1,114 @@
+//! One entity instance, and its attributes by name.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use super::{File, Kind, Value};
+
+/// Entities compare by their place in the file.
+#[derive(Clone, Copy)]
+pub struct Entity<'f> {
+    pub(super) file: &'f File<'f>,
+    pub(super) index: u32,
+}
+
+impl<'f> Entity<'f> {
+    pub(super) fn new(file: &'f File<'f>, index: u32) -> Self {
+        Self { file, index }
+    }
+
+    /// Counts the entities of the file without gaps, for tables beside it.
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+
+    /// The 12 of `#12`.
+    pub fn number(self) -> u64 {
+        self.file.number(self.index)
+    }
+
+    pub fn line(self) -> u32 {
+        self.file.lines.at(self.file.index.offset(self.index))
+    }
+
+    pub fn kind(self) -> &'f Kind {
+        &self.file.index.kinds[self.kind_number()]
+    }
+
+    pub fn kind_number(self) -> usize {
+        self.file.index.kind_number(self.index)
+    }
+
+    pub fn is_a(self, ty: &str) -> bool {
+        self.kind().is_a(ty)
+    }
+
+    /// The entity, if it is of this type.
+    pub fn only(self, ty: &str) -> Option<Self> {
+        self.is_a(ty).then_some(self)
+    }
+
+    /// An attribute, which is unset if the entity has none of that name.
+    ///
+    /// Where two supertypes use one name, say which is meant: `characterized_object.name`.
+    pub fn get(self, attribute: &str) -> Value<'f> {
+        let value = self.kind().slot(attribute).and_then(|slot| {
+            let all = self.parameters();
+            let part = if self.kind().is_complex() { all.parts().nth(slot.part)? } else { all };
+            part.list().nth(slot.position)
+        });
+        value.unwrap_or(Value::unset(self))
+    }
+
+    pub fn text(self, attribute: &str) -> Option<Cow<'f, str>> {
+        self.get(attribute).text()
+    }
+
+    pub fn entity(self, attribute: &str) -> Option<Self> {
+        self.get(attribute).entity()
+    }
+
+    /// The members of a list, or the one entity of a plain reference.
+    pub fn entities(self, attribute: &str) -> impl Iterator<Item = Self> + use<'f> {
+        self.get(attribute).entities()
+    }
+
+    /// All attributes as one list: by position, if the instance is simple.
+    pub fn parameters(self) -> Value<'f> {
+        Value::new(self, self.file.index.offset(self.index))
+    }
+}
+
+impl fmt::Display for Entity<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} #{}", self.kind().name(), self.number())
+    }
+}
+
+impl PartialEq for Entity<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index
+    }
+}
+
+impl Eq for Entity<'_> {}
+
+impl PartialOrd for Entity<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Entity<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.index.cmp(&other.index)
+    }
+}
+
+impl Hash for Entity<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.index.hash(state);
+    }
+}

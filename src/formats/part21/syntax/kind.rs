@@ -1,0 +1,73 @@
+//! What all instances with the same keywords share: their types, and where each attribute stands.
+
+use super::schema::{self, Declaration};
+
+pub struct Kind {
+    name: String,
+    /// Every known type of the instances, supertypes first.
+    types: Vec<Declaration>,
+    slots: Vec<Slot>,
+    is_complex: bool,
+}
+
+/// The place of one attribute in an instance.
+#[derive(Clone, Copy)]
+pub(super) struct Slot {
+    declared_by: &'static str,
+    name: &'static str,
+    /// Which part of a complex instance has it.
+    pub part: usize,
+    pub position: usize,
+}
+
+impl Kind {
+    /// `keywords` is the one of a simple instance, or those of a complex one, each after a `+`.
+    pub(super) fn new(keywords: &str) -> Self {
+        let is_complex = keywords.starts_with('+');
+        let name = keywords.trim_start_matches('+').to_ascii_uppercase();
+        let parts = name.to_ascii_lowercase();
+        let is_complex_mapping = parts.contains('+');
+        let (mut types, mut slots) = (Vec::new(), Vec::new());
+        for (part, keyword) in parts.split('+').enumerate() {
+            let Some(declaration) = Declaration::named(keyword) else { continue };
+            declaration.add_lineage(&mut types);
+            // ISO 10303-21: a part lists only its own attributes, a simple instance the inherited ones too.
+            let owners = if is_complex_mapping { std::slice::from_ref(&declaration) } else { &types };
+            let attributes =
+                owners.iter().flat_map(|owner| owner.attributes().map(|name| (owner.name, name)));
+            for (position, (declared_by, name)) in attributes.enumerate() {
+                slots.push(Slot { declared_by, name, part, position });
+            }
+        }
+        Self { name, types, slots, is_complex }
+    }
+
+    /// In upper case, such as `PRODUCT` or `LENGTH_UNIT+NAMED_UNIT+SI_UNIT`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether the instances are of this type, which is in lower case, or of a subtype.
+    pub fn is_a(&self, ty: &str) -> bool {
+        debug_assert!(Declaration::named(ty).is_some(), "entities.txt has no entity {ty}");
+        self.types.iter().any(|known| known.name == ty)
+    }
+
+    pub fn is_any(&self, types: &[&str]) -> bool {
+        types.iter().any(|ty| self.is_a(ty))
+    }
+
+    pub(super) fn is_complex(&self) -> bool {
+        self.is_complex
+    }
+
+    pub(super) fn slot(&self, attribute: &str) -> Option<Slot> {
+        let plain = self.slots.iter().find(|slot| slot.name == attribute);
+        let qualified = || {
+            let (ty, name) = attribute.split_once('.').unwrap_or(("", attribute));
+            debug_assert!(schema::is_attribute(name), "entities.txt has no attribute {attribute}");
+            self.slots.iter().find(|slot| slot.declared_by == ty && slot.name == name)
+        };
+        plain.or_else(qualified).copied()
+    }
+}

@@ -1,0 +1,248 @@
+//! Splits bytes into tokens. It keeps no state but its position, so it can start again at any token.
+
+use std::borrow::Cow;
+
+use memchr::{memchr, memchr_iter, memmem};
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Token<'a> {
+    Open,
+    Close,
+    Comma,
+    Semicolon,
+    Equals,
+    /// `$` or `*`.
+    Unset,
+    /// What stands between the apostrophes, with its escapes.
+    String(&'a [u8]),
+    /// An entity's name without its `#`.
+    Reference(&'a [u8]),
+    /// With its dots.
+    Enumeration(&'a [u8]),
+    Number(&'a [u8]),
+    Keyword(&'a [u8]),
+    /// A binary, or a resource or value name of edition 3. No product data has these.
+    Opaque,
+    /// A string that runs into the next entity. The lexer stops at the `;` before that entity.
+    Unclosed,
+    Stray(u8),
+    End,
+}
+
+#[derive(Clone)]
+pub struct Lexer<'a> {
+    bytes: &'a [u8],
+    position: usize,
+}
+
+static IN_WORD: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0_u8;
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'+' | b'-');
+        byte += 1;
+    }
+    table
+};
+
+impl<'a> Lexer<'a> {
+    pub fn new(bytes: &'a [u8], position: usize) -> Self {
+        Self { bytes, position }
+    }
+
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    pub fn rewind(&mut self, position: usize) {
+        self.position = position;
+    }
+
+    /// Whether the next token starts with this byte.
+    #[inline]
+    pub fn is_at(&mut self, byte: u8) -> bool {
+        self.skip_blanks();
+        self.bytes.get(self.position) == Some(&byte)
+    }
+
+    pub fn peek(&self) -> Token<'a> {
+        self.clone().token()
+    }
+
+    #[inline]
+    pub fn token(&mut self) -> Token<'a> {
+        self.skip_blanks();
+        let start = self.position;
+        let Some(&first) = self.bytes.get(start) else { return Token::End };
+        self.position += 1;
+        match first {
+            b'(' => Token::Open,
+            b')' => Token::Close,
+            b',' => Token::Comma,
+            b';' => Token::Semicolon,
+            b'=' => Token::Equals,
+            b'$' | b'*' => Token::Unset,
+            b'\'' => self.string(),
+            b'#' => Token::Reference(self.word(start + 1)),
+            b'.' => match self.word(start) {
+                word @ [_, b'0'..=b'9', ..] => Token::Number(word),
+                word => Token::Enumeration(word),
+            },
+            b'0'..=b'9' | b'+' | b'-' => Token::Number(self.word(start)),
+            b'A'..=b'Z' | b'a'..=b'z' | b'_' | b'!' | b'&' => Token::Keyword(self.word(start)),
+            b'"' | b'@' | b'<' => self.opaque(first),
+            other => Token::Stray(other),
+        }
+    }
+
+    /// Passes one value: a single token, a list or a typed parameter.
+    pub fn skip_value(&mut self) {
+        let mut depth = 0_usize;
+        loop {
+            match self.token() {
+                Token::Open => depth += 1,
+                Token::Close => depth = depth.saturating_sub(1),
+                Token::Keyword(_) => continue,
+                Token::End => return,
+                _ => {}
+            }
+            if depth == 0 {
+                return;
+            }
+        }
+    }
+
+    /// Passes spaces, control characters and comments.
+    #[inline]
+    pub fn skip_blanks(&mut self) {
+        loop {
+            match &self.bytes[self.position..] {
+                [0..=b' ', ..] => self.position += 1,
+                [b'/', b'*', rest @ ..] => {
+                    self.position += 2 + memmem::find(rest, b"*/").map_or(rest.len(), |end| end + 2);
+                }
+                _ => return,
+            }
+        }
+    }
+
+    /// Line ends mean nothing in Part 21, and some exporters wrap in the middle of a word.
+    #[inline]
+    fn word(&mut self, start: usize) -> &'a [u8] {
+        loop {
+            self.position += self.count_from(self.position, |byte| IN_WORD[usize::from(byte)]);
+            let next = self.after_line_ends(self.position);
+            if next == self.position || !self.bytes.get(next).is_some_and(|&byte| IN_WORD[usize::from(byte)])
+            {
+                return &self.bytes[start..self.position];
+            }
+            self.position = next;
+        }
+    }
+
+    fn opaque(&mut self, first: u8) -> Token<'a> {
+        let last = match first {
+            b'@' => {
+                self.word(self.position);
+                return Token::Opaque;
+            }
+            b'<' => b'>',
+            quote => quote,
+        };
+        let end =
+            self.position + self.count_from(self.position, |byte| ![first, last, b'\''].contains(&byte));
+        if self.bytes.get(end) != Some(&last) {
+            return Token::Stray(first);
+        }
+        self.position = end + 1;
+        Token::Opaque
+    }
+
+    /// An apostrophe ends a string only where a value may end, since exporters forget to double them.
+    fn string(&mut self) -> Token<'a> {
+        let start = self.position;
+        let mut checked = start;
+        loop {
+            let found = memchr(b'\'', &self.bytes[self.position..]).map(|offset| self.position + offset);
+            if let Some(quote) = found {
+                let (content, next) = (&self.bytes[start..quote], self.after_line_ends(quote + 1));
+                let is_shifted = content.ends_with(br"\S\") && !starts_like_a_path(content);
+                self.position = quote + 1;
+                if self.bytes.get(next) == Some(&b'\'') && !(is_shifted && self.ends_value(next + 1)) {
+                    self.position = next + 1;
+                    continue;
+                } else if is_shifted {
+                    continue;
+                } else if self.ends_value(next) {
+                    return Token::String(content);
+                }
+            }
+            let end = found.unwrap_or(self.bytes.len());
+            if let Some(semicolon) = self.entity_end(checked, end) {
+                self.position = semicolon;
+                return Token::Unclosed;
+            } else if found.is_none() {
+                self.position = end;
+                return Token::End;
+            }
+            checked = end;
+        }
+    }
+
+    fn ends_value(&self, position: usize) -> bool {
+        let next = position + self.count_from(position, |byte| byte <= b' ');
+        matches!(self.bytes[next..], [b',' | b')', ..] | [b'/', b'*', ..])
+    }
+
+    /// The first `;` in the range that is followed by the start of an entity or the end of a section.
+    fn entity_end(&self, start: usize, end: usize) -> Option<usize> {
+        memchr_iter(b';', &self.bytes[start..end]).map(|offset| start + offset).find(|semicolon| {
+            let next = semicolon + 1 + self.count_from(semicolon + 1, |byte| byte <= b' ');
+            let name = self.count_from(next, |byte| matches!(byte, b'#' | b' ' | b'0'..=b'9'));
+            let rest = &self.bytes[next..];
+            rest.starts_with(b"#") && rest.get(name) == Some(&b'=')
+                || rest.get(..7).is_some_and(|word| word.eq_ignore_ascii_case(b"ENDSEC;"))
+        })
+    }
+
+    #[inline]
+    fn after_line_ends(&self, position: usize) -> usize {
+        position + self.count_from(position, is_line_end)
+    }
+
+    #[inline]
+    fn count_from(&self, position: usize, test: impl Fn(u8) -> bool) -> usize {
+        self.bytes[position..].iter().take_while(|&&byte| test(byte)).count()
+    }
+}
+
+fn is_line_end(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+pub fn without_line_ends(bytes: &[u8]) -> Cow<'_, [u8]> {
+    if bytes.iter().copied().any(is_line_end) {
+        bytes.iter().copied().filter(|&byte| !is_line_end(byte)).collect()
+    } else {
+        Cow::Borrowed(bytes)
+    }
+}
+
+/// Whether a string starts as a Windows path does whose backslashes were not doubled.
+pub fn starts_like_a_path(content: &[u8]) -> bool {
+    match content {
+        [b'A'..=b'Z' | b'a'..=b'z', b':', b'\\', rest @ ..]
+        | [b'.', b'\\', rest @ ..]
+        | [b'.', b'.', b'\\', rest @ ..] => !rest.starts_with(b"\\"),
+        _ => false,
+    }
+}
+
+/// The number in the name of an entity.
+pub fn entity_number(digits: &[u8]) -> Option<u64> {
+    digits.first()?;
+    digits.iter().try_fold(0_u64, |number, &byte| match byte {
+        b'0'..=b'9' => number.checked_mul(10)?.checked_add(u64::from(byte - b'0')),
+        _ => is_line_end(byte).then_some(number),
+    })
+}

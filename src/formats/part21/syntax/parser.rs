@@ -1,0 +1,280 @@
+//! The one pass over a file: checks its grammar and fills the index.
+
+use foldhash::HashMap;
+
+use super::index::Index;
+use super::lexer::{Lexer, Token, entity_number, without_line_ends};
+use super::lines::Lines;
+use crate::draft::Warning;
+use crate::error::{Error, Result};
+use crate::formats::ReadOptions;
+
+const SIGNATURE: &str = "ISO-10303-21";
+const PROGRESS_STEP: usize = 1 << 20;
+
+/// Whether the first token is the one that opens every exchange structure.
+pub fn has_signature(bytes: &[u8]) -> bool {
+    is_keyword(Lexer::new(bytes, 0).token(), SIGNATURE)
+}
+
+pub struct Parsed {
+    pub index: Index,
+    pub warnings: Vec<Warning>,
+    /// Why some numbers have no entity, to end a sentence about a reference to one.
+    pub absent: HashMap<u64, &'static str>,
+}
+
+pub fn parse(bytes: &[u8], lines: &Lines, options: &ReadOptions) -> Result<Parsed> {
+    let parsed =
+        Parsed { index: Index::for_file_of(bytes.len()), warnings: Vec::new(), absent: HashMap::default() };
+    let lexer = Lexer::new(bytes, 0);
+    let mut parser = Parser { lexer, lines, options, parsed, keywords: Vec::new(), scopes: Vec::new() };
+    parser.file()?;
+    (options.progress)(bytes.len() as u64);
+    Ok(parser.parsed)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    Header,
+    /// Names for the use of other files.
+    Anchor,
+    Reference,
+    Data,
+}
+
+enum Fault<'a> {
+    /// Costs one entity.
+    Unexpected { found: Token<'a>, expected: &'static str },
+    /// Costs the file.
+    Fatal(Error),
+}
+
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    lines: &'a Lines<'a>,
+    options: &'a ReadOptions<'a>,
+    parsed: Parsed,
+    keywords: Vec<u8>,
+    /// The entities whose `&SCOPE` is open.
+    scopes: Vec<u64>,
+}
+
+impl<'a> Parser<'a> {
+    fn file(&mut self) -> Result<()> {
+        if !is_keyword(self.lexer.token(), SIGNATURE) {
+            let error =
+                Error::invalid(format_args!("not a Part 21 file: it does not start with {SIGNATURE};"));
+            return Err(self.placed(error, self.lexer.position()));
+        }
+        let (mut section, mut reported) = (Section::Header, 0);
+        loop {
+            self.lexer.skip_blanks();
+            let start = self.lexer.position();
+            if start - reported >= PROGRESS_STEP {
+                reported = start;
+                (self.options.progress)(start as u64);
+            }
+            let first = self.lexer.token();
+            let outcome = match first {
+                Token::Semicolon => Ok(()),
+                Token::Reference(digits) => self.named_statement(digits, section),
+                // Only signature sections may follow, and nothing is checked against them.
+                _ if is_keyword(first, "END-ISO-10303-21") => return Ok(()),
+                _ if is_keyword(first, "ENDSEC") => Ok(()),
+                _ if is_keyword(first, "ENDSCOPE") => self.end_scope(),
+                _ if let Some(next) = section_opened_by(first) => {
+                    section = next;
+                    if self.lexer.peek() == Token::Open { self.skip_statement() } else { Ok(()) }
+                }
+                Token::Opaque if section != Section::Data => self.skip_statement(),
+                Token::Keyword(_) if section == Section::Header => self.record(None, first),
+                found => Err(Fault::Unexpected { found, expected: "an entity name such as #1" }),
+            };
+            if let Err(fault) = outcome {
+                self.recover(fault, first, start).map_err(|error| self.placed(error, start))?;
+            }
+        }
+    }
+
+    fn named_statement(&mut self, digits: &'a [u8], section: Section) -> Result<(), Fault<'a>> {
+        let found = Token::Reference(digits);
+        let number =
+            entity_number(digits).ok_or(Fault::Unexpected { found, expected: "an entity number" })?;
+        self.expect(Token::Equals, "=")?;
+        if section == Section::Reference {
+            self.parsed.absent.insert(number, "is in another file");
+            return self.skip_statement();
+        }
+        match self.lexer.token() {
+            first if is_keyword(first, "&SCOPE") => self.scopes.push(number),
+            first => self.record(Some(number), first)?,
+        }
+        Ok(())
+    }
+
+    /// The entities of a scope have been read like all others, so its export list means nothing.
+    fn end_scope(&mut self) -> Result<(), Fault<'a>> {
+        let mut first = self.lexer.token();
+        while matches!(first, Token::Stray(b'/') | Token::Reference(_) | Token::Comma) {
+            first = self.lexer.token();
+        }
+        let number =
+            self.scopes.pop().ok_or(Fault::Unexpected { found: first, expected: "an open scope" })?;
+        self.record(Some(number), first)
+    }
+
+    /// Reads a simple or complex instance, from its `first` token on.
+    fn record(&mut self, number: Option<u64>, first: Token<'a>) -> Result<(), Fault<'a>> {
+        self.keywords.clear();
+        let offset = match first {
+            Token::Keyword(keyword) => {
+                self.keywords.extend(keyword);
+                self.parameters()?
+            }
+            Token::Open => self.parts()?,
+            found => return Err(Fault::Unexpected { found, expected: "an entity type" }),
+        };
+        // A forgotten semicolon loses nothing.
+        if !matches!(self.lexer.peek(), Token::Reference(_) | Token::Keyword(_)) {
+            self.expect(Token::Semicolon, ";")?;
+        }
+        if let Some(number) = number.filter(|&number| self.parsed.index.find(number).is_some()) {
+            self.warn(offset, format!("#{number} is defined again; the first one counts"));
+            return Ok(());
+        }
+        let added = self.parsed.index.add(number, &self.keywords, offset);
+        added.ok_or_else(|| Fault::Fatal(Error::invalid("too many entities or entity types for one file")))
+    }
+
+    /// Reads the parts of a complex instance. Returns the offset of the parenthesis before them.
+    fn parts(&mut self) -> Result<usize, Fault<'a>> {
+        let offset = self.lexer.position() - 1;
+        loop {
+            match self.lexer.token() {
+                Token::Keyword(keyword) => {
+                    self.keywords.push(b'+');
+                    self.keywords.extend(keyword);
+                    self.parameters()?;
+                }
+                Token::Close if !self.keywords.is_empty() => return Ok(offset),
+                found => return Err(Fault::Unexpected { found, expected: "an entity type" }),
+            }
+        }
+    }
+
+    /// Checks a list of parameters. Returns the offset of its parenthesis.
+    fn parameters(&mut self) -> Result<usize, Fault<'a>> {
+        self.expect(Token::Open, "(")?;
+        let offset = self.lexer.position() - 1;
+        let (mut depth, mut after_value) = (1_usize, false);
+        while depth > 0 {
+            match self.lexer.token() {
+                Token::Close => (depth, after_value) = (depth - 1, true),
+                // A value that is left out reads like `$`.
+                Token::Comma => after_value = false,
+                found if after_value => return Err(Fault::Unexpected { found, expected: ", or )" }),
+                opener @ (Token::Open | Token::Keyword(_)) => {
+                    if opener != Token::Open {
+                        self.expect(Token::Open, "( after the name of a type")?;
+                    }
+                    let limit = self.options.limits.list_nesting;
+                    if depth > limit {
+                        return Err(Fault::Fatal(Error::limit("lists nest too deep", "list_nesting", limit)));
+                    }
+                    depth += 1;
+                }
+                Token::Unset
+                | Token::String(_)
+                | Token::Reference(_)
+                | Token::Enumeration(_)
+                | Token::Number(_)
+                | Token::Opaque => after_value = true,
+                found => return Err(Fault::Unexpected { found, expected: "a value" }),
+            }
+        }
+        Ok(offset)
+    }
+
+    fn expect(&mut self, wanted: Token, expected: &'static str) -> Result<(), Fault<'a>> {
+        let found = self.lexer.token();
+        if found == wanted { Ok(()) } else { Err(Fault::Unexpected { found, expected }) }
+    }
+
+    /// Goes to the next `;`, or to the start of the next entity if that comes first.
+    fn skip_statement(&mut self) -> Result<(), Fault<'a>> {
+        loop {
+            let before = self.lexer.clone();
+            match self.lexer.token() {
+                Token::Semicolon => return Ok(()),
+                Token::End => return Err(Fault::Unexpected { found: Token::End, expected: ";" }),
+                Token::Reference(_) if self.lexer.peek() == Token::Equals => {
+                    self.lexer = before;
+                    return Ok(());
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Leaves out the statement that starts with `first`, or refuses the file.
+    fn recover(&mut self, fault: Fault<'a>, first: Token<'a>, start: usize) -> Result<()> {
+        let (found, expected) = match fault {
+            Fault::Fatal(error) => return Err(error),
+            Fault::Unexpected { found, expected } => (found, expected),
+        };
+        let number = if let Token::Reference(digits) = first { entity_number(digits) } else { None };
+        let subject = number.map_or("a statement".to_owned(), |number| format!("#{number}"));
+        self.lexer.rewind(start);
+        self.lexer.token();
+        if self.skip_statement().is_err() {
+            let place = if first == Token::End { String::new() } else { format!("inside {subject}, ") };
+            return Err(Error::invalid(format_args!(
+                "the file is truncated: it ends {place}before END-{SIGNATURE};"
+            )));
+        }
+        self.parsed.absent.extend(number.map(|number| (number, "could not be read")));
+        self.warn(start, format!("{subject} is left out: expected {expected} but found {}", describe(found)));
+        Ok(())
+    }
+
+    fn warn(&mut self, offset: usize, message: String) {
+        self.parsed.warnings.push(Warning { line: self.lines.at(offset), message });
+    }
+
+    fn placed(&self, error: Error, offset: usize) -> Error {
+        error.at(format_args!("line {}", self.lines.at(offset)))
+    }
+}
+
+fn section_opened_by(token: Token) -> Option<Section> {
+    let sections = [
+        ("HEADER", Section::Header),
+        ("ANCHOR", Section::Anchor),
+        ("REFERENCE", Section::Reference),
+        ("DATA", Section::Data),
+    ];
+    sections.into_iter().find(|(keyword, _)| is_keyword(token, keyword)).map(|(_, section)| section)
+}
+
+fn is_keyword(token: Token, keyword: &str) -> bool {
+    matches!(token, Token::Keyword(word) if without_line_ends(word).eq_ignore_ascii_case(keyword.as_bytes()))
+}
+
+fn describe(token: Token) -> String {
+    let shortened = |word: &[u8]| word[..word.len().min(40)].escape_ascii().to_string();
+    match token {
+        Token::Open => "(".into(),
+        Token::Close => ")".into(),
+        Token::Comma => "a comma".into(),
+        Token::Semicolon => "a semicolon".into(),
+        Token::Equals => "=".into(),
+        Token::Unset | Token::Opaque => "a value".into(),
+        Token::String(_) => "a string".into(),
+        Token::Unclosed => "a string that is not closed".into(),
+        Token::Reference(digits) => format!("#{}", shortened(digits)),
+        Token::Enumeration(word) | Token::Number(word) | Token::Keyword(word) => shortened(word),
+        Token::Stray(byte) => shortened(&[byte]),
+        Token::End => "the end of the file".into(),
+    }
+}

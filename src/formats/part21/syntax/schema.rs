@@ -1,0 +1,50 @@
+//! The supertypes and attribute names of the entities of the application protocols.
+
+use std::sync::LazyLock;
+
+use foldhash::{HashMap, HashSet};
+
+#[derive(Clone, Copy)]
+pub struct Declaration {
+    pub name: &'static str,
+    supertypes: &'static str,
+    attributes: &'static str,
+}
+
+static DECLARATIONS: LazyLock<HashMap<&'static str, Declaration>> = LazyLock::new(|| {
+    let declaration = |row: &'static str| {
+        let (name, rest) = row.split_once(':')?;
+        let (supertypes, attributes) = rest.split_once(':')?;
+        Some((name, Declaration { name, supertypes, attributes }))
+    };
+    include_str!("entities.txt").lines().filter(|row| !row.starts_with('#')).filter_map(declaration).collect()
+});
+
+static ATTRIBUTES: LazyLock<HashSet<&'static str>> =
+    LazyLock::new(|| DECLARATIONS.values().flat_map(|declaration| declaration.attributes()).collect());
+
+impl Declaration {
+    pub fn named(name: &str) -> Option<Self> {
+        DECLARATIONS.get(name).copied()
+    }
+
+    /// Without those that it inherits.
+    pub fn attributes(self) -> impl Iterator<Item = &'static str> {
+        self.attributes.split_ascii_whitespace()
+    }
+
+    /// Adds the supertypes and then itself, each once: the order of attributes in a simple instance.
+    pub fn add_lineage(self, lineage: &mut Vec<Self>) {
+        if lineage.iter().all(|known| known.name != self.name) {
+            for supertype in self.supertypes.split_ascii_whitespace().filter_map(Self::named) {
+                supertype.add_lineage(lineage);
+            }
+            lineage.push(self);
+        }
+    }
+}
+
+/// Whether any entity has an attribute of this name.
+pub fn is_attribute(name: &str) -> bool {
+    ATTRIBUTES.contains(name)
+}

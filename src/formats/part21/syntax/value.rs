@@ -1,0 +1,144 @@
+//! One parameter, parsed when it is read. Reading it as what it is not gives `None`.
+
+use std::borrow::Cow;
+use std::iter;
+
+use super::lexer::{Lexer, Token, entity_number, without_line_ends};
+use super::{Entity, strings};
+
+/// A typed parameter, such as `LENGTH_MEASURE(2.)`, reads as the value inside it.
+#[derive(Clone, Copy)]
+pub struct Value<'f> {
+    holder: Entity<'f>,
+    offset: usize,
+}
+
+impl<'f> Value<'f> {
+    pub(super) fn new(holder: Entity<'f>, offset: usize) -> Self {
+        Self { holder, offset }
+    }
+
+    /// No value starts at the signature, so its offset can stand for none.
+    pub(super) fn unset(holder: Entity<'f>) -> Self {
+        Self::new(holder, 0)
+    }
+
+    pub fn text(self) -> Option<Cow<'f, str>> {
+        let (Token::String(content), _) = self.open() else { return None };
+        Some(strings::decode(content, self.holder.file.charset))
+    }
+
+    /// An integer or a finite real.
+    pub fn number(self) -> Option<f64> {
+        let (Token::Number(word), _) = self.open() else { return None };
+        let parse = |word: &[u8]| str::from_utf8(word).ok()?.parse::<f64>().ok();
+        parse(word).or_else(|| parse(&without_line_ends(word))).filter(|number| number.is_finite())
+    }
+
+    /// In lower case, without the dots.
+    pub fn enumeration(self) -> Option<String> {
+        let (Token::Enumeration(word), _) = self.open() else { return None };
+        Some(lower_case(word).replace('.', ""))
+    }
+
+    pub fn boolean(self) -> Option<bool> {
+        match self.enumeration()?.as_str() {
+            "t" | "true" => Some(true),
+            "f" | "false" => Some(false),
+            _ => None,
+        }
+    }
+
+    /// The type of a typed parameter, in lower case.
+    pub fn type_name(self) -> Option<String> {
+        let Token::Keyword(word) = self.lexer()?.token() else { return None };
+        Some(lower_case(word))
+    }
+
+    /// The entity that it refers to. If there is none of that number, the file notes a warning.
+    pub fn entity(self) -> Option<Entity<'f>> {
+        let (Token::Reference(digits), _) = self.open() else { return None };
+        self.follow(digits)
+    }
+
+    /// An attribute of the entity that it refers to.
+    pub fn get(self, attribute: &str) -> Self {
+        self.entity().map_or(Self::unset(self.holder), |entity| entity.get(attribute))
+    }
+
+    /// Every entity that it refers to, through lists of any depth.
+    pub fn entities(self) -> impl Iterator<Item = Entity<'f>> {
+        let (mut lexer, mut depth) = (self.lexer(), 0_usize);
+        iter::from_fn(move || {
+            loop {
+                let token = lexer.as_mut()?.token();
+                match token {
+                    Token::Keyword(_) => continue,
+                    Token::Open => depth += 1,
+                    Token::Close => depth = depth.saturating_sub(1),
+                    _ => {}
+                }
+                if depth == 0 || token == Token::End {
+                    lexer = None;
+                }
+                if let Token::Reference(digits) = token
+                    && let Some(entity) = self.follow(digits)
+                {
+                    return Some(entity);
+                }
+            }
+        })
+    }
+
+    /// The members of a list. Anything else has none.
+    pub fn list(self) -> impl Iterator<Item = Self> {
+        let (first, mut lexer) = self.open();
+        let mut has_more = first == Token::Open;
+        // The member that was given out last is passed only when the next one is wanted.
+        let mut is_first = true;
+        iter::from_fn(move || {
+            if has_more && !std::mem::take(&mut is_first) {
+                if !lexer.is_at(b',') {
+                    lexer.skip_value();
+                }
+                has_more = lexer.token() == Token::Comma;
+            }
+            has_more = has_more && !lexer.is_at(b')');
+            has_more.then(|| Self::new(self.holder, lexer.position()))
+        })
+    }
+
+    /// The parameter list of each part of a complex instance.
+    pub(super) fn parts(self) -> impl Iterator<Item = Self> {
+        let (_, mut lexer) = self.open();
+        iter::from_fn(move || {
+            let Token::Keyword(_) = lexer.token() else { return None };
+            let part = Self::new(self.holder, lexer.position());
+            lexer.skip_value();
+            Some(part)
+        })
+    }
+
+    fn follow(self, digits: &[u8]) -> Option<Entity<'f>> {
+        self.holder.file.follow(self.holder.index, entity_number(digits)?)
+    }
+
+    fn lexer(self) -> Option<Lexer<'f>> {
+        (self.offset > 0).then(|| self.holder.file.lexer(self.offset))
+    }
+
+    /// The first token inside any type names, and a lexer that stands after it.
+    fn open(self) -> (Token<'f>, Lexer<'f>) {
+        let mut lexer = self.lexer().unwrap_or(Lexer::new(b"$", 0));
+        loop {
+            match lexer.token() {
+                Token::Keyword(_) => lexer.token(),
+                token => return (token, lexer),
+            };
+        }
+    }
+}
+
+fn lower_case(word: &[u8]) -> String {
+    String::from_utf8_lossy(&without_line_ends(word)).to_ascii_lowercase()
+}

@@ -1,0 +1,16 @@
+//! What the tests of the Part 21 reader share.
+
+use crate::draft::{Dataset, Notes};
+use crate::formats::ReadOptions;
+use crate::limits::Limits;
+
+/// A whole file around the content of a data section, which starts in line 2.
+pub fn file_with(data: &str) -> String {
+    format!(
+        "ISO-10303-21;HEADER;FILE_SCHEMA(('PDM_SCHEMA'));ENDSEC;DATA;\n{data}\nENDSEC;END-ISO-10303-21;\n"
+    )
+}
+
+pub fn load(data: &str) -> (Dataset, Notes) {
+    super::read(file_with(data).as_bytes(), &ReadOptions::new(&Limits::default())).unwrap().finish()
+}
