@@ -2,6 +2,7 @@
 
 mod mapper;
 mod mapping;
+mod shape;
 mod syntax;
 #[cfg(test)]
 mod testing;

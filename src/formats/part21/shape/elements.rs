@@ -1,0 +1,65 @@
+//! Shapes and their portions (PLM Services 2.4.4.1, 2.4.4.7 and 2.4.4.8).
+
+use crate::formats::part21::Mapper;
+use crate::formats::part21::syntax::Entity;
+use crate::graph::ObjectId;
+use crate::model::names::*;
+
+/// The object of any entity that product data may describe or be assigned to.
+///
+/// That of a `product_definition_shape`, a `shape_aspect` or a `shape_aspect_relationship` is made at the
+/// first call, since CAD files have many that say nothing.
+pub fn object_of<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
+    if entity.is_a("shape_aspect_relationship") {
+        once(mapper, entity, relationship)
+    } else if entity.is_a("shape_aspect") {
+        once(mapper, entity, element)
+    } else if entity.is_a("product_definition_shape") {
+        once(mapper, entity, item_shape)
+    } else {
+        mapper.object(entity)
+    }
+}
+
+fn once<'f>(
+    mapper: &mut Mapper<'f>,
+    entity: Entity<'f>,
+    make: fn(&mut Mapper<'f>, Entity<'f>) -> Option<ObjectId>,
+) -> Option<ObjectId> {
+    mapper.object(entity).or_else(|| make(mapper, entity).inspect(|&object| mapper.bind(entity, object)))
+}
+
+/// The instance of a usage. Any other object stands for itself.
+pub fn instance_in(mapper: &Mapper, object: ObjectId) -> ObjectId {
+    let instance = mapper.draft.value(object, Item_definition_instance_relationship::Related);
+    let is_usage = mapper.draft.type_of(object).is_a(Item_definition_instance_relationship);
+    instance.and_then(|value| value.as_reference()).filter(|_| is_usage).unwrap_or(object)
+}
+
+fn item_shape<'f>(mapper: &mut Mapper<'f>, shape: Entity<'f>) -> Option<ObjectId> {
+    let described = instance_in(mapper, mapper.object(shape.entity("definition")?)?);
+    if !Item_shape::Described_object.accepts(mapper.draft.type_of(described)) {
+        return None;
+    }
+    let object = mapper.draft.shape(described);
+    let description = shape.text("description").filter(|text| !text.trim().is_empty());
+    Some(mapper.draft.edit(object).set(Item_shape::Description, description).id())
+}
+
+fn element<'f>(mapper: &mut Mapper<'f>, aspect: Entity<'f>) -> Option<ObjectId> {
+    let shape = once(mapper, aspect.entity("of_shape")?.only("product_definition_shape")?, item_shape)?;
+    let mut element = mapper.draft.child(shape, Shape_element);
+    element.set(Shape_element::Element_name, aspect.text("name"));
+    Some(element.set(Shape_element::Description, aspect.text("description")).id())
+}
+
+fn relationship<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
+    let mut end = |attribute| once(mapper, relationship.entity(attribute)?.only("shape_aspect")?, element);
+    let (relating, related) = (end("relating_shape_aspect")?, end("related_shape_aspect")?);
+    let mut object = mapper.draft.child(relating, Shape_element_relationship);
+    object
+        .set(Shape_element_relationship::Related, related)
+        .set(Shape_element_relationship::Relation_type, relationship.text("name"))
+        .set(Shape_element_relationship::Description, relationship.text("description"));
+    Some(object.id())
+}
