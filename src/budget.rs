@@ -37,6 +37,11 @@ impl Budget {
         self.spent.get() > self.max_steps
     }
 
+    #[cfg(test)]
+    pub fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
     /// Pays for `steps` small pieces of work, each about as costly as visiting one object.
     pub fn spend(&self, steps: usize) -> Result<()> {
         let before = self.spent.get();

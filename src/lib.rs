@@ -8,5 +8,7 @@ mod geometry;
 mod graph;
 mod limits;
 mod model;
+mod query;
 #[cfg(test)]
 mod testing;
+mod xpath;

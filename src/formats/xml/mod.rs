@@ -25,7 +25,7 @@ use parse::Doctype;
 use position::Positions;
 
 pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
-const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
 /// A well-formed document.
 pub struct Document<'a> {

@@ -1,0 +1,3 @@
+//! Query trees to selections.
+
+pub mod xpath;

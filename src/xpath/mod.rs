@@ -1,0 +1,55 @@
+//! XPath 1.0 over any [`Tree`]: the store's graph for `X_path` queries, a parsed reply for the conformance runner.
+//!
+//! One thing differs from the recommendation, as PLM Services 4.5.1.2 needs it: an element name without a
+//! prefix matches in every namespace. Section numbers in this module are the recommendation's.
+
+mod axes;
+mod compare;
+mod evaluate;
+mod functions;
+mod parsed;
+mod parser;
+mod paths;
+mod plan;
+mod scanner;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod value;
+
+pub use evaluate::Evaluator;
+pub use parsed::Parsed;
+pub use plan::{Key, Lookup};
+pub use syntax::{Axis, NameTest};
+pub use tree::{Name, NodeKind, Nodes, PREFIXES, Tree};
+
+use crate::error::Result;
+use crate::limits::Limits;
+use syntax::{Expr, Type};
+
+/// A parsed expression. Its types are checked, so only a limit can stop its evaluation.
+#[derive(Clone, Debug)]
+pub struct XPath {
+    expr: Expr,
+    max_bytes: u64,
+}
+
+impl XPath {
+    /// `variables` holds the name and the string value of each variable. Errors give the character position.
+    pub fn parse(text: &str, variables: &[(String, String)], limits: &Limits) -> Result<Self> {
+        let mut expr = parser::parse(text, variables, limits)?;
+        plan::share(&mut expr, true);
+        Ok(Self { expr, max_bytes: limits.xpath_bytes })
+    }
+
+    /// What the expression gives if that is no node-set, such as `a number`.
+    pub fn scalar_type(&self) -> Option<&'static str> {
+        Some(self.expr.ty()).filter(|&ty| ty != Type::Nodes).map(Type::described)
+    }
+
+    /// Whether the result is the same from every context node.
+    pub fn is_absolute(&self) -> bool {
+        !self.expr.reads_node()
+    }
+}

@@ -1,0 +1,138 @@
+//! An element that has been read from XML, as a document of its own.
+//!
+//! Prefixes are the writer's own choice, so they are replaced by [`PREFIXES`], in `xsi:type` values too,
+//! and there are no namespace nodes.
+
+use std::borrow::Cow;
+use std::iter::{empty, successors};
+
+use foldhash::HashMap;
+
+use super::{Name, NodeKind, Nodes, PREFIXES, Tree};
+use crate::formats::xml::Element;
+use crate::model::TypeId;
+
+pub struct Parsed<'d> {
+    /// In document order. A node is its place here.
+    entries: Vec<Entry<'d>>,
+    by_uid: HashMap<&'d str, usize>,
+}
+
+struct Entry<'d> {
+    kind: NodeKind,
+    name: Name<'d>,
+    value: Option<Cow<'d, str>>,
+    parent: usize,
+    /// The first node that is not inside this one.
+    end: usize,
+}
+
+impl<'d> Parsed<'d> {
+    /// `name` is what the element is called in the document.
+    pub fn new(top: Element<'d>, name: Name<'d>) -> Self {
+        let mut parsed = Self { entries: Vec::new(), by_uid: HashMap::default() };
+        let root = parsed.push(NodeKind::Root, Name::default(), None, 0);
+        let mut places = HashMap::default();
+        places.insert(top, parsed.push_element(top, name, root));
+        for element in top.descendants() {
+            let parent = element.parent().and_then(|parent| places.get(&parent).copied()).unwrap_or(root);
+            let name = name_in(element.namespace(), element.name());
+            places.insert(element, parsed.push_element(element, name, parent));
+        }
+        for place in (1..parsed.entries.len()).rev() {
+            let Entry { parent, end, .. } = parsed.entries[place];
+            parsed.entries[parent].end = parsed.entries[parent].end.max(end);
+        }
+        parsed
+    }
+
+    fn push_element(&mut self, element: Element<'d>, name: Name<'d>, parent: usize) -> usize {
+        let place = self.push(NodeKind::Element, name, None, parent);
+        for attribute in element.attributes() {
+            let name = name_in(attribute.namespace, attribute.name);
+            let is_type = name == Name::new("xsi", "type");
+            let value = if is_type { type_name(attribute.value) } else { attribute.value.into() };
+            self.push(NodeKind::Attribute, name, Some(value), place);
+            if name == Name::new("", "uid") {
+                self.by_uid.entry(attribute.value).or_insert(place);
+            }
+        }
+        if !element.text().is_empty() {
+            self.push(NodeKind::Text, Name::default(), Some(element.text().into()), place);
+        }
+        place
+    }
+
+    fn push(&mut self, kind: NodeKind, name: Name<'d>, value: Option<Cow<'d, str>>, parent: usize) -> usize {
+        let place = self.entries.len();
+        self.entries.push(Entry { kind, name, value, parent, end: place + 1 });
+        place
+    }
+
+    /// Attributes, then children.
+    fn inside(&self, node: usize) -> impl Iterator<Item = usize> {
+        let within = move |place: usize| (place < self.entries[node].end).then_some(place);
+        successors(within(node + 1), move |&last| within(self.entries[last].end))
+    }
+}
+
+fn name_in<'d>(namespace: Option<&'d str>, local: &'d str) -> Name<'d> {
+    let namespace = namespace.unwrap_or_default();
+    let prefix = PREFIXES.iter().find(|known| known.1 == namespace).map_or("", |known| known.0);
+    Name { prefix, local, namespace }
+}
+
+/// A type that is not the model's has no prefix.
+fn type_name(written: &str) -> Cow<'_, str> {
+    let local = written.trim().rsplit(':').next().unwrap_or_default();
+    match TypeId::named(local) {
+        Some(ty) if ty.is_extension() => format!("ext:{local}").into(),
+        Some(_) => format!("plm:{local}").into(),
+        None => local.into(),
+    }
+}
+
+impl Tree for Parsed<'_> {
+    type Node = usize;
+    type Order = usize;
+
+    fn root(&self) -> usize {
+        0
+    }
+
+    fn kind(&self, node: usize) -> NodeKind {
+        self.entries[node].kind
+    }
+
+    fn name(&self, node: usize) -> Name<'_> {
+        self.entries[node].name
+    }
+
+    fn value(&self, node: usize) -> Option<Cow<'_, str>> {
+        self.entries[node].value.as_deref().map(Cow::Borrowed)
+    }
+
+    fn parent(&self, node: usize) -> Option<usize> {
+        (node > 0).then(|| self.entries[node].parent)
+    }
+
+    fn children(&self, node: usize) -> Nodes<'_, usize> {
+        Box::new(self.inside(node).skip_while(|&inner| self.kind(inner) == NodeKind::Attribute))
+    }
+
+    fn attributes(&self, node: usize) -> Nodes<'_, usize> {
+        Box::new(self.inside(node).take_while(|&inner| self.kind(inner) == NodeKind::Attribute))
+    }
+
+    fn namespaces(&self, _: usize) -> Nodes<'_, usize> {
+        Box::new(empty())
+    }
+
+    fn order(&self, node: usize) -> usize {
+        node
+    }
+
+    fn by_id(&self, id: &str) -> Option<usize> {
+        self.by_uid.get(id).copied()
+    }
+}

@@ -1,0 +1,99 @@
+//! Rewrites that keep an expression's meaning and make it cheaper.
+
+use super::functions::Function;
+use super::syntax::{Axis, Comparison, Expr, NameTest, NodeTest, Operator, Step};
+
+/// One way for an element to pass a predicate.
+#[derive(Clone, Debug)]
+pub struct Key {
+    /// [`Axis::Child`] or [`Axis::Attribute`].
+    pub axis: Axis,
+    pub name: NameTest,
+    pub text: String,
+    /// The value only has to start with `text`.
+    pub is_prefix: bool,
+}
+
+/// An element that passes the predicates has a child or an attribute that fits one of these keys.
+pub type Lookup = Vec<Key>;
+
+/// Adds a step to a path. `//name` becomes one descendant step, which never holds the whole document.
+pub fn push_step(steps: &mut Vec<Step>, axis: Axis, test: NodeTest, mut filters: Vec<Expr>) {
+    let ranked = filters.split_off(filters.iter().position(Expr::is_ranked).unwrap_or(filters.len()));
+    let is_anywhere = |step: &mut Step| {
+        matches!((step.axis, &step.test), (Axis::DescendantOrSelf, NodeTest::Any))
+            && step.filters.is_empty()
+            && step.ranked.is_empty()
+    };
+    let ranks_by_parent = axis == Axis::Child && steps.pop_if(is_anywhere).is_some();
+    let axis = if ranks_by_parent { Axis::Descendant } else { axis };
+    let lookup = narrowest(&filters);
+    steps.push(Step { axis, test, filters, ranked, ranks_by_parent, lookup });
+}
+
+/// Of conditions that must all hold, the one that is likely to leave the fewest elements: one on an id.
+fn narrowest<'a>(conditions: impl IntoIterator<Item = &'a Expr>) -> Option<Lookup> {
+    let is_id = |key: &Key| key.name.local.as_ref().is_some_and(|name| name.to_lowercase().ends_with("id"));
+    conditions.into_iter().filter_map(lookup).min_by_key(|keys| !keys.iter().all(is_id))
+}
+
+fn lookup(condition: &Expr) -> Option<Lookup> {
+    match condition {
+        Expr::Chain(first, rest) => {
+            let operands = std::iter::once(&**first).chain(rest.iter().map(|(_, operand)| operand));
+            match rest.as_slice() {
+                [(Operator::Compare(Comparison::Equal), second)] => {
+                    key(first, second, false).or_else(|| key(second, first, false))
+                }
+                [(Operator::And, _), ..] => narrowest(operands),
+                [(Operator::Or, _), ..] => Some(operands.map(lookup).collect::<Option<Vec<_>>>()?.concat()),
+                _ => None,
+            }
+        }
+        Expr::Call(Function::StartsWith, arguments) => key(arguments.first()?, arguments.get(1)?, true),
+        _ => None,
+    }
+}
+
+fn key(path: &Expr, value: &Expr, is_prefix: bool) -> Option<Lookup> {
+    let (Expr::Path(start, steps), Expr::Text(text)) = (path, value) else { return None };
+    let [Step { axis: axis @ (Axis::Child | Axis::Attribute), test: NodeTest::Name(name), .. }] = &steps[..]
+    else {
+        return None;
+    };
+    // A child that is not there starts with the empty string too.
+    (matches!(**start, Expr::ContextNode) && name.local.is_some() && !text.is_empty())
+        .then(|| vec![Key { axis: *axis, name: name.clone(), text: text.clone(), is_prefix }])
+}
+
+/// Marks the parts that would be evaluated again and again to the same value, such as the right side of
+/// `//Item_instance[@uid = //Related]`.
+pub fn share(expr: &mut Expr, is_repeated: bool) {
+    let is_trivial = matches!(expr, Expr::Text(_) | Expr::Number(_) | Expr::Root);
+    if is_repeated && !is_trivial && !expr.reads_node() && !expr.reads_position() {
+        share(expr, false);
+        *expr = Expr::Shared(Box::new(std::mem::replace(expr, Expr::Root)));
+        return;
+    }
+    match expr {
+        Expr::Negate(operand) => share(operand, is_repeated),
+        Expr::Chain(first, rest) => {
+            share(first, is_repeated);
+            rest.iter_mut().for_each(|(_, operand)| share(operand, is_repeated));
+        }
+        Expr::Union(parts) | Expr::Call(_, parts) => {
+            parts.iter_mut().for_each(|part| share(part, is_repeated))
+        }
+        Expr::Filter(nodes, predicates) => {
+            share(nodes, is_repeated);
+            predicates.iter_mut().for_each(|predicate| share(predicate, true));
+        }
+        Expr::Path(start, steps) => {
+            share(start, is_repeated);
+            let predicates =
+                steps.iter_mut().flat_map(|step| step.filters.iter_mut().chain(&mut step.ranked));
+            predicates.for_each(|predicate| share(predicate, true));
+        }
+        Expr::Text(_) | Expr::Number(_) | Expr::Root | Expr::ContextNode | Expr::Shared(_) => {}
+    }
+}
