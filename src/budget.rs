@@ -56,4 +56,19 @@ impl Budget {
         }
         Ok(())
     }
+
+    /// Whether `test` holds for one of the items. Pays a step for each that it tries.
+    pub fn any<T>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+        mut test: impl FnMut(T) -> Result<bool>,
+    ) -> Result<bool> {
+        for item in items {
+            self.spend(1)?;
+            if test(item)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
 }

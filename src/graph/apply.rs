@@ -46,6 +46,7 @@ impl Entries {
         self.links.dedup();
         self.types.sort_unstable();
         self.texts.sort_unstable();
+        self.texts.dedup();
     }
 }
 

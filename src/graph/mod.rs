@@ -32,7 +32,7 @@ use paged::Paged;
 use sorted::SortedSet;
 
 /// The texts that objects are looked up by. Any other is found by going through its type.
-const INDEXED: [RoleId; 13] = [
+const INDEXED: [RoleId; 14] = [
     Activity::Id,
     Alias_identification::Alias_id,
     Complex_product::Id,
@@ -44,6 +44,7 @@ const INDEXED: [RoleId; 13] = [
     Item::Name,
     Organization::Id,
     Person::Person_name,
+    Translations::Translation,
     Work_order::Id,
     Work_request::Id,
 ];

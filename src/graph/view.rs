@@ -74,6 +74,13 @@ impl View {
         self.shown(self.graph.with_prefix(role, prefix)).filter(move |_| self.shows_role(role))
     }
 
+    /// Whether `holder` has `target` in a list, without going through that list.
+    pub fn refers(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
+        let link = (role, holder);
+        let is_stored = self.graph.incoming_set(target).after(|&other| other < link).next() == Some(&link);
+        is_stored && self.shows_role(role) && !self.hides(holder) && !self.hides(target)
+    }
+
     fn shows_role(&self, role: RoleId) -> bool {
         self.extensions || !role.is_extension()
     }

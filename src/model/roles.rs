@@ -101,6 +101,11 @@ impl RoleId {
         self.max_count() != Some(1)
     }
 
+    /// Whether this leads to other objects.
+    pub fn is_link(self) -> bool {
+        matches!(self.kind(), Kind::Reference | Kind::Child)
+    }
+
     /// Whether this is a list of references (`xs:IDREFS`).
     pub fn is_list(self) -> bool {
         self.kind() == Kind::Reference && self.is_many()
