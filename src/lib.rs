@@ -9,6 +9,7 @@ mod graph;
 mod limits;
 mod model;
 mod query;
+mod soap;
 #[cfg(test)]
 mod testing;
 mod xpath;

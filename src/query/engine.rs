@@ -1,0 +1,234 @@
+//! The one path engine. It moves whole sets from step to step, and tests predicates object by object.
+
+use std::cell::RefCell;
+
+use foldhash::HashMap;
+
+use super::pattern::Pattern;
+use super::{Move, Path, Predicate};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::graph::{IdSet, ObjectId, Objects, Value, View};
+use crate::model::names::*;
+use crate::model::{Kind, RoleId, Step};
+
+/// Bounds the memory of [`Engine::verdicts`].
+const MAX_VERDICTS: usize = 1 << 20;
+
+pub struct Engine<'a> {
+    pub view: &'a View,
+    pub budget: &'a Budget,
+    /// What nested `Related` predicates gave. Without it, each level would multiply the work.
+    verdicts: RefCell<HashMap<(*const Predicate, ObjectId), bool>>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(view: &'a View, budget: &'a Budget) -> Self {
+        Self { view, budget, verdicts: RefCell::default() }
+    }
+
+    /// Adds to `selected` what the paths select from `start`, or from all objects if there is none.
+    pub fn walk(
+        &self,
+        paths: &[Path],
+        start: Option<&[ObjectId]>,
+        arguments: &[Predicate],
+        selected: &mut IdSet,
+    ) -> Result<()> {
+        for path in paths {
+            let reached = self.take_step(path, start, if path.takes_arguments { arguments } else { &[] })?;
+            if path.selects {
+                selected.extend(reached.iter().copied());
+            }
+            if !reached.is_empty() {
+                self.walk(&path.next, Some(&reached), arguments, selected)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn take_step(
+        &self,
+        path: &Path,
+        start: Option<&[ObjectId]>,
+        arguments: &[Predicate],
+    ) -> Result<Vec<ObjectId>> {
+        let predicates = || path.predicates.iter().chain(arguments);
+        predicates().try_for_each(|predicate| self.check_uids(predicate))?;
+        let mut reached = match start {
+            Some(start) => self.advance(start, &path.go)?,
+            None => self.first_candidates(&path.go, predicates())?,
+        };
+        self.keep(&mut reached, predicates())?;
+        for page in &path.pages {
+            reached = page.cut(self.view, &reached, self.budget)?;
+            self.keep(&mut reached, &page.predicates)?;
+        }
+        Ok(reached)
+    }
+
+    /// PLM Services 3.7.4.
+    fn check_uids(&self, predicate: &Predicate) -> Result<()> {
+        let Predicate::Uids(uids) = predicate else { return Ok(()) };
+        uids.iter().try_for_each(|uid| {
+            self.budget.spend(1)?;
+            self.view.resolve(uid).map(drop).ok_or_else(|| Error::no_such_object(uid))
+        })
+    }
+
+    /// Where `go` leads from distinct objects. The result holds nothing twice.
+    pub fn advance(&self, start: &[ObjectId], go: &Move) -> Result<Vec<ObjectId>> {
+        let mut reached = Vec::new();
+        for &id in start {
+            self.leads_to(id, go, |next| {
+                reached.push(next);
+                Ok(false)
+            })?;
+        }
+        Ok(if go.can_meet() { distinct(reached) } else { reached })
+    }
+
+    /// Drops the objects that fail one of the predicates.
+    pub fn keep<'p>(
+        &self,
+        ids: &mut Vec<ObjectId>,
+        predicates: impl IntoIterator<Item = &'p Predicate>,
+    ) -> Result<()> {
+        for predicate in predicates {
+            let mut kept = 0;
+            for index in 0..ids.len() {
+                ids[kept] = ids[index];
+                kept += usize::from(self.holds(ids[kept], predicate, false)?);
+            }
+            ids.truncate(kept);
+        }
+        Ok(())
+    }
+
+    /// Offers `accept` each object that `go` leads to from `id`, until it takes one.
+    pub fn leads_to(
+        &self,
+        id: ObjectId,
+        go: &Move,
+        mut accept: impl FnMut(ObjectId) -> Result<bool>,
+    ) -> Result<bool> {
+        let (view, budget) = (self.view, self.budget);
+        budget.spend(1)?;
+        match go {
+            Move::Stay => accept(id),
+            Move::Links(steps) => {
+                let Some(ty) = view.type_of(id) else { return Ok(false) };
+                for &step in steps {
+                    let applies = !matches!(step, Step::Forward(role) if !ty.has(role));
+                    if applies && budget.any(view.follow(id, step), &mut accept)? {
+                        return Ok(true);
+                    }
+                }
+                Ok(false)
+            }
+            Move::Owner => view.owner(id).map_or(Ok(false), accept),
+            Move::Children => budget.any(self.children(id), accept),
+            Move::Lineage => budget.any(view.lineage(id), accept),
+            Move::Contents => {
+                let mut pending = Vec::new();
+                let mut visit = |id, pending: &mut Vec<_>| {
+                    pending.push(id);
+                    accept(id)
+                };
+                let mut is_found = visit(id, &mut pending)?;
+                while !is_found && let Some(owner) = pending.pop() {
+                    is_found = budget.any(self.children(owner), |child| visit(child, &mut pending))?;
+                }
+                Ok(is_found)
+            }
+        }
+    }
+
+    /// Asks role by role, so that the references to a shared object cost nothing.
+    fn children(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
+        let roles = self.view.type_of(id).map_or(&[][..], |ty| ty.roles());
+        roles
+            .iter()
+            .filter(|role| role.kind() == Kind::Child)
+            .flat_map(move |&role| self.view.incoming(id, role))
+    }
+
+    /// `is_nested` says that other objects may lead to the same question.
+    fn holds(&self, id: ObjectId, predicate: &Predicate, is_nested: bool) -> Result<bool> {
+        let (view, budget) = (self.view, self.budget);
+        budget.spend(1)?;
+        Ok(match predicate {
+            Predicate::Matches { roles, pattern, language } => {
+                budget.any(roles, |&role| self.matches(id, role, pattern, language.as_deref()))?
+            }
+            Predicate::Within { roles, range } => {
+                budget.any(roles, |&role| Ok(view.values(id, role).any(|value| range.contains(value))))?
+            }
+            Predicate::Uids(uids) => uids.binary_search(&view.uid(id).to_string()).is_ok(),
+            Predicate::Is(types) => types.iter().any(|&ty| view.is_stored_as(id, ty)),
+            Predicate::IsExactly(ty) => view.type_of(id) == Some(*ty),
+            Predicate::Related(go, inner) => {
+                let decide = || self.leads_to(id, go, |next| self.holds(next, inner, true));
+                if is_nested { self.remembered(predicate, id, decide)? } else { decide()? }
+            }
+            Predicate::All(all) => !budget.any(all, |inner| Ok(!self.holds(id, inner, is_nested)?))?,
+            Predicate::Any(any) => budget.any(any, |inner| self.holds(id, inner, is_nested))?,
+            Predicate::Not(inner) => !self.holds(id, inner, is_nested)?,
+        })
+    }
+
+    fn remembered(
+        &self,
+        predicate: &Predicate,
+        id: ObjectId,
+        decide: impl Fn() -> Result<bool>,
+    ) -> Result<bool> {
+        let key = (std::ptr::from_ref(predicate), id);
+        if let Some(&verdict) = self.verdicts.borrow().get(&key) {
+            return Ok(verdict);
+        }
+        let verdict = decide()?;
+        let mut verdicts = self.verdicts.borrow_mut();
+        if verdicts.len() == MAX_VERDICTS {
+            verdicts.clear();
+        }
+        verdicts.insert(key, verdict);
+        Ok(verdict)
+    }
+
+    fn matches(&self, id: ObjectId, role: RoleId, pattern: &Pattern, language: Option<&str>) -> Result<bool> {
+        let view = self.view;
+        let mut languages = role.language().into_iter().flat_map(|role| view.values(id, role));
+        let is_own = self.budget.any(view.values(id, role), |value| {
+            let stated = languages.next().and_then(Value::as_text);
+            let is_other = stated.zip(language).is_some_and(|(a, b)| !a.eq_ignore_ascii_case(b));
+            Ok(!is_other && self.value_matches(value, pattern)?)
+        })?;
+        match role.translations().and_then(|role| view.target(id, role)) {
+            Some(list) if !is_own => self.matches(list, Translations::Translation, pattern, language),
+            _ => Ok(is_own),
+        }
+    }
+
+    /// A number or a flag matches in any spelling that XML Schema allows.
+    fn value_matches(&self, value: &Value, pattern: &Pattern) -> Result<bool> {
+        Ok(match (value, pattern.literal()) {
+            (&Value::Reference(target), _) if self.view.hides(target) => false,
+            (&Value::Number(number), Some(text)) => text.trim().parse() == Ok(number),
+            (&Value::Boolean(flag), Some(digit @ ("0" | "1"))) => flag == (digit == "1"),
+            _ => {
+                let text = self.view.lexical(value);
+                self.budget.spend(text.len() / 64)?;
+                pattern.matches(&text)
+            }
+        })
+    }
+}
+
+pub fn distinct(mut ids: Vec<ObjectId>) -> Vec<ObjectId> {
+    if ids.len() > 1 {
+        let mut seen = IdSet::default();
+        ids.retain(|&id| seen.insert(id));
+    }
+    ids
+}

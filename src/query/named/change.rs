@@ -1,0 +1,164 @@
+//! The extension queries: change management (use case 2.2.23), for which the standard defines none.
+
+use super::{Definition, Parameter, Test, details, find_all};
+use crate::model::TypeId;
+use crate::model::names::*;
+use crate::query::path::{back, to};
+use crate::query::{Move, Path, Predicate};
+
+pub fn queries() -> Vec<Definition> {
+    let (query, text) = (Definition::new, Parameter::text);
+    vec![
+        query(
+            "Work_request_query",
+            "Work requests, with their people, dates, approvals, documents and proposed solutions.",
+        )
+        .by([text(&[Work_request::Id]), text(&[Work_request::Status]), text(&[Work_request::Request_type])])
+        .path(request(find_all(Work_request))),
+        query("Work_order_query", "Work orders, with their activities, people, dates, approvals and documents.")
+            .by([text(&[Work_order::Id]), text(&[Work_order::Work_order_type])])
+            .path(order(find_all(Work_order)).then([Path::select(to([Work_order::Is_controlling]))])),
+        query("Activity_query", "Activities, with their method, people, dates, approvals and documents.")
+            .by([text(&[Activity::Id]), text(&[Activity::Status]), text(&[Activity::Activity_type])])
+            .path(activity(find_all(Activity))),
+        query("Observation_query", "Observations, with the details of a request and their consequences.")
+            .by([text(&[Observation::Id])])
+            .path(request(find_all(Observation))),
+        query("Contract_query", "Contracts, with their people, dates, approvals, assignments and relationships.")
+            .by([Parameter::new("Id", Test::Text(&[Contract::Document_id]))])
+            .path(find_all(Contract).then(details::record()).then([
+                Path::select(to([Contract::Contract_assignment, Contract::Contract_relationship])),
+                Path::select(back([Document_assignment::Assigned_document])),
+            ])),
+        query(
+            "Change_management_query",
+            "From product data: the activities that affect the object, what it owns or its owners; the requests \
+             that have one of those in scope; and the requests, activities and orders that belong to these. \
+             From a request, an order or an activity: the same chain, down to the affected objects. Both come \
+             with their statuses, dates, people, approvals and effectivities.",
+        )
+        .path(from_product())
+        .path(request_and_scope(start_at(Work_request)).then([activity_and_elements(resolving())]))
+        .path(
+            order(start_at(Work_order))
+                .then([activity_and_elements(Path::select(to([Work_order::Is_controlling])))]),
+        )
+        .path(activity_and_elements(start_at(Activity))),
+    ]
+}
+
+fn start_at(ty: TypeId) -> Path {
+    Path::select(Move::Stay).only(Predicate::is(ty))
+}
+
+/// A method is a detail of activities and requests, so it must not lead on to all that share it.
+fn from_product() -> Path {
+    let types = Activity_element::Element.targets().iter().copied().filter(|&ty| ty != Activity_method);
+    // A usage and its instance are one thing to a designer, but the child owns the instance.
+    let instances = Path::via(to([Next_higher_assembly::Related])).then(changes_of_object());
+    Path::via(Move::Stay).only(Predicate::Is(types.collect())).then([
+        Path::via(Move::Owner).then([Path::via(Move::Lineage).then(changes_of_object())]),
+        Path::via(Move::Contents).then(changes_of_object()).then([instances]),
+    ])
+}
+
+/// The changes that name an object itself. What else they affect stays out of the reply.
+fn changes_of_object() -> [Path; 3] {
+    let in_scope = || back([Work_request::Scope]);
+    let resolved = || request(Path::select(to([Activity::Resolved_request])));
+    let is_change = Predicate::Is(vec![Activity, Activity_element, Work_order, Work_request]);
+    let way_to_change = [Move::Owner, details::effectivity_bounds(), to([Event_reference::Event_context])];
+    let is_bound_by_change =
+        way_to_change.into_iter().rfold(is_change, |test, go| Predicate::related(go, test));
+    [
+        element(Path::select(back([Activity_element::Element])))
+            .then([activity_and_orders(Path::select(Move::Owner)).then([resolved()])]),
+        Path::select(Move::Stay).only(Predicate::has(in_scope())).then([request(Path::select(in_scope()))
+            .then([effectivities(&[]), activity_and_orders(resolving()).then([resolved()])])]),
+        effectivity_assignments().only(is_bound_by_change),
+    ]
+}
+
+fn resolving() -> Path {
+    Path::select(back([Activity::Resolved_request]))
+}
+
+fn effectivity_assignments() -> Path {
+    Path::select(back([Effectivity_assignment::Effective_element]))
+        .then([Path::select(Move::Owner).then(details::effectivity())])
+}
+
+/// The effectivities of a piece of work, and those that start or end with it.
+fn effectivities(next: &[Path]) -> Path {
+    let effectivity = |go| Path::select(go).then(details::effectivity()).then(next.to_vec());
+    Path::via(Move::Stay).then([
+        Path::via(back([Event_reference::Event_context]))
+            .then([effectivity(details::effectivity_bounds().reversed())]),
+        effectivity(back([Effectivity_with_conditions::Effective_work])),
+    ])
+}
+
+fn request(step: Path) -> Path {
+    let solutions = Path::select(back([Activity_method_assignment::Associated_request]));
+    let parts = to([
+        Work_request::Notified_person,
+        Work_request_with_relationships::Work_request_relationship,
+        Observation::Observation_consequence,
+    ]);
+    step.then(details::record()).then([Path::select(parts), solutions.then(details::record())])
+}
+
+fn request_and_scope(step: Path) -> Path {
+    request(step).then([
+        Path::select(to([Work_request::Scope])),
+        Path::select(back([Observation_consequence::Request])),
+        effectivities(&[]),
+    ])
+}
+
+fn order(step: Path) -> Path {
+    step.then(details::record())
+        .then([Path::select(to([Work_order_with_relationships::Work_order_relationship]))])
+}
+
+fn activity(step: Path) -> Path {
+    step.then(details::record()).then([Path::select(to([
+        Activity::Concerned_organization,
+        Activity::Supplying_organization,
+        Activity::Requestor,
+        Activity::Actual_end_date,
+        Activity::Planned_end_date,
+        Activity::Planned_start_date,
+        Activity::Actual_start_date,
+        Activity::Chosen_method,
+    ]))])
+}
+
+fn activity_and_orders(step: Path) -> Path {
+    activity(step).then([
+        order(Path::select(back([Work_order::Is_controlling]))).then([effectivities(&[])]),
+        Path::select(to([Activity::Activity_relationship])),
+        effectivities(&[]),
+    ])
+}
+
+fn activity_and_elements(step: Path) -> Path {
+    activity_and_orders(step).then([
+        element(Path::select(to([Activity::Activity_element])))
+            .then([Path::select(to([Activity_element_with_relationships::Activity_element_relationship]))]),
+        request_and_scope(Path::select(to([Activity::Resolved_request]))),
+        effectivities(&[Path::select(to([Effectivity::Effectivity_assignment]))]),
+    ])
+}
+
+/// An `Activity_element`, with the affected object and when that is effective.
+fn element(step: Path) -> Path {
+    step.then(details::record()).then([
+        Path::select(to([
+            Activity_element::Element_delivery,
+            Activity_element_with_relationships::Classified_as,
+        ])),
+        effectivities(&[]),
+        Path::select(to([Activity_element::Element])).then([effectivity_assignments()]),
+    ])
+}

@@ -1,0 +1,117 @@
+//! What comes along with an object that a named query finds, because a client needs it to use the answer.
+//!
+//! Owners, required references and values are not listed: every reply has those.
+
+use crate::model::names::*;
+use crate::query::path::{back, owned, to};
+use crate::query::{Move, Path};
+
+pub fn addresses() -> [Path; 1] {
+    [Path::select(to([
+        Organization::Visitor_address,
+        Organization::Delivery_address,
+        Organization::Postal_address,
+    ]))]
+}
+
+/// Of a `Person_organization_assignment`: how to reach the organization or the person.
+pub fn assignee() -> [Path; 1] {
+    let person = Path::select(Move::Owner).then([Path::select(to([Person::Preferred_business_address]))]);
+    let in_organization = Path::select(to([Person_in_organization::Associated_organization]));
+    [Path::select(Move::Owner).then(addresses()).then([
+        person,
+        in_organization.then(addresses()),
+        Path::select(to([Person_in_organization::Location])),
+    ])]
+}
+
+/// Who approved, when, and for whom.
+pub fn approval() -> [Path; 1] {
+    [Path::select(to([
+        Approval::Is_approved_by,
+        Approval::Planned_date,
+        Approval::Actual_date,
+        Approval::Scope,
+    ]))]
+}
+
+pub fn complex_product() -> [Path; 1] {
+    [Path::select(to([
+        Product_component::Is_influenced_by,
+        Product_component::Is_relevant_for,
+        Product_component::Component_placement,
+        Product_function::Is_relevant_for,
+        Final_solution::Final_specification,
+    ]))]
+}
+
+/// Of a representation or a file: its size, format, content, origin and place.
+pub fn document_properties() -> Path {
+    let properties = to([
+        Document_representation::Creation,
+        Document_representation::Common_location,
+        Document_representation::Representation_format,
+        Document_representation::Size,
+        Document_representation::Content,
+        Document_file::Document_file_type,
+        Document_file::External_id_and_location,
+        Document_file::Size,
+        Document_file::File_format,
+        Document_file::Content,
+        Document_file::Creation,
+    ]);
+    let parts = to([
+        Document_content_property::Real_world_scale,
+        Document_content_property::Languages,
+        Document_format_property::Size_format,
+        Document_type_property::Used_classification_system,
+    ]);
+    let paper = to([Rectangular_size::Density, Named_size::Referenced_standard]);
+    Path::select(properties).then([Path::select(parts).then([Path::select(paper)])])
+}
+
+/// For whom it holds, and what the events that bound it refer to.
+pub fn effectivity() -> [Path; 2] {
+    [
+        Path::select(to([Effectivity::Concerned_organization, Effectivity_with_conditions::Condition])),
+        Path::select(effectivity_bounds()).then([Path::select(to([Event_reference::Event_context]))]),
+    ]
+}
+
+pub fn effectivity_bounds() -> Move {
+    to([Effectivity::Start_definition, Effectivity::End_definition])
+}
+
+/// From an object to the assignments that date it.
+pub fn dates() -> Move {
+    back([Date_time_assignment::Is_applied_to, Date_and_person_assignment::Is_applied_to])
+}
+
+/// From an object to the associations that give it a property value.
+pub fn property_associations() -> Move {
+    back([Item_property_association::Described_element, Process_property_association::Described_element])
+}
+
+/// Of a `Property_value_association`: its context, its value and what that is a value of.
+pub fn property_value() -> [Path; 2] {
+    let definition = Path::select(to([Property_value_representation::Definition]));
+    [
+        Path::select(to([Property_value_association::Validity_context])),
+        Path::select(Move::Owner).then([
+            Path::select(Move::Owner),
+            definition.then([Path::select(to([Property::Property_source]))]),
+        ]),
+    ]
+}
+
+/// The dates, people, approvals, documents and properties of a request, an order or a part of those.
+pub fn record() -> [Path; 6] {
+    [
+        Path::select(dates()),
+        Path::select(back([Person_organization_assignment::Is_applied_to])),
+        Path::select(back([Approval::Is_applied_to])).then(approval()),
+        Path::select(owned(Document_assignment)),
+        Path::select(owned(Simple_property_value)),
+        Path::select(property_associations()),
+    ]
+}

@@ -1,0 +1,175 @@
+//! The named queries, as data for the path engine. `docs/query-reference.md` is written from this table.
+
+mod change;
+mod details;
+mod pdtnet;
+
+use std::sync::LazyLock;
+
+use super::{Move, Path, Predicate};
+use crate::model::{RoleId, TypeId};
+
+static DEFINITIONS: LazyLock<Vec<Definition>> = LazyLock::new(|| {
+    let extensions = change::queries().into_iter().map(|query| Definition { is_extension: true, ..query });
+    pdtnet::queries().into_iter().chain(extensions).collect()
+});
+
+pub struct Definition {
+    pub name: Name,
+    pub is_extension: bool,
+    /// What it selects, for the reference page.
+    summary: &'static str,
+    parameters: Vec<Parameter>,
+    pub(super) paths: Vec<Path>,
+}
+
+/// A name as the WSDL publishes it, and as the standard's text spells it.
+#[derive(Clone, Copy)]
+pub struct Name {
+    pub published: &'static str,
+    in_text: &'static str,
+}
+
+struct Parameter {
+    name: Name,
+    test: Test,
+    /// From what the query finds to the object that is tested.
+    way: Vec<Move>,
+    /// The WSDL lacks some parameters of the text.
+    is_published: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Test {
+    Text(&'static [RoleId]),
+    /// An id, and the name of the parameter that gives its scope.
+    Id(RoleId, &'static str),
+    /// A local text, and the name of the parameter that gives its language.
+    Local(RoleId, &'static str),
+    Uid,
+    Uids,
+}
+
+impl Name {
+    const fn new(name: &'static str) -> Self {
+        Self { published: name, in_text: name }
+    }
+
+    /// The text writes in lower case what the WSDL capitalizes.
+    pub fn is(self, name: &str) -> bool {
+        name.eq_ignore_ascii_case(self.published) || name.eq_ignore_ascii_case(self.in_text)
+    }
+}
+
+impl Definition {
+    pub fn all() -> &'static [Self] {
+        &DEFINITIONS
+    }
+
+    /// The standard's own examples drop the ending `_query`.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        let find = |name: &str| Self::all().iter().find(|query| query.name.is(name));
+        find(name).or_else(|| find(&format!("{name}_query")))
+    }
+
+    /// The names of all parameters, each with whether it may repeat.
+    pub fn parameter_names(&self) -> impl Iterator<Item = (Name, bool)> {
+        self.parameters.iter().flat_map(|parameter| {
+            let qualifier = parameter.qualifier().map(|name| (Name::new(name), false));
+            std::iter::once((parameter.name, parameter.test == Test::Uids)).chain(qualifier)
+        })
+    }
+
+    pub(super) fn predicates(&self, arguments: &[(&str, &str)]) -> Vec<Predicate> {
+        self.parameters.iter().filter_map(|parameter| parameter.predicate(arguments)).collect()
+    }
+
+    fn new(name: &'static str, summary: &'static str) -> Self {
+        Self {
+            name: Name::new(name),
+            is_extension: false,
+            summary,
+            parameters: Vec::new(),
+            paths: Vec::new(),
+        }
+    }
+
+    fn in_text(mut self, name: &'static str) -> Self {
+        self.name.in_text = name;
+        self
+    }
+
+    fn by(mut self, parameters: impl IntoIterator<Item = Parameter>) -> Self {
+        self.parameters.extend(parameters);
+        self
+    }
+
+    fn path(mut self, path: Path) -> Self {
+        self.paths.push(path);
+        self
+    }
+}
+
+/// A step that keeps the objects of a type that match the parameters.
+fn find_all(ty: TypeId) -> Path {
+    Path::find(Move::Stay).only(Predicate::is(ty))
+}
+
+impl Parameter {
+    fn new(name: &'static str, test: Test) -> Self {
+        Self { name: Name::new(name), test, way: Vec::new(), is_published: true }
+    }
+
+    /// A parameter with the name of the attribute that it tests.
+    fn text(roles: &'static [RoleId]) -> Self {
+        Self::new(roles[0].name(), Test::Text(roles))
+    }
+
+    fn id(role: RoleId) -> Self {
+        Self::new(role.name(), Test::Id(role, "Id_scope"))
+    }
+
+    fn name(role: RoleId) -> Self {
+        Self::new(role.name(), Test::Local(role, "Name_language"))
+    }
+
+    fn at(self, way: impl Into<Vec<Move>>) -> Self {
+        Self { way: way.into(), ..self }
+    }
+
+    fn published_as(mut self, name: &'static str) -> Self {
+        self.name.published = name;
+        self
+    }
+
+    fn in_text(mut self, name: &'static str) -> Self {
+        self.name.in_text = name;
+        self
+    }
+
+    fn unpublished(self) -> Self {
+        Self { is_published: false, ..self }
+    }
+
+    fn qualifier(&self) -> Option<&'static str> {
+        match self.test {
+            Test::Id(_, name) | Test::Local(_, name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// An absent or empty parameter does not filter, but no uids select nothing.
+    fn predicate(&self, arguments: &[(&str, &str)]) -> Option<Predicate> {
+        let values = |name| arguments.iter().filter(move |pair| pair.0 == name).map(|pair| pair.1);
+        let given = |name| values(name).find(|value| !value.is_empty());
+        let qualifier = self.qualifier().and_then(given);
+        let value = given(self.name.published).or(qualifier.and(Some("*")));
+        let test = match self.test {
+            Test::Text(roles) => Predicate::matches(roles.to_vec(), value?, None),
+            Test::Id(role, _) => Predicate::identifier(vec![role], value?, qualifier),
+            Test::Local(role, _) => Predicate::matches(vec![role], value?, qualifier),
+            Test::Uid | Test::Uids => Predicate::uids(values(self.name.published)),
+        };
+        Some(self.way.iter().rfold(test, |test, go| Predicate::related(go.clone(), test)))
+    }
+}

@@ -1,0 +1,59 @@
+//! `Sort_predicate`: orders what a step reaches, and keeps one page of it.
+
+use std::cmp::Ordering;
+
+use super::Predicate;
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::graph::{ObjectId, Objects, Value, View};
+use crate::model::RoleId;
+
+#[derive(Clone, Debug)]
+pub struct Page {
+    /// The attribute to sort by, as each type declares it. Without one, objects sort by age.
+    pub roles: Vec<RoleId>,
+    pub is_descending: bool,
+    /// Counts from 0.
+    pub start: usize,
+    pub len: usize,
+    /// What the objects on the page must pass afterwards.
+    pub predicates: Vec<Predicate>,
+}
+
+impl Page {
+    /// Objects without the attribute come last, and age decides ties, so pages never overlap.
+    pub(super) fn cut(&self, view: &View, ids: &[ObjectId], budget: &Budget) -> Result<Vec<ObjectId>> {
+        let mut keyed = Vec::with_capacity(ids.len());
+        for &id in ids {
+            budget.spend(1 + self.roles.len())?;
+            keyed.push((self.roles.iter().find_map(|&role| view.values(id, role).next()), id));
+        }
+        let order = |a: &(Option<&Value>, ObjectId), b: &(Option<&Value>, ObjectId)| {
+            let by_value = a.0.zip(b.0).map_or(Ordering::Equal, |(a, b)| compare(a, b)).then(a.1.cmp(&b.1));
+            let directed = if self.is_descending { by_value.reverse() } else { by_value };
+            a.0.is_none().cmp(&b.0.is_none()).then(directed)
+        };
+        // A reply has its own order, so it is enough to find the two ends of the page.
+        for end in [self.start.saturating_add(self.len), self.start] {
+            if end < keyed.len() {
+                keyed.select_nth_unstable_by(end, order);
+            }
+            keyed.truncate(self.start.saturating_add(self.len));
+        }
+        Ok(keyed.into_iter().skip(self.start).map(|(_, id)| id).collect())
+    }
+}
+
+/// Two types may give one name to values of different kinds. Each kind then stays together.
+fn compare(a: &Value, b: &Value) -> Ordering {
+    fn key(value: &Value) -> (u8, f64, &str) {
+        match *value {
+            Value::Number(number) => (0, number, ""),
+            Value::Text(ref text) => (1, 0.0, text),
+            Value::Boolean(flag) => (2, u8::from(flag).into(), ""),
+            Value::Reference(id) => (3, id.0.into(), ""),
+        }
+    }
+    let (a, b) = (key(a), key(b));
+    a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(b.2))
+}

@@ -1,0 +1,108 @@
+//! Trees of location steps (PLM Services 3.9), and the words in which the named queries spell theirs.
+
+use super::{Page, Predicate};
+use crate::model::{Kind, RoleId, Step, TypeId};
+
+/// One step, with those that follow it.
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub go: Move,
+    /// The step reaches only the objects that pass all of these.
+    pub predicates: Vec<Predicate>,
+    /// Whether they must also match the parameters of the named query.
+    pub takes_arguments: bool,
+    /// Applied in turn to what passes.
+    pub pages: Vec<Page>,
+    /// Whether the objects are part of the answer, or only on the way to it.
+    pub selects: bool,
+    pub next: Vec<Path>,
+}
+
+/// Where a step leads from one object.
+#[derive(Clone, PartialEq, Debug)]
+pub enum Move {
+    Stay,
+    /// Along any of these.
+    Links(Vec<Step>),
+    Owner,
+    Children,
+    /// To the object itself and its owners, up to the root.
+    Lineage,
+    /// To the object itself and all that it contains.
+    Contents,
+}
+
+impl Move {
+    pub(super) fn reversed(&self) -> Self {
+        match self {
+            Self::Stay => Self::Stay,
+            Self::Links(steps) => Self::Links(steps.iter().map(|step| step.reversed()).collect()),
+            Self::Owner => Self::Children,
+            Self::Children => Self::Owner,
+            Self::Lineage => Self::Contents,
+            Self::Contents => Self::Lineage,
+        }
+    }
+
+    /// Whether two ways can lead to the same object.
+    pub(super) fn can_meet(&self) -> bool {
+        match self {
+            Self::Stay | Self::Children => false,
+            Self::Links(steps) => {
+                !steps.iter().all(|step| matches!(step, Step::Forward(role) if role.kind() == Kind::Child))
+            }
+            Self::Owner | Self::Lineage | Self::Contents => true,
+        }
+    }
+}
+
+/// To the targets of any of these references, or to the children in these roles.
+pub(super) fn to(roles: impl IntoIterator<Item = RoleId>) -> Move {
+    Move::Links(roles.into_iter().map(Step::Forward).collect())
+}
+
+/// To the holders of any of these references.
+pub(super) fn back(roles: impl IntoIterator<Item = RoleId>) -> Move {
+    to(roles).reversed()
+}
+
+/// To the children of this type, whichever type contains them.
+pub(super) fn owned(ty: TypeId) -> Move {
+    to(RoleId::all().filter(|role| role.kind() == Kind::Child && role.accepts(ty)))
+}
+
+impl Path {
+    /// A step that selects what it reaches.
+    pub fn select(go: Move) -> Self {
+        Self {
+            go,
+            predicates: Vec::new(),
+            takes_arguments: false,
+            pages: Vec::new(),
+            selects: true,
+            next: Vec::new(),
+        }
+    }
+
+    /// A step that selects what it reaches, as far as that matches the parameters.
+    pub(super) fn find(go: Move) -> Self {
+        Self { takes_arguments: true, ..Self::select(go) }
+    }
+
+    /// A step that only leads on.
+    pub(super) fn via(go: Move) -> Self {
+        Self { selects: false, ..Self::select(go) }
+    }
+
+    /// Narrows what the step has kept so far.
+    pub fn only(mut self, predicate: Predicate) -> Self {
+        self.pages.last_mut().map_or(&mut self.predicates, |page| &mut page.predicates).push(predicate);
+        self
+    }
+
+    /// Adds steps that start from what this one reaches.
+    pub fn then(mut self, next: impl IntoIterator<Item = Self>) -> Self {
+        self.next.extend(next);
+        self
+    }
+}

@@ -1,0 +1,164 @@
+//! Tests on one object. The standard's six predicates and the named queries' parameters are made of these.
+
+use std::ops::{Bound, RangeBounds};
+
+use jiff::civil::Date;
+
+use super::Move;
+use super::path::{back, owned, to};
+use super::pattern::Pattern;
+use crate::error::{Error, Result};
+use crate::graph::Value;
+use crate::model::names::*;
+use crate::model::{RoleId, TypeId};
+
+/// The `Role` of the assignment that names the owner of an id.
+const ID_OWNER: &str = "id owner";
+
+#[derive(Clone, Debug)]
+pub enum Predicate {
+    /// A value in one of the roles matches. A local text also matches through its translations.
+    Matches {
+        roles: Vec<RoleId>,
+        pattern: Pattern,
+        language: Option<String>,
+    },
+    /// A value in one of the roles lies in the range.
+    Within {
+        roles: Vec<RoleId>,
+        range: Range,
+    },
+    /// The object has one of these uids, which are sorted.
+    Uids(Vec<String>),
+    /// The object is of one of these types or their subtypes, even if it appears as a standard type.
+    Is(Vec<TypeId>),
+    /// The object appears as just this type.
+    IsExactly(TypeId),
+    /// The move leads to an object that passes.
+    Related(Move, Box<Predicate>),
+    All(Vec<Predicate>),
+    Any(Vec<Predicate>),
+    Not(Box<Predicate>),
+}
+
+impl Predicate {
+    pub fn matches(roles: Vec<RoleId>, value: &str, language: Option<&str>) -> Self {
+        // The WSDL types a language as xs:QName, so a toolkit may give it a prefix.
+        let language =
+            language.and_then(|name| name.trim().rsplit(':').next()).filter(|name| !name.is_empty());
+        Self::Matches { roles, pattern: Pattern::new(value), language: language.map(str::to_owned) }
+    }
+
+    pub(super) fn text(role: RoleId, value: &str) -> Self {
+        Self::matches(vec![role], value, None)
+    }
+
+    /// With a `scope`, the id must be owned by that organization, or be its alias for the object.
+    pub fn identifier(roles: Vec<RoleId>, value: &str, scope: Option<&str>) -> Self {
+        let id = Self::matches(roles, value, None);
+        let Some(scope) = scope else { return id };
+        let organization = || Self::text(Organization::Id, scope);
+        let in_scope = |role| Self::related(to([role]), organization());
+        let assignment = Self::All(vec![
+            Self::text(Person_organization_assignment::Role, ID_OWNER),
+            Self::related(
+                Move::Owner,
+                Self::Any(vec![organization(), in_scope(Person_in_organization::Associated_organization)]),
+            ),
+        ]);
+        let is_assigned = Self::related(back([Person_organization_assignment::Is_applied_to]), assignment);
+        // The model lets no one assign an owner to an organization or an effectivity.
+        let is_owned = Self::Any(vec![
+            Self::related(Move::Lineage, is_assigned),
+            organization(),
+            in_scope(Effectivity::Concerned_organization),
+        ]);
+        let alias = Self::All(vec![
+            Self::text(Alias_identification::Alias_id, value),
+            in_scope(Alias_identification::Alias_scope),
+        ]);
+        Self::Any(vec![Self::All(vec![id, is_owned]), Self::related(owned(Alias_identification), alias)])
+    }
+
+    /// The limits are both numbers or both dates.
+    pub fn within(roles: Vec<RoleId>, lower: Bound<&str>, upper: Bound<&str>) -> Result<Self> {
+        let on = |scale: Scale| Some(Range { scale, limits: (scale.limit(lower)?, scale.limit(upper)?) });
+        let range = on(Scale::Number).or_else(|| on(Scale::Date)).ok_or_else(|| {
+            Error::invalid("only numbers, such as 12.5, or only dates, such as 2024-03-01, can be compared")
+        })?;
+        Ok(Self::Within { roles, range })
+    }
+
+    pub fn uids<'a>(uids: impl IntoIterator<Item = &'a str>) -> Self {
+        let uids = uids.into_iter().map(str::trim).filter(|uid| !uid.is_empty());
+        let mut uids: Vec<_> = uids.map(str::to_owned).collect();
+        uids.sort_unstable();
+        Self::Uids(uids)
+    }
+
+    pub fn is(ty: TypeId) -> Self {
+        Self::Is(vec![ty])
+    }
+
+    pub fn related(go: Move, predicate: Self) -> Self {
+        Self::Related(go, Box::new(predicate))
+    }
+
+    /// The move leads to some object.
+    pub(super) fn has(go: Move) -> Self {
+        Self::related(go, Self::All(Vec::new()))
+    }
+
+    pub fn negated(self) -> Self {
+        Self::Not(Box::new(self))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Range {
+    scale: Scale,
+    limits: (Bound<f64>, Bound<f64>),
+}
+
+impl Range {
+    /// The model keeps dates, and many numbers, as text. Text that is neither lies in no range.
+    pub fn contains(&self, value: &Value) -> bool {
+        let place = match (value, self.scale) {
+            (&Value::Number(number), Scale::Number) => Some(number),
+            (Value::Text(text), Scale::Number) => Scale::Number.place(text),
+            // A time may follow the day.
+            (Value::Text(text), Scale::Date) => {
+                text.trim_start().split(['T', ' ']).next().and_then(|day| Scale::Date.place(day))
+            }
+            _ => None,
+        };
+        place.is_some_and(|place| self.limits.contains(&place))
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Scale {
+    Number,
+    Date,
+}
+
+impl Scale {
+    fn place(self, text: &str) -> Option<f64> {
+        let text = text.trim();
+        match self {
+            Self::Number => text.parse().ok().filter(|number: &f64| number.is_finite()),
+            Self::Date => {
+                let date = Date::strptime("%Y-%m-%d", text).ok()?;
+                Some(f64::from(date.year()) * 1000.0 + f64::from(date.day_of_year()))
+            }
+        }
+    }
+
+    fn limit(self, bound: Bound<&str>) -> Option<Bound<f64>> {
+        match bound {
+            Bound::Included(text) => self.place(text).map(Bound::Included),
+            Bound::Excluded(text) => self.place(text).map(Bound::Excluded),
+            Bound::Unbounded => Some(Bound::Unbounded),
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Checks the names in a `Location_path` against the types that each step can reach.
+//!
+//! A name means only the roles of those types. So `Id` after `Item` is `Item.Id`, which has an index,
+//! and a wrong name gets a hint that fits its place.
+
+use super::{Move, Path, Predicate};
+use crate::error::{Error, Result, nearest};
+use crate::model::{Form, Kind, RoleId, Step, TypeId};
+
+/// The declaring type of the roles that lead to root objects.
+const CONTAINER: &str = "PLM_container";
+
+/// Objects of these types and their subtypes.
+#[derive(Clone)]
+pub struct Reach(Vec<TypeId>);
+
+impl Reach {
+    /// Where a first step starts.
+    pub fn anything() -> Self {
+        Self(vec![crate::model::names::PLM_object])
+    }
+
+    pub fn type_named(name: &str) -> Result<TypeId> {
+        TypeId::named(name).ok_or_else(|| {
+            let hint = nearest(name, TypeId::all().map(TypeId::name));
+            Error::invalid(format_args!("the model has no type {name}{hint}"))
+        })
+    }
+
+    /// A first step can also name a kind of root object, as a role of the container.
+    pub fn first_step(
+        &self,
+        role: &str,
+        declared_by: Option<&str>,
+        is_inverse: bool,
+    ) -> Result<(Path, Self)> {
+        let kinds = || TypeId::all().filter(|&ty| ty.root_kind() == Some(ty));
+        let is_container = declared_by.map(|name| name.eq_ignore_ascii_case(CONTAINER));
+        let kind = kinds().find(|kind| kind.name().eq_ignore_ascii_case(role));
+        match (kind, is_container) {
+            (Some(kind), None | Some(true)) if !is_inverse => {
+                Ok((Path::select(Move::Stay).only(Predicate::is(kind)), Self(vec![kind])))
+            }
+            (_, Some(true)) => {
+                let hint = nearest(role, kinds().map(TypeId::name));
+                let direction = if is_inverse { "inverse " } else { "" };
+                Err(Error::invalid(format_args!("{CONTAINER} has no {direction}role {role}{hint}")))
+            }
+            _ => {
+                let others = kinds().filter(|_| declared_by.is_none() && !is_inverse).map(TypeId::name);
+                let (go, reach) = self.follow_or_hint(role, declared_by, is_inverse, others)?;
+                Ok((Path::select(go), reach))
+            }
+        }
+    }
+
+    /// The move along the roles with this name, and what that reaches.
+    pub fn follow(&self, role: &str, declared_by: Option<&str>, is_inverse: bool) -> Result<(Move, Self)> {
+        self.follow_or_hint(role, declared_by, is_inverse, std::iter::empty())
+    }
+
+    fn follow_or_hint(
+        &self,
+        name: &str,
+        declared_by: Option<&str>,
+        is_inverse: bool,
+        other_names: impl Iterator<Item = &'static str>,
+    ) -> Result<(Move, Self)> {
+        // Clients name a subtype that inherits the role as often as the type that declares it.
+        let holder = declared_by.map(Self::type_named).transpose()?;
+        let fits = |role: &RoleId| {
+            let is_here =
+                if is_inverse { self.meets(role.targets()) } else { self.meets(&[role.declared_by()]) };
+            role.is_link() && is_here && holder.is_none_or(|holder| holder.has(*role))
+        };
+        let roles: Vec<_> = elements_named(name).filter(fits).collect();
+        if roles.is_empty() {
+            let hint = nearest(name, elements().filter(fits).map(RoleId::name).chain(other_names));
+            let of_holder = holder.map(|holder| format!(" of {holder}")).unwrap_or_default();
+            let direction = if is_inverse { "to" } else { "from" };
+            return Err(Error::invalid(format_args!(
+                "no role {name}{of_holder} leads {direction} {self}{hint}"
+            )));
+        }
+        let steps = roles.into_iter().map(if is_inverse { Step::Inverse } else { Step::Forward });
+        let go = Move::Links(steps.collect());
+        let reach = Self::after(&go);
+        Ok((go, reach))
+    }
+
+    /// What a move can reach from anywhere.
+    pub(super) fn after(go: &Move) -> Self {
+        let Move::Links(steps) = go else { return Self::anything() };
+        let mut types = Vec::new();
+        for &step in steps {
+            match step {
+                Step::Forward(role) => types.extend(role.targets()),
+                Step::Inverse(role) => types.push(role.declared_by()),
+            }
+        }
+        Self::of(types)
+    }
+
+    pub(super) fn of(mut types: Vec<TypeId>) -> Self {
+        types.sort_unstable();
+        types.dedup_by(|later, earlier| later.is_a(*earlier));
+        Self(types)
+    }
+
+    /// Keeps what can be a `ty`. If nothing can, names are checked as before.
+    pub fn narrow(&mut self, ty: TypeId) {
+        let common =
+            |&other: &TypeId| if ty.is_a(other) { Some(ty) } else { other.is_a(ty).then_some(other) };
+        if self.meets(&[ty]) {
+            *self = Self::of(self.0.iter().filter_map(common).collect());
+        }
+    }
+
+    /// The roles that hold the attribute with this name. A reference is one, and reads as a uid.
+    pub fn attribute(&self, name: &str) -> Result<Vec<RoleId>> {
+        let fits = |role: &RoleId| role.kind() != Kind::Child && self.meets(&[role.declared_by()]);
+        let roles: Vec<_> = elements_named(name).filter(fits).collect();
+        if roles.is_empty() {
+            let hint = nearest(name, elements().filter(fits).map(RoleId::name));
+            return Err(Error::invalid(format_args!("there is no attribute {name} in {self}{hint}")));
+        }
+        Ok(roles)
+    }
+
+    fn meets(&self, types: &[TypeId]) -> bool {
+        types.iter().any(|&ty| self.0.iter().any(|&other| ty.is_a(other) || other.is_a(ty)))
+    }
+}
+
+impl std::fmt::Display for Reach {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        const SHOWN: usize = 4;
+        let names: Vec<_> = self.0.iter().take(SHOWN).map(|ty| ty.name()).collect();
+        write!(f, "{}{}", names.join(" or "), if self.0.len() > SHOWN { " or the like" } else { "" })
+    }
+}
+
+fn elements() -> impl Iterator<Item = RoleId> {
+    RoleId::all().filter(|role| role.form() == Form::Element)
+}
+
+fn elements_named(name: &str) -> impl Iterator<Item = RoleId> {
+    elements().filter(move |role| role.name().eq_ignore_ascii_case(name))
+}
