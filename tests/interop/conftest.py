@@ -1,0 +1,32 @@
+"""Fixtures that start servers. Each has a store of its own."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from harness import Server
+
+Serve = Callable[..., Server]
+
+
+def _servers(folders: pytest.TempPathFactory) -> Iterator[Serve]:
+    with ExitStack() as running:
+
+        def start(*arguments: str | Path) -> Server:
+            return running.enter_context(Server(folders.mktemp("plm"), *arguments))
+
+        yield start
+
+
+@pytest.fixture
+def serve(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Serve]:
+    """`serve(FILE_OR_FLAG, ...)` starts a server that stops when the test ends."""
+    yield from _servers(tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def serve_for_module(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Serve]:
+    """The same for a fixture that all tests of a file share."""
+    yield from _servers(tmp_path_factory)
