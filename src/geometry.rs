@@ -25,7 +25,7 @@ pub fn normalized(v: Vector) -> Option<Vector> {
 }
 
 /// Where a child's coordinate system lies in its parent's.
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug, serde::Serialize)]
 pub struct Placement {
     /// The child's x, y and z directions.
     pub axes: [Vector; 3],
@@ -72,7 +72,7 @@ impl Placement {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug, serde::Serialize)]
 pub struct BoundingBox {
     pub min: Vector,
     pub max: Vector,

@@ -58,9 +58,8 @@ impl Draft {
             if let Some(fault) = &fault {
                 self.notes.warn(self.line, format_args!("a value of {ty} is left out: {fault}"));
             }
-            // A list of values is a sequence, in which one value may well stand twice.
-            let is_set = field.role.is_list() && !field.role.is_value();
-            fault.is_none() && (!is_set || members.insert((field.role, field.value.as_reference())))
+            fault.is_none()
+                && (!field.role.is_set() || members.insert((field.role, field.value.as_reference())))
         });
         self.records[id.index()].fields = fields;
     }

@@ -6,7 +6,7 @@ use super::Record;
 use crate::graph::{Field, ObjectId, Objects, Owner};
 use crate::model::{RoleId, TypeId};
 
-#[derive(Default, Debug)]
+#[derive(Default, Clone, Debug)]
 pub struct Dataset {
     /// Dropped objects leave holes, so that numbers stay as the loader knew them.
     records: Vec<Option<Record>>,
@@ -15,7 +15,7 @@ pub struct Dataset {
 }
 
 /// The incoming links of object `n` are `links[starts[n]..starts[n + 1]]`, sorted.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Links {
     starts: Vec<u32>,
     links: Vec<(RoleId, ObjectId)>,

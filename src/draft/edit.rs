@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use arcstr::ArcStr;
 
 use super::Draft;
-use crate::graph::{Field, ObjectId, Value};
+use crate::graph::{Field, ObjectId, Standing, Value};
 use crate::model::{RoleId, TypeId};
 
 pub struct Edit<'a> {
@@ -47,7 +47,9 @@ impl<'a> Edit<'a> {
 
     fn put(&mut self, role: RoleId, value: &impl IntoValue, is_assumed: bool) -> &mut Self {
         let Some(value) = value.to_value(self.draft) else { return self };
-        let field = Field { role, value, is_assumed };
+        let is_open = is_assumed || value.as_text().is_some_and(is_unstated);
+        let field =
+            Field { role, value, standing: if is_open { Standing::Assumed } else { Standing::Stated } };
         let fields = &mut self.draft.records[self.id.index()].fields;
         let end = fields.partition_point(|field| field.role <= role);
         match fields[..end].last_mut() {
@@ -56,6 +58,14 @@ impl<'a> Edit<'a> {
         }
         self
     }
+}
+
+/// Stands for whichever version exists.
+pub const ANY_VERSION: &str = "/ANY";
+
+/// Whether `text` is one of the ways in which files say that they do not know.
+pub fn is_unstated(text: &str) -> bool {
+    matches!(text.trim(), "" | "$" | "/NULL" | ANY_VERSION)
 }
 
 /// What a loader may pass as a value.

@@ -13,10 +13,11 @@ use foldhash::{HashMap, HashSet};
 
 pub use constructs::UNKNOWN;
 pub use dataset::Dataset;
-pub use edit::{Edit, IntoValue};
+pub use edit::{ANY_VERSION, Edit, IntoValue, is_unstated};
 pub use notes::{Fate, FileReference, Notes, Warning};
 
-use crate::graph::{Field, ObjectId, Owner, Value, values_of};
+use crate::graph::{Field, IdSet, ObjectId, Owner, Value, values_of};
+use crate::model::names::{Item, Item_instance};
 use crate::model::{RoleId, TypeId};
 
 /// One object of a draft. References hold the draft's own numbers.
@@ -112,6 +113,20 @@ impl Draft {
     /// The first value that has been set in a role.
     pub fn value(&self, id: ObjectId, role: RoleId) -> Option<&Value> {
         values_of(&self.records[id.index()].fields, role).first().map(|field| &field.value)
+    }
+
+    /// The items of which nothing is an instance.
+    pub fn top_level_items(&self) -> Vec<ObjectId> {
+        let of_type = |ty| {
+            (0..)
+                .map(ObjectId)
+                .zip(&self.records)
+                .filter(move |(_, record)| record.ty.is_a(ty))
+                .map(|(id, _)| id)
+        };
+        let used: IdSet =
+            of_type(Item_instance).filter_map(|instance| self.lineage(instance).last()).collect();
+        of_type(Item).filter(|&item| !used.contains(item)).collect()
     }
 
     fn push(&mut self, ty: TypeId, owner: Option<Owner>) -> Edit<'_> {

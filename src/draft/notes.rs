@@ -48,6 +48,17 @@ impl Notes {
         self.warnings.push(Warning { line, message: message.to_string() });
     }
 
+    /// Takes in the notes on a file inside the one that these are about.
+    pub fn absorb(&mut self, name: impl Display, inner: &Self) {
+        for Warning { line, message } in &inner.warnings {
+            let place = if *line > 0 { format!("{name}: line {line}") } else { name.to_string() };
+            self.warn(0, format_args!("{place}: {message}"));
+        }
+        for (&fate, counts) in &inner.tally {
+            counts.iter().for_each(|(entity_type, &count)| self.count(fate, entity_type, count));
+        }
+    }
+
     pub fn count(&mut self, fate: Fate, entity_type: &str, count: u64) {
         if count > 0 {
             *self.tally.entry(fate).or_default().entry(entity_type.to_owned()).or_default() += count;

@@ -1,9 +1,11 @@
 //! Bytes to drafts, and selections to bytes. Nothing here knows the store, users or HTTP.
 
-pub mod xml;
-
-mod encoding;
+pub mod archive;
+pub mod container;
+pub mod detect;
+pub mod encoding;
 pub mod part21;
+pub mod xml;
 
 use crate::limits::Limits;
 

@@ -14,12 +14,6 @@ pub struct ChangeSet {
     pub sources: Vec<(SourceId, Source)>,
 }
 
-impl ChangeSet {
-    pub fn is_empty(&self) -> bool {
-        self.objects.is_empty() && self.sources.is_empty()
-    }
-}
-
 /// The index entries of some objects.
 #[derive(Default)]
 struct Entries {

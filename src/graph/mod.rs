@@ -13,6 +13,8 @@ pub mod product;
 pub mod rules;
 mod sorted;
 mod source;
+mod transaction;
+mod traversal;
 mod uid;
 mod view;
 
@@ -20,11 +22,13 @@ use arcstr::ArcStr;
 
 pub use apply::ChangeSet;
 pub use id_set::IdSet;
-pub use object::{Claim, Field, Object, ObjectId, Owner, Value, values_of};
+pub use object::{Claim, Field, Object, ObjectId, Owner, Standing, Value, values_of};
 pub use objects::Objects;
 pub use source::{Fingerprint, Source, SourceId};
+pub use transaction::Transaction;
+pub use traversal::depth_first;
 pub use uid::{Mark, Uid};
-pub use view::View;
+pub use view::{Selection, View};
 
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
@@ -32,11 +36,12 @@ use paged::Paged;
 use sorted::SortedSet;
 
 /// The texts that objects are looked up by. Any other is found by going through its type.
-const INDEXED: [RoleId; 14] = [
+const INDEXED: &[RoleId] = &[
     Activity::Id,
     Alias_identification::Alias_id,
     Complex_product::Id,
     Date_time::Date,
+    Digital_file::Content_hash,
     Document::Document_id,
     Document::Name,
     Document_file::File_id,
@@ -155,6 +160,10 @@ impl Graph {
 
     pub fn sources(&self) -> impl Iterator<Item = (SourceId, &Source)> {
         (0..self.source_count).map(SourceId).filter_map(|id| Some((id, self.source(id)?)))
+    }
+
+    pub fn find_source(&self, project: &str, name: &str) -> Option<(SourceId, &Source)> {
+        self.sources().find(|(_, source)| source.name == name && source.project == project)
     }
 
     pub fn next_source_id(&self) -> SourceId {

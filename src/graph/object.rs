@@ -75,17 +75,26 @@ impl std::hash::Hash for Value {
 pub struct Field {
     pub role: RoleId,
     pub value: Value,
-    /// The model requires the value and its source does not state it, so any stated value beats it.
-    pub is_assumed: bool,
+    pub standing: Standing,
+}
+
+/// How a field counts when claims merge.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Standing {
+    Stated,
+    /// The source leaves the value open, so any stated one beats it.
+    Assumed,
+    /// A `write` took the value away. Only claims hold such fields, and their value means nothing.
+    Cleared,
 }
 
 impl Field {
     pub fn stated(role: RoleId, value: Value) -> Self {
-        Self { role, value, is_assumed: false }
+        Self { role, value, standing: Standing::Stated }
     }
 
-    fn says_something(&self) -> bool {
-        !self.is_assumed && self.value.as_text() != Some("")
+    pub fn is_assumed(&self) -> bool {
+        self.standing == Standing::Assumed
     }
 }
 
@@ -126,7 +135,7 @@ impl Object {
 
     /// The object that the claims describe together, if there are any.
     ///
-    /// It has the most specific of their types and all members of their lists. Any other role comes from
+    /// It has the most specific of their types and all members of their sets. Any other role comes from
     /// the first claim that states it.
     pub fn merged(owner: Option<Owner>, mut claims: Vec<Claim>) -> Option<Self> {
         if claims.len() <= 1 {
@@ -136,12 +145,13 @@ impl Object {
             claims.iter().map(|claim| claim.ty).reduce(|ty, next| if next.is_a(ty) { next } else { ty })?;
         let mut fields = Vec::new();
         for &role in ty.roles() {
-            if role.is_list() {
-                fields.extend(list_members(&claims, role));
+            if role.is_set() {
+                fields.extend(set_members(&claims, role));
             } else if let Some(claim) = deciding_claim(&claims, role.element()) {
                 fields.extend_from_slice(values_of(&claim.fields, role));
             }
         }
+        fields.retain(|field| field.standing != Standing::Cleared);
         Some(Self { ty, owner, fields: fields.into(), origin: Origin::Many(Box::new(claims.into())) })
     }
 
@@ -162,6 +172,11 @@ impl Object {
         self.statements().map(|(source, ..)| source)
     }
 
+    /// Whether more than one source has a claim.
+    pub fn is_shared(&self) -> bool {
+        matches!(self.origin, Origin::Many(_))
+    }
+
     /// A copy of the claims, to change and merge again.
     pub fn claims(&self) -> Vec<Claim> {
         self.statements().map(|(source, ty, fields)| Claim { source, ty, fields: fields.into() }).collect()
@@ -176,15 +191,14 @@ impl Object {
 }
 
 fn deciding_claim(claims: &[Claim], role: RoleId) -> Option<&Claim> {
-    let with = |test: fn(&Field) -> bool| {
-        claims.iter().find(|claim| values_of(&claim.fields, role).iter().any(test))
-    };
-    with(Field::says_something).or_else(|| with(|_| true))
+    let with_role = || claims.iter().filter(|claim| !values_of(&claim.fields, role).is_empty());
+    let is_stated = |claim: &&Claim| !values_of(&claim.fields, role).iter().all(Field::is_assumed);
+    with_role().find(is_stated).or_else(|| with_role().next())
 }
 
-fn list_members(claims: &[Claim], role: RoleId) -> impl Iterator<Item = Field> {
+fn set_members(claims: &[Claim], role: RoleId) -> impl Iterator<Item = Field> {
     let members = move || claims.iter().flat_map(move |claim| values_of(&claim.fields, role));
-    let all_assumed = members().all(|field| field.is_assumed);
+    let all_assumed = members().all(Field::is_assumed);
     let mut seen = HashSet::default();
-    members().filter(move |field| field.is_assumed == all_assumed && seen.insert(&field.value)).cloned()
+    members().filter(move |field| field.is_assumed() == all_assumed && seen.insert(&field.value)).cloned()
 }

@@ -2,7 +2,7 @@
 //!
 //! `draft::constructs` writes the same forms.
 
-use super::{ObjectId, Objects, Value};
+use super::{ObjectId, Objects, Value, depth_first};
 use crate::geometry::{BoundingBox, Placement, Vector};
 use crate::model::RoleId;
 use crate::model::Step::{self, Forward};
@@ -10,6 +10,9 @@ use crate::model::names::*;
 
 /// The `Value_name` of the list that holds a definition's box, as one range per axis.
 pub const BOUNDING_BOX: &str = "bounding box";
+
+/// The `Role` of the assignment that names the owner of an id.
+pub const ID_OWNER: &str = "id owner";
 
 /// From a `Property_value` to what it describes.
 pub const VALUE_TO_ELEMENT: [Step; 3] = [
@@ -53,6 +56,23 @@ pub trait Product: Objects {
     /// The item that owns a version, a definition or anything below those.
     fn item_of(&self, id: ObjectId) -> Option<ObjectId> {
         self.lineage(id).last().filter(|&root| self.is_a(root, Item))
+    }
+
+    /// The organization that owns an object's id.
+    fn id_owner(&self, id: ObjectId) -> Option<ObjectId> {
+        let mut assignments = self.incoming(id, Person_organization_assignment::Is_applied_to);
+        let owning = assignments
+            .find(|&found| self.text(found, Person_organization_assignment::Role) == Some(ID_OWNER))?;
+        let holder = self.owner(owning)?;
+        self.target(holder, Person_in_organization::Associated_organization).or(Some(holder))
+    }
+
+    /// The parent and child of each usage below `definitions` that closes a cycle.
+    fn cycles(&self, definitions: impl Iterator<Item = ObjectId>) -> Vec<(ObjectId, ObjectId)> {
+        let children = |parent| self.usages(parent).filter_map(|usage| self.used_definition(usage));
+        let mut edges = depth_first(definitions, children).back_edges;
+        edges.dedup();
+        edges
     }
 
     /// How much of the child a usage stands for, with the name of the unit if it has one.

@@ -14,6 +14,15 @@ pub struct Source {
     pub fingerprint: Option<Fingerprint>,
 }
 
+impl Source {
+    /// The name of the source that stands for all `write` operations in its project.
+    pub const WRITTEN: &str = "";
+
+    pub fn is_written(&self) -> bool {
+        self.name == Self::WRITTEN
+    }
+}
+
 /// Enough to tell, without parsing, that loading a source again would change nothing.
 #[derive(Clone, PartialEq, Debug)]
 pub struct Fingerprint {

@@ -13,6 +13,12 @@ pub struct View {
     extensions: bool,
 }
 
+/// The objects of one reply, with the view that they were chosen from.
+pub struct Selection {
+    pub view: View,
+    pub objects: IdSet,
+}
+
 impl View {
     /// Everything, extensions included.
     pub fn whole(graph: Arc<Graph>) -> Self {
@@ -79,6 +85,11 @@ impl View {
         let link = (role, holder);
         let is_stored = self.graph.incoming_set(target).after(|&other| other < link).next() == Some(&link);
         is_stored && self.shows_role(role) && !self.hides(holder) && !self.hides(target)
+    }
+
+    /// The children of `id`, by role and then in order of creation.
+    pub fn children(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
+        self.links_to(id).filter(|(role, _)| role.kind() == Kind::Child)
     }
 
     fn shows_role(&self, role: RoleId) -> bool {

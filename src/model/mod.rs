@@ -17,7 +17,7 @@ pub const MODEL_NAMESPACE: &str = "http://www.omg.org/PLMServices1.0/XMLSchema";
 pub const EXTENSION_NAMESPACE: &str = "urn:plm-services:ext:1";
 
 /// A constant for every type, and for every role that the type declares or inherits.
-#[allow(dead_code, non_snake_case, non_upper_case_globals)]
+#[allow(dead_code, non_snake_case)]
 pub mod names {
     use super::{RoleId, TypeId};
     include!(concat!(env!("OUT_DIR"), "/names.rs"));

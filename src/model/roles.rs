@@ -111,6 +111,11 @@ impl RoleId {
         self.kind() == Kind::Reference && self.is_many()
     }
 
+    /// Whether this is a list whose members come and go one by one. A list of values is one sequence.
+    pub fn is_set(self) -> bool {
+        self.is_list() && !self.is_value()
+    }
+
     /// Whether the holder would mean something else without all of this role's targets.
     pub fn is_value(self) -> bool {
         self.row().is_value

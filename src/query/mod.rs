@@ -12,6 +12,7 @@ mod path;
 mod pattern;
 mod predicate;
 mod reach;
+pub mod tree;
 pub mod xpath;
 
 pub use close::close;

@@ -1,0 +1,7 @@
+//! `PLM_container` XML: the model's own form (PLM Services 4.2), read and written from its tables.
+
+mod read;
+mod write;
+
+pub use read::{is_container, read};
+pub use write::Writer;

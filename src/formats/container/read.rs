@@ -1,0 +1,164 @@
+//! Reads a container: a file, or the data of a `write` or an `insert`.
+
+use foldhash::HashMap;
+
+use crate::draft::{Draft, Fate};
+use crate::error::{Result, nearest};
+use crate::formats::xml::Element;
+use crate::graph::{ObjectId, Value};
+use crate::model::{Kind, RoleId, TypeId};
+
+/// An object as the container spells it. Its references are still uids.
+pub struct Entry<'d> {
+    pub uid: &'d str,
+    pub ty: TypeId,
+    /// The owner's position in the list of entries, which is before this one's.
+    pub owner: Option<(usize, RoleId)>,
+    /// In the order of the text.
+    pub values: Vec<(RoleId, Spelled<'d>)>,
+    pub line: u32,
+}
+
+pub enum Spelled<'d> {
+    Text(&'d str),
+    /// A number or a boolean.
+    Other(Value),
+    Uid(&'d str),
+}
+
+pub fn is_container(root: Element) -> bool {
+    root.name() == "PLM_container"
+}
+
+/// The container's objects as a draft. A reference that dangles costs only what depends on it.
+pub fn read(container: Element) -> Result<Draft> {
+    let entries = entries(container)?;
+    let mut draft = Draft::default();
+    let mut ids: Vec<ObjectId> = Vec::with_capacity(entries.len());
+    let mut by_uid = HashMap::default();
+    let mut counts: HashMap<TypeId, u64> = HashMap::default();
+    for entry in &entries {
+        draft.at_line(entry.line);
+        let id = match entry.owner {
+            Some((owner, role)) => draft.child_in(ids[owner], role, entry.ty).id(),
+            None => draft.root(entry.ty).id(),
+        };
+        ids.push(id);
+        *counts.entry(entry.ty).or_default() += 1;
+        if *by_uid.entry(entry.uid).or_insert(id) != id && !entry.uid.is_empty() {
+            draft.warn(format_args!("the uid {} is used twice; references mean the first", entry.uid));
+        }
+    }
+    for (entry, &id) in entries.iter().zip(&ids) {
+        draft.at_line(entry.line);
+        for (role, value) in &entry.values {
+            match value {
+                Spelled::Text(text) => _ = draft.edit(id).set(*role, text),
+                Spelled::Other(value) => _ = draft.edit(id).set(*role, value),
+                Spelled::Uid(uid) => match by_uid.get(uid) {
+                    Some(target) => _ = draft.edit(id).set(*role, target),
+                    None => {
+                        draft.warn(format_args!("{role} refers to {uid}, which the container does not hold"))
+                    }
+                },
+            }
+        }
+    }
+    for (ty, count) in counts {
+        draft.notes().count(Fate::Mapped, ty.name(), count);
+    }
+    Ok(draft)
+}
+
+/// All objects in document order. Names match in any namespace, as toolkits differ in that.
+pub fn entries(container: Element<'_>) -> Result<Vec<Entry<'_>>> {
+    let mut entries = Vec::new();
+    for root in container.children().filter(|element| !is_nil(*element)) {
+        let kinds = || TypeId::all().filter(|&ty| ty.root_kind() == Some(ty));
+        let declared = TypeId::named(root.name()).filter(|ty| ty.root_kind().is_some()).ok_or_else(|| {
+            let hint = nearest(root.name(), kinds().map(TypeId::name));
+            root.error(format_args!("a container holds no {}{hint}", root.name()))
+        })?;
+        let mut waiting = vec![(root, declared, None)];
+        while let Some((element, declared, owner)) = waiting.pop() {
+            let ty = actual_type(element, declared)?;
+            let uid = element.attribute("uid").unwrap_or_default().trim();
+            let mut entry =
+                Entry { uid, ty, owner, values: Vec::new(), line: element.position().line as u32 };
+            let first_child = waiting.len();
+            for part in element.children().filter(|element| !is_nil(*element)) {
+                let role = role_of(part, ty)?;
+                match role.kind() {
+                    Kind::Child => waiting.push((part, role.targets()[0], Some((entries.len(), role)))),
+                    _ => read_values(part, role, &mut entry.values)?,
+                }
+            }
+            waiting[first_child..].reverse();
+            entries.push(entry);
+        }
+    }
+    Ok(entries)
+}
+
+/// Some toolkits send an absent element as a nil one.
+fn is_nil(element: Element) -> bool {
+    matches!(element.attribute("nil"), Some("true" | "1"))
+}
+
+fn actual_type(element: Element, declared: TypeId) -> Result<TypeId> {
+    let name = element.xsi_type().unwrap_or(declared.name());
+    let is_possible = |ty: &TypeId| ty.is_a(declared) && !ty.is_abstract();
+    element.xsi_type().map_or(Some(declared), TypeId::named).filter(is_possible).ok_or_else(|| {
+        let hint = nearest(name, TypeId::all().filter(is_possible).map(TypeId::name));
+        element.error(format_args!("{} cannot have the type {name}{hint}", element.name()))
+    })
+}
+
+fn role_of(element: Element, ty: TypeId) -> Result<RoleId> {
+    let name = element.name();
+    ty.role(name).ok_or_else(|| {
+        element.error(format_args!("{ty} has no {name}{}", nearest(name, ty.elements().map(RoleId::name))))
+    })
+}
+
+fn read_values<'d>(
+    element: Element<'d>,
+    role: RoleId,
+    values: &mut Vec<(RoleId, Spelled<'d>)>,
+) -> Result<()> {
+    if let Some(child) = element.children().next() {
+        return Err(child.error(format_args!("{role} holds text, not elements")));
+    }
+    if !role.is_many() && values.iter().any(|&(earlier, _)| earlier == role) {
+        return Err(element.error(format_args!("{role} is given twice")));
+    }
+    let text = element.text();
+    let not_a = |what: &str| element.error(format_args!("{role} must be {what}, not {:?}", text.trim()));
+    match role.kind() {
+        Kind::Reference if !role.is_many() && text.split_whitespace().count() > 1 => {
+            return Err(not_a("one uid"));
+        }
+        Kind::Reference => values.extend(text.split_whitespace().map(|uid| (role, Spelled::Uid(uid)))),
+        Kind::Number | Kind::Integer => {
+            let number = text.trim().parse().map_err(|_| not_a("a number"))?;
+            values.push((role, Spelled::Other(Value::Number(number))));
+        }
+        Kind::Boolean => {
+            let flag = boolean(text).ok_or_else(|| not_a("true or false"))?;
+            values.push((role, Spelled::Other(Value::Boolean(flag))));
+        }
+        Kind::Text | Kind::LocalText | Kind::Child => values.push((role, Spelled::Text(text))),
+    }
+    let attribute = |name| element.attribute(name).map(str::trim).filter(|value| !value.is_empty());
+    values.extend(role.language().zip(attribute("lang").map(Spelled::Text)));
+    values.extend(role.translations().zip(attribute("translations").map(Spelled::Uid)));
+    Ok(())
+}
+
+fn boolean(text: &str) -> Option<bool> {
+    match text.trim() {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
+    }
+}

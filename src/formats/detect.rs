@@ -1,0 +1,51 @@
+//! Tells formats apart by content, never by name.
+
+use super::xml::{self, Document};
+use super::{ReadOptions, container, encoding, part21};
+use crate::draft::Draft;
+use crate::error::{Error, Result};
+
+/// This much of a file's start is enough to tell its format.
+pub const SNIFFED_BYTES: usize = 1 << 16;
+
+/// Whether a file that starts like this holds product data.
+pub fn is_product_data(bytes: &[u8]) -> bool {
+    let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
+    let has_root = |name: &str| {
+        let text = encoding::narrowed(start);
+        let mut found = memchr::memmem::find_iter(&text, name);
+        found.any(|at| matches!(text[..at].last(), Some(b'<' | b':')))
+    };
+    part21::is_part21(start) || xml::is_xml(start) && (has_root("Uos") || has_root("PLM_container"))
+}
+
+/// The file's objects, and the name of its format.
+pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<(Draft, &'static str)> {
+    if part21::is_part21(bytes) {
+        return Ok((part21::read(bytes, options)?, "ISO 10303-21"));
+    }
+    if !xml::is_xml(bytes) {
+        return Err(foreign(bytes));
+    }
+    let document = Document::from_file(bytes, *options)?;
+    let root = document.root();
+    if !container::is_container(root) {
+        return Err(root.error(format_args!(
+            "the root element is {}, where AP242 XML has Uos and a container has PLM_container",
+            root.name()
+        )));
+    }
+    let mut draft = container::read(root)?;
+    document.warning().into_iter().for_each(|warning| draft.notes().warn(0, warning));
+    Ok((draft, "PLM_container XML"))
+}
+
+pub fn foreign(bytes: &[u8]) -> Error {
+    if bytes.trim_ascii().is_empty() {
+        return Error::invalid("the file is empty");
+    }
+    let start = bytes[..bytes.len().min(24)].escape_ascii();
+    Error::invalid(format_args!(
+        "line 1: this is no STEP file: it starts with \"{start}\", not with ISO-10303-21; or XML"
+    ))
+}

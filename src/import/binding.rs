@@ -1,0 +1,230 @@
+//! Decides by key which stored object, if any, each object of a file is.
+
+use std::collections::VecDeque;
+use std::convert::Infallible;
+
+use foldhash::HashMap;
+
+use super::keys::{Key, Reach, Rule, stated};
+use super::merge::Merge;
+use crate::draft::{Dataset, Record};
+use crate::graph::product::Product;
+use crate::graph::{Field, Graph, IdSet, ObjectId, Objects, Owner, SourceId, Value, values_of};
+use crate::model::names::*;
+use crate::model::{RoleId, Step, TypeId};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Binding {
+    Open,
+    New,
+    Stored(ObjectId),
+}
+
+/// Where to look for the stored objects that may have a certain key.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Pool<'a> {
+    Near(ObjectId, TypeId, usize),
+    Children(Owner),
+    Text(RoleId, &'a str),
+    Family(TypeId),
+}
+
+pub struct Binder<'a> {
+    pub data: &'a Dataset,
+    pub graph: &'a Graph,
+    pub merge: &'a Merge<'a>,
+    bindings: Vec<Binding>,
+    taken: IdSet,
+    /// What the source stated last time. Objects with equal keys are told apart by their order.
+    own: HashMap<Key, VecDeque<ObjectId>>,
+    pools: HashMap<Pool<'a>, HashMap<Key, Vec<ObjectId>>>,
+}
+
+impl<'a> Binder<'a> {
+    /// `previous` holds the objects that the source has a claim on, in order.
+    pub fn new(data: &'a Dataset, graph: &'a Graph, merge: &'a Merge, previous: &[ObjectId]) -> Self {
+        let earlier = as_stated(graph, merge.source, previous);
+        let mut own: HashMap<_, VecDeque<_>> = HashMap::default();
+        for (id, record) in earlier.iter() {
+            let Ok(key) = Key::of(&earlier, (id, record.ty), |id| Ok::<_, Infallible>(previous[id.index()]));
+            own.entry(key).or_default().push_back(previous[id.index()]);
+        }
+        let bindings = vec![Binding::Open; data.id_bound()];
+        Self { data, graph, merge, bindings, taken: IdSet::default(), own, pools: HashMap::default() }
+    }
+
+    pub fn binding(&self, id: ObjectId) -> Binding {
+        self.bindings[id.index()]
+    }
+
+    pub fn bind(&mut self, id: ObjectId, stored: Option<ObjectId>) {
+        self.bindings[id.index()] = stored.map_or(Binding::New, Binding::Stored);
+        self.taken.extend(stored);
+    }
+
+    pub fn is_taken(&self, stored: ObjectId) -> bool {
+        self.taken.contains(stored)
+    }
+
+    /// What is still open, because keys refer to each other in a circle, is new.
+    pub fn into_bindings(self) -> Vec<Binding> {
+        self.bindings
+    }
+
+    /// Binds those of `ids` that are open, each once all that its key mentions is bound.
+    pub fn bind_by_key(&mut self, ids: impl IntoIterator<Item = ObjectId>) {
+        let mut round: Vec<_> = ids.into_iter().filter(|&id| self.binding(id) == Binding::Open).collect();
+        let mut waiting: HashMap<ObjectId, Vec<ObjectId>> = HashMap::default();
+        while !round.is_empty() {
+            let (mut keyed, mut new) = (Vec::new(), Vec::new());
+            for &id in &round {
+                match self.key(id) {
+                    Ok(key) => keyed.push((id, key)),
+                    Err(Some(open)) => waiting.entry(open).or_default().push(id),
+                    Err(None) => new.push(id),
+                }
+            }
+            // Equal keys mention the same objects, so they come up in the same round.
+            let counts = count_keys(keyed.iter().map(|&(_, key)| key));
+            for &(id, key) in &keyed {
+                let own = self.take_own(key).filter(|&own| self.has_same_content(id, own));
+                let stored =
+                    own.or_else(|| (counts[&key] == 1).then(|| self.foreign(id, key).first().copied())?);
+                self.bind(id, stored);
+            }
+            new.iter().for_each(|&id| self.bind(id, None));
+            let decided = keyed.iter().map(|&(id, _)| id).chain(new);
+            round = decided.filter_map(|id| waiting.remove(&id)).flatten().collect();
+            round.sort_unstable();
+        }
+    }
+
+    /// Fails with the object that must be bound first, or with `None` if the key mentions a new one.
+    pub fn key(&self, id: ObjectId) -> Result<Key, Option<ObjectId>> {
+        let ty = self.data.type_of(id).ok_or(None)?;
+        Key::of(self.data, (id, ty), |mentioned| match self.binding(mentioned) {
+            Binding::Stored(stored) => Ok(stored),
+            Binding::Open => Err(Some(mentioned)),
+            Binding::New => Err(None),
+        })
+    }
+
+    /// The next object that the source stated with this key last time.
+    pub fn take_own(&mut self, key: Key) -> Option<ObjectId> {
+        let queue = self.own.get_mut(&key)?;
+        std::iter::from_fn(|| queue.pop_front()).find(|&stored| !self.taken.contains(stored))
+    }
+
+    /// The objects of other sources that `id` may be, oldest first.
+    pub fn foreign(&mut self, id: ObjectId, key: Key) -> Vec<ObjectId> {
+        let Some(pool) = self.pool_for(id) else { return Vec::new() };
+        if !self.pools.contains_key(&pool) {
+            self.pools.insert(pool.clone(), self.index(&pool));
+        }
+        let same_key = self.pools[&pool].get(&key).map_or(&[][..], Vec::as_slice);
+        let sources = |stored| self.graph.get(stored).into_iter().flat_map(|object| object.sources());
+        let per_source = count_keys(same_key.iter().flat_map(|&stored| sources(stored)));
+        let is_unique_in_its_file = |stored| sources(stored).all(|source| per_source[&source] == 1);
+        let candidates = same_key
+            .iter()
+            .copied()
+            .filter(|&stored| !self.is_taken(stored) && is_unique_in_its_file(stored));
+        candidates
+            .filter(|&stored| self.has_same_name(id, stored) && self.has_same_content(id, stored))
+            .collect()
+    }
+
+    fn pool_for(&self, id: ObjectId) -> Option<Pool<'a>> {
+        let data = self.data;
+        let rule = Rule::of(data.type_of(id)?);
+        let stored = |id| if let Binding::Stored(stored) = self.binding(id) { Some(stored) } else { None };
+        let first_text = rule.roles.first().and_then(|&role| Some((role, stated(data, id, role)?)));
+        match (rule.reach, first_text) {
+            (Reach::Local, _) | (Reach::Identified, None) => None,
+            (Reach::Attached, _) => {
+                let near = rule.neighbours.iter().enumerate().find_map(|(index, path)| {
+                    Some(Pool::Near(
+                        stored(*data.walk(id, path.iter().copied()).first()?)?,
+                        rule.family,
+                        index,
+                    ))
+                });
+                near.or_else(|| {
+                    data.owner_of(id)
+                        .and_then(|owner| Some(Pool::Children(Owner { id: stored(owner.id)?, ..owner })))
+                })
+            }
+            (_, Some((role, text))) if Graph::is_indexed(role) => Some(Pool::Text(role, text)),
+            _ => Some(Pool::Family(rule.family)),
+        }
+    }
+
+    fn index(&self, pool: &Pool) -> HashMap<Key, Vec<ObjectId>> {
+        let graph = self.graph;
+        let mut members = match *pool {
+            Pool::Near(neighbour, family, index) => graph.walk(
+                neighbour,
+                Rule::of(family).neighbours[index].iter().rev().copied().map(Step::reversed),
+            ),
+            Pool::Children(owner) => graph.incoming(owner.id, owner.role).collect(),
+            Pool::Text(role, text) => graph.with_text(role, text).collect(),
+            Pool::Family(family) => graph.of_type(family).collect(),
+        };
+        members.sort_unstable();
+        members.dedup();
+        let mut by_key: HashMap<_, Vec<_>> = HashMap::default();
+        for id in members.into_iter().filter(|&id| self.merge.rights.may_join(id)) {
+            if let Some(ty) = graph.type_of(id) {
+                let Ok(key) = Key::of(graph, (id, ty), Ok::<_, Infallible>);
+                by_key.entry(key).or_default().push(id);
+            }
+        }
+        by_key
+    }
+
+    /// Public files reuse ids such as `nut` for unrelated things, so an id that nobody owns is not enough.
+    fn has_same_name(&self, id: ObjectId, stored: ObjectId) -> bool {
+        let identified = self.data.type_of(id).filter(|&ty| Rule::of(ty).reach == Reach::Identified);
+        let Some(name) = identified.and_then(|ty| ty.role("Name")) else { return true };
+        let names = stated(self.data, id, name).zip(stated(self.graph, stored, name));
+        names.is_none_or(|(ours, theirs)| ours == theirs) || self.data.id_owner(id).is_some()
+    }
+
+    /// Two files of one name are one only while no other source has found other bytes in it.
+    fn has_same_content(&self, id: ObjectId, stored: ObjectId) -> bool {
+        let Some(ours) = stated(self.data, id, Digital_file::Content_hash) else { return true };
+        let statements = self.graph.get(stored).into_iter().flat_map(|object| object.statements());
+        let mut theirs = statements
+            .filter(|&(source, ..)| self.is_other_file(source))
+            .flat_map(|(.., fields)| values_of(fields, Digital_file::Content_hash));
+        theirs.all(|field| field.value.as_text() == Some(ours))
+    }
+
+    pub fn is_other_file(&self, source: SourceId) -> bool {
+        source != self.merge.source && self.graph.source(source).is_some_and(|source| !source.is_written())
+    }
+}
+
+pub fn count_keys<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> HashMap<K, usize> {
+    let mut counts = HashMap::default();
+    keys.for_each(|key| *counts.entry(key).or_default() += 1);
+    counts
+}
+
+/// The objects as the source stated them, whatever has outweighed that since, numbered by position in `ids`.
+fn as_stated(graph: &Graph, source: SourceId, ids: &[ObjectId]) -> Dataset {
+    let position = |id| ids.binary_search(&id).ok().map(|index| ObjectId(index as u32));
+    let renumbered = |field: &Field| match field.value {
+        Value::Reference(target) => {
+            Some(Field { value: Value::Reference(position(target)?), ..field.clone() })
+        }
+        _ => Some(field.clone()),
+    };
+    let records = ids.iter().map(|&id| {
+        let object = graph.get(id)?;
+        let (_, ty, fields) = object.statements().find(|statement| statement.0 == source)?;
+        let owner = object.owner.and_then(|owner| Some(Owner { id: position(owner.id)?, ..owner }));
+        Some(Record { ty, owner, fields: fields.iter().filter_map(renumbered).collect(), line: 0 })
+    });
+    Dataset::new(records.collect())
+}

@@ -1,0 +1,267 @@
+//! Brings the store in line with what one source states now.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use super::binding::{Binder, Binding};
+use super::items::Settlement;
+use super::report::Counts;
+use super::{ConflictMode, Rights};
+use crate::draft::{Dataset, Notes, Record};
+use crate::error::Result;
+use crate::graph::product::Product;
+use crate::graph::{
+    Claim, Field, Graph, IdSet, Object, ObjectId, Objects, Owner, SourceId, Standing, Transaction, Value,
+    values_of,
+};
+use crate::model::names::*;
+use crate::model::{RoleId, TypeId};
+
+pub struct Merge<'a> {
+    pub source: SourceId,
+    pub on_conflict: ConflictMode,
+    pub rights: &'a dyn Rights,
+    /// For an item of the file: a definition of it, and the stored definition that it stands for.
+    pub links: HashMap<ObjectId, (ObjectId, ObjectId)>,
+}
+
+#[derive(Default)]
+pub struct Merged {
+    /// The stored number of each object of the file.
+    pub ids: Vec<ObjectId>,
+    pub objects: Counts,
+    pub items: Counts,
+    pub conflicts: usize,
+}
+
+impl Merged {
+    fn count(&mut self, ty: TypeId, counter: impl Fn(&mut Counts) -> &mut u64) {
+        *counter(&mut self.objects) += 1;
+        *counter(&mut self.items) += u64::from(ty == Item);
+    }
+}
+
+impl Merge<'_> {
+    pub fn run(&self, transaction: &mut Transaction, data: Dataset, notes: &mut Notes) -> Result<Merged> {
+        let before = transaction.graph().clone();
+        let is_ours = |object: &Object| object.sources().any(|source| source == self.source);
+        let previous: Vec<_> = match before.source(self.source) {
+            Some(_) => before.iter().filter(|(_, object)| is_ours(object)).map(|(id, _)| id).collect(),
+            None => Vec::new(),
+        };
+        let (bindings, settlement) = self.bind(&data, &before, &previous)?;
+
+        let mut merged = Merged { conflicts: settlement.conflicts.len(), ..Merged::default() };
+        for (line, conflict) in settlement.conflicts {
+            notes.warn(line, conflict);
+        }
+        merged.ids = number(&data, &bindings, before.next_id());
+        self.state(transaction, data, &mut merged, notes);
+
+        let still_stated: IdSet = merged.ids.iter().copied().filter(|&id| id < before.next_id()).collect();
+        let withdrawn = previous.into_iter().filter(|&id| !still_stated.contains(id));
+        self.withdraw(transaction, withdrawn, &mut merged);
+        if !settlement.replaced.is_empty() {
+            let lost = transaction.graph().with_dependents(settlement.replaced.into_iter().collect());
+            self.rights.check_removal(&lost)?;
+            merged.objects.removed += lost.len() as u64;
+            transaction.delete(&lost);
+        }
+        Ok(merged)
+    }
+
+    fn bind(
+        &self,
+        data: &Dataset,
+        graph: &Graph,
+        previous: &[ObjectId],
+    ) -> Result<(Vec<Binding>, Settlement)> {
+        if graph.len() == 0 {
+            return Ok((Vec::new(), Settlement::default()));
+        }
+        let mut binder = Binder::new(data, graph, self, previous);
+        binder.bind_by_key(data.of_type(Organization));
+        let settlement = binder.bind_items()?;
+        binder.bind_by_key(data.ids());
+        Ok((binder.into_bindings(), settlement))
+    }
+
+    /// Puts the source's claim on each object that it states.
+    fn state(&self, transaction: &mut Transaction, data: Dataset, merged: &mut Merged, notes: &mut Notes) {
+        let graph = transaction.graph();
+        let linked: IdSet = self.links.values().flat_map(|&(_, view)| graph.lineage(view)).collect();
+        let mut changes = Vec::with_capacity(data.id_bound());
+        let (mut overruled, mut outweighed) = (Vec::new(), BTreeMap::new());
+        for (index, record) in data.into_records().into_iter().enumerate() {
+            let Some(record) = record else { continue };
+            let (id, ty, line) = (merged.ids[index], record.ty, record.line);
+            let (owner, claim) = self.claim(record, &merged.ids);
+            let Some(old) = graph.get(id) else {
+                merged.count(ty, |counts| &mut counts.added);
+                changes.push((id, Some(Object::new(owner, claim))));
+                continue;
+            };
+            let Some(mut new) = with_claim(old, claim.clone(), false) else { continue };
+            let losing: Vec<_> = outweighed_roles(&claim, &new).collect();
+            let prevails =
+                linked.contains(id) || self.on_conflict == ConflictMode::Update && self.rights.may_change(id);
+            if !losing.is_empty() && prevails {
+                new = with_claim(old, claim, true).unwrap_or(new);
+                overruled.push(id);
+            } else {
+                for role in losing {
+                    outweighed.entry((role, is_written(graph, &new, role))).or_insert((line, 0)).1 += 1;
+                }
+            }
+            let is_same = (new.ty, new.fields()) == (old.ty, old.fields());
+            merged.count(ty, |counts| if is_same { &mut counts.unchanged } else { &mut counts.changed });
+            if new != *old {
+                changes.push((id, Some(new)));
+            }
+        }
+        for ((role, is_written), (line, count)) in outweighed {
+            let by = if is_written { "a write has changed it" } else { "another file states it otherwise" };
+            let others =
+                if count > 1 { format!(", here and in {} more objects", count - 1) } else { String::new() };
+            notes.warn(
+                line,
+                format_args!("{role} stays as it is stored: {by}{others}. --on-conflict update replaces it"),
+            );
+        }
+        transaction.overrule(overruled);
+        transaction.put(changes);
+    }
+
+    fn claim(&self, record: Record, ids: &[ObjectId]) -> (Option<Owner>, Claim) {
+        let mut fields = record.fields;
+        for field in &mut fields {
+            if let Value::Reference(target) = &mut field.value {
+                *target = ids[target.index()];
+            }
+        }
+        let owner = record.owner.map(|owner| Owner { id: ids[owner.id.index()], ..owner });
+        (owner, Claim { source: self.source, ty: record.ty, fields: fields.into() })
+    }
+
+    /// Takes the source's claim off what it no longer states. What no one else needs goes.
+    fn withdraw(
+        &self,
+        transaction: &mut Transaction,
+        ids: impl Iterator<Item = ObjectId>,
+        merged: &mut Merged,
+    ) {
+        let graph = transaction.graph();
+        let (mut changes, mut unclaimed, mut needed) = (Vec::new(), IdSet::default(), IdSet::default());
+        for (id, object) in ids.filter_map(|id| Some((id, graph.get(id)?))) {
+            let mut claims = object.claims();
+            claims.retain(|claim| claim.source != self.source);
+            if claims.iter().any(|claim| !is_write(graph, claim.source)) {
+                changes.push((id, Object::merged(object.owner, claims)));
+                continue;
+            }
+            unclaimed.insert(id);
+            // A write states only what it changed, so it needs the rest from this source.
+            if !claims.is_empty() {
+                needed.insert(id);
+            }
+        }
+        transaction.put(changes);
+
+        let graph = transaction.graph();
+        let needed = with_all_needed(graph, &unclaimed, needed);
+        let lost = || unclaimed.iter().filter(|&id| !needed.contains(id));
+        lost()
+            .filter_map(|id| graph.type_of(id))
+            .for_each(|ty| merged.count(ty, |counts| &mut counts.removed));
+        transaction.put(lost().map(|id| (id, None)).collect());
+    }
+}
+
+/// New objects are numbered in the order of their file.
+fn number(data: &Dataset, bindings: &[Binding], mut next: ObjectId) -> Vec<ObjectId> {
+    let stored = |index| match bindings.get(index) {
+        Some(&Binding::Stored(id)) => id,
+        _ if data.get(ObjectId(index as u32)).is_none() => ObjectId(u32::MAX),
+        _ => {
+            next.0 += 1;
+            ObjectId(next.0 - 1)
+        }
+    };
+    (0..data.id_bound()).map(stored).collect()
+}
+
+/// A claim keeps its rank among the others, and a new one ranks last, unless it is to go `first`.
+fn with_claim(object: &Object, claim: Claim, first: bool) -> Option<Object> {
+    let mut claims = object.claims();
+    let rank = claims.iter().position(|other| other.source == claim.source).unwrap_or(claims.len());
+    claims.retain(|other| other.source != claim.source);
+    claims.insert(if first { 0 } else { rank }, claim);
+    Object::merged(object.owner, claims)
+}
+
+/// The roles in which the object does not have what the claim states.
+fn outweighed_roles<'a>(claim: &'a Claim, object: &'a Object) -> impl Iterator<Item = RoleId> + 'a {
+    let runs = claim.fields.chunk_by(|a, b| a.role == b.role).filter(|_| object.is_shared());
+    let is_lost = |run: &&[Field]| {
+        let role = run[0].role;
+        // Points and directions are not shared, so two files always differ in which one they refer to.
+        let is_anonymous = role.targets().iter().any(|&ty| ty == Cartesian_point || ty == Direction);
+        !role.is_set() && !is_anonymous && !run[0].is_assumed() && values_of(object.fields(), role) != *run
+    };
+    runs.filter(is_lost).map(|run| run[0].role)
+}
+
+fn is_write(graph: &Graph, source: SourceId) -> bool {
+    graph.source(source).is_some_and(|source| source.is_written())
+}
+
+fn is_written(graph: &Graph, object: &Object, role: RoleId) -> bool {
+    let states = |fields| values_of(fields, role).iter().any(|field| field.standing != Standing::Assumed);
+    object.statements().any(|(source, _, fields)| is_write(graph, source) && states(fields))
+}
+
+/// Adds to `needed` those of the `unclaimed` without which an object that stays would be broken.
+fn with_all_needed(graph: &Graph, unclaimed: &IdSet, mut needed: IdSet) -> IdSet {
+    let stays = |id, needed: &IdSet| !unclaimed.contains(id) || needed.contains(id);
+    needed.extend(
+        unclaimed.iter().filter(|&id| graph.links_to(id).any(|(_, holder)| !unclaimed.contains(holder))),
+    );
+    let mut next = 0;
+    loop {
+        while let Some(object) = needed.as_slice().get(next).and_then(|&id| graph.get(id)) {
+            next += 1;
+            needed.extend(
+                object.links().map(|(target, _)| target).filter(|&target| unclaimed.contains(target)),
+            );
+        }
+        for id in unclaimed.as_slice().iter().rev().copied() {
+            let owner =
+                graph.owner_of(id).filter(|owner| owner.role.is_required() && stays(owner.id, &needed));
+            if owner
+                .is_some_and(|owner| !graph.incoming(owner.id, owner.role).any(|child| stays(child, &needed)))
+            {
+                needed.insert(id);
+            }
+        }
+        if next == needed.len() {
+            return needed;
+        }
+    }
+}
+
+/// Warns of each usage among `ids` that makes an assembly a part of itself.
+pub fn report_cycles(graph: &Graph, ids: &[ObjectId], notes: &mut Notes) {
+    let name = |view| graph.item_of(view).and_then(|item| graph.text(item, Item::Id)).unwrap_or_default();
+    let assemblies = ids.iter().copied().filter(|&id| graph.is_a(id, Assembly_definition));
+    for (parent, child) in graph.cycles(assemblies) {
+        notes.warn(
+            0,
+            format_args!(
+                "the structure has a cycle: {:?} uses {:?}, which it is itself a part of",
+                name(parent),
+                name(child)
+            ),
+        );
+    }
+}

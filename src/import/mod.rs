@@ -1,0 +1,168 @@
+//! Turns files into a transaction: which files belong together, which stored objects they mean, and what
+//! changes. `docs/loading.md` states the rules.
+
+mod binding;
+mod content;
+mod file;
+mod fingerprint;
+mod items;
+mod keys;
+mod merge;
+mod place;
+mod report;
+mod set;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+pub use keys::is_vocabulary;
+pub use place::{Place, files_in};
+pub use report::{Counts, Report, SourceReport};
+
+use crate::draft::{Dataset, Notes};
+use crate::error::Result;
+use crate::graph::{Fingerprint, IdSet, ObjectId, Source, SourceId, Transaction};
+use crate::limits::Limits;
+use crate::store::ContentHash;
+use merge::Merge;
+use set::Library;
+
+/// The project of an import that names none.
+pub const DEFAULT_PROJECT: &str = "default";
+
+/// What to do when a file gives a stored version other children or another extent.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ConflictMode {
+    /// Make a second item, and warn
+    #[default]
+    KeepBoth,
+    /// Replace what is stored
+    Update,
+    /// Refuse the whole import
+    Fail,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Options {
+    pub project: String,
+    pub on_conflict: ConflictMode,
+    pub encoding: Option<String>,
+    pub dry_run: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            project: DEFAULT_PROJECT.to_owned(),
+            on_conflict: ConflictMode::default(),
+            encoding: None,
+            dry_run: false,
+        }
+    }
+}
+
+/// What the importer may do with objects that are stored already.
+pub trait Rights {
+    /// Whether a file's object may be taken to be this one.
+    fn may_join(&self, id: ObjectId) -> bool;
+    /// Whether the file may overrule what others state about it.
+    fn may_change(&self, id: ObjectId) -> bool;
+    fn check_removal(&self, lost: &IdSet) -> Result<()>;
+    /// Whether this source may be loaded again.
+    fn check_reload(&self, source: SourceId) -> Result<()>;
+}
+
+/// The rights of whoever can open the data folder.
+pub struct Unrestricted;
+
+impl Rights for Unrestricted {
+    fn may_join(&self, _: ObjectId) -> bool {
+        true
+    }
+
+    fn may_change(&self, _: ObjectId) -> bool {
+        true
+    }
+
+    fn check_removal(&self, _: &IdSet) -> Result<()> {
+        Ok(())
+    }
+
+    fn check_reload(&self, _: SourceId) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Told the file that is being read, and how many of how many bytes are done.
+pub type Progress<'a> = &'a (dyn Fn(&Path, u64, u64) + Sync);
+
+pub struct Context<'a> {
+    pub options: &'a Options,
+    pub limits: &'a Limits,
+    pub rights: &'a dyn Rights,
+    pub progress: Progress<'a>,
+    /// Given the content of each file that objects will refer to.
+    pub keep: &'a dyn Fn(&ContentHash, &[u8]) -> Result<()>,
+}
+
+/// Loads the named files of a place. One that another refers to is a part of that one's source.
+pub fn files(
+    transaction: &mut Transaction,
+    place: Place,
+    named: &[PathBuf],
+    context: &Context,
+) -> Result<Report> {
+    let mut report = Report { dry_run: context.options.dry_run, sources: Vec::new() };
+    let mut library = Library::new(place, context);
+    let (mut skipped, mut covered) = (Vec::new(), BTreeSet::new());
+    for path in named.iter().filter(|_| context.options.on_conflict != ConflictMode::Update) {
+        let known = transaction.graph().find_source(&context.options.project, &path.to_string_lossy());
+        let Some((id, Source { fingerprint: Some(last), .. })) = known else { continue };
+        context.rights.check_reload(id)?;
+        if let Some(referenced) = fingerprint::unchanged(&mut library.place, path, last, context) {
+            covered.extend(referenced.into_iter().chain([path.clone()]));
+            skipped.push(path);
+        }
+    }
+    report.sources.extend(
+        skipped.iter().map(|path| SourceReport { skipped: true, ..SourceReport::named(path.display()) }),
+    );
+
+    let unread = named.iter().filter(|path| !covered.contains(*path));
+    let numbers = unread.map(|path| library.load(path)).collect::<Result<Vec<_>>>()?;
+    for root in library.roots(&numbers) {
+        let mut source = SourceReport::named(library.file(root).0.display());
+        let fingerprint = fingerprint::of_loaded(&library, root, context);
+        let data = library.take_set(root, &mut source)?;
+        state(transaction, data, Some(fingerprint), &mut source, context)?;
+        report.sources.push(source);
+    }
+    Ok(report)
+}
+
+/// Makes `data` all that the source of `report` states. Returns the stored number of each object.
+pub fn state(
+    transaction: &mut Transaction,
+    data: Dataset,
+    fingerprint: Option<Fingerprint>,
+    report: &mut SourceReport,
+    context: &Context,
+) -> Result<Vec<ObjectId>> {
+    let (Options { project, on_conflict, .. }, name) = (context.options, report.name.clone());
+    let known = transaction.graph().find_source(project, &name).map(|(id, _)| id);
+    known.map(|id| context.rights.check_reload(id)).transpose()?;
+    let source = known.unwrap_or(transaction.graph().next_source_id());
+    let merge =
+        Merge { source, on_conflict: *on_conflict, rights: context.rights, links: Default::default() };
+    let mut notes = Notes::default();
+    let merged = merge.run(transaction, data, &mut notes).map_err(|error| error.at(&name))?;
+    transaction
+        .put_source(source, Source { project: project.into(), name: name.as_str().into(), fingerprint });
+    merge::report_cycles(transaction.graph(), &merged.ids, &mut notes);
+    report.add_notes(&name, &notes);
+    (report.items, report.objects, report.conflicts) = (merged.items, merged.objects, merged.conflicts);
+    Ok(merged.ids)
+}

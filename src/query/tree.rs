@@ -1,0 +1,184 @@
+//! A structure as rows, downwards to the parts or upwards to the assemblies.
+
+use either::Either;
+use foldhash::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::graph::product::Product;
+use crate::graph::{IdSet, ObjectId, Objects, View, depth_first};
+use crate::limits::Limits;
+use crate::model::names::*;
+
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
+pub struct TreeRequest {
+    /// Without one, the tree starts at every top of the structure.
+    pub item_id: Option<String>,
+    pub up: bool,
+    /// Levels below the roots.
+    pub depth: Option<usize>,
+}
+
+pub struct Tree {
+    pub view: View,
+    up: bool,
+    depth: usize,
+    /// Definitions, and versions that have none.
+    roots: Vec<ObjectId>,
+    /// The edges that close a cycle. They are shown and not followed.
+    cut: HashSet<(ObjectId, ObjectId)>,
+    leaves: HashMap<ObjectId, u128>,
+    pub totals: Totals,
+}
+
+/// Of the whole structure, however few of its levels are shown.
+#[derive(Default, Serialize)]
+pub struct Totals {
+    pub items: usize,
+    pub usages: usize,
+    /// The rows without children that it has when fully expanded.
+    pub leaves: u128,
+}
+
+pub struct Row {
+    pub level: usize,
+    pub node: ObjectId,
+    /// What joins it to the row above. Roots have none.
+    pub usage: Option<ObjectId>,
+    pub is_last_child: bool,
+    pub is_cycle: bool,
+    pub leaves: u128,
+}
+
+impl Tree {
+    pub fn new(view: View, request: &TreeRequest, limits: &Limits) -> Result<Self> {
+        let depth = request.depth.unwrap_or(usize::MAX);
+        let mut tree = Self {
+            view,
+            up: request.up,
+            depth,
+            roots: Vec::new(),
+            cut: HashSet::default(),
+            leaves: HashMap::default(),
+            totals: Totals::default(),
+        };
+        tree.roots = match &request.item_id {
+            Some(id) => tree.nodes_of(tree.view.with_text(Item::Id, id)),
+            None => tree.tops(),
+        };
+        if let (Some(id), []) = (&request.item_id, tree.roots.as_slice()) {
+            return Err(Error::invalid(format_args!("no item has the id {id:?}")));
+        }
+        tree.count();
+        tree.check_rows(limits.expanded_rows)?;
+        Ok(tree)
+    }
+
+    fn nodes_of(&self, items: impl Iterator<Item = ObjectId>) -> Vec<ObjectId> {
+        let mut nodes = Vec::new();
+        for version in items.flat_map(|item| self.view.targets(item, Item::Item_version)) {
+            let before = nodes.len();
+            nodes.extend(self.view.targets(version, Item_version::Design_discipline_item_definition));
+            nodes.extend((nodes.len() == before).then_some(version));
+        }
+        nodes
+    }
+
+    /// What nothing leads to, and one member of each cycle that those do not reach.
+    fn tops(&self) -> Vec<ObjectId> {
+        let nodes = self.nodes_of(self.view.of_type(Item));
+        let below: IdSet = nodes.iter().flat_map(|&node| self.edges(node)).map(|(_, next)| next).collect();
+        let mut tops: Vec<_> = nodes.iter().copied().filter(|&node| !below.contains(node)).collect();
+        let mut reached = IdSet::default();
+        let order =
+            depth_first(tops.iter().chain(&nodes).copied(), |node| self.edges(node).map(|(_, next)| next));
+        // A node finishes before whatever leads to it, so going backwards meets each top first.
+        for node in order.finished.into_iter().rev() {
+            if !reached.contains(node) && below.contains(node) {
+                tops.push(node);
+            }
+            reached.extend(self.edges(node).map(|(_, next)| next));
+        }
+        tops
+    }
+
+    /// Each usage that leads on from a node, with where it leads.
+    fn edges(&self, node: ObjectId) -> impl Iterator<Item = (ObjectId, ObjectId)> {
+        let view = &self.view;
+        if self.up {
+            Either::Left(view.uses(node).filter_map(|usage| Some((usage, view.owner(usage)?))))
+        } else {
+            Either::Right(view.usages(node).filter_map(|usage| Some((usage, view.used_definition(usage)?))))
+        }
+    }
+
+    /// Counts without expanding: a few dozen levels can stand for more rows than could ever be listed.
+    fn count(&mut self) {
+        let order = depth_first(self.roots.iter().copied(), |node| self.edges(node).map(|(_, next)| next));
+        self.cut = order.back_edges.into_iter().collect();
+        for &node in &order.finished {
+            let below = self.edges(node).map(|(_, next)| self.leaves.get(&next).copied().unwrap_or(1));
+            let (usages, leaves) =
+                below.fold((0, 0), |(usages, sum), leaves| (usages + 1, leaves.saturating_add(sum)));
+            self.totals.usages += usages;
+            self.leaves.insert(node, leaves.max(1));
+        }
+        self.totals.items =
+            order.finished.iter().filter_map(|&node| self.view.item_of(node)).collect::<IdSet>().len();
+        self.totals.leaves = self.roots.iter().map(|root| self.leaves[root]).fold(0, u128::saturating_add);
+    }
+
+    fn check_rows(&self, limit: u64) -> Result<()> {
+        let mut level: HashMap<ObjectId, u64> = self.roots.iter().map(|&root| (root, 1)).collect();
+        let (mut rows, mut depth) = (level.len() as u64, 0);
+        while rows <= limit && depth < self.depth && !level.is_empty() {
+            for (node, times) in std::mem::take(&mut level) {
+                for (_, next) in self.edges(node) {
+                    rows = rows.saturating_add(times);
+                    if !self.cut.contains(&(node, next)) {
+                        let count = level.entry(next).or_default();
+                        *count = count.saturating_add(times);
+                    }
+                }
+            }
+            depth += 1;
+        }
+        if rows > limit {
+            return Err(Error::limit(
+                "the expanded structure has too many rows; ask for fewer levels",
+                "expanded_rows",
+                limit,
+            ));
+        }
+        Ok(())
+    }
+
+    /// Depth first, each row before its children.
+    pub fn rows(&self) -> impl Iterator<Item = Row> {
+        let row = |level, usage, node, is_cycle| {
+            let leaves = if is_cycle { 1 } else { self.leaves[&node] };
+            Row { level, node, usage, is_last_child: false, is_cycle, leaves }
+        };
+        let mut waiting = Vec::new();
+        push_siblings(&mut waiting, self.roots.iter().map(|&root| row(0, None, root, false)));
+        std::iter::from_fn(move || {
+            let next = waiting.pop()?;
+            if next.level < self.depth && !next.is_cycle {
+                let child = |(usage, node)| {
+                    row(next.level + 1, Some(usage), node, self.cut.contains(&(next.node, node)))
+                };
+                push_siblings(&mut waiting, self.edges(next.node).map(child));
+            }
+            Some(next)
+        })
+    }
+}
+
+fn push_siblings(waiting: &mut Vec<Row>, siblings: impl Iterator<Item = Row>) {
+    let first = waiting.len();
+    waiting.extend(siblings);
+    waiting[first..].reverse();
+    if let Some(last) = waiting.get_mut(first) {
+        last.is_last_child = true;
+    }
+}

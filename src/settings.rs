@@ -1,0 +1,93 @@
+//! Settings: flags beat `PLM_*` variables, which beat the file. `config/plm.toml` describes each.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use toml::{Table, Value};
+
+use crate::error::{Error, Result};
+use crate::formats::encoding;
+use crate::limits::Limits;
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub data: PathBuf,
+    pub log: String,
+    pub server: ServerSettings,
+    pub limits: Limits,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ServerSettings {
+    pub listen: String,
+    pub public_url: Option<String>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            data: "plm-data".into(),
+            log: "info".into(),
+            server: ServerSettings::default(),
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl Default for ServerSettings {
+    fn default() -> Self {
+        Self { listen: "127.0.0.1:8080".into(), public_url: None }
+    }
+}
+
+impl Settings {
+    /// Reads the file, if there is one, and lays the variables over it.
+    ///
+    /// `PLM_LIMITS_XML_DEPTH` sets `xml_depth` in `[limits]`, and `PLM_LISTEN` sets `listen` in `[server]`.
+    pub fn load(file: Option<&Path>, variables: impl Iterator<Item = (String, String)>) -> Result<Self> {
+        let mut table = match file {
+            Some(path) => read_table(path).map_err(|error| error.at(path.display()))?,
+            None => Table::new(),
+        };
+        for (name, value) in variables {
+            if let Some(key) = name.strip_prefix("PLM_").filter(|_| !value.is_empty()) {
+                lay_over(&mut table, &key.to_lowercase(), value);
+                Self::from_table(table.clone())
+                    .map_err(|error| error.at(format_args!("the variable {name}")))?;
+            }
+        }
+        Self::from_table(table)
+    }
+
+    fn from_table(table: Table) -> Result<Self> {
+        table.try_into().map_err(|error: toml::de::Error| Error::invalid(error.message()))
+    }
+}
+
+fn read_table(path: &Path) -> Result<Table> {
+    let bytes = std::fs::read(path).map_err(Error::invalid)?;
+    let text = String::from_utf8_lossy(&encoding::narrowed(&bytes)).into_owned();
+    // Parsing into the real type first gives errors that show the line.
+    toml::from_str::<Settings>(&text)
+        .and_then(|_| text.parse())
+        .map_err(|error| Error::invalid(error.to_string().trim_end()))
+}
+
+/// Other `PLM_*` variables belong to flags, or to other programs.
+fn lay_over(table: &mut Table, key: &str, text: String) {
+    let (section, key, value) = match (key, key.strip_prefix("limits_")) {
+        ("data" | "log", _) => (None, key, Value::String(text)),
+        ("listen" | "public_url", _) => (Some("server"), key, Value::String(text)),
+        (_, Some(limit)) => (Some("limits"), limit, text.trim().parse().unwrap_or(Value::String(text))),
+        _ => return,
+    };
+    let section = match section {
+        Some(name) => table.entry(name).or_insert_with(|| Table::new().into()).as_table_mut(),
+        None => Some(table),
+    };
+    if let Some(section) = section {
+        section.insert(key.to_owned(), value);
+    }
+}

@@ -1,0 +1,188 @@
+//! Pages to a graph. `encode` is the way there.
+
+use arcstr::ArcStr;
+
+use super::encode::tag;
+use crate::error::{Error, Result};
+use crate::graph::{
+    ChangeSet, Claim, Field, Fingerprint, Graph, Mark, Object, ObjectId, Owner, Source, SourceId, Standing,
+    Value,
+};
+use crate::model::{RoleId, TypeId};
+
+/// Replays pages. Of several records for one object, the last counts.
+#[derive(Default)]
+pub struct Decoder {
+    changes: ChangeSet,
+    weight: u64,
+}
+
+impl Decoder {
+    pub fn add_page(&mut self, bytes: &[u8]) -> Result<()> {
+        let mut page = Page { rest: bytes, texts: Vec::new(), types: Vec::new(), roles: Vec::new() };
+        self.weight += super::journal::PAGE_WEIGHT;
+        while !page.rest.is_empty() {
+            self.record(&mut page)
+                .ok_or_else(|| Error::server("a page holds a record that this version cannot read"))?;
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, page: &mut Page) -> Option<()> {
+        let (kind, id) = (page.byte()?, page.small_number()?);
+        let object = match kind {
+            tag::SOURCE => {
+                self.changes.sources.push((SourceId(id), page.source()?));
+                return Some(());
+            }
+            tag::OBJECT => Some(page.object(ObjectId(id))?),
+            tag::DELETED => None,
+            _ => return None,
+        };
+        self.weight += super::journal::weight(object.as_ref());
+        self.changes.objects.push((ObjectId(id), object));
+        Some(())
+    }
+
+    /// The weight of all records so far, outdated ones included.
+    pub(super) fn weight(&self) -> u64 {
+        self.weight
+    }
+
+    pub fn into_graph(mut self, mark: Mark) -> Graph {
+        let objects = &mut self.changes.objects;
+        objects.sort_by_key(|&(id, _)| id);
+        objects.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            if is_same {
+                std::mem::swap(later, earlier);
+            }
+            is_same
+        });
+        let mut graph = Graph::new(mark);
+        graph.apply(self.changes);
+        graph
+    }
+}
+
+struct Page<'a> {
+    rest: &'a [u8],
+    texts: Vec<ArcStr>,
+    types: Vec<TypeId>,
+    roles: Vec<RoleId>,
+}
+
+impl<'a> Page<'a> {
+    fn source(&mut self) -> Option<Source> {
+        let (project, name) = (self.literal()?.into(), self.literal()?.into());
+        let fingerprint = self.optional(|page| {
+            let digest = page.array()?;
+            Some(Fingerprint { digest, files: page.list(|page| Some(page.literal()?.to_owned()))? })
+        })?;
+        Some(Source { project, name, fingerprint })
+    }
+
+    fn object(&mut self, id: ObjectId) -> Option<Object> {
+        let owner = self.optional(|page| Some(Owner { role: page.role()?, id: page.reference(id)? }))?;
+        let claims = self.list(|page| {
+            let source = SourceId(page.small_number()?);
+            let ty = page.symbol(|page| &mut page.types, |page| TypeId::named(page.literal()?))?;
+            let mut fields = page.list(|page| page.field(id))?;
+            // A later schema may number the roles otherwise.
+            fields.sort_by_key(|field| field.role);
+            Some(Claim { source, ty, fields: fields.into() })
+        })?;
+        Object::merged(owner, claims)
+    }
+
+    fn field(&mut self, holder: ObjectId) -> Option<Field> {
+        let (role, tags) = (self.role()?, self.byte()?);
+        let standing = match tags & 0xf0 {
+            0 => Standing::Stated,
+            tag::ASSUMED => Standing::Assumed,
+            tag::CLEARED => Standing::Cleared,
+            _ => return None,
+        };
+        let value = match tags & 0x0f {
+            tag::TEXT => {
+                Value::Text(self.symbol(|page| &mut page.texts, |page| Some(page.literal()?.into()))?)
+            }
+            tag::NUMBER => Value::Number(f64::from_le_bytes(self.array()?)),
+            tag::FALSE => Value::Boolean(false),
+            tag::TRUE => Value::Boolean(true),
+            tag::REFERENCE => Value::Reference(self.reference(holder)?),
+            _ => return None,
+        };
+        Some(Field { role, value, standing })
+    }
+
+    fn role(&mut self) -> Option<RoleId> {
+        let spelled = |page: &mut Self| {
+            let (ty, name) = (TypeId::named(page.literal()?)?, page.literal()?);
+            ty.roles().iter().copied().find(|role| role.name() == name)
+        };
+        self.symbol(|page| &mut page.roles, spelled)
+    }
+
+    fn symbol<T: Clone>(
+        &mut self,
+        table: fn(&mut Self) -> &mut Vec<T>,
+        spelled: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<T> {
+        if let Some(index) = self.small_number()?.checked_sub(1) {
+            return table(self).get(index as usize).cloned();
+        }
+        let symbol = spelled(self)?;
+        table(self).push(symbol.clone());
+        Some(symbol)
+    }
+
+    fn reference(&mut self, holder: ObjectId) -> Option<ObjectId> {
+        let number = self.number()?;
+        let distance = u32::try_from(number >> 1).ok()?;
+        if number & 1 == 1 { holder.0.checked_sub(distance) } else { holder.0.checked_add(distance) }
+            .map(ObjectId)
+    }
+
+    fn optional<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<Option<T>> {
+        if self.byte()? == 0 { Some(None) } else { read(self).map(Some) }
+    }
+
+    fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        let count = self.small_number()? as usize;
+        let mut list = Vec::with_capacity(count.min(self.rest.len()));
+        for _ in 0..count {
+            list.push(read(self)?);
+        }
+        Some(list)
+    }
+
+    fn literal(&mut self) -> Option<&'a str> {
+        let len = self.small_number()? as usize;
+        str::from_utf8(self.rest.split_off(..len)?).ok()
+    }
+
+    fn array<const N: usize>(&mut self) -> Option<[u8; N]> {
+        self.rest.split_off(..N)?.try_into().ok()
+    }
+
+    fn small_number(&mut self) -> Option<u32> {
+        self.number()?.try_into().ok()
+    }
+
+    fn number(&mut self) -> Option<u64> {
+        let mut number = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = self.byte()?;
+            number |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Some(number);
+            }
+        }
+        None
+    }
+
+    fn byte(&mut self) -> Option<u8> {
+        self.rest.split_off_first().copied()
+    }
+}

@@ -1,0 +1,162 @@
+//! Objects and sources to pages. `decode` is the way back.
+//!
+//! A page names its types and roles, so it stays readable when the schema gains new ones.
+
+use foldhash::HashMap;
+
+use crate::graph::{Field, Graph, Object, ObjectId, Source, SourceId, Standing, Value};
+use crate::model::{RoleId, TypeId};
+
+/// A page ends with the first record that takes it past this size.
+const PAGE_BYTES: usize = 256 * 1024;
+
+pub mod tag {
+    pub const OBJECT: u8 = 1;
+    pub const DELETED: u8 = 2;
+    pub const SOURCE: u8 = 3;
+
+    pub const TEXT: u8 = 0;
+    pub const NUMBER: u8 = 1;
+    pub const FALSE: u8 = 2;
+    pub const TRUE: u8 = 3;
+    pub const REFERENCE: u8 = 4;
+
+    pub const ASSUMED: u8 = 0x10;
+    pub const CLEARED: u8 = 0x20;
+}
+
+/// The state of these sources and objects in `graph`, one page at a time.
+pub fn pages(
+    graph: &Graph,
+    mut sources: impl Iterator<Item = SourceId>,
+    mut objects: impl Iterator<Item = ObjectId>,
+) -> impl Iterator<Item = Vec<u8>> {
+    std::iter::from_fn(move || {
+        let mut page = Page::default();
+        while page.bytes.len() < PAGE_BYTES {
+            if let Some((id, source)) = sources.find_map(|id| Some((id, graph.source(id)?))) {
+                page.source(id, source);
+            } else if let Some(id) = objects.next() {
+                page.object(id, graph.get(id));
+            } else {
+                break;
+            }
+        }
+        Some(page.bytes).filter(|bytes| !bytes.is_empty())
+    })
+}
+
+/// The whole graph, without its history.
+pub fn snapshot_pages(graph: &Graph) -> impl Iterator<Item = Vec<u8>> {
+    // The highest number is written even if it is deleted, so that it is never given out again.
+    let highest = graph.next_id().0.checked_sub(1).map(ObjectId).filter(|&id| graph.get(id).is_none());
+    pages(graph, graph.sources().map(|(id, _)| id), graph.iter().map(|(id, _)| id).chain(highest))
+}
+
+#[derive(Default)]
+struct Page<'g> {
+    bytes: Vec<u8>,
+    texts: HashMap<&'g str, u64>,
+    types: HashMap<TypeId, u64>,
+    roles: HashMap<RoleId, u64>,
+}
+
+impl<'g> Page<'g> {
+    fn source(&mut self, id: SourceId, source: &Source) {
+        self.bytes.push(tag::SOURCE);
+        self.number(id.0.into());
+        self.literal(&source.project);
+        self.literal(&source.name);
+        self.bytes.push(source.fingerprint.is_some().into());
+        if let Some(fingerprint) = &source.fingerprint {
+            self.bytes.extend_from_slice(&fingerprint.digest);
+            self.number(fingerprint.files.len() as u64);
+            fingerprint.files.iter().for_each(|file| self.literal(file));
+        }
+    }
+
+    fn object(&mut self, id: ObjectId, object: Option<&'g Object>) {
+        self.bytes.push(if object.is_some() { tag::OBJECT } else { tag::DELETED });
+        self.number(id.0.into());
+        let Some(object) = object else { return };
+        self.bytes.push(object.owner.is_some().into());
+        if let Some(owner) = object.owner {
+            self.role(owner.role);
+            self.reference(id, owner.id);
+        }
+        self.number(object.statements().count() as u64);
+        for (source, ty, fields) in object.statements() {
+            self.number(source.0.into());
+            if self.symbol(|page| &mut page.types, ty) {
+                self.literal(ty.name());
+            }
+            self.number(fields.len() as u64);
+            fields.iter().for_each(|field| self.field(id, field));
+        }
+    }
+
+    fn field(&mut self, holder: ObjectId, field: &'g Field) {
+        self.role(field.role);
+        let standing = match field.standing {
+            Standing::Stated => 0,
+            Standing::Assumed => tag::ASSUMED,
+            Standing::Cleared => tag::CLEARED,
+        };
+        match field.value {
+            Value::Text(ref text) => {
+                self.bytes.push(standing | tag::TEXT);
+                if self.symbol(|page| &mut page.texts, text.as_str()) {
+                    self.literal(text);
+                }
+            }
+            Value::Number(number) => {
+                self.bytes.push(standing | tag::NUMBER);
+                self.bytes.extend_from_slice(&number.to_le_bytes());
+            }
+            Value::Boolean(flag) => self.bytes.push(standing | if flag { tag::TRUE } else { tag::FALSE }),
+            Value::Reference(target) => {
+                self.bytes.push(standing | tag::REFERENCE);
+                self.reference(holder, target);
+            }
+        }
+    }
+
+    fn role(&mut self, role: RoleId) {
+        if self.symbol(|page| &mut page.roles, role) {
+            self.literal(role.declared_by().name());
+            self.literal(role.name());
+        }
+    }
+
+    /// Writes the number of a symbol, and returns whether it is new, so that its spelling must follow.
+    fn symbol<K: std::hash::Hash + Eq>(
+        &mut self,
+        table: fn(&mut Self) -> &mut HashMap<K, u64>,
+        key: K,
+    ) -> bool {
+        let table = table(self);
+        let next = table.len() as u64 + 1;
+        let number = *table.entry(key).or_insert(next);
+        self.number(if number == next { 0 } else { number });
+        number == next
+    }
+
+    /// The distance from the holder, which is mostly small, with its sign in the lowest bit.
+    fn reference(&mut self, holder: ObjectId, target: ObjectId) {
+        self.number(u64::from(holder.0.abs_diff(target.0)) << 1 | u64::from(target < holder));
+    }
+
+    fn literal(&mut self, text: &str) {
+        self.number(text.len() as u64);
+        self.bytes.extend_from_slice(text.as_bytes());
+    }
+
+    /// LEB128.
+    fn number(&mut self, mut number: u64) {
+        while number >= 0x80 {
+            self.bytes.push(number as u8 | 0x80);
+            number >>= 7;
+        }
+        self.bytes.push(number as u8);
+    }
+}

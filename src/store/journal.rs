@@ -1,0 +1,61 @@
+//! Keeps a graph in a store: appends each transaction, and compacts when history outweighs data.
+
+use std::sync::Arc;
+
+use super::{Decoder, Store, encode};
+use crate::error::Result;
+use crate::graph::{Graph, Object, Transaction};
+
+/// What a page costs besides its records, in fields.
+pub(super) const PAGE_WEIGHT: u64 = 20;
+/// History this light is not worth a compaction.
+const SLACK: u64 = 5000;
+
+/// Roughly what a record costs to store and to read, in fields.
+pub(super) fn weight(object: Option<&Object>) -> u64 {
+    let fields = object.into_iter().flat_map(Object::statements).map(|(.., fields)| fields.len());
+    1 + fields.sum::<usize>() as u64
+}
+
+pub struct Journal {
+    store: Arc<dyn Store>,
+    /// The weight of all stored records, and of those that are not outdated.
+    stored: u64,
+    live: u64,
+}
+
+impl Journal {
+    pub fn open(store: Arc<dyn Store>) -> Result<(Self, Graph)> {
+        let mut decoder = Decoder::default();
+        store.read_pages(&mut |page| decoder.add_page(page))?;
+        let stored = decoder.weight();
+        let graph = decoder.into_graph(store.mark());
+        let live = graph.iter().map(|(_, object)| weight(Some(object))).sum();
+        Ok((Self { store, stored, live }, graph))
+    }
+
+    /// Makes the transaction, which began at `before`, durable together with its entry of the audit trail.
+    pub fn commit(&mut self, before: &Graph, transaction: &Transaction, audit: Vec<u8>) -> Result<()> {
+        let (after, objects) = (transaction.graph(), transaction.changed_objects());
+        let mut pages = encode::pages(after, transaction.changed_sources(), objects.iter());
+        self.store.append(&mut pages, &mut std::iter::once(audit))?;
+
+        let total = |graph: &Graph| {
+            objects.iter().filter_map(|id| graph.get(id)).map(|o| weight(Some(o))).sum::<u64>()
+        };
+        let added = total(after);
+        self.stored += PAGE_WEIGHT + added;
+        self.live = self.live + added - total(before);
+        Ok(())
+    }
+
+    /// Rewrites the store as just `graph`, once more than half of it is history.
+    pub fn compact_if_due(&mut self, graph: &Graph) -> Result<()> {
+        if self.stored > 2 * self.live + SLACK {
+            self.store.replace(&mut encode::snapshot_pages(graph))?;
+            tracing::debug!(objects = graph.len(), "compacted the store");
+            self.stored = self.live;
+        }
+        Ok(())
+    }
+}

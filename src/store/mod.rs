@@ -1,0 +1,53 @@
+//! Makes commits durable and reads them back. `docs/storage.md` states the format and the protocol.
+//!
+//! A [`Store`] keeps opaque pages and file contents. The [`Journal`] on top of it turns transactions into
+//! pages and pages into a graph.
+
+mod content;
+mod decode;
+mod encode;
+mod journal;
+mod sled;
+
+pub use self::sled::SledStore;
+pub use content::{ContentHash, Spool};
+pub use decode::Decoder;
+pub use encode::snapshot_pages;
+pub use journal::Journal;
+
+use crate::disk::Seekable;
+use crate::error::Result;
+use crate::graph::Mark;
+
+/// The version of everything that `docs/storage.md` describes.
+pub const FORMAT_VERSION: u32 = 1;
+
+pub type Pages<'a> = &'a mut dyn Iterator<Item = Vec<u8>>;
+
+/// A change has happened, whole and for good, when its call returns `Ok`. Otherwise it has not happened.
+pub trait Store: Send + Sync {
+    fn mark(&self) -> Mark;
+
+    /// Visits all pages, oldest first.
+    fn read_pages(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
+
+    /// Adds pages, and with them entries of the audit trail. Either may be empty.
+    fn append(&self, pages: Pages, audit: Pages) -> Result<()>;
+
+    /// Replaces all pages.
+    fn replace(&self, pages: Pages) -> Result<()>;
+
+    /// Visits the audit trail, oldest entry first.
+    fn read_audit(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
+
+    /// A place to collect a file's content before it is kept.
+    fn spool(&self) -> Result<Spool>;
+
+    fn keep_content(&self, spool: Spool) -> Result<ContentHash>;
+
+    fn open_content(&self, hash: &ContentHash) -> Result<Box<dyn Seekable>>;
+
+    fn list_contents(&self) -> Result<Vec<ContentHash>>;
+
+    fn remove_content(&self, hash: &ContentHash) -> Result<()>;
+}

@@ -1,0 +1,18 @@
+//! Text for people.
+
+use std::borrow::Cow;
+
+/// Users' text for a terminal or a log: control characters are spelled out, so they cannot act.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_active =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(is_active) {
+        return Cow::Borrowed(text);
+    }
+    text.chars().map(|c| if is_active(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+/// `1 leaf`, `2 leaves`.
+pub fn counted(count: impl TryInto<u8> + std::fmt::Display + Copy, one: &str, many: &str) -> String {
+    format!("{count} {}", if count.try_into().ok() == Some(1) { one } else { many })
+}
