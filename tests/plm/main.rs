@@ -1,0 +1,3 @@
+//! Tests of the real binary, through its command line and its ports. One crate, so that it links once.
+
+mod harness;
