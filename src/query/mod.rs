@@ -12,6 +12,8 @@ mod path;
 mod pattern;
 mod predicate;
 mod reach;
+#[cfg(test)]
+mod tests;
 pub mod tree;
 pub mod xpath;
 

@@ -26,7 +26,9 @@ impl Page {
         let mut keyed = Vec::with_capacity(ids.len());
         for &id in ids {
             budget.spend(1 + self.roles.len())?;
-            keyed.push((self.roles.iter().find_map(|&role| view.values(id, role).next()), id));
+            let mut values = self.roles.iter().flat_map(|&role| view.values(id, role));
+            let is_visible = |value: &&Value| !value.as_reference().is_some_and(|target| view.hides(target));
+            keyed.push((values.find(is_visible), id));
         }
         let order = |a: &(Option<&Value>, ObjectId), b: &(Option<&Value>, ObjectId)| {
             let by_value = a.0.zip(b.0).map_or(Ordering::Equal, |(a, b)| compare(a, b)).then(a.1.cmp(&b.1));
@@ -34,11 +36,13 @@ impl Page {
             a.0.is_none().cmp(&b.0.is_none()).then(directed)
         };
         // A reply has its own order, so it is enough to find the two ends of the page.
-        for end in [self.start.saturating_add(self.len), self.start] {
-            if end < keyed.len() {
-                keyed.select_nth_unstable_by(end, order);
-            }
-            keyed.truncate(self.start.saturating_add(self.len));
+        let end = self.start.saturating_add(self.len);
+        if end < keyed.len() {
+            keyed.select_nth_unstable_by(end, order);
+            keyed.truncate(end);
+        }
+        if self.start < keyed.len() {
+            keyed.select_nth_unstable_by(self.start, order);
         }
         Ok(keyed.into_iter().skip(self.start).map(|(_, id)| id).collect())
     }

@@ -101,6 +101,18 @@ impl Reach {
         Self::of(types)
     }
 
+    /// The types that a step is meant to start from.
+    pub(super) fn start_of(path: &Path) -> Self {
+        match (&path.go, path.predicates.first()) {
+            (Move::Stay, Some(Predicate::Is(types))) => Self::of(types.clone()),
+            (go, _) => Self::after(&go.reversed()),
+        }
+    }
+
+    pub(super) fn types(&self) -> &[TypeId] {
+        &self.0
+    }
+
     pub(super) fn of(mut types: Vec<TypeId>) -> Self {
         types.sort_unstable();
         types.dedup_by(|later, earlier| later.is_a(*earlier));

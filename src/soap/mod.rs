@@ -1,3 +1,3 @@
 //! The SOAP adapter: the one place that knows envelopes. It knows nothing of the web framework.
 
-mod query;
+pub(crate) mod query;

@@ -1,6 +1,7 @@
 //! The named queries, as data for the path engine. `docs/query-reference.md` is written from this table.
 
 mod change;
+mod describe;
 mod details;
 mod pdtnet;
 
@@ -30,12 +31,18 @@ pub struct Name {
     in_text: &'static str,
 }
 
+pub struct ParameterName {
+    pub name: Name,
+    pub repeats: bool,
+    /// The WSDL lacks some parameters of the text.
+    pub is_published: bool,
+}
+
 struct Parameter {
     name: Name,
     test: Test,
     /// From what the query finds to the object that is tested.
     way: Vec<Move>,
-    /// The WSDL lacks some parameters of the text.
     is_published: bool,
 }
 
@@ -72,11 +79,12 @@ impl Definition {
         find(name).or_else(|| find(&format!("{name}_query")))
     }
 
-    /// The names of all parameters, each with whether it may repeat.
-    pub fn parameter_names(&self) -> impl Iterator<Item = (Name, bool)> {
+    /// In the order of the WSDL.
+    pub fn parameter_names(&self) -> impl Iterator<Item = ParameterName> {
         self.parameters.iter().flat_map(|parameter| {
-            let qualifier = parameter.qualifier().map(|name| (Name::new(name), false));
-            std::iter::once((parameter.name, parameter.test == Test::Uids)).chain(qualifier)
+            let names = std::iter::once(parameter.name).chain(parameter.qualifier().map(Name::new));
+            let (repeats, is_published) = (parameter.test == Test::Uids, parameter.is_published);
+            names.map(move |name| ParameterName { name, repeats, is_published })
         })
     }
 

@@ -14,7 +14,7 @@ const SORT: &str = "Sort_predicate";
 /// Reads one type of predicate, for objects within a reach. The reach shrinks to what can pass.
 type ReadPredicate = fn(&mut Reader, Parts, &mut Reach) -> Result<Predicate>;
 
-pub(super) const PREDICATES: [(&str, ReadPredicate); 10] = [
+const PREDICATES: [(&str, ReadPredicate); 10] = [
     ("Attribute_predicate", attribute),
     ("String_select_predicate", string_select),
     ("Identifier_predicate", identifier),
@@ -87,8 +87,8 @@ impl<'d> Link<'d> {
     fn read(parts: &mut Parts<'d>, published: &'static str) -> Result<Self> {
         let spellings = ["Role_declaring_type_name", "Role_declarating_type_name"];
         let role = stated(parts.optional("Role_name")?)?;
-        let declaring =
-            parts.take(published, |found| spellings.iter().any(|name| name.eq_ignore_ascii_case(found)));
+        let declaring = parts
+            .take(Some(published), |found| spellings.iter().any(|name| name.eq_ignore_ascii_case(found)));
         let declared_by = stated(at_most_one(&declaring)?)?.map(|element| element.text().trim());
         Ok(Self { role, declared_by, is_inverse: parts.flag("Inverse")? })
     }

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result, nearest};
 use crate::formats::xml::Element;
 use crate::limits::Limits;
 use crate::query::Query;
-use crate::query::named::Definition;
+use crate::query::named::{Definition, ParameterName};
 use parts::Parts;
 
 const LOCATION_PATH: &str = "Location_path";
@@ -62,8 +62,8 @@ impl Reader<'_> {
 
 fn named(definition: &'static Definition, mut parts: Parts) -> Result<Query> {
     let mut arguments = Vec::new();
-    for (name, repeats) in definition.parameter_names() {
-        let elements = parts.take(name.published, |found| name.is(found));
+    for ParameterName { name, repeats, is_published } in definition.parameter_names() {
+        let elements = parts.take(is_published.then_some(name.published), |found| name.is(found));
         if !repeats {
             parts::at_most_one(&elements)?;
         }

@@ -23,13 +23,13 @@ impl<'d> Parts<'d> {
     }
 
     /// The children that `is_named` accepts. `name` is the one that a fault suggests.
-    pub fn take(&mut self, name: &'static str, is_named: impl Fn(&str) -> bool) -> Vec<Element<'d>> {
-        self.known.push(name);
+    pub fn take(&mut self, name: Option<&'static str>, is_named: impl Fn(&str) -> bool) -> Vec<Element<'d>> {
+        self.known.extend(name);
         self.unclaimed.extract_if(.., |child| is_named(child.name())).collect()
     }
 
     pub fn many(&mut self, name: &'static str) -> Vec<Element<'d>> {
-        self.take(name, |found| found.eq_ignore_ascii_case(name))
+        self.take(Some(name), |found| found.eq_ignore_ascii_case(name))
     }
 
     pub fn optional(&mut self, name: &'static str) -> Result<Option<Element<'d>>> {

@@ -1,5 +1,7 @@
 //! What the unit tests share.
 
+pub mod random;
+
 use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};

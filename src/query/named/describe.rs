@@ -1,0 +1,56 @@
+//! A named query in words, as Markdown: what it selects, where it starts, and its parameters.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::{Definition, Name, Parameter, Test};
+use crate::model::{RoleId, Step};
+use crate::query::{Move, Reach};
+
+impl Display for Definition {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let starts = self.paths.iter().flat_map(|path| Reach::start_of(path).types().to_vec());
+        let mut starts = Reach::of(starts.collect()).types().to_vec();
+        starts.sort_by_key(|ty| ty.name());
+        let starts: Vec<_> = starts.iter().map(|ty| format!("`{ty}`")).collect();
+        writeln!(f, "{}{}\n\nStarts from: {}.", self.summary, other_spelling(self.name), starts.join(", "))?;
+        if !self.parameters.is_empty() {
+            writeln!(f, "\n| Parameter | Matches |\n|---|---|")?;
+        }
+        self.parameters.iter().try_for_each(|parameter| parameter.fmt(f))
+    }
+}
+
+impl Display for Parameter {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let attributes =
+            |roles: &[RoleId]| Vec::from_iter(roles.iter().map(|role| format!("`{role}`"))).join(" or ");
+        let subject = match self.test {
+            Test::Text(roles) => attributes(roles),
+            Test::Id(role, _) | Test::Local(role, _) => attributes(&[role]),
+            Test::Uid => "The uid, without wildcards".to_owned(),
+            Test::Uids => "A uid, without wildcards. It may repeat".to_owned(),
+        };
+        let way = match self.way.first() {
+            Some(Move::Links(steps)) if let [Step::Forward(role)] = steps[..] => {
+                format!(" of the `{}`", role.name())
+            }
+            _ => String::new(),
+        };
+        let (name, note) = (self.name.published, if self.is_published { "" } else { " The WSDL lacks it." });
+        writeln!(f, "| `{name}` | {subject}{way}.{}{note} |", other_spelling(self.name))?;
+        match self.test {
+            Test::Id(_, scope) => {
+                writeln!(
+                    f,
+                    "| `{scope}` | The id of the organization that owns `{name}`, or uses it as an alias. |"
+                )
+            }
+            Test::Local(_, language) => writeln!(f, "| `{language}` | The language of `{name}`. |"),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn other_spelling(name: Name) -> String {
+    if name.in_text == name.published { String::new() } else { format!(" Also spelt `{}`.", name.in_text) }
+}
