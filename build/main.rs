@@ -1,12 +1,16 @@
-//! Derives the tables of `src/model` from the schemas in `xsd/`.
+//! Derives the tables of `src/model` and the schemas that the server publishes from `xsd/`.
 
 mod schema;
+mod served;
 mod tables;
 
 use std::{env, error::Error, fs, path::Path};
 
 /// The schema that, with all it imports and includes, declares every model type.
 const ENTRY: &str = "extension_model.xsd";
+
+/// One schema per namespace.
+const SERVED: [&str; 4] = ["plm.xsd", "services.xsd", "extensions.xsd", "xml.xsd"];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=xsd");
@@ -15,5 +19,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let out = env::var("OUT_DIR")?;
     fs::write(Path::new(&out).join("tables.rs"), tables.rows()?)?;
     fs::write(Path::new(&out).join("names.rs"), tables.names()?)?;
+    for name in SERVED {
+        fs::write(Path::new(&out).join(name), served::join(Path::new("xsd"), name)?)?;
+    }
     Ok(())
 }
