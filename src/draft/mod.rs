@@ -112,7 +112,11 @@ impl Draft {
 
     /// The first value that has been set in a role.
     pub fn value(&self, id: ObjectId, role: RoleId) -> Option<&Value> {
-        values_of(&self.records[id.index()].fields, role).first().map(|field| &field.value)
+        self.values(id, role).next()
+    }
+
+    pub fn values(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = &Value> {
+        values_of(&self.records[id.index()].fields, role).iter().map(|field| &field.value)
     }
 
     /// The items of which nothing is an instance.

@@ -20,6 +20,10 @@ pub struct Mapper<'f> {
     pub file: &'f File<'f>,
     pub draft: Draft,
     objects: HashMap<Entity<'f>, ObjectId>,
+    /// Beyond the first, for an entity that has several.
+    further_objects: HashMap<Entity<'f>, Vec<ObjectId>>,
+    /// By type and attribute: each target with an entity that refers to it, sorted. Built when first used.
+    references: HashMap<(&'static str, &'static str), Vec<(Entity<'f>, Entity<'f>)>>,
     /// By index of entity.
     fates: Vec<Option<Fate>>,
 }
@@ -30,6 +34,8 @@ impl<'f> Mapper<'f> {
             file,
             draft: Draft::default(),
             objects: HashMap::default(),
+            further_objects: HashMap::default(),
+            references: HashMap::default(),
             fates: vec![None; file.index_bound()],
         }
     }
@@ -46,6 +52,46 @@ impl<'f> Mapper<'f> {
                 }
             }
         }
+    }
+
+    /// Like [`Self::each`], for entities that only add to the objects of others.
+    pub fn absorb(&mut self, ty: &str, mut map: impl FnMut(&mut Self, Entity<'f>) -> Option<()>) {
+        self.each(ty, |mapper, entity| {
+            map(mapper, entity)?;
+            mapper.mark(entity);
+            None
+        });
+    }
+
+    /// The instances of `ty` that name `target` in `attribute`, in the order of the file.
+    pub fn referrers(
+        &mut self,
+        target: Entity<'f>,
+        ty: &'static str,
+        attribute: &'static str,
+    ) -> Vec<Entity<'f>> {
+        let references = self.references.entry((ty, attribute)).or_insert_with(|| {
+            let pairs = |holder: Entity<'f>| holder.entities(attribute).map(move |target| (target, holder));
+            let mut references: Vec<_> = self.file.all(ty).flat_map(pairs).collect();
+            references.sort();
+            references.dedup();
+            references
+        });
+        let rest = &references[references.partition_point(|pair| pair.0 < target)..];
+        rest.iter().take_while(|pair| pair.0 == target).map(|pair| pair.1).collect()
+    }
+
+    /// Says that references to the entity mean this object as well as those that it has.
+    pub fn bind_also(&mut self, entity: Entity<'f>, object: ObjectId) {
+        match self.object(entity) {
+            Some(_) => self.further_objects.entry(entity).or_default().push(object),
+            None => self.bind(entity, object),
+        }
+    }
+
+    /// What [`Self::bind_also`] has added to the entity's first object.
+    pub fn further_objects(&self, entity: Entity<'f>) -> &[ObjectId] {
+        self.further_objects.get(&entity).map_or(&[], Vec::as_slice)
     }
 
     /// Says that references to the entity mean this object.

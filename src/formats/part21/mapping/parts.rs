@@ -1,75 +1,105 @@
-//! Parts, their versions and views, and the usages between them.
+//! Parts, their versions and their views (PLM Services 2.4.1 and 2.4.2.1, usage guide 1).
 
-use crate::formats::part21::Mapper;
-use crate::formats::part21::syntax::Entity;
-use crate::graph::ObjectId;
+use super::classification;
+use super::support::*;
 use crate::model::names::*;
 
+/// What the name of an added context makes of a view.
+const VIEW_TYPES: &[(&str, TypeId)] = &[
+    ("assembly definition", Assembly_definition),
+    ("collection definition", Collection_definition),
+    ("process state", Process_state),
+];
+
+/// These say nothing but what the contexts of the views keep.
+const FRAMES: &[&str] = &[
+    "application_context",
+    "application_context_element",
+    "application_protocol_definition",
+    "product_definition_context_role",
+];
+
+/// Takes every product that is not yet mapped to something else.
 pub fn map(mapper: &mut Mapper) {
     mapper.each("product", item);
     mapper.each("product_definition_formation", version);
-    mapper.each("product_definition", definition);
-    mapper.each("next_assembly_usage_occurrence", usage);
+    mapper.each("product_definition", view);
+    mapper.absorb("product_definition_context_association", added_context);
+    for ty in FRAMES {
+        mapper.absorb(ty, |_, _| Some(()));
+    }
 }
 
 fn item<'f>(mapper: &mut Mapper<'f>, product: Entity<'f>) -> Option<ObjectId> {
-    let mut item = mapper.draft.root(Item);
-    item.set(Item::Id, product.text("id"))
-        .set(Item::Name, product.text("name"))
-        .set(Item::Description, product.text("description"));
-    Some(item.id())
+    mapper
+        .root(product, Item)
+        .text(Item::Id, "id")
+        .text(Item::Name, "name")
+        .text(Item::Description, "description")
+        .done()
 }
 
 fn version<'f>(mapper: &mut Mapper<'f>, formation: Entity<'f>) -> Option<ObjectId> {
     let item = mapper.target(formation, "of_product", Item)?;
-    let mut version = mapper.draft.child(item, Item_version);
-    version.set(Item_version::Id, formation.text("id"));
-    Some(version.set(Item_version::Description, formation.text("description")).id())
-}
-
-fn definition<'f>(mapper: &mut Mapper<'f>, definition: Entity<'f>) -> Option<ObjectId> {
-    let version = mapper.target(definition, "formation", Item_version)?;
-    let context = mapper.take(definition, "frame_of_reference").map(|context| {
-        let domain = mapper.take(context, "frame_of_reference").and_then(|frame| frame.text("application"));
-        let stage = context.text("life_cycle_stage");
-        mapper.draft.context(&domain.unwrap_or_default(), &stage.unwrap_or_default())
-    });
-    let mut view = mapper.draft.child(version, Design_discipline_item_definition);
-    view.set(Design_discipline_item_definition::Id, definition.text("id"));
-    Some(view.set(Design_discipline_item_definition::Initial_context, context).id())
-}
-
-/// The entity is bound to the usage, whose `Related` is the instance.
-fn usage<'f>(mapper: &mut Mapper<'f>, occurrence: Entity<'f>) -> Option<ObjectId> {
-    let parent =
-        mapper.target(occurrence, "relating_product_definition", Design_discipline_item_definition)?;
-    let child = mapper.target(occurrence, "related_product_definition", Design_discipline_item_definition)?;
-    let instance =
-        mapper.draft.child(child, Single_instance).set(Item_instance::Id, occurrence.text("id")).id();
-    Some(mapper.draft.usage(parent, Next_higher_assembly, instance))
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::formats::part21::testing::load;
-    use crate::graph::Objects;
-    use crate::graph::product::Product;
-    use crate::model::names::*;
-
-    #[test]
-    fn simple_and_complex_usages_read_alike() {
-        let (data, notes) = load(
-            r"#1=PRODUCT('axle','Driver''s \X2\00E4\X0\',$,()); #2=PRODUCT_DEFINITION_FORMATION('A',$,#1);
-            #3=PRODUCT_DEFINITION('design',$,#2,$); #4=product('wheel','',$,()); /* it's a comment */
-            #5=PRODUCT_DEFINITION_FORMATION_WITH_SPECIFIED_SOURCE('A',$,#4,.MADE.);
-            #6=PRODUCT_DEFINITION('design',$,#5,$); #7=NEXT_ASSEMBLY_USAGE_OCCURRENCE('left','',$,#3,#6,$);
-            #8=(ASSEMBLY_COMPONENT_USAGE($) NEXT_ASSEMBLY_USAGE_OCCURRENCE()
-                PRODUCT_DEFINITION_RELATIONSHIP('right','',$,#3,#6) PRODUCT_DEFINITION_USAGE());",
-        );
-        let axle = data.of_type(Assembly_definition).next().unwrap();
-        let ids = data.usages(axle).map(|usage| data.text(data.instance(usage).unwrap(), Item_instance::Id));
-        assert_eq!(ids.collect::<Vec<_>>(), [Some("left"), Some("right")]);
-        assert_eq!(data.text(data.item_of(axle).unwrap(), Item::Name), Some("Driver's ä"));
-        assert_eq!(notes.warnings, []);
+    let version = mapper
+        .child(formation, item, Item_version)
+        .text(Item_version::Id, "id")
+        .text(Item_version::Description, "description")
+        .id();
+    if let Some(source) = formation.get("make_or_buy").enumeration().filter(|source| source != "not_known") {
+        classification::classify_by_source(mapper, version, &source);
     }
+    Some(version)
+}
+
+fn view<'f>(mapper: &mut Mapper<'f>, definition: Entity<'f>) -> Option<ObjectId> {
+    let version = mapper.target(definition, "formation", Item_version)?;
+    if super::instances::is_occurrence(mapper, definition) {
+        return None;
+    }
+    let context = definition.entity("frame_of_reference").map(|context| application_context(mapper, context));
+    let name = mapper.text(definition, "name");
+    // Usage guide 4.1.1.1: the name of an assembly's view may give its type.
+    let assembly_type = name.filter(|name| name.ends_with(" assembly"));
+    let view = mapper
+        .child(definition, version, Design_discipline_item_definition)
+        .text(Design_discipline_item_definition::Id, "id")
+        .text(Design_discipline_item_definition::Name, "name")
+        .or_text(Design_discipline_item_definition::Name, "description")
+        .set(Design_discipline_item_definition::Initial_context, context)
+        .id();
+    if assembly_type.is_some() {
+        mapper
+            .draft
+            .edit(view)
+            .refine(Assembly_definition)
+            .set(Assembly_definition::Assembly_type, assembly_type);
+    }
+    Some(view)
+}
+
+fn application_context<'f>(mapper: &mut Mapper<'f>, context: Entity<'f>) -> ObjectId {
+    let domain = stated(context.get("frame_of_reference").get("application").text());
+    let stage = stated(context.text("life_cycle_stage"));
+    mapper.draft.context(&domain.unwrap_or_default(), &stage.unwrap_or_default())
+}
+
+fn added_context<'f>(mapper: &mut Mapper<'f>, association: Entity<'f>) -> Option<()> {
+    let object = mapper.target(association, "definition", PLM_object)?;
+    let Some(context) = association.entity("frame_of_reference") else { return Some(()) };
+    if let Some(&(_, ty)) = VIEW_TYPES.iter().find(|row| is_named(context, row.0)) {
+        mapper.draft.edit(object).refine(ty);
+        return Some(());
+    }
+    let roles = [
+        Design_discipline_item_definition::Additional_context,
+        Product_component::Is_relevant_for,
+        Product_function::Is_relevant_for,
+    ];
+    let role = roles.into_iter().find(|&role| mapper.draft.type_of(object).has(role))?;
+    let context = application_context(mapper, context);
+    if mapper.reference(object, Design_discipline_item_definition::Initial_context) != Some(context) {
+        mapper.draft.edit(object).set(role, context);
+    }
+    Some(())
 }

@@ -1,0 +1,152 @@
+//! Dates, times and events (PLM Services 2.4.8.2, 2.4.8.6 and 2.4.9.15, usage guide 13.3).
+
+use jiff::civil::{Date, ISOWeekDate, Weekday};
+
+use super::support::*;
+use super::values;
+use crate::model::names::*;
+
+/// The assignments of a date, each with the attribute that holds it.
+const ASSIGNMENTS: [(&str, &str); 2] =
+    [("date_and_time_assignment", "assigned_date_and_time"), ("date_assignment", "assigned_date")];
+
+const SLOTS: &[Slot] = &[
+    ("actual start", Activity::Actual_start_date),
+    ("actual end", Activity::Actual_end_date),
+    ("planned start", Activity::Planned_start_date),
+    ("planned end", Activity::Planned_end_date),
+    ("actual start", Project::Actual_start_date),
+    ("actual end", Project::Actual_end_date),
+    ("planned start", Project::Planned_start_date),
+    ("planned end", Project::Planned_end_date),
+    ("actual", Date_and_person_organization::Actual_date),
+    ("sign off", Date_and_person_organization::Actual_date),
+    ("sign off date", Date_and_person_organization::Actual_date),
+];
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("date_and_time", date_time);
+    // A day that only serves a `date_and_time` is mapped by now, and gets an object when one is asked for.
+    mapper.each("date", date_time);
+    mapper.each("event_occurrence", event);
+}
+
+pub fn assign(mapper: &mut Mapper) {
+    for (ty, attribute) in ASSIGNMENTS {
+        mapper.absorb(ty, |mapper, entity| assignment(mapper, entity, attribute));
+    }
+    mapper.absorb("event_occurrence_assignment", event_assignment);
+}
+
+/// The date or event that an attribute names.
+pub fn moment<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str) -> Option<ObjectId> {
+    let moment = entity.entity(attribute)?;
+    mapper.object(moment).or_else(|| date_time(mapper, moment.only("date")?))
+}
+
+/// The date that is assigned to an entity in one of these roles.
+pub fn assigned<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>, roles: &[&str]) -> Option<ObjectId> {
+    ASSIGNMENTS.into_iter().find_map(|(ty, attribute)| {
+        let assignment = *mapper.assignments(item, ty, roles).first()?;
+        moment(mapper, assignment, attribute)
+    })
+}
+
+fn date_time<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
+    let date = mapper.take(entity, "date_component").unwrap_or(entity);
+    let time = mapper.take(entity, "time_component").and_then(|time| time_text(mapper, time));
+    let Some(day) = date_text(date) else {
+        // Year 0 is how exporters say that they have no date.
+        if date.get("year_component").number().is_some_and(|year| year != 0.0) {
+            mapper.warn(date, "is no day of the calendar, so the date is unknown");
+        }
+        return mapper.draft.placeholder(Date_time);
+    };
+    Some(mapper.draft.shared(None, Date_time, &[(Date_time::Date, &day), (Date_time::Time, &time)]))
+}
+
+fn date_text(date: Entity) -> Option<String> {
+    let part = |attribute| date.get(attribute).number().map(|number| number as i16);
+    let small = |attribute| i8::try_from(part(attribute)?).ok();
+    let year = match part("year_component")? {
+        // Some exporters write the year as the C library counts it, from 1900.
+        year @ 70..200 => year + 1900,
+        year @ 1..=9999 => year,
+        _ => return None,
+    };
+    let day = if date.is_a("calendar_date") {
+        Date::new(year, small("month_component")?, small("day_component")?)
+    } else if date.is_a("ordinal_date") {
+        Date::new(year, 1, 1).ok()?.with().day_of_year(part("day_component")?).build()
+    } else if date.is_a("week_of_year_and_day_date") {
+        let weekday = Weekday::from_monday_one_offset(small("day_component").unwrap_or(1)).ok()?;
+        ISOWeekDate::new(year, small("week_component")?, weekday).map(ISOWeekDate::date)
+    } else {
+        let month = small("month_component").map(|month| format!("-{month:02}"));
+        return Some(format!("{year:04}{}", month.unwrap_or_default()));
+    };
+    Some(day.ok()?.to_string())
+}
+
+/// Such as `09:30:00+01:00`.
+fn time_text<'f>(mapper: &mut Mapper<'f>, time: Entity<'f>) -> Option<String> {
+    let part = |entity: Entity, attribute| entity.get(attribute).number().unwrap_or(0.0) as i32;
+    let zone = mapper.take(time, "zone").map(|zone| {
+        let (hours, minutes) = (part(zone, "hour_offset"), part(zone, "minute_offset"));
+        let is_behind = (zone.get("sense").enumeration().as_deref() == Some("behind")) != (hours < 0);
+        match (hours.unsigned_abs(), minutes.unsigned_abs()) {
+            (0, 0) => "Z".to_owned(),
+            (hours, minutes) => format!("{}{hours:02}:{minutes:02}", if is_behind { '-' } else { '+' }),
+        }
+    });
+    let [hour, minute, second] =
+        ["hour_component", "minute_component", "second_component"].map(|name| part(time, name));
+    if !matches!((hour, minute, second), (0..24, 0..60, 0..=60)) {
+        mapper.warn(time, "is left out: it is no time of day");
+        return None;
+    }
+    Some(format!("{hour:02}:{minute:02}:{second:02}{}", zone.unwrap_or_default()))
+}
+
+fn assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>, attribute: &str) -> Option<()> {
+    let date = moment(mapper, assignment, attribute)?;
+    let role = mapper.role(assignment);
+    let objects = mapper.listed(assignment, "items");
+    let others = mapper.fill_slots(objects, SLOTS, &role.label, date);
+    let targets = mapper.targets(assignment, others, Date_time_assignment::Is_applied_to);
+    if !targets.is_empty() {
+        mapper
+            .child(assignment, date, Date_time_assignment)
+            .set(Date_time_assignment::Role, role.name)
+            .set(Date_time_assignment::Description, role.description)
+            .set_all(Date_time_assignment::Is_applied_to, targets);
+    }
+    Some(())
+}
+
+fn event<'f>(mapper: &mut Mapper<'f>, event: Entity<'f>) -> Option<ObjectId> {
+    let offset = event.entity("offset").and_then(|offset| values::duration(mapper, offset));
+    let base = event.get("base_event").get("name").text().map(|base| format!("relative to {base}"));
+    mapper
+        .root(event, Event_reference)
+        .text(Event_reference::Event_type, "name")
+        .set(Event_reference::Offset, offset)
+        .set(Event_reference::Description, base)
+        .text(Event_reference::Description, "description")
+        .done()
+}
+
+fn event_assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
+    let event = mapper.target(assignment, "assigned_event_occurrence", Event_reference)?;
+    let role = mapper.role(assignment);
+    let objects = mapper.listed(assignment, "items");
+    let others = mapper.fill_slots(objects, SLOTS, &role.label, event);
+    for context in mapper.targets(assignment, others, Event_reference::Event_context) {
+        if mapper.reference(event, Event_reference::Event_context).is_some() {
+            mapper.warn(assignment, "is applied only in part: an event has one context");
+            break;
+        }
+        mapper.draft.edit(event).set(Event_reference::Event_context, context);
+    }
+    Some(())
+}

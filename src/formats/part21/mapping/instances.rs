@@ -1,0 +1,166 @@
+//! Instances, and the usages that put them into assemblies (PLM Services 2.4.2, usage guide 4.1 and 4.2).
+//!
+//! The guide has one entity for both. AP214 and AP242 may state the instance apart, as an occurrence.
+
+use super::support::*;
+use super::values;
+use crate::model::names::*;
+
+/// Names of usages that only repeat their kind.
+const PLAIN_NAMES: &[&str] =
+    &["single instance usage", "quantified instance usage", "promissory instance usage"];
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("product_definition", occurrence);
+    mapper.each("product_definition_occurrence", ap242_occurrence);
+    mapper.each("assembly_component_usage", usage);
+    for usage in mapper.file.all("specified_higher_usage_occurrence") {
+        path(mapper, usage);
+    }
+}
+
+/// Whether a `product_definition` is an instance and no view.
+pub fn is_occurrence<'f>(mapper: &mut Mapper<'f>, definition: Entity<'f>) -> bool {
+    context_of(definition) == "part occurrence" && definition_link(mapper, definition).is_some()
+}
+
+/// What says of which view or configuration an occurrence is, and that view or configuration.
+fn definition_link<'f>(mapper: &mut Mapper<'f>, occurrence: Entity<'f>) -> Option<(Entity<'f>, Entity<'f>)> {
+    if let Some(&relationship) = mapper.relationships_to(occurrence, "definition usage").first() {
+        return Some((relationship, relationship.entity("relating_product_definition")?));
+    }
+    let design = *mapper.referrers(occurrence, "configuration_design", "design").first()?;
+    Some((design, design.entity("configuration")?))
+}
+
+fn occurrence<'f>(mapper: &mut Mapper<'f>, occurrence: Entity<'f>) -> Option<ObjectId> {
+    let (link, definition) = definition_link(mapper, occurrence)?;
+    let definition = mapper.object(definition)?;
+    mapper.mark(link);
+    mapper.text(link, "name");
+    let instance = match &*label(mapper.text(occurrence, "name")) {
+        "selected instance" => selected(mapper, occurrence, definition),
+        "specified instance" => mapper.draft.child(definition, Specified_instance).id(),
+        _ => {
+            let quantity = mapper.take_item(occurrence, "quantity measure");
+            counted(mapper, definition, quantity)
+        }
+    };
+    identified(mapper, occurrence, instance).done()
+}
+
+fn ap242_occurrence<'f>(mapper: &mut Mapper<'f>, occurrence: Entity<'f>) -> Option<ObjectId> {
+    let definition = mapper.target(occurrence, "definition", Design_discipline_item_definition)?;
+    let instance = counted(mapper, definition, occurrence.entity("quantity"));
+    identified(mapper, occurrence, instance).or_text(Item_instance::Description, "name").done()
+}
+
+fn identified<'m, 'f>(mapper: &'m mut Mapper<'f>, entity: Entity<'f>, instance: ObjectId) -> Fill<'m, 'f> {
+    mapper
+        .fill(entity, instance)
+        .text(Item_instance::Id, "id")
+        .text(Item_instance::Description, "description")
+}
+
+/// A single instance, or a quantified one. An amount in words, such as `as required`, is kept as a note.
+fn counted<'f>(mapper: &mut Mapper<'f>, definition: ObjectId, quantity: Option<Entity<'f>>) -> ObjectId {
+    let Some(quantity) = quantity else { return mapper.draft.child(definition, Single_instance).id() };
+    match values::number(mapper, quantity, "quantity") {
+        Some(number) => mapper
+            .draft
+            .child(definition, Quantified_instance)
+            .set(Quantified_instance::Quantity, number)
+            .id(),
+        None => {
+            mapper.mark(quantity);
+            values::unit_of(mapper, quantity);
+            mapper
+                .child(quantity, definition, Single_instance)
+                .note("quantity", quantity.text("value_component"))
+                .id()
+        }
+    }
+}
+
+fn selected<'f>(mapper: &mut Mapper<'f>, occurrence: Entity<'f>, definition: ObjectId) -> ObjectId {
+    let control = mapper.take_item(occurrence, "selection control").inspect(|&item| mapper.mark(item));
+    let quantity =
+        mapper.take_item(occurrence, "selection quantity").and_then(|item| values::value(mapper, item, None));
+    mapper
+        .child(occurrence, definition, Selected_instance)
+        .set(Selected_instance::Selection_control, control.and_then(|item| item.text("description")))
+        .set(Selected_instance::Selected_quantity, quantity)
+        .id()
+}
+
+/// The entity is bound to the usage, whose `Related` is the instance.
+fn usage<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
+    let parent = mapper.target(usage, "relating_product_definition", Design_discipline_item_definition)?;
+    let instance = stated_instance(mapper, usage).or_else(|| own_instance(mapper, usage))?;
+    let is_next = usage.is_a("next_assembly_usage_occurrence");
+    let ty = if is_next { Next_higher_assembly } else { Assembly_component_relationship };
+    let object = mapper.draft.usage(parent, ty, instance);
+
+    let is_known = |text: &Text| {
+        let roles = [Item_instance::Id, Item_instance::Description];
+        roles
+            .iter()
+            .any(|&role| mapper.draft.value(instance, role).and_then(|value| value.as_text()) == Some(text))
+    };
+    let name = own_name(usage).filter(|name| !is_known(name));
+    let designator =
+        usage.text("reference_designator").filter(|text| Some(text) != usage.text("id").as_ref());
+    mapper.fill(usage, instance).note("name", name).note("reference designator", designator);
+    mapper
+        .fill(usage, object)
+        .note("usage", usage.is_a("promissory_usage_occurrence").then_some("promissory"))
+        .done()
+}
+
+fn own_name(usage: Entity) -> Option<Text> {
+    stated(usage.text("name")).filter(|name| !PLAIN_NAMES.contains(&&**name))
+}
+
+fn stated_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
+    mapper.target(usage, "related_product_definition", Item_instance).or_else(|| {
+        let link =
+            mapper.take_referrer(usage, "product_definition_occurrence_relationship", "occurrence_usage")?;
+        mapper.target(link, "occurrence", Item_instance)
+    })
+}
+
+fn own_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
+    let child = mapper.target(usage, "related_product_definition", Design_discipline_item_definition)?;
+    let instance = if usage.is_a("specified_higher_usage_occurrence") {
+        mapper.draft.child(child, Specified_instance).id()
+    } else {
+        counted(mapper, child, usage.entity("quantity"))
+    };
+    let instance = identified(mapper, usage, instance);
+    if own_name(usage).is_some() {
+        instance.or_text(Item_instance::Description, "name").done()
+    } else {
+        instance.done()
+    }
+}
+
+/// A step of its own, since the upper usage may stand later in the file.
+fn path<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
+    let instance = of_usage(mapper, usage)?;
+    let [upper, next] =
+        ["upper_usage", "next_usage"].map(|attribute| of_usage(mapper, usage.entity(attribute)?));
+    mapper
+        .fill(usage, instance)
+        .link(Specified_instance::Assembly_context, "relating_product_definition")
+        .set(Specified_instance::Upper_usage, upper)
+        .set(Specified_instance::Related_instance, next)
+        .done()
+}
+
+/// The instance that a usage puts into an assembly or into an abstract structure.
+pub fn of_usage<'f>(mapper: &Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
+    let object = mapper.object(usage)?;
+    let roles = [Item_definition_instance_relationship::Related, Product_structure_relationship::Related];
+    let related = roles.into_iter().find_map(|role| mapper.reference(object, role))?;
+    mapper.draft.type_of(related).is_a(Item_instance).then_some(related)
+}

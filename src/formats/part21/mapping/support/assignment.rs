@@ -1,0 +1,120 @@
+//! Assignments: entities that apply something, in a role, to a list of items.
+
+use super::{Entity, Mapper, ObjectId, RoleId, Text, TypeId, label, stated};
+use crate::draft::IntoValue;
+use crate::formats::part21::shape;
+use crate::graph::Value;
+use crate::model::names::*;
+
+#[derive(Default)]
+pub struct Role<'f> {
+    pub name: Option<Text<'f>>,
+    pub description: Option<Text<'f>>,
+    /// The name, for comparing.
+    pub label: String,
+}
+
+/// The name of a role in STEP, and an attribute that the model has for it.
+pub type Slot = (&'static str, RoleId);
+
+impl<'f> Mapper<'f> {
+    /// The role of an assignment: its attribute, or else what a `role_association` gives it.
+    pub fn role(&mut self, assignment: Entity<'f>) -> Role<'f> {
+        let role = self.take(assignment, "role").or_else(|| {
+            let association = self.take_referrer(assignment, "role_association", "item_with_role")?;
+            self.take(association, "role")
+        });
+        let Some(role) = role else { return Role::default() };
+        let name = stated(role.text("name"));
+        Role { label: label(name.as_ref()), name, description: stated(self.text(role, "description")) }
+    }
+
+    /// The assignments of type `ty` that list `item` in one of these roles.
+    pub fn assignments(&mut self, item: Entity<'f>, ty: &'static str, roles: &[&str]) -> Vec<Entity<'f>> {
+        let mut all = self.referrers(item, ty, "items");
+        all.retain(|assignment| roles.contains(&&*label(assignment.get("role").get("name").text())));
+        all
+    }
+
+    /// All objects of an entity that something is said about.
+    pub fn objects(&mut self, entity: Entity<'f>) -> Vec<ObjectId> {
+        let first = shape::object_of(self, entity);
+        first.into_iter().chain(self.further_objects(entity).iter().copied()).collect()
+    }
+
+    /// The objects of an `item` to which `entity` applies. It warns if there are none.
+    pub fn objects_for(&mut self, entity: Entity<'f>, item: Entity<'f>) -> Vec<ObjectId> {
+        let objects = self.objects(item);
+        if objects.is_empty() {
+            self.warn(entity, format_args!("is not applied to {item}, which has no object in the model"));
+        }
+        objects
+    }
+
+    /// The objects of the entities that an attribute lists.
+    pub fn listed(&mut self, entity: Entity<'f>, attribute: &str) -> Vec<ObjectId> {
+        entity.entities(attribute).flat_map(|item| self.objects_for(entity, item)).collect()
+    }
+
+    /// The objects of an assignment's items, as targets of `role`.
+    pub fn items(&mut self, assignment: Entity<'f>, role: RoleId) -> Vec<ObjectId> {
+        let objects = self.listed(assignment, "items");
+        self.targets(assignment, objects, role)
+    }
+
+    /// The objects as targets of `role`, without those that it cannot refer to.
+    pub fn targets(&mut self, entity: Entity<'f>, objects: Vec<ObjectId>, role: RoleId) -> Vec<ObjectId> {
+        objects.into_iter().filter_map(|object| self.nearest(entity, object, |ty| role.accepts(ty))).collect()
+    }
+
+    /// The object, or the one that it stands for, as the owner of a `child`.
+    pub fn owner_for(&mut self, entity: Entity<'f>, object: ObjectId, child: TypeId) -> Option<ObjectId> {
+        self.nearest(entity, object, |ty| ty.role_for_child(child).is_some())
+    }
+
+    /// A usage stands for its instance, and a shape for what has it. It warns if neither fits.
+    pub fn nearest(
+        &mut self,
+        entity: Entity<'f>,
+        object: ObjectId,
+        fits: impl Fn(TypeId) -> bool,
+    ) -> Option<ObjectId> {
+        let stand_ins = [Item_definition_instance_relationship::Related, Item_shape::Described_object];
+        let stand_in = stand_ins.into_iter().find_map(|role| self.reference(object, role));
+        let nearest = [Some(object), stand_in].into_iter().flatten().find(|&id| fits(self.draft.type_of(id)));
+        if nearest.is_none() {
+            let ty = self.draft.type_of(object);
+            self.warn(entity, format_args!("is not applied to its {ty}: the model has no place for that"));
+        }
+        nearest
+    }
+
+    /// The target of a reference that has been set.
+    pub fn reference(&self, object: ObjectId, role: RoleId) -> Option<ObjectId> {
+        self.draft.value(object, role)?.as_reference()
+    }
+
+    /// Gives `value` to each object that has a free slot for the role, and returns the other objects.
+    pub fn fill_slots(
+        &mut self,
+        mut objects: Vec<ObjectId>,
+        slots: &[Slot],
+        role: &str,
+        value: impl IntoValue,
+    ) -> Vec<ObjectId> {
+        let Some(value) = value.to_value(&mut self.draft) else { return objects };
+        objects.retain(|&object| {
+            let slot = self.free_slot(object, slots, role, &value);
+            slot.map(|slot| self.draft.edit(object).set(slot, &value).id()).is_none()
+        });
+        objects
+    }
+
+    fn free_slot(&self, object: ObjectId, slots: &[Slot], role: &str, value: &Value) -> Option<RoleId> {
+        slots.iter().filter(|slot| slot.0 == role).map(|slot| slot.1).find(|&slot| {
+            self.draft.type_of(object).has(slot)
+                && value.as_reference().is_none_or(|target| slot.accepts(self.draft.type_of(target)))
+                && (slot.is_many() || self.draft.value(object, slot).is_none_or(|present| present == value))
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! Makes an object out of an entity, attribute by attribute.
+
+use super::{Entity, Mapper, ObjectId, RoleId, TypeId, is_named, stated};
+use crate::draft::IntoValue;
+use crate::formats::part21::mapping::languages;
+use crate::model::names::*;
+
+/// An object, and the entity from which its values come.
+pub struct Fill<'m, 'f> {
+    mapper: &'m mut Mapper<'f>,
+    entity: Entity<'f>,
+    object: ObjectId,
+}
+
+impl<'f> Mapper<'f> {
+    pub fn root(&mut self, entity: Entity<'f>, ty: TypeId) -> Fill<'_, 'f> {
+        let object = self.draft.root(ty).id();
+        self.fill(entity, object)
+    }
+
+    pub fn child(&mut self, entity: Entity<'f>, owner: ObjectId, ty: TypeId) -> Fill<'_, 'f> {
+        let object = self.draft.child(owner, ty).id();
+        self.fill(entity, object)
+    }
+
+    pub fn fill(&mut self, entity: Entity<'f>, object: ObjectId) -> Fill<'_, 'f> {
+        Fill { mapper: self, entity, object }
+    }
+
+    /// Maps a relationship to the first of `types` that can join the objects of its two ends.
+    pub fn relationship(
+        &mut self,
+        entity: Entity<'f>,
+        [relating, related]: [&str; 2],
+        types: &[TypeId],
+    ) -> Option<ObjectId> {
+        let (relating, related) =
+            (self.target(entity, relating, PLM_object)?, self.target(entity, related, PLM_object)?);
+        let joins = |ty: &&TypeId| {
+            self.draft.type_of(relating).role_for_child(**ty).is_some()
+                && ty.role("Related").is_some_and(|role| role.accepts(self.draft.type_of(related)))
+        };
+        let ty = *types.iter().find(joins)?;
+        self.relate(entity, relating, ty, related).done()
+    }
+
+    /// Adds a relationship, with the entity's name as its type, and with its description.
+    pub fn relate(
+        &mut self,
+        entity: Entity<'f>,
+        relating: ObjectId,
+        ty: TypeId,
+        related: ObjectId,
+    ) -> Fill<'_, 'f> {
+        let object = self.draft.child(relating, ty).id();
+        if let Some(role) = ty.role("Related") {
+            self.draft.edit(object).set(role, related);
+        }
+        for (role, attribute) in [("Relation_type", "name"), ("Description", "description")] {
+            if let Some(role) = ty.role(role) {
+                self.fill(entity, object).text(role, attribute);
+            }
+        }
+        // PLM Services 2.4.6.9
+        if is_named(entity, "change") && ty.role_for_child(Change).is_some() {
+            self.child(entity, object, Change).text(Change::Description, "description");
+        }
+        self.fill(entity, object)
+    }
+}
+
+impl Fill<'_, '_> {
+    /// Copies an attribute. An optional role is left out where the text says nothing.
+    pub fn text(self, role: RoleId, attribute: &str) -> Self {
+        let text = self.mapper.text(self.entity, attribute);
+        let text = if role.is_required() { text } else { stated(text) };
+        if text.is_some() && role.language().is_some() {
+            languages::translate(self.mapper, self.entity, attribute, self.object, role);
+        }
+        self.set(role, text)
+    }
+
+    /// Copies an attribute if the role says nothing so far.
+    pub fn or_text(self, role: RoleId, attribute: &str) -> Self {
+        let present = self.mapper.draft.value(self.object, role).and_then(|value| value.as_text());
+        if stated(present.map(Into::into)).is_some() { self } else { self.text(role, attribute) }
+    }
+
+    /// Refers to the objects of the entities that an attribute names.
+    pub fn link(self, role: RoleId, attribute: &str) -> Self {
+        let targets = self.entity.entities(attribute).filter_map(|target| self.mapper.object(target));
+        let targets: Vec<_> = targets.collect();
+        self.set_all(role, targets)
+    }
+
+    pub fn set(self, role: RoleId, value: impl IntoValue) -> Self {
+        self.mapper.draft.edit(self.object).set(role, value);
+        self
+    }
+
+    pub fn set_all(self, role: RoleId, values: impl IntoIterator<Item = impl IntoValue>) -> Self {
+        self.mapper.draft.edit(self.object).set_all(role, values);
+        self
+    }
+
+    /// Keeps a text for which the type has no role, as a simple property.
+    pub fn note(self, name: &str, text: Option<impl AsRef<str>>) -> Self {
+        if let Some(text) = stated(text.as_ref().map(|text| text.as_ref().into())) {
+            self.mapper
+                .draft
+                .child(self.object, Simple_string_value)
+                .set(Simple_string_value::Value_name, name)
+                .set(Simple_string_value::Value_type, "general")
+                .set(Simple_string_value::Value_specification, text);
+        }
+        self
+    }
+
+    pub fn id(self) -> ObjectId {
+        self.object
+    }
+
+    /// The object, as [`Mapper::each`] wants it.
+    pub fn done(self) -> Option<ObjectId> {
+        Some(self.object)
+    }
+}

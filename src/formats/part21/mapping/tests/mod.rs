@@ -1,0 +1,86 @@
+//! Small files for each package, and a short way to read what they became.
+
+mod work;
+
+use crate::draft::{Dataset, Fate, Notes};
+use crate::formats::part21::testing::load;
+use crate::graph::{ObjectId, Objects, Value};
+use crate::model::{Kind, TypeId};
+
+/// A cart (#10), its version A (#11) and view (#12); the same for a wheel (#20); one usage (#30).
+const CART: &str = "
+    #1=APPLICATION_CONTEXT('mechanical design'); #2=PRODUCT_DEFINITION_CONTEXT('part definition',#1,'design');
+    #10=PRODUCT('cart','Cart',$,()); #11=PRODUCT_DEFINITION_FORMATION('A',$,#10);
+    #12=PRODUCT_DEFINITION('cart view',$,#11,#2);
+    #20=PRODUCT('wheel','Wheel',$,()); #21=PRODUCT_DEFINITION_FORMATION('B',$,#20);
+    #22=PRODUCT_DEFINITION('wheel view',$,#21,#2);
+    #30=NEXT_ASSEMBLY_USAGE_OCCURRENCE('left','',$,#12,#22,$);
+    #40=ORGANIZATION('works','The Works','company'); #41=PERSON('p1','Lead','Design',$,$,$);
+    #42=PERSON_AND_ORGANIZATION(#41,#40);
+    #50=CALENDAR_DATE(2024,29,2); #51=CALENDAR_DATE(2025,31,12);";
+
+struct Loaded {
+    data: Dataset,
+    notes: Notes,
+}
+
+/// The cart and `more`, whatever warnings they give.
+fn with_cart(more: &str) -> Loaded {
+    let (data, notes) = load(&format!("{CART}\n{more}"));
+    Loaded { data, notes }
+}
+
+/// The cart and `more`, all of which must be mapped without a warning.
+#[track_caller]
+fn mapped(more: &str) -> Loaded {
+    let loaded = with_cart(more);
+    assert_eq!(loaded.warnings(), [""; 0]);
+    assert_eq!(loaded.not_mapped(), [""; 0]);
+    loaded
+}
+
+impl Loaded {
+    fn warnings(&self) -> Vec<&str> {
+        self.notes.warnings.iter().map(|warning| &*warning.message).collect()
+    }
+
+    fn not_mapped(&self) -> Vec<&str> {
+        self.notes
+            .tally
+            .get(&Fate::NotMapped)
+            .into_iter()
+            .flat_map(|tally| tally.keys())
+            .map(|ty| &**ty)
+            .collect()
+    }
+
+    /// A line for each object of a type, with a column for each path of roles.
+    ///
+    /// In a path, `^` is the owner. An object reads as its type.
+    fn rows(&self, ty: TypeId, paths: &str) -> Vec<String> {
+        let column = |id, path: &str| self.read(id, &path.split('.').collect::<Vec<_>>()).join(",");
+        let row = |id| paths.split(' ').map(|path| column(id, path)).collect::<Vec<_>>().join("|");
+        self.data.of_type(ty).map(row).collect()
+    }
+
+    fn read(&self, id: ObjectId, path: &[&str]) -> Vec<String> {
+        let ty = self.data.type_of(id).unwrap();
+        let [step, rest @ ..] = path else { return vec![ty.to_string()] };
+        let values: Vec<_> = match (*step, ty.role(step)) {
+            ("type", _) => vec![Value::Reference(id)],
+            ("^", _) => vec![Value::Reference(self.data.owner(id).unwrap())],
+            (_, Some(role)) if role.kind() == Kind::Child => {
+                self.data.targets(id, role).map(Value::Reference).collect()
+            }
+            (_, Some(role)) => self.data.values(id, role).cloned().collect(),
+            (_, None) => Vec::new(),
+        };
+        let read = |value| match value {
+            Value::Reference(target) => self.read(target, rest),
+            Value::Text(text) => vec![text.to_string()],
+            Value::Number(number) => vec![number.to_string()],
+            Value::Boolean(truth) => vec![truth.to_string()],
+        };
+        values.into_iter().flat_map(read).collect()
+    }
+}

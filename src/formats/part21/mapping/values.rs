@@ -1,0 +1,180 @@
+//! Values and their units (PLM Services 2.4.6.6, usage guide 16).
+
+use super::support::*;
+use crate::model::names::*;
+
+/// Lists of values, and units that are defined by units, may nest this deep.
+const MAX_DEPTH: usize = 16;
+
+/// Keeps the measures that nothing uses. Beside representations, those belong to geometry.
+pub fn map(mapper: &mut Mapper) {
+    if mapper.file.all("representation").next().is_none() {
+        for unit in mapper.file.all("conversion_based_unit") {
+            unit_name(mapper, unit, 0);
+        }
+        mapper.each("measure_with_unit", |mapper, measure| {
+            number(mapper, measure, &label(measure.get("value_component").type_name()))
+        });
+    }
+}
+
+/// A `measure_with_unit` as a value of this name.
+pub fn number<'f>(mapper: &mut Mapper<'f>, measure: Entity<'f>, name: &str) -> Option<ObjectId> {
+    let amount = measure.get("value_component").number()?;
+    let unit = unit_of(mapper, measure);
+    mapper.mark(measure);
+    Some(mapper.draft.number(name, amount, unit))
+}
+
+pub fn duration<'f>(mapper: &mut Mapper<'f>, measure: Entity<'f>) -> Option<ObjectId> {
+    let time = measure.get("value_component").number()?.to_string();
+    let unit = measure.entity("unit_component").and_then(|unit| unit_name(mapper, unit, 0));
+    mapper.mark(measure);
+    mapper.root(measure, Duration).set(Duration::Time, time).set(Duration::Time_unit, unit).done()
+}
+
+/// The one value of a `representation_item`. Its representation gives the unit of a point.
+pub fn value<'f>(
+    mapper: &mut Mapper<'f>,
+    item: Entity<'f>,
+    representation: Option<Entity<'f>>,
+) -> Option<ObjectId> {
+    nested_value(mapper, item, representation, 0)
+}
+
+fn nested_value<'f>(
+    mapper: &mut Mapper<'f>,
+    item: Entity<'f>,
+    representation: Option<Entity<'f>>,
+    depth: usize,
+) -> Option<ObjectId> {
+    if let Some(value) = mapper.object_as(item, Property_value) {
+        return Some(value);
+    }
+    let qualifiers = mapper.take_all(item, "qualifiers");
+    let value = if item.is_a("value_range") {
+        range(mapper, item)?
+    } else if item.is_a("compound_representation_item") {
+        list(mapper, item, representation, depth)?
+    } else if item.is_a("cartesian_point") {
+        point(mapper, item, representation)
+    } else if item.is_a("descriptive_representation_item") {
+        mapper.root(item, String_value).text(String_value::Value_specification, "description").id()
+    } else {
+        simple(mapper, item, &qualifiers)?
+    };
+    let name = stated(item.text("name")).or_else(|| representation?.text("name"));
+    let digits = qualifiers.iter().find_map(|qualifier| qualifier.get("precision_value").number());
+    mapper.bind(item, value);
+    mapper
+        .fill(item, value)
+        .set(Property_value::Value_name, name)
+        .set(Value_with_unit::Significant_digits, digits)
+        .done()
+}
+
+/// A number, a limit, a text or a truth value.
+fn simple<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>, qualifiers: &[Entity<'f>]) -> Option<ObjectId> {
+    let contents = ["value_component", "the_value", "lit_value"].map(|attribute| item.get(attribute));
+    let Some(amount) = contents.iter().find_map(|content| content.number()) else {
+        let truth =
+            contents.iter().find_map(|content| content.boolean()).map(|truth| truth.to_string().into());
+        let text = truth.or_else(|| contents.iter().find_map(|content| content.text()))?;
+        return mapper.root(item, String_value).set(String_value::Value_specification, text).done();
+    };
+    let unit = unit_of(mapper, item);
+    let mut names = qualifiers.iter().map(|qualifier| label(qualifier.text("name")));
+    let Some(qualifier) = names.find(|name| name == "maximum" || name == "minimum") else {
+        return Some(mapper.draft.number("", amount, unit));
+    };
+    mapper
+        .root(item, Value_limit)
+        .set(Value_limit::Limit_qualifier, qualifier)
+        .set(Value_limit::Limit, amount)
+        .set(Value_limit::Unit_component, unit)
+        .done()
+}
+
+fn range<'f>(mapper: &mut Mapper<'f>, range: Entity<'f>) -> Option<ObjectId> {
+    let limit = |name| range.entities("item_element").find(|&limit| is_named(limit, name));
+    let (lower, upper) = (limit("lower limit")?, limit("upper limit")?);
+    let (from, to) = (lower.get("value_component").number()?, upper.get("value_component").number()?);
+    let unit = unit_of(mapper, lower);
+    mapper.take_all(range, "item_element");
+    mapper
+        .root(range, Value_range)
+        .set(Value_range::Lower_limit, from)
+        .set(Value_range::Upper_limit, to)
+        .set(Value_range::Unit_component, unit)
+        .done()
+}
+
+fn list<'f>(
+    mapper: &mut Mapper<'f>,
+    list: Entity<'f>,
+    representation: Option<Entity<'f>>,
+    depth: usize,
+) -> Option<ObjectId> {
+    // A list that is marked and has no value is being read, or has failed before.
+    if depth == MAX_DEPTH || mapper.is_mapped(list) {
+        mapper.warn(list, "is left out: it is empty, contains itself or is nested too deep");
+        return None;
+    }
+    mapper.mark(list);
+    let members = list.entities("item_element");
+    let members: Vec<_> =
+        members.filter_map(|item| nested_value(mapper, item, representation, depth + 1)).collect();
+    mapper.root(list, Value_list).set_all(Value_list::Values, members).done()
+}
+
+fn point<'f>(mapper: &mut Mapper<'f>, point: Entity<'f>, representation: Option<Entity<'f>>) -> ObjectId {
+    let mut units =
+        representation.into_iter().flat_map(|holder| holder.get("context_of_items").get("units").entities());
+    let unit = units.find(|unit| unit.is_a("length_unit")).and_then(|length| unit(mapper, length));
+    let coordinates = point.get("coordinates").list().filter_map(|coordinate| coordinate.number());
+    let axes = ["x", "y", "z"].into_iter().zip(coordinates);
+    let values: Vec<_> = axes.map(|(axis, amount)| mapper.draft.number(axis, amount, unit)).collect();
+    mapper.root(point, Value_list).set_all(Value_list::Values, values).id()
+}
+
+pub fn unit_of<'f>(mapper: &mut Mapper<'f>, measure: Entity<'f>) -> Option<ObjectId> {
+    unit(mapper, measure.entity("unit_component")?)
+}
+
+/// A plain `named_unit` counts pieces, and gives none.
+pub fn unit<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>) -> Option<ObjectId> {
+    mapper.object_as(unit, Unit).or_else(|| {
+        let name = unit_name(mapper, unit, 0)?;
+        let object = mapper.draft.unit(&name);
+        mapper.bind(unit, object);
+        Some(object)
+    })
+}
+
+/// Such as `millimetre`, `INCH` or `newton*millimetre^-2`.
+fn unit_name<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>, depth: usize) -> Option<String> {
+    let is_new = !mapper.is_mapped(unit);
+    mapper.mark(unit);
+    mapper.take(unit, "dimensions");
+    // The model has only a name for a unit, so what defines it is read no further than to count it.
+    if let Some(base) =
+        mapper.take(unit, "conversion_factor").and_then(|factor| factor.entity("unit_component"))
+        && is_new
+        && depth < MAX_DEPTH
+    {
+        unit_name(mapper, base, depth + 1);
+    }
+    let mut factors = Vec::new();
+    for element in mapper.take_all(unit, "elements") {
+        let base = element.entity("unit").filter(|base| !base.is_a("derived_unit"));
+        let name = base.and_then(|base| unit_name(mapper, base, depth + 1));
+        let power = element.get("exponent").number().filter(|&power| power != 1.0);
+        factors.extend(name.map(|name| power.map_or(name.clone(), |power| format!("{name}^{power}"))));
+    }
+    let si_name = unit
+        .get("name")
+        .enumeration()
+        .map(|name| unit.get("prefix").enumeration().unwrap_or_default() + &name);
+    let own_name = si_name.or_else(|| stated(mapper.text(unit, "name")).map(Text::into_owned));
+    own_name.or_else(|| (!factors.is_empty()).then(|| factors.join("*")))
+}

@@ -1,0 +1,191 @@
+//! Requests, orders and activities (PLM Services 2.4.10, usage guide 15.1 and 15.2), with AP203's changes.
+
+use super::support::*;
+use super::values;
+use crate::draft::UNKNOWN;
+use crate::model::names::*;
+
+const ACTIONS: [&str; 2] = ["relating_action", "related_action"];
+
+/// Takes every action and method that is no part of a process plan.
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("versioned_action_request", request);
+    mapper.each("action_method", method);
+    mapper.each("action_request_solution", solution);
+    mapper.each("action", activity);
+    mapper.each("action_directive", order);
+    mapper.each("action_relationship", |mapper, relationship| {
+        let types =
+            [Activity_relationship, Process_plan_relationship, Process_operation_occurrence_relationship];
+        mapper.relationship(relationship, ACTIONS, &types)
+    });
+    mapper.each("versioned_action_request_relationship", |mapper, relationship| {
+        let ends = ["relating_versioned_action_request", "related_versioned_action_request"];
+        extended(mapper, relationship, ends, Work_request_with_relationships, Work_request_relationship)
+    });
+    mapper.each("action_directive_relationship", |mapper, relationship| {
+        extended(
+            mapper,
+            relationship,
+            ["relating", "related"],
+            Work_order_with_relationships,
+            Work_order_relationship,
+        )
+    });
+}
+
+pub fn assign(mapper: &mut Mapper) {
+    mapper.each("action_request_assignment", scope);
+    mapper.absorb("action_assignment", elements);
+    mapper.each("element_delivery", delivery);
+}
+
+fn request<'f>(mapper: &mut Mapper<'f>, request: Entity<'f>) -> Option<ObjectId> {
+    let status = status(mapper, request, "action_request_status", "assigned_request");
+    mapper
+        .root(request, Work_request)
+        .text(Work_request::Id, "id")
+        .text(Work_request::Version_id, "version")
+        .text(Work_request::Request_type, "purpose")
+        .text(Work_request::Description, "description")
+        .set(Work_request::Status, status)
+        .done()
+}
+
+/// The model holds one status, so any before the last count as not mapped.
+fn status<'f>(
+    mapper: &mut Mapper<'f>,
+    work: Entity<'f>,
+    ty: &'static str,
+    attribute: &'static str,
+) -> Option<Text<'f>> {
+    let status = mapper.referrers(work, ty, attribute).pop()?;
+    mapper.mark(status);
+    stated(status.text("status"))
+}
+
+/// Whatever its role, and with none (usage guide 15.1.1.3). AP203 approves and dates a request through it.
+fn scope<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<ObjectId> {
+    let request = mapper.target(assignment, "assigned_action_request", Work_request)?;
+    mapper.role(assignment);
+    let scope = mapper.items(assignment, Work_request::Scope);
+    mapper.fill(assignment, request).set_all(Work_request::Scope, scope).done()
+}
+
+fn method<'f>(mapper: &mut Mapper<'f>, method: Entity<'f>) -> Option<ObjectId> {
+    mapper
+        .root(method, Activity_method)
+        .text(Activity_method::Name, "name")
+        .text(Activity_method::Description, "description")
+        .set(
+            Activity_method::Description,
+            stated(method.text("description")).or(stated(method.text("purpose"))),
+        )
+        .text(Activity_method::Consequence, "consequence")
+        .done()
+}
+
+fn solution<'f>(mapper: &mut Mapper<'f>, solution: Entity<'f>) -> Option<ObjectId> {
+    let method = mapper.target(solution, "method", Activity_method)?;
+    let description = mapper.text(solution, "description");
+    mapper
+        .child(solution, method, Activity_method_assignment)
+        .link(Activity_method_assignment::Associated_request, "request")
+        .text(Activity_method_assignment::Relation_type, "name")
+        .note("description", description)
+        .done()
+}
+
+fn activity<'f>(mapper: &mut Mapper<'f>, action: Entity<'f>) -> Option<ObjectId> {
+    if action.is_a("element_delivery") {
+        return None;
+    }
+    let status = status(mapper, action, "action_status", "assigned_action");
+    let is_internal = match &*label(action.get("chosen_method").get("purpose").text()) {
+        "internal" => Some(true),
+        "external" => Some(false),
+        _ => None,
+    };
+    let method = mapper.target(action, "chosen_method", Activity_method);
+    mapper
+        .root(action, Activity)
+        .text(Activity::Id, "id")
+        .text(Activity::Activity_type, "name")
+        .text(Activity::Description, "description")
+        .set(Activity::Status, status)
+        .set(Activity::Internal, is_internal)
+        .set(Activity::Chosen_method, method)
+        .done()
+}
+
+/// In the model it is the activities that resolve an order's requests.
+fn order<'f>(mapper: &mut Mapper<'f>, directive: Entity<'f>) -> Option<ObjectId> {
+    let actions = mapper.referrers(directive, "directed_action", "directive");
+    let mut activities: Vec<_> =
+        actions.into_iter().filter_map(|action| mapper.object_as(action, Activity)).collect();
+    if activities.is_empty() {
+        activities.push(mapper.draft.root(Activity).assume(Activity::Id, UNKNOWN).id());
+    }
+    for &activity in &activities {
+        mapper
+            .fill(directive, activity)
+            .link(Activity::Resolved_request, "requests")
+            .note("analysis", directive.text("analysis"));
+    }
+    mapper
+        .root(directive, Work_order)
+        .text(Work_order::Id, "name")
+        .text(Work_order::Work_order_type, "description")
+        .text(Work_order::Description, "comment")
+        .set_all(Work_order::Is_controlling, activities)
+        .done()
+}
+
+fn elements<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
+    let role = mapper.role(assignment);
+    let action = mapper.target(assignment, "assigned_action", PLM_object)?;
+    let objects = mapper.listed(assignment, "items");
+    let slots = [("test activity", Physical_instance_test_result::Test_activity)];
+    let objects = mapper.fill_slots(objects, &slots, &role.label, action);
+    if !mapper.draft.type_of(action).is_a(Activity) {
+        return objects.is_empty().then_some(());
+    }
+    // AP203 approves and dates the work through its `change` or `start_work`.
+    let is_the_work = assignment.is_a("change") || assignment.is_a("start_work");
+    if is_the_work {
+        mapper.bind(assignment, action);
+    }
+    // Usage guide 15.2.1.3: without a role, the items are the result.
+    let role = role.name.unwrap_or("output".into());
+    for target in mapper.targets(assignment, objects, Activity_element::Element) {
+        let mut element = mapper.draft.child(action, Activity_element);
+        let element = element.set(Activity_element::Element, target).set(Activity_element::Role, &role).id();
+        if !is_the_work {
+            mapper.bind_also(assignment, element);
+        }
+    }
+    Some(())
+}
+
+fn delivery<'f>(mapper: &mut Mapper<'f>, delivery: Entity<'f>) -> Option<ObjectId> {
+    let assignment = *mapper.referrers(delivery, "action_assignment", "assigned_action").first()?;
+    let element = assignment.entities("items").find_map(|item| mapper.object_as(item, Activity_element))?;
+    let (property, link, representation) = *mapper.representations(delivery).first()?;
+    let quantity = values::value(mapper, representation.entities("items").next()?, Some(representation));
+    mapper.mark_property(property, link, representation);
+    mapper.mark(assignment);
+    mapper.child(delivery, element, Element_delivery).set(Element_delivery::Quantity, quantity).done()
+}
+
+/// A relationship that only an extension of the relating object's type can hold.
+fn extended<'f>(
+    mapper: &mut Mapper<'f>,
+    relationship: Entity<'f>,
+    ends: [&str; 2],
+    holder: TypeId,
+    ty: TypeId,
+) -> Option<ObjectId> {
+    let relating = mapper.target(relationship, ends[0], holder.standard())?;
+    mapper.draft.edit(relating).refine(holder);
+    mapper.relationship(relationship, ends, &[ty])
+}
