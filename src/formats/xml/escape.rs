@@ -20,6 +20,13 @@ pub fn attribute(out: &mut Vec<u8>, value: &str) {
     escape(out, value.as_bytes(), &IN_ATTRIBUTE);
 }
 
+/// What [`text`] or [`attribute`] would append.
+pub fn to_string(value: &str, append: fn(&mut Vec<u8>, &str)) -> String {
+    let mut out = Vec::new();
+    append(&mut out, value);
+    String::from_utf8_lossy(&out).into_owned()
+}
+
 fn escape(out: &mut Vec<u8>, mut rest: &[u8], is_special: &[bool; 256]) {
     while let Some(offset) = rest.iter().position(|&byte| is_special[usize::from(byte)]) {
         let (plain, special) = rest.split_at(offset);

@@ -43,6 +43,15 @@ impl<'a> Document<'a> {
         Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
     }
 
+    /// Reads what is there of a message whose end has not come yet. Open elements count as closed.
+    pub fn from_start_of_message(bytes: &'a [u8], charset: Option<&str>, limits: &Limits) -> Result<Self> {
+        // The last character may be cut, and has at most four bytes.
+        let without = |cut: usize| decode::message(&bytes[..bytes.len().saturating_sub(cut)], charset);
+        let source = (1..4).fold(without(0), |source, cut| source.or_else(|_| without(cut)))?;
+        let tree = parse::parse_start(&source, limits)?;
+        Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
+    }
+
     /// Reads a file. A DTD is ignored, and an encoding that is not declared is guessed.
     pub fn from_file(bytes: &'a [u8], options: ReadOptions) -> Result<Self> {
         let (source, warning) = decode::file(bytes, options.encoding)?;

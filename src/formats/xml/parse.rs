@@ -30,6 +30,21 @@ pub fn parse(source: &str, doctype: Doctype, limits: &Limits, progress: &dyn Fn(
     Ok(parser.tree)
 }
 
+/// The elements before the first fault, which is usually the end of `source`.
+pub fn parse_start(source: &str, limits: &Limits) -> Result<Tree> {
+    let mut parser = Parser::new(source, Doctype::Refused, limits);
+    if let Err(error) = parser.run(&|_| {}) {
+        if parser.tree.nodes.is_empty() {
+            return Err(error.at(Position::of(source, parser.offset)));
+        }
+        parser.open.retain(|open| open.node < parser.tree.nodes.len());
+        while !parser.open.is_empty() {
+            parser.end(parser.offset, parser.offset)?;
+        }
+    }
+    Ok(parser.tree)
+}
+
 struct Parser<'s> {
     source: &'s str,
     doctype: Doctype,

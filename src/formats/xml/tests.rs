@@ -183,3 +183,18 @@ proptest! {
         prop_assert_eq!(document.root().attribute("k"), Some(&*expected));
     }
 }
+
+#[test]
+fn the_start_of_a_message_is_read_wherever_it_is_cut() {
+    let (head, rest) = ("<a><id>7</id>", "<b c='d'>größer 𝄞 &amp;<![CDATA[x]]><e/></b><!-- f --></a>");
+    let utf8: fn(&str) -> Vec<u8> = |text| text.into();
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for encode in [utf8, utf16] {
+        let bytes = encode(&[head, rest].concat());
+        for cut in encode(head).len()..=bytes.len() {
+            let document = Document::from_start_of_message(&bytes[..cut], None, &Limits::default()).unwrap();
+            assert_eq!(document.root().child("id").unwrap().text(), "7");
+        }
+    }
+    assert!(Document::from_start_of_message(b"no XML", None, &Limits::default()).is_err());
+}
