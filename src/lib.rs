@@ -14,6 +14,7 @@ mod limits;
 mod model;
 mod query;
 mod random;
+mod server;
 mod service;
 mod settings;
 mod soap;

@@ -10,6 +10,9 @@ const GIB: u64 = 1 << 30;
 pub struct Limits {
     pub anonymous_body_bytes: u64,
     pub body_bytes: u64,
+    pub slow_client_seconds: f64,
+    pub queued_requests: usize,
+    pub queue_seconds: f64,
     pub xml_depth: usize,
     pub xml_attributes: usize,
     pub query_steps: usize,
@@ -28,6 +31,9 @@ impl Default for Limits {
         Self {
             anonymous_body_bytes: MIB,
             body_bytes: 256 * MIB,
+            slow_client_seconds: 30.0,
+            queued_requests: 256,
+            queue_seconds: 60.0,
             xml_depth: 256,
             xml_attributes: 256,
             query_steps: 1000,

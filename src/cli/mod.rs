@@ -21,6 +21,7 @@ use crate::query::tree::TreeRequest;
 use crate::service::{Service, Session};
 use crate::settings::Settings;
 use crate::text::printable;
+use crate::{server, soap};
 use arguments::{Arguments, Command};
 
 /// Runs the `plm` command with the arguments of this process.
@@ -64,8 +65,7 @@ fn execute(arguments: Arguments) -> Result<ExitCode> {
         }
         Command::Query { file, xpath, extensions } => {
             let query = match file {
-                Some(file) => read(&file)
-                    .and(Err(Error::invalid("not wired in yet")))
+                Some(file) => soap::query_in(&read(&file)?, &settings.limits)
                     .map_err(|error| error.at(file.display()))?,
                 None => Query::xpath(&xpath.unwrap_or_default(), &settings.limits)?,
             };
@@ -84,8 +84,10 @@ fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()
         let report = load(&service, files, options)?;
         import::write_report(&report, &mut io::stderr()).ok();
     }
-    drop(Arc::new(service));
-    Err(Error::invalid("serving is not wired in yet"))
+    server::run(Arc::new(service), settings, |url| {
+        // Serving goes on if nobody reads the output.
+        print(|out| writeln!(out, "listening on {url}")).ok();
+    })
 }
 
 fn load(service: &Service, files: &[PathBuf], options: &Options) -> Result<Report> {

@@ -1,0 +1,139 @@
+//! The HTTP server: listens, routes, and keeps slow or heavy clients from harming the others.
+
+mod address;
+mod body;
+mod endpoint;
+mod pages;
+mod queue;
+mod response;
+
+use std::io;
+use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
+use std::sync::Arc;
+use std::time::Duration;
+
+use actix_web::middleware::from_fn;
+use actix_web::{App, HttpServer, rt, web};
+use socket2::{Domain, Socket, Type};
+
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::service::Service;
+use crate::settings::Settings;
+use crate::soap::description::{CONNECTION_PATH, FACTORY_PATH, SCHEMA_PATH};
+use address::Addresses;
+use queue::Queue;
+
+/// How long the requests in flight may take after a signal to stop.
+const GRACE: Duration = Duration::from_secs(5);
+
+const DAY: Duration = Duration::from_secs(86_400);
+
+/// Connections that may wait to be accepted.
+const BACKLOG: i32 = 1024;
+
+/// What all workers share.
+struct State {
+    service: Arc<Service>,
+    addresses: Addresses,
+    /// Checks of who a client is. They never wait behind queries, nor queries behind them.
+    logins: Queue,
+    heavy: Queue,
+    /// Large bodies that are being received or worked on. This bounds the memory that they take.
+    large_bodies: Queue,
+}
+
+impl State {
+    fn limits(&self) -> &Limits {
+        self.service.limits()
+    }
+}
+
+/// Serves until SIGTERM or SIGINT. `on_listening` gets the server's URL as soon as clients can connect.
+pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce(&str)) -> Result<()> {
+    let listen = &settings.server.listen;
+    let cannot_listen = |error| Error::server(format_args!("cannot listen on {listen}: {error}"));
+    let address = resolve(listen).map_err(cannot_listen)?;
+    if !address::is_loopback(address.ip()) && !service.has_users() {
+        return Err(Error::invalid(format_args!(
+            "cannot listen on {listen}: a server with no users lets anyone in, so it listens on loopback only"
+        )));
+    }
+    let limits = &settings.limits;
+    let patience = seconds(limits.slow_client_seconds);
+    let listener = bind(address, patience).map_err(cannot_listen)?;
+    let address = listener.local_addr().map_err(cannot_listen)?;
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let state = web::Data::new(State {
+        service,
+        addresses: Addresses::new(address, settings.server.public_url.as_deref())?,
+        logins: Queue::new(cores, limits),
+        heavy: Queue::new(cores, limits),
+        large_bodies: Queue::new(2 * cores, limits),
+    });
+    let app = move || App::new().app_data(state.clone()).wrap(from_fn(address::check)).configure(routes);
+    let serving = async {
+        let server = HttpServer::new(app)
+            .tcp_nodelay(true)
+            .keep_alive(patience)
+            .client_request_timeout(patience)
+            .shutdown_signal(stop_signal()?)
+            .shutdown_timeout(GRACE.as_secs())
+            .listen(listener)?
+            .run();
+        on_listening(&format!("http://{address}"));
+        server.await
+    };
+    rt::System::new().block_on(serving).map_err(cannot_listen)
+}
+
+fn routes(config: &mut web::ServiceConfig) {
+    let port = |path| web::resource(path).post(endpoint::answer).default_service(web::to(pages::wsdl));
+    config
+        .service(port(CONNECTION_PATH))
+        .service(port(FACTORY_PATH))
+        .service(web::resource(format!("{SCHEMA_PATH}{{name}}")).get(pages::schema).head(pages::schema))
+        .service(web::resource("/").get(pages::home).head(pages::home))
+        .default_service(web::to(pages::not_found));
+}
+
+fn resolve(listen: &str) -> io::Result<SocketAddr> {
+    // A name may have several addresses. More clients try IPv4 than IPv6.
+    let address = listen.to_socket_addrs()?.min_by_key(SocketAddr::is_ipv6);
+    address.ok_or_else(|| io::Error::other("the name has no address"))
+}
+
+fn bind(address: SocketAddr, patience: Duration) -> io::Result<TcpListener> {
+    let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
+    socket.set_reuse_address(cfg!(unix))?;
+    // Connections inherit this. It drops a client that stops reading, and so frees its snapshot.
+    #[cfg(target_os = "linux")]
+    socket.set_tcp_user_timeout(Some(patience))?;
+    socket.bind(&address.into())?;
+    socket.listen(BACKLOG)?;
+    Ok(socket.into())
+}
+
+/// Catches the signals from the moment of the call, and not only once the future is polled.
+#[cfg(unix)]
+fn stop_signal() -> io::Result<impl Future<Output = ()> + Send + 'static> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    })
+}
+
+#[cfg(windows)]
+fn stop_signal() -> io::Result<impl Future<Output = ()> + Send + 'static> {
+    let mut interrupt = tokio::signal::windows::ctrl_c()?;
+    Ok(async move { interrupt.recv().await.unwrap_or_default() })
+}
+
+/// A setting as a duration that clocks and sockets take: a day stands for anything longer.
+fn seconds(setting: f64) -> Duration {
+    Duration::try_from_secs_f64(setting).unwrap_or(Duration::MAX).clamp(Duration::from_millis(1), DAY)
+}

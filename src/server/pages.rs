@@ -1,0 +1,56 @@
+//! What the server answers besides SOAP: its description, and short plain texts.
+
+use std::fmt::Display;
+
+use actix_web::http::header::{self, HeaderValue};
+use actix_web::http::{Method, StatusCode};
+use actix_web::{HttpRequest, HttpResponse, web};
+
+use super::State;
+use crate::soap::description::{self, CONNECTION_PATH, FACTORY_PATH};
+
+const XML: &str = "text/xml; charset=utf-8";
+
+pub async fn home(state: web::Data<State>, request: HttpRequest) -> HttpResponse {
+    let base = state.addresses.base_url(&request);
+    let text = format!(
+        "plm-services {}: OMG PLM Services 1.0\n\n\
+         WSDL            {base}{FACTORY_PATH}?wsdl\n\
+         Log in (SOAP)   {base}{FACTORY_PATH}\n\
+         Query (SOAP)    {base}{CONNECTION_PATH}",
+        env!("CARGO_PKG_VERSION")
+    );
+    plain(StatusCode::OK, text)
+}
+
+/// Whatever reaches a port and is no POST.
+pub async fn wsdl(state: web::Data<State>, request: HttpRequest) -> HttpResponse {
+    let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
+    if is_read && request.query_string().trim_end_matches('=').eq_ignore_ascii_case("wsdl") {
+        let wsdl = description::wsdl(&state.addresses.base_url(&request));
+        return HttpResponse::Ok().content_type(XML).body(wsdl);
+    }
+    // Basic Profile R1114.
+    let mut response =
+        plain(StatusCode::METHOD_NOT_ALLOWED, "send SOAP with POST, or GET this URL with ?wsdl");
+    response.headers_mut().insert(header::ALLOW, HeaderValue::from_static("POST"));
+    response
+}
+
+pub async fn schema(name: web::Path<String>) -> HttpResponse {
+    match description::schema(&name) {
+        Some(schema) => HttpResponse::Ok().content_type(XML).body(schema),
+        None => not_found().await,
+    }
+}
+
+pub async fn not_found() -> HttpResponse {
+    plain(StatusCode::NOT_FOUND, "there is nothing here; GET / names this server's URLs")
+}
+
+pub fn plain(status: StatusCode, text: impl Display) -> HttpResponse {
+    HttpResponse::build(status)
+        .content_type("text/plain; charset=utf-8")
+        .insert_header((header::X_CONTENT_TYPE_OPTIONS, "nosniff"))
+        .body(format!("{text}\n"))
+}

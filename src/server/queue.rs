@@ -1,0 +1,93 @@
+//! Bounds work of one kind: a few run, some wait, and the rest are refused at once.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::seconds;
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+pub struct Queue {
+    running: Arc<Semaphore>,
+    waiting: Semaphore,
+    length: usize,
+    longest_wait: Duration,
+}
+
+/// The right to run, until it is dropped.
+pub type Turn = OwnedSemaphorePermit;
+
+impl Queue {
+    pub fn new(at_once: usize, limits: &Limits) -> Self {
+        let length = limits.queued_requests.min(Semaphore::MAX_PERMITS);
+        Self {
+            running: Arc::new(Semaphore::new(at_once)),
+            waiting: Semaphore::new(length),
+            length,
+            longest_wait: seconds(limits.queue_seconds),
+        }
+    }
+
+    pub async fn turn(&self) -> Result<Turn> {
+        if let Ok(turn) = self.running.clone().try_acquire_owned() {
+            return Ok(turn);
+        }
+        let busy = |limit| Error::server(limit).at("the server is busy, try again later");
+        let _place = (self.waiting.try_acquire())
+            .map_err(|_| busy(Error::limit("too many requests wait", "queued_requests", self.length)))?;
+        let turn = tokio::time::timeout(self.longest_wait, self.running.clone().acquire_owned()).await;
+        let waited = self.longest_wait.as_secs_f64();
+        turn.map_err(|_| busy(Error::limit("the request waits too many seconds", "queue_seconds", waited)))?
+            .map_err(Error::server)
+    }
+
+    /// Runs `work` on the blocking pool. It keeps its turn to the end, even if its client goes away.
+    pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+        let turn = self.turn().await?;
+        let working = tokio::task::spawn_blocking(move || {
+            let _turn = turn;
+            work()
+        });
+        working.await.map_err(|_| Error::server("the request failed inside the server"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::pin::pin;
+
+    use futures_util::FutureExt;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn one_runs_one_waits_and_the_next_is_refused() {
+        let queue = Queue::new(1, &Limits { queued_requests: 1, ..Limits::default() });
+        let first = queue.turn().await.unwrap();
+        let mut second = pin!(queue.turn());
+        assert!(second.as_mut().now_or_never().is_none());
+
+        let refusal = queue.turn().await.unwrap_err().to_string();
+        assert!(refusal.contains("busy") && refusal.contains("limits.queued_requests"), "{refusal}");
+
+        drop(first);
+        drop(second.await.unwrap());
+        assert_eq!(queue.run(|| 7).await.unwrap(), 7);
+    }
+
+    #[tokio::test]
+    async fn nobody_waits_for_ever() {
+        let queue = Queue::new(1, &Limits { queue_seconds: 0.01, ..Limits::default() });
+        let _first = queue.turn().await.unwrap();
+        assert!(queue.turn().await.unwrap_err().to_string().contains("limits.queue_seconds"));
+    }
+
+    #[tokio::test]
+    async fn a_panic_is_an_error_and_gives_its_turn_back() {
+        let queue = Queue::new(1, &Limits { queued_requests: 0, ..Limits::default() });
+        assert!(queue.run(|| panic!("a bug")).await.is_err());
+        assert_eq!(queue.run(|| 7).await.unwrap(), 7);
+    }
+}

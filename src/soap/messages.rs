@@ -1,0 +1,73 @@
+//! The fixed messages of `xsd/services.xsd`.
+
+use yaserde::YaSerialize;
+use yaserde::ser::{Config, to_string_with_config};
+use yaserde_derive::YaSerialize;
+
+use crate::error::{Error, Result};
+use crate::formats::xml::Element;
+
+#[derive(YaSerialize)]
+#[yaserde(rename = "response")]
+pub struct PlmSession {
+    #[yaserde(rename = "Location")]
+    pub location: String,
+    #[yaserde(rename = "Session_context")]
+    pub context: SessionContext,
+}
+
+#[derive(YaSerialize)]
+pub struct SessionContext {
+    #[yaserde(rename = "Id")]
+    pub id: String,
+    #[yaserde(rename = "Signature")]
+    pub signature: String,
+}
+
+#[derive(YaSerialize)]
+#[yaserde(
+    rename = "Fault",
+    prefix = "svc",
+    namespaces = {
+        "svc" = "http://www.omg.org/PLMServices1.0/Services",
+        "xsi" = "http://www.w3.org/2001/XMLSchema-instance",
+    }
+)]
+pub struct PlmException {
+    #[yaserde(attribute = true, prefix = "xsi", rename = "type")]
+    pub subtype: String,
+    #[yaserde(rename = "Message")]
+    pub message: String,
+    #[yaserde(rename = "Object_uid")]
+    pub object_uid: Option<String>,
+}
+
+pub fn to_xml(message: &impl YaSerialize) -> Result<String> {
+    let config = Config { write_document_declaration: false, ..Config::default() };
+    to_string_with_config(message, &config).map_err(Error::server)
+}
+
+/// An `ArrayOfPLM_property`. It is read without yaserde, which would trim a password and log it.
+pub struct Properties<'d>(pub Option<Element<'d>>);
+
+impl<'d> Properties<'d> {
+    pub fn text(&self, name: &str) -> Option<&'d str> {
+        self.value(name).map(Element::text)
+    }
+
+    pub fn flag(&self, name: &str) -> Result<bool> {
+        let Some(value) = self.value(name) else { return Ok(false) };
+        match value.text().trim().to_ascii_lowercase().as_str() {
+            "true" | "1" => Ok(true),
+            "false" | "0" | "" => Ok(false),
+            _ => Err(value.error(format_args!("the property {name} is either true or false"))),
+        }
+    }
+
+    fn value(&self, name: &str) -> Option<Element<'d>> {
+        let is_wanted = |property: &Element| {
+            property.child("Name").is_some_and(|found| found.text().trim().eq_ignore_ascii_case(name))
+        };
+        self.0?.children().find(is_wanted)?.child("Value")
+    }
+}

@@ -1,0 +1,121 @@
+//! The nine operations (PLM Services 3.4 and 3.6): a row of one table and a function each.
+
+use super::description::CONNECTION_PATH;
+use super::envelope::{self, Envelope};
+use super::messages::{PlmSession, Properties, SessionContext, to_xml};
+use super::reply::Response;
+use super::{Lane, Reply, Request, query};
+use crate::budget::Budget;
+use crate::error::{Error, ErrorKind, Result, nearest};
+use crate::formats::container::Writer;
+use crate::formats::xml::Element;
+use crate::service::{Login, Session};
+
+struct Operation {
+    name: &'static str,
+    /// That of its binding in the WSDL.
+    namespace: &'static str,
+    /// `None` if it blocks nowhere and keeps to the budget of its call. Such an operation is run a second
+    /// time if it overruns a light budget.
+    lane: Option<Lane>,
+    run: fn(&Call) -> Result<Response>,
+}
+
+macro_rules! operation {
+    ($name:literal, $binding:literal, $lane:expr, $run:expr) => {
+        Operation {
+            name: $name,
+            namespace: concat!("http://omg.org/PLMServices1-0/", $binding),
+            lane: $lane,
+            run: $run,
+        }
+    };
+}
+
+static OPERATIONS: [Operation; 9] = [
+    operation!("query", "PLM_connection#query", None, query),
+    operation!("get_connection", "PLM_connection_factory#get_connection", Some(Lane::Login), get_connection),
+    operation!("close", "PLM_connection#close", None, close),
+    operation!("export", "PLM_connection#export", None, unsupported),
+    operation!("write", "PLM_connection#insert", None, unsupported),
+    operation!("insert", "PLM_connection#insert", None, unsupported),
+    operation!("delete", "PLM_connection#delete", None, unsupported),
+    operation!("get_download_URL", "PLM_connection#get_download_URL", None, unsupported),
+    operation!("get_upload_URL", "PLM_connection#get_upload_URL", None, unsupported),
+];
+
+/// A request for one operation.
+pub struct Call<'a> {
+    request: &'a Request<'a>,
+    envelope: Envelope<'a>,
+    operation: &'static Operation,
+    budget: &'a Budget,
+}
+
+impl<'a> Call<'a> {
+    /// Only the local name of the wrapper counts: toolkits disagree on its namespace, and send no action.
+    pub fn new(request: &'a Request<'a>, envelope: Envelope<'a>, budget: &'a Budget) -> Result<Self> {
+        let name = envelope.wrapper.name();
+        let operation = OPERATIONS.iter().find(|operation| operation.name == name).ok_or_else(|| {
+            let hint = nearest(name, OPERATIONS.iter().map(|operation| operation.name));
+            envelope.wrapper.error(format_args!("there is no operation {name}{hint}"))
+        })?;
+        Ok(Self { request, envelope, operation, budget })
+    }
+
+    pub fn lane(&self) -> Option<Lane> {
+        self.operation.lane
+    }
+
+    pub fn perform(&self) -> Result<Reply> {
+        let Operation { name, namespace, run, .. } = self.operation;
+        Ok(Reply::to(name, namespace, self.envelope.version, run(self)?))
+    }
+
+    fn session(&self) -> Result<Session> {
+        let (id, signature) = envelope::session_context(self.envelope.root).ok_or_else(|| {
+            let message = "the header session_context is missing; get_connection gives its content";
+            Error::new(ErrorKind::Authentication, message)
+        })?;
+        self.request.service.session(id, signature)
+    }
+
+    fn part(&self, name: &str) -> Result<Element<'a>> {
+        envelope::part(self.envelope.wrapper, name)
+    }
+
+    fn properties(&self) -> Properties<'a> {
+        Properties(self.part("properties").ok())
+    }
+}
+
+fn get_connection(call: &Call) -> Result<Response> {
+    let Request { service, base_url, client, .. } = call.request;
+    let properties = call.properties();
+    let login = Login {
+        user: properties.text("user").map(str::trim),
+        password: properties.text("password"),
+        project: properties.text("project").map(str::trim),
+        extensions: properties.flag("extensions")?,
+    };
+    let ticket = service.connect(&login, *client)?;
+    let context = SessionContext { id: ticket.id, signature: ticket.signature };
+    to_xml(&PlmSession { location: format!("{base_url}{CONNECTION_PATH}"), context }).map(Response::Xml)
+}
+
+fn query(call: &Call) -> Result<Response> {
+    let session = call.session()?;
+    let query = query::read(call.part("query")?, call.request.service.limits())?;
+    let selection = call.request.service.query(&session, &query, call.budget)?;
+    Ok(Response::Container(Box::new(Writer::new(selection, "response"))))
+}
+
+fn close(call: &Call) -> Result<Response> {
+    call.request.service.close(&call.session()?);
+    Ok(Response::Nothing)
+}
+
+fn unsupported(call: &Call) -> Result<Response> {
+    call.session()?;
+    Err(Error::invalid(format_args!("the operation {} is not supported by this server", call.operation.name)))
+}

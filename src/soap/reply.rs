@@ -1,0 +1,88 @@
+//! Writes envelopes, piece by piece if they hold a large container.
+
+use std::mem;
+
+use super::Version;
+use crate::formats::container::Writer;
+
+const END: &str = "</soap:Body></soap:Envelope>\n";
+
+/// Room for the usual reply to a query for one object.
+const FIRST_CAPACITY: usize = 4096;
+
+/// The part `response` of an operation.
+pub enum Response {
+    Nothing,
+    Xml(String),
+    Container(Box<Writer>),
+}
+
+pub struct Reply {
+    /// The HTTP status.
+    pub status: u16,
+    pub version: Version,
+    /// What is written and not yet taken.
+    pending: Vec<u8>,
+    /// A container that is still to be written, and the operation whose wrapper then has to be closed.
+    rest: Option<(Box<Writer>, &'static str)>,
+}
+
+impl Reply {
+    pub(super) fn to(operation: &'static str, namespace: &str, version: Version, response: Response) -> Self {
+        let mut reply = Self::open(200, version, "");
+        reply.push(&["<op:", operation, "Response xmlns:op=\"", namespace, "\">"]);
+        match response {
+            Response::Nothing => reply.close(operation),
+            Response::Xml(xml) => {
+                reply.push(&[&xml]);
+                reply.close(operation);
+            }
+            Response::Container(writer) => reply.rest = Some((writer, operation)),
+        }
+        reply
+    }
+
+    pub(super) fn fault(status: u16, version: Version, headers: &str, content: &str) -> Self {
+        let mut reply = Self::open(status, version, headers);
+        reply.push(&["<soap:Fault>", content, "</soap:Fault>", END]);
+        reply
+    }
+
+    /// The next 64 KB or so.
+    pub fn take_piece(&mut self) -> Vec<u8> {
+        if let Some((writer, operation)) = &mut self.rest
+            && !writer.fill(&mut self.pending)
+        {
+            let operation = *operation;
+            self.rest = None;
+            self.close(operation);
+        }
+        mem::take(&mut self.pending)
+    }
+
+    /// Whether all has been taken.
+    pub fn is_done(&self) -> bool {
+        self.pending.is_empty() && self.rest.is_none()
+    }
+
+    fn open(status: u16, version: Version, headers: &str) -> Self {
+        let mut reply = Self { status, version, pending: Vec::with_capacity(FIRST_CAPACITY), rest: None };
+        let declaration = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
+        reply.push(&[declaration, "<soap:Envelope xmlns:soap=\"", version.namespace(), "\">"]);
+        if !headers.is_empty() {
+            reply.push(&["<soap:Header>", headers, "</soap:Header>"]);
+        }
+        reply.push(&["<soap:Body>"]);
+        reply
+    }
+
+    fn close(&mut self, operation: &str) {
+        self.push(&["</op:", operation, "Response>", END]);
+    }
+
+    fn push(&mut self, pieces: &[&str]) {
+        for piece in pieces {
+            self.pending.extend_from_slice(piece.as_bytes());
+        }
+    }
+}
