@@ -49,7 +49,7 @@ fn each_start_object_is_a_context_node() {
     let view = view_of(items(3));
     assert_eq!(select(&view, Some(&[0, 6]), "Item_version[last()]").0, [2, 8]);
     assert_eq!(select(&view, Some(&[0, 6]), "//Item[2]").0, [3]);
-    assert_eq!(select(&view, Some(&[]), "//Item").0, []);
+    assert!(select(&view, Some(&[]), "//Item").0.is_empty());
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn what_the_view_hides_does_not_exist() {
     let view = View::new(Arc::new(graph_of(items(3))), [ObjectId(0)].into_iter().collect(), false);
     assert_eq!(view.type_of(ObjectId(1)), None);
     assert_eq!(select(&view, None, "//Item[count(../Item) = 2][1]").0, [3]);
-    assert_eq!(select(&view, None, "id('tests-0') | //Item[Id='P-0'] | /*[contains(., 'P-0')]").0, []);
+    assert!(select(&view, None, "id('tests-0') | //Item[Id='P-0'] | /*[contains(., 'P-0')]").0.is_empty());
 }
 
 #[test]
