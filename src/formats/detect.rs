@@ -1,7 +1,7 @@
 //! Tells formats apart by content, never by name.
 
 use super::xml::{self, Document};
-use super::{ReadOptions, container, encoding, part21};
+use super::{ReadOptions, ap242, container, encoding, part21};
 use crate::draft::Draft;
 use crate::error::{Error, Result};
 
@@ -28,6 +28,9 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<(Draft, &'static str)
         return Err(foreign(bytes));
     }
     let document = Document::from_file(bytes, *options)?;
+    if ap242::is_ap242(&document) {
+        return Ok((ap242::read(&document, *options)?, "AP242 XML"));
+    }
     let root = document.root();
     if !container::is_container(root) {
         return Err(root.error(format_args!(

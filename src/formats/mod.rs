@@ -1,5 +1,6 @@
 //! Bytes to drafts, and selections to bytes. Nothing here knows the store, users or HTTP.
 
+pub mod ap242;
 pub mod archive;
 pub mod container;
 pub mod detect;
@@ -17,10 +18,12 @@ pub struct ReadOptions<'a> {
     pub encoding: Option<&'a str>,
     /// Told now and then how many bytes have been read.
     pub progress: &'a (dyn Fn(u64) + Sync),
+    /// The bytes of a file that this one names, for a loader that must look up what a uuid stands for.
+    pub neighbour: &'a dyn Fn(&str) -> Option<Vec<u8>>,
 }
 
 impl<'a> ReadOptions<'a> {
     pub fn new(limits: &'a Limits) -> Self {
-        Self { limits, encoding: None, progress: &|_| {} }
+        Self { limits, encoding: None, progress: &|_| {}, neighbour: &|_| None }
     }
 }

@@ -1,5 +1,6 @@
 //! Loads one file: unpacks it, reads it, finds what it refers to, and keeps it as a document.
 
+use std::cell::RefCell;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
@@ -10,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::formats::archive::{self, Zip};
 use crate::formats::{ReadOptions, detect};
 use crate::graph::ObjectId;
+use crate::limits::Limits;
 use crate::model::names::*;
 use crate::store::ContentHash;
 
@@ -46,7 +48,10 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
     let text = unpacked.as_deref().unwrap_or(&bytes);
     let progress = |done| (context.progress)(path, done, text.len() as u64);
     progress(0);
-    let options = ReadOptions { limits, encoding: context.options.encoding.as_deref(), progress: &progress };
+    let lent = RefCell::new(&mut *place);
+    let neighbour = |reference: &str| neighbour(&mut lent.borrow_mut(), path, reference, limits);
+    let encoding = context.options.encoding.as_deref();
+    let options = ReadOptions { limits, encoding, progress: &progress, neighbour: &neighbour };
     let (mut draft, format) = detect::read(text, &options)?;
 
     (context.keep)(&hash, &bytes)?;
@@ -60,6 +65,19 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
     }
     let (data, notes) = draft.finish();
     Ok(Opened::File(Box::new(LoadedFile { data, notes, hash, tried: finder.tried, linked: finder.linked })))
+}
+
+/// The unpacked bytes of the file that the one at `path` calls `reference`. [`Finder`] reports any fault.
+fn neighbour(place: &mut Place, path: &Path, reference: &str, limits: &Limits) -> Option<Vec<u8>> {
+    let folder = path.parent()?;
+    let found = candidates(reference).iter().find_map(|candidate| place.find(folder, candidate))?;
+    let bytes = place.read(&found, limits).ok()?;
+    if archive::is_zip(&bytes) {
+        let mut zip = Zip::open(Box::new(Cursor::new(bytes))).ok()?;
+        let first = zip.members().next()?.to_owned();
+        return zip.read(&first, limits).ok();
+    }
+    if archive::is_gzip(&bytes) { archive::gunzip(&bytes, limits).ok() } else { Some(bytes) }
 }
 
 struct Finder<'a> {

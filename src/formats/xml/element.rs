@@ -72,6 +72,11 @@ impl<'d> Element<'d> {
         name.trim().rsplit(':').next()
     }
 
+    /// The number of elements that start before this one.
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+
     pub fn parent(self) -> Option<Self> {
         (self.index > 0).then(|| self.at(self.node().parent))
     }

@@ -1,0 +1,233 @@
+//! Reads an entity's attributes, in whichever of the forms that the schemas allow.
+
+use std::fmt::Display;
+
+use super::kinds;
+use super::source::{Source, State};
+use crate::formats::xml::Element;
+use crate::graph::ObjectId;
+
+/// More steps than any form of text needs. It ends a circle of references.
+const MOST_STEPS: usize = 8;
+
+/// An element of the file: an entity, or one of its attributes.
+#[derive(Clone, Copy)]
+pub struct Entity<'d> {
+    source: &'d Source<'d>,
+    pub element: Element<'d>,
+}
+
+impl<'d> Entity<'d> {
+    pub fn new(source: &'d Source<'d>, element: Element<'d>) -> Self {
+        Self { source, element }
+    }
+
+    /// The type as the file names it.
+    pub fn kind(self) -> &'d str {
+        self.element.xsi_type().unwrap_or(self.element.name())
+    }
+
+    pub fn family(self) -> &'d str {
+        family_of(self.element)
+    }
+
+    pub fn is_a(self, kind: &str) -> bool {
+        kinds::ancestry(self.kind()).any(|found| found == kind)
+    }
+
+    pub fn line(self) -> u32 {
+        self.element.position().line
+    }
+
+    pub fn warn(self, message: impl Display) {
+        self.source.warn(self.element, message);
+    }
+
+    pub fn state(self) -> &'d State {
+        self.source.state(self.element)
+    }
+
+    /// The object that stands for this entity, once it is made.
+    pub fn object(self) -> Option<ObjectId> {
+        self.state().object.get()
+    }
+
+    pub fn bind(self, object: ObjectId) -> ObjectId {
+        self.consume().state().object.set(Some(object));
+        object
+    }
+
+    /// Counts the entity as mapped, although it may have no object of its own.
+    pub fn consume(self) -> Self {
+        self.state().is_mapped.set(true);
+        self
+    }
+
+    /// Counts attributes as read that say no more than the type of the object does.
+    pub fn imply(self, names: &[&str]) {
+        names.iter().for_each(|name| self.attributes(name).for_each(drop));
+    }
+
+    /// The entity that contains this one.
+    pub fn host(self) -> Option<Self> {
+        let parents = std::iter::successors(self.element.parent(), |element| element.parent());
+        parents.map(|element| self.at(element)).find(|parent| parent.state().is_entity.get())
+    }
+
+    /// This entity, then those that contain it.
+    pub fn lineage(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |entity| entity.host())
+    }
+
+    /// This entity, then any other that has its uid.
+    pub fn twins(self) -> impl Iterator<Item = Self> {
+        let same = self.element.attribute("uid").into_iter().flat_map(|uid| self.source.with_uid(uid));
+        std::iter::once(self).chain(same.filter(move |twin| twin.element != self.element))
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        self.element.children().map(move |element| self.at(element))
+    }
+
+    pub fn has(self, name: &str) -> bool {
+        self.element.child(name).is_some()
+    }
+
+    /// The attribute with this name, which counts as read from now on.
+    pub fn get(self, name: &str) -> Option<Self> {
+        self.attributes(name).next()
+    }
+
+    fn attributes(self, name: &str) -> impl Iterator<Item = Self> {
+        let named = self.children().filter(move |child| child.element.name() == name);
+        named.inspect(|attribute| attribute.state().is_read.set(true))
+    }
+
+    /// What an attribute holds or refers to.
+    pub fn members(self, name: &str) -> Vec<Self> {
+        self.attributes(name).flat_map(Self::as_members).collect()
+    }
+
+    pub fn member(self, name: &str) -> Option<Self> {
+        self.get(name)?.as_members().into_iter().next()
+    }
+
+    /// An attribute is a reference, an entity or a value itself, or else it wraps some of those.
+    pub fn as_members(self) -> Vec<Self> {
+        let is_wrapper = !self.state().is_entity.get() && self.children().next().is_some();
+        if is_wrapper {
+            self.children().filter_map(Self::resolved).collect()
+        } else {
+            Vec::from_iter(self.resolved())
+        }
+    }
+
+    fn resolved(self) -> Option<Self> {
+        if self.element.attribute("uidRef").is_some() { self.referent("uidRef") } else { Some(self) }
+    }
+
+    /// The entity whose uid stands in an XML attribute.
+    pub fn referent(self, attribute: &str) -> Option<Self> {
+        let uid = self.element.attribute(attribute)?;
+        let found = self.source.with_uid(uid).next();
+        if found.is_none() {
+            self.warn(format_args!(
+                "{} refers to the uid {uid:?}, which is not in the file",
+                self.element.name()
+            ));
+        }
+        found
+    }
+
+    pub fn text(self, name: &str) -> Option<&'d str> {
+        self.get(name)?.as_text()
+    }
+
+    /// The text of each class in a list.
+    pub fn texts(self, name: &str) -> Vec<&'d str> {
+        self.attributes(name).flat_map(Self::children).filter_map(Self::as_text).collect()
+    }
+
+    /// The text of a string, an identifier, a descriptor, a class or a proxy.
+    pub fn as_text(self) -> Option<&'d str> {
+        let mut at = self;
+        for _ in 0..MOST_STEPS {
+            let element = at.consume().element;
+            let first = at.children().next();
+            at = match (element.attribute("id"), first) {
+                (Some(id), _) if !id.is_empty() || first.is_none() || element.name() == "Identifier" => {
+                    at.identifiers().filter(|same| same.own_id() == id).for_each(|same| _ = same.consume());
+                    return Some(id);
+                }
+                _ if element.attribute("uidRef").is_some() => {
+                    let named = at.resolved()?.consume();
+                    ["Id", "Name", "Class", "Individual"].into_iter().find_map(|name| named.get(name))?
+                }
+                _ if element.name() == "Descriptor" => at.get("Text")?,
+                (_, Some(first)) => first,
+                _ if matches!(element.name(), "CharacterString" | "LocalizedString") => {
+                    return Some(element.text());
+                }
+                _ => return Some(element.text().trim()),
+            };
+        }
+        None
+    }
+
+    /// The `Identifier` entities of an `Id` attribute.
+    pub fn identifiers(self) -> impl Iterator<Item = Self> {
+        self.children().filter(|child| child.element.name() == "Identifier")
+    }
+
+    /// The value of an `Identifier`.
+    pub fn own_id(self) -> &'d str {
+        self.element.attribute("id").unwrap_or_default()
+    }
+
+    /// The language, if stated, and the text of each `LocalizedString` of a descriptor.
+    pub fn as_localized(self) -> Vec<(Option<&'d str>, &'d str)> {
+        let holder = self.get("Descriptor").and_then(|first| first.consume().get("Text")).unwrap_or(self);
+        let strings = holder.attributes("LocalizedString").map(|string| string.consume().element);
+        strings.map(|string| (string.attribute("lang").map(str::trim), string.text())).collect()
+    }
+
+    pub fn number(self, name: &str) -> Option<f64> {
+        self.get(name)?.as_numbers().map(|[number]| number)
+    }
+
+    /// Exactly `N` numbers, apart by white space or commas.
+    pub fn as_numbers<const N: usize>(self) -> Option<[f64; N]> {
+        let text = self.as_text()?;
+        let words = text.split([' ', '\t', '\n', ',']).filter(|word| !word.is_empty());
+        let numbers: Option<Vec<f64>> =
+            words.map(|word| word.parse().ok().filter(|n: &f64| n.is_finite())).collect();
+        let numbers = numbers.and_then(|numbers| numbers.try_into().ok());
+        if numbers.is_none() {
+            let expected = if N == 1 { "a number".to_owned() } else { format!("{N} numbers") };
+            self.warn(format_args!("{} is left out: it should be {expected}", self.element.name()));
+        }
+        numbers
+    }
+
+    pub fn as_boolean(self) -> Option<bool> {
+        match self.as_text()?.to_ascii_lowercase().as_str() {
+            "true" | "1" => Some(true),
+            "false" | "0" => Some(false),
+            _ => {
+                self.warn(format_args!("{} is left out: it should be true or false", self.element.name()));
+                None
+            }
+        }
+    }
+
+    fn at(self, element: Element<'d>) -> Self {
+        Self { element, ..self }
+    }
+}
+
+/// The topmost type of an entity, which picks its mapping.
+pub fn family_of(element: Element<'_>) -> &str {
+    // What is added to an object of another file stands in elements that all have one name.
+    let added = || element.parent()?.attribute("elementName").or(element.xsi_type());
+    kinds::family(if element.name() == "SubObject" { added().unwrap_or_default() } else { element.name() })
+}

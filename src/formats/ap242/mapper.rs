@@ -1,0 +1,295 @@
+//! What every mapping function builds on: making an object from an entity, and finding those of others.
+//!
+//! The two models descend from AP214, so most attributes differ only in spelling. [`Mapper::root`] and
+//! [`Mapper::child`] copy each attribute that has not been read yet into the role of the same name, such as
+//! `ActualStartDate` into `Actual_start_date`. A mapping function lists the other pairs.
+
+use foldhash::{HashMap, HashSet};
+
+use super::entity::Entity;
+use super::mapping::{embedded, identifiers, made_on_demand};
+use super::source::Source;
+use crate::draft::{Draft, IntoValue};
+use crate::graph::ObjectId;
+use crate::model::names::*;
+use crate::model::{Kind, RoleId, TypeId};
+
+/// Attributes whose roles have other names.
+pub type Renamed<'a> = &'a [(&'a str, RoleId)];
+
+pub struct Mapper<'d> {
+    pub source: &'d Source<'d>,
+    pub draft: Draft,
+    pub defaults: Defaults<'d>,
+    /// The entities that only name an object of another file, by their place in this one.
+    pub stubs: HashSet<usize>,
+    /// Millimetres per unit in each view, by its place in the file.
+    pub scales: HashMap<usize, f64>,
+    /// What takes a statement that an object cannot: an item's first version, a usage's instance.
+    deputies: HashMap<ObjectId, ObjectId>,
+    /// References wait until all objects are made, so that the mapping never recurses.
+    links: Vec<Link<'d>>,
+}
+
+/// What the `ExchangeContext` says about the whole file.
+#[derive(Default)]
+pub struct Defaults<'d> {
+    pub language: Option<&'d str>,
+    pub unit: Option<Entity<'d>>,
+    pub id_owner: Option<Entity<'d>>,
+}
+
+struct Link<'d> {
+    from: Entity<'d>,
+    holder: ObjectId,
+    role: RoleId,
+    to: Entity<'d>,
+}
+
+impl<'d> Mapper<'d> {
+    pub fn new(source: &'d Source<'d>) -> Self {
+        let (draft, defaults, stubs, scales, deputies, links) = Default::default();
+        Self { source, draft, defaults, stubs, scales, deputies, links }
+    }
+
+    /// Maps every entity of a family. One for which `map` gives `None` counts as not mapped.
+    pub fn each<T>(&mut self, family: &str, mut map: impl FnMut(&mut Self, Entity<'d>) -> Option<T>) {
+        for entity in self.source.family(family) {
+            self.draft.at_line(entity.line());
+            if !entity.state().is_audited.get() {
+                // That another entity has looked at an attribute does not put it into this one's object.
+                entity.children().for_each(|attribute| attribute.state().is_read.set(false));
+            }
+            if map(self, entity).is_some() {
+                entity.consume().state().is_audited.set(true);
+            }
+        }
+    }
+
+    /// Makes each entity of a family an object of the container.
+    pub fn roots(&mut self, family: &str, ty: TypeId, renamed: Renamed) {
+        self.each(family, |mapper, entity| mapper.root(entity, ty, renamed));
+    }
+
+    /// Makes each entity of a family a child of the object of its host.
+    pub fn children(&mut self, family: &str, ty: TypeId, renamed: Renamed) {
+        self.each(family, |mapper, entity| mapper.nested(entity, ty, renamed));
+    }
+
+    pub fn root(&mut self, entity: Entity<'d>, ty: TypeId, renamed: Renamed) -> Option<ObjectId> {
+        let id = self.draft.root(ty).id();
+        Some(self.fill(entity, id, renamed))
+    }
+
+    pub fn child(
+        &mut self,
+        entity: Entity<'d>,
+        owner: ObjectId,
+        ty: TypeId,
+        renamed: Renamed,
+    ) -> Option<ObjectId> {
+        let owner = self.fitting(entity, owner, |owner| owner.role_for_child(ty).is_some())?;
+        let id = self.draft.child(owner, ty).id();
+        Some(self.fill(entity, id, renamed))
+    }
+
+    pub fn nested(&mut self, entity: Entity<'d>, ty: TypeId, renamed: Renamed) -> Option<ObjectId> {
+        let owner = self.host(entity)?;
+        self.child(entity, owner, ty, renamed)
+    }
+
+    /// Binds the entity to the object, and copies its attributes.
+    pub fn fill(&mut self, entity: Entity<'d>, id: ObjectId, renamed: Renamed) -> ObjectId {
+        let ty = self.draft.type_of(id);
+        entity.state().is_audited.set(true);
+        for attribute in entity.children().filter(|attribute| !attribute.state().is_read.get()) {
+            let name = attribute.element.name();
+            let listed = renamed.iter().find(|pair| pair.0 == name && ty.has(pair.1)).map(|pair| pair.1);
+            let namesake =
+                || ty.elements().find(|role| role.kind() != Kind::Child && is_namesake(role.name(), name));
+            if let Some(role) = listed.or_else(namesake) {
+                attribute.state().is_read.set(true);
+                self.copy(entity, attribute, id, role);
+            }
+        }
+        entity.bind(id)
+    }
+
+    fn copy(&mut self, entity: Entity<'d>, attribute: Entity<'d>, id: ObjectId, role: RoleId) {
+        match (role.kind(), attribute.element.name()) {
+            (Kind::Text, "Id") => identifiers::identify(self, attribute, id, role),
+            (Kind::Text, "VersionId") => _ = self.draft.edit(id).set(role, attribute.as_text()),
+            (Kind::Text, _) => self.state(entity, id, role, attribute.as_text()),
+            (Kind::LocalText, _) => self.copy_local_text(entity, attribute, id, role),
+            (Kind::Number | Kind::Integer, _) => {
+                self.state(entity, id, role, attribute.as_numbers().map(|[n]| n))
+            }
+            (Kind::Boolean, _) => self.state(entity, id, role, attribute.as_boolean()),
+            (Kind::Reference, _) => {
+                attribute.as_members().into_iter().for_each(|to| self.link(entity, id, role, to))
+            }
+            (Kind::Child, _) => {}
+        }
+    }
+
+    /// The string in the file's default language is the text, and the others are its translations.
+    fn copy_local_text(&mut self, entity: Entity<'d>, attribute: Entity<'d>, id: ObjectId, role: RoleId) {
+        let mut strings = attribute.as_localized();
+        if strings.is_empty() {
+            let text = attribute.as_text().filter(|text| !text.is_empty() || role.is_required());
+            return self.state(entity, id, role, text);
+        }
+        let default = self.defaults.language;
+        let is_default =
+            |tag: &str| default.is_some_and(|default| primary(tag).eq_ignore_ascii_case(primary(default)));
+        let main = strings.iter().position(|(language, _)| language.is_none_or(is_default));
+        let (language, text) = strings.remove(main.unwrap_or(0));
+        self.state(entity, id, role, text);
+        // BCP 47 has "und" for a language that is not known.
+        let others: Vec<_> =
+            strings.iter().map(|&(tag, text)| (tag.or(default).unwrap_or("und"), text)).collect();
+        self.draft.translate(id, role, language, &others);
+    }
+
+    /// A stub has values only because the schema demands them.
+    fn state(&mut self, entity: Entity<'d>, id: ObjectId, role: RoleId, value: impl IntoValue) {
+        if self.is_stub(entity) {
+            self.draft.edit(id).assume(role, value);
+        } else {
+            self.draft.edit(id).set(role, value);
+        }
+    }
+
+    pub fn is_stub(&self, entity: Entity) -> bool {
+        self.stubs.contains(&entity.element.index())
+    }
+
+    /// Makes `holder`, the object of `from`, refer to the object of `to`, once there is one.
+    pub fn link(&mut self, from: Entity<'d>, holder: ObjectId, role: RoleId, to: Entity<'d>) {
+        self.links.push(Link { from, holder, role, to });
+    }
+
+    pub fn finish(mut self) -> Draft {
+        while !self.links.is_empty() {
+            for Link { from, holder, role, to } in std::mem::take(&mut self.links) {
+                self.draft.at_line(from.line());
+                let target = match to.object() {
+                    None => embedded(&mut self, role, to),
+                    Some(_) => None,
+                };
+                let target = target.or_else(|| self.object_for(from, to, |ty| role.accepts(ty)));
+                self.state(from, holder, role, target);
+            }
+        }
+        self.draft
+    }
+
+    /// The object of the entity that contains this one.
+    pub fn host(&mut self, entity: Entity<'d>) -> Option<ObjectId> {
+        self.object(entity.host()?)
+    }
+
+    fn object(&mut self, entity: Entity<'d>) -> Option<ObjectId> {
+        entity.object().or_else(|| made_on_demand(self, entity))
+    }
+
+    /// The object of type `ty` that an attribute refers to.
+    pub fn target(&mut self, entity: Entity<'d>, attribute: &str, ty: TypeId) -> Option<ObjectId> {
+        self.object_for(entity, entity.member(attribute)?, |found| found.is_a(ty))
+    }
+
+    /// The object of `to`, or its stand-in, that `from` can use. Warns if there is none.
+    pub fn object_for(
+        &mut self,
+        from: Entity<'d>,
+        to: Entity<'d>,
+        fits: impl Fn(TypeId) -> bool,
+    ) -> Option<ObjectId> {
+        let found = to.twins().find_map(|twin| {
+            let id = self.object(twin)?;
+            self.stand_in(id, &fits)
+        });
+        if found.is_none() {
+            from.warn(format_args!(
+                "the model has no place for the link from {} to {}",
+                from.kind(),
+                to.kind()
+            ));
+        }
+        found
+    }
+
+    /// Adds the host of an assignment to a role of `holder`.
+    pub fn apply(&mut self, assignment: Entity<'d>, holder: ObjectId, role: RoleId) -> Option<ObjectId> {
+        let subject = self.subject(assignment, role)?;
+        Some(self.draft.edit(holder).set(role, subject).id())
+    }
+
+    /// The object of an assignment's host, or its stand-in, that `role` can refer to.
+    pub fn subject(&mut self, assignment: Entity<'d>, role: RoleId) -> Option<ObjectId> {
+        let host = self.host(assignment)?;
+        self.fitting(assignment, host, |ty| role.accepts(ty))
+    }
+
+    /// The object or its stand-in that can take what `entity` says. Warns if there is none.
+    pub fn fitting(
+        &self,
+        entity: Entity<'d>,
+        id: ObjectId,
+        fits: impl Fn(TypeId) -> bool,
+    ) -> Option<ObjectId> {
+        let found = self.stand_in(id, fits);
+        if found.is_none() {
+            entity.warn(format_args!(
+                "the model has no place for {} on {}",
+                entity.kind(),
+                self.draft.type_of(id)
+            ));
+        }
+        found
+    }
+
+    /// The object if it fits, else the nearest deputy or other level of the same part or document that does.
+    pub fn stand_in(&self, id: ObjectId, fits: impl Fn(TypeId) -> bool) -> Option<ObjectId> {
+        const LEVELS: [TypeId; 5] = [
+            Design_discipline_item_definition,
+            Item_version,
+            Document_representation,
+            Document_version,
+            External_model,
+        ];
+        let is_level = |id| LEVELS.iter().any(|&level| self.draft.type_of(id).is_a(level));
+        let deputies = std::iter::successors(Some(id), |id| self.deputies.get(id).copied());
+        let owners =
+            std::iter::successors(Some(id), |&id| self.draft.lineage(id).nth(1).filter(|_| is_level(id)));
+        deputies.chain(owners).find(|&id| fits(self.draft.type_of(id)))
+    }
+
+    /// Lets `deputy` stand in for `id`, unless another does already.
+    pub fn depute(&mut self, id: ObjectId, deputy: ObjectId) {
+        self.deputies.entry(id).or_insert(deputy);
+    }
+
+    /// Lets an object stand in for its owner, unless an earlier child does.
+    pub fn depute_for_owner(&mut self, id: ObjectId) -> Option<ObjectId> {
+        let owner = self.draft.lineage(id).nth(1)?;
+        self.depute(owner, id);
+        Some(id)
+    }
+}
+
+/// Whether the two differ only in case, underscores and the `s` of a list.
+fn is_namesake(role: &str, attribute: &str) -> bool {
+    let is_spelled = |name: &str| {
+        let letters = role.bytes().filter(|&letter| letter != b'_');
+        letters
+            .map(|letter| letter.to_ascii_lowercase())
+            .eq(name.bytes().map(|letter| letter.to_ascii_lowercase()))
+    };
+    is_spelled(attribute) || attribute.strip_suffix('s').is_some_and(is_spelled)
+}
+
+/// The `en` of `en-US`.
+fn primary(language: &str) -> &str {
+    language.split('-').next().unwrap_or(language)
+}

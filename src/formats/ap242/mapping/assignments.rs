@@ -1,0 +1,63 @@
+//! What can be assigned to nearly any object: people, dates, approvals, documents, projects and events.
+
+use super::{dates, people};
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::graph::ObjectId;
+use crate::model::TypeId;
+use crate::model::names::*;
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("OrganizationOrPersonInOrganizationAssignment", |mapper, entity| {
+        let party = people::party(mapper, entity, "AssignedPersonOrOrganization")?;
+        in_role(mapper, entity, party, Person_organization_assignment)
+    });
+    mapper.each("DateTimeAssignment", |mapper, entity| {
+        let date = dates::date(mapper, entity.get("AssignedDate")?)?;
+        in_role(mapper, entity, date, Date_time_assignment)
+    });
+    mapper.each("DateAndPersonAssignment", |mapper, entity| {
+        let dated = people::dated_person(mapper, entity.member("AssignedDateAndPerson")?)?;
+        in_role(mapper, entity, dated, Date_and_person_assignment)
+    });
+    mapper.each("ApprovalAssignment", |mapper, entity| {
+        let approval = mapper.target(entity, "AssignedApproval", Approval)?;
+        mapper.apply(entity, approval, Approval::Is_applied_to)
+    });
+    mapper.each("DocumentAssignment", |mapper, entity| document(mapper, entity, "AssignedDocument"));
+    mapper
+        .each("CertificationAssignment", |mapper, entity| document(mapper, entity, "AssignedCertification"));
+    mapper.each("ProjectAssignment", project);
+    mapper.each("EventAssignment", event);
+}
+
+/// All that one person or date has in one role share one assignment.
+fn in_role<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, owner: ObjectId, ty: TypeId) -> Option<ObjectId> {
+    let list = ty.role("Is_applied_to")?;
+    let subject = mapper.subject(entity, list)?;
+    let (role, description) =
+        (entity.text("Role"), entity.text("Description").filter(|text| !text.is_empty()));
+    let values = [(ty.role("Role")?, &role as _), (ty.role("Description")?, &description as _)];
+    let assignment = mapper.draft.shared(Some(owner), ty, &values);
+    Some(mapper.draft.edit(assignment).set(list, subject).id())
+}
+
+fn document<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Option<ObjectId> {
+    let role = Document_assignment::Assigned_document;
+    let document = mapper.object_for(entity, entity.member(attribute)?, |ty| role.accepts(ty))?;
+    let assignment = mapper.nested(entity, Document_assignment, &[])?;
+    Some(mapper.draft.edit(assignment).set(role, document).id())
+}
+
+fn project<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let (project, host) = (mapper.target(entity, "AssignedProject", Project)?, mapper.host(entity)?);
+    let is_work = mapper.stand_in(host, |ty| ty == Activity).is_some();
+    mapper.apply(entity, project, if is_work { Project::Work_program } else { Project::Is_applied_to })
+}
+
+/// An event has one context in the model: the first object that it is assigned to.
+fn event<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let event = mapper.target(entity, "AssignedEvent", Event_reference)?;
+    let is_free = mapper.draft.value(event, Event_reference::Event_context).is_none();
+    is_free.then(|| mapper.apply(entity, event, Event_reference::Event_context))?
+}

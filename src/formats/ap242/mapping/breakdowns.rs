@@ -1,0 +1,117 @@
+//! Abstract product structures: breakdowns into functions and components, and their alternative solutions.
+
+use foldhash::HashSet;
+
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::graph::ObjectId;
+use crate::graph::Value;
+use crate::model::names::*;
+
+pub fn map(mapper: &mut Mapper) {
+    let functional = mapper.source.family("BreakdownContext").filter(|context| {
+        let breakdown = context.lineage().last();
+        breakdown.is_some_and(|it| {
+            it.is_a("FunctionalBreakdown")
+                || it.text("BreakdownType").is_some_and(|ty| ty.contains("function"))
+        })
+    });
+    let functions: HashSet<_> = functional
+        .filter_map(|context| Some(context.member("BreakdownElement")?.lineage().last()?.element))
+        .collect();
+    mapper.each("BreakdownElement", |mapper, entity| {
+        element(mapper, entity, functions.contains(&entity.element))
+    });
+    mapper.each("BreakdownElementView", view);
+    mapper.each("AlternativeSolution", solution);
+
+    let mut subordinate = HashSet::default();
+    for family in ["BreakdownElementRelationship", "BreakdownElementViewRelationship"] {
+        mapper.each(family, |mapper, entity| {
+            let id = mapper.nested(entity, Product_structure_relationship, &[])?;
+            subordinate.extend(entity.member("Related")?.object());
+            Some(id)
+        });
+    }
+    mapper.children("BreakdownElementVersionRelationship", Complex_product_relationship, &[]);
+    mapper.children("AlternativeSolutionRelationship", Complex_product_relationship, &[]);
+    mapper.each("BreakdownElementRealization", realization);
+    mapper.each("BreakdownVersionAssignment", |mapper, entity| structure(mapper, entity, &subordinate));
+}
+
+/// The model has an object for each version. The element itself stands for the first.
+fn element<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, is_function: bool) -> Option<ObjectId> {
+    let ty = if is_function { Product_function } else { Product_component };
+    let versions = entity.members("Versions");
+    let first = mapper.root(entity, ty, &[])?;
+    for (index, version) in versions.into_iter().enumerate() {
+        let id = if index == 0 { first } else { mapper.draft.root(ty).id() };
+        for role in [Some(Complex_product::Id), ty.role("Name")].into_iter().flatten() {
+            let value: Option<Value> = mapper.draft.value(first, role).cloned();
+            mapper.draft.edit(id).set(role, value);
+        }
+        mapper.draft.edit(id).set(Complex_product::Version_id, version.text("Id"));
+        mapper.fill(version, id, &[]);
+    }
+    Some(first)
+}
+
+fn view<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let version = mapper.host(entity)?;
+    let role = mapper.draft.type_of(version).role("Is_relevant_for")?;
+    for context in ["InitialContext", "AdditionalContexts"].into_iter().flat_map(|name| entity.members(name))
+    {
+        mapper.link(entity, version, role, context);
+    }
+    Some(entity.bind(version))
+}
+
+fn solution<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let ty = match entity.kind() {
+        "TechnicalSolution" => Technical_solution,
+        "SupplierSolution" => Supplier_solution,
+        "FinalSolution" => Final_solution,
+        _ => Alternative_solution,
+    };
+    let renamed =
+        [("Specifications", Final_solution::Final_specification), ("Status", Final_solution::Final_status)];
+    mapper.root(entity, ty, &renamed)
+}
+
+/// The model realizes a component only by an instance, so a part that is named directly gets one.
+fn realization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let role = Product_structure_relationship::Related;
+    let is_realizing = |ty| role.accepts(ty) || ty.is_a(Design_discipline_item_definition);
+    let mut related = mapper.object_for(entity, entity.member("Related")?, is_realizing)?;
+    let id = mapper.nested(entity, Product_structure_relationship, &[])?;
+    if !role.accepts(mapper.draft.type_of(related)) {
+        related = mapper.draft.child(related, Single_instance).set(Item_instance::Id, entity.text("Id")).id();
+    }
+    Some(mapper.draft.edit(id).set(role, related).id())
+}
+
+/// The model has no breakdown as such: a product class is related to the topmost elements.
+fn structure<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, subordinate: &HashSet<ObjectId>) -> Option<()> {
+    let host = mapper.host(entity)?;
+    let class = mapper.fitting(entity, host, |ty| ty == Product_class)?;
+    entity.imply(&["Role"]);
+    let version = entity.member("AssignedBreakdownVersion")?;
+    let description = version
+        .host()
+        .and_then(|breakdown| breakdown.consume().text("Name").or_else(|| breakdown.text("Id")));
+    for context in version.consume().members("BreakdownContext") {
+        let element = mapper.target(context.consume(), "BreakdownElement", Complex_product);
+        let Some(element) = element.filter(|element| !subordinate.contains(element)) else { continue };
+        let is_function = mapper.draft.type_of(element) == Product_function;
+        mapper
+            .draft
+            .child(class, Class_structure_relationship)
+            .set(Class_structure_relationship::Related, element)
+            .set(Class_structure_relationship::Description, description)
+            .set(
+                Class_structure_relationship::Relation_type,
+                if is_function { "functionality" } else { "realization" },
+            );
+    }
+    Some(())
+}

@@ -1,0 +1,108 @@
+//! Classes, classifications and security classifications.
+
+use super::nested;
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::graph::ObjectId;
+use crate::model::names::*;
+
+/// The `Role` of the association that gives an object its security level.
+const SECURITY_ROLE: &str = "security classification";
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.roots("ExternalClassSystem", Classification_system, &[]);
+    let renamed = [
+        ("DefinedIn", General_classification::Used_classification_system),
+        ("Class", General_classification::Id),
+    ];
+    mapper.roots("Class", General_classification, &renamed);
+    mapper.each("SubsetMember", |mapper, entity| {
+        let (class, subset) = (mapper.host(entity)?, class(mapper, entity, "Subset")?);
+        let mut hierarchy = mapper.draft.child(class, General_classification_hierarchy);
+        Some(hierarchy.set(General_classification_hierarchy::Sub_classification, subset).id())
+    });
+    mapper.each("ClassAttribute", |mapper, entity| {
+        // The model allows values only as those of a property, so these count as not mapped.
+        entity.imply(&["AllowedValues"]);
+        let attribute = mapper.root(entity, Classification_attribute, &[])?;
+        mapper.apply(entity, attribute, Classification_attribute::Associated_classification)
+    });
+    mapper.each("Classification", |mapper, entity| {
+        let role = entity.get("Role");
+        if nested::is_stub_mark(entity) {
+            return Some(role);
+        }
+        entity.bind(class(mapper, entity, "Class")?);
+        Some(role)
+    });
+    mapper.each("SecurityClassification", security_level);
+}
+
+pub fn map_assignments(mapper: &mut Mapper) {
+    for entity in mapper.source.entities() {
+        let is_open = |child: Entity| child.element.name() == "ClassifiedAs" && !child.state().is_read.get();
+        if let Some(object) = entity.object().filter(|_| entity.children().any(is_open)) {
+            mapper.draft.at_line(entity.line());
+            for classification in entity.members("ClassifiedAs") {
+                classify(mapper, entity, object, classification);
+            }
+        }
+    }
+    mapper.each("SecurityClassificationAssignment", |mapper, entity| {
+        let level = mapper.target(entity, "AssignedSecurityClassification", General_classification)?;
+        let subject = mapper.subject(entity, Classification_association::Classified_element)?;
+        Some(entity.bind(associate(mapper, level, subject, Some(SECURITY_ROLE))))
+    });
+}
+
+/// The class that an attribute refers to, or the one with the id that it gives.
+fn class<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Option<ObjectId> {
+    let stated = entity.member(attribute)?;
+    if stated.state().is_entity.get() {
+        return mapper.object_for(entity, stated, |ty| ty == General_classification);
+    }
+    Some(mapper.draft.shared(
+        None,
+        General_classification,
+        &[(General_classification::Id, &stated.as_text())],
+    ))
+}
+
+/// The level is a class in a system that has the id of the classification: `export license relevance`, `yes`.
+fn security_level<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let system =
+        mapper.draft.shared(None, Classification_system, &[(Classification_system::Id, &entity.text("Id"))]);
+    let values = [
+        (General_classification::Id, &entity.text("Level") as _),
+        (General_classification::Description, &entity.text("Description") as _),
+        (General_classification::Used_classification_system, &system as _),
+    ];
+    Some(entity.bind(mapper.draft.shared(None, General_classification, &values)))
+}
+
+/// Classes `object`, which stands for `entity`.
+pub fn classify<'d>(
+    mapper: &mut Mapper<'d>,
+    entity: Entity<'d>,
+    object: ObjectId,
+    classification: Entity<'d>,
+) -> Option<ObjectId> {
+    if nested::is_stub_mark(classification) {
+        return None;
+    }
+    let class = mapper.object_for(entity, classification, |ty| ty == General_classification)?;
+    if mapper.draft.type_of(object).is_a(Activity_element) {
+        let mut element = mapper.draft.edit(object);
+        element.refine(Activity_element_with_relationships);
+        return Some(element.set(Activity_element_with_relationships::Classified_as, class).id());
+    }
+    let subject = mapper
+        .fitting(classification, object, |ty| Classification_association::Classified_element.accepts(ty))?;
+    Some(associate(mapper, class, subject, classification.text("Role")))
+}
+
+fn associate(mapper: &mut Mapper, class: ObjectId, subject: ObjectId, role: Option<&str>) -> ObjectId {
+    let mut association = mapper.draft.child(class, Classification_association);
+    association.set(Classification_association::Role, role);
+    association.set(Classification_association::Classified_element, subject).id()
+}

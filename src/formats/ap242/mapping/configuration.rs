@@ -1,0 +1,103 @@
+//! Product classes, their configurations, and the specifications that tell variants apart.
+
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::graph::ObjectId;
+use crate::model::TypeId;
+use crate::model::names::*;
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.roots("ProductConcept", Product_class, &[]);
+    mapper.each("ProductConfiguration", configuration);
+    let mut designed = foldhash::HashSet::default();
+    mapper.each("ProductDesignAssociation", |mapper, entity| {
+        let product = holder(mapper, entity, "AssociatedConfiguration", Product_identification)?;
+        let version = mapper.target(entity, "AssociatedDesign", Item_version)?;
+        let mut role = Item_version::Product_design;
+        if !designed.insert(version) {
+            mapper.draft.edit(version).refine(Item_version_with_designs);
+            role = Item_version_with_designs::Further_product_design;
+        }
+        Some(entity.bind(
+            mapper.draft.child_in(version, role, Product_design).set(Product_design::Product, product).id(),
+        ))
+    });
+    mapper.roots("SpecificationCategory", Specification_category, &[]);
+    mapper.children("SpecificationCategoryHierarchy", Specification_category_hierarchy, &[]);
+    mapper.each("Specification", |mapper, entity| {
+        let category = holder(mapper, entity, "Category", Specification_category)?;
+        let specification = mapper.root(entity, Specification, &[])?;
+        Some(mapper.draft.edit(specification).set(Specification::Category, category).id())
+    });
+    mapper.each("Condition", expression);
+    mapper.each("SpecificationInclusion", |mapper, entity| {
+        let is_condition = |ty: TypeId| ty.role_for_child(Specification_inclusion).is_some();
+        let condition = mapper.object_for(entity, entity.member("IfCondition")?, is_condition)?;
+        mapper.child(entity, condition, Specification_inclusion, &[])
+    });
+    for (family, attribute, role) in [
+        (
+            "SpecificationAssignment",
+            "AssignedSpecification",
+            Class_specification_association::Associated_specification,
+        ),
+        (
+            "SpecificationCategoryAssignment",
+            "AssignedCategory",
+            Class_category_association::Associated_category,
+        ),
+        (
+            "SpecificationConditionAssignment",
+            "AssignedCondition",
+            Class_condition_association::Associated_condition,
+        ),
+        (
+            "SpecificationInclusionAssignment",
+            "AssignedInclusion",
+            Class_inclusion_association::Associated_inclusion,
+        ),
+    ] {
+        mapper.children(family, role.declared_by(), &[(attribute, role)]);
+    }
+}
+
+/// The business object model refers to what the domain model nests an entity in.
+pub fn holder<'d>(
+    mapper: &mut Mapper<'d>,
+    entity: Entity<'d>,
+    attribute: &str,
+    ty: TypeId,
+) -> Option<ObjectId> {
+    if entity.has(attribute) {
+        return mapper.target(entity, attribute, ty);
+    }
+    let host = mapper.host(entity)?;
+    mapper.fitting(entity, host, |found| found.is_a(ty))
+}
+
+fn configuration<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let class = holder(mapper, entity, "MemberOf", Product_class)?;
+    let ty =
+        if entity.has("DefiningSpecifications") { Product_specification } else { Product_identification };
+    mapper.child(entity, class, ty, &[])
+}
+
+fn expression<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let stated = entity.text("ConditionType");
+    let operation = match entity.kind() {
+        "AndCondition" => Some("and"),
+        "OrCondition" => Some("or"),
+        "OneOfCondition" => Some("oneof"),
+        "NotCondition" => Some("not"),
+        _ => stated,
+    };
+    let expression = mapper.root(entity, Specification_expression, &[])?;
+    for parameter in entity.members("Parameters") {
+        let is_wrapped = parameter.family() == "ConditionParameter";
+        let operand = if is_wrapped { parameter.consume().member("Parameter") } else { Some(parameter) };
+        operand
+            .into_iter()
+            .for_each(|operand| mapper.link(entity, expression, Specification_expression::Operand, operand));
+    }
+    Some(mapper.draft.edit(expression).set(Specification_expression::Operation, operation).id())
+}

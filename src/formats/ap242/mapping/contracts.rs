@@ -1,0 +1,49 @@
+//! Contracts, export licenses among them: section 7 of the change management practices.
+
+use super::{documents, people};
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::graph::ObjectId;
+use crate::model::names::*;
+
+/// The role that the practices recommend.
+const CONTROLLED_BY: &str = "controlled by";
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("Contract", |mapper, entity| {
+        let contract = mapper.root(entity, Contract, &[("Id", Contract::Document_id)])?;
+        documents::classify(mapper, contract, "contract");
+        Some(contract)
+    });
+    mapper.children("ContractRelationship", Contract_relationship, &[]);
+}
+
+pub fn map_assignments(mapper: &mut Mapper) {
+    mapper.each("ContractAssignment", assignment);
+    mapper.each("OrganizationInContract", party);
+}
+
+/// Nothing stands in for the host here: a license covers exactly what it is assigned to.
+fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let (host, contract) = (mapper.host(entity)?, mapper.target(entity, "AssignedContract", Contract)?);
+    let role = entity.text("Role").unwrap_or(CONTROLLED_BY);
+    Some(if mapper.draft.type_of(host).role_for_child(Document_assignment).is_some() {
+        let mut assignment = mapper.draft.child(host, Document_assignment);
+        assignment
+            .set(Document_assignment::Assigned_document, contract)
+            .set(Document_assignment::Role, role)
+            .id()
+    } else {
+        let mut assignment = mapper.draft.child(contract, Contract_assignment);
+        assignment.set(Contract_assignment::Is_applied_to, host).set(Contract_assignment::Role, role).id()
+    })
+}
+
+fn party<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let organization = people::party(mapper, entity, "ContractedOrganization")?;
+    let renamed = [
+        ("OrganizationRole", Person_organization_assignment::Role),
+        ("SignedContracts", Person_organization_assignment::Is_applied_to),
+    ];
+    mapper.child(entity, organization, Person_organization_assignment, &renamed)
+}

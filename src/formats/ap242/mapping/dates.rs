@@ -1,0 +1,32 @@
+//! Dates and durations.
+
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::graph::ObjectId;
+use crate::model::names::*;
+
+/// An `xs:dateTime` or a date alone. The time keeps its zone.
+pub fn date(mapper: &mut Mapper, value: Entity) -> Option<ObjectId> {
+    let text = value.as_text().filter(|text| !text.is_empty())?;
+    let (date, time) = text.split_once(['T', ' ']).map_or((text, None), |(date, time)| (date, Some(time)));
+    Some(mapper.draft.shared(None, Date_time, &[(Date_time::Date, &date), (Date_time::Time, &time)]))
+}
+
+/// An `xs:duration` of one unit is a number of that unit. Any other stays as it is written.
+pub fn duration(mapper: &mut Mapper, value: Entity) -> Option<ObjectId> {
+    const UNITS: [(&str, char, &str); 6] = [
+        ("P", 'Y', "year"),
+        ("P", 'M', "month"),
+        ("P", 'D', "day"),
+        ("PT", 'H', "hour"),
+        ("PT", 'M', "minute"),
+        ("PT", 'S', "second"),
+    ];
+    let text = value.as_text()?;
+    let simple = UNITS.into_iter().find_map(|(start, letter, unit)| {
+        let amount = text.strip_prefix(start)?.strip_suffix(letter)?;
+        amount.parse::<f64>().is_ok().then_some((amount, unit))
+    });
+    let (time, unit) = simple.unwrap_or((text, "ISO 8601 duration"));
+    Some(mapper.draft.shared(None, Duration, &[(Duration::Time, &time), (Duration::Time_unit, &unit)]))
+}

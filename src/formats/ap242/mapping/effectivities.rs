@@ -1,0 +1,134 @@
+//! When, and for which units or variants, an object is valid.
+
+use super::configuration;
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::graph::ObjectId;
+use crate::model::names::*;
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("Effectivity", effectivity);
+    mapper.each("EffectivityAssignment", assignment);
+    mapper.each("ConfiguredAssemblyEffectivity", configured_assembly);
+}
+
+/// What an effectivity is bounded by, in the spellings of all editions.
+enum Bounds<'d> {
+    Serial { start: &'d str, end: Option<&'d str> },
+    Lot { id: Option<&'d str>, size: Option<&'d str> },
+    Dates,
+}
+
+impl<'d> Bounds<'d> {
+    fn of(entity: Entity<'d>) -> Self {
+        if let Some(start) = entity.text("StartId").or_else(|| entity.text("StartNumber")) {
+            Self::Serial { start, end: entity.text("EndId").or_else(|| entity.text("EndNumber")) }
+        } else if let Some(size) = entity.member("LotSize") {
+            let id = entity.text("LotId").or_else(|| entity.text("Id"));
+            Self::Lot { id, size: size.consume().text("ValueComponent") }
+        } else {
+            Self::Dates
+        }
+    }
+}
+
+fn effectivity<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let ty = if entity.has("Condition") { Effectivity_with_conditions } else { Effectivity };
+    entity.imply(&["LotSize", "LotId"]);
+    let id = mapper.root(entity, ty, &[("EffectivityPeriod", Effectivity::Period)])?;
+    let mut edit = mapper.draft.edit(id);
+    let summary = match Bounds::of(entity) {
+        Bounds::Serial { start, end } => {
+            edit.set(Effectivity_with_conditions::Serial_start_number, start);
+            edit.set(Effectivity_with_conditions::Serial_end_number, end);
+            end.map_or_else(
+                || format!("serial numbers from {start}"),
+                |end| format!("serial numbers {start} to {end}"),
+            )
+        }
+        Bounds::Lot { id, size } => {
+            edit.set(Effectivity_with_conditions::Lot_id, id)
+                .set(Effectivity_with_conditions::Lot_size, size);
+            format!("lot {}", id.unwrap_or_default())
+        }
+        Bounds::Dates => return Some(id),
+    };
+    // Without it, a client that gets only the standard type would see an effectivity with no bounds.
+    edit.refine(Effectivity_with_conditions);
+    Some(edit.assume(Effectivity::Description, (!entity.has("Description")).then_some(summary)).id())
+}
+
+fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let (host, effectivity) =
+        (mapper.host(entity)?, mapper.target(entity, "AssignedEffectivity", Effectivity)?);
+    let is_effective = entity.get("EffectivityIndication").and_then(Entity::as_boolean).unwrap_or(true);
+    if is_effective {
+        if let Some(configuration) = variant(mapper, entity, host) {
+            return Some(entity.bind(configuration));
+        }
+        let work = Effectivity_with_conditions::Effective_work;
+        if work.accepts(mapper.draft.type_of(host)) {
+            return Some(
+                mapper.draft.edit(effectivity).refine(Effectivity_with_conditions).set(work, host).id(),
+            );
+        }
+    }
+    let subject = mapper.subject(entity, Effectivity_assignment::Effective_element)?;
+    let assignment = mapper.child(entity, effectivity, Effectivity_assignment, &[])?;
+    let mut edit = mapper.draft.edit(assignment);
+    edit.set(Effectivity_assignment::Effective_element, subject);
+    Some(edit.set(Effectivity_assignment::Effectivity_indication, is_effective).id())
+}
+
+/// A condition of a product class makes the host a solution for that condition.
+fn variant<'d>(mapper: &mut Mapper<'d>, assignment: Entity<'d>, host: ObjectId) -> Option<ObjectId> {
+    let effectivity = assignment.member("AssignedEffectivity")?;
+    let mut associations = effectivity.member("Condition")?.lineage().take(2).filter_map(Entity::object);
+    let association =
+        associations.find(|&id| Configuration::Is_solution_for.accepts(mapper.draft.type_of(id)))?;
+    let owner = mapper.stand_in(host, |ty| ty.role_for_child(Configuration).is_some())?;
+    assignment.imply(&["Role"]);
+    let mut configuration = mapper.draft.child(owner, Configuration);
+    configuration
+        .set(Configuration::Is_solution_for, association)
+        .set(Configuration::Configuration_type, effectivity.text("ConfigurationType"))
+        .set(Configuration::Inheritance_type, effectivity.text("InheritanceType"));
+    Some(configuration.id())
+}
+
+/// An effectivity within one product design is what the model calls a manufacturing configuration.
+fn configured_assembly<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<()> {
+    let design = configuration::holder(mapper, entity, "ResolvedConfiguration", Product_design)?;
+    let domain = entity.member("EffectivityDomain")?;
+    let date = |name| domain.text(name).and_then(|text| text.split('T').next());
+    let (ty, values) = match Bounds::of(domain) {
+        Bounds::Serial { start, end } => (
+            Serial_configuration,
+            [
+                (Serial_configuration::Serial_start_number, Some(start)),
+                (Serial_configuration::Serial_end_number, end),
+            ],
+        ),
+        Bounds::Lot { id, size } => {
+            (Lot_configuration, [(Lot_configuration::Lot_id, id), (Lot_configuration::Lot_size, size)])
+        }
+        Bounds::Dates => (
+            Dated_configuration,
+            [
+                (Dated_configuration::Start_date, date("StartDefinition")),
+                (Dated_configuration::End_date, date("EndDefinition")),
+            ],
+        ),
+    };
+    for element in
+        ["ConfiguredElement", "ConfiguredElements"].into_iter().flat_map(|name| entity.members(name))
+    {
+        let Some(instance) = mapper.object_for(entity, element, |ty| ty.is_a(Item_instance)) else {
+            continue;
+        };
+        let mut edit = mapper.draft.child(instance, ty);
+        edit.set(Manufacturing_configuration::Is_solution_for, design);
+        values.iter().for_each(|&(role, value)| _ = edit.set(role, value));
+    }
+    Some(())
+}

@@ -1,0 +1,180 @@
+//! External element references: objects that another file holds, named by a uuid or by free text.
+//!
+//! Each becomes a stub with the identity of the object that is meant, as a specified reference is.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use super::{identifiers, parts};
+use crate::draft::FileReference;
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::kinds;
+use crate::formats::ap242::mapper::Mapper;
+use crate::formats::ap242::source::Source;
+use crate::formats::{ReadOptions, xml};
+use crate::graph::ObjectId;
+use crate::model::RoleId;
+use crate::model::names::*;
+
+/// What an external element reference may name: the family, its host's, and the role that holds its id.
+const REFERABLE: [(&str, Option<&str>, RoleId); 15] = [
+    ("Part", None, Item::Id),
+    ("PartVersion", Some("Part"), Item_version::Id),
+    ("PartView", Some("PartVersion"), Design_discipline_item_definition::Id),
+    ("Occurrence", Some("PartView"), Item_instance::Id),
+    ("Document", None, Document::Document_id),
+    ("DocumentVersion", Some("Document"), Document_version::Id),
+    ("File", None, Document_file::File_id),
+    ("Contract", None, Contract::Document_id),
+    ("Activity", None, Activity::Id),
+    ("WorkRequest", None, Work_request::Id),
+    ("Observation", None, Observation::Id),
+    ("WorkOrder", None, Work_order::Id),
+    ("Project", None, Project::Id),
+    ("ProductConcept", None, Product_class::Id),
+    ("ProductConfiguration", Some("ProductConcept"), Product_identification::Id),
+];
+
+/// An external element reference names its object by a uuid, so the other file is read for its identity.
+pub fn map(mapper: &mut Mapper, options: ReadOptions) {
+    let mut by_file: BTreeMap<&str, Vec<Entity>> = BTreeMap::new();
+    for reference in mapper.source.family("ExternalRefBaseObject") {
+        let url = reference.element.attribute("URL").unwrap_or_default().trim();
+        by_file.entry(url.split('#').next().unwrap_or(url)).or_default().push(reference);
+    }
+    let known =
+        mapper.source.family("Organization").filter_map(|entity| Some((party_key(entity), entity.object()?)));
+    let mut owners = if by_file.is_empty() { Owners::default() } else { known.collect() };
+    for (path, references) in by_file {
+        let bytes = Some(path).filter(|path| !path.is_empty()).and_then(options.neighbour);
+        let quiet = ReadOptions { progress: &|_| {}, ..options };
+        let document = bytes.as_deref().and_then(|bytes| xml::Document::from_file(bytes, quiet).ok());
+        let other = document.as_ref().and_then(|document| Source::new(document).ok());
+        let names = other.as_ref().map(names).unwrap_or_default();
+        let default_owner = other.iter().flat_map(|other| other.family("ExchangeContext")).next();
+        let default_owner = default_owner.and_then(|context| context.member("IdentificationContext"));
+        for &reference in &references {
+            mapper.draft.at_line(reference.line());
+            let kind = reference.element.attribute("typeRef").and_then(|ty| ty.trim().rsplit(':').next());
+            let (family, name) =
+                (kinds::family(kind.unwrap_or_default()), reference.text("extIdRef").unwrap_or_default());
+            let found = names.get(&(family, name.to_lowercase()));
+            let stub = match found {
+                Some(&entity) => stub_of(mapper, entity, default_owner, &mut owners),
+                None => bare_stub(mapper, family, name),
+            };
+            match stub {
+                None => {
+                    reference.warn(format_args!("a reference to {family} in another file cannot be followed"))
+                }
+                Some(_) if found.is_none() => {
+                    reference.warn(format_args!("{family} {name:?} is not found in {path:?}"))
+                }
+                Some(_) => {}
+            }
+            stub.map(|stub| reference.bind(stub));
+        }
+        if let Some(first) = references.first().filter(|_| !path.is_empty()) {
+            let file = mapper.draft.root(Digital_file).set(Digital_file::File_id, path).id();
+            let reference =
+                FileReference { file, path: path.to_owned(), definition: None, line: first.line() };
+            mapper.draft.notes().files.push(reference);
+        }
+    }
+}
+
+/// The draft's organizations by id and name, so that a stub's id owner is none twice.
+type Owners = HashMap<[Option<String>; 2], ObjectId>;
+
+fn party_key(organization: Entity) -> [Option<String>; 2] {
+    ["Id", "Name"].map(|name| organization.text(name).map(str::to_owned))
+}
+
+/// The entities of a file by family and, in lower case, by uuid, uid and id, which take turns in that order.
+fn names<'o>(other: &'o Source<'o>) -> HashMap<(&'o str, String), Entity<'o>> {
+    let readers: [fn(Entity<'o>) -> Option<&'o str>; 3] = [
+        |entity| entity.element.attribute("uuid"),
+        |entity| entity.element.attribute("uid"),
+        |entity| entity.text("Id"),
+    ];
+    let mut names = HashMap::default();
+    for read in readers {
+        for entity in REFERABLE.iter().flat_map(|row| other.family(row.0)) {
+            if let Some(name) = read(entity) {
+                names.entry((entity.family(), name.to_lowercase())).or_insert(entity);
+            }
+        }
+    }
+    names
+}
+
+/// Copies the identity of an entity of the other file, and of the entities around it.
+fn stub_of(
+    mapper: &mut Mapper,
+    entity: Entity,
+    default_owner: Option<Entity>,
+    owners: &mut Owners,
+) -> Option<ObjectId> {
+    let mut owner = None;
+    for entity in entity.lineage().collect::<Vec<_>>().into_iter().rev() {
+        if entity.object().is_none() {
+            let stub = entity.bind(add_stub(mapper, entity.family(), owner, entity.text("Id"))?);
+            let ty = mapper.draft.type_of(stub);
+            if let Some(role) = ty.role("Version_id") {
+                mapper.draft.edit(stub).set(role, entity.text("VersionId"));
+            }
+            if let Some(role) = ty.role("Name") {
+                mapper.draft.edit(stub).assume(role, entity.text("Name"));
+            }
+            if let Some((role, context)) = ty.role("Initial_context").zip(entity.member("InitialContext")) {
+                let context = parts::context(mapper, context);
+                mapper.draft.edit(stub).assume(role, context);
+            }
+            let context =
+                entity.get("Id").and_then(identifiers::main_identifier).and_then(identifiers::context);
+            if let Some(key) = context.or(default_owner).and_then(identifiers::organization).map(party_key) {
+                let organization = *owners.entry(key).or_insert_with_key(|[id, name]| {
+                    let mut organization = mapper.draft.root(Organization);
+                    organization.set(Organization::Id, id).set(Organization::Organization_name, name).id()
+                });
+                identifiers::own(mapper, organization, stub);
+            }
+        }
+        owner = entity.object();
+    }
+    owner
+}
+
+/// Keeps what refers to an object that cannot be looked up. Its name serves as the id of the outermost stub.
+fn bare_stub(mapper: &mut Mapper, family: &str, name: &str) -> Option<ObjectId> {
+    match REFERABLE.iter().find(|row| row.0 == family)?.1 {
+        None => add_stub(mapper, family, None, Some(name)),
+        Some(host) => {
+            let owner = bare_stub(mapper, host, name)?;
+            add_stub(mapper, family, Some(owner), None)
+        }
+    }
+}
+
+fn add_stub(
+    mapper: &mut Mapper,
+    family: &str,
+    owner: Option<ObjectId>,
+    id: Option<&str>,
+) -> Option<ObjectId> {
+    let role = REFERABLE.iter().find(|row| row.0 == family)?.2;
+    let ty = match family {
+        "Occurrence" => Single_instance,
+        "File" => Digital_file,
+        "Contract" => Contract,
+        "Observation" => Observation,
+        _ => role.declared_by(),
+    };
+    let Some(owner) = owner else { return Some(mapper.draft.root(ty).set(role, id).id()) };
+    let stub = mapper.draft.child(owner, ty).set(role, id).id();
+    if matches!(family, "PartVersion" | "PartView" | "DocumentVersion") {
+        mapper.depute(owner, stub);
+    }
+    Some(stub)
+}

@@ -1,0 +1,69 @@
+//! The id of an object, the organization that owns that id, and its further ids.
+
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::graph::ObjectId;
+use crate::model::RoleId;
+use crate::model::names::*;
+
+/// The role of an id that is nothing special.
+const PLAIN_ROLE: &str = "identification information";
+
+/// The id is `Id/@id`, or else the first `Identifier`. Every other `Identifier` is an alias.
+pub fn identify<'d>(mapper: &mut Mapper<'d>, attribute: Entity<'d>, object: ObjectId, role: RoleId) {
+    let id = attribute.as_text();
+    mapper.draft.edit(object).set(role, id);
+    let main = main_identifier(attribute);
+    let owner = main.and_then(context).or(mapper.defaults.id_owner);
+    if let Some(owner) = owner.and_then(organization).and_then(Entity::object) {
+        own(mapper, owner, object);
+    }
+    if mapper.draft.type_of(object).role_for_child(Alias_identification).is_none() {
+        return;
+    }
+    for alias in attribute.identifiers().filter(|alias| main.is_none_or(|main| main.element != alias.element))
+    {
+        let meaning = alias.referent("idRoleRef").and_then(|class| class.text("Id"));
+        let id = mapper
+            .draft
+            .child(object, Alias_identification)
+            .set(Alias_identification::Alias_id, alias.own_id())
+            .set(Alias_identification::Description, meaning.filter(|&meaning| meaning != PLAIN_ROLE))
+            .id();
+        if let Some(scope) = context(alias).and_then(organization) {
+            mapper.link(alias, id, Alias_identification::Alias_scope, scope);
+        }
+        alias.bind(id);
+    }
+}
+
+/// The `Identifier` that holds or repeats the id.
+pub fn main_identifier(attribute: Entity<'_>) -> Option<Entity<'_>> {
+    let id = attribute.as_text()?;
+    attribute.identifiers().find(|identifier| identifier.own_id() == id)
+}
+
+pub fn context(identifier: Entity<'_>) -> Option<Entity<'_>> {
+    identifier.referent("idContextRef")
+}
+
+/// A context is an organization or one of its identifiers. One with neither id nor name owns nothing.
+pub fn organization(context: Entity<'_>) -> Option<Entity<'_>> {
+    let organization =
+        context.twins().flat_map(Entity::lineage).find(|entity| entity.family() == "Organization")?;
+    // Asking by `text` would count the attributes as read before they are copied.
+    let mut names = organization.children().filter(|child| matches!(child.element.name(), "Id" | "Name"));
+    names.any(|name| name.as_text().is_some_and(|text| !matches!(text, "" | "/NULL"))).then_some(organization)
+}
+
+/// Only objects that stand by themselves have an id owner. The others are known through their own owner.
+pub fn own(mapper: &mut Mapper, organization: ObjectId, object: ObjectId) {
+    let ty = mapper.draft.type_of(object);
+    let is_owned =
+        [Item, Document, Work_request, Work_order, Activity, Project, Product_class, Complex_product];
+    if is_owned.iter().any(|&owned| ty.is_a(owned)) {
+        let role = (Person_organization_assignment::Role, &"id owner" as _);
+        let assignment = mapper.draft.shared(Some(organization), Person_organization_assignment, &[role]);
+        mapper.draft.edit(assignment).set(Person_organization_assignment::Is_applied_to, object);
+    }
+}

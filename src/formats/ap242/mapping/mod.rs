@@ -1,0 +1,88 @@
+//! The mapping itself, one module per subject. `docs/ap242-xml.md` has it as a table.
+
+mod assignments;
+mod breakdowns;
+mod changes;
+mod classes;
+mod configuration;
+mod contracts;
+mod dates;
+mod documents;
+mod effectivities;
+mod external;
+pub mod identifiers;
+mod nested;
+mod parts;
+mod people;
+mod placements;
+mod properties;
+mod shapes;
+mod structure;
+mod units;
+
+use super::entity::Entity;
+use super::mapper::{Defaults, Mapper};
+use crate::formats::ReadOptions;
+use crate::graph::ObjectId;
+use crate::model::RoleId;
+use crate::model::names::*;
+
+/// An owner is mapped before its children, and every object before what is assigned to it.
+pub fn map(mapper: &mut Mapper, options: ReadOptions) {
+    mapper.each("ExchangeContext", exchange_context);
+    nested::mark_stubs(mapper);
+    people::map_organizations(mapper);
+    external::map(mapper, options);
+    people::map(mapper);
+    units::map(mapper);
+    properties::map_definitions(mapper);
+    classes::map(mapper);
+    documents::map(mapper);
+    contracts::map(mapper);
+    parts::map(mapper);
+    configuration::map(mapper);
+    shapes::map_models(mapper);
+    structure::map(mapper);
+    parts::map_relationships(mapper);
+    breakdowns::map(mapper);
+    shapes::map_elements(mapper);
+    changes::map(mapper);
+    effectivities::map(mapper);
+    properties::map(mapper);
+    contracts::map_assignments(mapper);
+    assignments::map(mapper);
+    classes::map_assignments(mapper);
+    nested::note_files(mapper);
+}
+
+fn exchange_context<'d>(mapper: &mut Mapper<'d>, context: Entity<'d>) -> Option<()> {
+    context.imply(&["Description"]);
+    mapper.defaults = Defaults {
+        language: context.text("DefaultLanguage"),
+        unit: context.member("DefaultUnit"),
+        id_owner: context.member("IdentificationContext"),
+    };
+    Some(())
+}
+
+/// Makes the target of a reference from a value that an attribute holds in place. The role tells its type.
+pub fn embedded<'d>(mapper: &mut Mapper<'d>, role: RoleId, value: Entity<'d>) -> Option<ObjectId> {
+    match *role.targets().first()? {
+        _ if role.accepts(Duration) && value.element.text().trim().starts_with(['P', '-']) => {
+            dates::duration(mapper, value)
+        }
+        _ if role.accepts(Date_time) && !value.state().is_entity.get() => dates::date(mapper, value),
+        Date_and_person_organization => people::dated_person(mapper, value),
+        Document_content_property => documents::content(mapper, value),
+        Document_size_property => mapper.root(value, Document_size_property, &[]),
+        Rectangular_size => documents::rectangular_size(mapper, value),
+        ty if ty.is_a(Property_value) => properties::value(mapper, value),
+        _ => None,
+    }
+}
+
+/// Geometry gets an object only if product data speaks of it.
+pub fn made_on_demand<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    matches!(entity.family(), "Representation" | "RepresentationItem")
+        .then(|| shapes::model(mapper, entity))?
+}

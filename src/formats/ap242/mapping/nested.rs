@@ -1,0 +1,90 @@
+//! Files that refer to each other: section 8 of the change management practices.
+//!
+//! A specified reference is a stub with the identity of the object that is meant, and the name of its file.
+//! The importer loads that file, and its object joins the stub.
+
+use foldhash::HashSet;
+
+use super::documents;
+use crate::draft::FileReference;
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::model::names::*;
+
+const STEP_EXTENSIONS: [&str; 6] = ["stp", "step", "p21", "stpz", "stpx", "stpxz"];
+
+pub fn is_stub_mark(classification: Entity) -> bool {
+    classification.text("Class").is_some_and(|class| class.eq_ignore_ascii_case("specified reference"))
+}
+
+/// The mark of a specified reference also makes stubs of the entities around the marked one.
+pub fn mark_stubs(mapper: &mut Mapper) {
+    if !mapper.source.family("Classification").any(is_stub_mark) {
+        return;
+    }
+    for entity in mapper.source.entities() {
+        let classifications = entity.children().filter(|child| child.element.name() == "ClassifiedAs");
+        if classifications.flat_map(Entity::as_members).any(is_stub_mark) {
+            mapper.stubs.extend(entity.lineage().map(|stub| stub.element.index()));
+        }
+    }
+}
+
+/// Notes the STEP files that hold the structure or geometry of a view, or the rest of a stub.
+pub fn note_files(mapper: &mut Mapper) {
+    let assigned = mapper
+        .source
+        .family("DocumentAssignment")
+        .filter_map(|assignment| Some((assignment.host()?, assignment.member("AssignedDocument")?)));
+    let defining = mapper
+        .source
+        .family("PartView")
+        .filter_map(|view| Some((view, view.member("DefiningGeometry")?.member("ExternalFile")?)));
+    let mut noted = HashSet::default();
+    for (host, assigned) in assigned.chain(defining) {
+        let is_stub = host.lineage().any(|entity| mapper.is_stub(entity));
+        if !is_stub && host.family() != "PartView" {
+            continue;
+        }
+        let definition = host
+            .object()
+            .and_then(|host| mapper.stand_in(host, |ty| ty.is_a(Design_discipline_item_definition)));
+        for entity in files_in(assigned) {
+            let Some((file, path)) = entity.object().zip(path(entity)) else { continue };
+            let extension = path.rsplit('.').next().unwrap_or_default().to_ascii_lowercase();
+            if (STEP_EXTENSIONS.contains(&&*extension) || is_stub && extension == "xml")
+                && noted.insert((file, definition))
+            {
+                mapper.draft.notes().files.push(FileReference {
+                    file,
+                    path,
+                    definition,
+                    line: entity.line(),
+                });
+            }
+        }
+    }
+}
+
+/// The file itself, or those of a version or definition of a document.
+fn files_in(assigned: Entity<'_>) -> Vec<Entity<'_>> {
+    match assigned.family() {
+        "File" => vec![assigned],
+        "DocumentDefinition" => assigned.members("Files"),
+        _ => assigned.members("Views").into_iter().flat_map(|view| view.members("Files")).collect(),
+    }
+}
+
+/// The name of a file, after its place if that is a folder below this file's.
+fn path(file: Entity) -> Option<String> {
+    let (place, name) = documents::locations(file).into_iter().next().unwrap_or_default();
+    let Some(name) = name.filter(|name| !name.is_empty()).or_else(|| file.text("Id")) else {
+        return place.map(str::to_owned);
+    };
+    let below = place.and_then(|place| place.strip_prefix("./").or_else(|| place.strip_prefix(".\\")));
+    let folder = below.map(|folder| folder.trim_end_matches(['/', '\\']));
+    Some(match folder.filter(|folder| !folder.is_empty() && !folder.ends_with(name)) {
+        Some(folder) => format!("{folder}/{name}"),
+        None => name.to_owned(),
+    })
+}

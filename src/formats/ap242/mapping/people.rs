@@ -1,0 +1,96 @@
+//! Organizations, people, addresses and approvals.
+
+use super::dates;
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::graph::ObjectId;
+use crate::model::TypeId;
+use crate::model::names::*;
+
+pub fn map_organizations(mapper: &mut Mapper) {
+    mapper.each("Organization", organization);
+}
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("Person", person);
+    mapper.each("PersonInOrganization", person_in_organization);
+    mapper.roots("Address", Address, &[]);
+    mapper.each("AddressAssignment", address_assignment);
+    mapper.each("Approval", approval);
+    mapper.children("ApprovalRelationship", Approval_relationship, &[]);
+    mapper.roots("Event", Event_reference, &[]);
+}
+
+fn organization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let types = Some(entity.texts("OrganizationTypes").join(", ")).filter(|types| !types.is_empty());
+    let id = mapper.root(entity, Organization, &[("Name", Organization::Organization_name)])?;
+    Some(mapper.draft.edit(id).set(Organization::Organization_type, types).id())
+}
+
+/// The model has one name, so its parts are joined as they are spoken.
+fn person<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let mut parts = entity.texts("PrefixTitles");
+    parts.extend(entity.text("FirstName"));
+    parts.extend(entity.texts("MiddleNames"));
+    parts.extend(entity.text("LastName"));
+    parts.extend(entity.texts("SuffixTitles"));
+    parts.retain(|part| !part.is_empty());
+    Some(entity.bind(mapper.draft.root(Person).set(Person::Person_name, parts.join(" ")).id()))
+}
+
+/// A person has no id in the model, so theirs serves where the membership has none.
+fn person_in_organization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let person = mapper.target(entity, "AssociatedPerson", Person)?;
+    let id = mapper.child(
+        entity,
+        person,
+        Person_in_organization,
+        &[("PersonRole", Person_in_organization::Role)],
+    )?;
+    if !entity.has("Id") {
+        mapper.draft.edit(id).set(Person_in_organization::Id, entity.member("AssociatedPerson")?.text("Id"));
+    }
+    Some(id)
+}
+
+fn address_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let (host, address) = (mapper.host(entity)?, mapper.target(entity, "AssignedAddress", Address)?);
+    let purpose = entity.text("Role").unwrap_or_default().to_lowercase();
+    let role = match mapper.draft.type_of(host) {
+        Person => Person::Preferred_business_address,
+        Person_in_organization => Person_in_organization::Location,
+        Organization if purpose.contains("delivery") => Organization::Delivery_address,
+        Organization if purpose.contains("visitor") => Organization::Visitor_address,
+        Organization => Organization::Postal_address,
+        _ => return None,
+    };
+    mapper.draft.value(host, role).is_none().then(|| mapper.draft.edit(host).set(role, address).id())
+}
+
+fn approval<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let status =
+        mapper.draft.shared(None, Approval_status, &[(Approval_status::Status_name, &entity.text("Status"))]);
+    let renamed = [
+        ("ApprovedBy", Approval::Is_approved_by),
+        ("ApprovalScope", Approval::Scope),
+        ("ValidDate", Approval::Actual_date),
+    ];
+    mapper.child(entity, status, Approval, &renamed)
+}
+
+/// A `DateAndPersonOrganization` or an `ApprovingPersonOrganization`.
+pub fn dated_person<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let attribute = ["PersonOrOrganization", "Approver"].into_iter().find(|name| entity.has(name))?;
+    let party = party(mapper, entity, attribute)?;
+    let date =
+        entity.get("Date").or_else(|| entity.get("DateApproved")).and_then(|date| dates::date(mapper, date));
+    let date = (Date_and_person_organization::Actual_date, &date as _);
+    Some(entity.bind(mapper.draft.shared(Some(party), Date_and_person_organization, &[date])))
+}
+
+/// The `Organization` or `Person_in_organization` that an attribute names.
+pub fn party<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Option<ObjectId> {
+    let is_party = |ty: TypeId| matches!(ty, Organization | Person_in_organization | Person);
+    let party = mapper.object_for(entity, entity.member(attribute)?, is_party)?;
+    Some(if mapper.draft.type_of(party) == Person { mapper.draft.unaffiliated(party) } else { party })
+}

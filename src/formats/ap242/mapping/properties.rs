@@ -1,0 +1,171 @@
+//! Property definitions, values, their assignments, and materials.
+
+use super::{classes, placements, units};
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::geometry::{BoundingBox, Vector, scaled};
+use crate::graph::ObjectId;
+use crate::model::names::*;
+
+pub fn map_definitions(mapper: &mut Mapper) {
+    mapper.roots("PropertyDefinition", General_property, &[("Definition", Property::Id)]);
+}
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("MaterialIdentification", material);
+    mapper.each("PropertyValueAssignment", assignment);
+    mapper.each("ShapeDependentProperty", shape_dependent);
+}
+
+fn material<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let subject = mapper.subject(entity, Material::Described_element)?;
+    let material = mapper.draft.shared(None, Material, &[(Material::Material_name, &entity.text("Id"))]);
+    Some(entity.bind(mapper.draft.edit(material).set(Material::Described_element, subject).id()))
+}
+
+fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<()> {
+    let subject = described(mapper, entity)?;
+    let (classifications, context) =
+        (entity.members("ClassifiedAs"), entity.member("ValueAssignmentContext"));
+    let description = entity.text("Description").or_else(|| entity.text("Role"));
+    for stated in entity.members("AssignedPropertyValues") {
+        let Some(association) = assign(mapper, stated, subject) else { continue };
+        mapper.draft.edit(association).set(Property_value_association::Description, description);
+        if let Some(context) = context {
+            mapper.link(entity, association, Property_value_association::Validity_context, context);
+        }
+        for &classification in classifications.iter().chain(&stated.members("ClassifiedAs")) {
+            classes::classify(mapper, entity, association, classification);
+        }
+    }
+    Some(())
+}
+
+fn described<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let roles =
+        [Item_property_association::Described_element, Process_property_association::Described_element];
+    let host = mapper.host(entity)?;
+    mapper.fitting(entity, host, |ty| roles.iter().any(|role| role.accepts(ty)))
+}
+
+/// Returns the association.
+fn assign<'d>(mapper: &mut Mapper<'d>, stated: Entity<'d>, subject: ObjectId) -> Option<ObjectId> {
+    let value = value(mapper, stated)?;
+    let defined = stated.member("Definition").and_then(Entity::object);
+    let name = stated.text("Definition").or_else(|| stated.text("Name")).unwrap_or_default();
+    let property = defined.unwrap_or_else(|| mapper.draft.general_property(name));
+    if !stated.has("Name") {
+        mapper.draft.edit(value).set(Property_value::Value_name, name);
+    }
+    let association = mapper.draft.describe(subject, property, value);
+    let representation = mapper.draft.lineage(association).nth(1)?;
+    mapper
+        .draft
+        .edit(representation)
+        .set(Property_value_representation::Value_determination, stated.text("DeterminationMethod"))
+        .set(
+            Property_value_representation::Qualifier,
+            stated.text("Qualifiers").or_else(|| stated.text("Qualifications")),
+        );
+    Some(association)
+}
+
+/// The attributes tell the kind of a value, since a quantity often has no `xsi:type`.
+pub fn value<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let renamed = [
+        ("Name", Property_value::Value_name),
+        ("Unit", Value_with_unit::Unit_component),
+        ("ValueComponent", String_value::Value_specification),
+        ("ValueComponent", Value_limit::Limit),
+        ("Qualifier", Value_limit::Limit_qualifier),
+        ("LimitedValue", Numerical_value::Value_component),
+    ];
+    let ty = match entity.kind() {
+        _ if entity.object().is_some() => return entity.object(),
+        "StringValue" | "BooleanValue" | "LogicalValue" => String_value,
+        _ if entity.has("Values") => Value_list,
+        _ if entity.has("TolerancedValue") => return toleranced(mapper, entity),
+        _ if entity.has("Numerator") => {
+            let quotient = Some(entity.number("Numerator")? / entity.number("Denominator")?)
+                .filter(|n| n.is_finite())?;
+            let id = mapper.root(entity, Numerical_value, &renamed)?;
+            return Some(mapper.draft.edit(id).set(Numerical_value::Value_component, quotient).id());
+        }
+        _ if entity.has("LowerLimit") => Value_range,
+        _ if entity.has("Qualifier") => Value_limit,
+        _ => {
+            let mut parts = entity
+                .children()
+                .filter(|part| matches!(part.element.name(), "ValueComponent" | "LimitedValue"));
+            let component = parts.next()?;
+            if component.children().next().is_some() {
+                String_value
+            } else {
+                // A number that cannot be read must not take its holder with it.
+                component.as_numbers::<1>()?;
+                Numerical_value
+            }
+        }
+    };
+    mapper.root(entity, ty, &renamed)
+}
+
+/// A list of the nominal value and the range of its deviations.
+fn toleranced<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let unit = mapper.target(entity, "Unit", Unit);
+    let [nominal, lower, upper] =
+        ["TolerancedValue", "LowerLimit", "UpperLimit"].map(|name| entity.number(name));
+    let nominal = mapper.draft.number("nominal", nominal?, unit);
+    let tolerance = mapper
+        .draft
+        .root(Value_range)
+        .set(Value_range::Value_name, "tolerance")
+        .set(Value_range::Unit_component, unit)
+        .set(Value_range::Lower_limit, lower)
+        .set(Value_range::Upper_limit, upper)
+        .id();
+    let list = mapper.root(entity, Value_list, &[("Name", Property_value::Value_name)])?;
+    Some(mapper.draft.edit(list).set_all(Value_list::Values, [nominal, tolerance]).id())
+}
+
+/// Points are in millimetres, as all geometry is.
+fn shape_dependent<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let subject = described(mapper, entity)?;
+    let scale = match entity.member("DefinedIn") {
+        Some(space) => units::millimetres(mapper, Some(space)),
+        None => placements::scale_of_view(mapper, entity.host()?),
+    };
+    let point = |attribute| placements::vector(entity, attribute).map(|point| scaled(point, scale));
+    let (name, value) = match entity.kind() {
+        "BoundingBox" => {
+            mapper
+                .draft
+                .bounding_box(subject, &BoundingBox::around([point("PointMin")?, point("PointMax")?])?);
+            return Some(subject);
+        }
+        "CentreOfMass" => ("centre of mass", coordinates(mapper, point("CentrePoint")?)),
+        _ => {
+            let (name, stated) = (entity.text("PropertyType")?, entity.member("PropertyValue")?);
+            let is_point = stated.has("Coordinates");
+            (
+                name,
+                if is_point { coordinates(mapper, point("PropertyValue")?) } else { value(mapper, stated)? },
+            )
+        }
+    };
+    mapper.draft.edit(value).set(Property_value::Value_name, entity.text("Id").unwrap_or(name));
+    let property = mapper.draft.general_property(name);
+    let association = mapper.draft.describe(subject, property, value);
+    let description = entity.text("Description").or_else(|| entity.text("Role"));
+    Some(
+        entity.bind(
+            mapper.draft.edit(association).set(Property_value_association::Description, description).id(),
+        ),
+    )
+}
+
+fn coordinates(mapper: &mut Mapper, [x, y, z]: Vector) -> ObjectId {
+    let unit = Some(mapper.draft.unit("millimetre"));
+    let numbers = [("x", x), ("y", y), ("z", z)].map(|(name, value)| mapper.draft.number(name, value, unit));
+    mapper.draft.root(Value_list).set_all(Value_list::Values, numbers).id()
+}

@@ -1,0 +1,159 @@
+//! Occurrences, and the usages that put them into assemblies.
+
+use foldhash::HashMap;
+
+use super::{placements, properties};
+use crate::formats::ap242::entity::Entity;
+use crate::formats::ap242::mapper::Mapper;
+use crate::graph::ObjectId;
+use crate::model::TypeId;
+use crate::model::names::*;
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("Occurrence", occurrence);
+    let mut assemblies = HashMap::default();
+    mapper.each("ViewOccurrenceRelationship", |mapper, entity| {
+        let (parent, instance) =
+            (definition(mapper, entity)?, mapper.target(entity, "Related", Item_instance)?);
+        assemblies.entry(instance).or_insert(parent);
+        usage(mapper, entity, parent, instance)
+    });
+    mapper.each("PartViewRelationship", view_usage);
+    for entity in mapper.source.family("Occurrence").filter(|entity| entity.has("UpperUsage")) {
+        assembly_context(mapper, entity, &mut assemblies);
+    }
+    mapper.each("OccurrenceRelationship", |mapper, entity| {
+        let is_replacement = entity.has("UsageContext");
+        entity.imply(if is_replacement { &["RelationType"] } else { &[] });
+        mapper.nested(
+            entity,
+            if is_replacement { Replaced_usage_relationship } else { General_item_instance_relationship },
+            &[],
+        )
+    });
+    mapper.each("AssemblyOccurrenceRelationshipSubstitution", substitution);
+    mapper.each("AssemblyViewRelationshipSubstitution", substitution);
+}
+
+/// The attributes tell the kind, so that unknown subtypes load too.
+fn occurrence<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let host = mapper.host(entity)?;
+    if entity.has("UpperUsage") {
+        let definition =
+            mapper.draft.lineage(host).find(|&id| !mapper.draft.type_of(id).is_a(Item_instance))?;
+        let id = mapper.child(entity, definition, Specified_instance, &[])?;
+        return Some(mapper.draft.edit(id).set(Specified_instance::Related_instance, host).id());
+    }
+    let (ty, quantity) = counted(mapper, entity);
+    let id = mapper.child(entity, host, ty, &[("Criterion", Selected_instance::Selection_control)])?;
+    Some(set_quantity(mapper, id, quantity))
+}
+
+/// A quantity that is a range, or that depends on a criterion, makes a selected instance.
+fn counted<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> (TypeId, Option<ObjectId>) {
+    let quantity = entity.member("Quantity").and_then(|quantity| properties::value(mapper, quantity));
+    match quantity.map(|quantity| mapper.draft.type_of(quantity)) {
+        Some(Numerical_value) if !entity.has("Criterion") => (Quantified_instance, quantity),
+        Some(ty) if ty.is_a(Value_with_unit) => (Selected_instance, quantity),
+        _ => (Single_instance, None),
+    }
+}
+
+fn set_quantity(mapper: &mut Mapper, instance: ObjectId, quantity: Option<ObjectId>) -> ObjectId {
+    let is_selected = mapper.draft.type_of(instance) == Selected_instance;
+    let role = if is_selected { Selected_instance::Selected_quantity } else { Quantified_instance::Quantity };
+    mapper.draft.edit(instance).set(role, quantity).id()
+}
+
+fn definition<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let host = mapper.host(entity)?;
+    mapper.fitting(entity, host, |ty| ty.is_a(Design_discipline_item_definition))
+}
+
+fn usage<'d>(
+    mapper: &mut Mapper<'d>,
+    entity: Entity<'d>,
+    parent: ObjectId,
+    instance: ObjectId,
+) -> Option<ObjectId> {
+    let ty = usage_type(entity);
+    let usage = if ty.is_a(Assembly_component_relationship) {
+        mapper.draft.usage(parent, ty, instance)
+    } else {
+        mapper.draft.child(parent, ty).set(Item_definition_instance_relationship::Related, instance).id()
+    };
+    if ty != General_item_definition_instance_relationship {
+        entity.imply(&["RelationType"]);
+    }
+    if ty.is_a(Assembly_component_relationship) && entity.has("Placement") {
+        let placement = placements::placement(mapper, entity);
+        let child = mapper.draft.lineage(instance).nth(1)?;
+        let child = mapper.fitting(entity, child, |ty| ty.is_a(Design_discipline_item_definition));
+        let placed =
+            placement.zip(child).map(|(placement, child)| mapper.draft.placement(parent, child, &placement));
+        mapper.draft.edit(usage).set(Assembly_component_relationship::Placement, placed);
+    }
+    mapper.depute(usage, instance);
+    Some(mapper.fill(entity, usage, &[]))
+}
+
+fn usage_type(entity: Entity) -> TypeId {
+    let says_so =
+        || entity.element.child("RelationType").is_some_and(|ty| ty.source().contains("next assembly"));
+    match entity.kind() {
+        "PromissoryAssemblyOccurrenceUsage" | "PromissoryAssemblyViewUsage" => {
+            Assembly_component_relationship
+        }
+        "CollectedPartRelationship" => Collected_item_association,
+        "NextAssemblyViewUsage" => Next_higher_assembly,
+        _ if entity.is_a("NextAssemblyOccurrenceUsage") || entity.has("Placement") || says_so() => {
+            Next_higher_assembly
+        }
+        _ => General_item_definition_instance_relationship,
+    }
+}
+
+/// A usage of a view has no occurrence, so it gets an instance of its own.
+fn view_usage<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    if !matches!(entity.kind(), "NextAssemblyViewUsage" | "PromissoryAssemblyViewUsage") {
+        return None;
+    }
+    let (parent, child) =
+        (definition(mapper, entity)?, mapper.target(entity, "Related", Design_discipline_item_definition)?);
+    let (ty, quantity) = counted(mapper, entity);
+    let id = entity.text("Id").or_else(|| entity.text("LocationIndicator"));
+    let instance = mapper
+        .draft
+        .child(child, ty)
+        .set(Item_instance::Id, id)
+        .set(Item_instance::Description, entity.text("Description"))
+        .id();
+    set_quantity(mapper, instance, quantity);
+    usage(mapper, entity, parent, instance)
+}
+
+/// The context of a specified instance is the assembly that uses the topmost of its upper usages.
+///
+/// `assemblies` has that of each instance in a usage, and learns that of each specified one on the way.
+fn assembly_context(mapper: &mut Mapper, entity: Entity, assemblies: &mut HashMap<ObjectId, ObjectId>) {
+    let mut path = Vec::new();
+    let mut next = Some(entity);
+    while let Some(occurrence) = next.filter(|occurrence| occurrence.has("UpperUsage")) {
+        // A step that was taken before ends the walk, be it part of a circle or of a finished path.
+        if occurrence.state().is_read.replace(true) {
+            break;
+        }
+        path.extend(occurrence.object());
+        next = occurrence.member("UpperUsage");
+    }
+    let Some(&assembly) = next.and_then(Entity::object).and_then(|top| assemblies.get(&top)) else { return };
+    for instance in path {
+        assemblies.insert(instance, assembly);
+        mapper.draft.edit(instance).set(Specified_instance::Assembly_context, assembly);
+    }
+}
+
+fn substitution<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let id = mapper.nested(entity, General_item_instance_relationship, &[])?;
+    Some(mapper.draft.edit(id).set(General_item_instance_relationship::Relation_type, "substitute").id())
+}

@@ -1,0 +1,110 @@
+//! The index of one file: its entities by uid and by family, and what has become of each element.
+
+use std::cell::{Cell, RefCell};
+use std::fmt::Display;
+
+use foldhash::HashMap;
+
+use super::entity::Entity;
+use crate::draft::Warning;
+use crate::error::Result;
+use crate::formats::xml::{Document, Element};
+use crate::graph::ObjectId;
+
+/// How many entities with one uid are considered as the target of a reference.
+const MOST_TWINS: usize = 8;
+
+pub struct Source<'d> {
+    entities: Vec<Element<'d>>,
+    families: HashMap<&'d str, Vec<Element<'d>>>,
+    uids: HashMap<&'d str, Element<'d>>,
+    /// The later entities that repeat a uid.
+    twins: HashMap<&'d str, Vec<Element<'d>>>,
+    states: Vec<State>,
+    warnings: RefCell<Vec<Warning>>,
+}
+
+#[derive(Clone, Default)]
+pub struct State {
+    pub is_entity: Cell<bool>,
+    /// For an attribute: the mapping has asked for it.
+    pub is_read: Cell<bool>,
+    /// For an entity: what it states is in the draft.
+    pub is_mapped: Cell<bool>,
+    /// For an entity: it has a mapping of its own, so attributes that were not read are lost.
+    pub is_audited: Cell<bool>,
+    pub object: Cell<Option<ObjectId>>,
+}
+
+impl<'d> Source<'d> {
+    pub fn new(document: &'d Document) -> Result<Self> {
+        let root = document.root();
+        root.child("DataContainer").ok_or_else(|| root.error("an AP242 file needs a DataContainer"))?;
+        let states = vec![State::default(); root.descendants().count() + 1];
+        let (entities, families, uids, twins, warnings) = Default::default();
+        let mut source = Self { entities, families, uids, twins, states, warnings };
+        let elements = root.children_named("DataContainer").flat_map(Element::descendants);
+        elements.filter(|&element| is_entity(element)).for_each(|element| source.add(element));
+        Ok(source)
+    }
+
+    fn add(&mut self, element: Element<'d>) {
+        self.state(element).is_entity.set(true);
+        self.entities.push(element);
+        self.families.entry(super::entity::family_of(element)).or_default().push(element);
+        let Some(uid) = element.attribute("uid").map(str::trim) else { return };
+        let first = *self.uids.entry(uid).or_insert(element);
+        if first != element {
+            let line = first.position().line;
+            self.warn(
+                element,
+                format_args!("the uid {uid:?} is already that of {} in line {line}", first.name()),
+            );
+            let twins = self.twins.entry(uid).or_default();
+            twins.extend((twins.len() < MOST_TWINS).then_some(element));
+        }
+    }
+
+    /// All entities, in the order of the file.
+    pub fn entities(&self) -> impl Iterator<Item = Entity<'_>> {
+        self.entities.iter().map(|&element| Entity::new(self, element))
+    }
+
+    pub fn family(&self, name: &str) -> impl Iterator<Item = Entity<'_>> + use<'_, 'd> {
+        self.families.get(name).into_iter().flatten().map(|&element| Entity::new(self, element))
+    }
+
+    /// The entities with this uid. A valid file has at most one.
+    pub fn with_uid(&self, uid: &str) -> impl Iterator<Item = Entity<'_>> + use<'_, 'd> {
+        let twins = self.twins.get(uid.trim()).into_iter().flatten();
+        self.uids.get(uid.trim()).into_iter().chain(twins).map(|&element| Entity::new(self, element))
+    }
+
+    pub fn state(&self, element: Element) -> &State {
+        &self.states[element.index()]
+    }
+
+    pub fn warn(&self, element: Element, message: impl Display) {
+        let warning = Warning { line: element.position().line, message: message.to_string() };
+        self.warnings.borrow_mut().push(warning);
+    }
+
+    /// Each warning once, although the mapping may have met its cause several times.
+    pub fn take_warnings(&self) -> Vec<Warning> {
+        let mut warnings = self.warnings.take();
+        warnings.sort_by(|a, b| (a.line, &a.message).cmp(&(b.line, &b.message)));
+        warnings.dedup();
+        warnings
+    }
+}
+
+/// Every entity should have a uid, but exporters omit some that nothing refers to.
+fn is_entity(element: Element) -> bool {
+    let is_listed = |parent: Element| matches!(parent.name(), "DataContainer" | "Versions" | "Views");
+    element.attribute("uidRef").is_none()
+        && (element.attribute("uid").is_some()
+            || element.xsi_type().is_some()
+            || element.name().ends_with("Assignment")
+            || element.name().ends_with("Relationship")
+            || element.parent().is_some_and(is_listed))
+}

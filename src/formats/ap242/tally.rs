@@ -1,0 +1,59 @@
+//! Counts what has become of every entity, and of every attribute that a mapped entity has lost.
+
+use std::collections::BTreeMap;
+
+use super::entity::Entity;
+use super::source::Source;
+use crate::draft::{Fate, Notes};
+
+/// Families that hold nothing but shape and presentation.
+const GEOMETRY: [&str; 7] = [
+    "RepresentationContext",
+    "CartesianTransformation",
+    "CentrePoint",
+    "AppearanceAssignment",
+    "CurveAppearance",
+    "SurfaceAppearance",
+    "TextStyle",
+];
+
+pub fn count(source: &Source, notes: &mut Notes) {
+    let mut counts: BTreeMap<(Fate, &str, Option<&str>), u64> = BTreeMap::new();
+    for entity in source.entities() {
+        *counts.entry((fate(entity), entity.kind(), None)).or_default() += 1;
+        if entity.state().is_audited.get() {
+            for lost in entity.children().filter(|&attribute| is_lost(attribute)) {
+                *counts.entry((Fate::NotMapped, entity.kind(), Some(lost.element.name()))).or_default() += 1;
+            }
+        }
+    }
+    for ((fate, kind, attribute), count) in counts {
+        match attribute {
+            Some(attribute) => notes.count(fate, &format!("{kind}.{attribute}"), count),
+            None => notes.count(fate, kind, count),
+        }
+    }
+}
+
+fn fate(entity: Entity) -> Fate {
+    if entity.state().is_mapped.get() {
+        Fate::Mapped
+    } else if !entity.family().ends_with("Assignment") || GEOMETRY.contains(&entity.family()) {
+        let is_geometry = entity.lineage().any(|holder| GEOMETRY.contains(&holder.family()));
+        if is_geometry { Fate::Geometry } else { Fate::NotMapped }
+    } else {
+        Fate::NotMapped
+    }
+}
+
+/// Entities, alone or in a list, are counted by themselves. A blank states nothing.
+fn is_lost(attribute: Entity) -> bool {
+    let is_entity = |entity: Entity| entity.state().is_entity.get();
+    !attribute.state().is_read.get()
+        && !is_entity(attribute)
+        && !attribute.children().any(is_entity)
+        && std::iter::once(attribute.element).chain(attribute.element.descendants()).any(|element| {
+            let stated = element.attribute("uidRef").or(element.attribute("id")).unwrap_or(element.text());
+            !matches!(stated.trim(), "" | "/NULL")
+        })
+}
