@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::geometry::{BoundingBox, Placement};
 use crate::graph::Objects;
+use crate::graph::appearance::Appearance;
 use crate::graph::product::Product;
 use crate::model::names::*;
 use crate::query::tree::{Row, Tree};
@@ -29,6 +30,10 @@ struct Node<'a> {
     placement: Option<Placement>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bounding_box: Option<BoundingBox>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    colour: Option<&'a str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    hidden: bool,
     leaves: u128,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     cycle: bool,
@@ -51,6 +56,8 @@ impl<'a> Node<'a> {
             unit,
             placement: row.usage.and_then(|usage| view.placement(usage)),
             bounding_box: view.bounding_box(row.node),
+            colour: None,
+            hidden: false,
             leaves: row.leaves,
             cycle: row.is_cycle,
         }
@@ -101,11 +108,21 @@ pub fn write_text(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
 pub fn write_json(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
     open_object(&tree.totals, "roots", out)?;
     let mut open = 0;
+    // That of each row above, after one for what is above the roots.
+    let mut appearances = vec![Appearance::default()];
     for row in tree.rows() {
         if open > row.level {
             write!(out, "{},", "]}".repeat(open - row.level))?;
         }
-        open_object(&Node::new(tree, &row), "children", out)?;
+        appearances.truncate(row.level + 1);
+        // Going up, a row is an assembly as such and no occurrence in the row above.
+        let (above, usage) = if tree.up { (0, None) } else { (row.level, row.usage) };
+        let instance = usage.and_then(|usage| tree.view.instance(usage));
+        let appearance = appearances[above].below(&tree.view, instance, row.node);
+        let node =
+            Node { colour: appearance.colour(), hidden: appearance.is_hidden, ..Node::new(tree, &row) };
+        open_object(&node, "children", out)?;
+        appearances.push(appearance);
         open = row.level + 1;
     }
     writeln!(out, "{}", "]}".repeat(open + 1))

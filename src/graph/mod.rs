@@ -3,6 +3,7 @@
 //! Snapshots share what they have in common, so a clone is cheap, a reader takes no lock, and applying
 //! a [`ChangeSet`] costs what it changes. Readers go through a [`View`].
 
+pub mod appearance;
 mod apply;
 mod id_set;
 mod lexical;

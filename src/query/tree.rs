@@ -21,7 +21,7 @@ pub struct TreeRequest {
 
 pub struct Tree {
     pub view: View,
-    up: bool,
+    pub up: bool,
     depth: usize,
     /// Definitions, and versions that have none.
     roots: Vec<ObjectId>,

@@ -10,7 +10,44 @@ use crate::graph::ObjectId;
 use crate::model::TypeId;
 
 /// Shape and presentation, with what only frames them.
-const GEOMETRY: &[&str] = &["representation_item"];
+const GEOMETRY: &[&str] = &[
+    "representation_item",
+    "shape_representation",
+    "definitional_representation",
+    "constructive_geometry_representation",
+    "geometric_representation_context",
+    "parametric_representation_context",
+    "shape_definition_representation",
+    "shape_representation_relationship",
+    "constructive_geometry_representation_relationship",
+    "mechanical_design_and_draughting_relationship",
+    "representation_map",
+    "item_defined_transformation",
+    "item_identified_representation_usage",
+    "product_definition_shape",
+    "shape_aspect",
+    "shape_aspect_relationship",
+    "founded_item",
+    "colour",
+    "pre_defined_item",
+    "externally_defined_text_font",
+    "externally_defined_curve_font",
+    "fill_area_style_colour",
+    "symbol_colour",
+    "text_style_for_defined_font",
+    "surface_style_rendering",
+    "surface_style_transparent",
+    "surface_style_reflectance_ambient",
+    "invisibility",
+    "draughting_model",
+    "mechanical_design_geometric_presentation_representation",
+    "presentation_representation",
+    "presentation_set",
+    "presentation_size",
+    "area_in_set",
+    "annotation_occurrence_relationship",
+    "draughting_callout_relationship",
+];
 
 /// Items that are values of properties, whatever their supertype.
 const VALUES: &[&str] =
@@ -103,6 +140,11 @@ impl<'f> Mapper<'f> {
     /// Counts an entity as mapped that has no object of its own, such as a role.
     pub fn mark(&mut self, entity: Entity<'f>) {
         self.fates[entity.index()] = Some(Fate::Mapped);
+    }
+
+    /// Counts an entity as geometry that is such only by what it refers to.
+    pub fn summarise(&mut self, entity: Entity<'f>) {
+        self.fates[entity.index()].get_or_insert(Fate::Geometry);
     }
 
     pub fn is_mapped(&self, entity: Entity<'f>) -> bool {

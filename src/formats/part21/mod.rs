@@ -3,11 +3,13 @@
 mod mapper;
 mod mapping;
 mod shape;
+mod styling;
 mod syntax;
 #[cfg(test)]
 mod testing;
 
-use super::{ReadOptions, encoding};
+use super::ReadOptions;
+use super::encoding::{self, Charset};
 use crate::draft::Draft;
 use crate::error::Result;
 use mapper::Mapper;
@@ -22,9 +24,13 @@ pub fn is_part21(bytes: &[u8]) -> bool {
 }
 
 pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft> {
+    let named = options.encoding.map(Charset::named).transpose()?;
+    let charset = encoding::unicode_form(bytes).map(|_| Charset::UTF_8).or(named);
     let bytes = encoding::narrowed(bytes);
-    let file = File::parse(&bytes, options)?;
+    let file = File::parse(&bytes, charset, options)?;
     let mut mapper = Mapper::new(&file);
     mapping::map(&mut mapper);
+    let geometry = shape::map(&mut mapper);
+    styling::map(&mut mapper, &geometry);
     Ok(mapper.finish())
 }

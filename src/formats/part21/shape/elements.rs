@@ -1,5 +1,8 @@
 //! Shapes and their portions (PLM Services 2.4.4.1, 2.4.4.7 and 2.4.4.8).
 
+use foldhash::HashSet;
+
+use crate::draft::is_unstated;
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
 use crate::graph::ObjectId;
@@ -42,7 +45,7 @@ fn item_shape<'f>(mapper: &mut Mapper<'f>, shape: Entity<'f>) -> Option<ObjectId
         return None;
     }
     let object = mapper.draft.shape(described);
-    let description = shape.text("description").filter(|text| !text.trim().is_empty());
+    let description = shape.text("description").filter(|text| !is_unstated(text));
     Some(mapper.draft.edit(object).set(Item_shape::Description, description).id())
 }
 
@@ -62,4 +65,22 @@ fn relationship<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option
         .set(Shape_element_relationship::Relation_type, relationship.text("name"))
         .set(Shape_element_relationship::Description, relationship.text("description"));
     Some(object.id())
+}
+
+/// Keeps the plain aspects that have a name. CAD systems mark faces and datums with the others.
+pub fn map(mapper: &mut Mapper) {
+    let file = mapper.file;
+    let usages = file.all("item_identified_representation_usage");
+    let markers: HashSet<_> = usages.filter_map(|usage| usage.entity("definition")).collect();
+    for aspect in file.all_where(|kind| kind.name() == "SHAPE_ASPECT") {
+        if aspect.text("name").is_some_and(|name| !is_unstated(&name)) && !markers.contains(&aspect) {
+            mapper.draft.at_line(aspect.line());
+            object_of(mapper, aspect);
+        }
+    }
+    mapper.each("shape_aspect_relationship", |mapper, entity| {
+        mapper.target(entity, "relating_shape_aspect", Shape_element)?;
+        mapper.target(entity, "related_shape_aspect", Shape_element)?;
+        relationship(mapper, entity)
+    });
 }

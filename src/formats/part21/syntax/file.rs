@@ -9,6 +9,7 @@ use super::index::Index;
 use super::lexer::Lexer;
 use super::lines::Lines;
 use super::parser::{self, Parsed};
+use super::strings::Decoding;
 use super::{Entity, Kind};
 use crate::draft::Warning;
 use crate::error::Result;
@@ -19,7 +20,7 @@ pub struct File<'a> {
     bytes: &'a [u8],
     pub(super) index: Index,
     pub(super) lines: Lines<'a>,
-    pub(super) charset: Charset,
+    pub(super) decoding: Decoding,
     numbers: OnceCell<Vec<u64>>,
     warnings: Vec<Warning>,
     absent: HashMap<u64, &'static str>,
@@ -28,11 +29,14 @@ pub struct File<'a> {
 }
 
 impl<'a> File<'a> {
-    pub fn parse(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
+    /// Without a `charset`, that of the strings is guessed.
+    pub fn parse(bytes: &'a [u8], charset: Option<Charset>, options: &ReadOptions) -> Result<Self> {
         let lines = Lines::new(bytes);
-        let Parsed { index, warnings, absent } = parser::parse(bytes, &lines, options)?;
+        let Parsed { survey, index, mut warnings, absent } = parser::parse(bytes, &lines, options)?;
+        let (decoding, doubt) = survey.conclude(charset);
+        warnings.extend(doubt.map(|message| Warning { line: lines.at(survey.first_offset), message }));
         let (numbers, dangling) = Default::default();
-        Ok(Self { bytes, index, lines, charset: Charset::UTF_8, numbers, warnings, absent, dangling })
+        Ok(Self { bytes, index, lines, decoding, numbers, warnings, absent, dangling })
     }
 
     /// The instances of a type and of its subtypes, in the order of the file.

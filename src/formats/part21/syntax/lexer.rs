@@ -1,4 +1,4 @@
-//! Splits bytes into tokens. It keeps no state but its position, so it can start again at any token.
+//! Splits bytes into tokens. It needs no state but its position, so it can start again at any token.
 
 use std::borrow::Cow;
 
@@ -33,6 +33,8 @@ pub enum Token<'a> {
 pub struct Lexer<'a> {
     bytes: &'a [u8],
     position: usize,
+    /// How many bytes were searched in vain for the end of a string.
+    pub wasted: usize,
 }
 
 static IN_WORD: [bool; 256] = {
@@ -47,7 +49,7 @@ static IN_WORD: [bool; 256] = {
 
 impl<'a> Lexer<'a> {
     pub fn new(bytes: &'a [u8], position: usize) -> Self {
-        Self { bytes, position }
+        Self { bytes, position, wasted: 0 }
     }
 
     pub fn position(&self) -> usize {
@@ -179,6 +181,7 @@ impl<'a> Lexer<'a> {
             }
             let end = found.unwrap_or(self.bytes.len());
             if let Some(semicolon) = self.entity_end(checked, end) {
+                self.wasted += end - semicolon;
                 self.position = semicolon;
                 return Token::Unclosed;
             } else if found.is_none() {

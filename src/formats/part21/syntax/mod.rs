@@ -22,6 +22,9 @@ mod schema;
 mod strings;
 mod value;
 
+#[cfg(test)]
+mod tests;
+
 pub use entity::Entity;
 pub use file::File;
 pub use kind::Kind;

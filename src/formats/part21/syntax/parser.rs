@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::index::Index;
 use super::lexer::{Lexer, Token, entity_number, without_line_ends};
 use super::lines::Lines;
+use super::strings::Survey;
 use crate::draft::Warning;
 use crate::error::{Error, Result};
 use crate::formats::ReadOptions;
@@ -12,12 +13,16 @@ use crate::formats::ReadOptions;
 const SIGNATURE: &str = "ISO-10303-21";
 const PROGRESS_STEP: usize = 1 << 20;
 
+/// How often the whole file may be searched for the ends of strings that have none.
+const MOST_SEARCHES: usize = 64;
+
 /// Whether the first token is the one that opens every exchange structure.
 pub fn has_signature(bytes: &[u8]) -> bool {
     is_keyword(Lexer::new(bytes, 0).token(), SIGNATURE)
 }
 
 pub struct Parsed {
+    pub survey: Survey,
     pub index: Index,
     pub warnings: Vec<Warning>,
     /// Why some numbers have no entity, to end a sentence about a reference to one.
@@ -25,10 +30,22 @@ pub struct Parsed {
 }
 
 pub fn parse(bytes: &[u8], lines: &Lines, options: &ReadOptions) -> Result<Parsed> {
-    let parsed =
-        Parsed { index: Index::for_file_of(bytes.len()), warnings: Vec::new(), absent: HashMap::default() };
+    let parsed = Parsed {
+        survey: Survey::default(),
+        index: Index::for_file_of(bytes.len()),
+        warnings: Vec::new(),
+        absent: HashMap::default(),
+    };
     let lexer = Lexer::new(bytes, 0);
-    let mut parser = Parser { lexer, lines, options, parsed, keywords: Vec::new(), scopes: Vec::new() };
+    let mut parser = Parser {
+        lexer,
+        length: bytes.len(),
+        lines,
+        options,
+        parsed,
+        keywords: Vec::new(),
+        scopes: Vec::new(),
+    };
     parser.file()?;
     (options.progress)(bytes.len() as u64);
     Ok(parser.parsed)
@@ -52,6 +69,7 @@ enum Fault<'a> {
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
+    length: usize,
     lines: &'a Lines<'a>,
     options: &'a ReadOptions<'a>,
     parsed: Parsed,
@@ -184,6 +202,10 @@ impl<'a> Parser<'a> {
                     }
                     depth += 1;
                 }
+                Token::String(content) if !content.is_ascii() => {
+                    self.parsed.survey.add(content, offset);
+                    after_value = true;
+                }
                 Token::Unset
                 | Token::String(_)
                 | Token::Reference(_)
@@ -225,6 +247,9 @@ impl<'a> Parser<'a> {
         };
         let number = if let Token::Reference(digits) = first { entity_number(digits) } else { None };
         let subject = number.map_or("a statement".to_owned(), |number| format!("#{number}"));
+        if self.lexer.wasted / MOST_SEARCHES > self.length {
+            return Err(Error::invalid("too many strings are not closed"));
+        }
         self.lexer.rewind(start);
         self.lexer.token();
         if self.skip_statement().is_err() {

@@ -7,13 +7,75 @@ use encoding_rs::Encoding;
 use super::lexer::{starts_like_a_path, without_line_ends};
 use crate::formats::encoding::Charset;
 
-pub fn decode(content: &[u8], charset: Charset) -> Cow<'_, str> {
+/// This many strings are enough to guess from.
+const SAMPLES: usize = 1000;
+
+/// What the pass over a file learns about its strings that are not ASCII.
+#[derive(Default)]
+pub struct Survey {
+    utf_8: usize,
+    others: usize,
+    /// Of those that are not UTF-8.
+    samples: Vec<Vec<u8>>,
+    /// The offset of the first entity that has one of those.
+    pub first_offset: usize,
+}
+
+impl Survey {
+    pub fn add(&mut self, content: &[u8], offset: usize) {
+        let content = without_line_ends(content);
+        if str::from_utf8(&content).is_ok() {
+            self.utf_8 += 1;
+            return;
+        }
+        if self.others == 0 {
+            self.first_offset = offset;
+        }
+        self.others += 1;
+        if self.samples.len() < SAMPLES {
+            self.samples.push(content.into_owned());
+        }
+    }
+
+    /// How to decode the strings, and a warning if that is in doubt.
+    pub fn conclude(&self, named: Option<Charset>) -> (Decoding, Option<String>) {
+        let plain = |charset| Decoding { charset, tries_utf_8: false };
+        match named {
+            Some(charset) if charset == Charset::UTF_8 && self.others > 0 => {
+                (plain(charset), Some("some text is not UTF-8, and has lost characters".into()))
+            }
+            Some(charset) => (plain(charset), None),
+            None if self.others == 0 => (plain(Charset::UTF_8), None),
+            None => {
+                let charset = Charset::guess(self.samples.iter().map(Vec::as_slice));
+                let warning = format!(
+                    "the file does not declare the encoding of its text; it was read as {charset} \
+                     (if names look wrong, give the right one with --encoding)"
+                );
+                // A few strings in a code page are UTF-8 by chance. Many mean a file of mixed origin.
+                (Decoding { charset, tries_utf_8: self.utf_8 >= self.others }, Some(warning))
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Decoding {
+    charset: Charset,
+    tries_utf_8: bool,
+}
+
+pub fn decode(content: &[u8], decoding: Decoding) -> Cow<'_, str> {
     let is_plain = |byte: &u8| byte.is_ascii() && !matches!(byte, b'\\' | b'\'' | b'\n' | b'\r');
-    if content.iter().all(is_plain) {
-        return String::from_utf8_lossy(content);
+    if content.iter().all(is_plain)
+        && let Ok(text) = str::from_utf8(content)
+    {
+        return Cow::Borrowed(text);
     }
     // Bytes come first: in Shift-JIS and GBK, the second byte of a character may look like a backslash.
     let content = without_line_ends(content);
+    let is_utf_8 = decoding.tries_utf_8 && str::from_utf8(&content).is_ok();
+    let charset = if is_utf_8 { Charset::UTF_8 } else { decoding.charset };
     Cow::Owned(unescape(&charset.decode(&content)))
 }
 

@@ -25,7 +25,7 @@ impl<'f> Value<'f> {
 
     pub fn text(self) -> Option<Cow<'f, str>> {
         let (Token::String(content), _) = self.open() else { return None };
-        Some(strings::decode(content, self.holder.file.charset))
+        Some(strings::decode(content, self.holder.file.decoding))
     }
 
     /// An integer or a finite real.

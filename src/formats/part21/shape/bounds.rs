@@ -1,0 +1,136 @@
+//! The box around the geometry of each definition, found without a geometry kernel.
+
+use foldhash::HashMap;
+
+use super::forms::{Form, Geometry};
+use super::frames::{coordinates, frame, point, scale};
+use super::units::Units;
+use super::{curves, faces, solids};
+use crate::formats::part21::Mapper;
+use crate::formats::part21::syntax::Entity;
+use crate::geometry::{BoundingBox, Placement, scaled};
+
+/// A box that took this many steps is remembered. So shared geometry costs little time, and little memory.
+const WORTH_REMEMBERING: usize = 64;
+
+pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) {
+    let is_open = vec![false; mapper.file.index_bound()];
+    let mut walk =
+        Walk { geometry, is_open, known: HashMap::default(), path: Vec::new(), pending: Vec::new() };
+    for definition in geometry.definitions() {
+        let roots = geometry.roots(definition);
+        let bounds = roots.iter().filter_map(|&root| walk.bounds(root)).reduce(BoundingBox::union);
+        if let Some(bounds) = bounds.filter(|bounds| bounds.diagonal().is_finite()) {
+            mapper.draft.at_line(roots[0].line());
+            mapper.draft.bounding_box(definition, &bounds);
+        }
+    }
+}
+
+struct Walk<'a, 'f> {
+    geometry: &'a Geometry<'f>,
+    /// By index of entity: whether it is on the path, so that a cycle ends.
+    is_open: Vec<bool>,
+    /// By entity and size of the unit of length.
+    known: HashMap<(Entity<'f>, u64), Option<BoundingBox>>,
+    path: Vec<Visit<'f>>,
+    /// The constituents of the entities on the path that are still to be visited.
+    pending: Vec<Entity<'f>>,
+}
+
+struct Visit<'f> {
+    entity: Entity<'f>,
+    units: Units,
+    /// Where its constituents start in `pending`.
+    first_pending: usize,
+    bounds: Option<BoundingBox>,
+    steps: usize,
+}
+
+impl<'f> Walk<'_, 'f> {
+    fn bounds(&mut self, root: Entity<'f>) -> Option<BoundingBox> {
+        let mut finished = self.enter(root, Units::default());
+        while let Some(visit) = self.path.last_mut() {
+            if let Some((bounds, steps)) = finished {
+                visit.bounds = union(visit.bounds, bounds);
+                visit.steps += steps;
+            }
+            finished = if self.pending.len() > visit.first_pending {
+                let units = visit.units;
+                self.pending.pop().and_then(|entity| self.enter(entity, units))
+            } else {
+                self.path.pop().map(|visit| self.leave(visit))
+            };
+        }
+        finished?.0
+    }
+
+    /// Puts an entity on the path, unless its box is at hand. Then it returns that, and the steps it took.
+    fn enter(&mut self, entity: Entity<'f>, mut units: Units) -> Option<(Option<BoundingBox>, usize)> {
+        match self.geometry.form(entity) {
+            Form::Point => return Some((BoundingBox::around(point(entity, units)), 1)),
+            Form::Representation => units = self.geometry.representations.units(entity),
+            _ => {}
+        }
+        if self.is_open[entity.index()] {
+            return Some((None, 1));
+        } else if let Some(&bounds) = self.known.get(&(entity, units.millimetres.to_bits())) {
+            return Some((bounds, 1));
+        }
+        self.is_open[entity.index()] = true;
+        self.path.push(Visit { entity, units, first_pending: self.pending.len(), bounds: None, steps: 1 });
+        self.geometry.add_constituents(entity, &mut self.pending);
+        None
+    }
+
+    fn leave(&mut self, visit: Visit<'f>) -> (Option<BoundingBox>, usize) {
+        let Visit { entity, units, bounds: inner, steps, .. } = visit;
+        let form = self.geometry.form(entity);
+        let bounds = match form {
+            Form::Attachment | Form::MappedItem | Form::Replica => inner
+                .zip(self.placement(entity, form, units))
+                .map(|(inner, placement)| inner.placed(&placement)),
+            Form::Solid => union(inner, solids::bounds(entity, inner, units)),
+            Form::Face => union(inner, faces::bulge(entity, inner, units)),
+            Form::Edge => union(inner, curves::Arc::of_edge(entity, units).and_then(|arc| arc.bounds())),
+            Form::Curve => union(inner, curves::bounds(entity, units)),
+            Form::Points => BoundingBox::around(
+                entity.get("position_coords").list().filter_map(|list| coordinates(list, units)),
+            ),
+            _ => inner,
+        };
+        self.is_open[entity.index()] = false;
+        if steps < WORTH_REMEMBERING && form != Form::Points {
+            return (bounds, steps);
+        }
+        self.known.insert((entity, units.millimetres.to_bits()), bounds);
+        (bounds, 1)
+    }
+
+    /// Where an entity puts its constituents. Unlike that of a usage, this may scale them.
+    fn placement(&self, entity: Entity<'f>, form: Form, units: Units) -> Option<Placement> {
+        let representations = &self.geometry.representations;
+        let enlarged = |placement: Placement, operator| Placement {
+            axes: placement.axes.map(|axis| scaled(axis, scale(operator))),
+            ..placement
+        };
+        match form {
+            Form::MappedItem => {
+                Some(enlarged(representations.mapping(entity, units)?, entity.entity("mapping_target")?))
+            }
+            Form::Replica => {
+                let operator = entity.entity("transformation")?;
+                Some(enlarged(frame(operator, units)?, operator))
+            }
+            _ => {
+                let placement = representations.transformation(entity).unwrap_or(Placement::IDENTITY);
+                let is_first = entity.entity("rep_1").as_ref() == representations.attached.get(&entity);
+                Some(if is_first { placement } else { placement.inverse() })
+            }
+        }
+    }
+}
+
+fn union(a: Option<BoundingBox>, b: Option<BoundingBox>) -> Option<BoundingBox> {
+    a.into_iter().chain(b).reduce(BoundingBox::union)
+}

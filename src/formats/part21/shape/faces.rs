@@ -1,0 +1,123 @@
+//! How far a curved face reaches beyond its edges.
+
+use std::collections::BTreeSet;
+
+use super::curves::{Arc, agrees, ends, with_points};
+use super::frames::{frame, length, point, position};
+use super::solids::{ring, torus};
+use super::units::Units;
+use crate::formats::part21::syntax::Entity;
+use crate::geometry::{BoundingBox, Placement, Vector, cross, dot, normalized, scaled, sum};
+
+/// A face with more edges, or an edge with more points, is judged by this many.
+const MOST: usize = 256;
+
+/// `outline` is the box of the face's edges.
+pub fn bulge(face: Entity, outline: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
+    let surface = face.entity("face_geometry")?;
+    if surface.is_a("b_spline_surface") {
+        free_form(surface, outline, units)
+    } else if surface.is_a("spherical_surface") {
+        spherical(face, surface, units)
+    } else if surface.is_a("conical_surface") {
+        apex(face, surface, units)
+    } else if surface.is_a("toroidal_surface") && edges(face).next().is_none() {
+        torus(surface, units)
+    } else if surface.is_a("toroidal_surface") {
+        revolved_seams(face, &position(surface, units)?, units)
+    } else {
+        revolved_seams(face, &frame(surface.entity("axis_position")?, units)?, units)
+    }
+}
+
+/// The control points count if the face covers its surface. A face cut from a larger one has just its edges.
+fn free_form(surface: Entity, outline: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
+    let net = surface.get("control_points_list");
+    if let Some(outline) = outline.filter(|outline| outline.diagonal() > 0.0) {
+        let rows = [net.list().next()?, net.list().last()?];
+        let corners = rows.into_iter().flat_map(|row| [row.entities().next(), row.entities().last()]);
+        let corners = BoundingBox::around(corners.filter_map(|corner| point(corner?, units)))?;
+        if outline.union(corners).diagonal() > 1.01 * outline.diagonal() {
+            return None;
+        }
+    }
+    BoundingBox::around(net.entities().filter_map(|control| point(control, units)))
+}
+
+/// The outermost points of the sphere that lie on the face's side of each of its loops.
+fn spherical(face: Entity, sphere: Entity, units: Units) -> Option<BoundingBox> {
+    let (centre, radius) = (position(sphere, units)?.origin, length(sphere, "radius", units)?);
+    let mut poles: Vec<_> = Placement::IDENTITY
+        .axes
+        .iter()
+        .flat_map(|&axis| [scaled(axis, radius), scaled(axis, -radius)])
+        .collect();
+    let sign = |entity, attribute| if agrees(entity, attribute) { 1.0 } else { -1.0 };
+    for bound in face.entities("bounds").take(MOST) {
+        // A face lies to the left of its loop, so the loop's vector area points at the face.
+        let (mut area, mut rim) = ([0.0; 3], Vec::new());
+        for (oriented, edge) in edges_of(bound) {
+            let points: Vec<_> = samples(edge, units).iter().map(|&p| sum(p, scaled(centre, -1.0))).collect();
+            let sign = sign(face, "same_sense") * sign(bound, "orientation") * sign(oriented, "orientation");
+            area =
+                points.windows(2).fold(area, |area, pair| sum(area, scaled(cross(pair[0], pair[1]), sign)));
+            rim.extend(points);
+        }
+        if let Some(inwards) = normalized(area).filter(|_| dot(area, area).sqrt() > 1e-9 * radius * radius) {
+            let lowest = rim.iter().map(|&point| dot(point, inwards)).fold(f64::INFINITY, f64::min);
+            poles.retain(|&pole| dot(pole, inwards) > lowest + 1e-6 * radius);
+        }
+    }
+    BoundingBox::around(poles.into_iter().map(|pole| sum(centre, pole)))
+}
+
+/// A conical face whose edges are all at one height runs to the tip of the cone.
+fn apex(face: Entity, cone: Entity, units: Units) -> Option<BoundingBox> {
+    let frame = position(cone, units)?;
+    let rim: Vec<_> = edges(face).flat_map(|edge| samples(edge, units)).collect();
+    let slope = (cone.get("semi_angle").number()? * units.radians).tan();
+    let tip = frame.apply([0.0, 0.0, -length(cone, "radius", units)? / slope]);
+    BoundingBox::around((is_level(&rim, &frame) && slope.abs() > 1e-3).then_some(tip))
+}
+
+/// An edge that bounds a face on both sides and does not run around the axis closes a full turn.
+fn revolved_seams(face: Entity, axis: &Placement, units: Units) -> Option<BoundingBox> {
+    let mut seen = BTreeSet::new();
+    let seams = edges(face).filter(|&edge| !seen.insert(edge)).map(|edge| samples(edge, units));
+    let rings = seams.filter(|points| !is_level(points, axis)).flatten().filter_map(|point| {
+        let [x, y, height] = axis.inverse().apply(point);
+        ring(axis, height, x.hypot(y))
+    });
+    rings.reduce(BoundingBox::union)
+}
+
+/// Whether the points have one height along the z axis of the frame.
+fn is_level(points: &[Vector], frame: &Placement) -> bool {
+    let local = BoundingBox::around(points.iter().map(|&point| frame.inverse().apply(point)));
+    local.is_some_and(|local| local.size()[2] < 1e-6 * local.diagonal())
+}
+
+fn edges(face: Entity) -> impl Iterator<Item = Entity> {
+    face.entities("bounds").flat_map(edges_of).map(|(_, edge)| edge).take(MOST)
+}
+
+/// Each `oriented_edge` of a bound, with its edge.
+fn edges_of(bound: Entity) -> impl Iterator<Item = (Entity, Entity)> {
+    let oriented = bound.get("bound").get("edge_list").entities().take(MOST);
+    oriented.filter_map(|oriented| Some((oriented, oriented.entity("edge_element")?)))
+}
+
+/// Points on or near an edge, from its start to its end.
+fn samples(edge: Entity, units: Units) -> Vec<Vector> {
+    if let Some(arc) = Arc::of_edge(edge, units) {
+        return arc.samples().collect();
+    }
+    let Some([start, end]) = ends(edge, units) else { return Vec::new() };
+    let curve = edge.entity("edge_geometry").and_then(with_points);
+    let controls = curve.into_iter().flat_map(|curve| curve.entities("control_points_list"));
+    let mut between: Vec<_> = controls.take(MOST).filter_map(|control| point(control, units)).collect();
+    if !agrees(edge, "same_sense") {
+        between.reverse();
+    }
+    [&[start][..], &between, &[end]].concat()
+}

@@ -1,0 +1,161 @@
+//! Which shape representations belong to which definition, and how one lies in another.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
+
+use super::frames::frame;
+use super::units::{Contexts, Units};
+use crate::formats::part21::Mapper;
+use crate::formats::part21::syntax::Entity;
+use crate::geometry::Placement;
+use crate::graph::ObjectId;
+use crate::model::names::*;
+
+pub const DETAILED: &str = "detailed representation";
+
+#[derive(Default)]
+pub struct Representations<'f> {
+    /// The representations that are said to be the shape of each definition.
+    pub of_definition: BTreeMap<ObjectId, Vec<Entity<'f>>>,
+    /// The usage or instance that a representation stands for, in the order of the file.
+    pub of_occurrence: BTreeMap<Entity<'f>, ObjectId>,
+    /// For each representation, the relationships that attach more geometry to it.
+    pub attachments: HashMap<Entity<'f>, Vec<Entity<'f>>>,
+    /// For each of those relationships, the representation that it attaches.
+    pub attached: HashMap<Entity<'f>, Entity<'f>>,
+    /// The `name_attribute` of each `shape_definition_representation` that has one.
+    roles: HashMap<Entity<'f>, String>,
+    /// For each representation of a definition, attached or not: the one that is said to be the shape.
+    roots: HashMap<Entity<'f>, Entity<'f>>,
+    ownerships: HashSet<(Entity<'f>, ObjectId)>,
+    contexts: Contexts<'f>,
+    items: RefCell<HashMap<Entity<'f>, HashSet<Entity<'f>>>>,
+}
+
+impl<'f> Representations<'f> {
+    pub fn find(mapper: &mut Mapper<'f>) -> Self {
+        let mut found = Self::default();
+        for name in mapper.file.all("name_attribute") {
+            let link =
+                name.entity("named_item").and_then(|item| item.only("shape_definition_representation"));
+            if let (Some(link), Some(role)) = (link, name.text("attribute_value")) {
+                found.roles.insert(link, role.into_owned());
+                mapper.mark(name);
+            }
+        }
+        for link in mapper.file.all("shape_definition_representation") {
+            found.add(mapper, link);
+        }
+        found.attach(mapper);
+        found
+    }
+
+    /// Why a `shape_definition_representation` gives its representation.
+    pub fn role(&self, link: Entity<'f>) -> &str {
+        self.roles.get(&link).map(String::as_str).filter(|role| !role.is_empty()).unwrap_or(DETAILED)
+    }
+
+    pub fn root(&self, representation: Entity<'f>) -> Option<Entity<'f>> {
+        self.roots.get(&representation).copied()
+    }
+
+    pub fn belongs(&self, representation: Entity<'f>, definition: ObjectId) -> bool {
+        self.root(representation).is_some_and(|root| self.ownerships.contains(&(root, definition)))
+    }
+
+    pub fn of(&self, definition: ObjectId) -> &[Entity<'f>] {
+        self.of_definition.get(&definition).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn units(&self, representation: Entity<'f>) -> Units {
+        self.contexts.units_of(representation)
+    }
+
+    /// Where a relationship with a transformation puts its `rep_1` in its `rep_2`.
+    pub fn transformation(&self, relationship: Entity<'f>) -> Option<Placement> {
+        let operator = relationship.entity("transformation_operator")?;
+        let (inner, outer) = (relationship.entity("rep_1")?, relationship.entity("rep_2")?);
+        if !operator.is_a("item_defined_transformation") {
+            let holder = if self.holds(inner, operator) { inner } else { outer };
+            return frame(operator, self.units(holder));
+        }
+        let (mut origin, mut target) =
+            (operator.entity("transform_item_1")?, operator.entity("transform_item_2")?);
+        // The items should be in the order of the representations. Not even the usage guide's example has them so.
+        let fit = |origin, target| u8::from(self.holds(inner, origin)) + u8::from(self.holds(outer, target));
+        if fit(target, origin) > fit(origin, target) {
+            (origin, target) = (target, origin);
+        }
+        Some(frame(target, self.units(outer))?.then(&frame(origin, self.units(inner))?.inverse()))
+    }
+
+    /// Where a `mapped_item` puts its representation. `units` are those of the one that holds the item.
+    pub fn mapping(&self, item: Entity<'f>, units: Units) -> Option<Placement> {
+        let origin = item.get("mapping_source").get("mapping_origin").entity()?;
+        let origin = frame(origin, self.units(mapped_representation(item)?))?;
+        Some(frame(item.entity("mapping_target")?, units)?.then(&origin.inverse()))
+    }
+
+    fn holds(&self, representation: Entity<'f>, item: Entity<'f>) -> bool {
+        let mut items = self.items.borrow_mut();
+        items
+            .entry(representation)
+            .or_insert_with(|| representation.entities("items").collect())
+            .contains(&item)
+    }
+
+    fn add(&mut self, mapper: &Mapper<'f>, link: Entity<'f>) -> Option<()> {
+        let shape = link.entity("definition")?.only("product_definition_shape")?;
+        let object = mapper.object(shape.entity("definition")?)?;
+        let representation = link.entity("used_representation")?.only("representation")?;
+        if !mapper.draft.type_of(object).is_a(Design_discipline_item_definition) {
+            self.of_occurrence.insert(representation, object);
+        } else if !self.role(link).starts_with("ideali") && self.ownerships.insert((representation, object)) {
+            self.of_definition.entry(object).or_default().push(representation);
+            self.roots.insert(representation, representation);
+        }
+        Some(())
+    }
+
+    /// Exporters often keep the solids in a representation of their own, related in either order.
+    /// Going outwards level by level lets two definitions share one, and leaves no cycle.
+    fn attach(&mut self, mapper: &Mapper<'f>) {
+        let placing = mapper.file.all("context_dependent_shape_representation");
+        let placing: HashSet<_> = placing.filter_map(|link| link.entity("representation_relation")).collect();
+        let mut neighbours: HashMap<_, Vec<_>> = HashMap::default();
+        for relationship in mapper.file.all("shape_representation_relationship") {
+            if !placing.contains(&relationship)
+                && let (Some(first), Some(second)) =
+                    (relationship.entity("rep_1"), relationship.entity("rep_2"))
+            {
+                neighbours.entry(first).or_default().push((relationship, second));
+                neighbours.entry(second).or_default().push((relationship, first));
+            }
+        }
+        let mut level = self
+            .roots
+            .iter()
+            .map(|(&representation, &root)| (representation, root))
+            .collect::<BTreeMap<_, _>>();
+        while !level.is_empty() {
+            let mut next = BTreeMap::new();
+            for (holder, root) in level {
+                for (relationship, other) in neighbours.remove(&holder).unwrap_or_default() {
+                    if !self.roots.contains_key(&other) {
+                        self.attachments.entry(holder).or_default().push(relationship);
+                        self.attached.insert(relationship, other);
+                        next.entry(other).or_insert(root);
+                    }
+                }
+            }
+            self.roots.extend(&next);
+            level = next;
+        }
+    }
+}
+
+pub fn mapped_representation(item: Entity) -> Option<Entity> {
+    item.only("mapped_item")?.get("mapping_source").get("mapped_representation").entity()
+}

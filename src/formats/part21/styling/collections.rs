@@ -1,0 +1,163 @@
+//! Layers and groups (sections 6 and 7): a classification each, and their member counts for each part.
+
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
+
+use super::properties::{entry, state_list};
+use super::sheet::{Sheet, unstyled};
+use crate::draft::is_unstated;
+use crate::formats::part21::Mapper;
+use crate::formats::part21::shape::Geometry;
+use crate::formats::part21::syntax::Entity;
+use crate::graph::ObjectId;
+use crate::model::names::*;
+
+const LAYER: &str = "layer";
+const GROUP: &str = "group";
+
+struct Collection<'f> {
+    /// [`LAYER`] or [`GROUP`].
+    system: &'static str,
+    name: String,
+    /// Exporters often write one layer once for each of its members.
+    entities: Vec<Entity<'f>>,
+}
+
+#[derive(Default)]
+pub struct Collections<'f> {
+    all: Vec<Collection<'f>>,
+    numbers: HashMap<(&'static str, String), usize>,
+    /// The collections that each item is in.
+    memberships: BTreeMap<Entity<'f>, Vec<usize>>,
+    counted: HashSet<Entity<'f>>,
+    /// By definition and collection.
+    counts: BTreeMap<ObjectId, BTreeMap<usize, usize>>,
+}
+
+impl<'f> Collections<'f> {
+    pub fn find(mapper: &mut Mapper<'f>) -> Self {
+        let (mut found, file) = (Self::default(), mapper.file);
+        for layer in file.all("presentation_layer_assignment") {
+            let number = found.add(LAYER, layer);
+            found.add_members(number, layer.entities("assigned_items"));
+        }
+        // The subtypes of group are classes and the like, which are product data.
+        let groups = file.all_where(|kind| kind.name() == "GROUP").filter(|&group| !mapper.is_mapped(group));
+        let groups: HashMap<_, _> = groups.map(|group| (group, found.add(GROUP, group))).collect();
+        for assignment in file.all("applied_group_assignment") {
+            if let Some(&number) = assignment.entity("assigned_group").and_then(|group| groups.get(&group)) {
+                found.add_members(number, assignment.entities("items"));
+                mapper.mark(assignment);
+            }
+        }
+        for collections in found.memberships.values_mut() {
+            collections.sort_unstable();
+            collections.dedup();
+        }
+        found
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = Entity<'f>> {
+        self.memberships.keys().copied()
+    }
+
+    /// Says that an item, which may be a member, belongs to a definition.
+    pub fn count(&mut self, item: Entity<'f>, definition: ObjectId) {
+        for &collection in self.memberships.get(&item).into_iter().flatten() {
+            *self.counts.entry(definition).or_default().entry(collection).or_default() += 1;
+            self.counted.insert(item);
+        }
+    }
+
+    pub fn map(mut self, mapper: &mut Mapper<'f>, geometry: &Geometry<'f>, sheet: &Sheet<'f>) {
+        self.count_the_rest(mapper, geometry);
+        let classes: Vec<_> = self.all.iter().map(|collection| classification(mapper, collection)).collect();
+        mapper.each("group_relationship", |mapper, relationship| {
+            let end = |attribute| mapper.target(relationship, attribute, General_classification);
+            let (outer, inner) = (end("relating_group")?, end("related_group")?);
+            let mut hierarchy = mapper.draft.child(outer, General_classification_hierarchy);
+            Some(hierarchy.set(General_classification_hierarchy::Sub_classification, inner).id())
+        });
+        let is_hidden =
+            |collection: &Collection<'f>| collection.entities.iter().all(|e| sheet.invisible.contains(e));
+        let hidden: Vec<_> = self.all.iter().map(is_hidden).collect();
+        let draft = &mut mapper.draft;
+        for (&definition, counts) in &self.counts {
+            for (system, property) in [(LAYER, "layers"), (GROUP, "groups")] {
+                let mut entries = Vec::new();
+                for (&number, &count) in
+                    counts.iter().filter(|(number, _)| self.all[**number].system == system)
+                {
+                    draft
+                        .child(classes[number], Classification_association)
+                        .set(Classification_association::Role, system)
+                        .set(Classification_association::Classified_element, definition);
+                    entries.push(entry(
+                        draft,
+                        &self.all[number].name,
+                        Vec::new(),
+                        ("members", count),
+                        hidden[number],
+                    ));
+                }
+                state_list(draft, definition, property, entries);
+            }
+        }
+    }
+
+    fn add(&mut self, system: &'static str, entity: Entity<'f>) -> usize {
+        let name = entity.text("name").unwrap_or_default().into_owned();
+        let number = *self.numbers.entry((system, name.clone())).or_insert_with(|| {
+            self.all.push(Collection { system, name, entities: Vec::new() });
+            self.all.len() - 1
+        });
+        self.all[number].entities.push(entity);
+        number
+    }
+
+    fn add_members(&mut self, collection: usize, members: impl Iterator<Item = Entity<'f>>) {
+        for member in members {
+            self.memberships.entry(unstyled(member)).or_default().push(collection);
+        }
+    }
+
+    /// An aspect counts for its part. Annotations and the like are in no part, and count for the top one.
+    fn count_the_rest(&mut self, mapper: &Mapper<'f>, geometry: &Geometry<'f>) {
+        let usages = mapper.file.all("assembly_component_usage");
+        let children: HashSet<_> = usages
+            .filter_map(|usage| {
+                mapper.target(usage, "related_product_definition", Design_discipline_item_definition)
+            })
+            .collect();
+        let top = geometry.definitions().find(|definition| !children.contains(definition));
+        let rest: Vec<_> = self.members().filter(|member| !self.counted.contains(member)).collect();
+        for member in rest {
+            let owner = member.get("of_shape").get("definition").entity().unwrap_or(member);
+            if let Some(definition) = mapper.object_as(owner, Design_discipline_item_definition).or(top) {
+                self.count(member, definition);
+            }
+        }
+    }
+}
+
+fn classification<'f>(mapper: &mut Mapper<'f>, collection: &Collection<'f>) -> ObjectId {
+    let description =
+        collection.entities.iter().find_map(|e| e.text("description").filter(|text| !is_unstated(text)));
+    let system =
+        mapper.draft.shared(None, Classification_system, &[(Classification_system::Id, &collection.system)]);
+    let mut class = mapper.draft.root(General_classification);
+    class
+        .set(General_classification::Id, &collection.name)
+        .set(General_classification::Description, description)
+        .set(General_classification::Used_classification_system, system);
+    let class = class.id();
+    for &entity in &collection.entities {
+        mapper.bind(entity, class);
+    }
+    class
+}

@@ -1,0 +1,121 @@
+//! Which style each item has, once the styled items have overridden one another (sections 4.1 to 5).
+
+use std::collections::BTreeMap;
+use std::iter::successors;
+
+use foldhash::{HashMap, HashSet};
+
+use super::instances::Instances;
+use super::style::{Style, Styles};
+use crate::formats::part21::Mapper;
+use crate::formats::part21::shape::{Geometry, mapped_representation};
+use crate::formats::part21::syntax::{Entity, File};
+use crate::graph::ObjectId;
+
+/// How many styled items may override one another in a row.
+const LONGEST_CHAIN: usize = 16;
+
+/// The style of one instance: on an item of its part, or on the whole of it.
+pub type Override<'f> = (Option<Entity<'f>>, Style);
+
+#[derive(Default)]
+pub struct Sheet<'f> {
+    pub of_items: HashMap<Entity<'f>, Style>,
+    /// Later overrides beat earlier ones.
+    pub of_instances: BTreeMap<ObjectId, Vec<Override<'f>>>,
+    /// The styled items, layers and representations that an `invisibility` names.
+    pub invisible: HashSet<Entity<'f>>,
+}
+
+impl<'f> Sheet<'f> {
+    pub fn read(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) -> Self {
+        let file = mapper.file;
+        let mut sheet = Self::default();
+        // What is invisible in one view or drawing is still visible in the model.
+        let everywhere =
+            file.all("invisibility").filter(|entity| !entity.is_a("context_dependent_invisibility"));
+        sheet.invisible.extend(everywhere.flat_map(|entity| entity.entities("invisible_items")));
+        let (mut styles, mut instances) = (Styles::default(), Instances::new(mapper));
+        for styled in weakest_first(file) {
+            let Some(item) = styled.entity("item") else { continue };
+            for assignment in styled.entities("styles") {
+                let style =
+                    Style { is_hidden: sheet.invisible.contains(&styled), ..styles.of(assignment).clone() };
+                let contexts = styled.entities("style_context").chain(assignment.entity("style_context"));
+                let contexts: Vec<_> = contexts.chain([item]).collect();
+                if let Some(instance) = instances.named_by(mapper, geometry, &contexts) {
+                    let is_whole = item.is_a("representation") || geometry.usage_placed_by(item).is_some();
+                    sheet
+                        .of_instances
+                        .entry(instance)
+                        .or_default()
+                        .push(((!is_whole).then_some(item), style));
+                } else if styled.is_a("context_dependent_over_riding_styled_item") {
+                    mapper.warn(styled, "names no instance in an assembly, so its style is left out");
+                } else {
+                    sheet.add(geometry, styled, item, style);
+                }
+            }
+        }
+        sheet.hide_whole_collections();
+        sheet
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.of_items.is_empty() && self.of_instances.is_empty()
+    }
+
+    fn add(&mut self, geometry: &Geometry<'f>, styled: Entity<'f>, item: Entity<'f>, style: Style) {
+        // The global styling container styles a whole part through a mapped item.
+        let item = mapped_representation(item).filter(|&shown| geometry.is_root(shown)).unwrap_or(item);
+        let known = self.of_items.entry(item).or_default();
+        known.is_hidden &= !styled.is_a("over_riding_styled_item");
+        *known = style.over(known);
+    }
+
+    fn hide_whole_collections(&mut self) {
+        for &entity in &self.invisible {
+            let members = entity.entities("assigned_items").map(unstyled);
+            for item in members.chain(entity.only("representation")) {
+                self.of_items.entry(item).or_default().is_hidden = true;
+            }
+        }
+    }
+}
+
+/// Layers may hold styled items in place of what those style.
+pub fn unstyled(member: Entity) -> Entity {
+    member.only("styled_item").and_then(|styled| styled.entity("item")).unwrap_or(member)
+}
+
+/// The styled items of the model, each after those that it overrides.
+fn weakest_first<'f>(file: &'f File) -> Vec<Entity<'f>> {
+    let of_views = only_in_saved_views(file);
+    let styled = file.all_where(|kind| kind.is_a("styled_item") && !kind.is_a("annotation_occurrence"));
+    let mut styled: Vec<_> = styled.filter(|styled| !of_views.contains(styled)).collect();
+    styled.sort_by_cached_key(|&styled| {
+        successors(Some(styled), |styled| styled.entity("over_ridden_style")).take(LONGEST_CHAIN).count()
+    });
+    styled
+}
+
+/// Section 4.1: a saved view is a named container that is related to the global one.
+fn only_in_saved_views<'f>(file: &'f File) -> HashSet<Entity<'f>> {
+    let is_container = |entity: &Entity| {
+        entity.kind().is_any(&["draughting_model", "mechanical_design_geometric_presentation_representation"])
+    };
+    let (mut views, mut globals) = (HashSet::default(), HashSet::default());
+    for relationship in file.all("representation_relationship") {
+        if let Some(view) = relationship.entity("rep_1").filter(is_container)
+            && let Some(global) = relationship.entity("rep_2").filter(is_container)
+            && view.text("name").is_some_and(|name| !name.trim().is_empty())
+        {
+            views.insert(view);
+            globals.insert(global);
+        }
+    }
+    let items = |all: HashSet<Entity<'f>>| -> HashSet<_> {
+        all.iter().flat_map(|one| one.entities("items")).collect()
+    };
+    &items(views) - &items(globals)
+}

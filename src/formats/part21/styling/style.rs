@@ -1,0 +1,210 @@
+//! What a `presentation_style_assignment` says about surfaces, curves and points (sections 4.2 and 4.3).
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use crate::formats::part21::syntax::{Entity, Value};
+use crate::graph::appearance::{COLOUR, TRANSPARENCY};
+
+/// Table 2 of the recommended practices.
+const PRE_DEFINED_COLOURS: [(&str, &str); 8] = [
+    ("black", "#000000"),
+    ("white", "#ffffff"),
+    ("red", "#ff0000"),
+    ("green", "#00ff00"),
+    ("blue", "#0000ff"),
+    ("yellow", "#ffff00"),
+    ("cyan", "#00ffff"),
+    ("magenta", "#ff00ff"),
+];
+
+/// The names that we give the numbers of a rendering property, and their attributes.
+const RENDERING_NUMBERS: [(&str, &str); 5] = [
+    (TRANSPARENCY, "transparency"),
+    ("ambient reflectance", "ambient_reflectance"),
+    ("diffuse reflectance", "diffuse_reflectance"),
+    ("specular reflectance", "specular_reflectance"),
+    ("specular exponent", "specular_exponent"),
+];
+
+#[derive(Clone, PartialEq, Debug)]
+pub enum Setting {
+    Text(String),
+    /// Always finite.
+    Number(f64),
+}
+
+impl Eq for Setting {}
+
+impl Ord for Setting {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Text(a), Self::Text(b)) => a.cmp(b),
+            (Self::Number(a), Self::Number(b)) => (a + 0.0).total_cmp(&(b + 0.0)),
+            (Self::Text(_), Self::Number(_)) => Ordering::Less,
+            (Self::Number(_), Self::Text(_)) => Ordering::Greater,
+        }
+    }
+}
+
+impl PartialOrd for Setting {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// How one kind of element is drawn: its colour and other settings, by name.
+pub type Look = Rc<BTreeMap<&'static str, Setting>>;
+
+/// What is `None` is inherited.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Style {
+    pub surface: Option<Look>,
+    pub curve: Option<Look>,
+    pub point: Option<Look>,
+    pub is_hidden: bool,
+}
+
+impl Style {
+    /// This style, with the looks that it lacks taken from `below`.
+    pub fn over(&self, below: &Self) -> Self {
+        let either = |own: &Option<Look>, other: &Option<Look>| own.as_ref().or(other.as_ref()).cloned();
+        Self {
+            surface: either(&self.surface, &below.surface),
+            curve: either(&self.curve, &below.curve),
+            point: either(&self.point, &below.point),
+            is_hidden: self.is_hidden || below.is_hidden,
+        }
+    }
+
+    /// The looks of this style that `effective` has too.
+    pub fn restricted(&self, effective: &Self) -> Self {
+        let shared = |own: &Option<Look>, other: &Option<Look>| own.clone().filter(|_| own == other);
+        Self {
+            surface: shared(&self.surface, &effective.surface),
+            curve: shared(&self.curve, &effective.curve),
+            point: shared(&self.point, &effective.point),
+            is_hidden: self.is_hidden,
+        }
+    }
+}
+
+/// Reads each assignment once, and keeps one copy of equal looks.
+#[derive(Default)]
+pub struct Styles<'f> {
+    assignments: HashMap<Entity<'f>, Style>,
+    looks: BTreeSet<Look>,
+}
+
+impl<'f> Styles<'f> {
+    pub fn of(&mut self, assignment: Entity<'f>) -> &Style {
+        self.assignments.entry(assignment).or_insert_with(|| {
+            let [mut surface, mut curve, mut point] = <[Settings; 3]>::default();
+            for style in assignment.entities("styles").take(MOST_MEMBERS) {
+                if style.is_a("surface_style_usage") {
+                    surface.add_side(style, &mut curve);
+                } else if style.is_a("curve_style") {
+                    curve.add_curve(style);
+                } else if style.is_a("point_style") {
+                    point.add_point(style);
+                }
+            }
+            surface.turn_lone_back_to_front();
+            let [surface, curve, point] = [surface, curve, point].map(|settings| {
+                let look = Some(Look::new(settings.0)).filter(|look| !look.is_empty())?;
+                self.looks.insert(look.clone());
+                self.looks.get(&look).cloned()
+            });
+            Style { surface, curve, point, is_hidden: false }
+        })
+    }
+}
+
+/// ISO 10303-46 allows a list of styles one member of each kind, and there are fewer kinds than this.
+const MOST_MEMBERS: usize = 16;
+
+const BACK_COLOUR: &str = "back colour";
+
+#[derive(Default)]
+struct Settings(BTreeMap<&'static str, Setting>);
+
+impl Settings {
+    fn add_side(&mut self, usage: Entity, curve: &mut Self) {
+        let is_back = usage.get("side").enumeration().as_deref() == Some("negative");
+        let name = if is_back { BACK_COLOUR } else { COLOUR };
+        for element in usage.get("style").get("styles").entities().take(MOST_MEMBERS) {
+            let mut fills = element.get("fill_area").get("fill_styles").entities().take(MOST_MEMBERS);
+            self.text(name, fills.find_map(|fill| colour(fill.get("fill_colour"))));
+            self.text(name, colour(element.get("surface_colour")));
+            self.text(
+                "shading",
+                element.get("rendering_method").enumeration().map(|name| name.replace('_', " ")),
+            );
+            for property in element.entities("properties").take(MOST_MEMBERS) {
+                for (name, attribute) in RENDERING_NUMBERS {
+                    self.number(name, property.get(attribute));
+                }
+                self.text("specular colour", colour(property.get("specular_colour")));
+            }
+            if let Some(boundary) = element.entity("style_of_boundary") {
+                curve.add_curve(boundary);
+            }
+        }
+    }
+
+    fn add_curve(&mut self, style: Entity) {
+        self.text(COLOUR, colour(style.get("curve_colour")));
+        self.text("font", name_of(style.get("curve_font")));
+        self.number("width", style.get("curve_width"));
+    }
+
+    fn add_point(&mut self, style: Entity) {
+        self.text(COLOUR, colour(style.get("marker_colour")));
+        self.text("marker", style.get("marker").enumeration().or_else(|| name_of(style.get("marker"))));
+        self.number("size", style.get("marker_size"));
+    }
+
+    /// A back colour is worth naming only where it differs from that of the front.
+    fn turn_lone_back_to_front(&mut self) {
+        if let Some(back) = self.0.remove(BACK_COLOUR)
+            && *self.0.entry(COLOUR).or_insert(back.clone()) != back
+        {
+            self.0.insert(BACK_COLOUR, back);
+        }
+    }
+
+    fn text(&mut self, name: &'static str, text: Option<String>) {
+        if let Some(text) = text {
+            self.0.entry(name).or_insert(Setting::Text(text));
+        }
+    }
+
+    /// The value is a number, or a `measure_with_unit`.
+    fn number(&mut self, name: &'static str, value: Value) {
+        if let Some(number) = value.number().or_else(|| value.get("value_component").number()) {
+            self.0.entry(name).or_insert(Setting::Number(number));
+        }
+    }
+}
+
+/// As `#rrggbb`.
+fn colour(reference: Value) -> Option<String> {
+    let entity = reference.entity()?;
+    if !entity.is_a("colour_rgb") {
+        let name = name_of(reference)?;
+        return PRE_DEFINED_COLOURS
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|(_, rgb)| (*rgb).to_owned());
+    }
+    let [red, green, blue] = ["red", "green", "blue"]
+        .map(|channel| entity.get(channel).number().map(|share| (share * 255.0).round() as u8));
+    Some(format!("#{:02x}{:02x}{:02x}", red?, green?, blue?))
+}
+
+fn name_of(reference: Value) -> Option<String> {
+    Some(reference.get("name").text()?.trim().to_lowercase()).filter(|name| !name.is_empty())
+}
