@@ -37,7 +37,7 @@ fn date<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<()> {
     let date = dates::moment(mapper, entity, "date_time")?;
     let role =
         if mapper.role(entity).label == "planned" { Approval::Planned_date } else { Approval::Actual_date };
-    mapper.fill_slots(vec![approval], &[("", role)], "", date).is_empty().then_some(())
+    mapper.fill_role(vec![approval], role, date).then_some(())
 }
 
 fn approver<'f>(mapper: &mut Mapper<'f>, approver: Entity<'f>) -> Option<ObjectId> {

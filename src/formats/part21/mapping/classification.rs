@@ -1,23 +1,158 @@
-//! Categories and classes (PLM Services 2.4.5, usage guide 2, 6, 13.4 and 13.5).
+//! General classes (PLM Services 2.4.5.2 to 2.4.5.4). Security classifications and certifications, which
+//! the model lacks, are classes too, each kind in a system of its own (usage guide 13.4 and 13.5).
 
+use super::properties;
 use super::support::*;
 use crate::model::names::*;
 
+const SECURITY: &str = "security classification";
+const CERTIFICATION: &str = "certification";
+const SOURCE: &str = "source";
+
+const SLOTS: &[Slot] = &[
+    ("class system membership", General_classification::Used_classification_system),
+    ("class system membership", Approval_status::Used_classification_system),
+    ("class system membership", Document_type_property::Used_classification_system),
+    ("class system membership", Named_size::Referenced_standard),
+];
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("class_system", |mapper, system| {
+        let system = mapper.root(system, Classification_system).text(Classification_system::Id, "name");
+        system.text(Classification_system::Description, "description").done()
+    });
+    mapper.each("class", class);
+    mapper.each("group_relationship", hierarchy);
+    mapper.each("security_classification", |mapper, entity| {
+        let level = mapper.take(entity, "security_level").and_then(|level| level.text("name"));
+        class_in(mapper, entity, SECURITY, level)
+    });
+    mapper
+        .each("certification", |mapper, entity| class_in(mapper, entity, CERTIFICATION, entity.text("name")));
+}
+
+pub fn assign(mapper: &mut Mapper) {
+    mapper.absorb("classification_assignment", assignment);
+    mapper.absorb("security_classification_assignment", |mapper, assignment| {
+        let classification = assignment.entity("assigned_security_classification")?;
+        let objects = mapper.listed(assignment, "items");
+        let role = stated(classification.text("name")).unwrap_or(SECURITY.into());
+        associate(mapper, assignment, mapper.object(classification)?, objects, Some(role), None)
+    });
+    mapper.absorb("certification_assignment", certified);
+}
+
 /// Says whether a version is `made` or `bought`.
 pub fn classify_by_source(mapper: &mut Mapper, version: ObjectId, source: &str) {
-    let system = system(mapper, "source");
-    let values: [(RoleId, &dyn crate::draft::IntoValue); 2] = [
-        (General_classification::Id, &source),
-        (General_classification::Used_classification_system, &system),
-    ];
-    let class = mapper.draft.shared(None, General_classification, &values);
+    let system = system(mapper, SOURCE);
+    let class = mapper.draft.shared(
+        None,
+        General_classification,
+        &[
+            (General_classification::Id, &source),
+            (General_classification::Used_classification_system, &system),
+        ],
+    );
     mapper
         .draft
         .child(class, Classification_association)
-        .set(Classification_association::Role, "source")
+        .set(Classification_association::Role, SOURCE)
         .set(Classification_association::Classified_element, version);
+}
+
+/// Where an externally defined class or property is defined.
+pub fn library_reference<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>) -> Option<ObjectId> {
+    let source = mapper.take(item, "source")?;
+    mapper
+        .root(source, External_library_reference)
+        .set(External_library_reference::External_id, item.text("item_id"))
+        .text(External_library_reference::Library_type, "source_id")
+        .text(External_library_reference::Description, "description")
+        .done()
 }
 
 fn system(mapper: &mut Mapper, id: &str) -> ObjectId {
     mapper.draft.shared(None, Classification_system, &[(Classification_system::Id, &id)])
+}
+
+fn class<'f>(mapper: &mut Mapper<'f>, class: Entity<'f>) -> Option<ObjectId> {
+    let source = library_reference(mapper, class);
+    mapper
+        .root(class, General_classification)
+        .text(General_classification::Id, "group.name")
+        .text(General_classification::Description, "group.description")
+        .set(General_classification::Classification_source, source)
+        .done()
+}
+
+fn class_in<'f>(
+    mapper: &mut Mapper<'f>,
+    entity: Entity<'f>,
+    system_id: &str,
+    id: Option<Text>,
+) -> Option<ObjectId> {
+    let system = system(mapper, system_id);
+    mapper
+        .root(entity, General_classification)
+        .set(General_classification::Id, id)
+        .text(General_classification::Description, "purpose")
+        .set(General_classification::Used_classification_system, system)
+        .done()
+}
+
+/// Of classes, or of categories of specifications (PLM Services 2.4.9.5).
+fn hierarchy<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
+    let (ty, role) = match &*label(relationship.text("name")) {
+        "class hierarchy" => (General_classification, General_classification_hierarchy::Sub_classification),
+        "specification category hierarchy" => {
+            (Specification_category, Specification_category_hierarchy::Sub_category)
+        }
+        _ => return None,
+    };
+    let upper = mapper.target(relationship, "relating_group", ty)?;
+    mapper.child(relationship, upper, role.declared_by()).link(role, "related_group").done()
+}
+
+fn assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
+    let class = mapper.target(assignment, "assigned_class", PLM_object)?;
+    let role = mapper.role(assignment);
+    let objects = mapper.listed(assignment, "items");
+    let objects = mapper.fill_slots(objects, SLOTS, &role.label, class);
+    if !mapper.draft.type_of(class).is_a(General_classification) {
+        return objects.is_empty().then_some(());
+    }
+    let is_definitional = properties::is_definitional(&role.label);
+    let name = role.description.or(role.name.filter(|_| is_definitional.is_none()));
+    associate(mapper, assignment, class, objects, name, is_definitional)
+}
+
+/// What is certified in a supplied item relationship is the supplier's version.
+fn certified<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
+    let certification = assignment.entity("assigned_certification")?;
+    let kind = stated(mapper.take(certification, "kind").and_then(|kind| kind.text("description")));
+    let role = mapper.role(assignment).name.or(kind);
+    let objects = mapper.listed(assignment, "items").into_iter();
+    let objects =
+        objects.map(|id| mapper.reference(id, Item_version_relationship::Related).unwrap_or(id)).collect();
+    associate(mapper, assignment, mapper.object(certification)?, objects, role, None)
+}
+
+fn associate<'f>(
+    mapper: &mut Mapper<'f>,
+    assignment: Entity<'f>,
+    class: ObjectId,
+    objects: Vec<ObjectId>,
+    role: Option<Text>,
+    is_definitional: Option<bool>,
+) -> Option<()> {
+    for target in mapper.targets(assignment, objects, Classification_association::Classified_element) {
+        let association = mapper
+            .child(assignment, class, Classification_association)
+            .set(Classification_association::Classified_element, target)
+            .set(Classification_association::Role, &role)
+            .set(Classification_association::Definitional, is_definitional)
+            .id();
+        mapper.bind_also(assignment, association);
+    }
+    Some(())
 }

@@ -52,6 +52,19 @@ pub fn assigned<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>, roles: &[&str]) -
     })
 }
 
+/// The day of a date, if it is known.
+pub fn day(mapper: &Mapper, date: ObjectId) -> Option<Date> {
+    mapper.draft.value(date, Date_time::Date)?.as_text()?.parse().ok()
+}
+
+/// For roles that hold a moment as text: `2024-02-29T09:30:00Z`, a day alone, or the name of an event.
+pub fn as_text(mapper: &Mapper, moment: ObjectId) -> Option<String> {
+    let roles = [Date_time::Date, Date_time::Time, Event_reference::Event_type];
+    let parts: Vec<_> =
+        roles.into_iter().filter_map(|role| mapper.draft.value(moment, role)?.as_text()).collect();
+    (!parts.is_empty()).then(|| parts.join("T"))
+}
+
 fn date_time<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
     let date = mapper.take(entity, "date_component").unwrap_or(entity);
     let time = mapper.take(entity, "time_component").and_then(|time| time_text(mapper, time));

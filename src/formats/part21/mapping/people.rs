@@ -107,7 +107,7 @@ fn address<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> 
         };
         (mapper.listed(entity, "organizations"), role)
     };
-    if !mapper.fill_slots(holders, &[("", role)], "", address).is_empty() {
+    if !mapper.fill_role(holders, role, address) {
         mapper.warn(entity, format_args!("is not given to a holder that has a {} already", role.name()));
     }
     Some(address)

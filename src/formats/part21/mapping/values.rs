@@ -42,6 +42,14 @@ pub fn value<'f>(
     nested_value(mapper, item, representation, 0)
 }
 
+/// The value of a subject that has only one property.
+pub fn first_value<'f>(mapper: &mut Mapper<'f>, subject: Entity<'f>) -> Option<ObjectId> {
+    let (property, link, representation) = *mapper.representations(subject).first()?;
+    let value = value(mapper, representation.entities("items").next()?, Some(representation))?;
+    mapper.mark_property(property, link, representation);
+    Some(value)
+}
+
 fn nested_value<'f>(
     mapper: &mut Mapper<'f>,
     item: Entity<'f>,
@@ -137,12 +145,18 @@ fn point<'f>(mapper: &mut Mapper<'f>, point: Entity<'f>, representation: Option<
     mapper.root(point, Value_list).set_all(Value_list::Values, values).id()
 }
 
+/// The units of a representation's context.
+pub fn global_units<'f>(mapper: &mut Mapper<'f>, representation: Entity<'f>) -> Vec<ObjectId> {
+    let units = representation.get("context_of_items").get("units").entities();
+    units.filter_map(|entity| unit(mapper, entity)).collect()
+}
+
 pub fn unit_of<'f>(mapper: &mut Mapper<'f>, measure: Entity<'f>) -> Option<ObjectId> {
     unit(mapper, measure.entity("unit_component")?)
 }
 
 /// A plain `named_unit` counts pieces, and gives none.
-pub fn unit<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>) -> Option<ObjectId> {
+fn unit<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>) -> Option<ObjectId> {
     mapper.object_as(unit, Unit).or_else(|| {
         let name = unit_name(mapper, unit, 0)?;
         let object = mapper.draft.unit(&name);

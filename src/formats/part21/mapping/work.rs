@@ -15,9 +15,7 @@ pub fn map(mapper: &mut Mapper) {
     mapper.each("action", activity);
     mapper.each("action_directive", order);
     mapper.each("action_relationship", |mapper, relationship| {
-        let types =
-            [Activity_relationship, Process_plan_relationship, Process_operation_occurrence_relationship];
-        mapper.relationship(relationship, ACTIONS, &types)
+        mapper.relationship(relationship, ACTIONS, &[Activity_relationship, Process_plan_relationship])
     });
     mapper.each("versioned_action_request_relationship", |mapper, relationship| {
         let ends = ["relating_versioned_action_request", "related_versioned_action_request"];
@@ -170,9 +168,7 @@ fn elements<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
 fn delivery<'f>(mapper: &mut Mapper<'f>, delivery: Entity<'f>) -> Option<ObjectId> {
     let assignment = *mapper.referrers(delivery, "action_assignment", "assigned_action").first()?;
     let element = assignment.entities("items").find_map(|item| mapper.object_as(item, Activity_element))?;
-    let (property, link, representation) = *mapper.representations(delivery).first()?;
-    let quantity = values::value(mapper, representation.entities("items").next()?, Some(representation));
-    mapper.mark_property(property, link, representation);
+    let quantity = values::first_value(mapper, delivery);
     mapper.mark(assignment);
     mapper.child(delivery, element, Element_delivery).set(Element_delivery::Quantity, quantity).done()
 }

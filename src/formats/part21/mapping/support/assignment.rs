@@ -110,6 +110,11 @@ impl<'f> Mapper<'f> {
         objects
     }
 
+    /// Gives `value` to the objects, and tells whether each had `role` free for it.
+    pub fn fill_role(&mut self, objects: Vec<ObjectId>, role: RoleId, value: ObjectId) -> bool {
+        self.fill_slots(objects, &[("", role)], "", value).is_empty()
+    }
+
     fn free_slot(&self, object: ObjectId, slots: &[Slot], role: &str, value: &Value) -> Option<RoleId> {
         slots.iter().filter(|slot| slot.0 == role).map(|slot| slot.1).find(|&slot| {
             self.draft.type_of(object).has(slot)

@@ -67,9 +67,29 @@ impl<'f> Mapper<'f> {
         }
         self.fill(entity, object)
     }
+
+    /// For objects that the model does not relate: a simple property of type `kind` gives the related id.
+    pub fn relate_by_id(
+        &mut self,
+        entity: Entity<'f>,
+        relating: ObjectId,
+        related: &str,
+        kind: &str,
+    ) -> Option<ObjectId> {
+        self.child(entity, relating, Simple_string_value)
+            .text(Simple_string_value::Value_name, "name")
+            .set(Simple_string_value::Value_type, kind)
+            .set(Simple_string_value::Value_specification, entity.get(related).get("id").text())
+            .done()
+    }
 }
 
-impl Fill<'_, '_> {
+impl<'f> Fill<'_, 'f> {
+    /// Takes the attributes that follow from another entity.
+    pub fn from(self, entity: Entity<'f>) -> Self {
+        Self { entity, ..self }
+    }
+
     /// Copies an attribute. An optional role is left out where the text says nothing.
     pub fn text(self, role: RoleId, attribute: &str) -> Self {
         let text = self.mapper.text(self.entity, attribute);

@@ -7,7 +7,7 @@ use super::{Entity, Mapper};
 pub type Text<'f> = Cow<'f, str>;
 
 /// ISO 10303-41 gave these attributes to entities that lacked them: attribute, carrier, its reference.
-const DERIVED: &[(&str, &str, &str)] = &[
+pub const DERIVED: &[(&str, &str, &str)] = &[
     ("name", "name_attribute", "named_item"),
     ("description", "description_attribute", "described_item"),
     ("id", "id_attribute", "identified_item"),

@@ -6,7 +6,7 @@ mod lookup;
 
 pub use assignment::Slot;
 pub use fill::Fill;
-pub use lookup::{PROPERTY_FORMS, PropertyForm, Text, context_of, is_named, label, stated};
+pub use lookup::{DERIVED, PROPERTY_FORMS, PropertyForm, Text, context_of, is_named, label, stated};
 
 pub use crate::formats::part21::mapper::Mapper;
 pub use crate::formats::part21::syntax::Entity;

@@ -1,5 +1,12 @@
 //! Small files for each package, and a short way to read what they became.
 
+mod authorization;
+mod classification;
+mod configuration;
+mod documents;
+mod parts;
+mod processes;
+mod properties;
 mod work;
 
 use crate::draft::{Dataset, Fate, Notes};

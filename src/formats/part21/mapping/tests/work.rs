@@ -85,3 +85,19 @@ fn a_delivery_belongs_to_an_affected_element() {
         ["B|40|works"]
     );
 }
+
+#[test]
+fn projects_and_contracts_cover_work_and_parts() {
+    let loaded = mapped(&format!(
+        "{CHANGE} #110=ORGANIZATIONAL_PROJECT('Light cart',$,(#40)); #111=APPLIED_ORGANIZATIONAL_PROJECT_ASSIGNMENT(#110,$,(#103,#10));
+        #112=DATE_ROLE('actual start'); #113=APPLIED_DATE_ASSIGNMENT(#50,#112,(#110,#103));
+        #114=EVENT_OCCURRENCE('','launch',$); #115=EVENT_OCCURRENCE_ROLE('planned end',$); #116=APPLIED_EVENT_OCCURRENCE_ASSIGNMENT(#114,#115,(#110));
+        #120=CONTRACT_TYPE('fixed price'); #121=CONTRACT('K1','',#120); #122=CC_DESIGN_CONTRACT(#121,(#21,#42));"
+    ));
+    assert_eq!(
+        loaded.rows(Project, "Id Is_applied_to.Id Actual_start_date.Date Planned_end_date.Event_type Work_program.Actual_start_date.Date"),
+        ["Light cart|cart|2024-02-29|launch|2024-02-29"]
+    );
+    assert_eq!(loaded.rows(Document_assignment, "^.Id Assigned_document.Contract_type"), ["B|fixed price"]);
+    assert_eq!(loaded.rows(Contract_assignment, "Is_applied_to"), ["Person_in_organization"]);
+}

@@ -1,0 +1,60 @@
+//! Further ids and names of objects (PLM Services 2.4.7, usage guide 7.1.4 and 12).
+
+use super::support::*;
+use crate::model::names::*;
+
+const SLOTS: &[Slot] = &[
+    ("id", Person_in_organization::Id),
+    ("inventory number", Physical_instance::Inventory_number),
+    ("lot context", Physical_instance::Lot_id),
+    ("version", Alias_identification::Alias_version_id),
+    ("version", Document_file::Version_id),
+    ("version", Effectivity::Version_id),
+    ("version", General_classification::Version_id),
+    ("version", Process_operation_definition::Version_id),
+    ("version", Process_plan_version::Version_id),
+    ("version", Product_class::Version_id),
+    ("version", Product_identification::Version_id),
+    ("version", Property::Version_id),
+    ("version", Specification::Version_id),
+    ("version", Work_order::Version_id),
+];
+
+pub fn assign(mapper: &mut Mapper) {
+    // Aliases come first, since they may have versions.
+    mapper.absorb("identification_assignment", |mapper, assignment| {
+        (mapper.role(assignment).label == "alias").then(|| identification(mapper, assignment))?
+    });
+    mapper.absorb("identification_assignment", identification);
+}
+
+/// Keeps each derived attribute that no role has taken, if its object can have simple properties.
+pub fn keep_other_attributes(mapper: &mut Mapper) {
+    for &(name, carrier, reference) in DERIVED {
+        mapper.absorb(carrier, |mapper, attribute| {
+            let object = mapper.target(attribute, reference, PLM_object)?;
+            mapper.draft.type_of(object).role_for_child(Simple_string_value)?;
+            mapper.fill(attribute, object).note(name, attribute.text("attribute_value"));
+            Some(())
+        });
+    }
+}
+
+/// An id in a role that the model does not know is an alias too, described by that role.
+fn identification<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
+    let role = mapper.role(assignment);
+    let id = assignment.text("assigned_id")?;
+    let objects = mapper.listed(assignment, "items");
+    let description = role.description.or(role.name.filter(|_| role.label != "alias"));
+    for object in mapper.fill_slots(objects, SLOTS, &role.label, &id) {
+        if let Some(owner) = mapper.owner_for(assignment, object, Alias_identification) {
+            let alias = mapper
+                .child(assignment, owner, Alias_identification)
+                .set(Alias_identification::Alias_id, &id)
+                .set(Alias_identification::Description, &description)
+                .id();
+            mapper.bind_also(assignment, alias);
+        }
+    }
+    Some(())
+}

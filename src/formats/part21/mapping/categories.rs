@@ -1,0 +1,121 @@
+//! The categories of parts and documents (PLM Services 2.4.5.1, usage guide 2 and 6).
+//!
+//! CAD files repeat a category for each product, so those of one name become one object.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::support::*;
+use crate::model::names::*;
+
+/// The roles of one of the two kinds of classification.
+struct Roles {
+    members: RoleId,
+    name: RoleId,
+    description: RoleId,
+    below: RoleId,
+}
+
+const KINDS: [Roles; 2] = [
+    Roles {
+        members: Specific_item_classification::Associated_item,
+        name: Specific_item_classification::Classification_name,
+        description: Specific_item_classification::Description,
+        below: Specific_item_classification_hierarchy::Sub_classification,
+    },
+    Roles {
+        members: Specific_document_classification::Associated_document,
+        name: Specific_document_classification::Classification_name,
+        description: Specific_document_classification::Description,
+        below: Specific_document_classification_hierarchy::Sub_classification,
+    },
+];
+
+#[derive(Default)]
+struct Category<'f> {
+    entities: Vec<Entity<'f>>,
+    products: Vec<ObjectId>,
+    above: BTreeSet<Text<'f>>,
+}
+
+pub fn map(mapper: &mut Mapper) {
+    let mut categories = read(mapper);
+    fill_intermediate_levels(&mut categories);
+    for roles in &KINDS {
+        let mut objects = BTreeMap::new();
+        for (name, category) in &categories {
+            objects.extend(classification(mapper, roles, name, category).map(|object| (name, object)));
+        }
+        for (&name, &lower) in &objects {
+            for &upper in categories[name].above.iter().filter_map(|upper| objects.get(upper)) {
+                mapper.draft.child(upper, roles.below.declared_by()).set(roles.below, lower);
+            }
+        }
+    }
+}
+
+/// A category without a name says nothing.
+fn read<'f>(mapper: &mut Mapper<'f>) -> BTreeMap<Text<'f>, Category<'f>> {
+    let mut categories = BTreeMap::<_, Category>::new();
+    mapper.absorb("product_category", |mapper, entity| {
+        if let Some(name) = stated(entity.text("name")) {
+            let category = categories.entry(name).or_default();
+            category.entities.push(entity);
+            category
+                .products
+                .extend(entity.entities("products").filter_map(|product| mapper.object(product)));
+        }
+        Some(())
+    });
+    mapper.absorb("product_category_relationship", |_, relationship| {
+        let [upper, lower] =
+            ["category", "sub_category"].map(|end| stated(relationship.get(end).get("name").text()));
+        if let (Some(upper), Some(lower)) = (upper, lower)
+            && upper != lower
+        {
+            categories.entry(lower).or_default().above.insert(upper);
+        }
+        Some(())
+    });
+    categories
+}
+
+/// The model has no category without members, so one that lists none takes those of the level below.
+fn fill_intermediate_levels<'f>(categories: &mut BTreeMap<Text<'f>, Category<'f>>) {
+    let filled = categories.iter().filter(|(_, category)| !category.products.is_empty());
+    let mut level: Vec<_> = filled.map(|(name, _)| name.clone()).collect();
+    while !level.is_empty() {
+        let mut inherited = BTreeMap::<_, BTreeSet<_>>::new();
+        for lower in level.iter().filter_map(|name| categories.get(name)) {
+            let is_empty =
+                |name: &&Text<'f>| categories.get(*name).is_some_and(|upper| upper.products.is_empty());
+            for upper in lower.above.iter().filter(is_empty) {
+                inherited.entry(upper.clone()).or_default().extend(lower.products.iter().copied());
+            }
+        }
+        level = inherited.keys().cloned().collect();
+        for (name, products) in inherited {
+            categories.entry(name).or_default().products.extend(products);
+        }
+    }
+}
+
+fn classification<'f>(
+    mapper: &mut Mapper<'f>,
+    roles: &Roles,
+    name: &str,
+    category: &Category<'f>,
+) -> Option<ObjectId> {
+    let fits = |product: &&ObjectId| roles.members.accepts(mapper.draft.type_of(**product));
+    let members: Vec<_> = category.products.iter().filter(fits).copied().collect();
+    if members.is_empty() {
+        return None;
+    }
+    mapper.draft.at_line(category.entities.first()?.line());
+    let object = mapper.draft.shared(None, roles.name.declared_by(), &[(roles.name, &name)]);
+    mapper.draft.edit(object).set_all(roles.members, members);
+    for &entity in &category.entities {
+        mapper.fill(entity, object).or_text(roles.description, "description");
+        mapper.bind_also(entity, object);
+    }
+    Some(object)
+}

@@ -1,0 +1,108 @@
+//! The content, creation, format and size of documents and files (PLM Services 2.4.3.8, usage guide 9).
+
+use super::support::*;
+use super::values;
+use crate::model::names::*;
+
+/// By the name of a representation: its type, and the roles in which a file and a document's view have it.
+const KINDS: &[(&str, TypeId, [RoleId; 2])] = &[
+    (
+        "document content",
+        Document_content_property,
+        [Document_file::Content, Document_representation::Content],
+    ),
+    (
+        "document creation",
+        Document_creation_property,
+        [Document_file::Creation, Document_representation::Creation],
+    ),
+    (
+        "document format",
+        Document_format_property,
+        [Document_file::File_format, Document_representation::Representation_format],
+    ),
+    ("document size", Document_size_property, [Document_file::Size, Document_representation::Size]),
+];
+
+const TEXTS: &[Slot] = &[
+    ("detail level", Document_content_property::Detail_level),
+    ("geometry type", Document_content_property::Geometry_type),
+    ("geometry", Document_content_property::Geometry_type),
+    ("creating system", Document_creation_property::Creating_system),
+    ("creating interface", Document_creation_property::Creating_interface),
+    ("operating system", Document_creation_property::Operating_system),
+    ("data format", Document_format_property::Data_format),
+    ("document format", Document_format_property::Data_format),
+    ("character code", Document_format_property::Character_code),
+];
+
+const OBJECTS: &[Slot] = &[
+    ("language", Document_content_property::Languages),
+    ("real world scale", Document_content_property::Real_world_scale),
+    ("size format", Document_format_property::Size_format),
+    ("file size", Document_size_property::File_size),
+    ("page count", Document_size_property::Page_count),
+];
+
+/// Gives a document or file what its type has roles for. Returns the other items, which are ordinary values.
+pub fn map<'f>(
+    mapper: &mut Mapper<'f>,
+    subject: ObjectId,
+    representation: Entity<'f>,
+) -> Option<Vec<Entity<'f>>> {
+    let &(_, ty, roles) = KINDS.iter().find(|kind| is_named(representation, kind.0))?;
+    let role = roles.into_iter().find(|&role| mapper.draft.type_of(subject).has(role))?;
+    let property = mapper.reference(subject, role).unwrap_or_else(|| mapper.draft.root(ty).id());
+    let description = mapper.text(representation, "description");
+    mapper
+        .fill(representation, subject)
+        .set(role, property)
+        .note(&label(representation.text("name")), description);
+
+    for assignment in mapper.referrers(representation, "language_assignment", "items") {
+        let language = mapper.target(assignment, "assigned_class", Language);
+        if mapper.fill_slots(vec![property], OBJECTS, "language", language).is_empty() {
+            mapper.role(assignment);
+            mapper.mark(assignment);
+        }
+    }
+    Some(representation.entities("items").filter(|&item| !take(mapper, property, item)).collect())
+}
+
+fn take<'f>(mapper: &mut Mapper<'f>, property: ObjectId, item: Entity<'f>) -> bool {
+    let name = label(item.text("name"));
+    let text = item.only("descriptive_representation_item").and_then(|item| item.text("description"));
+    let left = if TEXTS.iter().any(|slot| slot.0 == name) {
+        mapper.fill_slots(vec![property], TEXTS, &name, text)
+    } else {
+        let object = match &*name {
+            "language" => {
+                text.map(|code| mapper.draft.shared(None, Language, &[(Language::Language_code, &code)]))
+            }
+            "size format" => item.only("planar_extent").map(|extent| size(mapper, extent)),
+            _ => values::value(mapper, item, None),
+        };
+        mapper.fill_slots(vec![property], OBJECTS, &name, object)
+    };
+    if left.is_empty() {
+        mapper.mark(item);
+    }
+    left.is_empty()
+}
+
+/// PLM Services 2.4.3.10
+fn size<'f>(mapper: &mut Mapper<'f>, extent: Entity<'f>) -> ObjectId {
+    let [width, height] = [("width", "size_in_x"), ("height", "size_in_y")]
+        .map(|(name, attribute)| Some(mapper.draft.number(name, extent.get(attribute).number()?, None)));
+    let density = values::number(mapper, extent, "density");
+    let name = extent.text("description");
+    let size = mapper
+        .root(extent, if name.is_some() { Named_size } else { Rectangular_size })
+        .set(Rectangular_size::Width, width)
+        .set(Rectangular_size::Height, height)
+        .set(Rectangular_size::Density, density)
+        .set(Named_size::Size, name)
+        .id();
+    mapper.bind(extent, size);
+    size
+}

@@ -1,0 +1,142 @@
+//! Documents and their assignment to product data (PLM Services 2.4.3, usage guide 5, 8, 10 and 11).
+
+use super::products::Products;
+use super::support::*;
+use crate::model::names::*;
+
+pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products<'f>) {
+    mapper
+        .each("product", |mapper, product| products.is_document(product).then(|| document(mapper, product)));
+    mapper.each("product_definition_formation", version);
+    mapper.each("product_definition", representation);
+    mapper.absorb("document_product_equivalence", equivalence);
+    mapper.each("document", plain_document);
+    mapper.each("document_relationship", relationship);
+}
+
+pub fn assign(mapper: &mut Mapper) {
+    mapper.absorb("document_reference", |mapper, reference| {
+        let document = mapper.target(reference, "assigned_document", PLM_object)?;
+        assignment(mapper, reference, document, None)
+    });
+    mapper.absorb("document_usage_constraint_assignment", partial_assignment);
+    for (ty, attribute) in [
+        ("product_definition_with_associated_documents", "documentation_ids"),
+        ("action_method_with_associated_documents", "documents"),
+    ] {
+        for holder in mapper.file.all(ty) {
+            associated_documents(mapper, holder, attribute);
+        }
+    }
+}
+
+fn document<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> ObjectId {
+    mapper
+        .root(entity, Document)
+        .text(Document::Document_id, "id")
+        .text(Document::Name, "name")
+        .text(Document::Description, "description")
+        .id()
+}
+
+fn version<'f>(mapper: &mut Mapper<'f>, formation: Entity<'f>) -> Option<ObjectId> {
+    let document = mapper.target(formation, "of_product", Document)?;
+    mapper
+        .child(formation, document, Document_version)
+        .text(Document_version::Id, "id")
+        .text(Document_version::Description, "description")
+        .done()
+}
+
+fn representation<'f>(mapper: &mut Mapper<'f>, definition: Entity<'f>) -> Option<ObjectId> {
+    let version = mapper.target(definition, "formation", Document_version)?;
+    let (ty, files) = if context_of(definition).starts_with("physical") {
+        (Physical_document, Physical_document::Component)
+    } else {
+        (Digital_document, Digital_document::File)
+    };
+    let kind =
+        definition.entity("frame_of_reference").and_then(|context| mapper.text(context, "description"));
+    mapper
+        .child(definition, version, ty)
+        .text(Document_representation::Id, "id")
+        .text(Document_representation::Description, "description")
+        .link(files, "documentation_ids")
+        .note("document type", kind)
+        .done()
+}
+
+/// Here the `document` only stands for a product, a version or a view (usage guide 10.1.2).
+fn equivalence<'f>(mapper: &mut Mapper<'f>, equivalence: Entity<'f>) -> Option<()> {
+    let managed = mapper.target(equivalence, "related_product", PLM_object)?;
+    let stand_in = equivalence.entity("relating_document").filter(|&document| !mapper.is_mapped(document))?;
+    mapper.take(stand_in, "kind");
+    mapper.bind(stand_in, managed);
+    Some(())
+}
+
+/// Such as a specification in AP203. It has one version, without an id.
+fn plain_document<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
+    let document = document(mapper, entity);
+    if let Some(kind) = stated(mapper.take(entity, "kind").and_then(|kind| kind.text("product_data_type"))) {
+        let name = Specific_document_classification::Classification_name;
+        let category = mapper.draft.shared(None, Specific_document_classification, &[(name, &kind)]);
+        mapper.draft.edit(category).set(Specific_document_classification::Associated_document, document);
+    }
+    Some(document)
+}
+
+fn relationship<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
+    let ends = ["relating_document", "related_document"];
+    if let [Some(relating), Some(_)] = ends.map(|end| mapper.target(relationship, end, Document_file)) {
+        return mapper.relate_by_id(relationship, relating, ends[1], "document relationship");
+    }
+    if let [Some(relating), Some(related)] = ends.map(|end| mapper.target(relationship, end, Document)) {
+        let [relating, related] =
+            [relating, related].map(|id| mapper.draft.shared(Some(id), Document_version, &[]));
+        return mapper.relate(relationship, relating, Document_version_relationship, related).done();
+    }
+    mapper.relationship(relationship, ends, &[Document_version_relationship, Document_structure])
+}
+
+fn partial_assignment<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<()> {
+    let constraint = mapper.take(entity, "assigned_document_usage")?;
+    let document = mapper.target(constraint, "source", PLM_object)?;
+    let words =
+        ["subject_element", "subject_element_value"].map(|attribute| stated(constraint.text(attribute)));
+    assignment(mapper, entity, document, Some(words.into_iter().flatten().collect::<Vec<_>>().join(": ")))
+}
+
+fn assignment<'f>(
+    mapper: &mut Mapper<'f>,
+    entity: Entity<'f>,
+    document: ObjectId,
+    portion: Option<String>,
+) -> Option<()> {
+    let role = mapper.role(entity).name;
+    let ty = if portion.is_some() { Partial_document_assignment } else { Document_assignment };
+    for object in mapper.listed(entity, "items") {
+        if let Some(owner) = mapper.owner_for(entity, object, ty) {
+            mapper
+                .child(entity, owner, ty)
+                .set(Document_assignment::Assigned_document, document)
+                .set(Document_assignment::Role, &role)
+                .set(Partial_document_assignment::Document_portion, &portion);
+        }
+    }
+    Some(())
+}
+
+/// A document's view has these as its files. Anything else has them assigned.
+fn associated_documents<'f>(mapper: &mut Mapper<'f>, holder: Entity<'f>, attribute: &str) -> Option<()> {
+    let object =
+        mapper.object(holder).filter(|&id| !mapper.draft.type_of(id).is_a(Document_representation))?;
+    let owner = mapper.owner_for(holder, object, Document_assignment)?;
+    for document in mapper.listed(holder, attribute) {
+        mapper
+            .child(holder, owner, Document_assignment)
+            .set(Document_assignment::Assigned_document, document)
+            .set(Document_assignment::Role, "description");
+    }
+    Some(())
+}

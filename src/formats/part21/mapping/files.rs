@@ -1,0 +1,139 @@
+//! External files, and where they are (PLM Services 2.4.3.5 and 2.4.3.9, usage guide 7 and 9.6).
+
+use super::support::*;
+use crate::draft::FileReference;
+use crate::model::names::*;
+
+const STEP_EXTENSIONS: &[&str] = &["stp", "step", "p21", "stpz", "stpx", "stpxz"];
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("document_file", file);
+}
+
+pub fn assign(mapper: &mut Mapper) {
+    mapper.absorb("external_identification_assignment", location);
+    for file in mapper.file.all("document_file") {
+        refer_to(mapper, file);
+    }
+}
+
+fn file<'f>(mapper: &mut Mapper<'f>, file: Entity<'f>) -> Option<ObjectId> {
+    let medium = mapper.take_referrer(file, "document_representation_type", "represented_document");
+    let ty = if medium.is_some_and(|medium| is_named(medium, "physical")) { Hardcopy } else { Digital_file };
+    let kind = stated(mapper.take(file, "kind").and_then(|kind| kind.text("product_data_type")));
+    let kind = kind.map(|name| {
+        mapper.draft.shared(
+            None,
+            Document_type_property,
+            &[(Document_type_property::Document_type_name, &name)],
+        )
+    });
+    let id = stated(file.text("id")).or_else(|| path(mapper, file).map(Text::from));
+    mapper
+        .root(file, ty)
+        .set(Document_file::File_id, id)
+        .set(Document_file::Document_file_type, kind)
+        .note("name", file.text("document.name"))
+        .note("description", file.text("document.description"))
+        .done()
+}
+
+fn location<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
+    mapper.role(assignment);
+    let source = mapper.take(assignment, "source").and_then(|source| source.text("source_id"));
+    let id = stated(assignment.text("assigned_id"));
+    for object in mapper.listed(assignment, "items") {
+        let ty = mapper.draft.type_of(object);
+        if ty.is_a(Document_file) {
+            let place = place(mapper, &source);
+            let values = [(External_file_id_and_location::External_id, &id as _)];
+            let location = mapper.draft.shared(Some(place), External_file_id_and_location, &values);
+            mapper.draft.edit(object).set(Document_file::External_id_and_location, location);
+        } else if ty.is_a(Document_representation) {
+            let place = place(mapper, &source);
+            mapper
+                .fill(assignment, object)
+                .set(Document_representation::Common_location, place)
+                .note("external id", id.as_ref());
+        } else if let Some(owner) = mapper.owner_for(assignment, object, Alias_identification) {
+            mapper
+                .child(assignment, owner, Alias_identification)
+                .set(Alias_identification::Alias_id, &id)
+                .set(Alias_identification::Description, stated(source.clone()));
+        }
+    }
+    Some(())
+}
+
+fn place(mapper: &mut Mapper, name: &Option<Text>) -> ObjectId {
+    mapper.draft.shared(
+        None,
+        Document_location_property,
+        &[(Document_location_property::Location_name, name)],
+    )
+}
+
+/// Exporters put the name into the assigned id, into the source, or only into the file's own id.
+fn path<'f>(mapper: &mut Mapper<'f>, file: Entity<'f>) -> Option<String> {
+    let assignments = mapper.referrers(file, "external_identification_assignment", "items");
+    let located = assignments.into_iter().find_map(|assignment| {
+        let source = stated(assignment.get("source").get("source_id").text());
+        match (source, stated(assignment.text("assigned_id"))) {
+            (Some(folder), Some(name)) if is_relative(&folder) && !folder.ends_with(&*name) => {
+                Some(format!("{}/{name}", folder.trim_end_matches(['/', '\\'])))
+            }
+            (source, name) => name.or(source).map(Text::into_owned),
+        }
+    });
+    located.or_else(|| stated(file.text("id")).filter(|id| id.contains('.')).map(Text::into_owned))
+}
+
+/// Any other folder is one on the sender's machine.
+fn is_relative(folder: &str) -> bool {
+    !folder.starts_with(['/', '\\']) && !folder.contains(':')
+}
+
+/// Tells the importer of a digital file, once for each view whose geometry or structure it holds.
+fn refer_to<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<()> {
+    let file = mapper.object_as(entity, Digital_file)?;
+    let path = path(mapper, entity)?;
+    let views =
+        if holds_a_model(mapper, entity, &path) { described_views(mapper, entity) } else { Vec::new() };
+    let definitions = if views.is_empty() { vec![None] } else { views.into_iter().map(Some).collect() };
+    let reference = |definition| FileReference { file, path: path.clone(), definition, line: entity.line() };
+    mapper.draft.notes().files.extend(definitions.into_iter().map(reference));
+    Some(())
+}
+
+fn holds_a_model<'f>(mapper: &mut Mapper<'f>, file: Entity<'f>, path: &str) -> bool {
+    let mut properties = mapper.referrers(file, "property_definition", "definition").into_iter();
+    properties.any(|property| is_named(property, "external definition"))
+        || label(file.get("kind").get("product_data_type").text()) == "geometry"
+        || STEP_EXTENSIONS.contains(&&*label(path.rsplit_once('.').map(|parts| parts.1)))
+}
+
+/// The views to which a file is assigned, by itself or within a managed document (usage guide 3.2.3).
+fn described_views<'f>(mapper: &mut Mapper<'f>, file: Entity<'f>) -> Vec<ObjectId> {
+    let mut documents = vec![file];
+    let mut views = Vec::new();
+    for holder in mapper.referrers(file, "product_definition_with_associated_documents", "documentation_ids")
+    {
+        views.push(holder);
+        for level in [Some(holder), holder.entity("formation"), super::products::product_of(holder)]
+            .into_iter()
+            .flatten()
+        {
+            let equivalences = mapper.referrers(level, "document_product_equivalence", "related_product");
+            documents.extend(
+                equivalences.iter().filter_map(|equivalence| equivalence.entity("relating_document")),
+            );
+        }
+    }
+    for document in documents {
+        let references = mapper.referrers(document, "document_reference", "assigned_document");
+        views.extend(references.iter().flat_map(|reference| reference.entities("items")));
+    }
+    views.sort();
+    views.dedup();
+    views.into_iter().filter_map(|view| mapper.object_as(view, Design_discipline_item_definition)).collect()
+}

@@ -1,0 +1,72 @@
+//! Tells what each `product` is: a part, a document, or a node of an abstract structure.
+
+use foldhash::{HashMap, HashSet};
+
+use super::abstract_structures;
+use super::support::*;
+
+/// What a file says of a product. Where it says several things, the last of these counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Claim {
+    AbstractView,
+    DocumentView,
+    Part,
+    DocumentCategory,
+}
+
+pub struct Products<'f>(HashMap<Entity<'f>, Claim>);
+
+impl<'f> Products<'f> {
+    pub fn of(mapper: &mut Mapper<'f>) -> Self {
+        let mut products = Self(HashMap::default());
+        let document_categories = document_categories(mapper);
+        for category in mapper.file.all("product_related_product_category") {
+            let claim = match &*label(category.text("name")) {
+                _ if document_categories.contains(&category) => Claim::DocumentCategory,
+                "part" | "raw material" | "tool" => Claim::Part,
+                _ => continue,
+            };
+            category.entities("products").for_each(|product| products.add(product, claim));
+        }
+        for definition in mapper.file.all("product_definition") {
+            let claim = match &*context_of(definition) {
+                context if abstract_structures::is_abstract(context) => Claim::AbstractView,
+                "digital document definition" | "physical document definition" => Claim::DocumentView,
+                _ => Claim::Part,
+            };
+            product_of(definition).into_iter().for_each(|product| products.add(product, claim));
+        }
+        products
+    }
+
+    fn add(&mut self, product: Entity<'f>, claim: Claim) {
+        let strongest = self.0.entry(product).or_insert(claim);
+        *strongest = claim.max(*strongest);
+    }
+
+    pub fn is_document(&self, product: Entity<'f>) -> bool {
+        matches!(self.0.get(&product), Some(Claim::DocumentView | Claim::DocumentCategory))
+    }
+
+    pub fn is_abstract(&self, product: Entity<'f>) -> bool {
+        self.0.get(&product) == Some(&Claim::AbstractView)
+    }
+}
+
+pub fn product_of(definition: Entity) -> Option<Entity> {
+    definition.get("formation").get("of_product").entity()
+}
+
+/// Those named `document`, and all below them.
+fn document_categories<'f>(mapper: &mut Mapper<'f>) -> HashSet<Entity<'f>> {
+    let mut found = HashSet::default();
+    let mut open: Vec<_> =
+        mapper.file.all("product_category").filter(|&top| is_named(top, "document")).collect();
+    while let Some(category) = open.pop() {
+        if found.insert(category) {
+            let below = mapper.referrers(category, "product_category_relationship", "category");
+            open.extend(below.iter().filter_map(|relationship| relationship.entity("sub_category")));
+        }
+    }
+    found
+}
