@@ -24,7 +24,10 @@ def declarations(schema: str) -> dict[str, tuple[list[str], list[str]]]:
         subtype_of = re.search(r"subtype\s+of\s*\(([^)]*)\)", head)
         explicit = re.split(r"\b(?:derive|inverse|unique|where)\b", body)[0]
         lists = [line.split(":")[0] for line in explicit.split(";") if "\\" not in line]
-        found[name] = (re.findall(r"\w+", subtype_of[1]) if subtype_of else [], re.findall(r"\w+", " ".join(lists)))
+        found[name] = (
+            re.findall(r"\w+", subtype_of[1]) if subtype_of else [],
+            re.findall(r"\w+", " ".join(lists)),
+        )
     return found
 
 

@@ -123,9 +123,8 @@ impl<'f> Walk<'_, 'f> {
                 Some(enlarged(frame(operator, units)?, operator))
             }
             _ => {
-                let placement = representations.transformation(entity).unwrap_or(Placement::IDENTITY);
-                let is_first = entity.entity("rep_1").as_ref() == representations.attached.get(&entity);
-                Some(if is_first { placement } else { placement.inverse() })
+                let attached = *representations.attached.get(&entity)?;
+                Some(representations.transformation(entity, attached).unwrap_or(Placement::IDENTITY))
             }
         }
     }

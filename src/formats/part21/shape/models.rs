@@ -142,7 +142,7 @@ fn relate<'f>(
     let related = model_of(mapper, link.entity("rep_1")?)?;
     let relating = model_of(mapper, link.entity("rep_2")?).filter(|&relating| relating != related)?;
     mapper.draft.at_line(link.line());
-    let placement = representations.transformation(link).map(|placement| {
+    let placement = representations.transformation(link, link.entity("rep_1")?).map(|placement| {
         mapper.take(link, "transformation_operator");
         mapper.draft.transformation(&placement)
     });

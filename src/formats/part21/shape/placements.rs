@@ -163,9 +163,9 @@ impl<'f> Placing<'_, 'f> {
             u8::from(self.representations.belongs(child, usage.child))
                 + u8::from(self.representations.belongs(parent, usage.parent))
         };
-        let placement = self.representations.transformation(relationship)?;
         // The child should come first, but SolidWorks and others list the parent first.
-        Some(if fit(second, first) > fit(first, second) { placement.inverse() } else { placement })
+        let child = if fit(second, first) > fit(first, second) { second } else { first };
+        self.representations.transformation(relationship, child)
     }
 
     fn place(&mut self, usage: Usage, placer: Entity<'f>, placement: Option<Placement>) -> Option<()> {

@@ -73,22 +73,29 @@ impl<'f> Representations<'f> {
         self.contexts.units_of(representation)
     }
 
-    /// Where a relationship with a transformation puts its `rep_1` in its `rep_2`.
-    pub fn transformation(&self, relationship: Entity<'f>) -> Option<Placement> {
+    /// Where a relationship with a transformation puts `inner`, one of its representations, in the other.
+    pub fn transformation(&self, relationship: Entity<'f>, inner: Entity<'f>) -> Option<Placement> {
         let operator = relationship.entity("transformation_operator")?;
-        let (inner, outer) = (relationship.entity("rep_1")?, relationship.entity("rep_2")?);
+        let (first, second) = (relationship.entity("rep_1")?, relationship.entity("rep_2")?);
+        let outer = if inner == first { second } else { first };
         if !operator.is_a("item_defined_transformation") {
-            let holder = if self.holds(inner, operator) { inner } else { outer };
-            return frame(operator, self.units(holder));
+            let holder = if self.holds(first, operator) { first } else { second };
+            let placement = frame(operator, self.units(holder))?;
+            return Some(if inner == first { placement } else { placement.inverse() });
         }
-        let (mut origin, mut target) =
-            (operator.entity("transform_item_1")?, operator.entity("transform_item_2")?);
-        // The items should be in the order of the representations. Not even the usage guide's example has them so.
+        let items = (operator.entity("transform_item_1")?, operator.entity("transform_item_2")?);
+        let (origin, target) = if inner == first { items } else { (items.1, items.0) };
+        let frames = |origin, target| frame(origin, self.units(inner)).zip(frame(target, self.units(outer)));
         let fit = |origin, target| u8::from(self.holds(inner, origin)) + u8::from(self.holds(outer, target));
-        if fit(target, origin) > fit(origin, target) {
-            (origin, target) = (target, origin);
-        }
-        Some(frame(target, self.units(outer))?.then(&frame(origin, self.units(inner))?.inverse()))
+        let (origin, target) = if fit(target, origin) <= fit(origin, target) {
+            frames(origin, target)?
+        } else {
+            // The order of the items contradicts the representations that hold them, as it does in the usage
+            // guide's own example. The holders decide, unless that leaves all of the motion to the child.
+            let (origin, target) = frames(target, origin)?;
+            if target.is_near(&Placement::IDENTITY) { (target, origin) } else { (origin, target) }
+        };
+        Some(target.then(&origin.inverse()))
     }
 
     /// Where a `mapped_item` puts its representation. `units` are those of the one that holds the item.

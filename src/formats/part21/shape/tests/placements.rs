@@ -37,6 +37,19 @@ fn every_order_of_representations_and_items_gives_one_placement() {
 }
 
 #[test]
+fn where_order_and_holders_disagree_a_lone_location_is_that_of_the_child() {
+    let cad = Cad::default();
+    let (location, identity) = (cad.at(X), cad.at(ORIGIN));
+    let (frame, pin) = (cad.part("frame", &[&identity]), cad.part("pin", &[&location]));
+    let operator = add!(cad, "ITEM_DEFINED_TRANSFORMATION('',$,{location},{identity})");
+    cad.link(
+        &cad.usage("1", &frame, &pin),
+        &cad.transformed(&frame.representation, &pin.representation, &operator),
+    );
+    assert_placed(&cad.load(), &[moved(X)]);
+}
+
+#[test]
 fn an_operator_may_mirror_but_its_scale_is_reported() {
     let cad = Cad::default();
     let (y, origin) = (cad.direction([0.0, -1.0, 0.0]), cad.point(Z));
