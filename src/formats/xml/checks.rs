@@ -35,12 +35,15 @@ pub fn first_forbidden(text: &str) -> Option<(usize, char)> {
 
 /// Namespaces in XML 1.0, 4: a local name, with or without a prefix.
 pub fn check_name(name: &str) -> Result<()> {
-    let is_part = |part: &str| part.starts_with(is_name_start) && part.chars().all(is_name_character);
-    if name.split_once(':').map_or_else(|| is_part(name), |(prefix, local)| is_part(prefix) && is_part(local))
-    {
+    if name.splitn(2, ':').all(is_local_name) {
         return Ok(());
     }
     fail(format_args!("\"{}\" is not a valid name", excerpt(name)))
+}
+
+/// Whether `text` is a name without a colon, as an `xs:ID` must be.
+pub fn is_local_name(text: &str) -> bool {
+    text.starts_with(is_name_start) && text.chars().all(is_name_character)
 }
 
 /// XML 1.0, 2.3, production 4.

@@ -3,6 +3,9 @@
 use std::fmt::{self, Debug, Display};
 use std::hash::{Hash, Hasher};
 
+use quick_xml::events::Event;
+use quick_xml::{Reader, XmlVersion};
+
 use super::{Document, Name, Node, Position, Positions, Span, XML_NAMESPACE, XSI_NAMESPACE};
 use crate::error::Error;
 
@@ -75,6 +78,21 @@ impl<'d> Element<'d> {
     /// The number of elements that start before this one.
     pub fn index(self) -> usize {
         self.index as usize
+    }
+
+    /// The namespace that a prefix, or the empty one, stands for here. It reads the start tags again.
+    pub fn namespace_for(self, prefix: &str) -> Option<String> {
+        let key = if prefix.is_empty() { "xmlns".to_owned() } else { format!("xmlns:{prefix}") };
+        let declared = std::iter::successors(Some(self), |element| element.parent()).find_map(|element| {
+            let (Event::Start(tag) | Event::Empty(tag)) =
+                Reader::from_str(element.source()).read_event().ok()?
+            else {
+                return None;
+            };
+            let declaration = tag.attributes().flatten().find(|attribute| attribute.key.0 == key)?;
+            Some(declaration.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned())
+        });
+        declared.filter(|uri| !uri.is_empty())
     }
 
     pub fn parent(self) -> Option<Self> {

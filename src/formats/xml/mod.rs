@@ -15,7 +15,8 @@ mod tests;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-pub use element::Element;
+pub use checks::is_local_name;
+pub use element::{Attribute, Element};
 pub use position::Position;
 
 use super::ReadOptions;
