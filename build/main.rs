@@ -1,5 +1,6 @@
-//! Derives the tables of `src/model` and the schemas that the server publishes from `xsd/`.
+//! Derives from `xsd/` the tables of `src/model` and the published schemas, and lists the conformance cases.
 
+mod cases;
 mod schema;
 mod served;
 mod tables;
@@ -8,12 +9,14 @@ use std::{env, error::Error, fs, path::Path};
 
 /// The schema that, with all it imports and includes, declares every model type.
 const ENTRY: &str = "extension_model.xsd";
+const CASES: &str = "conformance/cases";
 
 /// One schema per namespace.
 const SERVED: [&str; 4] = ["plm.xsd", "services.xsd", "extensions.xsd", "xml.xsd"];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=xsd");
+    println!("cargo::rerun-if-changed={CASES}");
     let schema = schema::Schema::read(Path::new("xsd"), ENTRY)?;
     let tables = tables::Tables::new(&schema)?;
     let out = env::var("OUT_DIR")?;
@@ -22,5 +25,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     for name in SERVED {
         fs::write(Path::new(&out).join(name), served::join(Path::new("xsd"), name)?)?;
     }
+    fs::write(Path::new(&out).join("cases.rs"), cases::table(Path::new(CASES))?)?;
     Ok(())
 }

@@ -3,6 +3,7 @@
 mod access;
 mod budget;
 mod cli;
+mod conformance;
 mod disk;
 mod draft;
 mod error;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Parser, Subcommand};
 
+use super::conformance::Conformance;
 use crate::import::{ConflictMode, DEFAULT_PROJECT, Options};
 
 /// Loads STEP files and answers OMG PLM Services queries
@@ -71,6 +72,8 @@ pub enum Command {
         #[arg(long)]
         extensions: bool,
     },
+    /// Test a PLM Services endpoint, of this server or another
+    Conformance(Conformance),
 }
 
 #[derive(Args)]

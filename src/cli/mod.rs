@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output; logs, warnings and progress to standard error.
 
 mod arguments;
+mod conformance;
 mod import;
 mod tree;
 
@@ -74,6 +75,7 @@ fn execute(arguments: Arguments) -> Result<ExitCode> {
                 Service::open_existing(&settings)?.query(&session, &query, &Budget::new(&settings.limits))?;
             print(|out| Writer::document(selection).write_to(out))
         }
+        Command::Conformance(command) => command.run(&settings.limits),
     }?;
     Ok(ExitCode::SUCCESS)
 }

@@ -1,3 +1,5 @@
 //! Tests of the real binary, through its command line and its ports. One crate, so that it links once.
 
+mod conformance;
 mod harness;
+mod xpath;

@@ -1,6 +1,8 @@
 //! `X_path` queries (PLM Services 3.10): XPath 1.0 over the XML form of a view, which is never written out.
 
 mod document;
+#[cfg(test)]
+mod equivalence;
 mod shortcuts;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,105 @@
+//! `plm conformance`: its flags, and the files that it reads and writes.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use crate::conformance::{self, Case, DATA_SET, Target};
+use crate::error::{Error, Result, nearest};
+use crate::limits::Limits;
+use crate::text::counted;
+
+#[derive(Args)]
+pub struct Conformance {
+    /// The address of PLM_connection_factory, or just http://HOST:PORT
+    #[arg(required_unless_present = "write_data")]
+    url: Option<String>,
+    /// Write the data set that the built-in cases expect into this folder, for a server to load
+    #[arg(long, value_name = "DIR", conflicts_with = "url")]
+    write_data: Option<PathBuf>,
+    /// Run the case files in this folder, not the built-in ones
+    #[arg(long, value_name = "DIR")]
+    cases: Option<PathBuf>,
+    /// Run only the cases of this conformance point; may be repeated
+    #[arg(long, value_name = "NAME")]
+    point: Vec<String>,
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// Connect as this user
+    #[arg(long, value_name = "NAME")]
+    user: Option<String>,
+    /// Read the password from the first line of standard input
+    #[arg(long)]
+    password_stdin: bool,
+    /// Another property for get_connection; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    property: Vec<(String, String)>,
+    /// A variable that cases need; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    set: Vec<(String, String)>,
+    /// Let a session go on at this host, if the server names it as the Location; may be repeated
+    #[arg(long, value_name = "HOST")]
+    allow_host: Vec<String>,
+}
+
+impl Conformance {
+    pub fn run(self, limits: &Limits) -> Result<()> {
+        if let Some(folder) = &self.write_data {
+            std::fs::create_dir_all(folder).map_err(|error| Error::invalid(error).at(folder.display()))?;
+            return DATA_SET.iter().try_for_each(|(name, content)| write(&folder.join(name), content));
+        }
+        let report = conformance::run(self.chosen_cases(limits)?, &self.target()?, limits)?;
+        super::print(|out| write!(out, "{report}"))?;
+        self.junit.iter().try_for_each(|file| write(file, &report.junit()))?;
+        match report.failures() {
+            0 => Ok(()),
+            count => Err(Error::invalid(format_args!("{} failed", counted(count, "case", "cases")))),
+        }
+    }
+
+    /// Never none, since a run of nothing would look like a success.
+    fn chosen_cases(&self, limits: &Limits) -> Result<Vec<Case>> {
+        let mut cases = match &self.cases {
+            Some(folder) => conformance::in_folder(folder, limits)?,
+            None => conformance::built_in(limits)?,
+        };
+        if let Some(folder) = self.cases.as_ref().filter(|_| cases.is_empty()) {
+            return Err(Error::invalid("no .xml file here holds a case").at(folder.display()));
+        }
+        let is_of = |case: &Case, point: &str| case.point.eq_ignore_ascii_case(point);
+        if let Some(point) = self.point.iter().find(|point| !cases.iter().any(|case| is_of(case, point))) {
+            let hint = nearest(point, cases.iter().map(|case| case.point.as_str()));
+            return Err(Error::invalid(format_args!("no case is of the point {point}{hint}")));
+        }
+        cases.retain(|case| self.point.is_empty() || self.point.iter().any(|point| is_of(case, point)));
+        Ok(cases)
+    }
+
+    fn target(&self) -> Result<Target> {
+        let user = self.user.clone().map(|name| ("user".to_owned(), name));
+        let password = self.password_stdin.then(read_password).transpose()?;
+        let password = password.map(|password| ("password".to_owned(), password));
+        Ok(Target {
+            url: self.url.clone().unwrap_or_default(),
+            properties: user.clone().into_iter().chain(password).chain(self.property.clone()).collect(),
+            variables: user.into_iter().chain(self.set.clone()).collect(),
+            allowed_hosts: self.allow_host.clone(),
+        })
+    }
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("it has no =")
+}
+
+fn read_password() -> Result<String> {
+    let line =
+        io::stdin().lines().next().ok_or_else(|| Error::invalid("standard input holds no password"))?;
+    line.map_err(|error| Error::invalid(error).at("standard input"))
+}
+
+fn write(file: &Path, content: &str) -> Result<()> {
+    std::fs::write(file, content).map_err(|error| Error::invalid(error).at(file.display()))
+}
