@@ -103,7 +103,7 @@ impl Finder<'_> {
             draft.edit(reference.file).set(Digital_file::Content_hash, hash.as_str());
             self.tried.push((folder.join(candidate), Some(hash)));
             if self.place.is_product_data(&found) {
-                draft.edit(reference.file).set(Digital_file::Loaded_as, "referenced file");
+                draft.edit(reference.file).assume(Digital_file::Loaded_as, "referenced file");
                 self.linked.push((found, reference.definition));
             }
             return Ok(());
