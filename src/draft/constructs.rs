@@ -142,6 +142,27 @@ impl Draft {
         self.describe(definition, property, list);
     }
 
+    /// Keeps a text for which the object's type has no role.
+    pub fn note(&mut self, object: ObjectId, name: &str, text: &str) {
+        self.child(object, Simple_string_value)
+            .set(Simple_string_value::Value_name, name)
+            .set(Simple_string_value::Value_type, "general")
+            .set(Simple_string_value::Value_specification, text);
+    }
+
+    /// Puts an object under a contract, by the standard's construct if the object can hold it.
+    pub fn put_under_contract(&mut self, object: ObjectId, contract: ObjectId, role: &str) -> ObjectId {
+        if self.type_of(object).role_for_child(Document_assignment).is_some() {
+            let mut assignment = self.child(object, Document_assignment);
+            assignment.set(Document_assignment::Assigned_document, contract);
+            assignment.set(Document_assignment::Role, role).id()
+        } else {
+            let mut assignment = self.child(contract, Contract_assignment);
+            assignment.set(Contract_assignment::Is_applied_to, object);
+            assignment.set(Contract_assignment::Role, role).id()
+        }
+    }
+
     /// Gives a local text its language, and its translations as pairs of language and text.
     pub fn translate(
         &mut self,
