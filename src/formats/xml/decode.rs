@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8};
 
 use super::Position;
 use crate::error::{Error, Result};
+use crate::formats::encoding::{Charset, unicode_form};
 
 /// How far into the bytes the declaration or the first tag is looked for.
 const START: usize = 4096;
@@ -13,11 +14,15 @@ const START: usize = 4096;
 /// The bytes themselves have the first word, then HTTP, then the declaration.
 pub fn message<'a>(bytes: &'a [u8], charset: Option<&str>) -> Result<Cow<'a, str>> {
     let (evident, bytes) = evident_encoding(bytes);
-    let encoding = match evident {
-        Some(encoding) => encoding,
-        None => charset.or_else(|| declared_label(bytes)).map_or(Ok(UTF_8), named)?,
+    let charset = match evident {
+        Some(encoding) => Charset::Standard(encoding),
+        // Text that was saved again as UTF-8 often still says that it is UTF-16, and `named` knows that.
+        None => charset.or_else(|| declared_label(bytes)).map_or(Ok(Charset::UTF_8), Charset::named)?,
     };
-    decode(bytes, encoding)
+    match charset {
+        Charset::Standard(encoding) => decode(bytes, encoding),
+        Charset::Dos(_) => Ok(charset.decode(bytes)),
+    }
 }
 
 /// The text, and a warning if its encoding was guessed.
@@ -26,17 +31,16 @@ pub fn file<'a>(bytes: &'a [u8], chosen: Option<&str>) -> Result<(Cow<'a, str>, 
         Ok(text) => return Ok((text, None)),
         Err(error) => error,
     };
-    if evident_encoding(bytes).0.is_some() || is_cut_utf8(bytes) {
+    if unicode_form(bytes).is_some() || is_cut_utf8(bytes) {
         return Err(error);
     }
     if let Some(label) = chosen {
-        return Ok((decode(bytes, named(label)?)?, None));
+        return Ok((Charset::named(label)?.decode(bytes), None));
     }
-    let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
-    detector.feed(bytes, true);
-    let guess = detector.guess(None, chardetng::Utf8Detection::Allow);
-    let warning = format!("the text was read as {}, which is a guess; --encoding overrides it", guess.name());
-    Ok((decode(bytes, guess)?, Some(warning)))
+    let texts = bytes.split(|byte| matches!(byte, b'<' | b'>' | b'"')).filter(|text| !text.is_ascii());
+    let guess = if str::from_utf8(bytes).is_ok() { Charset::UTF_8 } else { Charset::guess(texts) };
+    let warning = format!("the text was read as {guess}, which is a guess; --encoding overrides it");
+    Ok((guess.decode(bytes), Some(warning)))
 }
 
 /// The first characters, good enough to tell XML from other formats.
@@ -47,24 +51,13 @@ pub fn start(bytes: &[u8]) -> Cow<'_, str> {
 
 /// What a byte-order mark or the zero bytes of UTF-16 show, and the bytes after the mark.
 fn evident_encoding(bytes: &[u8]) -> (Option<&'static Encoding>, &[u8]) {
-    match (Encoding::for_bom(bytes), bytes) {
-        (Some((encoding, mark)), _) => (Some(encoding), &bytes[mark..]),
-        (None, [1..=0x7f, 0, ..]) => (Some(UTF_16LE), bytes),
-        (None, [0, 1..=0x7f, ..]) => (Some(UTF_16BE), bytes),
-        (None, _) => (None, bytes),
-    }
+    unicode_form(bytes).map_or((None, bytes), |(encoding, mark)| (Some(encoding), &bytes[mark..]))
 }
 
 fn declared_label(bytes: &[u8]) -> Option<&str> {
     let rest = bytes[..bytes.len().min(START)].trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = str::from_utf8(&rest[..memchr::memchr(b'>', rest)?]).ok()?;
     declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
-}
-
-/// For bytes that are not UTF-16. Text that was saved again as UTF-8 often still says that it is.
-fn named(label: &str) -> Result<&'static Encoding> {
-    let encoding = Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding);
-    encoding.ok_or_else(|| Error::invalid(format_args!("the encoding {label:?} is not known")))
 }
 
 fn is_cut_utf8(bytes: &[u8]) -> bool {

@@ -117,6 +117,7 @@ fn every_encoding_gives_the_same_text() {
         declared("utf-16").into_bytes(),
         format!("\u{feff}{}", declared("ISO-8859-1")).into_bytes(),
         encoding_rs::WINDOWS_1252.encode(&declared("ISO-8859-1")).0.into_owned(),
+        b"<?xml version='1.0' encoding='IBM850'?><a>Gr\x94\xe1e</a>".to_vec(),
         utf16(&declared("UTF-16"), u16::to_le_bytes),
         utf16(&declared("UTF-16"), u16::to_be_bytes),
         utf16("\u{feff}<a>Größe</a>", u16::to_le_bytes),
