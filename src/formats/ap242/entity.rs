@@ -143,6 +143,11 @@ impl<'d> Entity<'d> {
         self.get(name)?.as_text()
     }
 
+    /// The same, without counting the attribute as read.
+    pub fn peek(self, name: &str) -> Option<&'d str> {
+        self.at(self.element.child(name)?).as_text()
+    }
+
     /// The text of each class in a list.
     pub fn texts(self, name: &str) -> Vec<&'d str> {
         self.attributes(name).flat_map(Self::children).filter_map(Self::as_text).collect()
@@ -161,7 +166,10 @@ impl<'d> Entity<'d> {
                 }
                 _ if element.attribute("uidRef").is_some() => {
                     let named = at.resolved()?.consume();
-                    ["Id", "Name", "Class", "Individual"].into_iter().find_map(|name| named.get(name))?
+                    ["Id", "Name", "Class", "Individual"]
+                        .into_iter()
+                        .find_map(|name| named.element.child(name))
+                        .map(|name| named.at(name))?
                 }
                 _ if element.name() == "Descriptor" => at.get("Text")?,
                 (_, Some(first)) => first,

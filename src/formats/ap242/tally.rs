@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::entity::Entity;
 use super::source::Source;
-use crate::draft::{Fate, Notes};
+use crate::draft::{Fate, Notes, is_unstated};
 
 /// Families that hold nothing but shape and presentation.
 const GEOMETRY: [&str; 7] = [
@@ -36,11 +36,13 @@ pub fn count(source: &Source, notes: &mut Notes) {
 }
 
 fn fate(entity: Entity) -> Fate {
+    let is_geometry = |holder: Entity| GEOMETRY.contains(&holder.family());
+    // What is assigned to a piece of geometry is product data all the same.
+    let is_product_data = entity.family().ends_with("Assignment") && !is_geometry(entity);
     if entity.state().is_mapped.get() {
         Fate::Mapped
-    } else if !entity.family().ends_with("Assignment") || GEOMETRY.contains(&entity.family()) {
-        let is_geometry = entity.lineage().any(|holder| GEOMETRY.contains(&holder.family()));
-        if is_geometry { Fate::Geometry } else { Fate::NotMapped }
+    } else if !is_product_data && entity.lineage().any(is_geometry) {
+        Fate::Geometry
     } else {
         Fate::NotMapped
     }
@@ -54,6 +56,6 @@ fn is_lost(attribute: Entity) -> bool {
         && !attribute.children().any(is_entity)
         && std::iter::once(attribute.element).chain(attribute.element.descendants()).any(|element| {
             let stated = element.attribute("uidRef").or(element.attribute("id")).unwrap_or(element.text());
-            !matches!(stated.trim(), "" | "/NULL")
+            !is_unstated(stated)
         })
 }

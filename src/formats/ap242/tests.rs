@@ -240,7 +240,9 @@ fn an_order_with_no_activity_keeps_its_requests() {
 fn a_reference_into_a_missing_file_keeps_what_refers_to_it() {
     let (data, notes) = load(&fixture("nested/gasket").replace("order.stpx", "gone.stpx"));
     assert_eq!(texts(&data, Activity_element, Activity_element::Role), ["constraint", "output"]);
-    assert!(matches!(&warnings(&notes)[..], [only] if only.ends_with("is not found in \"gone.stpx\"")));
+    assert!(
+        matches!(&warnings(&notes)[..], [only] if only.ends_with("is not found in the file \"gone.stpx\""))
+    );
 }
 
 #[test]

@@ -24,9 +24,7 @@ pub fn map(mapper: &mut Mapper) {
         let approval = mapper.target(entity, "AssignedApproval", Approval)?;
         mapper.apply(entity, approval, Approval::Is_applied_to)
     });
-    mapper.each("DocumentAssignment", |mapper, entity| document(mapper, entity, "AssignedDocument"));
-    mapper
-        .each("CertificationAssignment", |mapper, entity| document(mapper, entity, "AssignedCertification"));
+    mapper.children("DocumentAssignment", Document_assignment, &[]);
     mapper.each("ProjectAssignment", project);
     mapper.each("EventAssignment", event);
 }
@@ -40,13 +38,6 @@ fn in_role<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, owner: ObjectId, ty:
     let values = [(ty.role("Role")?, &role as _), (ty.role("Description")?, &description as _)];
     let assignment = mapper.draft.shared(Some(owner), ty, &values);
     Some(mapper.draft.edit(assignment).set(list, subject).id())
-}
-
-fn document<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Option<ObjectId> {
-    let role = Document_assignment::Assigned_document;
-    let document = mapper.object_for(entity, entity.member(attribute)?, |ty| role.accepts(ty))?;
-    let assignment = mapper.nested(entity, Document_assignment, &[])?;
-    Some(mapper.draft.edit(assignment).set(role, document).id())
 }
 
 fn project<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {

@@ -76,12 +76,7 @@ fn method<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
 fn activity<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let activity = mapper.root(entity, Activity, &[])?;
     if let Some(version) = entity.text("VersionId") {
-        mapper
-            .draft
-            .child(activity, Simple_string_value)
-            .set(Simple_string_value::Value_name, "version id")
-            .set(Simple_string_value::Value_type, "identification")
-            .set(Simple_string_value::Value_specification, version);
+        mapper.draft.note(activity, "version id", version);
     }
     Some(activity)
 }
@@ -176,7 +171,7 @@ fn order_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<O
 fn request_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Option<ObjectId> {
     let (request, host) = (mapper.target(entity, attribute, Work_request)?, mapper.host(entity)?);
     // Any other role is lost, and stays unread so that the tally says so.
-    if entity.element.child("Role").is_some_and(|role| role.source().contains(">controlled<")) {
+    if entity.peek("Role") == Some("controlled") {
         entity.imply(&["Role"]);
     }
     if mapper.draft.type_of(host) != Activity {

@@ -1,4 +1,4 @@
-//! Classes, classifications and security classifications.
+//! Classes, classifications, security classifications and certifications.
 
 use super::nested;
 use crate::formats::ap242::entity::Entity;
@@ -6,8 +6,9 @@ use crate::formats::ap242::mapper::Mapper;
 use crate::graph::ObjectId;
 use crate::model::names::*;
 
-/// The `Role` of the association that gives an object its security level.
-const SECURITY_ROLE: &str = "security classification";
+/// The model has no security levels or certifications, so each kind is a system of classes.
+const SECURITY: &str = "security classification";
+const CERTIFICATION: &str = "certification";
 
 pub fn map(mapper: &mut Mapper) {
     mapper.roots("ExternalClassSystem", Classification_system, &[]);
@@ -22,20 +23,21 @@ pub fn map(mapper: &mut Mapper) {
         Some(hierarchy.set(General_classification_hierarchy::Sub_classification, subset).id())
     });
     mapper.each("ClassAttribute", |mapper, entity| {
-        // The model allows values only as those of a property, so these count as not mapped.
+        // The model allows only values that a property has, so these count as not mapped.
         entity.imply(&["AllowedValues"]);
         let attribute = mapper.root(entity, Classification_attribute, &[])?;
         mapper.apply(entity, attribute, Classification_attribute::Associated_classification)
     });
     mapper.each("Classification", |mapper, entity| {
-        let role = entity.get("Role");
-        if nested::is_stub_mark(entity) {
-            return Some(role);
+        // The role goes into each association.
+        entity.imply(&["Role"]);
+        if !nested::is_stub_mark(entity) {
+            entity.bind(class(mapper, entity, "Class")?);
         }
-        entity.bind(class(mapper, entity, "Class")?);
-        Some(role)
+        Some(())
     });
-    mapper.each("SecurityClassification", security_level);
+    mapper.each("SecurityClassification", |mapper, entity| class_in(mapper, entity, SECURITY, "Level"));
+    mapper.each("Certification", |mapper, entity| class_in(mapper, entity, CERTIFICATION, "Name"));
 }
 
 pub fn map_assignments(mapper: &mut Mapper) {
@@ -49,10 +51,25 @@ pub fn map_assignments(mapper: &mut Mapper) {
         }
     }
     mapper.each("SecurityClassificationAssignment", |mapper, entity| {
-        let level = mapper.target(entity, "AssignedSecurityClassification", General_classification)?;
-        let subject = mapper.subject(entity, Classification_association::Classified_element)?;
-        Some(entity.bind(associate(mapper, level, subject, Some(SECURITY_ROLE))))
+        let name = entity.member("AssignedSecurityClassification")?.text("Id");
+        assignment(mapper, entity, "AssignedSecurityClassification", name.unwrap_or(SECURITY))
     });
+    mapper.each("CertificationAssignment", |mapper, entity| {
+        let role =
+            entity.text("Role").or_else(|| entity.member("AssignedCertification")?.text("CertificationType"));
+        assignment(mapper, entity, "AssignedCertification", role.unwrap_or(CERTIFICATION))
+    });
+}
+
+fn assignment<'d>(
+    mapper: &mut Mapper<'d>,
+    entity: Entity<'d>,
+    attribute: &str,
+    role: &str,
+) -> Option<ObjectId> {
+    let class = mapper.target(entity, attribute, General_classification)?;
+    let subject = mapper.subject(entity, Classification_association::Classified_element)?;
+    Some(entity.bind(associate(mapper, class, subject, Some(role))))
 }
 
 /// The class that an attribute refers to, or the one with the id that it gives.
@@ -68,16 +85,17 @@ fn class<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Op
     ))
 }
 
-/// The level is a class in a system that has the id of the classification: `export license relevance`, `yes`.
-fn security_level<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let system =
-        mapper.draft.shared(None, Classification_system, &[(Classification_system::Id, &entity.text("Id"))]);
+/// The class of a system whose id is the text of an attribute.
+fn class_in(mapper: &mut Mapper, entity: Entity, system: &str, attribute: &str) -> Option<ObjectId> {
+    let system = mapper.draft.shared(None, Classification_system, &[(Classification_system::Id, &system)]);
     let values = [
-        (General_classification::Id, &entity.text("Level") as _),
-        (General_classification::Description, &entity.text("Description") as _),
+        (General_classification::Id, &entity.text(attribute) as _),
         (General_classification::Used_classification_system, &system as _),
     ];
-    Some(entity.bind(mapper.draft.shared(None, General_classification, &values)))
+    let class = mapper.draft.shared(None, General_classification, &values);
+    let is_new = mapper.draft.value(class, General_classification::Description).is_none();
+    let description = is_new.then(|| entity.text("Description"));
+    Some(entity.bind(mapper.draft.edit(class).set(General_classification::Description, description).id()))
 }
 
 /// Classes `object`, which stands for `entity`.

@@ -27,16 +27,7 @@ pub fn map_assignments(mapper: &mut Mapper) {
 fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let (host, contract) = (mapper.host(entity)?, mapper.target(entity, "AssignedContract", Contract)?);
     let role = entity.text("Role").unwrap_or(CONTROLLED_BY);
-    Some(if mapper.draft.type_of(host).role_for_child(Document_assignment).is_some() {
-        let mut assignment = mapper.draft.child(host, Document_assignment);
-        assignment
-            .set(Document_assignment::Assigned_document, contract)
-            .set(Document_assignment::Role, role)
-            .id()
-    } else {
-        let mut assignment = mapper.draft.child(contract, Contract_assignment);
-        assignment.set(Contract_assignment::Is_applied_to, host).set(Contract_assignment::Role, role).id()
-    })
+    Some(mapper.draft.put_under_contract(host, contract, role))
 }
 
 fn party<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {

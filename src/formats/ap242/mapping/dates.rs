@@ -1,9 +1,25 @@
-//! Dates and durations.
+//! Dates, durations and events.
 
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
 use crate::graph::ObjectId;
 use crate::model::names::*;
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("Event", event);
+}
+
+/// An event has no dates of its own in the model, so they are assigned to it.
+fn event<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let event = mapper.root(entity, Event_reference, &[])?;
+    for (attribute, role) in [("ActualStartDate", "actual"), ("PlannedStartDate", "planned")] {
+        if let Some(date) = entity.get(attribute).and_then(|value| date(mapper, value)) {
+            let mut assignment = mapper.draft.child(date, Date_time_assignment);
+            assignment.set(Date_time_assignment::Role, role).set(Date_time_assignment::Is_applied_to, event);
+        }
+    }
+    Some(event)
+}
 
 /// An `xs:dateTime` or a date alone. The time keeps its zone.
 pub fn date(mapper: &mut Mapper, value: Entity) -> Option<ObjectId> {

@@ -1,4 +1,4 @@
-//! Documents, files and their properties. A certification is a document too.
+//! Documents, files and their properties.
 
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
@@ -9,11 +9,7 @@ pub fn map(mapper: &mut Mapper) {
     mapper.roots("FormatProperty", Document_format_property, &[]);
     mapper.roots("CreationProperty", Document_creation_property, &[]);
     mapper.each("File", file);
-    mapper.each("Document", |mapper, entity| document(mapper, entity, &entity.texts("DocumentTypes")));
-    mapper.each("Certification", |mapper, entity| {
-        let types = Vec::from_iter(["certification"].into_iter().chain(entity.text("CertificationType")));
-        document(mapper, entity, &types)
-    });
+    mapper.each("Document", document);
     mapper.each("DocumentVersion", |mapper, entity| {
         let version = mapper.nested(entity, Document_version, &[])?;
         mapper.depute_for_owner(version)
@@ -25,9 +21,9 @@ pub fn map(mapper: &mut Mapper) {
     mapper.children("DocumentDefinitionRelationship", Document_structure, &[]);
 }
 
-fn document<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, types: &[&str]) -> Option<ObjectId> {
+fn document<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let document = mapper.root(entity, Document, &[("Id", Document::Document_id)])?;
-    types.iter().for_each(|name| classify(mapper, document, name));
+    entity.texts("DocumentTypes").iter().for_each(|name| classify(mapper, document, name));
     Some(document)
 }
 

@@ -1,5 +1,8 @@
 //! When, and for which units or variants, an object is valid.
 
+use jiff::Span;
+use jiff::civil::Date;
+
 use super::configuration;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
@@ -100,7 +103,7 @@ fn variant<'d>(mapper: &mut Mapper<'d>, assignment: Entity<'d>, host: ObjectId) 
 fn configured_assembly<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<()> {
     let design = configuration::holder(mapper, entity, "ResolvedConfiguration", Product_design)?;
     let domain = entity.member("EffectivityDomain")?;
-    let date = |name| domain.text(name).and_then(|text| text.split('T').next());
+    let days = days(domain);
     let (ty, values) = match Bounds::of(domain) {
         Bounds::Serial { start, end } => (
             Serial_configuration,
@@ -112,13 +115,14 @@ fn configured_assembly<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Optio
         Bounds::Lot { id, size } => {
             (Lot_configuration, [(Lot_configuration::Lot_id, id), (Lot_configuration::Lot_size, size)])
         }
-        Bounds::Dates => (
-            Dated_configuration,
-            [
-                (Dated_configuration::Start_date, date("StartDefinition")),
-                (Dated_configuration::End_date, date("EndDefinition")),
-            ],
-        ),
+        Bounds::Dates => {
+            let Some((start, end)) = &days else {
+                entity.warn("an effectivity of a design needs serial numbers, a lot or dates");
+                return None;
+            };
+            let end = (Dated_configuration::End_date, end.as_deref());
+            (Dated_configuration, [(Dated_configuration::Start_date, *start), end])
+        }
     };
     for element in
         ["ConfiguredElement", "ConfiguredElements"].into_iter().flat_map(|name| entity.members(name))
@@ -131,4 +135,20 @@ fn configured_assembly<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Optio
         values.iter().for_each(|&(role, value)| _ = edit.set(role, value));
     }
     Some(())
+}
+
+/// The first and the last day. There are none if an event bounds the effectivity, or if nothing does.
+fn days(effectivity: Entity<'_>) -> Option<(Option<&str>, Option<String>)> {
+    let day = |name| match effectivity.get(name) {
+        Some(bound) => bound.text("DateTimeString")?.split('T').next().map(Some),
+        None => Some(None),
+    };
+    let (start, end) = (day("StartDefinition")?, day("EndDefinition")?);
+    let end = match (start, end, effectivity.text("EffectivityPeriod")) {
+        (Some(start), None, Some(period)) => {
+            Some(start.parse::<Date>().ok()?.checked_add(period.parse::<Span>().ok()?).ok()?.to_string())
+        }
+        _ => end.map(str::to_owned),
+    };
+    (start.is_some() || end.is_some()).then_some((start, end))
 }

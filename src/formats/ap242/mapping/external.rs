@@ -69,11 +69,13 @@ pub fn map(mapper: &mut Mapper, options: ReadOptions) {
                     reference.warn(format_args!("a reference to {family} in another file cannot be followed"))
                 }
                 Some(_) if found.is_none() => {
-                    reference.warn(format_args!("{family} {name:?} is not found in {path:?}"))
+                    reference.warn(format_args!("{family} {name:?} is not found in the file {path:?}"))
                 }
                 Some(_) => {}
             }
-            stub.map(|stub| reference.bind(stub));
+            if let Some(stub) = stub {
+                reference.bind(stub);
+            }
         }
         if let Some(first) = references.first().filter(|_| !path.is_empty()) {
             let file = mapper.draft.root(Digital_file).set(Digital_file::File_id, path).id();

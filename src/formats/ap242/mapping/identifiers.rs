@@ -1,5 +1,6 @@
 //! The id of an object, the organization that owns that id, and its further ids.
 
+use crate::draft::is_unstated;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
 use crate::graph::ObjectId;
@@ -51,9 +52,8 @@ pub fn context(identifier: Entity<'_>) -> Option<Entity<'_>> {
 pub fn organization(context: Entity<'_>) -> Option<Entity<'_>> {
     let organization =
         context.twins().flat_map(Entity::lineage).find(|entity| entity.family() == "Organization")?;
-    // Asking by `text` would count the attributes as read before they are copied.
-    let mut names = organization.children().filter(|child| matches!(child.element.name(), "Id" | "Name"));
-    names.any(|name| name.as_text().is_some_and(|text| !matches!(text, "" | "/NULL"))).then_some(organization)
+    let is_stated = |name| organization.peek(name).is_some_and(|text| !is_unstated(text));
+    (is_stated("Id") || is_stated("Name")).then_some(organization)
 }
 
 /// Only objects that stand by themselves have an id owner. The others are known through their own owner.

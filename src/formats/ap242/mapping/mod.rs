@@ -34,6 +34,7 @@ pub fn map(mapper: &mut Mapper, options: ReadOptions) {
     people::map_organizations(mapper);
     external::map(mapper, options);
     people::map(mapper);
+    dates::map(mapper);
     units::map(mapper);
     properties::map_definitions(mapper);
     classes::map(mapper);

@@ -18,7 +18,6 @@ pub fn map(mapper: &mut Mapper) {
     mapper.each("AddressAssignment", address_assignment);
     mapper.each("Approval", approval);
     mapper.children("ApprovalRelationship", Approval_relationship, &[]);
-    mapper.roots("Event", Event_reference, &[]);
 }
 
 fn organization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {

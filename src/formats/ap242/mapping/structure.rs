@@ -1,6 +1,6 @@
 //! Occurrences, and the usages that put them into assemblies.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{placements, properties};
 use crate::formats::ap242::entity::Entity;
@@ -19,8 +19,9 @@ pub fn map(mapper: &mut Mapper) {
         usage(mapper, entity, parent, instance)
     });
     mapper.each("PartViewRelationship", view_usage);
+    let mut walked = HashSet::default();
     for entity in mapper.source.family("Occurrence").filter(|entity| entity.has("UpperUsage")) {
-        assembly_context(mapper, entity, &mut assemblies);
+        assembly_context(mapper, entity, &mut assemblies, &mut walked);
     }
     mapper.each("OccurrenceRelationship", |mapper, entity| {
         let is_replacement = entity.has("UsageContext");
@@ -93,13 +94,15 @@ fn usage<'d>(
             placement.zip(child).map(|(placement, child)| mapper.draft.placement(parent, child, &placement));
         mapper.draft.edit(usage).set(Assembly_component_relationship::Placement, placed);
     }
+    if ty == Assembly_component_relationship {
+        mapper.draft.note(usage, "usage", "promissory");
+    }
     mapper.depute(usage, instance);
     Some(mapper.fill(entity, usage, &[]))
 }
 
 fn usage_type(entity: Entity) -> TypeId {
-    let says_so =
-        || entity.element.child("RelationType").is_some_and(|ty| ty.source().contains("next assembly"));
+    let says_so = || entity.peek("RelationType") == Some("next assembly occurrence");
     match entity.kind() {
         "PromissoryAssemblyOccurrenceUsage" | "PromissoryAssemblyViewUsage" => {
             Assembly_component_relationship
@@ -135,12 +138,17 @@ fn view_usage<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectI
 /// The context of a specified instance is the assembly that uses the topmost of its upper usages.
 ///
 /// `assemblies` has that of each instance in a usage, and learns that of each specified one on the way.
-fn assembly_context(mapper: &mut Mapper, entity: Entity, assemblies: &mut HashMap<ObjectId, ObjectId>) {
+fn assembly_context(
+    mapper: &mut Mapper,
+    entity: Entity,
+    assemblies: &mut HashMap<ObjectId, ObjectId>,
+    walked: &mut HashSet<usize>,
+) {
     let mut path = Vec::new();
     let mut next = Some(entity);
     while let Some(occurrence) = next.filter(|occurrence| occurrence.has("UpperUsage")) {
         // A step that was taken before ends the walk, be it part of a circle or of a finished path.
-        if occurrence.state().is_read.replace(true) {
+        if !walked.insert(occurrence.element.index()) {
             break;
         }
         path.extend(occurrence.object());
