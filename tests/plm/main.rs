@@ -3,4 +3,7 @@
 mod ap242;
 mod conformance;
 mod harness;
+mod soap;
+mod soap_client;
+mod soap_http;
 mod xpath;
