@@ -44,6 +44,7 @@ fn positions_count_along_the_axis() {
         ("//@size/following-sibling::node()", ""),
         ("//n[0] | //n[1.5] | //comment() | //processing-instruction('p')", ""),
         ("id(//see)/@uid", "a,c"),
+        ("id('b a')[1]/@uid", "a"),
         ("//n[lang('DE')]", "1,2,x"),
     ]);
 }

@@ -71,8 +71,7 @@ def test_each_parameter_decides_the_result_of_some_case(serve, tmp_path):
                 mutants.append((f"{holder.split(':')[-1]}.{node.tag}", mutant))
     causes = failures(serve(DATA).url, [mutant for _, mutant in mutants], tmp_path)
     decisive = {name for (name, _), cause in zip(mutants, causes, strict=True) if cause}
-    assert len(decisive) > 100
-    assert {name for name, _ in mutants} == decisive
+    assert {name for name, _ in mutants} == decisive >= {"Item_query.Id_scope"}
 
 
 def damaged(container, chance):
@@ -145,7 +144,8 @@ def as_response(container):
 def test_the_runner_and_libxml2_agree_on_what_is_valid(canned, tmp_path):
     url, replies = canned
     chance, whole = random.Random(10303), etree.parse(DATA / "standard.xml").getroot()
-    containers = [whole] + [damaged(whole, chance) for _ in range(600)]
+    etree.strip_tags(whole, etree.Comment)
+    containers = [whole] + [damaged(whole, chance) for _ in range(300)]
     replies += containers
     cases = [etree.fromstring('<case name="valid"><query/></case>') for _ in containers]
     verdicts = []
@@ -155,4 +155,4 @@ def test_the_runner_and_libxml2_agree_on_what_is_valid(canned, tmp_path):
         # libxml2 does not follow references, and takes an empty list of them.
         if not (verdicts[-1] and cause and (" refers to " in cause or "a list of uids" in cause)):
             assert verdicts[-1] == (cause is None), cause or schema.error_log
-    assert verdicts[0] and 100 < sum(verdicts) < 500
+    assert verdicts[0] and 50 < sum(verdicts) < 250

@@ -32,6 +32,8 @@ class Judge:
         whole = session.query(query("X_path", Expression="/"))
         self.uids = list(whole.objects)
         self.plain = with_ids(whole.root)
+        # The envelope's prefixes are no part of the container.
+        etree.cleanup_namespaces(whole.document, keep_ns_prefixes=list(NAMESPACES))
         self.qualified = with_ids(whole.document)
 
     def compare(self, expression):
@@ -46,7 +48,8 @@ class Judge:
 
         # A reply also holds what its objects need, which could hide a difference. These counts cannot.
         both = f"{objects} | id('{' '.join(uids)}')"
-        same = f"count({expression}) = {count} and count({objects}) = {len(uids)} and count({both}) = {len(uids)}"
+        counts = [(expression, count), (objects, len(uids)), (both, len(uids))]
+        same = " and ".join(f"count({nodes}) = {number}" for nodes, number in counts)
         assert self.select(f"/*/*[1][{same}]").objects, expression
         return count
 

@@ -15,9 +15,9 @@
   <case name="Effectivity_context and Version_id">
     <query xsi:type="svc:Effectivity_query">
       <Effectivity_context>production</Effectivity_context>
-      <Version_id>2</Version_id>
+      <Version_id>1</Version_id>
     </query>
-    <values of="//Effectivity/Version_id">2</values>
+    <values of="//Effectivity/Id">EFF-1</values>
   </case>
 
   <case name="the slips of the examples">

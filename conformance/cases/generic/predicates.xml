@@ -178,6 +178,20 @@
     <values of="//Item/Id">BIKE, HUB, TRAILER, WHEEL</values>
   </case>
 
+  <case name="Relationship_predicate with a declaring type">
+    <query xsi:type="svc:Location_path">
+      <First_step>
+        <Predicate xsi:type="svc:Type_predicate"><Type_name>Item_version</Type_name></Predicate>
+        <Predicate xsi:type="svc:Relationship_predicate">
+          <Role_name>Is_applied_to</Role_name>
+          <Role_declaring_type_name>Approval</Role_declaring_type_name>
+          <Inverse>true</Inverse>
+        </Predicate>
+      </First_step>
+    </query>
+    <values of="//Item/Id">BIKE, WHEEL</values>
+  </case>
+
   <case name="Alternative_predicate">
     <query xsi:type="svc:Location_path">
       <First_step>
