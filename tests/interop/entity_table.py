@@ -13,6 +13,8 @@ PREAMBLE = """\
 file_description::description implementation_level
 file_name::name time_stamp author organization preprocessor_version originating_system authorization
 file_schema::schema_identifiers
+# From the drafts of AP214, which some exporters still write.
+product_type:product_related_product_category:
 """
 
 

@@ -59,7 +59,7 @@ fn complex_product<'m, 'f>(mapper: &'m mut Mapper<'f>, node: Node<'f>, ty: TypeI
 }
 
 fn version_id(node: Node) -> Option<Text> {
-    stated(node.formation.text("id")).filter(|id| id != "/ANY")
+    stated(node.formation.text("id"))
 }
 
 fn component<'f>(mapper: &mut Mapper<'f>, node: Node<'f>) -> ObjectId {

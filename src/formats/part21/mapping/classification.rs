@@ -1,12 +1,11 @@
-//! General classes (PLM Services 2.4.5.2 to 2.4.5.4). Security classifications and certifications, which
-//! the model lacks, are classes too, each kind in a system of its own (usage guide 13.4 and 13.5).
+//! General classes (PLM Services 2.4.5.2 to 2.4.5.4). A security classification, which the model lacks,
+//! is a class too (usage guide 13.4).
 
 use super::properties;
 use super::support::*;
 use crate::model::names::*;
 
 const SECURITY: &str = "security classification";
-const CERTIFICATION: &str = "certification";
 const SOURCE: &str = "source";
 
 const SLOTS: &[Slot] = &[
@@ -23,23 +22,16 @@ pub fn map(mapper: &mut Mapper) {
     });
     mapper.each("class", class);
     mapper.each("group_relationship", hierarchy);
-    mapper.each("security_classification", |mapper, entity| {
-        let level = mapper.take(entity, "security_level").and_then(|level| level.text("name"));
-        class_in(mapper, entity, SECURITY, level)
-    });
-    mapper
-        .each("certification", |mapper, entity| class_in(mapper, entity, CERTIFICATION, entity.text("name")));
+    mapper.each("security_classification", security_level);
 }
 
 pub fn assign(mapper: &mut Mapper) {
     mapper.absorb("classification_assignment", assignment);
     mapper.absorb("security_classification_assignment", |mapper, assignment| {
-        let classification = assignment.entity("assigned_security_classification")?;
+        let level = mapper.target(assignment, "assigned_security_classification", General_classification)?;
         let objects = mapper.listed(assignment, "items");
-        let role = stated(classification.text("name")).unwrap_or(SECURITY.into());
-        associate(mapper, assignment, mapper.object(classification)?, objects, Some(role), None)
+        associate(mapper, assignment, level, objects, Some(SECURITY.into()), None)
     });
-    mapper.absorb("certification_assignment", certified);
 }
 
 /// Says whether a version is `made` or `bought`.
@@ -85,16 +77,13 @@ fn class<'f>(mapper: &mut Mapper<'f>, class: Entity<'f>) -> Option<ObjectId> {
         .done()
 }
 
-fn class_in<'f>(
-    mapper: &mut Mapper<'f>,
-    entity: Entity<'f>,
-    system_id: &str,
-    id: Option<Text>,
-) -> Option<ObjectId> {
-    let system = system(mapper, system_id);
+/// Each is an object of its own, since it may have its own officer, date and approval.
+fn security_level<'f>(mapper: &mut Mapper<'f>, classification: Entity<'f>) -> Option<ObjectId> {
+    let level = mapper.take(classification, "security_level").and_then(|level| level.text("name"));
+    let system = system(mapper, &stated(classification.text("name")).unwrap_or(SECURITY.into()));
     mapper
-        .root(entity, General_classification)
-        .set(General_classification::Id, id)
+        .root(classification, General_classification)
+        .set(General_classification::Id, level)
         .text(General_classification::Description, "purpose")
         .set(General_classification::Used_classification_system, system)
         .done()
@@ -124,17 +113,6 @@ fn assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()>
     let is_definitional = properties::is_definitional(&role.label);
     let name = role.description.or(role.name.filter(|_| is_definitional.is_none()));
     associate(mapper, assignment, class, objects, name, is_definitional)
-}
-
-/// What is certified in a supplied item relationship is the supplier's version.
-fn certified<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
-    let certification = assignment.entity("assigned_certification")?;
-    let kind = stated(mapper.take(certification, "kind").and_then(|kind| kind.text("description")));
-    let role = mapper.role(assignment).name.or(kind);
-    let objects = mapper.listed(assignment, "items").into_iter();
-    let objects =
-        objects.map(|id| mapper.reference(id, Item_version_relationship::Related).unwrap_or(id)).collect();
-    associate(mapper, assignment, mapper.object(certification)?, objects, role, None)
 }
 
 fn associate<'f>(

@@ -4,6 +4,8 @@ use super::products::Products;
 use super::support::*;
 use crate::model::names::*;
 
+const CERTIFICATION: &str = "certification";
+
 pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products<'f>) {
     mapper
         .each("product", |mapper, product| products.is_document(product).then(|| document(mapper, product)));
@@ -11,15 +13,14 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products<'f>) {
     mapper.each("product_definition", representation);
     mapper.absorb("document_product_equivalence", equivalence);
     mapper.each("document", plain_document);
+    mapper.each("certification", certification);
     mapper.each("document_relationship", relationship);
 }
 
 pub fn assign(mapper: &mut Mapper) {
-    mapper.absorb("document_reference", |mapper, reference| {
-        let document = mapper.target(reference, "assigned_document", PLM_object)?;
-        assignment(mapper, reference, document, None)
-    });
-    mapper.absorb("document_usage_constraint_assignment", partial_assignment);
+    mapper.absorb("document_reference", reference);
+    mapper.absorb("document_usage_constraint_assignment", partial_reference);
+    mapper.absorb("certification_assignment", certified);
     for (ty, attribute) in [
         ("product_definition_with_associated_documents", "documentation_ids"),
         ("action_method_with_associated_documents", "documents"),
@@ -78,12 +79,46 @@ fn equivalence<'f>(mapper: &mut Mapper<'f>, equivalence: Entity<'f>) -> Option<(
 /// Such as a specification in AP203. It has one version, without an id.
 fn plain_document<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
     let document = document(mapper, entity);
-    if let Some(kind) = stated(mapper.take(entity, "kind").and_then(|kind| kind.text("product_data_type"))) {
-        let name = Specific_document_classification::Classification_name;
-        let category = mapper.draft.shared(None, Specific_document_classification, &[(name, &kind)]);
+    let kind = mapper.take(entity, "kind").and_then(|kind| kind.text("product_data_type"));
+    categorize(mapper, document, [kind]);
+    Some(document)
+}
+
+/// The model has no certifications, and each is a document that asserts facts (usage guide 13.5).
+fn certification<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
+    let document = mapper
+        .root(entity, Document)
+        .text(Document::Document_id, "name")
+        .text(Document::Name, "name")
+        .text(Document::Description, "purpose")
+        .id();
+    let kind = mapper.take(entity, "kind").and_then(|kind| kind.text("description"));
+    categorize(mapper, document, [Some(CERTIFICATION.into()), kind]);
+    Some(document)
+}
+
+/// What is certified in a supplied item relationship is the supplier's version.
+fn certified<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
+    let certification = mapper.target(assignment, "assigned_certification", Document)?;
+    let role = mapper.role(assignment).name.unwrap_or(CERTIFICATION.into());
+    for object in mapper.listed(assignment, "items") {
+        let object = mapper.reference(object, Item_version_relationship::Related).unwrap_or(object);
+        assign_to(mapper, assignment, certification, object, Some(&role));
+    }
+    Some(())
+}
+
+/// Puts a document into the categories of those names that are stated.
+pub fn categorize<'t>(
+    mapper: &mut Mapper,
+    document: ObjectId,
+    names: impl IntoIterator<Item = Option<Text<'t>>>,
+) {
+    for name in names.into_iter().filter_map(stated) {
+        let values = [(Specific_document_classification::Classification_name, &name as _)];
+        let category = mapper.draft.shared(None, Specific_document_classification, &values);
         mapper.draft.edit(category).set(Specific_document_classification::Associated_document, document);
     }
-    Some(document)
 }
 
 fn relationship<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
@@ -99,28 +134,27 @@ fn relationship<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option
     mapper.relationship(relationship, ends, &[Document_version_relationship, Document_structure])
 }
 
-fn partial_assignment<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<()> {
-    let constraint = mapper.take(entity, "assigned_document_usage")?;
-    let document = mapper.target(constraint, "source", PLM_object)?;
-    let words =
-        ["subject_element", "subject_element_value"].map(|attribute| stated(constraint.text(attribute)));
-    assignment(mapper, entity, document, Some(words.into_iter().flatten().collect::<Vec<_>>().join(": ")))
+fn reference<'f>(mapper: &mut Mapper<'f>, reference: Entity<'f>) -> Option<()> {
+    let document = mapper.target(reference, "assigned_document", PLM_object)?;
+    let role = mapper.role(reference).name;
+    for object in mapper.listed(reference, "items") {
+        assign_to(mapper, reference, document, object, role.as_deref());
+    }
+    Some(())
 }
 
-fn assignment<'f>(
-    mapper: &mut Mapper<'f>,
-    entity: Entity<'f>,
-    document: ObjectId,
-    portion: Option<String>,
-) -> Option<()> {
-    let role = mapper.role(entity).name;
-    let ty = if portion.is_some() { Partial_document_assignment } else { Document_assignment };
-    for object in mapper.listed(entity, "items") {
-        if let Some(owner) = mapper.owner_for(entity, object, ty) {
-            mapper
-                .child(entity, owner, ty)
-                .set(Document_assignment::Assigned_document, document)
-                .set(Document_assignment::Role, &role)
+fn partial_reference<'f>(mapper: &mut Mapper<'f>, reference: Entity<'f>) -> Option<()> {
+    let constraint = mapper.take(reference, "assigned_document_usage")?;
+    let document = mapper.target(constraint, "source", PLM_object)?;
+    let role = mapper.role(reference).name;
+    let words =
+        ["subject_element", "subject_element_value"].map(|attribute| stated(constraint.text(attribute)));
+    let portion = words.into_iter().flatten().collect::<Vec<_>>().join(": ");
+    for object in mapper.listed(reference, "items") {
+        if let Some(assignment) = assign_to(mapper, reference, document, object, role.as_deref()) {
+            let mut assignment = mapper.draft.edit(assignment);
+            assignment
+                .refine(Partial_document_assignment)
                 .set(Partial_document_assignment::Document_portion, &portion);
         }
     }
@@ -131,12 +165,24 @@ fn assignment<'f>(
 fn associated_documents<'f>(mapper: &mut Mapper<'f>, holder: Entity<'f>, attribute: &str) -> Option<()> {
     let object =
         mapper.object(holder).filter(|&id| !mapper.draft.type_of(id).is_a(Document_representation))?;
-    let owner = mapper.owner_for(holder, object, Document_assignment)?;
     for document in mapper.listed(holder, attribute) {
-        mapper
-            .child(holder, owner, Document_assignment)
-            .set(Document_assignment::Assigned_document, document)
-            .set(Document_assignment::Role, "description");
+        assign_to(mapper, holder, document, object, Some("description"));
     }
     Some(())
+}
+
+/// Assigns a document to an object, as `entity` says.
+pub fn assign_to<'f>(
+    mapper: &mut Mapper<'f>,
+    entity: Entity<'f>,
+    document: ObjectId,
+    object: ObjectId,
+    role: Option<&str>,
+) -> Option<ObjectId> {
+    let owner = mapper.owner_for(entity, object, Document_assignment)?;
+    mapper
+        .child(entity, owner, Document_assignment)
+        .set(Document_assignment::Assigned_document, document)
+        .set(Document_assignment::Role, role)
+        .done()
 }

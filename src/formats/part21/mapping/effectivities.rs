@@ -11,6 +11,15 @@ pub fn map(mapper: &mut Mapper) {
     mapper.each("configuration_effectivity", manufacturing_configuration);
     mapper.each("effectivity", effectivity);
     inherit_periods(mapper);
+    mapper.each("effectivity_relationship", |mapper, relationship| {
+        let ends = ["relating_effectivity", "related_effectivity"];
+        mapper.extended_relationship(
+            relationship,
+            ends,
+            Effectivity_with_conditions,
+            Effectivity_relationship,
+        )
+    });
 }
 
 pub fn assign(mapper: &mut Mapper) {

@@ -12,6 +12,7 @@ mod configuration;
 mod dates;
 mod document_properties;
 mod documents;
+mod drawings;
 mod effectivities;
 mod files;
 mod instances;
@@ -77,6 +78,7 @@ fn assignments(mapper: &mut Mapper) {
     projects::assign(mapper);
     files::assign(mapper);
     documents::assign(mapper);
+    drawings::map(mapper);
     classification::assign(mapper);
     aliases::assign(mapper);
     approvals::assign(mapper);

@@ -1,5 +1,6 @@
 //! Projects and contracts (PLM Services 2.4.10.4, usage guide 15.3 and 15.4).
 
+use super::documents;
 use super::support::*;
 use crate::model::names::*;
 
@@ -68,10 +69,7 @@ fn contract_assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> O
     let role = mapper.role(assignment).name.unwrap_or("contracted element".into());
     for object in mapper.listed(assignment, "items") {
         if mapper.draft.type_of(object).role_for_child(Document_assignment).is_some() {
-            mapper
-                .child(assignment, object, Document_assignment)
-                .set(Document_assignment::Assigned_document, contract)
-                .set(Document_assignment::Role, &role);
+            documents::assign_to(mapper, assignment, contract, object, Some(&role));
         } else {
             mapper
                 .child(assignment, contract, Contract_assignment)

@@ -17,6 +17,15 @@ const DEFINITIONAL: &[(&str, bool)] = &[("definitional", true), ("non-definition
 
 pub fn map(mapper: &mut Mapper) {
     mapper.each("general_property", general_property);
+    mapper.each("general_property_relationship", |mapper, relationship| {
+        let ends = ["relating_property", "related_property"];
+        mapper.extended_relationship(
+            relationship,
+            ends,
+            General_property_with_relationships,
+            Property_relationship,
+        )
+    });
     mapper.each("data_environment", |mapper, environment| {
         let environment =
             mapper.root(environment, Data_environment).text(Data_environment::Environment_name, "name");

@@ -44,6 +44,7 @@ fn named<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<Object
     let ty = match &*label(relationship.text("name")) {
         "definition replacement" | "change" => Replaced_definition_relationship,
         "collection membership" => Collected_item_association,
+        "geometrical relationship" if is_placed(mapper, relationship) => Geometrical_relationship,
         "tool part relationship" => {
             let object = mapper.relationship(relationship, DEFINITIONS, &[Tool_part_relationship])?;
             return mapper
@@ -56,6 +57,15 @@ fn named<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<Object
         _ => return None,
     };
     mapper.relationship(relationship, DEFINITIONS, &[ty])
+}
+
+/// The placement itself comes with the shapes.
+fn is_placed<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> bool {
+    mapper.referrers(relationship, "product_definition_shape", "definition").into_iter().any(|shape| {
+        !mapper
+            .referrers(shape, "context_dependent_shape_representation", "represented_product_relation")
+            .is_empty()
+    })
 }
 
 fn make_from<'f>(mapper: &mut Mapper<'f>, option: Entity<'f>) -> Option<ObjectId> {

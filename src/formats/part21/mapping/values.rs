@@ -6,16 +6,21 @@ use crate::model::names::*;
 /// Lists of values, and units that are defined by units, may nest this deep.
 const MAX_DEPTH: usize = 16;
 
-/// Keeps the measures that nothing uses. Beside representations, those belong to geometry.
+/// Keeps the measures that no product data uses. Beside representations, those belong to geometry.
 pub fn map(mapper: &mut Mapper) {
-    if mapper.file.all("representation").next().is_none() {
-        for unit in mapper.file.all("conversion_based_unit") {
-            unit_name(mapper, unit, 0);
+    if mapper.file.all("representation").next().is_some() {
+        let types = ["dimensional_exponents", "length_measure_with_unit", "plane_angle_measure_with_unit"];
+        for entity in mapper.file.all_where(|kind| kind.is_any(&types) && !kind.is_a("representation_item")) {
+            mapper.summarise(entity);
         }
-        mapper.each("measure_with_unit", |mapper, measure| {
-            number(mapper, measure, &label(measure.get("value_component").type_name()))
-        });
+        return;
     }
+    for unit in mapper.file.all("conversion_based_unit") {
+        unit_name(mapper, unit, 0);
+    }
+    mapper.each("measure_with_unit", |mapper, measure| {
+        number(mapper, measure, &label(measure.get("value_component").type_name()))
+    });
 }
 
 /// A `measure_with_unit` as a value of this name.

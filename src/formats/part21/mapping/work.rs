@@ -19,11 +19,15 @@ pub fn map(mapper: &mut Mapper) {
     });
     mapper.each("versioned_action_request_relationship", |mapper, relationship| {
         let ends = ["relating_versioned_action_request", "related_versioned_action_request"];
-        extended(mapper, relationship, ends, Work_request_with_relationships, Work_request_relationship)
+        mapper.extended_relationship(
+            relationship,
+            ends,
+            Work_request_with_relationships,
+            Work_request_relationship,
+        )
     });
     mapper.each("action_directive_relationship", |mapper, relationship| {
-        extended(
-            mapper,
+        mapper.extended_relationship(
             relationship,
             ["relating", "related"],
             Work_order_with_relationships,
@@ -75,10 +79,7 @@ fn method<'f>(mapper: &mut Mapper<'f>, method: Entity<'f>) -> Option<ObjectId> {
         .root(method, Activity_method)
         .text(Activity_method::Name, "name")
         .text(Activity_method::Description, "description")
-        .set(
-            Activity_method::Description,
-            stated(method.text("description")).or(stated(method.text("purpose"))),
-        )
+        .or_text(Activity_method::Description, "purpose")
         .text(Activity_method::Consequence, "consequence")
         .done()
 }
@@ -171,17 +172,4 @@ fn delivery<'f>(mapper: &mut Mapper<'f>, delivery: Entity<'f>) -> Option<ObjectI
     let quantity = values::first_value(mapper, delivery);
     mapper.mark(assignment);
     mapper.child(delivery, element, Element_delivery).set(Element_delivery::Quantity, quantity).done()
-}
-
-/// A relationship that only an extension of the relating object's type can hold.
-fn extended<'f>(
-    mapper: &mut Mapper<'f>,
-    relationship: Entity<'f>,
-    ends: [&str; 2],
-    holder: TypeId,
-    ty: TypeId,
-) -> Option<ObjectId> {
-    let relating = mapper.target(relationship, ends[0], holder.standard())?;
-    mapper.draft.edit(relating).refine(holder);
-    mapper.relationship(relationship, ends, &[ty])
 }

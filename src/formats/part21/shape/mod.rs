@@ -2,6 +2,7 @@
 //!
 //! It runs after the product data has been mapped, which reaches shapes through [`object_of`].
 
+mod arrangements;
 mod bounds;
 mod curves;
 mod elements;
@@ -31,6 +32,7 @@ use representations::Representations;
 pub fn map<'f>(mapper: &mut Mapper<'f>) -> Geometry<'f> {
     let representations = Representations::find(mapper);
     let placers = placements::map(mapper, &representations);
+    arrangements::map(mapper, &representations);
     models::map(mapper, &representations);
     elements::map(mapper);
     let geometry = Geometry::new(mapper.file, representations, placers);

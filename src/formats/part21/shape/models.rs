@@ -105,7 +105,8 @@ fn associate<'f>(
 /// Binds a representation to its model. The first that has a name names the model.
 fn name<'f>(mapper: &mut Mapper<'f>, model: ObjectId, representation: Entity<'f>) {
     if mapper.draft.value(model, Geometric_model::Model_id).is_none() {
-        let name = representation.text("name").filter(|name| !is_unstated(name));
+        let name = mapper.text(representation, "id").or(representation.text("name"));
+        let name = name.filter(|name| !is_unstated(name));
         mapper.draft.edit(model).set(Geometric_model::Model_id, name);
     }
     if mapper.object(representation).is_none() {

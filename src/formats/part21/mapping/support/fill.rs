@@ -1,7 +1,7 @@
 //! Makes an object out of an entity, attribute by attribute.
 
 use super::{Entity, Mapper, ObjectId, RoleId, TypeId, is_named, stated};
-use crate::draft::IntoValue;
+use crate::draft::{IntoValue, is_unstated};
 use crate::formats::part21::mapping::languages;
 use crate::model::names::*;
 
@@ -42,6 +42,19 @@ impl<'f> Mapper<'f> {
         };
         let ty = *types.iter().find(joins)?;
         self.relate(entity, relating, ty, related).done()
+    }
+
+    /// A relationship that only `holder`, an extension of the relating object's type, can contain.
+    pub fn extended_relationship(
+        &mut self,
+        entity: Entity<'f>,
+        ends: [&str; 2],
+        holder: TypeId,
+        ty: TypeId,
+    ) -> Option<ObjectId> {
+        let relating = self.target(entity, ends[0], holder.standard())?;
+        self.draft.edit(relating).refine(holder);
+        self.relationship(entity, ends, &[ty])
     }
 
     /// Adds a relationship, with the entity's name as its type, and with its description.
@@ -100,10 +113,11 @@ impl<'f> Fill<'_, 'f> {
         self.set(role, text)
     }
 
-    /// Copies an attribute if the role says nothing so far.
+    /// Copies an attribute that says something, if the role says nothing so far.
     pub fn or_text(self, role: RoleId, attribute: &str) -> Self {
         let present = self.mapper.draft.value(self.object, role).and_then(|value| value.as_text());
-        if stated(present.map(Into::into)).is_some() { self } else { self.text(role, attribute) }
+        let is_better = present.is_none_or(is_unstated) && stated(self.entity.text(attribute)).is_some();
+        if is_better { self.text(role, attribute) } else { self }
     }
 
     /// Refers to the objects of the entities that an attribute names.

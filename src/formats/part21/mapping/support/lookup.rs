@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Entity, Mapper};
+use crate::draft::is_unstated;
 
 pub type Text<'f> = Cow<'f, str>;
 
@@ -15,7 +16,7 @@ pub const DERIVED: &[(&str, &str, &str)] = &[
 
 /// The text, unless it is one of the ways in which exporters say nothing.
 pub fn stated(text: Option<Text>) -> Option<Text> {
-    text.filter(|text| !matches!(text.trim(), "" | "$" | "/NULL"))
+    text.filter(|text| !is_unstated(text))
 }
 
 /// A name as the mapping compares it: `ID_Owner` is `id owner`.

@@ -4,7 +4,7 @@ use crate::model::names::*;
 #[test]
 fn categories_of_one_name_are_one_and_cycles_end() {
     let loaded = mapped(
-        "#100=PRODUCT_RELATED_PRODUCT_CATEGORY('detail',$,(#10)); #101=PRODUCT_RELATED_PRODUCT_CATEGORY('detail','one piece',(#20));
+        "#100=PRODUCT_RELATED_PRODUCT_CATEGORY('detail',$,(#10)); #101=PRODUCT_TYPE('detail','one piece',(#20));
         #102=PRODUCT_CATEGORY('part',$); #103=PRODUCT_CATEGORY_RELATIONSHIP('',$,#102,#100);
         #104=PRODUCT_CATEGORY_RELATIONSHIP('',$,#102,#101); #105=PRODUCT_CATEGORY('',''); #106=PRODUCT_CATEGORY('stock',$);
         #107=PRODUCT_CATEGORY_RELATIONSHIP('',$,#106,#102); #108=PRODUCT_CATEGORY_RELATIONSHIP('',$,#102,#106);",
@@ -44,23 +44,15 @@ fn classes_have_systems_hierarchies_and_attributes() {
 }
 
 #[test]
-fn security_certification_and_source_are_classes() {
+fn security_and_source_are_classes() {
     let loaded = mapped(
         "#100=SECURITY_CLASSIFICATION_LEVEL('secret'); #101=SECURITY_CLASSIFICATION('','',#100);
         #102=CC_DESIGN_SECURITY_CLASSIFICATION(#101,(#11,#30));
-        #103=PRODUCT_DEFINITION_FORMATION_WITH_SPECIFIED_SOURCE('C',$,#20,.BOUGHT.);
-        #104=PRODUCT_DEFINITION_FORMATION_RELATIONSHIP('','supplied item',$,#21,#103);
-        #105=CERTIFICATION_TYPE('supplier certification'); #106=CERTIFICATION('grade 1','',#105);
-        #107=APPLIED_CERTIFICATION_ASSIGNMENT(#106,(#104));",
+        #103=PRODUCT_DEFINITION_FORMATION_WITH_SPECIFIED_SOURCE('C',$,#20,.BOUGHT.);",
     );
     assert_eq!(
         loaded.rows(Classification_association, "^.Used_classification_system.Id ^.Id Classified_element.Id"),
-        [
-            "source|bought|C",
-            "security classification|secret|A",
-            "security classification|secret|left",
-            "certification|grade 1|C"
-        ]
+        ["source|bought|C", "security classification|secret|A", "security classification|secret|left"]
     );
 }
 

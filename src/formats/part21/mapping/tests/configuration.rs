@@ -170,3 +170,49 @@ fn physical_instances_realize_a_design_and_are_tested() {
         ["true running|spin test"]
     );
 }
+
+#[test]
+fn effectivities_and_properties_constrain_each_other() {
+    let loaded = mapped(
+        "#100=DATED_EFFECTIVITY('outer',$,#50); #101=DATED_EFFECTIVITY('inner',$,#51);
+        #102=EFFECTIVITY_RELATIONSHIP('constraint',$,#101,#100);
+        #110=GENERAL_PROPERTY('','load',$); #111=GENERAL_PROPERTY('','mass',$);
+        #112=GENERAL_PROPERTY_RELATIONSHIP('derived',$,#110,#111);",
+    );
+    let columns = "^.Id Relation_type Related.Id";
+    assert_eq!(loaded.rows(Effectivity_relationship, columns), ["outer|constraint|inner"]);
+    assert_eq!(loaded.rows(Property_relationship, columns), ["load|derived|mass"]);
+}
+
+/// Shapes for two entities, and a relationship (#300) that puts the first 5 mm along x in the second.
+fn placed(name: &str, inner: u32, outer: u32) -> String {
+    format!(
+        "#300=(REPRESENTATION_RELATIONSHIP('{name}',$,#312,#322) SHAPE_REPRESENTATION_RELATIONSHIP()
+            REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION(#301));
+        #301=ITEM_DEFINED_TRANSFORMATION('',$,#313,#323);
+        #310=PRODUCT_DEFINITION_SHAPE('',$,#{inner}); #311=SHAPE_DEFINITION_REPRESENTATION(#310,#312);
+        #312=SHAPE_REPRESENTATION('',(#313),$); #313=AXIS2_PLACEMENT_3D('',#314,$,$);
+        #314=CARTESIAN_POINT('',(0.,0.,0.));
+        #320=PRODUCT_DEFINITION_SHAPE('',$,#{outer}); #321=SHAPE_DEFINITION_REPRESENTATION(#320,#322);
+        #322=SHAPE_REPRESENTATION('',(#323),$); #323=AXIS2_PLACEMENT_3D('',#324,$,$);
+        #324=CARTESIAN_POINT('',(5.,0.,0.));"
+    )
+}
+
+#[test]
+fn instances_components_and_related_parts_have_placements() {
+    let nodes = node(20, "chassis", "conceptual definition") + &node(21, "axle", "conceptual definition");
+    let columns = "^.Id Reference_product_component.Id Placement.Model_placement.Local_origin.Coordinates";
+    let instance = mapped(&(placed("instance placement", 30, 202) + &nodes));
+    assert_eq!(instance.rows(Instance_placement, columns), ["left|chassis|5,0,0"]);
+    let component = mapped(&(placed("component placement", 212, 202) + &nodes));
+    assert_eq!(component.rows(Component_placement, columns), ["axle|chassis|5,0,0"]);
+
+    let related = mapped(&format!(
+        "{} #100=PRODUCT_DEFINITION_RELATIONSHIP('','geometrical relationship',$,#22,#12);
+        #101=PRODUCT_DEFINITION_SHAPE('',$,#100); #102=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#300,#101);",
+        placed("", 12, 22)
+    ));
+    let origin = "Definition_placement.Model_placement.Local_origin.Coordinates";
+    assert_eq!(related.rows(Geometrical_relationship, origin), ["5,0,0"]);
+}

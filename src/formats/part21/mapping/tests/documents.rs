@@ -80,3 +80,23 @@ fn document_properties_fill_their_roles_and_the_rest_stay_values() {
         ["Digital_document|1:50"]
     );
 }
+
+#[test]
+fn certifications_and_drawings_are_documents() {
+    let loaded = mapped(
+        "#100=PRODUCT_DEFINITION_FORMATION_RELATIONSHIP('','supplied item',$,#11,#21);
+        #101=CERTIFICATION_TYPE('supplier'); #102=CERTIFICATION('grade 1','',#101);
+        #103=APPLIED_CERTIFICATION_ASSIGNMENT(#102,(#100));
+        #110=DRAWING_DEFINITION('D-4',$); #111=DRAWING_REVISION('b',#110,$);
+        #112=DRAUGHTING_TITLE((#111),'en','Cart, side view'); #113=APPLIED_PRESENTED_ITEM((#12));
+        #114=PRESENTED_ITEM_REPRESENTATION(#111,#113);",
+    );
+    assert_eq!(
+        loaded.rows(Specific_document_classification, "Classification_name Associated_document.Name"),
+        ["certification|grade 1", "supplier|grade 1", "drawing|Cart, side view"]
+    );
+    assert_eq!(
+        loaded.rows(Document_assignment, "^.Id Role Assigned_document"),
+        ["B|certification|Document", "cart view|drawing|Document_version"]
+    );
+}

@@ -1,0 +1,45 @@
+//! The drawings that AP214 files carry beside their parts, as documents. Their sheets count as geometry.
+
+use super::documents;
+use super::support::*;
+use crate::model::names::*;
+
+const DRAWING: &str = "drawing";
+
+pub fn map(mapper: &mut Mapper) {
+    mapper.each("drawing_definition", drawing);
+    mapper.each("drawing_revision", revision);
+    mapper.absorb("presented_item_representation", presented_items);
+}
+
+fn drawing<'f>(mapper: &mut Mapper<'f>, drawing: Entity<'f>) -> Option<ObjectId> {
+    let document = mapper.root(drawing, Document).text(Document::Document_id, "drawing_number").id();
+    documents::categorize(mapper, document, [Some(DRAWING.into()), drawing.text("drawing_type")]);
+    Some(document)
+}
+
+fn revision<'f>(mapper: &mut Mapper<'f>, revision: Entity<'f>) -> Option<ObjectId> {
+    let document = mapper.target(revision, "drawing_identifier", Document)?;
+    if let Some(title) = mapper.take_referrer(revision, "draughting_title", "items") {
+        mapper.fill(title, document).or_text(Document::Name, "contents");
+    }
+    mapper
+        .child(revision, document, Document_version)
+        .text(Document_version::Id, "revision_identifier")
+        .done()
+}
+
+/// A mere view of a part is presentation, and no drawing.
+fn presented_items<'f>(mapper: &mut Mapper<'f>, link: Entity<'f>) -> Option<()> {
+    let items = link.entity("item")?;
+    let Some(revision) = mapper.target(link, "presentation", Document_version) else {
+        mapper.summarise(link);
+        mapper.summarise(items);
+        return None;
+    };
+    mapper.mark(items);
+    for object in mapper.listed(items, "items") {
+        documents::assign_to(mapper, link, revision, object, Some(DRAWING));
+    }
+    Some(())
+}
