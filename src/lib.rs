@@ -3,6 +3,7 @@
 mod access;
 mod budget;
 mod cli;
+mod command;
 mod conformance;
 mod disk;
 mod draft;
@@ -23,6 +24,7 @@ mod store;
 #[cfg(test)]
 mod testing;
 mod text;
+mod write;
 mod xpath;
 
 pub use cli::run;

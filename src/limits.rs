@@ -22,8 +22,11 @@ pub struct Limits {
     pub expanded_rows: u64,
     pub import_bytes: u64,
     pub list_nesting: usize,
+    pub upload_bytes: u64,
+    pub file_url_seconds: f64,
     pub idle_session_seconds: f64,
     pub sessions_per_user: usize,
+    pub failed_logins_per_minute: usize,
 }
 
 impl Default for Limits {
@@ -43,8 +46,11 @@ impl Default for Limits {
             expanded_rows: 5_000_000,
             import_bytes: 8 * GIB,
             list_nesting: 64,
+            upload_bytes: 4 * GIB,
+            file_url_seconds: 15.0 * 60.0,
             idle_session_seconds: 30.0 * 60.0,
             sessions_per_user: 1000,
+            failed_logins_per_minute: 10,
         }
     }
 }

@@ -23,6 +23,8 @@ pub struct Settings {
 pub struct ServerSettings {
     pub listen: String,
     pub public_url: Option<String>,
+    pub tls_certificate: Option<PathBuf>,
+    pub tls_key: Option<PathBuf>,
 }
 
 impl Default for Settings {
@@ -38,7 +40,7 @@ impl Default for Settings {
 
 impl Default for ServerSettings {
     fn default() -> Self {
-        Self { listen: "127.0.0.1:8080".into(), public_url: None }
+        Self { listen: "127.0.0.1:8080".into(), public_url: None, tls_certificate: None, tls_key: None }
     }
 }
 
@@ -79,7 +81,9 @@ fn read_table(path: &Path) -> Result<Table> {
 fn lay_over(table: &mut Table, key: &str, text: String) {
     let (section, key, value) = match (key, key.strip_prefix("limits_")) {
         ("data" | "log", _) => (None, key, Value::String(text)),
-        ("listen" | "public_url", _) => (Some("server"), key, Value::String(text)),
+        ("listen" | "public_url" | "tls_certificate" | "tls_key", _) => {
+            (Some("server"), key, Value::String(text))
+        }
         (_, Some(limit)) => (Some("limits"), limit, text.trim().parse().unwrap_or(Value::String(text))),
         _ => return,
     };

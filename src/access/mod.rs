@@ -1,7 +1,17 @@
-//! Who a client is, and which part of a snapshot it may see.
+//! Who a client is, and which part of a snapshot it may see and change. `docs/access.md` states the rules.
 
-mod scope;
+mod export_control;
+mod grant;
+mod login;
+mod permissions;
 mod sessions;
+mod signing;
+mod throttle;
+mod users;
 
-pub use scope::{Scope, Snapshot};
+pub use grant::{Grant, Right};
+pub use login::{Gate, Identity, Login};
+pub use permissions::{Permissions, Scope, Snapshot};
 pub use sessions::{Session, Sessions, Ticket};
+pub use signing::Signer;
+pub use users::{User, UserFile, Users};

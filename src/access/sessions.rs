@@ -1,12 +1,15 @@
 //! Open sessions. They live in memory, and end when closed or idle.
 
+use std::net::IpAddr;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{PoisonError, RwLock};
 use std::time::Instant;
 
 use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 
+use super::{Identity, Login};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::random;
@@ -17,18 +20,24 @@ pub struct Ticket {
     pub signature: String,
 }
 
-#[derive(Clone, Default)]
+/// The default is the operator's, without extensions.
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Session {
     /// Empty for a caller that has shown credentials, and holds no ticket.
-    id: Arc<str>,
-    pub user: Option<Arc<str>>,
-    pub project: Option<Arc<str>>,
+    #[serde(skip)]
+    id: String,
+    pub identity: Identity,
+    /// The one project that the session sees and creates in, if it named one.
+    pub project: Option<String>,
     pub extensions: bool,
+    #[serde(skip)]
+    pub client: Option<IpAddr>,
 }
 
 impl Session {
-    pub fn new(user: Option<&str>, project: Option<&str>, extensions: bool) -> Self {
-        Self { id: Arc::default(), user: user.map(Arc::from), project: project.map(Arc::from), extensions }
+    pub fn new(identity: Identity, login: &Login, client: Option<IpAddr>) -> Self {
+        let project = login.project.filter(|project| !project.is_empty()).map(str::to_owned);
+        Self { id: String::new(), identity, project, extensions: login.extensions, client }
     }
 }
 
@@ -43,7 +52,7 @@ pub struct Sessions {
     started: Instant,
     idle_seconds: f64,
     per_user: usize,
-    open: RwLock<HashMap<Arc<str>, Entry>>,
+    open: RwLock<HashMap<String, Entry>>,
 }
 
 impl Sessions {
@@ -61,16 +70,21 @@ impl Sessions {
         let now = self.now();
         let mut open = self.open.write().unwrap_or_else(PoisonError::into_inner);
         open.retain(|_, entry| !self.is_idle(entry, now));
-        if open.values().filter(|entry| entry.session.user == session.user).count() >= self.per_user {
+        if open
+            .values()
+            .filter(|entry| entry.session.identity.user_name() == session.identity.user_name())
+            .count()
+            >= self.per_user
+        {
             return Err(Error::limit(
                 "too many sessions are open; close one",
                 "sessions_per_user",
                 self.per_user,
             ));
         }
-        let session = Session { id: ticket.id.as_str().into(), ..session };
+        let session = Session { id: ticket.id.clone(), ..session };
         open.insert(
-            Arc::clone(&session.id),
+            session.id.clone(),
             Entry { session, signature: ticket.signature.clone(), last_used: now.into() },
         );
         Ok(ticket)

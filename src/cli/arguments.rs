@@ -6,14 +6,17 @@ use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Parser, Subcommand};
 
 use super::conformance::Conformance;
-use crate::import::{ConflictMode, DEFAULT_PROJECT, Options};
+use super::remote::Remote;
+use super::user::UserCommand;
+use crate::import::{ConflictMode, Options};
+use crate::settings::ServerSettings;
 
 /// Loads STEP files and answers OMG PLM Services queries
 #[derive(Parser)]
-#[command(name = "plm", version, propagate_version = false)]
+#[command(name = "plm", version)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Command,
+    pub call: Call,
     /// The folder of the store [default: plm-data]
     #[arg(long, global = true, value_name = "DIR", help_heading = "Settings")]
     pub data: Option<PathBuf>,
@@ -23,14 +26,13 @@ pub struct Arguments {
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum Call {
     /// Load files, then answer SOAP requests
     Serve {
         #[arg(value_name = "FILE|DIR")]
         files: Vec<PathBuf>,
-        /// Port 0 picks a free one [default: 127.0.0.1:8080]
-        #[arg(long, value_name = "HOST:PORT")]
-        listen: Option<String>,
+        #[command(flatten)]
+        listening: Listening,
         #[command(flatten)]
         loading: Loading,
     },
@@ -46,6 +48,8 @@ pub enum Command {
         /// Print the whole report as JSON
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        remote: Remote,
     },
     /// Print the structure of an item, or of every top-level item
     Tree {
@@ -59,6 +63,8 @@ pub enum Command {
         /// Print JSON, with placements and boxes
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        remote: Remote,
     },
     /// Run a query, and print the container
     Query {
@@ -71,6 +77,36 @@ pub enum Command {
         /// Print extension types too, in place of their standard base types
         #[arg(long)]
         extensions: bool,
+        #[command(flatten)]
+        remote: Remote,
+    },
+    /// Manage users, their rights and their API tokens
+    #[command(subcommand)]
+    User(UserCommand),
+    /// Print the audit trail, or the history of one object
+    Log {
+        uid: Option<String>,
+        /// Only the newest N entries
+        #[arg(long, value_name = "N")]
+        last: Option<usize>,
+        /// Print one JSON object per line
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        remote: Remote,
+    },
+    /// Write the objects, files, users and audit trail to one file
+    Backup {
+        file: PathBuf,
+        #[command(flatten)]
+        remote: Remote,
+    },
+    /// Make a new data folder from a backup
+    Restore { file: PathBuf },
+    /// Verify the store's checksums, and every object against the model
+    Check {
+        #[command(flatten)]
+        remote: Remote,
     },
     /// Test a PLM Services endpoint, of this server or another
     Conformance(Conformance),
@@ -78,9 +114,9 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Loading {
-    /// The project that the objects belong to
-    #[arg(long, value_name = "NAME", default_value = DEFAULT_PROJECT, value_parser = NonEmptyStringValueParser::new())]
-    project: String,
+    /// The project that the objects belong to [default: default, or the only one that the user may create in]
+    #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+    project: Option<String>,
     /// What to do when a file gives a stored version other children or another extent
     #[arg(long, value_name = "MODE", value_enum, default_value_t)]
     on_conflict: ConflictMode,
@@ -92,5 +128,28 @@ pub struct Loading {
 impl Loading {
     pub fn into_options(self, dry_run: bool) -> Options {
         Options { project: self.project, on_conflict: self.on_conflict, encoding: self.encoding, dry_run }
+    }
+}
+
+#[derive(Args)]
+pub struct Listening {
+    /// Port 0 picks a free one [default: 127.0.0.1:8080]
+    #[arg(long, value_name = "HOST:PORT")]
+    listen: Option<String>,
+    /// Serve HTTPS with this chain of certificates, in PEM
+    #[arg(long, value_name = "FILE")]
+    tls_certificate: Option<PathBuf>,
+    /// The private key of the certificate, in PEM
+    #[arg(long, value_name = "FILE")]
+    tls_key: Option<PathBuf>,
+}
+
+impl Listening {
+    pub fn lay_over(self, settings: &mut ServerSettings) {
+        if let Some(listen) = self.listen {
+            settings.listen = listen;
+        }
+        settings.tls_certificate = self.tls_certificate.or(settings.tls_certificate.take());
+        settings.tls_key = self.tls_key.or(settings.tls_key.take());
     }
 }

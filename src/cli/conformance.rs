@@ -1,6 +1,5 @@
 //! `plm conformance`: its flags, and the files that it reads and writes.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -79,7 +78,7 @@ impl Conformance {
 
     fn target(&self) -> Result<Target> {
         let user = self.user.clone().map(|name| ("user".to_owned(), name));
-        let password = self.password_stdin.then(read_password).transpose()?;
+        let password = self.password_stdin.then(super::read_password).transpose()?;
         let password = password.map(|password| ("password".to_owned(), password));
         Ok(Target {
             url: self.url.clone().unwrap_or_default(),
@@ -92,12 +91,6 @@ impl Conformance {
 
 fn pair(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("it has no =")
-}
-
-fn read_password() -> Result<String> {
-    let line =
-        io::stdin().lines().next().ok_or_else(|| Error::invalid("standard input holds no password"))?;
-    line.map_err(|error| Error::invalid(error).at("standard input"))
 }
 
 fn write(file: &Path, content: &str) -> Result<()> {

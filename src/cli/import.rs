@@ -1,19 +1,71 @@
 //! `plm import`: its progress bar and its report.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::import::{Counts, Progress, Report, SourceReport};
+use super::print;
+use super::remote::Remote;
+use super::target::Target;
+use crate::command::{Command, write_json};
+use crate::error::{Error, Result};
+use crate::import::{self, Options, Progress, Report, SourceReport};
+use crate::service::Service;
+use crate::settings::Settings;
 use crate::text::{counted, printable};
 
 /// The rest is in `--json`.
 const WARNINGS_SHOWN: usize = 20;
 const ENTITY_TYPES_SHOWN: usize = 6;
 
+pub fn run(
+    settings: &Settings,
+    remote: &Remote,
+    files: &[PathBuf],
+    options: Options,
+    json: bool,
+) -> Result<()> {
+    let report = match remote.client()? {
+        Some(client) => upload(&Target::Server(client), settings, files, &options)?,
+        // A dry run does not even leave an empty store behind.
+        None if options.dry_run && !Service::exists(settings) => {
+            let scratch = tempfile::tempdir().map_err(Error::server)?;
+            load(
+                &Service::open(&Settings { data: scratch.path().to_owned(), ..settings.clone() })?,
+                files,
+                &options,
+            )?
+        }
+        None => load(&Service::open(settings)?, files, &options)?,
+    };
+    write_warnings(&report, &mut io::stderr()).ok();
+    print(|out| if json { write_json(&report, out) } else { write_report(&report, out) })
+}
+
+/// The report goes to standard error, where it is not in the way of the line that gives the URL.
+pub fn before_serving(service: &Service, files: &[PathBuf], options: &Options) -> Result<()> {
+    let (report, mut out) = (load(service, files, options)?, io::stderr());
+    write_warnings(&report, &mut out).and_then(|()| write_report(&report, &mut out)).ok();
+    Ok(())
+}
+
+fn load(service: &Service, files: &[PathBuf], options: &Options) -> Result<Report> {
+    with_progress(|progress| service.import(files, options, progress))
+}
+
+fn upload(server: &Target, settings: &Settings, files: &[PathBuf], options: &Options) -> Result<Report> {
+    let send = |named: Vec<PathBuf>| {
+        let zip = with_progress(|progress| import::pack(&named, options, &settings.limits, progress))?;
+        server.ask(&Command::Import { named, options: options.clone() }, zip)
+    };
+    let named = import::files_in(files, &settings.data)?;
+    // An import of nothing tries the credentials and the rights before the files are read and sent.
+    send(Vec::new()).and_then(|_| send(named))
+}
+
 /// Runs `import` under a progress bar, which shows only on a terminal.
-pub fn with_progress<T>(import: impl FnOnce(Progress) -> T) -> T {
+fn with_progress<T>(import: impl FnOnce(Progress) -> T) -> T {
     let style = ProgressStyle::with_template("{bar:30} {bytes}/{total_bytes} {wide_msg}");
     let bar = ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let outcome = import(&|path: &Path, done, total| {
@@ -25,7 +77,7 @@ pub fn with_progress<T>(import: impl FnOnce(Progress) -> T) -> T {
     outcome
 }
 
-pub fn write_warnings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+fn write_warnings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     for source in &report.sources {
         for warning in source.warnings.iter().take(WARNINGS_SHOWN) {
             writeln!(out, "warning: {}", printable(&near(&warning.to_string())))?;
@@ -41,7 +93,7 @@ pub fn write_warnings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-pub fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     for source in &report.sources {
         let name = near(&source.name);
         if source.skipped {
@@ -49,8 +101,8 @@ pub fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             continue;
         }
         writeln!(out, "{}", printable(&name))?;
-        writeln!(out, "  items       {}", counts(source.items))?;
-        writeln!(out, "  objects     {}", counts(source.objects))?;
+        writeln!(out, "  items       {}", source.items)?;
+        writeln!(out, "  objects     {}", source.objects)?;
         writeln!(out, "  entities    {}", entities(source))?;
         writeln!(
             out,
@@ -63,10 +115,6 @@ pub fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "This was a dry run: nothing was written.")?;
     }
     Ok(())
-}
-
-fn counts(Counts { added, changed, unchanged, removed }: Counts) -> String {
-    format!("{added} added, {changed} changed, {unchanged} unchanged, {removed} removed")
 }
 
 fn entities(source: &SourceReport) -> String {

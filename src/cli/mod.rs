@@ -3,9 +3,12 @@
 mod arguments;
 mod conformance;
 mod import;
-mod tree;
+mod remote;
+mod target;
+mod upkeep;
+mod user;
 
-use std::io::{self, BufWriter, IsTerminal, Read, Write};
+use std::io::{self, BufWriter, Cursor, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -13,24 +16,23 @@ use std::sync::Arc;
 use clap::Parser;
 use tracing_subscriber::EnvFilter;
 
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::formats::container::Writer;
-use crate::import::{Options, Report};
-use crate::query::Query;
+use crate::command::{Command, finish_output};
+use crate::error::{Error, ErrorKind, Result};
+use crate::import::Options;
 use crate::query::tree::TreeRequest;
-use crate::service::{Service, Session};
+use crate::server;
+use crate::service::{LogRequest, Service};
 use crate::settings::Settings;
 use crate::text::printable;
-use crate::{server, soap};
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Call};
+use target::{Target, no_input};
 
 /// Runs the `plm` command with the arguments of this process.
 ///
 /// The exit code is 0 when it is done, 1 when it has failed, and 2 after a wrong call.
 pub fn run() -> ExitCode {
     match execute(Arguments::parse()) {
-        Ok(code) => code,
+        Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             let lines: Vec<_> = error.to_string().lines().map(|line| printable(line).into_owned()).collect();
             writeln!(io::stderr(), "error: {}", lines.join("\n")).ok();
@@ -39,63 +41,70 @@ pub fn run() -> ExitCode {
     }
 }
 
-fn execute(arguments: Arguments) -> Result<ExitCode> {
+fn execute(arguments: Arguments) -> Result<()> {
     let variables = std::env::vars_os()
         .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
     let mut settings = Settings::load(arguments.config.as_deref(), variables)?;
     settings.data = arguments.data.unwrap_or(settings.data);
     start_logging(&settings.log)?;
-    match arguments.command {
-        Command::Serve { files, listen, loading } => {
-            settings.server.listen = listen.unwrap_or(settings.server.listen);
+    match arguments.call {
+        Call::Serve { files, loading, listening } => {
+            listening.lay_over(&mut settings.server);
             serve(&settings, &files, &loading.into_options(false))
         }
-        Command::Import { files, loading, dry_run, json } => {
-            let report = load(&Service::open(&settings)?, &files, &loading.into_options(dry_run))?;
-            print(|out| match json {
-                true => serde_json::to_writer_pretty(&mut *out, &report)
-                    .map_err(io::Error::from)
-                    .and_then(|()| writeln!(out)),
-                false => import::write_report(&report, out),
+        Call::Import { files, loading, dry_run, json, remote } => {
+            import::run(&settings, &remote, &files, loading.into_options(dry_run), json)
+        }
+        Call::Tree { item_id, up, depth, json, remote } => show(
+            &Target::open(&remote, &settings)?,
+            &Command::Tree { request: TreeRequest { item_id, up, depth }, json },
+            no_input(),
+        ),
+        Call::Query { file, xpath, extensions, remote } => {
+            let target = Target::open(&remote, &settings)?;
+            let input = Cursor::new(file.as_deref().map(read).transpose()?.unwrap_or_default());
+            show(&target, &Command::Query { xpath, extensions }, input).map_err(|error| {
+                match (file, error.kind()) {
+                    (Some(file), ErrorKind::Invalid | ErrorKind::QueryNotSupported) => {
+                        error.at(file.display())
+                    }
+                    _ => error,
+                }
             })
         }
-        Command::Tree { item_id, up, depth, json } => {
-            let tree = Service::open_existing(&settings)?
-                .tree(&Session::default(), &TreeRequest { item_id, up, depth })?;
-            print(|out| if json { tree::write_json(&tree, out) } else { tree::write_text(&tree, out) })
-        }
-        Command::Query { file, xpath, extensions } => {
-            let query = match file {
-                Some(file) => soap::query_in(&read(&file)?, &settings.limits)
-                    .map_err(|error| error.at(file.display()))?,
-                None => Query::xpath(&xpath.unwrap_or_default(), &settings.limits)?,
-            };
-            let session = Session::new(None, None, extensions);
-            let selection =
-                Service::open_existing(&settings)?.query(&session, &query, &Budget::new(&settings.limits))?;
-            print(|out| Writer::document(selection).write_to(out))
-        }
-        Command::Conformance(command) => command.run(&settings.limits),
-    }?;
-    Ok(ExitCode::SUCCESS)
+        Call::Log { uid, last, json, remote } => show(
+            &Target::open(&remote, &settings)?,
+            &Command::Log { request: LogRequest { uid, last }, json },
+            no_input(),
+        ),
+        Call::User(command) => command.run(&settings),
+        Call::Backup { file, remote } => upkeep::backup(&Target::open(&remote, &settings)?, &file),
+        Call::Restore { file } => upkeep::restore(&file, &settings),
+        Call::Check { remote } => upkeep::check(&Target::open(&remote, &settings)?),
+        Call::Conformance(command) => command.run(&settings.limits),
+    }
 }
 
 fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()> {
     let service = Service::open(settings)?;
     if !files.is_empty() {
-        let report = load(&service, files, options)?;
-        import::write_report(&report, &mut io::stderr()).ok();
+        import::before_serving(&service, files, options)?;
     }
     server::run(Arc::new(service), settings, |url| {
         // Serving goes on if nobody reads the output.
         print(|out| writeln!(out, "listening on {url}")).ok();
+        writeln!(io::stderr(), "WSDL: {url}{}?wsdl", crate::soap::description::FACTORY_PATH).ok();
     })
 }
 
-fn load(service: &Service, files: &[PathBuf], options: &Options) -> Result<Report> {
-    let report = import::with_progress(|progress| service.import(files, options, progress))?;
-    import::write_warnings(&report, &mut io::stderr()).ok();
-    Ok(report)
+fn show(target: &Target, command: &Command, input: Cursor<Vec<u8>>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    target.run(command, input, &mut out).and_then(|()| finish_output(out.flush()))
+}
+
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    finish_output(write(&mut out).and_then(|()| out.flush()))
 }
 
 fn start_logging(filter: &str) -> Result<()> {
@@ -120,13 +129,11 @@ fn read(file: &Path) -> Result<Vec<u8>> {
     outcome.map_err(|error| Error::invalid(error).at(file.display()))
 }
 
-/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
-fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::server(format_args!("cannot write the output: {error}")))
-        }
-        _ => Ok(()),
-    }
+/// The first line of standard input, without its line end. PowerShell puts a byte-order mark before it.
+fn read_password() -> Result<String> {
+    let mut line = String::new();
+    io::stdin()
+        .read_line(&mut line)
+        .map_err(|error| Error::invalid(format_args!("cannot read the password: {error}")))?;
+    Ok(line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']).to_owned())
 }

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::{Dataset, Draft, Notes, Record, UNKNOWN};
-use crate::graph::{IdSet, ObjectId, Objects, Owner, rules};
+use crate::graph::{IdSet, ObjectId, Objects, Owner, dependents, rules};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
@@ -103,26 +103,17 @@ impl Draft {
 
     /// The draft's one object of this type that is plainly named `unknown`.
     pub fn placeholder(&mut self, ty: TypeId) -> Option<ObjectId> {
-        let names: &[RoleId] = match ty {
-            Application_context => {
-                &[Application_context::Application_domain, Application_context::Life_cycle_stage]
-            }
-            Data_environment => &[Data_environment::Environment_name],
-            Date_time => &[Date_time::Date],
-            Organization => &[Organization::Id, Organization::Organization_name],
-            Date_and_person_organization => {
-                let person = self.shared(None, Person, &[(Person::Person_name, &UNKNOWN)]);
-                let (member, date) = (self.unaffiliated(person), self.placeholder(Date_time));
-                return Some(self.shared(
-                    Some(member),
-                    ty,
-                    &[(Date_and_person_organization::Actual_date, &date)],
-                ));
-            }
-            _ => return None,
-        };
-        let values: Vec<_> = names.iter().map(|&role| (role, &UNKNOWN as _)).collect();
-        Some(self.shared(None, ty, &values))
+        if ty == Date_and_person_organization {
+            let person = self.placeholder(Person)?;
+            let (member, date) = (self.unaffiliated(person), self.placeholder(Date_time));
+            return Some(self.shared(
+                Some(member),
+                ty,
+                &[(Date_and_person_organization::Actual_date, &date)],
+            ));
+        }
+        let values: Vec<_> = placeholder_names(ty).iter().map(|&role| (role, &UNKNOWN as _)).collect();
+        (!values.is_empty()).then(|| self.shared(None, ty, &values))
     }
 
     /// The membership of a person whose organization is not stated.
@@ -139,7 +130,7 @@ impl Draft {
 /// Removes the broken objects, and with a warning each that cannot stand without them.
 fn without(data: Dataset, broken: IdSet, notes: &mut Notes) -> Dataset {
     let reported = broken.len();
-    let lost = data.with_dependents(broken);
+    let lost = dependents::unshowable(&data, broken);
     for record in lost.as_slice()[reported..].iter().filter_map(|&id| data.get(id)) {
         if !record.owner.is_some_and(|owner| lost.contains(owner.id)) {
             notes.warn(
@@ -156,4 +147,31 @@ fn without(data: Dataset, broken: IdSet, notes: &mut Notes) -> Dataset {
         record.fields.retain(|field| !field.value.as_reference().is_some_and(|target| lost.contains(target)));
     }
     Dataset::new(records)
+}
+
+/// Whether a stored object is one that [`Draft::placeholder`] makes.
+pub fn is_placeholder(objects: &impl Objects, id: ObjectId) -> bool {
+    let is_unknown = |id| {
+        objects.type_of(id).is_some_and(|ty| {
+            let roles = placeholder_names(ty);
+            !roles.is_empty() && roles.iter().all(|&role| objects.text(id, role) == Some(UNKNOWN))
+        })
+    };
+    let parts = [Person_in_organization::Associated_organization, Date_and_person_organization::Actual_date];
+    let is_part = |id| parts.into_iter().filter_map(|role| objects.target(id, role)).any(is_unknown);
+    objects.lineage(id).all(|id| is_unknown(id) || is_part(id))
+}
+
+/// The texts that a placeholder of this type gives as unknown.
+fn placeholder_names(ty: TypeId) -> &'static [RoleId] {
+    match ty {
+        Application_context => {
+            &[Application_context::Application_domain, Application_context::Life_cycle_stage]
+        }
+        Data_environment => &[Data_environment::Environment_name],
+        Date_time => &[Date_time::Date],
+        Organization => &[Organization::Id, Organization::Organization_name],
+        Person => &[Person::Person_name],
+        _ => &[],
+    }
 }

@@ -11,6 +11,7 @@ mod notes;
 
 use foldhash::{HashMap, HashSet};
 
+pub use complete::is_placeholder;
 pub use constructs::UNKNOWN;
 pub use dataset::Dataset;
 pub use edit::{ANY_VERSION, Edit, IntoValue, is_unstated};

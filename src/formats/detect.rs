@@ -38,7 +38,7 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<(Draft, &'static str)
             root.name()
         )));
     }
-    let mut draft = container::read(root)?;
+    let mut draft = container::draft(&container::entries(root)?);
     document.warning().into_iter().for_each(|warning| draft.notes().warn(0, warning));
     Ok((draft, "PLM_container XML"))
 }

@@ -5,6 +5,8 @@
 
 pub mod appearance;
 mod apply;
+pub mod dependents;
+pub mod description;
 mod id_set;
 mod lexical;
 mod object;
@@ -161,6 +163,18 @@ impl Graph {
 
     pub fn sources(&self) -> impl Iterator<Item = (SourceId, &Source)> {
         (0..self.source_count).map(SourceId).filter_map(|id| Some((id, self.source(id)?)))
+    }
+
+    /// The objects on which a source has a claim, in order of creation. This goes through all objects.
+    pub fn claimed_by(&self, source: SourceId) -> impl Iterator<Item = ObjectId> {
+        let all = self.source(source).into_iter().flat_map(|_| self.iter());
+        all.filter(move |(_, object)| object.sources().any(|own| own == source)).map(|(id, _)| id)
+    }
+
+    /// The project of each of an object's sources.
+    pub fn projects(&self, id: ObjectId) -> impl Iterator<Item = &str> {
+        let sources = self.get(id).into_iter().flat_map(Object::sources);
+        sources.filter_map(|source| Some(self.source(source)?.project.as_str()))
     }
 
     pub fn find_source(&self, project: &str, name: &str) -> Option<(SourceId, &Source)> {

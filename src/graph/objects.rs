@@ -2,7 +2,7 @@
 
 use either::Either;
 
-use super::{Field, IdSet, ObjectId, Owner, Value, values_of};
+use super::{Field, ObjectId, Owner, Value, values_of};
 use crate::model::{Kind, RoleId, Step, TypeId};
 
 /// An object that does not exist has no type, owner or fields.
@@ -78,34 +78,5 @@ pub trait Objects {
         let advance =
             |ids: Vec<ObjectId>, step| ids.into_iter().flat_map(|id| self.follow(id, step)).collect();
         steps.into_iter().fold(vec![start], advance)
-    }
-
-    /// Adds every object that breaks a minimum multiplicity, or loses its meaning, once `lost` is gone.
-    ///
-    /// Deleting (PLM Services 3.6.5) and hiding follow this one rule.
-    fn with_dependents(&self, mut lost: IdSet) -> IdSet {
-        let mut next = 0;
-        while next < lost.len() {
-            // A list is looked at once per round, not once per member that it loses.
-            let mut shortened = foldhash::HashSet::default();
-            while let Some(&id) = lost.as_slice().get(next) {
-                next += 1;
-                for (role, holder) in self.links_to(id) {
-                    if role.kind() == Kind::Child || role.is_essential() {
-                        lost.insert(holder);
-                    } else if role.is_required() {
-                        shortened.insert((holder, role));
-                    }
-                }
-                let owner = self.owner_of(id).filter(|owner| owner.role.is_required());
-                shortened.extend(owner.map(|owner| (owner.id, owner.role)));
-            }
-            for (holder, role) in shortened {
-                if self.targets(holder, role).all(|member| lost.contains(member)) {
-                    lost.insert(holder);
-                }
-            }
-        }
-        lost
     }
 }

@@ -1,6 +1,6 @@
 //! What the model demands of one object. Loading, writing and `plm check` all judge by these rules.
 
-use super::{Field, ObjectId, Owner, Value, values_of};
+use super::{Field, ObjectId, Objects, Owner, Value, values_of};
 use crate::model::{Form, Kind, RoleId, TypeId, is_language};
 
 /// Why an object of type `ty` cannot be where it is. `type_of` gives the types of other objects.
@@ -70,4 +70,15 @@ pub fn miscounted_value(ty: TypeId, fields: &[Field]) -> Option<String> {
             miscount(role, count(role))
         }
     })
+}
+
+/// The first way in which a stored object breaks the model.
+pub fn fault(objects: &impl Objects, id: ObjectId) -> Option<String> {
+    let (ty, fields, type_of) = (objects.type_of(id)?, objects.fields(id), |id| objects.type_of(id));
+    // Two children tell "none", "one" and "too many" apart, and there may be millions.
+    let miscounted_children = |role: RoleId| miscount(role, objects.incoming(id, role).take(2).count());
+    misplacement(ty, objects.owner_of(id), type_of)
+        .or_else(|| fields.iter().find_map(|field| misfit(ty, field, type_of)))
+        .or_else(|| miscounted_value(ty, fields))
+        .or_else(|| ty.elements().filter(|role| role.kind() == Kind::Child).find_map(miscounted_children))
 }

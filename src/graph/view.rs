@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Field, Graph, IdSet, Object, ObjectId, Objects, Owner, Uid};
+use super::{Field, Graph, IdSet, Object, ObjectId, Objects, Owner, Uid, dependents};
 use crate::model::{Kind, RoleId, TypeId};
 
 /// Cheap to clone. It keeps its snapshot alive, so a reply can stream from it.
@@ -33,8 +33,12 @@ impl View {
                 forbidden.extend(graph.of_type(role.declared_by()).flat_map(|id| graph.incoming(id, role)));
             }
         }
-        let hidden = Arc::new(graph.with_dependents(forbidden));
+        let hidden = Arc::new(dependents::unshowable(&*graph, forbidden));
         Self { graph, hidden, extensions }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.extensions && self.hidden.is_empty()
     }
 
     pub fn has_extensions(&self) -> bool {

@@ -21,6 +21,8 @@ pub struct LoadedFile {
     pub hash: ContentHash,
     /// Each path that was tried for a reference, with the hash of what was found.
     pub tried: Vec<(PathBuf, Option<ContentHash>)>,
+    /// The files that were found.
+    pub found: Vec<PathBuf>,
     /// The files of product data among those, each with the definition that it stands for.
     pub linked: Vec<(PathBuf, Option<ObjectId>)>,
 }
@@ -59,12 +61,20 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
     add_source_document(&mut draft, &name, &hash, format);
     drop((bytes, unpacked));
 
-    let mut finder = Finder { place, path, context, tried: Vec::new(), linked: Vec::new() };
+    let mut finder =
+        Finder { place, path, context, tried: Vec::new(), found: Vec::new(), linked: Vec::new() };
     for reference in std::mem::take(&mut draft.notes().files) {
         finder.follow(&reference, &mut draft)?;
     }
     let (data, notes) = draft.finish();
-    Ok(Opened::File(Box::new(LoadedFile { data, notes, hash, tried: finder.tried, linked: finder.linked })))
+    Ok(Opened::File(Box::new(LoadedFile {
+        data,
+        notes,
+        hash,
+        tried: finder.tried,
+        found: finder.found,
+        linked: finder.linked,
+    })))
 }
 
 /// The unpacked bytes of the file that the one at `path` calls `reference`. [`Finder`] reports any fault.
@@ -85,6 +95,7 @@ struct Finder<'a> {
     path: &'a Path,
     context: &'a Context<'a>,
     tried: Vec<(PathBuf, Option<ContentHash>)>,
+    found: Vec<PathBuf>,
     linked: Vec<(PathBuf, Option<ObjectId>)>,
 }
 
@@ -102,6 +113,7 @@ impl Finder<'_> {
             (self.context.keep)(&hash, &bytes)?;
             draft.edit(reference.file).set(Digital_file::Content_hash, hash.as_str());
             self.tried.push((folder.join(candidate), Some(hash)));
+            self.found.push(found.clone());
             if self.place.is_product_data(&found) {
                 draft.edit(reference.file).assume(Digital_file::Loaded_as, "referenced file");
                 self.linked.push((found, reference.definition));

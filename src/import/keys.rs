@@ -193,7 +193,14 @@ pub fn stated(objects: &impl Objects, id: ObjectId, role: RoleId) -> Option<&str
     field.value.as_text().filter(|text| !is_unstated(text))
 }
 
-/// Whether objects of this type are shared words, which mean the same to every project.
-pub fn is_vocabulary(ty: TypeId) -> bool {
-    Rule::of(ty).reach == Reach::Vocabulary
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exactly_the_vocabulary_is_shared_without_an_id() {
+        for ty in TypeId::all() {
+            assert_eq!(Rule::of(ty).reach == Reach::Vocabulary, ty.is_vocabulary(), "{ty}");
+        }
+    }
 }

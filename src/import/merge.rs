@@ -10,6 +10,7 @@ use super::report::Counts;
 use super::{ConflictMode, Rights};
 use crate::draft::{Dataset, Notes, Record};
 use crate::error::Result;
+use crate::graph::dependents;
 use crate::graph::product::Product;
 use crate::graph::{
     Claim, Field, Graph, IdSet, Object, ObjectId, Objects, Owner, SourceId, Standing, Transaction, Value,
@@ -45,11 +46,7 @@ impl Merged {
 impl Merge<'_> {
     pub fn run(&self, transaction: &mut Transaction, data: Dataset, notes: &mut Notes) -> Result<Merged> {
         let before = transaction.graph().clone();
-        let is_ours = |object: &Object| object.sources().any(|source| source == self.source);
-        let previous: Vec<_> = match before.source(self.source) {
-            Some(_) => before.iter().filter(|(_, object)| is_ours(object)).map(|(id, _)| id).collect(),
-            None => Vec::new(),
-        };
+        let previous: Vec<_> = before.claimed_by(self.source).collect();
         let (bindings, settlement) = self.bind(&data, &before, &previous)?;
 
         let mut merged = Merged { conflicts: settlement.conflicts.len(), ..Merged::default() };
@@ -63,7 +60,8 @@ impl Merge<'_> {
         let withdrawn = previous.into_iter().filter(|&id| !still_stated.contains(id));
         self.withdraw(transaction, withdrawn, &mut merged);
         if !settlement.replaced.is_empty() {
-            let lost = transaction.graph().with_dependents(settlement.replaced.into_iter().collect());
+            let lost =
+                dependents::with_traces(transaction.graph(), settlement.replaced.into_iter().collect());
             self.rights.check_removal(&lost)?;
             merged.objects.removed += lost.len() as u64;
             transaction.delete(&lost);
@@ -251,10 +249,11 @@ fn with_all_needed(graph: &Graph, unclaimed: &IdSet, mut needed: IdSet) -> IdSet
 }
 
 /// Warns of each usage among `ids` that makes an assembly a part of itself.
-pub fn report_cycles(graph: &Graph, ids: &[ObjectId], notes: &mut Notes) {
+pub fn report_cycles(graph: &Graph, ids: &[ObjectId], rights: &dyn Rights, notes: &mut Notes) {
     let name = |view| graph.item_of(view).and_then(|item| graph.text(item, Item::Id)).unwrap_or_default();
     let assemblies = ids.iter().copied().filter(|&id| graph.is_a(id, Assembly_definition));
-    for (parent, child) in graph.cycles(assemblies) {
+    let is_known = |&(parent, child): &_| rights.may_join(parent) && rights.may_join(child);
+    for (parent, child) in graph.cycles(assemblies).into_iter().filter(is_known) {
         notes.warn(
             0,
             format_args!(

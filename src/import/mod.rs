@@ -11,15 +11,16 @@ mod merge;
 mod place;
 mod report;
 mod set;
+mod upload;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub use keys::is_vocabulary;
 pub use place::{Place, files_in};
-pub use report::{Counts, Report, SourceReport};
+pub use report::{Report, SourceReport};
+pub use upload::pack;
 
 use crate::draft::{Dataset, Notes};
 use crate::error::Result;
@@ -45,23 +46,13 @@ pub enum ConflictMode {
     Fail,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct Options {
-    pub project: String,
+    /// Without one: the only project that the importer may create in, or else the default.
+    pub project: Option<String>,
     pub on_conflict: ConflictMode,
     pub encoding: Option<String>,
     pub dry_run: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            project: DEFAULT_PROJECT.to_owned(),
-            on_conflict: ConflictMode::default(),
-            encoding: None,
-            dry_run: false,
-        }
-    }
 }
 
 /// What the importer may do with objects that are stored already.
@@ -101,6 +92,7 @@ pub type Progress<'a> = &'a (dyn Fn(&Path, u64, u64) + Sync);
 
 pub struct Context<'a> {
     pub options: &'a Options,
+    pub project: &'a str,
     pub limits: &'a Limits,
     pub rights: &'a dyn Rights,
     pub progress: Progress<'a>,
@@ -119,7 +111,7 @@ pub fn files(
     let mut library = Library::new(place, context);
     let (mut skipped, mut covered) = (Vec::new(), BTreeSet::new());
     for path in named.iter().filter(|_| context.options.on_conflict != ConflictMode::Update) {
-        let known = transaction.graph().find_source(&context.options.project, &path.to_string_lossy());
+        let known = transaction.graph().find_source(context.project, &path.to_string_lossy());
         let Some((id, Source { fingerprint: Some(last), .. })) = known else { continue };
         context.rights.check_reload(id)?;
         if let Some(referenced) = fingerprint::unchanged(&mut library.place, path, last, context) {
@@ -151,17 +143,16 @@ pub fn state(
     report: &mut SourceReport,
     context: &Context,
 ) -> Result<Vec<ObjectId>> {
-    let (Options { project, on_conflict, .. }, name) = (context.options, report.name.clone());
+    let (project, on_conflict, name) = (context.project, context.options.on_conflict, report.name.clone());
     let known = transaction.graph().find_source(project, &name).map(|(id, _)| id);
     known.map(|id| context.rights.check_reload(id)).transpose()?;
     let source = known.unwrap_or(transaction.graph().next_source_id());
-    let merge =
-        Merge { source, on_conflict: *on_conflict, rights: context.rights, links: Default::default() };
+    let merge = Merge { source, on_conflict, rights: context.rights, links: Default::default() };
     let mut notes = Notes::default();
     let merged = merge.run(transaction, data, &mut notes).map_err(|error| error.at(&name))?;
     transaction
         .put_source(source, Source { project: project.into(), name: name.as_str().into(), fingerprint });
-    merge::report_cycles(transaction.graph(), &merged.ids, &mut notes);
+    merge::report_cycles(transaction.graph(), &merged.ids, context.rights, &mut notes);
     report.add_notes(&name, &notes);
     (report.items, report.objects, report.conflicts) = (merged.items, merged.objects, merged.conflicts);
     Ok(merged.ids)

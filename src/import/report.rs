@@ -74,3 +74,10 @@ impl std::fmt::Display for Warning {
         }
     }
 }
+
+impl std::fmt::Display for Counts {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { added, changed, unchanged, removed } = self;
+        write!(f, "{added} added, {changed} changed, {unchanged} unchanged, {removed} removed")
+    }
+}

@@ -71,7 +71,7 @@ impl<'a> Library<'a> {
         let mut notes = Notes::default();
         let data =
             self.join(&self.reached_from(numbers), &mut |path, member| notes.absorb(path.display(), member))?;
-        Ok(LoadedFile { data, notes, hash, tried: Vec::new(), linked: Vec::new() })
+        Ok(LoadedFile { data, notes, hash, tried: Vec::new(), found: Vec::new(), linked: Vec::new() })
     }
 
     /// The files and all that they refer to, each after what it refers to.

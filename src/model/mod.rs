@@ -3,6 +3,7 @@
 //! [`names`] spells types and roles as the standard does: `Item` is a [`TypeId`], and `Item::Id` is a
 //! [`RoleId`]. The numbers behind them change with the schema, so they are never stored or sent.
 
+mod kinds;
 mod roles;
 mod types;
 mod values;

@@ -12,6 +12,7 @@ use super::{State, pages};
 use crate::error::{Error, Result};
 
 pub struct Addresses {
+    scheme: &'static str,
     bound: SocketAddr,
     public: Option<PublicUrl>,
 }
@@ -22,16 +23,16 @@ struct PublicUrl {
 }
 
 impl Addresses {
-    pub fn new(bound: SocketAddr, public_url: Option<&str>) -> Result<Self> {
-        Ok(Self { bound, public: public_url.map(PublicUrl::parse).transpose()? })
+    pub fn new(scheme: &'static str, bound: SocketAddr, public_url: Option<&str>) -> Result<Self> {
+        Ok(Self { scheme, bound, public: public_url.map(PublicUrl::parse).transpose()? })
     }
 
     /// The server's URL as this client sees it, with no slash at its end.
     pub fn base_url(&self, request: &HttpRequest) -> String {
         match (&self.public, authority(request)) {
             (Some(public), _) => public.base.clone(),
-            (None, Ok(Some(authority))) => ["http://", authority].concat(),
-            (None, _) => format!("http://{}", self.bound),
+            (None, Ok(Some(authority))) => [self.scheme, "://", authority].concat(),
+            (None, _) => format!("{}://{}", self.scheme, self.bound),
         }
     }
 
@@ -60,6 +61,10 @@ pub fn is_loopback(address: IpAddr) -> bool {
     address.to_canonical().is_loopback()
 }
 
+pub fn client(request: &HttpRequest) -> Option<IpAddr> {
+    request.peer_addr().map(|peer| peer.ip().to_canonical())
+}
+
 /// Stands before every route.
 pub async fn check(
     state: web::Data<State>,
@@ -77,18 +82,19 @@ fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
         Ok(authority) => authority,
         Err(error) => return Some(pages::plain(StatusCode::BAD_REQUEST, error)),
     };
-    // The peer counts too: the last user may have been removed while the server listens on a network.
-    let is_local = request.peer_addr().is_some_and(|peer| is_loopback(peer.ip()))
-        && authority.is_none_or(|authority| state.addresses.is_own_name(without_port(authority)));
+    let is_local = authority.is_none_or(|authority| state.addresses.is_own_name(without_port(authority)));
     let message = "a server with no users answers only on loopback, as localhost or as its server.public_url";
     (!is_local && !state.service.has_users()).then(|| pages::plain(StatusCode::FORBIDDEN, message))
 }
 
-/// The header `Host`, which HTTP/1.0 may leave out.
+/// The header `Host`, which HTTP/1.0 may leave out and HTTP/2 moves into the URI.
 fn authority(request: &HttpRequest) -> Result<Option<&str>> {
-    let Some(value) = request.headers().get(header::HOST) else { return Ok(None) };
+    let header = request.headers().get(header::HOST).map(|value| value.to_str().ok());
+    let Some(text) = header.or(request.uri().authority().map(|authority| Some(authority.as_str()))) else {
+        return Ok(None);
+    };
     let is_fit = |byte: u8| byte.is_ascii_alphanumeric() || b".-_:[]".contains(&byte);
-    let authority = value.to_str().ok().filter(|text| !text.is_empty() && text.bytes().all(is_fit));
+    let authority = text.filter(|text| !text.is_empty() && text.bytes().all(is_fit));
     authority.map(Some).ok_or_else(|| Error::invalid("the header Host is not a host with an optional port"))
 }
 

@@ -1,8 +1,10 @@
 //! Takes in the body of a request, within bounds of size and time.
 
-use std::io::Read;
+use std::io::{Read, Write};
 use std::time::Duration;
 
+use actix_web::HttpRequest;
+use actix_web::http::header::CONTENT_LENGTH;
 use actix_web::web::Payload;
 use flate2::read::MultiGzDecoder;
 use futures_util::{FutureExt, StreamExt};
@@ -11,9 +13,12 @@ use tokio::time::{Instant, timeout_at};
 use super::seconds;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::service::Spool;
 
 /// Bytes a second that a client must keep up, so that it cannot hold its place by a trickle.
 const SLOWEST_RATE: f64 = 4096.0;
+
+const SPOOLED_PIECE: u64 = 256 << 10;
 
 pub struct Receiver {
     payload: Payload,
@@ -41,6 +46,42 @@ impl Receiver {
             deadline = (deadline + earned).min(Instant::now() + self.patience);
         }
         Ok(())
+    }
+
+    /// Moves the whole body to the disk, unless it has more bytes than the limit, given with its setting.
+    pub async fn spool(
+        mut self,
+        request: &HttpRequest,
+        mut spool: Spool,
+        (setting, most): (&str, u64),
+    ) -> Result<Spool> {
+        let announced = request
+            .headers()
+            .get(CONTENT_LENGTH)
+            .and_then(|value| value.to_str().ok()?.parse().ok())
+            .unwrap_or(0);
+        loop {
+            let mut piece = Vec::new();
+            if announced <= most {
+                self.receive(&mut piece, SPOOLED_PIECE).await?;
+            }
+            if announced.max(spool.len() + piece.len() as u64) > most {
+                return Err(Error::limit("the upload has too many bytes", setting, most));
+            }
+            let is_last = piece.len() as u64 <= SPOOLED_PIECE;
+            let writing = tokio::task::spawn_blocking(move || spool.write_all(&piece).map(|()| spool));
+            spool = writing
+                .await
+                .map_err(Error::server)?
+                .map_err(|error| Error::server(format_args!("cannot store the upload: {error}")))?;
+            if is_last {
+                return if spool.len() < announced {
+                    Err(Error::invalid("the body is cut short"))
+                } else {
+                    Ok(spool)
+                };
+            }
+        }
     }
 
     fn too_slow(&self) -> Error {

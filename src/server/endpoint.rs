@@ -7,7 +7,7 @@ use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::body::{Receiver, inflate};
-use super::{State, pages, response};
+use super::{State, address, pages, response};
 use crate::error::{Error, Result};
 use crate::soap::{self, Fault, Lane, Reply, Version};
 
@@ -50,6 +50,7 @@ async fn receive_and_answer(state: &State, mut message: Message, mut receiver: R
     let queue = match lane {
         Lane::Login => &state.logins,
         Lane::Heavy => &state.heavy,
+        Lane::Commit => &state.commits,
     };
     queue.run(move || message.answer()).await?
 }
@@ -99,7 +100,7 @@ impl Message {
             _ => return Err(Error::invalid("Content-Encoding must be gzip, or absent")),
         };
         let base_url = state.addresses.base_url(request);
-        let client = request.peer_addr().map(|peer| peer.ip().to_canonical());
+        let client = address::client(request);
         Ok(Self { state, body: Vec::new(), is_gzip, charset, version, base_url, client })
     }
 

@@ -2,10 +2,13 @@
 
 mod address;
 mod body;
+mod commands;
 mod endpoint;
+mod files;
 mod pages;
 mod queue;
 mod response;
+mod tls;
 
 use std::io;
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
@@ -16,10 +19,12 @@ use actix_web::middleware::from_fn;
 use actix_web::{App, HttpServer, rt, web};
 use socket2::{Domain, Socket, Type};
 
+use crate::command;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::service::Service;
 use crate::settings::Settings;
+use crate::soap::FILES_PATH;
 use crate::soap::description::{CONNECTION_PATH, FACTORY_PATH, SCHEMA_PATH};
 use address::Addresses;
 use queue::Queue;
@@ -39,6 +44,11 @@ struct State {
     /// Checks of who a client is. They never wait behind queries, nor queries behind them.
     logins: Queue,
     heavy: Queue,
+    /// One commit runs at a time, and the next is being read. More would only hold threads.
+    commits: Queue,
+    transfers: Queue,
+    /// A backup or an import can take minutes.
+    commands: Queue,
     /// Large bodies that are being received or worked on. This bounds the memory that they take.
     large_bodies: Queue,
 }
@@ -54,11 +64,14 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
     let listen = &settings.server.listen;
     let cannot_listen = |error| Error::server(format_args!("cannot listen on {listen}: {error}"));
     let address = resolve(listen).map_err(cannot_listen)?;
-    if !address::is_loopback(address.ip()) && !service.has_users() {
-        return Err(Error::invalid(format_args!(
-            "cannot listen on {listen}: a server with no users lets anyone in, so it listens on loopback only"
-        )));
+    let (is_loopback, tls) = (address::is_loopback(address.ip()), tls::config(&settings.server)?);
+    service
+        .prepare_to_listen(is_loopback)
+        .map_err(|error| error.at(format_args!("cannot listen on {listen}")))?;
+    if !is_loopback && tls.is_none() {
+        tracing::warn!("passwords and data cross the network in the clear, unless a proxy adds TLS");
     }
+    let scheme = if tls.is_some() { "https" } else { "http" };
     let limits = &settings.limits;
     let patience = seconds(limits.slow_client_seconds);
     let listener = bind(address, patience).map_err(cannot_listen)?;
@@ -66,9 +79,12 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let state = web::Data::new(State {
         service,
-        addresses: Addresses::new(address, settings.server.public_url.as_deref())?,
+        addresses: Addresses::new(scheme, address, settings.server.public_url.as_deref())?,
         logins: Queue::new(cores, limits),
         heavy: Queue::new(cores, limits),
+        commits: Queue::new(2, limits),
+        transfers: Queue::new(cores, limits),
+        commands: Queue::new(2 * cores, limits),
         large_bodies: Queue::new(2 * cores, limits),
     });
     let app = move || App::new().app_data(state.clone()).wrap(from_fn(address::check)).configure(routes);
@@ -78,10 +94,12 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
             .keep_alive(patience)
             .client_request_timeout(patience)
             .shutdown_signal(stop_signal()?)
-            .shutdown_timeout(GRACE.as_secs())
-            .listen(listener)?
-            .run();
-        on_listening(&format!("http://{address}"));
+            .shutdown_timeout(GRACE.as_secs());
+        let server = match tls {
+            Some(config) => server.listen_rustls_0_23(listener, config)?.run(),
+            None => server.listen(listener)?.run(),
+        };
+        on_listening(&format!("{scheme}://{address}"));
         server.await
     };
     rt::System::new().block_on(serving).map_err(cannot_listen)
@@ -93,6 +111,14 @@ fn routes(config: &mut web::ServiceConfig) {
         .service(port(CONNECTION_PATH))
         .service(port(FACTORY_PATH))
         .service(web::resource(format!("{SCHEMA_PATH}{{name}}")).get(pages::schema).head(pages::schema))
+        .service(
+            web::resource(format!("{FILES_PATH}{{uid}}"))
+                .get(files::download)
+                .head(files::download)
+                .put(files::upload)
+                .post(files::upload),
+        )
+        .service(web::resource(command::PATH).post(commands::run))
         .service(web::resource("/").get(pages::home).head(pages::home))
         .default_service(web::to(pages::not_found));
 }

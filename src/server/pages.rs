@@ -7,6 +7,7 @@ use actix_web::http::{Method, StatusCode};
 use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::State;
+use crate::error::{Error, ErrorKind};
 use crate::soap::description::{self, CONNECTION_PATH, FACTORY_PATH};
 
 const XML: &str = "text/xml; charset=utf-8";
@@ -46,6 +47,23 @@ pub async fn schema(name: web::Path<String>) -> HttpResponse {
 
 pub async fn not_found() -> HttpResponse {
     plain(StatusCode::NOT_FOUND, "there is nothing here; GET / names this server's URLs")
+}
+
+/// An error outside SOAP.
+pub fn failure(error: Error) -> HttpResponse {
+    let status = match error.kind() {
+        ErrorKind::Authentication | ErrorKind::SessionExpired | ErrorKind::Authorization => {
+            StatusCode::FORBIDDEN
+        }
+        ErrorKind::NoSuchObject(_) => StatusCode::NOT_FOUND,
+        ErrorKind::Invalid | ErrorKind::QueryNotSupported => StatusCode::BAD_REQUEST,
+        ErrorKind::Limit => StatusCode::PAYLOAD_TOO_LARGE,
+        ErrorKind::Server => {
+            tracing::warn!(message = ?error.to_string(), "a request failed");
+            StatusCode::INTERNAL_SERVER_ERROR
+        }
+    };
+    plain(status, error)
 }
 
 pub fn plain(status: StatusCode, text: impl Display) -> HttpResponse {

@@ -1,33 +1,38 @@
 //! The operations as plain Rust calls, and the only door to the store.
 
+mod audit;
+mod backup;
+mod check;
 mod commit;
+mod files;
 mod import;
 
 use std::net::IpAddr;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, RwLock};
 
 use arc_swap::ArcSwap;
 
-use crate::access::{Scope, Sessions, Snapshot};
-pub use crate::access::{Session, Ticket};
+pub use crate::access::{Login, Session, Ticket};
+pub use crate::store::Spool;
+pub use crate::write::Message;
+pub use audit::{Event, LogRequest};
+pub use backup::restore;
+pub use check::Findings;
+pub use files::{Direction, Download, Permit};
+pub use import::Insert;
+
+use crate::access::{Gate, Permissions, Right, Sessions, Signer, Snapshot};
 use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::graph::{Mark, Selection, View};
+use crate::error::{Error, ErrorKind, Result};
+use crate::formats::container::Entry;
+use crate::graph::{Mark, Selection};
 use crate::limits::Limits;
 use crate::query::tree::{Tree, TreeRequest};
 use crate::query::{self, Query};
-use crate::random;
 use crate::settings::Settings;
 use crate::store::{Journal, SledStore, Store};
-
-/// The properties of `get_connection`.
-#[derive(Default)]
-pub struct Login<'a> {
-    pub user: Option<&'a str>,
-    pub password: Option<&'a str>,
-    pub project: Option<&'a str>,
-    pub extensions: bool,
-}
+use crate::{random, write};
+use audit::Action;
 
 pub struct Service {
     settings: Settings,
@@ -35,7 +40,11 @@ pub struct Service {
     /// Whoever holds it makes the next commit.
     journal: Mutex<Journal>,
     snapshot: ArcSwap<Snapshot>,
+    /// Read-locked while the contents that an older snapshot names must stay.
+    contents: RwLock<()>,
+    gate: Gate,
     sessions: Sessions,
+    signer: Signer,
 }
 
 impl Service {
@@ -44,13 +53,18 @@ impl Service {
         let store: Arc<dyn Store> =
             Arc::new(SledStore::open(&settings.data, Mark::from_random(random::bytes()?))?);
         let (journal, graph) = Journal::open(Arc::clone(&store))?;
-        Ok(Self {
+        let service = Self {
             settings: settings.clone(),
             store,
             journal: Mutex::new(journal),
             snapshot: ArcSwap::from_pointee(Snapshot::new(graph)),
+            contents: RwLock::default(),
+            gate: Gate::new(&settings.data, &settings.limits),
             sessions: Sessions::new(&settings.limits),
-        })
+            signer: Signer::new()?,
+        };
+        service.remove_unused(service.store.list_contents()?);
+        Ok(service)
     }
 
     /// For commands that only read: a mistyped folder must not look like an empty store.
@@ -73,37 +87,96 @@ impl Service {
     }
 
     pub fn has_users(&self) -> bool {
-        false
+        self.gate.has_users()
     }
 
-    pub fn connect(&self, login: &Login, _client: Option<IpAddr>) -> Result<Ticket> {
-        self.sessions.open(Session::new(
-            None,
-            login.project.filter(|name| !name.is_empty()),
-            login.extensions,
-        ))
+    /// Call before listening. Beyond loopback there must be users, and from then on it stays closed without them.
+    pub fn prepare_to_listen(&self, is_loopback: bool) -> Result<()> {
+        if self.gate.users.current()?.by_name.is_empty() && !is_loopback {
+            return Err(Error::invalid(
+                "a server with no users lets anyone in, so it listens on loopback only. Add one with plm user add",
+            ));
+        }
+        if !is_loopback {
+            self.gate.expose();
+        }
+        Ok(())
+    }
+
+    /// `get_connection` (3.4). It hashes, so it takes a while.
+    pub fn connect(&self, login: &Login, client: Option<IpAddr>) -> Result<Ticket> {
+        self.sessions.open(self.log_in(login, client)?)
+    }
+
+    /// A session for one call, without a ticket.
+    pub fn log_in(&self, login: &Login, client: Option<IpAddr>) -> Result<Session> {
+        let identity = self.gate.authenticate(login, client).inspect_err(|error| {
+            if *error.kind() == ErrorKind::Authentication {
+                // A name that is no user's may be a password in the wrong field.
+                let user = login.user.filter(|&name| {
+                    self.gate.users.current().is_ok_and(|users| users.by_name.contains_key(name))
+                });
+                self.record(&Event::new(Action::FailedLogin, user, client));
+            }
+        })?;
+        let session = Session::new(identity, login, client);
+        if let Some(project) = &session.project
+            && !Right::ALL
+                .into_iter()
+                .any(|right| self.gate.scope(&session).is_ok_and(|scope| scope.has(right)))
+        {
+            return Err(write::denied(&session, format_args!("work in the project {project}")));
+        }
+        if session.identity.user_name().is_some() {
+            self.record(&Event::of(Action::Login, &session));
+        }
+        Ok(session)
     }
 
     pub fn session(&self, id: &str, signature: &str) -> Result<Session> {
         self.sessions.resume(id, signature)
     }
 
+    /// `close` (3.6.8).
     pub fn close(&self, session: &Session) {
         self.sessions.close(session);
     }
 
+    /// `query` (3.6.1).
     pub fn query(&self, session: &Session, query: &Query, budget: &Budget) -> Result<Selection> {
-        let view = self.view(session, budget)?;
+        let view = self.permissions(session, budget)?.view(session.extensions).clone();
         Ok(Selection { objects: query::run(&view, query, budget)?, view })
     }
 
     pub fn tree(&self, session: &Session, request: &TreeRequest) -> Result<Tree> {
-        Tree::new(self.view(session, &Budget::new(self.limits()))?, request, self.limits())
+        let permissions = self.permissions(session, &Budget::new(self.limits()))?;
+        Tree::new(permissions.view(true).clone(), request, self.limits())
     }
 
-    fn view(&self, session: &Session, budget: &Budget) -> Result<View> {
-        let scope =
-            Scope { project: session.project.as_deref().map(str::to_owned), extensions: session.extensions };
-        self.snapshot.load().view(&scope, budget)
+    /// `write` (3.6.2).
+    pub fn write(&self, session: &Session, entries: &[Entry]) -> Result<Vec<Message>> {
+        self.commit(session, Action::Write, |change| {
+            write::write(&mut change.transaction, entries, &change.permissions, session)
+        })
+    }
+
+    /// `delete` (3.6.5).
+    pub fn delete(&self, session: &Session, uids: &[&str]) -> Result<()> {
+        self.commit(session, Action::Delete, |change| {
+            write::delete(&mut change.transaction, uids, &change.permissions, session)
+        })
+    }
+
+    pub fn may_create(&self, session: &Session) -> Result<bool> {
+        Ok(self.gate.scope(session)?.has(Right::Create))
+    }
+
+    /// A place for bytes that are too many for memory.
+    pub fn spool(&self) -> Result<Spool> {
+        self.store.spool()
+    }
+
+    fn permissions(&self, session: &Session, budget: &Budget) -> Result<Arc<Permissions>> {
+        self.snapshot.load().permissions(self.gate.scope(session)?, budget)
     }
 }

@@ -4,8 +4,9 @@ use yaserde::YaSerialize;
 use yaserde::ser::{Config, to_string_with_config};
 use yaserde_derive::YaSerialize;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, nearest};
 use crate::formats::xml::Element;
+use crate::service::Message;
 
 #[derive(YaSerialize)]
 #[yaserde(rename = "response")]
@@ -42,6 +43,49 @@ pub struct PlmException {
     pub object_uid: Option<String>,
 }
 
+#[derive(YaSerialize)]
+#[yaserde(
+    rename = "response",
+    namespaces = {
+        "svc" = "http://www.omg.org/PLMServices1.0/Services",
+        "xsi" = "http://www.w3.org/2001/XMLSchema-instance",
+    }
+)]
+pub struct MessageList {
+    #[yaserde(rename = "PLM_message")]
+    messages: Vec<PlmMessage>,
+}
+
+#[derive(YaSerialize)]
+struct PlmMessage {
+    #[yaserde(attribute = true, rename = "xsi:type")]
+    subtype: String,
+    #[yaserde(rename = "Message")]
+    message: Option<String>,
+    #[yaserde(rename = "Object_uid")]
+    object_uid: String,
+    #[yaserde(rename = "New_object_uid")]
+    new_object_uid: Option<String>,
+}
+
+impl MessageList {
+    pub fn of(messages: Vec<Message>) -> Self {
+        let bound = |message| {
+            let (subtype, message, object_uid, new_object_uid) = match message {
+                Message::UidChanged { uid, new } => {
+                    ("Object_uid_changed_message", None, uid, Some(new.to_string()))
+                }
+                Message::NotWritten { uid, reason } => {
+                    ("Object_not_written_message", Some(reason), uid, None)
+                }
+                Message::Note(note) => ("PLM_message", Some(note), String::new(), None),
+            };
+            PlmMessage { subtype: format!("svc:{subtype}"), message, object_uid, new_object_uid }
+        };
+        Self { messages: messages.into_iter().map(bound).collect() }
+    }
+}
+
 pub fn to_xml(message: &impl YaSerialize) -> Result<String> {
     let config = Config { write_document_declaration: false, ..Config::default() };
     to_string_with_config(message, &config).map_err(Error::server)
@@ -61,6 +105,20 @@ impl<'d> Properties<'d> {
             "true" | "1" => Ok(true),
             "false" | "0" | "" => Ok(false),
             _ => Err(value.error(format_args!("the property {name} is either true or false"))),
+        }
+    }
+
+    /// For operations where a mistyped name, such as that of a dry run, must not pass unnoticed.
+    pub fn allow_only(&self, known: &[&str]) -> Result<()> {
+        let mut names =
+            self.0.iter().flat_map(|list| list.children()).filter_map(|property| property.child("Name"));
+        match names.find(|name| !known.iter().any(|known| name.text().trim().eq_ignore_ascii_case(known))) {
+            Some(name) => Err(name.error(format_args!(
+                "there is no property {}{}",
+                name.text(),
+                nearest(name.text(), known.iter().copied())
+            ))),
+            None => Ok(()),
         }
     }
 

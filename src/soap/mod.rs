@@ -1,5 +1,6 @@
 //! The SOAP adapter: the one place that knows envelopes. It knows nothing of the web framework.
 
+mod changes;
 pub mod description;
 mod envelope;
 mod fault;
@@ -10,6 +11,7 @@ mod reply;
 
 use std::net::IpAddr;
 
+pub use changes::FILES_PATH;
 pub use envelope::Version;
 pub use fault::Fault;
 pub use reply::Reply;
@@ -40,6 +42,7 @@ pub struct Request<'a> {
 pub enum Lane {
     Login,
     Heavy,
+    Commit,
 }
 
 impl Request<'_> {

@@ -4,7 +4,7 @@ use super::description::CONNECTION_PATH;
 use super::envelope::{self, Envelope};
 use super::messages::{PlmSession, Properties, SessionContext, to_xml};
 use super::reply::Response;
-use super::{Lane, Reply, Request, query};
+use super::{Lane, Reply, Request, changes, query};
 use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result, nearest};
 use crate::formats::container::Writer;
@@ -37,16 +37,21 @@ static OPERATIONS: [Operation; 9] = [
     operation!("get_connection", "PLM_connection_factory#get_connection", Some(Lane::Login), get_connection),
     operation!("close", "PLM_connection#close", None, close),
     operation!("export", "PLM_connection#export", None, unsupported),
-    operation!("write", "PLM_connection#insert", None, unsupported),
-    operation!("insert", "PLM_connection#insert", None, unsupported),
-    operation!("delete", "PLM_connection#delete", None, unsupported),
-    operation!("get_download_URL", "PLM_connection#get_download_URL", None, unsupported),
-    operation!("get_upload_URL", "PLM_connection#get_upload_URL", None, unsupported),
+    operation!("write", "PLM_connection#insert", Some(Lane::Commit), changes::write),
+    operation!("insert", "PLM_connection#insert", Some(Lane::Commit), changes::insert),
+    operation!("delete", "PLM_connection#delete", Some(Lane::Commit), changes::delete),
+    operation!(
+        "get_download_URL",
+        "PLM_connection#get_download_URL",
+        Some(Lane::Heavy),
+        changes::get_download_url
+    ),
+    operation!("get_upload_URL", "PLM_connection#get_upload_URL", Some(Lane::Heavy), changes::get_upload_url),
 ];
 
 /// A request for one operation.
 pub struct Call<'a> {
-    request: &'a Request<'a>,
+    pub request: &'a Request<'a>,
     envelope: Envelope<'a>,
     operation: &'static Operation,
     budget: &'a Budget,
@@ -72,7 +77,7 @@ impl<'a> Call<'a> {
         Ok(Reply::to(name, namespace, self.envelope.version, run(self)?))
     }
 
-    fn session(&self) -> Result<Session> {
+    pub fn session(&self) -> Result<Session> {
         let (id, signature) = envelope::session_context(self.envelope.root).ok_or_else(|| {
             let message = "the header session_context is missing; get_connection gives its content";
             Error::new(ErrorKind::Authentication, message)
@@ -80,11 +85,11 @@ impl<'a> Call<'a> {
         self.request.service.session(id, signature)
     }
 
-    fn part(&self, name: &str) -> Result<Element<'a>> {
+    pub fn part(&self, name: &str) -> Result<Element<'a>> {
         envelope::part(self.envelope.wrapper, name)
     }
 
-    fn properties(&self) -> Properties<'a> {
+    pub fn properties(&self) -> Properties<'a> {
         Properties(self.part("properties").ok())
     }
 }

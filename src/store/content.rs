@@ -1,7 +1,7 @@
 //! File contents, named by their SHA-256.
 
 use std::fmt;
-use std::io::{self, Write};
+use std::io::{self, Read, Seek, Write};
 
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
@@ -13,6 +13,16 @@ pub struct ContentHash(String);
 impl ContentHash {
     pub fn of(bytes: &[u8]) -> Self {
         Self::from_digest(&Sha256::digest(bytes))
+    }
+
+    pub fn of_stream(mut reader: impl Read) -> io::Result<Self> {
+        let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
+        loop {
+            match reader.read(&mut buffer)? {
+                0 => return Ok(Self::from_digest(&hasher.finalize())),
+                count => hasher.update(&buffer[..count]),
+            }
+        }
     }
 
     pub fn parse(text: &str) -> Option<Self> {
@@ -54,6 +64,12 @@ impl Spool {
 
     pub fn len(&self) -> u64 {
         self.len
+    }
+
+    /// Reads back what was written, in place of keeping it.
+    pub fn into_reader(self) -> io::Result<std::fs::File> {
+        let mut file = self.file.into_file();
+        file.rewind().map(|()| file)
     }
 }
 

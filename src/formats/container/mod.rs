@@ -3,5 +3,5 @@
 mod read;
 mod write;
 
-pub use read::{is_container, read};
+pub use read::{Entry, Spelled, draft, entries, is_container};
 pub use write::Writer;

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::draft::{Draft, Fate};
-use crate::error::{Result, nearest};
+use crate::error::{Error, Result, nearest};
 use crate::formats::xml::Element;
 use crate::graph::{ObjectId, Value};
 use crate::model::{Kind, RoleId, TypeId};
@@ -16,6 +16,8 @@ pub struct Entry<'d> {
     pub owner: Option<(usize, RoleId)>,
     /// In the order of the text.
     pub values: Vec<(RoleId, Spelled<'d>)>,
+    /// Why each value that is left out could not be read.
+    pub faults: Vec<Error>,
     pub line: u32,
 }
 
@@ -30,14 +32,14 @@ pub fn is_container(root: Element) -> bool {
     root.name() == "PLM_container"
 }
 
-/// The container's objects as a draft. A reference that dangles costs only what depends on it.
-pub fn read(container: Element) -> Result<Draft> {
-    let entries = entries(container)?;
+/// Entry `n` becomes `ObjectId(n)`. A bad value or a dangling reference costs only what depends on it.
+pub fn draft(entries: &[Entry]) -> Draft {
     let mut draft = Draft::default();
     let mut ids: Vec<ObjectId> = Vec::with_capacity(entries.len());
     let mut by_uid = HashMap::default();
     let mut counts: HashMap<TypeId, u64> = HashMap::default();
-    for entry in &entries {
+    for entry in entries {
+        entry.faults.iter().for_each(|fault| draft.notes().warn(0, fault));
         draft.at_line(entry.line);
         let id = match entry.owner {
             Some((owner, role)) => draft.child_in(ids[owner], role, entry.ty).id(),
@@ -67,7 +69,7 @@ pub fn read(container: Element) -> Result<Draft> {
     for (ty, count) in counts {
         draft.notes().count(Fate::Mapped, ty.name(), count);
     }
-    Ok(draft)
+    draft
 }
 
 /// All objects in document order. Names match in any namespace, as toolkits differ in that.
@@ -83,14 +85,20 @@ pub fn entries(container: Element<'_>) -> Result<Vec<Entry<'_>>> {
         while let Some((element, declared, owner)) = waiting.pop() {
             let ty = actual_type(element, declared)?;
             let uid = element.attribute("uid").unwrap_or_default().trim();
-            let mut entry =
-                Entry { uid, ty, owner, values: Vec::new(), line: element.position().line as u32 };
+            let mut entry = Entry {
+                uid,
+                ty,
+                owner,
+                values: Vec::new(),
+                faults: Vec::new(),
+                line: element.position().line as u32,
+            };
             let first_child = waiting.len();
             for part in element.children().filter(|element| !is_nil(*element)) {
                 let role = role_of(part, ty)?;
                 match role.kind() {
                     Kind::Child => waiting.push((part, role.targets()[0], Some((entries.len(), role)))),
-                    _ => read_values(part, role, &mut entry.values)?,
+                    _ => entry.faults.extend(read_values(part, role, &mut entry.values).err()),
                 }
             }
             waiting[first_child..].reverse();

@@ -1,4 +1,4 @@
-//! `plm tree`: a structure as indented text or as nested JSON.
+//! A structure as indented text or as nested JSON.
 
 use std::io::{self, Write};
 

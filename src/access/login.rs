@@ -1,0 +1,163 @@
+//! From credentials to an identity (use case 2.2.3), and from an identity to what it may do now.
+
+use std::net::IpAddr;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use argon2::Argon2;
+use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash};
+use serde::{Deserialize, Serialize};
+
+use super::throttle::Throttle;
+use super::users::digest;
+use super::{Grant, Right, Scope, Session, User, UserFile, Users};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+
+/// The properties of `get_connection`.
+#[derive(Default)]
+pub struct Login<'a> {
+    pub user: Option<&'a str>,
+    /// A password, or an API token, which needs no user.
+    pub password: Option<&'a str>,
+    pub project: Option<&'a str>,
+    pub extensions: bool,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub enum Identity {
+    /// Whoever runs `plm` on the data folder itself, and so could read or change its files anyway.
+    #[default]
+    Operator,
+    /// Any client of a server that has no users.
+    Anyone,
+    /// `credential` is derived from the password's or the token's hash, so it ends when that is replaced.
+    User { name: String, credential: String },
+}
+
+impl Identity {
+    pub fn user_name(&self) -> Option<&str> {
+        if let Self::User { name, .. } = self { Some(name) } else { None }
+    }
+}
+
+pub struct Gate {
+    pub users: UserFile,
+    throttle: Throttle,
+    is_exposed: AtomicBool,
+}
+
+impl Gate {
+    pub fn new(data: &Path, limits: &Limits) -> Self {
+        Self {
+            users: UserFile::in_folder(data),
+            throttle: Throttle::new(limits.failed_logins_per_minute),
+            is_exposed: false.into(),
+        }
+    }
+
+    /// Other machines can connect from now on, so removing the last user must lock all out, not let all in.
+    pub fn expose(&self) {
+        self.is_exposed.store(true, Ordering::Relaxed);
+    }
+
+    fn is_open(&self, users: &Users) -> bool {
+        users.by_name.is_empty() && !self.is_exposed.load(Ordering::Relaxed)
+    }
+
+    /// Whether clients must say who they are.
+    pub fn has_users(&self) -> bool {
+        !self.users.current().is_ok_and(|users| self.is_open(&users))
+    }
+
+    /// Hashes, so it takes a while.
+    pub fn authenticate(&self, login: &Login, client: Option<IpAddr>) -> Result<Identity> {
+        let users = self.current_users()?;
+        if self.is_open(&users) {
+            return Ok(Identity::Anyone);
+        }
+        self.throttle.admit(client)?;
+        let (name, secret) = (login.user.filter(|name| !name.is_empty()), login.password.unwrap_or_default());
+        let token = digest(secret);
+        let holder = users.by_name.iter().find(|(_, user)| user.tokens.values().any(|known| *known == token));
+        let found = match holder.filter(|&(holder, _)| name.is_none_or(|name| name == holder)) {
+            Some((name, _)) => Some((name, &token)),
+            None => {
+                let named = name.and_then(|name| users.by_name.get_key_value(name));
+                let is_right = is_password_of(named.map(|(_, user)| user), secret);
+                named.filter(|_| is_right).map(|(name, user)| (name, &user.password))
+            }
+        };
+        let Some((name, hash)) = found else {
+            self.throttle.note_failure(client);
+            return Err(Error::new(ErrorKind::Authentication, "the user or the password is wrong"));
+        };
+        Ok(Identity::User { name: name.clone(), credential: credential(hash).into() })
+    }
+
+    /// What the session may do at this moment. It is asked at every call, so a revoked right ends at once.
+    pub fn scope(&self, session: &Session) -> Result<Scope> {
+        let project = session.project.as_deref();
+        let everywhere = |rights: &[Right]| match project {
+            Some(project) => Scope::granted(vec![Grant {
+                rights: rights.iter().copied().collect(),
+                ..Grant::owning(project)
+            }]),
+            None => Scope::everywhere(rights),
+        };
+        let ended =
+            || Error::new(ErrorKind::Authentication, "the credentials of this session are no longer valid");
+        let (name, shown) = match &session.identity {
+            Identity::Operator => return Ok(everywhere(&Right::ALL)),
+            Identity::Anyone if self.has_users() => return Err(ended()),
+            Identity::Anyone => return Ok(everywhere(&[Right::View, Right::Download])),
+            Identity::User { name, credential } => (name, credential),
+        };
+        let users = self.current_users()?;
+        let is_current =
+            |user: &&User| user.tokens.values().chain([&user.password]).any(|hash| credential(hash) == shown);
+        let user = users.by_name.get(name).filter(is_current).ok_or_else(ended)?;
+        let granted =
+            user.grants.iter().filter(|grant| project.is_none_or(|project| project == grant.project));
+        let scope =
+            if user.admin { everywhere(&Right::ALL) } else { Scope::granted(granted.cloned().collect()) };
+        Ok(scope.under_export_control(user.organization.clone()))
+    }
+
+    /// Whether the session may see the whole store and its history, as a backup or the audit trail shows them.
+    pub fn check_admin(&self, session: &Session) -> Result<()> {
+        self.scope(session)?;
+        let users = self.current_users()?;
+        match session.identity.user_name() {
+            Some(name) if !users.by_name.get(name).is_some_and(|user| user.admin) => {
+                Err(Error::new(ErrorKind::Authorization, "only an administrator may do this"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The cause goes to the log alone, since the client is not known yet.
+    fn current_users(&self) -> Result<Arc<Users>> {
+        self.users.current().map_err(|error| {
+            tracing::error!(%error, "cannot read the users");
+            Error::server("the server cannot read its users")
+        })
+    }
+}
+
+/// An unknown user costs a hash too, so that the time does not tell which names exist.
+fn is_password_of(user: Option<&User>, password: &str) -> bool {
+    match user.and_then(|user| PasswordHash::new(&user.password).ok()) {
+        Some(hash) => Argon2::default().verify_password(password.as_bytes(), &hash).is_ok(),
+        None => {
+            std::hint::black_box(Argon2::default().hash_password(password.as_bytes())).ok();
+            false
+        }
+    }
+}
+
+/// The end of a hash. It differs from hash to hash, and without the salt no guess can be checked against it.
+fn credential(hash: &str) -> &str {
+    hash.get(hash.len().saturating_sub(8)..).unwrap_or(hash)
+}

@@ -1,0 +1,45 @@
+//! What a command works on: the data folder, or a running server.
+
+use std::io::{Cursor, Write};
+
+use serde::de::DeserializeOwned;
+
+use super::remote::{Client, Remote};
+use crate::command::Command;
+use crate::disk::Seekable;
+use crate::error::{Error, Result};
+use crate::service::{Service, Session};
+use crate::settings::Settings;
+
+pub enum Target {
+    Folder(Box<Service>),
+    Server(Client),
+}
+
+impl Target {
+    pub fn open(remote: &Remote, settings: &Settings) -> Result<Self> {
+        Ok(match remote.client()? {
+            Some(client) => Self::Server(client),
+            None => Self::Folder(Box::new(Service::open_existing(settings)?)),
+        })
+    }
+
+    pub fn run(&self, command: &Command, input: impl Seekable + 'static, out: &mut dyn Write) -> Result<()> {
+        match self {
+            Self::Folder(service) => command.run(service, Session::default(), Box::new(input), out),
+            Self::Server(client) => client.run(command, input, out),
+        }
+    }
+
+    /// For the commands whose output is JSON for the command line to present.
+    pub fn ask<T: DeserializeOwned>(&self, command: &Command, input: impl Seekable + 'static) -> Result<T> {
+        let mut json = Vec::new();
+        self.run(command, input, &mut json)?;
+        serde_json::from_slice(&json)
+            .map_err(|error| Error::server(format_args!("the answer is not that of a plm server: {error}")))
+    }
+}
+
+pub fn no_input() -> Cursor<Vec<u8>> {
+    Cursor::default()
+}

@@ -1,0 +1,48 @@
+//! `plm backup`, `plm restore` and `plm check`.
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use tempfile::NamedTempFile;
+
+use super::print;
+use super::target::{Target, no_input};
+use crate::command::Command;
+use crate::disk;
+use crate::error::{Error, Result};
+use crate::service::{self, Findings};
+use crate::settings::Settings;
+use crate::text::{counted, printable};
+
+/// An earlier backup of the same name stays until the new one is whole.
+pub fn backup(target: &Target, file: &Path) -> Result<()> {
+    let failed = |error| Error::server(error).at(file.display());
+    let partial = NamedTempFile::new_in(disk::folder_of(file)).map_err(failed)?;
+    let mut out = BufWriter::new(partial.as_file());
+    target.run(&Command::Backup, no_input(), &mut out)?;
+    out.flush().map_err(failed)?;
+    drop(out);
+    disk::publish(partial, file).map_err(failed)
+}
+
+pub fn restore(file: &Path, settings: &Settings) -> Result<()> {
+    let objects = service::restore(file, &settings.data)?;
+    print(|out| {
+        writeln!(out, "restored {} into {}", counted(objects, "object", "objects"), settings.data.display())
+    })
+}
+
+pub fn check(target: &Target) -> Result<()> {
+    let Findings { objects, contents, events, faults, warnings } = target.ask(&Command::Check, no_input())?;
+    print(|out| {
+        warnings.iter().try_for_each(|warning| writeln!(out, "warning: {}", printable(warning)))?;
+        faults.iter().try_for_each(|fault| writeln!(out, "fault: {}", printable(fault)))?;
+        let counts = [
+            counted(objects, "object", "objects"),
+            counted(contents, "file", "files"),
+            counted(events, "audit entry", "audit entries"),
+        ];
+        writeln!(out, "checked {}: {}", counts.join(", "), counted(faults.len(), "fault", "faults"))
+    })?;
+    if faults.is_empty() { Ok(()) } else { Err(Error::server("the store is damaged")) }
+}

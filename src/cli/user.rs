@@ -1,0 +1,152 @@
+//! `plm user`. It changes a file beside the data, so it works while a server runs.
+
+use std::io::Write;
+
+use clap::Subcommand;
+
+use super::{print, read_password};
+use crate::access::{Grant, User, UserFile, Users};
+use crate::command::write_json;
+use crate::error::{Error, Result};
+use crate::settings::Settings;
+use crate::text::printable;
+
+#[derive(Subcommand)]
+pub enum UserCommand {
+    /// Add a user. From the first one on, every client must log in
+    Add {
+        #[arg(value_parser = plain_name)]
+        name: String,
+        /// Read the password from the first line of standard input
+        #[arg(long, required = true)]
+        password_stdin: bool,
+        /// Give all rights in every project, and backups and the audit trail
+        #[arg(long)]
+        admin: bool,
+        /// The id of the user's organization, for export control
+        #[arg(long, value_name = "ID")]
+        organization: Option<String>,
+        /// RIGHTS is owner, or some of view,download,write,create
+        #[arg(long, value_name = "PROJECT=RIGHTS")]
+        grant: Vec<Grant>,
+    },
+    /// List the users with their rights
+    List {
+        #[arg(long)]
+        json: bool,
+    },
+    /// Remove a user, and end their sessions
+    Remove { name: String },
+    /// Set a password, and end the sessions of the old one
+    Passwd {
+        name: String,
+        /// Read the password from the first line of standard input
+        #[arg(long, required = true)]
+        password_stdin: bool,
+    },
+    /// Give rights in projects
+    Grant(Rights),
+    /// Take rights away, in open sessions too
+    Revoke(Rights),
+    /// Print a new API token, which scripts give in place of the password
+    Token {
+        name: String,
+        /// Tells this token from the user's others
+        #[arg(long, default_value = "default", value_parser = plain_name)]
+        label: String,
+        /// End the token with this label
+        #[arg(long)]
+        revoke: bool,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Rights {
+    name: String,
+    /// RIGHTS is owner, or some of view,download,write,create
+    #[arg(value_name = "PROJECT=RIGHTS", required = true)]
+    grants: Vec<Grant>,
+    /// Only this assembly, and what is below it
+    #[arg(long, value_name = "ITEM_ID")]
+    assembly: Option<String>,
+}
+
+impl Rights {
+    fn apply(self, users: &mut Users, change: impl Fn(&mut User, Grant) -> Result<()>) -> Result<()> {
+        let user = users.get_mut(&self.name)?;
+        self.grants
+            .into_iter()
+            .try_for_each(|grant| change(user, Grant { assembly: self.assembly.clone(), ..grant }))
+    }
+}
+
+impl UserCommand {
+    pub fn run(self, settings: &Settings) -> Result<()> {
+        let file = UserFile::in_folder(&settings.data);
+        match self {
+            Self::Add { name, admin, organization, grant, .. } => {
+                let mut user = User::new(admin, organization);
+                user.set_password(&read_password()?)?;
+                grant.into_iter().for_each(|grant| user.grant(grant));
+                file.update(|users| match users.by_name.insert(name.clone(), user) {
+                    Some(_) => Err(Error::invalid(format_args!("the user {name:?} exists already"))),
+                    None => Ok(()),
+                })
+            }
+            Self::List { json } => list(&*file.current()?, json),
+            Self::Remove { name } => file.update(|users| {
+                users.get_mut(&name)?;
+                users.by_name.remove(&name);
+                if users.by_name.is_empty() {
+                    tracing::warn!("no user is left: a server on loopback now lets anyone read everything");
+                }
+                Ok(())
+            }),
+            Self::Passwd { name, .. } => {
+                let password = read_password()?;
+                file.update(|users| users.get_mut(&name)?.set_password(&password))
+            }
+            Self::Grant(rights) => file.update(|users| {
+                rights.apply(users, |user, grant| {
+                    user.grant(grant);
+                    Ok(())
+                })
+            }),
+            Self::Revoke(rights) => {
+                file.update(|users| rights.apply(users, |user, grant| user.revoke(&grant)))
+            }
+            Self::Token { name, label, revoke: false } => {
+                let token = file.update(|users| users.get_mut(&name)?.add_token(&label))?;
+                print(|out| writeln!(out, "{token}"))
+            }
+            Self::Token { name, label, revoke: true } => {
+                file.update(|users| users.get_mut(&name)?.revoke_token(&label))
+            }
+        }
+    }
+}
+
+fn list(users: &Users, json: bool) -> Result<()> {
+    if json {
+        let describe = |(name, user): (&String, &User)| {
+            let tokens = Vec::from_iter(user.tokens.keys());
+            serde_json::json!({ "name": name, "admin": user.admin, "organization": user.organization, "grants": user.grants, "tokens": tokens })
+        };
+        return print(|out| write_json(&Vec::from_iter(users.by_name.iter().map(describe)), out));
+    }
+    let line = |out: &mut dyn Write, (name, user): (&String, &User)| {
+        let mut facts = Vec::from_iter(user.admin.then(|| "admin".to_owned()));
+        facts.extend(user.organization.iter().map(|organization| format!("organization {organization}")));
+        facts.extend(user.grants.iter().map(Grant::to_string));
+        facts.extend(user.tokens.keys().map(|label| format!("token {label}")));
+        writeln!(out, "{}", printable(format!("{name:15} {}", facts.join("; ")).trim_end()))
+    };
+    print(|out| users.by_name.iter().try_for_each(|user| line(out, user)))
+}
+
+/// A colon would end the name in HTTP's Basic scheme.
+fn plain_name(text: &str) -> Result<String, &'static str> {
+    let is_plain =
+        !text.is_empty() && !text.contains(|c: char| c.is_whitespace() || c.is_control() || c == ':');
+    is_plain.then(|| text.to_owned()).ok_or("a name has no blanks and no colon")
+}

@@ -1,0 +1,106 @@
+//! The commands that work on a data folder and against a running server alike, with their output.
+//!
+//! With `--server`, the command line posts a command to [`PATH`]: one line of JSON, then its input.
+
+mod log;
+mod tree;
+
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::budget::Budget;
+use crate::disk::Seekable;
+use crate::error::{Error, Result};
+use crate::formats::container::Writer;
+use crate::import::Options;
+use crate::query::Query;
+use crate::query::tree::TreeRequest;
+use crate::service::{LogRequest, Service, Session};
+use crate::soap;
+
+pub const PATH: &str = "/command";
+/// No web page can post this type to another site without asking first.
+pub const MEDIA_TYPE: &str = "application/vnd.plm-services.command";
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Command {
+    Tree {
+        request: TreeRequest,
+        json: bool,
+    },
+    /// Without an expression, the input holds the query.
+    Query {
+        xpath: Option<String>,
+        extensions: bool,
+    },
+    /// The input is a zip. The output is the report, as JSON.
+    Import {
+        named: Vec<PathBuf>,
+        options: Options,
+    },
+    Log {
+        request: LogRequest,
+        json: bool,
+    },
+    /// The output is the findings, as JSON.
+    Check,
+    Backup,
+}
+
+impl Command {
+    pub fn run(
+        &self,
+        service: &Service,
+        mut session: Session,
+        input: Box<dyn Seekable>,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        let limits = service.limits();
+        let written = match self {
+            Self::Tree { request, json: false } => tree::write_text(&service.tree(&session, request)?, out),
+            Self::Tree { request, json: true } => tree::write_json(&service.tree(&session, request)?, out),
+            Self::Query { xpath, extensions } => {
+                let query = match xpath {
+                    Some(expression) => Query::xpath(expression, limits)?,
+                    None => soap::query_in(&read_query(input, limits.body_bytes)?, limits)?,
+                };
+                session.extensions = *extensions;
+                Writer::document(service.query(&session, &query, &Budget::new(limits))?).write_to(out)
+            }
+            Self::Import { named, options } => {
+                write_json(&service.import_upload(&session, input, named, options)?, out)
+            }
+            Self::Log { request, json } => log::write(&service.log(&session, request)?, *json, out),
+            Self::Check => write_json(&service.check(&session)?, out),
+            Self::Backup => return service.backup(&session, out),
+        };
+        finish_output(written)
+    }
+}
+
+fn read_query(input: impl Read, most: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input.take(most.saturating_add(1)).read_to_end(&mut bytes).map_err(Error::server)?;
+    if bytes.len() as u64 > most {
+        return Err(Error::limit("the query has too many bytes", "body_bytes", most));
+    }
+    Ok(bytes)
+}
+
+pub fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
+}
+
+/// A reader that has seen enough, such as `head`, is no failure.
+pub fn finish_output(written: io::Result<()>) -> Result<()> {
+    match written {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::server(format_args!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,132 @@
+//! The signed URLs of `get_download_URL` and `get_upload_URL`. Content streams both ways.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+use actix_web::body::SizedStream;
+use actix_web::http::StatusCode;
+use actix_web::http::header::{
+    self, Charset, ContentDisposition, DispositionParam, DispositionType, ExtendedValue, Header, Range,
+};
+use actix_web::web::Bytes;
+use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, web};
+use futures_util::stream;
+
+use super::body::Receiver;
+use super::{State, address, pages};
+use crate::disk::Seekable;
+use crate::error::{Error, Result};
+use crate::service::{Direction, Download, Permit};
+
+const PIECE_BYTES: u64 = 256 << 10;
+
+pub async fn download(state: web::Data<State>, request: HttpRequest) -> HttpResponse {
+    let sending = async {
+        let permit = redeem(&state, &request, Direction::Download).await?;
+        let service = state.service.clone();
+        send(state.transfers.run(move || service.download(&permit)).await??, &request)
+    };
+    sending.await.unwrap_or_else(pages::failure)
+}
+
+pub async fn upload(state: web::Data<State>, request: HttpRequest, payload: web::Payload) -> HttpResponse {
+    let content_type =
+        request.headers().get(header::CONTENT_TYPE).map(|value| value.as_bytes().to_ascii_lowercase());
+    if content_type.is_some_and(|value| value.starts_with(b"multipart/"))
+        || request.headers().contains_key(header::CONTENT_RANGE)
+    {
+        return pages::plain(
+            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            "send the whole file as the body, with no form around it",
+        );
+    }
+    let receiving = async {
+        let permit = redeem(&state, &request, Direction::Upload).await?;
+        let (service, limits) = (state.service.clone(), state.service.limits());
+        let spool = Receiver::new(payload, limits)
+            .spool(&request, service.spool()?, ("upload_bytes", limits.upload_bytes))
+            .await?;
+        state.commits.run(move || service.upload(&permit, spool)).await?
+    };
+    receiving.await.map_or_else(pages::failure, |()| HttpResponse::NoContent().finish())
+}
+
+async fn redeem(state: &State, request: &HttpRequest, direction: Direction) -> Result<Permit> {
+    let uid = request.match_info().query("uid").to_owned();
+    let signed = request.query_string().strip_prefix("permit=").unwrap_or_default().to_owned();
+    let (service, client) = (state.service.clone(), address::client(request));
+    state.transfers.run(move || service.redeem(&signed, &uid, direction, client)).await?
+}
+
+fn send(Download { name, hash, mut content }: Download, request: &HttpRequest) -> Result<HttpResponse> {
+    let size = content.seek(SeekFrom::End(0)).map_err(Error::server)?;
+    let tag = format!("\"{hash}\"");
+    let is_same_content = request.headers().get(header::IF_RANGE).is_none_or(|known| *known == *tag);
+    let mut response = HttpResponse::Ok();
+    response
+        .insert_header((header::ACCEPT_RANGES, "bytes"))
+        .insert_header((header::ETAG, tag))
+        .insert_header((header::CACHE_CONTROL, "no-store"))
+        .insert_header(attachment(&name));
+    // RFC 9110, 14.2: a server may ignore a range, and this one ignores several at once.
+    let (start, length) = match Range::parse(request) {
+        Ok(Range::Bytes(ranges)) if ranges.len() == 1 && is_same_content => {
+            match ranges[0].to_satisfiable_range(size) {
+                Some((first, last)) => {
+                    response
+                        .status(StatusCode::PARTIAL_CONTENT)
+                        .insert_header((header::CONTENT_RANGE, format!("bytes {first}-{last}/{size}")));
+                    (first, last - first + 1)
+                }
+                None => {
+                    return Ok(HttpResponse::RangeNotSatisfiable()
+                        .insert_header((header::CONTENT_RANGE, format!("bytes */{size}")))
+                        .finish());
+                }
+            }
+        }
+        _ => (0, size),
+    };
+    content.seek(SeekFrom::Start(start)).map_err(Error::server)?;
+    Ok(stream_bytes(response, content, length))
+}
+
+/// Sends the next `length` bytes as something that no browser will show or run.
+pub fn stream_bytes(
+    mut response: HttpResponseBuilder,
+    content: Box<dyn Seekable>,
+    length: u64,
+) -> HttpResponse {
+    let next_piece = |mut rest: io::Take<Box<dyn Seekable>>| {
+        let mut piece = vec![0; rest.limit().min(PIECE_BYTES) as usize];
+        rest.read_exact(&mut piece).map(|()| (!piece.is_empty()).then(|| (Bytes::from(piece), rest)))
+    };
+    let pieces = stream::try_unfold(content.take(length), move |rest| async move {
+        tokio::task::spawn_blocking(move || next_piece(rest)).await?
+    });
+    response
+        .content_type("application/octet-stream")
+        .insert_header((header::X_CONTENT_TYPE_OPTIONS, "nosniff"));
+    response.body(SizedStream::new(length, pieces))
+}
+
+/// RFC 6266. The id of a file is users' text, and often a whole path.
+fn attachment(file_id: &str) -> ContentDisposition {
+    let name: String = file_id
+        .rsplit(['/', '\\'])
+        .next()
+        .unwrap_or_default()
+        .chars()
+        .filter(|c| !c.is_control())
+        .take(200)
+        .collect();
+    let name = if name.trim_matches(['.', ' ']).is_empty() { "file".to_owned() } else { name };
+    let plain = name.replace(|c: char| !c.is_ascii() || matches!(c, '"' | '%'), "_");
+    let exact = (plain != name).then(|| ExtendedValue {
+        charset: Charset::Ext("UTF-8".to_owned()),
+        language_tag: None,
+        value: name.into_bytes(),
+    });
+    let parameters =
+        [DispositionParam::Filename(plain)].into_iter().chain(exact.map(DispositionParam::FilenameExt));
+    ContentDisposition { disposition: DispositionType::Attachment, parameters: parameters.collect() }
+}

@@ -1,0 +1,174 @@
+//! The content of a `Digital_file`, through signed URLs (3.6.6 and 3.6.7).
+
+use std::net::IpAddr;
+
+use serde::{Deserialize, Serialize};
+
+use super::audit::{Action, Event};
+use super::commit::content_of;
+use super::{Service, Session, Spool};
+use crate::access::{Permissions, Right};
+use crate::budget::Budget;
+use crate::disk::Seekable;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::{Field, Graph, ObjectId, Objects, Source, Standing, Value};
+use crate::model::names::Digital_file;
+use crate::write;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub enum Direction {
+    Download,
+    Upload,
+}
+
+/// What a file URL carries. The rights are checked again when it is used, so it ends with them.
+#[derive(Serialize, Deserialize)]
+pub struct Permit {
+    uid: String,
+    direction: Direction,
+    session: Session,
+    expires: f64,
+}
+
+pub struct Download {
+    pub name: String,
+    /// The SHA-256 of the content.
+    pub hash: String,
+    pub content: Box<dyn Seekable>,
+}
+
+impl Service {
+    /// A signed permit to move one file's content in one direction, for a while.
+    pub fn permit(&self, session: &Session, uid: &str, direction: Direction) -> Result<String> {
+        let permit = Permit {
+            uid: uid.to_owned(),
+            direction,
+            session: session.clone(),
+            expires: now() + self.limits().file_url_seconds,
+        };
+        permit.file(&*self.permissions(session, &Budget::new(self.limits()))?)?;
+        self.signer.sign(&permit)
+    }
+
+    /// Checks a permit before any content moves.
+    pub fn redeem(
+        &self,
+        signed: &str,
+        uid: &str,
+        direction: Direction,
+        client: Option<IpAddr>,
+    ) -> Result<Permit> {
+        let refused = |why: &str| Error::new(ErrorKind::Authorization, why);
+        let permit = self
+            .signer
+            .verify::<Permit>(signed)
+            .filter(|permit| permit.uid == uid && permit.direction == direction);
+        let mut permit = permit.ok_or_else(|| {
+            refused("this URL is not one that the running server has signed for this file and direction")
+        })?;
+        if permit.expires < now() {
+            return Err(refused("this URL has expired (setting limits.file_url_seconds); ask for a new one"));
+        }
+        permit.session.client = client;
+        permit.file(&*self.permissions(&permit.session, &Budget::new(self.limits()))?)?;
+        Ok(permit)
+    }
+
+    pub fn download(&self, permit: &Permit) -> Result<Download> {
+        let pin = self.contents.read();
+        let permissions = self.permissions(&permit.session, &Budget::new(self.limits()))?;
+        let (file, graph) = (permit.file(&permissions)?, permissions.graph());
+        let hash = content_of(graph, file).ok_or_else(|| no_content(&permit.uid))?;
+        let name = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
+        let content = self.store.open_content(&hash)?;
+        drop(pin);
+        let mut event = Event { detail: name.clone(), ..Event::of(Action::Download, &permit.session) };
+        event.fetched.push(file);
+        self.record(&event);
+        Ok(Download { name, hash: hash.to_string(), content })
+    }
+
+    /// Makes the spooled bytes the file's content. Until this returns, the old content stands.
+    pub fn upload(&self, permit: &Permit, spool: Spool) -> Result<()> {
+        self.commit(&permit.session, Action::Upload, |change| {
+            let (permissions, transaction) = (&change.permissions, &mut change.transaction);
+            let (file, graph) = (permit.file(permissions)?, permissions.graph());
+            let hash = change.contents.keep(spool)?;
+            let project = permissions
+                .projects_with(Right::Write, file)
+                .chain(permissions.projects_with(Right::Create, file))
+                .next();
+            let Some((object, project)) =
+                graph.get(file).zip(project).filter(|_| content_of(graph, file).as_ref() != Some(&hash))
+            else {
+                return Ok(());
+            };
+            let fields = vec![
+                Field::stated(Digital_file::Content_hash, Value::Text(hash.as_str().into())),
+                Field {
+                    role: Digital_file::Loaded_as,
+                    value: Value::Boolean(false),
+                    standing: Standing::Cleared,
+                },
+            ];
+            let source = transaction.source(project, Source::WRITTEN);
+            transaction.overrule([file]);
+            transaction.put(vec![(file, write::with_changes(object, source, object.ty, fields))]);
+            change.detail = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
+            Ok(())
+        })
+    }
+}
+
+impl Permit {
+    /// The file, if the rights allow now what the permit is for.
+    fn file(&self, permissions: &Permissions) -> Result<ObjectId> {
+        let Self { uid, session, .. } = self;
+        let (view, graph) = (permissions.view(session.extensions), permissions.graph());
+        let file = view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))?;
+        if let Some(ty) = view.type_of(file).filter(|ty| !ty.is_a(Digital_file)) {
+            return Err(Error::invalid(format_args!(
+                "{uid} is of the type {ty}, and only a Digital_file has content"
+            )));
+        }
+        let is_empty = content_of(graph, file).is_none();
+        match self.direction {
+            // Giving a new file its first content is a part of creating it.
+            Direction::Upload
+                if permissions.may(Right::Write, file)
+                    || is_empty && permissions.may(Right::Create, file) =>
+            {
+                Ok(file)
+            }
+            Direction::Upload => Err(write::denied(session, format_args!("change the file {uid}"))),
+            Direction::Download
+                if !permissions.may(Right::Download, file) || !sees_all_in(graph, file, permissions) =>
+            {
+                Err(write::denied(session, format_args!("download the file {uid}")))
+            }
+            Direction::Download if is_empty => Err(no_content(uid)),
+            Direction::Download => Ok(file),
+        }
+    }
+}
+
+/// A file that was imported tells all that it brought, so it is for those who may see all of that.
+fn sees_all_in(graph: &Graph, file: ObjectId, permissions: &Permissions) -> bool {
+    let statements = graph.get(file).into_iter().flat_map(|object| object.statements());
+    let mut importers = statements.filter(|(.., fields)| {
+        fields.iter().any(|field| field.role == Digital_file::Loaded_as && field.standing == Standing::Stated)
+    });
+    graph.text(file, Digital_file::Loaded_as).is_none()
+        || permissions.sees_everything()
+        || importers.any(|(source, ..)| graph.claimed_by(source).all(|id| permissions.sees(id)))
+}
+
+fn no_content(uid: &str) -> Error {
+    Error::invalid(format_args!(
+        "the file {uid} has no content: it was not found at its import, and none was uploaded"
+    ))
+}
+
+fn now() -> f64 {
+    jiff::Timestamp::now().as_duration().as_secs_f64()
+}

@@ -1,0 +1,52 @@
+//! Finds the written objects that break the model.
+
+use foldhash::HashMap;
+
+use super::plan::Refusal;
+use crate::graph::product::Product;
+use crate::graph::{Graph, IdSet, ObjectId, Objects, depth_first, rules};
+
+/// `written` holds the entry and the object of each change that led from `before` to `graph`.
+pub fn faults(graph: &Graph, before: &Graph, written: &[(usize, ObjectId)]) -> Vec<Refusal> {
+    let is_surplus = |id| {
+        graph
+            .owner_of(id)
+            .is_some_and(|owner| !owner.role.is_many() && graph.target(owner.id, owner.role) != Some(id))
+    };
+    let fault = |id| match is_surplus(id) {
+        true => Some("its owner can hold only one".to_owned()),
+        false => rules::fault(graph, id),
+    };
+    let mut refusals: Vec<_> = written.iter().filter_map(|&(index, id)| Some((index, fault(id)?))).collect();
+
+    let is_new_edge = |id| graph.is_usage(id) && before.used_definition(id) != graph.used_definition(id);
+    let edges = || {
+        written
+            .iter()
+            .filter(|&&(_, id)| is_new_edge(id))
+            .filter_map(|&(index, id)| Some((index, graph.owner(id)?, graph.used_definition(id)?)))
+    };
+    let circle = circles(graph, edges().map(|(.., child)| child));
+    let closing = edges().filter(|(_, parent, child)| circle.get(parent) == circle.get(child));
+    refusals
+        .extend(closing.map(|(index, ..)| (index, "it would make an assembly a part of itself".to_owned())));
+    refusals
+}
+
+/// For each definition below `starts`, one member of its strongly connected component (Kosaraju).
+fn circles(graph: &Graph, starts: impl Iterator<Item = ObjectId>) -> HashMap<ObjectId, ObjectId> {
+    let down =
+        depth_first(starts, |parent| graph.usages(parent).filter_map(|usage| graph.used_definition(usage)));
+    if down.back_edges.is_empty() {
+        return down.finished.into_iter().map(|definition| (definition, definition)).collect();
+    }
+    let reached: IdSet = down.finished.iter().copied().collect();
+    let mut circle = HashMap::default();
+    for &first in down.finished.iter().rev() {
+        let is_open = |id: &ObjectId| reached.contains(*id) && !circle.contains_key(id);
+        let parents = |child| graph.uses(child).filter_map(|usage| graph.owner(usage)).filter(is_open);
+        let members = depth_first([first].into_iter().filter(is_open), parents).finished;
+        circle.extend(members.into_iter().map(|member| (member, first)));
+    }
+    circle
+}
