@@ -8,6 +8,9 @@ from pathlib import Path
 
 from .paths import ROOT
 
+# Short runs end before the optimizing compiler pays off.
+QUICK_JAVA = {"JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"}
+
 
 @dataclass(frozen=True)
 class Example:
@@ -33,7 +36,7 @@ def examples() -> dict[str, Example]:
 
 def shell(commands: str, folder: Path, **variables: str) -> str:
     command = ["bash", "-euo", "pipefail", "-c", commands]
-    environment = os.environ | variables
+    environment = os.environ | QUICK_JAVA | variables
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=1200)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
