@@ -1,4 +1,4 @@
-"""Each complete example of the PDM Schema usage guide loads whole, with the facts that its chapter describes."""
+"""Each complete example of the PDM Schema usage guide loads whole, with the facts of its chapter."""
 
 import json
 from pathlib import Path
@@ -29,7 +29,11 @@ FACTS: dict[int, dict[str, list[str]]] = {
             "part_id|pversion_id|view_id|view_name|mechanical design"
         ]
     },
-    3: {f"{VIEW}: Initial_context.Life_cycle_stage Additional_context.Life_cycle_stage": ["design|manufacturing"]},
+    3: {
+        f"{VIEW}: Initial_context.Life_cycle_stage Additional_context.Life_cycle_stage": [
+            "design|manufacturing"
+        ]
+    },
     5: {
         VERSIONS: ["K01-42051|02|sequence|K01-42051|03"],
         "Person_organization_assignment: ^.Id Role Is_applied_to.Id": [
@@ -42,7 +46,13 @@ FACTS: dict[int, dict[str, list[str]]] = {
             "standard|DIN 932",
         ],
     },
-    6: {f"Specific_item{SUBCATEGORIES}": ["part|detail", "detail|spare part", "spare part|independent product"]},
+    6: {
+        f"Specific_item{SUBCATEGORIES}": [
+            "part|detail",
+            "detail|spare part",
+            "spare part|independent product",
+        ]
+    },
     16: {USAGES: ["sv1|gu1|gv1"], "Single_instance: Description": ["gasket usage 1"]},
     17: {USAGES: ["sv1|guQgum|gv1"], "Quantified_instance: Quantity.Value_component": ["2"]},
     18: {USAGES: ["sv1|gu-1|gv1", "sv1|gu-2|gv1"]},
@@ -148,7 +158,11 @@ FACTS: dict[int, dict[str, list[str]]] = {
             "decomposition|withdrawn",
         ],
     },
-    59: {"Date_time_assignment: Is_applied_to.Id Role ^.Date ^.Time": ["02|creation date|1999-05-14|00:00:00+01:00"]},
+    59: {
+        "Date_time_assignment: Is_applied_to.Id Role ^.Date ^.Time": [
+            "02|creation date|1999-05-14|00:00:00+01:00"
+        ]
+    },
     61: {
         "Classification_association: ^.Id Role Classified_element.Id": [
             f"confidential|security classification|{classified}" for classified in ("1", "vp", "p_usage_1")
@@ -196,7 +210,10 @@ FACTS: dict[int, dict[str, list[str]]] = {
             "wo id1|design release|var id1",
             "wo id2|design change|var id2",
         ],
-        "Activity_element: ^.Activity_type Role Element.Id": ["design|output|new_part_v1", "work definition|output|B"],
+        "Activity_element: ^.Activity_type Role Element.Id": [
+            "design|output|new_part_v1",
+            "work definition|output|B",
+        ],
     },
     69: {
         "Activity: Activity_type Status Activity_element.Element.Id": [
@@ -277,12 +294,14 @@ def rows(store: Container, question: str, source: str) -> list[str]:
 
 
 def is_about(store: Container, holder: Element, source: str) -> bool:
-    names = ["File_id", "File.File_id", "Assigned_document.File_id"]
+    names = ["File_id", "File.File_id", "Assigned_document.Document_representation.File.File_id"]
     return any(source in read(store, holder, name.split(".")) for name in names)
 
 
 def test_every_example_has_its_facts_listed() -> None:
-    assert sorted(file.name for file in EXAMPLES.iterdir()) == [f"example-{number:02}.stp" for number in FACTS]
+    assert sorted(file.name for file in EXAMPLES.iterdir()) == [
+        f"example-{number:02}.stp" for number in FACTS
+    ]
 
 
 @pytest.mark.parametrize("number", FACTS)
