@@ -22,7 +22,6 @@ pub struct ReadOptions<'a> {
     pub neighbour: &'a dyn Fn(&str) -> Option<Vec<u8>>,
 }
 
-#[cfg(test)]
 impl<'a> ReadOptions<'a> {
     pub fn new(limits: &'a Limits) -> Self {
         Self { limits, encoding: None, progress: &|_| {}, neighbour: &|_| None }

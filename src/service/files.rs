@@ -156,7 +156,9 @@ impl Permit {
 fn sees_all_in(graph: &Graph, file: ObjectId, permissions: &Permissions) -> bool {
     let statements = graph.get(file).into_iter().flat_map(|object| object.statements());
     let mut importers = statements.filter(|(.., fields)| {
-        fields.iter().any(|field| field.role == Digital_file::Loaded_as && field.standing == Standing::Stated)
+        fields
+            .iter()
+            .any(|field| field.role == Digital_file::Loaded_as && field.standing != Standing::Cleared)
     });
     graph.text(file, Digital_file::Loaded_as).is_none()
         || permissions.sees_everything()

@@ -51,8 +51,9 @@ fn parse(bytes: &[u8]) -> xml::Document<'_> {
 
 #[test]
 fn the_graph_reads_as_the_written_container() {
-    let [standard, extended]: [Arc<Graph>; 2] =
-        DATA_SET.map(|(_, text)| Arc::new(graph_of(container::read(parse(text.as_bytes()).root()).unwrap())));
+    let [standard, extended]: [Arc<Graph>; 2] = DATA_SET.map(|(_, text)| {
+        Arc::new(graph_of(container::draft(&container::entries(parse(text.as_bytes()).root()).unwrap())))
+    });
     let some_hidden = (20..200).step_by(17).map(ObjectId).collect();
     for view in [
         View::whole(Arc::clone(&standard)),
