@@ -51,15 +51,14 @@ fn first_edition(content: &str) -> String {
 }
 
 fn part(id: &str, view: &str) -> String {
-    format!(
-        "<Part>{id}<Versions><PartVersion><Views><PartView>{view}</PartView></Views></PartVersion></Versions></Part>\n"
-    )
+    let views = format!("<Views><PartView>{view}</PartView></Views>");
+    format!("<Part>{id}<Versions><PartVersion>{views}</PartVersion></Versions></Part>\n")
 }
 
 fn usage(occurrence: &str, content: &str) -> String {
     format!(
-        "<ViewOccurrenceRelationship xsi:type='n0:NextAssemblyOccurrenceUsage'><Related uidRef='{occurrence}'/>\
-         {content}</ViewOccurrenceRelationship>"
+        "<ViewOccurrenceRelationship xsi:type='n0:NextAssemblyOccurrenceUsage'>\
+         <Related uidRef='{occurrence}'/>{content}</ViewOccurrenceRelationship>"
     )
 }
 
@@ -175,7 +174,8 @@ fn an_id_is_found_in_each_form() {
 
 #[test]
 fn a_fault_costs_only_what_depends_on_it() {
-    let bad_matrix = "<Placement><CartesianTransformation uid='t'><RotationMatrix>1 0</RotationMatrix></CartesianTransformation></Placement>";
+    let bad_matrix = "<Placement><CartesianTransformation uid='t'>\
+                      <RotationMatrix>1 0</RotationMatrix></CartesianTransformation></Placement>";
     let occurrences = "<Occurrence uid='o1'><Id id='same'/></Occurrence>\
                        <Occurrence uid='o2' xsi:type='n0:FutureOccurrence'><Id id='same'/></Occurrence>";
     let (data, notes) = load(&first_edition(
@@ -211,14 +211,14 @@ fn the_business_object_model_refers_where_the_domain_model_nests() {
            <ResolvedConfiguration uidRef='d'/></ConfiguredAssemblyEffectivity>
          <Effectivity uid='e' xsi:type='n0:SerialEffectivity'>
            <StartNumber><IdentifierString>7</IdentifierString></StartNumber></Effectivity>
-         <ProductDesignAssociation uid='d'><AssociatedConfiguration uidRef='pc'/><AssociatedDesign uidRef='v'/>
-           </ProductDesignAssociation>
+         <ProductDesignAssociation uid='d'><AssociatedConfiguration uidRef='pc'/>
+           <AssociatedDesign uidRef='v'/></ProductDesignAssociation>
          <ProductConfiguration uid='pc'><Id id='basic'/><MemberOf uidRef='f'/></ProductConfiguration>
          <ProductConcept uid='f'><Id id='family'/></ProductConcept>
          <Specification uid='s'><Category uidRef='k'/><Id id='red'/></Specification>
          <SpecificationCategory uid='k'><Id id='colour'/></SpecificationCategory>
-         <Part uid='p'><Versions><PartVersion uid='v'><Views><PartView uid='w'><Occurrence uid='o'/></PartView></Views>
-           </PartVersion></Versions></Part>",
+         <Part uid='p'><Versions><PartVersion uid='v'>
+           <Views><PartView uid='w'><Occurrence uid='o'/></PartView></Views></PartVersion></Versions></Part>",
     ));
     assert_eq!(texts(&data, Serial_configuration, Serial_configuration::Serial_start_number), ["7"]);
     assert_eq!(texts(&data, Specification, Specification::Id), ["red"]);
@@ -290,7 +290,8 @@ proptest! {
         changes in prop::collection::vec(any::<(prop::sample::Index, prop::sample::Index, u8)>(), 1..6),
     ) {
         if let Ok((data, _)) = try_load(&mutated(&fixture(name), &changes)) {
-            let mut targets = data.ids().flat_map(|id| data.fields(id)).filter_map(|field| field.value.as_reference());
+            let fields = data.ids().flat_map(|id| data.fields(id));
+            let mut targets = fields.filter_map(|field| field.value.as_reference());
             prop_assert!(targets.all(|target| data.get(target).is_some()));
         }
     }
@@ -303,6 +304,7 @@ proptest! {
         xml::escape::text(&mut content, &name);
         content.extend(b"</CharacterString></Name>");
         let (data, _) = load(&first_edition(&part(str::from_utf8(&content).unwrap(), "")));
-        prop_assert_eq!((texts(&data, Item, Item::Id), texts(&data, Item, Item::Name)), (vec![&*id], vec![&*name]));
+        prop_assert_eq!(texts(&data, Item, Item::Id), [&id]);
+        prop_assert_eq!(texts(&data, Item, Item::Name), [&name]);
     }
 }

@@ -38,7 +38,7 @@ pub fn file<'a>(bytes: &'a [u8], chosen: Option<&str>) -> Result<(Cow<'a, str>, 
         return Ok((Charset::named(label)?.decode(bytes), None));
     }
     let texts = bytes.split(|byte| matches!(byte, b'<' | b'>' | b'"')).filter(|text| !text.is_ascii());
-    let guess = if str::from_utf8(bytes).is_ok() { Charset::UTF_8 } else { Charset::guess(texts) };
+    let guess = if is_mostly_utf8(bytes) { Charset::UTF_8 } else { Charset::guess(texts) };
     let warning = format!("the text was read as {guess}, which is a guess; --encoding overrides it");
     Ok((guess.decode(bytes), Some(warning)))
 }
@@ -58,6 +58,12 @@ fn declared_label(bytes: &[u8]) -> Option<&str> {
     let rest = bytes[..bytes.len().min(START)].trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = str::from_utf8(&rest[..memchr::memchr(b'>', rest)?]).ok()?;
     declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+}
+
+/// A few stray bytes must not garble all the other text. Other encodings form UTF-8 only now and then.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    valid.count() >= 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
 fn is_cut_utf8(bytes: &[u8]) -> bool {

@@ -38,7 +38,8 @@ fn names_lose_their_prefixes_and_gain_namespaces() {
 
 #[test]
 fn text_is_resolved_and_not_trimmed() {
-    let text = "<a k='x\r\n&#9;&lt;' e=''>\n<b> 1&amp;<![CDATA[<&]]><!-- c --><?p?>&#x20AC;&#13;\r\n\r</b>\n<c> </c></a>";
+    let text = "<a k='x\r\n&#9;&lt;' e=''>\n<b> 1&amp;<![CDATA[<&]]>\
+                <!-- c --><?p?>&#x20AC;&#13;\r\n\r</b>\n<c> </c></a>";
     let document = message(text).unwrap();
     let root = document.root();
     assert_eq!((root.text(), root.attribute("k"), root.attribute("e")), ("", Some("x \t<"), Some("")));
@@ -147,9 +148,17 @@ fn an_undeclared_encoding_is_guessed_for_files_only() {
     assert_eq!(told.root().text(), guessed.root().text());
 }
 
+#[test]
+fn a_stray_byte_costs_only_itself() {
+    let bytes = ["<a>Größe ".as_bytes(), b"\xb0</a>"].concat();
+    let document = file(&bytes).unwrap();
+    assert_eq!(document.root().text(), "Größe \u{fffd}");
+    assert!(document.warning().unwrap().contains("UTF-8"));
+}
+
 fn markup() -> impl Strategy<Value = String> {
-    let piece = "<a>|</a>|<p:b |/>|>|<|k=|''|\"é\"| |xmlns:p=|&|amp;|#9;|<!--|-->|<!\\[CDATA\\[|]]>|<\\?|xml|\\?>\
-                 |<!DOCTYPE |\\[|\r|\u{feff}|.";
+    let piece = "<a>|</a>|<p:b |/>|>|<|k=|''|\"é\"| |xmlns:p=|&|amp;|#9;|<!--|-->\
+                 |<!\\[CDATA\\[|]]>|<\\?|xml|\\?>|<!DOCTYPE |\\[|\r|\u{feff}|.";
     prop::collection::vec(piece, 0..12).prop_map(|pieces| pieces.concat())
 }
 
@@ -172,7 +181,9 @@ proptest! {
     }
 
     #[test]
-    fn a_written_value_reads_back_equal(value in "([\\x00-\\x7f\u{85}\u{2028}\u{fffc}-\u{ffff}]|]]>|\r\n|.){0,12}") {
+    fn a_written_value_reads_back_equal(
+        value in  "([\\x00-\\x7f\u{85}\u{2028}\u{fffc}-\u{ffff}]|]]>|\r\n|.){0,12}",
+    ) {
         let mut out = b"<a k=\"".to_vec();
         escape::attribute(&mut out, &value);
         out.extend(b"\">");

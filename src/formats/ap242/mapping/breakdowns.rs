@@ -17,10 +17,10 @@ pub fn map(mapper: &mut Mapper) {
         })
     });
     let functions: HashSet<_> = functional
-        .filter_map(|context| Some(context.member("BreakdownElement")?.lineage().last()?.element))
+        .filter_map(|context| Some(context.member("BreakdownElement")?.lineage().last()?.element.index()))
         .collect();
     mapper.each("BreakdownElement", |mapper, entity| {
-        element(mapper, entity, functions.contains(&entity.element))
+        element(mapper, entity, functions.contains(&entity.element.index()))
     });
     mapper.each("BreakdownElementView", view);
     mapper.each("AlternativeSolution", solution);

@@ -186,7 +186,7 @@ fn activity_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Optio
     concern(mapper, entity, activity, host)
 }
 
-/// An activity cannot be an element. One that is assigned to other work, as a comment is, becomes related to it.
+/// Work cannot be an element, so an activity that is assigned to it, such as a comment, is related to it.
 fn concern<'d>(
     mapper: &mut Mapper<'d>,
     entity: Entity<'d>,
