@@ -43,15 +43,21 @@ impl Budget {
     }
 
     /// Pays for `steps` small pieces of work, each about as costly as visiting one object.
+    #[inline]
     pub fn spend(&self, steps: usize) -> Result<()> {
         let before = self.spent.get();
         let after = before.saturating_add(steps as u64);
         self.spent.set(after);
+        if before / STRIDE == after / STRIDE && !self.is_overrun() { Ok(()) } else { self.check() }
+    }
+
+    #[cold]
+    fn check(&self) -> Result<()> {
         if self.is_overrun() {
             return Err(Error::server("the query is not a light one"));
         }
-        let allowed = || Duration::try_from_secs_f64(self.seconds).unwrap_or(Duration::MAX);
-        if before / STRIDE != after / STRIDE && self.started.elapsed() > allowed() {
+        let allowed = Duration::try_from_secs_f64(self.seconds).unwrap_or(Duration::MAX);
+        if self.started.elapsed() > allowed {
             return Err(Error::limit("the query takes too many seconds", "query_seconds", self.seconds));
         }
         Ok(())

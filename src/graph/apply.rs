@@ -57,6 +57,7 @@ impl Graph {
             if let Some(object) = &object {
                 added.add(id, object);
             }
+            *self.types.get_mut(id.0) = object.as_ref().map(|object| object.ty);
             if let Some(old) = std::mem::replace(&mut self.slots.get_mut(id.0).object, object) {
                 removed.add(id, &old);
             }

@@ -61,6 +61,8 @@ const INDEXED: &[RoleId] = &[
 pub struct Graph {
     mark: Mark,
     slots: Paged<Slot>,
+    /// A copy of each object's type. A query asks for little else of most objects, and this fits in a cache.
+    types: Paged<Option<TypeId>>,
     next_id: u32,
     len: usize,
     sources: Paged<Source>,
@@ -81,6 +83,7 @@ impl Graph {
         Self {
             mark,
             slots: Paged::default(),
+            types: Paged::default(),
             next_id: 0,
             len: 0,
             sources: Paged::default(),
@@ -188,7 +191,7 @@ impl Graph {
 
 impl Objects for Graph {
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
-        self.get(id).map(|object| object.ty)
+        *self.types.get(id.0)?
     }
 
     fn owner_of(&self, id: ObjectId) -> Option<Owner> {

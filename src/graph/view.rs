@@ -71,7 +71,7 @@ impl View {
 
     /// Whether the stored type is `ty` or a subtype, even if the object appears as a standard type.
     pub fn is_stored_as(&self, id: ObjectId, ty: TypeId) -> bool {
-        self.get(id).is_some_and(|object| object.ty.is_a(ty))
+        self.graph.is_a(id, ty) && !self.hides(id)
     }
 
     /// The objects whose text in `role` is `text`.
@@ -107,7 +107,8 @@ impl View {
 
 impl Objects for View {
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
-        self.get(id).map(|object| if self.extensions { object.ty } else { object.ty.standard() })
+        let ty = self.graph.type_of(id).filter(|_| !self.hides(id))?;
+        Some(if self.extensions { ty } else { ty.standard() })
     }
 
     fn owner_of(&self, id: ObjectId) -> Option<Owner> {

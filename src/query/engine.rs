@@ -1,5 +1,6 @@
 //! The one path engine. It moves whole sets from step to step, and tests predicates object by object.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 
 use foldhash::HashMap;
@@ -10,10 +11,13 @@ use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::graph::{IdSet, ObjectId, Objects, Value, View};
 use crate::model::names::*;
-use crate::model::{Kind, RoleId, Step};
+use crate::model::{Kind, RoleId, Step, TypeId};
 
 /// Bounds the memory of [`Engine::verdicts`].
 const MAX_VERDICTS: usize = 1 << 20;
+
+/// Up to this many objects, a table by type costs more than it saves. Tests take both ways.
+const FEW: usize = if cfg!(test) { 4 } else { 1000 };
 
 pub struct Engine<'a> {
     pub view: &'a View,
@@ -79,13 +83,27 @@ impl<'a> Engine<'a> {
     /// Where `go` leads from distinct objects. The result holds nothing twice.
     pub fn advance(&self, start: &[ObjectId], go: &Move) -> Result<Vec<ObjectId>> {
         let mut reached = Vec::new();
-        for &id in start {
+        for &id in self.fitting(start, go)?.iter() {
             self.leads_to(id, go, |next| {
                 reached.push(next);
                 Ok(false)
             })?;
         }
         Ok(if go.can_meet() { distinct(reached) } else { reached })
+    }
+
+    /// Most of a large set has the wrong type for a link, and its types are cheaper to read than its links.
+    fn fitting<'s>(&self, start: &'s [ObjectId], go: &Move) -> Result<Cow<'s, [ObjectId]>> {
+        match go {
+            Move::Links(steps) if start.len() > FEW => {
+                self.budget.spend(start.len())?;
+                let fits: Vec<_> =
+                    TypeId::all().map(|ty| steps.iter().any(|&step| starts_at(step, ty))).collect();
+                let is_fit = |&id: &ObjectId| self.view.type_of(id).is_some_and(|ty| fits[ty.index()]);
+                Ok(start.iter().copied().filter(is_fit).collect())
+            }
+            _ => Ok(Cow::Borrowed(start)),
+        }
     }
 
     /// Drops the objects that fail one of the predicates.
@@ -222,6 +240,13 @@ impl<'a> Engine<'a> {
                 pattern.matches(&text)
             }
         })
+    }
+}
+
+fn starts_at(step: Step, ty: TypeId) -> bool {
+    match step {
+        Step::Forward(role) => ty.has(role),
+        Step::Inverse(role) => role.accepts(ty),
     }
 }
 
