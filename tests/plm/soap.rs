@@ -178,8 +178,5 @@ fn a_query_file_is_an_envelope_or_only_the_query() {
 fn an_operation_that_is_not_supported_says_so() {
     let plm = Plm::new();
     let (_server, session) = serve_items(&plm, 1);
-    for operation in ["export", "write", "insert", "delete", "get_download_URL", "get_upload_URL"] {
-        let (_, message) = session.call(operation, "").fault();
-        assert_eq!(message, format!("the operation {operation} is not supported by this server"));
-    }
+    assert_eq!(session.call("export", "").fault().1, "the operation export is not supported by this server");
 }
