@@ -56,7 +56,8 @@ const VALUES: &[&str] =
 pub struct Mapper<'f> {
     pub file: &'f File<'f>,
     pub draft: Draft,
-    objects: HashMap<Entity<'f>, ObjectId>,
+    /// By index of entity: its object plus one. The pages that only geometry lies in are never touched.
+    objects: Vec<u32>,
     /// Beyond the first, for an entity that has several.
     further_objects: HashMap<Entity<'f>, Vec<ObjectId>>,
     /// By type and attribute: each target with an entity that refers to it, sorted. Built when first used.
@@ -70,7 +71,7 @@ impl<'f> Mapper<'f> {
         Self {
             file,
             draft: Draft::default(),
-            objects: HashMap::default(),
+            objects: vec![0; file.index_bound()],
             further_objects: HashMap::default(),
             references: HashMap::default(),
             fates: vec![None; file.index_bound()],
@@ -133,7 +134,7 @@ impl<'f> Mapper<'f> {
 
     /// Says that references to the entity mean this object.
     pub fn bind(&mut self, entity: Entity<'f>, object: ObjectId) {
-        self.objects.insert(entity, object);
+        self.objects[entity.index()] = object.0 + 1;
         self.mark(entity);
     }
 
@@ -157,7 +158,7 @@ impl<'f> Mapper<'f> {
     }
 
     pub fn object(&self, entity: Entity<'f>) -> Option<ObjectId> {
-        self.objects.get(&entity).copied()
+        self.objects[entity.index()].checked_sub(1).map(ObjectId)
     }
 
     /// The object of an entity, if it is a `ty`.

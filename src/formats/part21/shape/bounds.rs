@@ -13,10 +13,25 @@ use crate::geometry::{BoundingBox, Placement, scaled};
 /// A box that took this many steps is remembered. So shared geometry costs little time, and little memory.
 const WORTH_REMEMBERING: usize = 64;
 
+/// Faces that share an edge, and edges that share a vertex, are mostly met soon after one another.
+const RECENT: usize = 1 << 10;
+
+/// An entity, and the bits of the size of its unit of length.
+type Key<'f> = (Entity<'f>, u64);
+
+/// A box, and the steps that it takes to find it again.
+type Found = (Option<BoundingBox>, usize);
+
 pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) {
     let is_open = vec![false; mapper.file.index_bound()];
-    let mut walk =
-        Walk { geometry, is_open, known: HashMap::default(), path: Vec::new(), pending: Vec::new() };
+    let mut walk = Walk {
+        geometry,
+        is_open,
+        known: HashMap::default(),
+        recent: vec![None; RECENT],
+        path: Vec::new(),
+        pending: Vec::new(),
+    };
     for definition in geometry.definitions() {
         let roots = geometry.roots(definition);
         let bounds = roots.iter().filter_map(|&root| walk.bounds(root)).reduce(BoundingBox::union);
@@ -31,8 +46,9 @@ struct Walk<'a, 'f> {
     geometry: &'a Geometry<'f>,
     /// By index of entity: whether it is on the path, so that a cycle ends.
     is_open: Vec<bool>,
-    /// By entity and size of the unit of length.
-    known: HashMap<(Entity<'f>, u64), Option<BoundingBox>>,
+    known: HashMap<Key<'f>, Option<BoundingBox>>,
+    /// By the remainder of the index of entity.
+    recent: Vec<Option<(Key<'f>, Found)>>,
     path: Vec<Visit<'f>>,
     /// The constituents of the entities on the path that are still to be visited.
     pending: Vec<Entity<'f>>,
@@ -65,16 +81,21 @@ impl<'f> Walk<'_, 'f> {
         finished?.0
     }
 
-    /// Puts an entity on the path, unless its box is at hand. Then it returns that, and the steps it took.
-    fn enter(&mut self, entity: Entity<'f>, mut units: Units) -> Option<(Option<BoundingBox>, usize)> {
+    /// Puts an entity on the path, unless its box is at hand. Then it returns that.
+    fn enter(&mut self, entity: Entity<'f>, mut units: Units) -> Option<Found> {
         match self.geometry.form(entity) {
             Form::Point => return Some((BoundingBox::around(point(entity, units)), 1)),
             Form::Representation => units = self.geometry.representations.units(entity),
             _ => {}
         }
+        let key = (entity, units.millimetres.to_bits());
         if self.is_open[entity.index()] {
             return Some((None, 1));
-        } else if let Some(&bounds) = self.known.get(&(entity, units.millimetres.to_bits())) {
+        } else if let Some((_, found)) =
+            self.recent[entity.index() % RECENT].as_ref().filter(|recent| recent.0 == key)
+        {
+            return Some(*found);
+        } else if let Some(&bounds) = self.known.get(&key) {
             return Some((bounds, 1));
         }
         self.is_open[entity.index()] = true;
@@ -83,7 +104,7 @@ impl<'f> Walk<'_, 'f> {
         None
     }
 
-    fn leave(&mut self, visit: Visit<'f>) -> (Option<BoundingBox>, usize) {
+    fn leave(&mut self, visit: Visit<'f>) -> Found {
         let Visit { entity, units, bounds: inner, steps, .. } = visit;
         let form = self.geometry.form(entity);
         let bounds = match form {
@@ -100,10 +121,12 @@ impl<'f> Walk<'_, 'f> {
             _ => inner,
         };
         self.is_open[entity.index()] = false;
+        let key = (entity, units.millimetres.to_bits());
         if steps < WORTH_REMEMBERING && form != Form::Points {
+            self.recent[entity.index() % RECENT] = Some((key, (bounds, steps)));
             return (bounds, steps);
         }
-        self.known.insert((entity, units.millimetres.to_bits()), bounds);
+        self.known.insert(key, bounds);
         (bounds, 1)
     }
 

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
+use super::file::CURSORS;
 use super::{File, Kind, Value};
 
 /// Entities compare by their place in the file.
@@ -54,12 +55,12 @@ impl<'f> Entity<'f> {
     ///
     /// Where two supertypes use one name, say which is meant: `characterized_object.name`.
     pub fn get(self, attribute: &str) -> Value<'f> {
-        let value = self.kind().slot(attribute).and_then(|slot| {
-            let all = self.parameters();
-            let part = if self.kind().is_complex() { all.parts().nth(slot.part)? } else { all };
-            part.list().nth(slot.position)
+        let kind = self.kind();
+        let offset = kind.slot(attribute).and_then(|slot| {
+            let lexer = self.file.lexer(self.file.index.offset(self.index));
+            self.file.cursors[self.index() % CURSORS].borrow_mut().find(lexer, slot, kind.is_complex())
         });
-        value.unwrap_or(Value::unset(self))
+        offset.map_or(Value::unset(self), |offset| Value::new(self, offset))
     }
 
     pub fn text(self, attribute: &str) -> Option<Cow<'f, str>> {

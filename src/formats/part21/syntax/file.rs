@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
+use super::cursor::Cursor;
 use super::index::Index;
 use super::lexer::Lexer;
 use super::lines::Lines;
@@ -16,11 +17,15 @@ use crate::error::Result;
 use crate::formats::ReadOptions;
 use crate::formats::encoding::Charset;
 
+pub(super) const CURSORS: usize = 32;
+
 pub struct File<'a> {
     bytes: &'a [u8],
     pub(super) index: Index,
     pub(super) lines: Lines<'a>,
     pub(super) decoding: Decoding,
+    /// Entities share them by the remainder of their index.
+    pub(super) cursors: [RefCell<Cursor>; CURSORS],
     numbers: OnceCell<Vec<u64>>,
     warnings: Vec<Warning>,
     absent: HashMap<u64, &'static str>,
@@ -35,8 +40,8 @@ impl<'a> File<'a> {
         let Parsed { survey, index, mut warnings, absent } = parser::parse(bytes, &lines, options)?;
         let (decoding, doubt) = survey.conclude(charset);
         warnings.extend(doubt.map(|message| Warning { line: lines.at(survey.first_offset), message }));
-        let (numbers, dangling) = Default::default();
-        Ok(Self { bytes, index, lines, decoding, numbers, warnings, absent, dangling })
+        let (cursors, numbers, dangling) = Default::default();
+        Ok(Self { bytes, index, lines, decoding, cursors, numbers, warnings, absent, dangling })
     }
 
     /// The instances of a type and of its subtypes, in the order of the file.

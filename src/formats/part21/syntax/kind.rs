@@ -11,10 +11,10 @@ pub struct Kind {
 }
 
 /// The place of one attribute in an instance.
-#[derive(Clone, Copy)]
 pub(super) struct Slot {
-    declared_by: &'static str,
     name: &'static str,
+    /// After the type that declares it and a dot.
+    qualified_name: String,
     /// Which part of a complex instance has it.
     pub part: usize,
     pub position: usize,
@@ -36,7 +36,7 @@ impl Kind {
             let attributes =
                 owners.iter().flat_map(|owner| owner.attributes().map(|name| (owner.name, name)));
             for (position, (declared_by, name)) in attributes.enumerate() {
-                slots.push(Slot { declared_by, name, part, position });
+                slots.push(Slot { name, qualified_name: format!("{declared_by}.{name}"), part, position });
             }
         }
         Self { name, types, slots, is_complex }
@@ -61,13 +61,12 @@ impl Kind {
         self.is_complex
     }
 
-    pub(super) fn slot(&self, attribute: &str) -> Option<Slot> {
-        let plain = self.slots.iter().find(|slot| slot.name == attribute);
-        let qualified = || {
-            let (ty, name) = attribute.split_once('.').unwrap_or(("", attribute));
-            debug_assert!(schema::is_attribute(name), "entities.txt has no attribute {attribute}");
-            self.slots.iter().find(|slot| slot.declared_by == ty && slot.name == name)
-        };
-        plain.or_else(qualified).copied()
+    pub(super) fn slot(&self, attribute: &str) -> Option<&Slot> {
+        let slot = self.slots.iter().find(|slot| slot.name == attribute || slot.qualified_name == attribute);
+        debug_assert!(
+            slot.is_some() || attribute.rsplit('.').next().is_some_and(schema::is_attribute),
+            "entities.txt has no attribute {attribute}"
+        );
+        slot
     }
 }

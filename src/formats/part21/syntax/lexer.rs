@@ -37,11 +37,19 @@ pub struct Lexer<'a> {
     pub wasted: usize,
 }
 
-static IN_WORD: [bool; 256] = {
-    let mut table = [false; 256];
+/// What each byte may be: part of a word, or something that [`Lexer::next_member`] must look at.
+const IN_WORD: u8 = 1;
+const STRUCTURE: u8 = 2;
+
+static CLASSES: [u8; 256] = {
+    let mut table = [0; 256];
     let mut byte = 0_u8;
     while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'+' | b'-');
+        table[byte as usize] = match byte {
+            b'A'..=b'Z' | b'a'..=b'z' | b'0'..=b'9' | b'_' | b'.' | b'+' | b'-' => IN_WORD,
+            b'(' | b')' | b',' | b'\'' | b'/' | b'"' | b'<' => STRUCTURE,
+            _ => 0,
+        };
         byte += 1;
     }
     table
@@ -56,7 +64,7 @@ impl<'a> Lexer<'a> {
         self.position
     }
 
-    pub fn rewind(&mut self, position: usize) {
+    pub fn go_to(&mut self, position: usize) {
         self.position = position;
     }
 
@@ -71,7 +79,7 @@ impl<'a> Lexer<'a> {
         self.clone().token()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn token(&mut self) -> Token<'a> {
         self.skip_blanks();
         let start = self.position;
@@ -84,7 +92,7 @@ impl<'a> Lexer<'a> {
             b';' => Token::Semicolon,
             b'=' => Token::Equals,
             b'$' | b'*' => Token::Unset,
-            b'\'' => self.string(),
+            b'\'' => self.plain_string().unwrap_or_else(|| self.string()),
             b'#' => Token::Reference(self.word(start + 1)),
             b'.' => match self.word(start) {
                 word @ [_, b'0'..=b'9', ..] => Token::Number(word),
@@ -97,49 +105,61 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Passes one value: a single token, a list or a typed parameter.
-    pub fn skip_value(&mut self) {
+    /// Inside a list whose grammar has been checked: passes the next comma, or else the end of the list.
+    /// Returns whether it was a comma.
+    pub fn next_member(&mut self) -> bool {
         let mut depth = 0_usize;
         loop {
+            self.position += self.count_from(self.position, |byte| class(byte) != STRUCTURE);
             match self.token() {
+                Token::Comma if depth == 0 => return true,
+                Token::Close if depth == 0 => return false,
+                Token::End => return false,
                 Token::Open => depth += 1,
-                Token::Close => depth = depth.saturating_sub(1),
-                Token::Keyword(_) => continue,
-                Token::End => return,
+                Token::Close => depth -= 1,
                 _ => {}
-            }
-            if depth == 0 {
-                return;
             }
         }
     }
 
     /// Passes spaces, control characters and comments.
-    #[inline]
+    #[inline(always)]
     pub fn skip_blanks(&mut self) {
+        if matches!(self.bytes.get(self.position), Some(0..=b' ' | b'/')) {
+            self.skip_some_blanks();
+        }
+    }
+
+    fn skip_some_blanks(&mut self) {
         loop {
-            match &self.bytes[self.position..] {
-                [0..=b' ', ..] => self.position += 1,
-                [b'/', b'*', rest @ ..] => {
-                    self.position += 2 + memmem::find(rest, b"*/").map_or(rest.len(), |end| end + 2);
-                }
-                _ => return,
-            }
+            self.position += self.count_from(self.position, |byte| byte <= b' ');
+            let Some(comment) = self.bytes[self.position..].strip_prefix(b"/*") else { return };
+            self.position += 2 + memmem::find(comment, b"*/").map_or(comment.len(), |end| end + 2);
         }
     }
 
     /// Line ends mean nothing in Part 21, and some exporters wrap in the middle of a word.
-    #[inline]
+    #[inline(always)]
     fn word(&mut self, start: usize) -> &'a [u8] {
         loop {
-            self.position += self.count_from(self.position, |byte| IN_WORD[usize::from(byte)]);
+            self.position += self.count_from(self.position, |byte| class(byte) == IN_WORD);
             let next = self.after_line_ends(self.position);
-            if next == self.position || !self.bytes.get(next).is_some_and(|&byte| IN_WORD[usize::from(byte)])
-            {
+            if next == self.position || !self.bytes.get(next).is_some_and(|&byte| class(byte) == IN_WORD) {
                 return &self.bytes[start..self.position];
             }
             self.position = next;
         }
+    }
+
+    /// The quick way through nearly every string: it has no apostrophe or backslash, and a comma follows.
+    #[inline(always)]
+    fn plain_string(&mut self) -> Option<Token<'a>> {
+        let length = self.count_from(self.position, |byte| !matches!(byte, b'\'' | b'\\'));
+        let (content, [b'\'', b',' | b')', ..]) = self.bytes[self.position..].split_at(length) else {
+            return None;
+        };
+        self.position += length + 1;
+        Some(Token::String(content))
     }
 
     fn opaque(&mut self, first: u8) -> Token<'a> {
@@ -208,15 +228,20 @@ impl<'a> Lexer<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn after_line_ends(&self, position: usize) -> usize {
         position + self.count_from(position, is_line_end)
     }
 
-    #[inline]
+    #[inline(always)]
     fn count_from(&self, position: usize, test: impl Fn(u8) -> bool) -> usize {
-        self.bytes[position..].iter().take_while(|&&byte| test(byte)).count()
+        let rest = &self.bytes[position..];
+        rest.iter().position(|&byte| !test(byte)).unwrap_or(rest.len())
     }
+}
+
+fn class(byte: u8) -> u8 {
+    CLASSES[usize::from(byte)]
 }
 
 fn is_line_end(byte: u8) -> bool {

@@ -11,6 +11,7 @@
 //! }
 //! ```
 
+mod cursor;
 mod entity;
 mod file;
 mod index;

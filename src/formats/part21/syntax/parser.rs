@@ -119,7 +119,7 @@ impl<'a> Parser<'a> {
         let found = Token::Reference(digits);
         let number =
             entity_number(digits).ok_or(Fault::Unexpected { found, expected: "an entity number" })?;
-        self.expect(Token::Equals, "=")?;
+        self.expect(b'=', "=")?;
         if section == Section::Reference {
             self.parsed.absent.insert(number, "is in another file");
             return self.skip_statement();
@@ -154,8 +154,8 @@ impl<'a> Parser<'a> {
             found => return Err(Fault::Unexpected { found, expected: "an entity type" }),
         };
         // A forgotten semicolon loses nothing.
-        if !matches!(self.lexer.peek(), Token::Reference(_) | Token::Keyword(_)) {
-            self.expect(Token::Semicolon, ";")?;
+        if self.lexer.is_at(b';') || !matches!(self.lexer.peek(), Token::Reference(_) | Token::Keyword(_)) {
+            self.expect(b';', ";")?;
         }
         if let Some(number) = number.filter(|&number| self.parsed.index.find(number).is_some()) {
             self.warn(offset, format!("#{number} is defined again; the first one counts"));
@@ -183,7 +183,7 @@ impl<'a> Parser<'a> {
 
     /// Checks a list of parameters. Returns the offset of its parenthesis.
     fn parameters(&mut self) -> Result<usize, Fault<'a>> {
-        self.expect(Token::Open, "(")?;
+        self.expect(b'(', "(")?;
         let offset = self.lexer.position() - 1;
         let (mut depth, mut after_value) = (1_usize, false);
         while depth > 0 {
@@ -194,7 +194,7 @@ impl<'a> Parser<'a> {
                 found if after_value => return Err(Fault::Unexpected { found, expected: ", or )" }),
                 opener @ (Token::Open | Token::Keyword(_)) => {
                     if opener != Token::Open {
-                        self.expect(Token::Open, "( after the name of a type")?;
+                        self.expect(b'(', "( after the name of a type")?;
                     }
                     let limit = self.options.limits.list_nesting;
                     if depth > limit {
@@ -218,9 +218,13 @@ impl<'a> Parser<'a> {
         Ok(offset)
     }
 
-    fn expect(&mut self, wanted: Token, expected: &'static str) -> Result<(), Fault<'a>> {
-        let found = self.lexer.token();
-        if found == wanted { Ok(()) } else { Err(Fault::Unexpected { found, expected }) }
+    #[inline]
+    fn expect(&mut self, sign: u8, expected: &'static str) -> Result<(), Fault<'a>> {
+        if !self.lexer.is_at(sign) {
+            return Err(Fault::Unexpected { found: self.lexer.peek(), expected });
+        }
+        self.lexer.go_to(self.lexer.position() + 1);
+        Ok(())
     }
 
     /// Goes to the next `;`, or to the start of the next entity if that comes first.
@@ -250,7 +254,7 @@ impl<'a> Parser<'a> {
         if self.lexer.wasted / MOST_SEARCHES > self.length {
             return Err(Error::invalid("too many strings are not closed"));
         }
-        self.lexer.rewind(start);
+        self.lexer.go_to(start);
         self.lexer.token();
         if self.skip_statement().is_err() {
             let place = if first == Token::End { String::new() } else { format!("inside {subject}, ") };

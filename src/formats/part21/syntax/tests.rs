@@ -80,6 +80,7 @@ fn reads_values_of_each_kind() {
     with_file(&file_with(data), |file| {
         let numbers: Vec<_> = first(file, "point").get("coordinates").list().map(|v| v.number()).collect();
         assert_eq!(numbers, [Some(1.0), Some(-25.0), Some(3.0), Some(0.5), None, Some(100.0), None]);
+        assert_eq!(first(file, "point").get("coordinates").numbers().count(), 4);
         let measure = first(file, "measure_with_unit");
         assert_eq!(measure.get("value_component").number(), Some(4.0));
         assert_eq!(measure.get("value_component").type_name().as_deref(), Some("length_measure"));

@@ -30,9 +30,17 @@ impl<'f> Value<'f> {
 
     /// An integer or a finite real.
     pub fn number(self) -> Option<f64> {
-        let (Token::Number(word), _) = self.open() else { return None };
-        let parse = |word: &[u8]| str::from_utf8(word).ok()?.parse::<f64>().ok();
-        parse(word).or_else(|| parse(&without_line_ends(word))).filter(|number| number.is_finite())
+        number(self.open().0)
+    }
+
+    /// The members of a list, up to the first that is no plain number.
+    pub fn numbers(self) -> impl Iterator<Item = f64> {
+        let (mut separator, mut lexer) = self.open();
+        iter::from_fn(move || {
+            let member = matches!(separator, Token::Open | Token::Comma).then(|| lexer.token())?;
+            separator = Token::End;
+            number(member).inspect(|_| separator = lexer.token())
+        })
     }
 
     /// In lower case, without the dots.
@@ -97,25 +105,9 @@ impl<'f> Value<'f> {
         // The member that was given out last is passed only when the next one is wanted.
         let mut is_first = true;
         iter::from_fn(move || {
-            if has_more && !std::mem::take(&mut is_first) {
-                if !lexer.is_at(b',') {
-                    lexer.skip_value();
-                }
-                has_more = lexer.token() == Token::Comma;
-            }
+            has_more = has_more && (std::mem::take(&mut is_first) || lexer.next_member());
             has_more = has_more && !lexer.is_at(b')');
             has_more.then(|| Self::new(self.holder, lexer.position()))
-        })
-    }
-
-    /// The parameter list of each part of a complex instance.
-    pub(super) fn parts(self) -> impl Iterator<Item = Self> {
-        let (_, mut lexer) = self.open();
-        iter::from_fn(move || {
-            let Token::Keyword(_) = lexer.token() else { return None };
-            let part = Self::new(self.holder, lexer.position());
-            lexer.skip_value();
-            Some(part)
         })
     }
 
@@ -128,6 +120,7 @@ impl<'f> Value<'f> {
     }
 
     /// The first token inside any type names, and a lexer that stands after it.
+    #[inline(always)]
     fn open(self) -> (Token<'f>, Lexer<'f>) {
         let mut lexer = self.lexer().unwrap_or(Lexer::new(b"$", 0));
         loop {
@@ -137,6 +130,13 @@ impl<'f> Value<'f> {
             };
         }
     }
+}
+
+fn number(token: Token) -> Option<f64> {
+    let Token::Number(word) = token else { return None };
+    let number: Result<f64, _> =
+        fast_float2::parse(word).or_else(|_| fast_float2::parse(without_line_ends(word)));
+    number.ok().filter(|number| number.is_finite())
 }
 
 fn lower_case(word: &[u8]) -> String {

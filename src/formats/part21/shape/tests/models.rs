@@ -50,6 +50,28 @@ fn a_model_has_its_accuracy_and_extent_in_millimetres() {
 }
 
 #[test]
+fn a_shape_may_have_external_idealized_and_auxiliary_models() {
+    let cad = Cad::default();
+    let part = cad.part_with("cover", external(&cad, "outer"));
+    let file = add!(cad, "DOCUMENT_FILE('cover.prt','',$,$,'',$)");
+    add!(cad, "DOCUMENT_REPRESENTATION_TYPE('digital',{file})");
+    let property = add!(cad, "PROPERTY_DEFINITION('external definition',$,{file})");
+    add!(cad, "PROPERTY_DEFINITION_REPRESENTATION({property},{})", part.representation);
+    let link = add!(cad, "SHAPE_DEFINITION_REPRESENTATION({},{})", part.shape, external(&cad, "coarse"));
+    add!(cad, "NAME_ATTRIBUTE('idealized representation',{link})");
+    represent(&cad, &part.definition, &external(&cad, "clamp"));
+    let data = cad.load();
+    let expected = [
+        "detailed representation: External_geometric_model outer",
+        "idealized representation: Geometric_model coarse",
+        "auxiliary geometry: Geometric_model clamp",
+    ];
+    assert_eq!(models(&data, data.of_type(Item_shape).next().unwrap()), expected);
+    let file = data.owner(data.of_type(External_model).next().unwrap()).unwrap();
+    assert_eq!(data.text(file, Document_file::File_id), Some("cover.prt"));
+}
+
+#[test]
 fn named_portions_are_kept_and_markers_of_faces_are_not() {
     let cad = Cad::default();
     let face = cad.flat_face();
