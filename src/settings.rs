@@ -95,3 +95,20 @@ fn lay_over(table: &mut Table, key: &str, text: String) {
         section.insert(key.to_owned(), value);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DOCUMENTED: &str = include_str!("../config/plm.toml");
+
+    #[test]
+    fn the_documented_settings_are_all_there_are_with_their_defaults() {
+        assert_eq!(toml::from_str::<Settings>(DOCUMENTED).unwrap(), Settings::default());
+        let printed = format!("{:#?}", Settings::default());
+        let leaves = printed.lines().filter_map(|line| line.trim().strip_suffix(',')?.split_once(':'));
+        for (name, _) in leaves {
+            assert!(DOCUMENTED.contains(&format!("{name} = ")), "config/plm.toml lacks {name}");
+        }
+    }
+}

@@ -1,9 +1,13 @@
 //! Tests of the real binary, through its command line and its ports. One crate, so that it links once.
 
 mod ap242;
+mod command_line;
 mod conformance;
 mod harness;
+mod identity;
+mod loading;
 mod soap;
 mod soap_client;
 mod soap_http;
+mod step;
 mod xpath;
