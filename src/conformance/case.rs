@@ -4,7 +4,6 @@ use std::path::Path;
 
 use super::client::Operation;
 use crate::error::{Error, Result, nearest};
-use crate::formats::ReadOptions;
 use crate::formats::xml::{Document, Element};
 use crate::limits::Limits;
 use crate::xpath::XPath;
@@ -108,8 +107,9 @@ pub fn in_folder(folder: &Path, limits: &Limits) -> Result<Vec<Case>> {
     Ok(cases)
 }
 
+/// An encoding is never guessed: a wrong guess would fail cases for no visible reason.
 pub fn read(file: &str, bytes: &[u8], limits: &Limits) -> Result<Vec<Case>> {
-    let cases = Document::from_file(bytes, ReadOptions::new(limits)).and_then(|document| {
+    let cases = Document::from_message(bytes, None, limits).and_then(|document| {
         let root = one_of(document.root(), &["cases"])?;
         root.children().map(|case| read_case(file, root, one_of(case, &["case"])?, limits)).collect()
     });

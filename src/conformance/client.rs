@@ -152,8 +152,8 @@ impl Client {
         let envelope = format!(
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<soap:Envelope xmlns:soap=\"{ENVELOPE_NAMESPACE}\" \
              xmlns:xsi=\"{XSI_NAMESPACE}\" xmlns:svc=\"{SERVICE_NAMESPACE}\" xmlns:plm=\"{MODEL_NAMESPACE}\" \
-             xmlns:ext=\"{EXTENSION_NAMESPACE}\">{header}<soap:Body><op:{name} xmlns:op=\"{namespace}\">{parts}\
-             </op:{name}></soap:Body></soap:Envelope>"
+             xmlns:ext=\"{EXTENSION_NAMESPACE}\">{header}<soap:Body><op:{name} xmlns:op=\"{namespace}\">\
+             {parts}</op:{name}></soap:Body></soap:Envelope>"
         );
         let request =
             self.agent.post(url).content_type("text/xml; charset=utf-8").header("SOAPAction", "\"\"");

@@ -47,7 +47,8 @@ impl Report {
                 };
                 let [class, name, file] = [&group(case), &case.name, &case.file].map(|text| escaped(text));
                 xml += &format!(
-                    "    <testcase classname=\"{class}\" name=\"{name}\" file=\"{file}\" time=\"{:.3}\">{content}</testcase>\n",
+                    "    <testcase classname=\"{class}\" name=\"{name}\" file=\"{file}\" time=\"{:.3}\">\
+                     {content}</testcase>\n",
                     time.as_secs_f64()
                 );
             }

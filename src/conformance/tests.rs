@@ -97,6 +97,12 @@ fn a_slip_in_a_case_file_is_an_error() {
     }
 }
 
+#[test]
+fn a_case_file_in_an_undeclared_encoding_is_refused() {
+    let error = case::read("own.xml", b"<cases point='R\xe4der'/>", &Limits::default()).unwrap_err();
+    assert_eq!(error.to_string(), "own.xml: line 1, column 16: the text is not valid UTF-8");
+}
+
 fn check_container(text: &str, has_extensions: bool) -> Result<()> {
     container::check(parse(text).root(), has_extensions)
 }
@@ -147,14 +153,15 @@ fn a_reply_must_have_the_form_of_the_wsdl() {
     let write = Operation::named("write").unwrap();
     let result = |members: &str| {
         format!(
-            "<o:writeResponse xmlns:o='{}'><response><PLM_message i:type='v:Object_uid_changed_message'>{members}\
-             </PLM_message></response></o:writeResponse>",
+            "<o:writeResponse xmlns:o='{}'><response><PLM_message i:type='v:Object_uid_changed_message'>\
+             {members}</PLM_message></response></o:writeResponse>",
             write.namespace()
         )
     };
     let fault = |ty: &str| {
         format!(
-            "<s:Fault><faultcode/><faultstring/><detail><v:Fault i:type='{ty}'><Message/></v:Fault></detail></s:Fault>"
+            "<s:Fault><faultcode/><faultstring/>\
+             <detail><v:Fault i:type='{ty}'><Message/></v:Fault></detail></s:Fault>"
         )
     };
     let right = result("<Object_uid/><New_object_uid/>");

@@ -15,6 +15,8 @@ use crate::error::{Error, Result};
 /// Handling this much text costs about as much as visiting a node.
 const BYTES_PER_STEP: usize = 32;
 
+type Families<N> = HashMap<N, Rc<[N]>>;
+
 /// One expression on one tree, from any number of context nodes.
 pub struct Evaluator<'a, T: Tree> {
     xpath: &'a XPath,
@@ -26,7 +28,7 @@ pub struct Evaluator<'a, T: Tree> {
     kept: Cell<usize>,
     shared: RefCell<HashMap<*const Expr, Value<'a, T::Node>>>,
     /// The children of parents that have many, for the sibling axes.
-    pub(super) families: RefCell<HashMap<T::Node, Rc<[T::Node]>>>,
+    pub(super) families: RefCell<Families<T::Node>>,
 }
 
 #[derive(Clone, Copy)]

@@ -1,4 +1,4 @@
-//! XPath 1.0 over any [`Tree`]: the store's graph for `X_path` queries, a parsed reply for the conformance runner.
+//! XPath 1.0 over any [`Tree`]: the graph for `X_path` queries, a reply for the conformance runner.
 //!
 //! One thing differs from the recommendation, as PLM Services 4.5.1.2 needs it: an element name without a
 //! prefix matches in every namespace. Section numbers in this module are the recommendation's.

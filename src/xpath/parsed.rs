@@ -33,11 +33,12 @@ impl<'d> Parsed<'d> {
         let mut parsed = Self { entries: Vec::new(), by_uid: HashMap::default() };
         let root = parsed.push(NodeKind::Root, Name::default(), None, 0);
         let mut places = HashMap::default();
-        places.insert(top, parsed.push_element(top, name, root));
+        places.insert(top.index(), parsed.push_element(top, name, root));
         for element in top.descendants() {
-            let parent = element.parent().and_then(|parent| places.get(&parent).copied()).unwrap_or(root);
+            let parent =
+                element.parent().and_then(|parent| places.get(&parent.index()).copied()).unwrap_or(root);
             let name = name_in(element.namespace(), element.name());
-            places.insert(element, parsed.push_element(element, name, parent));
+            places.insert(element.index(), parsed.push_element(element, name, parent));
         }
         for place in (1..parsed.entries.len()).rev() {
             let Entry { parent, end, .. } = parsed.entries[place];

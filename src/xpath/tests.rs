@@ -7,7 +7,8 @@ use crate::formats::xml::Document;
 use crate::testing::seeded;
 
 const SHELF: &str = "<shelf xml:lang='de-CH'><box uid='a' size='2'><n>1</n><n>2</n></box>\
-                     <box uid='b'><n xml:lang='en'>3</n><box uid='c'><n>x</n></box></box><see>c a z</see></shelf>";
+                     <box uid='b'><n xml:lang='en'>3</n><box uid='c'><n>x</n></box></box>\
+                     <see>c a z</see></shelf>";
 
 fn evaluate_within(text: &str, limits: &Limits) -> Result<String> {
     let document = Document::from_message(SHELF.as_bytes(), None, limits)?;
@@ -133,7 +134,8 @@ proptest! {
 
     #[test]
     fn any_text_is_evaluated_or_refused_with_a_place(pieces in prop::collection::vec(
-        "/|//|\\.|\\[|]|\\(|\\)|\\*|@|::|:|,|\\||-|=|<| |'|\"é\"|[0-9]|\\$|n|box|div|or|text\\(\\)|following::|id\\(|substring\\(|.",
+        "/|//|\\.|\\[|]|\\(|\\)|\\*|@|::|:|,|\\||-|=|<| |'|\"é\"|[0-9]|\\$\
+         |n|box|div|or|text\\(\\)|following::|id\\(|substring\\(|.",
         0..10,
     )) {
         if let Err(error) = evaluate(&pieces.concat()) {

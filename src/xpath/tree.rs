@@ -68,7 +68,7 @@ pub trait Tree {
     fn by_id(&self, id: &str) -> Option<Self::Node>;
 
     /// A way to avoid walking an axis: nodes on it, each once and in any order, among which are all the
-    /// elements that pass `test` and fit `lookup`. A place that held none gives `None`, so that it is paid for.
+    /// elements that pass `test` and fit `lookup`. A look that finds none gives `None`, to be paid for.
     fn shortcut<'a>(
         &'a self,
         _from: Self::Node,
