@@ -195,7 +195,8 @@ fn a_client_that_stalls_is_dropped() {
 fn heavy_queries_past_the_queue_are_shed_while_light_ones_are_answered() {
     let plm = Plm::new().with("PLM_LIMITS_QUEUED_REQUESTS", "0").with("PLM_LIMITS_QUERY_SECONDS", "1000");
     let (server, session) = serve_items(&plm, 1000);
-    let endless = "//*[count(following::*[count(following::*[count(following::*) = last()]) = last()]) = last()]";
+    let endless =
+        "//*[count(following::*[count(following::*[count(following::*) = last()]) = last()]) = last()]";
     let endless = format!("<query xsi:type='X_path'><Expression>{endless}</Expression></query>");
     let endless = envelope(&session.header, &format!("<op:query>{endless}</op:query>"));
 

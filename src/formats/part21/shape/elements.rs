@@ -10,8 +10,8 @@ use crate::model::names::*;
 
 /// The object of any entity that product data may describe or be assigned to.
 ///
-/// That of a `product_definition_shape`, a `shape_aspect` or a `shape_aspect_relationship` is made at the
-/// first call, since CAD files have many that say nothing.
+/// That of a shape, an aspect, a relationship of aspects or a representation is made at the first call,
+/// since CAD files have many that say nothing.
 pub fn object_of<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
     if entity.is_a("shape_aspect_relationship") {
         once(mapper, entity, relationship)
@@ -19,6 +19,8 @@ pub fn object_of<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<Obje
         once(mapper, entity, element)
     } else if entity.is_a("product_definition_shape") {
         once(mapper, entity, item_shape)
+    } else if entity.is_a("shape_representation") {
+        once(mapper, entity, model)
     } else {
         mapper.object(entity)
     }
@@ -47,6 +49,15 @@ fn item_shape<'f>(mapper: &mut Mapper<'f>, shape: Entity<'f>) -> Option<ObjectId
     let object = mapper.draft.shape(described);
     let description = shape.text("description").filter(|text| !is_unstated(text));
     Some(mapper.draft.edit(object).set(Item_shape::Description, description).id())
+}
+
+fn model<'f>(mapper: &mut Mapper<'f>, representation: Entity<'f>) -> Option<ObjectId> {
+    let links = mapper.referrers(representation, "shape_definition_representation", "used_representation");
+    let definition = links.iter().find_map(|link| {
+        let shape = link.entity("definition")?.only("product_definition_shape")?;
+        mapper.target(shape, "definition", Design_discipline_item_definition)
+    })?;
+    Some(mapper.draft.model(definition))
 }
 
 fn element<'f>(mapper: &mut Mapper<'f>, aspect: Entity<'f>) -> Option<ObjectId> {

@@ -25,6 +25,8 @@ pub use forms::{Form, Geometry};
 pub use placements::Usage;
 pub use representations::mapped_representation;
 
+use foldhash::HashSet;
+
 use super::Mapper;
 use representations::Representations;
 
@@ -37,6 +39,18 @@ pub fn map<'f>(mapper: &mut Mapper<'f>) -> Geometry<'f> {
     elements::map(mapper);
     let geometry = Geometry::new(mapper.file, representations, placers);
     bounds::map(mapper, &geometry);
-    units::summarise(mapper);
+    summarise_support(mapper);
     geometry
+}
+
+/// Counts as geometry the units, measures and sources that only coordinate spaces and fonts use.
+fn summarise_support(mapper: &mut Mapper) {
+    let users =
+        ["geometric_representation_context", "externally_defined_text_font", "externally_defined_curve_font"];
+    let mut pending: Vec<_> = mapper.file.all_where(|kind| kind.is_any(&users)).collect();
+    let mut seen: HashSet<_> = pending.iter().copied().collect();
+    while let Some(entity) = pending.pop() {
+        mapper.summarise(entity);
+        pending.extend(entity.parameters().entities().filter(|&used| seen.insert(used)));
+    }
 }

@@ -2,9 +2,8 @@
 
 use std::cell::RefCell;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
-use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
 
 /// How many units may be defined by one another, as in mile, yard, foot, inch, millimetre.
@@ -78,14 +77,4 @@ fn size_of_unit(mut unit: Entity) -> Option<f64> {
         unit = factor.entity("unit_component")?;
     }
     None
-}
-
-/// Counts as geometry the units and measures that only coordinate spaces use.
-pub fn summarise(mapper: &mut Mapper) {
-    let mut pending: Vec<_> = mapper.file.all("geometric_representation_context").collect();
-    let mut seen: HashSet<_> = pending.iter().copied().collect();
-    while let Some(entity) = pending.pop() {
-        mapper.summarise(entity);
-        pending.extend(entity.parameters().entities().filter(|&used| seen.insert(used)));
-    }
 }

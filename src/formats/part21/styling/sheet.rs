@@ -15,6 +15,9 @@ use crate::graph::ObjectId;
 /// How many styled items may override one another in a row.
 const LONGEST_CHAIN: usize = 16;
 
+/// How many levels the path to a styled instance may have.
+const LONGEST_PATH: usize = 100;
+
 /// The style of one instance: on an item of its part, or on the whole of it.
 pub type Override<'f> = (Option<Entity<'f>>, Style);
 
@@ -41,9 +44,14 @@ impl<'f> Sheet<'f> {
             for assignment in styled.entities("styles") {
                 let style =
                     Style { is_hidden: sheet.invisible.contains(&styled), ..styles.of(assignment).clone() };
-                let contexts = styled.entities("style_context").chain(assignment.entity("style_context"));
+                let contexts = styled
+                    .entities("style_context")
+                    .take(LONGEST_PATH + 1)
+                    .chain(assignment.entity("style_context"));
                 let contexts: Vec<_> = contexts.chain([item]).collect();
-                if let Some(instance) = instances.named_by(mapper, geometry, &contexts) {
+                if contexts.len() > LONGEST_PATH + 1 {
+                    mapper.warn(styled, "has too long a path, so its style is left out");
+                } else if let Some(instance) = instances.named_by(mapper, geometry, &contexts) {
                     let is_whole = item.is_a("representation") || geometry.usage_placed_by(item).is_some();
                     sheet
                         .of_instances

@@ -200,8 +200,9 @@ fn colour(reference: Value) -> Option<String> {
             .find(|(known, _)| *known == name)
             .map(|(_, rgb)| (*rgb).to_owned());
     }
+    // In single precision, which many exporters use, so that 0.7 and their 0.69999999 are one colour.
     let [red, green, blue] = ["red", "green", "blue"]
-        .map(|channel| entity.get(channel).number().map(|share| (share * 255.0).round() as u8));
+        .map(|channel| entity.get(channel).number().map(|share| (share as f32 * 255.0).round() as u8));
     Some(format!("#{:02x}{:02x}{:02x}", red?, green?, blue?))
 }
 

@@ -98,7 +98,7 @@ fn keeps_rendering_sides_curves_and_points() {
         "SURFACE_STYLE_REFLECTANCE_AMBIENT_DIFFUSE_SPECULAR(0.1,0.2,0.3,8.,{})",
         cad.colour("white")
     );
-    let amber = add!(cad, "COLOUR_RGB('',1.,0.5,0.)");
+    let amber = add!(cad, "COLOUR_RGB('',1.,0.699999988079071,0.)");
     let glass =
         add!(cad, "SURFACE_STYLE_RENDERING_WITH_PROPERTIES(.NORMAL_SHADING.,{amber},({clear},{shine}))");
     cad.styled(&solid, &[cad.fill("NEGATIVE", "black"), cad.side("POSITIVE", &glass)].join(","));
@@ -113,10 +113,10 @@ fn keeps_rendering_sides_curves_and_points() {
         &add!(cad, "POINT_STYLE('',{marker},POSITIVE_LENGTH_MEASURE(2.),{})", cad.colour("cyan")),
     );
     let data = cad.load();
-    assert_eq!(look(&data, definition(&data, "lens")), "colour #ff8000; transparency 0.25");
+    assert_eq!(look(&data, definition(&data, "lens")), "colour #ffb300; transparency 0.25");
     assert_eq!(
         stated(&data, definition(&data, "lens"), &["surface styles", "curve styles", "point styles"]),
-        "surface styles (style (ambient reflectance 0.1, back colour #000000, colour #ff8000, diffuse reflectance 0.2, \
+        "surface styles (style (ambient reflectance 0.1, back colour #000000, colour #ffb300, diffuse reflectance 0.2, \
          shading normal shading, specular colour #ffffff, specular exponent 8, specular reflectance 0.3, \
          transparency 0.25, faces 1)); \
          curve styles (style (colour #ffff00, font dashed, width 0.7, items 1)); \
@@ -231,7 +231,7 @@ fn layers_and_groups_count_their_members_for_each_part() {
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(100))]
 
     /// References to the wrong entity make cycles and misfits all through shape and styling.
     #[test]

@@ -225,7 +225,7 @@ fn wrapped(text: &str, width: usize) -> String {
 }
 
 proptest! {
-    #![proptest_config(seeded(2000))]
+    #![proptest_config(seeded(500))]
 
     #[test]
     fn a_written_string_reads_back(

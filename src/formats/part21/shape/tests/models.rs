@@ -50,6 +50,17 @@ fn a_model_has_its_accuracy_and_extent_in_millimetres() {
 }
 
 #[test]
+fn a_representation_can_be_approved() {
+    let cad = Cad::default();
+    let part = cad.part("cover", &[]);
+    let approval = add!(cad, "APPROVAL({},'')", add!(cad, "APPROVAL_STATUS('approved')"));
+    add!(cad, "APPLIED_APPROVAL_ASSIGNMENT({approval},({}))", part.representation);
+    let data = cad.load();
+    let approved = data.targets(data.of_type(Approval).next().unwrap(), Approval::Is_applied_to);
+    assert_eq!(Vec::from_iter(approved), Vec::from_iter(data.of_type(Geometric_model)));
+}
+
+#[test]
 fn a_shape_may_have_external_idealized_and_auxiliary_models() {
     let cad = Cad::default();
     let part = cad.part_with("cover", external(&cad, "outer"));
