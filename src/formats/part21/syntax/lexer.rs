@@ -144,7 +144,7 @@ impl<'a> Lexer<'a> {
         loop {
             self.position += self.count_from(self.position, |byte| class(byte) == IN_WORD);
             let next = self.after_line_ends(self.position);
-            if next == self.position || !self.bytes.get(next).is_some_and(|&byte| class(byte) == IN_WORD) {
+            if next == self.position || self.bytes.get(next).is_none_or(|&byte| class(byte) != IN_WORD) {
                 return &self.bytes[start..self.position];
             }
             self.position = next;
