@@ -76,6 +76,24 @@ fn the_server_passes_the_built_in_suite() {
 }
 
 #[test]
+fn with_credentials_no_case_of_connecting_is_skipped() {
+    let plm = Plm::new();
+    let added = plm.run(&["user", "add", "tester", "--password-stdin", "--admin"], "a long password\n");
+    assert_eq!(added.code, Some(0), "{}", added.stderr);
+    let server = serve_data_set(&plm);
+    let call = ["conformance", &server.url, "--point", "Connection", "--user", "tester", "--password-stdin"];
+
+    let right = plm.run(&call, "a long password\n");
+    assert!(right.code == Some(0) && !right.stdout.contains("skipped"), "{}{}", right.stdout, right.stderr);
+    let wrong = plm.run(&call, "another\n");
+    assert!(
+        wrong.code == Some(1) && wrong.stderr.contains("got Authentication_exception"),
+        "{}",
+        wrong.stderr
+    );
+}
+
+#[test]
 fn a_server_that_answers_wrongly_fails() {
     let plm = Plm::new();
     let server = serve_data_set(&plm);
