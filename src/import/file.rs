@@ -136,7 +136,7 @@ fn add_source_document(draft: &mut Draft, name: &str, hash: &ContentHash, format
     let file = draft
         .root(Digital_file)
         .set(Digital_file::File_id, name)
-        .set(Digital_file::File_format, data_format)
+        .assume(Digital_file::File_format, data_format)
         .set(Digital_file::Content_hash, hash.as_str())
         .set(Digital_file::Loaded_as, format)
         .id();
