@@ -1,4 +1,5 @@
-//! Effectivity by date, serial number and lot (PLM Services 2.4.9.13 and 2.4.9.14, usage guide 14.2 and 14.3).
+//! Effectivity by date, serial number and lot (PLM Services 2.4.9.13 and 2.4.9.14,
+//! usage guide 14.2 and 14.3).
 
 use super::support::*;
 use super::{dates, instances, values};

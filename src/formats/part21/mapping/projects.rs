@@ -55,13 +55,15 @@ fn project_assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Op
 
 fn contract<'f>(mapper: &mut Mapper<'f>, contract: Entity<'f>) -> Option<ObjectId> {
     let kind = mapper.take(contract, "kind").and_then(|kind| kind.text("description"));
-    mapper
+    let object = mapper
         .root(contract, Contract)
         .text(Contract::Document_id, "name")
         .text(Contract::Name, "name")
         .text(Contract::Description, "purpose")
         .set(Contract::Contract_type, kind)
-        .done()
+        .id();
+    documents::categorize(mapper, object, [Some("contract".into())]);
+    Some(object)
 }
 
 fn contract_assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {

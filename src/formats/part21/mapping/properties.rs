@@ -171,7 +171,8 @@ fn describe<'f>(
     Some(())
 }
 
-/// A `Property_value_representation` for each item that is a value, if there is any. The link is bound to them.
+/// A `Property_value_representation` for each item that is a value, if there is any, and whether they are
+/// definitional. The link is bound to them.
 fn represent<'f>(
     mapper: &mut Mapper<'f>,
     form: &PropertyForm,

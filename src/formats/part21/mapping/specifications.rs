@@ -151,10 +151,12 @@ fn configuration<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<
     }
     conditions.first()?;
     let role = mapper.role(assignment);
-    assignment
-        .entity("assigned_effectivity")
-        .filter(|bare| bare.kind().name() == "EFFECTIVITY")
-        .inspect(|&bare| mapper.mark(bare));
+    // An effectivity without a period is only there because the assignment needs one.
+    if let Some(bare) =
+        assignment.entity("assigned_effectivity").filter(|bare| bare.kind().name() == "EFFECTIVITY")
+    {
+        mapper.mark(bare);
+    }
     for object in mapper.listed(assignment, "items") {
         let Some(owner) = mapper.owner_for(assignment, object, Configuration) else { continue };
         for &condition in &conditions {

@@ -184,7 +184,8 @@ fn unit_name<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>, depth: usize) -> Opt
         unit_name(mapper, base, depth + 1);
     }
     let mut factors = Vec::new();
-    for element in mapper.take_all(unit, "elements") {
+    for element in unit.only("derived_unit").into_iter().flat_map(|unit| unit.entities("elements")) {
+        mapper.mark(element);
         let base = element.entity("unit").filter(|base| !base.is_a("derived_unit"));
         let name = base.and_then(|base| unit_name(mapper, base, depth + 1));
         let power = element.get("exponent").number().filter(|&power| power != 1.0);

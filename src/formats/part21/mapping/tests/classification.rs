@@ -1,16 +1,22 @@
 use super::*;
-use crate::model::names::*;
 
 #[test]
 fn categories_of_one_name_are_one_and_cycles_end() {
     let loaded = mapped(
-        "#100=PRODUCT_RELATED_PRODUCT_CATEGORY('detail',$,(#10)); #101=PRODUCT_TYPE('detail','one piece',(#20));
+        "#100=PRODUCT_RELATED_PRODUCT_CATEGORY('detail',$,(#10));
+        #101=PRODUCT_TYPE('detail','one piece',(#20));
         #102=PRODUCT_CATEGORY('part',$); #103=PRODUCT_CATEGORY_RELATIONSHIP('',$,#102,#100);
-        #104=PRODUCT_CATEGORY_RELATIONSHIP('',$,#102,#101); #105=PRODUCT_CATEGORY('',''); #106=PRODUCT_CATEGORY('stock',$);
-        #107=PRODUCT_CATEGORY_RELATIONSHIP('',$,#106,#102); #108=PRODUCT_CATEGORY_RELATIONSHIP('',$,#102,#106);",
+        #104=PRODUCT_CATEGORY_RELATIONSHIP('',$,#102,#101); #105=PRODUCT_CATEGORY('','');
+        #106=PRODUCT_CATEGORY('stock',$);
+        #107=PRODUCT_CATEGORY_RELATIONSHIP('',$,#106,#102);
+        #108=PRODUCT_CATEGORY_RELATIONSHIP('',$,#102,#106);",
     );
     assert_eq!(
-        loaded.rows(Specific_item_classification, "Classification_name Description Associated_item.Id Specific_item_classification_hierarchy.Sub_classification.Classification_name"),
+        loaded.rows(
+            Specific_item_classification,
+            "Classification_name Description Associated_item.Id
+            Specific_item_classification_hierarchy.Sub_classification.Classification_name"
+        ),
         ["detail|one piece|cart,wheel|", "part||cart,wheel|detail,stock", "stock||cart,wheel|part"]
     );
 }
@@ -19,15 +25,22 @@ fn categories_of_one_name_are_one_and_cycles_end() {
 fn classes_have_systems_hierarchies_and_attributes() {
     let loaded = mapped(
         "#100=CLASS_SYSTEM('catalogue',$); #101=CHARACTERIZED_CLASS('',$,'round','Round parts');
-        #102=EXTERNALLY_DEFINED_CLASS('rolling',$,IDENTIFIER('23-07'),#103); #103=EXTERNAL_SOURCE(IDENTIFIER('library'));
+        #102=EXTERNALLY_DEFINED_CLASS('rolling',$,IDENTIFIER('23-07'),#103);
+        #103=EXTERNAL_SOURCE(IDENTIFIER('library'));
         #104=GROUP_RELATIONSHIP('class hierarchy',$,#101,#102);
-        #105=CLASSIFICATION_ROLE('class system membership',$); #106=APPLIED_CLASSIFICATION_ASSIGNMENT(#100,#105,(#101));
-        #107=CLASSIFICATION_ROLE('definitional','by shape'); #108=APPLIED_CLASSIFICATION_ASSIGNMENT(#102,#107,(#20));
+        #105=CLASSIFICATION_ROLE('class system membership',$);
+        #106=APPLIED_CLASSIFICATION_ASSIGNMENT(#100,#105,(#101));
+        #107=CLASSIFICATION_ROLE('definitional','by shape');
+        #108=APPLIED_CLASSIFICATION_ASSIGNMENT(#102,#107,(#20));
         #109=PROPERTY_DEFINITION('size',$,#101); #110=PROPERTY_DEFINITION_REPRESENTATION(#109,#111);
         #111=REPRESENTATION('',(#112),$); #112=DESCRIPTIVE_REPRESENTATION_ITEM('','small');",
     );
     assert_eq!(
-        loaded.rows(General_classification, "Id Used_classification_system.Id Classification_source.External_id General_classification_hierarchy.Sub_classification.Id"),
+        loaded.rows(
+            General_classification,
+            "Id Used_classification_system.Id
+            Classification_source.External_id General_classification_hierarchy.Sub_classification.Id"
+        ),
         ["round|catalogue||rolling", "rolling||23-07|"]
     );
     assert_eq!(

@@ -3,7 +3,6 @@ use crate::formats::ReadOptions;
 use crate::formats::part21::read;
 use crate::formats::part21::testing::file_with;
 use crate::limits::Limits;
-use crate::model::names::*;
 
 /// A class (#100), and a configuration (#101) whose design (#102) is the cart.
 const CLASS: &str = "#100=PRODUCT_CLASS('carts','Carts',$,$,'family',$);
@@ -55,7 +54,8 @@ fn ap203_writes_the_start_of_a_period_first() {
 fn periods_have_events_durations_and_heirs() {
     let loaded = mapped(
         "#100=EFFECTIVITY('heir'); #101=EFFECTIVITY_RELATIONSHIP('inheritance',$,#100,#102);
-        #102=TIME_INTERVAL_BASED_EFFECTIVITY('trial',#103); #103=TIME_INTERVAL_WITH_BOUNDS('','',$,#104,$,#106);
+        #102=TIME_INTERVAL_BASED_EFFECTIVITY('trial',#103);
+        #103=TIME_INTERVAL_WITH_BOUNDS('','',$,#104,$,#106);
         #104=RELATIVE_EVENT_OCCURRENCE('','trial start',$,#105,#106); #105=EVENT_OCCURRENCE('','launch',$);
         #106=TIME_MEASURE_WITH_UNIT(TIME_MEASURE(3.),#107); #107=CONTEXT_DEPENDENT_UNIT($,'week');
         #108=APPLIED_EFFECTIVITY_ASSIGNMENT(#100,(#22)); #109=APPLIED_INEFFECTIVITY_ASSIGNMENT(#102,(#30));",
@@ -77,15 +77,21 @@ fn periods_have_events_durations_and_heirs() {
 fn specifications_decide_which_instance_is_a_solution() {
     let loaded = mapped(&format!(
         "{CLASS} #110=CONDITIONAL_CONCEPT_FEATURE('both','',$,#111);
-        #111=CONCEPT_FEATURE_RELATIONSHIP_WITH_CONDITION('',$,#113,#114,#112); #112=CONCEPT_FEATURE_OPERATOR('and',$);
+        #111=CONCEPT_FEATURE_RELATIONSHIP_WITH_CONDITION('',$,#113,#114,#112);
+        #112=CONCEPT_FEATURE_OPERATOR('and',$);
         #113=PRODUCT_CONCEPT_FEATURE('red','',$); #114=PACKAGE_PRODUCT_CONCEPT_FEATURE('sport','',$);
-        #115=EXCLUSIVE_PRODUCT_CONCEPT_FEATURE_CATEGORY('paint',$); #116=APPLIED_GROUP_ASSIGNMENT(#115,(#113));
-        #117=PRODUCT_CONCEPT_FEATURE_CATEGORY_USAGE(#115,(#100)); #118=OBJECT_ROLE('mandatory category usage',$); #119=ROLE_ASSOCIATION(#118,#117);
-        #120=INCLUSION_PRODUCT_CONCEPT_FEATURE('rule','',$,#121); #121=CONCEPT_FEATURE_RELATIONSHIP_WITH_CONDITION('',$,#114,#113,$);
-        #130=PRODUCT_CONCEPT_FEATURE_ASSOCIATION('part usage',$,#100,#110); #131=PRODUCT_CONCEPT_FEATURE_ASSOCIATION('option',$,#100,#113);
+        #115=EXCLUSIVE_PRODUCT_CONCEPT_FEATURE_CATEGORY('paint',$);
+        #116=APPLIED_GROUP_ASSIGNMENT(#115,(#113));
+        #117=PRODUCT_CONCEPT_FEATURE_CATEGORY_USAGE(#115,(#100));
+        #118=OBJECT_ROLE('mandatory category usage',$); #119=ROLE_ASSOCIATION(#118,#117);
+        #120=INCLUSION_PRODUCT_CONCEPT_FEATURE('rule','',$,#121);
+        #121=CONCEPT_FEATURE_RELATIONSHIP_WITH_CONDITION('',$,#114,#113,$);
+        #130=PRODUCT_CONCEPT_FEATURE_ASSOCIATION('part usage',$,#100,#110);
+        #131=PRODUCT_CONCEPT_FEATURE_ASSOCIATION('option',$,#100,#113);
         #132=PRODUCT_CONCEPT_FEATURE_ASSOCIATION('',$,#100,#120);
         #140=EFFECTIVITY('configuration validity'); #141=CONFIGURED_EFFECTIVITY_ASSIGNMENT(#140,(#30));
-        #142=OBJECT_ROLE('usage','local'); #143=ROLE_ASSOCIATION(#142,#141); #144=CONFIGURED_EFFECTIVITY_CONTEXT_ASSIGNMENT(#141,$,(#130));
+        #142=OBJECT_ROLE('usage','local'); #143=ROLE_ASSOCIATION(#142,#141);
+        #144=CONFIGURED_EFFECTIVITY_CONTEXT_ASSIGNMENT(#141,$,(#130));
         #150=PRODUCT_SPECIFICATION('red cart','',$,#100,$,'',$,(#131));"
     ));
     assert_eq!(
@@ -94,11 +100,21 @@ fn specifications_decide_which_instance_is_a_solution() {
         ["red|false|paint|", "sport|true|unknown|red"]
     );
     assert_eq!(
-        loaded.rows(Product_class, "Level_type Class_category_association.Mandatory Class_specification_association.Association_type Class_inclusion_association.Associated_inclusion.Id"),
+        loaded.rows(
+            Product_class,
+            "Level_type Class_category_association.Mandatory
+            Class_specification_association.Association_type
+            Class_inclusion_association.Associated_inclusion.Id"
+        ),
         ["family|true|option|rule"]
     );
     assert_eq!(
-        loaded.rows(Configuration, "^.Id Configuration_type Inheritance_type Is_solution_for.Associated_condition.Operation Is_solution_for.Associated_condition.Operand.Id"),
+        loaded.rows(
+            Configuration,
+            "^.Id Configuration_type Inheritance_type
+            Is_solution_for.Associated_condition.Operation
+            Is_solution_for.Associated_condition.Operand.Id"
+        ),
         ["left|usage|local|and|red,sport"]
     );
     assert_eq!(loaded.rows(Product_specification, "Defining_specification.Id"), ["red"]);
@@ -113,9 +129,11 @@ fn abstract_structures_are_no_parts() {
         node(23, "light", "design constraint definition"),
     ];
     let loaded = mapped(&format!(
-        "{CLASS} {} #110=CONFIGURATION_ITEM('','',$,#100,$); #111=CONFIGURATION_DESIGN(#110,#202); #112=NAME_ATTRIBUTE('realization',#111);
+        "{CLASS} {} #110=CONFIGURATION_ITEM('','',$,#100,$); #111=CONFIGURATION_DESIGN(#110,#202);
+        #112=NAME_ATTRIBUTE('realization',#111);
         #113=CONFIGURATION_DESIGN(#110,#232); #114=PRODUCT_DEFINITION_USAGE('','functionality',$,#202,#212);
-        #115=NAME_ATTRIBUTE('supplier',#222); #116=PRODUCT_DEFINITION_RELATIONSHIP('','solution alternative definition',$,#202,#222);
+        #115=NAME_ATTRIBUTE('supplier',#222);
+        #116=PRODUCT_DEFINITION_RELATIONSHIP('','solution alternative definition',$,#202,#222);
         #117=ORGANIZATION_ROLE('supplier'); #118=APPLIED_ORGANIZATION_ASSIGNMENT(#40,#117,(#222));
         #119=PRODUCT_DEFINITION_RELATIONSHIP('','design constraint association',$,#232,#202);
         #120=PRODUCT_DEFINITION_RELATIONSHIP('','performs',$,#212,#22);",

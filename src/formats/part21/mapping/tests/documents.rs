@@ -1,5 +1,4 @@
 use super::*;
-use crate::model::names::*;
 
 const MANUAL: &str = "
     #100=PRODUCT('manual','Manual',$,()); #101=PRODUCT_DEFINITION_FORMATION('3',$,#100);
@@ -11,7 +10,8 @@ const MANUAL: &str = "
 #[test]
 fn documents_are_assigned_whole_or_in_part() {
     let loaded = mapped(&format!(
-        "{MANUAL} #110=APPLIED_DOCUMENT_REFERENCE(#106,'',(#12,#30)); #111=OBJECT_ROLE('mandatory',$); #112=ROLE_ASSOCIATION(#111,#110);
+        "{MANUAL} #110=APPLIED_DOCUMENT_REFERENCE(#106,'',(#12,#30)); #111=OBJECT_ROLE('mandatory',$);
+        #112=ROLE_ASSOCIATION(#111,#110);
         #113=DOCUMENT_USAGE_CONSTRAINT(#104,'page','7'); #114=DOCUMENT_USAGE_ROLE('informative',$);
         #115=APPLIED_DOCUMENT_USAGE_CONSTRAINT_ASSIGNMENT(#113,#114,(#21));
         #116=DOCUMENT('S-9','Paint',$,#117); #117=DOCUMENT_TYPE('process_specification');
@@ -43,7 +43,8 @@ fn the_importer_learns_where_a_file_is_and_what_it_holds() {
         ("wheel.pdf", "", "wheel.pdf", false),
     ] {
         let loaded = mapped(&format!(
-            "{MANUAL} #110=APPLIED_DOCUMENT_REFERENCE(#106,'',(#22)); #111=EXTERNAL_SOURCE(IDENTIFIER('{folder}'));
+            "{MANUAL} #110=APPLIED_DOCUMENT_REFERENCE(#106,'',(#22));
+            #111=EXTERNAL_SOURCE(IDENTIFIER('{folder}'));
             #112=APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT('{id}',$,#111,(#104));"
         ));
         let [reference] = &loaded.notes.files[..] else { panic!("{:?}", loaded.notes.files) };
@@ -59,13 +60,16 @@ fn the_importer_learns_where_a_file_is_and_what_it_holds() {
 fn document_properties_fill_their_roles_and_the_rest_stay_values() {
     let loaded = mapped(&format!(
         "{MANUAL} #110=PROPERTY_DEFINITION('document property',$,#103);
-        #111=PROPERTY_DEFINITION_REPRESENTATION(#110,#112); #112=REPRESENTATION('document content',(#113,#114),$);
-        #113=DESCRIPTIVE_REPRESENTATION_ITEM('detail level','rough'); #114=DESCRIPTIVE_REPRESENTATION_ITEM('real world scale','1:50');
+        #111=PROPERTY_DEFINITION_REPRESENTATION(#110,#112);
+        #112=REPRESENTATION('document content',(#113,#114),$);
+        #113=DESCRIPTIVE_REPRESENTATION_ITEM('detail level','rough');
+        #114=DESCRIPTIVE_REPRESENTATION_ITEM('real world scale','1:50');
         #115=LANGUAGE('fr',$); #116=LANGUAGE_ASSIGNMENT(#115,$,(#112));
         #120=PROPERTY_DEFINITION_REPRESENTATION(#110,#121); #121=REPRESENTATION('document size',(#122),$);
         #122=MEASURE_REPRESENTATION_ITEM('page count',COUNT_MEASURE(12),$);
         #130=PROPERTY_DEFINITION_REPRESENTATION(#110,#131); #131=REPRESENTATION('document format',(#132),$);
-        #132=(DESCRIPTIVE_REPRESENTATION_ITEM('A4') GEOMETRIC_REPRESENTATION_ITEM() PLANAR_EXTENT(210.,297.) REPRESENTATION_ITEM('size format'));"
+        #132=(DESCRIPTIVE_REPRESENTATION_ITEM('A4') GEOMETRIC_REPRESENTATION_ITEM()
+            PLANAR_EXTENT(210.,297.) REPRESENTATION_ITEM('size format'));"
     ));
     assert_eq!(
         loaded.rows(

@@ -9,10 +9,20 @@ mod processes;
 mod properties;
 mod work;
 
+use proptest::collection::vec;
+use proptest::prop_assert;
+use proptest::sample::select;
+use proptest::test_runner::TestRunner;
+
 use crate::draft::{Dataset, Fate, Notes};
 use crate::formats::part21::testing::load;
 use crate::graph::{ObjectId, Objects, Value};
+use crate::model::names::*;
 use crate::model::{Kind, TypeId};
+use crate::testing::seeded;
+
+/// Damaged copies of each file.
+const CASES: u32 = 1000;
 
 /// A cart (#10), its version A (#11) and view (#12); the same for a wheel (#20); one usage (#30).
 const CART: &str = "
@@ -37,13 +47,43 @@ fn with_cart(more: &str) -> Loaded {
     Loaded { data, notes }
 }
 
-/// The cart and `more`, all of which must be mapped without a warning.
+/// The cart and `more`, all of which must be mapped without a warning. Damaged copies must load too.
 #[track_caller]
 fn mapped(more: &str) -> Loaded {
     let loaded = with_cart(more);
     assert_eq!(loaded.warnings(), [""; 0]);
     assert_eq!(loaded.not_mapped(), [""; 0]);
+    survives_wrong_references(&format!("{CART}\n{more}"));
     loaded
+}
+
+/// Points a few references at other entities of the file. That may cost objects, but never the parts' ids.
+fn survives_wrong_references(text: &str) {
+    let pieces: Vec<_> = text
+        .split('#')
+        .map(|piece| piece.split_at(piece.find(|c: char| !c.is_ascii_digit()).unwrap()))
+        .collect();
+    let (entities, references): (Vec<_>, Vec<_>) =
+        (1..pieces.len()).partition(|&at| pieces[at].1.starts_with('='));
+    let changes = vec((select(references), select(entities)), 1..8);
+    let result = TestRunner::new(seeded(CASES)).run(&changes, |changes| {
+        let mut damaged = pieces.clone();
+        for (reference, entity) in changes {
+            damaged[reference].0 = pieces[entity].0;
+        }
+        let text: Vec<_> = damaged.iter().map(|(number, rest)| format!("{number}{rest}")).collect();
+        let (data, _) = load(&text.join("#"));
+        let ids = [
+            Item::Id,
+            Document::Document_id,
+            Complex_product::Id,
+            Design_constraint::Constraint_id,
+            Physical_instance::Serial_number,
+        ];
+        prop_assert!(data.ids().any(|id| ids.iter().any(|&role| data.text(id, role) == Some("cart"))));
+        Ok(())
+    });
+    result.unwrap();
 }
 
 impl Loaded {
@@ -66,7 +106,7 @@ impl Loaded {
     /// In a path, `^` is the owner. An object reads as its type.
     fn rows(&self, ty: TypeId, paths: &str) -> Vec<String> {
         let column = |id, path: &str| self.read(id, &path.split('.').collect::<Vec<_>>()).join(",");
-        let row = |id| paths.split(' ').map(|path| column(id, path)).collect::<Vec<_>>().join("|");
+        let row = |id| paths.split_whitespace().map(|path| column(id, path)).collect::<Vec<_>>().join("|");
         self.data.of_type(ty).map(row).collect()
     }
 

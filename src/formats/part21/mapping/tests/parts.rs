@@ -1,6 +1,5 @@
 use super::*;
 use crate::graph::product::Product;
-use crate::model::names::*;
 
 #[test]
 fn a_product_is_a_part_unless_it_is_classed_as_a_document() {
@@ -18,9 +17,11 @@ fn a_product_is_a_part_unless_it_is_classed_as_a_document() {
 #[test]
 fn a_view_has_its_name_type_and_contexts() {
     let loaded = mapped(
-        "#100=PRODUCT_DEFINITION_CONTEXT('',#1,'service'); #101=PRODUCT_DEFINITION_CONTEXT_ASSOCIATION(#22,#100,$);
+        "#100=PRODUCT_DEFINITION_CONTEXT('',#1,'service');
+        #101=PRODUCT_DEFINITION_CONTEXT_ASSOCIATION(#22,#100,$);
         #102=NAME_ATTRIBUTE('design assembly',#12); #103=PRODUCT_DEFINITION('spares','Spare wheels',#21,#2);
-        #104=PRODUCT_DEFINITION_CONTEXT('collection definition',#1,''); #105=PRODUCT_DEFINITION_CONTEXT_ASSOCIATION(#103,#104,$);
+        #104=PRODUCT_DEFINITION_CONTEXT('collection definition',#1,'');
+        #105=PRODUCT_DEFINITION_CONTEXT_ASSOCIATION(#103,#104,$);
         #106=PRODUCT_DEFINITION('raw',$,#21,#2); #107=PRODUCT_DEFINITION_CONTEXT('process state',#1,'');
         #108=PRODUCT_DEFINITION_CONTEXT_ASSOCIATION(#106,#107,$);
         #109=PRODUCT_DEFINITION_RELATIONSHIP('','process state to related item',$,#22,#106);",
@@ -43,7 +44,8 @@ fn a_view_has_its_name_type_and_contexts() {
 fn usages_keep_their_quantities_and_names() {
     let loaded = mapped(
         "#100=(ASSEMBLY_COMPONENT_USAGE('W2') NEXT_ASSEMBLY_USAGE_OCCURRENCE() PRODUCT_DEFINITION_USAGE()
-            PRODUCT_DEFINITION_RELATIONSHIP('rear','14','Rear wheels',#12,#22) QUANTIFIED_ASSEMBLY_COMPONENT_USAGE(#101));
+            PRODUCT_DEFINITION_RELATIONSHIP('rear','14','Rear wheels',#12,#22)
+            QUANTIFIED_ASSEMBLY_COMPONENT_USAGE(#101));
         #101=MEASURE_WITH_UNIT(COUNT_MEASURE(2),#102); #102=CONTEXT_DEPENDENT_UNIT($,'each');
         #103=PROMISSORY_USAGE_OCCURRENCE('spare','Spare',$,#12,#22,$);",
     );
@@ -66,7 +68,8 @@ fn usages_keep_their_quantities_and_names() {
 #[test]
 fn a_specified_usage_names_a_path_and_adds_no_structure() {
     let loaded = mapped(
-        "#100=PRODUCT('train','',$,()); #101=PRODUCT_DEFINITION_FORMATION('1',$,#100); #102=PRODUCT_DEFINITION('t',$,#101,#2);
+        "#100=PRODUCT('train','',$,()); #101=PRODUCT_DEFINITION_FORMATION('1',$,#100);
+        #102=PRODUCT_DEFINITION('t',$,#101,#2);
         #103=SPECIFIED_HIGHER_USAGE_OCCURRENCE('first left','',$,#102,#22,$,#104,#30);
         #104=NEXT_ASSEMBLY_USAGE_OCCURRENCE('first','',$,#102,#12,$);",
     );
@@ -81,16 +84,21 @@ fn a_specified_usage_names_a_path_and_adds_no_structure() {
 fn an_occurrence_that_is_stated_apart_is_the_instance_of_its_usage() {
     let loaded = mapped(
         "#100=PRODUCT_DEFINITION_CONTEXT('part occurrence',#1,'');
-        #101=PRODUCT_DEFINITION('old',$,#21,#100); #102=PRODUCT_DEFINITION_RELATIONSHIP('','definition usage',$,#22,#101);
+        #101=PRODUCT_DEFINITION('old',$,#21,#100);
+        #102=PRODUCT_DEFINITION_RELATIONSHIP('','definition usage',$,#22,#101);
         #103=PRODUCT_DEFINITION_OCCURRENCE_RELATIONSHIP('',$,#101,#30);
-        #110=PRODUCT_DEFINITION('new',$,#21,#100); #111=PRODUCT_DEFINITION_RELATIONSHIP('','definition usage',$,#22,#110);
-        #112=NAME_ATTRIBUTE('selected instance',#110); #113=PROPERTY_DEFINITION('occurrence selection',$,#110);
-        #114=PROPERTY_DEFINITION_REPRESENTATION(#113,#115); #115=REPRESENTATION('selection criteria',(#116,#117),$);
+        #110=PRODUCT_DEFINITION('new',$,#21,#100);
+        #111=PRODUCT_DEFINITION_RELATIONSHIP('','definition usage',$,#22,#110);
+        #112=NAME_ATTRIBUTE('selected instance',#110);
+        #113=PROPERTY_DEFINITION('occurrence selection',$,#110);
+        #114=PROPERTY_DEFINITION_REPRESENTATION(#113,#115);
+        #115=REPRESENTATION('selection criteria',(#116,#117),$);
         #116=DESCRIPTIVE_REPRESENTATION_ITEM('selection control','by weight');
         #117=MEASURE_REPRESENTATION_ITEM('selection quantity',COUNT_MEASURE(3),$);
         #120=PRODUCT_DEFINITION_SUBSTITUTE('lighter',#30,#110);
         #121=PRODUCT_DEFINITION_RELATIONSHIP('','collection membership',$,#12,#110);
-        #130=PRODUCT_DEFINITION_OCCURRENCE('front','',$,#22,$); #131=NEXT_ASSEMBLY_USAGE_OCCURRENCE('','',$,#12,#130,$);",
+        #130=PRODUCT_DEFINITION_OCCURRENCE('front','',$,#22,$);
+        #131=NEXT_ASSEMBLY_USAGE_OCCURRENCE('','',$,#12,#130,$);",
     );
     assert_eq!(
         loaded.rows(Next_higher_assembly, "Related.Id Related.^.Id"),
@@ -111,12 +119,15 @@ fn an_occurrence_that_is_stated_apart_is_the_instance_of_its_usage() {
 fn parts_are_related_in_many_ways() {
     let loaded = mapped(
         "#100=PRODUCT('tyre','',$,()); #101=ALTERNATE_PRODUCT_RELATIONSHIP('',$,#100,#20,'any use');
-        #102=PRODUCT_DEFINITION_FORMATION('C',$,#20); #103=PRODUCT_DEFINITION_FORMATION_RELATIONSHIP('','change','wider',#21,#102);
+        #102=PRODUCT_DEFINITION_FORMATION('C',$,#20);
+        #103=PRODUCT_DEFINITION_FORMATION_RELATIONSHIP('','change','wider',#21,#102);
         #104=SUPPLIED_PART_RELATIONSHIP('','',$,#12,#22);
-        #105=MAKE_FROM_USAGE_OPTION('','',$,#12,#22,1,'cheapest',#106); #106=MEASURE_WITH_UNIT(COUNT_MEASURE(2),$);
+        #105=MAKE_FROM_USAGE_OPTION('','',$,#12,#22,1,'cheapest',#106);
+        #106=MEASURE_WITH_UNIT(COUNT_MEASURE(2),$);
         #107=PRODUCT_DEFINITION_RELATIONSHIP('','tool part relationship','press',#12,#22);
         #108=PRODUCT_DEFINITION_RELATIONSHIP('','mirror',$,#12,#22);
-        #109=NEXT_ASSEMBLY_USAGE_OCCURRENCE('right','',$,#12,#22,$); #110=ASSEMBLY_COMPONENT_USAGE_SUBSTITUTE('',$,#30,#109);",
+        #109=NEXT_ASSEMBLY_USAGE_OCCURRENCE('right','',$,#12,#22,$);
+        #110=ASSEMBLY_COMPONENT_USAGE_SUBSTITUTE('',$,#30,#109);",
     );
     assert_eq!(
         loaded.rows(Item_version_relationship, "^.Id Relation_type Related.^.Id Change.Description"),

@@ -1,5 +1,4 @@
 use super::*;
-use crate::model::names::*;
 
 /// A plan (#100) in which the wheel is pressed (#103) and then checked (#106).
 const PLAN: &str = "#100=PROCESS_PLAN('Build',$,$); #101=ID_ATTRIBUTE('P1',#100);
@@ -11,10 +10,13 @@ const PLAN: &str = "#100=PROCESS_PLAN('Build',$,$); #101=ID_ATTRIBUTE('P1',#100)
 #[test]
 fn a_plan_has_operations_in_sequence_and_is_no_activity() {
     let loaded = mapped(&format!(
-        "{PLAN} #110=IDENTIFICATION_ROLE('version',$); #111=APPLIED_IDENTIFICATION_ASSIGNMENT('4',#110,(#100));
-        #112=PROCESS_PRODUCT_ASSOCIATION('produced output','',#12,#100); #113=ACTION_RELATIONSHIP('sequence',$,#103,#106);
+        "{PLAN} #110=IDENTIFICATION_ROLE('version',$);
+        #111=APPLIED_IDENTIFICATION_ASSIGNMENT('4',#110,(#100));
+        #112=PROCESS_PRODUCT_ASSOCIATION('produced output','',#12,#100);
+        #113=ACTION_RELATIONSHIP('sequence',$,#103,#106);
         #114=TIME_INTERVAL_ROLE('cycle time',$); #115=APPLIED_TIME_INTERVAL_ASSIGNMENT(#116,#114,(#113));
-        #116=TIME_INTERVAL_WITH_BOUNDS('','',$,$,$,#117); #117=TIME_MEASURE_WITH_UNIT(TIME_MEASURE(40.),#118); #118=SI_UNIT(*,$,.SECOND.);
+        #116=TIME_INTERVAL_WITH_BOUNDS('','',$,$,$,#117);
+        #117=TIME_MEASURE_WITH_UNIT(TIME_MEASURE(40.),#118); #118=SI_UNIT(*,$,.SECOND.);
         #119=PROCESS_PLAN('Rebuild',$,$); #120=ACTION_RELATIONSHIP('alternative',$,#100,#119);"
     ));
     assert_eq!(
@@ -41,7 +43,8 @@ fn a_plan_has_operations_in_sequence_and_is_no_activity() {
 #[test]
 fn an_operation_has_inputs_resources_and_properties() {
     let loaded = mapped(&format!(
-        "{PLAN} #110=PROCESS_PRODUCT_ASSOCIATION('input','',#30,#103); #111=ACTION_RESOURCE('arbor press',$,(#103),$);
+        "{PLAN} #110=PROCESS_PRODUCT_ASSOCIATION('input','',#30,#103);
+        #111=ACTION_RESOURCE('arbor press',$,(#103),$);
         #112=REQUIREMENT_FOR_ACTION_RESOURCE('reference tool','tight fit',$,(#103),(#111));
         #113=ACTION_PROPERTY('force','',#103); #114=ACTION_PROPERTY_REPRESENTATION('','',#113,#115);
         #115=REPRESENTATION('',(#116),$); #116=MEASURE_REPRESENTATION_ITEM('',NUMERIC_MEASURE(900.),$);

@@ -1,5 +1,4 @@
 use super::*;
-use crate::model::names::*;
 
 const CHANGE: &str = "
     #100=VERSIONED_ACTION_REQUEST('R1','2','cost reduction','Too dear');
@@ -12,7 +11,8 @@ fn a_change_runs_from_request_to_affected_versions() {
     let loaded = mapped(&format!(
         "{CHANGE} #104=ACTION_REQUEST_STATUS('issued',#100); #105=ACTION_STATUS('in-work',#103);
         #106=APPLIED_ACTION_REQUEST_ASSIGNMENT(#100,(#21,#30)); #107=ID_ATTRIBUTE('A1',#103);
-        #108=APPLIED_ACTION_ASSIGNMENT(#103,(#21)); #109=OBJECT_ROLE('input',$); #110=ROLE_ASSOCIATION(#109,#108);
+        #108=APPLIED_ACTION_ASSIGNMENT(#103,(#21)); #109=OBJECT_ROLE('input',$);
+        #110=ROLE_ASSOCIATION(#109,#108);
         #111=APPLIED_ACTION_ASSIGNMENT(#103,(#11,#12));
         #112=ACTION_REQUEST_SOLUTION(#101,#100); #113=NAME_ATTRIBUTE('non-recommended method',#112);
         #114=EXECUTED_ACTION('test',$,#101); #115=ACTION_RELATIONSHIP('decomposition',$,#103,#114);"
@@ -45,7 +45,8 @@ fn ap203_approves_dates_and_staffs_a_change_through_its_assignments() {
         "{CHANGE} #104=CHANGE_REQUEST(#100,(#11)); #105=START_REQUEST(#100,(#21));
         #106=CHANGE(#103,(#11)); #107=START_WORK(#103,(#21));
         #108=APPROVAL_STATUS('approved'); #109=APPROVAL(#108,''); #110=CC_DESIGN_APPROVAL(#109,(#104,#106));
-        #111=PERSON_AND_ORGANIZATION_ROLE('initiator'); #112=CC_DESIGN_PERSON_AND_ORGANIZATION_ASSIGNMENT(#42,#111,(#104));
+        #111=PERSON_AND_ORGANIZATION_ROLE('initiator');
+        #112=CC_DESIGN_PERSON_AND_ORGANIZATION_ASSIGNMENT(#42,#111,(#104));
         #113=DATE_AND_TIME(#50,$); #114=DATE_TIME_ROLE('request_date');
         #115=CC_DESIGN_DATE_AND_TIME_ASSIGNMENT(#113,#114,(#104));"
     ));
@@ -77,7 +78,8 @@ fn a_delivery_belongs_to_an_affected_element() {
         "{CHANGE} #104=APPLIED_ACTION_ASSIGNMENT(#103,(#21)); #105=ELEMENT_DELIVERY('',$,#101);
         #106=APPLIED_ACTION_ASSIGNMENT(#105,(#104)); #107=ORGANIZATION_ROLE('destination');
         #108=APPLIED_ORGANIZATION_ASSIGNMENT(#40,#107,(#105)); #109=ACTION_PROPERTY('','',#105);
-        #110=ACTION_PROPERTY_REPRESENTATION('','',#109,#111); #111=REPRESENTATION('delivery quantity',(#112),$);
+        #110=ACTION_PROPERTY_REPRESENTATION('','',#109,#111);
+        #111=REPRESENTATION('delivery quantity',(#112),$);
         #112=MEASURE_REPRESENTATION_ITEM('',COUNT_MEASURE(40.),$);"
     ));
     assert_eq!(
@@ -89,13 +91,20 @@ fn a_delivery_belongs_to_an_affected_element() {
 #[test]
 fn projects_and_contracts_cover_work_and_parts() {
     let loaded = mapped(&format!(
-        "{CHANGE} #110=ORGANIZATIONAL_PROJECT('Light cart',$,(#40)); #111=APPLIED_ORGANIZATIONAL_PROJECT_ASSIGNMENT(#110,$,(#103,#10));
+        "{CHANGE} #110=ORGANIZATIONAL_PROJECT('Light cart',$,(#40));
+        #111=APPLIED_ORGANIZATIONAL_PROJECT_ASSIGNMENT(#110,$,(#103,#10));
         #112=DATE_ROLE('actual start'); #113=APPLIED_DATE_ASSIGNMENT(#50,#112,(#110,#103));
-        #114=EVENT_OCCURRENCE('','launch',$); #115=EVENT_OCCURRENCE_ROLE('planned end',$); #116=APPLIED_EVENT_OCCURRENCE_ASSIGNMENT(#114,#115,(#110));
-        #120=CONTRACT_TYPE('fixed price'); #121=CONTRACT('K1','',#120); #122=CC_DESIGN_CONTRACT(#121,(#21,#42));"
+        #114=EVENT_OCCURRENCE('','launch',$); #115=EVENT_OCCURRENCE_ROLE('planned end',$);
+        #116=APPLIED_EVENT_OCCURRENCE_ASSIGNMENT(#114,#115,(#110));
+        #120=CONTRACT_TYPE('fixed price'); #121=CONTRACT('K1','',#120);
+        #122=CC_DESIGN_CONTRACT(#121,(#21,#42));"
     ));
     assert_eq!(
-        loaded.rows(Project, "Id Is_applied_to.Id Actual_start_date.Date Planned_end_date.Event_type Work_program.Actual_start_date.Date"),
+        loaded.rows(
+            Project,
+            "Id Is_applied_to.Id Actual_start_date.Date Planned_end_date.Event_type
+            Work_program.Actual_start_date.Date"
+        ),
         ["Light cart|cart|2024-02-29|launch|2024-02-29"]
     );
     assert_eq!(loaded.rows(Document_assignment, "^.Id Assigned_document.Contract_type"), ["B|fixed price"]);
