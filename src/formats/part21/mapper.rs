@@ -61,6 +61,8 @@ pub struct Mapper<'f> {
     references: HashMap<(&'static str, &'static str), Vec<(Entity<'f>, Entity<'f>)>>,
     /// By index of entity.
     fates: Vec<Option<Fate>>,
+    /// By index of entity.
+    is_used: Vec<bool>,
 }
 
 impl<'f> Mapper<'f> {
@@ -72,6 +74,7 @@ impl<'f> Mapper<'f> {
             further_objects: HashMap::default(),
             references: HashMap::default(),
             fates: vec![None; file.index_bound()],
+            is_used: vec![false; file.index_bound()],
         }
     }
 
@@ -149,9 +152,15 @@ impl<'f> Mapper<'f> {
         self.fates[entity.index()].is_some()
     }
 
-    /// The entity that an attribute refers to, which is thereby mapped.
+    /// Counts an entity as mapped because another has used it. [`Self::each`] still offers it, so that a
+    /// reference of the wrong type cannot cost its target.
+    pub fn count_as_used(&mut self, entity: Entity<'f>) {
+        self.is_used[entity.index()] = true;
+    }
+
+    /// The entity that an attribute refers to, which is thereby used.
     pub fn take(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Entity<'f>> {
-        entity.entity(attribute).inspect(|&target| self.mark(target))
+        entity.entity(attribute).inspect(|&target| self.count_as_used(target))
     }
 
     pub fn object(&self, entity: Entity<'f>) -> Option<ObjectId> {
@@ -181,7 +190,12 @@ impl<'f> Mapper<'f> {
             let unused = if is_geometry(kind) { Fate::Geometry } else { Fate::NotMapped };
             let mut counts = [Fate::Mapped, Fate::Geometry, Fate::NotMapped].map(|fate| (fate, 0));
             for entity in entities {
-                counts[self.fates[entity.index()].unwrap_or(unused) as usize].1 += 1;
+                let fate = if self.is_used[entity.index()] {
+                    Some(Fate::Mapped)
+                } else {
+                    self.fates[entity.index()]
+                };
+                counts[fate.unwrap_or(unused) as usize].1 += 1;
             }
             for (fate, count) in counts {
                 notes.count(fate, kind.name(), count);

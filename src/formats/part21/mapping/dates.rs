@@ -66,7 +66,8 @@ pub fn as_text(mapper: &Mapper, moment: ObjectId) -> Option<String> {
 }
 
 fn date_time<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
-    let date = mapper.take(entity, "date_component").unwrap_or(entity);
+    let date = entity.entity("date_component").and_then(|date| date.only("date")).unwrap_or(entity);
+    mapper.mark(date);
     let time = mapper.take(entity, "time_component").and_then(|time| time_text(mapper, time));
     let Some(day) = date_text(date) else {
         // Year 0 is how exporters say that they have no date.

@@ -70,7 +70,10 @@ fn representation<'f>(mapper: &mut Mapper<'f>, definition: Entity<'f>) -> Option
 /// Here the `document` only stands for a product, a version or a view (usage guide 10.1.2).
 fn equivalence<'f>(mapper: &mut Mapper<'f>, equivalence: Entity<'f>) -> Option<()> {
     let managed = mapper.target(equivalence, "related_product", PLM_object)?;
-    let stand_in = equivalence.entity("relating_document").filter(|&document| !mapper.is_mapped(document))?;
+    let stand_in = equivalence
+        .entity("relating_document")?
+        .only("document")
+        .filter(|&document| !mapper.is_mapped(document))?;
     mapper.take(stand_in, "kind");
     mapper.bind(stand_in, managed);
     Some(())

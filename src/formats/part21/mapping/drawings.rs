@@ -37,7 +37,7 @@ fn presented_items<'f>(mapper: &mut Mapper<'f>, link: Entity<'f>) -> Option<()> 
         mapper.summarise(items);
         return None;
     };
-    mapper.mark(items);
+    mapper.count_as_used(items);
     for object in mapper.listed(items, "items") {
         documents::assign_to(mapper, link, revision, object, Some(DRAWING));
     }

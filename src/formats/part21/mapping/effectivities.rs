@@ -45,7 +45,8 @@ fn bounds<'f>(mapper: &mut Mapper<'f>, effectivity: Entity<'f>) -> [Option<Objec
 }
 
 fn lot_size<'f>(mapper: &mut Mapper<'f>, effectivity: Entity<'f>) -> Option<String> {
-    let size = mapper.take(effectivity, "effectivity_lot_size")?;
+    let size = effectivity.entity("effectivity_lot_size")?.only("measure_with_unit")?;
+    mapper.mark(size);
     values::unit_of(mapper, size);
     Some(size.get("value_component").number()?.to_string())
 }

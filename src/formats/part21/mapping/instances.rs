@@ -64,7 +64,9 @@ fn identified<'m, 'f>(mapper: &'m mut Mapper<'f>, entity: Entity<'f>, instance: 
 
 /// A single instance, or a quantified one. An amount in words, such as `as required`, is kept as a note.
 fn counted<'f>(mapper: &mut Mapper<'f>, definition: ObjectId, quantity: Option<Entity<'f>>) -> ObjectId {
-    let Some(quantity) = quantity else { return mapper.draft.child(definition, Single_instance).id() };
+    let Some(quantity) = quantity.and_then(|quantity| quantity.only("measure_with_unit")) else {
+        return mapper.draft.child(definition, Single_instance).id();
+    };
     match values::number(mapper, quantity, "quantity") {
         Some(number) => mapper
             .draft

@@ -43,9 +43,10 @@ fn definition<'f>(mapper: &mut Mapper<'f>, operation: Entity<'f>) -> Option<Obje
 fn occurrence<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
     let plan = mapper.target(relationship, "relating_action", Process_plan)?;
     let action = relationship
-        .entity("related_action")
+        .entity("related_action")?
+        .only("action")
         .filter(|_| is_named(relationship, "process operation occurrence"))?;
-    let method = action.entity("chosen_method")?;
+    let method = action.entity("chosen_method")?.only("action_method")?;
     let definition = mapper.object(method).or_else(|| definition(mapper, method))?;
     mapper.bind(method, definition);
     let space = reference_system(mapper, action);
@@ -118,8 +119,11 @@ fn input_or_output<'f>(mapper: &mut Mapper<'f>, association: Entity<'f>) -> Opti
 
 fn resources<'f>(mapper: &mut Mapper<'f>, requirement: Entity<'f>) -> Option<()> {
     mapper.take(requirement, "kind");
-    let resources: Vec<_> =
-        requirement.entities("resources").map(|entity| resource(mapper, entity)).collect();
+    let resources: Vec<_> = requirement
+        .entities("resources")
+        .filter_map(|entity| entity.only("action_resource"))
+        .map(|entity| resource(mapper, entity))
+        .collect();
     for operation in mapper.listed(requirement, "operations") {
         for &resource in &resources {
             let assignment = mapper

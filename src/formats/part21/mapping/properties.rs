@@ -219,7 +219,7 @@ fn validity_context<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Op
         .filter(|_| is_named(relationship, "validity context"))?;
     let context = mapper.target(holder, "definition", PLM_object)?;
     let associations = mapper.listed(relationship, "related_property_definition");
-    mapper.mark(holder);
+    mapper.count_as_used(holder);
     mapper.fill_role(associations, Property_value_association::Validity_context, context).then_some(())
 }
 

@@ -172,12 +172,14 @@ fn unit<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>) -> Option<ObjectId> {
 
 /// Such as `millimetre`, `INCH` or `newton*millimetre^-2`.
 fn unit_name<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>, depth: usize) -> Option<String> {
+    unit.only("named_unit").or(unit.only("derived_unit"))?;
     let is_new = !mapper.is_mapped(unit);
     mapper.mark(unit);
     mapper.take(unit, "dimensions");
     // The model has only a name for a unit, so what defines it is read no further than to count it.
+    let factor = unit.entity("conversion_factor").and_then(|factor| factor.only("measure_with_unit"));
     if let Some(base) =
-        mapper.take(unit, "conversion_factor").and_then(|factor| factor.entity("unit_component"))
+        factor.inspect(|&factor| mapper.mark(factor)).and_then(|factor| factor.entity("unit_component"))
         && is_new
         && depth < MAX_DEPTH
     {
@@ -185,7 +187,7 @@ fn unit_name<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>, depth: usize) -> Opt
     }
     let mut factors = Vec::new();
     for element in unit.only("derived_unit").into_iter().flat_map(|unit| unit.entities("elements")) {
-        mapper.mark(element);
+        mapper.count_as_used(element);
         let base = element.entity("unit").filter(|base| !base.is_a("derived_unit"));
         let name = base.and_then(|base| unit_name(mapper, base, depth + 1));
         let power = element.get("exponent").number().filter(|&power| power != 1.0);

@@ -52,9 +52,9 @@ impl<'f> Mapper<'f> {
         self.referrers(target, ty, attribute).first().copied().inspect(|&referrer| self.mark(referrer))
     }
 
-    /// The entities that an attribute lists, which are thereby mapped.
+    /// The entities that an attribute lists, which are thereby used.
     pub fn take_all(&mut self, entity: Entity<'f>, attribute: &str) -> Vec<Entity<'f>> {
-        entity.entities(attribute).inspect(|&target| self.mark(target)).collect()
+        entity.entities(attribute).inspect(|&target| self.count_as_used(target)).collect()
     }
 
     /// The `product_definition_relationship`s of this name that end at `related`.
@@ -78,9 +78,9 @@ impl<'f> Mapper<'f> {
 
     pub fn mark_property(&mut self, property: Entity<'f>, link: Entity<'f>, representation: Entity<'f>) {
         self.take(representation, "context_of_items");
-        for entity in [property, link, representation] {
-            self.mark(entity);
-        }
+        self.count_as_used(property);
+        self.count_as_used(representation);
+        self.mark(link);
     }
 
     /// Each property of a definition or action, with a representation and the entity that links the two.

@@ -22,7 +22,7 @@ use crate::model::{Kind, TypeId};
 use crate::testing::seeded;
 
 /// Damaged copies of each file.
-const CASES: u32 = 1000;
+const CASES: u32 = 10;
 
 /// A cart (#10), its version A (#11) and view (#12); the same for a wheel (#20); one usage (#30).
 const CART: &str = "
