@@ -1,6 +1,7 @@
-//! Derives from `xsd/` the tables of `src/model` and the published schemas, and lists the conformance cases.
+//! Derives the model's tables, the published schemas, the list of conformance cases and the loaders' version.
 
 mod cases;
+mod loader;
 mod schema;
 mod served;
 mod tables;
@@ -26,5 +27,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         fs::write(Path::new(&out).join(name), served::join(Path::new("xsd"), name)?)?;
     }
     fs::write(Path::new(&out).join("cases.rs"), cases::table(Path::new(CASES))?)?;
+    println!("cargo::rustc-env=LOADER_VERSION={}", loader::version()?);
     Ok(())
 }

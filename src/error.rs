@@ -14,7 +14,6 @@ pub struct Error {
 
 /// The kinds of [`Error`] that a caller may want to tell apart.
 #[derive(Clone, PartialEq, Eq, Debug)]
-#[non_exhaustive]
 pub enum ErrorKind {
     /// The credentials are wrong or missing.
     Authentication,
@@ -35,29 +34,29 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+    pub fn new(kind: ErrorKind, message: impl Display) -> Self {
         Self { kind, message: message.to_string() }
     }
 
-    pub(crate) fn invalid(message: impl Display) -> Self {
+    pub fn invalid(message: impl Display) -> Self {
         Self::new(ErrorKind::Invalid, message)
     }
 
-    pub(crate) fn server(message: impl Display) -> Self {
+    pub fn server(message: impl Display) -> Self {
         Self::new(ErrorKind::Server, message)
     }
 
-    pub(crate) fn no_such_object(uid: &str) -> Self {
+    pub fn no_such_object(uid: &str) -> Self {
         Self::new(ErrorKind::NoSuchObject(uid.to_owned()), format_args!("no object has the uid {uid}"))
     }
 
     /// `setting` is the field of [`crate::limits::Limits`] that holds `value`.
-    pub(crate) fn limit(what: impl Display, setting: &str, value: impl Display) -> Self {
+    pub fn limit(what: impl Display, setting: &str, value: impl Display) -> Self {
         Self::new(ErrorKind::Limit, format_args!("{what}: the limit is {value} (setting limits.{setting})"))
     }
 
     /// Puts a place, such as a file name or `line 3, column 7`, before the message.
-    pub(crate) fn at(self, place: impl Display) -> Self {
+    pub fn at(self, place: impl Display) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }
     }
 
@@ -68,7 +67,7 @@ impl Error {
 }
 
 /// A hint to append to a message about the unknown name `wrong`, such as `; did you mean Item?`.
-pub(crate) fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
     let wrong: String = wrong.chars().take(100).flat_map(char::to_lowercase).collect();
     let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&wrong, &name.to_lowercase());
     let best = names.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a)));

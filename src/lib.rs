@@ -1,4 +1,14 @@
-//! A server for the OMG PLM Services interface.
+//! A server for the OMG PLM Services interface. It loads STEP files and answers SOAP queries about them.
+//!
+//! The library is the `plm` command, for a program that wants to carry it:
+//!
+//! ```no_run
+//! fn main() -> std::process::ExitCode {
+//!     plm_services::run()
+//! }
+//! ```
+//!
+//! `docs/architecture.md` is the map of the modules.
 
 mod access;
 mod budget;

@@ -12,7 +12,7 @@ use crate::graph::Fingerprint;
 use crate::store::ContentHash;
 
 /// Changes whenever the loaders do, so that a new version reads every file again.
-const LOADER_VERSION: &str = env!("CARGO_PKG_VERSION");
+const LOADER_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("LOADER_VERSION"));
 
 /// The fingerprint of a root that has just been loaded.
 pub fn of_loaded(library: &Library, root: usize, context: &Context) -> Fingerprint {

@@ -36,7 +36,7 @@ pub struct Tree {
 pub struct Totals {
     pub items: usize,
     pub usages: usize,
-    /// The rows without children that it has when fully expanded.
+    /// The definitions without children that it has when fully expanded.
     pub leaves: u128,
 }
 
@@ -125,7 +125,8 @@ impl Tree {
         }
         self.totals.items =
             order.finished.iter().filter_map(|&node| self.view.item_of(node)).collect::<IdSet>().len();
-        self.totals.leaves = self.roots.iter().map(|root| self.leaves[root]).fold(0, u128::saturating_add);
+        let definitions = self.roots.iter().filter(|&&root| !self.view.is_a(root, Item_version));
+        self.totals.leaves = definitions.map(|root| self.leaves[root]).fold(0, u128::saturating_add);
     }
 
     fn check_rows(&self, limit: u64) -> Result<()> {

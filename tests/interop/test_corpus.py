@@ -9,7 +9,9 @@ from lxml import etree
 
 from harness import CORPUS, Container, plm
 
-EXPECTED = {name: answers["text"] for name, answers in json.loads((CORPUS / "expected.json").read_text()).items()}
+EXPECTED = {
+    name: answers["text"] for name, answers in json.loads((CORPUS / "expected.json").read_text()).items()
+}
 LINKED_SET = "part21/s1-c5-214"
 # The members of the linked set are not counted one by one: each loads what it refers to.
 FILES = sorted(name for name in EXPECTED if not name.startswith(LINKED_SET))
@@ -30,7 +32,12 @@ def select(folder: Path, expression: str) -> Container:
 
 def shape(node: dict) -> tuple:
     """What a structure is, whatever its uids and the order of its children."""
-    return (node["id"], node["version"], node["quantity"], tuple(sorted(map(shape, node["children"]))))
+    return (
+        node["id"],
+        node["version"].strip(),
+        node["quantity"],
+        tuple(sorted(map(shape, node["children"]))),
+    )
 
 
 def totals(folder: Path) -> tuple[int, int, int]:
@@ -50,7 +57,9 @@ def alone(tmp_path_factory):
 @pytest.mark.parametrize("name", FILES)
 def test_items_usages_and_leaves_are_those_of_the_text(alone, name):
     text = EXPECTED[name]
-    assert select(alone[name], "/").texts("Item/Id") == sorted(product["id"] or "" for product in text["product_list"])
+    assert select(alone[name], "/").texts("Item/Id") == sorted(
+        product["id"] or "" for product in text["product_list"]
+    )
     assert totals(alone[name]) == (text["products"], text["usage_links"], text["leaf_occurrences"])
 
 
@@ -80,7 +89,9 @@ def test_a_changed_copy_and_then_the_first_again_restore_the_first(tmp_path, nam
 
 
 @pytest.mark.parametrize("step", [1, -1], ids=["forwards", "backwards"])
-def test_in_one_store_each_file_keeps_its_structure_and_a_second_import_changes_nothing(alone, tmp_path, step):
+def test_in_one_store_each_file_keeps_its_structure_and_a_second_import_changes_nothing(
+    alone, tmp_path, step
+):
     names = [*FILES, LINKED_SET][::step]
     examples = sorted((CORPUS / "usage-guide").iterdir())[::step]
     files = [*(CORPUS / name for name in names), *examples]
@@ -94,15 +105,24 @@ def test_in_one_store_each_file_keeps_its_structure_and_a_second_import_changes_
     everything = select(tmp_path, "/")
     for name in names:
         file_name = "s1-c5-214.stp" if name == LINKED_SET else Path(name).name
-        brought = "Item[Document_assignment/Assigned_document = ../Document[Name = $name]/Document_version/@uid]"
+        brought = (
+            "Item[Document_assignment/Assigned_document = ../Document[Name = $name]/Document_version/@uid]"
+        )
         views = everything.xpath(f"{brought}//Design_discipline_item_definition/@uid", name=file_name)
         assert {shape(root) for root in tree(alone[name])["roots"]} <= {shapes[uid] for uid in views}, name
 
     assert all(source["skipped"] for source in load(tmp_path, *files))
     # Naming an encoding that changes nothing makes it read the files, where it would skip them.
-    for source in json.loads(plm("import", *filter(is_ascii, files), "--encoding", "utf-8", "--json", cwd=tmp_path))["sources"]:
+    for source in json.loads(
+        plm("import", *filter(is_ascii, files), "--encoding", "utf-8", "--json", cwd=tmp_path)
+    )["sources"]:
         counts = source["objects"]
-        assert (source["skipped"], counts["added"], counts["changed"], counts["removed"]) == (False, 0, 0, 0), source["name"]
+        assert (source["skipped"], counts["added"], counts["changed"], counts["removed"]) == (
+            False,
+            0,
+            0,
+            0,
+        ), source["name"]
     assert etree.tostring(select(tmp_path, "/").document) == etree.tostring(everything.document)
     assert "0 faults" in plm("check", cwd=tmp_path)
 

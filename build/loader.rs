@@ -1,0 +1,24 @@
+//! The version of the loaders, derived from their source, so that nobody can forget to raise it.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::PathBuf;
+use std::{fs, io};
+
+/// All that decides which objects a file becomes.
+const SOURCES: [&str; 4] = ["src/draft", "src/formats", "src/import", "xsd"];
+
+pub fn version() -> io::Result<u64> {
+    let mut hasher = DefaultHasher::new();
+    let mut waiting = Vec::from(SOURCES.map(PathBuf::from));
+    SOURCES.iter().for_each(|folder| println!("cargo::rerun-if-changed={folder}"));
+    while let Some(path) = waiting.pop() {
+        if path.is_dir() {
+            waiting
+                .extend(fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?);
+            waiting.sort();
+        } else {
+            fs::read(path)?.hash(&mut hasher);
+        }
+    }
+    Ok(hasher.finish())
+}
