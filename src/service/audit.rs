@@ -21,6 +21,7 @@ pub enum Action {
     Upload,
     Download,
     Backup,
+    Restore,
 }
 
 /// One entry. It is stored as JSON, so its field names are part of the store format.

@@ -29,6 +29,8 @@ struct Manifest {
     format: u32,
     mark: String,
     pages: usize,
+    /// A name in a zip has no checksum, and a store that loses its users lets anyone in.
+    has_users: bool,
 }
 
 impl Service {
@@ -36,41 +38,43 @@ impl Service {
     pub fn backup(&self, session: &Session, out: &mut dyn Write) -> Result<()> {
         self.gate.check_admin(session)?;
         let _pin = self.contents.read();
-        let (graph, audit) = {
-            let _no_commit = self.journal.lock().unwrap_or_else(PoisonError::into_inner);
-            let mut audit = Vec::new();
-            self.store.read_audit(&mut |entry| {
-                audit.extend([entry, b"\n"].concat());
-                Ok(())
-            })?;
-            (Arc::clone(&self.snapshot.load().graph), audit)
-        };
-
-        let failed = |error| Error::server(format_args!("cannot write the backup: {error}"));
+        let failed = |error| Error::server(format_args!("cannot make the backup: {error}"));
         let mut zip = ZipWriter::new_stream(out);
         let options = SimpleFileOptions::default()
             .compression_method(CompressionMethod::Deflated)
-            .compression_level(Some(1));
+            .compression_level(Some(1))
+            .large_file(true);
+
+        zip.start_file(AUDIT, options).map_err(|error| failed(error.into()))?;
+        // Commits wait only until the trail's end is fixed, so that it ends where the graph does.
+        let mut no_commit = Some(self.journal.lock().unwrap_or_else(PoisonError::into_inner));
+        let graph = Arc::clone(&self.snapshot.load().graph);
+        self.store.read_audit(&mut |entry| {
+            no_commit = None;
+            zip.write_all(&[entry, b"\n"].concat()).map_err(failed)
+        })?;
+        drop(no_commit);
+
         let mut add = |name: &str, content: &mut dyn Read| {
-            zip.start_file(name, options.large_file(true))
+            zip.start_file(name, options)
                 .map_err(io::Error::from)
                 .and_then(|()| io::copy(content, &mut zip))
                 .map_err(failed)
         };
-        let mut manifest =
-            Manifest { format: FORMAT_VERSION, mark: graph.mark().as_str().to_owned(), pages: 0 };
+        let mut pages = 0;
         for page in store::snapshot_pages(&graph) {
-            add(&page_name(manifest.pages), &mut page.as_slice())?;
-            manifest.pages += 1;
+            add(&page_name(pages), &mut page.as_slice())?;
+            pages += 1;
         }
-        add(AUDIT, &mut audit.as_slice())?;
         for hash in contents(&graph) {
             add(&content_name(&hash), &mut self.store.open_content(&hash)?)?;
         }
-        match File::open(self.gate.users.path()) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
-            users => _ = add(UserFile::NAME, &mut users.map_err(failed)?)?,
-        }
+        let has_users = match File::open(self.gate.users.path()) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => false,
+            users => add(UserFile::NAME, &mut users.map_err(failed)?).map(|_| true)?,
+        };
+        let manifest =
+            Manifest { format: FORMAT_VERSION, mark: graph.mark().as_str().to_owned(), pages, has_users };
         add(MANIFEST, &mut serde_json::to_vec(&manifest).map_err(Error::server)?.as_slice())?;
         zip.finish().map_err(|error| failed(error.into()))?;
         self.record(&Event::of(Action::Backup, session));
@@ -78,36 +82,38 @@ impl Service {
     }
 }
 
-/// Makes the folder `data`, which must be new or empty, from a backup. Returns the number of objects.
+/// Fills the folder `data`, which must be new or empty, from a backup. Returns the number of objects.
 pub fn restore(backup: &Path, data: &Path) -> Result<usize> {
     let in_folder = |error| Error::server(error).at(data.display());
-    if fs::read_dir(data).is_ok_and(|mut entries| entries.next().is_some()) {
+    // The root of a new volume holds `lost+found`.
+    let is_in_the_way = |entry: io::Result<fs::DirEntry>| !entry.is_ok_and(|e| e.file_name() == "lost+found");
+    if fs::read_dir(data).is_ok_and(|mut entries| entries.any(is_in_the_way)) {
         return Err(Error::invalid(format_args!(
             "{} is not empty. Restore into a new folder, with --data",
             data.display()
         )));
     }
-    // The folder gets its name only when it is complete.
-    let data = std::path::absolute(data).map_err(in_folder)?;
-    let parent = disk::folder_of(&data);
-    disk::create_folder(parent).map_err(in_folder)?;
-    let building = tempfile::Builder::new().prefix(".plm-restore").tempdir_in(parent).map_err(in_folder)?;
-    let folder = building.path().join("data");
-    let objects = unpack(backup, &folder).map_err(|error| error.at(backup.display()))?;
-    fs::rename(&folder, &data).and_then(|()| disk::sync(parent)).map_err(in_folder)?;
-    Ok(objects)
+    let is_new = !data.exists();
+    disk::create_folder(data).map_err(in_folder)?;
+    // Inside the folder, since it may be a volume of its own.
+    let building = tempfile::Builder::new().prefix("restoring-").tempdir_in(data).map_err(in_folder)?;
+    let outcome = unpack(backup, building.path())
+        .map_err(|error| error.at(backup.display()))
+        .and_then(|objects| SledStore::relocate(building.path(), data).map(|()| objects).map_err(in_folder));
+    drop(building);
+    if outcome.is_err() && is_new {
+        fs::remove_dir(data).ok();
+    }
+    outcome
 }
 
 fn unpack(backup: &Path, folder: &Path) -> Result<usize> {
     let mut zip =
         ZipArchive::new(BufReader::new(File::open(backup).map_err(Error::invalid)?)).map_err(damaged)?;
-    let manifest: Manifest = serde_json::from_slice(&read(&mut zip, MANIFEST)?).map_err(damaged)?;
-    if manifest.format != FORMAT_VERSION {
-        return Err(Error::invalid(format_args!(
-            "it has format {}, and this plm reads format {FORMAT_VERSION}. Use a newer plm",
-            manifest.format
-        )));
-    }
+    let manifest: serde_json::Value = serde_json::from_slice(&read(&mut zip, MANIFEST)?).map_err(damaged)?;
+    // A newer manifest may have other fields.
+    store::check_format(u32::deserialize(&manifest["format"]).map_err(damaged)?)?;
+    let manifest = Manifest::deserialize(manifest).map_err(damaged)?;
     let mark = Mark::parse(&manifest.mark).ok_or_else(|| damaged("its mark is unreadable"))?;
     let mut decoder = Decoder::default();
     for number in 0..manifest.pages {
@@ -117,21 +123,27 @@ fn unpack(backup: &Path, folder: &Path) -> Result<usize> {
 
     let store = SledStore::open(folder, mark)?;
     for hash in contents(&graph) {
-        let mut spool = store.spool()?;
-        io::copy(&mut zip.by_name(&content_name(&hash)).map_err(damaged)?, &mut spool).map_err(damaged)?;
+        let (name, mut spool) = (content_name(&hash), store.spool()?);
+        // Only the system's errors have a number: a full disk is no damage.
+        io::copy(&mut zip.by_name(&name).map_err(|error| damaged(error).at(&name))?, &mut spool).map_err(
+            |error| {
+                if error.raw_os_error().is_some() { Error::server(error) } else { damaged(error).at(&name) }
+            },
+        )?;
         if store.keep_content(spool)? != hash {
             return Err(damaged(format_args!("the content {hash} is not what its name says")));
         }
     }
-    let audit = read(&mut zip, AUDIT)?;
-    store.append(
-        &mut store::snapshot_pages(&graph),
-        &mut BufRead::split(audit.as_slice(), b'\n').map_while(io::Result::ok),
-    )?;
-    if zip.index_for_name(UserFile::NAME).is_some() {
+    if manifest.has_users {
         disk::write(&folder.join(UserFile::NAME), &read(&mut zip, UserFile::NAME)?).map_err(Error::server)?;
     }
-    Ok(graph.len())
+    let mut outcome = Ok(graph.len());
+    let entries = BufReader::new(zip.by_name(AUDIT).map_err(|error| damaged(error).at(AUDIT))?).split(b'\n');
+    let entries =
+        entries.map_while(|entry| entry.map_err(|error| outcome = Err(damaged(error).at(AUDIT))).ok());
+    let restored = Event::new(Action::Restore, None, None).to_bytes()?;
+    store.append(&mut store::snapshot_pages(&graph), &mut entries.chain([restored]))?;
+    outcome
 }
 
 fn read(zip: &mut ZipArchive<BufReader<File>>, name: &str) -> Result<Vec<u8>> {

@@ -1,15 +1,17 @@
 //! Reads the whole store again, and judges it by its checksums and by the model.
 
+use std::io;
+
 use serde::{Deserialize, Serialize};
 
 use super::audit::Event;
 use super::backup::contents;
 use super::{Service, Session};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::product::Product;
 use crate::graph::{Graph, Uid, rules};
 use crate::model::names::Design_discipline_item_definition;
-use crate::store::{ContentHash, Decoder};
+use crate::store::Decoder;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Findings {
@@ -32,14 +34,14 @@ impl Service {
         findings.judge(&graph);
         for hash in contents(&graph) {
             findings.contents += 1;
-            match self.store.open_content(&hash).map(ContentHash::of_stream) {
-                Ok(Ok(found)) if found == hash => {}
-                Ok(Ok(_)) => findings.faults.push(format!("the content {hash} fails its checksum")),
-                Ok(Err(error)) => findings.faults.push(format!("the content {hash} cannot be read: {error}")),
-                Err(_) => findings.faults.push(format!("the content {hash} is missing")),
-            }
+            let read = |mut content| io::copy(&mut content, &mut io::sink()).map_err(Error::server);
+            findings
+                .faults
+                .extend(self.store.open_content(&hash).and_then(read).err().map(|e| e.to_string()));
         }
-        self.store.read_audit(&mut |entry| Event::from_bytes(entry).map(|_| findings.events += 1))?;
+        let trail =
+            self.store.read_audit(&mut |entry| Event::from_bytes(entry).map(|_| findings.events += 1));
+        findings.faults.extend(trail.err().map(|error| error.to_string()));
         findings.faults.extend(self.gate.users.current().err().map(|error| error.to_string()));
         Ok(findings)
     }

@@ -58,7 +58,11 @@ impl Service {
         let mut doubtful = contents.added.take();
         if outcome.is_ok() && !is_dry_run && !transaction.is_empty() {
             let event = Event { detail, ..Event::of(action, session) }.with_objects(&before, &transaction);
-            journal.commit(&before, &transaction, event.to_bytes()?)?;
+            if let Err(error) = journal.commit(&before, &transaction, event.to_bytes()?) {
+                tracing::error!(%error, "cannot commit");
+                self.remove_unused(doubtful);
+                return Err(error);
+            }
             doubtful.extend(transaction.changed_objects().iter().filter_map(|id| content_of(&*before, id)));
             let after = Arc::new(Snapshot::new(transaction.into_graph()));
             self.snapshot.store(Arc::clone(&after));
@@ -70,14 +74,17 @@ impl Service {
         outcome
     }
 
-    /// Removes those of the contents that no file has. What is missed now is found at the next start.
+    /// Removes those of the contents that no file has. What must stay for now goes after a later commit.
     pub(super) fn remove_unused(&self, hashes: Vec<ContentHash>) {
+        let mut doubtful = self.doubtful_contents.lock().unwrap_or_else(PoisonError::into_inner);
+        doubtful.extend(hashes);
         let Ok(_no_backup_runs) = self.contents.try_write() else { return };
         let snapshot = self.snapshot.load();
         let is_unused = |hash: &ContentHash| {
             snapshot.graph.with_text(Digital_file::Content_hash, hash.as_str()).next().is_none()
         };
-        for hash in hashes.into_iter().filter(is_unused) {
+        for hash in doubtful.drain(..).filter(is_unused) {
+            // The next start tries again.
             if let Err(error) = self.store.remove_content(&hash) {
                 tracing::debug!(%error, "cannot remove content that is not used");
             }

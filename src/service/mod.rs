@@ -30,7 +30,7 @@ use crate::limits::Limits;
 use crate::query::tree::{Tree, TreeRequest};
 use crate::query::{self, Query};
 use crate::settings::Settings;
-use crate::store::{Journal, SledStore, Store};
+use crate::store::{ContentHash, Journal, SledStore, Store};
 use crate::{random, write};
 use audit::Action;
 
@@ -42,6 +42,8 @@ pub struct Service {
     snapshot: ArcSwap<Snapshot>,
     /// Read-locked while the contents that an older snapshot names must stay.
     contents: RwLock<()>,
+    /// Contents that may be unused, and wait for that lock.
+    doubtful_contents: Mutex<Vec<ContentHash>>,
     gate: Gate,
     sessions: Sessions,
     signer: Signer,
@@ -59,6 +61,7 @@ impl Service {
             journal: Mutex::new(journal),
             snapshot: ArcSwap::from_pointee(Snapshot::new(graph)),
             contents: RwLock::default(),
+            doubtful_contents: Mutex::default(),
             gate: Gate::new(&settings.data, &settings.limits),
             sessions: Sessions::new(&settings.limits),
             signer: Signer::new()?,

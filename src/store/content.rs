@@ -1,7 +1,7 @@
 //! File contents, named by their SHA-256.
 
 use std::fmt;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
@@ -13,16 +13,6 @@ pub struct ContentHash(String);
 impl ContentHash {
     pub fn of(bytes: &[u8]) -> Self {
         Self::from_digest(&Sha256::digest(bytes))
-    }
-
-    pub fn of_stream(mut reader: impl Read) -> io::Result<Self> {
-        let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
-        loop {
-            match reader.read(&mut buffer)? {
-                0 => return Ok(Self::from_digest(&hasher.finalize())),
-                count => hasher.update(&buffer[..count]),
-            }
-        }
     }
 
     pub fn parse(text: &str) -> Option<Self> {
@@ -42,6 +32,51 @@ impl ContentHash {
 impl fmt::Display for ContentHash {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(&self.0)
+    }
+}
+
+/// Content that withholds its last bytes unless it has its hash. A range cannot be verified.
+pub(super) struct Verified<R> {
+    content: R,
+    hash: ContentHash,
+    len: u64,
+    /// The bytes read so far and their number, if reading began at the start.
+    seen: Option<(Sha256, u64)>,
+}
+
+impl<R: Read + Seek> Verified<R> {
+    pub fn new(mut content: R, hash: ContentHash) -> io::Result<Self> {
+        let len = content.seek(SeekFrom::End(0))?;
+        let mut verified = Self { content, hash, len, seen: None };
+        verified.rewind()?;
+        // Nobody reads content that is cut down to nothing.
+        verified.add(&[]).map(|()| verified)
+    }
+
+    fn add(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let Some((hasher, count)) = &mut self.seen else { return Ok(()) };
+        hasher.update(bytes);
+        *count += bytes.len() as u64;
+        if *count >= self.len && ContentHash::from_digest(&hasher.clone().finalize()) != self.hash {
+            let message = format!("the content {} is damaged: it fails its checksum", self.hash);
+            return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+        }
+        Ok(())
+    }
+}
+
+impl<R: Read + Seek> Read for Verified<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.content.read(buffer)?;
+        self.add(&buffer[..count]).map(|()| count)
+    }
+}
+
+impl<R: Seek> Seek for Verified<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = self.content.seek(to)?;
+        self.seen = (position == 0).then(|| (Sha256::new(), 0));
+        Ok(position)
     }
 }
 

@@ -16,11 +16,21 @@ pub use encode::snapshot_pages;
 pub use journal::Journal;
 
 use crate::disk::Seekable;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::Mark;
 
 /// The version of everything that `docs/storage.md` describes.
 pub const FORMAT_VERSION: u32 = 1;
+
+/// Refuses a store or a backup of another format.
+pub fn check_format(version: u32) -> Result<()> {
+    if version == FORMAT_VERSION {
+        return Ok(());
+    }
+    Err(Error::invalid(format_args!(
+        "it has format {version}, and this plm reads format {FORMAT_VERSION}. Use a newer plm"
+    )))
+}
 
 pub type Pages<'a> = &'a mut dyn Iterator<Item = Vec<u8>>;
 
@@ -28,7 +38,7 @@ pub type Pages<'a> = &'a mut dyn Iterator<Item = Vec<u8>>;
 pub trait Store: Send + Sync {
     fn mark(&self) -> Mark;
 
-    /// Visits all pages, oldest first.
+    /// Visits all pages, oldest first. They are the right ones only if this returns `Ok`.
     fn read_pages(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
 
     /// Adds pages, and with them entries of the audit trail. Either may be empty.
@@ -37,7 +47,7 @@ pub trait Store: Send + Sync {
     /// Replaces all pages.
     fn replace(&self, pages: Pages) -> Result<()>;
 
-    /// Visits the audit trail, oldest entry first.
+    /// Visits the audit trail as it is at the call, oldest entry first.
     fn read_audit(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
 
     /// A place to collect a file's content before it is kept.
@@ -45,6 +55,7 @@ pub trait Store: Send + Sync {
 
     fn keep_content(&self, spool: Spool) -> Result<ContentHash>;
 
+    /// Reading it from its start to its end fails if it is damaged.
     fn open_content(&self, hash: &ContentHash) -> Result<Box<dyn Seekable>>;
 
     fn list_contents(&self) -> Result<Vec<ContentHash>>;

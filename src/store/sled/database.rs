@@ -1,191 +1,155 @@
-//! Checksummed records in sled, and the syncs that sled leaves out.
+//! Checksummed pages in one sled database, and the care that sled 0.34 needs.
+//!
+//! No key is ever removed: sled would keep the space. A compaction makes a new database instead.
 
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::fs::{self, File};
+use std::path::Path;
 use std::time::Duration;
-use std::{fs, thread};
+use std::{io, thread};
 
+use super::guard::guarded;
+use super::head::Tip;
 use super::{damaged, failed};
 use crate::disk;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::store::Pages;
 
-/// sled moves a node of more than a quarter of a segment to a file of its own, which it deletes before
-/// the successor is synced. A node has at most 17 values, so with these sizes that does not happen.
+/// sled moves a node of more than a quarter of a segment to a file of its own, which it never syncs.
+/// A node has at most 17 values, so with these sizes that does not happen.
 const PART_BYTES: usize = 12 * 1024;
 const SEGMENT_BYTES: usize = 1024 * 1024;
+/// sled moves old values, and overwrites their place two segments later without a true sync between.
+/// This many parts do not fill two segments.
+const PARTS_PER_SYNC: u64 = 20;
 /// Everything is read once, at the start.
 const CACHE_BYTES: u64 = 4 * 1024 * 1024;
 
-const HEAD_KEY: &[u8] = b"head";
-
-#[derive(Clone, Copy)]
-pub enum Series {
-    Audit = b'a' as isize,
-    Pages = b'p' as isize,
-}
-
-/// Says which records count. Any other is left over from a commit that failed, or from before a compaction.
-#[derive(Clone, Copy, Default)]
-pub struct Head {
-    pub commits: u64,
-    pub first_page: u64,
-    pub next_page: u64,
-    pub next_entry: u64,
-}
-
-impl Head {
-    pub fn range(&self, series: Series) -> Range<u64> {
-        match series {
-            Series::Audit => 0..self.next_entry,
-            Series::Pages => self.first_page..self.next_page,
-        }
-    }
-}
+const LOG_FILE: &str = "db";
 
 pub struct Database {
-    db: sled::Db,
-    path: PathBuf,
+    /// `None` only while it is dropped.
+    db: Option<sled::Db>,
+    log: File,
 }
 
 impl Database {
+    /// An empty database, in place of whatever is in `path`.
+    pub fn create(path: &Path) -> Result<Self> {
+        disk::remove_folder(path).and_then(|()| disk::create_folder(path)).map_err(failed)?;
+        Self::start(path)
+    }
+
     pub fn open(path: &Path) -> Result<Self> {
-        let config = || {
-            sled::Config::new()
-                .path(path)
-                .segment_size(SEGMENT_BYTES)
-                .cache_capacity(CACHE_BYTES)
-                .flush_every_ms(None)
-        };
+        let mut log = File::open(path.join(LOG_FILE)).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => damaged("its database is missing"),
+            _ => failed(error),
+        })?;
+        // sled takes a read that fails for the end of its log, and erases the rest.
+        io::copy(&mut log, &mut io::sink()).map_err(failed)?;
+        // What a killed process wrote may not be on the disk yet, and sled is about to build on it.
+        disk::sync(&path.join(LOG_FILE)).map_err(failed)?;
+        // It would also take a snapshot that it did not finish for the newest one.
+        for entry in fs::read_dir(path).map_err(failed)? {
+            let file = entry.map_err(failed)?.path();
+            if file.extension().is_some_and(|extension| extension == "generating") {
+                fs::remove_file(file).map_err(failed)?;
+            }
+        }
+        Self::start(path)
+    }
+
+    fn start(path: &Path) -> Result<Self> {
+        let config = sled::Config::new().path(path).segment_size(SEGMENT_BYTES);
+        let config = config.cache_capacity(CACHE_BYTES).flush_every_ms(None);
         // The threads of a database that this process has just closed may hold sled's lock a moment longer.
-        let mut tries = 0..200;
+        let mut tries = 0..1000;
         let db = loop {
-            match config().open() {
-                Err(sled::Error::Io(error))
-                    if error.to_string().contains("acquire lock") && tries.next().is_some() =>
-                {
+            match call(|| config.open()) {
+                Err(error) if error.to_string().contains("acquire lock") && tries.next().is_some() => {
                     thread::sleep(Duration::from_millis(10));
                 }
-                Err(sled::Error::Io(error)) => return Err(failed(error)),
-                other => break other.map_err(damaged)?,
+                other => break other?,
             }
         };
-        let database = Self { db, path: path.to_owned() };
-        // Opening writes a new snapshot of sled's page table, and deletes the old one.
-        database.sync_folder(path)?;
-        Ok(database)
-    }
-
-    pub fn head(&self) -> Result<Option<Head>> {
-        let Some(value) = self.db.get(HEAD_KEY).map_err(damaged)? else { return Ok(None) };
-        let numbers = unsealed(HEAD_KEY, &value)
-            .map(|bytes| bytes.as_chunks().0.iter().map(|&n| u64::from_be_bytes(n)));
-        match numbers.map(Vec::from_iter).as_deref() {
-            Some(&[commits, first_page, next_page, next_entry]) => {
-                Ok(Some(Head { commits, first_page, next_page, next_entry }))
-            }
-            _ => Err(damaged("its head record fails its checksum")),
-        }
-    }
-
-    /// Moves the head, durably.
-    pub fn put_head(&self, head: &Head) -> Result<()> {
-        let numbers = [head.commits, head.first_page, head.next_page, head.next_entry].map(u64::to_be_bytes);
-        self.db.insert(HEAD_KEY, sealed(HEAD_KEY, &[numbers.as_flattened()])).map_err(failed)?;
-        self.sync()
-    }
-
-    /// Writes records from the number `next` on, each in as many parts as it needs. Returns the next number.
-    pub fn write(&self, series: Series, mut next: u64, records: Pages) -> Result<u64> {
-        for record in records {
-            let mut parts = record.chunks(PART_BYTES).peekable();
-            while let Some(part) = parts.next() {
-                let (key, is_last) = (key(series, next), parts.peek().is_none());
-                self.db.insert(key, sealed(&key, &[&[is_last.into()], part])).map_err(failed)?;
-                next += 1;
+        let open_log = || {
+            // Opening writes a new snapshot of sled's page table, and deletes the old one.
+            disk::sync(&path.join("conf")).and_then(|()| disk::sync(path))?;
+            File::options().write(true).open(path.join(LOG_FILE))
+        };
+        match open_log() {
+            Ok(log) => Ok(Self { db: Some(db), log }),
+            Err(error) => {
+                guarded(|| drop(db));
+                Err(failed(error))
             }
         }
-        Ok(next)
     }
 
-    pub fn read(
-        &self,
-        series: Series,
-        range: Range<u64>,
-        visit: &mut dyn FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
-        let mut record = Vec::new();
-        for number in range {
-            let key = key(series, number);
-            let value = self
-                .db
-                .get(key)
-                .map_err(damaged)?
-                .ok_or_else(|| damaged(format_args!("part {number} is missing")))?;
-            let Some((&is_last, part)) = unsealed(&key, &value).and_then(<[u8]>::split_first) else {
-                return Err(damaged(format_args!("part {number} fails its checksum")));
-            };
-            record.extend_from_slice(part);
+    /// Writes pages at `start`, durably, each in as many parts as it needs.
+    pub fn append(&self, start: Tip, pages: Pages) -> Result<Tip> {
+        let mut tip = start;
+        for page in pages {
+            let mut pieces = page.chunks(PART_BYTES).peekable();
+            while let Some(piece) = pieces.next() {
+                // In an empty database there is nothing to lose.
+                if start.length > 0 && (tip.length - start.length + 1).is_multiple_of(PARTS_PER_SYNC) {
+                    self.sync()?;
+                }
+                let key = tip.length.to_be_bytes();
+                let mut part = [&[u8::from(pieces.peek().is_none())], piece].concat();
+                tip = tip.after(&part, 1);
+                part.extend(tip.checksum.to_be_bytes());
+                self.with(|db| db.insert(key, part))?;
+            }
+        }
+        self.sync().map(|()| tip)
+    }
+
+    /// Visits the pages before `end`. They are the right ones only if this returns `Ok`.
+    pub fn read(&self, end: Tip, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let (mut tip, mut page) = (Tip::default(), Vec::new());
+        for number in 0..end.length {
+            let wrong = |how| damaged(format_args!("part {number} of its database {how}"));
+            let value = self.with(|db| db.get(number.to_be_bytes()))?.ok_or_else(|| wrong("is missing"))?;
+            let (part, checksum) = value.split_last_chunk().unwrap_or((&[], &[0; 4]));
+            tip = tip.after(part, 1);
+            let (&is_last, piece) = (part.split_first())
+                .filter(|_| *checksum == tip.checksum.to_be_bytes())
+                .ok_or_else(|| wrong("fails its checksum"))?;
+            page.extend_from_slice(piece);
             if is_last == 1 {
-                visit(&record)?;
-                record.clear();
+                visit(&page)?;
+                page.clear();
             }
         }
-        Ok(())
+        if tip == end { Ok(()) } else { Err(damaged("its database is not the one that its head names")) }
     }
 
-    /// Removes the records that do not count.
-    pub fn sweep(&self, head: &Head) -> Result<()> {
-        for series in [Series::Audit, Series::Pages] {
-            let Range { start, end } = head.range(series);
-            let outside = [key(series, 0)..key(series, start), key(series, end)..key(series, u64::MAX)];
-            for key in outside.into_iter().flat_map(|range| self.db.range(range).keys()) {
-                self.db.remove(key.map_err(failed)?).map_err(failed)?;
-            }
+    /// On Linux sled's `flush` neither syncs the file's length nor empties the disk's cache.
+    fn sync(&self) -> Result<()> {
+        self.with(|db| db.flush())?;
+        self.log.sync_data().map_err(failed)
+    }
+
+    fn with<T>(&self, work: impl FnOnce(&sled::Db) -> sled::Result<T>) -> Result<T> {
+        let db = self.db.as_ref().ok_or_else(|| failed("its database is closed"))?;
+        call(|| work(db))
+    }
+}
+
+impl Drop for Database {
+    fn drop(&mut self) {
+        guarded(|| drop(self.db.take()));
+    }
+}
+
+fn call<T>(sled: impl FnOnce() -> sled::Result<T>) -> Result<T> {
+    let unreadable = |how: &dyn std::fmt::Display| damaged(format_args!("sled cannot read it: {how}"));
+    let translate = |error| -> Error {
+        match error {
+            sled::Error::Io(error) if error.kind() != io::ErrorKind::UnexpectedEof => failed(error),
+            other => unreadable(&other),
         }
-        Ok(())
-    }
-
-    /// On Linux sled's `flush` neither syncs metadata nor empties the disk's cache, and it skips `blobs/`.
-    pub fn sync(&self) -> Result<()> {
-        self.db.flush().map_err(failed)?;
-        let blobs = self.path.join("blobs");
-        if fs::read_dir(&blobs).map_err(failed)?.next().is_some() {
-            self.sync_folder(&blobs)?;
-        }
-        disk::sync(&self.path.join("db")).map_err(failed)
-    }
-
-    fn sync_folder(&self, folder: &Path) -> Result<()> {
-        let sync_all = || {
-            fs::read_dir(folder)?.try_for_each(|entry| disk::sync(&entry?.path()))?;
-            disk::sync(folder)
-        };
-        sync_all().map_err(failed)
-    }
-}
-
-fn key(series: Series, number: u64) -> [u8; 9] {
-    let mut key = [series as u8; 9];
-    key[1..].copy_from_slice(&number.to_be_bytes());
-    key
-}
-
-/// The pieces, then a CRC-32 that also covers the key, so that a value in the wrong place fails too.
-fn sealed(key: &[u8], pieces: &[&[u8]]) -> Vec<u8> {
-    let mut value = pieces.concat();
-    value.extend_from_slice(&checksum(key, &value));
-    value
-}
-
-fn unsealed<'a>(key: &[u8], value: &'a [u8]) -> Option<&'a [u8]> {
-    let (bytes, stated) = value.split_last_chunk()?;
-    (checksum(key, bytes) == *stated).then_some(bytes)
-}
-
-fn checksum(key: &[u8], bytes: &[u8]) -> [u8; 4] {
-    let mut hasher = crc32fast::Hasher::new();
-    hasher.update(key);
-    hasher.update(bytes);
-    hasher.finalize().to_be_bytes()
+    };
+    guarded(sled).ok_or_else(|| unreadable(&"its pages do not fit together"))?.map_err(translate)
 }

@@ -1,33 +1,43 @@
-//! The default store: pages in sled, and file contents in a folder beside it.
+//! The default store: pages in sled, and beside it the audit trail, the file contents and the head.
+//!
+//! A commit writes past the tips that the head names and syncs, then moves the head and syncs.
 
 mod database;
 mod folder;
+mod guard;
+mod head;
+mod trail;
 
 use std::fs::{self, File};
+use std::io;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
+use super::content::Verified;
 use super::{ContentHash, Pages, Spool, Store};
 use crate::disk::{self, Seekable};
 use crate::error::{Error, Result};
 use crate::graph::Mark;
-use database::{Database, Head, Series};
+use database::Database;
 use folder::Folder;
+use head::{Head, HeadFile, Tip};
+use trail::Trail;
 
 pub struct SledStore {
     mark: Mark,
-    state: Mutex<State>,
+    /// `None` until it is read, and after a failure: sled refuses all work from then on.
+    database: Mutex<Option<Database>>,
+    /// Locked second and briefly, so that a login is recorded while an import or a compaction writes.
+    ledger: Mutex<Ledger>,
     /// Last, so that its lock outlives the database.
     folder: Folder,
 }
 
-struct State {
-    /// `None` after a failure: sled refuses all work from then on, so the next call opens it anew.
-    database: Option<Database>,
-    /// As last acknowledged.
-    head: Head,
+struct Ledger {
+    head: HeadFile,
+    trail: Trail,
 }
 
 impl SledStore {
@@ -36,79 +46,57 @@ impl SledStore {
         Folder::holds_store(path)
     }
 
+    /// Moves a closed store, and whatever lies beside it, into a folder on the same disk.
+    pub fn relocate(from: &Path, to: &Path) -> io::Result<()> {
+        Folder::move_store(from, to)
+    }
+
     /// Opens the store in `path`, or makes one with the mark `new_mark`.
     pub fn open(path: &Path, new_mark: Mark) -> Result<Self> {
-        let open = || {
+        within(path, || {
             let folder = Folder::lock(path)?;
-            let is_new = folder.read_format()?.is_none();
-            let database = Database::open(&folder.database())?;
-            let head = match database.head()? {
-                Some(head) => head,
-                None if is_new => Head::default(),
-                None => return Err(damaged("its head record is missing")),
-            };
-            if is_new {
-                database.put_head(&head)?;
-                folder.write_format(new_mark)?;
+            if !folder.head().try_exists().map_err(failed)? {
+                if Self::exists(path) {
+                    return Err(damaged("its head is missing"));
+                }
+                if fs::read_dir(folder.spool()).is_ok() || fs::read_dir(folder.contents()).is_ok() {
+                    return Err(Error::invalid("the folder is in other use. Name a new one with --data"));
+                }
+                HeadFile::create(&folder.head(), new_mark).map_err(failed)?;
             }
-            // sled drops a damaged end of its log in silence, which would bring back an earlier state.
-            if folder.last_known_commit() > head.commits {
-                return Err(damaged("its newest commits cannot be read"));
-            }
-            database.sweep(&head)?;
-            let mark = folder.read_format()?.unwrap_or(new_mark);
-            Ok(Self { mark, state: Mutex::new(State { database: Some(database), head }), folder })
-        };
-        open().map_err(|error: Error| error.at(format_args!("the store in {}", path.display())))
+            // A newer store is refused here, before anything in it changes.
+            let head = HeadFile::open(&folder.head())?;
+            let Head { mark, audit, .. } = head.acknowledged();
+            let trail = Trail::open(&folder.trail(), audit)?;
+            folder.prepare().map_err(failed)?;
+            Ok(Self { mark, database: Mutex::default(), ledger: Mutex::new(Ledger { head, trail }), folder })
+        })
     }
 
-    fn named(&self, error: Error) -> Error {
-        error.at(format_args!("the store in {}", self.folder.path().display()))
+    fn named<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        within(self.folder.path(), work)
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    fn settled_head(&self) -> Result<Head> {
+        lock(&self.ledger).head.settled()
     }
 
-    /// Takes the database out of `state`, at the head that was last acknowledged.
-    fn take_database(&self, state: &mut State) -> Result<Database> {
-        if let Some(database) = state.database.take() {
-            return Ok(database);
-        }
-        let database = Database::open(&self.folder.database())?;
-        database.put_head(&state.head)?;
-        database.sweep(&state.head)?;
+    /// Opens the database. sled drops a damaged end of its log in silence, so all of it is verified.
+    fn load(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<Database> {
+        let Head { generation, parts, .. } = self.settled_head()?;
+        let path = self.folder.database(generation);
+        let database = if parts.length == 0 { Database::create(&path) } else { Database::open(&path) }?;
+        database.read(parts, visit)?;
+        self.remove_other_databases();
         Ok(database)
     }
 
-    /// The commit protocol: write what is new and sync, then move the head and sync.
-    fn commit(&self, write: impl FnOnce(&Database, &mut Head) -> Result<()>) -> Result<()> {
-        let mut state = self.lock();
-        let database = self.take_database(&mut state).map_err(|error| self.named(error))?;
-        let mut head = Head { commits: state.head.commits + 1, ..state.head };
-        let outcome = write(&database, &mut head)
-            .and_then(|()| database.sync())
-            .and_then(|()| database.put_head(&head));
-        if let Err(error) = outcome {
-            // The new head may have reached the disk. Take it back now if possible, else at the next call.
-            drop(database);
-            state.database = self.take_database(&mut state).ok();
-            return Err(self.named(error));
+    /// What is missed now goes at the next start or compaction.
+    fn remove_other_databases(&self) {
+        let remove = |head: Head| self.folder.remove_databases_except(head.generation).map_err(failed);
+        if let Err(error) = self.settled_head().and_then(remove) {
+            tracing::warn!(%error, "cannot remove a database that is not used");
         }
-        let is_replaced = head.first_page != state.head.first_page;
-        state.head = head;
-        self.folder.note_commit(head.commits);
-        // The commit stands even if the old pages cannot be removed: opening the database tries again.
-        state.database = Some(database).filter(|database| !is_replaced || database.sweep(&head).is_ok());
-        Ok(())
-    }
-
-    fn read(&self, series: Series, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let mut state = self.lock();
-        let database = self.take_database(&mut state).map_err(|error| self.named(error))?;
-        let outcome = database.read(series, state.head.range(series), visit);
-        state.database = Some(database);
-        outcome.map_err(|error| self.named(error))
     }
 }
 
@@ -118,52 +106,91 @@ impl Store for SledStore {
     }
 
     fn read_pages(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        self.read(Series::Pages, visit)
+        let mut database = lock(&self.database);
+        // An open one would answer from its cache, whatever has become of the disk.
+        *database = None;
+        *database = Some(self.named(|| self.load(visit))?);
+        Ok(())
     }
 
     fn append(&self, pages: Pages, audit: Pages) -> Result<()> {
-        self.commit(|database, head| {
-            head.next_page = database.write(Series::Pages, head.next_page, pages)?;
-            head.next_entry = database.write(Series::Audit, head.next_entry, audit)?;
-            Ok(())
+        self.named(|| {
+            let mut pages = pages.peekable();
+            let mut database = pages.peek().is_some().then(|| lock(&self.database));
+            let mut parts = None;
+            if let Some(slot) = &mut database {
+                let open = slot.take().map_or_else(|| self.load(&mut |_| Ok(())), Ok)?;
+                parts = Some(open.append(self.settled_head()?.parts, &mut pages)?);
+                **slot = Some(open);
+            }
+            let mut ledger = lock(&self.ledger);
+            let head = ledger.head.settled()?;
+            let audit = ledger.trail.append(head.audit, audit).map_err(failed)?;
+            ledger.head.move_to(Head { parts: parts.unwrap_or(head.parts), audit, ..head })
         })
     }
 
     fn replace(&self, pages: Pages) -> Result<()> {
-        self.commit(|database, head| {
-            head.first_page = head.next_page;
-            head.next_page = database.write(Series::Pages, head.next_page, pages)?;
-            Ok(())
-        })
+        let mut database = lock(&self.database);
+        let outcome = self.named(|| {
+            let generation = self.settled_head()?.generation + 1;
+            let new = Database::create(&self.folder.database(generation))?;
+            let parts = new.append(Tip::default(), pages)?;
+            let mut ledger = lock(&self.ledger);
+            let head = ledger.head.settled()?;
+            ledger.head.move_to(Head { generation, parts, ..head }).map(|()| new)
+        });
+        let outcome = outcome.map(|new| *database = Some(new));
+        self.remove_other_databases();
+        outcome
     }
 
     fn read_audit(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        self.read(Series::Audit, visit)
+        let end = lock(&self.ledger).head.acknowledged().audit;
+        self.named(|| Trail::read(&self.folder.trail(), end, visit))
     }
 
     fn spool(&self) -> Result<Spool> {
-        NamedTempFile::new_in(self.folder.spool()).map(Spool::new).map_err(|error| self.named(failed(error)))
+        self.named(|| NamedTempFile::new_in(self.folder.spool()).map(Spool::new).map_err(failed))
     }
 
     fn keep_content(&self, spool: Spool) -> Result<ContentHash> {
         let hash = spool.hash();
-        disk::publish(spool.file, &self.folder.content(&hash)).map_err(|error| self.named(failed(error)))?;
+        self.named(|| disk::publish(spool.file, &self.folder.content(&hash)).map_err(failed))?;
         Ok(hash)
     }
 
     fn open_content(&self, hash: &ContentHash) -> Result<Box<dyn Seekable>> {
-        let file = File::open(self.folder.content(hash));
-        Ok(Box::new(file.map_err(|error| self.named(damaged(format_args!("content {hash}: {error}"))))?))
+        let content =
+            File::open(self.folder.content(hash)).and_then(|file| Verified::new(file, hash.clone()));
+        self.named(|| match content {
+            Ok(content) => Ok(Box::new(content) as _),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                Err(damaged(format_args!("the content {hash} is missing")))
+            }
+            Err(error) => Err(failed(error)),
+        })
     }
 
     fn list_contents(&self) -> Result<Vec<ContentHash>> {
-        let entries = fs::read_dir(self.folder.contents()).map_err(|error| self.named(failed(error)))?;
+        let entries = self.named(|| fs::read_dir(self.folder.contents()).map_err(failed))?;
         Ok(entries.filter_map(|entry| ContentHash::parse(entry.ok()?.file_name().to_str()?)).collect())
     }
 
     fn remove_content(&self, hash: &ContentHash) -> Result<()> {
-        fs::remove_file(self.folder.content(hash)).map_err(|error| self.named(failed(error)))
+        // While the head is in doubt, it may name this content.
+        self.named(|| {
+            self.settled_head().and_then(|_| fs::remove_file(self.folder.content(hash)).map_err(failed))
+        })
     }
+}
+
+fn within<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    work().map_err(|error| error.at(format_args!("the store in {}", path.display())))
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn damaged(how: impl std::fmt::Display) -> Error {

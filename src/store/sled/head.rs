@@ -1,0 +1,127 @@
+//! The head: one small file that says what counts. Overwriting it is the moment of a commit.
+
+use std::fs::{self, File};
+use std::io::{self, Seek, Write};
+use std::path::Path;
+
+use super::{damaged, failed};
+use crate::disk;
+use crate::error::Result;
+use crate::graph::Mark;
+use crate::store::check_format;
+
+const FORMAT_PREFIX: &str = "plm-services store, format ";
+
+/// The end of a series of records. What lies past it is left over from a commit that did not happen.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Tip {
+    pub length: u64,
+    /// The CRC-32 of all records so far, so that a sound record in the wrong place fails too.
+    pub checksum: u32,
+}
+
+impl Tip {
+    pub fn after(self, record: &[u8], length: u64) -> Self {
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.checksum);
+        hasher.update(record);
+        Self { length: self.length + length, checksum: hasher.finalize() }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Head {
+    pub mark: Mark,
+    /// Which database holds the pages. Each compaction makes a new one.
+    pub generation: u64,
+    pub parts: Tip,
+    pub audit: Tip,
+}
+
+impl Head {
+    /// Always of the same length, and within one sector, so a disk writes it whole or not at all.
+    fn text(&self) -> String {
+        let tip = |tip: Tip| format!("{:020} {:08x}", tip.length, tip.checksum);
+        let lines = format!(
+            "{FORMAT_PREFIX}{}\nmark {}\ngeneration {:020}\nparts {}\naudit {}\n",
+            crate::store::FORMAT_VERSION,
+            self.mark.as_str(),
+            self.generation,
+            tip(self.parts),
+            tip(self.audit)
+        );
+        format!("{lines}checksum {:08x}\n", crc32fast::hash(lines.as_bytes()))
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        let value = |name| text.lines().find_map(|line| line.strip_prefix(name));
+        let tip = |name| {
+            let (length, checksum) = value(name)?.split_once(' ')?;
+            Some(Tip { length: length.parse().ok()?, checksum: u32::from_str_radix(checksum, 16).ok()? })
+        };
+        let (mark, generation) = (Mark::parse(value("mark ")?)?, value("generation ")?.parse().ok()?);
+        Some(Self { mark, generation, parts: tip("parts ")?, audit: tip("audit ")? })
+            .filter(|head| head.text() == text)
+    }
+}
+
+pub struct HeadFile {
+    file: File,
+    /// As last acknowledged.
+    head: Head,
+    /// Whether the disk may hold the head of a refused commit instead.
+    is_in_doubt: bool,
+}
+
+impl HeadFile {
+    /// The head of an empty store.
+    pub fn create(path: &Path, mark: Mark) -> io::Result<()> {
+        let head = Head { mark, generation: 0, parts: Tip::default(), audit: Tip::default() };
+        disk::write(path, head.text().as_bytes())
+    }
+
+    pub fn open(path: &Path) -> Result<Self> {
+        let bytes = fs::read(path).map_err(failed)?;
+        let text = String::from_utf8_lossy(&bytes);
+        let version = text.lines().next().and_then(|line| line.strip_prefix(FORMAT_PREFIX)?.parse().ok());
+        version.map_or(Ok(()), check_format)?;
+        let head = Head::parse(&text).ok_or_else(|| damaged("its head fails its checksum"))?;
+        let file = File::options().write(true).open(path).map_err(failed)?;
+        // A process may have been killed between writing it and syncing it.
+        file.sync_data().map_err(failed)?;
+        Ok(Self { file, head, is_in_doubt: false })
+    }
+
+    pub fn acknowledged(&self) -> Head {
+        self.head
+    }
+
+    /// The head, once the disk is sure to hold it. Only then may what it does not name be overwritten.
+    pub fn settled(&mut self) -> Result<Head> {
+        if self.is_in_doubt {
+            self.write(self.head).map_err(failed)?;
+            self.is_in_doubt = false;
+        }
+        Ok(self.head)
+    }
+
+    /// Commits. After a failure the new head may be on the disk, so the old one is written again.
+    pub fn move_to(&mut self, head: Head) -> Result<()> {
+        let Err(error) = self.write(head) else {
+            self.head = head;
+            return Ok(());
+        };
+        self.is_in_doubt = true;
+        Err(match self.settled() {
+            Ok(_) => failed(error),
+            Err(_) => failed(format_args!(
+                "{error}. If plm stops before the disk works again, the change may yet turn out to be stored"
+            )),
+        })
+    }
+
+    fn write(&mut self, head: Head) -> io::Result<()> {
+        self.file.rewind()?;
+        self.file.write_all(head.text().as_bytes())?;
+        self.file.sync_data()
+    }
+}
