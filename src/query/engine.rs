@@ -179,9 +179,8 @@ impl<'a> Engine<'a> {
             Predicate::Matches { roles, pattern, language } => {
                 budget.any(roles, |&role| self.matches(id, role, pattern, language.as_deref()))?
             }
-            Predicate::Within { roles, range } => {
-                budget.any(roles, |&role| Ok(view.values(id, role).any(|value| range.contains(value))))?
-            }
+            Predicate::Within { roles, range } => budget
+                .any(roles, |&role| budget.any(view.values(id, role), |value| Ok(range.contains(value))))?,
             Predicate::Uids(uids) => uids.binary_search(&view.uid(id).to_string()).is_ok(),
             Predicate::Is(types) => types.iter().any(|&ty| view.is_stored_as(id, ty)),
             Predicate::IsExactly(ty) => view.type_of(id) == Some(*ty),

@@ -6,6 +6,7 @@ mod conformance;
 mod harness;
 mod identity;
 mod loading;
+mod queries;
 mod soap;
 mod soap_client;
 mod soap_http;

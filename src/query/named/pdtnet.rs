@@ -142,13 +142,13 @@ pub fn queries() -> Vec<Definition> {
                 find(back([Effectivity_assignment::Effective_element]))
                     .then([select(Move::Owner).then(details::effectivity())]),
             ),
-        query("Effectivity_query", "Effectivities, with their dates, events and organizations.")
+        query("Effectivity_query", "Effectivities, with their dates, events, organizations and relationships.")
             .by([
                 id(Effectivity::Id),
                 text(&[Effectivity::Version_id]).unpublished(),
                 text(&[Effectivity::Effectivity_context]).published_as("Effectifity_context"),
             ])
-            .path(find_all(Effectivity).then(details::effectivity())),
+            .path(find_all(Effectivity).then(details::effectivity()).then([select(to([Effectivity_with_conditions::Effectivity_relationship]))])),
         query("Item_classification_query", "The classifications of an item.")
             .by([text(&[Specific_item_classification::Classification_name])])
             .path(find(back([Specific_item_classification::Associated_item]))),
