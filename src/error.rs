@@ -4,6 +4,10 @@ use std::fmt::Display;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// A longer message quotes huge input, and keeps only its two ends.
+const LONGEST_MESSAGE: usize = 16 * 1024;
+const KEPT_BYTES: usize = 500;
+
 /// What went wrong, with its place and cause.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
@@ -35,7 +39,13 @@ pub enum ErrorKind {
 
 impl Error {
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self { kind, message: message.to_string() }
+        let mut message = message.to_string();
+        if message.len() > LONGEST_MESSAGE {
+            let (start, end) = (KEPT_BYTES, message.len() - KEPT_BYTES);
+            message
+                .replace_range(message.floor_char_boundary(start)..message.ceil_char_boundary(end), " ... ");
+        }
+        Self { kind, message }
     }
 
     pub fn invalid(message: impl Display) -> Self {
