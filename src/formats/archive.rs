@@ -1,16 +1,19 @@
-//! gzip and zip, within the limit on what a file may inflate to.
+//! gzip and zip, within the limits on what a file may inflate to.
 
 use std::collections::BTreeMap;
-use std::io::Read;
+use std::io::{ErrorKind, Read, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::detect::{self, SNIFFED_BYTES};
 use crate::disk::Seekable;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+
+/// Inflated bytes between two looks at the limits. So few are harmless at any ratio.
+const STEP_BYTES: u64 = 16 << 20;
 
 pub fn is_gzip(bytes: &[u8]) -> bool {
     bytes.starts_with(&[0x1f, 0x8b])
@@ -30,7 +33,13 @@ pub fn gunzip(bytes: &[u8], limits: &Limits) -> Result<Vec<u8>> {
     if start.len() == SNIFFED_BYTES && !detect::is_product_data(&start) {
         return Err(detect::foreign(&start));
     }
-    read_within(MultiGzDecoder::new(bytes), 0, limits)
+    let (mut decoder, mut inflated) = (MultiGzDecoder::new(bytes), Vec::new());
+    // The ratio so far counts, so a bomb ends at its start.
+    while read_more(&mut decoder, &mut inflated, STEP_BYTES)? {
+        check_size(inflated.len() as u64, limits)?;
+        check_ratio(inflated.len() as u64, (bytes.len() - decoder.get_ref().len()) as u64, limits)?;
+    }
+    Ok(inflated)
 }
 
 /// What can be read of the start, even if the rest is missing.
@@ -40,14 +49,21 @@ pub fn read_start(reader: impl Read) -> Vec<u8> {
     start
 }
 
-/// Reads to the end, unless that and the bytes already `used` come to more than the limit.
-fn read_within(reader: impl Read, used: u64, limits: &Limits) -> Result<Vec<u8>> {
-    let allowed = limits.import_bytes.saturating_sub(used);
-    let mut bytes = Vec::new();
-    let outcome = reader.take(allowed.saturating_add(1)).read_to_end(&mut bytes);
-    outcome.map_err(|error| Error::invalid(format_args!("the archive is truncated or damaged: {error}")))?;
-    check_size(used + bytes.len() as u64, limits)?;
-    Ok(bytes)
+/// Appends at most `most` bytes, and returns whether there were any.
+fn read_more(reader: impl Read, bytes: &mut Vec<u8>, most: u64) -> Result<bool> {
+    reader.take(most).read_to_end(bytes).map(|count| count > 0).map_err(|error| match error.kind() {
+        ErrorKind::OutOfMemory => Error::server("there is not enough memory to unpack the archive"),
+        _ => Error::invalid(format_args!("the archive is truncated or damaged: {error}")),
+    })
+}
+
+/// Product data packs to a tenth or so, and a bomb to a thousandth.
+fn check_ratio(inflated: u64, packed: u64, limits: &Limits) -> Result<()> {
+    if inflated > STEP_BYTES.max(packed.saturating_mul(limits.inflation_ratio)) {
+        let what = "the archive unpacks to too many times its size";
+        return Err(Error::limit(what, "inflation_ratio", limits.inflation_ratio));
+    }
+    Ok(())
 }
 
 pub fn check_size(bytes: u64, limits: &Limits) -> Result<()> {
@@ -63,17 +79,20 @@ pub struct Zip {
     /// Each member's index, and its size once it has been read.
     members: BTreeMap<PathBuf, (usize, u64)>,
     inflated: u64,
+    /// The size of the whole archive. Members may overlap, and what they state may be false.
+    packed: u64,
 }
 
 impl Zip {
-    pub fn open(reader: Box<dyn Seekable>) -> Result<Self> {
+    pub fn open(mut reader: Box<dyn Seekable>) -> Result<Self> {
+        let packed = reader.seek(SeekFrom::End(0)).map_err(|error| damaged(error.into()))?;
         let archive = ZipArchive::new(reader).map_err(damaged)?;
         let names = (0..archive.len())
             .filter_map(|index| Some((archive.name_for_index(index)?.ok()?.replace('\\', "/"), index)));
         // The Finder adds a shadow of each file.
         let files = names.filter(|(name, _)| !name.ends_with('/') && !name.starts_with("__MACOSX/"));
         let members = files.map(|(name, index)| (name.into(), (index, 0))).collect();
-        Ok(Self { archive, members, inflated: 0 })
+        Ok(Self { archive, members, inflated: 0, packed })
     }
 
     pub fn members(&self) -> impl Iterator<Item = &Path> {
@@ -89,14 +108,19 @@ impl Zip {
         member.map(read_start).unwrap_or_default()
     }
 
-    /// The limit holds for all members together.
+    /// The limits hold for all members together.
     pub fn read(&mut self, name: &Path, limits: &Limits) -> Result<Vec<u8>> {
         let (index, size) =
             self.members.get_mut(name).ok_or_else(|| Error::invalid("the archive has no such file"))?;
         let others = self.inflated - *size;
         let member = self.archive.by_index(*index).map_err(damaged)?;
-        check_size(others.saturating_add(member.size()), limits)?;
-        let bytes = read_within(member, others, limits)?;
+        let (stated, mut bytes) = (member.size(), Vec::new());
+        check_size(others.saturating_add(stated), limits)?;
+        check_ratio(others.saturating_add(stated), self.packed, limits)?;
+        read_more(member, &mut bytes, stated.saturating_add(1))?;
+        if bytes.len() as u64 > stated {
+            return Err(Error::invalid("the archive is damaged: a file in it is larger than it says"));
+        }
         *size = bytes.len() as u64;
         self.inflated = others + *size;
         Ok(bytes)
