@@ -16,6 +16,7 @@ pub fn project_path(relative: &str) -> String {
 pub struct Plm {
     folder: TempDir,
     variables: Vec<(String, String)>,
+    memory_cap_mib: Option<u64>,
 }
 
 pub struct Outcome {
@@ -26,13 +27,18 @@ pub struct Outcome {
 
 impl Plm {
     pub fn new() -> Self {
-        Self { folder: TempDir::new().unwrap(), variables: Vec::new() }
+        Self { folder: TempDir::new().unwrap(), variables: Vec::new(), memory_cap_mib: None }
     }
 
     /// Sets a variable, such as `PLM_LIMITS_QUERY_STEPS`, for every later command.
     pub fn with(mut self, name: &str, value: &str) -> Self {
         self.variables.push((name.to_owned(), value.to_owned()));
         self
+    }
+
+    /// Caps the heap and the stacks of every later command.
+    pub fn with_memory_cap(self, mib: u64) -> Self {
+        Self { memory_cap_mib: Some(mib).filter(|_| cfg!(target_os = "linux")), ..self }
     }
 
     pub fn path(&self, relative: &str) -> PathBuf {
@@ -47,7 +53,11 @@ impl Plm {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_plm"));
+        let binary = env!("CARGO_BIN_EXE_plm");
+        let mut command = Command::new(self.memory_cap_mib.map_or(binary, |_| "sh"));
+        if let Some(mib) = self.memory_cap_mib {
+            command.args(["-c", &format!(r#"ulimit -d {} && exec "$0" "$@""#, mib << 10), binary]);
+        }
         for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("PLM_")) {
             command.env_remove(name);
         }

@@ -45,6 +45,11 @@ class Server:
     def connect(self, extensions: bool = False, **properties: str) -> Session:
         return Session.open(f"{self.url}/PLM_connection_factory", extensions, properties)
 
+    def kill(self) -> None:
+        """Ends it as a crash would. It is then no longer fit for `with`."""
+        self._process.kill()
+        self._process.wait()
+
     def __enter__(self) -> Self:
         return self
 

@@ -1,0 +1,73 @@
+"""Makes the archive that tests/fixtures/stores/ keeps of a format: `PLM=... python store_fixture.py OUT`.
+
+Run it once, when a format is new. The archive is never made again: it stands for users' stores.
+"""
+
+import base64
+import io
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+from urllib.request import Request, urlopen
+
+from lxml import etree
+
+from harness import ROOT, Server, Session, plm, query
+
+
+def import_samples(server: Server) -> None:
+    """As `plm import --server` does, but under relative names."""
+    files = io.BytesIO()
+    with zipfile.ZipFile(files, "w") as archive:
+        for name in ("winch.stp", "crank.stpx", "change.stpx", "drawings/pawl-b.svg"):
+            archive.write(ROOT / "samples" / name, f"samples/{name}")
+    options = {"on_conflict": "keep-both", "dry_run": False}
+    command = {"import": {"named": ["samples/winch.stp", "samples/change.stpx"], "options": options}}
+    headers = {
+        "Content-Type": "application/vnd.plm-services.command",
+        "Authorization": f"Basic {base64.b64encode(b'admin:secret').decode()}",
+    }
+    urlopen(Request(f"{server.url}/command", f"{json.dumps(command)}\n".encode() + files.getvalue(), headers))
+
+
+def write(session: Session, objects: str) -> str:
+    reply = session.call("write", f'<data uid="c" version_id="1.0">{objects}</data>')
+    assert b"not_written" not in etree.tostring(reply), etree.tostring(reply)
+    return reply.findtext(".//New_object_uid", "")
+
+
+def edit(session: Session) -> None:
+    """Clears a value, uploads a file, and deletes the newest object."""
+    found = session.query(query("X_path", Expression="//Organization[Organization_type][1]"))
+    organization = found.xpath("Organization")[0]
+    organization.remove(organization.find("Organization_type"))
+    write(session, etree.tostring(organization, encoding="unicode"))
+    notes = '<Document_file uid="f" xsi:type="Digital_file"><File_id>notes.txt</File_id></Document_file>'
+    url = session.call("get_upload_URL", f"<file_uid>{write(session, notes)}</file_uid>").findtext("*", "")
+    urlopen(Request(url, b"Grease the pawl.\n", method="PUT"))
+    unit = write(session, '<Unit uid="u"><Unit_name>fathom</Unit_name></Unit>')
+    session.call("delete", f"<uids><uid>{unit}</uid></uids>")
+
+
+def make(folder: Path, out: Path) -> None:
+    add_user = [os.environ["PLM"], "user", "add", "admin", "--admin", "--password-stdin"]
+    subprocess.run(add_user, cwd=folder, input=b"secret", check=True)
+    with Server(folder) as server:
+        import_samples(server)
+        edit(server.connect(user="admin", password="secret"))
+    (folder / "plm.log").unlink()
+    (folder / "everything.xml").write_text(plm("query", "--extensions", "--xpath", "//*[@uid]", cwd=folder))
+    (folder / "log.jsonl").write_text(plm("log", "--json", cwd=folder))
+    plm("backup", "backup.zip", cwd=folder)
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in sorted(folder.rglob("*")):
+            archive.write(path, path.relative_to(folder))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        make(Path(scratch), Path(sys.argv[1]))
