@@ -19,6 +19,9 @@ WAYS = {
         {INSTALL} --path packed/plm-services-*""",
 }
 
+# No way may live on what another has compiled.
+CLEAN = 'cargo clean --quiet --package plm-services --target-dir "$TARGET"'
+
 # The files as they are now, committed or not, in a repository that can be removed before `plm` runs.
 COPY = """git -C "$ROOT" ls-files -z --cached --others --exclude-standard |
         tar -C "$ROOT" --null --ignore-failed-read -T - -cf - | tar -xmf -
@@ -44,7 +47,7 @@ def test_an_installed_binary_does_the_main_job_from_another_folder(way, target, 
     source, elsewhere = tmp_path / "source", tmp_path / "elsewhere"
     source.mkdir()
     elsewhere.mkdir()
-    shell(f"{COPY}\n{WAYS[way]}", source, ROOT=str(ROOT), TARGET=str(target), PREFIX=str(tmp_path))
+    shell(f"{COPY}\n{CLEAN}\n{WAYS[way]}", source, ROOT=str(ROOT), TARGET=str(target), PREFIX=str(tmp_path))
     shutil.rmtree(source)
 
     with Server(elsewhere, CORPUS / "part21/as1-oc-214.stp", binary=tmp_path / "bin/plm") as server:
