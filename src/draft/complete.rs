@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::{Dataset, Draft, Notes, Record, UNKNOWN};
-use crate::graph::{IdSet, ObjectId, Objects, Owner, dependents, rules};
+use crate::graph::{IdSet, ObjectId, Objects, Owner, rules};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
@@ -31,8 +31,8 @@ impl Draft {
             }
             id.0 += 1;
         }
-        let data = Dataset::new(self.records.into_iter().map(Some).collect());
-        let data = if broken.is_empty() { data } else { without(data, broken, &mut self.notes) };
+        let data =
+            Dataset::new(self.records.into_iter().map(Some).collect()).without(broken, &mut self.notes);
         self.notes.files.retain(|reference| data.get(reference.file).is_some());
         (data, self.notes)
     }
@@ -125,28 +125,6 @@ impl Draft {
             &[(Person_in_organization::Associated_organization, &organization)],
         )
     }
-}
-
-/// Removes the broken objects, and with a warning each that cannot stand without them.
-fn without(data: Dataset, broken: IdSet, notes: &mut Notes) -> Dataset {
-    let reported = broken.len();
-    let lost = dependents::unshowable(&data, broken);
-    for record in lost.as_slice()[reported..].iter().filter_map(|&id| data.get(id)) {
-        if !record.owner.is_some_and(|owner| lost.contains(owner.id)) {
-            notes.warn(
-                record.line,
-                format_args!("{} is left out: it needs an object that is left out", record.ty),
-            );
-        }
-    }
-    let mut records = data.into_records();
-    for id in lost.iter() {
-        records[id.index()] = None;
-    }
-    for record in records.iter_mut().flatten() {
-        record.fields.retain(|field| !field.value.as_reference().is_some_and(|target| lost.contains(target)));
-    }
-    Dataset::new(records)
 }
 
 /// Whether a stored object is one that [`Draft::placeholder`] makes.

@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::Record;
-use crate::graph::{Field, ObjectId, Objects, Owner};
+use super::{Notes, Record};
+use crate::graph::{Field, IdSet, ObjectId, Objects, Owner, dependents};
 use crate::model::{RoleId, TypeId};
 
 #[derive(Default, Clone, Debug)]
@@ -46,6 +46,33 @@ impl Dataset {
 
     pub fn of_type(&self, ty: TypeId) -> impl Iterator<Item = ObjectId> {
         self.iter().filter(move |(_, record)| record.ty.is_a(ty)).map(|(id, _)| id)
+    }
+
+    /// Removes the broken objects, and with a warning each that cannot stand without them.
+    pub fn without(self, broken: IdSet, notes: &mut Notes) -> Dataset {
+        if broken.is_empty() {
+            return self;
+        }
+        let reported = broken.len();
+        let lost = dependents::unshowable(&self, broken);
+        for record in lost.as_slice()[reported..].iter().filter_map(|&id| self.get(id)) {
+            if !record.owner.is_some_and(|owner| lost.contains(owner.id)) {
+                notes.warn(
+                    record.line,
+                    format_args!("{} is left out: it needs an object that is left out", record.ty),
+                );
+            }
+        }
+        let mut records = self.into_records();
+        for id in lost.iter() {
+            records[id.index()] = None;
+        }
+        for record in records.iter_mut().flatten() {
+            record
+                .fields
+                .retain(|field| !field.value.as_reference().is_some_and(|target| lost.contains(target)));
+        }
+        Self::new(records)
     }
 
     pub fn into_records(self) -> Vec<Option<Record>> {

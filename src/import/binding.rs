@@ -20,6 +20,12 @@ pub enum Binding {
     Stored(ObjectId),
 }
 
+impl Binding {
+    pub fn stored(self) -> Option<ObjectId> {
+        if let Self::Stored(id) = self { Some(id) } else { None }
+    }
+}
+
 /// Where to look for the stored objects that may have a certain key.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Pool<'a> {
@@ -35,14 +41,17 @@ pub struct Binder<'a> {
     pub merge: &'a Merge<'a>,
     bindings: Vec<Binding>,
     taken: IdSet,
-    /// What the source stated last time. Objects with equal keys are told apart by their order.
+    /// What the source stated last time, and the stored number of each of those objects.
+    earlier: Dataset,
+    previous: &'a [ObjectId],
+    /// The same by key. Objects with equal keys are told apart by their order.
     own: HashMap<Key, VecDeque<ObjectId>>,
     pools: HashMap<Pool<'a>, HashMap<Key, Vec<ObjectId>>>,
 }
 
 impl<'a> Binder<'a> {
     /// `previous` holds the objects that the source has a claim on, in order.
-    pub fn new(data: &'a Dataset, graph: &'a Graph, merge: &'a Merge, previous: &[ObjectId]) -> Self {
+    pub fn new(data: &'a Dataset, graph: &'a Graph, merge: &'a Merge, previous: &'a [ObjectId]) -> Self {
         let earlier = as_stated(graph, merge.source, previous);
         let mut own: HashMap<_, VecDeque<_>> = HashMap::default();
         for (id, record) in earlier.iter() {
@@ -50,11 +59,25 @@ impl<'a> Binder<'a> {
             own.entry(key).or_default().push_back(previous[id.index()]);
         }
         let bindings = vec![Binding::Open; data.id_bound()];
-        Self { data, graph, merge, bindings, taken: IdSet::default(), own, pools: HashMap::default() }
+        Self {
+            data,
+            graph,
+            merge,
+            bindings,
+            taken: IdSet::default(),
+            earlier,
+            previous,
+            own,
+            pools: HashMap::default(),
+        }
     }
 
     pub fn binding(&self, id: ObjectId) -> Binding {
         self.bindings[id.index()]
+    }
+
+    pub fn stored(&self, id: ObjectId) -> Option<ObjectId> {
+        self.binding(id).stored()
     }
 
     pub fn bind(&mut self, id: ObjectId, stored: Option<ObjectId>) {
@@ -66,8 +89,24 @@ impl<'a> Binder<'a> {
         self.taken.contains(stored)
     }
 
-    /// What is still open, because keys refer to each other in a circle, is new.
-    pub fn into_bindings(self) -> Vec<Binding> {
+    /// Binds what is still open because keys mention each other in a circle: by owner, values and order.
+    pub fn into_bindings(mut self) -> Vec<Binding> {
+        let open: Vec<_> = self.data.iter().filter(|&(id, _)| self.binding(id) == Binding::Open).collect();
+        let mut own: HashMap<_, VecDeque<_>> = HashMap::default();
+        for (id, record) in self.earlier.iter().take_while(|_| !open.is_empty()) {
+            let owner = record.owner.map(|owner| self.previous[owner.id.index()]);
+            own.entry(Key::loose(&self.earlier, (id, record.ty), owner))
+                .or_default()
+                .push_back(self.previous[id.index()]);
+        }
+        for (id, record) in open {
+            let owner = record.owner.and_then(|owner| self.stored(owner.id));
+            let queue = own.get_mut(&Key::loose(self.data, (id, record.ty), owner));
+            let stored = queue.and_then(|queue| {
+                std::iter::from_fn(|| queue.pop_front()).find(|&stored| !self.is_taken(stored))
+            });
+            self.bind(id, stored);
+        }
         self.bindings
     }
 
@@ -137,7 +176,7 @@ impl<'a> Binder<'a> {
     fn pool_for(&self, id: ObjectId) -> Option<Pool<'a>> {
         let data = self.data;
         let rule = Rule::of(data.type_of(id)?);
-        let stored = |id| if let Binding::Stored(stored) = self.binding(id) { Some(stored) } else { None };
+        let stored = |id| self.stored(id);
         let first_text = rule.roles.first().and_then(|&role| Some((role, stated(data, id, role)?)));
         match (rule.reach, first_text) {
             (Reach::Local, _) | (Reach::Identified, None) => None,

@@ -3,17 +3,18 @@
 use foldhash::HashMap;
 
 use super::ConflictMode;
-use super::binding::{Binder, Binding, count_keys};
+use super::binding::{Binder, count_keys};
 use super::content::Comparison;
 use super::keys::stated;
 use crate::draft::{ANY_VERSION, UNKNOWN, is_unstated};
 use crate::error::{Error, Result};
 use crate::graph::product::Product;
 use crate::graph::{ObjectId, Objects, depth_first};
+use crate::model::RoleId;
 use crate::model::names::*;
 
-const VERSIONS: crate::model::RoleId = Item::Item_version;
-const VIEWS: crate::model::RoleId = Item_version::Design_discipline_item_definition;
+const VERSIONS: RoleId = Item::Item_version;
+const VIEWS: RoleId = Item_version::Design_discipline_item_definition;
 
 /// What joining a file's item to one stored item would mean.
 #[derive(Default)]
@@ -171,8 +172,8 @@ impl Binder<'_> {
             self.merge.rights.may_join(id)
                 && self.graph.get(id).is_some_and(|object| object.sources().any(is_rival))
         };
-        let stored_as = |id| if let Binding::Stored(stored) = self.binding(id) { Some(stored) } else { None };
-        let comparison = Comparison::new((self.data, view), (self.graph, stored), stored_as, counts);
+        let comparison =
+            Comparison::new((self.data, view), (self.graph, stored), |id| self.stored(id), counts);
         join.agreements += usize::from(comparison.is_agreement);
         join.pairs.extend(comparison.pairs);
         join.surplus.extend(comparison.surplus);

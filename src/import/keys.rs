@@ -3,6 +3,7 @@
 //! A key is the object's type and owner, some of its values, and some of its neighbours. A type without a
 //! row is known by all its values if it is a root, and else by its id, role and required targets.
 
+use std::convert::Infallible;
 use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
@@ -72,6 +73,7 @@ const ROWS: &[Row] = {
         (Date_and_person_assignment, Attached, &[Date_and_person_assignment::Role], &[&[Forward(Date_and_person_assignment::Is_applied_to)]]),
         (Date_time_assignment, Attached, &[Date_time_assignment::Role], &[&[Forward(Date_time_assignment::Is_applied_to)]]),
         (Effectivity, Attached, &[Effectivity::Id, Effectivity::Version_id], &[&[Forward(Effectivity::Effectivity_assignment), Forward(Effectivity_assignment::Effective_element)]]),
+        (External_model, Attached, &[], &[]),
         (Geometric_model, Attached, &[], &[&[Inverse(Shape_description_association::Defining_geometry), Inverse(Item_shape::Shape_description_association)]]),
         (Geometric_model_relationship, Attached, &[Geometric_model_relationship::Related], &[&[Inverse(Assembly_component_relationship::Placement)]]),
         // An instance sits under the child, so its id is unique only together with the parent.
@@ -91,8 +93,8 @@ const VALUE_TO_PROCESS: [Step; 3] =
     [VALUE_TO_ELEMENT[0], VALUE_TO_ELEMENT[1], Forward(Process_property_association::Described_element)];
 
 /// The texts that tell the children of one owner apart.
-const NAMING_ROLES: [&str; 8] =
-    ["Id", "Role", "Relation_type", "Value_name", "Alias_id", "Element_name", "External_id", "Model_id"];
+const NAMING_ROLES: [&str; 7] =
+    ["Id", "Role", "Relation_type", "Value_name", "Alias_id", "Element_name", "External_id"];
 
 /// How the objects of one type are known.
 pub struct Rule {
@@ -142,7 +144,7 @@ impl Rule {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Key {
     family: TypeId,
-    owner: Option<(ObjectId, RoleId)>,
+    owner: Option<ObjectId>,
     parts: u64,
 }
 
@@ -155,7 +157,7 @@ impl Key {
     ) -> Result<Self, E> {
         static HASHER: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
         let rule = Rule::of(ty);
-        let owner = objects.owner_of(id).map(|owner| Ok((stored(owner.id)?, owner.role))).transpose()?;
+        let owner = objects.owner(id).map(&stored).transpose()?;
         // A sum, because sets and neighbours have no order.
         let mut parts = 0u64;
         let mut add = |part: usize, position: usize, value: &Value| {
@@ -184,6 +186,12 @@ impl Key {
             add(usize::MAX, 0, &Value::Reference(stored(organization)?));
         }
         Ok(Self { family: rule.family, owner, parts })
+    }
+
+    /// The key without the identity of any object but the owner, which is given by its stored number.
+    pub fn loose(objects: &impl Objects, object: (ObjectId, TypeId), owner: Option<ObjectId>) -> Self {
+        let Ok(key) = Self::of(objects, object, |_| Ok::<_, Infallible>(ObjectId(0)));
+        Self { owner, ..key }
     }
 }
 

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use super::binding::{Binder, Binding};
 use super::items::Settlement;
 use super::report::Counts;
+use super::seating::seat_children;
 use super::{ConflictMode, Rights};
 use crate::draft::{Dataset, Notes, Record};
 use crate::error::Result;
@@ -53,6 +54,7 @@ impl Merge<'_> {
         for (line, conflict) in settlement.conflicts {
             notes.warn(line, conflict);
         }
+        let data = seat_children(data, &bindings, &before, self.source, notes);
         merged.ids = number(&data, &bindings, before.next_id());
         self.state(transaction, data, &mut merged, notes);
 
@@ -179,8 +181,8 @@ impl Merge<'_> {
 /// New objects are numbered in the order of their file.
 fn number(data: &Dataset, bindings: &[Binding], mut next: ObjectId) -> Vec<ObjectId> {
     let stored = |index| match bindings.get(index) {
-        Some(&Binding::Stored(id)) => id,
         _ if data.get(ObjectId(index as u32)).is_none() => ObjectId(u32::MAX),
+        Some(&Binding::Stored(id)) => id,
         _ => {
             next.0 += 1;
             ObjectId(next.0 - 1)

@@ -10,7 +10,10 @@ mod keys;
 mod merge;
 mod place;
 mod report;
+mod seating;
 mod set;
+#[cfg(test)]
+mod tests;
 mod upload;
 
 use std::collections::BTreeSet;

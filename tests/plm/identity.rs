@@ -200,3 +200,25 @@ fn a_source_is_a_project_and_a_canonical_path() {
     let server = plm.serve(&[]);
     assert_eq!(server.connect(&[("project", "two")]).query("Item_query", "").texts("Item/Id"), ["lever"]);
 }
+
+#[test]
+fn a_version_can_be_the_design_of_one_configuration_per_file() {
+    let plm = Plm::new();
+    let design = |product: &str| {
+        format!(
+            "<PLM_container><Item><Id>arm</Id><Item_version><Id>A</Id>\
+             <Product_design><Product>p</Product></Product_design></Item_version></Item>\
+             <Product_class><Id>cranes</Id><Product_identification uid='p'><Id>{product}</Id>\
+             </Product_identification></Product_class></PLM_container>"
+        )
+    };
+    import(&plm, "a.xml", design("small"), &[]);
+    import(&plm, "b.xml", design("large"), &[]);
+    let all = plm.ok(&["query", "--xpath", "/", "--extensions"]);
+    let products = texts(&all, "Product_identification/@uid");
+    assert_eq!(
+        [texts(&all, "Product_design/Product"), texts(&all, "Further_product_design/Product")].concat(),
+        products
+    );
+    assert_eq!(import(&plm, "b.xml", design("large") + "\n", &[])["objects"]["unchanged"], 8);
+}
