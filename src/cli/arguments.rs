@@ -9,6 +9,7 @@ use super::conformance::Conformance;
 use super::remote::Remote;
 use super::user::UserCommand;
 use crate::import::{ConflictMode, Options};
+use crate::query::configured::Conditions;
 use crate::settings::ServerSettings;
 
 /// Loads STEP files and answers OMG PLM Services queries
@@ -63,6 +64,8 @@ pub enum Call {
         /// Print JSON, with placements and boxes
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        conditions: Conditions,
         #[command(flatten)]
         remote: Remote,
     },

@@ -55,9 +55,9 @@ fn execute(arguments: Arguments) -> Result<()> {
         Call::Import { files, loading, dry_run, json, remote } => {
             import::run(&settings, &remote, &files, loading.into_options(dry_run), json)
         }
-        Call::Tree { item_id, up, depth, json, remote } => show(
+        Call::Tree { item_id, up, depth, json, conditions, remote } => show(
             &Target::open(&remote, &settings)?,
-            &Command::Tree { request: TreeRequest { item_id, up, depth }, json },
+            &Command::Tree { request: TreeRequest { item_id, up, depth, conditions }, json },
             no_input(),
         ),
         Call::Query { file, xpath, extensions, remote } => {

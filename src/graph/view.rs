@@ -10,6 +10,8 @@ use crate::model::{Kind, RoleId, TypeId};
 pub struct View {
     graph: Arc<Graph>,
     hidden: Arc<IdSet>,
+    /// What stays hidden if extensions are shown.
+    denied: Arc<IdSet>,
     extensions: bool,
 }
 
@@ -22,19 +24,42 @@ pub struct Selection {
 impl View {
     /// Everything, extensions included.
     pub fn whole(graph: Arc<Graph>) -> Self {
-        Self { graph, hidden: Arc::default(), extensions: true }
+        Self { graph, hidden: Arc::default(), denied: Arc::default(), extensions: true }
     }
 
     /// Hides `forbidden`, and whatever cannot be shown without it. Without `extensions`, objects appear
     /// as their standard types, and what only the added roles contain is hidden too.
-    pub fn new(graph: Arc<Graph>, mut forbidden: IdSet, extensions: bool) -> Self {
+    pub fn new(graph: Arc<Graph>, forbidden: IdSet, extensions: bool) -> Self {
+        let denied = Arc::new(dependents::unshowable(&*graph, forbidden));
+        let mut view = Self { hidden: Arc::clone(&denied), denied, extensions, ..Self::whole(graph) };
         if !extensions {
-            for role in RoleId::all().filter(|role| role.is_extension() && role.kind() == Kind::Child) {
-                forbidden.extend(graph.of_type(role.declared_by()).flat_map(|id| graph.incoming(id, role)));
-            }
+            let graph = &view.graph;
+            let roles = RoleId::all().filter(|role| role.is_extension() && role.kind() == Kind::Child);
+            let added = roles.flat_map(|role| {
+                graph.of_type(role.declared_by()).flat_map(move |id| graph.incoming(id, role))
+            });
+            view.hidden = view.widened(&view.denied, added);
         }
-        let hidden = Arc::new(dependents::unshowable(&*graph, forbidden));
-        Self { graph, hidden, extensions }
+        view
+    }
+
+    /// What the same reader sees with extensions.
+    pub fn with_extensions(&self) -> Self {
+        Self { hidden: Arc::clone(&self.denied), extensions: true, ..self.clone() }
+    }
+
+    /// Hides these too, and whatever cannot be shown without them.
+    pub fn without(&self, ids: &IdSet) -> Self {
+        let [hidden, denied] = [&self.hidden, &self.denied].map(|set| self.widened(set, ids.iter()));
+        Self { hidden, denied, ..self.clone() }
+    }
+
+    fn widened(&self, hidden: &Arc<IdSet>, more: impl Iterator<Item = ObjectId>) -> Arc<IdSet> {
+        let mut more = more.peekable();
+        if more.peek().is_none() {
+            return Arc::clone(hidden);
+        }
+        Arc::new(dependents::unshowable(&*self.graph, hidden.iter().chain(more).collect()))
     }
 
     pub fn is_whole(&self) -> bool {

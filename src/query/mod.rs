@@ -4,6 +4,7 @@
 //! [`Path`]s, which one engine walks.
 
 mod close;
+pub mod configured;
 mod engine;
 mod index;
 pub mod named;

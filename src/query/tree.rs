@@ -4,6 +4,8 @@ use either::Either;
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
+use super::configured::Conditions;
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::graph::product::Product;
 use crate::graph::{IdSet, ObjectId, Objects, View, depth_first};
@@ -17,6 +19,8 @@ pub struct TreeRequest {
     pub up: bool,
     /// Levels below the roots.
     pub depth: Option<usize>,
+    #[serde(default)]
+    pub conditions: Conditions,
 }
 
 pub struct Tree {
@@ -69,6 +73,8 @@ impl Tree {
         if let (Some(id), []) = (&request.item_id, tree.roots.as_slice()) {
             return Err(Error::invalid(format_args!("no item has the id {id:?}")));
         }
+        // Only now, or a part that is left out would count as a top.
+        tree.view = request.conditions.narrow(&tree.view, &Budget::new(limits))?;
         tree.count();
         tree.check_rows(limits.expanded_rows)?;
         Ok(tree)

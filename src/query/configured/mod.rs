@@ -1,0 +1,235 @@
+//! The structure as it is valid for a day, a unit, a lot, a configuration, options and an approval status.
+//!
+//! A condition can only rule a usage out if the request says enough to decide it. `docs/answers.md` has the
+//! rules.
+
+mod options;
+mod ranges;
+
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+
+use crate::budget::Budget;
+use crate::draft::is_unstated;
+use crate::error::{Error, Result, nearest};
+use crate::graph::product::Product;
+use crate::graph::{IdSet, ObjectId, Objects, Value, View};
+use crate::model::RoleId;
+use crate::model::names::*;
+use options::Options;
+
+/// What a structure must be valid for. The comments are the help text.
+#[derive(Clone, Default, PartialEq, Debug, clap::Args, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Conditions {
+    /// Keep the usages that are valid on this day, such as 2024-03-01
+    #[arg(long, value_name = "DAY", help_heading = "Conditions")]
+    pub date: Option<String>,
+    /// Keep the usages that are valid for the unit with this serial number
+    #[arg(long, value_name = "NUMBER", help_heading = "Conditions")]
+    pub serial_number: Option<String>,
+    /// Keep the usages that are valid for this lot
+    #[arg(long, value_name = "ID", help_heading = "Conditions")]
+    pub lot: Option<String>,
+    /// Keep the usages that are valid in this product configuration
+    #[arg(long, value_name = "ID", help_heading = "Conditions")]
+    pub product_configuration: Option<String>,
+    /// Keep the usages that are valid with just these options; may be repeated
+    #[arg(long = "specification", value_name = "ID", help_heading = "Conditions")]
+    pub specifications: Vec<String>,
+    /// Leave out what has approvals, and none with this status
+    #[arg(long, value_name = "NAME", help_heading = "Conditions")]
+    pub approval_status: Option<String>,
+}
+
+impl Conditions {
+    /// `view` without the usages that are not valid, and without the instances that only those have.
+    pub fn narrow(&self, view: &View, budget: &Budget) -> Result<View> {
+        if *self == Self::default() {
+            return Ok(view.clone());
+        }
+        let validity = Validity::new(self, view, budget)?;
+        let mut invalid = IdSet::default();
+        for usage in view.of_type(Assembly_component_relationship).filter(|&id| view.is_usage(id)) {
+            if !validity.admits(usage)? {
+                invalid.insert(usage);
+            }
+        }
+        let instances: IdSet = invalid.iter().filter_map(|usage| view.instance(usage)).collect();
+        for instance in instances.iter() {
+            if view.incoming(instance, Next_higher_assembly::Related).all(|usage| invalid.contains(usage)) {
+                invalid.insert(instance);
+            }
+        }
+        Ok(view.without(&invalid))
+    }
+}
+
+/// Whether a condition holds. `None` if the request or the data leaves that open.
+type Verdict = Option<bool>;
+
+fn all_of(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
+    verdicts
+        .into_iter()
+        .try_fold(Some(true), |all, next| (next != Some(false)).then_some(all.and(next)))
+        .unwrap_or(Some(false))
+}
+
+/// Conditions whose names have been looked up.
+pub struct Validity<'a> {
+    /// With extensions, which hold some of the conditions, whether or not the reply shows them.
+    view: View,
+    budget: &'a Budget,
+    date: Option<Date>,
+    serial_number: Option<&'a str>,
+    lot: Option<&'a str>,
+    configurations: Option<IdSet>,
+    options: Option<Options>,
+    approval_status: Option<&'a str>,
+}
+
+impl<'a> Validity<'a> {
+    pub fn new(conditions: &'a Conditions, view: &View, budget: &'a Budget) -> Result<Self> {
+        let view = view.with_extensions();
+        let given = |text: &'a Option<String>| text.as_deref().filter(|text| !text.is_empty());
+        let date = given(&conditions.date).map(|text| {
+            let refuse = || Error::invalid(format_args!("the date must be like 2024-03-01, and is {text:?}"));
+            ranges::day(text).ok_or_else(refuse)
+        });
+        let configurations = given(&conditions.product_configuration)
+            .map(|id| with_id(&view, Product_identification::Id, "product configuration", id, budget))
+            .transpose()?;
+        let mut chosen = IdSet::default();
+        for id in conditions.specifications.iter().filter(|id| !id.is_empty()) {
+            chosen.extend(with_id(&view, Specification::Id, "specification", id, budget)?.iter());
+        }
+        for configuration in configurations.iter().flat_map(IdSet::iter) {
+            chosen.extend(view.targets(configuration, Product_specification::Defining_specification));
+        }
+        Ok(Self {
+            date: date.transpose()?,
+            serial_number: given(&conditions.serial_number),
+            lot: given(&conditions.lot),
+            configurations,
+            options: (!chosen.is_empty()).then(|| Options::new(&view, chosen, budget)).transpose()?,
+            approval_status: given(&conditions.approval_status),
+            view,
+            budget,
+        })
+    }
+
+    /// Usage guide 14.3: where several kinds of condition apply, the most restrictive decides.
+    pub fn admits(&self, usage: ObjectId) -> Result<bool> {
+        let view = &self.view;
+        let Some(instance) = view.instance(usage) else { return Ok(false) };
+        let builds = view.targets(instance, Item_instance::Manufacturing_configuration);
+        let variants = view.targets(instance, Item_instance::Configuration);
+        let mut elements = std::iter::once(usage).chain(view.lineage(instance));
+        let is_ruled_out =
+            |element| Ok(!self.is_effective(element, view.owner(instance))? || !self.is_approved(element)?);
+        Ok(self.one_may_hold(builds.map(|id| self.build(id)))?
+            && self.one_may_hold(variants.map(|id| self.variant(id)))?
+            && !self.budget.any(&mut elements, is_ruled_out)?)
+    }
+
+    /// Conditions of one kind are alternatives, and no condition is no obstacle.
+    fn one_may_hold(&self, verdicts: impl Iterator<Item = Verdict>) -> Result<bool> {
+        let mut verdicts = verdicts.peekable();
+        Ok(verdicts.peek().is_none() || self.budget.any(verdicts, |verdict| Ok(verdict != Some(false)))?)
+    }
+
+    /// A `Manufacturing_configuration` (usage guide 14.2).
+    fn build(&self, id: ObjectId) -> Verdict {
+        let view = &self.view;
+        let design = view.target(id, Manufacturing_configuration::Is_solution_for);
+        let product = design.and_then(|design| view.target(design, Product_design::Product));
+        let days = [Dated_configuration::Start_date, Dated_configuration::End_date];
+        all_of([
+            self.configurations.as_ref().zip(product).map(|(wanted, product)| wanted.contains(product)),
+            self.serial(
+                id,
+                [Serial_configuration::Serial_start_number, Serial_configuration::Serial_end_number],
+            ),
+            self.in_lot(id, Lot_configuration::Lot_id),
+            ranges::within(self.date, days.map(|role| self.stated(id, role).map(ranges::day)), Ord::cmp),
+        ])
+    }
+
+    /// A `Configuration` (use case 2.2.22).
+    fn variant(&self, id: ObjectId) -> Verdict {
+        let association = self.view.target(id, Configuration::Is_solution_for)?;
+        let roles = [
+            Class_specification_association::Associated_specification,
+            Class_condition_association::Associated_condition,
+        ];
+        self.option(roles.into_iter().find_map(|role| self.view.target(association, role))?)
+    }
+
+    /// Usage guide 14.3.1: a version's effectivity holds for those of its definitions that have none.
+    fn is_effective(&self, element: ObjectId, definition: Option<ObjectId>) -> Result<bool> {
+        let view = &self.view;
+        let all = Vec::from_iter(view.incoming(element, Effectivity_assignment::Effective_element));
+        self.budget.spend(all.len())?;
+        let named_view = |id| view.target(id, Effectivity_assignment_to_view::Effective_view);
+        let meant = definition.filter(|_| all.iter().any(|&id| named_view(id) == definition));
+        let is_positive = |&id: &ObjectId| {
+            view.values(id, Effectivity_assignment::Effectivity_indication)
+                .all(|flag| *flag == Value::Boolean(true))
+        };
+        let (positive, negative): (Vec<_>, Vec<_>) =
+            all.into_iter().filter(|&id| named_view(id) == meant).partition(is_positive);
+        let verdict = |assignment| self.effectivity(view.owner(assignment)?);
+        Ok(self.one_may_hold(positive.into_iter().map(verdict))?
+            && !negative.into_iter().any(|assignment| verdict(assignment) == Some(true)))
+    }
+
+    fn effectivity(&self, id: ObjectId) -> Verdict {
+        let serials = [
+            Effectivity_with_conditions::Serial_start_number,
+            Effectivity_with_conditions::Serial_end_number,
+        ];
+        let condition = self.view.target(id, Effectivity_with_conditions::Condition);
+        all_of([
+            ranges::within(self.date, ranges::period(&self.view, id), Ord::cmp),
+            self.serial(id, serials),
+            self.in_lot(id, Effectivity_with_conditions::Lot_id),
+            condition.map_or(Some(true), |condition| self.option(condition)),
+        ])
+    }
+
+    fn is_approved(&self, element: ObjectId) -> Result<bool> {
+        let Some(wanted) = self.approval_status else { return Ok(true) };
+        let status = |approval| self.view.text(self.view.owner(approval)?, Approval_status::Status_name);
+        let approvals = self.view.incoming(element, Approval::Is_applied_to);
+        self.one_may_hold(approvals.map(|approval| Some(status(approval) == Some(wanted))))
+    }
+
+    fn serial(&self, id: ObjectId, ends: [RoleId; 2]) -> Verdict {
+        let ends = ends.map(|role| self.stated(id, role).map(Some));
+        ranges::within(self.serial_number, ends, |a, b| ranges::natural_order(a, b))
+    }
+
+    fn in_lot(&self, id: ObjectId, role: RoleId) -> Verdict {
+        self.stated(id, role).map_or(Some(true), |lot| Some(self.lot? == lot))
+    }
+
+    fn option(&self, condition: ObjectId) -> Verdict {
+        self.options.as_ref()?.verdict(&self.view, condition)
+    }
+
+    fn stated(&self, id: ObjectId, role: RoleId) -> Option<&str> {
+        self.view.text(id, role).filter(|text| !is_unstated(text))
+    }
+}
+
+/// A wrong name must not look like a structure without those parts.
+fn with_id(view: &View, role: RoleId, kind: &str, id: &str, budget: &Budget) -> Result<IdSet> {
+    let all = || view.of_type(role.declared_by());
+    budget.spend(all().count())?;
+    let found: IdSet = view.with_text(role, id).collect();
+    if found.is_empty() {
+        let hint = nearest(id, all().filter_map(|other| view.text(other, role)));
+        return Err(Error::invalid(format_args!("no {kind} has the id {id:?}{hint}")));
+    }
+    Ok(found)
+}
