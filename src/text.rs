@@ -12,6 +12,13 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| if is_active(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
+/// The id of a file is users' text, and often a whole path. This is its last name, which leads nowhere else.
+pub fn file_name(file_id: &str) -> String {
+    let last = file_id.rsplit(['/', '\\']).next().unwrap_or_default();
+    let name: String = last.chars().filter(|c| !c.is_control()).take(200).collect();
+    if name.trim_matches(['.', ' ']).is_empty() { "file".to_owned() } else { name }
+}
+
 /// `1 leaf`, `2 leaves`.
 pub fn counted(count: impl TryInto<u8> + std::fmt::Display + Copy, one: &str, many: &str) -> String {
     format!("{count} {}", if count.try_into().ok() == Some(1) { one } else { many })

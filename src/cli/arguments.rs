@@ -6,6 +6,7 @@ use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Parser, Subcommand};
 
 use super::conformance::Conformance;
+use super::export::Export;
 use super::remote::Remote;
 use super::user::UserCommand;
 use crate::import::{ConflictMode, Options};
@@ -83,6 +84,8 @@ pub enum Call {
         #[command(flatten)]
         remote: Remote,
     },
+    /// Write an item with its structure, or all that the store holds, to a file
+    Export(Export),
     /// Manage users, their rights and their API tokens
     #[command(subcommand)]
     User(UserCommand),

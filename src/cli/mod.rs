@@ -2,6 +2,7 @@
 
 mod arguments;
 mod conformance;
+mod export;
 mod import;
 mod remote;
 mod target;
@@ -77,6 +78,7 @@ fn execute(arguments: Arguments) -> Result<()> {
             &Command::Log { request: LogRequest { uid, last }, json },
             no_input(),
         ),
+        Call::Export(command) => command.run(&settings),
         Call::User(command) => command.run(&settings),
         Call::Backup { file, remote } => upkeep::backup(&Target::open(&remote, &settings)?, &file),
         Call::Restore { file } => upkeep::restore(&file, &settings),

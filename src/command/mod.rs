@@ -2,6 +2,7 @@
 //!
 //! With `--server`, the command line posts a command to [`PATH`]: one line of JSON, then its input.
 
+pub mod export;
 mod log;
 mod tree;
 
@@ -17,7 +18,7 @@ use crate::formats::container::Writer;
 use crate::import::Options;
 use crate::query::Query;
 use crate::query::tree::TreeRequest;
-use crate::service::{LogRequest, Service, Session};
+use crate::service::{ExportOptions, LogRequest, Service, Session};
 use crate::soap;
 
 pub const PATH: &str = "/command";
@@ -40,6 +41,12 @@ pub enum Command {
     Import {
         named: Vec<PathBuf>,
         options: Options,
+    },
+    /// The output is as [`export`] says.
+    Export {
+        item_id: Option<String>,
+        options: ExportOptions,
+        extensions: bool,
     },
     Log {
         request: LogRequest,
@@ -72,6 +79,10 @@ impl Command {
             }
             Self::Import { named, options } => {
                 write_json(&service.import_upload(&session, input, named, options)?, out)
+            }
+            Self::Export { item_id, options, extensions } => {
+                session.extensions = *extensions;
+                export::append_warnings(&service.export_to(&session, item_id.as_deref(), options, out)?, out)
             }
             Self::Log { request, json } => log::write(&service.log(&session, request)?, *json, out),
             Self::Check => write_json(&service.check(&session)?, out),

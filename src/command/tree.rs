@@ -42,14 +42,12 @@ struct Node<'a> {
 impl<'a> Node<'a> {
     fn new(tree: &'a Tree, row: &Row) -> Self {
         let view = &tree.view;
-        let text = |roles: &[_]| {
-            view.lineage(row.node).find_map(|id| roles.iter().find_map(|&role| view.text(id, role)))
-        };
+        let [id, version, name] = view.id_version_and_name(row.node);
         let (quantity, unit) = row.usage.map_or((1.0, None), |usage| view.quantity(usage));
         Self {
-            id: text(&[Item::Id, Product_identification::Id]).unwrap_or_default(),
-            name: text(&[Item::Name, Product_identification::Name]).unwrap_or_default(),
-            version: text(&[Item_version::Id, Product_identification::Version_id]).unwrap_or_default(),
+            id,
+            name,
+            version,
             uid: view.uid(row.node).to_string(),
             instance: row.usage.and_then(|usage| view.text(view.instance(usage)?, Item_instance::Id)),
             quantity,

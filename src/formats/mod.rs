@@ -3,8 +3,10 @@
 pub mod ap242;
 pub mod archive;
 pub mod container;
+pub mod csv;
 pub mod detect;
 pub mod encoding;
+pub mod package;
 pub mod part21;
 pub mod xml;
 

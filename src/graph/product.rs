@@ -58,6 +58,19 @@ pub trait Product: Objects {
         self.lineage(id).last().filter(|&root| self.is_a(root, Item))
     }
 
+    /// What people call a version, a definition or a product identification.
+    fn id_version_and_name(&self, node: ObjectId) -> [&str; 3] {
+        let roles = [
+            [Item::Id, Product_identification::Id],
+            [Item_version::Id, Product_identification::Version_id],
+            [Item::Name, Product_identification::Name],
+        ];
+        let text = |roles: [RoleId; 2]| {
+            self.lineage(node).find_map(|id| roles.iter().find_map(|&role| self.text(id, role)))
+        };
+        roles.map(|roles| text(roles).unwrap_or_default())
+    }
+
     /// The organization that owns an object's id.
     fn id_owner(&self, id: ObjectId) -> Option<ObjectId> {
         let mut assignments = self.incoming(id, Person_organization_assignment::Is_applied_to);

@@ -62,6 +62,12 @@ impl View {
         Arc::new(dependents::unshowable(&*self.graph, hidden.iter().chain(more).collect()))
     }
 
+    /// Hides all but `objects`, which must hold what they cannot be shown without.
+    pub fn only(&self, objects: &IdSet) -> Self {
+        let others = self.graph.iter().map(|(id, _)| id).filter(|&id| !objects.contains(id));
+        Self { hidden: Arc::new(others.collect()), ..self.clone() }
+    }
+
     pub fn is_whole(&self) -> bool {
         self.extensions && self.hidden.is_empty()
     }

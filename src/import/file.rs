@@ -9,7 +9,7 @@ use super::place::{Place, candidates};
 use crate::draft::{Dataset, Draft, FileReference, Notes};
 use crate::error::{Error, Result};
 use crate::formats::archive::{self, Zip};
-use crate::formats::{ReadOptions, detect};
+use crate::formats::{ReadOptions, detect, package};
 use crate::graph::ObjectId;
 use crate::limits::Limits;
 use crate::model::names::*;
@@ -39,6 +39,12 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
     let hash = ContentHash::of(&bytes);
     let unpacked = if archive::is_zip(&bytes) {
         let mut zip = Zip::open(Box::new(Cursor::new(bytes.clone())))?;
+        if package::is_package(&zip) {
+            let keep = |content: &[u8]| (context.keep)(&ContentHash::of(content), content);
+            let (data, notes) = package::read(&mut zip, ReadOptions::new(limits), &keep)?.finish();
+            let (tried, found, linked) = Default::default();
+            return Ok(Opened::File(Box::new(LoadedFile { data, notes, hash, tried, found, linked })));
+        }
         let members: Vec<_> = zip.members().map(Path::to_owned).take(2).collect();
         match members.as_slice() {
             [only] => Some(zip.read(only, limits)?),

@@ -6,6 +6,7 @@
 mod close;
 pub mod configured;
 mod engine;
+pub mod export;
 mod index;
 pub mod named;
 mod page;
@@ -18,7 +19,7 @@ mod tests;
 pub mod tree;
 pub mod xpath;
 
-pub use close::close;
+use close::close;
 pub use page::Page;
 pub use path::{Move, Path};
 pub use predicate::Predicate;

@@ -16,6 +16,7 @@ use super::{State, address, pages};
 use crate::disk::Seekable;
 use crate::error::{Error, Result};
 use crate::service::{Direction, Download, Permit};
+use crate::text::file_name;
 
 const PIECE_BYTES: u64 = 256 << 10;
 
@@ -109,17 +110,9 @@ pub fn stream_bytes(
     response.body(SizedStream::new(length, pieces))
 }
 
-/// RFC 6266. The id of a file is users' text, and often a whole path.
+/// RFC 6266.
 fn attachment(file_id: &str) -> ContentDisposition {
-    let name: String = file_id
-        .rsplit(['/', '\\'])
-        .next()
-        .unwrap_or_default()
-        .chars()
-        .filter(|c| !c.is_control())
-        .take(200)
-        .collect();
-    let name = if name.trim_matches(['.', ' ']).is_empty() { "file".to_owned() } else { name };
+    let name = file_name(file_id);
     let plain = name.replace(|c: char| !c.is_ascii() || matches!(c, '"' | '%'), "_");
     let exact = (plain != name).then(|| ExtendedValue {
         charset: Charset::Ext("UTF-8".to_owned()),

@@ -20,6 +20,7 @@ pub enum Action {
     Delete,
     Upload,
     Download,
+    Export,
     Backup,
     Restore,
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::audit::{Action, Event};
 use super::commit::content_of;
+use super::outbox::Outbox;
 use super::{Service, Session, Spool};
 use crate::access::{Permissions, Right};
 use crate::budget::Budget;
@@ -46,7 +47,7 @@ impl Service {
             session: session.clone(),
             expires: now() + self.limits().file_url_seconds,
         };
-        permit.file(&*self.permissions(session, &Budget::new(self.limits()))?)?;
+        self.check_permit(&permit)?;
         self.signer.sign(&permit)
     }
 
@@ -70,13 +71,29 @@ impl Service {
             return Err(refused("this URL has expired (setting limits.file_url_seconds); ask for a new one"));
         }
         permit.session.client = client;
-        permit.file(&*self.permissions(&permit.session, &Budget::new(self.limits()))?)?;
+        self.check_permit(&permit)?;
         Ok(permit)
+    }
+
+    fn check_permit(&self, permit: &Permit) -> Result<()> {
+        let permissions = self.permissions(&permit.session, &Budget::new(self.limits()))?;
+        if permit.direction == Direction::Download && Outbox::names(&permit.uid) {
+            return self.outbox.open(&permit.uid, &permit.session, &permissions, self.limits()).map(drop);
+        }
+        permit.file(&permissions).map(drop)
     }
 
     pub fn download(&self, permit: &Permit) -> Result<Download> {
         let pin = self.contents.read();
         let permissions = self.permissions(&permit.session, &Budget::new(self.limits()))?;
+        if Outbox::names(&permit.uid) {
+            let download = self.outbox.open(&permit.uid, &permit.session, &permissions, self.limits())?;
+            self.record(&Event {
+                detail: download.name.clone(),
+                ..Event::of(Action::Download, &permit.session)
+            });
+            return Ok(download);
+        }
         let (file, graph) = (permit.file(&permissions)?, permissions.graph());
         let hash = content_of(graph, file).ok_or_else(|| no_content(&permit.uid))?;
         let name = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
@@ -141,15 +158,17 @@ impl Permit {
                 Ok(file)
             }
             Direction::Upload => Err(write::denied(session, format_args!("change the file {uid}"))),
-            Direction::Download
-                if !permissions.may(Right::Download, file) || !sees_all_in(graph, file, permissions) =>
-            {
+            Direction::Download if !may_download(permissions, file) => {
                 Err(write::denied(session, format_args!("download the file {uid}")))
             }
             Direction::Download if is_empty => Err(no_content(uid)),
             Direction::Download => Ok(file),
         }
     }
+}
+
+pub(super) fn may_download(permissions: &Permissions, file: ObjectId) -> bool {
+    permissions.may(Right::Download, file) && sees_all_in(permissions.graph(), file, permissions)
 }
 
 /// A file that was imported tells all that it brought, so it is for those who may see all of that.

@@ -4,8 +4,10 @@ mod audit;
 mod backup;
 mod check;
 mod commit;
+mod export;
 mod files;
 mod import;
+mod outbox;
 
 use std::net::IpAddr;
 use std::sync::{Arc, Mutex, RwLock};
@@ -18,8 +20,10 @@ pub use crate::write::Message;
 pub use audit::{Event, LogRequest};
 pub use backup::restore;
 pub use check::Findings;
+pub use export::{ExportOptions, Exported};
 pub use files::{Direction, Download, Permit};
 pub use import::Insert;
+pub use outbox::Receipt;
 
 use crate::access::{Gate, Permissions, Right, Sessions, Signer, Snapshot};
 use crate::budget::Budget;
@@ -47,6 +51,7 @@ pub struct Service {
     gate: Gate,
     sessions: Sessions,
     signer: Signer,
+    outbox: outbox::Outbox,
 }
 
 impl Service {
@@ -65,6 +70,7 @@ impl Service {
             gate: Gate::new(&settings.data, &settings.limits),
             sessions: Sessions::new(&settings.limits),
             signer: Signer::new()?,
+            outbox: Default::default(),
         };
         service.remove_unused(service.store.list_contents()?);
         Ok(service)

@@ -1,5 +1,6 @@
 //! The fixed messages of `xsd/services.xsd`.
 
+use clap::ValueEnum;
 use yaserde::YaSerialize;
 use yaserde::ser::{Config, to_string_with_config};
 use yaserde_derive::YaSerialize;
@@ -106,6 +107,24 @@ impl<'d> Properties<'d> {
             "false" | "0" | "" => Ok(false),
             _ => Err(value.error(format_args!("the property {name} is either true or false"))),
         }
+    }
+
+    /// `None` if it is absent or empty. `what` says in a fault what `parse` takes.
+    pub fn parsed<T>(&self, name: &str, what: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
+        let value = self.value(name).filter(|value| !value.text().trim().is_empty());
+        let parse = |value: Element| {
+            let text = value.text().trim();
+            parse(text)
+                .ok_or_else(|| value.error(format_args!("the property {name} is {what}, not {text:?}")))
+        };
+        value.map(parse).transpose()
+    }
+
+    /// One of the values that the flag of the same name takes.
+    pub fn choice<T: ValueEnum + Default>(&self, name: &str) -> Result<T> {
+        let values = T::value_variants().iter().filter_map(T::to_possible_value);
+        let what = format!("one of {}", Vec::from_iter(values.map(|it| it.get_name().to_owned())).join(", "));
+        Ok(self.parsed(name, &what, |text| T::from_str(text, true).ok())?.unwrap_or_default())
     }
 
     /// For operations where a mistyped name, such as that of a dry run, must not pass unnoticed.

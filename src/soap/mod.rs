@@ -3,6 +3,7 @@
 mod changes;
 pub mod description;
 mod envelope;
+mod export;
 mod fault;
 mod messages;
 mod operations;

@@ -4,7 +4,7 @@ use super::description::CONNECTION_PATH;
 use super::envelope::{self, Envelope};
 use super::messages::{PlmSession, Properties, SessionContext, to_xml};
 use super::reply::Response;
-use super::{Lane, Reply, Request, changes, query};
+use super::{Lane, Reply, Request, changes, export, query};
 use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result, nearest};
 use crate::formats::container::Writer;
@@ -36,7 +36,7 @@ static OPERATIONS: [Operation; 9] = [
     operation!("query", "PLM_connection#query", None, query),
     operation!("get_connection", "PLM_connection_factory#get_connection", Some(Lane::Login), get_connection),
     operation!("close", "PLM_connection#close", None, close),
-    operation!("export", "PLM_connection#export", None, unsupported),
+    operation!("export", "PLM_connection#export", Some(Lane::Heavy), export::export),
     operation!("write", "PLM_connection#insert", Some(Lane::Commit), changes::write),
     operation!("insert", "PLM_connection#insert", Some(Lane::Commit), changes::insert),
     operation!("delete", "PLM_connection#delete", Some(Lane::Commit), changes::delete),
@@ -118,9 +118,4 @@ fn query(call: &Call) -> Result<Response> {
 fn close(call: &Call) -> Result<Response> {
     call.request.service.close(&call.session()?);
     Ok(Response::Nothing)
-}
-
-fn unsupported(call: &Call) -> Result<Response> {
-    call.session()?;
-    Err(Error::invalid(format_args!("the operation {} is not supported by this server", call.operation.name)))
 }

@@ -101,6 +101,11 @@ impl Spool {
         self.len
     }
 
+    /// Reads what was written, from the start, beside any other reader.
+    pub fn reopen(&self) -> io::Result<std::fs::File> {
+        self.file.reopen()
+    }
+
     /// Reads back what was written, in place of keeping it.
     pub fn into_reader(self) -> io::Result<std::fs::File> {
         let mut file = self.file.into_file();

@@ -173,10 +173,3 @@ fn a_query_file_is_an_envelope_or_only_the_query() {
     plm.write("close.xml", envelope("", "<op:close/>"));
     assert!(plm.fails(&["query", "close.xml"]).contains("close.xml: line 5"));
 }
-
-#[test]
-fn an_operation_that_is_not_supported_says_so() {
-    let plm = Plm::new();
-    let (_server, session) = serve_items(&plm, 1);
-    assert_eq!(session.call("export", "").fault().1, "the operation export is not supported by this server");
-}

@@ -1,0 +1,58 @@
+//! `plm export`.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::remote::Remote;
+use super::target::{Target, no_input};
+use crate::command::{self, Command};
+use crate::disk;
+use crate::error::{Error, Result};
+use crate::service::ExportOptions;
+use crate::settings::Settings;
+use crate::text::printable;
+
+#[derive(Args)]
+pub struct Export {
+    item_id: Option<String>,
+    /// The file to write. An earlier one stays until the new one is whole
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// Keep extension types in a container, in place of their standard base types
+    #[arg(long)]
+    extensions: bool,
+    #[command(flatten)]
+    options: ExportOptions,
+    #[command(flatten)]
+    remote: Remote,
+}
+
+impl Export {
+    pub fn run(self, settings: &Settings) -> Result<()> {
+        let Self { item_id, out: file, extensions, options, remote } = self;
+        // Renaming would replace a link or a device, and not what it leads to.
+        let path = file.canonicalize().unwrap_or_else(|_| file.clone());
+        if path.exists() && !path.is_file() {
+            return Err(Error::invalid("--out must name a regular file").at(file.display()));
+        }
+        let failed = |error| Error::server(error).at(file.display());
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        let partial = builder.tempfile_in(disk::folder_of(&path)).map_err(failed)?;
+
+        let mut out = BufWriter::new(partial.as_file());
+        let command = Command::Export { item_id, options, extensions };
+        Target::open(&remote, settings)?.run(&command, no_input(), &mut out)?;
+        out.flush().map_err(failed)?;
+        drop(out);
+        let warnings = command::export::take_warnings(partial.as_file()).map_err(failed)?;
+        disk::publish(partial, &path).map_err(failed)?;
+        for warning in warnings {
+            writeln!(io::stderr(), "warning: {}", printable(&warning)).ok();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,203 @@
+//! A bill of materials for a spreadsheet, as RFC 4180 in UTF-8.
+
+use std::io::{self, Write};
+
+use clap::ValueEnum;
+use foldhash::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::graph::product::Product;
+use crate::graph::{ObjectId, Objects, View, depth_first};
+use crate::limits::Limits;
+use crate::model::names::*;
+
+/// Without it, Excel takes the text for the local code page.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+/// A spreadsheet shows a longer number with an exponent.
+const SHOWN_DIGITS: usize = 11;
+const MONTHS: [&str; 13] =
+    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "sept", "oct", "nov", "dec"];
+
+#[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Layout {
+    /// Each assembly, followed by what it holds
+    #[default]
+    Indented,
+    /// Each part once, with its total quantity
+    Flat,
+}
+
+/// All usages of one child in one assembly, as far as they have the same unit.
+#[derive(Clone, Copy)]
+struct Line<'v> {
+    node: ObjectId,
+    quantity: f64,
+    unit: &'v str,
+}
+
+pub struct Bill<'v> {
+    view: &'v View,
+    tops: &'v [ObjectId],
+    layout: Layout,
+    lines: HashMap<ObjectId, Vec<Line<'v>>>,
+    /// The edges that close a cycle. They are listed and not followed.
+    cut: HashSet<(ObjectId, ObjectId)>,
+}
+
+impl<'v> Bill<'v> {
+    pub fn new(view: &'v View, tops: &'v [ObjectId], layout: Layout, limits: &Limits) -> Result<Self> {
+        let children = |node| view.usages(node).filter_map(|usage| view.used_definition(usage));
+        let order = depth_first(tops.iter().copied(), children);
+        let line = |usage| {
+            let (quantity, unit) = view.quantity(usage);
+            Some(Line { node: view.used_definition(usage)?, quantity, unit: unit.unwrap_or(EACH) })
+        };
+        let lines = order.finished.iter().map(|&node| (node, summed(view.usages(node).filter_map(line))));
+        let bill =
+            Self { view, tops, layout, lines: lines.collect(), cut: HashSet::from_iter(order.back_edges) };
+        if !bill.fits(&order.finished, limits.expanded_rows) {
+            let what =
+                "the bill of materials has too many rows; ask for the flat layout, one item or fewer levels";
+            return Err(Error::limit(what, "expanded_rows", limits.expanded_rows));
+        }
+        Ok(bill)
+    }
+
+    /// Counts without expanding. In `order`, each node comes after its children.
+    fn fits(&self, order: &[ObjectId], most: u64) -> bool {
+        let mut rows = HashMap::<_, u64>::default();
+        for &node in order {
+            let below = self.lines[&node].iter().map(|line| rows.get(&line.node).copied().unwrap_or(1));
+            rows.insert(node, below.fold(1, u64::saturating_add));
+        }
+        let count = |&top: &ObjectId| match self.layout {
+            Layout::Indented => rows[&top],
+            Layout::Flat => 1 + self.below(top).map(|node| self.lines[&node].len() as u64).sum::<u64>(),
+        };
+        self.tops.iter().map(count).try_fold(most, u64::checked_sub).is_some()
+    }
+
+    /// `top` and all that is below it, each before its children.
+    fn below(&self, top: ObjectId) -> impl Iterator<Item = ObjectId> {
+        depth_first([top], |node| self.followed(node).rev().map(|line| line.node)).finished.into_iter().rev()
+    }
+
+    fn followed(&self, node: ObjectId) -> impl DoubleEndedIterator<Item = &Line<'v>> {
+        self.lines[&node].iter().filter(move |line| !self.cut.contains(&(node, line.node)))
+    }
+
+    /// Returns its warnings.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<Vec<String>> {
+        match self.layout {
+            Layout::Indented => self.write_indented(out)?,
+            Layout::Flat => self.write_flat(out)?,
+        }
+        let warning = "an assembly contains itself; the totals leave out the usage that closes the cycle";
+        Ok(Vec::from_iter((!self.cut.is_empty()).then(|| warning.to_owned())))
+    }
+
+    fn write_indented(&self, out: &mut dyn Write) -> io::Result<()> {
+        write!(out, "{BYTE_ORDER_MARK}Level,Item,Version,Name,Quantity,Total quantity,Unit\r\n")?;
+        let mut waiting: Vec<_> = self.tops.iter().rev().map(|&top| (0, one(top), 1.0, true)).collect();
+        while let Some((level, Line { node, quantity, unit }, above, is_followed)) = waiting.pop() {
+            let ([id, version, name], total) = (self.names(node), above * quantity);
+            let ([quantity, all], unit) = ([quantity, total].map(number), cell(unit));
+            write!(out, "{level},{id},{version},{name},{quantity},{all},{unit}\r\n")?;
+            let lines = self.lines[&node].iter().rev().filter(|_| is_followed);
+            waiting
+                .extend(lines.map(|&line| (level + 1, line, total, !self.cut.contains(&(node, line.node)))));
+        }
+        Ok(())
+    }
+
+    /// Each top has totals of its own: a sum over two versions of a product would mean nothing.
+    fn write_flat(&self, out: &mut dyn Write) -> io::Result<()> {
+        write!(out, "{BYTE_ORDER_MARK}Top item,Top version,Item,Version,Name,Kind,Total quantity,Unit\r\n")?;
+        for &top in self.tops {
+            let (mut times, mut all) = (HashMap::from_iter([(top, 1.0)]), vec![one(top)]);
+            for node in self.below(top) {
+                let above = times[&node];
+                for line in self.followed(node) {
+                    *times.entry(line.node).or_default() += above * line.quantity;
+                    all.push(Line { quantity: above * line.quantity, ..*line });
+                }
+            }
+            let [top_id, top_version, _] = self.names(top);
+            for Line { node, quantity, unit } in summed(all.into_iter()) {
+                let kind = if self.view.is_a(node, Assembly_definition) { "assembly" } else { "part" };
+                let ([id, version, name], total, unit) = (self.names(node), number(quantity), cell(unit));
+                write!(out, "{top_id},{top_version},{id},{version},{name},{kind},{total},{unit}\r\n")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn names(&self, node: ObjectId) -> [String; 3] {
+        self.view.id_version_and_name(node).map(cell)
+    }
+}
+
+const EACH: &str = "each";
+
+fn one(node: ObjectId) -> Line<'static> {
+    Line { node, quantity: 1.0, unit: EACH }
+}
+
+/// One line for each node and unit, in order of first appearance.
+fn summed<'v>(lines: impl Iterator<Item = Line<'v>>) -> Vec<Line<'v>> {
+    let (mut sums, mut places) = (Vec::new(), HashMap::default());
+    for line in lines {
+        let place = *places.entry((line.node, line.unit)).or_insert_with(|| {
+            sums.push(Line { quantity: 0.0, ..line });
+            sums.len() - 1
+        });
+        sums[place].quantity += line.quantity;
+    }
+    sums
+}
+
+/// To the 15 digits that a spreadsheet keeps, so that three times 0.1 is 0.3.
+fn number(value: f64) -> String {
+    let rounded = format!("{value:.14e}").parse().unwrap_or(value);
+    if value.is_finite() { rounded.to_string() } else { cell(&value.to_string()) }
+}
+
+/// Users' text, with an apostrophe before whatever a spreadsheet would run or change.
+fn cell(text: &str) -> String {
+    let text = text.replace(char::is_control, " ");
+    let starts_formula = |part: &str| {
+        part.trim_start_matches(|c: char| c.is_whitespace() || c == '"').starts_with(FORMULA_STARTS)
+    };
+    let mut cell =
+        String::from(if text.starts_with('\'') || is_converted(text.trim()) { "\"'" } else { "\"" });
+    // Where the list separator is a semicolon, a cell begins after each one, in spite of the quotes.
+    for part in text.split_inclusive(';') {
+        if starts_formula(part) {
+            cell.push('\'');
+        }
+        cell += &part.replace('"', "\"\"");
+    }
+    cell + "\""
+}
+
+/// Whether a spreadsheet would take it for a number or a date, and then show something else.
+fn is_converted(text: &str) -> bool {
+    let is_digit = |c: char| c.is_ascii_digit();
+    if text.chars().all(is_digit) {
+        return text.len() > SHOWN_DIGITS || text.len() > 1 && text.starts_with('0');
+    }
+    let words: Vec<_> =
+        text.split(|c| is_digit(c) || " .,:/%$()+-".contains(c)).filter(|word| !word.is_empty()).collect();
+    let is_exponent =
+        |word: &str| word.eq_ignore_ascii_case("e") && text.starts_with(is_digit) && text.ends_with(is_digit);
+    let is_month = |word: &str| MONTHS.iter().any(|month| word.eq_ignore_ascii_case(month));
+    let is_numeric = match words[..] {
+        [] => true,
+        [word] => is_exponent(word) || is_month(word),
+        _ => false,
+    };
+    is_numeric && text.contains(is_digit) && !text.starts_with(FORMULA_STARTS)
+}

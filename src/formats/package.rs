@@ -1,0 +1,178 @@
+//! A package: a zip of a container, the content of its files, and a manifest with the checksum of each.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+use super::archive::Zip;
+use super::xml::Document;
+use super::{ReadOptions, container};
+use crate::disk::Seekable;
+use crate::draft::Draft;
+use crate::error::{Error, Result};
+use crate::graph::{ObjectId, Objects, Selection};
+use crate::limits::Limits;
+use crate::model::names::Digital_file;
+use crate::text::file_name;
+
+const MANIFEST: &str = "plm-manifest.json";
+const STRUCTURE: &str = "structure.xml";
+const VERSION: u32 = 1;
+/// A member past 4 GiB needs zip64, which old tools cannot read. A container of fewer objects stays below.
+const LARGE_OBJECTS: usize = 4_000_000;
+const LARGE_BYTES: u64 = 1 << 31;
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    version: u32,
+    structure: Member,
+    files: Vec<Content>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Member {
+    path: String,
+    bytes: u64,
+    sha256: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Content {
+    /// That of its `Digital_file` in the container.
+    uid: String,
+    #[serde(flatten)]
+    member: Member,
+    /// Objects were loaded from it, which narrows who may download it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    loaded_as: Option<String>,
+}
+
+/// `files` are those whose content goes in, and `open` gives that.
+pub fn write(
+    selection: Selection,
+    files: &[ObjectId],
+    open: &dyn Fn(ObjectId) -> io::Result<Box<dyn Seekable>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let (view, mut zip) = (selection.view.clone(), ZipWriter::new_stream(out));
+    let mut add = |path: String, is_large, write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>| {
+        zip.start_file(&path, SimpleFileOptions::default().large_file(is_large))?;
+        let mut summed = Summed { out: &mut zip, hasher: Sha256::new(), bytes: 0 };
+        write(&mut summed)?;
+        io::Result::Ok(Member { path, bytes: summed.bytes, sha256: hex::encode(summed.hasher.finalize()) })
+    };
+    let is_large = selection.objects.len() > LARGE_OBJECTS;
+    let mut writer = Some(container::Writer::document(selection));
+    let structure =
+        add(STRUCTURE.to_owned(), is_large, &mut |out| writer.take().map_or(Ok(()), |it| it.write_to(out)))?;
+
+    let mut manifest = Manifest { version: VERSION, structure, files: Vec::new() };
+    // By path in lower case, since not every file system tells cases apart.
+    let mut members = BTreeMap::<String, Member>::new();
+    for &file in files {
+        let name = file_name(view.text(file, Digital_file::File_id).unwrap_or_default());
+        let name = name.replace([':', '*', '?', '"', '<', '>', '|'], "_");
+        let (uid, hash) = (view.uid(file).to_string(), view.text(file, Digital_file::Content_hash));
+        let member = match members.get(&format!("files/{name}").to_lowercase()) {
+            Some(same) if Some(same.sha256.as_str()) == hash => same.clone(),
+            other => {
+                let path =
+                    if other.is_some() { format!("files-{uid}/{name}") } else { format!("files/{name}") };
+                let mut content = open(file)?;
+                let is_large = content.seek(SeekFrom::End(0))? > LARGE_BYTES;
+                content.rewind()?;
+                add(path, is_large, &mut |out| io::copy(&mut content, out).map(drop))?
+            }
+        };
+        members.insert(member.path.to_lowercase(), member.clone());
+        let loaded_as = view.text(file, Digital_file::Loaded_as).map(str::to_owned);
+        manifest.files.push(Content { uid, member, loaded_as });
+    }
+    add(MANIFEST.to_owned(), false, &mut |out| Ok(serde_json::to_writer_pretty(out, &manifest)?))?;
+    zip.finish()?.flush()
+}
+
+struct Summed<W> {
+    out: W,
+    hasher: Sha256,
+    bytes: u64,
+}
+
+impl<W: Write> Write for Summed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write_all(bytes)?;
+        self.hasher.update(bytes);
+        self.bytes += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+pub fn is_package(zip: &Zip) -> bool {
+    zip.has(Path::new(MANIFEST))
+}
+
+/// `keep` is given the content of each file. One wrong checksum refuses the whole package.
+pub fn read(zip: &mut Zip, options: ReadOptions, keep: &dyn Fn(&[u8]) -> Result<()>) -> Result<Draft> {
+    let manifest = read_manifest(zip, options.limits).map_err(|error| error.at(MANIFEST))?;
+    let in_structure = |error: Error| error.at(&manifest.structure.path);
+    let bytes = manifest.structure.read(zip, options.limits)?;
+    let document = Document::from_file(&bytes, options).map_err(in_structure)?;
+    let entries = container::entries(document.root()).map_err(in_structure)?;
+    let mut draft = container::draft(&entries);
+
+    let numbered = entries.iter().zip((0..).map(ObjectId));
+    let files: HashMap<_, _> = numbered
+        .filter(|(entry, _)| entry.ty.is_a(Digital_file))
+        .map(|(entry, id)| (entry.uid, id))
+        .collect();
+    let mut verified = BTreeSet::new();
+    for Content { uid, member, loaded_as } in &manifest.files {
+        let file = files.get(uid.as_str()).ok_or_else(|| {
+            Error::invalid(format_args!("the structure has no Digital_file with the uid {uid}")).at(MANIFEST)
+        })?;
+        if verified.insert((Path::new(&member.path), &member.sha256)) {
+            keep(&member.read(zip, options.limits)?)?;
+        }
+        draft
+            .edit(*file)
+            .set(Digital_file::Content_hash, member.sha256.as_str())
+            .assume(Digital_file::Loaded_as, loaded_as.as_deref());
+    }
+    let own = [MANIFEST, &manifest.structure.path].map(Path::new);
+    let listed: BTreeSet<_> = verified.into_iter().map(|(path, _)| path).chain(own).collect();
+    for stray in zip.members().filter(|path| !listed.contains(path)) {
+        draft.notes().warn(0, format_args!("{} is not in the manifest, and is left out", stray.display()));
+    }
+    Ok(draft)
+}
+
+fn read_manifest(zip: &mut Zip, limits: &Limits) -> Result<Manifest> {
+    let manifest: Manifest =
+        serde_json::from_slice(&zip.read(Path::new(MANIFEST), limits)?).map_err(Error::invalid)?;
+    match manifest.version {
+        VERSION => Ok(manifest),
+        other => Err(Error::invalid(format_args!("it has version {other}, and this plm reads {VERSION}"))),
+    }
+}
+
+impl Member {
+    fn read(&self, zip: &mut Zip, limits: &Limits) -> Result<Vec<u8>> {
+        let bytes = zip.read(Path::new(&self.path), limits).map_err(|error| error.at(&self.path))?;
+        if bytes.len() as u64 != self.bytes || hex::encode(Sha256::digest(&bytes)) != self.sha256 {
+            return Err(
+                Error::invalid("it does not have the checksum that the manifest states").at(&self.path)
+            );
+        }
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,157 @@
+//! What an export holds: a structure to some depth, with what describes it (use case 2.2.9).
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::{Query, close};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::graph::description::described;
+use crate::graph::product::{ID_OWNER, Product};
+use crate::graph::{IdSet, ObjectId, Objects, View};
+use crate::model::names::*;
+use crate::model::{RoleId, TypeId};
+
+/// Each level holds the one before.
+#[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Detail {
+    /// Items, versions, views, usages, quantities and placements
+    Structure,
+    /// The structure with its documents and files
+    Documents,
+    /// Also properties, people, approvals, configurations and changes
+    #[default]
+    Full,
+}
+
+/// A change means little without what it changes.
+const SUBJECTS: [RoleId; 4] =
+    [Work_order::Is_controlling, Activity::Activity_element, Activity_element::Element, Work_request::Scope];
+
+/// From an item down to its views.
+const LEVELS: [RoleId; 2] = [Item::Item_version, Item_version::Design_discipline_item_definition];
+
+/// From a version or an instance to the products that it is configured for.
+const PRODUCTS: [[RoleId; 2]; 3] = [
+    [Item_version::Product_design, Product_design::Product],
+    [Item_version_with_designs::Further_product_design, Product_design::Product],
+    [Item_instance::Configuration, Configuration::Is_solution_for],
+];
+
+const DOCUMENTS: [TypeId; 9] = [
+    Document,
+    Document_assignment,
+    Document_content_property,
+    Document_creation_property,
+    Document_file,
+    Document_format_property,
+    Document_location_property,
+    Document_size_property,
+    Document_type_property,
+];
+
+/// What a query selects and needs. The fillers of its reply choose nothing, so they are left out.
+pub fn starts(view: &View, query: &Query, budget: &Budget) -> Result<IdSet> {
+    let mut found = IdSet::default();
+    query.answer(view, None, &mut found, budget)?;
+    Ok(found)
+}
+
+/// `starts`, the structure below them, and what describes both.
+///
+/// Without a `depth` it goes all the way down, unless `starts` has usages: those are a structure already.
+pub fn select(
+    view: &View,
+    starts: &IdSet,
+    depth: Option<usize>,
+    detail: Detail,
+    budget: &Budget,
+) -> Result<IdSet> {
+    let mut chosen: IdSet = starts.iter().filter(|&id| view.type_of(id).is_some()).collect();
+    let has_usages = chosen.iter().any(|id| view.is_usage(id));
+    add_subjects(view, &mut chosen);
+    add_views(view, &mut chosen);
+    add_below(view, &mut chosen, depth.unwrap_or(if has_usages { 0 } else { usize::MAX }), budget)?;
+    let details = match detail {
+        Detail::Structure => frame(view, &chosen),
+        Detail::Documents => frame(view, &chosen).into_iter().chain(documents(view, &chosen)).collect(),
+        Detail::Full => {
+            add_products(view, &mut chosen);
+            described(view, &chosen).iter().collect()
+        }
+    };
+    chosen.extend(details);
+    close(view, chosen, budget)
+}
+
+fn add_subjects(view: &View, chosen: &mut IdSet) {
+    for role in SUBJECTS {
+        let subjects: Vec<_> = chosen.iter().flat_map(|id| view.targets(id, role)).collect();
+        for subject in subjects {
+            chosen.extend(view.lineage(subject));
+            chosen.extend(view.instance(subject).into_iter().flat_map(|instance| view.lineage(instance)));
+        }
+    }
+}
+
+/// An item of which no version is chosen stands for all of them, and so does a version for its views.
+fn add_views(view: &View, chosen: &mut IdSet) {
+    for role in LEVELS {
+        let is_open = |&id: &ObjectId| !view.targets(id, role).any(|child| chosen.contains(child));
+        let children: Vec<_> = chosen.iter().filter(is_open).flat_map(|id| view.targets(id, role)).collect();
+        chosen.extend(children);
+    }
+}
+
+fn add_below(view: &View, chosen: &mut IdSet, depth: usize, budget: &Budget) -> Result<()> {
+    let mut level: Vec<_> =
+        chosen.iter().filter(|&id| view.is_a(id, Design_discipline_item_definition)).collect();
+    let mut paths = Vec::new();
+    for _ in 0..depth {
+        if level.is_empty() {
+            break;
+        }
+        for parent in std::mem::take(&mut level) {
+            for link in view.targets(parent, Assembly_definition::Item_definition_instance_relationship) {
+                budget.spend(1)?;
+                let Some(instance) = view.instance(link) else { continue };
+                if view.is_a(instance, Specified_instance) {
+                    paths.push([link, instance]);
+                    continue;
+                }
+                level.extend(view.owner(instance).filter(|&child| !chosen.contains(child)));
+                chosen.extend([link].into_iter().chain(view.lineage(instance)));
+            }
+        }
+    }
+    // A specified instance names a deeper one, so it comes along only where the export reaches that.
+    for [link, instance] in paths {
+        if view.target(instance, Specified_instance::Related_instance).is_some_and(|id| chosen.contains(id)) {
+            chosen.extend([link, instance]);
+        }
+    }
+    Ok(())
+}
+
+fn add_products(view: &View, chosen: &mut IdSet) {
+    for [link, product] in PRODUCTS {
+        let links = chosen.iter().flat_map(|id| view.targets(id, link));
+        let products: Vec<_> = links.flat_map(|id| view.targets(id, product)).collect();
+        chosen.extend(products.into_iter().flat_map(|id| view.lineage(id)));
+    }
+}
+
+/// The placements, and the owners without which ids say little.
+fn frame(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
+    let owners = chosen
+        .iter()
+        .flat_map(|id| view.incoming(id, Person_organization_assignment::Is_applied_to))
+        .filter(|&id| view.text(id, Person_organization_assignment::Role) == Some(ID_OWNER));
+    chosen.iter().filter_map(|id| view.target(id, Next_higher_assembly::Placement)).chain(owners).collect()
+}
+
+fn documents(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
+    let is_document = |id| DOCUMENTS.iter().any(|&ty| view.is_a(id, ty));
+    described(view, chosen).iter().filter(|&id| view.lineage(id).any(is_document)).collect()
+}
