@@ -65,7 +65,8 @@ impl View {
     /// Hides all but `objects`, which must hold what they cannot be shown without.
     pub fn only(&self, objects: &IdSet) -> Self {
         let others = self.graph.iter().map(|(id, _)| id).filter(|&id| !objects.contains(id));
-        Self { hidden: Arc::new(others.collect()), ..self.clone() }
+        let hidden = Arc::new(others.collect());
+        Self { denied: Arc::clone(&hidden), hidden, ..self.clone() }
     }
 
     pub fn is_whole(&self) -> bool {

@@ -18,6 +18,7 @@ use crate::formats::{container, package};
 use crate::graph::{IdSet, ObjectId, Objects, Selection, View};
 use crate::model::names::{Digital_file, Item};
 use crate::query::Query;
+use crate::query::configured::Conditions;
 use crate::query::export::{self, Detail};
 use crate::query::tree::{Tree, TreeRequest};
 use crate::text::counted;
@@ -58,6 +59,8 @@ pub struct ExportOptions {
     /// The form of a csv file
     #[arg(long, value_enum, default_value_t)]
     pub layout: Layout,
+    #[command(flatten)]
+    pub conditions: Conditions,
 }
 
 #[derive(Clone, Copy)]
@@ -125,7 +128,7 @@ impl Service {
         start: Start,
         options: &ExportOptions,
     ) -> Result<Choice> {
-        let ExportOptions { format, depth, detail, layout } = *options;
+        let ExportOptions { format, depth, detail, layout, ref conditions } = *options;
         if layout != Layout::default() && format != Format::Csv {
             return Err(Error::invalid("only the format csv has a layout"));
         }
@@ -135,8 +138,10 @@ impl Service {
             Start::Query(query) => export::starts(permissions.view(session.extensions), query, &budget)?,
             Start::Item(id) => self.tops(view, id)?.into_iter().flat_map(|top| view.lineage(top)).collect(),
         };
+        let view = &conditions.narrow(view, &budget)?;
         // Not all in a store describes a structure.
-        let is_everything = matches!(start, Start::Item(None)) && depth.is_none() && detail == Detail::Full;
+        let is_everything = matches!((start, depth, detail), (Start::Item(None), None, Detail::Full))
+            && *conditions == Conditions::default();
         let objects = match is_everything {
             true => view.all().collect(),
             false => export::select(view, &starts, depth, detail, &budget)?,

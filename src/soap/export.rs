@@ -7,17 +7,41 @@ use crate::error::Result;
 use crate::formats::container::Writer;
 use crate::formats::xml::{XSI_NAMESPACE, escape};
 use crate::model::MODEL_NAMESPACE;
+use crate::query::configured::Conditions;
 use crate::service::{ExportOptions, Exported, Receipt};
+
+const PROPERTIES: [&str; 10] = [
+    "format",
+    "depth",
+    "detail",
+    "layout",
+    "date",
+    "serial_number",
+    "lot",
+    "product_configuration",
+    "specification",
+    "approval_status",
+];
 
 pub fn export(call: &Call) -> Result<Response> {
     let (service, session, properties) = (call.request.service, call.session()?, call.properties());
-    properties.allow_only(&["format", "depth", "detail", "layout"])?;
+    properties.allow_only(&PROPERTIES)?;
     let depth: Option<i64> = properties.parsed("depth", "a whole number", |text| text.parse().ok())?;
+    let texts =
+        |name| properties.texts(name).map(str::trim).filter(|text| !text.is_empty()).map(str::to_owned);
     let options = ExportOptions {
         format: properties.choice("format")?,
         depth: depth.map(|depth| usize::try_from(depth).unwrap_or(usize::MAX)),
         detail: properties.choice("detail")?,
         layout: properties.choice("layout")?,
+        conditions: Conditions {
+            date: texts("date").next(),
+            serial_number: texts("serial_number").next(),
+            lot: texts("lot").next(),
+            product_configuration: texts("product_configuration").next(),
+            specifications: texts("specification").collect(),
+            approval_status: texts("approval_status").next(),
+        },
     };
     let query = query::read(call.part("query")?, service.limits())?;
     Ok(match service.export(&session, &query, &options)? {

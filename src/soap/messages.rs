@@ -100,6 +100,11 @@ impl<'d> Properties<'d> {
         self.value(name).map(Element::text)
     }
 
+    /// For a property that may be given several times.
+    pub fn texts(&self, name: &str) -> impl Iterator<Item = &'d str> {
+        self.values(name).map(Element::text)
+    }
+
     pub fn flag(&self, name: &str) -> Result<bool> {
         let Some(value) = self.value(name) else { return Ok(false) };
         match value.text().trim().to_ascii_lowercase().as_str() {
@@ -142,9 +147,17 @@ impl<'d> Properties<'d> {
     }
 
     fn value(&self, name: &str) -> Option<Element<'d>> {
-        let is_wanted = |property: &Element| {
+        self.values(name).next()
+    }
+
+    fn values(&self, name: &str) -> impl Iterator<Item = Element<'d>> {
+        let is_wanted = move |property: &Element| {
             property.child("Name").is_some_and(|found| found.text().trim().eq_ignore_ascii_case(name))
         };
-        self.0?.children().find(is_wanted)?.child("Value")
+        self.0
+            .into_iter()
+            .flat_map(|list| list.children())
+            .filter(is_wanted)
+            .filter_map(|it| it.child("Value"))
     }
 }
