@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import itertools
+import json
 import os
 import re
 import shutil
@@ -10,6 +11,7 @@ import struct
 import subprocess
 from collections import Counter
 from pathlib import Path
+from random import Random
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
@@ -205,7 +207,7 @@ def test_an_upload_whose_rename_fails(open_shop):
 @pytest.mark.parametrize("is_new", [True, False])
 def test_an_import_that_dies_or_fails_at_each_step_from_opening_to_closing(tmp_path, disk, is_new, mode):
     def items():
-        return plm("query", "--xpath", "//Item", cwd=tmp_path).count("<Item ")
+        return json.loads(plm("tree", "--json", cwd=tmp_path))["items"]
 
     data, gearbox = tmp_path / "plm-data", Path(__file__).with_name("data") / "gearbox.stp"
     plm("import", gearbox, "--data", "start", cwd=tmp_path)
@@ -231,3 +233,24 @@ def test_an_import_that_dies_or_fails_at_each_step_from_opening_to_closing(tmp_p
             break
     print(dict(found))
     assert found[False] > 10 and found[True] > 1
+
+
+def test_kills_while_sled_reuses_the_segments_of_a_growing_database(disk, open_shop):
+    """A compaction starts afresh, so here nothing is outdated. $KILLS makes more."""
+    shop, random, stored = open_shop(), Random(10303), 1
+    for _ in range(int(os.environ.get("KILLS", "20"))):
+        disk.fail(KILL, random.randrange(1, 25))
+        with pytest.raises(OSError):
+            while True:
+                shop.rename("more", random.choice([10, 20_000, 100_000, 600_000]), uid="new")
+                stored += 1
+        shop.kill()
+        disk.fail(OFF)
+        shop.start()
+        last = "//Organization[position() = {}]"
+        found = [shop.session.query(query("X_path", Expression=last.format(stored + n))) for n in range(3)]
+        counts = [len(reply.xpath("Organization")) for reply in found]
+        assert counts in ([1, 0, 0], [1, 1, 0])
+        stored += counts[1]
+    assert [path.name for path in (shop.folder / "plm-data/sled").iterdir()] == ["0"]
+    print(stored, "commits in", (shop.folder / "plm-data/sled/0/db").stat().st_size, "bytes")
