@@ -253,6 +253,15 @@ fn sessions_and_failed_logins() {
     assert_refused("limits.failed_logins_per_minute", || connect("wrong"));
 }
 
+#[test]
+fn an_idle_session_ends() {
+    let plm = Plm::new().with("PLM_LIMITS_IDLE_SESSION_SECONDS", "0.01");
+    let server = plm.serve(&[]);
+    let session = server.connect(&[]);
+    std::thread::sleep(Duration::from_millis(20));
+    assert_refused("limits.idle_session_seconds", || answer(session.query("Item_query", "")));
+}
+
 /// The items `l0` to `l{levels}`, of which each uses the next twice.
 fn doubling_file(levels: usize) -> String {
     let item = |n| {

@@ -8,7 +8,7 @@ use super::{damaged, failed};
 use crate::disk;
 use crate::error::Result;
 use crate::graph::Mark;
-use crate::store::check_format;
+use crate::store::{FORMAT_VERSION, check_format};
 
 const FORMAT_PREFIX: &str = "plm-services store, format ";
 
@@ -42,8 +42,7 @@ impl Head {
     fn text(&self) -> String {
         let tip = |tip: Tip| format!("{:020} {:08x}", tip.length, tip.checksum);
         let lines = format!(
-            "{FORMAT_PREFIX}{}\nmark {}\ngeneration {:020}\nparts {}\naudit {}\n",
-            crate::store::FORMAT_VERSION,
+            "{FORMAT_PREFIX}{FORMAT_VERSION}\nmark {}\ngeneration {:020}\nparts {}\naudit {}\n",
             self.mark.as_str(),
             self.generation,
             tip(self.parts),
