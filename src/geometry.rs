@@ -25,7 +25,7 @@ pub fn normalized(v: Vector) -> Option<Vector> {
 }
 
 /// Where a child's coordinate system lies in its parent's.
-#[derive(Clone, Copy, PartialEq, Debug, serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Placement {
     /// The child's x, y and z directions.
     pub axes: [Vector; 3],

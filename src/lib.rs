@@ -31,6 +31,7 @@ mod service;
 mod settings;
 mod soap;
 mod store;
+mod subscriptions;
 #[cfg(test)]
 mod testing;
 mod text;

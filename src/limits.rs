@@ -29,6 +29,7 @@ pub struct Limits {
     pub exports_per_user: usize,
     pub idle_session_seconds: f64,
     pub sessions_per_user: usize,
+    pub subscriptions_per_user: usize,
     pub failed_logins_per_minute: usize,
 }
 
@@ -56,6 +57,7 @@ impl Default for Limits {
             exports_per_user: 16,
             idle_session_seconds: 30.0 * 60.0,
             sessions_per_user: 1000,
+            subscriptions_per_user: 1000,
             failed_logins_per_minute: 10,
         }
     }

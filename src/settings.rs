@@ -15,6 +15,7 @@ pub struct Settings {
     pub data: PathBuf,
     pub log: String,
     pub server: ServerSettings,
+    pub mail: MailSettings,
     pub limits: Limits,
 }
 
@@ -27,12 +28,46 @@ pub struct ServerSettings {
     pub tls_key: Option<PathBuf>,
 }
 
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct MailSettings {
+    pub host: Option<String>,
+    pub from: Option<String>,
+    pub security: MailSecurity,
+    pub port: Option<u16>,
+    pub ca_file: Option<PathBuf>,
+    pub user: Option<String>,
+    pub password: Option<Secret>,
+    pub check_seconds: f64,
+    pub retry_seconds: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum MailSecurity {
+    Starttls,
+    Tls,
+    None,
+}
+
+/// Text that is never printed.
+#[derive(Clone, PartialEq, Deserialize)]
+#[serde(transparent)]
+pub struct Secret(pub String);
+
+impl std::fmt::Debug for Secret {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("(secret)")
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {
             data: "plm-data".into(),
             log: "info".into(),
             server: ServerSettings::default(),
+            mail: MailSettings::default(),
             limits: Limits::default(),
         }
     }
@@ -41,6 +76,22 @@ impl Default for Settings {
 impl Default for ServerSettings {
     fn default() -> Self {
         Self { listen: "127.0.0.1:8080".into(), public_url: None, tls_certificate: None, tls_key: None }
+    }
+}
+
+impl Default for MailSettings {
+    fn default() -> Self {
+        Self {
+            host: None,
+            from: None,
+            security: MailSecurity::Starttls,
+            port: None,
+            ca_file: None,
+            user: None,
+            password: None,
+            check_seconds: 60.0,
+            retry_seconds: 60.0,
+        }
     }
 }
 
@@ -74,17 +125,33 @@ fn read_table(path: &Path) -> Result<Table> {
     // Parsing into the real type first gives errors that show the line.
     toml::from_str::<Settings>(&text)
         .and_then(|_| text.parse())
-        .map_err(|error| Error::invalid(error.to_string().trim_end()))
+        .map_err(|error| {
+            let line = error.span().and_then(|span| text.get(..span.start)).map_or(0, |before| before.matches('\n').count());
+            match text.lines().nth(line).is_some_and(|line| line.to_lowercase().contains("pas")) {
+                true => Error::invalid(format_args!(
+                    "line {} is wrong, and is not shown since it may hold a password. That is written as password = \"TEXT\" under [mail]",
+                    line + 1
+                )),
+                false => Error::invalid(error.to_string().trim_end()),
+            }
+        })
 }
 
 /// Other `PLM_*` variables belong to flags, or to other programs.
 fn lay_over(table: &mut Table, key: &str, text: String) {
+    let number = |text: String| text.trim().parse().unwrap_or(Value::String(text));
     let (section, key, value) = match (key, key.strip_prefix("limits_")) {
         ("data" | "log", _) => (None, key, Value::String(text)),
         ("listen" | "public_url" | "tls_certificate" | "tls_key", _) => {
             (Some("server"), key, Value::String(text))
         }
-        (_, Some(limit)) => (Some("limits"), limit, text.trim().parse().unwrap_or(Value::String(text))),
+        ("mail_host" | "mail_from" | "mail_security" | "mail_ca_file" | "mail_user" | "mail_password", _) => {
+            (Some("mail"), key.trim_start_matches("mail_"), Value::String(text))
+        }
+        ("mail_port" | "mail_check_seconds" | "mail_retry_seconds", _) => {
+            (Some("mail"), key.trim_start_matches("mail_"), number(text))
+        }
+        (_, Some(limit)) => (Some("limits"), limit, number(text)),
         _ => return,
     };
     let section = match section {

@@ -37,6 +37,11 @@ pub enum Identity {
 }
 
 impl Identity {
+    /// For work that the server does on a user's behalf.
+    pub fn of(name: &str, user: &User) -> Self {
+        Self::User { name: name.to_owned(), credential: credential(&user.password).to_owned() }
+    }
+
     pub fn user_name(&self) -> Option<&str> {
         if let Self::User { name, .. } = self { Some(name) } else { None }
     }

@@ -35,6 +35,12 @@ pub struct User {
     /// The id of the user's `Organization`, for export control.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub organization: Option<String>,
+    /// Where to tell of changes in the user's subscription list.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mail: Option<String>,
+    /// Random. It tells this user from an earlier one of the same name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub account: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub grants: Vec<Grant>,
     /// The SHA-256 of each API token, by its label.

@@ -6,8 +6,10 @@ use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Parser, Subcommand};
 
 use super::conformance::Conformance;
+use super::diff::Diff;
 use super::export::Export;
 use super::remote::Remote;
+use super::subscription::SubscriptionCommand;
 use super::user::UserCommand;
 use crate::import::{ConflictMode, Options};
 use crate::query::configured::Conditions;
@@ -70,6 +72,8 @@ pub enum Call {
         #[command(flatten)]
         remote: Remote,
     },
+    /// Compare two versions or configurations of a structure, stored or in files
+    Diff(Box<Diff>),
     /// Run a query, and print the container
     Query {
         /// A SOAP request, or just its query element; - is standard input
@@ -86,6 +90,9 @@ pub enum Call {
     },
     /// Write an item with its structure, or all that the store holds, to a file
     Export(Export),
+    /// Watch objects, and see what has changed in them
+    #[command(subcommand)]
+    Subscription(SubscriptionCommand),
     /// Manage users, their rights and their API tokens
     #[command(subcommand)]
     User(UserCommand),

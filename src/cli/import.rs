@@ -77,7 +77,7 @@ fn with_progress<T>(import: impl FnOnce(Progress) -> T) -> T {
     outcome
 }
 
-fn write_warnings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_warnings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     for source in &report.sources {
         for warning in source.warnings.iter().take(WARNINGS_SHOWN) {
             writeln!(out, "warning: {}", printable(&near(&warning.to_string())))?;

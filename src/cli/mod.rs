@@ -2,9 +2,11 @@
 
 mod arguments;
 mod conformance;
+mod diff;
 mod export;
 mod import;
 mod remote;
+mod subscription;
 mod target;
 mod upkeep;
 mod user;
@@ -24,6 +26,7 @@ use crate::query::tree::TreeRequest;
 use crate::server;
 use crate::service::{LogRequest, Service};
 use crate::settings::Settings;
+use crate::subscriptions::mail::Mailer;
 use crate::text::printable;
 use arguments::{Arguments, Call};
 use target::{Target, no_input};
@@ -79,6 +82,8 @@ fn execute(arguments: Arguments) -> Result<()> {
             no_input(),
         ),
         Call::Export(command) => command.run(&settings),
+        Call::Diff(command) => command.run(&settings),
+        Call::Subscription(command) => command.run(&settings),
         Call::User(command) => command.run(&settings),
         Call::Backup { file, remote } => upkeep::backup(&Target::open(&remote, &settings)?, &file),
         Call::Restore { file } => upkeep::restore(&file, &settings),
@@ -88,11 +93,13 @@ fn execute(arguments: Arguments) -> Result<()> {
 }
 
 fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()> {
-    let service = Service::open(settings)?;
+    let mailer = Mailer::new(settings)?;
+    let service = Arc::new(Service::open(settings)?);
     if !files.is_empty() {
         import::before_serving(&service, files, options)?;
     }
-    server::run(Arc::new(service), settings, |url| {
+    mailer.map(|mailer| service.start_mailing(mailer)).transpose()?;
+    server::run(service, settings, |url| {
         // Serving goes on if nobody reads the output.
         print(|out| writeln!(out, "listening on {url}")).ok();
         writeln!(io::stderr(), "WSDL: {url}{}?wsdl", crate::soap::description::FACTORY_PATH).ok();

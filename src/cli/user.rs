@@ -8,7 +8,9 @@ use super::{print, read_password};
 use crate::access::{Grant, User, UserFile, Users};
 use crate::command::write_json;
 use crate::error::{Error, Result};
+use crate::random;
 use crate::settings::Settings;
+use crate::subscriptions::mail;
 use crate::text::printable;
 
 #[derive(Subcommand)]
@@ -26,6 +28,9 @@ pub enum UserCommand {
         /// The id of the user's organization, for export control
         #[arg(long, value_name = "ID")]
         organization: Option<String>,
+        /// Where to tell of changes in the user's subscription list
+        #[arg(long, value_name = "ADDRESS", value_parser = plain_address)]
+        mail: Option<String>,
         /// RIGHTS is owner, or some of view,download,write,create
         #[arg(long, value_name = "PROJECT=RIGHTS")]
         grant: Vec<Grant>,
@@ -43,6 +48,15 @@ pub enum UserCommand {
         /// Read the password from the first line of standard input
         #[arg(long, required = true)]
         password_stdin: bool,
+    },
+    /// Set or remove the address for mail about subscriptions
+    Mail {
+        name: String,
+        #[arg(value_parser = plain_address, required_unless_present = "remove")]
+        address: Option<String>,
+        /// Send this user no more mail
+        #[arg(long, conflicts_with = "address")]
+        remove: bool,
     },
     /// Give rights in projects
     Grant(Rights),
@@ -84,8 +98,9 @@ impl UserCommand {
     pub fn run(self, settings: &Settings) -> Result<()> {
         let file = UserFile::in_folder(&settings.data);
         match self {
-            Self::Add { name, admin, organization, grant, .. } => {
+            Self::Add { name, admin, organization, mail, grant, .. } => {
                 let mut user = User::new(admin, organization);
+                (user.mail, user.account) = (mail, Some(random::token()?));
                 user.set_password(&read_password()?)?;
                 grant.into_iter().for_each(|grant| user.grant(grant));
                 file.update(|users| match users.by_name.insert(name.clone(), user) {
@@ -105,6 +120,9 @@ impl UserCommand {
             Self::Passwd { name, .. } => {
                 let password = read_password()?;
                 file.update(|users| users.get_mut(&name)?.set_password(&password))
+            }
+            Self::Mail { name, address, .. } => {
+                file.update(|users| users.get_mut(&name).map(|user| user.mail = address))
             }
             Self::Grant(rights) => file.update(|users| {
                 rights.apply(users, |user, grant| {
@@ -130,18 +148,23 @@ fn list(users: &Users, json: bool) -> Result<()> {
     if json {
         let describe = |(name, user): (&String, &User)| {
             let tokens = Vec::from_iter(user.tokens.keys());
-            serde_json::json!({ "name": name, "admin": user.admin, "organization": user.organization, "grants": user.grants, "tokens": tokens })
+            serde_json::json!({ "name": name, "admin": user.admin, "organization": user.organization, "mail": user.mail, "grants": user.grants, "tokens": tokens })
         };
         return print(|out| write_json(&Vec::from_iter(users.by_name.iter().map(describe)), out));
     }
     let line = |out: &mut dyn Write, (name, user): (&String, &User)| {
         let mut facts = Vec::from_iter(user.admin.then(|| "admin".to_owned()));
         facts.extend(user.organization.iter().map(|organization| format!("organization {organization}")));
+        facts.extend(user.mail.iter().map(|address| format!("mail {address}")));
         facts.extend(user.grants.iter().map(Grant::to_string));
         facts.extend(user.tokens.keys().map(|label| format!("token {label}")));
         writeln!(out, "{}", printable(format!("{name:15} {}", facts.join("; ")).trim_end()))
     };
     print(|out| users.by_name.iter().try_for_each(|user| line(out, user)))
+}
+
+fn plain_address(text: &str) -> Result<String> {
+    mail::address(text).map(|_| text.to_owned())
 }
 
 /// A colon would end the name in HTTP's Basic scheme.

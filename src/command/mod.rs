@@ -2,8 +2,10 @@
 //!
 //! With `--server`, the command line posts a command to [`PATH`]: one line of JSON, then its input.
 
+pub mod diff;
 pub mod export;
 mod log;
+mod subscriptions;
 mod tree;
 
 use std::io::{self, Read, Write};
@@ -17,6 +19,7 @@ use crate::error::{Error, Result};
 use crate::formats::container::Writer;
 use crate::import::Options;
 use crate::query::Query;
+use crate::query::outline::Side;
 use crate::query::tree::TreeRequest;
 use crate::service::{ExportOptions, LogRequest, Service, Session};
 use crate::soap;
@@ -47,6 +50,16 @@ pub enum Command {
         item_id: Option<String>,
         options: ExportOptions,
         extensions: bool,
+    },
+    Diff {
+        sides: Box<[Side; 2]>,
+        json: bool,
+    },
+    /// The output is the structure as JSON, for the command line to compare with a file.
+    Outline(Side),
+    Subscriptions {
+        request: crate::subscriptions::Request,
+        json: bool,
     },
     Log {
         request: LogRequest,
@@ -83,6 +96,13 @@ impl Command {
             Self::Export { item_id, options, extensions } => {
                 session.extensions = *extensions;
                 export::append_warnings(&service.export_to(&session, item_id.as_deref(), options, out)?, out)
+            }
+            Self::Diff { sides, json } => {
+                diff::write(&service.compare(&session, &sides[0], &sides[1])?, *json, out)
+            }
+            Self::Outline(side) => write_json(&service.outline(&session, side)?, out),
+            Self::Subscriptions { request, json } => {
+                subscriptions::write(&service.subscriptions(&session, request)?, *json, out)
             }
             Self::Log { request, json } => log::write(&service.log(&session, request)?, *json, out),
             Self::Check => write_json(&service.check(&session)?, out),

@@ -100,7 +100,12 @@ fn shows_a_member(
 }
 
 /// The newest version that no other follows, or else the first member.
-fn filler(view: &View, holder: ObjectId, role: RoleId, budget: &Budget) -> Result<Option<ObjectId>> {
+pub(super) fn filler(
+    view: &View,
+    holder: ObjectId,
+    role: RoleId,
+    budget: &Budget,
+) -> Result<Option<ObjectId>> {
     let Some(&[_, relationship, related]) = SUCCESSION.iter().find(|links| links[0] == role) else {
         return Ok(view.target(holder, role));
     };

@@ -4,11 +4,14 @@
 //! [`Path`]s, which one engine walks.
 
 mod close;
+pub mod compare;
 pub mod configured;
+pub mod designation;
 mod engine;
 pub mod export;
 mod index;
 pub mod named;
+pub mod outline;
 mod page;
 mod path;
 mod pattern;

@@ -25,7 +25,7 @@ use crate::limits::Limits;
 use crate::service::Service;
 use crate::settings::Settings;
 use crate::soap::FILES_PATH;
-use crate::soap::description::{CONNECTION_PATH, FACTORY_PATH, SCHEMA_PATH};
+use crate::soap::description::{CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH, SCHEMA_PATH};
 use address::Addresses;
 use queue::Queue;
 
@@ -110,6 +110,7 @@ fn routes(config: &mut web::ServiceConfig) {
     config
         .service(port(CONNECTION_PATH))
         .service(port(FACTORY_PATH))
+        .service(port(EXTENSION_PATH))
         .service(web::resource(format!("{SCHEMA_PATH}{{name}}")).get(pages::schema).head(pages::schema))
         .service(
             web::resource(format!("{FILES_PATH}{{uid}}"))

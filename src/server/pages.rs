@@ -8,7 +8,7 @@ use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::State;
 use crate::error::{Error, ErrorKind};
-use crate::soap::description::{self, CONNECTION_PATH, FACTORY_PATH};
+use crate::soap::description::{self, CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH};
 
 const XML: &str = "text/xml; charset=utf-8";
 
@@ -18,7 +18,8 @@ pub async fn home(state: web::Data<State>, request: HttpRequest) -> HttpResponse
         "plm-services {}: OMG PLM Services 1.0\n\n\
          WSDL            {base}{FACTORY_PATH}?wsdl\n\
          Log in (SOAP)   {base}{FACTORY_PATH}\n\
-         Query (SOAP)    {base}{CONNECTION_PATH}",
+         Query (SOAP)    {base}{CONNECTION_PATH}\n\
+         Extension WSDL  {base}{EXTENSION_PATH}?wsdl",
         env!("CARGO_PKG_VERSION")
     );
     plain(StatusCode::OK, text)
@@ -28,7 +29,7 @@ pub async fn home(state: web::Data<State>, request: HttpRequest) -> HttpResponse
 pub async fn wsdl(state: web::Data<State>, request: HttpRequest) -> HttpResponse {
     let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
     if is_read && request.query_string().trim_end_matches('=').eq_ignore_ascii_case("wsdl") {
-        let wsdl = description::wsdl(&state.addresses.base_url(&request));
+        let wsdl = description::wsdl(request.path(), &state.addresses.base_url(&request));
         return HttpResponse::Ok().content_type(XML).body(wsdl);
     }
     // Basic Profile R1114.

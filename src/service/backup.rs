@@ -18,7 +18,7 @@ use crate::disk;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Mark};
 use crate::model::names::Digital_file;
-use crate::store::{self, ContentHash, Decoder, FORMAT_VERSION, SledStore, Store};
+use crate::store::{self, ContentHash, Decoder, FORMAT_VERSION, RecordKey, SledStore, Store};
 
 const MANIFEST: &str = "plm-backup.json";
 const AUDIT: &str = "audit.jsonl";
@@ -31,6 +31,8 @@ struct Manifest {
     pages: usize,
     /// A name in a zip has no checksum, and a store that loses its users lets anyone in.
     has_users: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    records: Vec<String>,
 }
 
 impl Service {
@@ -44,6 +46,15 @@ impl Service {
             .compression_method(CompressionMethod::Deflated)
             .compression_level(Some(1))
             .large_file(true);
+
+        // Before the graph is fixed, so that no record knows of an object that the backup lacks.
+        let mut records = Vec::new();
+        for key in self.store.list_records()? {
+            let Some(value) = self.store.read_record(&key)? else { continue };
+            zip.start_file(format!("records/{key}"), options).map_err(|error| failed(error.into()))?;
+            zip.write_all(&value).map_err(failed)?;
+            records.push(key.to_string());
+        }
 
         zip.start_file(AUDIT, options).map_err(|error| failed(error.into()))?;
         // Commits wait only until the trail's end is fixed, so that it ends where the graph does.
@@ -73,8 +84,13 @@ impl Service {
             Err(error) if error.kind() == io::ErrorKind::NotFound => false,
             users => add(UserFile::NAME, &mut users.map_err(failed)?).map(|_| true)?,
         };
-        let manifest =
-            Manifest { format: FORMAT_VERSION, mark: graph.mark().as_str().to_owned(), pages, has_users };
+        let manifest = Manifest {
+            format: FORMAT_VERSION,
+            mark: graph.mark().as_str().to_owned(),
+            pages,
+            has_users,
+            records,
+        };
         add(MANIFEST, &mut serde_json::to_vec(&manifest).map_err(Error::server)?.as_slice())?;
         zip.finish().map_err(|error| failed(error.into()))?;
         self.record(&Event::of(Action::Backup, session));
@@ -133,6 +149,10 @@ fn unpack(backup: &Path, folder: &Path) -> Result<usize> {
         if store.keep_content(spool)? != hash {
             return Err(damaged(format_args!("the content {hash} is not what its name says")));
         }
+    }
+    for name in &manifest.records {
+        let key = RecordKey::parse(name).ok_or_else(|| damaged("the key of a record is unreadable"))?;
+        store.swap_record(&key, None, Some(&read(&mut zip, &format!("records/{key}"))?))?;
     }
     if manifest.has_users {
         disk::write(&folder.join(UserFile::NAME), &read(&mut zip, UserFile::NAME)?).map_err(Error::server)?;

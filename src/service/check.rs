@@ -42,6 +42,9 @@ impl Service {
         let trail =
             self.store.read_audit(&mut |entry| Event::from_bytes(entry).map(|_| findings.events += 1));
         findings.faults.extend(trail.err().map(|error| error.to_string()));
+        for key in self.store.list_records()? {
+            findings.faults.extend(self.store.read_record(&key).err().map(|error| error.to_string()));
+        }
         findings.faults.extend(self.gate.users.current().err().map(|error| error.to_string()));
         Ok(findings)
     }

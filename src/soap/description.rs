@@ -4,14 +4,17 @@ use crate::formats::xml::escape;
 
 pub const FACTORY_PATH: &str = "/PLM_connection_factory";
 pub const CONNECTION_PATH: &str = "/PLM_connection";
+pub const EXTENSION_PATH: &str = "/PLM_extension";
 pub const SCHEMA_PATH: &str = "/xsd/";
 
 const WSDL: &str = include_str!("../../wsdl/plm_services.wsdl");
+const EXTENSION_WSDL: &str = include_str!("../../wsdl/plm_extension.wsdl");
 
-/// The WSDL with its addresses and the locations of its schemas under `base_url`.
-pub fn wsdl(base_url: &str) -> String {
+/// The WSDL of the port at `path`, with its addresses and the locations of its schemas under `base_url`.
+pub fn wsdl(path: &str, base_url: &str) -> String {
     let base_url = escape::to_string(base_url, escape::attribute);
-    WSDL.replace("\"http://127.0.0.1:8080/", &format!("\"{base_url}/"))
+    let wsdl = if path == EXTENSION_PATH { EXTENSION_WSDL } else { WSDL };
+    wsdl.replace("\"http://127.0.0.1:8080/", &format!("\"{base_url}/"))
         .replace("\"../xsd/", &format!("\"{base_url}{SCHEMA_PATH}"))
 }
 

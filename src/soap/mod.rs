@@ -4,6 +4,7 @@ mod changes;
 pub mod description;
 mod envelope;
 mod export;
+mod extension;
 mod fault;
 mod messages;
 mod operations;

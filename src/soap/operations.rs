@@ -4,21 +4,21 @@ use super::description::CONNECTION_PATH;
 use super::envelope::{self, Envelope};
 use super::messages::{PlmSession, Properties, SessionContext, to_xml};
 use super::reply::Response;
-use super::{Lane, Reply, Request, changes, export, query};
+use super::{Lane, Reply, Request, changes, export, extension, query};
 use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result, nearest};
 use crate::formats::container::Writer;
 use crate::formats::xml::Element;
 use crate::service::{Login, Session};
 
-struct Operation {
-    name: &'static str,
+pub struct Operation {
+    pub name: &'static str,
     /// That of its binding in the WSDL.
-    namespace: &'static str,
+    pub namespace: &'static str,
     /// `None` if it blocks nowhere and keeps to the budget of its call. Such an operation is run a second
     /// time if it overruns a light budget.
-    lane: Option<Lane>,
-    run: fn(&Call) -> Result<Response>,
+    pub lane: Option<Lane>,
+    pub run: fn(&Call) -> Result<Response>,
 }
 
 macro_rules! operation {
@@ -61,8 +61,9 @@ impl<'a> Call<'a> {
     /// Only the local name of the wrapper counts: toolkits disagree on its namespace, and send no action.
     pub fn new(request: &'a Request<'a>, envelope: Envelope<'a>, budget: &'a Budget) -> Result<Self> {
         let name = envelope.wrapper.name();
-        let operation = OPERATIONS.iter().find(|operation| operation.name == name).ok_or_else(|| {
-            let hint = nearest(name, OPERATIONS.iter().map(|operation| operation.name));
+        let all = || OPERATIONS.iter().chain(&extension::OPERATIONS);
+        let operation = all().find(|operation| operation.name == name).ok_or_else(|| {
+            let hint = nearest(name, all().map(|operation| operation.name));
             envelope.wrapper.error(format_args!("there is no operation {name}{hint}"))
         })?;
         Ok(Self { request, envelope, operation, budget })

@@ -7,6 +7,7 @@ mod content;
 mod decode;
 mod encode;
 mod journal;
+mod record;
 mod sled;
 
 pub use self::sled::SledStore;
@@ -14,6 +15,7 @@ pub use content::{ContentHash, Spool};
 pub use decode::Decoder;
 pub use encode::snapshot_pages;
 pub use journal::Journal;
+pub use record::RecordKey;
 
 use crate::disk::Seekable;
 use crate::error::{Error, Result};
@@ -61,4 +63,12 @@ pub trait Store: Send + Sync {
     fn list_contents(&self) -> Result<Vec<ContentHash>>;
 
     fn remove_content(&self, hash: &ContentHash) -> Result<()>;
+
+    fn list_records(&self) -> Result<Vec<RecordKey>>;
+
+    fn read_record(&self, key: &RecordKey) -> Result<Option<Vec<u8>>>;
+
+    /// Replaces a record if it still is `old`, and returns whether it was. `None` stands for no record.
+    /// After an error it is the old or the new one, whole.
+    fn swap_record(&self, key: &RecordKey, old: Option<&[u8]>, new: Option<&[u8]>) -> Result<bool>;
 }

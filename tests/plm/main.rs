@@ -3,6 +3,7 @@
 mod ap242;
 mod backup;
 mod command_line;
+mod compare;
 mod conformance;
 mod durability;
 mod harness;
@@ -14,5 +15,6 @@ mod soap;
 mod soap_client;
 mod soap_http;
 mod step;
+mod subscriptions;
 mod workload;
 mod xpath;

@@ -88,6 +88,10 @@ impl Folder {
         self.path.join("spool")
     }
 
+    pub fn records(&self) -> PathBuf {
+        self.path.join("records")
+    }
+
     pub fn contents(&self) -> PathBuf {
         self.path.join(CONTENTS)
     }

@@ -6,6 +6,7 @@ mod database;
 mod folder;
 mod guard;
 mod head;
+mod records;
 mod trail;
 
 use std::fs::{self, File};
@@ -16,7 +17,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::NamedTempFile;
 
 use super::content::Verified;
-use super::{ContentHash, Pages, Spool, Store};
+use super::{ContentHash, Pages, RecordKey, Spool, Store};
 use crate::disk::{self, Seekable};
 use crate::error::{Error, Result};
 use crate::graph::Mark;
@@ -31,6 +32,8 @@ pub struct SledStore {
     database: Mutex<Option<Database>>,
     /// Locked second and briefly, so that a login is recorded while an import or a compaction writes.
     ledger: Mutex<Ledger>,
+    /// Held while a record is compared and replaced. No commit takes it.
+    swapping: Mutex<()>,
     /// Last, so that its lock outlives the database.
     folder: Folder,
 }
@@ -69,7 +72,13 @@ impl SledStore {
             let Head { mark, audit, .. } = head.acknowledged();
             let trail = Trail::open(&folder.trail(), audit)?;
             folder.prepare().map_err(failed)?;
-            Ok(Self { mark, database: Mutex::default(), ledger: Mutex::new(Ledger { head, trail }), folder })
+            Ok(Self {
+                mark,
+                database: Mutex::default(),
+                swapping: Mutex::default(),
+                ledger: Mutex::new(Ledger { head, trail }),
+                folder,
+            })
         })
     }
 
@@ -170,6 +179,23 @@ impl Store for SledStore {
             }
             Err(error) => Err(failed(error)),
         })
+    }
+
+    fn list_records(&self) -> Result<Vec<RecordKey>> {
+        self.named(|| records::list(&self.folder))
+    }
+
+    fn read_record(&self, key: &RecordKey) -> Result<Option<Vec<u8>>> {
+        self.named(|| records::read(&self.folder, key))
+    }
+
+    fn swap_record(&self, key: &RecordKey, old: Option<&[u8]>, new: Option<&[u8]>) -> Result<bool> {
+        let _alone = lock(&self.swapping);
+        let is_current = self.read_record(key)?.as_deref() == old;
+        if is_current && new != old {
+            self.named(|| records::write(&self.folder, key, new).map_err(failed))?;
+        }
+        Ok(is_current)
     }
 
     fn list_contents(&self) -> Result<Vec<ContentHash>> {

@@ -1,0 +1,87 @@
+//! `plm diff`. A file is read here, so it never travels to a server and needs no store.
+
+use std::io;
+use std::path::Path;
+
+use clap::{Args, Parser};
+
+use super::remote::Remote;
+use super::target::{Target, no_input};
+use super::{import, print, show};
+use crate::budget::Budget;
+use crate::command::{self, Command};
+use crate::error::{Error, Result};
+use crate::query::compare::compare;
+use crate::query::configured::Conditions;
+use crate::query::outline::{Outline, Side};
+use crate::service::outline_of_file;
+use crate::settings::Settings;
+
+#[derive(Args)]
+pub struct Diff {
+    /// A file, a uid, ITEM_ID@VERSION, or ITEM_ID for its latest version
+    #[arg(value_name = "OLD")]
+    old_name: String,
+    /// Likewise
+    #[arg(value_name = "NEW")]
+    new_name: String,
+    /// Print JSON, with uids and placements
+    #[arg(long)]
+    json: bool,
+    /// A condition for the old side alone, such as serial-number=500; may be repeated
+    #[arg(long, value_name = "CONDITION=VALUE")]
+    old: Vec<String>,
+    /// A condition for the new side alone
+    #[arg(long, value_name = "CONDITION=VALUE")]
+    new: Vec<String>,
+    #[command(flatten)]
+    conditions: Conditions,
+    #[command(flatten)]
+    remote: Remote,
+}
+
+/// Reads `--old` and `--new` as the flags that they name.
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+struct OneSide {
+    #[command(flatten)]
+    conditions: Conditions,
+}
+
+impl Diff {
+    pub fn run(self, settings: &Settings) -> Result<()> {
+        let (old, new) = (self.side(&self.old_name, &self.old)?, self.side(&self.new_name, &self.new)?);
+        if !is_file(&old) && !is_file(&new) {
+            let command = Command::Diff { sides: Box::new([old, new]), json: self.json };
+            return show(&Target::open(&self.remote, settings)?, &command, no_input());
+        }
+        let (old, new) = (self.outline(old, settings)?, self.outline(new, settings)?);
+        let differences = compare(&old, &new, &Budget::new(&settings.limits))?;
+        print(|out| command::diff::write(&differences, self.json, out))
+    }
+
+    fn side(&self, name: &str, own: &[String]) -> Result<Side> {
+        let mut side = OneSide { conditions: self.conditions.clone() };
+        side.try_update_from(own.iter().map(|condition| format!("--{condition}"))).map_err(|error| {
+            let message = error.to_string();
+            let cause = message.lines().next().unwrap_or_default().trim_start_matches("error: ");
+            Error::invalid(format_args!("--old and --new take a condition like serial-number=500: {cause}"))
+        })?;
+        Ok(Side { name: name.to_owned(), conditions: side.conditions })
+    }
+
+    fn outline(&self, side: Side, settings: &Settings) -> Result<Outline> {
+        if !is_file(&side) {
+            let stored = Target::open(&self.remote, settings);
+            let stored = stored.map_err(|error| error.at(format_args!("{} is no file", side.name)))?;
+            return stored.ask(&Command::Outline(side), no_input());
+        }
+        let (outline, report) = outline_of_file(side.name.into(), &side.conditions, settings)?;
+        import::write_warnings(&report, &mut io::stderr()).ok();
+        Ok(outline)
+    }
+}
+
+fn is_file(side: &Side) -> bool {
+    Path::new(&side.name).is_file()
+}

@@ -1,0 +1,260 @@
+//! What differs between two structures. `docs/compare.md` states the rules.
+//!
+//! Each pair of assemblies is compared once, however often it is used.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::hash::Hash;
+use std::mem::take;
+
+use foldhash::{HashMap, HashSet};
+use serde::Serialize;
+
+use super::outline::{Outline, Part, Usage};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::geometry::{Placement, dot};
+
+#[derive(Clone, Copy, PartialEq, Debug, Serialize)]
+#[serde(into = "&str")]
+pub enum Kind {
+    Added,
+    Removed,
+    QuantityChanged,
+    VersionChanged,
+    NameChanged,
+    Moved,
+}
+
+impl From<Kind> for &str {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Added => "added",
+            Kind::Removed => "removed",
+            Kind::QuantityChanged => "quantity-changed",
+            Kind::VersionChanged => "version-changed",
+            Kind::NameChanged => "name-changed",
+            Kind::Moved => "moved",
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Difference {
+    pub kind: Kind,
+    pub old: Option<Position>,
+    pub new: Option<Position>,
+}
+
+/// A part in an assembly: all its usages there, or the one that is placed differently.
+#[derive(Serialize)]
+pub struct Position {
+    /// A top has none.
+    pub parent: Option<String>,
+    pub id: String,
+    pub name: String,
+    pub version: String,
+    pub uid: Option<String>,
+    pub quantity: f64,
+    pub unit: Option<String>,
+    pub instance: Option<String>,
+    pub placement: Option<Placement>,
+}
+
+pub fn compare(old: &Outline, new: &Outline, budget: &Budget) -> Result<Vec<Difference>> {
+    let mut comparison = Comparison {
+        budget,
+        differences: Vec::new(),
+        seen: HashSet::default(),
+        waiting: VecDeque::new(),
+        unmatched: HashMap::default(),
+    };
+    let (old_tops, new_tops) = (lines(old, None)?, lines(new, None)?);
+    if let ([old], [new]) = (old_tops.as_slice(), new_tops.as_slice()) {
+        // Two single tops are meant to be compared, whatever they are called.
+        comparison.counterparts(old, new)?;
+    } else {
+        comparison.contents(old_tops, new_tops)?;
+    }
+    while let Some((old_parent, new_parent)) = comparison.waiting.pop_front() {
+        comparison.contents(lines(old, Some(old_parent))?, lines(new, Some(new_parent))?)?;
+    }
+    Ok(comparison.differences)
+}
+
+/// A line of a bill of materials: all usages of one part, in one unit, in one assembly.
+struct Line<'a> {
+    parent: Option<&'a Part>,
+    part: &'a Part,
+    place: usize,
+    unit: Option<&'a str>,
+    usages: Vec<&'a Usage>,
+}
+
+fn lines<'a>(outline: &'a Outline, parent: Option<&'a Part>) -> Result<Vec<Line<'a>>> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for usage in parent.map_or(&outline.tops, |parent| &parent.usages) {
+        groups.entry((usage.part, usage.unit.as_deref())).or_default().push(usage);
+    }
+    let line = |((place, unit), usages)| {
+        let part = outline.parts.as_slice().get::<usize>(place);
+        let part = part.ok_or_else(|| Error::invalid("the structure uses a part that it lacks"))?;
+        Ok(Line { parent, part, place, unit, usages })
+    };
+    groups.into_iter().map(line).collect()
+}
+
+impl Line<'_> {
+    fn quantity(&self) -> f64 {
+        // Rounded, so that 0.1 and 0.2 make 0.3.
+        let sum: f64 = self.usages.iter().map(|usage| usage.quantity).sum();
+        format!("{sum:.11e}").parse().unwrap_or(sum)
+    }
+
+    fn position(&self, usage: Option<&Usage>) -> Option<Position> {
+        Some(Position {
+            parent: self.parent.map(|parent| parent.label().to_owned()),
+            id: self.part.label().to_owned(),
+            name: self.part.name.clone(),
+            version: self.part.version.clone(),
+            uid: self.part.uid.clone(),
+            quantity: usage.map_or_else(|| self.quantity(), |usage| usage.quantity),
+            unit: self.unit.map(str::to_owned),
+            instance: usage.map(|usage| usage.instance.clone()),
+            placement: usage.and_then(|usage| usage.placement),
+        })
+    }
+}
+
+/// Whether a line was added, and its id, version, quantity and unit.
+type Sought<'a> = (bool, &'a str, &'a str, u64, Option<&'a str>);
+
+struct Comparison<'a> {
+    budget: &'a Budget,
+    differences: Vec<Difference>,
+    seen: HashSet<(usize, usize)>,
+    waiting: VecDeque<(&'a Part, &'a Part)>,
+    /// The lines that may yet turn up in another assembly, each with the place of its difference.
+    unmatched: HashMap<Sought<'a>, VecDeque<(usize, Line<'a>)>>,
+}
+
+impl<'a> Comparison<'a> {
+    fn contents(&mut self, mut old: Vec<Line<'a>>, mut new: Vec<Line<'a>>) -> Result<()> {
+        self.budget.spend(old.iter().chain(&new).map(|line| line.usages.len()).sum())?;
+        // From the surest likeness to the weakest.
+        let keys: [fn(&'a Part) -> Option<[&'a str; 4]>; 5] = [
+            |part| Some([part.uid.as_deref()?, "", "", ""]),
+            |part| Some([part.label(), &part.version, &part.view, &part.name]),
+            |part| Some([part.label(), &part.version, "", ""]),
+            |part| Some([part.label(), &part.view, "", ""]),
+            |part| Some([part.label(), "", "", ""]),
+        ];
+        for key in keys {
+            let mut pairs = pair_off(&mut old, &mut new, |line| Some((key(line.part)?, line.unit)));
+            pairs.extend(pair_off(&mut old, &mut new, |line| key(line.part)));
+            pairs.iter().try_for_each(|(old, new)| self.counterparts(old, new))?;
+        }
+        old.into_iter().for_each(|line| self.without_counterpart(line, false));
+        new.into_iter().for_each(|line| self.without_counterpart(line, true));
+        Ok(())
+    }
+
+    fn counterparts(&mut self, old: &Line<'a>, new: &Line<'a>) -> Result<()> {
+        let is_same_item = old.part.label() == new.part.label();
+        let names = [&old.part.name, &new.part.name];
+        let is_renamed = names[0] != names[1] && !names.iter().any(|name| name.is_empty());
+        let is_first = self.descend(old, new);
+        let findings = [
+            (Kind::VersionChanged, is_same_item && old.part.version != new.part.version),
+            (Kind::NameChanged, is_same_item && is_renamed && is_first),
+            (Kind::QuantityChanged, (old.quantity(), old.unit) != (new.quantity(), new.unit)),
+        ];
+        let whole =
+            findings.into_iter().filter(|(_, is_found)| *is_found).map(|(kind, _)| (kind, None, None));
+        let moves = moved(&old.usages, &new.usages, self.budget)?;
+        let moves = moves.into_iter().map(|(from, to)| (Kind::Moved, Some(from), Some(to)));
+        for (kind, from, to) in whole.chain(moves) {
+            self.differences.push(Difference { kind, old: old.position(from), new: new.position(to) });
+        }
+        Ok(())
+    }
+
+    /// Returns whether these two parts meet for the first time.
+    fn descend(&mut self, old: &Line<'a>, new: &Line<'a>) -> bool {
+        let is_first = self.seen.insert((old.place, new.place));
+        self.waiting.extend(is_first.then_some((old.part, new.part)));
+        is_first
+    }
+
+    /// What one assembly loses and another gains has moved.
+    fn without_counterpart(&mut self, line: Line<'a>, is_added: bool) {
+        let (part, quantity, unit) = (line.part, line.quantity().to_bits(), line.unit);
+        let sought = |is_added| (is_added, part.label(), part.version.as_str(), quantity, unit);
+        if let Some((place, other)) = self.unmatched.get_mut(&sought(!is_added)).and_then(VecDeque::pop_front)
+        {
+            let (old, new) = if is_added { (other, line) } else { (line, other) };
+            self.differences[place] =
+                Difference { kind: Kind::Moved, old: old.position(None), new: new.position(None) };
+            self.descend(&old, &new);
+            return;
+        }
+        let difference = match is_added {
+            true => Difference { kind: Kind::Added, old: None, new: line.position(None) },
+            false => Difference { kind: Kind::Removed, old: line.position(None), new: None },
+        };
+        self.unmatched.entry(sought(is_added)).or_default().push_back((self.differences.len(), line));
+        self.differences.push(difference);
+    }
+}
+
+/// The usages that are placed differently. Two like parts that swap places have not moved.
+fn moved<'a>(old: &[&'a Usage], new: &[&'a Usage], budget: &Budget) -> Result<Vec<(&'a Usage, &'a Usage)>> {
+    let placed = |usage: &&'a Usage| Some((*usage, usage.placement?));
+    let mut free: BTreeMap<_, _> =
+        new.iter().filter_map(placed).enumerate().map(|(n, new)| ((rank(&new.1), n), new)).collect();
+    let mut left = Vec::new();
+    for (usage, placement) in old.iter().filter_map(placed) {
+        let (middle, mut found) = (rank(&placement), None);
+        let around = free
+            .range((middle.saturating_sub(NEAR_RANKS), 0)..=(middle.saturating_add(NEAR_RANKS), usize::MAX));
+        budget.any(around, |(&key, (_, other))| {
+            found = other.is_near(&placement).then_some(key);
+            Ok(found.is_some())
+        })?;
+        left.extend(found.and_then(|key| free.remove(&key)).is_none().then_some(usage));
+    }
+    let mut arrived = Vec::from_iter(free.into_values().map(|(usage, _)| usage));
+    let mut pairs = pair_off(&mut left, &mut arrived, |usage| Some(usage.instance.as_str()));
+    pairs.extend(left.into_iter().zip(arrived));
+    Ok(pairs)
+}
+
+/// The ranks of two placements that are near each other differ by no more than this.
+const NEAR_RANKS: i64 = 4;
+
+/// Projects a placement on one line, so that those near it are found without trying all.
+fn rank(placement: &Placement) -> i64 {
+    // A direction that no regular pattern of parts is square to.
+    let along = |vector| dot(vector, [0.7548, 0.5698, 0.4301]);
+    (1000.0 * (along(placement.origin) + along(placement.axes.map(along)))) as i64
+}
+
+/// Takes the members with equal keys out of both lists, first with first.
+fn pair_off<T, K: Hash + Eq>(
+    old: &mut Vec<T>,
+    new: &mut Vec<T>,
+    key: impl Fn(&T) -> Option<K>,
+) -> Vec<(T, T)> {
+    let mut places = HashMap::<_, VecDeque<_>>::default();
+    for (key, place) in new.iter().enumerate().filter_map(|(place, member)| Some((key(member)?, place))) {
+        places.entry(key).or_default().push_back(place);
+    }
+    let (mut free, mut pairs) = (Vec::from_iter(take(new).into_iter().map(Some)), Vec::new());
+    for member in take(old) {
+        match key(&member).and_then(|key| free[places.get_mut(&key)?.pop_front()?].take()) {
+            Some(other) => pairs.push((member, other)),
+            None => old.push(member),
+        }
+    }
+    new.extend(free.into_iter().flatten());
+    pairs
+}

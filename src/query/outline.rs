@@ -1,0 +1,130 @@
+//! A structure apart from its graph, so that it can be compared with one from another store or a file.
+
+use serde::{Deserialize, Serialize};
+
+use super::configured::Conditions;
+use super::designation::{self, stated};
+use super::tree::{Tree, TreeRequest};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::geometry::Placement;
+use crate::graph::product::Product;
+use crate::graph::{ObjectId, Objects, View};
+use crate::limits::Limits;
+use crate::model::names::*;
+
+/// One side of a comparison.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Side {
+    /// A uid, an item's id, or `ID@VERSION`.
+    pub name: String,
+    pub conditions: Conditions,
+}
+
+/// Each part is in it once, however often it is used.
+#[derive(Serialize, Deserialize)]
+pub struct Outline {
+    pub tops: Vec<Usage>,
+    pub parts: Vec<Part>,
+}
+
+/// A definition, or a version that has none. What is not stated is empty.
+#[derive(Serialize, Deserialize)]
+pub struct Part {
+    pub id: String,
+    pub name: String,
+    pub version: String,
+    /// The id of the definition.
+    pub view: String,
+    /// A part of a file has none.
+    pub uid: Option<String>,
+    pub usages: Vec<Usage>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Usage {
+    /// Its place among the outline's parts.
+    pub part: usize,
+    pub instance: String,
+    pub quantity: f64,
+    pub unit: Option<String>,
+    pub placement: Option<Placement>,
+}
+
+impl Outline {
+    /// The structure below a stored item, version or definition. An item stands for its latest version.
+    pub fn of_side(view: &View, side: &Side, budget: &Budget) -> Result<Self> {
+        let mut top = designation::find(view, &side.name)?;
+        if view.is_a(top, Item) {
+            top = super::close::filler(view, top, Item::Item_version, budget)?.unwrap_or(top);
+        }
+        if !view.is_a(top, Item_version) && !view.is_a(top, Design_discipline_item_definition) {
+            return Err(Error::invalid(format_args!("{} is no item, version or definition", side.name)));
+        }
+        let mut tops = Vec::from_iter(view.targets(top, Item_version::Design_discipline_item_definition));
+        tops.extend(tops.is_empty().then_some(top));
+        Self::below(&side.conditions.narrow(view, budget)?, tops, budget)
+    }
+
+    /// All structures of a graph that holds just one file.
+    pub fn of_file(view: &View, conditions: &Conditions, limits: &Limits) -> Result<Self> {
+        // The tops are found first, or a part that the conditions leave unused would become one.
+        let tree =
+            Tree::new(view.clone(), &TreeRequest { depth: Some(0), ..TreeRequest::default() }, limits)?;
+        let (tops, budget) = (tree.rows().map(|row| row.node).collect(), Budget::new(limits));
+        let mut outline = Self::below(&conditions.narrow(view, &budget)?, tops, &budget)?;
+        outline.parts.iter_mut().for_each(|part| part.uid = None);
+        Ok(outline)
+    }
+
+    fn below(view: &View, tops: Vec<ObjectId>, budget: &Budget) -> Result<Self> {
+        let top = |part| Usage { part, instance: String::new(), quantity: 1.0, unit: None, placement: None };
+        let mut outline = Self { tops: (0..tops.len()).map(top).collect(), parts: Vec::new() };
+        let mut places: foldhash::HashMap<_, _> = tops.iter().copied().zip(0..).collect();
+        let mut nodes = tops;
+        while let Some(&node) = nodes.get(outline.parts.len()) {
+            let mut usages = Vec::new();
+            for usage in view.usages(node) {
+                budget.spend(1)?;
+                let Some(child) = view.used_definition(usage) else { continue };
+                let part = *places.entry(child).or_insert_with(|| {
+                    nodes.push(child);
+                    nodes.len() - 1
+                });
+                usages.push(Usage::of(view, usage, part));
+            }
+            let text = |roles: &[_]| stated(view, node, roles).to_owned();
+            outline.parts.push(Part {
+                id: text(&[Item::Id, Product_identification::Id]),
+                name: text(&[Item::Name, Product_identification::Name]),
+                version: text(&[Item_version::Id, Product_identification::Version_id]),
+                view: text(&[Design_discipline_item_definition::Id]),
+                uid: Some(view.uid(node).to_string()),
+                usages,
+            });
+        }
+        Ok(outline)
+    }
+}
+
+impl Part {
+    /// What it is known by. Some systems leave the id blank, and put it into the name.
+    pub fn label(&self) -> &str {
+        if self.id.is_empty() { &self.name } else { &self.id }
+    }
+}
+
+impl Usage {
+    fn of(view: &View, usage: ObjectId, part: usize) -> Self {
+        let (quantity, unit) = view.quantity(usage);
+        let is_finite =
+            |placed: &Placement| placed.axes.iter().chain([&placed.origin]).flatten().all(|n| n.is_finite());
+        Self {
+            part,
+            instance: view.instance(usage).map_or("", |id| stated(view, id, &[Item_instance::Id])).to_owned(),
+            quantity: if quantity.is_finite() { quantity } else { 0.0 },
+            unit: unit.filter(|&unit| unit != "each").map(str::to_owned),
+            placement: view.placement(usage).filter(is_finite),
+        }
+    }
+}

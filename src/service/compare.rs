@@ -1,0 +1,55 @@
+//! Compares two structures.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{Service, Session};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::graph::{Graph, Mark, Transaction, View};
+use crate::import::{self, Context, DEFAULT_PROJECT, Options, Place, Report, Unrestricted};
+use crate::query::compare::{Difference, compare};
+use crate::query::configured::Conditions;
+use crate::query::outline::{Outline, Side};
+use crate::settings::Settings;
+
+impl Service {
+    /// Both sides are read from one snapshot.
+    pub fn compare(&self, session: &Session, old: &Side, new: &Side) -> Result<Vec<Difference>> {
+        let budget = Budget::new(self.limits());
+        let permissions = self.permissions(session, &budget)?;
+        let outline = |side| Outline::of_side(permissions.view(true), side, &budget);
+        compare(&outline(old)?, &outline(new)?, &budget)
+    }
+
+    /// One side, for a client that has the other in a file.
+    pub fn outline(&self, session: &Session, side: &Side) -> Result<Outline> {
+        let budget = Budget::new(self.limits());
+        Outline::of_side(self.permissions(session, &budget)?.view(true), side, &budget)
+    }
+}
+
+/// Loads a file, and those that it refers to, into a graph that is then thrown away.
+pub fn outline_of_file(
+    file: PathBuf,
+    conditions: &Conditions,
+    settings: &Settings,
+) -> Result<(Outline, Report)> {
+    let context = Context {
+        options: &Options::default(),
+        project: DEFAULT_PROJECT,
+        limits: &settings.limits,
+        rights: &Unrestricted,
+        progress: &|_, _, _| {},
+        keep: &|_, _| Ok(()),
+    };
+    let mut transaction = Transaction::new(Graph::new(Mark::from_random([0; 5])));
+    let report = import::files(
+        &mut transaction,
+        Place::disk(),
+        &import::files_in(&[file], &settings.data)?,
+        &context,
+    )?;
+    let view = View::whole(Arc::new(transaction.into_graph()));
+    Ok((Outline::of_file(&view, conditions, &settings.limits)?, report))
+}
