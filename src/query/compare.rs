@@ -125,6 +125,9 @@ impl Line<'_> {
     }
 }
 
+/// What two parts must have in common to be taken for each other.
+type Likeness = fn(&Part) -> Option<[&str; 4]>;
+
 /// Whether a line was added, and its id, version, quantity and unit.
 type Sought<'a> = (bool, &'a str, &'a str, u64, Option<&'a str>);
 
@@ -141,7 +144,7 @@ impl<'a> Comparison<'a> {
     fn contents(&mut self, mut old: Vec<Line<'a>>, mut new: Vec<Line<'a>>) -> Result<()> {
         self.budget.spend(old.iter().chain(&new).map(|line| line.usages.len()).sum())?;
         // From the surest likeness to the weakest.
-        let keys: [fn(&'a Part) -> Option<[&'a str; 4]>; 5] = [
+        let keys: [Likeness; 5] = [
             |part| Some([part.uid.as_deref()?, "", "", ""]),
             |part| Some([part.label(), &part.version, &part.view, &part.name]),
             |part| Some([part.label(), &part.version, "", ""]),

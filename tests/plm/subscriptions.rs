@@ -3,16 +3,19 @@
 use std::fs;
 
 use crate::compare::pins;
-use crate::harness::{Outcome, Plm, Server, texts};
+use crate::harness::{Outcome, Plm, Server, project_path, texts};
 use crate::step::Step;
 
 pub fn add_user(plm: &Plm, name: &str, flags: &[&str]) {
     let outcome = plm.run(&[&["user", "add", name, "--password-stdin"], flags].concat(), "secret\n");
     assert_eq!(outcome.code, Some(0), "{}", outcome.stderr);
+    // A token spares each later command the hashing of a password.
+    plm.write(&format!("{name}.token"), plm.ok(&["user", "token", name]));
 }
 
 pub fn as_user(plm: &Plm, server: &Server, name: &str, command: &[&str]) -> Outcome {
-    plm.run(&[command, &["--server", &server.url, "--user", name, "--password-stdin"]].concat(), "secret\n")
+    let token = fs::read_to_string(plm.path(&format!("{name}.token"))).unwrap();
+    plm.run(&[command, &["--server", &server.url, "--password-stdin"]].concat(), &token)
 }
 
 /// The lines of a list, without uids and types.
@@ -206,4 +209,22 @@ fn wrong_mail_settings_stop_the_start_and_never_show_the_password() {
         let message = refusal(line);
         assert!(message.contains("plm.toml: line") && !message.contains("271828"), "{message}");
     }
+}
+
+#[test]
+fn a_request_tells_of_its_status_and_a_file_of_its_content() {
+    let (plm, request) = (Plm::new(), fs::read_to_string(project_path("samples/change.stpx")).unwrap());
+    let part = Step::of("pawl").linked("pawl", "pawl.svg").text();
+    load(plm.write("pawl.svg", "<svg/>"), "pawl.stp", &part);
+    load(&plm, "change.stpx", &request);
+    let found = plm.ok(&["query", "--xpath", "//Work_request | //Document_file"]);
+    for uid in [texts(&found, "Work_request/@uid"), texts(&found, "Document_file/@uid")].concat() {
+        plm.ok(&["subscription", "add", &uid]);
+    }
+    load(plm.write("pawl.svg", "<svg></svg>"), "pawl.stp", &part);
+    load(&plm, "change.stpx", &request.replace(">resolved<", ">open<"));
+    let listed = plm.ok(&["subscription", "list"]);
+    let line = |part| listed.lines().find(|line| line.contains(part)).unwrap();
+    assert!(line("Work_request").ends_with("  status"), "{listed}");
+    assert!(line("pawl.svg").ends_with("  files"), "{listed}");
 }
