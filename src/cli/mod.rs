@@ -18,6 +18,8 @@ use std::sync::Arc;
 
 use clap::Parser;
 use tracing_subscriber::EnvFilter;
+use tracing_subscriber::filter::filter_fn;
+use tracing_subscriber::prelude::*;
 
 use crate::command::{Command, finish_output};
 use crate::error::{Error, ErrorKind, Result};
@@ -117,14 +119,18 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
 }
 
 fn start_logging(filter: &str) -> Result<()> {
-    let filter = EnvFilter::try_new(format!("actix_server=warn,{filter}"));
+    let filter = EnvFilter::try_new(filter);
     let filter = filter.map_err(|error| Error::invalid(format_args!("the setting log: {error}")))?;
     let logger = tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_writer(io::stderr)
         .with_ansi(io::stderr().is_terminal());
+    // Libraries trace whole messages and URLs, with the passwords and signatures in them.
+    let is_safe = filter_fn(|event| {
+        event.target().starts_with(env!("CARGO_CRATE_NAME")) || *event.level() <= tracing::Level::WARN
+    });
     // A program that embeds this one may have a logger already.
-    logger.with_target(false).try_init().ok();
+    logger.with_target(false).finish().with(is_safe).try_init().ok();
     Ok(())
 }
 

@@ -63,7 +63,8 @@ impl Fault {
         let Self { version, code, message, more } = self;
         match code {
             Code::Server => tracing::warn!(?message, "a request failed"),
-            _ => tracing::debug!(?message, "a request was refused"),
+            // The message may quote a broken login, password and all.
+            _ => tracing::debug!(?code, "a request was refused"),
         }
         let text = escape::to_string(&message, escape::text);
         // SOAP 1.1, 4.4: there is a detail if, and only if, the fault is about the body.

@@ -20,7 +20,7 @@ fn a_session_works_until_it_is_closed_and_reaches_no_log() {
     assert_eq!(session.query("Item_query", "").fault().0, "Timeout_exception");
 
     let log = server.log();
-    assert!(log.contains("FORGED") && !log.contains("\nFORGED") && !log.contains('\u{9b}'), "{log}");
+    assert!(log.contains("refused") && !log.contains("FORGED") && !log.contains('\u{9b}'), "{log}");
     let context = envelope(&session.header, "");
     for secret in [texts(&context, "Id").concat(), texts(&context, "Signature").concat(), "sesame".into()] {
         assert!(!log.contains(&secret), "{log}");
