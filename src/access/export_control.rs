@@ -2,40 +2,62 @@
 
 use jiff::civil::Date;
 
-use crate::graph::{Graph, ObjectId, Objects};
+use crate::graph::{Graph, IdSet, ObjectId, Objects, dependents};
 use crate::model::RoleId;
 use crate::model::names::*;
 
 const RELEVANCE: &str = "export license relevance";
 
-/// The objects that are marked relevant, and for which the organization has no valid license today.
-pub fn unlicensed<'a>(
-    graph: &'a Graph,
-    organization: Option<&'a str>,
-    today: Date,
-) -> impl Iterator<Item = ObjectId> + 'a {
-    marked(graph).filter(move |&object| {
-        let is_valid = |contract| {
-            organization.is_some_and(|organization| is_license_for(graph, contract, organization, today))
-        };
-        !contracts(graph, object).any(is_valid)
-    })
+/// The references by which a document or a part has a file.
+const HAS_FILE: [RoleId; 3] =
+    [Digital_document::File, Physical_document::Component, Document_assignment::Assigned_document];
+
+/// The marked objects for which the organization has no valid license today, with their values and files.
+pub fn hidden(graph: &Graph, organization: Option<&str>, today: Date) -> IdSet {
+    let is_valid = |contract| {
+        organization.is_some_and(|organization| is_license_for(graph, contract, organization, today))
+    };
+    let unlicensed = marked(graph).filter(|&object| !contracts(graph, object).any(is_valid));
+    let mut hidden = dependents::with_traces(graph, unlicensed.collect());
+    hidden.extend(files_of(graph, &hidden));
+    dependents::with_traces(graph, hidden)
 }
 
-fn marked(graph: &Graph) -> impl Iterator<Item = ObjectId> {
+/// The objects whose export license relevance is `yes`. Formats name the relevance in different places.
+pub fn marked(graph: &Graph) -> impl Iterator<Item = ObjectId> {
     let affirming = graph
         .of_type(General_classification)
         .filter(|&class| says(graph, class, General_classification::Id, "yes"));
-    let relevant = affirming.filter(|&class| {
-        let system = graph.target(class, General_classification::Used_classification_system);
-        let names = [Classification_system::Id, Classification_system::Description];
-        says(graph, class, General_classification::Description, RELEVANCE)
-            || system.is_some_and(|system| names.into_iter().any(|name| says(graph, system, name, RELEVANCE)))
-    });
     let associations =
-        relevant.flat_map(|class| graph.targets(class, General_classification::Classification_association));
+        affirming.flat_map(|class| graph.targets(class, General_classification::Classification_association));
+    let is_about_relevance = |&association: &ObjectId| {
+        let class = graph.owner(association);
+        let system =
+            class.and_then(|class| graph.target(class, General_classification::Used_classification_system));
+        let places = [
+            (Some(association), Classification_association::Role),
+            (class, General_classification::Description),
+            (system, Classification_system::Id),
+            (system, Classification_system::Description),
+        ];
+        places.into_iter().any(|(id, role)| id.is_some_and(|id| says(graph, id, role, RELEVANCE)))
+    };
     associations
+        .filter(is_about_relevance)
         .filter_map(|association| graph.target(association, Classification_association::Classified_element))
+}
+
+/// The content of each hidden document, and the files that are assigned to nothing but what is hidden.
+fn files_of(graph: &Graph, hidden: &IdSet) -> Vec<ObjectId> {
+    let targets =
+        hidden.iter().flat_map(|id| HAS_FILE.into_iter().flat_map(move |role| graph.targets(id, role)));
+    let files: IdSet = targets.filter(|&id| graph.is_a(id, Document_file)).collect();
+    let is_hidden = |&file: &ObjectId| {
+        let holders = || HAS_FILE.into_iter().flat_map(|role| graph.incoming(file, role));
+        holders().any(|holder| hidden.contains(holder) && graph.is_a(holder, Document_representation))
+            || holders().all(|holder| hidden.contains(holder))
+    };
+    files.iter().filter(is_hidden).collect()
 }
 
 /// The contracts on this very object: nothing is inherited. Only its own projects can license it.
@@ -43,9 +65,7 @@ fn contracts(graph: &Graph, object: ObjectId) -> impl Iterator<Item = ObjectId> 
     let role = graph.type_of(object).and_then(|ty| ty.role_for_child(Document_assignment));
     let assignments = role.into_iter().flat_map(move |role| graph.targets(object, role));
     let assignments = assignments.chain(graph.incoming(object, Contract_assignment::Is_applied_to));
-    let own = assignments.filter(move |&assignment| {
-        graph.projects(assignment).any(|project| graph.projects(object).any(|own| own == project))
-    });
+    let own = assignments.filter(move |&assignment| share_a_project(graph, assignment, object));
     own.filter_map(|assignment| {
         let named = graph.target(assignment, Document_assignment::Assigned_document).unwrap_or(assignment);
         graph.lineage(named).last().filter(|&root| graph.is_a(root, Contract))
@@ -55,10 +75,7 @@ fn contracts(graph: &Graph, object: ObjectId) -> impl Iterator<Item = ObjectId> 
 fn is_license_for(graph: &Graph, contract: ObjectId, organization: &str, today: Date) -> bool {
     // What is said about the contract, by the owner of each statement: a status, a date or a party.
     let about = |role: RoleId| {
-        let statements = graph.incoming(contract, role);
-        let own = statements.filter(move |&statement| {
-            graph.projects(statement).any(|project| graph.projects(contract).any(|own| own == project))
-        });
+        let own = graph.incoming(contract, role).filter(move |&id| share_a_project(graph, id, contract));
         own.filter_map(|statement| Some((statement, graph.owner(statement)?)))
     };
     let has_status = |name| {
@@ -83,6 +100,10 @@ fn is_license_for(graph: &Graph, contract: ObjectId, organization: &str, today: 
         && dates("start").all(|start| start.is_some_and(|start| start <= today))
         && dates("end").all(|end| end.is_some_and(|end| today <= end))
         && is_authorized
+}
+
+fn share_a_project(graph: &Graph, one: ObjectId, other: ObjectId) -> bool {
+    graph.projects(one).any(|project| graph.projects(other).any(|theirs| theirs == project))
 }
 
 /// Compares as people spell: a mark that is missed for its letter case would show the object to all.

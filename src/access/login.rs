@@ -39,7 +39,11 @@ pub enum Identity {
 impl Identity {
     /// For work that the server does on a user's behalf.
     pub fn of(name: &str, user: &User) -> Self {
-        Self::User { name: name.to_owned(), credential: credential(&user.password).to_owned() }
+        Self::proved_by(name, &user.password)
+    }
+
+    fn proved_by(name: &str, hash: &str) -> Self {
+        Self::User { name: name.to_owned(), credential: credential(hash).to_owned() }
     }
 
     pub fn user_name(&self) -> Option<&str> {
@@ -50,7 +54,8 @@ impl Identity {
 pub struct Gate {
     pub users: UserFile,
     throttle: Throttle,
-    is_exposed: AtomicBool,
+    /// Removing the last user of a running server must lock all out, not let all in.
+    has_had_users: AtomicBool,
 }
 
 impl Gate {
@@ -58,47 +63,40 @@ impl Gate {
         Self {
             users: UserFile::in_folder(data),
             throttle: Throttle::new(limits.failed_logins_per_minute),
-            is_exposed: false.into(),
+            has_had_users: false.into(),
         }
     }
 
-    /// Other machines can connect from now on, so removing the last user must lock all out, not let all in.
-    pub fn expose(&self) {
-        self.is_exposed.store(true, Ordering::Relaxed);
+    /// The users as they are now.
+    pub fn read_users(&self) -> Result<Arc<Users>> {
+        let users = self.users.current()?;
+        if !users.by_name.is_empty() {
+            self.has_had_users.store(true, Ordering::Relaxed);
+        }
+        Ok(users)
     }
 
-    fn is_open(&self, users: &Users) -> bool {
-        users.by_name.is_empty() && !self.is_exposed.load(Ordering::Relaxed)
+    fn is_open(&self) -> bool {
+        !self.has_had_users.load(Ordering::Relaxed)
     }
 
     /// Whether clients must say who they are.
     pub fn has_users(&self) -> bool {
-        !self.users.current().is_ok_and(|users| self.is_open(&users))
+        self.read_users().is_err() || !self.is_open()
     }
 
     /// Hashes, so it takes a while.
     pub fn authenticate(&self, login: &Login, client: Option<IpAddr>) -> Result<Identity> {
         let users = self.current_users()?;
-        if self.is_open(&users) {
+        if self.is_open() {
             return Ok(Identity::Anyone);
         }
         self.throttle.admit(client)?;
         let (name, secret) = (login.user.filter(|name| !name.is_empty()), login.password.unwrap_or_default());
-        let token = digest(secret);
-        let holder = users.by_name.iter().find(|(_, user)| user.tokens.values().any(|known| *known == token));
-        let found = match holder.filter(|&(holder, _)| name.is_none_or(|name| name == holder)) {
-            Some((name, _)) => Some((name, &token)),
-            None => {
-                let named = name.and_then(|name| users.by_name.get_key_value(name));
-                let is_right = is_password_of(named.map(|(_, user)| user), secret);
-                named.filter(|_| is_right).map(|(name, user)| (name, &user.password))
-            }
-        };
-        let Some((name, hash)) = found else {
+        by_token(&users, name, secret).or_else(|| by_password(&users, name, secret)).ok_or_else(|| {
             self.throttle.note_failure(client);
-            return Err(Error::new(ErrorKind::Authentication, "the user or the password is wrong"));
-        };
-        Ok(Identity::User { name: name.clone(), credential: credential(hash).into() })
+            Error::new(ErrorKind::Authentication, "the user or the password is wrong")
+        })
     }
 
     /// What the session may do at this moment. It is asked at every call, so a revoked right ends at once.
@@ -144,22 +142,29 @@ impl Gate {
 
     /// The cause goes to the log alone, since the client is not known yet.
     fn current_users(&self) -> Result<Arc<Users>> {
-        self.users.current().map_err(|error| {
+        self.read_users().map_err(|error| {
             tracing::error!(%error, "cannot read the users");
             Error::server("the server cannot read its users")
         })
     }
 }
 
+fn by_token(users: &Users, name: Option<&str>, token: &str) -> Option<Identity> {
+    let hash = digest(token);
+    let (holder, _) =
+        users.by_name.iter().find(|(_, user)| user.tokens.values().any(|known| *known == hash))?;
+    name.is_none_or(|name| name == holder).then(|| Identity::proved_by(holder, &hash))
+}
+
 /// An unknown user costs a hash too, so that the time does not tell which names exist.
-fn is_password_of(user: Option<&User>, password: &str) -> bool {
-    match user.and_then(|user| PasswordHash::new(&user.password).ok()) {
-        Some(hash) => Argon2::default().verify_password(password.as_bytes(), &hash).is_ok(),
-        None => {
-            std::hint::black_box(Argon2::default().hash_password(password.as_bytes())).ok();
-            false
-        }
-    }
+fn by_password(users: &Users, name: Option<&str>, password: &str) -> Option<Identity> {
+    let user = name.and_then(|name| users.by_name.get(name));
+    let Some(hash) = user.and_then(|user| PasswordHash::new(&user.password).ok()) else {
+        std::hint::black_box(Argon2::default().hash_password(password.as_bytes())).ok();
+        return None;
+    };
+    Argon2::default().verify_password(password.as_bytes(), &hash).ok()?;
+    Some(Identity::proved_by(name?, &user?.password))
 }
 
 /// The end of a hash. It differs from hash to hash, and without the salt no guess can be checked against it.

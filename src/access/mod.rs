@@ -1,17 +1,22 @@
 //! Who a client is, and which part of a snapshot it may see and change. `docs/access.md` states the rules.
 
+mod escalation;
 mod export_control;
 mod grant;
 mod login;
 mod permissions;
+mod scope;
 mod sessions;
 mod signing;
+#[cfg(test)]
+mod tests;
 mod throttle;
 mod users;
 
 pub use grant::{Grant, Right};
 pub use login::{Gate, Identity, Login};
-pub use permissions::{Permissions, Scope, Snapshot};
+pub use permissions::{Permissions, Snapshot};
+pub use scope::Scope;
 pub use sessions::{Session, Sessions, Ticket};
 pub use signing::Signer;
 pub use users::{User, UserFile, Users};

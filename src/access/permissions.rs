@@ -1,65 +1,17 @@
 //! From grants and a snapshot to a view, and to the rights on each object in it (use case 2.2.4).
 
-use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use foldhash::HashMap;
-use jiff::civil::Date;
-use jiff::tz::Offset;
 
-use super::{Grant, Right, export_control};
+use super::{Grant, Right, Scope, export_control};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::graph::{Graph, IdSet, ObjectId, Objects, View, dependents, description};
+use crate::graph::{Graph, IdSet, ObjectId, Objects, View, description};
 use crate::model::names::*;
 
 /// A snapshot remembers the permissions of this many scopes.
 const CACHED_SCOPES: usize = 256;
-
-/// All that decides what a session may see and do. Sessions with equal scopes share their views.
-#[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
-pub struct Scope {
-    /// The rights in every project.
-    everywhere: BTreeSet<Right>,
-    grants: Vec<Grant>,
-    /// The organization that needs a license for what is export controlled, and the day on which it does.
-    export_control: Option<(Option<String>, Date)>,
-}
-
-impl Scope {
-    pub fn everywhere(rights: &[Right]) -> Self {
-        Self { everywhere: rights.iter().copied().collect(), ..Self::default() }
-    }
-
-    pub fn granted(grants: Vec<Grant>) -> Self {
-        Self { grants, ..Self::default() }
-    }
-
-    pub fn under_export_control(self, organization: Option<String>) -> Self {
-        Self {
-            export_control: Some((organization, Offset::UTC.to_datetime(jiff::Timestamp::now()).date())),
-            ..self
-        }
-    }
-
-    /// Whether it has the right anywhere at all.
-    pub fn has(&self, right: Right) -> bool {
-        self.everywhere.contains(&right) || self.projects_with(right).next().is_some()
-    }
-
-    /// Whether it has the right in the project, or in a part of it.
-    pub fn has_in(&self, right: Right, project: &str) -> bool {
-        self.everywhere.contains(&right) || self.projects_with(right).any(|granted| granted == project)
-    }
-
-    /// The projects that its grants name with this right.
-    pub fn projects_with(&self, right: Right) -> impl Iterator<Item = &str> {
-        self.grants
-            .iter()
-            .filter(move |grant| grant.rights.contains(&right))
-            .map(|grant| grant.project.as_str())
-    }
-}
 
 /// One state of the store, with the permissions that sessions have asked for.
 pub struct Snapshot {
@@ -95,7 +47,7 @@ pub struct Permissions {
     pub scope: Scope,
     graph: Arc<Graph>,
     /// For each grant that is narrowed to an assembly, what it covers.
-    covered: Vec<Option<IdSet>>,
+    pub(super) covered: Vec<Option<IdSet>>,
     standard: View,
     extended: View,
 }
@@ -114,10 +66,9 @@ impl Permissions {
             forbidden = outside(graph, |id| permissions.projects_with(Right::View, id).next().is_some());
         }
         if let Some((organization, today)) = &permissions.scope.export_control {
-            let unlicensed: IdSet =
-                export_control::unlicensed(graph, organization.as_deref(), *today).collect();
-            budget.spend(unlicensed.len())?;
-            forbidden.extend(dependents::with_traces(&**graph, unlicensed).iter());
+            let controlled = export_control::hidden(graph, organization.as_deref(), *today);
+            budget.spend(controlled.len())?;
+            forbidden.extend(controlled.iter());
         }
         permissions.standard = View::new(Arc::clone(graph), forbidden.clone(), false);
         permissions.extended = View::new(Arc::clone(graph), forbidden, true);

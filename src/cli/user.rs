@@ -113,7 +113,7 @@ impl UserCommand {
                 users.get_mut(&name)?;
                 users.by_name.remove(&name);
                 if users.by_name.is_empty() {
-                    tracing::warn!("no user is left: a server on loopback now lets anyone read everything");
+                    tracing::warn!("no user is left: from its next start, a server lets anyone on loopback read everything");
                 }
                 Ok(())
             }),

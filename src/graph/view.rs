@@ -73,6 +73,11 @@ impl View {
         self.extensions && self.hidden.is_empty()
     }
 
+    /// What does not exist for this reader. It is for the code that judges rights, and for no reply.
+    pub fn hidden(&self) -> &IdSet {
+        &self.hidden
+    }
+
     pub fn has_extensions(&self) -> bool {
         self.extensions
     }

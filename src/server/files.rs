@@ -34,10 +34,11 @@ pub async fn upload(state: web::Data<State>, request: HttpRequest, payload: web:
         request.headers().get(header::CONTENT_TYPE).map(|value| value.as_bytes().to_ascii_lowercase());
     if content_type.is_some_and(|value| value.starts_with(b"multipart/"))
         || request.headers().contains_key(header::CONTENT_RANGE)
+        || request.headers().get(header::CONTENT_ENCODING).is_some_and(|coding| coding != "identity")
     {
         return pages::plain(
             StatusCode::UNSUPPORTED_MEDIA_TYPE,
-            "send the whole file as the body, with no form around it",
+            "send the whole file as the body, with no form around it and no Content-Encoding",
         );
     }
     let receiving = async {
@@ -112,8 +113,9 @@ pub fn stream_bytes(
 
 /// RFC 6266.
 fn attachment(file_id: &str) -> ContentDisposition {
-    let name = file_name(file_id);
-    let plain = name.replace(|c: char| !c.is_ascii() || matches!(c, '"' | '%'), "_");
+    // Simple clients would find a second parameter in a name with these.
+    let name = file_name(file_id).replace(['"', ';', '='], "_");
+    let plain = name.replace(|c: char| !c.is_ascii() || c == '%', "_");
     let exact = (plain != name).then(|| ExtendedValue {
         charset: Charset::Ext("UTF-8".to_owned()),
         language_tag: None,

@@ -54,7 +54,18 @@ impl Service {
             is_dry_run: false,
         };
         let outcome = make(&mut change);
-        let Change { transaction, contents, detail, is_dry_run, .. } = change;
+        let Change { transaction, permissions, contents, detail, is_dry_run } = change;
+        let after = Arc::new(Snapshot::new(transaction.graph().clone()));
+        let outcome = outcome.and_then(|value| {
+            if !transaction.is_empty() {
+                permissions.check_change(
+                    &after,
+                    transaction.changed_objects(),
+                    &Budget::new(self.limits()),
+                )?;
+            }
+            Ok(value)
+        });
         let mut doubtful = contents.added.take();
         if outcome.is_ok() && !is_dry_run && !transaction.is_empty() {
             let event = Event { detail, ..Event::of(action, session) }.with_objects(&before, &transaction);
@@ -64,7 +75,6 @@ impl Service {
                 return Err(error);
             }
             doubtful.extend(transaction.changed_objects().iter().filter_map(|id| content_of(&*before, id)));
-            let after = Arc::new(Snapshot::new(transaction.into_graph()));
             self.snapshot.store(Arc::clone(&after));
             if let Err(error) = journal.compact_if_due(&after.graph) {
                 tracing::warn!(%error, "cannot compact the store");

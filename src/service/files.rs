@@ -12,7 +12,7 @@ use crate::access::{Permissions, Right};
 use crate::budget::Budget;
 use crate::disk::Seekable;
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::{Field, Graph, ObjectId, Objects, Source, Standing, Value};
+use crate::graph::{Field, Graph, ObjectId, Objects, Source, Value, values_of};
 use crate::model::names::Digital_file;
 use crate::write;
 
@@ -111,26 +111,18 @@ impl Service {
             let (permissions, transaction) = (&change.permissions, &mut change.transaction);
             let (file, graph) = (permit.file(permissions)?, permissions.graph());
             let hash = change.contents.keep(spool)?;
-            let project = permissions
-                .projects_with(Right::Write, file)
-                .chain(permissions.projects_with(Right::Create, file))
-                .next();
-            let Some((object, project)) =
-                graph.get(file).zip(project).filter(|_| content_of(graph, file).as_ref() != Some(&hash))
-            else {
+            if content_of(graph, file).as_ref() == Some(&hash) {
                 return Ok(());
-            };
-            let fields = vec![
-                Field::stated(Digital_file::Content_hash, Value::Text(hash.as_str().into())),
-                Field {
-                    role: Digital_file::Loaded_as,
-                    value: Value::Boolean(false),
-                    standing: Standing::Cleared,
-                },
-            ];
+            }
+            let mut projects = [Right::Write, Right::Create]
+                .into_iter()
+                .flat_map(|right| permissions.projects_with(right, file));
+            let (object, project) =
+                graph.get(file).zip(projects.next()).ok_or_else(|| Error::no_such_object(&permit.uid))?;
+            let content = vec![Field::stated(Digital_file::Content_hash, Value::Text(hash.as_str().into()))];
             let source = transaction.source(project, Source::WRITTEN);
             transaction.overrule([file]);
-            transaction.put(vec![(file, write::with_changes(object, source, object.ty, fields))]);
+            transaction.put(vec![(file, write::with_changes(object, source, object.ty, content))]);
             change.detail = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
             Ok(())
         })
@@ -149,21 +141,19 @@ impl Permit {
             )));
         }
         let is_empty = content_of(graph, file).is_none();
-        match self.direction {
+        let may = |right| permissions.may(right, file);
+        let (is_allowed, verb) = match self.direction {
             // Giving a new file its first content is a part of creating it.
-            Direction::Upload
-                if permissions.may(Right::Write, file)
-                    || is_empty && permissions.may(Right::Create, file) =>
-            {
-                Ok(file)
-            }
-            Direction::Upload => Err(write::denied(session, format_args!("change the file {uid}"))),
-            Direction::Download if !may_download(permissions, file) => {
-                Err(write::denied(session, format_args!("download the file {uid}")))
-            }
-            Direction::Download if is_empty => Err(no_content(uid)),
-            Direction::Download => Ok(file),
+            Direction::Upload => (may(Right::Write) || is_empty && may(Right::Create), "change"),
+            Direction::Download => (may_download(permissions, file), "download"),
+        };
+        if !is_allowed {
+            return Err(write::denied(session, format_args!("{verb} the file {uid}")));
         }
+        if is_empty && self.direction == Direction::Download {
+            return Err(no_content(uid));
+        }
+        Ok(file)
     }
 }
 
@@ -173,13 +163,14 @@ pub(super) fn may_download(permissions: &Permissions, file: ObjectId) -> bool {
 
 /// A file that was imported tells all that it brought, so it is for those who may see all of that.
 fn sees_all_in(graph: &Graph, file: ObjectId, permissions: &Permissions) -> bool {
+    let content = values_of(graph.fields(file), Digital_file::Content_hash);
+    let has_loaded_it = |fields| {
+        !values_of(fields, Digital_file::Loaded_as).is_empty()
+            && values_of(fields, Digital_file::Content_hash) == content
+    };
     let statements = graph.get(file).into_iter().flat_map(|object| object.statements());
-    let mut importers = statements.filter(|(.., fields)| {
-        fields
-            .iter()
-            .any(|field| field.role == Digital_file::Loaded_as && field.standing != Standing::Cleared)
-    });
-    graph.text(file, Digital_file::Loaded_as).is_none()
+    let mut importers = statements.filter(|&(.., fields)| has_loaded_it(fields)).peekable();
+    importers.peek().is_none()
         || permissions.sees_everything()
         || importers.any(|(source, ..)| graph.claimed_by(source).all(|id| permissions.sees(id)))
 }

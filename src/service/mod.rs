@@ -103,15 +103,12 @@ impl Service {
         self.gate.has_users()
     }
 
-    /// Call before listening. Beyond loopback there must be users, and from then on it stays closed without them.
+    /// Call before listening. Beyond loopback there must be users.
     pub fn prepare_to_listen(&self, is_loopback: bool) -> Result<()> {
-        if self.gate.users.current()?.by_name.is_empty() && !is_loopback {
+        if self.gate.read_users()?.by_name.is_empty() && !is_loopback {
             return Err(Error::invalid(
                 "a server with no users lets anyone in, so it listens on loopback only. Add one with plm user add",
             ));
-        }
-        if !is_loopback {
-            self.gate.expose();
         }
         Ok(())
     }
@@ -134,9 +131,7 @@ impl Service {
         })?;
         let session = Session::new(identity, login, client);
         if let Some(project) = &session.project
-            && !Right::ALL
-                .into_iter()
-                .any(|right| self.gate.scope(&session).is_ok_and(|scope| scope.has(right)))
+            && !self.gate.scope(&session)?.has_any_right()
         {
             return Err(write::denied(&session, format_args!("work in the project {project}")));
         }

@@ -1,5 +1,7 @@
 //! What the unit tests share.
 
+pub mod projects;
+pub mod queries;
 pub mod random;
 
 use std::sync::Arc;

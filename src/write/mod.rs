@@ -3,20 +3,20 @@
 mod checks;
 mod delete;
 mod plan;
+mod project;
 mod states;
-
-use std::collections::BTreeSet;
+#[cfg(test)]
+mod tests;
+mod values;
 
 pub use delete::{check_removal, delete};
-pub use states::with_changes;
+pub use project::project_for;
+pub use values::with_changes;
 
 use crate::access::{Permissions, Right, Session};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::container::Entry;
-use crate::graph::{Graph, ObjectId, Objects, Transaction, Uid};
-use crate::import::DEFAULT_PROJECT;
-use crate::model::TypeId;
-use crate::model::names::Item_instance;
+use crate::graph::{Transaction, Uid};
 use plan::Plan;
 
 /// What a client is told about one object of its container.
@@ -65,45 +65,6 @@ pub fn write(
         }
         plan.refuse(refusals);
     }
-}
-
-/// The one project that a call creates its objects in, or why there is none.
-pub fn project_for(
-    graph: &Graph,
-    permissions: &Permissions,
-    session: &Session,
-    owners: impl Iterator<Item = (ObjectId, TypeId)>,
-) -> Result<String> {
-    let scope = &permissions.scope;
-    if !scope.has(Right::Create) {
-        return Err(denied(session, "create objects"));
-    }
-    let granted: BTreeSet<_> =
-        session.project.as_deref().into_iter().chain(scope.projects_with(Right::Create)).collect();
-    let mut candidates = (!granted.is_empty()).then_some(granted);
-    // An instance belongs with its parent and an approval with what it approves, wherever they sit.
-    let is_telling =
-        |&(owner, child): &(ObjectId, TypeId)| !child.is_a(Item_instance) && !is_shared(graph, owner);
-    for (owner, _) in owners.filter(is_telling) {
-        if candidates.as_ref().is_none_or(|candidates| candidates.len() > 1) {
-            let projects = graph
-                .projects(owner)
-                .filter(|project| candidates.as_ref().is_none_or(|known| known.contains(project)));
-            candidates = Some(projects.collect());
-        }
-    }
-    match candidates.map(Vec::from_iter).as_deref() {
-        None => Ok(DEFAULT_PROJECT.to_owned()),
-        Some([only]) => Ok((*only).to_owned()),
-        Some(_) => Err(Error::invalid(
-            "it could belong to several projects; open the session with the property project",
-        )),
-    }
-}
-
-/// Whether the object is a shared word, or a part of one.
-fn is_shared(graph: &Graph, id: ObjectId) -> bool {
-    graph.lineage(id).any(|id| graph.type_of(id).is_some_and(|ty| ty.is_vocabulary()))
 }
 
 pub fn denied(session: &Session, what: impl std::fmt::Display) -> Error {

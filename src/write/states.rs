@@ -2,18 +2,17 @@
 
 use foldhash::HashSet;
 
-use super::is_shared;
 use super::plan::{Plan, Refusal, Target};
+use super::project::is_shared;
+use super::values::{differences, with_changes};
 use crate::access::{Permissions, Right};
 use crate::draft::is_placeholder;
 use crate::error::Result;
 use crate::formats::container::{Entry, Spelled};
 use crate::graph::{
-    Claim, Field, Graph, Object, ObjectId, Objects, Owner, Source, SourceId, Standing, Transaction, Value,
-    values_of,
+    Claim, Field, Graph, Object, ObjectId, Objects, Owner, Source, SourceId, Transaction, Value,
 };
 use crate::model::names::Item_instance;
-use crate::model::{Form, Kind, RoleId, TypeId};
 
 #[derive(Default)]
 pub struct States {
@@ -73,8 +72,6 @@ struct Writer<'a> {
     sources: Vec<(&'a str, SourceId)>,
 }
 
-const FORBIDDEN: &str = "the user may not change it";
-
 impl<'a> Writer<'a> {
     fn created(&mut self, entry: &Entry) -> Result<Object, String> {
         let project = self.project()?;
@@ -120,17 +117,16 @@ impl<'a> Writer<'a> {
         let is_joining =
             |field: &Field| field.role.is_set() && field.value.as_reference().is_some_and(is_own);
         let joins_shared = stored.ty.is_vocabulary() && ty == stored.ty && changes.iter().all(is_joining);
-        let writable = self
-            .permissions
-            .projects_with(Right::Write, id)
-            .next()
-            .filter(|_| self.permissions.may_change(id));
-        let project = match writable {
-            Some(project) if !joins_shared || self.project.is_err() => project,
-            _ if joins_shared => self.project()?,
-            _ => return Err(FORBIDDEN.to_owned()),
+        let project = match self.project {
+            Ok(project) if joins_shared => project,
+            _ => self.project_to_change(id).ok_or("the user may not change it")?,
         };
         Ok(with_changes(stored, self.source(project), ty, changes))
+    }
+
+    /// One of the object's own, so that a change never moves it into another project.
+    fn project_to_change(&self, id: ObjectId) -> Option<&'a str> {
+        self.permissions.projects_with(Right::Write, id).next().filter(|_| self.permissions.may_change(id))
     }
 
     fn project(&self) -> Result<&'a str, String> {
@@ -166,68 +162,4 @@ impl<'a> Writer<'a> {
         fields.sort_by_key(|field| field.role);
         fields
     }
-}
-
-/// What must be stated to make `stored` agree with the `given` fields of an object that was read as `ty`.
-///
-/// A reply is a partial view, so an absent reference removes nothing. An absent attribute does.
-fn differences(stored: &[Field], given: &[Field], ty: TypeId) -> Vec<Field> {
-    let mut changes = Vec::new();
-    let roles =
-        ty.roles().iter().copied().filter(|role| role.form() != Form::Internal && role.kind() != Kind::Child);
-    // A text, its language and its translations always come from one claim, so they change together.
-    for group in Vec::from_iter(roles).chunk_by(|a, b| a.element() == b.element()) {
-        let element = group[0];
-        let wanted: Vec<_> = group
-            .iter()
-            .flat_map(|&role| wanted(values_of(stored, role), values_of(given, role), role))
-            .collect();
-        let current = group.iter().flat_map(|&role| values_of(stored, role));
-        if element.is_set() {
-            changes.extend(wanted.into_iter().skip(current.count()));
-        } else if !wanted
-            .iter()
-            .map(|field| (field.role, &field.value))
-            .eq(current.map(|field| (field.role, &field.value)))
-        {
-            let is_cleared = wanted.first().is_none_or(|field| field.role != element);
-            let cleared = Field { role: element, value: Value::Boolean(false), standing: Standing::Cleared };
-            changes.extend(if is_cleared { vec![cleared] } else { wanted });
-        }
-    }
-    changes
-}
-
-fn wanted(stored: &[Field], given: &[Field], role: RoleId) -> Vec<Field> {
-    let stated = |field: &Field| Field::stated(role, field.value.clone());
-    if role.is_list() {
-        let mut members: HashSet<_> = stored.iter().map(|field| &field.value).collect();
-        stored.iter().chain(given.iter().filter(|field| members.insert(&field.value))).map(stated).collect()
-    } else if role.kind() == Kind::Reference && given.is_empty() {
-        stored.iter().map(stated).collect()
-    } else {
-        given.to_vec()
-    }
-}
-
-/// The object after `source` has stated `changes`, which outweigh all other claims. Members join their sets.
-pub fn with_changes(object: &Object, source: SourceId, ty: TypeId, changes: Vec<Field>) -> Option<Object> {
-    let mut claims = object.claims();
-    let earlier =
-        claims.iter().position(|claim| claim.source == source).map(|rank| claims.remove(rank).fields);
-    let is_replaced = |role: RoleId| !role.is_set() && !values_of(&changes, role.element()).is_empty();
-    let mut fields = Vec::new();
-    for run in earlier.iter().flat_map(|fields| fields.chunk_by(|a, b| a.role == b.role)) {
-        let (role, now) = (run[0].role, values_of(object.fields(), run[0].role));
-        // What the source stated earlier and has lost since must not win again by moving to the front.
-        let is_kept = role.is_set() || run[0].standing == Standing::Cleared && now.is_empty();
-        if !is_replaced(role) {
-            fields.extend_from_slice(if is_kept { run } else { now });
-        }
-    }
-    fields.extend(changes);
-    fields.retain(|field| field.standing != Standing::Cleared || !claims.is_empty());
-    fields.sort_by_key(|field| field.role);
-    claims.insert(0, Claim { source, ty, fields: fields.into() });
-    Object::merged(object.owner, claims)
 }

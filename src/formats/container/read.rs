@@ -21,6 +21,7 @@ pub struct Entry<'d> {
     pub line: u32,
 }
 
+#[derive(Clone)]
 pub enum Spelled<'d> {
     Text(&'d str),
     /// A number or a boolean.

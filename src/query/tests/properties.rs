@@ -1,18 +1,18 @@
 //! Random queries on random graphs: the engine equals the naive evaluator, and every reply is valid.
 
 use std::collections::BTreeSet;
-use std::ops::Bound;
 
 use proptest::prelude::*;
 
 use super::naive::Naive;
 use crate::budget::Budget;
-use crate::graph::{IdSet, ObjectId, Objects, View, rules};
+use crate::graph::{IdSet, Objects, View, rules};
 use crate::limits::Limits;
-use crate::model::{Form, Kind, TypeId};
+use crate::model::{Kind, TypeId};
 use crate::query::named::Definition;
-use crate::query::{Move, Page, Path, Predicate, Query, Reach, close, run};
-use crate::testing::random::{self, Dice, LANGUAGES, TEXTS};
+use crate::query::{Path, Query, Reach, close, run};
+use crate::testing::queries::Asker;
+use crate::testing::random::{self, Dice};
 use crate::testing::seeded;
 
 const OBJECTS: usize = 50;
@@ -56,116 +56,6 @@ fn types_on(paths: &[Path]) -> Vec<TypeId> {
         ]
     };
     paths.iter().flat_map(of_path).flatten().collect()
-}
-
-/// Makes queries that have a chance to find something in a view.
-struct Asker<'a> {
-    dice: Dice,
-    view: &'a View,
-}
-
-impl Asker<'_> {
-    fn object(&mut self) -> ObjectId {
-        self.dice.pick(self.view.all())
-    }
-
-    fn value(&mut self) -> &'static str {
-        self.dice.pick(TEXTS.into_iter().chain(["a*", "*b", "*", r"\*", "true"]))
-    }
-
-    fn named(&mut self, definition: &'static Definition) -> Query {
-        let uid = self.view.uid(self.object()).to_string();
-        let mut arguments = Vec::new();
-        for parameter in definition.parameter_names() {
-            match parameter.name.published {
-                name @ "uid" => arguments.push((name, uid.as_str())),
-                _ if !self.dice.one_in(3) => {}
-                name @ "Name_language" => arguments.push((name, self.dice.pick(LANGUAGES))),
-                name => arguments.push((name, self.value())),
-            }
-        }
-        Query::named(definition, &arguments).recursing(self.dice.pick([0, 1, 2, 3, -1]))
-    }
-
-    /// A link that `id` has, as a client names it, and the object at its other end.
-    fn link(&mut self, id: ObjectId, reach: &Reach) -> Option<(Move, Reach, ObjectId)> {
-        let references = self
-            .view
-            .fields(id)
-            .iter()
-            .filter_map(|field| Some((field.role, false, field.value.as_reference()?)));
-        let owner = self.view.owner_of(id).map(|owner| (owner.role, true, owner.id));
-        let incoming = self.view.links_to(id).map(|(role, other)| (role, role.kind() != Kind::Child, other));
-        let links = references.chain(owner).chain(incoming);
-        let (role, is_inverse, other) = self
-            .dice
-            .try_pick(links.filter(|link| link.0.form() == Form::Element && !self.view.hides(link.2)))?;
-        let declared_by = self.dice.one_in(2).then(|| role.declared_by().name());
-        let (go, reach) = reach.follow(role.name(), declared_by, is_inverse).unwrap();
-        Some((go, reach, other))
-    }
-
-    /// A predicate about something that `id` has.
-    fn predicate(&mut self, id: ObjectId, reach: &Reach, depth: usize) -> Predicate {
-        let ty = self.view.type_of(id).unwrap();
-        let fields = self.view.fields(id).iter().filter(|field| field.role.form() == Form::Element);
-        let Some(field) = self.dice.try_pick(fields) else { return Predicate::IsExactly(ty) };
-        let roles = reach.attribute(field.role.name()).unwrap();
-        let own = self.view.lexical(&field.value);
-        let value = if self.dice.one_in(3) { self.value() } else { &own };
-        match self.dice.below(if depth == 0 { 6 } else { 11 }) {
-            0 => Predicate::is(self.dice.pick(ty.ancestry())),
-            1 => Predicate::uids([self.view.uid(id).to_string().as_str()]),
-            2 => Predicate::identifier(roles, value, Some(self.value())),
-            3 => Predicate::within(roles, Bound::Excluded("0"), Bound::Included("5")).unwrap(),
-            4 | 5 => Predicate::matches(roles, value, self.dice.one_in(2).then(|| self.dice.pick(LANGUAGES))),
-            6 => self.predicate(id, reach, depth - 1).negated(),
-            7 => Predicate::Any(Vec::from([(); 2].map(|()| self.predicate(id, reach, depth - 1)))),
-            _ => match self.link(id, reach) {
-                Some((go, reach, other)) => {
-                    let count = self.dice.below(3);
-                    let all = (0..count).map(|_| self.predicate(other, &reach, depth - 1));
-                    Predicate::related(go, Predicate::All(all.collect()))
-                }
-                None => Predicate::IsExactly(ty),
-            },
-        }
-    }
-
-    /// Recursion over pages has a rule of its own, so a path has one or the other.
-    fn step(&mut self, id: ObjectId, reach: &Reach, depth: usize, has_pages: bool) -> Path {
-        let link = self.link(id, reach).filter(|_| !self.dice.one_in(4));
-        let (go, reach, id) = link.unwrap_or((Move::Stay, reach.clone(), id));
-        let mut path = Path::select(go);
-        for _ in 0..self.dice.below(3) {
-            if has_pages && self.dice.one_in(2) {
-                let single =
-                    self.view.type_of(id).unwrap().elements().filter(|role| role.kind() != Kind::Child);
-                let role = self.dice.try_pick(single).filter(|_| !self.dice.one_in(4));
-                let roles = role.map(|role| reach.attribute(role.name()).unwrap()).unwrap_or_default();
-                let (is_descending, start, len) =
-                    (self.dice.one_in(2), self.dice.below(3), self.dice.below(5));
-                path.pages.push(Page { roles, is_descending, start, len, predicates: Vec::new() });
-            } else {
-                path = path.only(self.predicate(id, &reach, 3));
-            }
-        }
-        let branches = if depth == 0 { 0 } else { self.dice.below(3) };
-        path.then((0..branches).map(|_| self.step(id, &reach, depth - 1, has_pages)))
-    }
-
-    fn query(&mut self, depth: usize) -> Query {
-        let (id, has_pages) = (self.object(), self.dice.one_in(3));
-        let query = if self.dice.one_in(4) {
-            let definition = self.dice.pick(Definition::all());
-            self.named(definition)
-        } else {
-            let levels = if has_pages { 1 } else { self.dice.pick([1, 2, -1]) };
-            Query::location_path(self.step(id, &Reach::anything(), 2, has_pages)).recursing(levels)
-        };
-        let siblings = if depth == 0 { 0 } else { self.dice.below(3) };
-        (0..siblings).fold(query, |query, _| query.then(self.query(depth - 1)))
-    }
 }
 
 /// `None` if nothing is left to see.

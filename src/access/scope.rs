@@ -1,0 +1,57 @@
+//! What a session may do, apart from any data.
+
+use std::collections::BTreeSet;
+
+use jiff::civil::Date;
+use jiff::tz::Offset;
+
+use super::{Grant, Right};
+
+/// All that decides what a session may see and do. Sessions with equal scopes share their views.
+#[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
+pub struct Scope {
+    /// The rights in every project.
+    pub(super) everywhere: BTreeSet<Right>,
+    pub(super) grants: Vec<Grant>,
+    /// The organization that needs a license for what is export controlled, and the day on which it does.
+    pub(super) export_control: Option<(Option<String>, Date)>,
+}
+
+impl Scope {
+    pub fn everywhere(rights: &[Right]) -> Self {
+        Self { everywhere: rights.iter().copied().collect(), ..Self::default() }
+    }
+
+    pub fn granted(grants: Vec<Grant>) -> Self {
+        Self { grants, ..Self::default() }
+    }
+
+    pub fn under_export_control(self, organization: Option<String>) -> Self {
+        Self {
+            export_control: Some((organization, Offset::UTC.to_datetime(jiff::Timestamp::now()).date())),
+            ..self
+        }
+    }
+
+    pub fn has_any_right(&self) -> bool {
+        Right::ALL.into_iter().any(|right| self.has(right))
+    }
+
+    /// Whether it has the right anywhere at all.
+    pub fn has(&self, right: Right) -> bool {
+        self.everywhere.contains(&right) || self.projects_with(right).next().is_some()
+    }
+
+    /// Whether it has the right in the project, or in a part of it.
+    pub fn has_in(&self, right: Right, project: &str) -> bool {
+        self.everywhere.contains(&right) || self.projects_with(right).any(|granted| granted == project)
+    }
+
+    /// The projects that its grants name with this right.
+    pub fn projects_with(&self, right: Right) -> impl Iterator<Item = &str> {
+        self.grants
+            .iter()
+            .filter(move |grant| grant.rights.contains(&right))
+            .map(|grant| grant.project.as_str())
+    }
+}

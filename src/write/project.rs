@@ -1,0 +1,51 @@
+//! Which project new objects belong to.
+
+use std::collections::BTreeSet;
+
+use super::denied;
+use crate::access::{Permissions, Right, Session};
+use crate::error::{Error, Result};
+use crate::graph::{Graph, ObjectId, Objects};
+use crate::import::DEFAULT_PROJECT;
+use crate::model::TypeId;
+use crate::model::names::Item_instance;
+
+/// The one project that a call creates its objects in, or why there is none.
+///
+/// `owners` are the stored objects that get a new child, each with that child's type.
+pub fn project_for(
+    graph: &Graph,
+    permissions: &Permissions,
+    session: &Session,
+    owners: impl Iterator<Item = (ObjectId, TypeId)>,
+) -> Result<String> {
+    let scope = &permissions.scope;
+    if !scope.has(Right::Create) {
+        return Err(denied(session, "create objects"));
+    }
+    // An instance sits under the child, and an approval under a shared status. Neither tells a project.
+    let mut telling = owners
+        .filter(|&(owner, child)| !child.is_a(Item_instance) && !is_shared(graph, owner))
+        .map(|(owner, _)| BTreeSet::from_iter(graph.projects(owner)));
+    let mut candidates = BTreeSet::from_iter(scope.projects_with(Right::Create));
+    // Only an administrator may create in projects that no grant names.
+    if candidates.is_empty() {
+        candidates = telling.next().unwrap_or_else(|| [DEFAULT_PROJECT].into());
+    }
+    for projects in telling {
+        if candidates.len() > 1 {
+            candidates.retain(|project| projects.contains(project));
+        }
+    }
+    match Vec::from_iter(candidates)[..] {
+        [only] => Ok(only.to_owned()),
+        _ => Err(Error::invalid(
+            "new objects could belong to several projects; name one with the property project, or --project",
+        )),
+    }
+}
+
+/// Whether the object is a shared word, or a part of one.
+pub fn is_shared(graph: &Graph, id: ObjectId) -> bool {
+    graph.lineage(id).any(|id| graph.type_of(id).is_some_and(|ty| ty.is_vocabulary()))
+}
