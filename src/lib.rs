@@ -21,6 +21,7 @@ mod error;
 mod formats;
 mod geometry;
 mod graph;
+mod http;
 mod import;
 mod limits;
 mod model;

@@ -32,6 +32,15 @@ pub struct Conformance {
     /// Read the password from the first line of standard input
     #[arg(long)]
     password_stdin: bool,
+    /// Also run the cases that create, change and delete objects of their own, as --user
+    #[arg(long, requires = "user")]
+    writes: bool,
+    /// A second user, who may view the data and no more. Their password is the next line of standard input
+    #[arg(long, value_name = "NAME", requires = "password_stdin")]
+    reader: Option<String>,
+    /// Trust the certificates in this PEM file, in place of the public authorities
+    #[arg(long, value_name = "FILE", env = "PLM_CA_FILE")]
+    ca_file: Option<PathBuf>,
     /// Another property for get_connection; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     property: Vec<(String, String)>,
@@ -80,11 +89,20 @@ impl Conformance {
         let user = self.user.clone().map(|name| ("user".to_owned(), name));
         let password = self.password_stdin.then(super::read_password).transpose()?;
         let password = password.map(|password| ("password".to_owned(), password));
+        let mut variables = Vec::from_iter(user.clone());
+        variables.extend(self.writes.then(|| ("writes".to_owned(), "true".to_owned())));
+        if let Some(name) = self.reader.clone() {
+            variables.extend([
+                ("reader".to_owned(), name),
+                ("reader_password".to_owned(), super::read_password()?),
+            ]);
+        }
         Ok(Target {
             url: self.url.clone().unwrap_or_default(),
-            properties: user.clone().into_iter().chain(password).chain(self.property.clone()).collect(),
-            variables: user.into_iter().chain(self.set.clone()).collect(),
+            properties: user.into_iter().chain(password).chain(self.property.clone()).collect(),
+            variables: variables.into_iter().chain(self.set.clone()).collect(),
             allowed_hosts: self.allow_host.clone(),
+            ca_file: self.ca_file.clone(),
         })
     }
 }

@@ -1,18 +1,17 @@
 //! `--server`: sends a command to a running server.
 
-use std::fs::File;
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::io::{Read, Write};
+use std::path::PathBuf;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use clap::Args;
-use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
+use ureq::http::Uri;
 use ureq::{Agent, SendBody};
 
 use super::read_password;
 use crate::command::{self, Command, finish_output};
 use crate::error::{Error, Result};
+use crate::http;
 
 #[derive(Args)]
 #[command(next_help_heading = "A running server")]
@@ -33,7 +32,7 @@ pub struct Remote {
 
 pub struct Client {
     agent: Agent,
-    url: String,
+    url: Uri,
     authorization: String,
 }
 
@@ -43,31 +42,27 @@ impl Remote {
         let Some(server) = self.server.as_deref().filter(|server| !server.is_empty()) else {
             return Ok(None);
         };
-        let secret = match self.password_stdin {
-            true => read_password()?,
-            false => ["PLM_TOKEN", "PLM_PASSWORD"]
-                .into_iter()
-                .find_map(|name| std::env::var(name).ok())
-                .unwrap_or_default(),
-        };
-        let credentials = format!("{}:{secret}", self.user.as_deref().unwrap_or_default());
-        let roots = self.ca_file.as_deref().map_or(Ok(RootCerts::WebPki), |file| {
-            certificates(file).map_err(|error| error.at(file.display()))
-        })?;
-        // Following a redirect could take the credentials elsewhere.
-        let config = Agent::config_builder()
-            .http_status_as_error(false)
-            .max_redirects(0)
-            .timeout_connect(Some(Duration::from_secs(30)));
-        let config = config.tls_config(TlsConfig::builder().root_certs(roots).build()).build();
         let scheme = if server.contains("://") { "" } else { "http://" };
         let base = server.split("/PLM_connection").next().unwrap_or(server).trim_end_matches('/');
-        let url = format!("{scheme}{base}{}", command::PATH);
+        let url = http::parse_url(&format!("{scheme}{base}{}", command::PATH))?;
+        if url.scheme_str() == Some("http") && !http::is_loopback(&url) {
+            tracing::warn!("the credentials and the data cross the network in the clear; prefer https");
+        }
+        let credentials = format!("{}:{}", self.user.as_deref().unwrap_or_default(), self.secret()?);
         Ok(Some(Client {
-            agent: config.into(),
+            agent: http::agent(&url, self.ca_file.as_deref(), None)?,
             url,
             authorization: format!("Basic {}", BASE64_STANDARD.encode(credentials)),
         }))
+    }
+
+    /// Never a flag, since other users of a machine can read those.
+    fn secret(&self) -> Result<String> {
+        let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+        if self.password_stdin {
+            return read_password();
+        }
+        Ok(variable("PLM_TOKEN").or_else(|| variable("PLM_PASSWORD")).unwrap_or_default())
     }
 }
 
@@ -84,11 +79,8 @@ impl Client {
         let mut response = request.send(SendBody::from_reader(&mut body)).map_err(unreachable)?;
         if response.status() != 200 {
             let text = response.body_mut().with_config().limit(1 << 16).read_to_string().unwrap_or_default();
-            return Err(Error::server(format_args!(
-                "the server answers {}: {}",
-                response.status(),
-                text.trim()
-            )));
+            let status = response.status().as_u16();
+            return Err(Error::server(format_args!("the server answers: {} (HTTP {status})", text.trim())));
         }
         let (mut reply, mut buffer) = (response.body_mut().as_reader(), vec![0; 1 << 16]);
         loop {
@@ -99,13 +91,4 @@ impl Client {
             }
         }
     }
-}
-
-fn certificates(file: &Path) -> Result<RootCerts> {
-    let pem = File::open(file).and_then(io::read_to_string).map_err(Error::invalid)?;
-    let found = parse_pem(pem.as_bytes()).filter_map(|item| {
-        if let Ok(PemItem::Certificate(certificate)) = item { Some(certificate) } else { None }
-    });
-    let found = Vec::from_iter(found);
-    if found.is_empty() { Err(Error::invalid("it holds no certificate")) } else { Ok(found.into()) }
 }

@@ -12,7 +12,7 @@ use crate::xpath::XPath;
 const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/cases.rs"));
 
 /// Each element of a case file, with its attributes.
-const VOCABULARY: [(&str, &[&str]); 11] = [
+const VOCABULARY: [(&str, &[&str]); 14] = [
     ("cases", &["point", "section"]),
     ("case", &["name", "needs"]),
     ("connect", &[]),
@@ -24,6 +24,14 @@ const VOCABULARY: [(&str, &[&str]); 11] = [
     ("lacks", &[]),
     ("values", &["of"]),
     ("keep", &["name"]),
+    ("created", &["name"]),
+    ("upload", &[]),
+    ("download", &[]),
+];
+
+/// The requests and the checks.
+const IN_A_CASE: [&str; 11] = [
+    "connect", "query", "call", "fault", "holds", "lacks", "values", "keep", "created", "upload", "download",
 ];
 
 #[derive(Debug)]
@@ -74,6 +82,12 @@ pub enum Expectation {
     Values(Vec<String>),
     /// There is one value, and it becomes this variable.
     Keep(String),
+    /// Like `Keep`, for the uid of an object that is deleted when the case ends.
+    Created(String),
+    /// The value is a URL that takes this content.
+    Upload(String),
+    /// The value is a URL that gives this content.
+    Download(String),
 }
 
 pub fn built_in(limits: &Limits) -> Result<Vec<Case>> {
@@ -122,7 +136,7 @@ fn read_case(file: &str, root: Element, element: Element, limits: &Limits) -> Re
     let mut variables: Vec<_> = needs.iter().map(|name| (name.clone(), String::new())).collect();
     let mut steps: Vec<Step> = Vec::new();
     for part in element.children() {
-        let part = one_of(part, &["connect", "query", "call", "fault", "holds", "lacks", "values", "keep"])?;
+        let part = one_of(part, &IN_A_CASE)?;
         if let Some(request) = read_request(part)? {
             substitute(part.source(), &variables).map_err(|error| error.at(part.position()))?;
             steps.push(Step { line: part.position().line, request, fault: None, checks: Vec::new() });
@@ -135,7 +149,7 @@ fn read_case(file: &str, root: Element, element: Element, limits: &Limits) -> Re
         }
         let check = read_check(part)?;
         XPath::parse(&check.expression, &variables, limits).map_err(|error| error.at(part.position()))?;
-        if let Expectation::Keep(name) = &check.expectation {
+        if let Expectation::Keep(name) | Expectation::Created(name) = &check.expectation {
             variables.push((name.clone(), String::new()));
         }
         step.checks.push(check);
@@ -183,6 +197,9 @@ fn read_check(element: Element) -> Result<Check> {
         "holds" => (text.to_owned(), Expectation::Holds),
         "lacks" => (text.to_owned(), Expectation::Lacks),
         "keep" => (text.to_owned(), Expectation::Keep(required(element, "name")?)),
+        "created" => (text.to_owned(), Expectation::Created(required(element, "name")?)),
+        "upload" => ("/response".to_owned(), Expectation::Upload(text.to_owned())),
+        "download" => ("/response".to_owned(), Expectation::Download(text.to_owned())),
         _ => {
             let mut values: Vec<_> =
                 text.split_terminator(',').map(|value| value.trim().to_owned()).collect();

@@ -1,13 +1,15 @@
 //! A SOAP client that knows only what the submission's WSDL says.
 
 use std::io::Read;
-use std::net::IpAddr;
 use std::time::Duration;
 
-use ureq::http::Uri;
+use ureq::Body;
+use ureq::http::{Response, Uri};
 
+use super::Target;
 use crate::error::{Error, Result, nearest};
 use crate::formats::xml::{Element, XSI_NAMESPACE, escape};
+use crate::http::{self, parse_url};
 use crate::limits::Limits;
 use crate::model::{EXTENSION_NAMESPACE, MODEL_NAMESPACE};
 
@@ -27,13 +29,14 @@ impl Operation {
     pub const CONNECT: Self = Self::new("get_connection", "_factory#get_connection", Some("PLM_session"));
     pub const QUERY: Self = Self::new("query", "#query", Some("PLM_container"));
     pub const CLOSE: Self = Self::new("close", "#close", None);
+    pub const DELETE: Self = Self::new("delete", "#delete", None);
     const IN_SESSION: [Self; 8] = [
         Self::QUERY,
         Self::CLOSE,
         Self::new("export", "#export", Some("PLM_container")),
         Self::new("write", "#insert", Some("ArrayOfPLM_message")),
         Self::new("insert", "#insert", Some("ArrayOfPLM_message")),
-        Self::new("delete", "#delete", None),
+        Self::DELETE,
         Self::new("get_download_URL", "#get_download_URL", Some("string")),
         Self::new("get_upload_URL", "#get_upload_URL", Some("string")),
     ];
@@ -77,22 +80,15 @@ pub struct Client {
 }
 
 impl Client {
-    /// `url` is that of the port `PLM_connection_factory`. Without a path, that name is the path.
-    pub fn new(url: &str, allowed_hosts: &[String], limits: &Limits) -> Result<Self> {
+    /// The URL is that of the port `PLM_connection_factory`. Without a path, that name is the path.
+    pub fn new(Target { url, allowed_hosts, ca_file, .. }: &Target, limits: &Limits) -> Result<Self> {
         let mut factory = parse_url(url)?;
         if factory.path() == "/" && factory.query().is_none() {
             factory = parse_url(&format!("{}/PLM_connection_factory", url.trim_end_matches('/')))?;
         }
-        // A redirect would take the password to a place that nobody has named.
-        let mut config = ureq::Agent::config_builder()
-            .max_redirects(0)
-            .http_status_as_error(false)
-            .timeout_global(Duration::try_from_secs_f64(2.0 * limits.query_seconds).ok());
-        if is_loopback(factory.host().unwrap_or_default()) {
-            config = config.proxy(None);
-        }
-        let (agent, allowed_hosts) = (config.build().into(), allowed_hosts.to_vec());
-        Ok(Self { agent, factory, allowed_hosts, max_bytes: limits.body_bytes })
+        let timeout = Duration::try_from_secs_f64(2.0 * limits.query_seconds).ok();
+        let agent = http::agent(&factory, ca_file.as_deref(), timeout)?;
+        Ok(Self { agent, factory, allowed_hosts: allowed_hosts.clone(), max_bytes: limits.body_bytes })
     }
 
     pub fn connect(&self, properties: &[(String, String)]) -> Result<Answer> {
@@ -129,7 +125,8 @@ impl Client {
         }
         let cause = if is_same { "without TLS" } else { "on another host" };
         Err(Error::invalid(format_args!(
-            "the session goes on {cause}, at {location}; --allow-host {host} permits that"
+            "the session goes on {cause}, at {}; --allow-host {host} permits that",
+            place(location)
         )))
     }
 
@@ -147,6 +144,17 @@ impl Client {
         self.post(&session.location, if with_context { &header } else { "" }, operation, parts)
     }
 
+    /// Puts `content` to a file URL, or without any gets what is there.
+    pub fn transfer(&self, url: &str, content: Option<&str>) -> Result<Answer> {
+        let url = parse_url(url)?;
+        self.check_trust(&url)?;
+        let response = match content {
+            Some(content) => self.agent.put(&url).content_type("application/octet-stream").send(content),
+            None => self.agent.get(&url).call(),
+        };
+        self.receive(response).map_err(|error| error.at(place(&url)))
+    }
+
     fn post(&self, url: &Uri, header: &str, operation: Operation, parts: &str) -> Result<Answer> {
         let (name, namespace) = (operation.name, operation.namespace());
         let envelope = format!(
@@ -157,12 +165,15 @@ impl Client {
         );
         let request =
             self.agent.post(url).content_type("text/xml; charset=utf-8").header("SOAPAction", "\"\"");
-        let (head, content) =
-            request.send(envelope).map_err(|error| Error::server(error).at(url))?.into_parts();
+        self.receive(request.send(envelope)).map_err(|error| error.at(url))
+    }
+
+    fn receive(&self, response: Result<Response<Body>, ureq::Error>) -> Result<Answer> {
+        let (head, content) = response.map_err(Error::server)?.into_parts();
         let charset = content.charset().map(|label| label.trim_matches('"').to_owned());
         let mut body = Vec::new();
         let mut reader = content.into_reader().take(self.max_bytes.saturating_add(1));
-        reader.read_to_end(&mut body).map_err(|error| Error::server(error).at(url))?;
+        reader.read_to_end(&mut body).map_err(Error::server)?;
         if body.len() as u64 > self.max_bytes {
             return Err(Error::limit("the reply has too many bytes", "body_bytes", self.max_bytes));
         }
@@ -177,11 +188,7 @@ pub fn escaped(text: &str) -> String {
     String::from_utf8_lossy(&out).into_owned()
 }
 
-fn parse_url(text: &str) -> Result<Uri> {
-    let url = text.parse().ok().filter(|url: &Uri| matches!(url.scheme_str(), Some("http" | "https")));
-    url.ok_or_else(|| Error::invalid(format_args!("{text:?} is not an http or https URL")))
-}
-
-fn is_loopback(host: &str) -> bool {
-    host == "localhost" || host.trim_matches(['[', ']']).parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
+/// A URL without its query, which may hold a signature.
+fn place(url: &Uri) -> String {
+    url.to_string().split('?').next().unwrap_or_default().to_owned()
 }

@@ -12,6 +12,7 @@ mod runner;
 #[cfg(test)]
 mod tests;
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 pub use case::{Case, built_in, in_folder};
@@ -37,6 +38,8 @@ pub struct Target {
     pub variables: Vec<(String, String)>,
     /// Other hosts on which a session may go on.
     pub allowed_hosts: Vec<String>,
+    /// Certificates to trust in place of the public authorities.
+    pub ca_file: Option<PathBuf>,
 }
 
 /// Fails only if no session can be opened at all.

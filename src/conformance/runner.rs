@@ -28,12 +28,14 @@ struct State {
     variables: Pairs,
     /// The last one is in use.
     sessions: Vec<Session>,
+    /// The uids to delete at the end.
+    created: Vec<String>,
 }
 
 impl<'a> Runner<'a> {
     /// Fails if there is no session to be had, since every case would only say so again.
     pub fn connect(target: &'a Target, limits: &'a Limits) -> Result<Self> {
-        let client = Client::new(&target.url, &target.allowed_hosts, limits)?;
+        let client = Client::new(target, limits)?;
         let mut runner = Self { client, target, limits, common: None };
         runner.common_session().map_err(|error| error.at("get_connection"))?;
         Ok(runner)
@@ -46,11 +48,27 @@ impl<'a> Runner<'a> {
         let mut state = State { variables: self.target.variables.clone(), ..State::default() };
         let result = case.steps.iter().try_for_each(|step| self.step(step, &mut state));
         state.sessions.iter().for_each(|session| self.close(session));
+        let deletions = Vec::from_iter(state.created.iter().map(|uid| self.clean_up(uid)));
+        let result = deletions.into_iter().fold(result, Result::and);
         result.map_or_else(|error| Verdict::Failed(error.at(&case.file).to_string()), |()| Verdict::Passed)
     }
 
     pub fn finish(self) {
         self.common.iter().for_each(|session| self.close(session));
+    }
+
+    /// Deletes an object, unless the case has done that itself.
+    fn clean_up(&mut self, uid: &str) -> Result<()> {
+        let (session, parts) =
+            (self.common_session()?, format!("<uids><string>{}</string></uids>", escaped(uid)));
+        let answer = self.client.call(&session, true, Operation::DELETE, &parts)?;
+        let outcome = self.read(&answer, Operation::DELETE, false, |Reply { fault, .. }| {
+            check_fault(
+                None,
+                fault.filter(|fault| fault.exception != Some("Object_not_exist_exception")).as_ref(),
+            )
+        });
+        outcome.map_err(|error| error.at(format_args!("{uid} is left behind")))
     }
 
     /// Cases test `close`. Here it only frees the session, which may be closed already.
@@ -91,7 +109,7 @@ impl<'a> Runner<'a> {
             let tree = Parsed::new(reply.content, name);
             step.checks.iter().try_for_each(|check| {
                 line = check.line;
-                self.check(check, &tree, &mut state.variables)
+                self.check(check, &tree, state)
             })
         });
         outcome.map_err(at_line(line))
@@ -142,10 +160,13 @@ impl<'a> Runner<'a> {
         then(reply.map_err(|error| error.at("the reply is not valid"))?)
     }
 
-    fn check(&self, check: &Check, tree: &Parsed, variables: &mut Pairs) -> Result<()> {
+    fn check(&self, check: &Check, tree: &Parsed, state: &mut State) -> Result<()> {
         let Check { expression, expectation, .. } = check;
-        let (xpath, budget) = (XPath::parse(expression, variables, self.limits)?, Budget::new(self.limits));
+        let (xpath, budget) =
+            (XPath::parse(expression, &state.variables, self.limits)?, Budget::new(self.limits));
         let evaluator = Evaluator::new(&xpath, tree, &budget);
+        let transfer =
+            |content: Option<&str>| self.client.transfer(evaluator.as_strings()?.concat().trim(), content);
         let cause = match expectation {
             Expectation::Holds if !evaluator.as_boolean()? => "does not hold".to_owned(),
             Expectation::Lacks if evaluator.as_boolean()? => "is in the reply, and must not be".to_owned(),
@@ -158,12 +179,24 @@ impl<'a> Runner<'a> {
                 }
                 format!("must give {expected:?}, and gives {found:?}")
             }
-            Expectation::Keep(name) => match <[String; 1]>::try_from(evaluator.as_strings()?) {
-                Ok([value]) => {
-                    variables.insert(0, (name.clone(), value));
+            Expectation::Keep(name) | Expectation::Created(name) => {
+                let found = evaluator.as_strings()?;
+                if matches!(expectation, Expectation::Created(_)) {
+                    state.created.extend(found.iter().cloned());
+                }
+                if let [value] = &found[..] {
+                    state.variables.insert(0, (name.clone(), value.clone()));
                     return Ok(());
                 }
-                Err(found) => format!("must give one value to keep, and gives {found:?}"),
+                format!("must give one value to keep, and gives {found:?}")
+            }
+            Expectation::Upload(content) => match transfer(Some(content))?.status {
+                200..300 => return Ok(()),
+                status => format!("is a URL that answers an upload with HTTP {status}"),
+            },
+            Expectation::Download(content) => match transfer(None)? {
+                Answer { status: 200, body, .. } if body == content.as_bytes() => return Ok(()),
+                Answer { status, .. } => format!("is a URL that does not give {content:?} (HTTP {status})"),
             },
         };
         Err(Error::invalid(format_args!("{expression} {cause}")))

@@ -75,8 +75,7 @@ fn the_suite_covers_each_predicate_and_exception_of_the_wsdl() {
         }
     }
     missing.retain(|name| !covered.contains(name));
-    // No query can provoke it: what a user may not see does not exist for that user.
-    assert_eq!(missing, ["Authorization_exception"]);
+    assert_eq!(missing, [""; 0]);
 }
 
 #[test]

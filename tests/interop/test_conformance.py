@@ -61,7 +61,7 @@ def test_each_parameter_decides_the_result_of_some_case(serve, tmp_path):
     """Leaves out one parameter at a time, as a server that ignores it would."""
     mutants = []
     for case in (case for path in CASES for case in etree.parse(path).iter("case")):
-        if case.find("fault") is not None:
+        if case.find("fault") is not None or case.get("needs"):
             continue
         for index, node in enumerate(case.iter()):
             holder = node.getparent().get(XSI_TYPE)
