@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 
+use crate::editing::digital_file;
 use crate::harness::{Plm, Server, post, texts};
 
 /// A server that has loaded the data set as another vendor's would: from the files that the runner writes.
@@ -60,19 +61,57 @@ fn own_cases(plm: &Plm, cases: &str) {
 }
 
 #[test]
-fn the_server_passes_the_built_in_suite() {
+fn the_server_passes_the_built_in_suite_and_is_left_as_it_was() {
     let plm = Plm::new();
+    let (tester, reader) = (plm.user("tester", &["default=owner"]), plm.user("reader", &["default=view"]));
     let server = serve_data_set(&plm);
-    let outcome = plm.run(&["conformance", &server.url, "--junit", "junit.xml"], "");
-    assert_eq!(outcome.code, Some(0), "{}{}", outcome.stdout, outcome.stderr);
+    let before = server.log_in(&tester).everything().body;
+    let users = ["--user", "tester", "--password-stdin", "--writes", "--reader", "reader"];
+    let call = [&["conformance", &server.url, "--junit", "junit.xml"][..], &users].concat();
+    let report = plm.run(&call, &format!("{tester}\n{reader}\n")).ok();
 
     let junit = fs::read_to_string(plm.path("junit.xml")).unwrap();
-    assert_eq!(texts(&junit, "testsuite/@name"), ["Connection", "Extensions", "Generic", "PDTnet", "XPath"]);
-    let count = texts(&junit, "testcase").len();
-    assert_eq!(texts(&junit, "testsuites/@tests"), [count.to_string()]);
-    let total: Vec<_> = outcome.stdout.lines().last().unwrap().split_whitespace().collect();
-    assert_eq!(total, ["All", &(count - 1).to_string(), "0", "1"]);
-    assert_eq!(texts(&junit, "skipped/@message"), ["it needs the variable user"]);
+    let points = ["Access", "Connection", "Extensions", "Generic", "PDTnet", "Writing", "XPath"];
+    assert_eq!(texts(&junit, "testsuite/@name"), points);
+    let count = texts(&junit, "testcase").len().to_string();
+    assert_eq!(texts(&junit, "testsuites/@tests"), [&*count]);
+    assert_eq!(Vec::from_iter(report.lines().last().unwrap().split_whitespace()), ["All", &count, "0", "0"]);
+    assert_eq!(server.log_in(&tester).everything().body, before);
+}
+
+#[test]
+fn cases_are_skipped_without_the_credentials_that_they_need() {
+    let plm = Plm::new();
+    let server = plm.serve(&[]);
+    let report = plm.ok(&["conformance", &server.url, "--point", "Writing", "--point", "Access"]);
+    assert_eq!(Vec::from_iter(report.lines().last().unwrap().split_whitespace()), ["All", "0", "0", "17"]);
+    assert!(report.contains("it needs the variable writes"), "{report}");
+}
+
+#[test]
+fn a_failed_case_still_deletes_what_it_has_created() {
+    let plm = Plm::new();
+    let (token, server) = (plm.admin(), plm.serve(&[]));
+    own_cases(
+        &plm,
+        &format!(
+            r#"<case name="other content">
+                 <call operation="write"><data xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">{}</data></call>
+                 <created name="file">//New_object_uid</created>
+                 <call operation="get_upload_URL"><file_uid>${{file}}</file_uid></call><upload>one</upload>
+                 <call operation="get_download_URL"><file_uid>${{file}}</file_uid></call><download>two</download>
+               </case>"#,
+            digital_file("plan.pdf")
+        ),
+    );
+    let outcome = plm.run(&["conformance", &server.url, "--cases", "cases", "--password-stdin"], &token);
+    assert!(
+        outcome.stdout.contains(r#"does not give "two" (HTTP 200)"#),
+        "{}{}",
+        outcome.stdout,
+        outcome.stderr
+    );
+    assert_eq!(server.log_in(&token).everything().texts("File_id"), [""; 0]);
 }
 
 #[test]
