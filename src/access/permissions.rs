@@ -70,8 +70,8 @@ impl Permissions {
             budget.spend(controlled.len())?;
             forbidden.extend(controlled.iter());
         }
-        permissions.standard = View::new(Arc::clone(graph), forbidden.clone(), false);
-        permissions.extended = View::new(Arc::clone(graph), forbidden, true);
+        permissions.standard = View::new(Arc::clone(graph), forbidden, false);
+        permissions.extended = permissions.standard.with_extensions();
         Ok(permissions)
     }
 
