@@ -135,7 +135,11 @@ fn replies_are_those_of_a_store_with_only_what_the_user_may_see() {
             );
         }
         let item = asker.dice.try_pick(whole.of_type(Item)).and_then(|item| whole.text(item, Item::Id));
-        let request = TreeRequest { item_id: item.map(str::to_owned), up: asker.dice.one_in(2), depth: None };
+        let request = TreeRequest {
+            item_id: item.map(str::to_owned),
+            up: asker.dice.one_in(2),
+            ..TreeRequest::default()
+        };
         assert_eq!(tree(&own, &request), tree(&reduced, &request), "seed {seed}");
     }
     assert!(censored > 200 && faults > 50, "too few cases had a secret: {censored} replies, {faults} faults");
