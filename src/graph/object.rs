@@ -93,6 +93,10 @@ impl Field {
         Self { role, value, standing: Standing::Stated }
     }
 
+    pub fn cleared(role: RoleId) -> Self {
+        Self { role, value: Value::Boolean(false), standing: Standing::Cleared }
+    }
+
     pub fn is_assumed(&self) -> bool {
         self.standing == Standing::Assumed
     }

@@ -12,7 +12,7 @@ use crate::access::{Permissions, Right};
 use crate::budget::Budget;
 use crate::disk::Seekable;
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::{Field, Graph, ObjectId, Objects, Source, Value, values_of};
+use crate::graph::{Field, Graph, ObjectId, Objects, Source, Standing, Value, values_of};
 use crate::model::names::Digital_file;
 use crate::write;
 
@@ -119,7 +119,10 @@ impl Service {
                 .flat_map(|right| permissions.projects_with(right, file));
             let (object, project) =
                 graph.get(file).zip(projects.next()).ok_or_else(|| Error::no_such_object(&permit.uid))?;
-            let content = vec![Field::stated(Digital_file::Content_hash, Value::Text(hash.as_str().into()))];
+            let content = vec![
+                Field::stated(Digital_file::Content_hash, Value::Text(hash.as_str().into())),
+                Field::cleared(Digital_file::Loaded_as),
+            ];
             let source = transaction.source(project, Source::WRITTEN);
             transaction.overrule([file]);
             transaction.put(vec![(file, write::with_changes(object, source, object.ty, content))]);
@@ -165,7 +168,7 @@ pub(super) fn may_download(permissions: &Permissions, file: ObjectId) -> bool {
 fn sees_all_in(graph: &Graph, file: ObjectId, permissions: &Permissions) -> bool {
     let content = values_of(graph.fields(file), Digital_file::Content_hash);
     let has_loaded_it = |fields| {
-        !values_of(fields, Digital_file::Loaded_as).is_empty()
+        values_of(fields, Digital_file::Loaded_as).iter().any(|field| field.standing != Standing::Cleared)
             && values_of(fields, Digital_file::Content_hash) == content
     };
     let statements = graph.get(file).into_iter().flat_map(|object| object.statements());

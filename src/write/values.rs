@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use crate::graph::{Claim, Field, Object, SourceId, Standing, Value, values_of};
+use crate::graph::{Claim, Field, Object, SourceId, Standing, values_of};
 use crate::model::{Form, Kind, RoleId, TypeId};
 
 /// What must be stated to make `stored` agree with the `given` fields of an object that was read as `ty`.
@@ -19,7 +19,7 @@ pub fn differences(stored: &[Field], given: &[Field], ty: TypeId) -> Vec<Field> 
         if element.is_set() {
             wanted.drain(..current.len());
         } else if values_of(&wanted, element).is_empty() {
-            wanted = vec![Field { role: element, value: Value::Boolean(false), standing: Standing::Cleared }];
+            wanted = vec![Field::cleared(element)];
         }
         changes.append(&mut wanted);
     }
