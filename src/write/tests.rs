@@ -14,7 +14,8 @@ use crate::graph::{
 };
 use crate::limits::Limits;
 use crate::model::{Form, Kind, RoleId, TypeId};
-use crate::query;
+use crate::query::named::Definition;
+use crate::query::{self, Query};
 use crate::store::{Decoder, snapshot_pages};
 use crate::testing::projects;
 use crate::testing::random::{Dice, LANGUAGES, TEXTS};
@@ -42,8 +43,10 @@ fn random_user(dice: &mut Dice, graph: &Graph) -> (Arc<Permissions>, Session) {
 /// All of the view, or any part of it that a query could select.
 fn random_reply(dice: &mut Dice, view: &View) -> Vec<u8> {
     let rarity = dice.pick([1, 3, 15]);
-    let selected = view.all().filter(|_| dice.one_in(rarity)).collect();
-    let objects = query::close(view, selected, &Budget::new(&Limits::default())).unwrap();
+    let uids = Vec::from_iter(view.all().filter(|_| dice.one_in(rarity)).map(|id| view.uid(id).to_string()));
+    let arguments = Vec::from_iter(uids.iter().map(|uid| ("uid", uid.as_str())));
+    let query = Query::named(Definition::named("Objects_by_uids_query").unwrap(), &arguments);
+    let objects = query::run(view, &query, &Budget::new(&Limits::default())).unwrap();
     let mut bytes = Vec::new();
     Writer::document(Selection { view: view.clone(), objects }).write_to(&mut bytes).unwrap();
     bytes
