@@ -21,6 +21,10 @@ impl Transaction {
         &self.graph
     }
 
+    pub fn into_graph(self) -> Graph {
+        self.graph
+    }
+
     /// The objects that were added, changed or deleted.
     pub fn changed_objects(&self) -> &IdSet {
         &self.objects

@@ -25,7 +25,7 @@ fn load(graph: &mut Graph, name: &str, data: &Dataset, on_conflict: ConflictMode
     let mut transaction = Transaction::new(graph.clone());
     state(&mut transaction, data.clone(), None, &mut SourceReport::named(name), &context).unwrap();
     let is_changed = !transaction.changed_objects().is_empty();
-    *graph = transaction.graph().clone();
+    *graph = transaction.into_graph();
     for (id, object) in graph.iter() {
         assert_eq!(rules::fault(graph, id), None, "after {name}: {object:?}");
     }
