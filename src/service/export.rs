@@ -14,7 +14,7 @@ use crate::access::Permissions;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::csv::{Bill, Layout};
-use crate::formats::{container, package};
+use crate::formats::{container, package, part21};
 use crate::graph::{IdSet, ObjectId, Objects, Selection, View};
 use crate::model::names::{Digital_file, Item};
 use crate::query::Query;
@@ -29,6 +29,8 @@ pub enum Format {
     /// PLM_container XML
     #[default]
     Container,
+    /// ISO 10303-21, in the PDM Schema
+    Part21,
     /// A bill of materials
     Csv,
     /// A zip of the container, its files and their checksums
@@ -39,6 +41,7 @@ impl Format {
     fn ending(self) -> &'static str {
         match self {
             Self::Container => "xml",
+            Self::Part21 => "stp",
             Self::Csv => "csv",
             Self::Package => "zip",
         }
@@ -171,7 +174,7 @@ impl Service {
         options: &ExportOptions,
         out: &mut dyn Write,
     ) -> Result<Vec<String>> {
-        let Choice { selection, files, mut warnings, .. } = choice;
+        let Choice { selection, name, files, mut warnings } = choice;
         let (view, most) = (selection.view.only(&selection.objects), self.limits().export_bytes);
         let mut capped = Capped { out, left: Some(most) };
         let mut out = BufWriter::new(&mut capped);
@@ -179,6 +182,7 @@ impl Service {
             Format::Container => {
                 container::Writer::document(selection).write_to(&mut out).map(|()| Vec::new())
             }
+            Format::Part21 => part21::write(&view, &name, &mut out),
             Format::Csv => {
                 Bill::new(&view, &self.tops(&view, None)?, options.layout, self.limits())?.write(&mut out)
             }

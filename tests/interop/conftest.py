@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-from harness import Server
+from harness import Server, plm
 
 Serve = Callable[..., Server]
 
@@ -30,3 +31,16 @@ def serve(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Serve]:
 def serve_for_module(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Serve]:
     """The same for a fixture that all tests of a file share."""
     yield from _servers(tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def imported(tmp_path_factory: pytest.TempPathFactory) -> Callable[[Path], Path]:
+    """`imported(FILE)` is a folder whose store holds only that. Tests share it, so they must only read."""
+
+    @cache
+    def folder_of(file: Path) -> Path:
+        folder = tmp_path_factory.mktemp("imported")
+        plm("import", file, cwd=folder)
+        return folder
+
+    return folder_of

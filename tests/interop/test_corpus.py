@@ -46,12 +46,9 @@ def totals(folder: Path) -> tuple[int, int, int]:
 
 
 @pytest.fixture(scope="module")
-def alone(tmp_path_factory):
+def alone(imported):
     """For each file, a folder whose store holds only that file."""
-    folders = {name: tmp_path_factory.mktemp("alone") for name in [*FILES, LINKED_SET]}
-    for name, folder in folders.items():
-        load(folder, CORPUS / name)
-    return folders
+    return {name: imported(CORPUS / name) for name in [*FILES, LINKED_SET]}
 
 
 @pytest.mark.parametrize("name", FILES)

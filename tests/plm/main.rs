@@ -8,6 +8,7 @@ mod compare;
 mod conformance;
 mod durability;
 mod editing;
+mod export;
 mod export_control;
 mod files;
 mod harness;

@@ -7,6 +7,7 @@ mod styling;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod write;
 
 use super::ReadOptions;
 use super::encoding::{self, Charset};
@@ -14,6 +15,7 @@ use crate::draft::Draft;
 use crate::error::Result;
 use mapper::Mapper;
 use syntax::File;
+pub use write::write;
 
 /// A comment of this many bytes may stand before the signature.
 const SNIFFED_BYTES: usize = 1 << 16;

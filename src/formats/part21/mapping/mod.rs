@@ -32,7 +32,10 @@ mod values;
 mod work;
 
 use super::Mapper;
+pub use people::ADDRESS;
 use products::Products;
+pub use properties::PROPERTY_TYPES;
+pub use work::RESOLVED_REQUEST;
 
 pub fn map(mapper: &mut Mapper) {
     objects(mapper);

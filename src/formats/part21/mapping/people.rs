@@ -6,7 +6,8 @@ use crate::model::names::*;
 
 const ID_OWNER: &str = "id owner";
 
-const ADDRESS: &[(RoleId, &str)] = &[
+/// In the order of the entity's attributes.
+pub const ADDRESS: &[(RoleId, &str)] = &[
     (Address::Internal_location, "internal_location"),
     (Address::Street_number, "street_number"),
     (Address::Street, "street"),

@@ -5,7 +5,7 @@ use super::{classification, document_properties, values};
 use crate::model::names::*;
 
 /// By name, which may also end in ` property`.
-const TYPES: &[(&str, TypeId)] = &[
+pub const PROPERTY_TYPES: &[(&str, TypeId)] = &[
     ("cost", Cost_property),
     ("duration", Duration_property),
     ("mass", Mass_property),
@@ -47,7 +47,7 @@ pub fn is_definitional(label: &str) -> Option<bool> {
 
 fn special_type(name: &str) -> Option<TypeId> {
     let name = label(Some(name));
-    TYPES.iter().find(|row| row.0 == name.trim_end_matches(" property")).map(|row| row.1)
+    PROPERTY_TYPES.iter().find(|row| row.0 == name.trim_end_matches(" property")).map(|row| row.1)
 }
 
 fn general_property<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {

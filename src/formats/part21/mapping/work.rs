@@ -5,6 +5,9 @@ use super::values;
 use crate::draft::UNKNOWN;
 use crate::model::names::*;
 
+/// The role in which an action names a request that no directive gives it.
+pub const RESOLVED_REQUEST: &str = "resolved request";
+
 const ACTIONS: [&str; 2] = ["relating_action", "related_action"];
 
 /// Takes every action and method that is no part of a process plan.
@@ -148,6 +151,11 @@ fn elements<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     let objects = mapper.fill_slots(objects, &slots, &role.label, action);
     if !mapper.draft.type_of(action).is_a(Activity) {
         return objects.is_empty().then_some(());
+    }
+    if role.label == RESOLVED_REQUEST {
+        let requests = mapper.targets(assignment, objects, Activity::Resolved_request);
+        mapper.draft.edit(action).set_all(Activity::Resolved_request, requests);
+        return Some(());
     }
     // AP203 approves and dates the work through its `change` or `start_work`.
     let is_the_work = assignment.is_a("change") || assignment.is_a("start_work");

@@ -1,0 +1,81 @@
+//! Approvals and security classifications (usage guide 13.2 and 13.4).
+
+use super::dates::Moment;
+use super::people;
+use super::support::*;
+
+const APPROVED: Assignment = Assignment(
+    "APPLIED_APPROVAL_ASSIGNMENT",
+    &[
+        Activity,
+        Activity_element,
+        Contract,
+        Design_discipline_item_definition,
+        Document_representation,
+        Document_version,
+        Item_definition_instance_relationship,
+        Item_definition_relationship,
+        Item_instance,
+        Item_version,
+        Manufacturing_configuration,
+        Work_request,
+    ],
+);
+
+const CLASSIFIED: Assignment = Assignment(
+    "APPLIED_SECURITY_CLASSIFICATION_ASSIGNMENT",
+    &[
+        Design_discipline_item_definition,
+        Document_file,
+        Document_representation,
+        Document_version,
+        Item_instance,
+        Item_version,
+    ],
+);
+
+pub fn write(w: &Writer) {
+    w.each(Classification_association, security);
+    w.each(Approval_status, |w, id| {
+        Some(w.add("APPROVAL_STATUS", &[&w.text(id, Approval_status::Status_name)]))
+    });
+    w.each(Approval, approval);
+    w.each(Approval_relationship, |w, id| w.relate(id, "APPROVAL_RELATIONSHIP", &[], ""));
+}
+
+fn approval(w: &Writer, id: ObjectId) -> Option<Instance> {
+    let approval = w.add("APPROVAL", &[&w.owner(id)?, &w.text(id, Approval::Level)]);
+    w.assign(&APPROVED, &[&approval], w.view.targets(id, Approval::Is_applied_to));
+    for (role, name) in [(Approval::Planned_date, "planned"), (Approval::Actual_date, "actual")] {
+        if let Some(moment) = Moment::in_role(w, id, role) {
+            w.give_role(w.add("APPROVAL_DATE_TIME", &[&moment.entity, &approval]), name);
+        }
+    }
+    for signature in w.view.targets(id, Approval::Is_approved_by) {
+        let Some(party) = w.view.owner(signature).and_then(|party| people::party(w, party)) else { continue };
+        let approver =
+            w.add("APPROVAL_PERSON_ORGANIZATION", &[&party, &approval, &w.shared("APPROVAL_ROLE", &[&""])]);
+        if let Some(moment) = Moment::in_role(w, signature, Date_and_person_organization::Actual_date) {
+            moment.stamp(w, "sign off", approver);
+        }
+    }
+    Some(approval)
+}
+
+/// The PDM Schema has no other classes.
+fn security(w: &Writer, id: ObjectId) -> Option<Instance> {
+    let is_security = w.text(id, Classification_association::Role) == "security classification";
+    let class = w.view.owner(id).filter(|_| is_security)?;
+    let level = w.shared("SECURITY_CLASSIFICATION_LEVEL", &[&w.text(class, General_classification::Id)]);
+    let purpose = w.text(class, General_classification::Description);
+    let classification = w.shared("SECURITY_CLASSIFICATION", &[&"", &purpose, &level]);
+    w.bind(class, classification);
+    w.view
+        .targets(class, General_classification::Used_classification_system)
+        .for_each(|system| w.carry(system));
+    w.assign(
+        &CLASSIFIED,
+        &[&classification],
+        w.view.target(id, Classification_association::Classified_element),
+    )
+}

@@ -1,0 +1,106 @@
+//! Dates and times (usage guide 13.3).
+
+use jiff::civil::{Date, Time};
+
+use super::support::*;
+use crate::draft::{UNKNOWN, is_unstated};
+
+const DATED: &[TypeId] = &[
+    Activity,
+    Activity_element,
+    Contract,
+    Date_and_person_organization,
+    Design_discipline_item_definition,
+    Document_representation,
+    Document_version,
+    General_classification,
+    Item_version,
+    Project,
+    Work_request,
+];
+
+/// A `date_and_time`, or else a `date`.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    pub entity: Instance,
+    has_time: bool,
+}
+
+impl Moment {
+    /// That of a `Date_time`, unless it is unknown.
+    pub fn of(w: &Writer, id: ObjectId) -> Option<Self> {
+        Self::new(w, w.optional(id, Date_time::Date)?, w.optional(id, Date_time::Time))
+    }
+
+    pub fn in_role(w: &Writer, holder: ObjectId, role: RoleId) -> Option<Self> {
+        Self::of(w, w.view.target(holder, role)?)
+    }
+
+    /// `day` may have the time in it, as in `2024-02-29T09:30:00Z`.
+    pub fn new(w: &Writer, day: &str, time: Option<&str>) -> Option<Self> {
+        if day == UNKNOWN || is_unstated(day) {
+            return None;
+        }
+        let (day, time) = day.split_once('T').map_or((day, time), |(day, time)| (day, Some(time)));
+        let date = match (day.trim().parse::<Date>(), day.parse::<i32>()) {
+            (Ok(date), _) => {
+                let [year, day, month] = [i32::from(date.year()), date.day().into(), date.month().into()];
+                w.shared("CALENDAR_DATE", &[&year, &day, &month])
+            }
+            (_, Ok(year)) => w.shared("DATE", &[&year]),
+            _ => {
+                w.warn("not written as Part 21: a date that is no day of the calendar");
+                return None;
+            }
+        };
+        Some(match time.and_then(|time| local_time(w, time)) {
+            Some(time) => Self { entity: w.shared("DATE_AND_TIME", &[&date, &time]), has_time: true },
+            None => Self { entity: date, has_time: false },
+        })
+    }
+
+    fn kinds(self) -> (&'static str, &'static str) {
+        match self.has_time {
+            true => ("APPLIED_DATE_AND_TIME_ASSIGNMENT", "DATE_TIME_ROLE"),
+            false => ("APPLIED_DATE_ASSIGNMENT", "DATE_ROLE"),
+        }
+    }
+
+    pub fn assign(
+        self,
+        w: &Writer,
+        role: &str,
+        items: impl IntoIterator<Item = ObjectId>,
+    ) -> Option<Instance> {
+        let (assignment, kind) = self.kinds();
+        w.assign(&Assignment(assignment, DATED), &[&self.entity, &w.shared(kind, &[&role])], items)
+    }
+
+    /// Dates an entity that is no object of the model: an assignment or a signature.
+    pub fn stamp(self, w: &Writer, role: &str, entity: Instance) {
+        let (assignment, kind) = self.kinds();
+        w.add(assignment, &[&self.entity, &w.shared(kind, &[&role]), &[entity]]);
+    }
+}
+
+fn local_time(w: &Writer, text: &str) -> Option<Instance> {
+    let (clock, zone) = text.split_at(text.find(['Z', '+', '-']).unwrap_or(text.len()));
+    let Ok(clock) = clock.trim().parse::<Time>() else {
+        w.warn("not written as Part 21: a time that is no time of day");
+        return None;
+    };
+    if zone.is_empty() {
+        w.warn("written as UTC, since Part 21 needs a zone: a time without one");
+    }
+    let offset = zone.get(1..).and_then(|offset| offset.parse::<Time>().ok()).unwrap_or_default();
+    let sense = match zone.starts_with('-') {
+        _ if offset == Time::midnight() => ".EXACT.",
+        true => ".BEHIND.",
+        false => ".AHEAD.",
+    };
+    let [hours, minutes, hour, minute] =
+        [offset.hour(), offset.minute(), clock.hour(), clock.minute()].map(i32::from);
+    let zone = w.shared("COORDINATED_UNIVERSAL_TIME_OFFSET", &[&hours, &minutes, &Token(sense)]);
+    let second = f64::from(clock.second()) + f64::from(clock.subsec_nanosecond()) / 1e9;
+    Some(w.shared("LOCAL_TIME", &[&hour, &minute, &second, &zone]))
+}

@@ -1,0 +1,92 @@
+//! Writes the objects of a view in the PDM Schema, as its usage guide and PLM Services 2.4 describe them.
+//!
+//! An object is written before whatever refers to it. `docs/export.md` lists what is carried.
+
+mod authorization;
+mod configuration;
+mod dates;
+mod documents;
+mod parameter;
+mod parts;
+mod people;
+mod properties;
+mod shapes;
+mod units;
+mod work;
+mod writer;
+
+use std::io::{self, Write};
+
+use crate::graph::{ObjectId, Objects, View};
+use crate::model::TypeId;
+use crate::model::names::*;
+use parameter::Parameter;
+use writer::Writer;
+
+/// What the writers of every topic use.
+mod support {
+    pub(super) use super::parameter::{DERIVED, Instance, Parameters, Record, Token, UNSET};
+    pub(super) use super::writer::{Assignment, Writer};
+    pub(super) use crate::graph::product::Product;
+    pub(super) use crate::graph::{ObjectId, Objects, Value};
+    pub(super) use crate::model::names::*;
+    pub(super) use crate::model::{RoleId, TypeId};
+}
+
+/// These say nothing by themselves. If one is lost, so is an object that is counted.
+const DEPENDENT: [TypeId; 15] = [
+    Application_context,
+    Axis2_placement_3d,
+    Cartesian_coordinate_space,
+    Cartesian_point,
+    Date_and_person_organization,
+    Date_time,
+    Direction,
+    Geometric_model,
+    Item_shape,
+    Property,
+    Property_value,
+    Property_value_representation,
+    Shape_description_association,
+    Transformation,
+    Unit,
+];
+
+/// Returns warnings about what the format could not carry.
+pub fn write(view: &View, name: &str, out: &mut dyn Write) -> io::Result<Vec<String>> {
+    let mut quoted = String::new();
+    name.spell(&mut quoted);
+    // Without a time stamp, the same data gives the same bytes.
+    write!(
+        out,
+        "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('product data'),'2;1');\n\
+         FILE_NAME({quoted},'',(''),(''),'plm-services','','');\n\
+         FILE_SCHEMA(('PDM_SCHEMA {{1.2}}'));\nENDSEC;\nDATA;\n"
+    )?;
+    let writer = Writer::new(view, out);
+    let topics = [
+        people::write,
+        parts::write,
+        shapes::write,
+        documents::write,
+        configuration::write,
+        work::write,
+        configuration::assign,
+        authorization::write,
+        documents::assign,
+        people::assign,
+        properties::write,
+    ];
+    topics.into_iter().for_each(|write| write(&writer));
+    for ty in view.all().filter(|&id| is_lost(&writer, id)).filter_map(|id| view.type_of(id)) {
+        writer.warn(format_args!("not written as Part 21: {ty}"));
+    }
+    let warnings = writer.finish()?;
+    out.write_all(b"ENDSEC;\nEND-ISO-10303-21;\n").map(|()| warnings)
+}
+
+fn is_lost(writer: &Writer, id: ObjectId) -> bool {
+    !writer.is_carried(id)
+        && !DEPENDENT.iter().any(|&ty| writer.view.is_a(id, ty))
+        && !crate::draft::is_placeholder(writer.view, id)
+}

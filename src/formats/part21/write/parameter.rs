@@ -1,0 +1,130 @@
+//! Values as ISO 10303-21 spells them.
+
+pub trait Parameter {
+    fn spell(&self, out: &mut String);
+}
+
+pub type Parameters<'a> = &'a [&'a dyn Parameter];
+
+/// The number of an entity instance.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Instance(pub u64);
+
+/// Written as it is, such as an enumeration.
+pub struct Token<'a>(pub &'a str);
+
+pub const UNSET: Token = Token("$");
+pub const DERIVED: Token = Token("*");
+
+/// A name with parameters: an entity, a part of a complex one, or a typed value.
+#[derive(Clone, Copy)]
+pub struct Record<'a>(pub &'a str, pub Parameters<'a>);
+
+impl Parameter for Record<'_> {
+    fn spell(&self, out: &mut String) {
+        out.push_str(self.0);
+        self.1.spell(out);
+    }
+}
+
+impl Parameter for Instance {
+    fn spell(&self, out: &mut String) {
+        out.push('#');
+        out.push_str(itoa::Buffer::new().format(self.0));
+    }
+}
+
+impl Parameter for Token<'_> {
+    fn spell(&self, out: &mut String) {
+        out.push_str(self.0);
+    }
+}
+
+impl Parameter for i32 {
+    fn spell(&self, out: &mut String) {
+        out.push_str(itoa::Buffer::new().format(*self));
+    }
+}
+
+/// The shortest digits that read back the same. A real must have a point, and cannot be infinite.
+impl Parameter for f64 {
+    fn spell(&self, out: &mut String) {
+        if !self.is_finite() {
+            return UNSET.spell(out);
+        }
+        let digits = format!("{self:?}");
+        let (mantissa, exponent) = digits.split_once('e').unwrap_or((&digits, ""));
+        out.push_str(mantissa.strip_suffix(".0").unwrap_or(mantissa));
+        if mantissa.ends_with(".0") || !mantissa.contains('.') {
+            out.push('.');
+        }
+        if !exponent.is_empty() {
+            out.extend(["E", exponent]);
+        }
+    }
+}
+
+/// In ASCII alone, which readers of every edition take.
+impl Parameter for str {
+    fn spell(&self, out: &mut String) {
+        out.push('\'');
+        let mut open = None;
+        for c in self.chars() {
+            let digits = match c {
+                ' '..='~' => None,
+                ..='\u{ffff}' => Some(4),
+                _ => Some(8),
+            };
+            if open != digits {
+                out.extend(open.map(|_| r"\X0\"));
+                out.extend(digits.map(|digits| if digits == 4 { r"\X2\" } else { r"\X4\" }));
+                open = digits;
+            }
+            match digits {
+                Some(digits) => out.push_str(&format!("{:0digits$X}", u32::from(c))),
+                None if c == '\'' || c == '\\' => out.extend([c, c]),
+                None => out.push(c),
+            }
+        }
+        out.extend(open.map(|_| r"\X0\"));
+        out.push('\'');
+    }
+}
+
+impl<T: Parameter + ?Sized> Parameter for &T {
+    fn spell(&self, out: &mut String) {
+        T::spell(self, out);
+    }
+}
+
+impl<T: Parameter> Parameter for Option<T> {
+    fn spell(&self, out: &mut String) {
+        match self {
+            Some(value) => value.spell(out),
+            None => UNSET.spell(out),
+        }
+    }
+}
+
+impl<T: Parameter> Parameter for [T] {
+    fn spell(&self, out: &mut String) {
+        out.push('(');
+        for (index, member) in self.iter().enumerate() {
+            out.extend((index > 0).then_some(','));
+            member.spell(out);
+        }
+        out.push(')');
+    }
+}
+
+impl<T: Parameter, const N: usize> Parameter for [T; N] {
+    fn spell(&self, out: &mut String) {
+        self.as_slice().spell(out);
+    }
+}
+
+impl<T: Parameter> Parameter for Vec<T> {
+    fn spell(&self, out: &mut String) {
+        self.as_slice().spell(out);
+    }
+}

@@ -1,0 +1,199 @@
+//! Organizations and people, and the assignments of those, of dates and of further ids (usage guide 12 and 13).
+
+use super::dates::Moment;
+use super::support::*;
+use crate::draft::is_placeholder;
+use crate::formats::part21::mapping::ADDRESS;
+
+const RESPONSIBLE_FOR: &[TypeId] = &[
+    Activity,
+    Activity_element,
+    Alias_identification,
+    Approval,
+    Design_discipline_item_definition,
+    Document,
+    Document_file,
+    Document_representation,
+    Document_version,
+    General_classification,
+    Item,
+    Item_version,
+    Product_identification,
+    Work_request,
+];
+
+const IDENTIFICATION: Assignment = Assignment(
+    "APPLIED_IDENTIFICATION_ASSIGNMENT",
+    &[
+        Approval_status,
+        Design_discipline_item_definition,
+        Document,
+        Document_file,
+        Document_representation,
+        Document_version,
+        Item,
+        Item_version,
+        Organization,
+    ],
+);
+
+const ORGANIZATION_ADDRESSES: [(RoleId, &str); 3] = [
+    (Organization::Postal_address, "postal address"),
+    (Organization::Visitor_address, "visitor address"),
+    (Organization::Delivery_address, "delivery address"),
+];
+
+/// The roles of the model that STEP states by an assignment, with the name of its role there.
+const PARTIES: [(RoleId, &str); 9] = [
+    (Activity::Concerned_organization, "concerned organization"),
+    (Activity::Requestor, "requestor"),
+    (Activity::Supplying_organization, "supplying organization"),
+    (Alias_identification::Alias_scope, "alias scope"),
+    (Approval::Scope, "scope"),
+    (Effectivity::Concerned_organization, "concerned organization"),
+    (Manufacturing_configuration::Concerned_organization, "concerned organization"),
+    (Work_request::Notified_person, "notified person or organization"),
+    (Work_request::Requestor, "requestor"),
+];
+
+const DATES: [(RoleId, &str); 8] = [
+    (Activity::Actual_start_date, "actual start"),
+    (Activity::Actual_end_date, "actual end"),
+    (Activity::Planned_start_date, "planned start"),
+    (Activity::Planned_end_date, "planned end"),
+    (Project::Actual_start_date, "actual start"),
+    (Project::Actual_end_date, "actual end"),
+    (Project::Planned_start_date, "planned start"),
+    (Project::Planned_end_date, "planned end"),
+];
+
+const VERSIONS: [RoleId; 6] = [
+    Alias_identification::Alias_version_id,
+    Document_file::Version_id,
+    Effectivity::Version_id,
+    Product_class::Version_id,
+    Product_identification::Version_id,
+    Work_order::Version_id,
+];
+
+pub fn write(w: &Writer) {
+    for ty in [Organization, Person_in_organization] {
+        w.each(ty, |w, id| (!is_placeholder(w.view, id)).then(|| party(w, id))?);
+    }
+}
+
+/// An organization, or a person in one. A placeholder is written only when it is asked for here.
+pub fn party(w: &Writer, id: ObjectId) -> Option<Instance> {
+    w.instance(id).or_else(|| {
+        let entity = if w.view.is_a(id, Organization) { organization(w, id) } else { member(w, id)? };
+        w.bind(id, entity);
+        Some(entity)
+    })
+}
+
+fn organization(w: &Writer, id: ObjectId) -> Instance {
+    let (name, kind) =
+        (w.text(id, Organization::Organization_name), w.optional(id, Organization::Organization_type));
+    let organization = w.add("ORGANIZATION", &[&w.text(id, Organization::Id), &name, &kind]);
+    for (role, description) in ORGANIZATION_ADDRESSES {
+        address(w, w.view.target(id, role), "ORGANIZATIONAL_ADDRESS", &[&[organization], &description]);
+    }
+    organization
+}
+
+/// The model has a name in one piece, so it is all the last name.
+fn member(w: &Writer, id: ObjectId) -> Option<Instance> {
+    let organization = party(w, w.view.target(id, Person_in_organization::Associated_organization)?)?;
+    let (owner, number) = (w.view.owner(id)?, w.text(id, Person_in_organization::Id));
+    let person = w.instance(owner).unwrap_or_else(|| {
+        let person =
+            w.add("PERSON", &[&number, &w.text(owner, Person::Person_name), &UNSET, &UNSET, &UNSET, &UNSET]);
+        address(
+            w,
+            w.view.target(owner, Person::Preferred_business_address),
+            "PERSONAL_ADDRESS",
+            &[&[person], &UNSET],
+        );
+        w.bind(owner, person);
+        person
+    });
+    let member = w.add("PERSON_AND_ORGANIZATION", &[&person, &organization]);
+    w.attribute("NAME_ATTRIBUTE", w.optional(id, Person_in_organization::Role), member);
+    Some(member)
+}
+
+fn address(w: &Writer, address: Option<ObjectId>, entity: &str, own: Parameters) {
+    let Some(address) = address else { return };
+    let lines: Vec<_> = ADDRESS.iter().map(|&(role, _)| w.optional(address, role)).collect();
+    let parameters: Vec<_> = lines.iter().map(|line| line as _).chain(own.iter().copied()).collect();
+    w.add(entity, &parameters);
+    w.carry(address);
+}
+
+pub fn assign(w: &Writer) {
+    let identify = |text: &str, role: &str, description: Option<&str>, id| {
+        w.assign(&IDENTIFICATION, &[&text, &w.shared("IDENTIFICATION_ROLE", &[&role, &description])], [id])
+    };
+    w.each(Alias_identification, |w, id| {
+        let description = w.optional(id, Alias_identification::Description);
+        identify(w.text(id, Alias_identification::Alias_id), "alias", description, w.view.owner(id)?)
+    });
+    let holders = |role: RoleId| w.view.of_type(role.declared_by()).filter(|&id| w.instance(id).is_some());
+    for role in VERSIONS {
+        for id in holders(role).filter(|&id| !w.text(id, role).is_empty()) {
+            identify(w.text(id, role), "version", None, id);
+        }
+    }
+    for (role, name) in PARTIES {
+        for id in holders(role) {
+            for party in w.view.targets(id, role).filter(|&party| !is_unknown(w, party)) {
+                assign_party(w, party, name, [id]);
+            }
+        }
+    }
+    for (role, name) in DATES {
+        for id in holders(role) {
+            Moment::in_role(w, id, role).and_then(|moment| moment.assign(w, name, [id]));
+        }
+    }
+    for [role, items] in [
+        [Person_organization_assignment::Role, Person_organization_assignment::Is_applied_to],
+        [Date_and_person_assignment::Role, Date_and_person_assignment::Is_applied_to],
+    ] {
+        w.each(role.declared_by(), |w, id| {
+            assign_party(w, w.view.owner(id)?, w.text(id, role), w.view.targets(id, items))
+        });
+    }
+    w.each(Date_time_assignment, |w, id| {
+        let items = w.view.targets(id, Date_time_assignment::Is_applied_to);
+        Moment::of(w, w.view.owner(id)?)?.assign(w, w.text(id, Date_time_assignment::Role), items)
+    });
+}
+
+/// Whether neither who nor when is known.
+fn is_unknown(w: &Writer, party: ObjectId) -> bool {
+    is_placeholder(w.view, party)
+        && w.view
+            .targets(party, Date_and_person_organization::Actual_date)
+            .all(|date| is_placeholder(w.view, date))
+}
+
+/// `id` is a party, or a party with a date.
+fn assign_party(
+    w: &Writer,
+    id: ObjectId,
+    role: &str,
+    items: impl IntoIterator<Item = ObjectId>,
+) -> Option<Instance> {
+    let who = if w.view.is_a(id, Date_and_person_organization) { w.view.owner(id)? } else { id };
+    let (name, kind) = match w.view.is_a(who, Organization) {
+        true => ("APPLIED_ORGANIZATION_ASSIGNMENT", "ORGANIZATION_ROLE"),
+        false => ("APPLIED_PERSON_AND_ORGANIZATION_ASSIGNMENT", "PERSON_AND_ORGANIZATION_ROLE"),
+    };
+    let assignment =
+        w.assign(&Assignment(name, RESPONSIBLE_FOR), &[&party(w, who)?, &w.shared(kind, &[&role])], items)?;
+    if let Some(moment) = Moment::in_role(w, id, Date_and_person_organization::Actual_date) {
+        moment.stamp(w, "actual", assignment);
+    }
+    Some(assignment)
+}

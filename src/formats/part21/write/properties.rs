@@ -1,0 +1,154 @@
+//! Properties and materials (usage guide 3.1).
+
+use super::support::*;
+use super::units;
+use crate::graph::IdSet;
+use crate::graph::product::BOUNDING_BOX;
+
+/// Whose entities the schema lets a `property_definition` describe.
+const DESCRIBED: [TypeId; 6] = [
+    Design_discipline_item_definition,
+    Document_file,
+    Document_representation,
+    Item_definition_instance_relationship,
+    Item_definition_relationship,
+    Item_instance,
+];
+
+pub fn write(w: &Writer) {
+    w.each(Property, |w, id| {
+        let number = w.text(id, Property::Id);
+        let is_geometry = number == BOUNDING_BOX;
+        (!is_geometry).then(|| {
+            w.add("GENERAL_PROPERTY", &[&number, &name(w, id), &w.optional(id, Property::Description)])
+        })
+    });
+    w.each(Property_value_association, |w, id| (!w.is_carried(id)).then(|| association(w, id))?);
+    w.each(Simple_string_value, |w, id| (!w.is_carried(id)).then(|| simple(w, id))?);
+    w.each(Material, material);
+}
+
+/// The name by which the reader knows a property's type.
+fn name<'a>(w: &Writer<'a>, property: ObjectId) -> &'a str {
+    let special =
+        crate::formats::part21::mapping::PROPERTY_TYPES.iter().find(|row| w.view.is_a(property, row.1));
+    let roles = [General_property::Property_type, Material_property::Property_name, Property::Id];
+    special
+        .map(|row| row.0)
+        .or_else(|| roles.into_iter().find_map(|role| w.optional(property, role)))
+        .unwrap_or_default()
+}
+
+fn association(w: &Writer, id: ObjectId) -> Option<Instance> {
+    let (value, kind) = (
+        w.view.lineage(id).last()?,
+        w.view.target(w.view.owner(id)?, Property_value_representation::Definition)?,
+    );
+    let Some(general) = w.instance(kind) else {
+        w.warn("not written as Part 21: the bounding box of geometry");
+        w.carry(id);
+        return None;
+    };
+    let roles =
+        [Item_property_association::Described_element, Process_property_association::Described_element];
+    let subject = roles.into_iter().find_map(|role| w.view.target(id, role))?;
+    let description = w.optional(id, Property_value_association::Description);
+    let items = || items(w, value, w.text(value, Property_value::Value_name));
+    let property = describe(w, subject, [name(w, kind), ""], description, items)?;
+    let role = match w.view.values(id, Item_property_association::Definitional).next() {
+        Some(Value::Boolean(true)) => "definitional",
+        Some(_) => "non-definitional",
+        None => "",
+    };
+    w.add("GENERAL_PROPERTY_ASSOCIATION", &[&role, &UNSET, &general, &property]);
+    Some(property)
+}
+
+fn simple(w: &Writer, id: ObjectId) -> Option<Instance> {
+    let [name, text] = [Simple_string_value::Value_name, Simple_string_value::Value_specification]
+        .map(|role| w.text(id, role));
+    describe(w, w.view.owner(id)?, [name, ""], None, || vec![text_item(w, name, text)])
+}
+
+/// As CAD systems name a material.
+fn material(w: &Writer, id: ObjectId) -> Option<Instance> {
+    let name = w.text(id, Material::Material_name);
+    let items = || vec![text_item(w, name, name)];
+    let subjects = w.view.targets(id, Material::Described_element);
+    subjects
+        .filter_map(|subject| describe(w, subject, ["material property", "material name"], None, items))
+        .last()
+}
+
+/// Gives the subject a property, by the names of the property and of its representation.
+fn describe(
+    w: &Writer,
+    subject: ObjectId,
+    [name, representation_name]: [&str; 2],
+    description: Option<&str>,
+    items: impl Fn() -> Vec<Instance>,
+) -> Option<Instance> {
+    let subject = w.view.target(subject, Item_shape::Described_object).unwrap_or(subject);
+    let (entity, is_action) = (w.instance(subject)?, w.view.is_a(subject, Activity));
+    let may_have_one = is_action || DESCRIBED.iter().any(|&ty| w.view.is_a(subject, ty));
+    let values = representation(w, representation_name, may_have_one.then(items)?)?;
+    if is_action {
+        let property = w.add("ACTION_PROPERTY", &[&name, &description.unwrap_or_default(), &entity]);
+        w.add("ACTION_PROPERTY_REPRESENTATION", &[&"", &"", &property, &values]);
+        return Some(property);
+    }
+    let property = w.add("PROPERTY_DEFINITION", &[&name, &description, &entity]);
+    w.add("PROPERTY_DEFINITION_REPRESENTATION", &[&property, &values]);
+    Some(property)
+}
+
+pub fn representation(w: &Writer, name: &str, items: Vec<Instance>) -> Option<Instance> {
+    let context = || w.shared("REPRESENTATION_CONTEXT", &[&"", &""]);
+    (!items.is_empty()).then(|| w.add("REPRESENTATION", &[&name, &items, &context()]))
+}
+
+pub fn text_item(w: &Writer, name: &str, text: &str) -> Instance {
+    w.add("DESCRIPTIVE_REPRESENTATION_ITEM", &[&name, &text])
+}
+
+/// The schema has single values only, so each number of a range or a list is an item with a longer name.
+pub fn items(w: &Writer, value: ObjectId, name: &str) -> Vec<Instance> {
+    if [Value_list, Value_range, Value_limit].iter().any(|&ty| w.view.is_a(value, ty)) {
+        w.warn("written as single values: a list, a range or a limit");
+    }
+    let (mut values, mut items) = (IdSet::from_iter([value]), Vec::new());
+    let mut next = 0;
+    while let Some(&id) = values.as_slice().get(next) {
+        next += 1;
+        values.extend(w.view.targets(id, Value_list::Values));
+        let member = if id == value { "" } else { w.text(id, Property_value::Value_name) };
+        let named = |part: &str| {
+            Vec::from_iter([name, member, part].into_iter().filter(|word| !word.is_empty())).join(" ")
+        };
+        items.extend(
+            w.optional(id, String_value::Value_specification).map(|text| text_item(w, &named(""), text)),
+        );
+        let numbers = [
+            (Numerical_value::Value_component, ""),
+            (Value_range::Lower_limit, "lower limit"),
+            (Value_range::Upper_limit, "upper limit"),
+            (Value_limit::Limit, w.text(id, Value_limit::Limit_qualifier)),
+        ];
+        for (role, part) in numbers {
+            items.extend(
+                w.view
+                    .number(id, role)
+                    .map(|amount| number_item(w, &named(part), amount, units::unit_of(w, id))),
+            );
+        }
+    }
+    items
+}
+
+fn number_item(w: &Writer, name: &str, amount: f64, unit: Option<&str>) -> Instance {
+    match unit {
+        _ if !amount.is_finite() => text_item(w, name, &amount.to_string()),
+        Some(_) => units::with_unit(w, "MEASURE_REPRESENTATION_ITEM", &[&name], amount, unit),
+        None => w.add("VALUE_REPRESENTATION_ITEM", &[&name, &Record("NUMERIC_MEASURE", &[&amount])]),
+    }
+}
