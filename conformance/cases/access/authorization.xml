@@ -1,5 +1,6 @@
 <!-- A user who may only view. Each case aims at an object of its own, in case the server gives way. -->
-<cases point="Access" section="3.7.2" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+<cases point="Access" section="3.7.2" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+       xmlns:plm="http://www.omg.org/PLMServices1.0/XMLSchema">
   <case name="Authorization_exception for write" needs="writes reader reader_password">
     <call operation="write">
       <data uid="container" version_id="1.0">

@@ -1,5 +1,6 @@
 <!-- Deleting objects, and what cannot stand without them. -->
-<cases point="Writing" section="3.6.5" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+<cases point="Writing" section="3.6.5" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+       xmlns:plm="http://www.omg.org/PLMServices1.0/XMLSchema">
   <case name="an item takes its versions along" needs="writes">
     <call operation="write">
       <data uid="container" version_id="1.0">

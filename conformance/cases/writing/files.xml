@@ -1,5 +1,6 @@
 <!-- The content of files. -->
-<cases point="Writing" section="3.6.6" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+<cases point="Writing" section="3.6.6" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+       xmlns:plm="http://www.omg.org/PLMServices1.0/XMLSchema">
   <case name="what is uploaded last is downloaded" needs="writes">
     <call operation="write">
       <data uid="container" version_id="1.0">

@@ -1,5 +1,6 @@
 <!-- The submission leaves the messages and the properties of insert to each server. -->
-<cases point="Writing" section="3.6.4" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+<cases point="Writing" section="3.6.4" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+       xmlns:plm="http://www.omg.org/PLMServices1.0/XMLSchema">
   <case name="what is inserted can be found" needs="writes">
     <call operation="insert">
       <data uid="container" version_id="1.0">

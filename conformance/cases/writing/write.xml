@@ -1,5 +1,6 @@
 <!-- Creating and changing objects. -->
-<cases point="Writing" section="3.6.2" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+<cases point="Writing" section="3.6.2" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+       xmlns:plm="http://www.omg.org/PLMServices1.0/XMLSchema">
   <case name="new objects get uids of the server" needs="writes">
     <call operation="write">
       <data uid="container" version_id="1.0">
