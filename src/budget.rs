@@ -9,12 +9,15 @@ use crate::limits::Limits;
 /// Steps between two looks at the clock.
 const STRIDE: u64 = 4096;
 
+const LIGHT_STEPS: u64 = 5 * STRIDE;
+
 /// Every loop whose length depends on the data or the request pays into a budget.
 pub struct Budget {
     started: Instant,
     seconds: f64,
     spent: Cell<u64>,
     max_steps: u64,
+    pub expanded_rows: u64,
 }
 
 impl Budget {
@@ -24,17 +27,31 @@ impl Budget {
             seconds: limits.query_seconds,
             spent: Cell::new(0),
             max_steps: u64::MAX,
+            expanded_rows: limits.expanded_rows,
         }
     }
 
     /// A budget that only a light query stays within. One that overruns it is run again among the heavy ones.
     pub fn light(limits: &Limits) -> Self {
-        Self { max_steps: 5 * STRIDE, ..Self::new(limits) }
+        Self { max_steps: LIGHT_STEPS, ..Self::new(limits) }
     }
 
     /// Whether a [`Self::light`] budget ran out of steps.
     pub fn is_overrun(&self) -> bool {
         self.spent.get() > self.max_steps
+    }
+
+    /// Overruns a light budget, before work that cannot stop halfway.
+    pub fn require_heavy(&self) -> Result<()> {
+        self.spend(LIGHT_STEPS as usize + 1)
+    }
+
+    /// Bounds a result that can be far larger than the data.
+    pub fn check_rows(&self, rows: usize) -> Result<()> {
+        if rows as u64 > self.expanded_rows {
+            return Err(Error::limit("the result has too many rows", "expanded_rows", self.expanded_rows));
+        }
+        Ok(())
     }
 
     #[cfg(test)]

@@ -99,6 +99,20 @@ impl BoundingBox {
         Self { min: sum(centre, scaled(reach, -1.0)), max: sum(centre, reach) }
     }
 
+    pub fn grown(&self, margin: f64) -> Self {
+        Self { min: self.min.map(|c| c - margin), max: self.max.map(|c| c + margin) }
+    }
+
+    pub fn contains(&self, other: &Self) -> bool {
+        self.union(*other) == *self
+    }
+
+    /// Between the nearest points of the two. It is 0 if they overlap.
+    pub fn distance_to(&self, other: &Self) -> f64 {
+        let gap = [0, 1, 2].map(|i| (self.min[i] - other.max[i]).max(other.min[i] - self.max[i]).max(0.0));
+        dot(gap, gap).sqrt()
+    }
+
     pub fn size(&self) -> Vector {
         sum(self.max, scaled(self.min, -1.0))
     }

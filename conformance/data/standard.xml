@@ -355,6 +355,51 @@
     </Property_value_representation>
     <Unit_component>celsius</Unit_component><Value_component>120</Value_component>
   </Property_value>
+  <Property uid="extent" xsi:type="General_property"><Id>bounding box</Id><Property_type>shape</Property_type></Property>
+  <Property_value uid="spoke-box" xsi:type="Value_list">
+    <Value_name>bounding box</Value_name>
+    <Property_value_representation uid="spoke-box-form">
+      <Definition>extent</Definition>
+      <Property_value_association uid="spoke-box-of" xsi:type="Item_property_association">
+        <Described_element>spoke-b-design</Described_element>
+      </Property_value_association>
+    </Property_value_representation>
+    <Values>spoke-x spoke-y spoke-z</Values>
+  </Property_value>
+  <Property_value uid="spoke-x" xsi:type="Value_range">
+    <Value_name>x</Value_name><Unit_component>mm</Unit_component>
+    <Upper_limit>1</Upper_limit><Lower_limit>-1</Lower_limit>
+  </Property_value>
+  <Property_value uid="spoke-y" xsi:type="Value_range">
+    <Value_name>y</Value_name><Unit_component>mm</Unit_component>
+    <Upper_limit>1</Upper_limit><Lower_limit>-1</Lower_limit>
+  </Property_value>
+  <Property_value uid="spoke-z" xsi:type="Value_range">
+    <Value_name>z</Value_name><Unit_component>mm</Unit_component>
+    <Upper_limit>280</Upper_limit><Lower_limit>20</Lower_limit>
+  </Property_value>
+  <Property_value uid="hub-box" xsi:type="Value_list">
+    <Value_name>bounding box</Value_name>
+    <Property_value_representation uid="hub-box-form">
+      <Definition>extent</Definition>
+      <Property_value_association uid="hub-box-of" xsi:type="Item_property_association">
+        <Described_element>hub-design</Described_element>
+      </Property_value_association>
+    </Property_value_representation>
+    <Values>hub-x hub-y hub-z</Values>
+  </Property_value>
+  <Property_value uid="hub-x" xsi:type="Value_range">
+    <Value_name>x</Value_name><Unit_component>mm</Unit_component>
+    <Upper_limit>15</Upper_limit><Lower_limit>-15</Lower_limit>
+  </Property_value>
+  <Property_value uid="hub-y" xsi:type="Value_range">
+    <Value_name>y</Value_name><Unit_component>mm</Unit_component>
+    <Upper_limit>50</Upper_limit><Lower_limit>-50</Lower_limit>
+  </Property_value>
+  <Property_value uid="hub-z" xsi:type="Value_range">
+    <Value_name>z</Value_name><Unit_component>mm</Unit_component>
+    <Upper_limit>15</Upper_limit><Lower_limit>-15</Lower_limit>
+  </Property_value>
 
   <!-- Documents. The manual holds the care guide, which holds the chain guide -->
   <Document uid="drawing">
@@ -542,6 +587,7 @@
     <Class_structure_relationship uid="cargo-propel">
       <Related>propel</Related><Relation_type>functionality</Relation_type>
     </Class_structure_relationship>
+    <Product_identification uid="cargo-family"><Id>CARGO-FAMILY</Id></Product_identification>
   </Product_class>
   <Translations uid="cargo-names"><Translation xml:lang="de-DE">Lastenräder</Translation></Translations>
   <Product_class uid="city">

@@ -13,6 +13,8 @@ use super::subscription::SubscriptionCommand;
 use super::user::UserCommand;
 use crate::import::{ConflictMode, Options};
 use crate::query::configured::Conditions;
+use crate::query::impact::ImpactRequest;
+use crate::query::space::Region;
 use crate::settings::ServerSettings;
 
 /// Loads STEP files and answers OMG PLM Services queries
@@ -74,6 +76,31 @@ pub enum Call {
     },
     /// Compare two versions or configurations of a structure, stored or in files
     Diff(Box<Diff>),
+    /// Print the assemblies, documents and open changes that a change affects
+    Impact {
+        #[command(flatten)]
+        request: ImpactRequest,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        remote: Remote,
+    },
+    /// Find the parts that lie near a part or in a box
+    Space {
+        /// The id of the assembly to search [default: every top-level one]
+        assembly: Option<String>,
+        #[command(flatten)]
+        region: Region,
+        /// Search only this many levels
+        #[arg(long, value_name = "N")]
+        depth: Option<usize>,
+        /// Print JSON, with placements and boxes
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        remote: Remote,
+    },
     /// Run a query, and print the container
     Query {
         /// A SOAP request, or just its query element; - is standard input

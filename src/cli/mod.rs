@@ -66,6 +66,14 @@ fn execute(arguments: Arguments) -> Result<()> {
             &Command::Tree { request: TreeRequest { item_id, up, depth, conditions }, json },
             no_input(),
         ),
+        Call::Impact { request, json, remote } => {
+            show(&Target::open(&remote, &settings)?, &Command::Impact { request, json }, no_input())
+        }
+        Call::Space { assembly, region, depth, json, remote } => show(
+            &Target::open(&remote, &settings)?,
+            &Command::Space { assembly, region, depth, json },
+            no_input(),
+        ),
         Call::Query { file, xpath, extensions, remote } => {
             let target = Target::open(&remote, &settings)?;
             let input = Cursor::new(file.as_deref().map(read).transpose()?.unwrap_or_default());

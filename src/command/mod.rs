@@ -2,6 +2,7 @@
 //!
 //! With `--server`, the command line posts a command to [`PATH`]: one line of JSON, then its input.
 
+mod answers;
 pub mod diff;
 pub mod export;
 mod log;
@@ -19,7 +20,9 @@ use crate::error::{Error, Result};
 use crate::formats::container::Writer;
 use crate::import::Options;
 use crate::query::Query;
+use crate::query::impact::ImpactRequest;
 use crate::query::outline::Side;
+use crate::query::space::Region;
 use crate::query::tree::TreeRequest;
 use crate::service::{ExportOptions, LogRequest, Service, Session};
 use crate::soap;
@@ -33,6 +36,16 @@ pub const MEDIA_TYPE: &str = "application/vnd.plm-services.command";
 pub enum Command {
     Tree {
         request: TreeRequest,
+        json: bool,
+    },
+    Impact {
+        request: ImpactRequest,
+        json: bool,
+    },
+    Space {
+        assembly: Option<String>,
+        region: Region,
+        depth: Option<usize>,
         json: bool,
     },
     /// Without an expression, the input holds the query.
@@ -82,6 +95,14 @@ impl Command {
         let written = match self {
             Self::Tree { request, json: false } => tree::write_text(&service.tree(&session, request)?, out),
             Self::Tree { request, json: true } => tree::write_json(&service.tree(&session, request)?, out),
+            Self::Impact { request, json } => {
+                answers::write_impact(&service.impact(&session, request)?, *json, out)
+            }
+            Self::Space { assembly, region, depth, json } => answers::write_space(
+                &service.space(&session, assembly.as_deref(), region, *depth)?,
+                *json,
+                out,
+            ),
             Self::Query { xpath, extensions } => {
                 let query = match xpath {
                     Some(expression) => Query::xpath(expression, limits)?,

@@ -118,7 +118,7 @@ pub fn write_json(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
         let instance = usage.and_then(|usage| tree.view.instance(usage));
         let appearance = appearances[above].below(&tree.view, instance, row.node);
         let node =
-            Node { colour: appearance.colour(), hidden: appearance.is_hidden, ..Node::new(tree, &row) };
+            Node { colour: appearance.colour(), hidden: appearance.is_hidden(), ..Node::new(tree, &row) };
         open_object(&node, "children", out)?;
         appearances.push(appearance);
         open = row.level + 1;

@@ -12,24 +12,34 @@ pub const VISIBILITY: &str = "visibility";
 /// The one value of [`VISIBILITY`]. What has none is visible.
 pub const INVISIBLE: &str = "invisible";
 
+/// A property value, and the definition or instance that has it.
+#[derive(Clone, Copy)]
+pub struct Stated<'a> {
+    pub element: ObjectId,
+    pub value: ObjectId,
+    text: &'a str,
+}
+
 /// How one occurrence looks, given the path from the top of the assembly to it.
 #[derive(Default)]
 pub struct Appearance<'a> {
-    pub is_hidden: bool,
+    /// The outermost reason.
+    hidden_by: Option<Stated<'a>>,
     level: usize,
     /// The instances that mean just this occurrence, each with the level of the assembly that says so.
     instances: Vec<(usize, ObjectId)>,
     /// What an instance on the path states, with that level. The outermost assembly has the last word.
-    overriding: Option<(usize, &'a str)>,
+    overriding: Option<(usize, Stated<'a>)>,
     /// That of the definition, or else of the nearest one above it.
-    inherited: Option<&'a str>,
+    inherited: Option<Stated<'a>>,
 }
 
 impl<'a> Appearance<'a> {
     /// One level further down, through `instance` of `definition`. The top has no instance.
     pub fn below(&self, objects: &'a impl Objects, instance: Option<ObjectId>, definition: ObjectId) -> Self {
-        let text = |element, name| {
-            objects.text(objects.property_values(element, name).next()?, String_value::Value_specification)
+        let property = |element, name| {
+            let value = objects.property_values(element, name).next()?;
+            Some(Stated { element, value, text: objects.text(value, String_value::Value_specification)? })
         };
         let specified =
             instance.into_iter().flat_map(|id| objects.incoming(id, Specified_instance::Related_instance));
@@ -38,19 +48,34 @@ impl<'a> Appearance<'a> {
             self.instances.iter().find(|(_, known)| *known == upper).map(|&(level, _)| (level, id))
         });
         let instances: Vec<_> = on_path.chain(instance.map(|id| (self.level, id))).collect();
-        let stated = instances.iter().filter_map(|&(level, id)| Some((level, text(id, COLOUR)?)));
-        let mut elements = instances.iter().map(|&(_, id)| id).chain([definition]);
+        let stated = instances.iter().filter_map(|&(level, id)| Some((level, property(id, COLOUR)?)));
+        let elements = instances.iter().map(|&(_, id)| id).chain([definition]);
+        let mut visibilities = elements.filter_map(|element| property(element, VISIBILITY));
+        let hidden_by = self.hidden_by.or_else(|| visibilities.find(|stated| stated.text == INVISIBLE));
         Self {
-            is_hidden: self.is_hidden || elements.any(|element| text(element, VISIBILITY) == Some(INVISIBLE)),
+            hidden_by,
             level: self.level + 1,
             overriding: stated.chain(self.overriding).min_by_key(|&(level, _)| level),
-            inherited: text(definition, COLOUR).or(self.inherited),
+            inherited: property(definition, COLOUR).or(self.inherited),
             instances,
         }
     }
 
     /// As `#rrggbb`.
     pub fn colour(&self) -> Option<&'a str> {
+        self.stated_colour().map(|stated| stated.text)
+    }
+
+    pub fn is_hidden(&self) -> bool {
+        self.hidden_by.is_some()
+    }
+
+    /// The values that decide the colour and the visibility.
+    pub fn in_effect(&self) -> impl Iterator<Item = Stated<'a>> {
+        self.stated_colour().into_iter().chain(self.hidden_by)
+    }
+
+    fn stated_colour(&self) -> Option<Stated<'a>> {
         self.overriding.map(|(_, colour)| colour).or(self.inherited)
     }
 }

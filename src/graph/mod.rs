@@ -5,6 +5,7 @@
 
 pub mod appearance;
 mod apply;
+mod computed;
 pub mod dependents;
 pub mod description;
 mod id_set;
@@ -24,6 +25,7 @@ mod view;
 use arcstr::ArcStr;
 
 pub use apply::ChangeSet;
+pub use computed::Computed;
 pub use id_set::IdSet;
 pub use object::{Claim, Field, Object, ObjectId, Owner, Standing, Value, values_of};
 pub use objects::Objects;

@@ -6,23 +6,39 @@ use super::ObjectId;
 
 /// Five letters that tell one store's uids from another's, and from a client's temporary ones.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Mark([u8; 5]);
+pub struct Mark {
+    letters: [u8; 5],
+    /// Whether it marks the objects that are computed for one reply: `kqzvd-computed-7`.
+    is_computed: bool,
+}
+
+const COMPUTED: &str = "computed-";
 
 impl Mark {
     /// Without vowels, a mark spells no word that a client might choose.
     const LETTERS: &[u8] = b"bcdfghjkmnpqrstvwxz";
 
     pub fn from_random(bytes: [u8; 5]) -> Self {
-        Self(bytes.map(|byte| Self::LETTERS[usize::from(byte) % Self::LETTERS.len()]))
+        let letters = bytes.map(|byte| Self::LETTERS[usize::from(byte) % Self::LETTERS.len()]);
+        Self { letters, is_computed: false }
     }
 
     pub fn parse(text: &str) -> Option<Self> {
         let letters: [u8; 5] = text.as_bytes().try_into().ok()?;
-        letters.iter().all(u8::is_ascii_lowercase).then_some(Self(letters))
+        letters.iter().all(u8::is_ascii_lowercase).then_some(Self { letters, is_computed: false })
+    }
+
+    pub(super) fn computed(self) -> Self {
+        Self { is_computed: true, ..self }
+    }
+
+    /// What stands between the letters and the number.
+    fn infix(self) -> &'static str {
+        if self.is_computed { COMPUTED } else { "" }
     }
 
     pub fn as_str(&self) -> &str {
-        str::from_utf8(&self.0).unwrap_or_default()
+        str::from_utf8(&self.letters).unwrap_or_default()
     }
 }
 
@@ -36,19 +52,24 @@ impl Uid {
     /// Accepts only the one spelling that is ever written.
     pub fn parse(text: &str) -> Option<Self> {
         let (mark, number) = text.split_once('-')?;
+        let (mark, number) = match number.strip_prefix(COMPUTED) {
+            Some(number) => (Mark::parse(mark)?.computed(), number),
+            None => (Mark::parse(mark)?, number),
+        };
         let id = number.parse().ok().filter(|&id: &u32| itoa::Buffer::new().format(id) == number)?;
-        Some(Self { mark: Mark::parse(mark)?, id: ObjectId(id) })
+        Some(Self { mark, id: ObjectId(id) })
     }
 
     pub fn write_to(self, out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.mark.0);
+        out.extend_from_slice(&self.mark.letters);
         out.push(b'-');
+        out.extend_from_slice(self.mark.infix().as_bytes());
         out.extend_from_slice(itoa::Buffer::new().format(self.id.0).as_bytes());
     }
 }
 
 impl fmt::Display for Uid {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}-{}", self.mark.as_str(), self.id.0)
+        write!(f, "{}-{}{}", self.mark.as_str(), self.mark.infix(), self.id.0)
     }
 }

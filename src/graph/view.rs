@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Field, Graph, IdSet, Object, ObjectId, Objects, Owner, Uid, dependents};
+use super::{Computed, Field, Graph, IdSet, Object, ObjectId, Objects, Owner, Uid, dependents};
 use crate::model::{Kind, RoleId, TypeId};
 
 /// Cheap to clone. It keeps its snapshot alive, so a reply can stream from it.
@@ -13,6 +13,8 @@ pub struct View {
     /// What stays hidden if extensions are shown.
     denied: Arc<IdSet>,
     extensions: bool,
+    /// `graph` without the computed objects, whose numbers follow those of this one.
+    stored: Arc<Graph>,
 }
 
 /// The objects of one reply, with the view that they were chosen from.
@@ -24,7 +26,13 @@ pub struct Selection {
 impl View {
     /// Everything, extensions included.
     pub fn whole(graph: Arc<Graph>) -> Self {
-        Self { graph, hidden: Arc::default(), denied: Arc::default(), extensions: true }
+        Self {
+            stored: Arc::clone(&graph),
+            graph,
+            hidden: Arc::default(),
+            denied: Arc::default(),
+            extensions: true,
+        }
     }
 
     /// Hides `forbidden`, and whatever cannot be shown without it. Without `extensions`, objects appear
@@ -52,6 +60,19 @@ impl View {
     pub fn without(&self, ids: &IdSet) -> Self {
         let [hidden, denied] = [&self.hidden, &self.denied].map(|set| self.widened(set, ids.iter()));
         Self { hidden, denied, ..self.clone() }
+    }
+
+    pub fn begin_computed(&self) -> Computed {
+        Computed::on(Graph::clone(&self.graph))
+    }
+
+    /// This view, and the objects that were begun on it.
+    pub fn with_computed(&self, computed: Computed) -> Self {
+        Self { graph: Arc::new(computed.into_graph()), ..self.clone() }
+    }
+
+    pub fn without_computed(&self) -> Self {
+        Self { graph: Arc::clone(&self.stored), ..self.clone() }
     }
 
     fn widened(&self, hidden: &Arc<IdSet>, more: impl Iterator<Item = ObjectId>) -> Arc<IdSet> {
@@ -87,13 +108,22 @@ impl View {
     }
 
     pub fn uid(&self, id: ObjectId) -> Uid {
-        Uid { mark: self.graph.mark(), id }
+        match id.0.checked_sub(self.stored.next_id().0).filter(|_| id < self.graph.next_id()) {
+            Some(number) => Uid { mark: self.graph.mark().computed(), id: ObjectId(number) },
+            None => Uid { mark: self.graph.mark(), id },
+        }
     }
 
     /// The object that has this uid.
     pub fn resolve(&self, uid: &str) -> Option<ObjectId> {
-        let uid = Uid::parse(uid).filter(|uid| uid.mark == self.graph.mark())?;
-        self.get(uid.id).map(|_| uid.id)
+        let uid = Uid::parse(uid)?;
+        let ids = [uid.id, ObjectId(uid.id.0.saturating_add(self.stored.next_id().0))];
+        ids.into_iter().find(|&id| self.uid(id) == uid && self.get(id).is_some())
+    }
+
+    /// Whether some reply of this store may have given the uid to a computed object.
+    pub fn is_computed_uid(&self, uid: &str) -> bool {
+        Uid::parse(uid).is_some_and(|uid| uid.mark == self.graph.mark().computed())
     }
 
     /// All objects, in order of creation.

@@ -54,8 +54,9 @@ const DOCUMENTS: [TypeId; 9] = [
 /// What a query selects and needs. The fillers of its reply choose nothing, so they are left out.
 pub fn starts(view: &View, query: &Query, budget: &Budget) -> Result<IdSet> {
     let mut found = IdSet::default();
-    query.answer(view, None, &mut found, budget)?;
-    Ok(found)
+    query.answer(&mut view.clone(), None, &mut found, budget)?;
+    // What a query computes is no product data.
+    Ok(found.iter().filter(|&id| view.type_of(id).is_some()).collect())
 }
 
 /// `starts`, the structure below them, and what describes both.

@@ -1,14 +1,17 @@
 //! From a query to the objects of its reply. `docs/queries.md` states the semantics.
 //!
 //! A query sees a [`View`] and nothing else. Named queries and `Location_path` are both trees of
-//! [`Path`]s, which one engine walks.
+//! [`Path`]s, which one engine walks. A few extension queries are algorithms instead: see [`Answer`].
 
+mod answer;
+mod appearance;
 mod close;
 pub mod compare;
 pub mod configured;
 pub mod designation;
 mod engine;
 pub mod export;
+pub mod impact;
 mod index;
 pub mod named;
 pub mod outline;
@@ -17,6 +20,7 @@ mod path;
 mod pattern;
 mod predicate;
 mod reach;
+pub mod space;
 #[cfg(test)]
 mod tests;
 pub mod tree;
@@ -30,8 +34,10 @@ pub use reach::Reach;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::graph::{IdSet, ObjectId, View};
+use crate::graph::{IdSet, ObjectId, Selection, View};
 use crate::limits::Limits;
+use crate::model::TypeId;
+use answer::Answer;
 use engine::Engine;
 use named::Definition;
 
@@ -45,14 +51,19 @@ pub struct Query {
 enum Selector {
     /// With the predicates that its parameters stand for.
     Named(&'static Definition, Vec<Predicate>),
+    /// With the types that it starts from.
+    Answer(Answer, &'static [TypeId]),
     Location(Path),
     XPath(xpath::Expression),
 }
 
 impl Query {
-    /// `arguments` pairs each value with the published name of its parameter.
-    pub fn named(definition: &'static Definition, arguments: &[(&str, &str)]) -> Self {
-        Self::new(Selector::Named(definition, definition.predicates(arguments)))
+    pub fn named(definition: &'static Definition, arguments: named::Arguments) -> Result<Self> {
+        let selector = match definition.algorithm {
+            Some(algorithm) => Selector::Answer((algorithm.read)(arguments)?, algorithm.starts),
+            None => Selector::Named(definition, definition.predicates(arguments)),
+        };
+        Ok(Self::new(selector).recursing(0))
     }
 
     pub fn location_path(first_step: Path) -> Self {
@@ -67,9 +78,13 @@ impl Query {
         Self { selector, levels: 1, next: Vec::new() }
     }
 
-    /// Sets `Maximum_recursion_number`. A negative one means all levels.
+    /// Sets `Maximum_recursion_number`. A negative one means all levels, and so does 0 for an [`Answer`].
     pub fn recursing(self, number: i64) -> Self {
-        Self { levels: usize::try_from(number).unwrap_or(usize::MAX).max(1), ..self }
+        let levels = match (number, &self.selector) {
+            (0, Selector::Answer(..)) => usize::MAX,
+            _ => usize::try_from(number).unwrap_or(usize::MAX).max(1),
+        };
+        Self { levels, ..self }
     }
 
     /// Adds a `Next_query`.
@@ -79,7 +94,13 @@ impl Query {
     }
 
     /// Adds what this query and those that follow it select or need to `reply`.
-    fn answer(&self, view: &View, before: Option<&Found>, reply: &mut IdSet, budget: &Budget) -> Result<()> {
+    fn answer(
+        &self,
+        view: &mut View,
+        before: Option<&Found>,
+        reply: &mut IdSet,
+        budget: &Budget,
+    ) -> Result<()> {
         let found = self.find(view, before.map(|before| self.starts_in(before)), budget)?;
         for next in &self.next {
             next.answer(view, Some(&found), reply, budget)?;
@@ -94,10 +115,13 @@ impl Query {
     }
 
     /// PLM Services 3.7.6: each level starts where a next query would. No `start` means all objects.
-    fn find(&self, view: &View, start: Option<&IdSet>, budget: &Budget) -> Result<Found> {
+    fn find(&self, view: &mut View, start: Option<&IdSet>, budget: &Budget) -> Result<Found> {
         let mut found = Found::default();
         self.add_level(view, start.map(IdSet::as_slice), &mut found, budget)?;
-        let Some(start) = start else { return Ok(found) };
+        // An answer goes through its levels itself.
+        let Some(start) = start.filter(|_| !matches!(self.selector, Selector::Answer(..))) else {
+            return Ok(found);
+        };
         let mut visited = 0;
         for _ in 1..self.levels {
             let reached = self.starts_in(&found).as_slice();
@@ -114,19 +138,26 @@ impl Query {
 
     fn add_level(
         &self,
-        view: &View,
+        view: &mut View,
         start: Option<&[ObjectId]>,
         found: &mut Found,
         budget: &Budget,
     ) -> Result<()> {
         let known = found.selected.len();
-        let engine = Engine::new(view, budget);
         match &self.selector {
             Selector::Named(definition, arguments) => {
-                engine.walk(&definition.paths, start, arguments, &mut found.selected)?;
+                Engine::new(view, budget).walk(&definition.paths, start, arguments, &mut found.selected)?;
+            }
+            Selector::Answer(answer, types) => {
+                found.selected = answer.select(view, types, start, self.levels, budget)?;
             }
             Selector::Location(path) => {
-                engine.walk(std::slice::from_ref(path), start, &[], &mut found.selected)?;
+                Engine::new(view, budget).walk(
+                    std::slice::from_ref(path),
+                    start,
+                    &[],
+                    &mut found.selected,
+                )?;
             }
             Selector::XPath(expression) => {
                 let start = start.map(|start| start.iter().copied().collect());
@@ -139,6 +170,7 @@ impl Query {
     fn starts_in<'a>(&self, found: &'a Found) -> &'a IdSet {
         match self.selector {
             Selector::Named(definition, _) if definition.is_extension => &found.selected,
+            Selector::Answer(..) => &found.selected,
             _ => &found.needed,
         }
     }
@@ -153,9 +185,9 @@ struct Found {
 }
 
 /// All objects of the reply to `query`. Written with the references among them, they are a valid container.
-pub fn run(view: &View, query: &Query, budget: &Budget) -> Result<IdSet> {
-    let mut reply = IdSet::default();
-    query.answer(view, None, &mut reply, budget)?;
-    close::fill_lists(view, &mut reply, budget)?;
-    Ok(reply)
+pub fn run(view: &View, query: &Query, budget: &Budget) -> Result<Selection> {
+    let (mut view, mut objects) = (view.clone(), IdSet::default());
+    query.answer(&mut view, None, &mut objects, budget)?;
+    close::fill_lists(&view, &mut objects, budget)?;
+    Ok(Selection { view, objects })
 }

@@ -56,43 +56,35 @@ pub struct Row {
 
 impl Tree {
     pub fn new(view: View, request: &TreeRequest, limits: &Limits) -> Result<Self> {
-        let depth = request.depth.unwrap_or(usize::MAX);
-        let mut tree = Self {
-            view,
-            up: request.up,
-            depth,
-            roots: Vec::new(),
-            cut: HashSet::default(),
-            leaves: HashMap::default(),
-            totals: Totals::default(),
-        };
-        tree.roots = match &request.item_id {
-            Some(id) => tree.nodes_of(tree.view.with_text(Item::Id, id)),
+        let mut tree = Self::empty(view, request.up, request.depth.unwrap_or(usize::MAX));
+        let roots = match &request.item_id {
+            Some(id) => nodes_with_id(&tree.view, id)?,
             None => tree.tops(),
         };
-        if let (Some(id), []) = (&request.item_id, tree.roots.as_slice()) {
-            return Err(Error::invalid(format_args!("no item has the id {id:?}")));
-        }
         // Only now, or a part that is left out would count as a top.
         tree.view = request.conditions.narrow(&tree.view, &Budget::new(limits))?;
-        tree.count();
-        tree.check_rows(limits.expanded_rows)?;
-        Ok(tree)
+        tree.with_roots(roots, limits.expanded_rows)
     }
 
-    fn nodes_of(&self, items: impl Iterator<Item = ObjectId>) -> Vec<ObjectId> {
-        let mut nodes = Vec::new();
-        for version in items.flat_map(|item| self.view.targets(item, Item::Item_version)) {
-            let before = nodes.len();
-            nodes.extend(self.view.targets(version, Item_version::Design_discipline_item_definition));
-            nodes.extend((nodes.len() == before).then_some(version));
-        }
-        nodes
+    pub fn below(view: View, root: ObjectId, depth: usize, most_rows: u64) -> Result<Self> {
+        Self::empty(view, false, depth).with_roots(vec![root], most_rows)
+    }
+
+    fn empty(view: View, up: bool, depth: usize) -> Self {
+        let (cut, leaves) = Default::default();
+        Self { view, up, depth, roots: Vec::new(), cut, leaves, totals: Totals::default() }
+    }
+
+    fn with_roots(mut self, roots: Vec<ObjectId>, most_rows: u64) -> Result<Self> {
+        self.roots = roots;
+        self.count();
+        self.check_rows(most_rows)?;
+        Ok(self)
     }
 
     /// What nothing leads to, and one member of each cycle that those do not reach.
     fn tops(&self) -> Vec<ObjectId> {
-        let nodes = self.nodes_of(self.view.of_type(Item));
+        let nodes = Vec::from_iter(self.view.of_type(Item).flat_map(|item| nodes(&self.view, item)));
         let below: IdSet = nodes.iter().flat_map(|&node| self.edges(node)).map(|(_, next)| next).collect();
         let mut tops: Vec<_> = nodes.iter().copied().filter(|&node| !below.contains(node)).collect();
         let mut reached = IdSet::default();
@@ -179,6 +171,30 @@ impl Tree {
             Some(next)
         })
     }
+}
+
+/// The definitions of an item or a version, or a definition itself. A version that has none stands for itself.
+pub fn nodes(view: &View, part: ObjectId) -> Vec<ObjectId> {
+    let versions = view.targets(part, Item::Item_version).chain((!view.is_a(part, Item)).then_some(part));
+    let mut nodes = Vec::new();
+    for version in versions {
+        let before = nodes.len();
+        nodes.extend(view.targets(version, Item_version::Design_discipline_item_definition));
+        nodes.extend((nodes.len() == before).then_some(version));
+    }
+    nodes
+}
+
+pub fn definitions(view: &View, part: ObjectId) -> impl Iterator<Item = ObjectId> {
+    nodes(view, part).into_iter().filter(|&node| view.is_a(node, Design_discipline_item_definition))
+}
+
+pub fn nodes_with_id(view: &View, id: &str) -> Result<Vec<ObjectId>> {
+    let nodes = Vec::from_iter(view.with_text(Item::Id, id).flat_map(|item| nodes(view, item)));
+    if nodes.is_empty() {
+        return Err(Error::invalid(format_args!("no item has the id {id:?}")));
+    }
+    Ok(nodes)
 }
 
 fn push_siblings(waiting: &mut Vec<Row>, siblings: impl Iterator<Item = Row>) {

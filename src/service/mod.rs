@@ -1,5 +1,6 @@
 //! The operations as plain Rust calls, and the only door to the store.
 
+mod answers;
 mod audit;
 mod backup;
 mod check;
@@ -152,8 +153,7 @@ impl Service {
 
     /// `query` (3.6.1).
     pub fn query(&self, session: &Session, query: &Query, budget: &Budget) -> Result<Selection> {
-        let view = self.permissions(session, budget)?.view(session.extensions).clone();
-        Ok(Selection { objects: query::run(&view, query, budget)?, view })
+        query::run(self.permissions(session, budget)?.view(session.extensions), query, budget)
     }
 
     pub fn tree(&self, session: &Session, request: &TreeRequest) -> Result<Tree> {

@@ -34,7 +34,9 @@ impl Asker<'_> {
                 name => arguments.push((name, self.value())),
             }
         }
-        Query::named(definition, &arguments).recursing(self.dice.pick([0, 1, 2, 3, -1]))
+        // Not every parameter takes any text.
+        let query = Query::named(definition, &arguments).or_else(|_| Query::named(definition, &[]));
+        query.unwrap().recursing(self.dice.pick([0, 1, 2, 3, -1]))
     }
 
     /// A link that `id` has, as a client names it, and the object at its other end.
@@ -107,7 +109,7 @@ impl Asker<'_> {
     pub fn query(&mut self, depth: usize) -> Query {
         let (id, has_pages) = (self.object(), self.dice.one_in(3));
         let query = if self.dice.one_in(4) {
-            let definition = self.dice.pick(Definition::all());
+            let definition = self.dice.pick(Definition::made_of_paths());
             self.named(definition)
         } else {
             let levels = if has_pages { 1 } else { self.dice.pick([1, 2, -1]) };

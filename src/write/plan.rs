@@ -55,6 +55,9 @@ impl<'a> Plan<'a> {
         let mut refusals = Vec::new();
         for (index, entry) in entries.iter().enumerate() {
             refusals.extend(entry.faults.first().map(|fault| (index, fault.to_string())));
+            if view.is_computed_uid(entry.uid) {
+                refusals.push((index, "it was computed for one reply, and is no stored object".to_owned()));
+            }
             if let Some((owner, role)) = entry.owner.filter(|&(owner, _)| plan.is_new(owner)) {
                 plan.dependents.entry(owner).or_default().push(index);
                 if role.is_required() {

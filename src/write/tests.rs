@@ -9,9 +9,7 @@ use crate::error::ErrorKind;
 use crate::formats::container::{self, Entry, Spelled, Writer};
 use crate::formats::xml::Document;
 use crate::graph::product::Product;
-use crate::graph::{
-    Graph, IdSet, ObjectId, Objects, Selection, Transaction, Value, View, depth_first, rules,
-};
+use crate::graph::{Graph, IdSet, ObjectId, Objects, Transaction, Value, View, depth_first, rules};
 use crate::limits::Limits;
 use crate::model::{Form, Kind, RoleId, TypeId};
 use crate::query::named::Definition;
@@ -45,10 +43,10 @@ fn random_reply(dice: &mut Dice, view: &View) -> Vec<u8> {
     let rarity = dice.pick([1, 3, 15]);
     let uids = Vec::from_iter(view.all().filter(|_| dice.one_in(rarity)).map(|id| view.uid(id).to_string()));
     let arguments = Vec::from_iter(uids.iter().map(|uid| ("uid", uid.as_str())));
-    let query = Query::named(Definition::named("Objects_by_uids_query").unwrap(), &arguments);
-    let objects = query::run(view, &query, &Budget::new(&Limits::default())).unwrap();
+    let query = Query::named(Definition::named("Objects_by_uids_query").unwrap(), &arguments).unwrap();
+    let selection = query::run(view, &query, &Budget::new(&Limits::default())).unwrap();
     let mut bytes = Vec::new();
-    Writer::document(Selection { view: view.clone(), objects }).write_to(&mut bytes).unwrap();
+    Writer::document(selection).write_to(&mut bytes).unwrap();
     bytes
 }
 

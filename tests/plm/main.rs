@@ -1,6 +1,7 @@
 //! Tests of the real binary, through its command line and its ports. One crate, so that it links once.
 
 mod access;
+mod answers;
 mod ap242;
 mod backup;
 mod command_line;

@@ -8,7 +8,7 @@ use super::{Scope, Snapshot};
 use crate::budget::Budget;
 use crate::draft::Draft;
 use crate::formats::container::Writer;
-use crate::graph::{IdSet, ObjectId, Objects, Selection, View};
+use crate::graph::{IdSet, ObjectId, Objects, View};
 use crate::limits::Limits;
 use crate::model::names::*;
 use crate::query::named::Definition;
@@ -85,10 +85,10 @@ fn situation(seed: u64) -> (Dice, [View; 3]) {
 
 /// The bytes of the container, or the fault.
 fn reply(view: &View, query: &Query) -> Result<String, String> {
-    let objects =
+    let selection =
         query::run(view, query, &Budget::new(&Limits::default())).map_err(|error| format!("{error:?}"))?;
     let mut bytes = Vec::new();
-    Writer::document(Selection { view: view.clone(), objects }).write_to(&mut bytes).unwrap();
+    Writer::document(selection).write_to(&mut bytes).unwrap();
     Ok(String::from_utf8(bytes).unwrap())
 }
 

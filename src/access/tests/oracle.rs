@@ -109,7 +109,7 @@ fn structure(project: &Graph, assembly: &str) -> Set {
 
 /// All but the unlicensed objects, the values that only they had, and their files.
 fn uncontrolled(graph: &Graph, unlicensed: &Set) -> Set {
-    until_stable(&all(graph).collect() - unlicensed, |left| {
+    until_stable(&all(graph).collect::<Set>() - unlicensed, |left| {
         let left = showable(graph, left.clone());
         let is_trace = |id| {
             let ty = graph.type_of(id).unwrap();

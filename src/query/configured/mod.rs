@@ -65,6 +65,31 @@ impl Conditions {
     }
 }
 
+/// The valid usages below `definitions`, each with what `Assembly_structure_query` selects.
+pub(super) fn structure(
+    view: &View,
+    conditions: &Conditions,
+    mut definitions: IdSet,
+    levels: usize,
+    budget: &Budget,
+) -> Result<IdSet> {
+    let validity = Validity::new(conditions, view, budget)?;
+    let (mut selected, mut done, mut level) = (IdSet::default(), 0, 0);
+    while level < levels && done < definitions.len() {
+        let parents = definitions.as_slice()[done..].to_vec();
+        (done, level) = (definitions.len(), level + 1);
+        for usage in parents.into_iter().flat_map(|parent| view.usages(parent)) {
+            if validity.admits(usage)? {
+                let (child, placement) =
+                    (view.used_definition(usage), view.target(usage, Next_higher_assembly::Placement));
+                selected.extend([Some(usage), view.instance(usage), child, placement].into_iter().flatten());
+                definitions.extend(child);
+            }
+        }
+    }
+    Ok(selected)
+}
+
 /// Whether a condition holds. `None` if the request or the data leaves that open.
 type Verdict = Option<bool>;
 
@@ -76,7 +101,7 @@ fn all_of(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
 }
 
 /// Conditions whose names have been looked up.
-pub struct Validity<'a> {
+struct Validity<'a> {
     /// With extensions, which hold some of the conditions, whether or not the reply shows them.
     view: View,
     budget: &'a Budget,
@@ -89,7 +114,7 @@ pub struct Validity<'a> {
 }
 
 impl<'a> Validity<'a> {
-    pub fn new(conditions: &'a Conditions, view: &View, budget: &'a Budget) -> Result<Self> {
+    fn new(conditions: &'a Conditions, view: &View, budget: &'a Budget) -> Result<Self> {
         let view = view.with_extensions();
         let given = |text: &'a Option<String>| text.as_deref().filter(|text| !text.is_empty());
         let date = given(&conditions.date).map(|text| {
@@ -119,7 +144,7 @@ impl<'a> Validity<'a> {
     }
 
     /// Usage guide 14.3: where several kinds of condition apply, the most restrictive decides.
-    pub fn admits(&self, usage: ObjectId) -> Result<bool> {
+    fn admits(&self, usage: ObjectId) -> Result<bool> {
         let view = &self.view;
         let Some(instance) = view.instance(usage) else { return Ok(false) };
         let builds = view.targets(instance, Item_instance::Manufacturing_configuration);

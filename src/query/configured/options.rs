@@ -16,6 +16,7 @@ pub struct Options {
 
 impl Options {
     pub fn new(view: &View, chosen: IdSet, budget: &Budget) -> Result<Self> {
+        budget.spend(view.of_type(Specification_expression).count())?;
         let operands = |id| view.targets(id, Specification_expression::Operand);
         let order = depth_first(view.of_type(Specification_expression), operands).finished;
         let mut options = Self { chosen, expressions: HashMap::default() };

@@ -9,6 +9,7 @@ use crate::query::{Move, Reach};
 impl Display for Definition {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let starts = self.paths.iter().flat_map(|path| Reach::start_of(path).types().to_vec());
+        let starts = starts.chain(self.algorithm.iter().flat_map(|algorithm| algorithm.starts).copied());
         let mut starts = Reach::of(starts.collect()).types().to_vec();
         starts.sort_by_key(|ty| ty.name());
         let starts: Vec<_> = starts.iter().map(|ty| format!("`{ty}`")).collect();
@@ -29,6 +30,7 @@ impl Display for Parameter {
             Test::Id(role, _) | Test::Local(role, _) => attributes(&[role]),
             Test::Uid => "The uid, without wildcards".to_owned(),
             Test::Uids => "A uid, without wildcards. It may repeat".to_owned(),
+            Test::Own { meaning, .. } => meaning.to_owned(),
         };
         let way = match self.way.first() {
             Some(Move::Links(steps)) if let [Step::Forward(role)] = steps[..] => {

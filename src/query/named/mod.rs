@@ -1,5 +1,6 @@
 //! The named queries, as data for the path engine. `docs/query-reference.md` is written from this table.
 
+mod answers;
 mod change;
 mod describe;
 mod details;
@@ -10,8 +11,12 @@ use std::sync::LazyLock;
 use super::{Move, Path, Predicate};
 use crate::model::{RoleId, TypeId};
 
+/// Each value with the published name of its parameter.
+pub type Arguments<'a> = &'a [(&'a str, &'a str)];
+
 static DEFINITIONS: LazyLock<Vec<Definition>> = LazyLock::new(|| {
-    let extensions = change::queries().into_iter().map(|query| Definition { is_extension: true, ..query });
+    let extensions = change::queries().into_iter().chain(answers::queries());
+    let extensions = extensions.map(|query| Definition { is_extension: true, ..query });
     pdtnet::queries().into_iter().chain(extensions).collect()
 });
 
@@ -22,6 +27,8 @@ pub struct Definition {
     summary: &'static str,
     parameters: Vec<Parameter>,
     pub(super) paths: Vec<Path>,
+    /// In place of paths.
+    pub(super) algorithm: Option<answers::Algorithm>,
 }
 
 /// A name as the WSDL publishes it, and as the standard's text spells it.
@@ -55,6 +62,11 @@ enum Test {
     Local(RoleId, &'static str),
     Uid,
     Uids,
+    /// An algorithm reads it.
+    Own {
+        meaning: &'static str,
+        repeats: bool,
+    },
 }
 
 impl Name {
@@ -73,6 +85,11 @@ impl Definition {
         &DEFINITIONS
     }
 
+    #[cfg(test)]
+    pub fn made_of_paths() -> impl Iterator<Item = &'static Self> {
+        Self::all().iter().filter(|definition| definition.algorithm.is_none())
+    }
+
     /// The standard's own examples drop the ending `_query`.
     pub fn named(name: &str) -> Option<&'static Self> {
         let find = |name: &str| Self::all().iter().find(|query| query.name.is(name));
@@ -83,7 +100,8 @@ impl Definition {
     pub fn parameter_names(&self) -> impl Iterator<Item = ParameterName> {
         self.parameters.iter().flat_map(|parameter| {
             let names = std::iter::once(parameter.name).chain(parameter.qualifier().map(Name::new));
-            let (repeats, is_published) = (parameter.test == Test::Uids, parameter.is_published);
+            let repeats = matches!(parameter.test, Test::Uids | Test::Own { repeats: true, .. });
+            let is_published = parameter.is_published;
             names.map(move |name| ParameterName { name, repeats, is_published })
         })
     }
@@ -99,6 +117,7 @@ impl Definition {
             summary,
             parameters: Vec::new(),
             paths: Vec::new(),
+            algorithm: None,
         }
     }
 
@@ -177,6 +196,7 @@ impl Parameter {
             Test::Id(role, _) => Predicate::identifier(vec![role], value?, qualifier),
             Test::Local(role, _) => Predicate::matches(vec![role], value?, qualifier),
             Test::Uid | Test::Uids => Predicate::uids(values(self.name.published)),
+            Test::Own { .. } => return None,
         };
         Some(self.way.iter().rfold(test, |test, go| Predicate::related(go.clone(), test)))
     }

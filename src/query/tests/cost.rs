@@ -45,7 +45,7 @@ static RING: LazyLock<View> = LazyLock::new(|| {
 });
 
 fn size(request: &str, budget: &Budget) -> Result<usize> {
-    run(&RING, &read(request)?, budget).map(|reply| reply.len())
+    run(&RING, &read(request)?, budget).map(|reply| reply.objects.len())
 }
 
 const LAST_DEFINITION: &str =

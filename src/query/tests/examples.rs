@@ -108,6 +108,15 @@ const CASES: &[(&str, &str)] = &[
     ("Work_request_query Id=WR-1 > Change_management_query",
         "buyer march approved release pump_names pump pump_B pump_A redesign makes_B order done after_done B_valid"),
     ("Activity_query Id=ACT-2 > Change_management_query", "design blade blade_1 blade_def six the_blades on_blades"),
+    ("Item_query Id=P-100 > Configured_structure_query Date=2024-03-01; Specification=mains",
+        "design mm pump_A pump_def rotor rotor_1 rotor_def blade blade_1 blade_def space pump_model rotor_model origin \
+         up shift placement the_rotor has_rotor six the_blades has_blades"),
+    ("Observation_query Id=OBS-1 > Change_impact_query",
+        "design pump_names pump pump_A pump_def rotor rotor_1 rotor_def blade blade_1 blade_def the_rotor has_rotor \
+         six the_blades has_blades manual manual_1 describes"),
+    // The container is computed, and names the assembly that it was searched in.
+    ("Item_query Id=R-200 > Design_space_query Box=0 0 0 100 100 50", "design rotor_def"),
+    ("Item_query Id=R-200 > {DEFINITIONS} > Appearance_query", ""),
 ];
 
 pub fn cases() -> impl Iterator<Item = (String, &'static str)> {

@@ -55,7 +55,7 @@ impl<'a> Naive<'a> {
         let (paths, arguments) = match &query.selector {
             Selector::Named(definition, arguments) => (&definition.paths[..], &arguments[..]),
             Selector::Location(path) => (std::slice::from_ref(path), &[][..]),
-            Selector::XPath(_) => unreachable!("XPath has its own tests"),
+            Selector::XPath(_) | Selector::Answer(..) => unreachable!("these have their own tests"),
         };
         let mut levels = vec![self.walk(paths, arguments, start)];
         while levels.len() < query.levels {

@@ -40,7 +40,7 @@ fn assert_valid_and_closed(view: &View, reply: &IdSet) {
 
 /// Returns the size of the reply.
 fn check(view: &View, query: &Query) -> usize {
-    let reply = run(view, query, &Budget::new(&Limits::default())).unwrap();
+    let reply = run(view, query, &Budget::new(&Limits::default())).unwrap().objects;
     assert_eq!(BTreeSet::from_iter(reply.iter()), Naive::new(view).run(query));
     assert_valid_and_closed(view, &reply);
     reply.len()
@@ -67,7 +67,7 @@ fn random_view(dice: &mut Dice, favourites: &[TypeId]) -> Option<View> {
 #[test]
 fn each_named_query_equals_the_naive_evaluator() {
     let by_uid = Definition::named("Object_by_uid_query").unwrap();
-    for definition in Definition::all() {
+    for definition in Definition::made_of_paths() {
         let (favourites, mut found) = (types_on(&definition.paths), 0);
         for seed in 0..12 {
             let mut dice = Dice(seed);

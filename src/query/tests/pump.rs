@@ -64,7 +64,7 @@ pub fn standard(forbidden: &[&str]) -> View {
 
 /// The labels in the reply to an XML request, in the order of `pump.txt`.
 pub fn reply(view: &View, request: &str) -> Result<String> {
-    let reply = run(view, &read(request)?, &Budget::new(&Limits::default()))?;
+    let reply = run(view, &read(request)?, &Budget::new(&Limits::default()))?.objects;
     let labels = (0..).zip(&*LABELS).filter(|&(number, _)| reply.contains(ObjectId(number)));
     Ok(labels.map(|(_, label)| *label).collect::<Vec<_>>().join(" "))
 }

@@ -83,7 +83,7 @@ fn the_schemas_publish_the_table() {
                 (query.name.published.to_owned(), parameters.collect())
             });
         assert_eq!(published, table.collect());
-        assert_eq!(published.len(), if is_extension { 6 } else { 34 });
+        assert_eq!(published.len(), if is_extension { 10 } else { 34 });
     }
 }
 

@@ -72,7 +72,7 @@ fn named(definition: &'static Definition, mut parts: Parts) -> Result<Query> {
         }
     }
     parts.finish()?;
-    Ok(Query::named(definition, &arguments))
+    Query::named(definition, &arguments)
 }
 
 /// PLM Services 3.7.5.

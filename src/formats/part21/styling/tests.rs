@@ -185,7 +185,7 @@ fn the_outermost_assembly_decides_how_an_occurrence_looks() {
         let instances = path.map(|id| instance(&data, id));
         let wheel =
             instances.iter().fold(top, |above, &id| above.below(&data, Some(id), data.owner(id).unwrap()));
-        (wheel.colour().unwrap(), wheel.is_hidden)
+        (wheel.colour().unwrap(), wheel.is_hidden())
     };
     assert_eq!(effective(["front", "left"]), ("#00ff00", false));
     assert_eq!(effective(["front", "right"]), ("#ffff00", false));

@@ -1,0 +1,51 @@
+//! Objects that exist for one reply only, such as a placement relative to the top of an assembly.
+
+use super::{ChangeSet, Claim, Field, Graph, Object, ObjectId, Objects, Owner, SourceId, Value};
+use crate::model::{RoleId, TypeId};
+
+/// Begun and added by a [`super::View`]. They may refer to stored objects, and be their children.
+pub struct Computed {
+    /// A clone, which no commit ever starts from.
+    graph: Graph,
+    objects: Vec<Object>,
+}
+
+impl Computed {
+    pub(super) fn on(graph: Graph) -> Self {
+        Self { graph, objects: Vec::new() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.objects.len()
+    }
+
+    /// `values` must hold all that the type requires.
+    pub fn add(
+        &mut self,
+        owner: Option<ObjectId>,
+        ty: TypeId,
+        values: impl IntoIterator<Item = (RoleId, Value)>,
+    ) -> ObjectId {
+        let mut fields = Vec::from_iter(values.into_iter().map(|(role, value)| Field::stated(role, value)));
+        fields.sort_by_key(|field| field.role);
+        let owner = owner.and_then(|id| Some(Owner { id, role: self.type_of(id)?.role_for_child(ty)? }));
+        let id = ObjectId(self.graph.next_id().0 + self.objects.len() as u32);
+        self.objects
+            .push(Object::new(owner, Claim { source: SourceId(u32::MAX), ty, fields: fields.into() }));
+        id
+    }
+
+    fn type_of(&self, id: ObjectId) -> Option<TypeId> {
+        match id.index().checked_sub(self.graph.next_id().index()) {
+            Some(index) => self.objects.get(index).map(|object| object.ty),
+            None => self.graph.type_of(id),
+        }
+    }
+
+    pub(super) fn into_graph(mut self) -> Graph {
+        let ids = (self.graph.next_id().0..).map(ObjectId);
+        let objects = ids.zip(self.objects.into_iter().map(Some)).collect();
+        self.graph.apply(ChangeSet { objects, sources: Vec::new() });
+        self.graph
+    }
+}

@@ -1,0 +1,60 @@
+//! The extension queries that work their result out, where the others follow paths.
+
+use super::configured::{self, Conditions};
+use super::impact::Impact;
+use super::space::{Region, Space};
+use super::{appearance, tree};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::graph::{IdSet, ObjectId, View};
+use crate::model::TypeId;
+use crate::model::names::*;
+
+pub enum Answer {
+    ConfiguredStructure(Conditions),
+    ChangeImpact,
+    DesignSpace(Region),
+    Appearance,
+}
+
+impl Answer {
+    /// No `start` means all objects. What it computes joins `view`.
+    pub fn select(
+        &self,
+        view: &mut View,
+        start_types: &[TypeId],
+        start: Option<&[ObjectId]>,
+        levels: usize,
+        budget: &Budget,
+    ) -> Result<IdSet> {
+        let starts: Vec<ObjectId> = match start {
+            Some(start) => start
+                .iter()
+                .copied()
+                .filter(|&id| start_types.iter().any(|&ty| view.is_stored_as(id, ty)))
+                .collect(),
+            None => {
+                budget.require_heavy()?;
+                start_types.iter().flat_map(|&ty| view.of_type(ty)).collect()
+            }
+        };
+        budget.spend(starts.len())?;
+        let definitions = || starts.iter().flat_map(|&id| tree::definitions(view, id)).collect();
+        match self {
+            Self::ConfiguredStructure(conditions) => {
+                configured::structure(view, conditions, definitions(), levels, budget)
+            }
+            Self::ChangeImpact => Ok(Impact::new(view.clone(), &starts, levels, budget)?.objects()),
+            Self::DesignSpace(region) => {
+                let space = Space::new(view.clone(), start.map(|_| definitions()), region, levels, budget)?;
+                let selected;
+                (*view, selected) = space.as_objects(budget)?;
+                Ok(selected)
+            }
+            Self::Appearance => appearance::select(view, &starts, budget),
+        }
+    }
+}
+
+/// Where a query that goes down a structure can start.
+pub const PARTS: &[TypeId] = &[Design_discipline_item_definition, Item, Item_version];

@@ -1,0 +1,66 @@
+//! The colour and visibility values that are in effect for a definition, a usage or an instance.
+
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::graph::appearance::Appearance;
+use crate::graph::product::Product;
+use crate::graph::{IdSet, ObjectId, Objects, View};
+use crate::model::names::*;
+
+/// Selects each value with the association that gives it to an element, since elements can share a value.
+pub fn select(view: &View, starts: &[ObjectId], budget: &Budget) -> Result<IdSet> {
+    let mut selected = IdSet::default();
+    // A computed path states nothing, and thousands of them can lead through one instance.
+    let stored = &view.without_computed();
+    for &start in starts {
+        let instance = view.instance(start).unwrap_or(start);
+        let path = path_of(view, instance, budget)?;
+        for top in tops(view, start, instance) {
+            let mut appearance = Appearance::default().below(stored, None, top);
+            for &instance in &path {
+                budget.spend(1 + stored.incoming(instance, Specified_instance::Related_instance).count())?;
+                appearance =
+                    appearance.below(stored, Some(instance), view.owner(instance).unwrap_or(instance));
+            }
+            for stated in appearance.in_effect() {
+                let associations =
+                    view.incoming(stated.element, Item_property_association::Described_element);
+                selected.insert(stated.value);
+                selected.extend(associations.filter(|&id| view.lineage(id).last() == Some(stated.value)));
+            }
+            budget.spend(1)?;
+        }
+    }
+    Ok(selected)
+}
+
+/// The definitions in which the object is looked at.
+fn tops(view: &View, start: ObjectId, instance: ObjectId) -> Vec<ObjectId> {
+    if let Some(context) = view.target(instance, Specified_instance::Assembly_context) {
+        return vec![context];
+    }
+    if start != instance {
+        return Vec::from_iter(view.owner(start));
+    }
+    let usages = view.incoming(instance, Next_higher_assembly::Related);
+    let parents = Vec::from_iter(usages.filter_map(|usage| view.owner(usage)));
+    if !parents.is_empty() {
+        return parents;
+    }
+    Vec::from_iter(if view.is_a(start, Item_instance) { view.owner(start) } else { Some(start) })
+}
+
+/// The plain instances that one stands for, from the top down. A definition has none.
+fn path_of(view: &View, instance: ObjectId, budget: &Budget) -> Result<Vec<ObjectId>> {
+    let (mut path, mut waiting, mut seen) = (Vec::new(), vec![instance], IdSet::default());
+    while let Some(id) = waiting.pop() {
+        budget.spend(1)?;
+        if !view.is_a(id, Specified_instance) {
+            path.extend(view.is_a(id, Item_instance).then_some(id));
+        } else if seen.insert(id) {
+            let parts = [Specified_instance::Related_instance, Specified_instance::Upper_usage];
+            waiting.extend(parts.into_iter().filter_map(|role| view.target(id, role)));
+        }
+    }
+    Ok(path)
+}

@@ -1,0 +1,244 @@
+//! What a change affects. `docs/answers.md` has the rules.
+
+use serde::{Deserialize, Serialize};
+
+use super::engine::Engine;
+use super::path::{back, owned, to};
+use super::{Move, Path, Predicate, tree};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::graph::product::Product;
+use crate::graph::{IdSet, ObjectId, Objects, View};
+use crate::model::RoleId;
+use crate::model::names::*;
+
+/// The standard leaves statuses open. Work with any other status counts as open, so that none is missed.
+const ENDED: [&str; 12] = [
+    "canceled",
+    "cancelled",
+    "closed",
+    "complete",
+    "completed",
+    "done",
+    "finished",
+    "implemented",
+    "obsolete",
+    "rejected",
+    "resolved",
+    "withdrawn",
+];
+
+/// Where an impact starts. The comments are the help text.
+#[derive(Clone, Debug, clap::Args, Serialize, Deserialize)]
+pub struct ImpactRequest {
+    /// The id of an item, a request, an observation, an order or an activity
+    pub id: String,
+    /// Which of these it is, if several have the id
+    #[arg(long, value_enum)]
+    pub kind: Option<Subject>,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Subject {
+    Item,
+    /// A request or an observation
+    Request,
+    Order,
+    Activity,
+}
+
+impl ImpactRequest {
+    pub fn starts(&self, view: &View) -> Result<Vec<ObjectId>> {
+        let kinds = [
+            (Subject::Item, Item::Id),
+            (Subject::Request, Work_request::Id),
+            (Subject::Order, Work_order::Id),
+            (Subject::Activity, Activity::Id),
+        ];
+        let asked = kinds.into_iter().filter(|&(kind, _)| self.kind.is_none_or(|asked| asked == kind));
+        let with_id = |(_, role): (_, RoleId)| Vec::from_iter(view.with_text(role, &self.id));
+        let mut found = asked.map(with_id).filter(|found| !found.is_empty());
+        let id = &self.id;
+        match (found.next(), found.next()) {
+            (Some(starts), None) => Ok(starts),
+            (None, _) => Err(Error::invalid(format_args!("no such item or change has the id {id:?}"))),
+            _ => Err(Error::invalid(format_args!("several kinds of object have the id {id:?}; add --kind"))),
+        }
+    }
+}
+
+pub struct Impact {
+    pub view: View,
+    /// The definitions that change, and the versions that have none.
+    pub parts: IdSet,
+    /// Each with the fewest levels that it lies above a part.
+    pub assemblies: Vec<(ObjectId, usize)>,
+    pub documents: IdSet,
+    pub open_changes: IdSet,
+    /// The usages, assignments and activity elements that join all these.
+    links: IdSet,
+}
+
+impl Impact {
+    pub fn new(view: View, starts: &[ObjectId], levels: usize, budget: &Budget) -> Result<Self> {
+        // An observation leads to its consequences even if the reply cannot show them.
+        let whole = view.with_extensions();
+        let walker = Walker(Engine::new(&whole, budget));
+        let work = walker.closure(starts, &downwards())?;
+        let named = to([Work_request::Scope, Activity_element::Element]);
+        let mut elements = walker.select(work.as_slice(), &[Path::select(named)])?;
+        elements.extend(starts.iter().copied());
+        elements.extend(walker.select(elements.as_slice(), &described())?.iter());
+
+        let mut impact = Self {
+            parts: IdSet::default(),
+            assemblies: Vec::new(),
+            documents: IdSet::default(),
+            open_changes: IdSet::default(),
+            links: IdSet::default(),
+            view,
+        };
+        let mut usages = Vec::new();
+        for element in elements.iter() {
+            let known = impact.parts.len() + usages.len();
+            impact.place(element, &mut usages);
+            budget.spend(1 + impact.parts.len() + usages.len() - known)?;
+        }
+        impact.climb(usages, levels, budget)?;
+
+        let affected = impact.parts.iter().chain(impact.assemblies.iter().map(|&(id, _)| id));
+        let assigned = Path::via(Move::Lineage).then([Path::select(owned(Document_assignment))]);
+        let assignments = walker.select(&Vec::from_iter(affected), &[assigned])?;
+        let documents =
+            assignments.iter().filter_map(|id| whole.target(id, Document_assignment::Assigned_document));
+        impact.documents.extend(documents);
+        impact.links.extend(assignments.iter());
+
+        let items: IdSet = elements.iter().filter_map(|element| whole.item_of(element)).collect();
+        impact.add_open_changes(&walker, &items, &walker.closure(work.as_slice(), &upwards())?)?;
+        Ok(impact)
+    }
+
+    /// A change to a usage or an instance leaves the part as it is, and affects just that assembly.
+    fn place(&mut self, element: ObjectId, usages: &mut Vec<ObjectId>) {
+        let view = &self.view;
+        for id in view.lineage(element) {
+            if view.is_a(id, Item_definition_instance_relationship) {
+                return usages.push(id);
+            } else if view.is_a(id, Item_instance) {
+                return usages.extend(view.incoming(id, Next_higher_assembly::Related));
+            } else if super::answer::PARTS.iter().any(|&ty| view.is_a(id, ty)) {
+                return self.parts.extend(tree::nodes(view, id));
+            }
+        }
+    }
+
+    fn climb(&mut self, mut usages: Vec<ObjectId>, levels: usize, budget: &Budget) -> Result<()> {
+        let view = &self.view;
+        usages.extend(self.parts.iter().flat_map(|part| view.uses(part)));
+        let mut seen = self.parts.clone();
+        let mut level = 0;
+        while level < levels && !usages.is_empty() {
+            level += 1;
+            for usage in std::mem::take(&mut usages) {
+                budget.spend(1)?;
+                self.links.insert(usage);
+                if let Some(assembly) = view.owner(usage).filter(|&assembly| seen.insert(assembly)) {
+                    self.assemblies.push((assembly, level));
+                    usages.extend(view.uses(assembly));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add_open_changes(&mut self, walker: &Walker, items: &IdSet, own: &IdSet) -> Result<()> {
+        let view = walker.0.view;
+        let naming = Path::select(back([Work_request::Scope, Activity_element::Element]));
+        for link in walker.select(items.as_slice(), &[Path::via(Move::Contents).then([naming])])?.iter() {
+            let change = view.owner(link).unwrap_or(link);
+            if !own.contains(change) && is_open(view, change) {
+                self.links.insert(link);
+                self.open_changes.insert(change);
+            }
+        }
+        let orders = walker
+            .select(self.open_changes.as_slice(), &[Path::select(back([Work_order::Is_controlling]))])?;
+        self.open_changes.extend(orders.iter().filter(|&order| !own.contains(order)));
+        Ok(())
+    }
+
+    pub fn objects(&self) -> IdSet {
+        let assemblies = self.assemblies.iter().map(|&(id, _)| id);
+        let sets = [&self.parts, &self.documents, &self.open_changes, &self.links];
+        sets.into_iter().flat_map(IdSet::iter).chain(assemblies).filter(|&id| !self.view.hides(id)).collect()
+    }
+}
+
+fn is_open(view: &View, change: ObjectId) -> bool {
+    let status = view.text(change, Work_request::Status).or(view.text(change, Activity::Status));
+    let has_ended = ENDED.iter().any(|ended| status.unwrap_or_default().trim().eq_ignore_ascii_case(ended));
+    !has_ended && view.target(change, Activity::Actual_end_date).is_none()
+}
+
+/// From a piece of work to the work that carries it out.
+fn downwards() -> [Path; 4] {
+    [
+        Path::select(to([Work_order::Is_controlling, Activity::Activity_element])),
+        Path::select(back([Activity::Resolved_request])),
+        Path::via(to([Observation::Observation_consequence]))
+            .then([Path::select(to([Observation_consequence::Request]))]),
+        decomposition(to([Activity::Activity_relationship]))
+            .then([Path::select(to([Activity_relationship::Related]))]),
+    ]
+}
+
+/// From a piece of work to what it is done for.
+fn upwards() -> [Path; 4] {
+    let owner = || [Path::select(Move::Owner)];
+    [
+        Path::select(back([Work_order::Is_controlling])),
+        Path::select(to([Activity::Resolved_request])),
+        Path::via(back([Observation_consequence::Request])).then(owner()),
+        decomposition(back([Activity_relationship::Related])).then(owner()),
+    ]
+}
+
+fn decomposition(go: Move) -> Path {
+    Path::via(go).only(Predicate::matches(vec![Activity_relationship::Relation_type], "decomposition", None))
+}
+
+/// From a document or a property to what it describes.
+fn described() -> [Path; 2] {
+    let assigned =
+        || [Path::via(back([Document_assignment::Assigned_document])).then([Path::select(Move::Owner)])];
+    let documents = Predicate::Is(Document_assignment::Assigned_document.targets().to_vec());
+    [
+        Path::via(Move::Stay)
+            .only(documents)
+            .then([Move::Lineage, Move::Contents].map(|go| Path::via(go).then(assigned()))),
+        Path::select(to([Item_property_association::Described_element])),
+    ]
+}
+
+struct Walker<'a>(Engine<'a>);
+
+impl Walker<'_> {
+    fn select(&self, start: &[ObjectId], paths: &[Path]) -> Result<IdSet> {
+        let mut selected = IdSet::default();
+        self.0.walk(paths, Some(start), &[], &mut selected)?;
+        Ok(selected)
+    }
+
+    /// `start`, and all that the paths reach from it when they are taken again and again.
+    fn closure(&self, start: &[ObjectId], paths: &[Path]) -> Result<IdSet> {
+        let (mut reached, mut done) = (IdSet::from_iter(start.iter().copied()), 0);
+        while done < reached.len() {
+            let fresh = reached.as_slice()[done..].to_vec();
+            done = reached.len();
+            self.0.walk(paths, Some(&fresh), &[], &mut reached)?;
+        }
+        Ok(reached)
+    }
+}

@@ -1,0 +1,146 @@
+//! The result of a search as objects: the "virtual container" of PLM Services 2.2.12.3, an assembly of one level.
+
+use foldhash::HashMap;
+
+use super::{Hit, Space};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::geometry::{Placement, Vector};
+use crate::graph::Value::Reference;
+use crate::graph::product::Product;
+use crate::graph::{Computed, IdSet, ObjectId, Objects, Value, View};
+use crate::model::names::*;
+use crate::model::{RoleId, TypeId};
+
+/// The id of a container's item, version, definition and model.
+const NAME: &str = "design space";
+
+impl Space {
+    /// A view that has one container for each assembly, and the objects to select in it.
+    pub fn as_objects(&self, budget: &Budget) -> Result<(View, IdSet)> {
+        let mut computed = self.view.begin_computed();
+        let unit = computed.add(None, Unit, [(Unit::Unit_name, text("millimetre"))]);
+        let units = [(Cartesian_coordinate_space::Unit_of_values, Reference(unit))];
+        let mut builder = Builder {
+            view: &self.view,
+            coordinates: computed.add(None, Cartesian_coordinate_space_3d, units),
+            computed,
+            selected: IdSet::default(),
+            paths: HashMap::default(),
+            models: HashMap::default(),
+            vectors: HashMap::default(),
+        };
+        for (root, hits) in &self.assemblies {
+            let (container, model) = (builder.container(*root), builder.model(NAME));
+            for hit in hits {
+                let before = builder.computed.count();
+                builder.usage(*root, container, model, hit);
+                budget.spend(builder.computed.count() - before)?;
+                budget.check_rows(builder.computed.count())?;
+            }
+        }
+        Ok((self.view.with_computed(builder.computed), builder.selected))
+    }
+}
+
+struct Builder<'a> {
+    view: &'a View,
+    computed: Computed,
+    selected: IdSet,
+    coordinates: ObjectId,
+    /// By assembly, upper usage and related instance.
+    paths: HashMap<[ObjectId; 3], ObjectId>,
+    /// By definition.
+    models: HashMap<ObjectId, ObjectId>,
+    vectors: HashMap<(TypeId, [u64; 3]), ObjectId>,
+}
+
+impl Builder<'_> {
+    fn container(&mut self, root: ObjectId) -> ObjectId {
+        let item = self.computed.add(None, Item, [(Item::Id, text(NAME)), (Item::Name, text(NAME))]);
+        let version = self.computed.add(Some(item), Item_version, [(Item_version::Id, text(NAME))]);
+        let context = self.view.target(root, Assembly_definition::Initial_context);
+        let context = context.map(|context| (Assembly_definition::Initial_context, Reference(context)));
+        let values = context.into_iter().chain([(Assembly_definition::Id, text(NAME))]);
+        let container = self.computed.add(Some(version), Assembly_definition, values);
+        let origin = [
+            (General_item_definition_relationship::Related, Reference(root)),
+            (General_item_definition_relationship::Relation_type, text(NAME)),
+        ];
+        let origin = self.computed.add(Some(container), General_item_definition_relationship, origin);
+        self.selected.extend([container, origin]);
+        container
+    }
+
+    fn usage(&mut self, root: ObjectId, container: ObjectId, outer: ObjectId, hit: &Hit) {
+        let path = hit.instances.iter().copied();
+        let Some(instance) = path.reduce(|upper, related| self.specified([root, upper, related])) else {
+            return;
+        };
+        let inner = self.models.get(&hit.definition).copied().unwrap_or_else(|| {
+            let item = self.view.item_of(hit.definition);
+            self.model(item.and_then(|item| self.view.text(item, Item::Id)).unwrap_or_default())
+        });
+        self.models.insert(hit.definition, inner);
+        let transformation = self.transformation(&hit.placement);
+        let values = [
+            (Geometric_model_relationship::Related, Reference(inner)),
+            (Geometric_model_relationship::Relation_type, text("placement")),
+            (Geometric_model_relationship_with_transformation::Model_placement, Reference(transformation)),
+        ];
+        let placement =
+            self.computed.add(Some(outer), Geometric_model_relationship_with_transformation, values);
+        let values = [
+            (Assembly_component_relationship::Related, Reference(instance)),
+            (Assembly_component_relationship::Placement, Reference(placement)),
+        ];
+        let usage = self.computed.add(Some(container), Assembly_component_relationship, values);
+        self.selected.extend([usage, instance, placement, hit.definition]);
+    }
+
+    fn specified(&mut self, key @ [root, upper, related]: [ObjectId; 3]) -> ObjectId {
+        *self.paths.entry(key).or_insert_with(|| {
+            let values = [
+                (
+                    Specified_instance::Id,
+                    text(self.view.text(related, Item_instance::Id).unwrap_or_default()),
+                ),
+                (Specified_instance::Upper_usage, Reference(upper)),
+                (Specified_instance::Related_instance, Reference(related)),
+                (Specified_instance::Assembly_context, Reference(root)),
+            ];
+            self.computed.add(self.view.owner(related), Specified_instance, values)
+        })
+    }
+
+    fn model(&mut self, id: &str) -> ObjectId {
+        let values = [
+            (Geometric_model::Is_defined_in, Reference(self.coordinates)),
+            (Geometric_model::Model_id, text(id)),
+        ];
+        self.computed.add(None, Geometric_model, values)
+    }
+
+    fn transformation(&mut self, placement: &Placement) -> ObjectId {
+        let [x, y, z] = placement.axes.map(|axis| self.vector(Direction, Direction::Direction_ratios, axis));
+        let origin = self.vector(Cartesian_point, Cartesian_point::Coordinates, placement.origin);
+        let values = [
+            (Explicit_transformation_3d::Local_origin, origin),
+            (Explicit_transformation_3d::Axis1, x),
+            (Explicit_transformation_3d::Axis2, y),
+            (Explicit_transformation_3d::Axis3, z),
+        ];
+        self.computed.add(None, Explicit_transformation_3d, values)
+    }
+
+    fn vector(&mut self, ty: TypeId, role: RoleId, vector: Vector) -> Value {
+        // Adding zero turns -0 into 0.
+        let vector = vector.map(|number| number + 0.0);
+        let add = || self.computed.add(None, ty, vector.map(|number| (role, Value::Number(number))));
+        Reference(*self.vectors.entry((ty, vector.map(f64::to_bits))).or_insert_with(add))
+    }
+}
+
+fn text(text: &str) -> Value {
+    Value::Text(text.into())
+}

@@ -1,0 +1,213 @@
+//! The parts of an assembly that lie near a part or in a box (use case 2.2.12).
+
+mod container;
+mod region;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+pub use region::{Region, read_corners, read_distance};
+
+use super::tree::{self, Tree};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::geometry::{BoundingBox, Placement};
+use crate::graph::product::Product;
+use crate::graph::{IdSet, ObjectId, Objects, View, depth_first};
+use crate::model::names::*;
+
+/// Parts that touch stay in touch, however their placements round. In millimetres.
+const TOLERANCE: f64 = 1e-6;
+
+/// The index multiplies coordinates, and cannot order what overflows.
+const LARGEST_COORDINATE: f64 = 1e50;
+
+pub struct Space {
+    pub view: View,
+    /// Each assembly that was searched, with what was found in the order of its tree.
+    pub assemblies: Vec<(ObjectId, Vec<Hit>)>,
+}
+
+/// One occurrence of a part. Its placement and box are in the coordinates of the assembly.
+pub struct Hit {
+    pub definition: ObjectId,
+    /// From the assembly down.
+    pub instances: Vec<ObjectId>,
+    pub placement: Placement,
+    pub bounds: BoundingBox,
+    /// To the nearest occurrence of the part that is searched around.
+    pub distance: Option<f64>,
+}
+
+/// One row of the expanded assembly.
+#[derive(Clone, Copy)]
+struct Place {
+    definition: ObjectId,
+    instance: Option<ObjectId>,
+    placement: Placement,
+    bounds: Option<BoundingBox>,
+    /// Whether it is the part that is searched around, or lies within that.
+    is_centre: bool,
+}
+
+impl Space {
+    /// Without `roots`, it searches every assembly that nothing uses.
+    pub fn new(
+        view: View,
+        roots: Option<IdSet>,
+        region: &Region,
+        levels: usize,
+        budget: &Budget,
+    ) -> Result<Self> {
+        region.check()?;
+        budget.require_heavy()?;
+        let is_top = |&id: &ObjectId| view.usages(id).next().is_some() && view.uses(id).next().is_none();
+        let mut roots = match roots {
+            Some(roots) => roots.as_slice().to_vec(),
+            None => view.of_type(Design_discipline_item_definition).filter(is_top).collect(),
+        };
+        let mut parts = IdSet::default();
+        if let Some(id) = &region.part {
+            let nodes = tree::nodes_with_id(&view, id)?;
+            let parents = |node| view.uses(node).filter_map(|usage| view.owner(usage));
+            let above = IdSet::from_iter(depth_first(nodes.iter().copied(), parents).finished);
+            roots.retain(|&root| above.contains(root));
+            parts.extend(nodes);
+        }
+        let mut search = Search { region, parts, budget, has_centre: false, has_geometry: false, rows: 0 };
+        let mut assemblies = Vec::new();
+        for root in roots {
+            let tree = Tree::below(view.clone(), root, levels, budget.expanded_rows)?;
+            assemblies.push((root, search.hits(&tree)?));
+        }
+        match &region.part {
+            Some(id) if !search.has_centre => {
+                let instance = region.instance.as_ref().map(|id| format!(" as the instance {id:?}"));
+                let instance = instance.unwrap_or_default();
+                Err(Error::invalid(format_args!("the searched structure does not use {id:?}{instance}")))
+            }
+            // PLM Services 2.2.12.5 gives these words.
+            Some(_) if !search.has_geometry => Err(Error::invalid("Part contains no geometry")),
+            _ => Ok(Self { view, assemblies }),
+        }
+    }
+}
+
+struct Search<'a> {
+    region: &'a Region,
+    /// The definitions of the part that is searched around.
+    parts: IdSet,
+    budget: &'a Budget,
+    has_centre: bool,
+    has_geometry: bool,
+    /// The lengths of the paths of all hits so far.
+    rows: usize,
+}
+
+impl Search<'_> {
+    /// Goes through the tree twice, so that it keeps only a box for each row, and a path for each hit.
+    fn hits(&mut self, tree: &Tree) -> Result<Vec<Hit>> {
+        let (mut centres, mut others, mut has_centre) = (Vec::new(), Vec::new(), false);
+        self.visit(tree, |row, place, _| {
+            has_centre |= place.is_centre;
+            match place.bounds {
+                Some(bounds) if place.is_centre => centres.push(bounds),
+                Some(bounds) if place.instance.is_some() => {
+                    others.push(GeomWithData::new(Rectangle::from_corners(bounds.min, bounds.max), row));
+                }
+                _ => {}
+            }
+            Ok(())
+        })?;
+        self.has_centre |= has_centre;
+        self.has_geometry |= !centres.is_empty();
+        let found = self.locate(&RTree::bulk_load(others), &centres)?;
+
+        let (mut hits, mut rows) = (Vec::new(), self.rows);
+        self.visit(tree, |row, place, above| {
+            let Some((&gap, bounds)) = found.get(&row).zip(place.bounds) else { return Ok(()) };
+            rows += above.len();
+            self.budget.check_rows(rows)?;
+            hits.push(Hit {
+                definition: place.definition,
+                instances: above.iter().chain([place]).filter_map(|place| place.instance).collect(),
+                placement: place.placement,
+                bounds,
+                distance: self.region.part.as_ref().map(|_| gap),
+            });
+            Ok(())
+        })?;
+        self.rows = rows;
+        Ok(hits)
+    }
+
+    /// The rows in the region, each with its distance from the nearest centre.
+    fn locate(
+        &self,
+        index: &RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>,
+        centres: &[BoundingBox],
+    ) -> Result<BTreeMap<usize, f64>> {
+        let zone = self.region.zone();
+        let centres = if self.region.part.is_some() { centres } else { zone.as_slice() };
+        let reach = self.region.distance.unwrap_or_default() + TOLERANCE;
+        let is_in_zone = |bounds: &BoundingBox| match zone {
+            Some(zone) if self.region.wholly_inside => zone.grown(TOLERANCE).contains(bounds),
+            Some(zone) => zone.distance_to(bounds) <= TOLERANCE,
+            None => true,
+        };
+        let mut found = BTreeMap::new();
+        for centre in centres {
+            self.budget.spend(1)?;
+            let BoundingBox { min, max } = centre.grown(reach);
+            for entry in index.locate_in_envelope_intersecting(AABB::from_corners(min, max)) {
+                self.budget.spend(1)?;
+                let bounds = BoundingBox { min: entry.geom().lower(), max: entry.geom().upper() };
+                let gap = centre.distance_to(&bounds);
+                if gap <= reach && is_in_zone(&bounds) {
+                    let nearest = found.entry(entry.data).or_insert(gap);
+                    *nearest = gap.min(*nearest);
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// Offers each row with its number, and the rows above it.
+    fn visit(&self, tree: &Tree, mut take: impl FnMut(usize, &Place, &[Place]) -> Result<()>) -> Result<()> {
+        let view = &tree.view;
+        let (mut boxes, mut placements) = (HashMap::default(), HashMap::default());
+        let mut path: Vec<Place> = Vec::new();
+        for (number, row) in tree.rows().enumerate().filter(|(_, row)| !row.is_cycle) {
+            self.budget.spend(1)?;
+            path.truncate(row.level);
+            let own =
+                row.usage.and_then(|usage| *placements.entry(usage).or_insert_with(|| view.placement(usage)));
+            let above = path.last().map_or(Placement::IDENTITY, |above| above.placement);
+            let placement = own.map_or(above, |own| above.then(&own));
+            let instance = row.usage.and_then(|usage| view.instance(usage));
+            let is_meant =
+                |id| instance.and_then(|instance| view.text(instance, Item_instance::Id)) == Some(id);
+            let bounds = *boxes.entry(row.node).or_insert_with(|| view.bounding_box(row.node));
+            let place = Place {
+                definition: row.node,
+                instance,
+                placement,
+                bounds: bounds.map(|bounds| bounds.placed(&placement)).filter(is_sane),
+                is_centre: path.last().is_some_and(|above| above.is_centre)
+                    || self.parts.contains(row.node) && self.region.instance.as_deref().is_none_or(is_meant),
+            };
+            take(number, &place, &path)?;
+            path.push(place);
+        }
+        Ok(())
+    }
+}
+
+fn is_sane(bounds: &BoundingBox) -> bool {
+    bounds.min.iter().chain(&bounds.max).all(|coordinate| coordinate.abs() < LARGEST_COORDINATE)
+}

@@ -1,0 +1,61 @@
+//! Where a design-space search looks.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::geometry::{BoundingBox, Vector};
+
+/// With both a part and a box, a hit must satisfy both. The comments are the help text.
+#[derive(Clone, Default, Debug, clap::Args, Serialize, Deserialize)]
+pub struct Region {
+    /// Search around this item, wherever the assembly uses it
+    #[arg(long, value_name = "ITEM_ID", required_unless_present = "corners")]
+    pub part: Option<String>,
+    /// Search around only the instance of the part that has this id
+    #[arg(long, value_name = "ID", requires = "part")]
+    pub instance: Option<String>,
+    /// How far from the part, in millimetres [default: 0]
+    #[arg(long, value_name = "MM", requires = "part", value_parser = read_distance)]
+    pub distance: Option<f64>,
+    /// Search between two opposite corners, in millimetres
+    #[arg(long = "box", value_name = "X,Y,Z,X,Y,Z", allow_hyphen_values = true, value_parser = read_corners)]
+    pub corners: Option<[Vector; 2]>,
+    /// Leave out what only reaches into the box
+    #[arg(long, requires = "corners")]
+    pub wholly_inside: bool,
+}
+
+impl Region {
+    /// Toolkits send 0 and false for what the caller has left out, so those need nothing.
+    pub(super) fn check(&self) -> Result<()> {
+        let has_distance = self.distance.is_some_and(|distance| distance != 0.0);
+        let fault = match (&self.part, self.corners) {
+            (None, None) => "a search in design space needs a part or a box",
+            (None, _) if has_distance || self.instance.is_some() => "a distance or an instance needs a part",
+            (_, None) if self.wholly_inside => "a search for what is wholly inside needs a box",
+            _ => return Ok(()),
+        };
+        Err(Error::invalid(fault))
+    }
+
+    pub(super) fn zone(&self) -> Option<BoundingBox> {
+        BoundingBox::around(self.corners?)
+    }
+}
+
+fn number(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+pub fn read_distance(text: &str) -> Result<f64> {
+    let refuse = || Error::invalid(format_args!("{text:?} is not a number of millimetres, 0 or more"));
+    number(text).filter(|&distance| distance >= 0.0).ok_or_else(refuse)
+}
+
+pub fn read_corners(text: &str) -> Result<[Vector; 2]> {
+    let words = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
+    match words.take(7).map(number).collect::<Option<Vec<_>>>().as_deref() {
+        Some(&[a, b, c, x, y, z]) => Ok([[a, b, c], [x, y, z]]),
+        _ => Err(Error::invalid(format_args!("{text:?} is not six numbers: x, y and z of two corners"))),
+    }
+}
