@@ -2,11 +2,10 @@
 
 use jiff::civil::Date;
 
+use crate::graph::marks::{is_mark, says};
 use crate::graph::{Graph, IdSet, ObjectId, Objects, dependents};
 use crate::model::RoleId;
 use crate::model::names::*;
-
-const RELEVANCE: &str = "export license relevance";
 
 /// The references by which a document or a part has a file.
 const HAS_FILE: [RoleId; 3] =
@@ -23,27 +22,15 @@ pub fn hidden(graph: &Graph, organization: Option<&str>, today: Date) -> IdSet {
     dependents::with_traces(graph, hidden)
 }
 
-/// The objects whose export license relevance is `yes`. Formats name the relevance in different places.
+/// The objects whose export license relevance is `yes`.
 pub fn marked(graph: &Graph) -> impl Iterator<Item = ObjectId> {
     let affirming = graph
         .of_type(General_classification)
         .filter(|&class| says(graph, class, General_classification::Id, "yes"));
     let associations =
         affirming.flat_map(|class| graph.targets(class, General_classification::Classification_association));
-    let is_about_relevance = |&association: &ObjectId| {
-        let class = graph.owner(association);
-        let system =
-            class.and_then(|class| graph.target(class, General_classification::Used_classification_system));
-        let places = [
-            (Some(association), Classification_association::Role),
-            (class, General_classification::Description),
-            (system, Classification_system::Id),
-            (system, Classification_system::Description),
-        ];
-        places.into_iter().any(|(id, role)| id.is_some_and(|id| says(graph, id, role, RELEVANCE)))
-    };
     associations
-        .filter(is_about_relevance)
+        .filter(|&association| is_mark(graph, association))
         .filter_map(|association| graph.target(association, Classification_association::Classified_element))
 }
 
@@ -104,11 +91,4 @@ fn is_license_for(graph: &Graph, contract: ObjectId, organization: &str, today: 
 
 fn share_a_project(graph: &Graph, one: ObjectId, other: ObjectId) -> bool {
     graph.projects(one).any(|project| graph.projects(other).any(|theirs| theirs == project))
-}
-
-/// Compares as people spell: a mark that is missed for its letter case would show the object to all.
-fn says(graph: &Graph, id: ObjectId, role: RoleId, expected: &str) -> bool {
-    graph.text(id, role).is_some_and(|text| {
-        text.trim().to_lowercase().replace("licence", "license").replace('_', " ") == expected
-    })
 }

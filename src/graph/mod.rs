@@ -10,6 +10,7 @@ pub mod dependents;
 pub mod description;
 mod id_set;
 mod lexical;
+pub mod marks;
 mod object;
 mod objects;
 mod paged;

@@ -1,0 +1,28 @@
+//! Export-control marks, as in section 7.1.1 of the AP242 change management practices.
+
+use super::{ObjectId, Objects};
+use crate::model::RoleId;
+use crate::model::names::*;
+
+pub const RELEVANCE: &str = "export license relevance";
+
+/// Whether a `Classification_association` sets the relevance to `yes`. Formats name it in different places.
+pub fn is_mark(objects: &impl Objects, association: ObjectId) -> bool {
+    let Some(class) = objects.owner(association) else { return false };
+    let system = objects.target(class, General_classification::Used_classification_system);
+    let places = [
+        (Some(association), Classification_association::Role),
+        (Some(class), General_classification::Description),
+        (system, Classification_system::Id),
+        (system, Classification_system::Description),
+    ];
+    says(objects, class, General_classification::Id, "yes")
+        && places.into_iter().any(|(id, role)| id.is_some_and(|id| says(objects, id, role, RELEVANCE)))
+}
+
+/// Compares as people spell: a mark that is missed for its letter case would show the object to all.
+pub fn says(objects: &impl Objects, id: ObjectId, role: RoleId, expected: &str) -> bool {
+    objects.text(id, role).is_some_and(|text| {
+        text.trim().to_lowercase().replace("licence", "license").replace('_', " ") == expected
+    })
+}
