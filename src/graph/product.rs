@@ -101,9 +101,13 @@ pub trait Product: Objects {
 
     /// Where a usage puts its child.
     fn placement(&self, usage: ObjectId) -> Option<Placement> {
-        let relationship = self.target(usage, Next_higher_assembly::Placement)?;
+        self.placement_in(self.target(usage, Next_higher_assembly::Placement)?)
+    }
+
+    /// What a transformation, or a relationship of models that has one, says.
+    fn placement_in(&self, id: ObjectId) -> Option<Placement> {
         let transformation =
-            self.target(relationship, Geometric_model_relationship_with_transformation::Model_placement)?;
+            self.target(id, Geometric_model_relationship_with_transformation::Model_placement).unwrap_or(id);
         if !self.is_a(transformation, Implicit_transformation_3d) {
             return frame(self, transformation);
         }

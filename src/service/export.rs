@@ -14,7 +14,7 @@ use crate::access::Permissions;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::csv::{Bill, Layout};
-use crate::formats::{container, package, part21};
+use crate::formats::{ap242, container, package, part21};
 use crate::graph::{IdSet, ObjectId, Objects, Selection, View};
 use crate::model::names::{Digital_file, Item};
 use crate::query::Query;
@@ -31,6 +31,8 @@ pub enum Format {
     Container,
     /// ISO 10303-21, in the PDM Schema
     Part21,
+    /// STEP AP242 domain model XML, Edition 4
+    Ap242xml,
     /// A bill of materials
     Csv,
     /// A zip of the container, its files and their checksums
@@ -42,6 +44,7 @@ impl Format {
         match self {
             Self::Container => "xml",
             Self::Part21 => "stp",
+            Self::Ap242xml => "stpx",
             Self::Csv => "csv",
             Self::Package => "zip",
         }
@@ -183,6 +186,7 @@ impl Service {
                 container::Writer::document(selection).write_to(&mut out).map(|()| Vec::new())
             }
             Format::Part21 => part21::write(&view, &name, &mut out),
+            Format::Ap242xml => ap242::write(&selection, &name, &mut out),
             Format::Csv => {
                 Bill::new(&view, &self.tops(&view, None)?, options.layout, self.limits())?.write(&mut out)
             }

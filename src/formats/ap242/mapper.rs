@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use super::entity::Entity;
 use super::mapping::{embedded, identifiers, made_on_demand};
 use super::source::Source;
-use crate::draft::{Draft, IntoValue};
+use crate::draft::{Draft, IntoValue, is_unstated};
 use crate::graph::ObjectId;
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
@@ -125,6 +125,8 @@ impl<'d> Mapper<'d> {
                 self.state(entity, id, role, attribute.as_numbers().map(|[n]| n))
             }
             (Kind::Boolean, _) => self.state(entity, id, role, attribute.as_boolean()),
+            // The schema demands a unit even of a value that has none.
+            (Kind::Reference, "Unit") if attribute.as_text().is_some_and(is_unstated) => {}
             (Kind::Reference, _) => {
                 attribute.as_members().into_iter().for_each(|to| self.link(entity, id, role, to))
             }
@@ -279,7 +281,7 @@ impl<'d> Mapper<'d> {
 }
 
 /// Whether the two differ only in case, underscores and the `s` of a list.
-fn is_namesake(role: &str, attribute: &str) -> bool {
+pub fn is_namesake(role: &str, attribute: &str) -> bool {
     let is_spelled = |name: &str| {
         let letters = role.bytes().filter(|&letter| letter != b'_');
         letters

@@ -1,4 +1,4 @@
-//! Loads AP242 XML: the business object model (ISO/TS 10303-3001) and the domain model (ISO/TS 10303-4442).
+//! Loads and writes AP242 XML: the business object model (ISO/TS 10303-3001) and the domain model (ISO/TS 10303-4442).
 //!
 //! The editions differ little in what is mapped here, so one mapping takes the spellings of all.
 
@@ -10,6 +10,7 @@ mod source;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod write;
 
 use super::ReadOptions;
 use super::xml::Document;
@@ -17,6 +18,7 @@ use crate::draft::Draft;
 use crate::error::Result;
 use mapper::Mapper;
 use source::Source;
+pub use write::write;
 
 /// The namespaces differ in scheme and edition, and a file that has lost its own is still plain to see.
 pub fn is_ap242(document: &Document) -> bool {

@@ -1,5 +1,6 @@
 //! What can be assigned to nearly any object: people, dates, approvals, documents, projects and events.
 
+use super::changes::ACTUAL_DATES;
 use super::{dates, people};
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
@@ -14,7 +15,7 @@ pub fn map(mapper: &mut Mapper) {
     });
     mapper.each("DateTimeAssignment", |mapper, entity| {
         let date = dates::date(mapper, entity.get("AssignedDate")?)?;
-        in_role(mapper, entity, date, Date_time_assignment)
+        actual_date(mapper, entity, date).or_else(|| in_role(mapper, entity, date, Date_time_assignment))
     });
     mapper.each("DateAndPersonAssignment", |mapper, entity| {
         let dated = people::dated_person(mapper, entity.member("AssignedDateAndPerson")?)?;
@@ -24,9 +25,20 @@ pub fn map(mapper: &mut Mapper) {
         let approval = mapper.target(entity, "AssignedApproval", Approval)?;
         mapper.apply(entity, approval, Approval::Is_applied_to)
     });
-    mapper.children("DocumentAssignment", Document_assignment, &[]);
+    mapper.each("DocumentAssignment", |mapper, entity| {
+        let ty =
+            if entity.has("DocumentPortion") { Partial_document_assignment } else { Document_assignment };
+        mapper.nested(entity, ty, &[])
+    });
     mapper.each("ProjectAssignment", project);
     mapper.each("EventAssignment", event);
+}
+
+/// A planned activity has no attributes for its actual dates, and the model's has.
+fn actual_date<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, date: ObjectId) -> Option<ObjectId> {
+    let activity = entity.host().filter(|host| host.is_a("PlannedActivity"))?.object()?;
+    let (role, _) = ACTUAL_DATES.into_iter().find(|&(_, name)| entity.text("Role") == Some(name))?;
+    mapper.draft.value(activity, role).is_none().then(|| mapper.draft.edit(activity).set(role, date).id())
 }
 
 /// All that one person or date has in one role share one assignment.

@@ -29,7 +29,10 @@ pub fn map(mapper: &mut Mapper) {
     for family in ["BreakdownElementRelationship", "BreakdownElementViewRelationship"] {
         mapper.each(family, |mapper, entity| {
             let id = mapper.nested(entity, Product_structure_relationship, &[])?;
-            subordinate.extend(entity.member("Related")?.object());
+            // A function that a component performs is not below it.
+            let ty = mapper.host(entity).map(|host| mapper.draft.type_of(host));
+            let related = entity.member("Related")?.object();
+            subordinate.extend(related.filter(|&related| Some(mapper.draft.type_of(related)) == ty));
             Some(id)
         });
     }

@@ -7,11 +7,24 @@ use crate::draft::UNKNOWN;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
 use crate::graph::ObjectId;
-use crate::model::TypeId;
 use crate::model::names::*;
+use crate::model::{RoleId, TypeId};
 
 /// An order's requests are repeated for each of its activities only up to this many links.
 const MOST_REPEATED_LINKS: usize = 10_000;
+
+/// The role that the practices recommend for the assignment of a request, an order or an observation.
+pub const CONTROLLED: &str = "controlled";
+
+/// The role of the elements that stand for the `Scope` of an order.
+pub const SCOPE: &str = "scope";
+
+/// The name of the simple property that holds the version of an activity.
+pub const VERSION_ID: &str = "version id";
+
+/// The roles in which a planned activity is assigned its actual dates.
+pub const ACTUAL_DATES: [(RoleId, &str); 2] =
+    [(Activity::Actual_start_date, "actual start"), (Activity::Actual_end_date, "actual end")];
 
 /// The activities of each order, in the order of the file.
 type Controlled = HashMap<ObjectId, Vec<ObjectId>>;
@@ -76,7 +89,7 @@ fn method<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
 fn activity<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let activity = mapper.root(entity, Activity, &[])?;
     if let Some(version) = entity.text("VersionId") {
-        mapper.draft.note(activity, "version id", version);
+        mapper.draft.note(activity, VERSION_ID, version);
     }
     Some(activity)
 }
@@ -153,7 +166,7 @@ fn order_content<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, controlled: &C
     for subject in scope {
         if let Some(subject) = mapper.object_for(entity, subject, |ty| Activity_element::Element.accepts(ty))
         {
-            element(mapper, main[0], subject, Some("scope"));
+            element(mapper, main[0], subject, Some(SCOPE));
         }
     }
     Some(())
@@ -171,7 +184,7 @@ fn order_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<O
 fn request_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Option<ObjectId> {
     let (request, host) = (mapper.target(entity, attribute, Work_request)?, mapper.host(entity)?);
     // Any other role is lost, and stays unread so that the tally says so.
-    if entity.peek("Role") == Some("controlled") {
+    if entity.peek("Role") == Some(CONTROLLED) {
         entity.imply(&["Role"]);
     }
     if mapper.draft.type_of(host) != Activity {

@@ -7,7 +7,7 @@ use crate::graph::ObjectId;
 use crate::model::names::*;
 
 /// The model has no security levels or certifications, so each kind is a system of classes.
-const SECURITY: &str = "security classification";
+pub const SECURITY: &str = "security classification";
 const CERTIFICATION: &str = "certification";
 
 pub fn map(mapper: &mut Mapper) {

@@ -5,6 +5,22 @@ use crate::formats::ap242::mapper::Mapper;
 use crate::graph::ObjectId;
 use crate::model::names::*;
 
+/// Stands where the schema demands a date and none is known.
+pub const NO_DATE: &str = "0001-01-01T00:00:00";
+
+/// The unit of a duration that is kept as it is written.
+pub const ISO_DURATION: &str = "ISO 8601 duration";
+
+/// What stands before and after the number in an `xs:duration` of one unit.
+pub const DURATION_UNITS: [(&str, char, &str); 6] = [
+    ("P", 'Y', "year"),
+    ("P", 'M', "month"),
+    ("P", 'D', "day"),
+    ("PT", 'H', "hour"),
+    ("PT", 'M', "minute"),
+    ("PT", 'S', "second"),
+];
+
 pub fn map(mapper: &mut Mapper) {
     mapper.each("Event", event);
 }
@@ -24,25 +40,20 @@ fn event<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
 /// An `xs:dateTime` or a date alone. The time keeps its zone.
 pub fn date(mapper: &mut Mapper, value: Entity) -> Option<ObjectId> {
     let text = value.as_text().filter(|text| !text.is_empty())?;
+    if text == NO_DATE {
+        return mapper.draft.placeholder(Date_time);
+    }
     let (date, time) = text.split_once(['T', ' ']).map_or((text, None), |(date, time)| (date, Some(time)));
     Some(mapper.draft.shared(None, Date_time, &[(Date_time::Date, &date), (Date_time::Time, &time)]))
 }
 
 /// An `xs:duration` of one unit is a number of that unit. Any other stays as it is written.
 pub fn duration(mapper: &mut Mapper, value: Entity) -> Option<ObjectId> {
-    const UNITS: [(&str, char, &str); 6] = [
-        ("P", 'Y', "year"),
-        ("P", 'M', "month"),
-        ("P", 'D', "day"),
-        ("PT", 'H', "hour"),
-        ("PT", 'M', "minute"),
-        ("PT", 'S', "second"),
-    ];
     let text = value.as_text()?;
-    let simple = UNITS.into_iter().find_map(|(start, letter, unit)| {
+    let simple = DURATION_UNITS.into_iter().find_map(|(start, letter, unit)| {
         let amount = text.strip_prefix(start)?.strip_suffix(letter)?;
         amount.parse::<f64>().is_ok().then_some((amount, unit))
     });
-    let (time, unit) = simple.unwrap_or((text, "ISO 8601 duration"));
+    let (time, unit) = simple.unwrap_or((text, ISO_DURATION));
     Some(mapper.draft.shared(None, Duration, &[(Duration::Time, &time), (Duration::Time_unit, &unit)]))
 }

@@ -1,5 +1,6 @@
 //! Documents, files and their properties.
 
+use crate::draft::is_unstated;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
 use crate::graph::ObjectId;
@@ -23,7 +24,8 @@ pub fn map(mapper: &mut Mapper) {
 
 fn document<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let document = mapper.root(entity, Document, &[("Id", Document::Document_id)])?;
-    entity.texts("DocumentTypes").iter().for_each(|name| classify(mapper, document, name));
+    let types = entity.texts("DocumentTypes");
+    types.iter().filter(|name| !is_unstated(name)).for_each(|name| classify(mapper, document, name));
     Some(document)
 }
 

@@ -78,7 +78,11 @@ fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectI
     }
     let subject = mapper.subject(entity, Effectivity_assignment::Effective_element)?;
     let assignment = mapper.child(entity, effectivity, Effectivity_assignment, &[])?;
+    let is_of_view = mapper.draft.type_of(host).is_a(Design_discipline_item_definition);
     let mut edit = mapper.draft.edit(assignment);
+    if is_of_view {
+        edit.refine(Effectivity_assignment_to_view).set(Effectivity_assignment_to_view::Effective_view, host);
+    }
     edit.set(Effectivity_assignment::Effective_element, subject);
     Some(edit.set(Effectivity_assignment::Effectivity_indication, is_effective).id())
 }

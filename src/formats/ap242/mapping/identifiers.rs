@@ -4,11 +4,11 @@ use crate::draft::is_unstated;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
 use crate::graph::ObjectId;
-use crate::model::RoleId;
 use crate::model::names::*;
+use crate::model::{RoleId, TypeId};
 
 /// The role of an id that is nothing special.
-const PLAIN_ROLE: &str = "identification information";
+pub const PLAIN_ROLE: &str = "identification information";
 
 /// The id is `Id/@id`, or else the first `Identifier`. Every other `Identifier` is an alias.
 pub fn identify<'d>(mapper: &mut Mapper<'d>, attribute: Entity<'d>, object: ObjectId, role: RoleId) {
@@ -57,11 +57,14 @@ pub fn organization(context: Entity<'_>) -> Option<Entity<'_>> {
 }
 
 /// Only objects that stand by themselves have an id owner. The others are known through their own owner.
-pub fn own(mapper: &mut Mapper, organization: ObjectId, object: ObjectId) {
-    let ty = mapper.draft.type_of(object);
+pub fn has_id_owner(ty: TypeId) -> bool {
     let is_owned =
         [Item, Document, Work_request, Work_order, Activity, Project, Product_class, Complex_product];
-    if is_owned.iter().any(|&owned| ty.is_a(owned)) {
+    is_owned.iter().any(|&owned| ty.is_a(owned))
+}
+
+pub fn own(mapper: &mut Mapper, organization: ObjectId, object: ObjectId) {
+    if has_id_owner(mapper.draft.type_of(object)) {
         let role = (Person_organization_assignment::Role, &"id owner" as _);
         let assignment = mapper.draft.shared(Some(organization), Person_organization_assignment, &[role]);
         mapper.draft.edit(assignment).set(Person_organization_assignment::Is_applied_to, object);

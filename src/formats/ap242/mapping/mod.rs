@@ -2,11 +2,11 @@
 
 mod assignments;
 mod breakdowns;
-mod changes;
-mod classes;
+pub mod changes;
+pub mod classes;
 mod configuration;
 mod contracts;
-mod dates;
+pub mod dates;
 mod documents;
 mod effectivities;
 mod external;

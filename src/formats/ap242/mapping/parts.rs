@@ -1,6 +1,7 @@
 //! Parts, their versions and views, and the relationships between those.
 
 use super::placements;
+use crate::draft::is_unstated;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
 use crate::graph::ObjectId;
@@ -36,6 +37,7 @@ pub fn context(mapper: &mut Mapper, entity: Entity) -> ObjectId {
 fn part<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let item = mapper.root(entity, Item, &[])?;
     let mut types = entity.texts("PartTypes");
+    types.retain(|name| !is_unstated(name));
     if mapper.is_stub(entity) {
         return Some(item);
     }

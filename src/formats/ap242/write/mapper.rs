@@ -1,0 +1,193 @@
+//! What every mapping function builds on: making an entity from an object.
+//!
+//! [`Mapper::entity`] copies each role into the attribute of the same name, as the reader does the other way,
+//! and adds all that the object contains or is assigned. A mapping function lists the other pairs.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use super::entity::{Datum, Entity, Uid};
+use super::mapping::{self, classes, identifiers};
+use super::schema::{self, Attribute, ID, Need};
+use crate::draft::{is_placeholder, is_unstated};
+use crate::formats::ap242::mapper::is_namesake;
+use crate::graph::{Field, IdSet, ObjectId, Objects, Selection, Value, View};
+use crate::model::names::*;
+use crate::model::{Form, RoleId};
+
+/// Roles whose attributes have other names.
+pub type Renamed<'a> = &'a [(RoleId, &'static str)];
+
+/// In [`Renamed`], for a role that is written in another way.
+pub const ELSEWHERE: &str = "";
+
+/// Lists, conditions and specified occurrences are written in place, so their depth and size are bounded.
+const MOST_LEVELS: usize = 32;
+const MOST_MEMBERS: usize = 100_000;
+
+pub struct Mapper<'a> {
+    pub view: &'a View,
+    selected: &'a IdSet,
+    left_out: IdSet,
+    record: RefCell<Record>,
+}
+
+#[derive(Default)]
+pub struct Record {
+    /// Objects that are in the file without an entity of their own.
+    pub carried: IdSet,
+    /// How often each kind of statement found no place.
+    pub losses: BTreeMap<String, usize>,
+}
+
+impl<'a> Mapper<'a> {
+    pub fn new(selection: &'a Selection) -> Self {
+        let (left_out, record) = Default::default();
+        Self { view: &selection.view, selected: &selection.objects, left_out, record }
+    }
+
+    /// Gives up these objects, and those that cannot do without them.
+    pub fn leave_out(&mut self, mut waiting: Vec<ObjectId>) {
+        while let Some(id) = waiting.pop() {
+            if self.left_out.insert(id) {
+                let needing =
+                    self.view.links_to(id).filter(|(role, _)| role.is_required() && !role.is_many());
+                waiting.extend(needing.map(|(_, holder)| holder));
+            }
+        }
+    }
+
+    pub fn take_record(&self) -> Record {
+        self.record.take()
+    }
+
+    pub fn carry(&self, id: ObjectId) {
+        self.record.borrow_mut().carried.insert(id);
+    }
+
+    pub fn lose(&self, what: String) {
+        *self.record.borrow_mut().losses.entry(what).or_default() += 1;
+    }
+
+    pub fn has(&self, id: ObjectId) -> bool {
+        self.selected.contains(id) && !self.left_out.contains(id)
+    }
+
+    pub fn targets(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
+        self.view.targets(id, role).filter(|&target| self.has(target))
+    }
+
+    pub fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
+        self.view.incoming(id, role).filter(|&holder| self.has(holder))
+    }
+
+    /// An export-control mark goes with its object, whether it is selected or not.
+    pub fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
+        self.view.links_to(id).filter(|&(role, holder)| {
+            self.has(holder)
+                || role == Classification_association::Classified_element && classes::is_mark(self, holder)
+        })
+    }
+
+    pub fn refer(&self, id: ObjectId) -> Option<Datum> {
+        self.has(id).then_some(Datum::Reference(Uid::Of(id)))
+    }
+
+    pub fn refer_to_owner(&self, id: ObjectId) -> Option<Datum> {
+        self.refer(self.view.owner(id)?)
+    }
+
+    /// Whether the tree that `role` spans from `id` can be written in place. A circle cannot.
+    pub fn is_bounded(&self, id: ObjectId, role: RoleId) -> bool {
+        let (mut level, mut room) = (vec![id], MOST_MEMBERS);
+        for _ in 0..MOST_LEVELS {
+            level = level.iter().flat_map(|&id| self.view.targets(id, role)).take(room).collect();
+            room -= level.len();
+            if level.is_empty() {
+                return room > 0;
+            }
+        }
+        false
+    }
+
+    /// The object's values, and all that it contains or is assigned.
+    pub fn entity(&self, kind: &'static str, id: ObjectId, renamed: Renamed) -> Entity {
+        let mut entity = self.bare(kind, id, renamed);
+        // AP242 does not tell an object from its shape.
+        let shapes = self.incoming(id, Item_shape::Described_object);
+        for (role, holder) in std::iter::once(id).chain(shapes).flat_map(|id| self.links_to(id)) {
+            let Some(guest) = mapping::guest(self, role, holder, id, kind) else { continue };
+            match schema::kind(kind).place_for(guest.kind) {
+                Some(attribute) => entity.values.push((attribute, guest.into())),
+                // One that has no uid stands for a link, so it will not be missed as an object.
+                None if guest.uid.is_none() => self.lose(format!("{} on {kind}", guest.kind)),
+                None => {}
+            }
+        }
+        entity
+    }
+
+    /// Only the object's values.
+    pub fn bare(&self, kind: &'static str, id: ObjectId, renamed: Renamed) -> Entity {
+        let mut entity = Entity::new(kind).known_as(Uid::Of(id));
+        let schema = schema::kind(kind);
+        for run in self.view.fields(id).chunk_by(|a, b| a.role == b.role) {
+            let Some(&Field { role, .. }) = run.first() else { continue };
+            let attribute = match renamed.iter().find(|pair| pair.0 == role) {
+                Some(&(_, ELSEWHERE)) => continue,
+                _ if role.form() != Form::Element => continue,
+                Some(&(_, name)) => schema.attribute(name),
+                None => schema.attributes.iter().find(|attribute| is_namesake(role.name(), attribute.name)),
+            };
+            for field in run {
+                let is_open = field.value.as_text().is_some_and(is_unstated)
+                    || field.value.as_reference().is_some_and(|target| is_placeholder(self.view, target));
+                match attribute {
+                    Some(attribute)
+                        if !is_open || attribute.need != Need::Optional || attribute.name == "Id" =>
+                    {
+                        let values = self.copy(id, field, attribute);
+                        entity.values.extend(values.into_iter().map(|value| (attribute.name, value)));
+                    }
+                    None if !is_open && !field.is_assumed() => {
+                        self.lose(format!("{}.{}", role.declared_by(), role.name()))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        entity
+    }
+
+    fn copy(&self, id: ObjectId, field: &Field, attribute: &Attribute) -> Vec<Datum> {
+        match (&field.value, attribute.member) {
+            (Value::Text(text), Some(ID)) if attribute.name == "Id" => identifiers::of(self, id, text),
+            (Value::Text(text), Some("CharacterString")) => self.local_text(id, field.role, text),
+            (&Value::Reference(target), _) => {
+                let datum = mapping::embedded(self, target, attribute);
+                if datum.is_none() && self.selected.contains(target) && !mapping::is_implied(self, target) {
+                    self.lose(format!("{}.{}", field.role.declared_by(), field.role.name()));
+                }
+                Vec::from_iter(datum)
+            }
+            (value, _) => vec![self.view.lexical(value).into_owned().into()],
+        }
+    }
+
+    /// The text comes first, and then its translations.
+    fn local_text(&self, id: ObjectId, role: RoleId, text: &str) -> Vec<Datum> {
+        let language = role.language().and_then(|language| self.view.text(id, language));
+        let translations = role.translations().and_then(|translations| self.view.target(id, translations));
+        if language.is_none() && translations.is_none() {
+            return vec![text.into()];
+        }
+        let others = translations.into_iter().flat_map(|list| {
+            let texts = |role| self.view.values(list, role).filter_map(Value::as_text);
+            texts(Translations::Translation).zip(texts(Translations::Translation_language).map(Some))
+        });
+        let strings = std::iter::once((text, language)).chain(others);
+        strings
+            .map(|(text, language)| Datum::Localized(text.to_owned(), language.map(str::to_owned)))
+            .collect()
+    }
+}

@@ -1,0 +1,113 @@
+//! Abstract product structures: components, functions and their alternative solutions.
+
+use crate::draft::UNKNOWN;
+use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
+use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::graph::{IdSet, ObjectId, Objects, Value};
+use crate::model::names::*;
+
+/// A component or a function is an element with one version and one view.
+pub fn element(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let relevance = mapper.view.type_of(id)?.role("Is_relevant_for")?;
+    let mut contexts = mapper.view.targets(id, relevance).filter_map(|context| mapper.refer(context));
+    let initial = contexts.next().unwrap_or_else(|| {
+        let context = Entity::new("ViewContext").shared();
+        context.with("ApplicationDomain", [UNKNOWN]).with("LifeCycleStage", [UNKNOWN]).into()
+    });
+    let view = Entity::new("BreakdownElementView")
+        .known_as(Uid::PartOf(id))
+        .with("InitialContext", [initial])
+        .with("AdditionalContexts", contexts);
+    let version = Entity::new("BreakdownElementVersion")
+        .with("Id", mapper.view.text(id, Complex_product::Version_id))
+        .with("Views", [view]);
+    let mut renamed = vec![(Complex_product::Version_id, ELSEWHERE), (relevance, ELSEWHERE)];
+    let required = Product_component::Instance_required;
+    renamed.extend(
+        (!mapper.view.values(id, required).any(|it| *it == Value::Boolean(true)))
+            .then_some((required, ELSEWHERE)),
+    );
+    mapper.entity("BreakdownElement", id, &renamed).with("Versions", version.done()).done()
+}
+
+pub fn solution(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let kind = match mapper.view.type_of(id)? {
+        Technical_solution => "TechnicalSolution",
+        Supplier_solution => "SupplierSolution",
+        Final_solution => "FinalSolution",
+        _ => "AlternativeSolution",
+    };
+    let rate = Supplier_solution::Probability_rate;
+    let mut renamed = vec![
+        (Final_solution::Final_specification, "Specifications"),
+        (Final_solution::Final_status, "Status"),
+    ];
+    // The model has a text where the schema has a number.
+    if mapper.view.text(id, rate).is_some_and(|rate| !rate.parse().is_ok_and(f64::is_finite)) {
+        mapper.lose("Supplier_solution.Probability_rate".to_owned());
+        renamed.push((rate, ELSEWHERE));
+    }
+    mapper.entity(kind, id, &renamed).done()
+}
+
+pub fn relationship(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let view = mapper.view;
+    let is_between_elements = !view.is_a(view.owner(id)?, Alternative_solution)
+        && view.is_a(view.target(id, Product_structure_relationship::Related)?, Complex_product);
+    let kind =
+        if is_between_elements { "BreakdownElementRelationship" } else { "BreakdownElementRealization" };
+    mapper.entity(kind, id, &[]).done()
+}
+
+/// What a product class holds for a `Class_structure_relationship`.
+pub fn assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    Entity::new("BreakdownVersionAssignment")
+        .with("AssignedBreakdownVersion", mapper.refer(id))
+        .with("Role", mapper.view.text(id, Class_structure_relationship::Relation_type))
+        .done()
+}
+
+/// The breakdown that a `Class_structure_relationship` stands for.
+///
+/// Only its breakdown tells a function from a component, so a topmost function of no class gets one too.
+pub fn breakdown(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let view = mapper.view;
+    let version = Entity::new("BreakdownVersion");
+    let (top, version) = match view.type_of(id)? {
+        Class_structure_relationship => {
+            (mapper.targets(id, Class_structure_relationship::Related).next()?, version.known_as(Uid::Of(id)))
+        }
+        Product_function if is_loose(mapper, id) => (id, version),
+        _ => return None,
+    };
+    let ty = view.type_of(top)?;
+    let (mut elements, mut next) = (IdSet::from_iter([top]), 0);
+    while let Some(&element) = elements.as_slice().get(next) {
+        next += 1;
+        let links = mapper.targets(element, Complex_product::Product_structure_relationship);
+        let below = links.flat_map(|link| mapper.targets(link, Product_structure_relationship::Related));
+        elements.extend(below.filter(|&below| view.is_a(below, ty)));
+    }
+    let contexts = elements.iter().map(|element| {
+        Entity::new("BreakdownContext").with("BreakdownElement", [Datum::Reference(Uid::PartOf(element))])
+    });
+    let (kind, name) = if ty == Product_function {
+        ("FunctionalBreakdown", "functional")
+    } else {
+        ("PhysicalBreakdown", "physical")
+    };
+    Entity::new(kind)
+        .with("BreakdownType", [name])
+        .with("Id", view.text(top, Complex_product::Id))
+        .with("Name", view.text(id, Class_structure_relationship::Description))
+        .with("Versions", version.with("BreakdownContext", contexts).done())
+        .done()
+}
+
+fn is_loose(mapper: &Mapper, function: ObjectId) -> bool {
+    let above = mapper.incoming(function, Product_structure_relationship::Related);
+    mapper.incoming(function, Class_structure_relationship::Related).next().is_none()
+        && !above
+            .filter_map(|link| mapper.view.owner(link))
+            .any(|owner| mapper.view.is_a(owner, Product_function))
+}

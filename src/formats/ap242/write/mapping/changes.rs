@@ -1,0 +1,229 @@
+//! Requests, orders, observations, activities and projects: the change management practices, section 5.
+
+use super::{classes, dates, properties};
+use crate::draft::UNKNOWN;
+use crate::formats::ap242::mapping::changes::{ACTUAL_DATES, CONTROLLED, SCOPE, VERSION_ID};
+use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
+use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::graph::{ObjectId, Objects, values_of};
+use crate::model::TypeId;
+use crate::model::names::*;
+
+/// What work can be about, as a select names it, and whether it can hold a `WorkRequestAssignment`.
+const SUBJECTS: &[(TypeId, &str, bool)] = &[
+    (Item, "Part", true),
+    (Item_version, "PartVersion", true),
+    (Design_discipline_item_definition, "PartView", true),
+    (Item_definition_relationship, "PartViewRelationship", true),
+    (Contract, "Contract", true),
+    (Document, "Document", true),
+    (Document_version, "DocumentVersion", true),
+    (Document_representation, "DocumentDefinition", true),
+    (Document_file, "File", true),
+    (Activity_method, "ActivityMethod", true),
+    (Alternative_solution, "AlternativeSolution", false),
+    (Complex_product, "BreakdownElement", false),
+    (Item_instance, "Occurrence", false),
+    (Item_instance_relationship, "OccurrenceRelationship", false),
+    (Item_definition_instance_relationship, "ViewOccurrenceRelationship", false),
+    (Geometric_model, "Representation", false),
+    (Property_value_association, "PropertyValueAssignment", false),
+    (Product_class, "ProductClass", false),
+    (Product_identification, "ProductConfiguration", false),
+    (Manufacturing_configuration, "ConfiguredAssemblyEffectivity", false),
+    (Specification, "Specification", false),
+    (Specification_category, "SpecificationCategory", false),
+    (Specification_expression, "Condition", false),
+    (Class_category_association, "SpecificationCategoryAssignment", false),
+    (Class_condition_association, "SpecificationConditionAssignment", false),
+    (Class_specification_association, "SpecificationAssignment", false),
+];
+
+pub fn takes_assignment(mapper: &Mapper, subject: ObjectId) -> bool {
+    SUBJECTS.iter().any(|row| row.2 && mapper.view.is_a(subject, row.0))
+}
+
+fn selected(mapper: &Mapper, subject: ObjectId) -> Option<Datum> {
+    let row = SUBJECTS.iter().find(|row| mapper.view.is_a(subject, row.0));
+    let datum = row.zip(mapper.refer(subject)).map(|(row, reference)| Datum::choice(row.1, reference));
+    if datum.is_none() {
+        mapper.lose(format!("{} as the subject of work", mapper.view.type_of(subject)?));
+    }
+    datum
+}
+
+/// Section 5.1.1: the scope is the context of a request. Its subjects hold an assignment, if they can.
+pub fn request(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let scope = mapper.targets(id, Work_request::Scope).filter(|&subject| !takes_assignment(mapper, subject));
+    let scope = scope.filter_map(|subject| selected(mapper, subject));
+    let mut renamed = vec![(Work_request::Scope, ELSEWHERE)];
+    if !mapper.view.is_a(id, Observation) {
+        return mapper.entity("WorkRequest", id, &renamed).with("Scope", scope).done();
+    }
+    renamed
+        .extend([(Work_request::Request_type, "ObservationType"), (Work_request::Requestor, "ObservedBy")]);
+    mapper.entity("Observation", id, &renamed).with("ObservationContext", scope).done()
+}
+
+/// What makes its holder a subject of a request or an observation.
+pub fn subject(mapper: &Mapper, request: ObjectId) -> Option<Entity> {
+    let (kind, attribute) = if mapper.view.is_a(request, Observation) {
+        ("ObservationAssignment", "AssignedObservation")
+    } else {
+        ("WorkRequestAssignment", "AssignedWorkRequest")
+    };
+    Entity::new(kind).with(attribute, mapper.refer(request)).with("Role", [CONTROLLED]).done()
+}
+
+pub fn request_relationship(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let is_observed = mapper.view.is_a(mapper.view.owner(id)?, Observation);
+    mapper
+        .entity(if is_observed { "ObservationRelationship" } else { "WorkRequestRelationship" }, id, &[])
+        .done()
+}
+
+/// An order responds to the requests that all its activities resolve.
+pub fn order(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let activities = || mapper.targets(id, Work_order::Is_controlling);
+    let first = activities().next();
+    let requests = first.into_iter().flat_map(|first| mapper.targets(first, Activity::Resolved_request));
+    let requests = requests.filter(|&request| {
+        !mapper.view.is_a(request, Observation)
+            && activities().all(|activity| mapper.view.refers(activity, Activity::Resolved_request, request))
+    });
+    let elements = first.into_iter().flat_map(|first| mapper.targets(first, Activity::Activity_element));
+    let scope =
+        elements.filter(|&element| order_in_scope(mapper, element) == Some(id)).filter_map(|element| {
+            mapper.carry(element);
+            selected(mapper, mapper.view.target(element, Activity_element::Element)?)
+        });
+    mapper
+        .entity(
+            "WorkOrder",
+            id,
+            &[(Work_order::Work_order_type, "OrderType"), (Work_order::Is_controlling, ELSEWHERE)],
+        )
+        .with("InResponseTo", requests.filter_map(|request| mapper.refer(request)))
+        .with("Scope", scope)
+        .done()
+}
+
+/// The order whose `Scope` an element of its first activity stands for.
+fn order_in_scope(mapper: &Mapper, element: ObjectId) -> Option<ObjectId> {
+    let view = mapper.view;
+    let is_scope = view.text(element, Activity_element::Role) == Some(SCOPE)
+        && view.type_of(element) == Some(Activity_element)
+        && mapper.links_to(element).next().is_none();
+    let activity = view.owner(element).filter(|_| is_scope)?;
+    let order = mapper.incoming(activity, Work_order::Is_controlling).next()?;
+    (mapper.targets(order, Work_order::Is_controlling).next() == Some(activity)).then_some(order)
+}
+
+/// Whether the activity is there only because the model demands one, and its order says all that it does.
+fn only_serves_its_order(mapper: &Mapper, id: ObjectId) -> bool {
+    let is_sole = |order| mapper.targets(order, Work_order::Is_controlling).nth(1).is_none();
+    values_of(mapper.view.fields(id), Activity::Id)
+        .iter()
+        .all(|it| it.is_assumed() && it.value.as_text() == Some(UNKNOWN))
+        && !mapper
+            .targets(id, Activity::Resolved_request)
+            .any(|request| mapper.view.is_a(request, Observation))
+        && mapper.links_to(id).all(|(role, holder)| match role {
+            Work_order::Is_controlling => is_sole(holder),
+            _ => order_in_scope(mapper, holder).is_some(),
+        })
+}
+
+/// An activity is either planned or actual in AP242. One that is both is planned, with its actual dates assigned.
+pub fn activity(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    if only_serves_its_order(mapper, id) {
+        mapper.carry(id);
+        return None;
+    }
+    let view = mapper.view;
+    let has = |role| view.target(id, role).is_some();
+    let version =
+        mapper.targets(id, Activity::Simple_property_value).find(|&note| is_version_id(mapper, note));
+    let is_planned =
+        version.is_some() || has(Activity::Planned_start_date) || has(Activity::Planned_end_date);
+    let mut orders = mapper.incoming(id, Work_order::Is_controlling).filter_map(|order| mapper.refer(order));
+    let directive = orders.next();
+    let kind = match (is_planned, &directive) {
+        (true, Some(_)) => "DirectedPlannedActivity",
+        (true, None) => "PlannedActivity",
+        (false, Some(_)) => "DirectedActualActivity",
+        (false, None) => "ActualActivity",
+    };
+    let mut renamed = vec![(Activity::Resolved_request, ELSEWHERE)];
+    renamed.extend(ACTUAL_DATES.iter().filter(|_| is_planned).map(|&(role, _)| (role, ELSEWHERE)));
+    let mut activity = mapper.entity(kind, id, &renamed);
+    if let Some(directive) = directive {
+        activity = activity.with("Directive", [directive]);
+    }
+    if is_planned {
+        let actual = ACTUAL_DATES.into_iter().filter_map(|(role, name)| {
+            let date = dates::date(mapper, view.target(id, role)?);
+            Entity::new("DateTimeAssignment").with("AssignedDate", date).with("Role", [name]).done()
+        });
+        let version = version.and_then(|note| view.text(note, Simple_string_value::Value_specification));
+        activity = activity.with("VersionId", version).with("DateTimeAssignment", actual);
+    }
+    for assignment in
+        mapper.targets(id, Activity::Resolved_request).filter_map(|request| subject(mapper, request))
+    {
+        activity = activity.with(assignment.kind, [assignment]);
+    }
+    let further = orders.map(|order| {
+        Entity::new("WorkOrderAssignment").with("AssignedWorkOrder", [order]).with("Role", [CONTROLLED])
+    });
+    let deliveries = mapper
+        .targets(id, Activity::Activity_element)
+        .flat_map(|element| mapper.targets(element, Activity_element::Element_delivery))
+        .filter_map(|delivered| delivery(mapper, delivered));
+    activity.with("WorkOrderAssignment", further).with("ElementDelivery", deliveries).done()
+}
+
+pub fn is_version_id(mapper: &Mapper, note: ObjectId) -> bool {
+    mapper.view.text(note, Simple_property_value::Value_name) == Some(VERSION_ID)
+        && mapper.view.owner(note).is_some_and(|owner| mapper.view.is_a(owner, Activity))
+}
+
+pub fn element(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let mut links = mapper.links_to(id).peekable();
+    let is_only_delivered = links.peek().is_some()
+        && links.all(|(role, _)| role == Activity_element::Element_delivery)
+        && mapper.view.type_of(id) == Some(Activity_element);
+    if is_only_delivered || order_in_scope(mapper, id).is_some() {
+        return None;
+    }
+    let classified = Activity_element_with_relationships::Classified_as;
+    let classes =
+        mapper.view.targets(id, classified).filter_map(|class| classes::classification(mapper, class).done());
+    mapper
+        .entity("ActivityAssignment", id, &[(Activity_element::Element, ELSEWHERE), (classified, ELSEWHERE)])
+        .with("AssignedActivity", mapper.refer_to_owner(id))
+        .with("ClassifiedAs", classes)
+        .done()
+}
+
+fn delivery(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let (view, element) = (mapper.view, mapper.view.owner(id)?);
+    mapper.carry(element);
+    Entity::new("ElementDelivery")
+        .known_as(Uid::Of(id))
+        .with("DeliverableElements", selected(mapper, view.target(element, Activity_element::Element)?))
+        .with("Destination", mapper.refer(view.target(id, Element_delivery::Destination)?))
+        .with("Quantity", properties::value(mapper, view.target(id, Element_delivery::Quantity)?)?.done())
+        .with("Role", view.text(element, Activity_element::Role))
+        .done()
+}
+
+pub fn method(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    mapper.entity("ActivityMethod", id, &[(Activity_method::Description, "Purpose")]).done()
+}
+
+pub fn project(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    mapper
+        .entity("Project", id, &[(Project::Is_applied_to, ELSEWHERE), (Project::Work_program, ELSEWHERE)])
+        .done()
+}

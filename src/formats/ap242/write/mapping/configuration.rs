@@ -1,0 +1,92 @@
+//! The specifications and conditions that a product class offers.
+
+use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
+use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::graph::{ObjectId, Objects};
+use crate::model::names::*;
+
+/// An effectivity can depend only on a condition, so each specification that decides on one gets its own.
+pub fn class(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let conditions =
+        mapper.targets(id, Product_class::Class_specification_association).filter_map(|association| {
+            mapper.incoming(association, Configuration::Is_solution_for).next()?;
+            let specification =
+                mapper.view.target(association, Class_specification_association::Associated_specification)?;
+            let condition = Entity::new("AndCondition")
+                .known_as(Uid::PartOf(association))
+                .with("ConditionType", ["and"])
+                .with("Parameters", operand(mapper, specification));
+            let assignment =
+                Entity::new("SpecificationConditionAssignment").with("ConditionType", ["part usage"]);
+            assignment.with("AssignedCondition", condition.done()).done()
+        });
+    mapper.entity("ProductClass", id, &[]).with("SpecificationConditionAssignment", conditions).done()
+}
+
+/// The condition that a `Configuration` is a solution for.
+pub fn condition_of(mapper: &Mapper, configuration: ObjectId) -> Option<Datum> {
+    let association = mapper.targets(configuration, Configuration::Is_solution_for).next()?;
+    match mapper.view.target(association, Class_condition_association::Associated_condition) {
+        Some(condition) => mapper.refer(condition),
+        None => Some(Datum::Reference(Uid::PartOf(association))),
+    }
+}
+
+pub fn inclusion(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let role = Specification_inclusion::Included_specification;
+    let bounded =
+        |id| mapper.is_bounded(id, Specification_expression::Operand).then(|| operand(mapper, id))?;
+    mapper
+        .entity("SpecificationInclusion", id, &[(role, ELSEWHERE)])
+        .with("IfCondition", bounded(mapper.view.owner(id)?))
+        .with("IncludedSpecification", bounded(mapper.view.target(id, role)?))
+        .done()
+}
+
+pub fn inclusion_assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let renamed = [(Class_inclusion_association::Associated_inclusion, "AssignedInclusion")];
+    mapper.entity("SpecificationInclusionAssignment", id, &renamed).done()
+}
+
+pub fn category_assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let renamed = [(Class_category_association::Associated_category, "AssignedCategory")];
+    mapper.entity("SpecificationCategoryAssignment", id, &renamed).done()
+}
+
+pub fn specification_assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let renamed = [(Class_specification_association::Associated_specification, "AssignedSpecification")];
+    mapper.entity("SpecificationAssignment", id, &renamed).done()
+}
+
+pub fn condition_assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let role = Class_condition_association::Associated_condition;
+    let expression =
+        mapper.targets(id, role).find(|&it| mapper.is_bounded(it, Specification_expression::Operand))?;
+    let assignment = mapper.entity("SpecificationConditionAssignment", id, &[(role, ELSEWHERE)]);
+    assignment.with("AssignedCondition", condition(mapper, expression)).done()
+}
+
+fn operand(mapper: &Mapper, id: ObjectId) -> Option<Datum> {
+    Some(if mapper.view.is_a(id, Specification) {
+        Datum::choice("Specification", mapper.refer(id)?)
+    } else {
+        Datum::choice("Condition", condition(mapper, id)?)
+    })
+}
+
+/// Without one of its operands it would mean something else, so it needs them all.
+fn condition(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let operands = mapper.view.targets(id, Specification_expression::Operand).map(|it| operand(mapper, it));
+    let kind = match mapper.view.text(id, Specification_expression::Operation)? {
+        "and" => "AndCondition",
+        "or" => "OrCondition",
+        "oneof" => "OneOfCondition",
+        "not" => "NotCondition",
+        _ => "Condition",
+    };
+    let renamed = [
+        (Specification_expression::Operation, "ConditionType"),
+        (Specification_expression::Operand, ELSEWHERE),
+    ];
+    mapper.bare(kind, id, &renamed).with("Parameters", operands.collect::<Option<Vec<_>>>()?).done()
+}

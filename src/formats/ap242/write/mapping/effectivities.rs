@@ -1,0 +1,95 @@
+//! When, and for which units or variants, an object is valid.
+
+use super::{configuration, dates, properties};
+use crate::formats::ap242::write::entity::{Entity, NULL};
+use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::graph::{ObjectId, Objects};
+use crate::model::RoleId;
+use crate::model::names::*;
+
+pub fn effectivity(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let has = |role| mapper.view.values(id, role).next().is_some();
+    let renamed = [
+        (Effectivity::Period, "EffectivityPeriod"),
+        (Effectivity_with_conditions::Serial_start_number, "StartId"),
+        (Effectivity_with_conditions::Serial_end_number, "EndId"),
+        (Effectivity_with_conditions::Lot_size, ELSEWHERE),
+        (Effectivity_with_conditions::Effective_work, ELSEWHERE),
+    ];
+    let kinds = [
+        (Effectivity_with_conditions::Serial_start_number, "SerialEffectivity"),
+        (Effectivity_with_conditions::Lot_id, "LotEffectivity"),
+        (Effectivity_with_conditions::Lot_size, "LotEffectivity"),
+        (Effectivity_with_conditions::Condition, "ConditionalEffectivity"),
+        (Effectivity::Period, "TimeIntervalEffectivity"),
+        (Effectivity::Start_definition, "DatedEffectivity"),
+        (Effectivity::End_definition, "DatedEffectivity"),
+    ];
+    let kind = kinds.into_iter().find(|&(role, _)| has(role)).map_or("Effectivity", |row| row.1);
+    let effectivity = mapper.entity(kind, id, &renamed);
+    if kind != "LotEffectivity" {
+        return effectivity.done();
+    }
+    effectivity.with("LotSize", lot_size(mapper, id, Effectivity_with_conditions::Lot_size)).done()
+}
+
+/// The schema demands a number, so a size that is not known is NaN.
+fn lot_size(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity> {
+    let size =
+        mapper.view.text(id, role).map(str::trim).filter(|size| size.parse().is_ok_and(f64::is_finite));
+    let value = Entity::new("NumericalValue").with("ValueComponent", [size.unwrap_or("NaN")]);
+    value.with("Unit", properties::unit(NULL)).done()
+}
+
+/// `role` is the link by which the host was reached. An assignment to a view also names the view's version.
+pub fn assignment(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity> {
+    let (element, view) =
+        (Effectivity_assignment::Effective_element, Effectivity_assignment_to_view::Effective_view);
+    if role == element && mapper.targets(id, view).next().is_some() {
+        return None;
+    }
+    let assignment = mapper.entity("EffectivityAssignment", id, &[(element, ELSEWHERE), (view, ELSEWHERE)]);
+    assignment.with("AssignedEffectivity", mapper.refer_to_owner(id)).done()
+}
+
+pub fn of_work(mapper: &Mapper, effectivity: ObjectId) -> Option<Entity> {
+    in_effect(Entity::new("EffectivityAssignment").with("AssignedEffectivity", mapper.refer(effectivity)))
+}
+
+fn in_effect(assignment: Entity) -> Option<Entity> {
+    assignment.with("EffectivityIndication", ["true"]).with("Role", ["required"]).done()
+}
+
+/// A `Configuration` is an effectivity on the condition that it is a solution for.
+pub fn variant(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let effectivity =
+        mapper.bare("ConditionalConfiguration", id, &[(Configuration::Is_solution_for, ELSEWHERE)]);
+    let effectivity = effectivity.shared().with("Condition", configuration::condition_of(mapper, id)).done();
+    in_effect(Entity::new("EffectivityAssignment").with("AssignedEffectivity", effectivity))
+}
+
+/// A `Manufacturing_configuration` stands in its product design.
+pub fn configured_assembly(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let text = |role| mapper.view.text(id, role).filter(|text| !text.is_empty());
+    let day = |role| text(role).map_or(Some(None), |text| dates::date_time(text).map(Some));
+    let domain = match mapper.view.type_of(id)? {
+        Serial_configuration => Entity::new("SerialEffectivity")
+            .with("StartId", text(Serial_configuration::Serial_start_number))
+            .with("EndId", text(Serial_configuration::Serial_end_number)),
+        Lot_configuration => Entity::new("LotEffectivity")
+            .with("LotId", text(Lot_configuration::Lot_id))
+            .with("LotSize", lot_size(mapper, id, Lot_configuration::Lot_size)),
+        _ => Entity::new("DatedEffectivity")
+            .with("StartDefinition", day(Dated_configuration::Start_date)?)
+            .with("EndDefinition", day(Dated_configuration::End_date)?),
+    };
+    let organizations = mapper.view.targets(id, Manufacturing_configuration::Concerned_organization);
+    let domain =
+        domain.shared().with("ConcernedOrganizations", organizations.filter_map(|it| mapper.refer(it)));
+    let renamed = mapper.view.fields(id).iter().map(|field| (field.role, ELSEWHERE)).collect::<Vec<_>>();
+    mapper
+        .entity("ConfiguredAssemblyEffectivity", id, &renamed)
+        .with("ConfiguredElements", mapper.refer_to_owner(id))
+        .with("EffectivityDomain", domain.done())
+        .done()
+}

@@ -1,0 +1,33 @@
+//! The id of an object, with the organization that owns it and with its aliases.
+
+use crate::formats::ap242::mapping::identifiers::PLAIN_ROLE;
+use crate::formats::ap242::write::entity::{Datum, Entity};
+use crate::formats::ap242::write::mapper::Mapper;
+use crate::graph::product::Product;
+use crate::graph::{ObjectId, Objects};
+use crate::model::names::*;
+
+/// The members of an `Id`. The first is the id itself.
+pub fn of(mapper: &Mapper, object: ObjectId, id: &str) -> Vec<Datum> {
+    let view = mapper.view;
+    let owner = view.id_owner(object).filter(|&owner| mapper.has(owner));
+    let role = view.type_of(object).and_then(|ty| ty.role_for_child(Alias_identification));
+    let mut identifiers = vec![identifier(id, None, owner)];
+    for alias in role.into_iter().flat_map(|role| mapper.targets(object, role)) {
+        mapper.carry(alias);
+        if view.text(alias, Alias_identification::Alias_version_id).is_some() {
+            mapper.lose("Alias_identification.Alias_version_id".to_owned());
+        }
+        identifiers.push(identifier(
+            view.text(alias, Alias_identification::Alias_id).unwrap_or_default(),
+            view.text(alias, Alias_identification::Description),
+            mapper.targets(alias, Alias_identification::Alias_scope).next(),
+        ));
+    }
+    if owner.is_none() && identifiers.len() == 1 { vec![id.into()] } else { identifiers }
+}
+
+fn identifier(id: &str, meaning: Option<&str>, context: Option<ObjectId>) -> Datum {
+    let role = Entity::new("Class").with("Id", [meaning.unwrap_or(PLAIN_ROLE)]);
+    Datum::Identifier { id: id.to_owned(), role: Box::new(role), context }
+}

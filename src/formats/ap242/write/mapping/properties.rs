@@ -1,0 +1,127 @@
+//! Property definitions, values and their units, and materials.
+
+use super::{changes, parts};
+use crate::formats::ap242::write::entity::{Datum, Entity, NULL};
+use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::graph::{ObjectId, Objects};
+use crate::model::RoleId;
+use crate::model::names::*;
+
+const SI_PREFIXES: [&str; 8] = ["nano", "micro", "milli", "centi", "deci", "kilo", "mega", ""];
+const SI_NAMES: [&str; 10] =
+    ["metre", "gram", "second", "ampere", "kelvin", "newton", "pascal", "radian", "volt", "watt"];
+
+pub fn definition(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    let ty = mapper.view.type_of(id)?;
+    // Every other subtype says by its name what it is about.
+    let subject =
+        ty.name().strip_suffix("_property").filter(|_| !ty.is_a(General_property) && ty != Material_property);
+    let definition =
+        mapper.entity("PropertyDefinition", id, &[(Material_property::Property_name, "PropertyType")]);
+    definition.with("PropertyType", subject.map(str::to_lowercase)).done()
+}
+
+/// `role` is the association's link to its subject.
+pub fn assignment(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity> {
+    let view = mapper.view;
+    let representation = view.owner(id)?;
+    let definition = view.target(representation, Property_value_representation::Definition)?;
+    let global_unit = view.target(representation, Property_value_representation::Global_unit);
+    let value = value_in(mapper, view.owner(representation)?, global_unit)?
+        .with("Definition", mapper.refer(definition))
+        .with(
+            "DeterminationMethod",
+            view.text(representation, Property_value_representation::Value_determination),
+        )
+        .with(
+            "Qualifiers",
+            view.text(representation, Property_value_representation::Qualifier).map(qualifier),
+        );
+    let renamed =
+        [(role, ELSEWHERE), (Property_value_association::Validity_context, "ValueAssignmentContext")];
+    mapper.entity("PropertyValueAssignment", id, &renamed).with("AssignedPropertyValues", value.done()).done()
+}
+
+pub fn simple(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    if parts::is_promise(mapper, id) || changes::is_version_id(mapper, id) {
+        mapper.carry(id);
+        return None;
+    }
+    let name = mapper.view.text(id, Simple_property_value::Value_name);
+    let renamed = [
+        (Simple_property_value::Value_name, "Name"),
+        (Simple_property_value::Value_type, ELSEWHERE),
+        (Simple_string_value::Value_specification, "ValueComponent"),
+    ];
+    let value = mapper
+        .bare("StringValue", id, &renamed)
+        .with("Definition", name.map(|name| Datum::choice("PropertyDefinitionString", name)));
+    let uid = value.uid?;
+    let value = Entity { uid: None, ..value }.done();
+    Entity::new("PropertyValueAssignment").known_as(uid).with("AssignedPropertyValues", value).done()
+}
+
+pub fn material(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    // Its subjects may be very many, so they are not gone through once for each of them.
+    let mut material =
+        Entity::new("MaterialIdentification").with("Id", mapper.view.text(id, Material::Material_name));
+    for association in mapper.view.incoming(id, Classification_association::Classified_element) {
+        let mark = super::classes::is_mark(mapper, association);
+        let assignment = mark.then(|| super::classes::association(mapper, association, material.kind));
+        material = material.with("SecurityClassificationAssignment", assignment.flatten());
+    }
+    mapper.carry(id);
+    material.done()
+}
+
+pub fn value(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    value_in(mapper, id, None)
+}
+
+fn value_in(mapper: &Mapper, id: ObjectId, global_unit: Option<ObjectId>) -> Option<Entity> {
+    mapper.is_bounded(id, Value_list::Values).then(|| bounded_value(mapper, id, global_unit))?
+}
+
+fn bounded_value(mapper: &Mapper, id: ObjectId, global_unit: Option<ObjectId>) -> Option<Entity> {
+    let view = mapper.view;
+    let renamed = [
+        (Property_value::Value_name, "Name"),
+        (String_value::Value_specification, "ValueComponent"),
+        (Value_limit::Limit, "ValueComponent"),
+        (Value_limit::Limit_qualifier, ELSEWHERE),
+        (Value_list::Values, ELSEWHERE),
+        (Value_with_unit::Unit_component, ELSEWHERE),
+    ];
+    let bare = |kind| mapper.bare(kind, id, &renamed);
+    let measure = match view.type_of(id)? {
+        String_value => return Some(bare("StringValue")),
+        Value_list => {
+            let members = view.targets(id, Value_list::Values);
+            let members = members.filter_map(|member| bounded_value(mapper, member, global_unit)?.done());
+            return Some(bare("ValueList").with("Values", members));
+        }
+        Value_range => bare("ValueRange"),
+        Value_limit => {
+            bare("ValueLimit").with("Qualifier", view.text(id, Value_limit::Limit_qualifier).map(qualifier))
+        }
+        _ => bare("NumericalValue"),
+    };
+    let stated = view.target(id, Value_with_unit::Unit_component).or(global_unit);
+    Some(measure.with("Unit", unit(stated.and_then(|unit| view.text(unit, Unit::Unit_name)).unwrap_or(NULL))))
+}
+
+fn qualifier(name: &str) -> Entity {
+    Entity::new("PreDefinedTypeQualifier").shared().with("Name", [name])
+}
+
+pub fn unit(name: &str) -> Option<Entity> {
+    let unit = Entity::new("Unit").shared();
+    let split = |prefix| Some((prefix, name.strip_prefix(prefix).filter(|rest| SI_NAMES.contains(rest))?));
+    match SI_PREFIXES.into_iter().find_map(split) {
+        Some((prefix, name)) => {
+            let prefix = Some(prefix).filter(|prefix| !prefix.is_empty());
+            unit.with("Kind", ["SI system"]).with("Name", [name]).with("Prefix", prefix).done()
+        }
+        None => unit.with("Name", [name]).done(),
+    }
+}

@@ -1,0 +1,65 @@
+//! Geometric models, without their geometry, and shape elements.
+
+use super::properties;
+use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
+use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::graph::{ObjectId, Objects};
+use crate::model::names::*;
+
+/// An empty model says nothing, so it is written only if it names a file or if work is about it.
+fn is_worth_writing(mapper: &Mapper, model: ObjectId) -> bool {
+    mapper.view.is_a(model, External_geometric_model)
+        || [Activity_element::Element, Work_request::Scope]
+            .into_iter()
+            .any(|role| mapper.incoming(model, role).next().is_some())
+}
+
+/// The model in a coordinate space of its own. The schema demands an item, so it holds its origin.
+pub fn model(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    if !is_worth_writing(mapper, id) {
+        return None;
+    }
+    let renamed = [
+        (Geometric_model::Model_id, "Id"),
+        (Geometric_model::Is_defined_in, ELSEWHERE),
+        (External_model::Model_id, "Id"),
+        (External_model::Is_defined_in, ELSEWHERE),
+    ];
+    let model = match mapper.view.owner(id) {
+        Some(file) => {
+            mapper.entity("ExternalGeometricModel", id, &renamed).with("ExternalFile", mapper.refer(file))
+        }
+        None => mapper.entity("GeometricModel", id, &renamed),
+    };
+    let origin = Uid::PartOf(id);
+    Entity::new("GeometricCoordinateSpace")
+        .with("Units", properties::unit("millimetre"))
+        .with("Representations", [model.with("Items", [Datum::Reference(origin)]).done()?])
+        .with("Items", [Entity::new("AxisPlacement").known_as(origin).with("Position", ["0 0 0"])])
+        .with("DimensionCount", ["3"])
+        .done()
+}
+
+/// The first model that is not auxiliary defines the view.
+pub fn with_geometry(mapper: &Mapper, view: Entity, id: ObjectId) -> Entity {
+    let shapes = mapper.incoming(id, Item_shape::Described_object);
+    let (mut defining, mut auxiliary) = (None, Vec::new());
+    for association in
+        shapes.flat_map(|shape| mapper.targets(shape, Item_shape::Shape_description_association))
+    {
+        let mut models = mapper.targets(association, Shape_description_association::Defining_geometry);
+        let Some(model) = models.find(|&model| is_worth_writing(mapper, model)) else { continue };
+        if defining.is_none()
+            && mapper.view.text(association, Shape_description_association::Role) != Some("auxiliary")
+        {
+            defining = mapper.refer(model);
+        } else {
+            auxiliary.extend(mapper.refer(model));
+        }
+    }
+    view.with("DefiningGeometry", defining).with("AuxiliaryGeometry", auxiliary)
+}
+
+pub fn element(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    mapper.entity("ShapeElement", id, &[(Shape_element::Element_name, "Name")]).done()
+}

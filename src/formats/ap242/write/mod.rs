@@ -1,0 +1,56 @@
+//! Writes a selection as AP242 domain model XML, Edition 4.
+//!
+//! `mapping` makes the entities of one root at a time, `schema` says what each may hold, and `print` writes them.
+
+mod entity;
+mod mapper;
+mod mapping;
+mod print;
+mod schema;
+
+use std::io;
+
+use foldhash::HashSet;
+
+use crate::graph::{IdSet, Objects, Selection};
+use mapper::Mapper;
+use print::Printer;
+
+/// Returns notes on what the format could not carry.
+pub fn write(selection: &Selection, name: &str, out: &mut dyn io::Write) -> io::Result<Vec<String>> {
+    let mut mapper = Mapper::new(selection);
+    let mut objects: Vec<_> = selection.objects.iter().collect();
+    objects.sort_unstable();
+
+    // A reference may come before its target, so a rehearsal finds the targets that will not be there.
+    let mut written = loop {
+        let (mut written, mut wanted) = (IdSet::default(), HashSet::default());
+        for root in objects.iter().flat_map(|&id| mapping::roots(&mapper, id)) {
+            root.survey(&mut written, &mut wanted);
+        }
+        let missing: Vec<_> = wanted.into_iter().filter(|&id| !written.contains(id)).collect();
+        mapper.take_record();
+        if missing.is_empty() {
+            break written;
+        }
+        mapper.leave_out(missing);
+    };
+
+    let mut printer = Printer::start(out, name)?;
+    let roots = objects.iter().flat_map(|&id| mapping::roots(&mapper, id));
+    for root in mapping::exchange_context().into_iter().chain(roots) {
+        printer.root(&root)?;
+    }
+    printer.finish()?;
+
+    let record = mapper.take_record();
+    written.extend(record.carried.iter());
+    let mut losses = record.losses;
+    for id in objects.into_iter().filter(|&id| !written.contains(id) && !mapping::is_implied(&mapper, id)) {
+        selection.view.type_of(id).into_iter().for_each(|ty| *losses.entry(ty.to_string()).or_default() += 1);
+    }
+    Ok(losses
+        .into_iter()
+        .map(|(what, count)| format!("not written as AP242 XML: {what} ({count})"))
+        .collect())
+}

@@ -1,0 +1,191 @@
+//! Entities to text, one root at a time.
+
+use std::io;
+
+use foldhash::{HashMap, HashSet};
+
+use super::entity::{Datum, Entity, Uid};
+use super::schema::{self, Attribute, ID};
+use crate::formats::xml::{XSI_NAMESPACE, escape};
+
+/// Edition 4 of AP242 has the fifth edition of the domain model.
+const NAMESPACE: &str = "https://standards.iso.org/iso/ts/10303/-4442/ed-5/tech/xml-schema/domain_model";
+
+const PIECE_BYTES: usize = 64 * 1024;
+
+pub struct Printer<'a> {
+    out: &'a mut dyn io::Write,
+    piece: Vec<u8>,
+    depth: usize,
+    /// An object that is written in several places is known by the first.
+    used: HashSet<Uid>,
+    /// How many uids have been given to entities that have none of their own.
+    numbered: usize,
+    shared: HashMap<Entity, String>,
+    /// The shared entities that have been referred to and are not written yet.
+    waiting: Vec<(Entity, String)>,
+}
+
+impl<'a> Printer<'a> {
+    /// The header has no time stamp, so that the same data give the same file.
+    pub fn start(out: &'a mut dyn io::Write, name: &str) -> io::Result<Self> {
+        out.write_all(b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>")?;
+        let (piece, depth, used, numbered, shared, waiting) = Default::default();
+        let mut printer = Self { out, piece, depth, used, numbered, shared, waiting };
+        printer.open("n0:Uos", &[("xmlns:n0", NAMESPACE), ("xmlns:xsi", XSI_NAMESPACE)]);
+        printer.open("Header", &[]);
+        printer.leaf("Name", &[], name);
+        printer.leaf("OriginatingSystem", &[], env!("CARGO_PKG_NAME"));
+        printer.close("Header");
+        printer.open("DataContainer", &[("xsi:type", "n0:AP242DataContainer")]);
+        Ok(printer)
+    }
+
+    pub fn root(&mut self, entity: &Entity) -> io::Result<()> {
+        let uid = self.uid_for(entity);
+        self.entity(family(entity), entity, &uid);
+        while let Some((entity, uid)) = self.waiting.pop() {
+            self.entity(family(&entity), &entity, &uid);
+        }
+        if self.piece.len() >= PIECE_BYTES {
+            self.out.write_all(&self.piece)?;
+            self.piece.clear();
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.close("DataContainer");
+        self.close("n0:Uos");
+        self.piece.push(b'\n');
+        self.out.write_all(&self.piece)
+    }
+
+    fn entity(&mut self, element: &str, entity: &Entity, uid: &str) {
+        let kind = schema::kind(entity.kind);
+        if kind.ancestry.len() > 1 {
+            self.open(element, &[("uid", uid), ("xsi:type", &format!("n0:{}", entity.kind))]);
+        } else {
+            self.open(element, &[("uid", uid)]);
+        }
+        for attribute in &kind.attributes {
+            let values = entity.values.iter().filter(|value| value.0 == attribute.name);
+            self.attribute(attribute, &values.map(|value| &value.1).collect::<Vec<_>>());
+        }
+        self.close(element);
+    }
+
+    fn attribute(&mut self, attribute: &Attribute, values: &[&Datum]) {
+        match (attribute.member, values) {
+            (_, []) => {}
+            (Some(ID), [Datum::Text(id)]) => self.leaf(attribute.name, &[("id", id)], ""),
+            (Some(member), _) => {
+                self.open(attribute.name, &[]);
+                values.iter().for_each(|value| self.datum(member, value));
+                self.close(attribute.name);
+            }
+            (None, _) => values.iter().for_each(|value| self.datum(attribute.name, value)),
+        }
+    }
+
+    fn datum(&mut self, element: &str, datum: &Datum) {
+        match datum {
+            Datum::Text(text) => self.leaf(element, &[], text),
+            Datum::Localized(text, language) => {
+                let uid = self.next_uid();
+                let mut attributes = vec![("uid", &*uid)];
+                attributes.extend(language.as_deref().map(|language| ("lang", language)));
+                self.leaf("LocalizedString", &attributes, text);
+            }
+            Datum::Identifier { id, role, context } => {
+                let (uid, role) = (self.next_uid(), self.share(role));
+                let context = context.map(|context| spelled(Uid::Of(context)));
+                let mut attributes = vec![("uid", &*uid), ("id", id), ("idRoleRef", &role)];
+                attributes.extend(context.as_deref().map(|context| ("idContextRef", context)));
+                self.leaf("Identifier", &attributes, "");
+            }
+            Datum::Reference(uid) => self.leaf(element, &[("uidRef", &spelled(*uid))], ""),
+            Datum::Entity(entity) if entity.is_shared => {
+                let uid = self.share(entity);
+                self.leaf(element, &[("uidRef", &uid)], "");
+            }
+            Datum::Entity(entity) => {
+                let uid = self.uid_for(entity);
+                self.entity(element, entity, &uid);
+            }
+            Datum::Choice(member, datum) => self.datum(member, datum),
+        }
+    }
+
+    fn share(&mut self, entity: &Entity) -> String {
+        if let Some(uid) = self.shared.get(entity) {
+            return uid.clone();
+        }
+        let uid = self.uid_for(entity);
+        self.shared.insert(entity.clone(), uid.clone());
+        self.waiting.push((entity.clone(), uid.clone()));
+        uid
+    }
+
+    fn uid_for(&mut self, entity: &Entity) -> String {
+        entity.uid.filter(|&uid| self.used.insert(uid)).map_or_else(|| self.next_uid(), spelled)
+    }
+
+    fn next_uid(&mut self) -> String {
+        self.numbered += 1;
+        format!("e{}", self.numbered)
+    }
+
+    fn open(&mut self, element: &str, attributes: &[(&str, &str)]) {
+        self.start_tag(element, attributes);
+        self.piece.push(b'>');
+        self.depth += 1;
+    }
+
+    fn close(&mut self, element: &str) {
+        self.depth -= 1;
+        self.new_line();
+        self.push(&["</", element, ">"]);
+    }
+
+    fn leaf(&mut self, element: &str, attributes: &[(&str, &str)], text: &str) {
+        self.start_tag(element, attributes);
+        if text.is_empty() {
+            return self.push(&["/>"]);
+        }
+        self.piece.push(b'>');
+        escape::text(&mut self.piece, text);
+        self.push(&["</", element, ">"]);
+    }
+
+    fn start_tag(&mut self, element: &str, attributes: &[(&str, &str)]) {
+        self.new_line();
+        self.push(&["<", element]);
+        for (name, value) in attributes {
+            self.push(&[" ", name, "=\""]);
+            escape::attribute(&mut self.piece, value);
+            self.piece.push(b'"');
+        }
+    }
+
+    fn new_line(&mut self) {
+        self.piece.push(b'\n');
+        self.piece.extend(std::iter::repeat_n(b' ', self.depth));
+    }
+
+    fn push(&mut self, pieces: &[&str]) {
+        self.piece.extend(pieces.iter().flat_map(|piece| piece.bytes()));
+    }
+}
+
+/// An element of the container is named after the topmost type.
+fn family(entity: &Entity) -> &'static str {
+    schema::kind(entity.kind).ancestry.last().unwrap_or(&entity.kind)
+}
+
+fn spelled(uid: Uid) -> String {
+    match uid {
+        Uid::Of(id) => format!("o{}", id.0),
+        Uid::PartOf(id) => format!("o{}-part", id.0),
+    }
+}
