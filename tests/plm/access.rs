@@ -126,7 +126,9 @@ fn a_narrowed_grant_shows_nothing_of_parents_or_siblings() {
     plm.ok(&["import", &project_path("samples"), "--project", "winch"]);
     let (token, server) = (plm.user("supplier", &["winch=view", "--assembly", "HW-120"]), plm.serve(&[]));
     let session = server.connect(&[("password", &token), ("extensions", "true")]);
-    assert_eq!(session.item_ids(), ["HW-120", "HW-121", "HW-122", "HW-123", "HW-124"]);
+    let mut ids = session.item_ids();
+    ids.sort();
+    assert_eq!(ids, ["HW-120", "HW-121", "HW-122", "HW-123", "HW-124"]);
     let all = session.everything();
     assert_eq!((all.texts("Placement").len(), all.texts("Values").len()), (4, 3));
     for secret in ["HW-10", "HW-11", "HW-13", "HW-14", "ISO-4017", "Hand winch", "winch.stp", "awl", "rank"] {

@@ -1,5 +1,6 @@
 //! Tests of the real binary, through its command line and its ports. One crate, so that it links once.
 
+mod abstract_structure;
 mod access;
 mod answers;
 mod ap242;
