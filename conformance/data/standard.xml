@@ -146,7 +146,13 @@
         <Id>WHEEL-A</Id><Initial_context>design</Initial_context>
         <Item_instance uid="front-wheel" xsi:type="Single_instance"><Id>front wheel</Id></Item_instance>
         <Item_instance uid="rear-wheel" xsi:type="Single_instance"><Id>rear wheel</Id></Item_instance>
-        <Item_instance uid="trailer-wheel" xsi:type="Single_instance"><Id>trailer wheel</Id></Item_instance>
+        <Item_instance uid="trailer-wheel" xsi:type="Single_instance">
+          <Id>trailer wheel</Id>
+          <Configuration uid="trailer-wheel-used">
+            <Is_solution_for>cargo-heavy</Is_solution_for><Configuration_type>usage</Configuration_type>
+            <Inheritance_type>local</Inheritance_type>
+          </Configuration>
+        </Item_instance>
         <Simple_property_value uid="wheel-finish" xsi:type="Simple_string_value">
           <Value_name>finish</Value_name><Value_type>descriptive</Value_type>
           <Value_specification>anodized</Value_specification>
@@ -166,7 +172,12 @@
       <Id>A</Id>
       <Design_discipline_item_definition uid="hub-design" xsi:type="Assembly_definition">
         <Id>HUB-A</Id><Initial_context>design</Initial_context>
-        <Item_instance uid="wheel-hub" xsi:type="Single_instance"><Id>hub</Id></Item_instance>
+        <Item_instance uid="wheel-hub" xsi:type="Single_instance">
+          <Id>hub</Id>
+          <Manufacturing_configuration uid="hub-units" xsi:type="Serial_configuration">
+            <Is_solution_for>for-families</Is_solution_for><Serial_start_number>T-9</Serial_start_number>
+          </Manufacturing_configuration>
+        </Item_instance>
         <Item_definition_instance_relationship uid="use-bearings" xsi:type="Next_higher_assembly">
           <Related>bearings</Related>
         </Item_definition_instance_relationship>
@@ -192,7 +203,11 @@
       <Design_discipline_item_definition uid="spoke-b-design">
         <Id>SPOKE-B</Id><Initial_context>design</Initial_context>
         <Item_instance uid="spokes" xsi:type="Quantified_instance">
-          <Id>spokes</Id><Quantity>spoke-count</Quantity>
+          <Id>spokes</Id>
+          <Manufacturing_configuration uid="spoke-lot" xsi:type="Lot_configuration">
+            <Is_solution_for>for-families</Is_solution_for><Lot_id>L-3</Lot_id><Lot_size>50</Lot_size>
+          </Manufacturing_configuration>
+          <Quantity>spoke-count</Quantity>
         </Item_instance>
       </Design_discipline_item_definition>
     </Item_version>
@@ -208,6 +223,7 @@
           <Related>trailer-wheel</Related>
         </Item_definition_instance_relationship>
       </Design_discipline_item_definition>
+      <Product_design uid="for-families"><Product>cargo-family</Product></Product_design>
     </Item_version>
   </Item>
   <Item uid="stand">
@@ -229,7 +245,11 @@
       <Design_discipline_item_definition uid="bearing-design">
         <Id>6001-A</Id><Initial_context>design</Initial_context>
         <Item_instance uid="bearings" xsi:type="Quantified_instance">
-          <Id>bearings</Id><Quantity>bearing-count</Quantity>
+          <Id>bearings</Id>
+          <Manufacturing_configuration uid="bearing-days" xsi:type="Dated_configuration">
+            <Is_solution_for>for-families</Is_solution_for><Start_date>2024-06-03</Start_date>
+          </Manufacturing_configuration>
+          <Quantity>bearing-count</Quantity>
         </Item_instance>
       </Design_discipline_item_definition>
       <Alias_identification uid="bearing-a-alias">
@@ -588,6 +608,7 @@
       <Related>propel</Related><Relation_type>functionality</Relation_type>
     </Class_structure_relationship>
     <Product_identification uid="cargo-family"><Id>CARGO-FAMILY</Id></Product_identification>
+    <Product_identification uid="cargo-courier"><Id>CARGO-COURIER</Id></Product_identification>
   </Product_class>
   <Translations uid="cargo-names"><Translation xml:lang="de-DE">Lastenräder</Translation></Translations>
   <Product_class uid="city">

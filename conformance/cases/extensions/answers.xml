@@ -1,14 +1,52 @@
 <!-- Queries that work an answer out: configured structures, impact, design space and appearance. -->
 <cases point="Extensions" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
-  <case name="Configured_structure_query keeps every usage that has no condition">
+  <case name="Configured_structure_query keeps the usages whose conditions hold">
     <query xsi:type="svc:Item_query">
       <Next_query xsi:type="ext:Configured_structure_query">
         <Date>2024-10-01</Date><Serial_number>T-12</Serial_number><Lot>L-3</Lot>
-        <Product_configuration>CARGO-FAMILY</Product_configuration><Specification>ASSISTED</Specification>
+        <Product_configuration>CARGO-FAMILY</Product_configuration><Specification>HEAVY-DUTY</Specification>
       </Next_query>
       <Id>TRAILER</Id>
     </query>
     <values of="//Item/Id">TRAILER, WHEEL, HUB, SPOKE, 6001</values>
+  </case>
+
+  <case name="Configured_structure_query leaves out a usage whose condition fails, and all below it">
+    <query xsi:type="svc:Item_query">
+      <Next_query xsi:type="ext:Configured_structure_query">
+        <Date>2024-06-02</Date>
+      </Next_query>
+      <Id>TRAILER</Id>
+    </query>
+    <values of="//Item/Id">TRAILER, WHEEL, HUB, SPOKE</values>
+    <query xsi:type="svc:Item_query">
+      <Next_query xsi:type="ext:Configured_structure_query">
+        <Serial_number>T-008</Serial_number>
+      </Next_query>
+      <Id>TRAILER</Id>
+    </query>
+    <values of="//Item/Id">TRAILER, WHEEL, SPOKE</values>
+    <query xsi:type="svc:Item_query">
+      <Next_query xsi:type="ext:Configured_structure_query">
+        <Lot>L-4</Lot>
+      </Next_query>
+      <Id>TRAILER</Id>
+    </query>
+    <values of="//Item/Id">TRAILER, WHEEL, HUB, 6001</values>
+    <query xsi:type="svc:Item_query">
+      <Next_query xsi:type="ext:Configured_structure_query">
+        <Product_configuration>CARGO-COURIER</Product_configuration>
+      </Next_query>
+      <Id>TRAILER</Id>
+    </query>
+    <values of="//Item/Id">TRAILER, WHEEL</values>
+    <query xsi:type="svc:Item_query">
+      <Next_query xsi:type="ext:Configured_structure_query">
+        <Specification>ASSISTED</Specification>
+      </Next_query>
+      <Id>TRAILER</Id>
+    </query>
+    <values of="//Item/Id">TRAILER</values>
   </case>
 
   <case name="Configured_structure_query by approval">
@@ -42,11 +80,22 @@
   <case name="Design_space_query around a part">
     <query xsi:type="svc:Item_query">
       <Next_query xsi:type="ext:Design_space_query">
-        <Part_id>SPOKE</Part_id><Instance_id>spokes</Instance_id><Distance>10</Distance>
+        <Part_id>SPOKE</Part_id><Distance>10</Distance>
       </Next_query>
       <Id>TRAILER</Id>
     </query>
     <values of="id(//Item[Id='design space']//Item_definition_instance_relationship/Related)/Id">hub</values>
+  </case>
+
+  <case name="Design_space_query around one instance of an assembly">
+    <query xsi:type="svc:Item_query">
+      <Next_query xsi:type="ext:Design_space_query">
+        <Part_id>WHEEL</Part_id><Instance_id>front wheel</Instance_id>
+      </Next_query>
+      <Id>BIKE</Id>
+    </query>
+    <values of="id(//Item[Id='design space']//Item_definition_instance_relationship/Related)/Id">hub, spokes</values>
+    <lacks>//Item_instance[Id='front wheel']</lacks>
   </case>
 
   <case name="Design_space_query gives an empty container if it finds nothing">
