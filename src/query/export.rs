@@ -7,6 +7,7 @@ use super::{Query, close};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::description::described;
+use crate::graph::marks::is_mark;
 use crate::graph::product::{ID_OWNER, Product};
 use crate::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
@@ -83,7 +84,21 @@ pub fn select(
         }
     };
     chosen.extend(details);
+    let mut chosen = close(view, chosen, budget)?;
+    chosen.extend(marks(view, &chosen));
     close(view, chosen, budget)
+}
+
+/// An object stays under export control at any detail. The system of a class may be what makes it a mark.
+fn marks(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
+    let associations =
+        chosen.iter().flat_map(|id| view.incoming(id, Classification_association::Classified_element));
+    let system = |mark| view.target(view.owner(mark)?, General_classification::Used_classification_system);
+    associations
+        .filter(|&id| is_mark(view, id))
+        .flat_map(|mark| [Some(mark), system(mark)])
+        .flatten()
+        .collect()
 }
 
 fn add_subjects(view: &View, chosen: &mut IdSet) {

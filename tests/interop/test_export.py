@@ -19,7 +19,7 @@ FILES = sorted(
     for folder in ("part21", "ap242xml", "usage-guide")
     for path in (CORPUS / folder).iterdir()
 )
-STEP_FORMATS = {"part21": "export.stp"}
+STEP_FORMATS = {"part21": "export.stp", "ap242xml": "export.stpx"}
 AS1 = CORPUS / "part21/as1-oc-214.stp"
 
 # What is compared of each kind of change object. A role that is a reference gives the names of its targets.

@@ -301,6 +301,28 @@ fn part_21_keeps_any_text_and_any_real() {
 }
 
 #[test]
+fn an_export_control_mark_goes_along_at_the_least_detail() {
+    let mark = "<General_classification><Id>yes</Id><Classification_association><Role>export license relevance</Role>\
+        <Classified_element>view</Classified_element></Classification_association></General_classification>";
+    let xml = container(&[("seal", "Seal")], &[])
+        .replace("<Design_discipline_item_definition", r#"<Design_discipline_item_definition uid="view""#)
+        .replace("</PLM_container>", &format!("{mark}</PLM_container>"));
+    let plm = Plm::new();
+    plm.write("data.xml", xml).ok(&["import", "data.xml"]);
+    for format in ["container", "part21", "package"] {
+        exported(&plm, &format!("seal --detail structure --format {format}"));
+        plm.ok(&["import", "out", "--data", format]);
+        let add = ["user", "add", "guest", "--password-stdin", "--grant", "default=view", "--data", format];
+        assert_eq!(plm.run(&add, "a long password\n").code, Some(0));
+        let views = "//Design_discipline_item_definition";
+        assert!(plm.ok(&["query", "--xpath", views, "--data", format]).contains(&views[2..]));
+        let server = plm.serve(&["--data", format]);
+        let guest = server.connect(&[("user", "guest"), ("password", "a long password")]);
+        assert!(!guest.xpath(views).ok().body.contains(&views[2..]), "{format}");
+    }
+}
+
+#[test]
 fn a_failed_export_leaves_the_earlier_file_and_nothing_else() {
     let plm = winch().with("PLM_LIMITS_EXPORT_BYTES", "2000");
     plm.write("folder/out", "earlier");

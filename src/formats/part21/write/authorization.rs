@@ -3,6 +3,7 @@
 use super::dates::Moment;
 use super::people;
 use super::support::*;
+use crate::graph::marks::{RELEVANCE, is_mark};
 
 const APPROVED: Assignment = Assignment(
     "APPLIED_APPROVAL_ASSIGNMENT",
@@ -62,13 +63,14 @@ fn approval(w: &Writer, id: ObjectId) -> Option<Instance> {
     Some(approval)
 }
 
-/// The PDM Schema has no other classes.
+/// The PDM Schema has no other classes, so an export-control mark becomes one too.
 fn security(w: &Writer, id: ObjectId) -> Option<Instance> {
     let is_security = w.text(id, Classification_association::Role) == "security classification";
-    let class = w.view.owner(id).filter(|_| is_security)?;
+    let name = is_mark(w.view, id).then_some(RELEVANCE).or(is_security.then_some(""))?;
+    let class = w.view.owner(id)?;
     let level = w.shared("SECURITY_CLASSIFICATION_LEVEL", &[&w.text(class, General_classification::Id)]);
     let purpose = w.text(class, General_classification::Description);
-    let classification = w.shared("SECURITY_CLASSIFICATION", &[&"", &purpose, &level]);
+    let classification = w.shared("SECURITY_CLASSIFICATION", &[&name, &purpose, &level]);
     w.bind(class, classification);
     w.view
         .targets(class, General_classification::Used_classification_system)
