@@ -7,6 +7,7 @@ use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::body::{Receiver, inflate};
+use super::queue::Queue;
 use super::{State, address, pages, response};
 use crate::error::{Error, Result};
 use crate::soap::{self, Fault, Lane, Reply, Version};
@@ -47,12 +48,15 @@ async fn receive_and_answer(state: &State, mut message: Message, mut receiver: R
         },
         None => return answer_large(state, message, receiver, anonymous).await,
     };
-    let queue = match lane {
+    queue(state, lane).run(move || message.answer()).await?
+}
+
+fn queue(state: &State, lane: Lane) -> &Queue {
+    match lane {
         Lane::Login => &state.logins,
         Lane::Heavy => &state.heavy,
         Lane::Commit => &state.commits,
-    };
-    queue.run(move || message.answer()).await?
+    }
 }
 
 async fn answer_large(
@@ -61,7 +65,8 @@ async fn answer_large(
     mut receiver: Receiver,
     anonymous: u64,
 ) -> Result<Reply> {
-    let mut message = state.logins.run(move || message.admit(anonymous).map(|()| message)).await??;
+    let (lane, mut message) =
+        state.logins.run(move || message.admit(anonymous).map(|lane| (lane, message))).await??;
     let mut turn = None;
     if message.body.len() as u64 > anonymous {
         turn = Some(state.large_bodies.turn().await?);
@@ -70,7 +75,7 @@ async fn answer_large(
     if message.body.len() as u64 > state.limits().body_bytes {
         return Err(too_large(state));
     }
-    let answering = state.heavy.run(move || {
+    let answering = queue(state, lane).run(move || {
         let _turn = turn;
         message.answer()
     });
@@ -116,7 +121,7 @@ impl Message {
     }
 
     /// Refuses a message of more than `anonymous` bytes, unless its start names a session.
-    fn admit(&self, anonymous: u64) -> Result<()> {
+    fn admit(&self, anonymous: u64) -> Result<Lane> {
         let mut inflated = Vec::new();
         if self.is_gzip {
             // The rest of the stream may be still to come. If it is broken, reading all of it will say so.
@@ -124,7 +129,7 @@ impl Message {
         }
         let start = if self.is_gzip { &inflated } else { &self.body };
         if start.len().max(self.body.len()) as u64 <= anonymous || self.request(start).has_session()? {
-            return Ok(());
+            return Ok(self.request(start).lane_of_large());
         }
         Err(Error::limit("the request has no session and too many bytes", "anonymous_body_bytes", anonymous))
     }

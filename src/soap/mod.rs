@@ -69,9 +69,22 @@ impl Request<'_> {
 
     /// Whether a message that starts with this body comes from a session. An error is about that session.
     pub fn has_session(&self) -> Result<bool> {
-        let document = Document::from_start_of_message(self.body, self.charset, self.service.limits())?;
+        let document = self.start()?;
         let Some((id, signature)) = envelope::session_context(document.root()) else { return Ok(false) };
         self.service.session(id, signature).map(|_| true)
+    }
+
+    /// The lane for a large message that starts with this body. One that waits for a commit is no heavy query.
+    pub fn lane_of_large(&self) -> Lane {
+        let named = self
+            .start()
+            .ok()
+            .and_then(|start| operations::lane_of(envelope::wrapper(start.root()).ok()?.name()));
+        named.filter(|&lane| lane == Lane::Commit).unwrap_or(Lane::Heavy)
+    }
+
+    fn start(&self) -> Result<Document<'_>> {
+        Document::from_start_of_message(self.body, self.charset, self.service.limits())
     }
 
     fn with_call<T>(&self, budget: &Budget, work: impl FnOnce(Call) -> Result<T>) -> Result<T, Fault> {

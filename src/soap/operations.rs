@@ -49,6 +49,15 @@ static OPERATIONS: [Operation; 9] = [
     operation!("get_upload_URL", "PLM_connection#get_upload_URL", Some(Lane::Heavy), changes::get_upload_url),
 ];
 
+/// The lane of the operation with this name, if it needs one.
+pub fn lane_of(name: &str) -> Option<Lane> {
+    all().find(|operation| operation.name == name)?.lane
+}
+
+fn all() -> impl Iterator<Item = &'static Operation> {
+    OPERATIONS.iter().chain(&extension::OPERATIONS)
+}
+
 /// A request for one operation.
 pub struct Call<'a> {
     pub request: &'a Request<'a>,
@@ -61,7 +70,6 @@ impl<'a> Call<'a> {
     /// Only the local name of the wrapper counts: toolkits disagree on its namespace, and send no action.
     pub fn new(request: &'a Request<'a>, envelope: Envelope<'a>, budget: &'a Budget) -> Result<Self> {
         let name = envelope.wrapper.name();
-        let all = || OPERATIONS.iter().chain(&extension::OPERATIONS);
         let operation = all().find(|operation| operation.name == name).ok_or_else(|| {
             let hint = nearest(name, all().map(|operation| operation.name));
             envelope.wrapper.error(format_args!("there is no operation {name}{hint}"))

@@ -220,5 +220,8 @@ fn a_version_can_be_the_design_of_one_configuration_per_file() {
         [texts(&all, "Product_design/Product"), texts(&all, "Further_product_design/Product")].concat(),
         products
     );
-    assert_eq!(import(&plm, "b.xml", design("large") + "\n", &[])["objects"]["unchanged"], 8);
+
+    import(&plm, "b.xml", design("large") + "\n", &[]);
+    let again = plm.ok(&["query", "--xpath", "/", "--extensions"]);
+    assert_eq!(texts(&again, "Further_product_design/@uid"), texts(&all, "Further_product_design/@uid"));
 }

@@ -92,7 +92,7 @@ pub fn entries(container: Element<'_>) -> Result<Vec<Entry<'_>>> {
                 owner,
                 values: Vec::new(),
                 faults: Vec::new(),
-                line: element.position().line as u32,
+                line: element.position().line,
             };
             let first_child = waiting.len();
             for part in element.children().filter(|element| !is_nil(*element)) {

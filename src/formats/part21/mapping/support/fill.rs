@@ -140,12 +140,7 @@ impl<'f> Fill<'_, 'f> {
     /// Keeps a text for which the type has no role, as a simple property.
     pub fn note(self, name: &str, text: Option<impl AsRef<str>>) -> Self {
         if let Some(text) = stated(text.as_ref().map(|text| text.as_ref().into())) {
-            self.mapper
-                .draft
-                .child(self.object, Simple_string_value)
-                .set(Simple_string_value::Value_name, name)
-                .set(Simple_string_value::Value_type, "general")
-                .set(Simple_string_value::Value_specification, text);
+            self.mapper.draft.note(self.object, name, &text);
         }
         self
     }
