@@ -1,5 +1,6 @@
 //! `export` (3.6.3): chooses the objects within the user's view, and writes them in a format.
 
+use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
 
 use clap::{Args, ValueEnum};
@@ -15,8 +16,8 @@ use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::csv::{Bill, Layout};
 use crate::formats::{ap242, container, package, part21};
-use crate::graph::{IdSet, ObjectId, Objects, Selection, View};
-use crate::model::names::{Digital_file, Item};
+use crate::graph::{Graph, IdSet, Object, ObjectId, Objects, Selection, SourceId, View, marks};
+use crate::model::names::{Classification_association, Digital_file, Item};
 use crate::query::Query;
 use crate::query::configured::Conditions;
 use crate::query::export::{self, Detail};
@@ -86,6 +87,8 @@ struct Choice {
     selection: Selection,
     /// Such as `HW-120.stp`.
     name: String,
+    /// The item that was named, if one was. In a cycle, nothing else tells where the structure starts.
+    item_id: Option<String>,
     /// The files whose content goes along.
     files: Vec<ObjectId>,
     warnings: Vec<String>,
@@ -155,7 +158,8 @@ impl Service {
 
         let name = format!("{}.{}", stem(view, &starts), format.ending());
         let selection = Selection { view: view.clone(), objects };
-        let mut choice = Choice { selection, name, files: Vec::new(), warnings: Vec::new() };
+        let item_id = if let Start::Item(id) = start { id.map(str::to_owned) } else { None };
+        let mut choice = Choice { selection, name, item_id, files: Vec::new(), warnings: Vec::new() };
         match format {
             Format::Container if !session.extensions => choice.warn_of_extensions(permissions.view(true)),
             Format::Package => choice.add_files(permissions),
@@ -177,7 +181,7 @@ impl Service {
         options: &ExportOptions,
         out: &mut dyn Write,
     ) -> Result<Vec<String>> {
-        let Choice { selection, name, files, mut warnings } = choice;
+        let Choice { selection, name, item_id, files, mut warnings } = choice;
         let (view, most) = (selection.view.only(&selection.objects), self.limits().export_bytes);
         let mut capped = Capped { out, left: Some(most) };
         let mut out = BufWriter::new(&mut capped);
@@ -188,7 +192,8 @@ impl Service {
             Format::Part21 => part21::write(&view, &name, &mut out),
             Format::Ap242xml => ap242::write(&selection, &name, &mut out),
             Format::Csv => {
-                Bill::new(&view, &self.tops(&view, None)?, options.layout, self.limits())?.write(&mut out)
+                Bill::new(&view, &self.tops(&view, item_id.as_deref())?, options.layout, self.limits())?
+                    .write(&mut out)
             }
             Format::Package => {
                 let open = |file| {
@@ -213,8 +218,19 @@ impl Choice {
         let Selection { view, objects } = &self.selection;
         let files = view.of_type(Digital_file).filter(|&file| objects.contains(file));
         let (allowed, denied): (Vec<_>, Vec<_>) = files.partition(|&file| may_download(permissions, file));
+        let unmarked = sources_of_marks_outside(permissions.graph(), objects);
+        let tells_more = |&file: &ObjectId| {
+            let mut sources = permissions.graph().get(file).into_iter().flat_map(Object::sources);
+            view.text(file, Digital_file::Loaded_as).is_some()
+                && sources.any(|source| unmarked.contains(&source))
+        };
+        let (controlled, allowed): (Vec<_>, Vec<_>) = allowed.into_iter().partition(tells_more);
         let (files, empty) = allowed.into_iter().partition(|&file| content_of(view, file).is_some());
-        for (left_out, why) in [(denied, "you may not download it"), (empty, "the store does not have it")] {
+        for (left_out, why) in [
+            (denied, "you may not download it"),
+            (controlled, "it also holds export-controlled data that is not in this export"),
+            (empty, "the store does not have it"),
+        ] {
             let names = left_out.iter().filter_map(|&file| view.text(file, Digital_file::File_id));
             self.warnings.extend(names.map(|name| format!("the content of {name} is left out: {why}")));
         }
@@ -239,6 +255,18 @@ impl Choice {
         fetched.into_iter().for_each(|id| event.fetched.push(id));
         event
     }
+}
+
+/// The sources of the export-controlled objects that are not among `objects`, so whose marks stay behind.
+fn sources_of_marks_outside(graph: &Graph, objects: &IdSet) -> BTreeSet<SourceId> {
+    let associations = graph.of_type(Classification_association).filter(|&id| marks::is_mark(graph, id));
+    let marked =
+        associations.filter_map(|id| graph.target(id, Classification_association::Classified_element));
+    marked
+        .filter(|&id| !objects.contains(id))
+        .filter_map(|id| graph.get(id))
+        .flat_map(Object::sources)
+        .collect()
 }
 
 /// The id of the one item at which an export starts, fit for a file name.

@@ -167,15 +167,20 @@ pub(super) fn may_download(permissions: &Permissions, file: ObjectId) -> bool {
 /// A file that was imported tells all that it brought, so it is for those who may see all of that.
 fn sees_all_in(graph: &Graph, file: ObjectId, permissions: &Permissions) -> bool {
     let content = values_of(graph.fields(file), Digital_file::Content_hash);
-    let has_loaded_it = |fields| {
-        values_of(fields, Digital_file::Loaded_as).iter().any(|field| field.standing != Standing::Cleared)
-            && values_of(fields, Digital_file::Content_hash) == content
+    let importers = |standing| {
+        let statements = graph.get(file).into_iter().flat_map(|object| object.statements());
+        let have_loaded_it = statements.filter(|&(.., fields)| {
+            values_of(fields, Digital_file::Loaded_as).iter().any(|field| field.standing == standing)
+                && values_of(fields, Digital_file::Content_hash) == content
+        });
+        Vec::from_iter(have_loaded_it.map(|(source, ..)| source))
     };
-    let statements = graph.get(file).into_iter().flat_map(|object| object.statements());
-    let mut importers = statements.filter(|&(.., fields)| has_loaded_it(fields)).peekable();
-    importers.peek().is_none()
+    // A package only carries the file, and may bring less than it tells. A source that has read it knows all.
+    let readers = importers(Standing::Stated);
+    let importers = if readers.is_empty() { importers(Standing::Assumed) } else { readers };
+    importers.is_empty()
         || permissions.sees_everything()
-        || importers.any(|(source, ..)| graph.claimed_by(source).all(|id| permissions.sees(id)))
+        || importers.into_iter().any(|source| graph.claimed_by(source).all(|id| permissions.sees(id)))
 }
 
 fn no_content(uid: &str) -> Error {

@@ -264,6 +264,7 @@ fn a_cycle_ends_with_a_warning() {
         ["0,\"hen\"", "1,\"egg\"", "2,\"hen\""]
     );
     assert!(warnings.contains("an assembly contains itself"));
+    assert!(exported(&plm, "egg --format csv").0.contains("\n0,\"egg\""));
 }
 
 #[test]
@@ -320,6 +321,35 @@ fn an_export_control_mark_goes_along_at_the_least_detail() {
         let guest = server.connect(&[("user", "guest"), ("password", "a long password")]);
         assert!(!guest.xpath(views).ok().body.contains(&views[2..]), "{format}");
     }
+}
+
+#[test]
+fn a_package_leaves_out_a_source_file_that_holds_a_marked_part_which_stays_behind() {
+    let mark = "<General_classification><Id>yes</Id><Classification_association><Role>export license relevance</Role>\
+        <Classified_element>marked</Classified_element></Classification_association></General_classification>\
+        <Item uid='marked'><Id>rotor</Id></Item></PLM_container>";
+    let plm = Plm::new();
+    plm.write("data.xml", container(&[("seal", "Seal")], &[]).replace("</PLM_container>", mark));
+    plm.ok(&["import", "data.xml"]);
+    let has_source = |arguments: &[&str]| {
+        plm.ok(&[&["export", "--format", "package", "--out", "out.zip"], arguments].concat());
+        unzipped(fs::read(plm.path("out.zip")).unwrap()).iter().any(|member| member.0 == "files/data.xml")
+    };
+    assert_eq!((has_source(&["seal"]), has_source(&[])), (false, true));
+}
+
+#[test]
+fn importing_a_partial_package_does_not_release_its_source_file() {
+    let plm = winch();
+    let add = ["user", "add", "guest", "--password-stdin", "--grant", "outside=view,download"];
+    assert_eq!(plm.run(&add, "a long password\n").code, Some(0));
+    plm.ok(&["export", "HW-100", "--depth", "0", "--format", "package", "--out", "top.zip"]);
+    plm.ok(&["import", "top.zip", "--project", "outside"]);
+    let server = plm.serve(&[]);
+    let guest = server.connect(&[("user", "guest"), ("password", "a long password")]);
+    let file = guest.xpath("//Document_file[File_id='winch.stp']").texts("Document_file/@uid").concat();
+    let refusal = guest.call("get_download_URL", &format!("<file_uid>{file}</file_uid>"));
+    assert_eq!(refusal.fault().0, "Authorization_exception");
 }
 
 #[test]
