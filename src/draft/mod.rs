@@ -18,7 +18,7 @@ pub use edit::{ANY_VERSION, Edit, IntoValue, is_unstated};
 pub use notes::{Fate, FileReference, Notes, Warning};
 
 use crate::graph::{Field, IdSet, ObjectId, Owner, Value, values_of};
-use crate::model::names::{Item, Item_instance};
+use crate::model::names::{Assembly_definition, Item, Item_instance};
 use crate::model::{RoleId, TypeId};
 
 /// One object of a draft. References hold the draft's own numbers.
@@ -120,7 +120,7 @@ impl Draft {
         values_of(&self.records[id.index()].fields, role).iter().map(|field| &field.value)
     }
 
-    /// The items of which nothing is an instance.
+    /// The items at which a structure starts: nothing uses them, or one of their assemblies.
     pub fn top_level_items(&self) -> Vec<ObjectId> {
         let of_type = |ty| {
             (0..)
@@ -130,8 +130,10 @@ impl Draft {
                 .map(|(id, _)| id)
         };
         let used: IdSet =
-            of_type(Item_instance).filter_map(|instance| self.lineage(instance).last()).collect();
-        of_type(Item).filter(|&item| !used.contains(item)).collect()
+            of_type(Item_instance).flat_map(|instance| self.lineage(instance).skip(1)).collect();
+        let tops = of_type(Item).chain(of_type(Assembly_definition)).filter(|&id| !used.contains(id));
+        let items: IdSet = tops.filter_map(|top| self.lineage(top).last()).collect();
+        items.iter().collect()
     }
 
     fn push(&mut self, ty: TypeId, owner: Option<Owner>) -> Edit<'_> {

@@ -58,6 +58,7 @@ const ROWS: &[Row] = {
         (Cartesian_coordinate_space, Vocabulary, &[Cartesian_coordinate_space::Unit_of_values], &[]),
         (Data_environment, Vocabulary, &[Data_environment::Environment_name], &[]),
         (Date_time, Vocabulary, &[Date_time::Date, Date_time::Time], &[]),
+        (Document_format_property, Vocabulary, &[Document_format_property::Data_format, Document_format_property::Character_code, Document_format_property::Size_format], &[]),
         (Document_type_property, Vocabulary, &[Document_type_property::Document_type_name, Document_type_property::Used_classification_system], &[]),
         (Language, Vocabulary, &[Language::Language_code, Language::Country_code], &[]),
         (Material, Vocabulary, &[Material::Material_name], &[]),

@@ -3,12 +3,13 @@
 use super::TypeId;
 use super::names::*;
 
-const VOCABULARY: [TypeId; 14] = [
+const VOCABULARY: [TypeId; 15] = [
     Application_context,
     Approval_status,
     Cartesian_coordinate_space,
     Data_environment,
     Date_time,
+    Document_format_property,
     Document_type_property,
     Language,
     Material,

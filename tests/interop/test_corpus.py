@@ -105,7 +105,7 @@ def test_in_one_store_each_file_keeps_its_structure_and_a_second_import_changes_
         brought = (
             "Item[Document_assignment/Assigned_document = ../Document[Name = $name]/Document_version/@uid]"
         )
-        views = everything.xpath(f"{brought}//Design_discipline_item_definition/@uid", name=file_name)
+        views = shapes.keys() & everything.xpath(f"{brought}//@uid", name=file_name)
         assert {shape(root) for root in tree(alone[name])["roots"]} <= {shapes[uid] for uid in views}, name
 
     assert all(source["skipped"] for source in load(tmp_path, *files))
