@@ -12,6 +12,11 @@ from harness import Server, plm
 Serve = Callable[..., Server]
 
 
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """Starts the slowest files first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.stem not in ("test_durability", "test_install"))
+
+
 def _servers(folders: pytest.TempPathFactory) -> Iterator[Serve]:
     with ExitStack() as running:
 

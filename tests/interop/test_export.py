@@ -6,6 +6,7 @@ import io
 import json
 import re
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -19,7 +20,6 @@ FILES = sorted(
     for folder in ("part21", "ap242xml", "usage-guide")
     for path in (CORPUS / folder).iterdir()
 )
-STEP_FORMATS = {"part21": "export.stp", "ap242xml": "export.stpx"}
 AS1 = CORPUS / "part21/as1-oc-214.stp"
 
 # What is compared of each kind of change object. A role that is a reference gives the names of its targets.
@@ -81,20 +81,17 @@ def facts(folder: Path) -> dict:
 
 
 @pytest.mark.parametrize("name", [*FILES, ROOT / "samples"], ids=lambda name: Path(name).name)
-def test_export_then_import_gives_the_same_items_structure_placements_and_changes(imported, tmp_path, name):
-    source = imported(CORPUS / name)
-    original = facts(source)
-    for form, file in STEP_FORMATS.items():
-        folder = tmp_path / form
-        folder.mkdir()
-        plm("export", "--format", form, "--out", folder / file, cwd=source)
-        [report] = json.loads(plm("import", file, "--json", cwd=folder))["sources"]
-        assert facts(folder) == original, form
-        if form == "part21":
-            assert not report["not_mapped"]
-            assert_in_the_pdm_schema((folder / file).read_text(encoding="ascii"))
+def test_part_21_gives_back_the_same_items_structure_placements_and_changes(imported, tmp_path, name):
+    """test_export_xml.py does this for AP242 XML."""
+    source, file = imported(CORPUS / name), tmp_path / "export.stp"
+    plm("export", "--format", "part21", "--out", file, cwd=source)
+    [report] = json.loads(plm("import", file, "--json", cwd=tmp_path))["sources"]
+    assert facts(tmp_path) == facts(source)
+    assert not report["not_mapped"]
+    assert_in_the_pdm_schema(file.read_text(encoding="ascii"))
 
 
+@cache
 def pdm_attribute_counts() -> dict[str, tuple[int, int]]:
     """For each entity: how many attributes it declares, and how many it has with those that it inherits."""
     text = re.sub(r"\(\*.*?\*\)|--[^\n]*", "", (SHARED / "schemas/pdm_schema_12.exp").read_text(), flags=re.S)
