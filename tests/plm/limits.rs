@@ -136,7 +136,8 @@ fn steps_and_time_of_a_query() {
     assert_refused("limits.query_steps", || answer(bench.session.xpath(&"/Item".repeat(100_000))));
 
     bench.import(doubling_file(64)).unwrap();
-    let endless = nested("//*[count(", "//*", " | .) = position()]", 5);
+    // Each level depends on its context node, so none can be computed once for all.
+    let endless = format!("//*/{}", nested("ancestor::*//*[count(", ".", ") > position()]", 8));
     assert_refused("limits.query_seconds", || answer(bench.session.xpath(&endless)));
 }
 
