@@ -69,8 +69,7 @@ pub fn described(objects: &impl Objects, structure: &IdSet) -> IdSet {
         if !belongs(id) {
             continue;
         }
-        let is_shared =
-            objects.lineage(id).any(|id| objects.type_of(id).is_some_and(|ty| ty.is_vocabulary()));
+        let is_shared = objects.is_under_vocabulary(id);
         if reached.insert(id) {
             waiting.extend(objects.owner(id).map(|owner| (owner, false)));
             waiting.extend(

@@ -37,6 +37,11 @@ pub trait Objects {
         std::iter::successors(Some(id), |&id| self.owner(id))
     }
 
+    /// Whether the object is a word that projects share, such as a status, or sits under one.
+    fn is_under_vocabulary(&self, id: ObjectId) -> bool {
+        self.lineage(id).any(|id| self.type_of(id).is_some_and(TypeId::is_vocabulary))
+    }
+
     fn values(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = &Value> {
         values_of(self.fields(id), role).iter().map(|field| &field.value)
     }

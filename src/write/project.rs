@@ -25,7 +25,7 @@ pub fn project_for(
     }
     // An instance sits under the child, and an approval under a shared status. Neither tells a project.
     let mut telling = owners
-        .filter(|&(owner, child)| !child.is_a(Item_instance) && !is_shared(graph, owner))
+        .filter(|&(owner, child)| !child.is_a(Item_instance) && !graph.is_under_vocabulary(owner))
         .map(|(owner, _)| BTreeSet::from_iter(graph.projects(owner)));
     let mut candidates = BTreeSet::from_iter(scope.projects_with(Right::Create));
     // Only an administrator may create in projects that no grant names.
@@ -43,9 +43,4 @@ pub fn project_for(
             "new objects could belong to several projects; name one with the property project, or --project",
         )),
     }
-}
-
-/// Whether the object is a shared word, or a part of one.
-pub fn is_shared(graph: &Graph, id: ObjectId) -> bool {
-    graph.lineage(id).any(|id| graph.type_of(id).is_some_and(|ty| ty.is_vocabulary()))
 }

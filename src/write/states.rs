@@ -3,7 +3,6 @@
 use foldhash::HashSet;
 
 use super::plan::{Plan, Refusal, Target};
-use super::project::is_shared;
 use super::values::{differences, with_changes};
 use crate::access::{Permissions, Right};
 use crate::draft::is_placeholder;
@@ -79,7 +78,9 @@ impl<'a> Writer<'a> {
         let may_extend = |owner| {
             let is_in_project =
                 self.permissions.projects_with(Right::Create, owner).any(|own| own == project);
-            is_in_project || self.permissions.may(Right::Write, owner) || is_shared(self.graph, owner)
+            is_in_project
+                || self.permissions.may(Right::Write, owner)
+                || self.graph.is_under_vocabulary(owner)
         };
         // Whoever may see a part may use it, and using it puts an instance under it.
         let stored_owner = owner.map(|owner| owner.id).filter(|&id| self.graph.get(id).is_some());
