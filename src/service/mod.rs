@@ -8,6 +8,7 @@ mod commit;
 mod compare;
 mod export;
 mod files;
+mod health;
 mod import;
 mod notify;
 mod outbox;
@@ -27,10 +28,11 @@ pub use check::Findings;
 pub use compare::outline_of_file;
 pub use export::{ExportOptions, Exported};
 pub use files::{Direction, Download, Permit};
+pub use health::Health;
 pub use import::Insert;
 pub use outbox::Receipt;
 
-use crate::access::{Gate, Permissions, Right, Sessions, Signer, Snapshot};
+use crate::access::{Gate, Permissions, Right, Sessions, Signer, Snapshot, Users};
 use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::container::Entry;
@@ -57,6 +59,7 @@ pub struct Service {
     sessions: Sessions,
     signer: Signer,
     outbox: outbox::Outbox,
+    size: Arc<health::Size>,
 }
 
 impl Service {
@@ -76,6 +79,7 @@ impl Service {
             sessions: Sessions::new(&settings.limits),
             signer: Signer::new()?,
             outbox: Default::default(),
+            size: Arc::default(),
         };
         service.remove_unused(service.store.list_contents()?);
         Ok(service)
@@ -104,6 +108,16 @@ impl Service {
         self.gate.has_users()
     }
 
+    /// The users as they are now. It never waits for a database.
+    pub fn users(&self) -> Result<Arc<Users>> {
+        self.gate.read_users()
+    }
+
+    /// `change` runs again if another server has changed the users meanwhile.
+    pub fn update_users<T>(&self, change: impl FnMut(&mut Users) -> Result<T>) -> Result<T> {
+        self.gate.users.update(change)
+    }
+
     /// Call before listening. Beyond loopback there must be users.
     pub fn prepare_to_listen(&self, is_loopback: bool) -> Result<()> {
         if self.gate.read_users()?.by_name.is_empty() && !is_loopback {
@@ -111,6 +125,7 @@ impl Service {
                 "a server with no users lets anyone in, so it listens on loopback only. Add one with plm user add",
             ));
         }
+        self.size.measure(&*self.store);
         Ok(())
     }
 

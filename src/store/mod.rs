@@ -40,6 +40,9 @@ pub type Pages<'a> = &'a mut dyn Iterator<Item = Vec<u8>>;
 pub trait Store: Send + Sync {
     fn mark(&self) -> Mark;
 
+    /// The bytes that it takes on its disk.
+    fn size(&self) -> Result<u64>;
+
     /// Visits all pages, oldest first. They are the right ones only if this returns `Ok`.
     fn read_pages(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
 

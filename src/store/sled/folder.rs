@@ -68,6 +68,21 @@ impl Folder {
         Ok(())
     }
 
+    /// The sum of the lengths of the store's files. What goes away meanwhile is left out.
+    pub fn size(&self) -> u64 {
+        let mut paths = vec![self.path.join(DATABASES), self.trail(), self.contents(), self.records()];
+        let mut bytes = 0;
+        while let Some(path) = paths.pop() {
+            match fs::symlink_metadata(&path) {
+                Ok(found) if found.is_dir() => {
+                    paths.extend(fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path()))
+                }
+                found => bytes += found.map_or(0, |found| found.len()),
+            }
+        }
+        bytes
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }

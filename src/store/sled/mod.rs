@@ -114,6 +114,10 @@ impl Store for SledStore {
         self.mark
     }
 
+    fn size(&self) -> Result<u64> {
+        Ok(self.folder.size())
+    }
+
     fn read_pages(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let mut database = lock(&self.database);
         // An open one would answer from its cache, whatever has become of the disk.

@@ -1,0 +1,55 @@
+//! How the store is doing, for monitoring. Asking never waits for a disk or a database.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use super::Service;
+use crate::store::Store;
+
+/// The least time between two measurements of the store's size.
+const PAUSE: Duration = Duration::from_secs(1);
+
+pub struct Health {
+    pub is_reachable: bool,
+    /// As measured after the call before this one.
+    pub bytes: u64,
+    pub objects: usize,
+    /// How long ago this server last knew that it had every commit. Zero while it does.
+    pub lag: Duration,
+}
+
+#[derive(Default)]
+pub(super) struct Size {
+    bytes: AtomicU64,
+    is_being_measured: AtomicBool,
+}
+
+impl Size {
+    pub fn measure(&self, store: &dyn Store) {
+        match store.size() {
+            Ok(bytes) => self.bytes.store(bytes, Ordering::Relaxed),
+            Err(error) => tracing::debug!(%error, "cannot measure the store"),
+        }
+    }
+}
+
+impl Service {
+    pub fn health(&self) -> Health {
+        let bytes = self.size.bytes.load(Ordering::Relaxed);
+        if !self.size.is_being_measured.swap(true, Ordering::Relaxed) {
+            let (size, store) = (Arc::clone(&self.size), Arc::clone(&self.store));
+            let measuring = thread::Builder::new().spawn(move || {
+                size.measure(&*store);
+                drop(store);
+                thread::sleep(PAUSE);
+                size.is_being_measured.store(false, Ordering::Relaxed);
+            });
+            if measuring.is_err() {
+                self.size.is_being_measured.store(false, Ordering::Relaxed);
+            }
+        }
+        Health { is_reachable: true, bytes, objects: self.snapshot.load().graph.len(), lag: Duration::ZERO }
+    }
+}
