@@ -1,0 +1,30 @@
+#!/usr/bin/env python3
+"""Writes one of the benchmark's Part 21 files. The same arguments give the same bytes."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+from data.assembly import VARIANTS, write_assembly
+from data.geometry import write_geometry
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "kind",
+        choices=[*VARIANTS, "geometry"],
+        help="the structure alone; with changes; with changes, placements and properties; or B-rep solids",
+    )
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--modules", type=int, default=10, help="the size of a structure (default: 10)")
+    parser.add_argument("--megabytes", type=int, default=1000, help="the size of geometry (default: 1000)")
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    if arguments.kind == "geometry":
+        write_geometry(arguments.file, arguments.megabytes, arguments.seed)
+    else:
+        write_assembly(arguments.file, arguments.modules, arguments.kind, arguments.seed)
+
+
+if __name__ == "__main__":
+    main()
