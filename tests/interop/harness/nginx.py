@@ -4,6 +4,7 @@ with Nginx(folder, f"server {{ listen {LISTEN}; location / {{ proxy_pass {server
     get(proxy.url)
 """
 
+import os
 import shutil
 import socket
 import subprocess
@@ -18,14 +19,16 @@ LISTEN = "@LISTEN@"
 class Nginx:
     """`http` is the content of the block of that name. `LISTEN` in it stands for the address."""
 
-    def __init__(self, folder: Path, http: str, port: int | None = None) -> None:
+    def __init__(self, folder: Path, http: str, port: int | None = None, workers: int = 1) -> None:
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
         paths = "".join(f"{kind}_temp_path nginx-{kind};" for kind in kinds)
         http = http.replace(LISTEN, f"127.0.0.1:{self.port}")
-        # One process keeps the caller's account, and so may use the folder.
-        main = "daemon off; master_process off; pid nginx.pid; events {}"
+        # It keeps the caller's account, and so may use the folder.
+        account = "user root;" if os.geteuid() == 0 else ""
+        processes = f"worker_processes {workers}; {account}" if workers > 1 else "master_process off;"
+        main = f"daemon off; {processes} pid nginx.pid; events {{}}"
         (folder / "nginx.conf").write_text(f"{main}\nhttp {{ access_log off; {paths}\n{http}\n}}\n")
         program = shutil.which("nginx") or "/usr/sbin/nginx"
         self._process = subprocess.Popen([program, "-p", str(folder), "-c", "nginx.conf", "-e", "nginx.log"])

@@ -29,6 +29,7 @@ class Server:
             self._process = subprocess.Popen(
                 command, cwd=folder, stdout=subprocess.PIPE, stderr=log, text=True
             )
+        self.pid = self._process.pid
         watchdog = threading.Timer(PATIENCE_SECONDS, self._process.kill)
         watchdog.start()
         lines = (line for line in self._process.stdout or () if line.startswith("listening on "))

@@ -44,13 +44,16 @@ def get(url: str) -> bytes:
         return bytes(response.read())
 
 
-def call(url: str, operation: str, parts: str = "", header: str = "") -> Element:
-    """Calls an operation, and returns the wrapper of its reply or raises its `Fault`."""
-    envelope = (
+def envelope(operation: str, parts: str = "", header: str = "") -> bytes:
+    return (
         f'<s:Envelope xmlns:s="{SOAP}" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">'
         f"<s:Header>{header}</s:Header><s:Body><{operation}>{parts}</{operation}></s:Body></s:Envelope>"
-    )
-    request = Request(url, envelope.encode(), {"Content-Type": "text/xml; charset=utf-8"})
+    ).encode()
+
+
+def call(url: str, operation: str, parts: str = "", header: str = "") -> Element:
+    """Calls an operation, and returns the wrapper of its reply or raises its `Fault`."""
+    request = Request(url, envelope(operation, parts, header), {"Content-Type": "text/xml; charset=utf-8"})
     try:
         with urlopen(request, timeout=120) as response:
             return unwrap(response.status, response.read())
@@ -88,9 +91,12 @@ class Session:
         )
         return cls(location, id, signature, extensions)
 
+    @property
+    def header(self) -> str:
+        return f"<session_context><Id>{self.id}</Id><Signature>{self.signature}</Signature></session_context>"
+
     def call(self, operation: str, parts: str = "") -> Element:
-        context = f"<Id>{self.id}</Id><Signature>{self.signature}</Signature>"
-        return call(self.location, operation, parts, f"<session_context>{context}</session_context>")
+        return call(self.location, operation, parts, self.header)
 
     def query(self, xml: str) -> Container:
         """Sends the XML of a query, such as `query` makes."""
