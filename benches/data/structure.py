@@ -5,6 +5,7 @@ M0.4.7.2. Each of the lowest uses its own parts M0.4.7.2-P0 to -P8, and 11 of th
 """
 
 from collections.abc import Iterator
+from itertools import product
 from random import Random
 from typing import NamedTuple
 
@@ -59,3 +60,8 @@ def structure(modules: int, seed: int = 1) -> Iterator[Item | Usage]:
 def is_changed(id: str) -> bool:
     """Whether the item has a request, an order and an activity, in a file with changes. About 1 in 100 do."""
     return id.endswith(".0-P0")
+
+
+def lowest_assemblies(modules: int) -> list[str]:
+    paths = product(range(modules), *[range(BRANCHES)] * LEVELS)
+    return [f"M{'.'.join(map(str, path))}" for path in paths]

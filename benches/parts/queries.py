@@ -1,0 +1,70 @@
+"""Queries against PostgreSQL, BaseX and nginx."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Protocol
+
+from data.structure import ROOT
+from harness.postgres import Postgres
+from peers.basex import basex
+from peers.nginx import nginx
+from peers.postgres import SETTINGS, Tables
+from rig.bench import Bench
+from rig.content import product
+from rig.ours import Ours
+from rig.report import Figure, size
+from rig.work import Work, structure_queries, structure_query
+
+TIMES_POSTGRES = {"by uid": 1, "one level": 3, "one module": 10, "everything": 10}
+
+
+class Peer(Protocol):
+    name: str
+
+    def reply(self, work: Work, id: str) -> bytes: ...
+
+    def rate(self, work: Work, seconds: int) -> float: ...
+
+
+def measure(bench: Bench) -> Iterator[Figure]:
+    modules = bench.plan.modules
+    with (
+        bench.serving(bench.assembly("plain", modules)) as ours,
+        Postgres(**SETTINGS) as postgres,
+        basex(bench.folder(), ours.ask(structure_query(ROOT)), ours.uids("*")) as database,
+        nginx(bench.folder(), ours) as files,
+    ):
+        works = structure_queries(ours, modules)
+        tables = Tables(postgres, bench.folder(), product(modules), works)
+        for work in works:
+            yield from _compare(bench, work, ours, [tables, database, files])
+
+
+def _compare(bench: Bench, work: Work, ours: Ours, peers: list[Peer]) -> Iterator[Figure]:
+    seconds, job = bench.plan.seconds, work.job(ours)
+    job.warm_up()
+    sizes = {peer.name: _check(peer, work) for peer in peers}
+    our_size = len(ours.ask(work.parts(work.samples[-1])))
+    # The check has warmed the peers up for large work. Java needs many small requests to compile its code.
+    for peer in [] if work.is_large else peers:
+        peer.rate(work, seconds * 3 if peer.name == "BaseX" else 1)
+
+    trials = {peer.name: partial(peer.rate, work, seconds) for peer in peers}
+    rates = bench.medians({"ours": partial(job.rate, seconds)} | trials)
+    our_figures = f"{work.speed(rates['ours'])} ({size(our_size)})"
+    for name, their_size in sizes.items():
+        yield Figure(
+            f"{work.name}, against {name}",
+            rates["ours"] / rates[name],
+            "×",
+            f"{our_figures} against {work.speed(rates[name])} ({size(their_size)})",
+            at_least=TIMES_POSTGRES[work.name] if name == Tables.name else None,
+        )
+
+
+def _check(peer: Peer, work: Work) -> int:
+    """Returns the size of the last reply."""
+    for id in work.samples:
+        reply = peer.reply(work, id)
+        work.content(id).check(reply, f"{work.name} of {id}: {peer.name}")
+    return len(reply)

@@ -1,0 +1,1 @@
+SELECT item_xml(item, NULL) FROM item WHERE key = :key;

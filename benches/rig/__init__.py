@@ -1,0 +1,1 @@
+"""What all parts of the benchmark share: our server, the requests, wrk and the report."""

@@ -1,0 +1,41 @@
+"""The hardware, the versions, and the memory of a process."""
+
+import os
+import platform
+import re
+import subprocess
+from importlib.metadata import version
+from pathlib import Path
+
+from harness import ROOT
+
+CORES = len(os.sched_getaffinity(0))
+
+
+def proc_field(file: str, name: str) -> str:
+    found = re.search(rf"^{name}\s*:\s*(.*)$", Path("/proc", file).read_text(), re.MULTILINE)
+    return found[1] if found else ""
+
+
+def proc_bytes(file: str, name: str) -> int:
+    return int(proc_field(file, name).removesuffix("kB")) * 1024
+
+
+def _output(*command: str | Path) -> str:
+    return subprocess.run(command, capture_output=True, text=True).stdout.strip()
+
+
+def describe() -> dict[str, str]:
+    packages = {"PostgreSQL": "postgresql-[0-9]*", "BaseX": "basex", "nginx": "nginx", "wrk": "wrk"}
+    peers = [
+        f"{name} {_output('dpkg-query', '-W', '-f', '${source:Upstream-Version} ', package) or 'absent'}"
+        for name, package in packages.items()
+    ]
+    return {
+        "Processor": f"{proc_field('cpuinfo', 'model name') or platform.machine()}, {CORES} cores",
+        "Memory": f"{proc_bytes('meminfo', 'MemTotal') / 2**30:.0f} GiB",
+        "File system": _output("findmnt", "--noheadings", "--output", "FSTYPE", "--target", ROOT / "target"),
+        "System": f"{platform.freedesktop_os_release()['PRETTY_NAME']}, Linux {platform.release()}",
+        "Ours": _output(os.environ["PLM"], "--version"),
+        "Peers": ", ".join([*peers, f"Open CASCADE (cadquery-ocp) {version('cadquery-ocp')}"]),
+    }
