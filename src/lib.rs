@@ -11,6 +11,7 @@
 //! `docs/architecture.md` is the map of the modules.
 
 mod access;
+mod api;
 mod budget;
 mod cli;
 mod command;

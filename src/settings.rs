@@ -1,9 +1,13 @@
 //! Settings: flags beat `PLM_*` variables, which beat the file. `config/plm.toml` describes each.
 
+mod api;
+
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use toml::{Table, Value};
+
+pub use api::{ApiSettings, Origin, Url};
 
 use crate::error::{Error, Result};
 use crate::formats::encoding;
@@ -15,6 +19,7 @@ pub struct Settings {
     pub data: PathBuf,
     pub log: String,
     pub server: ServerSettings,
+    pub api: ApiSettings,
     pub mail: MailSettings,
     pub limits: Limits,
 }
@@ -67,6 +72,7 @@ impl Default for Settings {
             data: "plm-data".into(),
             log: "info".into(),
             server: ServerSettings::default(),
+            api: ApiSettings::default(),
             mail: MailSettings::default(),
             limits: Limits::default(),
         }
@@ -150,6 +156,9 @@ fn lay_over(table: &mut Table, key: &str, text: String) {
         }
         ("mail_port" | "mail_check_seconds" | "mail_retry_seconds", _) => {
             (Some("mail"), key.trim_start_matches("mail_"), number(text))
+        }
+        ("api_cors_origins", _) => {
+            (Some("api"), "cors_origins", Vec::from_iter(text.split(',').map(str::trim)).into())
         }
         (_, Some(limit)) => (Some("limits"), limit, number(text)),
         _ => return,

@@ -99,6 +99,11 @@ impl Gate {
         })
     }
 
+    /// Whose API token this is. It hashes no password, so it is quick.
+    pub fn holder_of(&self, token: &str) -> Result<Option<Identity>> {
+        Ok(by_token(&*self.current_users()?, None, token))
+    }
+
     /// What the session may do at this moment. It is asked at every call, so a revoked right ends at once.
     pub fn scope(&self, session: &Session) -> Result<Scope> {
         let project = session.project.as_deref();

@@ -20,7 +20,7 @@ const SHOWN_DIGITS: usize = 11;
 const MONTHS: [&str; 13] =
     ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "sept", "oct", "nov", "dec"];
 
-#[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Layout {
     /// Each assembly, followed by what it holds
@@ -32,10 +32,10 @@ pub enum Layout {
 
 /// All usages of one child in one assembly, as far as they have the same unit.
 #[derive(Clone, Copy)]
-struct Line<'v> {
-    node: ObjectId,
-    quantity: f64,
-    unit: &'v str,
+pub struct Line<'v> {
+    pub node: ObjectId,
+    pub quantity: f64,
+    pub unit: &'v str,
 }
 
 pub struct Bill<'v> {
@@ -117,16 +117,8 @@ impl<'v> Bill<'v> {
     fn write_flat(&self, out: &mut dyn Write) -> io::Result<()> {
         write!(out, "{BYTE_ORDER_MARK}Top item,Top version,Item,Version,Name,Kind,Total quantity,Unit\r\n")?;
         for &top in self.tops {
-            let (mut times, mut all) = (HashMap::from_iter([(top, 1.0)]), vec![one(top)]);
-            for node in self.below(top) {
-                let above = times[&node];
-                for line in self.followed(node) {
-                    *times.entry(line.node).or_default() += above * line.quantity;
-                    all.push(Line { quantity: above * line.quantity, ..*line });
-                }
-            }
             let [top_id, top_version, _] = self.names(top);
-            for Line { node, quantity, unit } in summed(all.into_iter()) {
+            for Line { node, quantity, unit } in self.totals(top) {
                 let kind = if self.view.is_a(node, Assembly_definition) { "assembly" } else { "part" };
                 let ([id, version, name], total, unit) = (self.names(node), number(quantity), cell(unit));
                 write!(out, "{top_id},{top_version},{id},{version},{name},{kind},{total},{unit}\r\n")?;
@@ -135,12 +127,25 @@ impl<'v> Bill<'v> {
         Ok(())
     }
 
+    /// One of the tops, and then each part below it with its total quantity.
+    pub fn totals(&self, top: ObjectId) -> Vec<Line<'v>> {
+        let (mut times, mut all) = (HashMap::from_iter([(top, 1.0)]), vec![one(top)]);
+        for node in self.below(top) {
+            let above = times[&node];
+            for line in self.followed(node) {
+                *times.entry(line.node).or_default() += above * line.quantity;
+                all.push(Line { quantity: above * line.quantity, ..*line });
+            }
+        }
+        summed(all.into_iter())
+    }
+
     fn names(&self, node: ObjectId) -> [String; 3] {
         self.view.id_version_and_name(node).map(cell)
     }
 }
 
-const EACH: &str = "each";
+pub const EACH: &str = "each";
 
 fn one(node: ObjectId) -> Line<'static> {
     Line { node, quantity: 1.0, unit: EACH }
@@ -160,9 +165,12 @@ fn summed<'v>(lines: impl Iterator<Item = Line<'v>>) -> Vec<Line<'v>> {
 }
 
 /// To the 15 digits that a spreadsheet keeps, so that three times 0.1 is 0.3.
+pub fn rounded(value: f64) -> f64 {
+    format!("{value:.14e}").parse().unwrap_or(value)
+}
+
 fn number(value: f64) -> String {
-    let rounded = format!("{value:.14e}").parse().unwrap_or(value);
-    if value.is_finite() { rounded.to_string() } else { cell(&value.to_string()) }
+    if value.is_finite() { rounded(value).to_string() } else { cell(&value.to_string()) }
 }
 
 /// Users' text, with an apostrophe before whatever a spreadsheet would run or change.

@@ -37,7 +37,9 @@ use set::Library;
 pub const DEFAULT_PROJECT: &str = "default";
 
 /// What to do when a file gives a stored version other children or another extent.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Debug, clap::ValueEnum, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Default, PartialEq, Eq, Debug, clap::ValueEnum, Serialize, Deserialize, utoipa::ToSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum ConflictMode {
     /// Make a second item, and warn

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
@@ -64,6 +65,22 @@ impl Place {
     pub fn product_files(&mut self) -> Vec<PathBuf> {
         let members: Vec<_> = self.archive.iter().flat_map(Zip::members).map(Path::to_owned).collect();
         members.into_iter().filter(|member| self.is_product_data(member)).collect()
+    }
+
+    /// The members that hold product data, zips included. If none does, all: loading them will say why not.
+    pub fn files_to_load(&mut self, limits: &Limits) -> Vec<PathBuf> {
+        let members: Vec<_> = self.archive.iter().flat_map(Zip::members).map(Path::to_owned).collect();
+        let (wanted, others): (Vec<_>, _) = members
+            .into_iter()
+            .partition(|member| self.is_product_data(member) || self.is_package(member, limits));
+        if wanted.is_empty() { others } else { wanted }
+    }
+
+    /// Whether a member is itself a zip with product data.
+    fn is_package(&mut self, member: &Path, limits: &Limits) -> bool {
+        let is_zip = self.archive.as_mut().is_some_and(|zip| archive::is_zip(&zip.read_start(member)));
+        let open = || Zip::open(Box::new(Cursor::new(self.read(member, limits).ok()?))).ok();
+        is_zip.then(open).flatten().is_some_and(|zip| !Self::archive(zip).product_files().is_empty())
     }
 
     /// The file at `relative` inside `folder`, in any letter case. Links that lead outside do not count.

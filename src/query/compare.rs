@@ -14,8 +14,9 @@ use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::geometry::{Placement, dot};
 
-#[derive(Clone, Copy, PartialEq, Debug, Serialize)]
+#[derive(Clone, Copy, PartialEq, Debug, Serialize, utoipa::ToSchema)]
 #[serde(into = "&str")]
+#[schema(as = DifferenceKind, rename_all = "kebab-case")]
 pub enum Kind {
     Added,
     Removed,
@@ -38,7 +39,7 @@ impl From<Kind> for &str {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, utoipa::ToSchema)]
 pub struct Difference {
     pub kind: Kind,
     pub old: Option<Position>,
@@ -46,7 +47,7 @@ pub struct Difference {
 }
 
 /// A part in an assembly: all its usages there, or the one that is placed differently.
-#[derive(Serialize)]
+#[derive(Serialize, utoipa::ToSchema)]
 pub struct Position {
     /// A top has none.
     pub parent: Option<String>,

@@ -1,5 +1,6 @@
 //! How people name an object: by its uid, by an item's id, or as `ID@VERSION`.
 
+use crate::budget::Budget;
 use crate::draft::is_unstated;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{ObjectId, Objects, View};
@@ -31,6 +32,15 @@ pub fn find(view: &View, name: &str) -> Result<ObjectId> {
                 uids.join(", ")
             )))
         }
+    }
+}
+
+/// An item or a document stands for its latest version, and anything else for itself.
+pub fn latest(view: &View, id: ObjectId, budget: &Budget) -> Result<ObjectId> {
+    let mut versions = [Item::Item_version, Document::Document_version].into_iter();
+    match versions.find(|role| view.is_a(id, role.declared_by())) {
+        Some(role) => Ok(super::close::filler(view, id, role, budget)?.unwrap_or(id)),
+        None => Ok(id),
     }
 }
 

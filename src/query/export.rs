@@ -14,7 +14,7 @@ use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
 /// Each level holds the one before.
-#[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Detail {
     /// Items, versions, views, usages, quantities and placements

@@ -176,7 +176,11 @@ impl Impact {
     }
 }
 
-fn is_open(view: &View, change: ObjectId) -> bool {
+/// An order has no status of its own, and is open while one of its activities is.
+pub fn is_open(view: &View, change: ObjectId) -> bool {
+    if view.is_a(change, Work_order) {
+        return view.targets(change, Work_order::Is_controlling).any(|activity| is_open(view, activity));
+    }
     let status = view.text(change, Work_request::Status).or(view.text(change, Activity::Status));
     let has_ended = ENDED.iter().any(|ended| status.unwrap_or_default().trim().eq_ignore_ascii_case(ended));
     !has_ended && view.target(change, Activity::Actual_end_date).is_none()

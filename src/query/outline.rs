@@ -54,10 +54,7 @@ pub struct Usage {
 impl Outline {
     /// The structure below a stored item, version or definition. An item stands for its latest version.
     pub fn of_side(view: &View, side: &Side, budget: &Budget) -> Result<Self> {
-        let mut top = designation::find(view, &side.name)?;
-        if view.is_a(top, Item) {
-            top = super::close::filler(view, top, Item::Item_version, budget)?.unwrap_or(top);
-        }
+        let top = designation::latest(view, designation::find(view, &side.name)?, budget)?;
         if !view.is_a(top, Item_version) && !view.is_a(top, Design_discipline_item_definition) {
             return Err(Error::invalid(format_args!("{} is no item, version or definition", side.name)));
         }

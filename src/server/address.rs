@@ -8,7 +8,8 @@ use actix_web::http::{StatusCode, Uri, header};
 use actix_web::middleware::Next;
 use actix_web::{HttpRequest, HttpResponse, web};
 
-use super::{State, pages};
+use super::{State, api, pages};
+use crate::api::{Code, Problem};
 use crate::error::{Error, Result};
 
 pub struct Addresses {
@@ -78,13 +79,18 @@ pub async fn check(
 }
 
 fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
+    let refuse = |code, status, why: String| match api::is_for_api(request) {
+        true => api::problem(request, Problem::new(code, why)),
+        false => pages::plain(status, why),
+    };
     let authority = match authority(request) {
         Ok(authority) => authority,
-        Err(error) => return Some(pages::plain(StatusCode::BAD_REQUEST, error)),
+        Err(error) => return Some(refuse(Code::Invalid, StatusCode::BAD_REQUEST, error.to_string())),
     };
     let is_local = authority.is_none_or(|authority| state.addresses.is_own_name(without_port(authority)));
     let message = "a server with no users answers only on loopback, as localhost or as its server.public_url";
-    (!is_local && !state.service.has_users()).then(|| pages::plain(StatusCode::FORBIDDEN, message))
+    (!is_local && !state.service.has_users())
+        .then(|| refuse(Code::Forbidden, StatusCode::FORBIDDEN, message.to_owned()))
 }
 
 /// The header `Host`, which HTTP/1.0 may leave out and HTTP/2 moves into the URI.

@@ -59,7 +59,7 @@ async fn redeem(state: &State, request: &HttpRequest, direction: Direction) -> R
     state.transfers.run(move || service.redeem(&signed, &uid, direction, client)).await?
 }
 
-fn send(Download { name, hash, mut content }: Download, request: &HttpRequest) -> Result<HttpResponse> {
+pub fn send(Download { name, hash, mut content }: Download, request: &HttpRequest) -> Result<HttpResponse> {
     let size = content.seek(SeekFrom::End(0)).map_err(Error::server)?;
     let tag = format!("\"{hash}\"");
     let is_same_content = request.headers().get(header::IF_RANGE).is_none_or(|known| *known == *tag);

@@ -1,6 +1,7 @@
 //! The HTTP server: listens, routes, and keeps slow or heavy clients from harming the others.
 
 mod address;
+mod api;
 mod body;
 mod commands;
 mod endpoint;
@@ -43,6 +44,8 @@ struct State {
     addresses: Addresses,
     /// Checks of who a client is. They never wait behind queries, nor queries behind them.
     logins: Queue,
+    /// Calls of the JSON API, until they prove heavy.
+    light: Queue,
     heavy: Queue,
     /// One commit runs at a time, and the next is being read. More would only hold threads.
     commits: Queue,
@@ -81,6 +84,7 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
         service,
         addresses: Addresses::new(scheme, address, settings.server.public_url.as_deref())?,
         logins: Queue::new(cores, limits),
+        light: Queue::new(2 * cores, limits),
         heavy: Queue::new(cores, limits),
         commits: Queue::new(2, limits),
         transfers: Queue::new(cores, limits),
@@ -120,6 +124,7 @@ fn routes(config: &mut web::ServiceConfig) {
                 .post(files::upload),
         )
         .service(web::resource(command::PATH).post(commands::run))
+        .configure(api::routes)
         .service(web::resource("/").get(pages::home).head(pages::home))
         .default_service(web::to(pages::not_found));
 }

@@ -10,12 +10,13 @@ use super::audit::{Action, Event};
 use super::commit::content_of;
 use super::files::may_download;
 use super::outbox::{Parcel, Receipt};
-use super::{Service, Session};
+use super::{Download, Service, Session};
 use crate::access::Permissions;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::csv::{Bill, Layout};
 use crate::formats::{ap242, container, package, part21};
+use crate::graph::product::Product;
 use crate::graph::{Graph, IdSet, Object, ObjectId, Objects, Selection, SourceId, View, marks};
 use crate::model::names::{Classification_association, Digital_file, Item};
 use crate::query::Query;
@@ -24,7 +25,7 @@ use crate::query::export::{self, Detail};
 use crate::query::tree::{Tree, TreeRequest};
 use crate::text::counted;
 
-#[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
     /// PLM_container XML
@@ -75,6 +76,8 @@ enum Start<'a> {
     Query(&'a Query),
     /// Without an id, all that the user sees.
     Item(Option<&'a str>),
+    /// The uid of a definition or a version.
+    Part(&'a str),
 }
 
 pub enum Exported {
@@ -123,11 +126,40 @@ impl Service {
         options: &ExportOptions,
         out: &mut dyn Write,
     ) -> Result<Vec<String>> {
+        self.export_from(session, Start::Item(item_id), options, out).map(|(_, warnings)| warnings)
+    }
+
+    /// One definition or version and all below it, as a file with its warnings.
+    pub fn export_part(
+        &self,
+        session: &Session,
+        uid: &str,
+        options: &ExportOptions,
+    ) -> Result<(Download, Vec<String>)> {
+        let mut spool = self.spool()?;
+        let (name, warnings) = self.export_from(session, Start::Part(uid), options, &mut spool)?;
+        let hash = spool.hash().to_string();
+        Ok((
+            Download { name, hash, content: Box::new(spool.into_reader().map_err(Error::server)?) },
+            warnings,
+        ))
+    }
+
+    /// Returns the name of the file, and the warnings.
+    fn export_from(
+        &self,
+        session: &Session,
+        start: Start,
+        options: &ExportOptions,
+        out: &mut dyn Write,
+    ) -> Result<(String, Vec<String>)> {
         let _pin = self.contents.read();
         let permissions = self.permissions(session, &Budget::new(self.limits()))?;
-        let choice = self.choose(session, &permissions, Start::Item(item_id), options)?;
-        let event = choice.event(session);
-        self.write_choice(choice, options, out).inspect(|_| self.record(&event))
+        let choice = self.choose(session, &permissions, start, options)?;
+        let (event, name) = (choice.event(session), choice.name.clone());
+        let warnings = self.write_choice(choice, options, out)?;
+        self.record(&event);
+        Ok((name, warnings))
     }
 
     fn choose(
@@ -146,6 +178,9 @@ impl Service {
         let starts = match start {
             Start::Query(query) => export::starts(permissions.view(session.extensions), query, &budget)?,
             Start::Item(id) => self.tops(view, id)?.into_iter().flat_map(|top| view.lineage(top)).collect(),
+            Start::Part(uid) => {
+                view.lineage(view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))?).collect()
+            }
         };
         let view = &conditions.narrow(view, &budget)?;
         // Not all in a store describes a structure.
@@ -158,7 +193,12 @@ impl Service {
 
         let name = format!("{}.{}", stem(view, &starts), format.ending());
         let selection = Selection { view: view.clone(), objects };
-        let item_id = if let Start::Item(id) = start { id.map(str::to_owned) } else { None };
+        let item_id = match start {
+            Start::Query(_) => None,
+            Start::Item(id) => id,
+            Start::Part(uid) => view.resolve(uid).and_then(|part| view.text(view.item_of(part)?, Item::Id)),
+        };
+        let item_id = item_id.map(str::to_owned);
         let mut choice = Choice { selection, name, item_id, files: Vec::new(), warnings: Vec::new() };
         match format {
             Format::Container if !session.extensions => choice.warn_of_extensions(permissions.view(true)),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::audit::Action;
 use super::commit::Change;
-use super::{Message, Service, Session};
+use super::{Message, Service, Session, Spool};
 use crate::access::{Permissions, Right};
 use crate::disk::Seekable;
 use crate::error::{Error, Result};
@@ -42,6 +42,13 @@ impl Service {
         options: &Options,
     ) -> Result<Report> {
         self.import_from(session, Place::archive(Zip::open(zip)?), named, options, &|_, _, _| {})
+    }
+
+    /// Loads a zip as if it were a named folder.
+    pub fn import_folder(&self, session: &Session, zip: &Spool, options: &Options) -> Result<Report> {
+        let mut place = Place::archive(Zip::open(Box::new(zip.reopen().map_err(Error::server)?))?);
+        let files = place.files_to_load(self.limits());
+        self.import_from(session, place, &files, options, &|_, _, _| {})
     }
 
     fn import_from(

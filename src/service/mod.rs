@@ -1,6 +1,7 @@
 //! The operations as plain Rust calls, and the only door to the store.
 
 mod answers;
+mod api;
 mod audit;
 mod backup;
 mod check;
@@ -22,11 +23,12 @@ use arc_swap::ArcSwap;
 pub use crate::access::{Login, Session, Ticket};
 pub use crate::store::Spool;
 pub use crate::write::Message;
+pub use api::{Profile, Reading};
 pub use audit::{Event, LogRequest};
 pub use backup::restore;
 pub use check::Findings;
 pub use compare::outline_of_file;
-pub use export::{ExportOptions, Exported};
+pub use export::{ExportOptions, Exported, Format};
 pub use files::{Direction, Download, Permit};
 pub use health::Health;
 pub use import::Insert;

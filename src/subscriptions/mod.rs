@@ -31,7 +31,7 @@ const SUBJECTS: [TypeId; 9] = [
 ];
 
 /// Why an object counts as changed (2.2.16.3).
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Reason {
     NewVersion,

@@ -101,7 +101,7 @@ fn all_of(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
 }
 
 /// Conditions whose names have been looked up.
-struct Validity<'a> {
+pub struct Validity<'a> {
     /// With extensions, which hold some of the conditions, whether or not the reply shows them.
     view: View,
     budget: &'a Budget,
@@ -114,7 +114,7 @@ struct Validity<'a> {
 }
 
 impl<'a> Validity<'a> {
-    fn new(conditions: &'a Conditions, view: &View, budget: &'a Budget) -> Result<Self> {
+    pub fn new(conditions: &'a Conditions, view: &View, budget: &'a Budget) -> Result<Self> {
         let view = view.with_extensions();
         let given = |text: &'a Option<String>| text.as_deref().filter(|text| !text.is_empty());
         let date = given(&conditions.date).map(|text| {
@@ -144,7 +144,7 @@ impl<'a> Validity<'a> {
     }
 
     /// Usage guide 14.3: where several kinds of condition apply, the most restrictive decides.
-    fn admits(&self, usage: ObjectId) -> Result<bool> {
+    pub fn admits(&self, usage: ObjectId) -> Result<bool> {
         let view = &self.view;
         let Some(instance) = view.instance(usage) else { return Ok(false) };
         let builds = view.targets(instance, Item_instance::Manufacturing_configuration);

@@ -1,0 +1,193 @@
+//! A part, its versions and its partners, and the products at the top.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::caller::Reader;
+use super::page::{Page, Paging};
+use super::reference::Reference;
+use super::route::{Json, Uid};
+use super::{changes, geometry};
+use crate::error::{Error, ErrorKind, Result};
+use crate::geometry::BoundingBox;
+use crate::graph::appearance::Appearance;
+use crate::graph::product::Product;
+use crate::graph::{IdSet, ObjectId, Objects};
+use crate::model::TypeId;
+use crate::model::names::*;
+use crate::query::designation::latest;
+use crate::query::tree::{self, Tree, TreeRequest};
+
+pub const LEVELS: [TypeId; 4] =
+    [Design_discipline_item_definition, Item_version, Item, Product_identification];
+
+/// A node of the product structure: a definition of a version of an item.
+#[derive(Serialize, ToSchema)]
+pub struct Part {
+    #[serde(flatten)]
+    reference: Reference,
+    /// The same for all versions.
+    item_uid: String,
+    version_uid: Option<String>,
+    /// Its own, as `#rrggbb`.
+    colour: Option<String>,
+    pub has_children: bool,
+    has_parents: bool,
+    /// How many open requests and activities name the definition, its version or its item.
+    open_changes: usize,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct PartDetails {
+    #[serde(flatten)]
+    part: Part,
+    description: Option<String>,
+    /// The organization that owns the id.
+    owner: Option<Reference>,
+    /// Around the part's own geometry.
+    bounding_box: Option<BoundingBox>,
+    partners: Vec<Partner>,
+}
+
+/// An organization that knows the part, and whose server is in the setting `api.partners`.
+#[derive(Serialize, ToSchema)]
+struct Partner {
+    organization: Reference,
+    /// `alias`, or the role that the organization has for the part, such as `supplier`.
+    role: String,
+    /// The id of the part on that server.
+    id: String,
+    url: String,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Version {
+    #[serde(flatten)]
+    part: Part,
+    description: Option<String>,
+    /// Whether this is the newest version that no other one follows.
+    latest: bool,
+    /// The id of the definition, which tells the views of one version apart.
+    view: Option<String>,
+}
+
+impl Reader {
+    /// The node that a uid stands for. That of an item is the first definition of its latest version.
+    pub fn node(&self, uid: &str) -> Result<ObjectId> {
+        let is_part = |&id: &ObjectId| LEVELS.iter().any(|&ty| self.view.is_a(id, ty));
+        let part = self.view.lineage(self.find(uid)?).find(is_part).ok_or_else(|| is_no(uid, "part"))?;
+        let part = latest(&self.view, part, &self.budget)?;
+        Ok(tree::nodes(&self.view, part).first().copied().unwrap_or(part))
+    }
+
+    pub fn item_uid(&self, node: ObjectId) -> String {
+        self.uid(self.view.item_of(node).unwrap_or(node))
+    }
+
+    pub fn part(&self, node: ObjectId) -> Result<Part> {
+        let view = &self.view;
+        Ok(Part {
+            reference: self.reference(node)?,
+            item_uid: self.item_uid(node),
+            version_uid: self.version(node).map(|id| self.uid(id)),
+            colour: Appearance::default().below(view, None, node).colour().and_then(geometry::colour),
+            has_children: view.usages(node).next().is_some(),
+            has_parents: view.uses(node).next().is_some(),
+            open_changes: changes::count_open(self, view.lineage(node))?,
+        })
+    }
+
+    fn version(&self, node: ObjectId) -> Option<ObjectId> {
+        self.view.lineage(node).find(|&id| self.view.is_a(id, Item_version))
+    }
+
+    /// The nodes of all versions of the node's item.
+    fn siblings(&self, node: ObjectId) -> Vec<ObjectId> {
+        tree::nodes(&self.view, self.view.item_of(node).unwrap_or(node))
+    }
+}
+
+pub fn is_no(uid: &str, what: &str) -> Error {
+    Error::new(ErrorKind::NoSuchObject(uid.to_owned()), format_args!("no {what} has the uid {uid}"))
+}
+
+pub fn products(reader: Reader, paging: Paging) -> Result<Page<Part>> {
+    reader.budget.require_heavy()?;
+    let (view, request) = (&reader.view, TreeRequest { depth: Some(0), ..TreeRequest::default() });
+    let tree = Tree::new(view.clone(), &request, reader.service.limits())?;
+    let is_used = |node| view.uses(node).next().is_some();
+    let items = view.of_type(Item).filter(|&item| tree::nodes(view, item).into_iter().any(is_used));
+    let used: IdSet = items.collect();
+    // An old version of a part is no product, just because no assembly uses it any more.
+    let is_product = |&top: &ObjectId| is_used(top) || !view.item_of(top).is_some_and(|id| used.contains(id));
+    let mut tops = reader.gather(tree.rows().map(|row| row.node).filter(is_product))?;
+    tops.sort_by_cached_key(|&top| (view.usages(top).next().is_none(), reader.id_text(top), top));
+    paging.page(tops, |top| reader.part(top))
+}
+
+pub fn details(reader: Reader, Uid(uid): Uid) -> Result<Json<PartDetails>> {
+    let (view, node) = (&reader.view, reader.node(&uid)?);
+    Ok(Json(PartDetails {
+        part: reader.part(node)?,
+        description: reader.description(node),
+        owner: reader.optional_reference(view.item_of(node).and_then(|item| view.id_owner(item)))?,
+        bounding_box: view.bounding_box(node).filter(geometry::is_finite),
+        partners: partners(&reader, node)?,
+    }))
+}
+
+/// Use case 2.2.6. An alias comes first, since it has the id by which the partner knows the part.
+fn partners(reader: &Reader, node: ObjectId) -> Result<Vec<Partner>> {
+    let view = &reader.view;
+    let aliases =
+        view.lineage(node).flat_map(|id| reader.owned(id, Alias_identification)).filter_map(|alias| {
+            let id = view.text(alias, Alias_identification::Alias_id)?;
+            Some((view.target(alias, Alias_identification::Alias_scope)?, "alias", id))
+        });
+    let assignments =
+        view.lineage(node).flat_map(|id| view.incoming(id, Person_organization_assignment::Is_applied_to));
+    let assigned = assignments.filter_map(|assignment| {
+        let holder = view.owner(assignment)?;
+        let organization = view.target(holder, Person_in_organization::Associated_organization);
+        let role = view.text(assignment, Person_organization_assignment::Role)?;
+        Some((organization.unwrap_or(holder), role, reader.id_text(node)))
+    });
+    let (mut partners, mut seen) = (Vec::new(), IdSet::default());
+    for (organization, role, id) in reader.gather(aliases.chain(assigned))? {
+        let known = view.text(organization, Organization::Id).and_then(|id| reader.service.partner_url(id));
+        if let Some(url) = known.filter(|_| seen.insert(organization)) {
+            let encoded =
+                String::from_iter(form_urlencoded::byte_serialize(id.as_bytes())).replace('+', "%20");
+            partners.push(Partner {
+                organization: reader.reference(organization)?,
+                role: role.to_owned(),
+                id: id.to_owned(),
+                url: url.replace("{id}", &encoded),
+            });
+        }
+    }
+    Ok(partners)
+}
+
+pub fn versions(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<Version>> {
+    let (view, node) = (&reader.view, reader.node(&uid)?);
+    let newest = latest(view, view.item_of(node).unwrap_or(node), &reader.budget)?;
+    paging.page(reader.siblings(node), |node| {
+        Ok(Version {
+            part: reader.part(node)?,
+            description: reader.stated(node, &[Item_version::Description]),
+            latest: reader.version(node).unwrap_or(node) == newest,
+            view: reader.stated(node, &[Design_discipline_item_definition::Id]),
+        })
+    })
+}
+
+pub fn configurations(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<Reference>> {
+    let (view, node) = (&reader.view, reader.node(&uid)?);
+    let versions: IdSet = reader.siblings(node).into_iter().filter_map(|id| reader.version(id)).collect();
+    let roles = [Item_version::Product_design, Item_version_with_designs::Further_product_design];
+    let designs =
+        versions.iter().flat_map(|id| roles.into_iter().flat_map(move |role| view.targets(id, role)));
+    let products: IdSet = designs.filter_map(|id| view.target(id, Product_design::Product)).collect();
+    paging.page(products.iter(), |id| reader.reference(id))
+}

@@ -1,0 +1,75 @@
+//! Errors as RFC 9457 problems.
+
+use std::fmt::Display;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::error::{Error, ErrorKind};
+
+/// The kind of a problem, for a program to act on.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Code {
+    Invalid,
+    Unauthenticated,
+    SessionExpired,
+    Forbidden,
+    CrossOrigin,
+    NotFound,
+    MethodNotAllowed,
+    UnsupportedMediaType,
+    RangeNotSatisfiable,
+    Limit,
+    Server,
+}
+
+/// Why a request has failed (RFC 9457).
+#[derive(Serialize, ToSchema)]
+pub struct Problem {
+    /// Always `about:blank`. The `code` tells problems apart.
+    r#type: &'static str,
+    /// The name of the HTTP status.
+    title: &'static str,
+    pub status: u16,
+    /// The place and the cause, for people.
+    pub detail: String,
+    pub code: Code,
+}
+
+impl Problem {
+    pub const MEDIA_TYPE: &str = "application/problem+json";
+
+    pub fn new(code: Code, detail: impl Display) -> Self {
+        let (status, title) = match code {
+            Code::Invalid => (400, "Bad Request"),
+            Code::Unauthenticated | Code::SessionExpired => (401, "Unauthorized"),
+            Code::Forbidden | Code::CrossOrigin => (403, "Forbidden"),
+            Code::NotFound => (404, "Not Found"),
+            Code::MethodNotAllowed => (405, "Method Not Allowed"),
+            Code::UnsupportedMediaType => (415, "Unsupported Media Type"),
+            Code::RangeNotSatisfiable => (416, "Range Not Satisfiable"),
+            Code::Limit => (422, "Unprocessable Content"),
+            Code::Server => (500, "Internal Server Error"),
+        };
+        Self { r#type: "about:blank", title, status, detail: detail.to_string(), code }
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        let code = match error.kind() {
+            ErrorKind::Authentication => Code::Unauthenticated,
+            // The service's own words name a SOAP operation.
+            ErrorKind::SessionExpired => {
+                return Self::new(Code::SessionExpired, "the session has expired or is closed; log in again");
+            }
+            ErrorKind::Authorization => Code::Forbidden,
+            ErrorKind::NoSuchObject(_) => Code::NotFound,
+            ErrorKind::Invalid | ErrorKind::QueryNotSupported => Code::Invalid,
+            ErrorKind::Limit => Code::Limit,
+            ErrorKind::Server => Code::Server,
+        };
+        Self::new(code, error)
+    }
+}

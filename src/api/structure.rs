@@ -1,0 +1,234 @@
+//! The structure around a part: a level at a time, expanded, summed up, and compared with another.
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::caller::{Caller, Reader};
+use super::openapi::Operation;
+use super::page::{Page, Paging};
+use super::parts::Part;
+use super::route::{Call, Input, Query, Uid};
+use super::{changes, geometry};
+use crate::error::Result;
+use crate::formats::csv::{self, Bill, Layout};
+use crate::graph::appearance::Appearance;
+use crate::graph::product::Product;
+use crate::graph::{ObjectId, Objects};
+use crate::model::names::*;
+use crate::query::compare::Difference;
+use crate::query::configured::{Conditions, Validity};
+use crate::query::outline::Side;
+use crate::query::tree::Tree;
+
+#[derive(Deserialize, IntoParams)]
+struct Filter {
+    /// Keep the usages that are valid on this day.
+    #[param(format = Date)]
+    date: Option<String>,
+    /// Keep the usages that are valid for the unit with this serial number.
+    serial_number: Option<String>,
+    /// Keep the usages that are valid for this lot.
+    lot: Option<String>,
+    /// Keep the usages that are valid in the configuration with this id.
+    product_configuration: Option<String>,
+    /// Keep the usages that are valid with just these options: their ids, with commas between.
+    specifications: Option<String>,
+    /// Leave out what has approvals, and none with this status.
+    approval_status: Option<String>,
+}
+
+impl Input for Conditions {
+    fn read(call: &Call) -> Result<Self> {
+        let Query(Filter {
+            date,
+            serial_number,
+            lot,
+            product_configuration,
+            specifications,
+            approval_status,
+        }) = Query::read(call)?;
+        let specifications =
+            specifications.iter().flat_map(|ids| ids.split(',')).map(str::to_owned).collect();
+        Ok(Self { date, serial_number, lot, product_configuration, specifications, approval_status })
+    }
+
+    fn describe(operation: &mut Operation) {
+        operation.takes_query::<Filter>();
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+pub struct Depth {
+    /// Only this many levels below the part. Without it, all.
+    pub depth: Option<usize>,
+}
+
+#[derive(Deserialize, IntoParams)]
+pub struct Sides {
+    /// The uid of an item, a version or a definition. An item's id, or `ID@VERSION`, does as well.
+    old: String,
+    /// The same for the other side.
+    new: String,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Amount {
+    quantity: f64,
+    /// Pieces have none.
+    unit: Option<String>,
+}
+
+/// One use of a part in an assembly.
+#[derive(Serialize, ToSchema)]
+pub struct Usage {
+    uid: String,
+    instance_uid: String,
+    /// The id of the instance.
+    instance: Option<String>,
+    #[serde(flatten)]
+    amount: Amount,
+    /// What is in effect in this assembly, as `#rrggbb`.
+    colour: Option<String>,
+    /// Whether the data marks it as invisible.
+    hidden: bool,
+    /// How many open requests and activities name the usage or its instance.
+    open_changes: usize,
+    /// The other end: the child in a list of children, and the assembly in a list of parents.
+    part: Part,
+}
+
+/// One row of an expanded structure.
+#[derive(Serialize, ToSchema)]
+pub struct Row {
+    /// 0 for the part that was asked for.
+    level: usize,
+    usage_uid: Option<String>,
+    /// The id of the instance.
+    instance: Option<String>,
+    #[serde(flatten)]
+    amount: Amount,
+    /// Whether the part contains itself. Its children are then not listed again.
+    cycle: bool,
+    part: Part,
+}
+
+/// A part with its total quantity at all levels.
+#[derive(Serialize, ToSchema)]
+pub struct BomLine {
+    #[serde(flatten)]
+    amount: Amount,
+    part: Part,
+}
+
+impl Amount {
+    fn new((quantity, unit): (f64, Option<&str>)) -> Self {
+        let unit = unit.filter(|&unit| unit != csv::EACH).map(str::to_owned);
+        // JSON has no number for what is not finite.
+        Self { quantity: if quantity.is_finite() { csv::rounded(quantity) } else { 0.0 }, unit }
+    }
+}
+
+impl Reader {
+    /// The configured structure below a part.
+    pub fn tree(&self, uid: &str, conditions: &Conditions, depth: Option<usize>) -> Result<Tree> {
+        let node = self.node(uid)?;
+        self.budget.require_heavy()?;
+        let view = conditions.narrow(&self.view, &self.budget)?;
+        Tree::below(view, node, depth.unwrap_or(usize::MAX), self.budget.expanded_rows)
+    }
+
+    fn instance_id(&self, usage: ObjectId) -> Option<String> {
+        self.stated(self.view.instance(usage)?, &[Item_instance::Id])
+    }
+}
+
+pub fn children(
+    reader: Reader,
+    Uid(uid): Uid,
+    conditions: Conditions,
+    paging: Paging,
+) -> Result<Page<Usage>> {
+    let usages = reader.view.usages(reader.node(&uid)?);
+    level(&reader, usages, |_, child| child, &conditions, &paging)
+}
+
+pub fn parents(reader: Reader, Uid(uid): Uid, conditions: Conditions, paging: Paging) -> Result<Page<Usage>> {
+    let usages = reader.view.uses(reader.node(&uid)?);
+    level(&reader, usages, |parent, _| parent, &conditions, &paging)
+}
+
+/// Tests only the usages of this level, so its cost does not grow with the store.
+fn level(
+    reader: &Reader,
+    usages: impl Iterator<Item = ObjectId>,
+    other_end: fn(ObjectId, ObjectId) -> ObjectId,
+    conditions: &Conditions,
+    paging: &Paging,
+) -> Result<Page<Usage>> {
+    let Reader { view, budget, .. } = reader;
+    let is_filtered = *conditions != Conditions::default();
+    let validity = is_filtered.then(|| Validity::new(conditions, view, budget)).transpose()?;
+    let admits = |usage| validity.as_ref().map_or(Ok(true), |validity| validity.admits(usage));
+    let mut valid = Vec::new();
+    for usage in usages {
+        let ends = || Some([usage, view.instance(usage)?, view.owner(usage)?, view.used_definition(usage)?]);
+        valid.extend(admits(usage)?.then(ends).flatten());
+    }
+    paging.page(valid, |[usage, instance, parent, child]| {
+        let look = Appearance::default().below(view, None, parent).below(view, Some(instance), child);
+        let node = other_end(parent, child);
+        let mut part = reader.part(node)?;
+        part.has_children = budget.any(view.usages(node), admits)?;
+        Ok(Usage {
+            uid: reader.uid(usage),
+            instance_uid: reader.uid(instance),
+            instance: reader.instance_id(usage),
+            amount: Amount::new(view.quantity(usage)),
+            colour: look.colour().and_then(geometry::colour),
+            hidden: look.is_hidden(),
+            open_changes: changes::count_open(reader, [usage, instance])?,
+            part,
+        })
+    })
+}
+
+pub fn expanded(
+    reader: Reader,
+    Uid(uid): Uid,
+    Query(Depth { depth }): Query<Depth>,
+    conditions: Conditions,
+    paging: Paging,
+) -> Result<Page<Row>> {
+    let tree = reader.tree(&uid, &conditions, depth)?;
+    let reader = Reader { view: tree.view.clone(), ..reader };
+    paging.page(tree.rows(), |row| {
+        Ok(Row {
+            level: row.level,
+            usage_uid: row.usage.map(|usage| reader.uid(usage)),
+            instance: row.usage.and_then(|usage| reader.instance_id(usage)),
+            amount: Amount::new(row.usage.map_or((1.0, None), |usage| reader.view.quantity(usage))),
+            cycle: row.is_cycle,
+            part: reader.part(row.node)?,
+        })
+    })
+}
+
+pub fn bom(reader: Reader, Uid(uid): Uid, conditions: Conditions, paging: Paging) -> Result<Page<BomLine>> {
+    let top = [reader.node(&uid)?];
+    reader.budget.require_heavy()?;
+    let reader = Reader { view: conditions.narrow(&reader.view, &reader.budget)?, ..reader };
+    let bill = Bill::new(&reader.view, &top, Layout::Flat, reader.service.limits())?;
+    paging.page(bill.totals(top[0]).into_iter().skip(1), |line| {
+        Ok(BomLine { amount: Amount::new((line.quantity, Some(line.unit))), part: reader.part(line.node)? })
+    })
+}
+
+pub fn compare(
+    Caller { service, session }: Caller,
+    Query(Sides { old, new }): Query<Sides>,
+    conditions: Conditions,
+    paging: Paging,
+) -> Result<Page<Difference>> {
+    let [old, new] = [old, new].map(|name| Side { name, conditions: conditions.clone() });
+    paging.page(service.compare(&session, &old, &new)?, Ok)
+}

@@ -1,0 +1,31 @@
+//! A session's ticket as a cookie.
+
+use actix_web::HttpRequest;
+use actix_web::cookie::{Cookie, SameSite};
+use actix_web::http::header;
+
+use crate::api::{COOKIE, Credential};
+use crate::service::Ticket;
+
+/// No script can read it, and a browser sends it with no request that another site starts.
+pub fn of(ticket: &Ticket, is_secure: bool) -> Cookie<'static> {
+    let cookie = Cookie::build(COOKIE, format!("{}.{}", ticket.id, ticket.signature));
+    cookie.path("/").http_only(true).same_site(SameSite::Strict).secure(is_secure).finish()
+}
+
+pub fn removal(is_secure: bool) -> Cookie<'static> {
+    let mut cookie = of(&Ticket { id: String::new(), signature: String::new() }, is_secure);
+    cookie.make_removal();
+    cookie
+}
+
+/// actix would give up all cookies over a malformed one, which any other program on the host may have set.
+pub fn credential(request: &HttpRequest) -> Credential {
+    let pairs =
+        request.headers().get_all(header::COOKIE).flat_map(|all| all.as_bytes().split(|&byte| byte == b';'));
+    let mut cookies = pairs.filter_map(|pair| str::from_utf8(pair).ok()?.trim().split_once('='));
+    match cookies.find(|&(name, _)| name == COOKIE).and_then(|(_, value)| value.split_once('.')) {
+        Some((id, signature)) => Credential::Cookie { id: id.to_owned(), signature: signature.to_owned() },
+        None => Credential::None,
+    }
+}
