@@ -45,9 +45,9 @@ def _compare(bench: Bench, work: Work, ours: Ours, peers: list[Peer]) -> Iterato
     job.warm_up()
     sizes = {peer.name: _check(peer, work) for peer in peers}
     our_size = len(ours.ask(work.parts(work.samples[-1])))
-    # The check has warmed the peers up for large work. Java needs many small requests to compile its code.
+    # For large work, the check has done this.
     for peer in [] if work.is_large else peers:
-        peer.rate(work, seconds * 3 if peer.name == "BaseX" else 1)
+        _warm_up(peer, work)
 
     trials = {peer.name: partial(peer.rate, work, seconds) for peer in peers}
     rates = bench.medians({"ours": partial(job.rate, seconds)} | trials)
@@ -60,6 +60,13 @@ def _compare(bench: Bench, work: Work, ours: Ours, peers: list[Peer]) -> Iterato
             f"{our_figures} against {work.speed(rates[name])} ({size(their_size)})",
             at_least=TIMES_POSTGRES[work.name] if name == Tables.name else None,
         )
+
+
+def _warm_up(peer: Peer, work: Work) -> None:
+    """Until two seconds in a row bring no gain. Java takes many requests to compile its code."""
+    rates = [peer.rate(work, 1) for _ in range(3)]
+    while max(rates[-2:]) > max(rates[:-2]) * 1.05 and len(rates) < 20:
+        rates.append(peer.rate(work, 1))
 
 
 def _check(peer: Peer, work: Work) -> int:

@@ -20,7 +20,9 @@ def measure(bench: Bench) -> Iterator[Figure]:
     yield from footprint.figures("rich")
     with bench.serving(file) as ours:
         works = [*structure_queries(ours, modules), *lookups(modules)]
-        rates = bench.medians({work.name: partial(work.job(ours).rate, bench.plan.seconds) for work in works})
+        rates = bench.medians(
+            {work.name: partial(work.job(ours).rate, bench.plan.short_seconds) for work in works}
+        )
         for work in works:
             reply = drain(ours.send(ours.request(work.parts(work.samples[0]))))
             value, unit = (1000 / rates[work.name], "ms") if work.is_large else (rates[work.name], "/s")

@@ -37,7 +37,7 @@ def _growth(name: str, small: float, large: float, show: Callable[[float], str],
 
 
 def _requests(bench: Bench, servers: dict[int, Ours]) -> Iterator[Figure]:
-    seconds = bench.plan.seconds
+    seconds = bench.plan.short_seconds
     writes = {modules: rename(ours, modules) for modules, ours in servers.items()}
     for works in zip(*([*lookups(modules), writes[modules]] for modules in servers), strict=True):
         jobs = {

@@ -19,7 +19,13 @@ QUERIES = {
     "everything": "all_levels",
 }
 # All data and every sort fit in memory. Compiling a query costs more than it saves here.
-SETTINGS = {"shared_buffers": "1GB", "work_mem": "256MB", "random_page_cost": "1.1", "jit": "off"}
+SETTINGS = {
+    "shared_buffers": "1GB",
+    "work_mem": "256MB",
+    "random_page_cost": "1.1",
+    "jit": "off",
+    "plan_cache_mode": "force_generic_plan",
+}
 
 
 class Tables:

@@ -36,6 +36,11 @@ class Plan:
     def scales(self) -> tuple[int, int]:
         return self.modules, self.modules * 10
 
+    @property
+    def short_seconds(self) -> int:
+        """The length of a round in the parts that have many kinds of request, and no peer."""
+        return max(1, self.seconds // 2)
+
     def __str__(self) -> str:
         return f"modules: {self.modules}, rounds: {self.rounds} of {self.seconds} s"
 

@@ -16,7 +16,8 @@ end
 local function is_plausible(body)
   for _, size in ipairs(sizes) do
     if #body >= size.least and #body < size.limit then
-      return not body:find("not_written", 1, true)
+      -- The refusal of a write is short, and to search a long reply would slow wrk down.
+      return #body > 2000 or not body:find("not_written", 1, true)
     end
   end
   return false
