@@ -12,12 +12,14 @@ pub use api::{ApiSettings, Origin, Url};
 use crate::error::{Error, Result};
 use crate::formats::encoding;
 use crate::limits::Limits;
+use crate::network::Networks;
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     pub data: PathBuf,
     pub log: String,
+    pub log_format: LogFormat,
     pub server: ServerSettings,
     pub api: ApiSettings,
     pub mail: MailSettings,
@@ -31,6 +33,18 @@ pub struct ServerSettings {
     pub public_url: Option<String>,
     pub tls_certificate: Option<PathBuf>,
     pub tls_key: Option<PathBuf>,
+    pub trusted_proxies: Networks,
+    pub metrics_clients: Networks,
+    pub access_log: bool,
+    pub drain_seconds: f64,
+    pub shutdown_seconds: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LogFormat {
+    Text,
+    Json,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -71,6 +85,7 @@ impl Default for Settings {
         Self {
             data: "plm-data".into(),
             log: "info".into(),
+            log_format: LogFormat::Text,
             server: ServerSettings::default(),
             api: ApiSettings::default(),
             mail: MailSettings::default(),
@@ -81,7 +96,17 @@ impl Default for Settings {
 
 impl Default for ServerSettings {
     fn default() -> Self {
-        Self { listen: "127.0.0.1:8080".into(), public_url: None, tls_certificate: None, tls_key: None }
+        Self {
+            listen: "127.0.0.1:8080".into(),
+            public_url: None,
+            tls_certificate: None,
+            tls_key: None,
+            trusted_proxies: Networks::default(),
+            metrics_clients: Networks::localhost(),
+            access_log: false,
+            drain_seconds: 0.0,
+            shutdown_seconds: 30.0,
+        }
     }
 }
 
@@ -146,11 +171,14 @@ fn read_table(path: &Path) -> Result<Table> {
 /// Other `PLM_*` variables belong to flags, or to other programs.
 fn lay_over(table: &mut Table, key: &str, text: String) {
     let number = |text: String| text.trim().parse().unwrap_or(Value::String(text));
+    let list = |text: String| Vec::from_iter(text.split([',', ' ']).filter(|it| !it.is_empty())).into();
     let (section, key, value) = match (key, key.strip_prefix("limits_")) {
-        ("data" | "log", _) => (None, key, Value::String(text)),
+        ("data" | "log" | "log_format", _) => (None, key, Value::String(text)),
         ("listen" | "public_url" | "tls_certificate" | "tls_key", _) => {
             (Some("server"), key, Value::String(text))
         }
+        ("trusted_proxies" | "metrics_clients", _) => (Some("server"), key, list(text)),
+        ("access_log" | "drain_seconds" | "shutdown_seconds", _) => (Some("server"), key, number(text)),
         ("mail_host" | "mail_from" | "mail_security" | "mail_ca_file" | "mail_user" | "mail_password", _) => {
             (Some("mail"), key.trim_start_matches("mail_"), Value::String(text))
         }

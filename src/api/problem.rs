@@ -6,6 +6,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::error::{Error, ErrorKind};
+use crate::request_id::RequestId;
 
 /// The kind of a problem, for a program to act on.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
@@ -35,6 +36,8 @@ pub struct Problem {
     /// The place and the cause, for people.
     pub detail: String,
     pub code: Code,
+    /// As in the header `X-Request-Id`, and in the server's log.
+    request_id: String,
 }
 
 impl Problem {
@@ -52,7 +55,8 @@ impl Problem {
             Code::Limit => (422, "Unprocessable Content"),
             Code::Server => (500, "Internal Server Error"),
         };
-        Self { r#type: "about:blank", title, status, detail: detail.to_string(), code }
+        let request_id = RequestId::current().map(|id| id.as_str().to_owned()).unwrap_or_default();
+        Self { r#type: "about:blank", title, status, detail: detail.to_string(), code, request_id }
     }
 }
 

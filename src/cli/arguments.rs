@@ -150,6 +150,10 @@ pub enum Call {
     },
     /// Test a PLM Services endpoint, of this server or another
     Conformance(Conformance),
+    /// Print the script that lets a shell complete these commands
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, in roff
+    Man,
 }
 
 #[derive(Args)]

@@ -4,7 +4,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use tracing::Level;
 
+use super::logging;
 use super::print;
 use super::remote::Remote;
 use super::target::Target;
@@ -45,8 +47,9 @@ pub fn run(
 
 /// The report goes to standard error, where it is not in the way of the line that gives the URL.
 pub fn before_serving(service: &Service, files: &[PathBuf], options: &Options) -> Result<()> {
-    let (report, mut out) = (load(service, files, options)?, io::stderr());
-    write_warnings(&report, &mut out).and_then(|()| write_report(&report, &mut out)).ok();
+    let report = load(service, files, options)?;
+    logging::tell(Level::WARN, |out| write_warnings(&report, out));
+    logging::tell(Level::INFO, |out| write_report(&report, out));
     Ok(())
 }
 

@@ -5,21 +5,21 @@ mod conformance;
 mod diff;
 mod export;
 mod import;
+mod logging;
+mod manual;
 mod remote;
 mod subscription;
 mod target;
 mod upkeep;
 mod user;
 
-use std::io::{self, BufWriter, Cursor, IsTerminal, Read, Write};
+use std::io::{self, BufWriter, Cursor, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::Parser;
-use tracing_subscriber::EnvFilter;
-use tracing_subscriber::filter::filter_fn;
-use tracing_subscriber::prelude::*;
+use tracing::Level;
 
 use crate::command::{Command, finish_output};
 use crate::error::{Error, ErrorKind, Result};
@@ -28,6 +28,7 @@ use crate::query::tree::TreeRequest;
 use crate::server;
 use crate::service::{LogRequest, Service};
 use crate::settings::Settings;
+use crate::soap::description::FACTORY_PATH;
 use crate::subscriptions::mail::Mailer;
 use crate::text::printable;
 use arguments::{Arguments, Call};
@@ -41,7 +42,7 @@ pub fn run() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             let lines: Vec<_> = error.to_string().lines().map(|line| printable(line).into_owned()).collect();
-            writeln!(io::stderr(), "error: {}", lines.join("\n")).ok();
+            logging::tell(Level::ERROR, |out| writeln!(out, "error: {}", lines.join("\n")));
             ExitCode::FAILURE
         }
     }
@@ -52,7 +53,7 @@ fn execute(arguments: Arguments) -> Result<()> {
         .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
     let mut settings = Settings::load(arguments.config.as_deref(), variables)?;
     settings.data = arguments.data.unwrap_or(settings.data);
-    start_logging(&settings.log)?;
+    logging::start(&settings)?;
     match arguments.call {
         Call::Serve { files, loading, listening } => {
             listening.lay_over(&mut settings.server);
@@ -99,6 +100,8 @@ fn execute(arguments: Arguments) -> Result<()> {
         Call::Restore { file } => upkeep::restore(&file, &settings),
         Call::Check { remote } => upkeep::check(&Target::open(&remote, &settings)?),
         Call::Conformance(command) => command.run(&settings.limits),
+        Call::Completions { shell } => manual::completions(shell),
+        Call::Man => manual::man(),
     }
 }
 
@@ -112,7 +115,7 @@ fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()
     server::run(service, settings, |url| {
         // Serving goes on if nobody reads the output.
         print(|out| writeln!(out, "listening on {url}")).ok();
-        writeln!(io::stderr(), "WSDL: {url}{}?wsdl", crate::soap::description::FACTORY_PATH).ok();
+        logging::tell(Level::INFO, |out| writeln!(out, "WSDL: {url}{FACTORY_PATH}?wsdl"));
     })
 }
 
@@ -124,22 +127,6 @@ fn show(target: &Target, command: &Command, input: Cursor<Vec<u8>>) -> Result<()
 fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     finish_output(write(&mut out).and_then(|()| out.flush()))
-}
-
-fn start_logging(filter: &str) -> Result<()> {
-    let filter = EnvFilter::try_new(filter);
-    let filter = filter.map_err(|error| Error::invalid(format_args!("the setting log: {error}")))?;
-    let logger = tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(io::stderr)
-        .with_ansi(io::stderr().is_terminal());
-    // Libraries trace whole messages and URLs, with the passwords and signatures in them.
-    let is_safe = filter_fn(|event| {
-        event.target().starts_with(env!("CARGO_CRATE_NAME")) || *event.level() <= tracing::Level::WARN
-    });
-    // A program that embeds this one may have a logger already.
-    logger.with_target(false).finish().with(is_safe).try_init().ok();
-    Ok(())
 }
 
 fn read(file: &Path) -> Result<Vec<u8>> {

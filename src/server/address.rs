@@ -1,21 +1,28 @@
-//! The address by which a client knows this server, and who may use a server that has no users.
+//! The addresses of this server and of its client, also behind proxies, and who may use a server with no users.
 
 use std::net::{IpAddr, SocketAddr};
 
 use actix_web::body::BoxBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};
-use actix_web::http::{StatusCode, Uri, header};
+use actix_web::http::header::{self, HeaderName};
+use actix_web::http::{StatusCode, Uri};
 use actix_web::middleware::Next;
 use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::{State, api, pages};
 use crate::api::{Code, Problem};
 use crate::error::{Error, Result};
+use crate::network::Networks;
+use crate::settings::ServerSettings;
+
+const FORWARDED_PREFIX: HeaderName = HeaderName::from_static("x-forwarded-prefix");
 
 pub struct Addresses {
     scheme: &'static str,
     bound: SocketAddr,
     public: Option<PublicUrl>,
+    proxies: Networks,
+    metrics_clients: Networks,
 }
 
 struct PublicUrl {
@@ -24,17 +31,69 @@ struct PublicUrl {
 }
 
 impl Addresses {
-    pub fn new(scheme: &'static str, bound: SocketAddr, public_url: Option<&str>) -> Result<Self> {
-        Ok(Self { scheme, bound, public: public_url.map(PublicUrl::parse).transpose()? })
+    pub fn new(scheme: &'static str, bound: SocketAddr, settings: &ServerSettings) -> Result<Self> {
+        Ok(Self {
+            scheme,
+            bound,
+            public: settings.public_url.as_deref().map(PublicUrl::parse).transpose()?,
+            proxies: settings.trusted_proxies.clone(),
+            metrics_clients: settings.metrics_clients.clone(),
+        })
     }
 
     /// The server's URL as this client sees it, with no slash at its end.
     pub fn base_url(&self, request: &HttpRequest) -> String {
-        match (&self.public, authority(request)) {
-            (Some(public), _) => public.base.clone(),
-            (None, Ok(Some(authority))) => [self.scheme, "://", authority].concat(),
-            (None, _) => format!("{}://{}", self.scheme, self.bound),
+        if let Some(public) = &self.public {
+            return public.base.clone();
         }
+        let scheme = self.forwarded(request, &header::X_FORWARDED_PROTO);
+        let scheme = scheme.filter(|scheme| matches!(*scheme, "http" | "https")).unwrap_or(self.scheme);
+        let prefix = self.forwarded(request, &FORWARDED_PREFIX).and_then(plain_prefix).unwrap_or_default();
+        match self.authority(request) {
+            Ok(Some(authority)) => [scheme, "://", authority, prefix].concat(),
+            _ => format!("{scheme}://{}{prefix}", self.bound),
+        }
+    }
+
+    /// The last value of a header, if the request comes from a trusted proxy.
+    pub fn forwarded<'a>(&self, request: &'a HttpRequest, name: &HeaderName) -> Option<&'a str> {
+        request.peer_addr().filter(|peer| self.proxies.contains(peer.ip()))?;
+        request.headers().get_all(name).last()?.to_str().ok()?.rsplit(',').next().map(str::trim)
+    }
+
+    /// Each proxy appends the address that it sees. All before the last one that is no proxy's is hearsay.
+    fn client(&self, request: &HttpRequest) -> Option<IpAddr> {
+        let mut client = request.peer_addr()?.ip();
+        let lines = Vec::from_iter(request.headers().get_all(header::X_FORWARDED_FOR));
+        let mut hops = lines.iter().rev().flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
+        while self.proxies.contains(client)
+            && let Some(before) = hops.next().and_then(parse_address)
+        {
+            client = before;
+        }
+        Some(client.to_canonical())
+    }
+
+    /// A proxy that is not trusted could be asking for anyone.
+    pub fn may_read_metrics(&self, request: &HttpRequest) -> bool {
+        let is_unknown = request.headers().contains_key(header::X_FORWARDED_FOR)
+            && self.forwarded(request, &header::X_FORWARDED_FOR).is_none();
+        !is_unknown && self.client(request).is_some_and(|client| self.metrics_clients.contains(client))
+    }
+
+    /// The header `Host`, which HTTP/1.0 may leave out, HTTP/2 moves into the URI and a proxy may rename.
+    fn authority<'a>(&self, request: &'a HttpRequest) -> Result<Option<&'a str>> {
+        let forwarded = self.forwarded(request, &header::X_FORWARDED_HOST).map(Some);
+        let header = forwarded.or(request.headers().get(header::HOST).map(|value| value.to_str().ok()));
+        let Some(text) = header.or(request.uri().authority().map(|authority| Some(authority.as_str())))
+        else {
+            return Ok(None);
+        };
+        let is_fit = |byte: u8| byte.is_ascii_alphanumeric() || b".-_:[]".contains(&byte);
+        let authority = text.filter(|text| !text.is_empty() && text.bytes().all(is_fit));
+        authority
+            .map(Some)
+            .ok_or_else(|| Error::invalid("the header Host is not a host with an optional port"))
     }
 
     /// A web page can point a name of its own at 127.0.0.1, and would then be allowed to read the replies.
@@ -63,7 +122,19 @@ pub fn is_loopback(address: IpAddr) -> bool {
 }
 
 pub fn client(request: &HttpRequest) -> Option<IpAddr> {
-    request.peer_addr().map(|peer| peer.ip().to_canonical())
+    request.app_data::<web::Data<State>>()?.addresses.client(request)
+}
+
+/// Some proxies add the port.
+fn parse_address(text: &[u8]) -> Option<IpAddr> {
+    let text = str::from_utf8(text).ok()?.trim();
+    text.parse().or_else(|_| text.parse().map(|socket: SocketAddr| socket.ip())).ok()
+}
+
+/// A path that is safe in a URL and in a cookie, with no slash at its end.
+fn plain_prefix(text: &str) -> Option<&str> {
+    let is_fit = |byte: u8| byte.is_ascii_alphanumeric() || b"/-_.~".contains(&byte);
+    (text.starts_with('/') && text.bytes().all(is_fit)).then(|| text.trim_end_matches('/'))
 }
 
 /// Stands before every route.
@@ -83,7 +154,7 @@ fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
         true => api::problem(request, Problem::new(code, why)),
         false => pages::plain(status, why),
     };
-    let authority = match authority(request) {
+    let authority = match state.addresses.authority(request) {
         Ok(authority) => authority,
         Err(error) => return Some(refuse(Code::Invalid, StatusCode::BAD_REQUEST, error.to_string())),
     };
@@ -91,17 +162,6 @@ fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
     let message = "a server with no users answers only on loopback, as localhost or as its server.public_url";
     (!is_local && !state.service.has_users())
         .then(|| refuse(Code::Forbidden, StatusCode::FORBIDDEN, message.to_owned()))
-}
-
-/// The header `Host`, which HTTP/1.0 may leave out and HTTP/2 moves into the URI.
-fn authority(request: &HttpRequest) -> Result<Option<&str>> {
-    let header = request.headers().get(header::HOST).map(|value| value.to_str().ok());
-    let Some(text) = header.or(request.uri().authority().map(|authority| Some(authority.as_str()))) else {
-        return Ok(None);
-    };
-    let is_fit = |byte: u8| byte.is_ascii_alphanumeric() || b".-_:[]".contains(&byte);
-    let authority = text.filter(|text| !text.is_empty() && text.bytes().all(is_fit));
-    authority.map(Some).ok_or_else(|| Error::invalid("the header Host is not a host with an optional port"))
 }
 
 fn without_port(authority: &str) -> &str {

@@ -6,9 +6,13 @@ mod body;
 mod commands;
 mod endpoint;
 mod files;
+mod metrics;
+mod observe;
 mod pages;
+mod probes;
 mod queue;
 mod response;
+mod shutdown;
 mod tls;
 
 use std::io;
@@ -28,10 +32,9 @@ use crate::settings::Settings;
 use crate::soap::FILES_PATH;
 use crate::soap::description::{CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH, SCHEMA_PATH};
 use address::Addresses;
+use metrics::Metrics;
 use queue::Queue;
-
-/// How long the requests in flight may take after a signal to stop.
-const GRACE: Duration = Duration::from_secs(5);
+use shutdown::{Shutdown, Signals};
 
 const DAY: Duration = Duration::from_secs(86_400);
 
@@ -42,6 +45,9 @@ const BACKLOG: i32 = 1024;
 struct State {
     service: Arc<Service>,
     addresses: Addresses,
+    metrics: Metrics,
+    has_access_log: bool,
+    shutdown: Shutdown,
     /// Checks of who a client is. They never wait behind queries, nor queries behind them.
     logins: Queue,
     /// Calls of the JSON API, until they prove heavy.
@@ -82,7 +88,10 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let state = web::Data::new(State {
         service,
-        addresses: Addresses::new(scheme, address, settings.server.public_url.as_deref())?,
+        addresses: Addresses::new(scheme, address, &settings.server)?,
+        metrics: Metrics::default(),
+        has_access_log: settings.server.access_log,
+        shutdown: Shutdown::new(&settings.server),
         logins: Queue::new(cores, limits),
         light: Queue::new(2 * cores, limits),
         heavy: Queue::new(cores, limits),
@@ -91,20 +100,28 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
         commands: Queue::new(2 * cores, limits),
         large_bodies: Queue::new(2 * cores, limits),
     });
-    let app = move || App::new().app_data(state.clone()).wrap(from_fn(address::check)).configure(routes);
+    let shared = state.clone();
+    let app = move || {
+        App::new()
+            .app_data(shared.clone())
+            .wrap(from_fn(address::check))
+            .wrap(from_fn(observe::request))
+            .configure(routes)
+    };
     let serving = async {
+        let signals = Signals::catch()?;
         let server = HttpServer::new(app)
             .tcp_nodelay(true)
             .keep_alive(patience)
             .client_request_timeout(patience)
-            .shutdown_signal(stop_signal()?)
-            .shutdown_timeout(GRACE.as_secs());
+            .disable_signals()
+            .shutdown_timeout(u64::MAX);
         let server = match tls {
             Some(config) => server.listen_rustls_0_23(listener, config)?.run(),
             None => server.listen(listener)?.run(),
         };
         on_listening(&format!("{scheme}://{address}"));
-        server.await
+        state.shutdown.run(server, signals).await
     };
     rt::System::new().block_on(serving).map_err(cannot_listen)
 }
@@ -123,6 +140,7 @@ fn routes(config: &mut web::ServiceConfig) {
                 .put(files::upload)
                 .post(files::upload),
         )
+        .configure(probes::routes)
         .service(web::resource(command::PATH).post(commands::run))
         .configure(api::routes)
         .service(web::resource("/").get(pages::home).head(pages::home))
@@ -144,25 +162,6 @@ fn bind(address: SocketAddr, patience: Duration) -> io::Result<TcpListener> {
     socket.bind(&address.into())?;
     socket.listen(BACKLOG)?;
     Ok(socket.into())
-}
-
-/// Catches the signals from the moment of the call, and not only once the future is polled.
-#[cfg(unix)]
-fn stop_signal() -> io::Result<impl Future<Output = ()> + Send + 'static> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    Ok(async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-    })
-}
-
-#[cfg(windows)]
-fn stop_signal() -> io::Result<impl Future<Output = ()> + Send + 'static> {
-    let mut interrupt = tokio::signal::windows::ctrl_c()?;
-    Ok(async move { interrupt.recv().await.unwrap_or_default() })
 }
 
 /// A setting as a duration that clocks and sockets take: a day stands for anything longer.

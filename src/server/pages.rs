@@ -60,7 +60,7 @@ pub fn failure(error: Error) -> HttpResponse {
         ErrorKind::Invalid | ErrorKind::QueryNotSupported => StatusCode::BAD_REQUEST,
         ErrorKind::Limit => StatusCode::PAYLOAD_TOO_LARGE,
         ErrorKind::Server => {
-            tracing::warn!(message = ?error.to_string(), "a request failed");
+            tracing::warn!("a request failed {:?}", error.to_string());
             StatusCode::INTERNAL_SERVER_ERROR
         }
     };

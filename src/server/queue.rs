@@ -8,6 +8,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use super::seconds;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::request_id;
 
 pub struct Queue {
     running: Arc<Semaphore>,
@@ -46,10 +47,10 @@ impl Queue {
     /// Runs `work` on the blocking pool. It keeps its turn to the end, even if its client goes away.
     pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
         let turn = self.turn().await?;
-        let working = tokio::task::spawn_blocking(move || {
+        let working = tokio::task::spawn_blocking(request_id::carried(move || {
             let _turn = turn;
             work()
-        });
+        }));
         working.await.map_err(|_| Error::server("the request failed inside the server"))
     }
 }

@@ -12,6 +12,8 @@ use actix_web::{HttpRequest, HttpResponse};
 use flate2::{Compression, write::GzEncoder};
 use futures_util::stream::{self, StreamExt};
 
+use super::metrics::Failure;
+use super::observe::{OTHER, Outcome};
 use crate::soap::Reply;
 
 /// The pieces of a reply as they go on the wire.
@@ -23,6 +25,8 @@ struct Pieces {
 pub fn send(reply: Reply, request: &HttpRequest) -> HttpResponse {
     let status = StatusCode::from_u16(reply.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let mut response = HttpResponse::new(status);
+    let (operation, failure) = (reply.operation.or(Some(OTHER)), reply.failure.as_ref().map(Failure::of));
+    response.extensions_mut().insert(Outcome { operation, failure });
     let mut set = |name, value| response.headers_mut().insert(name, HeaderValue::from_static(value));
     set(header::CONTENT_TYPE, reply.version.content_type());
     let gzip = accepts_gzip(request).then(|| {

@@ -4,6 +4,7 @@ use super::messages::{PlmException, to_xml};
 use super::{Reply, Version};
 use crate::error::{Error, ErrorKind};
 use crate::formats::xml::{Element, escape};
+use crate::request_id::RequestId;
 
 /// A message may quote its request. It is cut here, so that a reply or a log line stays short.
 const LONGEST_MESSAGE: usize = 2000;
@@ -11,6 +12,8 @@ const LONGEST_MESSAGE: usize = 2000;
 pub struct Fault {
     version: Version,
     code: Code,
+    kind: ErrorKind,
+    operation: Option<&'static str>,
     message: String,
     /// XML that says more: the content of the detail if the body is at fault, else SOAP 1.2 headers.
     more: String,
@@ -41,7 +44,16 @@ impl Fault {
             message: message.clone(),
             object_uid: uid.map(|uid| one_line(uid)),
         };
-        Self { version, code, message, more: to_xml(&exception).unwrap_or_default() }
+        let more = to_xml(&exception).unwrap_or_default();
+        Self { kind: error.kind().clone(), ..Self::new(version, code, message, more) }
+    }
+
+    fn new(version: Version, code: Code, message: String, more: String) -> Self {
+        Self { version, code, kind: ErrorKind::Invalid, operation: None, message, more }
+    }
+
+    pub(super) fn in_operation(self, name: &'static str) -> Self {
+        Self { operation: Some(name), ..self }
     }
 
     pub(super) fn version_mismatch(root: Element, version: Version) -> Self {
@@ -50,23 +62,37 @@ impl Fault {
         let message = one_line(&format!("the envelope must be in {old} or {new}, and is in {found}"));
         let supported = [new, old].map(|namespace| naming("SupportedEnvelope", namespace, "Envelope"));
         let more = format!("<soap:Upgrade>{}</soap:Upgrade>", supported.concat());
-        Self { version, code: Code::VersionMismatch, message, more }
+        Self::new(version, Code::VersionMismatch, message, more)
     }
 
     pub(super) fn not_understood(header: Element, version: Version) -> Self {
         let message = one_line(&format!("the mandatory header <{}> is not understood", header.name()));
         let more = naming("NotUnderstood", header.namespace().unwrap_or_default(), header.name());
-        Self { version, code: Code::MustUnderstand, message, more }
+        Self::new(version, Code::MustUnderstand, message, more)
     }
 
     pub fn into_reply(self) -> Reply {
-        let Self { version, code, message, more } = self;
-        match code {
-            Code::Server => tracing::warn!(?message, "a request failed"),
+        match self.code {
+            Code::Server => tracing::warn!("a request failed {:?}", self.message),
             // The message may quote a broken login, password and all.
-            _ => tracing::debug!(?code, "a request was refused"),
+            code => tracing::debug!(?code, "a request was refused"),
         }
-        let text = escape::to_string(&message, escape::text);
+        let mut reply = self.write(RequestId::current().as_ref().map(RequestId::as_str));
+        (reply.operation, reply.failure) = (self.operation, Some(self.kind));
+        reply
+    }
+
+    /// The id is a header, which stubs skip. It is in the text only where someone must go and read the log,
+    /// since programs compare the texts of their own mistakes.
+    fn write(&self, request_id: Option<&str>) -> Reply {
+        let (version, code, more) = (self.version, self.code, &self.more);
+        let (mut text, mut headers) = (escape::to_string(&self.message, escape::text), String::new());
+        if let Some(id) = request_id {
+            headers = format!("<ext:Request_id xmlns:ext=\"urn:plm-services:ext:1\">{id}</ext:Request_id>");
+            if code == Code::Server {
+                text += &format!(" (request {id})");
+            }
+        }
         // SOAP 1.1, 4.4: there is a detail if, and only if, the fault is about the body.
         let is_about_body = matches!(code, Code::Client | Code::Server);
         let detail = |name| if is_about_body { format!("<{name}>{more}</{name}>") } else { String::new() };
@@ -75,7 +101,7 @@ impl Fault {
                 "<faultcode>soap:{code:?}</faultcode><faultstring>{text}</faultstring>{}",
                 detail("detail")
             );
-            return Reply::fault(500, version, "", &fault);
+            return Reply::fault(500, version, &headers, &fault);
         }
         // SOAP 1.2 part 2, 7.5.2.2.
         let (status, value) = match code {
@@ -89,7 +115,7 @@ impl Fault {
              <soap:Reason><soap:Text xml:lang=\"en\">{text}</soap:Text></soap:Reason>{}",
             detail("soap:Detail")
         );
-        Reply::fault(status, version, if is_about_body { "" } else { &more }, &fault)
+        Reply::fault(status, version, &(headers + if is_about_body { "" } else { more }), &fault)
     }
 }
 

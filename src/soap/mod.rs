@@ -91,7 +91,10 @@ impl Request<'_> {
         let document = Document::from_message(self.body, self.charset, self.service.limits())
             .map_err(|error| Fault::of(error, self.version))?;
         let envelope = Envelope::read(document.root(), self.version)?;
-        Call::new(self, envelope, budget).and_then(work).map_err(|error| Fault::of(error, envelope.version))
+        let fault = |error| Fault::of(error, envelope.version);
+        let call = Call::new(self, envelope, budget).map_err(fault)?;
+        let operation = call.name();
+        work(call).map_err(|error| fault(error).in_operation(operation))
     }
 }
 

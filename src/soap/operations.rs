@@ -77,6 +77,10 @@ impl<'a> Call<'a> {
         Ok(Self { request, envelope, operation, budget })
     }
 
+    pub fn name(&self) -> &'static str {
+        self.operation.name
+    }
+
     pub fn lane(&self) -> Option<Lane> {
         self.operation.lane
     }

@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::Version;
+use crate::error::ErrorKind;
 use crate::formats::container::Writer;
 
 const END: &str = "</soap:Body></soap:Envelope>\n";
@@ -21,6 +22,9 @@ pub struct Reply {
     /// The HTTP status.
     pub status: u16,
     pub version: Version,
+    /// `None` if the request names none of ours.
+    pub operation: Option<&'static str>,
+    pub failure: Option<ErrorKind>,
     /// What is written and not yet taken.
     pending: Vec<u8>,
     /// A container that is still to be written, and the operation whose wrapper then has to be closed.
@@ -29,7 +33,7 @@ pub struct Reply {
 
 impl Reply {
     pub(super) fn to(operation: &'static str, namespace: &str, version: Version, response: Response) -> Self {
-        let mut reply = Self::open(200, version, "");
+        let mut reply = Self { operation: Some(operation), ..Self::open(200, version, "") };
         reply.push(&["<op:", operation, "Response xmlns:op=\"", namespace, "\">"]);
         match response {
             Response::Nothing => reply.close(operation),
@@ -66,7 +70,8 @@ impl Reply {
     }
 
     fn open(status: u16, version: Version, headers: &str) -> Self {
-        let mut reply = Self { status, version, pending: Vec::with_capacity(FIRST_CAPACITY), rest: None };
+        let pending = Vec::with_capacity(FIRST_CAPACITY);
+        let mut reply = Self { status, version, operation: None, failure: None, pending, rest: None };
         let declaration = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
         reply.push(&[declaration, "<soap:Envelope xmlns:soap=\"", version.namespace(), "\">"]);
         if !headers.is_empty() {

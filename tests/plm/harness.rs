@@ -121,8 +121,16 @@ impl Server {
 
     /// Sends SIGTERM, and waits for the end.
     pub fn stop(mut self) -> ExitStatus {
+        self.terminate();
+        self.wait()
+    }
+
+    pub fn terminate(&self) {
         let kill = format!("kill -TERM {}", self.child.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
+    pub fn wait(&mut self) -> ExitStatus {
         self.child.wait().unwrap()
     }
 
@@ -207,7 +215,8 @@ pub fn http() -> ureq::Agent {
 pub fn post(url: &str, message: &str) -> Result<Reply, ureq::Error> {
     let mut response = http().post(url).header("Content-Type", "text/xml; charset=utf-8").send(message)?;
     let body = response.body_mut().with_config().limit(u64::MAX).read_to_string()?;
-    Ok(Reply { status: response.status().as_u16(), body })
+    let id = response.headers().get("x-request-id").and_then(|id| id.to_str().ok());
+    Ok(Reply::new(response.status().as_u16(), body, id))
 }
 
 #[derive(Debug)]
@@ -217,6 +226,12 @@ pub struct Reply {
 }
 
 impl Reply {
+    /// The id of the request is spelled `REQUEST-ID` in the body, so that faults can be compared.
+    pub fn new(status: u16, body: String, request_id: Option<&str>) -> Self {
+        let id = request_id.filter(|_| status >= 400);
+        Self { status, body: id.map(|id| body.replace(id, "REQUEST-ID")).unwrap_or(body) }
+    }
+
     /// See [`texts`].
     pub fn texts(&self, path: &str) -> Vec<String> {
         texts(&self.body, path)

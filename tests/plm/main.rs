@@ -17,6 +17,7 @@ mod harness;
 mod identity;
 mod limits;
 mod loading;
+mod operating;
 mod queries;
 mod remote;
 mod soap;

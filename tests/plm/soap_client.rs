@@ -101,7 +101,7 @@ impl Response {
             Some("gzip") => std::io::read_to_string(GzDecoder::new(&*body)).unwrap(),
             _ => String::from_utf8(body).unwrap(),
         };
-        Reply { status: self.head[9..12].parse().unwrap(), body }
+        Reply::new(self.head[9..12].parse().unwrap(), body, self.header("x-request-id"))
     }
 }
 

@@ -115,7 +115,7 @@ fn a_request_may_be_gzipped_or_chunked_or_wait_for_leave() {
 }
 
 /// A connection on which the server has begun a request, and waits for its body.
-fn leave_to_send(server: &Server, length: usize) -> Connection {
+pub fn leave_to_send(server: &Server, length: usize) -> Connection {
     let mut connection = Connection::to(server).announce(&[XML, "Expect: 100-continue"], length);
     let mut leave = [0; 25];
     connection.0.read_exact(&mut leave).unwrap();

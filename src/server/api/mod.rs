@@ -42,7 +42,7 @@ pub fn problem(request: &HttpRequest, problem: Problem) -> HttpResponse {
         Code::Unauthenticated | Code::SessionExpired => {
             response.insert_header((header::WWW_AUTHENTICATE, "Bearer"));
         }
-        Code::Server => tracing::warn!(path = ?request.path(), message = ?problem.detail, "a request failed"),
+        Code::Server => tracing::warn!(path = ?request.path(), detail = ?problem.detail, "a request failed"),
         _ => {}
     }
     response.content_type(Problem::MEDIA_TYPE).json(problem)

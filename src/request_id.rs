@@ -1,0 +1,62 @@
+//! The id that ties a response to the log lines of its request.
+
+use std::cell::Cell;
+use std::hash::{BuildHasher, RandomState};
+
+const LONGEST: usize = 64;
+
+tokio::task_local! {
+    static CURRENT: RequestId;
+}
+
+/// Letters, digits, `-`, `_` and `.`, so it needs no escaping in a header, XML, JSON or a log.
+#[derive(Clone, Copy)]
+pub struct RequestId {
+    bytes: [u8; LONGEST],
+    length: usize,
+}
+
+impl RequestId {
+    /// Looks random, and costs neither a lock nor a system call. It is no secret.
+    pub fn fresh() -> Self {
+        thread_local!(static SOURCE: (RandomState, Cell<u64>) = Default::default());
+        let number = SOURCE.with(|(key, count)| key.hash_one(count.replace(count.get() + 1)));
+        let digit = |place: usize| b"0123456789abcdef"[(number >> (place % 16 * 4)) as usize % 16];
+        Self { bytes: std::array::from_fn(digit), length: 16 }
+    }
+
+    /// The id that a proxy has given, if it is harmless.
+    pub fn adopt(text: &[u8]) -> Option<Self> {
+        let mut bytes = [0; LONGEST];
+        bytes.get_mut(..text.len())?.copy_from_slice(text);
+        let is_harmless = text.iter().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte));
+        (is_harmless && !text.is_empty()).then_some(Self { bytes, length: text.len() })
+    }
+
+    /// The id of the request that this task or thread works for.
+    pub fn current() -> Option<Self> {
+        CURRENT.try_with(|id| *id).ok()
+    }
+
+    pub fn as_str(&self) -> &str {
+        str::from_utf8(&self.bytes[..self.length]).unwrap_or_default()
+    }
+
+    /// Makes this the current id while `work` runs.
+    pub fn scope<F: Future>(self, work: F) -> impl Future<Output = F::Output> {
+        CURRENT.scope(self, work)
+    }
+
+    pub fn sync_scope<T>(self, work: impl FnOnce() -> T) -> T {
+        CURRENT.sync_scope(self, work)
+    }
+}
+
+/// Lets `work` take the current id along to another thread.
+pub fn carried<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
+    let id = RequestId::current();
+    move || match id {
+        Some(id) => id.sync_scope(work),
+        None => work(),
+    }
+}

@@ -1,0 +1,146 @@
+//! Gives each request its id, and counts and logs it when the last byte of its response has gone.
+
+use std::borrow::Cow;
+use std::net::IpAddr;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+use std::time::Instant;
+
+use actix_web::body::{BodySize, BoxBody, MessageBody};
+use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::http::Method;
+use actix_web::http::header::{HeaderName, HeaderValue};
+use actix_web::middleware::Next;
+use actix_web::web::Bytes;
+use actix_web::{HttpRequest, web};
+
+use super::metrics::Failure;
+use super::{State, address};
+use crate::request_id::RequestId;
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+/// The operation of a request that names none that the server has.
+pub const OTHER: &str = "other";
+
+/// Stands for the status of a request that was given up before it had a response, as in nginx.
+const ABANDONED: u16 = 499;
+
+const LONGEST_PATH: usize = 200;
+
+/// What a handler can put into the extensions of its response, where the route and the status say too little.
+#[derive(Clone, Copy, Default)]
+pub struct Outcome {
+    pub operation: Option<&'static str>,
+    pub failure: Option<Failure>,
+}
+
+/// Counts its request when it is dropped.
+struct Record {
+    state: web::Data<State>,
+    id: RequestId,
+    started: Instant,
+    operation: Cow<'static, str>,
+    status: u16,
+    failure: Option<Failure>,
+    /// For the access log, if that is on.
+    visit: Option<Visit>,
+}
+
+struct Visit {
+    client: Option<IpAddr>,
+    method: &'static str,
+    path: String,
+}
+
+/// The body of a response, which keeps its record open.
+pub struct Observed {
+    body: BoxBody,
+    _record: Record,
+}
+
+/// Stands before all else.
+pub async fn request(
+    state: web::Data<State>,
+    request: ServiceRequest,
+    next: Next<impl MessageBody + 'static>,
+) -> actix_web::Result<ServiceResponse<Observed>> {
+    let given = state.addresses.forwarded(request.request(), &REQUEST_ID);
+    let id = given.and_then(|id| RequestId::adopt(id.as_bytes())).unwrap_or_else(RequestId::fresh);
+    let visit = state.has_access_log.then(|| Visit::of(request.request()));
+    let (started, operation) = (Instant::now(), OTHER.into());
+    let mut record = Record { state, id, started, operation, status: ABANDONED, failure: None, visit };
+    let mut response = id.scope(async { next.call(request).await }).await?;
+    let outcome = response.response().extensions().get::<Outcome>().copied().unwrap_or_default();
+    record.operation = outcome.operation.map_or_else(|| route(response.request()), Cow::Borrowed);
+    record.status = response.status().as_u16();
+    record.failure = outcome.failure.or(Failure::of_status(record.status));
+    if let Ok(id) = HeaderValue::from_str(id.as_str()) {
+        response.headers_mut().insert(REQUEST_ID, id);
+    }
+    Ok(response.map_body(|_, body| Observed { body: body.boxed(), _record: record }))
+}
+
+/// The pattern and not the path, so that no client can make up new names.
+fn route(request: &HttpRequest) -> Cow<'static, str> {
+    match (method(request), request.match_pattern()) {
+        (OTHER, _) | (_, None) => OTHER.into(),
+        (method, Some(pattern)) => format!("{method} {pattern}").into(),
+    }
+}
+
+fn method(request: &HttpRequest) -> &'static str {
+    match *request.method() {
+        Method::GET => "GET",
+        Method::HEAD => "HEAD",
+        Method::POST => "POST",
+        Method::PUT => "PUT",
+        Method::DELETE => "DELETE",
+        Method::OPTIONS => "OPTIONS",
+        _ => OTHER,
+    }
+}
+
+impl Visit {
+    /// A query may hold a permit or a code. So may the path, if a client has escaped the question mark.
+    fn of(request: &HttpRequest) -> Self {
+        let is_plain = |c: &char| c.is_ascii_alphanumeric() || "/-_.".contains(*c);
+        let path = request.path().chars().take_while(is_plain).take(LONGEST_PATH).collect();
+        Self { client: address::client(request), method: method(request), path }
+    }
+}
+
+impl Drop for Record {
+    fn drop(&mut self) {
+        let (operation, time) = (&*self.operation, self.started.elapsed());
+        self.state.metrics.count(operation, self.failure, time);
+        let Some(Visit { client, method, path }) = &self.visit else { return };
+        self.id.sync_scope(|| {
+            tracing::info!(
+                client = client.map(tracing::field::display),
+                method,
+                path,
+                operation,
+                status = self.status,
+                fault = self.failure.map(Failure::name),
+                seconds = time.as_micros() as f64 / 1e6,
+                "request"
+            );
+        });
+    }
+}
+
+impl MessageBody for Observed {
+    type Error = <BoxBody as MessageBody>::Error;
+
+    fn size(&self) -> BodySize {
+        self.body.size()
+    }
+
+    fn poll_next(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Bytes, Self::Error>>> {
+        Pin::new(&mut self.body).poll_next(context)
+    }
+}
