@@ -14,6 +14,7 @@ mod access;
 mod api;
 mod budget;
 mod cli;
+mod clock;
 mod command;
 mod conformance;
 mod disk;

@@ -1,9 +1,12 @@
 //! Bounds on what a request or a file may cost. `config/plm.toml` describes each.
 
+use std::time::Duration;
+
 use serde::Deserialize;
 
 const MIB: u64 = 1 << 20;
 const GIB: u64 = 1 << 30;
+const DAY: Duration = Duration::from_secs(86_400);
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -31,6 +34,8 @@ pub struct Limits {
     pub sessions_per_user: usize,
     pub subscriptions_per_user: usize,
     pub failed_logins_per_minute: usize,
+    pub store_seconds: f64,
+    pub unused_content_seconds: f64,
 }
 
 impl Default for Limits {
@@ -59,6 +64,13 @@ impl Default for Limits {
             sessions_per_user: 1000,
             subscriptions_per_user: 1000,
             failed_logins_per_minute: 10,
+            store_seconds: 3.0,
+            unused_content_seconds: 60.0 * 60.0,
         }
     }
+}
+
+/// A setting as a duration that clocks and sockets take: a day stands for anything longer.
+pub fn seconds(setting: f64) -> Duration {
+    Duration::try_from_secs_f64(setting).unwrap_or(Duration::MAX).clamp(Duration::from_millis(1), DAY)
 }

@@ -18,6 +18,7 @@ use crate::network::Networks;
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     pub data: PathBuf,
+    pub store: Option<Secret>,
     pub log: String,
     pub log_format: LogFormat,
     pub server: ServerSettings,
@@ -84,6 +85,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             data: "plm-data".into(),
+            store: None,
             log: "info".into(),
             log_format: LogFormat::Text,
             server: ServerSettings::default(),
@@ -158,7 +160,12 @@ fn read_table(path: &Path) -> Result<Table> {
         .and_then(|_| text.parse())
         .map_err(|error| {
             let line = error.span().and_then(|span| text.get(..span.start)).map_or(0, |before| before.matches('\n').count());
-            match text.lines().nth(line).is_some_and(|line| line.to_lowercase().contains("pas")) {
+            let holds = |word| text.lines().nth(line).is_some_and(|line| line.to_lowercase().contains(word));
+            match holds("pas") {
+                _ if holds("postgres") => Error::invalid(format_args!(
+                    "line {} is wrong, and is not shown since it may hold a password. That is written as store = \"URL\", above all sections",
+                    line + 1
+                )),
                 true => Error::invalid(format_args!(
                     "line {} is wrong, and is not shown since it may hold a password. That is written as password = \"TEXT\" under [mail]",
                     line + 1
@@ -173,7 +180,7 @@ fn lay_over(table: &mut Table, key: &str, text: String) {
     let number = |text: String| text.trim().parse().unwrap_or(Value::String(text));
     let list = |text: String| Vec::from_iter(text.split([',', ' ']).filter(|it| !it.is_empty())).into();
     let (section, key, value) = match (key, key.strip_prefix("limits_")) {
-        ("data" | "log" | "log_format", _) => (None, key, Value::String(text)),
+        ("data" | "store" | "log" | "log_format", _) => (None, key, Value::String(text)),
         ("listen" | "public_url" | "tls_certificate" | "tls_key", _) => {
             (Some("server"), key, Value::String(text))
         }

@@ -1,7 +1,6 @@
 //! From credentials to an identity (use case 2.2.3), and from an identity to what it may do now.
 
 use std::net::IpAddr;
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -11,9 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::throttle::Throttle;
 use super::users::digest;
-use super::{Grant, Right, Scope, Session, User, UserFile, Users};
+use super::{Grant, Right, Scope, Session, User, UserList, Users};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
+use crate::store::{RecordKey, Store};
 
 /// The properties of `get_connection`.
 #[derive(Default)]
@@ -52,19 +52,25 @@ impl Identity {
 }
 
 pub struct Gate {
-    pub users: UserFile,
-    throttle: Throttle,
+    pub users: UserList,
+    pub throttle: Throttle,
     /// Removing the last user of a running server must lock all out, not let all in.
     has_had_users: AtomicBool,
 }
 
 impl Gate {
-    pub fn new(data: &Path, limits: &Limits) -> Self {
+    pub fn new(users: UserList, store: &Arc<dyn Store>, limits: &Limits) -> Self {
         Self {
-            users: UserFile::in_folder(data),
-            throttle: Throttle::new(limits.failed_logins_per_minute),
+            users,
+            throttle: Throttle::new(store, limits.failed_logins_per_minute),
             has_had_users: false.into(),
         }
+    }
+
+    /// Takes note of a record that has changed.
+    pub fn learn(&self, key: &RecordKey) {
+        self.users.learn(key);
+        self.throttle.learn(key);
     }
 
     /// The users as they are now.
@@ -93,10 +99,11 @@ impl Gate {
         }
         self.throttle.admit(client)?;
         let (name, secret) = (login.user.filter(|name| !name.is_empty()), login.password.unwrap_or_default());
-        by_token(&users, name, secret).or_else(|| by_password(&users, name, secret)).ok_or_else(|| {
-            self.throttle.note_failure(client);
-            Error::new(ErrorKind::Authentication, "the user or the password is wrong")
-        })
+        if let Some(identity) = by_token(&users, name, secret).or_else(|| by_password(&users, name, secret)) {
+            return Ok(identity);
+        }
+        self.throttle.note_failure(client)?;
+        Err(Error::new(ErrorKind::Authentication, "the user or the password is wrong"))
     }
 
     /// Whose API token this is. It hashes no password, so it is quick.

@@ -11,6 +11,7 @@ mod signing;
 #[cfg(test)]
 mod tests;
 mod throttle;
+mod user_list;
 mod users;
 
 pub use grant::{Grant, Right};
@@ -19,4 +20,5 @@ pub use permissions::{Permissions, Snapshot};
 pub use scope::Scope;
 pub use sessions::{Session, Sessions, Ticket};
 pub use signing::Signer;
-pub use users::{User, UserFile, Users};
+pub use user_list::UserList;
+pub use users::{User, Users};

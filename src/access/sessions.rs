@@ -1,18 +1,21 @@
-//! Open sessions. They live in memory, and end when closed or idle.
+//! Open sessions. They end when closed or idle, and hold on all servers that share a store.
 
 use std::net::IpAddr;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{PoisonError, RwLock};
-use std::time::Instant;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+use std::time::Duration;
 
-use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 
 use super::{Identity, Login};
 use crate::error::{Error, ErrorKind, Result};
-use crate::limits::Limits;
-use crate::random;
+use crate::limits::{Limits, seconds};
+use crate::store::{Board, Notice, Notices, RecordKey, Store};
+use crate::{clock, random};
+
+/// Other servers hear of the use of a session within this part of the idle time, so they allow that much more.
+const HEARSAY: f64 = 0.1;
 
 /// What a client must show to use its session.
 pub struct Ticket {
@@ -41,60 +44,76 @@ impl Session {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 struct Entry {
     session: Session,
+    client: Option<IpAddr>,
     signature: String,
-    /// Milliseconds since [`Sessions::started`].
-    last_used: AtomicU64,
+    /// When it was last used, as far as all servers have been told.
+    used: i64,
+    #[serde(skip)]
+    used_here: AtomicI64,
+}
+
+impl Notice for Entry {
+    const KIND: &str = "session";
+
+    fn inherit(&mut self, old: &Self) {
+        self.used_here = old.used_here().into();
+    }
+}
+
+impl Entry {
+    fn used_here(&self) -> i64 {
+        self.used_here.load(Ordering::Relaxed)
+    }
+
+    fn is_unused_for(&self, milliseconds: f64, now: i64) -> bool {
+        now.saturating_sub(self.used_here()) as f64 > milliseconds
+            && now.saturating_sub(self.used) as f64 > milliseconds * (1.0 + HEARSAY)
+    }
 }
 
 pub struct Sessions {
-    started: Instant,
     idle_seconds: f64,
     per_user: usize,
-    open: RwLock<HashMap<String, Entry>>,
+    open: Board<Entry>,
 }
 
 impl Sessions {
-    pub fn new(limits: &Limits) -> Self {
+    pub fn new(store: &Arc<dyn Store>, limits: &Limits) -> Self {
         Self {
-            started: Instant::now(),
             idle_seconds: limits.idle_session_seconds,
             per_user: limits.sessions_per_user,
-            open: RwLock::default(),
+            open: Board::new(store),
         }
     }
 
     pub fn open(&self, session: Session) -> Result<Ticket> {
         let ticket = Ticket { id: random::token()?, signature: random::token()? };
-        let now = self.now();
-        let mut open = self.open.write().unwrap_or_else(PoisonError::into_inner);
-        open.retain(|_, entry| !self.is_idle(entry, now));
-        if open
-            .values()
-            .filter(|entry| entry.session.identity.user_name() == session.identity.user_name())
-            .count()
-            >= self.per_user
-        {
-            return Err(Error::limit(
-                "too many sessions are open; close one",
-                "sessions_per_user",
-                self.per_user,
-            ));
-        }
-        let session = Session { id: ticket.id.clone(), ..session };
-        open.insert(
-            session.id.clone(),
-            Entry { session, signature: ticket.signature.clone(), last_used: now.into() },
-        );
+        let (now, user) = (clock::now(), session.identity.user_name().map(str::to_owned));
+        self.discard_idle(now);
+        let admit = |open: &Notices<Entry>| {
+            let own = open.values().filter(|entry| entry.session.identity.user_name() == user.as_deref());
+            if own.filter(|entry| !self.is_idle(entry, now)).count() < self.per_user {
+                return Ok(());
+            }
+            Err(Error::limit("too many sessions are open; close one", "sessions_per_user", self.per_user))
+        };
+        let (client, signature) = (session.client, ticket.signature.clone());
+        let used = if self.open.is_shared() { now } else { 0 };
+        self.open.add(
+            &ticket.id,
+            Entry { session, client, signature, used, used_here: now.into() },
+            admit,
+        )?;
         Ok(ticket)
     }
 
     /// A ticket that was never valid gets the same answer as one that has expired.
     pub fn resume(&self, id: &str, signature: &str) -> Result<Session> {
-        let now = self.now();
-        let open = self.open.read().unwrap_or_else(PoisonError::into_inner);
-        let is_valid = |entry: &&Entry| {
+        let (now, open) = (clock::now(), self.open.read());
+        let is_valid = |entry: &&Arc<Entry>| {
             entry.signature.as_bytes().ct_eq(signature.as_bytes()).into() && !self.is_idle(entry, now)
         };
         let entry = open.get(id).filter(is_valid).ok_or_else(|| {
@@ -106,19 +125,44 @@ impl Sessions {
                 ),
             )
         })?;
-        entry.last_used.store(now, Ordering::Relaxed);
-        Ok(entry.session.clone())
+        entry.used_here.store(now, Ordering::Relaxed);
+        Ok(Session { id: id.to_owned(), client: entry.client, ..entry.session.clone() })
     }
 
     pub fn close(&self, session: &Session) {
-        self.open.write().unwrap_or_else(PoisonError::into_inner).remove(&session.id);
+        self.open.remove(&session.id);
     }
 
-    fn now(&self) -> u64 {
-        self.started.elapsed().as_millis() as u64
+    /// Tells a shared store what it has not heard yet. Call it after each [`Self::pause`].
+    pub fn share(&self) -> Result<()> {
+        self.open.settle()?;
+        let news = |(id, entry): (&String, &Arc<Entry>)| {
+            let untold = entry.used_here().saturating_sub(entry.used) as f64 / 1000.0;
+            (untold > self.idle_seconds * HEARSAY / 2.0).then(|| (id.clone(), entry.used_here()))
+        };
+        let news = Vec::from_iter(self.open.read().iter().filter_map(news));
+        for (id, time) in news {
+            self.open.amend(&id, |entry| entry.used = entry.used.max(time))?;
+        }
+        self.discard_idle(clock::now());
+        Ok(())
     }
 
-    fn is_idle(&self, entry: &Entry, now: u64) -> bool {
-        now.saturating_sub(entry.last_used.load(Ordering::Relaxed)) as f64 > self.idle_seconds * 1000.0
+    pub fn pause(&self) -> Duration {
+        seconds((self.idle_seconds * HEARSAY / 4.0).min(0.5))
+    }
+
+    /// Takes note of a record that has changed.
+    pub fn learn(&self, key: &RecordKey) {
+        self.open.learn(key);
+    }
+
+    fn is_idle(&self, entry: &Entry, now: i64) -> bool {
+        entry.is_unused_for(self.idle_seconds * 1000.0, now)
+    }
+
+    /// Late, since a server that is cut off from the store may still be serving them.
+    fn discard_idle(&self, now: i64) {
+        self.open.discard(|entry| entry.is_unused_for(2.0 * self.idle_seconds * 1000.0, now));
     }
 }

@@ -8,12 +8,12 @@ use sha2::Sha256;
 use crate::error::{Error, Result};
 use crate::random;
 
-/// Its key is made at the start and never stored, so signatures end with the process, as sessions do.
 pub struct Signer(Hmac<Sha256>);
 
 impl Signer {
-    pub fn new() -> Result<Self> {
-        Hmac::new_from_slice(&random::bytes::<32>()?).map(Self).map_err(Error::server)
+    /// Without a shared key it makes one that is never stored, so signatures end with the process.
+    pub fn new(shared_key: Option<&[u8]>) -> Result<Self> {
+        Hmac::new_from_slice(shared_key.unwrap_or(&random::bytes::<32>()?)).map(Self).map_err(Error::server)
     }
 
     /// Text that needs no escaping in a URL.

@@ -1,46 +1,67 @@
 //! Bounds the failed logins of each address.
 
-use std::collections::VecDeque;
 use std::net::{IpAddr, Ipv6Addr};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
-use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::store::{Board, Notice, RecordKey, Store};
+use crate::{clock, random};
 
-const WINDOW: Duration = Duration::from_secs(60);
+const WINDOW_SECONDS: f64 = 60.0;
+
+#[derive(Serialize, Deserialize)]
+struct Failure {
+    network: Option<IpAddr>,
+    time: i64,
+}
+
+impl Notice for Failure {
+    const KIND: &str = "failure";
+}
 
 pub struct Throttle {
     per_minute: usize,
-    failures: Mutex<HashMap<Option<IpAddr>, VecDeque<Instant>>>,
+    failures: Board<Failure>,
 }
 
 impl Throttle {
-    pub fn new(per_minute: usize) -> Self {
-        Self { per_minute, failures: Mutex::default() }
+    pub fn new(store: &Arc<dyn Store>, per_minute: usize) -> Self {
+        Self { per_minute, failures: Board::new(store) }
     }
 
     /// Refuses a client that has failed too often, before anything is hashed for it.
     pub fn admit(&self, client: Option<IpAddr>) -> Result<()> {
-        let mut failures = self.lock();
-        failures.retain(|_, times| {
-            times.retain(|time| time.elapsed() < WINDOW);
-            !times.is_empty()
-        });
-        if failures.get(&network(client)).is_some_and(|times| times.len() >= self.per_minute) {
+        self.discard_old();
+        let own = network(client);
+        if self.failures.read().values().filter(|failure| failure.network == own).count()
+            >= self.per_minute.max(1)
+        {
             let what = "too many failed logins from this address; wait a minute";
             return Err(Error::limit(what, "failed_logins_per_minute", self.per_minute));
         }
         Ok(())
     }
 
-    pub fn note_failure(&self, client: Option<IpAddr>) {
-        self.lock().entry(network(client)).or_default().push_back(Instant::now());
+    pub fn note_failure(&self, client: Option<IpAddr>) -> Result<()> {
+        self.failures
+            .add(&random::token()?, Failure { network: network(client), time: clock::now() }, |_| Ok(()))
     }
 
-    fn lock(&self) -> MutexGuard<'_, HashMap<Option<IpAddr>, VecDeque<Instant>>> {
-        self.failures.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Tells a shared store what it has not heard yet.
+    pub fn share(&self) -> Result<()> {
+        self.discard_old();
+        self.failures.settle()
+    }
+
+    pub(super) fn learn(&self, key: &RecordKey) {
+        self.failures.learn(key);
+    }
+
+    /// One from the future means that a clock was set back.
+    fn discard_old(&self) {
+        self.failures.discard(|failure| clock::seconds_since(failure.time).abs() >= WINDOW_SECONDS);
     }
 }
 

@@ -1,13 +1,7 @@
-//! The users, in a file beside the data. A running server notices each change at its next request.
+//! The users, as `users.toml` states them.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::SystemTime;
 
-use arc_swap::ArcSwapOption;
 use argon2::Argon2;
 use argon2::password_hash::PasswordHasher;
 use serde::{Deserialize, Serialize};
@@ -15,8 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::Grant;
 use crate::error::{Error, Result};
-use crate::formats::encoding;
-use crate::{disk, random};
+use crate::random;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -119,75 +112,4 @@ impl User {
 /// Tokens are long and random, so a fast hash is enough.
 pub(super) fn digest(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
-}
-
-/// Tells one state of the file from another. Each change replaces the file, so on Unix its inode differs.
-type Stamp = Option<(Option<SystemTime>, u64, u64)>;
-
-pub struct UserFile {
-    path: PathBuf,
-    cached: ArcSwapOption<(Stamp, Arc<Users>)>,
-}
-
-impl UserFile {
-    pub const NAME: &str = "users.toml";
-
-    pub fn in_folder(data: &Path) -> Self {
-        Self { path: data.join(Self::NAME), cached: ArcSwapOption::empty() }
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// The users as they are now. A file that cannot be read is an error, and never means "no users".
-    pub fn current(&self) -> Result<Arc<Users>> {
-        let stamp = match fs::metadata(&self.path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => None,
-            other => Some(stamp(&other.map_err(|error| self.failed(error))?)),
-        };
-        if let Some((_, users)) = self.cached.load().as_deref().filter(|cached| cached.0 == stamp) {
-            return Ok(Arc::clone(users));
-        }
-        let users = Arc::new(if stamp.is_some() { self.read()? } else { Users::default() });
-        self.cached.store(Some(Arc::new((stamp, Arc::clone(&users)))));
-        Ok(users)
-    }
-
-    fn read(&self) -> Result<Users> {
-        let bytes = fs::read(&self.path).map_err(|error| self.failed(error))?;
-        let text = String::from_utf8_lossy(&encoding::narrowed(&bytes)).into_owned();
-        // The parser's own message quotes the line, which may hold a hash.
-        toml::from_str(&text).map_err(|error| {
-            let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
-            self.failed(format_args!("line {}: {}", before.matches('\n').count() + 1, error.message()))
-        })
-    }
-
-    /// Changes the file, one process at a time.
-    pub fn update<T>(&self, change: impl FnOnce(&mut Users) -> Result<T>) -> Result<T> {
-        let lock = || -> io::Result<File> {
-            disk::create_folder(disk::folder_of(&self.path))?;
-            let lock = File::create(self.path.with_extension("lock"))?;
-            lock.lock().map(|()| lock)
-        };
-        let _lock = lock().map_err(|error| self.failed(error))?;
-        let mut users = Users::clone(&*self.current()?);
-        let outcome = change(&mut users)?;
-        let text = toml::to_string(&users).map_err(|error| self.failed(error))?;
-        disk::write(&self.path, text.as_bytes()).map_err(|error| self.failed(error))?;
-        Ok(outcome)
-    }
-
-    fn failed(&self, error: impl std::fmt::Display) -> Error {
-        Error::server(error).at(self.path.display())
-    }
-}
-
-fn stamp(metadata: &Metadata) -> (Option<SystemTime>, u64, u64) {
-    #[cfg(unix)]
-    let inode = std::os::unix::fs::MetadataExt::ino(metadata);
-    #[cfg(not(unix))]
-    let inode = 0;
-    (metadata.modified().ok(), metadata.len(), inode)
 }

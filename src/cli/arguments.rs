@@ -26,6 +26,9 @@ pub struct Arguments {
     /// The folder of the store [default: plm-data]
     #[arg(long, global = true, value_name = "DIR", help_heading = "Settings")]
     pub data: Option<PathBuf>,
+    /// A PostgreSQL database in place of that folder: postgres://USER@HOST/DATABASE
+    #[arg(long, global = true, value_name = "URL", help_heading = "Settings")]
+    pub store: Option<String>,
     /// A file of settings; config/plm.toml describes them
     #[arg(long, global = true, value_name = "FILE", env = "PLM_CONFIG", help_heading = "Settings")]
     pub config: Option<PathBuf>,
@@ -141,7 +144,7 @@ pub enum Call {
         #[command(flatten)]
         remote: Remote,
     },
-    /// Make a new data folder from a backup
+    /// Make a new store from a backup
     Restore { file: PathBuf },
     /// Verify the store's checksums, and every object against the model
     Check {

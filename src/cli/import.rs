@@ -31,10 +31,14 @@ pub fn run(
     let report = match remote.client()? {
         Some(client) => upload(&Target::Server(client), settings, files, &options)?,
         // A dry run does not even leave an empty store behind.
-        None if options.dry_run && !Service::exists(settings) => {
+        None if options.dry_run && !Service::exists(settings)? => {
             let scratch = tempfile::tempdir().map_err(Error::server)?;
             load(
-                &Service::open(&Settings { data: scratch.path().to_owned(), ..settings.clone() })?,
+                &Service::open(&Settings {
+                    data: scratch.path().to_owned(),
+                    store: None,
+                    ..settings.clone()
+                })?,
                 files,
                 &options,
             )?

@@ -27,7 +27,7 @@ use crate::import::Options;
 use crate::query::tree::TreeRequest;
 use crate::server;
 use crate::service::{LogRequest, Service};
-use crate::settings::Settings;
+use crate::settings::{Secret, Settings};
 use crate::soap::description::FACTORY_PATH;
 use crate::subscriptions::mail::Mailer;
 use crate::text::printable;
@@ -52,6 +52,12 @@ fn execute(arguments: Arguments) -> Result<()> {
     let variables = std::env::vars_os()
         .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
     let mut settings = Settings::load(arguments.config.as_deref(), variables)?;
+    if arguments.data.is_some() && arguments.store.is_none() && settings.store.is_some() {
+        return Err(Error::invalid(
+            "--data names a folder, but the setting store names a database. For the folder, add --store=",
+        ));
+    }
+    settings.store = arguments.store.map(Secret).or(settings.store).filter(|url| !url.0.is_empty());
     settings.data = arguments.data.unwrap_or(settings.data);
     logging::start(&settings)?;
     match arguments.call {
@@ -111,6 +117,7 @@ fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()
     if !files.is_empty() {
         import::before_serving(&service, files, options)?;
     }
+    service.start_following()?;
     mailer.map(|mailer| service.start_mailing(mailer)).transpose()?;
     server::run(service, settings, |url| {
         // Serving goes on if nobody reads the output.

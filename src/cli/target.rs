@@ -1,4 +1,4 @@
-//! What a command works on: the data folder, or a running server.
+//! What a command works on: the store itself, or a running server.
 
 use std::io::{Cursor, Write};
 
@@ -12,7 +12,7 @@ use crate::service::{Service, Session};
 use crate::settings::Settings;
 
 pub enum Target {
-    Folder(Box<Service>),
+    Store(Box<Service>),
     Server(Client),
 }
 
@@ -20,13 +20,13 @@ impl Target {
     pub fn open(remote: &Remote, settings: &Settings) -> Result<Self> {
         Ok(match remote.client()? {
             Some(client) => Self::Server(client),
-            None => Self::Folder(Box::new(Service::open_existing(settings)?)),
+            None => Self::Store(Box::new(Service::open_existing(settings)?)),
         })
     }
 
     pub fn run(&self, command: &Command, input: impl Seekable + 'static, out: &mut dyn Write) -> Result<()> {
         match self {
-            Self::Folder(service) => command.run(service, Session::default(), Box::new(input), out),
+            Self::Store(service) => command.run(service, Session::default(), Box::new(input), out),
             Self::Server(client) => client.run(command, input, out),
         }
     }

@@ -10,7 +10,7 @@ use super::target::{Target, no_input};
 use crate::command::Command;
 use crate::disk;
 use crate::error::{Error, Result};
-use crate::service::{self, Findings};
+use crate::service::{self, Findings, Place};
 use crate::settings::Settings;
 use crate::text::{counted, printable};
 
@@ -26,10 +26,9 @@ pub fn backup(target: &Target, file: &Path) -> Result<()> {
 }
 
 pub fn restore(file: &Path, settings: &Settings) -> Result<()> {
-    let objects = service::restore(file, &settings.data)?;
-    print(|out| {
-        writeln!(out, "restored {} into {}", counted(objects, "object", "objects"), settings.data.display())
-    })
+    let place = Place::of(settings);
+    let objects = service::restore(file, place)?;
+    print(|out| writeln!(out, "restored {} into {place}", counted(objects, "object", "objects")))
 }
 
 pub fn check(target: &Target) -> Result<()> {

@@ -1,14 +1,15 @@
-//! `plm user`. It changes a file beside the data, so it works while a server runs.
+//! `plm user`. It needs no objects and no lock on them, so it works while a server runs.
 
 use std::io::Write;
 
 use clap::Subcommand;
 
 use super::{print, read_password};
-use crate::access::{Grant, User, UserFile, Users};
+use crate::access::{Grant, User, UserList, Users};
 use crate::command::write_json;
 use crate::error::{Error, Result};
 use crate::random;
+use crate::service::Place;
 use crate::settings::Settings;
 use crate::subscriptions::mail;
 use crate::text::printable;
@@ -86,30 +87,34 @@ pub struct Rights {
 }
 
 impl Rights {
-    fn apply(self, users: &mut Users, change: impl Fn(&mut User, Grant) -> Result<()>) -> Result<()> {
+    fn apply(&self, users: &mut Users, change: impl Fn(&mut User, Grant) -> Result<()>) -> Result<()> {
         let user = users.get_mut(&self.name)?;
         self.grants
-            .into_iter()
-            .try_for_each(|grant| change(user, Grant { assembly: self.assembly.clone(), ..grant }))
+            .iter()
+            .try_for_each(|grant| change(user, Grant { assembly: self.assembly.clone(), ..grant.clone() }))
     }
 }
 
 impl UserCommand {
     pub fn run(self, settings: &Settings) -> Result<()> {
-        let file = UserFile::in_folder(&settings.data);
+        let place = Place::of(settings);
+        let stored = UserList::of(place, || match self {
+            Self::Add { .. } => place.open(),
+            _ => place.open_existing(),
+        })?;
         match self {
             Self::Add { name, admin, organization, mail, grant, .. } => {
                 let mut user = User::new(admin, organization);
                 (user.mail, user.account) = (mail, Some(random::token()?));
                 user.set_password(&read_password()?)?;
                 grant.into_iter().for_each(|grant| user.grant(grant));
-                file.update(|users| match users.by_name.insert(name.clone(), user) {
+                stored.update(|users| match users.by_name.insert(name.clone(), user.clone()) {
                     Some(_) => Err(Error::invalid(format_args!("the user {name:?} exists already"))),
                     None => Ok(()),
                 })
             }
-            Self::List { json } => list(&*file.current()?, json),
-            Self::Remove { name } => file.update(|users| {
+            Self::List { json } => list(&*stored.current()?, json),
+            Self::Remove { name } => stored.update(|users| {
                 users.get_mut(&name)?;
                 users.by_name.remove(&name);
                 if users.by_name.is_empty() {
@@ -119,26 +124,26 @@ impl UserCommand {
             }),
             Self::Passwd { name, .. } => {
                 let password = read_password()?;
-                file.update(|users| users.get_mut(&name)?.set_password(&password))
+                stored.update(|users| users.get_mut(&name)?.set_password(&password))
             }
             Self::Mail { name, address, .. } => {
-                file.update(|users| users.get_mut(&name).map(|user| user.mail = address))
+                stored.update(|users| users.get_mut(&name).map(|user| user.mail.clone_from(&address)))
             }
-            Self::Grant(rights) => file.update(|users| {
+            Self::Grant(rights) => stored.update(|users| {
                 rights.apply(users, |user, grant| {
                     user.grant(grant);
                     Ok(())
                 })
             }),
             Self::Revoke(rights) => {
-                file.update(|users| rights.apply(users, |user, grant| user.revoke(&grant)))
+                stored.update(|users| rights.apply(users, |user, grant| user.revoke(&grant)))
             }
             Self::Token { name, label, revoke: false } => {
-                let token = file.update(|users| users.get_mut(&name)?.add_token(&label))?;
+                let token = stored.update(|users| users.get_mut(&name)?.add_token(&label))?;
                 print(|out| writeln!(out, "{token}"))
             }
             Self::Token { name, label, revoke: true } => {
-                file.update(|users| users.get_mut(&name)?.revoke_token(&label))
+                stored.update(|users| users.get_mut(&name)?.revoke_token(&label))
             }
         }
     }

@@ -10,9 +10,8 @@ use flate2::read::MultiGzDecoder;
 use futures_util::{FutureExt, StreamExt};
 use tokio::time::{Instant, timeout_at};
 
-use super::seconds;
 use crate::error::{Error, Result};
-use crate::limits::Limits;
+use crate::limits::{Limits, seconds};
 use crate::service::Spool;
 
 /// Bytes a second that a client must keep up, so that it cannot hold its place by a trickle.

@@ -4,6 +4,7 @@ mod address;
 mod api;
 mod body;
 mod commands;
+mod current;
 mod endpoint;
 mod files;
 mod metrics;
@@ -26,7 +27,7 @@ use socket2::{Domain, Socket, Type};
 
 use crate::command;
 use crate::error::{Error, Result};
-use crate::limits::Limits;
+use crate::limits::{Limits, seconds};
 use crate::service::Service;
 use crate::settings::Settings;
 use crate::soap::FILES_PATH;
@@ -35,8 +36,6 @@ use address::Addresses;
 use metrics::Metrics;
 use queue::Queue;
 use shutdown::{Shutdown, Signals};
-
-const DAY: Duration = Duration::from_secs(86_400);
 
 /// Connections that may wait to be accepted.
 const BACKLOG: i32 = 1024;
@@ -105,6 +104,7 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
         App::new()
             .app_data(shared.clone())
             .wrap(from_fn(address::check))
+            .wrap(from_fn(current::wait))
             .wrap(from_fn(observe::request))
             .configure(routes)
     };
@@ -162,9 +162,4 @@ fn bind(address: SocketAddr, patience: Duration) -> io::Result<TcpListener> {
     socket.bind(&address.into())?;
     socket.listen(BACKLOG)?;
     Ok(socket.into())
-}
-
-/// A setting as a duration that clocks and sockets take: a day stands for anything longer.
-fn seconds(setting: f64) -> Duration {
-    Duration::try_from_secs_f64(setting).unwrap_or(Duration::MAX).clamp(Duration::from_millis(1), DAY)
 }

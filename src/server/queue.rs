@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::seconds;
 use crate::error::{Error, Result};
-use crate::limits::Limits;
+use crate::limits::{Limits, seconds};
 use crate::request_id;
 
 pub struct Queue {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use actix_web::dev::Server;
 
-use super::seconds;
+use crate::limits::seconds;
 use crate::settings::ServerSettings;
 
 pub struct Shutdown {

@@ -59,6 +59,17 @@ impl Runs {
         }
     }
 
+    pub(super) fn of(ids: &[ObjectId]) -> Self {
+        let (mut ids, mut runs) = (ids.to_vec(), Self::default());
+        ids.sort_unstable();
+        ids.into_iter().for_each(|id| runs.push(id));
+        runs
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = ObjectId> {
+        self.0.iter().flat_map(|&(first, last)| first..=last).map(ObjectId)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -161,9 +172,7 @@ impl Service {
 
     /// Records what changes no object. On a full disk reading must go on, so the log stands in.
     pub(super) fn record(&self, event: &Event) {
-        let outcome = event
-            .to_bytes()
-            .and_then(|bytes| self.store.append(&mut std::iter::empty(), &mut std::iter::once(bytes)));
+        let outcome = event.to_bytes().and_then(|bytes| self.store.add_audit(bytes));
         if let Err(error) = outcome {
             tracing::error!(%error, ?event, "cannot add to the audit trail");
         }

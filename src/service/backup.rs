@@ -1,10 +1,10 @@
 //! Backups: one zip with the objects, the audit trail, the file contents and the users.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use zip::write::SimpleFileOptions;
@@ -13,12 +13,11 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 use super::audit::{Action, Event};
 use super::commit::content_of;
 use super::{Service, Session};
-use crate::access::UserFile;
-use crate::disk;
+use crate::access::UserList;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Mark};
 use crate::model::names::Digital_file;
-use crate::store::{self, ContentHash, Decoder, FORMAT_VERSION, RecordKey, SledStore, Store};
+use crate::store::{self, ContentHash, Decoder, FORMAT_VERSION, Place, RecordKey, Store};
 
 const MANIFEST: &str = "plm-backup.json";
 const AUDIT: &str = "audit.jsonl";
@@ -39,7 +38,7 @@ impl Service {
     /// Writes the store as it is at one moment. Commits go on meanwhile.
     pub fn backup(&self, session: &Session, out: &mut dyn Write) -> Result<()> {
         self.gate.check_admin(session)?;
-        let _pin = self.contents.read();
+        let _pin = self.pin();
         let failed = |error| Error::server(format_args!("cannot make the backup: {error}"));
         let mut zip = ZipWriter::new_stream(out);
         let options = SimpleFileOptions::default()
@@ -49,7 +48,7 @@ impl Service {
 
         // Before the graph is fixed, so that no record knows of an object that the backup lacks.
         let mut records = Vec::new();
-        for key in self.store.list_records()? {
+        for key in self.store.list_records()?.into_iter().filter(RecordKey::is_backed_up) {
             let Some(value) = self.store.read_record(&key)? else { continue };
             zip.start_file(format!("records/{key}"), options).map_err(|error| failed(error.into()))?;
             zip.write_all(&value).map_err(failed)?;
@@ -58,7 +57,7 @@ impl Service {
 
         zip.start_file(AUDIT, options).map_err(|error| failed(error.into()))?;
         // Commits wait only until the trail's end is fixed, so that it ends where the graph does.
-        let mut no_commit = Some(self.journal.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut no_commit = Some(self.take_turn()?);
         let graph = Arc::clone(&self.snapshot.load().graph);
         self.store.read_audit(&mut |entry| {
             no_commit = None;
@@ -80,10 +79,9 @@ impl Service {
         for hash in contents(&graph) {
             add(&content_name(&hash), &mut self.store.open_content(&hash)?)?;
         }
-        let has_users = match File::open(self.gate.users.path()) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => false,
-            users => add(UserFile::NAME, &mut users.map_err(failed)?).map(|_| true)?,
-        };
+        let users = self.gate.users.text()?;
+        let has_users =
+            users.map(|text| add(UserList::FILE_NAME, &mut text.as_slice())).transpose()?.is_some();
         let manifest = Manifest {
             format: FORMAT_VERSION,
             mark: graph.mark().as_str().to_owned(),
@@ -98,32 +96,19 @@ impl Service {
     }
 }
 
-/// Fills the folder `data`, which must be new or empty, from a backup. Returns the number of objects.
-pub fn restore(backup: &Path, data: &Path) -> Result<usize> {
-    let in_folder = |error| Error::server(error).at(data.display());
-    // The root of a new volume holds `lost+found`.
-    let is_in_the_way = |entry: io::Result<fs::DirEntry>| !entry.is_ok_and(|e| e.file_name() == "lost+found");
-    if fs::read_dir(data).is_ok_and(|mut entries| entries.any(is_in_the_way)) {
-        return Err(Error::invalid(format_args!(
-            "{} is not empty. Restore into a new folder, with --data",
-            data.display()
-        )));
-    }
-    let is_new = !data.exists();
-    disk::create_folder(data).map_err(in_folder)?;
-    // Inside the folder, since it may be a volume of its own.
-    let building = tempfile::Builder::new().prefix("restoring-").tempdir_in(data).map_err(in_folder)?;
-    let outcome = unpack(backup, building.path())
-        .map_err(|error| error.at(backup.display()))
-        .and_then(|objects| SledStore::relocate(building.path(), data).map(|()| objects).map_err(in_folder));
-    drop(building);
-    if outcome.is_err() && is_new {
-        fs::remove_dir(data).ok();
-    }
-    outcome
+type Zip = ZipArchive<BufReader<File>>;
+
+/// Makes a store from a backup, in a place that is new or empty. Returns the number of objects.
+pub fn restore(backup: &Path, place: Place) -> Result<usize> {
+    let named = |error: Error| error.at(backup.display());
+    let (mut zip, manifest, mark) = open(backup).map_err(named)?;
+    place.restore(mark, |store, place| {
+        let users = UserList::of(place, || Ok(Arc::clone(&store)))?;
+        unpack(&mut zip, &manifest, &*store, &users).map_err(named)
+    })
 }
 
-fn unpack(backup: &Path, folder: &Path) -> Result<usize> {
+fn open(backup: &Path) -> Result<(Zip, Manifest, Mark)> {
     let mut zip =
         ZipArchive::new(BufReader::new(File::open(backup).map_err(Error::invalid)?)).map_err(damaged)?;
     let manifest: serde_json::Value = serde_json::from_slice(&read(&mut zip, MANIFEST)?).map_err(damaged)?;
@@ -131,13 +116,16 @@ fn unpack(backup: &Path, folder: &Path) -> Result<usize> {
     store::check_format(u32::deserialize(&manifest["format"]).map_err(damaged)?)?;
     let manifest = Manifest::deserialize(manifest).map_err(damaged)?;
     let mark = Mark::parse(&manifest.mark).ok_or_else(|| damaged("its mark is unreadable"))?;
+    Ok((zip, manifest, mark))
+}
+
+fn unpack(zip: &mut Zip, manifest: &Manifest, store: &dyn Store, users: &UserList) -> Result<usize> {
     let mut decoder = Decoder::default();
     for number in 0..manifest.pages {
-        decoder.add_page(&read(&mut zip, &page_name(number))?)?;
+        decoder.add_page(&read(zip, &page_name(number))?)?;
     }
-    let graph = decoder.into_graph(mark);
+    let graph = decoder.into_graph(store.mark());
 
-    let store = SledStore::open(folder, mark)?;
     for hash in contents(&graph) {
         let (name, mut spool) = (content_name(&hash), store.spool()?);
         // Only the system's errors have a number: a full disk is no damage.
@@ -152,21 +140,21 @@ fn unpack(backup: &Path, folder: &Path) -> Result<usize> {
     }
     for name in &manifest.records {
         let key = RecordKey::parse(name).ok_or_else(|| damaged("the key of a record is unreadable"))?;
-        store.swap_record(&key, None, Some(&read(&mut zip, &format!("records/{key}"))?))?;
+        store.swap_record(&key, None, Some(&read(zip, &format!("records/{key}"))?))?;
     }
     if manifest.has_users {
-        disk::write(&folder.join(UserFile::NAME), &read(&mut zip, UserFile::NAME)?).map_err(Error::server)?;
+        users.restore(&read(zip, UserList::FILE_NAME)?)?;
     }
     let mut outcome = Ok(graph.len());
     let entries = BufReader::new(zip.by_name(AUDIT).map_err(|error| damaged(error).at(AUDIT))?).split(b'\n');
     let entries =
         entries.map_while(|entry| entry.map_err(|error| outcome = Err(damaged(error).at(AUDIT))).ok());
     let restored = Event::new(Action::Restore, None, None).to_bytes()?;
-    store.append(&mut store::snapshot_pages(&graph), &mut entries.chain([restored]))?;
+    store.begin()?.append(&mut store::snapshot_pages(&graph), &mut entries.chain([restored]))?;
     outcome
 }
 
-fn read(zip: &mut ZipArchive<BufReader<File>>, name: &str) -> Result<Vec<u8>> {
+fn read(zip: &mut Zip, name: &str) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let outcome =
         zip.by_name(name).map_err(io::Error::from).and_then(|mut member| member.read_to_end(&mut bytes));

@@ -26,7 +26,7 @@ pub struct Findings {
 impl Service {
     pub fn check(&self, session: &Session) -> Result<Findings> {
         self.gate.check_admin(session)?;
-        let _pin = self.contents.read();
+        let _pin = self.pin();
         let mut decoder = Decoder::default();
         self.store.read_pages(&mut |page| decoder.add_page(page))?;
         let graph = decoder.into_graph(self.store.mark());

@@ -1,16 +1,16 @@
 //! One commit at a time: from the current snapshot, through the store, to the next.
 
 use std::cell::RefCell;
-use std::sync::{Arc, PoisonError};
+use std::sync::{Arc, PoisonError, RwLockReadGuard};
 
 use super::audit::{Action, Event};
 use super::{Service, Session, Spool};
 use crate::access::{Permissions, Snapshot};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::graph::{Graph, ObjectId, Objects, Transaction};
+use crate::graph::{Graph, IdSet, ObjectId, Objects, Transaction};
 use crate::model::names::Digital_file;
-use crate::store::{ContentHash, Store};
+use crate::store::{ContentHash, Shared, Store, Task, Turn};
 
 /// A commit in the making.
 pub struct Change<'a> {
@@ -36,6 +36,12 @@ impl Contents<'_> {
     }
 }
 
+/// While it lives, the contents that are in use stay, also when a commit gives them up.
+pub(super) struct Pin<'a> {
+    _here: RwLockReadGuard<'a, ()>,
+    _elsewhere: Option<Task>,
+}
+
 impl Service {
     /// Readers see the change only once it is durable, and the caller hears of it only then.
     pub(super) fn commit<T>(
@@ -44,8 +50,10 @@ impl Service {
         action: Action,
         make: impl FnOnce(&mut Change) -> Result<T>,
     ) -> Result<T> {
-        let mut journal = self.journal.lock().unwrap_or_else(PoisonError::into_inner);
-        let before = Arc::clone(&self.snapshot.load().graph);
+        let mut turn = self.take_turn()?;
+        let _pin = self.store.shared().map(Shared::pin_contents);
+        let previous = self.snapshot.load_full();
+        let before = Arc::clone(&previous.graph);
         let mut change = Change {
             transaction: Transaction::new(Graph::clone(&before)),
             permissions: self.permissions(session, &Budget::new(self.limits()))?,
@@ -55,7 +63,7 @@ impl Service {
         };
         let outcome = make(&mut change);
         let Change { transaction, permissions, contents, detail, is_dry_run } = change;
-        let after = Arc::new(Snapshot::new(transaction.graph().clone()));
+        let after = Self::next_snapshot(&previous, transaction.graph(), transaction.changed_objects());
         let outcome = outcome.and_then(|value| {
             if !transaction.is_empty() {
                 permissions.check_change(
@@ -69,14 +77,19 @@ impl Service {
         let mut doubtful = contents.added.take();
         if outcome.is_ok() && !is_dry_run && !transaction.is_empty() {
             let event = Event { detail, ..Event::of(action, session) }.with_objects(&before, &transaction);
-            if let Err(error) = journal.commit(&before, &transaction, event.to_bytes()?) {
+            let given_up = Vec::from_iter(
+                transaction.changed_objects().iter().filter_map(|id| content_of(&*before, id)),
+            );
+            if let Some(shared) = self.store.shared().filter(|_| !given_up.is_empty()) {
+                shared.renew_contents(&given_up)?;
+            }
+            if let Err(error) = turn.commit(&transaction, event.to_bytes()?, || self.snapshot.store(after)) {
                 tracing::error!(%error, "cannot commit");
                 self.remove_unused(doubtful);
                 return Err(error);
             }
-            doubtful.extend(transaction.changed_objects().iter().filter_map(|id| content_of(&*before, id)));
-            self.snapshot.store(Arc::clone(&after));
-            if let Err(error) = journal.compact_if_due(&after.graph) {
+            doubtful.extend(given_up);
+            if let Err(error) = turn.compact_if_due(&|graph, changed| self.publish(graph, changed)) {
                 tracing::warn!(%error, "cannot compact the store");
             }
         }
@@ -84,16 +97,36 @@ impl Service {
         outcome
     }
 
+    /// While it lasts, the snapshot is the newest of all processes.
+    pub(super) fn take_turn(&self) -> Result<Turn<'_>> {
+        self.journal.take_turn(&|graph, changed| self.publish(graph, changed))
+    }
+
+    /// Shows readers what other processes have committed.
+    pub(super) fn publish(&self, graph: &Graph, changed: &IdSet) {
+        self.snapshot.store(Self::next_snapshot(&self.snapshot.load(), graph, changed));
+    }
+
+    /// Every snapshot but the first is made here. Apart from sources, `graph` differs only in `changed`.
+    fn next_snapshot(_previous: &Snapshot, graph: &Graph, _changed: &IdSet) -> Arc<Snapshot> {
+        Arc::new(Snapshot::new(graph.clone()))
+    }
+
+    pub(super) fn pin(&self) -> Pin<'_> {
+        let _here = self.contents.read().unwrap_or_else(PoisonError::into_inner);
+        Pin { _here, _elsewhere: self.store.shared().map(Shared::pin_contents) }
+    }
+
+    pub(super) fn is_unused(&self, hash: &ContentHash) -> bool {
+        self.snapshot.load().graph.with_text(Digital_file::Content_hash, hash.as_str()).next().is_none()
+    }
+
     /// Removes those of the contents that no file has. What must stay for now goes after a later commit.
     pub(super) fn remove_unused(&self, hashes: Vec<ContentHash>) {
         let mut doubtful = self.doubtful_contents.lock().unwrap_or_else(PoisonError::into_inner);
         doubtful.extend(hashes);
         let Ok(_no_backup_runs) = self.contents.try_write() else { return };
-        let snapshot = self.snapshot.load();
-        let is_unused = |hash: &ContentHash| {
-            snapshot.graph.with_text(Digital_file::Content_hash, hash.as_str()).next().is_none()
-        };
-        for hash in doubtful.drain(..).filter(is_unused) {
+        for hash in doubtful.drain(..).filter(|hash| self.is_unused(hash)) {
             // The next start tries again.
             if let Err(error) = self.store.remove_content(&hash) {
                 tracing::debug!(%error, "cannot remove content that is not used");

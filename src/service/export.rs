@@ -100,7 +100,7 @@ struct Choice {
 impl Service {
     /// A container is the reply itself. Any other format waits in the outbox.
     pub fn export(&self, session: &Session, query: &Query, options: &ExportOptions) -> Result<Exported> {
-        let _pin = self.contents.read();
+        let _pin = self.pin();
         let permissions = self.permissions(session, &Budget::new(self.limits()))?;
         let choice = self.choose(session, &permissions, Start::Query(query), options)?;
         let event = choice.event(session);
@@ -153,7 +153,7 @@ impl Service {
         options: &ExportOptions,
         out: &mut dyn Write,
     ) -> Result<(String, Vec<String>)> {
-        let _pin = self.contents.read();
+        let _pin = self.pin();
         let permissions = self.permissions(session, &Budget::new(self.limits()))?;
         let choice = self.choose(session, &permissions, start, options)?;
         let (event, name) = (choice.event(session), choice.name.clone());

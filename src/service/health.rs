@@ -50,6 +50,12 @@ impl Service {
                 self.size.is_being_measured.store(false, Ordering::Relaxed);
             }
         }
-        Health { is_reachable: true, bytes, objects: self.snapshot.load().graph.len(), lag: Duration::ZERO }
+        let is_reachable = self.store.shared().is_none_or(|shared| shared.contact().check().is_ok());
+        Health { is_reachable, bytes, objects: self.snapshot.load().graph.len(), lag: self.lag() }
+    }
+
+    /// See [`Health::lag`].
+    pub fn lag(&self) -> Duration {
+        self.store.shared().map_or(Duration::ZERO, |shared| shared.contact().lag())
     }
 }

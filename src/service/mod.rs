@@ -5,6 +5,7 @@ mod api;
 mod audit;
 mod backup;
 mod check;
+mod cluster;
 mod commit;
 mod compare;
 mod export;
@@ -21,7 +22,7 @@ use std::sync::{Arc, Mutex, RwLock};
 use arc_swap::ArcSwap;
 
 pub use crate::access::{Login, Session, Ticket};
-pub use crate::store::Spool;
+pub use crate::store::{Place, Spool};
 pub use crate::write::Message;
 pub use api::{Profile, Reading};
 pub use audit::{Event, LogRequest};
@@ -34,26 +35,25 @@ pub use health::Health;
 pub use import::Insert;
 pub use outbox::Receipt;
 
-use crate::access::{Gate, Permissions, Right, Sessions, Signer, Snapshot, Users};
+use crate::access::{Gate, Permissions, Right, Sessions, Signer, Snapshot, UserList, Users};
 use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::container::Entry;
-use crate::graph::{Mark, Selection};
+use crate::graph::Selection;
 use crate::limits::Limits;
 use crate::query::tree::{Tree, TreeRequest};
 use crate::query::{self, Query};
 use crate::settings::Settings;
-use crate::store::{ContentHash, Journal, SledStore, Store};
-use crate::{random, write};
+use crate::store::{ContentHash, Journal, Shared, Store};
+use crate::write;
 use audit::Action;
 
 pub struct Service {
     settings: Settings,
     store: Arc<dyn Store>,
-    /// Whoever holds it makes the next commit.
-    journal: Mutex<Journal>,
+    journal: Journal,
     snapshot: ArcSwap<Snapshot>,
-    /// Read-locked while the contents that an older snapshot names must stay.
+    /// Read-locked by each [`commit::Pin`].
     contents: RwLock<()>,
     /// Contents that may be unused, and wait for that lock.
     doubtful_contents: Mutex<Vec<ContentHash>>,
@@ -67,39 +67,37 @@ pub struct Service {
 impl Service {
     /// Opens the store, or makes an empty one.
     pub fn open(settings: &Settings) -> Result<Self> {
-        let store: Arc<dyn Store> =
-            Arc::new(SledStore::open(&settings.data, Mark::from_random(random::bytes()?))?);
+        Self::on(Place::of(settings).open()?, settings)
+    }
+
+    /// For commands that only read: a mistyped place must not look like an empty store.
+    pub fn open_existing(settings: &Settings) -> Result<Self> {
+        Self::on(Place::of(settings).open_existing()?, settings)
+    }
+
+    pub fn exists(settings: &Settings) -> Result<bool> {
+        Place::of(settings).has_store()
+    }
+
+    fn on(store: Arc<dyn Store>, settings: &Settings) -> Result<Self> {
+        let users = UserList::of(Place::of(settings), || Ok(Arc::clone(&store)))?;
         let (journal, graph) = Journal::open(Arc::clone(&store))?;
         let service = Self {
             settings: settings.clone(),
-            store,
-            journal: Mutex::new(journal),
+            journal,
             snapshot: ArcSwap::from_pointee(Snapshot::new(graph)),
             contents: RwLock::default(),
             doubtful_contents: Mutex::default(),
-            gate: Gate::new(&settings.data, &settings.limits),
-            sessions: Sessions::new(&settings.limits),
-            signer: Signer::new()?,
-            outbox: Default::default(),
+            gate: Gate::new(users, &store, &settings.limits),
+            sessions: Sessions::new(&store, &settings.limits),
+            signer: Signer::new(store.shared().map(Shared::secret))?,
+            outbox: outbox::Outbox::new(&store),
             size: Arc::default(),
+            store,
         };
+        service.learn_records();
         service.remove_unused(service.store.list_contents()?);
         Ok(service)
-    }
-
-    /// For commands that only read: a mistyped folder must not look like an empty store.
-    pub fn open_existing(settings: &Settings) -> Result<Self> {
-        if !Self::exists(settings) {
-            let data = settings.data.display();
-            return Err(Error::invalid(format_args!(
-                "there is no store in {data}. Load files with plm import, or name the folder with --data"
-            )));
-        }
-        Self::open(settings)
-    }
-
-    pub fn exists(settings: &Settings) -> bool {
-        SledStore::exists(&settings.data)
     }
 
     pub fn limits(&self) -> &Limits {

@@ -6,13 +6,15 @@ use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::Duration;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::Service;
 use super::subscriptions::list_key;
 use crate::access::{Identity, Snapshot, User, Users};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::store::RecordKey;
+use crate::subscriptions::News;
 use crate::subscriptions::mail::{self, Mailer, Retry};
 
 struct Notifier {
@@ -21,6 +23,8 @@ struct Notifier {
     /// While the data and the users are these, nothing is new for those who are `settled`.
     basis: (Weak<Snapshot>, Weak<Users>),
     settled: HashSet<String>,
+    /// By user, what was mailed while the store could not take note of it.
+    unrecorded: HashMap<String, News>,
 }
 
 impl Service {
@@ -32,6 +36,7 @@ impl Service {
             mailer,
             basis: Default::default(),
             settled: HashSet::default(),
+            unrecorded: HashMap::default(),
         };
         let watch = move || {
             while notifier.round().is_some() {
@@ -71,9 +76,14 @@ impl Notifier {
     }
 
     /// Returns whether the user has been told all that there is to tell.
-    fn notify(&self, name: &str, user: &User) -> Result<bool> {
+    fn notify(&mut self, name: &str, user: &User) -> Result<bool> {
         let (Some(address), Some(service)) = (&user.mail, self.service.upgrade()) else { return Ok(true) };
-        let (key, mut is_waiting) = (list_key(name, user), false);
+        let (key, shared) = (list_key(name, user), service.store.shared());
+        if shared.is_some_and(|shared| shared.contact().check().is_err()) {
+            return Ok(false);
+        }
+        self.record_mailed(&service, name, &key)?;
+        let (mut is_waiting, mut retry) = (false, None);
         // The next attempt is stored before this one is made. So a crash does not hurry it, and of several
         // servers only one sends.
         let news = service.with_list(&key, |list| {
@@ -81,21 +91,39 @@ impl Notifier {
             if is_waiting || list.is_empty() {
                 return Ok(None);
             }
+            // The list may tell of a state that another server has seen first, and older is no news.
+            service.catch_up(None)?;
             let budget = Budget::new(service.limits());
             let news = list.news(&service.view_of(Identity::of(name, user), &budget)?, &budget)?;
-            list.retry =
-                news.is_some().then(|| Retry::after(list.retry, service.settings.mail.retry_seconds));
+            retry = news.is_some().then(|| Retry::after(list.retry, service.settings.mail.retry_seconds));
+            list.retry = if shared.is_some() { retry.map(Retry::under_way) } else { retry };
             Ok(news)
         })?;
         let Some(news) = news else { return Ok(!is_waiting) };
         // The store may close while the mail server takes its time.
         drop(service);
-        self.mailer.send(mail::address(address)?)?;
-        tracing::debug!(user = ?name, "sent mail");
+        let sending = mail::address(address).and_then(|address| self.mailer.send(address));
         let Some(service) = self.service.upgrade() else { return Ok(false) };
-        service.with_list(&key, |list| {
-            list.note_mailed(&news);
-            Ok(true)
-        })
+        if let Err(error) = sending {
+            return service
+                .with_list(&key, |list| {
+                    list.retry = list.retry.and(retry);
+                    Ok(())
+                })
+                .and(Err(error));
+        }
+        tracing::debug!(user = ?name, "sent mail");
+        self.unrecorded.insert(name.to_owned(), news);
+        self.record_mailed(&service, name, &key).map(|()| true)
+    }
+
+    fn record_mailed(&mut self, service: &Service, name: &str, key: &RecordKey) -> Result<()> {
+        let Some(news) = self.unrecorded.get(name) else { return Ok(()) };
+        service.with_list(key, |list| {
+            list.note_mailed(news);
+            Ok(())
+        })?;
+        self.unrecorded.remove(name);
+        Ok(())
     }
 }

@@ -7,11 +7,8 @@ use crate::access::{Identity, User};
 use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::View;
-use crate::store::RecordKey;
+use crate::store::{RecordKey, update_record};
 use crate::subscriptions::{Entry, List, Request};
-
-/// How often a change to a list is tried while others change it too.
-const ATTEMPTS: usize = 100;
 
 impl Service {
     /// Lists, adds, removes or confirms (use cases 2.2.17 and 2.2.18), whole or not at all.
@@ -48,24 +45,21 @@ impl Service {
         key: &RecordKey,
         mut work: impl FnMut(&mut List) -> Result<T>,
     ) -> Result<T> {
-        for _ in 0..ATTEMPTS {
-            let stored = self.store.read_record(key)?;
+        update_record(&*self.store, key, |stored| {
             let before: List =
                 stored.as_deref().map_or(Ok(List::default()), serde_json::from_slice).map_err(|error| {
                     Error::server(format_args!("the record {key} is no subscription list: {error}"))
                 })?;
             let mut list = before.clone();
             let outcome = work(&mut list)?;
-            if list == before {
-                return Ok(outcome);
+            if list != before {
+                *stored = (!list.is_empty())
+                    .then(|| serde_json::to_vec(&list))
+                    .transpose()
+                    .map_err(Error::server)?;
             }
-            let bytes =
-                (!list.is_empty()).then(|| serde_json::to_vec(&list)).transpose().map_err(Error::server)?;
-            if self.store.swap_record(key, stored.as_deref(), bytes.as_deref())? {
-                return Ok(outcome);
-            }
-        }
-        Err(Error::server("too many calls change this subscription list at once"))
+            Ok(outcome)
+        })
     }
 }
 

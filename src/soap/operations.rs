@@ -35,7 +35,7 @@ macro_rules! operation {
 static OPERATIONS: [Operation; 9] = [
     operation!("query", "PLM_connection#query", None, query),
     operation!("get_connection", "PLM_connection_factory#get_connection", Some(Lane::Login), get_connection),
-    operation!("close", "PLM_connection#close", None, close),
+    operation!("close", "PLM_connection#close", Some(Lane::Login), close),
     operation!("export", "PLM_connection#export", Some(Lane::Heavy), export::export),
     operation!("write", "PLM_connection#insert", Some(Lane::Commit), changes::write),
     operation!("insert", "PLM_connection#insert", Some(Lane::Commit), changes::insert),

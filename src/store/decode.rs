@@ -49,7 +49,13 @@ impl Decoder {
         self.weight
     }
 
-    pub fn into_graph(mut self, mark: Mark) -> Graph {
+    pub fn into_graph(self, mark: Mark) -> Graph {
+        let mut graph = Graph::new(mark);
+        graph.apply(self.into_changes());
+        graph
+    }
+
+    pub(super) fn into_changes(mut self) -> ChangeSet {
         let objects = &mut self.changes.objects;
         objects.sort_by_key(|&(id, _)| id);
         objects.dedup_by(|later, earlier| {
@@ -59,9 +65,7 @@ impl Decoder {
             }
             is_same
         });
-        let mut graph = Graph::new(mark);
-        graph.apply(self.changes);
-        graph
+        self.changes
     }
 }
 

@@ -1,10 +1,11 @@
-//! Keeps a graph in a store: appends each transaction, and compacts when history outweighs data.
+//! Keeps a graph in a store: appends each transaction, reads those of other processes, and compacts when
+//! history outweighs data.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::{Decoder, Store, encode};
-use crate::error::Result;
-use crate::graph::{Field, Graph, Object, Transaction};
+use super::{Decoder, Position, Store, Writer, encode, lock};
+use crate::error::{Error, Result};
+use crate::graph::{Field, Graph, IdSet, Object, ObjectId, Transaction};
 
 /// What a page costs besides its records, in fields.
 pub(super) const PAGE_WEIGHT: u64 = 20;
@@ -20,54 +21,160 @@ pub(super) fn weight(object: Option<&Object>) -> u64 {
     1 + fields.map(of_field).sum::<usize>() as u64
 }
 
+/// Gets each graph that other processes have made, and the objects in which it differs from the one before.
+pub type Publish<'a> = &'a dyn Fn(&Graph, &IdSet);
+
 pub struct Journal {
     store: Arc<dyn Store>,
+    /// Whoever holds it makes this process's next commit. It tells whether the last one has failed.
+    turn: Mutex<bool>,
+    /// Never held while a commit is made or waited for, so catching up waits for neither.
+    state: Mutex<State>,
+}
+
+struct State {
+    graph: Graph,
+    position: Position,
     /// The weight of all stored records, and of those that are not outdated.
     stored: u64,
     live: u64,
-    /// After a failed sync, a system may show bytes that its disk lacks. Nothing is built on those.
-    has_failed: bool,
+}
+
+impl State {
+    fn read(store: &dyn Store) -> Result<Self> {
+        let mut decoder = Decoder::default();
+        let position = store.read_pages(&mut |page| decoder.add_page(page))?;
+        let stored = decoder.weight();
+        let graph = decoder.into_graph(store.mark());
+        let live = graph.iter().map(|(_, object)| weight(Some(object))).sum();
+        Ok(Self { graph, position, stored, live })
+    }
+
+    fn advance(&mut self, graph: Graph, changed: &IdSet, position: Position) {
+        let total = |graph: &Graph| {
+            changed.iter().filter_map(|id| graph.get(id)).map(|o| weight(Some(o))).sum::<u64>()
+        };
+        let added = total(&graph);
+        self.live = self.live + added - total(&self.graph);
+        self.stored =
+            if position.base == self.position.base { self.stored + PAGE_WEIGHT + added } else { self.live };
+        (self.graph, self.position) = (graph, position);
+    }
+
+    fn is_compaction_due(&self) -> bool {
+        self.stored > 2 * self.live + SLACK
+    }
 }
 
 impl Journal {
     pub fn open(store: Arc<dyn Store>) -> Result<(Self, Graph)> {
-        let mut decoder = Decoder::default();
-        store.read_pages(&mut |page| decoder.add_page(page))?;
-        let stored = decoder.weight();
-        let graph = decoder.into_graph(store.mark());
-        let live = graph.iter().map(|(_, object)| weight(Some(object))).sum();
-        Ok((Self { store, stored, live, has_failed: false }, graph))
+        let state = State::read(&*store)?;
+        let graph = state.graph.clone();
+        Ok((Self { store, turn: Mutex::default(), state: Mutex::new(state) }, graph))
     }
 
-    /// Makes the transaction, which began at `before`, durable together with its entry of the audit trail.
-    pub fn commit(&mut self, before: &Graph, transaction: &Transaction, audit: Vec<u8>) -> Result<()> {
-        if self.has_failed {
-            self.compact(before)?;
-        }
-        let (after, objects) = (transaction.graph(), transaction.changed_objects());
-        let mut pages = encode::pages(after, transaction.changed_sources(), objects.iter());
-        self.store.append(&mut pages, &mut std::iter::once(audit)).inspect_err(|_| self.has_failed = true)?;
-
-        let total = |graph: &Graph| {
-            objects.iter().filter_map(|id| graph.get(id)).map(|o| weight(Some(o))).sum::<u64>()
+    /// Applies what other processes have committed. `head` saves asking, if the newest position is known.
+    pub fn catch_up(&self, head: Option<Position>, publish: Publish) -> Result<()> {
+        let state = &mut *lock(&self.state);
+        let Some(shared) = self.store.shared().filter(|_| head != Some(state.position)) else {
+            return Ok(());
         };
-        let added = total(after);
-        self.stored += PAGE_WEIGHT + added;
-        self.live = self.live + added - total(before);
+        let mut decoder = Decoder::default();
+        match shared.read_pages_after(state.position, &mut |page| decoder.add_page(page))? {
+            Some(position) if position == state.position => {}
+            Some(position) => {
+                let (changes, mut graph) = (decoder.into_changes(), state.graph.clone());
+                let changed = changes.objects.iter().map(|&(id, _)| id).collect();
+                graph.apply(changes);
+                state.advance(graph, &changed, position);
+                publish(&state.graph, &changed);
+            }
+            // Either more has changed than the store holds, or the database has gone back in time.
+            None => {
+                tracing::info!(
+                    "the commits since this server's state are not known; reading the whole store"
+                );
+                let old = std::mem::replace(state, State::read(&*self.store)?).graph;
+                let ids = (0..old.next_id().max(state.graph.next_id()).0).map(ObjectId);
+                publish(&state.graph, &ids.filter(|&id| old.get(id) != state.graph.get(id)).collect());
+            }
+        }
         Ok(())
     }
 
-    /// Rewrites the store as just `graph`, once more than half of it is history.
-    pub fn compact_if_due(&mut self, graph: &Graph) -> Result<()> {
-        if self.stored > 2 * self.live + SLACK { self.compact(graph) } else { Ok(()) }
+    /// Waits until nobody else commits, and catches up. So the published graph is then the newest.
+    pub fn take_turn<'a>(&'a self, publish: Publish) -> Result<Turn<'a>> {
+        self.store.shared().map_or(Ok(()), |shared| shared.check_contact())?;
+        let has_failed = lock(&self.turn);
+        Ok(Turn { journal: self, writer: Some(self.begin(publish)?), has_failed })
     }
 
-    fn compact(&mut self, graph: &Graph) -> Result<()> {
-        // One that fails is not due again at once, or on a nearly full disk every commit would try.
-        self.stored = self.live;
-        self.store.replace(&mut encode::snapshot_pages(graph))?;
+    fn begin(&self, publish: Publish) -> Result<Box<dyn Writer + '_>> {
+        let writer = self.store.begin()?;
+        self.catch_up(Some(writer.position()), publish).map(|()| writer)
+    }
+}
+
+/// Other processes wait until it commits, and other threads until it is dropped.
+pub struct Turn<'a> {
+    journal: &'a Journal,
+    writer: Option<Box<dyn Writer + 'a>>,
+    /// After a failed sync, a system may show bytes that its disk lacks. Nothing is built on those.
+    has_failed: MutexGuard<'a, bool>,
+}
+
+impl Turn<'_> {
+    /// Makes the transaction durable together with its entry of the audit trail. Then it calls `publish`,
+    /// unless catching up has brought the commit already.
+    pub fn commit(
+        &mut self,
+        transaction: &Transaction,
+        audit: Vec<u8>,
+        publish: impl FnOnce(),
+    ) -> Result<()> {
+        let store = &*self.journal.store;
+        if *self.has_failed {
+            self.compact(store.begin()?)?;
+        }
+        let writer = self.writer.take().ok_or_else(|| Error::server("a turn is for one commit"))?;
+        let (before, after, objects) =
+            (writer.position(), transaction.graph(), transaction.changed_objects());
+        let mut pages = encode::pages(after, transaction.changed_sources(), objects.iter());
+        let appending = writer.append(&mut pages, &mut std::iter::once(audit));
+        let position = appending.inspect_err(|_| *self.has_failed = store.shared().is_none())?;
+        let mut state = lock(&self.journal.state);
+        if state.position == before {
+            state.advance(after.clone(), objects, position);
+            publish();
+        }
+        Ok(())
+    }
+
+    /// After the commit, rewrites the store as just the newest graph, once more than half of it is history.
+    pub fn compact_if_due(&mut self, publish: Publish) -> Result<()> {
+        let is_due = || lock(&self.journal.state).is_compaction_due();
+        if !is_due() {
+            return Ok(());
+        }
+        let writer = self.journal.begin(publish)?;
+        // Another process may have been quicker.
+        if is_due() { self.compact(writer) } else { Ok(()) }
+    }
+
+    fn compact(&mut self, writer: Box<dyn Writer + '_>) -> Result<()> {
+        let (before, graph) = {
+            let mut state = lock(&self.journal.state);
+            // One that fails is not due again at once, or on a nearly full disk every commit would try.
+            state.stored = state.live;
+            (state.position, state.graph.clone())
+        };
+        let position = writer.replace(&mut encode::snapshot_pages(&graph))?;
         tracing::debug!(objects = graph.len(), "compacted the store");
-        self.has_failed = false;
+        *self.has_failed = false;
+        let mut state = lock(&self.journal.state);
+        if state.position == before {
+            state.position = position;
+        }
         Ok(())
     }
 }

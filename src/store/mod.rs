@@ -1,21 +1,33 @@
 //! Makes commits durable and reads them back. `docs/storage.md` states the format and the protocol.
 //!
 //! A [`Store`] keeps opaque pages and file contents. The [`Journal`] on top of it turns transactions into
-//! pages and pages into a graph.
+//! pages and pages into a graph. A store that several processes change is also [`Shared`].
 
+mod board;
+mod contact;
 mod content;
 mod decode;
 mod encode;
 mod journal;
+mod place;
+mod postgres;
 mod record;
+mod shared;
 mod sled;
+#[cfg(test)]
+mod tests;
 
-pub use self::sled::SledStore;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use board::{Board, Notice, Notices};
+pub use contact::Contact;
 pub use content::{ContentHash, Spool};
 pub use decode::Decoder;
 pub use encode::snapshot_pages;
-pub use journal::Journal;
-pub use record::RecordKey;
+pub use journal::{Journal, Turn};
+pub use place::Place;
+pub use record::{RecordKey, update_record};
+pub use shared::{Shared, Sieve, Task};
 
 use crate::disk::Seekable;
 use crate::error::{Error, Result};
@@ -35,25 +47,42 @@ pub fn check_format(version: u32) -> Result<()> {
 }
 
 pub type Pages<'a> = &'a mut dyn Iterator<Item = Vec<u8>>;
+pub type Visitor<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
-/// A change has happened, whole and for good, when its call returns `Ok`. Otherwise it has not happened.
+/// How far the pages of a shared store go. A store that one process has to itself stays at the default.
+#[derive(Clone, Copy, Default, PartialEq, Debug)]
+pub struct Position {
+    /// How many pages all commits have added.
+    pages: i64,
+    /// Random for each commit. It tells this history from another of the same length.
+    stamp: i64,
+    /// What `pages` was at the last compaction.
+    base: i64,
+}
+
+/// A change has happened, whole and for good, when its call returns `Ok`. Otherwise it has not happened,
+/// unless the error says that this is not known.
 pub trait Store: Send + Sync {
     fn mark(&self) -> Mark;
+
+    fn shared(&self) -> Option<&dyn Shared> {
+        None
+    }
 
     /// The bytes that it takes on its disk.
     fn size(&self) -> Result<u64>;
 
     /// Visits all pages, oldest first. They are the right ones only if this returns `Ok`.
-    fn read_pages(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
+    fn read_pages(&self, visit: Visitor) -> Result<Position>;
 
-    /// Adds pages, and with them entries of the audit trail. Either may be empty.
-    fn append(&self, pages: Pages, audit: Pages) -> Result<()>;
+    /// Waits until no other process changes the pages.
+    fn begin(&self) -> Result<Box<dyn Writer + '_>>;
 
-    /// Replaces all pages.
-    fn replace(&self, pages: Pages) -> Result<()>;
+    /// Adds an entry to the audit trail. It does not wait for a [`Writer`].
+    fn add_audit(&self, entry: Vec<u8>) -> Result<()>;
 
     /// Visits the audit trail as it is at the call, oldest entry first.
-    fn read_audit(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
+    fn read_audit(&self, visit: Visitor) -> Result<()>;
 
     /// A place to collect a file's content before it is kept.
     fn spool(&self) -> Result<Spool>;
@@ -65,6 +94,7 @@ pub trait Store: Send + Sync {
 
     fn list_contents(&self) -> Result<Vec<ContentHash>>;
 
+    /// A shared store keeps it for now.
     fn remove_content(&self, hash: &ContentHash) -> Result<()>;
 
     fn list_records(&self) -> Result<Vec<RecordKey>>;
@@ -74,4 +104,19 @@ pub trait Store: Send + Sync {
     /// Replaces a record if it still is `old`, and returns whether it was. `None` stands for no record.
     /// After an error it is the old or the new one, whole.
     fn swap_record(&self, key: &RecordKey, old: Option<&[u8]>, new: Option<&[u8]>) -> Result<bool>;
+}
+
+/// The sole right to change the pages, for one change.
+pub trait Writer {
+    fn position(&self) -> Position;
+
+    /// Adds pages, and with them entries of the audit trail. Either may be empty.
+    fn append(self: Box<Self>, pages: Pages, audit: Pages) -> Result<Position>;
+
+    /// Replaces all pages with others that give the same graph.
+    fn replace(self: Box<Self>, pages: Pages) -> Result<Position>;
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,6 +1,15 @@
-//! The keys of records: small values that are no part of the graph, such as a user's subscription list.
+//! Records: small values that are no part of the graph, such as a user's subscription list.
 
 use std::fmt;
+
+use super::Store;
+use crate::error::{Error, Result};
+
+/// How often a change to a record is tried while others change it too.
+const ATTEMPTS: usize = 100;
+
+/// Starts the keys of what matters only to the servers that are running.
+const LIVE: &str = "live-";
 
 /// Lower-case letters, digits and hyphens, so it can name a file, a member of a zip or a row.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -9,6 +18,24 @@ pub struct RecordKey(String);
 impl RecordKey {
     pub fn new(kind: &'static str, id: &[u8]) -> Self {
         Self(format!("{kind}-{}", hex::encode(id)))
+    }
+
+    /// Where a shared store has its users.
+    pub fn users() -> Self {
+        Self("users".to_owned())
+    }
+
+    pub(super) fn live(kind: &str, id: &str) -> Self {
+        Self(format!("{LIVE}{kind}-{id}"))
+    }
+
+    pub(super) fn live_id(&self, kind: &str) -> Option<&str> {
+        self.0.strip_prefix(LIVE)?.strip_prefix(kind)?.strip_prefix('-')
+    }
+
+    /// Whether it goes into a backup, as a record.
+    pub fn is_backed_up(&self) -> bool {
+        !self.0.starts_with(LIVE) && *self != Self::users()
     }
 
     pub fn parse(text: &str) -> Option<Self> {
@@ -21,4 +48,21 @@ impl fmt::Display for RecordKey {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(&self.0)
     }
+}
+
+/// Stores what `change` makes of a record. If that has changed meanwhile, `change` runs again.
+pub fn update_record<T>(
+    store: &dyn Store,
+    key: &RecordKey,
+    mut change: impl FnMut(&mut Option<Vec<u8>>) -> Result<T>,
+) -> Result<T> {
+    for _ in 0..ATTEMPTS {
+        let old = store.read_record(key)?;
+        let mut new = old.clone();
+        let outcome = change(&mut new)?;
+        if new == old || store.swap_record(key, old.as_deref(), new.as_deref())? {
+            return Ok(outcome);
+        }
+    }
+    Err(Error::server("too many calls change the same record at once"))
 }

@@ -10,6 +10,7 @@ use lettre::transport::smtp::client::{Certificate, CertificateStore, Tls, TlsPar
 use lettre::{Address, Message, SmtpTransport, Transport};
 use serde::{Deserialize, Serialize};
 
+use crate::clock::now;
 use crate::error::{Error, Result};
 use crate::random;
 use crate::settings::{MailSecurity, MailSettings, Settings};
@@ -48,14 +49,15 @@ impl Retry {
         Self { attempts: attempts.saturating_add(1), not_before: now() + wait.clamp(0, LONGEST_WAIT_MS) }
     }
 
+    /// Keeps other servers from an attempt of their own while this one may be under way.
+    pub fn under_way(self) -> Self {
+        Self { not_before: self.not_before.max(now() + 10 * PATIENCE.as_millis() as i64), ..self }
+    }
+
     /// A wait longer than the longest means that the clock was set back.
     pub fn is_due(self) -> bool {
         !(1..=LONGEST_WAIT_MS).contains(&self.not_before.saturating_sub(now()))
     }
-}
-
-fn now() -> i64 {
-    jiff::Timestamp::now().as_millisecond()
 }
 
 pub struct Mailer {

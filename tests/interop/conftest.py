@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 from harness import Server, plm
+from harness.cluster import Cluster
+from harness.postgres import Postgres
 
 Serve = Callable[..., Server]
 
@@ -49,3 +51,16 @@ def imported(tmp_path_factory: pytest.TempPathFactory) -> Callable[[Path], Path]
         return folder
 
     return folder_of
+
+
+@pytest.fixture(scope="module")
+def postgres() -> Iterator[Postgres]:
+    with Postgres() as postgres:
+        yield postgres
+
+
+@pytest.fixture
+def cluster(postgres: Postgres, tmp_path: Path) -> Iterator[Cluster]:
+    """An empty database, and the servers that the test starts on it."""
+    with Cluster(tmp_path, postgres.new_database()) as cluster:
+        yield cluster

@@ -15,6 +15,8 @@ import pytest
 from aiosmtpd.smtp import SMTP, AuthResult
 
 from harness import ROOT, Server, plm
+from harness.postgres import Postgres
+from harness.waiting import wait_for
 
 PASSWORD = "mail-secret-271828"
 
@@ -28,7 +30,7 @@ class Mailbox:
         self.loop = asyncio.new_event_loop()
         self.thread = threading.Thread(target=self.loop.run_forever)
         self.thread.start()
-        self.mails, self.attempts, self.refusals = [], [], 0
+        self.mails, self.attempts, self.refusals, self.delay = [], [], 0, 0
 
     def serve(self, tls=None, **options):
         def protocol():
@@ -41,6 +43,7 @@ class Mailbox:
         self.attempts.append(time.time())
         if len(self.attempts) <= self.refusals:
             return "451 try later"
+        await asyncio.sleep(self.delay)
         self.mails.append(envelope)
         return "250 OK"
 
@@ -93,13 +96,6 @@ class Site:
         return json.loads(record.read_text().partition(" ")[2]).get("retry")
 
 
-def wait_for(condition):
-    end = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < end, "it did not happen"
-        time.sleep(0.02)
-
-
 @pytest.fixture
 def mailbox():
     mailbox = Mailbox()
@@ -143,6 +139,21 @@ def test_each_change_is_mailed_once_and_without_product_data(site, mailbox):
     assert "plm subscription list" in message.get_payload()
     assert message.get_payload() == email.message_from_bytes(second.content).get_payload()
     assert not [word for word in (b"HW-", b"Drum") if word in first.content]
+
+
+def test_of_several_servers_one_sends_each_mail(tmp_path, mailbox, monkeypatch):
+    mailbox.serve()
+    # The first attempt fails, and the others take longer than the wait between two.
+    mailbox.refusals, mailbox.delay = 1, 0.5
+    with Postgres() as postgres:
+        monkeypatch.setenv("PLM_STORE", postgres.url())
+        site = Site(tmp_path, mailbox)
+        with site.start() as first, site.start() as second:
+            for server in (first, second, first):
+                site.change(server)
+                wait_for(lambda: len(mailbox.mails) >= site.changes - 1)
+            time.sleep(1)
+    assert (len(mailbox.attempts), len(mailbox.mails)) == (4, 3)
 
 
 def test_a_hidden_change_sends_no_mail(site, mailbox):

@@ -12,12 +12,12 @@ mod trail;
 use std::fs::{self, File};
 use std::io;
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use tempfile::NamedTempFile;
 
 use super::content::Verified;
-use super::{ContentHash, Pages, RecordKey, Spool, Store};
+use super::{ContentHash, Pages, Position, RecordKey, Spool, Store, Visitor, Writer, lock};
 use crate::disk::{self, Seekable};
 use crate::error::{Error, Result};
 use crate::graph::Mark;
@@ -91,7 +91,7 @@ impl SledStore {
     }
 
     /// Opens the database. sled drops a damaged end of its log in silence, so all of it is verified.
-    fn load(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<Database> {
+    fn load(&self, visit: Visitor) -> Result<Database> {
         let Head { generation, parts, .. } = self.settled_head()?;
         let path = self.folder.database(generation);
         let database = if parts.length == 0 { Database::create(&path) } else { Database::open(&path) }?;
@@ -118,47 +118,23 @@ impl Store for SledStore {
         Ok(self.folder.size())
     }
 
-    fn read_pages(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    fn read_pages(&self, visit: Visitor) -> Result<Position> {
         let mut database = lock(&self.database);
         // An open one would answer from its cache, whatever has become of the disk.
         *database = None;
         *database = Some(self.named(|| self.load(visit))?);
-        Ok(())
+        Ok(Position::default())
     }
 
-    fn append(&self, pages: Pages, audit: Pages) -> Result<()> {
-        self.named(|| {
-            let mut pages = pages.peekable();
-            let mut database = pages.peek().is_some().then(|| lock(&self.database));
-            let mut parts = None;
-            if let Some(slot) = &mut database {
-                let open = slot.take().map_or_else(|| self.load(&mut |_| Ok(())), Ok)?;
-                parts = Some(open.append(self.settled_head()?.parts, &mut pages)?);
-                **slot = Some(open);
-            }
-            let mut ledger = lock(&self.ledger);
-            let head = ledger.head.settled()?;
-            let audit = ledger.trail.append(head.audit, audit).map_err(failed)?;
-            ledger.head.move_to(Head { parts: parts.unwrap_or(head.parts), audit, ..head })
-        })
+    fn begin(&self) -> Result<Box<dyn Writer + '_>> {
+        Ok(Box::new(self))
     }
 
-    fn replace(&self, pages: Pages) -> Result<()> {
-        let mut database = lock(&self.database);
-        let outcome = self.named(|| {
-            let generation = self.settled_head()?.generation + 1;
-            let new = Database::create(&self.folder.database(generation))?;
-            let parts = new.append(Tip::default(), pages)?;
-            let mut ledger = lock(&self.ledger);
-            let head = ledger.head.settled()?;
-            ledger.head.move_to(Head { generation, parts, ..head }).map(|()| new)
-        });
-        let outcome = outcome.map(|new| *database = Some(new));
-        self.remove_other_databases();
-        outcome
+    fn add_audit(&self, entry: Vec<u8>) -> Result<()> {
+        self.begin()?.append(&mut std::iter::empty(), &mut std::iter::once(entry)).map(drop)
     }
 
-    fn read_audit(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    fn read_audit(&self, visit: Visitor) -> Result<()> {
         let end = lock(&self.ledger).head.acknowledged().audit;
         self.named(|| Trail::read(&self.folder.trail(), end, visit))
     }
@@ -215,12 +191,50 @@ impl Store for SledStore {
     }
 }
 
-fn within<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    work().map_err(|error| error.at(format_args!("the store in {}", path.display())))
+/// The lock on the folder has kept other processes out from the start.
+impl Writer for &SledStore {
+    fn position(&self) -> Position {
+        Position::default()
+    }
+
+    fn append(self: Box<Self>, pages: Pages, audit: Pages) -> Result<Position> {
+        self.named(|| {
+            let mut pages = pages.peekable();
+            let mut database = pages.peek().is_some().then(|| lock(&self.database));
+            let mut parts = None;
+            if let Some(slot) = &mut database {
+                let open = slot.take().map_or_else(|| self.load(&mut |_| Ok(())), Ok)?;
+                parts = Some(open.append(self.settled_head()?.parts, &mut pages)?);
+                **slot = Some(open);
+            }
+            let mut ledger = lock(&self.ledger);
+            let head = ledger.head.settled()?;
+            let audit = ledger.trail.append(head.audit, audit).map_err(failed)?;
+            ledger
+                .head
+                .move_to(Head { parts: parts.unwrap_or(head.parts), audit, ..head })
+                .map(|()| self.position())
+        })
+    }
+
+    fn replace(self: Box<Self>, pages: Pages) -> Result<Position> {
+        let mut database = lock(&self.database);
+        let outcome = self.named(|| {
+            let generation = self.settled_head()?.generation + 1;
+            let new = Database::create(&self.folder.database(generation))?;
+            let parts = new.append(Tip::default(), pages)?;
+            let mut ledger = lock(&self.ledger);
+            let head = ledger.head.settled()?;
+            ledger.head.move_to(Head { generation, parts, ..head }).map(|()| new)
+        });
+        let outcome = outcome.map(|new| *database = Some(new));
+        self.remove_other_databases();
+        outcome.map(|()| self.position())
+    }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+fn within<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    work().map_err(|error| error.at(format_args!("the store in {}", path.display())))
 }
 
 fn damaged(how: impl std::fmt::Display) -> Error {

@@ -1,8 +1,11 @@
 """Runs the binary that $PLM names."""
 
 import os
+import signal
 import subprocess
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
@@ -45,6 +48,14 @@ class Server:
 
     def connect(self, extensions: bool = False, **properties: str) -> Session:
         return Session.open(f"{self.url}/PLM_connection_factory", extensions, properties)
+
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        self._process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._process.send_signal(signal.SIGCONT)
 
     def kill(self) -> None:
         """Ends it as a crash would. It is then no longer fit for `with`."""

@@ -1,0 +1,104 @@
+//! Where a store is, by the settings.
+
+use std::fmt;
+use std::fs;
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Store;
+use super::postgres::PostgresStore;
+use super::sled::SledStore;
+use crate::error::{Error, Result};
+use crate::graph::Mark;
+use crate::limits::Limits;
+use crate::settings::Settings;
+use crate::{disk, random};
+
+#[derive(Clone, Copy)]
+pub enum Place<'a> {
+    Folder(&'a Path),
+    Database { url: &'a str, limits: &'a Limits },
+}
+
+impl<'a> Place<'a> {
+    pub fn of(settings: &'a Settings) -> Self {
+        match &settings.store {
+            Some(url) => Self::Database { url: &url.0, limits: &settings.limits },
+            None => Self::Folder(&settings.data),
+        }
+    }
+
+    /// Whether it holds a store, in any state.
+    pub fn has_store(self) -> Result<bool> {
+        match self {
+            Self::Folder(path) => Ok(SledStore::exists(path)),
+            Self::Database { url, limits } => PostgresStore::exists(url, limits),
+        }
+    }
+
+    /// Opens the store, or makes an empty one.
+    pub fn open(self) -> Result<Arc<dyn Store>> {
+        let new_mark = Mark::from_random(random::bytes()?);
+        Ok(match self {
+            Self::Folder(path) => Arc::new(SledStore::open(path, new_mark)?),
+            Self::Database { url, limits } => Arc::new(PostgresStore::open(url, limits, new_mark)?),
+        })
+    }
+
+    /// For work that must not take a mistyped place for an empty store.
+    pub fn open_existing(self) -> Result<Arc<dyn Store>> {
+        if self.has_store()? {
+            return self.open();
+        }
+        let hint = if let Self::Folder(_) = self { "folder with --data" } else { "database with --store" };
+        Err(Error::invalid(format_args!(
+            "there is no store in {self}. Load files with plm import, or name the {hint}"
+        )))
+    }
+
+    /// Makes a store in a place that is new or empty. It counts only once `fill` has succeeded, which
+    /// gets the store and where that is meanwhile.
+    pub fn restore<T>(self, mark: Mark, fill: impl FnOnce(Arc<dyn Store>, Place) -> Result<T>) -> Result<T> {
+        match self {
+            Self::Folder(path) => build_in(path, |building| {
+                fill(Arc::new(SledStore::open(building, mark)?), Place::Folder(building))
+            }),
+            Self::Database { url, limits } => {
+                PostgresStore::restore(url, limits, mark, |store| fill(store, self))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Folder(path) => path.display().fmt(f),
+            Self::Database { url, .. } => PostgresStore::name(url).fmt(f),
+        }
+    }
+}
+
+fn build_in<T>(data: &Path, build: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
+    let in_folder = |error| Error::server(error).at(data.display());
+    // The root of a new volume holds `lost+found`.
+    let is_in_the_way = |entry: io::Result<fs::DirEntry>| !entry.is_ok_and(|e| e.file_name() == "lost+found");
+    if fs::read_dir(data).is_ok_and(|mut entries| entries.any(is_in_the_way)) {
+        return Err(Error::invalid(format_args!(
+            "{} is not empty. Restore into a new folder, with --data",
+            data.display()
+        )));
+    }
+    let is_new = !data.exists();
+    disk::create_folder(data).map_err(in_folder)?;
+    // Inside the folder, since it may be a volume of its own.
+    let building = tempfile::Builder::new().prefix("restoring-").tempdir_in(data).map_err(in_folder)?;
+    let outcome = build(building.path())
+        .and_then(|value| SledStore::relocate(building.path(), data).map(|()| value).map_err(in_folder));
+    drop(building);
+    if outcome.is_err() && is_new {
+        fs::remove_dir(data).ok();
+    }
+    outcome
+}

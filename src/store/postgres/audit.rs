@@ -1,0 +1,38 @@
+//! The audit trail, a row for each entry.
+
+use super::connection::{Connection, column};
+use super::pool::Pool;
+use crate::error::Result;
+use crate::store::{Pages, Visitor};
+
+/// How many entries move at once.
+const BATCH: usize = 1000;
+
+pub fn append(connection: &mut Connection, entries: Pages) -> Result<()> {
+    let sql = "INSERT INTO plm_audit (entry)
+        SELECT entry FROM unnest($1::bytea[]) WITH ORDINALITY AS batch (entry, place) ORDER BY place";
+    let mut entries = entries.peekable();
+    while entries.peek().is_some() {
+        connection.execute(sql, &[&Vec::from_iter(entries.by_ref().take(BATCH))])?;
+    }
+    Ok(())
+}
+
+/// It holds no connection while `visit` takes its time.
+pub fn read(pool: &Pool, visit: Visitor) -> Result<()> {
+    let end = "SELECT coalesce(max(number), 0) AS number FROM plm_audit";
+    let end: i64 = pool.with(|connection| column(&connection.row(end, &[])?, "number"))?;
+    let sql =
+        "SELECT number, entry FROM plm_audit WHERE number > $1 AND number <= $2 ORDER BY number LIMIT $3";
+    let mut last = 0_i64;
+    loop {
+        let rows = pool.with(|connection| connection.rows(sql, &[&last, &end, &(BATCH as i64)]))?;
+        for row in &rows {
+            last = column(row, "number")?;
+            visit(column(row, "entry")?)?;
+        }
+        if rows.len() < BATCH {
+            return Ok(());
+        }
+    }
+}

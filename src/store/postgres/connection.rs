@@ -1,0 +1,224 @@
+//! One connection, with plain blocking calls. No call waits for ever.
+
+use std::future::poll_fn;
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, Wake, Waker};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+use foldhash::HashMap;
+use futures_util::StreamExt;
+use tokio::runtime::Handle;
+use tokio_postgres::error::SqlState;
+use tokio_postgres::types::{FromSql, ToSql};
+use tokio_postgres::{AsyncMessage, Client, Row, Statement};
+
+use super::address::Address;
+use super::with_causes;
+use crate::error::{Error, Result};
+use crate::store::{Contact, Task};
+
+/// How often a call that waits looks whether the contact is lost.
+const GLANCE: Duration = Duration::from_millis(100);
+
+pub type Parameters<'a> = &'a [&'a (dyn ToSql + Sync)];
+
+/// What all connections of a store have in common.
+pub struct Database {
+    pub address: Address,
+    pub runtime: Handle,
+    pub contact: Contact,
+    /// For an answer that takes the database no work.
+    pub patience: Duration,
+}
+
+impl Database {
+    /// For any other answer.
+    pub fn long_patience(&self) -> Duration {
+        10 * self.patience
+    }
+
+    /// Connects and sets the session up. The client works while the task lives.
+    pub async fn open(self: Arc<Self>) -> Result<(Client, Task)> {
+        let (client, mut messages) =
+            self.address.config.connect(self.address.tls.clone()).await.map_err(failed)?;
+        // A server that freezes or vanishes in a transaction must not keep its locks.
+        let settings = format!(
+            "SET idle_in_transaction_session_timeout = {}; SET default_transaction_isolation = 'read committed';
+             SET tcp_keepalives_idle = 30; SET statement_timeout = 0;
+             SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'",
+            (3 * self.patience).as_millis()
+        );
+        let driver = Task::spawn(&self.runtime.clone(), async move {
+            while let Some(Ok(message)) = poll_fn(|context| messages.poll_message(context)).await {
+                if matches!(message, AsyncMessage::Notification(_)) {
+                    self.contact.wake();
+                }
+            }
+            self.contact.wake();
+        });
+        client.batch_execute(&settings).await.map_err(failed)?;
+        Ok((client, driver))
+    }
+}
+
+pub struct Connection {
+    database: Arc<Database>,
+    client: Arc<Client>,
+    _driver: Task,
+    statements: HashMap<&'static str, Statement>,
+    /// During a transaction, it shows the database that this process is alive.
+    heartbeat: Option<Task>,
+    /// After a failure, nobody knows what is still under way.
+    has_failed: bool,
+    pub patience: Duration,
+    /// Whether calls give up once the contact is lost.
+    pub heeds_contact: bool,
+}
+
+impl Connection {
+    pub fn open(database: &Arc<Database>, heeds_contact: bool) -> Result<Self> {
+        let config = &database.address.config;
+        let each = *config.get_connect_timeout().unwrap_or(&database.patience);
+        let patience = each.saturating_mul(config.get_hosts().len() as u32).saturating_add(database.patience);
+        let opening = database.runtime.spawn(Arc::clone(database).open());
+        let _abandoned = Task::from(opening.abort_handle());
+        let (client, driver) =
+            wait(opening, patience, heeds_contact.then_some(&database.contact))?.map_err(Error::server)??;
+        Ok(Self {
+            database: Arc::clone(database),
+            client: Arc::new(client),
+            _driver: driver,
+            statements: HashMap::default(),
+            heartbeat: None,
+            has_failed: false,
+            patience: database.patience,
+            heeds_contact,
+        })
+    }
+
+    pub fn is_sound(&self) -> bool {
+        !self.has_failed && !self.client.is_closed()
+    }
+
+    /// Statements without parameters.
+    pub fn batch(&mut self, sql: &str) -> Result<()> {
+        let client = Arc::clone(&self.client);
+        self.answer(client.batch_execute(sql))
+    }
+
+    /// Returns the number of rows that it touched.
+    pub fn execute(&mut self, sql: &'static str, parameters: Parameters) -> Result<u64> {
+        let (statement, client) = (self.prepared(sql)?, Arc::clone(&self.client));
+        self.answer(client.execute(&statement, parameters))
+    }
+
+    pub fn rows(&mut self, sql: &'static str, parameters: Parameters) -> Result<Vec<Row>> {
+        let (statement, client) = (self.prepared(sql)?, Arc::clone(&self.client));
+        self.answer(client.query(&statement, parameters))
+    }
+
+    pub fn row(&mut self, sql: &'static str, parameters: Parameters) -> Result<Row> {
+        self.rows(sql, parameters)?.pop().ok_or_else(|| super::damaged("a row is missing"))
+    }
+
+    /// Visits rows as they come. The patience is for each.
+    pub fn each_row(
+        &mut self,
+        sql: &'static str,
+        parameters: Parameters,
+        mut visit: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<()> {
+        let (statement, client) = (self.prepared(sql)?, Arc::clone(&self.client));
+        let mut rows = pin!(self.answer(client.query_raw(&statement, parameters.iter().copied()))?);
+        while let Some(row) = self.answer(async { rows.next().await.transpose() })? {
+            visit(&row).inspect_err(|_| self.has_failed = true)?;
+        }
+        Ok(())
+    }
+
+    /// `sql` starts with `BEGIN`.
+    pub fn begin(&mut self, sql: &str) -> Result<()> {
+        let (client, pause) = (Arc::clone(&self.client), self.database.patience / 2);
+        self.heartbeat = Some(Task::spawn(&self.database.runtime, async move {
+            tokio::time::sleep(pause).await;
+            while client.check_connection().await.is_ok() {
+                tokio::time::sleep(pause).await;
+            }
+        }));
+        self.batch(sql)
+    }
+
+    pub fn commit(&mut self) -> Result<()> {
+        self.heartbeat = None;
+        self.batch("COMMIT")
+    }
+
+    /// Ends a transaction that was left open.
+    pub fn roll_back(&mut self) {
+        if self.heartbeat.take().is_some() && self.is_sound() {
+            self.batch("ROLLBACK").ok();
+        }
+    }
+
+    fn prepared(&mut self, sql: &'static str) -> Result<Statement> {
+        if let Some(known) = self.statements.get(sql) {
+            return Ok(known.clone());
+        }
+        let client = Arc::clone(&self.client);
+        let statement = self.answer(client.prepare(sql))?;
+        self.statements.insert(sql, statement.clone());
+        Ok(statement)
+    }
+
+    fn answer<T>(&mut self, call: impl Future<Output = Result<T, tokio_postgres::Error>>) -> Result<T> {
+        let contact = self.heeds_contact.then_some(&self.database.contact);
+        let answer = wait(call, self.patience, contact).and_then(|answer| answer.map_err(failed));
+        answer.inspect_err(|_| self.has_failed = true)
+    }
+}
+
+pub fn column<'a, T: FromSql<'a>>(row: &'a Row, name: &str) -> Result<T> {
+    row.try_get(name).map_err(failed)
+}
+
+fn failed(error: tokio_postgres::Error) -> Error {
+    match error.as_db_error() {
+        Some(refusal) if *refusal.code() == SqlState::LOCK_NOT_AVAILABLE => {
+            Error::server("another change takes too long (setting limits.queue_seconds); try again later")
+        }
+        Some(refusal) => Error::server(format_args!("the database answers: {}", refusal.message())),
+        None => Error::server(format_args!("the database cannot be reached: {}", with_causes(&error))),
+    }
+}
+
+struct Unpark(Thread);
+
+impl Wake for Unpark {
+    fn wake(self: Arc<Self>) {
+        self.0.unpark();
+    }
+}
+
+/// The runtime's own way to block has no deadline, and panics on a thread of another runtime.
+fn wait<T>(future: impl Future<Output = T>, patience: Duration, contact: Option<&Contact>) -> Result<T> {
+    let waker = Waker::from(Arc::new(Unpark(thread::current())));
+    let (mut future, mut waited) = (pin!(future), Duration::ZERO);
+    loop {
+        if let Poll::Ready(value) = future.as_mut().poll(&mut Context::from_waker(&waker)) {
+            return Ok(value);
+        }
+        if waited > patience {
+            return Err(Error::server(format_args!(
+                "the database cannot be reached: no answer in {} s (setting limits.store_seconds)",
+                patience.as_secs_f64()
+            )));
+        }
+        contact.map_or(Ok(()), Contact::check)?;
+        let start = Instant::now();
+        thread::park_timeout(GLANCE);
+        // The time in which this process stood still is not the database's.
+        waited += start.elapsed().min(2 * GLANCE);
+    }
+}

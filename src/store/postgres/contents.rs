@@ -1,0 +1,164 @@
+//! File contents, in chunks.
+//!
+//! No server knows what another is about to read or to commit. So a content goes only when nobody has
+//! kept, opened or given it up for a period of grace, and no work that takes longer has pinned all.
+
+use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use super::connection::{Connection, column};
+use super::damaged;
+use super::pool::Pool;
+use crate::error::{Error, Result};
+use crate::store::{ContentHash, Sieve, Spool, Task};
+
+const CHUNK_BYTES: u64 = 256 << 10;
+
+pub struct Contents {
+    pub pool: Arc<Pool>,
+    pub grace: Duration,
+}
+
+impl Contents {
+    /// Chunks that are there already are compared, so keeping a content again mends it.
+    pub fn keep(&self, spool: Spool) -> Result<ContentHash> {
+        let (hash, length) = (spool.hash(), spool.len().cast_signed());
+        let mut file = spool.into_reader().map_err(Error::server)?;
+        self.pool.with(|connection| {
+            connection.begin("BEGIN")?;
+            let sql = "INSERT INTO plm_contents VALUES ($1, $2, now()) ON CONFLICT (hash) DO UPDATE SET length = $2";
+            connection.execute(sql, &[&hash.as_str(), &length])?;
+            for number in 0..length.cast_unsigned().div_ceil(CHUNK_BYTES).cast_signed() {
+                let mut chunk = Vec::new();
+                file.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk).map_err(Error::server)?;
+                let sql = "INSERT INTO plm_chunks VALUES ($1, $2, $3)
+                    ON CONFLICT (hash, number) DO UPDATE SET bytes = $3 WHERE plm_chunks.bytes <> $3";
+                connection.execute(sql, &[&hash.as_str(), &number, &chunk])?;
+            }
+            let sql = "UPDATE plm_contents SET needed_at = clock_timestamp() WHERE hash = $1";
+            connection.execute(sql, &[&hash.as_str()])?;
+            connection.commit()
+        })?;
+        Ok(hash)
+    }
+
+    pub fn open(&self, hash: &ContentHash) -> Result<Reader> {
+        let length: i64 = self.pool.with(|connection| {
+            self.renew(connection, std::slice::from_ref(hash))?;
+            let rows =
+                connection.rows("SELECT length FROM plm_contents WHERE hash = $1", &[&hash.as_str()])?;
+            column(rows.first().ok_or_else(|| missing(hash))?, "length")
+        })?;
+        let (pool, hash) = (Arc::clone(&self.pool), hash.clone());
+        Ok(Reader { pool, hash, length: length.cast_unsigned(), position: 0, chunk: None, _pin: self.pin() })
+    }
+
+    /// Afterwards they have at least three quarters of the grace before them.
+    pub fn renew(&self, connection: &mut Connection, hashes: &[ContentHash]) -> Result<()> {
+        let sql = "UPDATE plm_contents SET needed_at = now()
+            WHERE hash = ANY($1) AND needed_at < now() - make_interval(secs => $2)";
+        let hashes = Vec::from_iter(hashes.iter().map(ContentHash::as_str));
+        connection.execute(sql, &[&hashes, &(self.grace / 4).as_secs_f64()]).map(drop)
+    }
+
+    /// Short work is covered by the grace, and costs the database nothing.
+    pub fn pin(&self) -> Task {
+        let (database, pause) = (Arc::clone(&self.pool.database), self.grace / 4);
+        Task::spawn(&self.pool.database.runtime, async move {
+            loop {
+                tokio::time::sleep(pause).await;
+                let pinning = async {
+                    let (client, _driver) = Arc::clone(&database).open().await.ok()?;
+                    client.batch_execute("UPDATE plm_state SET pinned_at = now()").await.ok()
+                };
+                tokio::time::timeout(database.long_patience(), pinning).await.ok();
+            }
+        })
+    }
+
+    pub fn list(&self) -> Result<Vec<ContentHash>> {
+        self.pool
+            .with(|connection| hashes(&connection.rows("SELECT hash FROM plm_contents ORDER BY hash", &[])?))
+    }
+
+    pub fn sweep(&self, unused: Sieve) -> Result<()> {
+        // The limit is fixed first: whatever comes into use after `unused` has looked is younger.
+        let (limit, old) = self.pool.with(|connection| {
+            let sql = "SELECT now() - make_interval(secs => $1) AS time";
+            let limit: SystemTime = column(&connection.row(sql, &[&self.grace.as_secs_f64()])?, "time")?;
+            let sql = "SELECT hash FROM plm_contents, plm_state WHERE needed_at < $1 AND pinned_at < $1";
+            Ok((limit, hashes(&connection.rows(sql, &[&limit])?)?))
+        })?;
+        for hash in unused(old)? {
+            self.pool.with(|connection| {
+                connection.begin("BEGIN")?;
+                let sql = "DELETE FROM plm_contents USING plm_state WHERE hash = $1 AND needed_at < $2 AND pinned_at < $2";
+                let is_gone = connection.execute(sql, &[&hash.as_str(), &limit])? > 0;
+                let sql = "DELETE FROM plm_chunks
+                    WHERE hash = $1 AND number IN (SELECT number FROM plm_chunks WHERE hash = $1 LIMIT 256)";
+                while is_gone && connection.execute(sql, &[&hash.as_str()])? > 0 {}
+                connection.commit()
+            })?;
+        }
+        Ok(())
+    }
+}
+
+fn hashes(rows: &[tokio_postgres::Row]) -> Result<Vec<ContentHash>> {
+    rows.iter().filter_map(|row| column(row, "hash").map(ContentHash::parse).transpose()).collect()
+}
+
+fn missing(hash: &ContentHash) -> Error {
+    damaged(format_args!("the content {hash} is missing"))
+}
+
+/// It holds one chunk, and a connection only while it fetches the next.
+pub struct Reader {
+    pool: Arc<Pool>,
+    hash: ContentHash,
+    length: u64,
+    position: u64,
+    chunk: Option<(u64, Vec<u8>)>,
+    _pin: Task,
+}
+
+impl Reader {
+    fn fetch(&self, number: u64) -> Result<Vec<u8>> {
+        self.pool.with(|connection| {
+            let sql = "SELECT bytes FROM plm_chunks WHERE hash = $1 AND number = $2 AND length(bytes) = $3";
+            let length = CHUNK_BYTES.min(self.length - number * CHUNK_BYTES) as i32;
+            let rows = connection.rows(sql, &[&self.hash.as_str(), &number.cast_signed(), &length])?;
+            column(rows.first().ok_or_else(|| missing(&self.hash))?, "bytes")
+        })
+    }
+}
+
+impl Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.position >= self.length {
+            return Ok(0);
+        }
+        let (number, offset) = (self.position / CHUNK_BYTES, self.position % CHUNK_BYTES);
+        let chunk = match self.chunk.take() {
+            Some((held, chunk)) if held == number => chunk,
+            _ => self.fetch(number).map_err(io::Error::other)?,
+        };
+        let count = chunk.get(offset as usize..).unwrap_or_default().read(buffer)?;
+        self.chunk = Some((number, chunk));
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Reader {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(offset) => self.length.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}

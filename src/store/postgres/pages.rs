@@ -1,0 +1,192 @@
+//! The pages: a base as of the last compaction, and those of the commits in their order.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use tokio_postgres::Row;
+
+use super::connection::{Connection, column};
+use super::pool::Loan;
+use super::{PostgresStore, audit, damaged, schema};
+use crate::error::{Error, Result};
+use crate::random;
+use crate::store::{Pages, Position, Visitor, Writer};
+
+const ONE_MOMENT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+const HEAD: &str = "SELECT schema, mark, pages, stamp, base, base_pages FROM plm_head";
+const RETRY_PAUSE: Duration = Duration::from_millis(100);
+
+impl PostgresStore {
+    /// The position in a row of the head, unless the tables are no longer those that were opened.
+    pub(super) fn position_in(&self, head: &Row) -> Result<Position> {
+        schema::check_version(column(head, "schema")?)?;
+        if column::<&str>(head, "mark")? != self.constants.mark.as_str() {
+            return Err(Error::server("the database holds another store now. Start this server again"));
+        }
+        Ok(Position {
+            pages: column(head, "pages")?,
+            stamp: column(head, "stamp")?,
+            base: column(head, "base")?,
+        })
+    }
+
+    pub(super) fn read_all(&self, connection: &mut Connection, visit: Visitor) -> Result<Position> {
+        connection.begin(ONE_MOMENT)?;
+        let row = connection.row(HEAD, &[])?;
+        let head = self.position_in(&row)?;
+        let base = "SELECT checksum, bytes FROM plm_base WHERE number > $1 ORDER BY number";
+        read(connection, base, 0, column(&row, "base_pages")?, visit)?;
+        read(connection, COMMITTED, head.base, head.pages, visit).map(|()| head)
+    }
+
+    pub(super) fn read_after(
+        &self,
+        connection: &mut Connection,
+        known: Position,
+        visit: Visitor,
+    ) -> Result<Option<Position>> {
+        connection.begin(ONE_MOMENT)?;
+        let head = self.position_in(&connection.row(HEAD, &[])?)?;
+        let is_on_the_way = match known.pages {
+            0 => head.base == 0,
+            number => stamp_of(connection, number)? == Some(known.stamp),
+        };
+        if !is_on_the_way {
+            return Ok(None);
+        }
+        read(connection, COMMITTED, known.pages, head.pages, visit).map(|()| Some(head))
+    }
+
+    /// Waits for the lock on the head, which orders all commits.
+    pub(super) fn lock_head(&self, connection: &mut Connection, patience: Duration) -> Result<Position> {
+        connection.begin(&format!("BEGIN; SET LOCAL lock_timeout = {}", patience.as_millis().max(1)))?;
+        connection.patience += patience;
+        let head = connection.row("SELECT schema, mark, pages, stamp, base FROM plm_head FOR UPDATE", &[]);
+        connection.patience -= patience;
+        self.position_in(&head?)
+    }
+
+    /// Whether the commit that led to `position` has happened, though no answer to it came.
+    fn resolve(&self, position: Position) -> Option<bool> {
+        let (start, patience) = (Instant::now(), self.pool.database.long_patience());
+        let ask = || -> Result<Option<bool>> {
+            let mut connection = self.pool.lend_urgently()?;
+            // With the lock, the transaction in doubt is over. Without it, only a yes is final.
+            if stamp_of(&mut connection, position.pages)? == Some(position.stamp) {
+                return Ok(Some(true));
+            }
+            let head = self.lock_head(&mut connection, self.pool.database.patience)?;
+            let stamp = stamp_of(&mut connection, position.pages)?;
+            Ok(stamp.map(|stamp| stamp == position.stamp).or((head.pages < position.pages).then_some(false)))
+        };
+        self.pool.close_idle();
+        while start.elapsed() < patience {
+            match ask() {
+                Ok(outcome) => return outcome,
+                Err(_) => thread::sleep(RETRY_PAUSE),
+            }
+        }
+        None
+    }
+}
+
+const COMMITTED: &str = "SELECT checksum, bytes FROM plm_pages WHERE number > $1 ORDER BY number";
+
+/// Visits the pages from the one after `after` to `last`.
+fn read(connection: &mut Connection, sql: &'static str, after: i64, last: i64, visit: Visitor) -> Result<()> {
+    let mut number = after;
+    connection.each_row(sql, &[&after], |row| {
+        let page = column(row, "bytes")?;
+        number += 1;
+        if column::<i64>(row, "checksum")? != checksum(number, page) {
+            return Err(damaged(format_args!("page {number} is missing or fails its checksum")));
+        }
+        visit(page)
+    })?;
+    if number == last { Ok(()) } else { Err(damaged("its pages do not end where its head says")) }
+}
+
+fn stamp_of(connection: &mut Connection, number: i64) -> Result<Option<i64>> {
+    let rows = connection.rows("SELECT stamp FROM plm_pages WHERE number = $1", &[&number])?;
+    rows.first().map(|row| column(row, "stamp")).transpose()
+}
+
+fn checksum(number: i64, page: &[u8]) -> i64 {
+    let mut hasher = crc32fast::Hasher::new();
+    hasher.update(&number.to_be_bytes());
+    hasher.update(page);
+    hasher.finalize().into()
+}
+
+/// A transaction that holds the lock on the head.
+pub struct HeadLock<'a> {
+    pub store: &'a PostgresStore,
+    pub connection: Loan<'a>,
+    pub head: Position,
+}
+
+impl HeadLock<'_> {
+    fn add(&mut self, pages: Pages, entries: Pages) -> Result<Position> {
+        let (connection, mut next) = (&mut *self.connection, self.head);
+        let stamp = i64::from_le_bytes(random::bytes()?);
+        for page in pages {
+            next = Position { pages: next.pages + 1, stamp, ..next };
+            let sql = "INSERT INTO plm_pages VALUES ($1, $2, $3, $4)";
+            connection.execute(sql, &[&next.pages, &stamp, &checksum(next.pages, &page), &page])?;
+        }
+        audit::append(connection, entries)?;
+        let sql = "UPDATE plm_head SET pages = $1, stamp = $2 RETURNING pg_notify('plm', '')";
+        connection.execute(sql, &[&next.pages, &next.stamp]).map(|_| next)
+    }
+
+    fn rebase(&mut self, pages: Pages) -> Result<Position> {
+        let (connection, head) = (&mut *self.connection, self.head);
+        // The pages since the old base stay, so a server that is a little behind need not read the new one.
+        let history = "DELETE FROM plm_pages WHERE number IN (SELECT number FROM plm_pages WHERE number < $1 LIMIT 256)";
+        while connection.execute(history, &[&head.base])? > 0 {}
+        let base = "DELETE FROM plm_base WHERE number IN (SELECT number FROM plm_base LIMIT 256)";
+        while connection.execute(base, &[])? > 0 {}
+        let mut count = 0;
+        for page in pages {
+            count += 1;
+            connection.execute(
+                "INSERT INTO plm_base VALUES ($1, $2, $3)",
+                &[&count, &checksum(count, &page), &page],
+            )?;
+        }
+        connection.execute("UPDATE plm_head SET base = pages, base_pages = $1", &[&count])?;
+        connection.commit().map(|()| Position { base: head.pages, ..head })
+    }
+}
+
+impl Writer for HeadLock<'_> {
+    fn position(&self) -> Position {
+        self.head
+    }
+
+    fn append(mut self: Box<Self>, pages: Pages, audit: Pages) -> Result<Position> {
+        let store = self.store;
+        store.pool.named(|| {
+            let next = self.add(pages, audit).map_err(not_stored)?;
+            let Err(error) = self.connection.commit() else { return Ok(next) };
+            let has_pages = next != self.head;
+            drop(self);
+            match has_pages.then(|| store.resolve(next)).flatten() {
+                Some(true) => Ok(next),
+                Some(false) => Err(not_stored(error)),
+                None => Err(Error::server(format_args!(
+                    "{error}. It is not known whether the change is stored; look before you repeat it"
+                ))),
+            }
+        })
+    }
+
+    fn replace(mut self: Box<Self>, pages: Pages) -> Result<Position> {
+        let store = self.store;
+        store.pool.named(|| self.rebase(pages))
+    }
+}
+
+pub fn not_stored(error: Error) -> Error {
+    Error::server(format_args!("{error}. Nothing was changed"))
+}

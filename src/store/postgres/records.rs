@@ -1,0 +1,110 @@
+//! Records. Each process has a copy of all, so reading one never waits for the database.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Mutex;
+
+use tokio_postgres::Row;
+
+use super::connection::{Connection, column};
+use crate::error::Result;
+use crate::store::{RecordKey, lock};
+
+/// A removed record leaves its row for this many versions. A copy that is further behind is made anew.
+const REMEMBERED: i64 = 10_000;
+
+/// Versions compare only within one run of the database, since a failover or a recovery can take some back.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Version {
+    run: f64,
+    number: i64,
+}
+
+impl Version {
+    pub fn in_row(row: &Row) -> Result<Self> {
+        Ok(Self { run: column(row, "run")?, number: column(row, "version")? })
+    }
+}
+
+#[derive(Default)]
+pub struct Records {
+    copy: Mutex<Copy>,
+    /// Held while changes are fetched, so that they are applied in order.
+    fetching: Mutex<()>,
+}
+
+#[derive(Default)]
+struct Copy {
+    version: Version,
+    values: BTreeMap<RecordKey, Vec<u8>>,
+    changed: BTreeSet<RecordKey>,
+}
+
+impl Records {
+    pub fn version(&self) -> Version {
+        lock(&self.copy).version
+    }
+
+    pub fn keys(&self) -> Vec<RecordKey> {
+        lock(&self.copy).values.keys().cloned().collect()
+    }
+
+    pub fn get(&self, key: &RecordKey) -> Option<Vec<u8>> {
+        lock(&self.copy).values.get(key).cloned()
+    }
+
+    pub fn take_changed(&self) -> BTreeSet<RecordKey> {
+        std::mem::take(&mut lock(&self.copy).changed)
+    }
+
+    /// Brings the copy up to date.
+    pub fn fetch(&self, connection: &mut Connection) -> Result<()> {
+        let _alone = lock(&self.fetching);
+        let sql = "SELECT run, state.version, is_all, key, value
+            FROM (SELECT date_part('epoch', pg_postmaster_start_time()) AS run, version FROM plm_state) AS state
+            CROSS JOIN LATERAL (SELECT run <> $1 OR version - $2 NOT BETWEEN 0 AND $3 AS is_all) AS kind
+            LEFT JOIN LATERAL (
+                SELECT key, value FROM plm_records WHERE version > CASE WHEN is_all THEN 0 ELSE $2 END OFFSET 0
+            ) AS changes ON true";
+        let (mut version, mut is_all, mut changes) = (self.version(), false, BTreeMap::new());
+        let Version { run, number } = version;
+        connection.each_row(sql, &[&run, &number, &REMEMBERED], |row| {
+            (version, is_all) = (Version::in_row(row)?, column(row, "is_all")?);
+            let key = column::<Option<&str>>(row, "key")?.and_then(RecordKey::parse);
+            changes.extend(key.zip(Some(column::<Option<Vec<u8>>>(row, "value")?)));
+            Ok(())
+        })?;
+        let copy = &mut *lock(&self.copy);
+        for key in copy.values.keys().take_while(|_| is_all) {
+            changes.entry(key.clone()).or_insert(None);
+        }
+        for (key, value) in changes {
+            if copy.values.get(&key) != value.as_ref() {
+                copy.changed.insert(key.clone());
+                match value {
+                    Some(value) => copy.values.insert(key, value),
+                    None => copy.values.remove(&key),
+                };
+            }
+        }
+        copy.version = version;
+        Ok(())
+    }
+}
+
+pub fn swap(
+    connection: &mut Connection,
+    key: &RecordKey,
+    old: Option<&[u8]>,
+    new: Option<&[u8]>,
+) -> Result<bool> {
+    column(
+        &connection.row("SELECT plm_swap_record($1, $2, $3) AS is_done", &[&key.to_string(), &old, &new])?,
+        "is_done",
+    )
+}
+
+pub fn forget_removed(connection: &mut Connection) -> Result<()> {
+    let sql =
+        "DELETE FROM plm_records WHERE value IS NULL AND version < (SELECT version FROM plm_state) - $1";
+    connection.execute(sql, &[&REMEMBERED]).map(drop)
+}

@@ -1,0 +1,96 @@
+//! Makes the tables, and brings older ones up to date.
+
+use super::connection::{Connection, column};
+use super::damaged;
+use crate::error::{Error, Result};
+use crate::graph::Mark;
+use crate::random;
+use crate::store::{FORMAT_VERSION, check_format};
+
+/// Step `N` leads from schema `N` to schema `N + 1`. A released step never changes.
+const STEPS: [&str; 1] = [include_str!("schema.sql")];
+pub const VERSION: i32 = STEPS.len() as i32;
+
+/// Of several processes that start at once, one migrates and the others wait. The key spells `plm`.
+const LOCK: &str = "BEGIN; SELECT pg_advisory_xact_lock(7367789)";
+
+const REMOVAL: &str =
+    "DROP TABLE plm_head, plm_pages, plm_base, plm_audit, plm_contents, plm_chunks, plm_state, plm_records;
+    DROP FUNCTION plm_swap_record";
+
+/// What never changes in a store.
+pub struct Constants {
+    pub mark: Mark,
+    pub secret: Vec<u8>,
+}
+
+pub fn exists(connection: &mut Connection) -> Result<bool> {
+    let sql = "SELECT FROM pg_tables WHERE tablename = 'plm_head' AND schemaname = current_schema()";
+    Ok(!connection.rows(sql, &[])?.is_empty())
+}
+
+pub fn open(connection: &mut Connection, new_mark: Mark) -> Result<Constants> {
+    connection.begin(LOCK)?;
+    if exists(connection)? {
+        let found = column(&connection.row("SELECT schema FROM plm_head", &[])?, "schema")?;
+        if found < VERSION {
+            migrate(connection, found)?;
+            connection.execute("UPDATE plm_head SET schema = $1", &[&VERSION])?;
+        } else {
+            check_version(found)?;
+        }
+    } else {
+        create(connection, new_mark, true)?;
+    }
+    if !column::<bool>(&connection.row("SELECT is_whole FROM plm_head", &[])?, "is_whole")? {
+        return Err(Error::invalid(
+            "a restore into it has not finished. If that was killed, restore again into a new database",
+        ));
+    }
+    constants(connection).and_then(|constants| connection.commit().map(|()| constants))
+}
+
+/// Makes a store that nobody else can open until [`finish_restore`].
+pub fn begin_restore(connection: &mut Connection, mark: Mark) -> Result<Constants> {
+    connection.begin(LOCK)?;
+    if exists(connection)? {
+        return Err(Error::invalid("it is not empty. Restore into a new database"));
+    }
+    create(connection, mark, false)?;
+    constants(connection).and_then(|constants| connection.commit().map(|()| constants))
+}
+
+pub fn finish_restore(connection: &mut Connection) -> Result<()> {
+    connection.batch("UPDATE plm_head SET is_whole = true")
+}
+
+pub fn undo_restore(connection: &mut Connection) -> Result<()> {
+    connection.batch(REMOVAL)
+}
+
+pub fn check_version(found: i32) -> Result<()> {
+    if found == VERSION {
+        return Ok(());
+    }
+    Err(Error::invalid(format_args!(
+        "its tables have schema {found}, and this plm knows schema {VERSION}. Use a newer plm"
+    )))
+}
+
+fn create(connection: &mut Connection, mark: Mark, is_whole: bool) -> Result<()> {
+    migrate(connection, 0)?;
+    let sql = "INSERT INTO plm_head (schema, format, mark, secret, is_whole) VALUES ($1, $2, $3, $4, $5)";
+    let (format, secret) = (FORMAT_VERSION.cast_signed(), random::bytes::<32>()?);
+    connection.execute(sql, &[&VERSION, &format, &mark.as_str(), &secret.as_slice(), &is_whole]).map(drop)
+}
+
+fn migrate(connection: &mut Connection, from: i32) -> Result<()> {
+    STEPS.iter().skip(from.max(0) as usize).try_for_each(|step| connection.batch(step))
+}
+
+fn constants(connection: &mut Connection) -> Result<Constants> {
+    let head = connection.row("SELECT format, mark, secret FROM plm_head", &[])?;
+    check_format(column::<i32>(&head, "format")?.cast_unsigned())?;
+    let mark = Mark::parse(column(&head, "mark")?).ok_or_else(|| damaged("its mark is unreadable"))?;
+    Ok(Constants { mark, secret: column(&head, "secret")? })
+}
