@@ -76,7 +76,7 @@ impl Operation {
             "name": "uid", "in": "path", "required": true, "schema": { "type": "string" },
             "description": "The `uid` that another reply has given."
         });
-        let query = self.query.iter().map(|parameter| json!(parameter));
+        let query = self.query.iter().map(|parameter| without_null(json!(parameter)));
         let mut operation = json!({
             "operationId": self.name,
             "tags": [tag],
@@ -97,6 +97,17 @@ impl Operation {
         }
         operation
     }
+}
+
+/// An optional parameter is left out. A query has no way to say null.
+fn without_null(mut parameter: Value) -> Value {
+    let schema = &mut parameter["schema"];
+    if let Some(inner) = schema.pointer("/oneOf/0").cloned() {
+        *schema = inner;
+    } else if let Some(first) = schema.pointer("/type/0").cloned() {
+        schema["type"] = first;
+    }
+    parameter
 }
 
 /// The server's URL, as the client sees it.

@@ -135,19 +135,34 @@ impl Route {
     }
 
     fn answer_within(&self, request: &Request, budget: Rc<Budget>) -> Result<Reply> {
-        let mut query = form_urlencoded::Serializer::new(String::new());
-        for (name, value) in form_urlencoded::parse(request.query.as_bytes()) {
-            // A misspelt filter must not give a wider answer.
-            if !self.operation.query_names().any(|known| known == name) {
-                let hint = nearest(&name, self.operation.query_names());
-                return Err(Error::invalid(format_args!("there is no parameter {name:?}{hint}")));
-            }
-            if !value.is_empty() {
-                query.append_pair(&name, &value);
-            }
-        }
-        (self.run)(&Call { request, budget, query: query.finish() })
+        let query = checked_query(&request.query, &self.operation)?;
+        (self.run)(&Call { request, budget, query })
     }
+}
+
+impl Call<'_> {
+    /// Reads the value of a parameter as a query of its own.
+    pub fn nested<T: Input>(&self, query: &str) -> Result<T> {
+        let mut operation = Operation::default();
+        T::describe(&mut operation);
+        let query = checked_query(query, &operation)?;
+        T::read(&Call { request: self.request, budget: Rc::clone(&self.budget), query })
+    }
+}
+
+/// Leaves out the empty parameters. An unknown one is refused: a misspelt filter must not give a wider answer.
+fn checked_query(given: &str, operation: &Operation) -> Result<String> {
+    let mut query = form_urlencoded::Serializer::new(String::new());
+    for (name, value) in form_urlencoded::parse(given.as_bytes()) {
+        if !operation.query_names().any(|known| known == name) {
+            let hint = nearest(&name, operation.query_names());
+            return Err(Error::invalid(format_args!("there is no parameter {name:?}{hint}")));
+        }
+        if !value.is_empty() {
+            query.append_pair(&name, &value);
+        }
+    }
+    Ok(query.finish())
 }
 
 /// The `{uid}` of the path.

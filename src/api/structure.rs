@@ -60,15 +60,35 @@ impl Input for Conditions {
 #[derive(Deserialize, IntoParams)]
 pub struct Depth {
     /// Only this many levels below the part. Without it, all.
-    pub depth: Option<usize>,
+    depth: Option<usize>,
 }
 
 #[derive(Deserialize, IntoParams)]
-pub struct Sides {
+struct Sides {
     /// The uid of an item, a version or a definition. An item's id, or `ID@VERSION`, does as well.
     old: String,
     /// The same for the other side.
     new: String,
+    /// Conditions for the old side alone, in place of the common ones. It is a query, such as `serial_number=500`.
+    old_conditions: Option<String>,
+    /// The same for the other side.
+    new_conditions: Option<String>,
+}
+
+impl Input for [Side; 2] {
+    fn read(call: &Call) -> Result<Self> {
+        let Query(Sides { old, new, old_conditions, new_conditions }) = Query::read(call)?;
+        let side = |name, own: Option<String>| {
+            let conditions = own.map_or_else(|| Conditions::read(call), |query| call.nested(&query))?;
+            Result::<_>::Ok(Side { name, conditions })
+        };
+        Ok([side(old, old_conditions)?, side(new, new_conditions)?])
+    }
+
+    fn describe(operation: &mut Operation) {
+        operation.takes_query::<Sides>();
+        Conditions::describe(operation);
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -225,10 +245,8 @@ pub fn bom(reader: Reader, Uid(uid): Uid, conditions: Conditions, paging: Paging
 
 pub fn compare(
     Caller { service, session }: Caller,
-    Query(Sides { old, new }): Query<Sides>,
-    conditions: Conditions,
+    [old, new]: [Side; 2],
     paging: Paging,
 ) -> Result<Page<Difference>> {
-    let [old, new] = [old, new].map(|name| Side { name, conditions: conditions.clone() });
     paging.page(service.compare(&session, &old, &new)?, Ok)
 }

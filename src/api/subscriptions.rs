@@ -3,14 +3,14 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::caller::Caller;
+use super::caller::{Caller, Reader};
 use super::page::{Page, Paging};
 use super::parts::is_no;
 use super::reference::Kind;
 use super::route::{Json, Uid};
 use crate::error::Result;
 use crate::model::TypeId;
-use crate::subscriptions::{Entry, Reason, Request};
+use crate::subscriptions::{Entry, Label, Reason, Request};
 
 #[derive(Serialize, ToSchema)]
 pub struct Subscription {
@@ -22,42 +22,51 @@ pub struct Subscription {
     id: String,
     /// It is empty unless the object is a version, or lies in one.
     version: String,
+    name: Option<String>,
     /// What has changed since the caller last confirmed it.
     changes: Vec<Reason>,
 }
 
-impl From<Entry> for Subscription {
-    fn from(Entry { uid, label, changes }: Entry) -> Self {
-        let kind = TypeId::named(&label.type_name).and_then(Kind::of_type).unwrap_or(Kind::Other);
-        Self { uid, r#type: label.type_name, kind, id: label.id, version: label.version, changes }
+impl Subscription {
+    fn new(reader: &Reader, Entry { uid, label, changes }: Entry) -> Result<Self> {
+        let (kind, name) = match reader.optional_reference(reader.view.resolve(&uid))? {
+            Some(object) => (Some(object.kind), object.name),
+            None => (TypeId::named(&label.type_name).and_then(Kind::of_type), None),
+        };
+        let Label { type_name, id, version } = label;
+        Ok(Self { uid, r#type: type_name, kind: kind.unwrap_or(Kind::Other), id, version, name, changes })
     }
 }
 
 impl Caller {
-    /// Makes a request about one object, and gives its subscription.
-    fn ask(&self, request: fn(Vec<String>) -> Request, uid: &str) -> Result<Json<Subscription>> {
-        let entries = self.service.subscriptions(&self.session, &request(vec![uid.to_owned()]))?;
-        entries.into_iter().next().map(|entry| Json(entry.into())).ok_or_else(|| is_no(uid, "subscription"))
+    fn ask(&self, request: &Request) -> Result<Vec<Entry>> {
+        self.service.subscriptions(&self.session, request)
     }
 }
 
-pub fn list(Caller { service, session }: Caller, paging: Paging) -> Result<Page<Subscription>> {
-    paging.page(service.subscriptions(&session, &Request::List)?, |entry| Ok(entry.into()))
+fn only(reader: &Reader, entries: Vec<Entry>, uid: &str) -> Result<Json<Subscription>> {
+    let entry = entries.into_iter().next().ok_or_else(|| is_no(uid, "subscription"))?;
+    Subscription::new(reader, entry).map(Json)
 }
 
-pub fn one(Caller { service, session }: Caller, Uid(uid): Uid) -> Result<Json<Subscription>> {
-    let found = service.subscriptions(&session, &Request::List)?.into_iter().find(|entry| entry.uid == uid);
-    found.map(|entry| Json(entry.into())).ok_or_else(|| is_no(&uid, "subscription"))
+pub fn list(caller: Caller, reader: Reader, paging: Paging) -> Result<Page<Subscription>> {
+    paging.page(caller.ask(&Request::List)?, |entry| Subscription::new(&reader, entry))
 }
 
-pub fn add(caller: Caller, Uid(uid): Uid) -> Result<Json<Subscription>> {
-    caller.ask(Request::Add, &uid)
+pub fn one(caller: Caller, reader: Reader, Uid(uid): Uid) -> Result<Json<Subscription>> {
+    let mut entries = caller.ask(&Request::List)?;
+    entries.retain(|entry| entry.uid == uid);
+    only(&reader, entries, &uid)
+}
+
+pub fn add(caller: Caller, reader: Reader, Uid(uid): Uid) -> Result<Json<Subscription>> {
+    only(&reader, caller.ask(&Request::Add(vec![uid.clone()]))?, &uid)
 }
 
 pub fn remove(caller: Caller, Uid(uid): Uid) -> Result<()> {
-    caller.ask(Request::Remove, &uid).map(drop)
+    caller.ask(&Request::Remove(vec![uid])).map(drop)
 }
 
-pub fn confirm(caller: Caller, Uid(uid): Uid) -> Result<Json<Subscription>> {
-    caller.ask(Request::Confirm, &uid)
+pub fn confirm(caller: Caller, reader: Reader, Uid(uid): Uid) -> Result<Json<Subscription>> {
+    only(&reader, caller.ask(&Request::Confirm(vec![uid.clone()]))?, &uid)
 }
