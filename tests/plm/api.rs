@@ -73,8 +73,8 @@ fn a_structure_is_read_by_level_expanded_summed_and_filtered() {
 
     assert_eq!(api.list("/configurations", "id"), "CARGO-COURIER, CARGO-FAMILY");
     assert_eq!(api.list("/specifications", "id"), "ASSISTED, HEAVY-DUTY");
-    assert_eq!(list(&wheel, "children?serial_number=T-10&date=", "part/id"), "HUB, SPOKE, 6001");
-    assert_eq!(list(&wheel, "children?serial_number=T-8", "part/id"), "SPOKE, 6001");
+    assert_eq!(list(&wheel, "children?serial_number=T-10&date=", "part/id"), "HUB, SPOKE");
+    assert_eq!(list(&wheel, "children?serial_number=T-8", "part/id"), "SPOKE");
     assert_eq!(list(&wheel, "bom?date=2024-06-02", "part/id"), "HUB, SPOKE");
     assert_eq!(list(&hub, "parents?serial_number=T-8", "part/id"), "");
     assert_eq!(

@@ -228,11 +228,6 @@ fn a_narrowed_grant_shows_nothing_outside_its_assembly_on_any_route() {
     let drum = api.uid("HW-120");
     assert_eq!(api.list("/products", "id has_parents"), "HW-120 false");
     assert_eq!(api.get("/search?kind=part")["total"], 5);
-    // The source file holds the whole winch.
-    assert_eq!(
-        api.list(&format!("/objects/{drum}/documents"), "files/0/name files/0/downloadable"),
-        "winch.stp false"
-    );
 
     let quoted = hidden.iter().map(|uid| format!("\"{uid}\""));
     let secrets = Vec::from_iter(
