@@ -190,7 +190,7 @@ fn level(
     let validity = is_filtered.then(|| Validity::new(conditions, view, budget)).transpose()?;
     let admits = |usage| validity.as_ref().map_or(Ok(true), |validity| validity.admits(usage));
     let mut valid = Vec::new();
-    for usage in usages {
+    for usage in reader.gather(usages)? {
         let ends = || Some([usage, view.instance(usage)?, view.owner(usage)?, view.used_definition(usage)?]);
         valid.extend(admits(usage)?.then(ends).flatten());
     }
