@@ -143,10 +143,16 @@ impl<'s> Tables<'s> {
     pub fn rows(&self) -> Result<String, fmt::Error> {
         let mut out = format!("static TYPES: [TypeRow; {}] = [\n", self.types.len());
         for t in &self.types {
+            let only = |test: fn(&Role) -> bool| {
+                ids(
+                    "RoleId",
+                    &Vec::from_iter(t.roles.iter().copied().filter(|&role| test(&self.roles[role]))),
+                )
+            };
             writeln!(
                 out,
                 "TypeRow {{ name: {:?}, base: {}, subtypes_end: {}, root_kind: {}, is_abstract: {}, \
-                 is_extension: {}, roles: &[{}] }},",
+                 is_extension: {}, roles: &[{}], required: &[{}], compositions: &[{}] }},",
                 t.name,
                 optional_type(t.base),
                 t.subtypes_end,
@@ -154,6 +160,8 @@ impl<'s> Tables<'s> {
                 t.definition.is_abstract,
                 t.definition.is_extension,
                 ids("RoleId", &t.roles),
+                only(|role| role.min > 0),
+                only(|role| role.kind == "Child"),
             )?;
         }
         writeln!(out, "];\nstatic ROLES: [RoleRow; {}] = [", self.roles.len())?;

@@ -81,6 +81,7 @@ impl Budget {
     }
 
     /// Whether `test` holds for one of the items. Pays a step for each that it tries.
+    #[inline]
     pub fn any<T>(
         &self,
         items: impl IntoIterator<Item = T>,

@@ -10,8 +10,12 @@ const KEPT_BYTES: usize = 500;
 
 /// What went wrong, with its place and cause.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
-pub struct Error {
+#[error("{}", .0.message)]
+pub struct Error(Box<Cause>);
+
+/// Behind a pointer, so that a `Result` in a tight loop fits in registers.
+#[derive(Clone, Debug)]
+struct Cause {
     kind: ErrorKind,
     message: String,
 }
@@ -45,7 +49,7 @@ impl Error {
             message
                 .replace_range(message.floor_char_boundary(start)..message.ceil_char_boundary(end), " ... ");
         }
-        Self { kind, message }
+        Self(Box::new(Cause { kind, message }))
     }
 
     pub fn invalid(message: impl Display) -> Self {
@@ -66,13 +70,14 @@ impl Error {
     }
 
     /// Puts a place, such as a file name or `line 3, column 7`, before the message.
-    pub fn at(self, place: impl Display) -> Self {
-        Self { message: format!("{place}: {}", self.message), ..self }
+    pub fn at(mut self, place: impl Display) -> Self {
+        self.0.message = format!("{place}: {}", self.0.message);
+        self
     }
 
     /// What kind of failure this is.
     pub fn kind(&self) -> &ErrorKind {
-        &self.kind
+        &self.0.kind
     }
 }
 

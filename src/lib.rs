@@ -13,6 +13,7 @@
 mod access;
 mod api;
 mod budget;
+mod bytes;
 mod cli;
 mod clock;
 mod command;
@@ -26,8 +27,10 @@ mod graph;
 mod http;
 mod import;
 mod limits;
+mod memory;
 mod model;
 mod network;
+mod parallel;
 mod query;
 mod random;
 mod request_id;

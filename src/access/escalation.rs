@@ -15,7 +15,7 @@ impl Permissions {
         if self.scope.everywhere.contains(&Right::Write) {
             return Ok(());
         }
-        let after = next.permissions(self.scope.clone(), budget)?;
+        let after = self.after(&next.graph, changed, budget)?;
         let cause =
             if self.gains_sight(&after) || self.gains_rights(&after) || self.gains_content(&after, changed) {
                 "widen the user's own rights"
@@ -28,7 +28,7 @@ impl Permissions {
     }
 
     fn gains_sight(&self, after: &Self) -> bool {
-        self.view(true).hidden().iter().any(|id| after.sees(id))
+        self.view(true).hidden().except(after.view(true).hidden()).any(|id| after.sees(id))
     }
 
     /// Only parts, documents and files count. Referring to a unit or a format is no grab for it.
@@ -37,7 +37,7 @@ impl Permissions {
             let ty = self.graph().type_of(id);
             ty.is_some_and(|ty| ty.is_structural() || ty.is_a(Document) || ty.is_a(Document_file))
         };
-        let mut covered = after.covered.iter().flatten().flat_map(IdSet::iter).filter(counts);
+        let mut covered = after.covered().filter(counts);
         covered.any(|id| Right::ALL.into_iter().any(|right| after.may(right, id) && !self.may(right, id)))
     }
 

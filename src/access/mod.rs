@@ -7,7 +7,9 @@ mod login;
 mod permissions;
 mod scope;
 mod sessions;
+mod sight;
 mod signing;
+mod snapshot;
 #[cfg(test)]
 mod tests;
 mod throttle;
@@ -16,9 +18,10 @@ mod users;
 
 pub use grant::{Grant, Right};
 pub use login::{Gate, Identity, Login};
-pub use permissions::{Permissions, Snapshot};
+pub use permissions::Permissions;
 pub use scope::Scope;
 pub use sessions::{Session, Sessions, Ticket};
 pub use signing::Signer;
+pub use snapshot::Snapshot;
 pub use user_list::UserList;
 pub use users::{User, Users};

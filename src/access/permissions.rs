@@ -1,78 +1,86 @@
 //! From grants and a snapshot to a view, and to the rights on each object in it (use case 2.2.4).
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
-use foldhash::HashMap;
-
+use super::sight::{Grounds, Sight};
 use super::{Grant, Right, Scope, export_control};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{Graph, IdSet, ObjectId, Objects, View, description};
 use crate::model::names::*;
 
-/// A snapshot remembers the permissions of this many scopes.
-const CACHED_SCOPES: usize = 256;
-
-/// One state of the store, with the permissions that sessions have asked for.
-pub struct Snapshot {
-    pub graph: Arc<Graph>,
-    cache: Mutex<HashMap<Scope, Arc<Permissions>>>,
-}
-
-impl Snapshot {
-    pub fn new(graph: Graph) -> Self {
-        Self { graph: Arc::new(graph), cache: Mutex::default() }
-    }
-
-    pub fn permissions(&self, scope: Scope, budget: &Budget) -> Result<Arc<Permissions>> {
-        if let Some(known) = self.cache().get(&scope) {
-            return Ok(Arc::clone(known));
-        }
-        let permissions = Arc::new(Permissions::new(&self.graph, scope.clone(), budget)?);
-        let mut cache = self.cache();
-        if cache.len() >= CACHED_SCOPES {
-            cache.clear();
-        }
-        cache.insert(scope, Arc::clone(&permissions));
-        Ok(permissions)
-    }
-
-    fn cache(&self) -> MutexGuard<'_, HashMap<Scope, Arc<Permissions>>> {
-        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
 /// What one scope may do in one snapshot.
 pub struct Permissions {
     pub scope: Scope,
     graph: Arc<Graph>,
-    /// For each grant that is narrowed to an assembly, what it covers.
-    pub(super) covered: Vec<Option<IdSet>>,
+    pub(super) sights: Sights,
     standard: View,
     extended: View,
 }
 
-impl Permissions {
-    fn new(graph: &Arc<Graph>, scope: Scope, budget: &Budget) -> Result<Self> {
-        let whole = View::whole(Arc::clone(graph));
-        let covered =
-            scope.grants.iter().map(|grant| covered_by(graph, grant, budget)).collect::<Result<_>>()?;
-        let mut permissions =
-            Self { scope, graph: Arc::clone(graph), covered, standard: whole.clone(), extended: whole };
+/// All that the permissions of a later snapshot can build on.
+#[derive(Clone, Default)]
+pub(super) struct Sights {
+    whole: Option<Sight>,
+    /// By grant, if it is narrowed to an assembly.
+    narrowed: Vec<Option<Narrowed>>,
+}
 
-        let mut forbidden = IdSet::default();
-        if !graph.sources().all(|(_, source)| permissions.has_throughout(Right::View, &source.project)) {
-            budget.spend(graph.len())?;
-            forbidden = outside(graph, |id| permissions.projects_with(Right::View, id).next().is_some());
+#[derive(Clone)]
+struct Narrowed {
+    /// The store as the grant's project alone has it.
+    project: Sight,
+    /// The assembly in there, and all that describes it.
+    covered: Arc<IdSet>,
+}
+
+impl Permissions {
+    /// `earlier` is what the scope saw in another snapshot, and what has been touched since.
+    pub(super) fn new(
+        graph: &Arc<Graph>,
+        scope: Scope,
+        earlier: Option<(Sights, IdSet)>,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let (earlier, mut suspects) = earlier.unwrap_or_default();
+        let mut sights = Sights::default();
+        for (index, grant) in scope.grants.iter().enumerate() {
+            let before = earlier.narrowed.get(index).and_then(Option::as_ref);
+            let narrowed = Narrowed::of(graph, grant, before, &suspects, budget)?;
+            if let Some((before, now)) = before.zip(narrowed.as_ref()) {
+                suspects.extend(now.covered.difference(&before.covered));
+            }
+            sights.narrowed.push(narrowed);
         }
-        if let Some((organization, today)) = &permissions.scope.export_control {
-            let controlled = export_control::hidden(graph, organization.as_deref(), *today);
-            budget.spend(controlled.len())?;
-            forbidden.extend(controlled.iter());
-        }
-        permissions.standard = View::new(Arc::clone(graph), forbidden, false);
+        let whole = View::whole(Arc::clone(graph));
+        let mut permissions =
+            Self { scope, graph: Arc::clone(graph), sights, standard: whole.clone(), extended: whole };
+
+        let is_granted = |id| permissions.projects_with(Right::View, id).next().is_some();
+        let has_all =
+            graph.sources().all(|(_, source)| permissions.has_throughout(Right::View, &source.project));
+        let controlled = match &permissions.scope.export_control {
+            Some((organization, today)) => export_control::hidden(graph, organization.as_deref(), *today),
+            None => IdSet::default(),
+        };
+        budget.spend(controlled.len())?;
+        let grounds = Grounds { graph, is_granted: (!has_all).then_some(&is_granted), controlled };
+        let sight = Sight::of(grounds, earlier.whole.as_ref(), suspects, budget)?;
+        permissions.standard = View::hiding(Arc::clone(graph), sight.hidden.clone(), false);
         permissions.extended = permissions.standard.with_extensions();
+        permissions.sights.whole = Some(sight);
         Ok(permissions)
+    }
+
+    /// The same scope's in a state that may never be committed.
+    pub(super) fn after(&self, graph: &Arc<Graph>, changed: &IdSet, budget: &Budget) -> Result<Self> {
+        let earlier = (self.sights.clone(), graph.touched_since(&self.graph, changed));
+        Self::new(graph, self.scope.clone(), Some(earlier), budget)
+    }
+
+    /// What the narrowed grants cover.
+    pub(super) fn covered(&self) -> impl Iterator<Item = ObjectId> {
+        self.sights.narrowed.iter().flatten().flat_map(|narrowed| narrowed.covered.iter())
     }
 
     pub fn view(&self, extensions: bool) -> &View {
@@ -124,44 +132,31 @@ impl Permissions {
     }
 
     fn holds(&self, right: Right, project: &str, is_within: impl Fn(&IdSet) -> bool) -> bool {
-        let mut grants = self.scope.grants.iter().zip(&self.covered);
+        let mut grants = self.scope.grants.iter().zip(&self.sights.narrowed);
         self.scope.everywhere.contains(&right)
-            || grants.any(|(grant, covered)| {
+            || grants.any(|(grant, narrowed)| {
                 grant.project == project
                     && grant.rights.contains(&right)
-                    && covered.as_ref().is_none_or(&is_within)
+                    && narrowed.as_ref().is_none_or(|narrowed| is_within(&narrowed.covered))
             })
     }
 }
 
-/// The assembly as its project alone has it, and all that describes it.
-fn covered_by(graph: &Arc<Graph>, grant: &Grant, budget: &Budget) -> Result<Option<IdSet>> {
-    let Some(assembly) = &grant.assembly else { return Ok(None) };
-    budget.spend(graph.len())?;
-    let others = outside(graph, |id| graph.projects(id).any(|project| project == grant.project));
-    let project = View::new(Arc::clone(graph), others, true);
-    let structure = description::structure_below(&project, project.with_text(Item::Id, assembly));
-    Ok(Some(description::described(&project, &structure)))
-}
-
-/// What is not granted, apart from the words and values without which a granted object could not be shown.
-///
-/// A part that two projects share has one context, for instance, and only one of them may have stated it.
-fn outside(graph: &Graph, is_granted: impl Fn(ObjectId) -> bool) -> IdSet {
-    let mut inside: IdSet = graph.iter().map(|(id, _)| id).filter(|&id| is_granted(id)).collect();
-    let is_inert = |id| {
-        let root = graph.lineage(id).last().and_then(|root| graph.type_of(root));
-        root.is_some_and(|ty| ty.is_vocabulary() || ty.is_anonymous() && !ty.is_a(Geometric_model))
-    };
-    let mut next = 0;
-    while let Some(object) = inside.as_slice().get(next).and_then(|&id| graph.get(id)) {
-        next += 1;
-        for (target, role) in object.links() {
-            let is_needed = role.is_essential() || object.owner.is_some_and(|owner| owner.role == role);
-            if is_needed && !inside.contains(target) && is_inert(target) {
-                inside.insert(target);
-            }
-        }
+impl Narrowed {
+    fn of(
+        graph: &Arc<Graph>,
+        grant: &Grant,
+        earlier: Option<&Self>,
+        touched: &IdSet,
+        budget: &Budget,
+    ) -> Result<Option<Self>> {
+        let Some(assembly) = &grant.assembly else { return Ok(None) };
+        budget.spend(earlier.map_or(0, |earlier| earlier.covered.len()))?;
+        let is_granted = |id| graph.projects(id).any(|project| project == grant.project);
+        let grounds = Grounds { graph, is_granted: Some(&is_granted), controlled: IdSet::default() };
+        let project = Sight::of(grounds, earlier.map(|earlier| &earlier.project), touched.clone(), budget)?;
+        let view = View::hiding(Arc::clone(graph), project.hidden.clone(), true);
+        let structure = description::structure_below(&view, view.with_text(Item::Id, assembly));
+        Ok(Some(Self { project, covered: Arc::new(description::described(&view, &structure)) }))
     }
-    graph.iter().map(|(id, _)| id).filter(|&id| !inside.contains(id)).collect()
 }

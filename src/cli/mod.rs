@@ -117,6 +117,7 @@ fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()
     if !files.is_empty() {
         import::before_serving(&service, files, options)?;
     }
+    crate::memory::give_back();
     service.start_following()?;
     mailer.map(|mailer| service.start_mailing(mailer)).transpose()?;
     server::run(service, settings, |url| {

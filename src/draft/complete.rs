@@ -52,20 +52,21 @@ impl Draft {
     fn drop_misfits(&mut self, id: ObjectId) {
         let ty = self.type_of(id);
         let mut fields = std::mem::take(&mut self.records[id.index()].fields);
-        let mut members = HashSet::default();
+        let mut members = None::<HashSet<_>>;
         fields.retain(|field| {
             let fault = rules::misfit(ty, field, |id| self.records.get(id.index()).map(|record| record.ty));
             if let Some(fault) = &fault {
                 self.notes.warn(self.line, format_args!("a value of {ty} is left out: {fault}"));
             }
             fault.is_none()
-                && (!field.role.is_set() || members.insert((field.role, field.value.as_reference())))
+                && (!field.role.is_set()
+                    || members.get_or_insert_default().insert((field.role, field.value.as_reference())))
         });
         self.records[id.index()].fields = fields;
     }
 
     fn fill_required(&mut self, id: ObjectId, first_children: &HashMap<Owner, ObjectId>) {
-        for &role in self.type_of(id).roles().iter().filter(|role| role.is_required()) {
+        for &role in self.type_of(id).required_roles() {
             match role.kind() {
                 Kind::Child if !first_children.contains_key(&Owner { id, role }) => {
                     self.add_required_child(id, role)

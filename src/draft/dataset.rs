@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::{Notes, Record};
-use crate::graph::{Field, IdSet, ObjectId, Objects, Owner, dependents};
+use crate::graph::{Field, IdSet, ObjectId, Objects, Owner, dependents, sort_links};
 use crate::model::{RoleId, TypeId};
 
 #[derive(Default, Clone, Debug)]
@@ -95,7 +95,7 @@ impl Dataset {
                 record.fields.iter().filter_map(|field| Some((field.value.as_reference()?, field.role, id))),
             );
         }
-        all.sort_unstable();
+        sort_links(&mut all);
         let mut starts = vec![0; self.records.len() + 1];
         for (target, ..) in &all {
             starts[target.index() + 1] += 1;

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use arcstr::ArcStr;
-
 use super::Draft;
 use crate::graph::{Field, ObjectId, Standing, Value};
 use crate::model::{RoleId, TypeId};
+
+const SHORT: usize = 16;
 
 pub struct Edit<'a> {
     draft: &'a mut Draft,
@@ -54,7 +54,11 @@ impl<'a> Edit<'a> {
         let end = fields.partition_point(|field| field.role <= role);
         match fields[..end].last_mut() {
             Some(last) if last.role == role && !role.is_many() => *last = field,
-            _ => fields.insert(end, field),
+            _ => {
+                // The store keeps this very allocation, so a short one gets no room to spare.
+                fields.reserve_exact(usize::from(fields.len() < SHORT));
+                fields.insert(end, field);
+            }
         }
         self
     }
@@ -75,17 +79,13 @@ pub trait IntoValue {
 
 impl IntoValue for str {
     fn to_value(&self, draft: &mut Draft) -> Option<Value> {
-        let text = if self.contains(is_forbidden_in_xml) {
-            Cow::Owned(self.replace(is_forbidden_in_xml, "\u{fffd}"))
-        } else {
-            Cow::Borrowed(self)
-        };
-        let interned = draft.texts.get(&*text).cloned().unwrap_or_else(|| {
-            let new = ArcStr::from(&*text);
-            draft.texts.insert(new.clone());
-            new
-        });
-        Some(Value::Text(interned))
+        let text =
+            if !self.bytes().all(|byte| matches!(byte, b' '..0x80)) && self.contains(is_forbidden_in_xml) {
+                Cow::Owned(self.replace(is_forbidden_in_xml, "\u{fffd}"))
+            } else {
+                Cow::Borrowed(self)
+            };
+        Some(Value::Text(draft.texts.share(&text)))
     }
 }
 

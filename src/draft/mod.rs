@@ -8,8 +8,9 @@ mod constructs;
 mod dataset;
 mod edit;
 mod notes;
+mod texts;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 pub use complete::is_placeholder;
 pub use constructs::UNKNOWN;
@@ -36,7 +37,7 @@ pub struct Record {
 pub struct Draft {
     records: Vec<Record>,
     line: u32,
-    texts: HashSet<arcstr::ArcStr>,
+    texts: texts::Texts,
     shared: HashMap<(TypeId, Option<ObjectId>, Vec<Field>), ObjectId>,
     shapes: HashMap<ObjectId, ObjectId>,
     models: HashMap<ObjectId, ObjectId>,

@@ -8,6 +8,7 @@ use flate2::bufread::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::detect::{self, SNIFFED_BYTES};
+use crate::bytes::Bytes;
 use crate::disk::Seekable;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -28,18 +29,19 @@ pub fn gunzip_start(bytes: &[u8]) -> Vec<u8> {
     read_start(MultiGzDecoder::new(bytes))
 }
 
-pub fn gunzip(bytes: &[u8], limits: &Limits) -> Result<Vec<u8>> {
+pub fn gunzip(bytes: &[u8], limits: &Limits) -> Result<Bytes> {
     let start = gunzip_start(bytes);
     if start.len() == SNIFFED_BYTES && !detect::is_product_data(&start) {
         return Err(detect::foreign(&start));
     }
-    let (mut decoder, mut inflated) = (MultiGzDecoder::new(bytes), Vec::new());
-    // The ratio so far counts, so a bomb ends at its start.
-    while read_more(&mut decoder, &mut inflated, STEP_BYTES)? {
-        check_size(inflated.len() as u64, limits)?;
-        check_ratio(inflated.len() as u64, (bytes.len() - decoder.get_ref().len()) as u64, limits)?;
-    }
-    Ok(inflated)
+    let (mut decoder, mut inflated) = (MultiGzDecoder::new(bytes), 0);
+    Bytes::gather(|held| {
+        let count = read_more(&mut decoder, held)?;
+        inflated += count;
+        check_size(inflated, limits)?;
+        // The ratio so far counts, so a bomb ends at its start.
+        check_ratio(inflated, (bytes.len() - decoder.get_ref().len()) as u64, limits).map(|()| count > 0)
+    })
 }
 
 /// What can be read of the start, even if the rest is missing.
@@ -49,9 +51,9 @@ pub fn read_start(reader: impl Read) -> Vec<u8> {
     start
 }
 
-/// Appends at most `most` bytes, and returns whether there were any.
-fn read_more(reader: impl Read, bytes: &mut Vec<u8>, most: u64) -> Result<bool> {
-    reader.take(most).read_to_end(bytes).map(|count| count > 0).map_err(|error| match error.kind() {
+/// Appends the next step, and returns its length.
+fn read_more(reader: impl Read, bytes: &mut Vec<u8>) -> Result<u64> {
+    reader.take(STEP_BYTES).read_to_end(bytes).map(|count| count as u64).map_err(|error| match error.kind() {
         ErrorKind::OutOfMemory => Error::server("there is not enough memory to unpack the archive"),
         _ => Error::invalid(format_args!("the archive is truncated or damaged: {error}")),
     })
@@ -73,7 +75,7 @@ pub fn check_size(bytes: u64, limits: &Limits) -> Result<()> {
     Ok(())
 }
 
-/// Members are only ever read into memory, so their names cannot reach the disk.
+/// Members are never unpacked under their names, so those cannot reach the disk.
 pub struct Zip {
     archive: ZipArchive<Box<dyn Seekable>>,
     /// Each member's index, and its size once it has been read.
@@ -109,15 +111,16 @@ impl Zip {
     }
 
     /// The limits hold for all members together.
-    pub fn read(&mut self, name: &Path, limits: &Limits) -> Result<Vec<u8>> {
+    pub fn read(&mut self, name: &Path, limits: &Limits) -> Result<Bytes> {
         let (index, size) =
             self.members.get_mut(name).ok_or_else(|| Error::invalid("the archive has no such file"))?;
         let others = self.inflated - *size;
         let member = self.archive.by_index(*index).map_err(damaged)?;
-        let (stated, mut bytes) = (member.size(), Vec::new());
+        let stated = member.size();
         check_size(others.saturating_add(stated), limits)?;
         check_ratio(others.saturating_add(stated), self.packed, limits)?;
-        read_more(member, &mut bytes, stated.saturating_add(1))?;
+        let mut member = member.take(stated.saturating_add(1));
+        let bytes = Bytes::gather(|held| Ok(read_more(&mut member, held)? > 0))?;
         if bytes.len() as u64 > stated {
             return Err(Error::invalid("the archive is damaged: a file in it is larger than it says"));
         }

@@ -10,6 +10,7 @@ pub mod package;
 pub mod part21;
 pub mod xml;
 
+use crate::bytes::Bytes;
 use crate::limits::Limits;
 
 /// What every loader is given besides the bytes.
@@ -21,7 +22,7 @@ pub struct ReadOptions<'a> {
     /// Told now and then how many bytes have been read.
     pub progress: &'a (dyn Fn(u64) + Sync),
     /// The bytes of a file that this one names, for a loader that must look up what a uuid stands for.
-    pub neighbour: &'a dyn Fn(&str) -> Option<Vec<u8>>,
+    pub neighbour: &'a dyn Fn(&str) -> Option<Bytes>,
 }
 
 impl<'a> ReadOptions<'a> {

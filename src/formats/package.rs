@@ -13,6 +13,7 @@ use zip::write::SimpleFileOptions;
 use super::archive::Zip;
 use super::xml::Document;
 use super::{ReadOptions, container};
+use crate::bytes::Bytes;
 use crate::disk::Seekable;
 use crate::draft::Draft;
 use crate::error::{Error, Result};
@@ -166,7 +167,7 @@ fn read_manifest(zip: &mut Zip, limits: &Limits) -> Result<Manifest> {
 }
 
 impl Member {
-    fn read(&self, zip: &mut Zip, limits: &Limits) -> Result<Vec<u8>> {
+    fn read(&self, zip: &mut Zip, limits: &Limits) -> Result<Bytes> {
         let bytes = zip.read(Path::new(&self.path), limits).map_err(|error| error.at(&self.path))?;
         if bytes.len() as u64 != self.bytes || hex::encode(Sha256::digest(&bytes)) != self.sha256 {
             return Err(

@@ -1,18 +1,17 @@
 //! What else goes when some objects go.
 
-use foldhash::HashSet;
-
-use super::{IdSet, Objects};
+use super::closure::{Rule, close};
+use super::{IdSet, ObjectId, Objects};
 use crate::model::{Kind, RoleId};
 
 /// Adds every object that breaks a minimum multiplicity once `lost` is gone (PLM Services 3.6.5).
 pub fn broken(objects: &impl Objects, lost: IdSet) -> IdSet {
-    spread(objects, lost, |role| role.is_required() && !role.is_many())
+    close(lost, &Needs { objects, needs_all: |role| role.is_required() && !role.is_many() })
 }
 
 /// Adds what is [`broken`], and what would mean something else, such as a number without its unit.
 pub fn unshowable(objects: &impl Objects, lost: IdSet) -> IdSet {
-    spread(objects, lost, RoleId::is_essential)
+    close(lost, &Needs::to_be_shown(objects))
 }
 
 /// Adds what is [`unshowable`], and the values, points and models that only described what is lost.
@@ -36,31 +35,39 @@ pub fn with_traces(objects: &impl Objects, lost: IdSet) -> IdSet {
     lost
 }
 
-/// `needs` tells the references whose holder cannot do without a single one of their targets.
-fn spread(objects: &impl Objects, mut lost: IdSet, needs: impl Fn(RoleId) -> bool) -> IdSet {
-    let mut next = 0;
-    while next < lost.len() {
-        // A list is looked at once per round, not once per member that it loses.
-        let mut shortened = HashSet::default();
-        while let Some(&id) = lost.as_slice().get(next) {
-            next += 1;
-            for (role, holder) in objects.links_to(id) {
-                if role.kind() == Kind::Child || needs(role) {
-                    lost.insert(holder);
-                } else if role.is_required() {
-                    shortened.insert((holder, role));
-                }
-            }
-            let owner = objects.owner_of(id).filter(|owner| owner.role.is_required());
-            shortened.extend(owner.map(|owner| (owner.id, owner.role)));
-        }
-        let mut shortened = Vec::from_iter(shortened);
-        shortened.sort_unstable();
-        for (holder, role) in shortened {
-            if objects.targets(holder, role).all(|member| lost.contains(member)) {
-                lost.insert(holder);
-            }
-        }
+/// An object is lost with its owner, with a target that it needs, and with the last member of a required list.
+pub(super) struct Needs<'a, O> {
+    objects: &'a O,
+    /// Tells the references whose holder cannot do without a single one of their targets.
+    needs_all: fn(RoleId) -> bool,
+}
+
+impl<'a, O> Needs<'a, O> {
+    pub(super) fn to_be_shown(objects: &'a O) -> Self {
+        Self { objects, needs_all: RoleId::is_essential }
     }
-    lost
+}
+
+impl<O: Objects> Rule for Needs<'_, O> {
+    fn follows(&self, id: ObjectId, is_lost: impl Fn(ObjectId) -> bool) -> bool {
+        let lacks = |&role: &RoleId| {
+            let mut targets = self.objects.targets(id, role).peekable();
+            if role.kind() == Kind::Reference && (self.needs_all)(role) {
+                targets.any(&is_lost)
+            } else {
+                role.is_required() && targets.peek().is_some() && targets.all(&is_lost)
+            }
+        };
+        let mut links =
+            self.objects.type_of(id).into_iter().flat_map(|ty| ty.roles()).filter(|role| role.is_link());
+        self.objects.owner(id).is_some_and(&is_lost) || links.any(lacks)
+    }
+
+    fn dependents(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
+        let counts = |&(role, _): &(RoleId, _)| {
+            role.kind() == Kind::Child || role.is_required() || (self.needs_all)(role)
+        };
+        let owner = self.objects.owner_of(id).filter(|owner| owner.role.is_required());
+        self.objects.links_to(id).filter(counts).map(|(_, holder)| holder).chain(owner.map(|owner| owner.id))
+    }
 }

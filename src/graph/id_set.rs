@@ -2,7 +2,10 @@
 
 use foldhash::HashSet;
 
-use super::ObjectId;
+use super::{IdBits, ObjectId};
+
+/// Up to this many members, going through them is cheaper than hashing.
+const FEW: usize = 48;
 
 /// Past this many members, clearing a bitmap of the whole graph is cheaper than hashing on.
 const SPARSE_LIMIT: usize = 2048;
@@ -12,30 +15,46 @@ const SPARSE_LIMIT: usize = 2048;
 pub struct IdSet {
     members: Vec<ObjectId>,
     sparse: HashSet<ObjectId>,
-    dense: Vec<u64>,
+    dense: IdBits,
 }
 
 impl IdSet {
     /// Returns whether `id` is new.
+    #[inline]
     pub fn insert(&mut self, id: ObjectId) -> bool {
-        let is_new = if self.is_dense() { set_bit(&mut self.dense, id) } else { self.sparse.insert(id) };
+        let is_new = if self.is_dense() { self.dense.insert(id) } else { self.insert_sparse(id) };
         if is_new {
             self.members.push(id);
-            if self.members.len() == SPARSE_LIMIT {
-                for member in std::mem::take(&mut self.sparse) {
-                    set_bit(&mut self.dense, member);
-                }
-            }
         }
         is_new
     }
 
-    pub fn contains(&self, id: ObjectId) -> bool {
-        if self.is_dense() {
-            self.dense.get(id.index() / 64).is_some_and(|word| word >> (id.0 % 64) & 1 == 1)
-        } else {
-            self.sparse.contains(&id)
+    fn insert_sparse(&mut self, id: ObjectId) -> bool {
+        if self.members.len() < FEW {
+            return !self.members.contains(&id);
+        } else if self.sparse.is_empty() {
+            self.sparse.reserve(4 * FEW);
+            self.sparse.extend(&self.members);
         }
+        let is_new = self.sparse.insert(id);
+        if self.sparse.len() == SPARSE_LIMIT {
+            self.dense = std::mem::take(&mut self.sparse).into_iter().collect();
+        }
+        is_new
+    }
+
+    #[inline]
+    pub fn contains(&self, id: ObjectId) -> bool {
+        match self.members.len() {
+            SPARSE_LIMIT.. => self.dense.contains(id),
+            0..=FEW => self.members.contains(&id),
+            _ => self.sparse.contains(&id),
+        }
+    }
+
+    /// What is in one of the two sets and not in the other.
+    pub fn difference<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = ObjectId> + 'a {
+        self.iter().filter(|&id| !other.contains(id)).chain(other.iter().filter(|&id| !self.contains(id)))
     }
 
     /// Whether the set is large enough that testing membership beats going through it.
@@ -59,16 +78,6 @@ impl IdSet {
     pub fn iter(&self) -> impl Iterator<Item = ObjectId> {
         self.members.iter().copied()
     }
-}
-
-fn set_bit(words: &mut Vec<u64>, id: ObjectId) -> bool {
-    let (word, bit) = (id.index() / 64, 1 << (id.0 % 64));
-    if words.len() <= word {
-        words.resize(word + 1, 0);
-    }
-    let is_new = words[word] & bit == 0;
-    words[word] |= bit;
-    is_new
 }
 
 impl Extend<ObjectId> for IdSet {

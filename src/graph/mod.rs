@@ -5,9 +5,12 @@
 
 pub mod appearance;
 mod apply;
+pub mod closure;
 mod computed;
 pub mod dependents;
 pub mod description;
+mod hidden;
+mod id_bits;
 mod id_set;
 mod lexical;
 pub mod marks;
@@ -23,10 +26,15 @@ mod traversal;
 mod uid;
 mod view;
 
+use std::num::NonZeroU32;
+use std::sync::LazyLock;
+
 use arcstr::ArcStr;
 
-pub use apply::ChangeSet;
+pub use apply::{ChangeSet, sort_links};
 pub use computed::Computed;
+pub use hidden::Hidden;
+pub use id_bits::IdBits;
 pub use id_set::IdSet;
 pub use object::{Claim, Field, Object, ObjectId, Owner, Standing, Value, values_of};
 pub use objects::Objects;
@@ -63,36 +71,49 @@ const INDEXED: &[RoleId] = &[
 #[derive(Clone)]
 pub struct Graph {
     mark: Mark,
-    slots: Paged<Slot>,
-    /// A copy of each object's type. A query asks for little else of most objects, and this fits in a cache.
-    types: Paged<Option<TypeId>>,
+    objects: Paged<Option<Object>>,
+    /// Each object's children, and the holders of references to it.
+    incoming: Paged<SortedSet<(RoleId, ObjectId)>>,
+    /// A copy of each object's type and owner. A query asks for little else of most objects.
+    heads: Paged<Head>,
     next_id: u32,
     len: usize,
     sources: Paged<Source>,
     source_count: u32,
     by_type: SortedSet<(TypeId, ObjectId)>,
     by_text: SortedSet<(RoleId, ArcStr, ObjectId)>,
+    /// Targets and holders of the references that make no link if another claim outweighs theirs.
+    outweighed: SortedSet<(ObjectId, ObjectId)>,
 }
 
-#[derive(Clone, Default)]
-struct Slot {
-    object: Option<Object>,
-    /// The object's children and the holders of references to it.
-    incoming: SortedSet<(RoleId, ObjectId)>,
+#[derive(Clone, Copy, Default)]
+struct Head {
+    ty: Option<TypeId>,
+    /// The owner's number plus one, so that this takes no more room than a number.
+    owner: Option<NonZeroU32>,
+}
+
+impl Head {
+    fn of(object: &Object) -> Self {
+        let owner = object.owner.and_then(|owner| NonZeroU32::new(owner.id.0.wrapping_add(1)));
+        Self { ty: Some(object.ty), owner }
+    }
 }
 
 impl Graph {
     pub fn new(mark: Mark) -> Self {
         Self {
             mark,
-            slots: Paged::default(),
-            types: Paged::default(),
+            objects: Paged::default(),
+            incoming: Paged::default(),
+            heads: Paged::default(),
             next_id: 0,
             len: 0,
             sources: Paged::default(),
             source_count: 0,
             by_type: SortedSet::default(),
             by_text: SortedSet::default(),
+            outweighed: SortedSet::default(),
         }
     }
 
@@ -110,8 +131,9 @@ impl Graph {
         ObjectId(self.next_id)
     }
 
+    #[inline]
     pub fn get(&self, id: ObjectId) -> Option<&Object> {
-        self.slots.get(id.0)?.object.as_ref()
+        self.objects.get(id.0)?.as_ref()
     }
 
     /// All objects, in order of creation.
@@ -127,7 +149,9 @@ impl Graph {
 
     /// Whether texts in `role` are found without going through all objects that have the role.
     pub fn is_indexed(role: RoleId) -> bool {
-        INDEXED.contains(&role)
+        static IS_INDEXED: LazyLock<Vec<bool>> =
+            LazyLock::new(|| RoleId::all().map(|role| INDEXED.contains(&role)).collect());
+        IS_INDEXED[role.index()]
     }
 
     /// The objects whose text in `role` is `text`.
@@ -158,9 +182,16 @@ impl Graph {
         }
     }
 
+    #[inline]
     fn incoming_set(&self, id: ObjectId) -> &SortedSet<(RoleId, ObjectId)> {
         static NONE: SortedSet<(RoleId, ObjectId)> = SortedSet::Empty;
-        self.slots.get(id.0).map_or(&NONE, |slot| &slot.incoming)
+        self.incoming.get(id.0).unwrap_or(&NONE)
+    }
+
+    /// Whether `target` is the owner of `holder` or among its references, without going through those.
+    fn has_link(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
+        let link = (role, holder);
+        self.incoming_set(target).after(|&other| other < link).next() == Some(&link)
     }
 
     pub fn source(&self, id: SourceId) -> Option<&Source> {
@@ -193,24 +224,33 @@ impl Graph {
 }
 
 impl Objects for Graph {
+    #[inline]
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
-        *self.types.get(id.0)?
+        self.heads.get(id.0)?.ty
+    }
+
+    #[inline]
+    fn owner(&self, id: ObjectId) -> Option<ObjectId> {
+        Some(ObjectId(self.heads.get(id.0)?.owner?.get() - 1))
     }
 
     fn owner_of(&self, id: ObjectId) -> Option<Owner> {
         self.get(id)?.owner
     }
 
+    #[inline]
     fn fields(&self, id: ObjectId) -> &[Field] {
         self.get(id).map_or(&[], Object::fields)
     }
 
+    #[inline]
     fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
         let links = self.incoming_set(id).after(move |link| link.0 < role);
         links.take_while(move |link| link.0 == role).map(|link| link.1)
     }
 
+    #[inline]
     fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
-        self.incoming_set(id).after(|_| false).copied()
+        self.incoming_set(id).iter().copied()
     }
 }

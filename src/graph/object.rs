@@ -103,7 +103,12 @@ impl Field {
 }
 
 /// The run of sorted `fields` that has `role`.
+#[inline]
 pub fn values_of(fields: &[Field], role: RoleId) -> &[Field] {
+    if fields.len() <= 8 {
+        let rest = &fields[fields.iter().take_while(|field| field.role < role).count()..];
+        return &rest[..rest.iter().take_while(|field| field.role == role).count()];
+    }
     let rest = &fields[fields.partition_point(|field| field.role < role)..];
     &rest[..rest.partition_point(|field| field.role == role)]
 }

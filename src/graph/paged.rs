@@ -13,6 +13,7 @@ pub struct Paged<T> {
 }
 
 impl<T: Clone + Default> Paged<T> {
+    #[inline]
     pub fn get(&self, index: u32) -> Option<&T> {
         let (book, page, entry) = split(index);
         Some(&self.books.get(book)?[page].as_ref()?[entry])
@@ -20,12 +21,32 @@ impl<T: Clone + Default> Paged<T> {
 
     /// Entries that were never set hold the default.
     pub fn get_mut(&mut self, index: u32) -> &mut T {
-        let (book, page, entry) = split(index);
+        &mut self.page_mut(index)[index as usize % WIDTH]
+    }
+
+    /// Changes an entry for each item. It is quickest if neighbours follow each other.
+    pub fn update<U>(
+        &mut self,
+        items: impl IntoIterator<Item = (u32, U)>,
+        mut change: impl FnMut(&mut T, U),
+    ) {
+        let mut items = items.into_iter().peekable();
+        while let Some(&(first, _)) = items.peek() {
+            let page = self.page_mut(first);
+            while let Some((index, item)) =
+                items.next_if(|item| item.0 as usize / WIDTH == first as usize / WIDTH)
+            {
+                change(&mut page[index as usize % WIDTH], item);
+            }
+        }
+    }
+
+    fn page_mut(&mut self, index: u32) -> &mut [T; WIDTH] {
+        let (book, page, _) = split(index);
         if self.books.len() <= book {
             self.books.resize_with(book + 1, empty_page);
         }
-        let page = Arc::make_mut(&mut self.books[book])[page].get_or_insert_with(empty_page);
-        &mut Arc::make_mut(page)[entry]
+        Arc::make_mut(Arc::make_mut(&mut self.books[book])[page].get_or_insert_with(empty_page))
     }
 }
 
@@ -33,6 +54,7 @@ fn empty_page<T: Default>() -> Page<T> {
     Arc::new(std::array::from_fn(|_| T::default()))
 }
 
+#[inline]
 fn split(index: u32) -> (usize, usize, usize) {
     let index = index as usize;
     (index / (WIDTH * WIDTH), index / WIDTH % WIDTH, index % WIDTH)

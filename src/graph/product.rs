@@ -82,7 +82,12 @@ pub trait Product: Objects {
 
     /// The parent and child of each usage below `definitions` that closes a cycle.
     fn cycles(&self, definitions: impl Iterator<Item = ObjectId>) -> Vec<(ObjectId, ObjectId)> {
-        let children = |parent| self.usages(parent).filter_map(|usage| self.used_definition(usage));
+        // Most children are leaves, which need not be remembered.
+        let is_parent = |&child: &ObjectId| {
+            self.target(child, Assembly_definition::Item_definition_instance_relationship).is_some()
+        };
+        let children =
+            |parent| self.usages(parent).filter_map(|usage| self.used_definition(usage)).filter(is_parent);
         let mut edges = depth_first(definitions, children).back_edges;
         edges.dedup();
         edges

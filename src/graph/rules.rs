@@ -4,6 +4,7 @@ use super::{Field, ObjectId, Objects, Owner, Value, values_of};
 use crate::model::{Form, Kind, RoleId, TypeId, is_language};
 
 /// Why an object of type `ty` cannot be where it is. `type_of` gives the types of other objects.
+#[inline]
 pub fn misplacement(
     ty: TypeId,
     owner: Option<Owner>,
@@ -23,6 +24,7 @@ pub fn misplacement(
 }
 
 /// Why an object of type `ty` cannot hold this field.
+#[inline]
 pub fn misfit(ty: TypeId, field: &Field, type_of: impl Fn(ObjectId) -> Option<TypeId>) -> Option<String> {
     let (role, name) = (field.role, field.role.name());
     if !ty.has(role) {
@@ -59,6 +61,16 @@ pub fn miscount(role: RoleId, count: usize) -> Option<String> {
 
 /// The first role of `ty`, compositions aside, that has too few or too many of the sorted `fields`.
 pub fn miscounted_value(ty: TypeId, fields: &[Field]) -> Option<String> {
+    // Most objects have one value in some roles, and those include all that are required.
+    let is_plain = |field: &Field| !field.role.is_many();
+    let is_given =
+        |&role: &RoleId| role.kind() == Kind::Child || fields.iter().any(|field| field.role == role);
+    if fields.is_sorted_by(|a, b| a.role < b.role)
+        && fields.iter().all(is_plain)
+        && ty.required_roles().iter().all(is_given)
+    {
+        return None;
+    }
     let count = |role| values_of(fields, role).len();
     ty.roles().iter().filter(|role| role.kind() != Kind::Child).find_map(|&role| {
         // Each repeated local text has its own language.
@@ -80,5 +92,5 @@ pub fn fault(objects: &impl Objects, id: ObjectId) -> Option<String> {
     misplacement(ty, objects.owner_of(id), type_of)
         .or_else(|| fields.iter().find_map(|field| misfit(ty, field, type_of)))
         .or_else(|| miscounted_value(ty, fields))
-        .or_else(|| ty.elements().filter(|role| role.kind() == Kind::Child).find_map(miscounted_children))
+        .or_else(|| ty.compositions().iter().copied().find_map(miscounted_children))
 }

@@ -18,17 +18,24 @@ pub enum SortedSet<T> {
 
 impl<T: Clone + Ord> SortedSet<T> {
     /// The entries that follow those for which `is_before` holds.
-    pub fn after(&self, is_before: impl Fn(&T) -> bool) -> impl Iterator<Item = &T> {
-        let (first, rest): (&[T], &[Arc<[T]>]) = match self {
+    #[inline]
+    pub fn after(&self, is_before: impl Fn(&T) -> bool) -> Entries<'_, T> {
+        let (first, later): (&[T], &[Arc<[T]>]) = match self {
             Self::Many(chunks) => {
                 let skipped = chunks.partition_point(|chunk| chunk.last().is_some_and(&is_before));
                 chunks[skipped..].split_first().map_or((&[], &[]), |(first, rest)| (first, rest))
             }
             small => (small.as_slice(), &[]),
         };
-        first[first.partition_point(is_before)..].iter().chain(rest.iter().flat_map(|chunk| chunk.iter()))
+        Entries { chunk: &first[first.partition_point(is_before)..], later }
     }
 
+    #[inline]
+    pub fn iter(&self) -> Entries<'_, T> {
+        Entries { chunk: self.as_slice(), later: if let Self::Many(chunks) = self { chunks } else { &[] } }
+    }
+
+    #[inline]
     fn as_slice(&self) -> &[T] {
         match self {
             Self::One(entry) => std::slice::from_ref(entry),
@@ -43,9 +50,9 @@ impl<T: Clone + Ord> SortedSet<T> {
             return;
         }
         let Self::Many(chunks) = self else {
-            *self = match (&*self, added) {
-                (Self::Empty, [entry]) => Self::One(entry.clone()),
-                _ => Self::from_sorted(merged(self.as_slice(), removed, added)),
+            *self = match self {
+                Self::Empty => Self::from_sorted(added),
+                _ => Self::from_sorted(&merged(self.as_slice(), removed, added)),
             };
             return;
         };
@@ -62,13 +69,30 @@ impl<T: Clone + Ord> SortedSet<T> {
         *self = if updated.is_empty() { Self::Empty } else { Self::Many(updated.into()) };
     }
 
-    fn from_sorted(entries: Vec<T>) -> Self {
-        match entries.as_slice() {
+    fn from_sorted(entries: &[T]) -> Self {
+        match entries {
             [] => Self::Empty,
             [entry] => Self::One(entry.clone()),
-            few if few.len() <= CHUNK => Self::Few(entries.into()),
+            few if few.len() <= CHUNK => Self::Few(few.into()),
             many => Self::Many(chunked(many).collect()),
         }
+    }
+}
+
+pub struct Entries<'a, T> {
+    chunk: &'a [T],
+    later: &'a [Arc<[T]>],
+}
+
+impl<'a, T> Iterator for Entries<'a, T> {
+    type Item = &'a T;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a T> {
+        if self.chunk.is_empty() {
+            self.chunk = self.later.split_off_first()?;
+        }
+        self.chunk.split_off_first()
     }
 }
 
@@ -119,7 +143,7 @@ mod tests {
                 set.update(&Vec::from_iter(removed.clone()), &Vec::from_iter(added.clone()));
                 plain = &(&plain - &removed) | &added;
                 prop_assert!(set.after(|&entry| entry < start).eq(plain.range(start..)));
-                prop_assert!(earlier.after(|_| false).eq(&plain_earlier));
+                prop_assert!(earlier.iter().eq(&plain_earlier));
             }
         }
     }

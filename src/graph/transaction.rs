@@ -72,14 +72,11 @@ impl Transaction {
 
     /// Deletes `lost`, which must hold its own dependents, and every reference to it.
     pub fn delete(&mut self, lost: &IdSet) {
-        // A claim that another outweighs makes no links, so only a pass over all objects finds those.
-        let refers = |object: &Object| {
-            let mut fields = object.statements().flat_map(|(.., fields)| fields);
-            fields.any(|field| field.value.as_reference().is_some_and(|target| lost.contains(target)))
-        };
         let linked = lost.iter().flat_map(|id| self.graph.links_to(id)).map(|(_, holder)| holder);
-        let shared =
-            self.graph.iter().filter(|(_, object)| object.is_shared() && refers(object)).map(|(id, _)| id);
+        let shared = lost.iter().flat_map(|id| {
+            let claims = self.graph.outweighed.after(move |&(target, _)| target < id);
+            claims.take_while(move |&&(target, _)| target == id).map(|&(_, holder)| holder)
+        });
         let holders: IdSet = linked.chain(shared).filter(|&id| !lost.contains(id)).collect();
 
         let mut changes: Vec<_> = lost.iter().map(|id| (id, None)).collect();

@@ -60,16 +60,55 @@ impl Uid {
         Some(Self { mark, id: ObjectId(id) })
     }
 
+    /// A large reply has a million uids, so the usual one is put together in registers and copied at once.
+    #[inline(always)]
     pub fn write_to(self, out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.mark.letters);
-        out.push(b'-');
-        out.extend_from_slice(self.mark.infix().as_bytes());
-        out.extend_from_slice(itoa::Buffer::new().format(self.id.0).as_bytes());
+        if self.mark.is_computed || self.id.0 >= 100_000_000 {
+            return out.extend_from_slice(self.to_string().as_bytes());
+        }
+        let digits = eight_digits(self.id.0);
+        let zeros = (digits.trailing_zeros() / 8).min(7);
+        let [a, b, c, d, e] = self.mark.letters;
+        let start = u64::from_le_bytes([a, b, c, d, e, b'-', 0, 0]);
+        let number = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros);
+        let end = out.len() + 6 + 8 - zeros as usize;
+        out.extend_from_slice(&(u128::from(start) | u128::from(number) << 48).to_le_bytes());
+        out.truncate(end);
     }
+}
+
+/// A digit in each byte, the first in the lowest. It divides by 10,000, and then all parts at once by 100 and 10.
+#[inline(always)]
+fn eight_digits(number: u32) -> u64 {
+    let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    tens | (twos - 10 * tens) << 8
 }
 
 impl fmt::Display for Uid {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}-{}{}", self.mark.as_str(), self.mark.infix(), self.id.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_uid_is_written_as_it_is_displayed() {
+        let powers = (0..10).flat_map(|power| [10_u32.pow(power) - 1, 10_u32.pow(power)]);
+        // Each value in each half of the eight digits.
+        let halves = (0..10_000).map(|half| half * 10_000 + (9999 - half));
+        for (number, is_computed) in
+            powers.chain(halves).chain([u32::MAX]).flat_map(|n| [(n, false), (n, true)])
+        {
+            let uid = Uid { mark: Mark { letters: *b"kqzvd", is_computed }, id: ObjectId(number) };
+            let mut out = b"<".to_vec();
+            uid.write_to(&mut out);
+            assert_eq!(String::from_utf8(out).unwrap(), format!("<{uid}"));
+        }
     }
 }

@@ -2,16 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Computed, Field, Graph, IdSet, Object, ObjectId, Objects, Owner, Uid, dependents};
+use super::{Computed, Field, Graph, Hidden, IdBits, IdSet, Object, ObjectId, Objects, Owner, Uid};
 use crate::model::{Kind, RoleId, TypeId};
 
 /// Cheap to clone. It keeps its snapshot alive, so a reply can stream from it.
 #[derive(Clone)]
 pub struct View {
     graph: Arc<Graph>,
-    hidden: Arc<IdSet>,
-    /// What stays hidden if extensions are shown.
-    denied: Arc<IdSet>,
+    hidden: Hidden,
     extensions: bool,
     /// `graph` without the computed objects, whose numbers follow those of this one.
     stored: Arc<Graph>,
@@ -26,40 +24,29 @@ pub struct Selection {
 impl View {
     /// Everything, extensions included.
     pub fn whole(graph: Arc<Graph>) -> Self {
-        Self {
-            stored: Arc::clone(&graph),
-            graph,
-            hidden: Arc::default(),
-            denied: Arc::default(),
-            extensions: true,
-        }
+        Self::hiding(graph, Hidden::default(), true)
     }
 
-    /// Hides `forbidden`, and whatever cannot be shown without it. Without `extensions`, objects appear
-    /// as their standard types, and what only the added roles contain is hidden too.
+    /// Without `extensions`, objects appear as their standard types.
+    pub fn hiding(graph: Arc<Graph>, hidden: Hidden, extensions: bool) -> Self {
+        Self { stored: Arc::clone(&graph), graph, hidden, extensions }
+    }
+
+    /// Hides `forbidden`, and whatever cannot be shown without it.
+    #[cfg(test)]
     pub fn new(graph: Arc<Graph>, forbidden: IdSet, extensions: bool) -> Self {
-        let denied = Arc::new(dependents::unshowable(&*graph, forbidden));
-        let mut view = Self { hidden: Arc::clone(&denied), denied, extensions, ..Self::whole(graph) };
-        if !extensions {
-            let graph = &view.graph;
-            let roles = RoleId::all().filter(|role| role.is_extension() && role.kind() == Kind::Child);
-            let added = roles.flat_map(|role| {
-                graph.of_type(role.declared_by()).flat_map(move |id| graph.incoming(id, role))
-            });
-            view.hidden = view.widened(&view.denied, added);
-        }
-        view
+        let hidden = Hidden::new(&graph, &forbidden);
+        Self::hiding(graph, hidden, extensions)
     }
 
     /// What the same reader sees with extensions.
     pub fn with_extensions(&self) -> Self {
-        Self { hidden: Arc::clone(&self.denied), extensions: true, ..self.clone() }
+        Self { extensions: true, ..self.clone() }
     }
 
     /// Hides these too, and whatever cannot be shown without them.
     pub fn without(&self, ids: &IdSet) -> Self {
-        let [hidden, denied] = [&self.hidden, &self.denied].map(|set| self.widened(set, ids.iter()));
-        Self { hidden, denied, ..self.clone() }
+        Self { hidden: self.hidden.with(&self.graph, ids), ..self.clone() }
     }
 
     pub fn begin_computed(&self) -> Computed {
@@ -75,38 +62,33 @@ impl View {
         Self { graph: Arc::clone(&self.stored), ..self.clone() }
     }
 
-    fn widened(&self, hidden: &Arc<IdSet>, more: impl Iterator<Item = ObjectId>) -> Arc<IdSet> {
-        let mut more = more.peekable();
-        if more.peek().is_none() {
-            return Arc::clone(hidden);
-        }
-        Arc::new(dependents::unshowable(&*self.graph, hidden.iter().chain(more).collect()))
-    }
-
     /// Hides all but `objects`, which must hold what they cannot be shown without.
     pub fn only(&self, objects: &IdSet) -> Self {
         let others = self.graph.iter().map(|(id, _)| id).filter(|&id| !objects.contains(id));
-        let hidden = Arc::new(others.collect());
-        Self { denied: Arc::clone(&hidden), hidden, ..self.clone() }
+        let others = Arc::new(others.collect());
+        Self { hidden: Hidden { extended: Arc::clone(&others), standard: others }, ..self.clone() }
     }
 
     pub fn is_whole(&self) -> bool {
-        self.extensions && self.hidden.is_empty()
+        self.extensions && self.hidden().is_empty()
     }
 
     /// What does not exist for this reader. It is for the code that judges rights, and for no reply.
-    pub fn hidden(&self) -> &IdSet {
-        &self.hidden
+    #[inline]
+    pub fn hidden(&self) -> &IdBits {
+        if self.extensions { &self.hidden.extended } else { &self.hidden.standard }
     }
 
     pub fn has_extensions(&self) -> bool {
         self.extensions
     }
 
+    #[inline]
     fn get(&self, id: ObjectId) -> Option<&Object> {
         self.graph.get(id).filter(|_| !self.hides(id))
     }
 
+    #[inline]
     pub fn uid(&self, id: ObjectId) -> Uid {
         match id.0.checked_sub(self.stored.next_id().0).filter(|_| id < self.graph.next_id()) {
             Some(number) => Uid { mark: self.graph.mark().computed(), id: ObjectId(number) },
@@ -137,6 +119,7 @@ impl View {
     }
 
     /// Whether the stored type is `ty` or a subtype, even if the object appears as a standard type.
+    #[inline]
     pub fn is_stored_as(&self, id: ObjectId, ty: TypeId) -> bool {
         self.graph.is_a(id, ty) && !self.hides(id)
     }
@@ -153,12 +136,14 @@ impl View {
 
     /// Whether `holder` has `target` in a list, without going through that list.
     pub fn refers(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
-        let link = (role, holder);
-        let is_stored = self.graph.incoming_set(target).after(|&other| other < link).next() == Some(&link);
-        is_stored && self.shows_role(role) && !self.hides(holder) && !self.hides(target)
+        self.graph.has_link(holder, role, target)
+            && self.shows_role(role)
+            && !self.hides(holder)
+            && !self.hides(target)
     }
 
     /// The children of `id`, by role and then in order of creation.
+    #[inline]
     pub fn children(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
         self.links_to(id).filter(|(role, _)| role.kind() == Kind::Child)
     }
@@ -173,15 +158,22 @@ impl View {
 }
 
 impl Objects for View {
+    #[inline]
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
         let ty = self.graph.type_of(id).filter(|_| !self.hides(id))?;
         Some(if self.extensions { ty } else { ty.standard() })
+    }
+
+    #[inline]
+    fn owner(&self, id: ObjectId) -> Option<ObjectId> {
+        self.graph.owner(id).filter(|_| !self.hides(id))
     }
 
     fn owner_of(&self, id: ObjectId) -> Option<Owner> {
         self.get(id)?.owner
     }
 
+    #[inline]
     fn fields(&self, id: ObjectId) -> &[Field] {
         let Some(object) = self.get(id) else { return &[] };
         let fields = object.fields();
@@ -192,16 +184,19 @@ impl Objects for View {
         &fields[..fields.partition_point(|field| !field.role.is_extension())]
     }
 
+    #[inline]
     fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
         let is_shown = self.shows_role(role);
         self.shown(self.graph.incoming(id, role).take_while(move |_| is_shown))
     }
 
+    #[inline]
     fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
         self.graph.links_to(id).filter(|&(role, holder)| self.shows_role(role) && !self.hides(holder))
     }
 
+    #[inline]
     fn hides(&self, id: ObjectId) -> bool {
-        !self.hidden.is_empty() && self.hidden.contains(id)
+        self.hidden().contains(id)
     }
 }

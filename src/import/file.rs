@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::Context;
 use super::place::{Place, candidates};
+use crate::bytes::Bytes;
 use crate::draft::{Dataset, Draft, FileReference, Notes};
 use crate::error::{Error, Result};
 use crate::formats::archive::{self, Zip};
@@ -13,6 +14,7 @@ use crate::formats::{ReadOptions, detect, package};
 use crate::graph::ObjectId;
 use crate::limits::Limits;
 use crate::model::names::*;
+use crate::parallel;
 use crate::store::ContentHash;
 
 pub struct LoadedFile {
@@ -36,33 +38,37 @@ pub enum Opened {
 pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened> {
     let limits = context.limits;
     let bytes = place.read(path, limits)?;
-    let hash = ContentHash::of(&bytes);
     let unpacked = if archive::is_zip(&bytes) {
         let mut zip = Zip::open(Box::new(Cursor::new(bytes.clone())))?;
         if package::is_package(&zip) {
             let keep = |content: &[u8]| (context.keep)(&ContentHash::of(content), content);
             let (data, notes) = package::read(&mut zip, ReadOptions::new(limits), &keep)?.finish();
-            let (tried, found, linked) = Default::default();
+            let (hash, (tried, found, linked)) = (ContentHash::of(&bytes), Default::default());
             return Ok(Opened::File(Box::new(LoadedFile { data, notes, hash, tried, found, linked })));
         }
         let members: Vec<_> = zip.members().map(Path::to_owned).take(2).collect();
         match members.as_slice() {
             [only] => Some(zip.read(only, limits)?),
-            _ => return Ok(Opened::Archive(Place::archive(zip), hash)),
+            _ => return Ok(Opened::Archive(Place::archive(zip), ContentHash::of(&bytes))),
         }
     } else {
         archive::is_gzip(&bytes).then(|| archive::gunzip(&bytes, limits)).transpose()?
     };
     let text = unpacked.as_deref().unwrap_or(&bytes);
-    let progress = |done| (context.progress)(path, done, text.len() as u64);
-    progress(0);
-    let lent = RefCell::new(&mut *place);
-    let neighbour = |reference: &str| neighbour(&mut lent.borrow_mut(), path, reference, limits);
-    let encoding = context.options.encoding.as_deref();
-    let options = ReadOptions { limits, encoding, progress: &progress, neighbour: &neighbour };
-    let (mut draft, format) = detect::read(text, &options)?;
-
-    (context.keep)(&hash, &bytes)?;
+    let (progress, encoding) = (context.progress, context.options.encoding.as_deref());
+    let read = || {
+        let progress = |done| progress(path, done, text.len() as u64);
+        progress(0);
+        let lent = RefCell::new(&mut *place);
+        let neighbour = |reference: &str| neighbour(&mut lent.borrow_mut(), path, reference, limits);
+        detect::read(text, &ReadOptions { limits, encoding, progress: &progress, neighbour: &neighbour })
+    };
+    let keep = || {
+        let hash = ContentHash::of(&bytes);
+        (context.keep)(&hash, &bytes).map(|()| hash)
+    };
+    let (read, kept) = parallel::both(read, keep);
+    let ((mut draft, format), hash) = (read?, kept?);
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     add_source_document(&mut draft, &name, &hash, format);
     drop((bytes, unpacked));
@@ -84,7 +90,7 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
 }
 
 /// The unpacked bytes of the file that the one at `path` calls `reference`. [`Finder`] reports any fault.
-fn neighbour(place: &mut Place, path: &Path, reference: &str, limits: &Limits) -> Option<Vec<u8>> {
+fn neighbour(place: &mut Place, path: &Path, reference: &str, limits: &Limits) -> Option<Bytes> {
     let folder = path.parent()?;
     let found = candidates(reference).iter().find_map(|candidate| place.find(folder, candidate))?;
     let bytes = place.read(&found, limits).ok()?;

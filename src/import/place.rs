@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 
+use crate::bytes::{Bytes, IN_MEMORY};
 use crate::error::{Error, Result};
 use crate::formats::archive::{self, Zip};
 use crate::formats::detect;
@@ -12,6 +13,8 @@ use crate::limits::Limits;
 
 /// A file in a named folder is refused, and not just passed over, if it has one of these endings.
 const STEP_ENDINGS: [&str; 6] = ["stp", "step", "p21", "stpx", "stpz", "stpxz"];
+
+const PIECE_BYTES: u64 = 1 << 20;
 
 pub struct Place {
     archive: Option<Zip>,
@@ -34,13 +37,10 @@ impl Place {
         Self { archive: Some(zip), listings }
     }
 
-    pub fn read(&mut self, path: &Path, limits: &Limits) -> Result<Vec<u8>> {
+    pub fn read(&mut self, path: &Path, limits: &Limits) -> Result<Bytes> {
         match &mut self.archive {
             Some(zip) => zip.read(path, limits),
-            None => {
-                archive::check_size(fs::metadata(path).map_err(Error::invalid)?.len(), limits)?;
-                fs::read(path).map_err(Error::invalid)
-            }
+            None => read_file(path, limits),
         }
     }
 
@@ -104,6 +104,16 @@ impl Place {
             paths.into_iter().map(|path| (lower_case_name(&path), path)).collect()
         })
     }
+}
+
+fn read_file(path: &Path, limits: &Limits) -> Result<Bytes> {
+    let file = File::open(path).map_err(Error::invalid)?;
+    let len = file.metadata().map_err(Error::invalid)?.len();
+    archive::check_size(len, limits)?;
+    if len <= IN_MEMORY as u64 {
+        return fs::read(path).map(Bytes::from).map_err(Error::invalid);
+    }
+    Bytes::gather(|held| Ok((&file).take(PIECE_BYTES).read_to_end(held).map_err(Error::invalid)? > 0))
 }
 
 /// The paths inside its own folder at which a file may keep what it calls `reference`, best first.

@@ -32,6 +32,8 @@ struct TypeRow {
     is_abstract: bool,
     is_extension: bool,
     roles: &'static [RoleId],
+    required: &'static [RoleId],
+    compositions: &'static [RoleId],
 }
 
 struct RoleRow {

@@ -54,6 +54,7 @@ impl RoleId {
         (0..ROLES.len() as u16).map(Self)
     }
 
+    #[inline]
     fn row(self) -> &'static RoleRow {
         &ROLES[self.index()]
     }
@@ -107,11 +108,13 @@ impl RoleId {
     }
 
     /// Whether this is a list of references (`xs:IDREFS`).
+    #[inline]
     pub fn is_list(self) -> bool {
         self.kind() == Kind::Reference && self.is_many()
     }
 
     /// Whether this is a list whose members come and go one by one. A list of values is one sequence.
+    #[inline]
     pub fn is_set(self) -> bool {
         self.is_list() && !self.is_value()
     }
@@ -122,6 +125,7 @@ impl RoleId {
     }
 
     /// Whether the holder cannot be shown without every target of this reference.
+    #[inline]
     pub fn is_essential(self) -> bool {
         self.kind() == Kind::Reference && (self.is_value() || self.is_required() && !self.is_many())
     }
@@ -131,6 +135,7 @@ impl RoleId {
         self.row().targets
     }
 
+    #[inline]
     pub fn accepts(self, ty: TypeId) -> bool {
         self.targets().iter().any(|&target| ty.is_a(target))
     }

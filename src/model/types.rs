@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Form, Kind, RoleId, TYPES, TypeRow};
+use super::{Form, RoleId, TYPES, TypeRow};
 
 /// An object type. Its subtypes sort directly after it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,6 +18,7 @@ impl TypeId {
         Self::all().find(|ty| ty.name().eq_ignore_ascii_case(name))
     }
 
+    #[inline]
     fn row(self) -> &'static TypeRow {
         &TYPES[self.index()]
     }
@@ -40,6 +41,7 @@ impl TypeId {
     }
 
     /// Whether this is `other` or one of its subtypes.
+    #[inline]
     pub fn is_a(self, other: Self) -> bool {
         (other.0..other.row().subtypes_end).contains(&self.0)
     }
@@ -50,6 +52,7 @@ impl TypeId {
     }
 
     /// The nearest type that the standard defines.
+    #[inline]
     pub fn standard(self) -> Self {
         self.ancestry().find(|ty| !ty.is_extension()).unwrap_or(self)
     }
@@ -64,6 +67,16 @@ impl TypeId {
         self.row().roles
     }
 
+    /// The roles that need at least one value or child.
+    pub fn required_roles(self) -> &'static [RoleId] {
+        self.row().required
+    }
+
+    /// The roles that hold children.
+    pub fn compositions(self) -> &'static [RoleId] {
+        self.row().compositions
+    }
+
     /// The roles that are elements of the XML form.
     pub fn elements(self) -> impl Iterator<Item = RoleId> {
         self.roles().iter().copied().filter(|role| role.form() == Form::Element)
@@ -74,13 +87,14 @@ impl TypeId {
         self.elements().find(|role| role.name().eq_ignore_ascii_case(name))
     }
 
+    #[inline]
     pub fn has(self, role: RoleId) -> bool {
         self.is_a(role.declared_by())
     }
 
     /// The first role in which this type contains a `child`.
     pub fn role_for_child(self, child: Self) -> Option<RoleId> {
-        self.elements().find(|role| role.kind() == Kind::Child && role.accepts(child))
+        self.compositions().iter().copied().find(|role| role.accepts(child))
     }
 }
 

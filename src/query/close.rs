@@ -52,10 +52,10 @@ pub(super) fn add_with_needs(
         next += 1;
         let Some(ty) = view.type_of(id) else { continue };
         closed.extend(view.owner(id));
-        let (fields, mut steps) = (view.fields(id), 1);
+        let mut steps = 1;
         for &role in &essential[ty.index()] {
             // A view hides an object along with an essential target, so these are all visible.
-            let targets = values_of(fields, role);
+            let targets = values_of(view.fields(id), role);
             closed.extend(targets.iter().filter_map(|field| field.value.as_reference()));
             steps += targets.len();
         }

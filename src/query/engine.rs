@@ -83,12 +83,18 @@ impl<'a> Engine<'a> {
     /// Where `go` leads from distinct objects. The result holds nothing twice.
     pub fn advance(&self, start: &[ObjectId], go: &Move) -> Result<Vec<ObjectId>> {
         let mut reached = Vec::new();
-        for &id in self.fitting(start, go)?.iter() {
-            self.leads_to(id, go, |next| {
-                reached.push(next);
-                Ok(false)
-            })?;
-        }
+        let mut add = |next| {
+            reached.push(next);
+            Ok(false)
+        };
+        // The two moves that large structures take, each in a loop of its own.
+        match go {
+            Move::Links(steps) if let &[step] = &steps[..] => {
+                self.budget.any(start, |&id| self.along(id, step, &mut add))
+            }
+            Move::Owner => self.budget.any(start, |&id| self.view.owner(id).map_or(Ok(false), &mut add)),
+            _ => self.budget.any(self.fitting(start, go)?.iter(), |&id| self.leads_to(id, go, &mut add)),
+        }?;
         Ok(if go.can_meet() { distinct(reached) } else { reached })
     }
 
@@ -135,10 +141,8 @@ impl<'a> Engine<'a> {
         match go {
             Move::Stay => accept(id),
             Move::Links(steps) => {
-                let Some(ty) = view.type_of(id) else { return Ok(false) };
                 for &step in steps {
-                    let applies = !matches!(step, Step::Forward(role) if !ty.has(role));
-                    if applies && budget.any(view.follow(id, step), &mut accept)? {
+                    if self.along(id, step, &mut accept)? {
                         return Ok(true);
                     }
                 }
@@ -162,17 +166,42 @@ impl<'a> Engine<'a> {
         }
     }
 
+    #[inline(always)]
+    fn along(&self, id: ObjectId, step: Step, accept: impl FnMut(ObjectId) -> Result<bool>) -> Result<bool> {
+        let (view, budget) = (self.view, self.budget);
+        match (view.type_of(id), step) {
+            (None, _) => Ok(false),
+            (Some(ty), Step::Forward(role)) if !ty.has(role) => Ok(false),
+            (_, Step::Forward(role)) if role.kind() == Kind::Child => {
+                budget.any(view.incoming(id, role), accept)
+            }
+            (_, Step::Forward(role)) => {
+                let targets = view.values(id, role).filter_map(Value::as_reference);
+                budget.any(targets.filter(|&target| !view.hides(target)), accept)
+            }
+            _ => budget.any(view.follow(id, step), accept),
+        }
+    }
+
     /// Asks role by role, so that the references to a shared object cost nothing.
     fn children(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
-        let roles = self.view.type_of(id).map_or(&[][..], |ty| ty.roles());
-        roles
-            .iter()
-            .filter(|role| role.kind() == Kind::Child)
-            .flat_map(move |&role| self.view.incoming(id, role))
+        let roles = self.view.type_of(id).map_or(&[][..], TypeId::compositions);
+        roles.iter().flat_map(move |&role| self.view.incoming(id, role))
     }
 
     /// `is_nested` says that other objects may lead to the same question.
+    #[inline(always)]
     fn holds(&self, id: ObjectId, predicate: &Predicate, is_nested: bool) -> Result<bool> {
+        let Predicate::Is(types) = predicate else { return self.decide(id, predicate, is_nested) };
+        self.budget.spend(1).map(|()| self.is_any(id, types))
+    }
+
+    #[inline(always)]
+    fn is_any(&self, id: ObjectId, types: &[TypeId]) -> bool {
+        types.iter().any(|&ty| self.view.is_stored_as(id, ty))
+    }
+
+    fn decide(&self, id: ObjectId, predicate: &Predicate, is_nested: bool) -> Result<bool> {
         let (view, budget) = (self.view, self.budget);
         budget.spend(1)?;
         Ok(match predicate {
@@ -182,7 +211,7 @@ impl<'a> Engine<'a> {
             Predicate::Within { roles, range } => budget
                 .any(roles, |&role| budget.any(view.values(id, role), |value| Ok(range.contains(value))))?,
             Predicate::Uids(uids) => uids.binary_search(&view.uid(id).to_string()).is_ok(),
-            Predicate::Is(types) => types.iter().any(|&ty| view.is_stored_as(id, ty)),
+            Predicate::Is(types) => self.is_any(id, types),
             Predicate::IsExactly(ty) => view.type_of(id) == Some(*ty),
             Predicate::Related(go, inner) => {
                 let decide = || self.leads_to(id, go, |next| self.holds(next, inner, true));

@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError, RwLockReadGuard};
 
 use super::audit::{Action, Event};
 use super::{Service, Session, Spool};
-use crate::access::{Permissions, Snapshot};
+use crate::access::Permissions;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{Graph, IdSet, ObjectId, Objects, Transaction};
@@ -63,7 +63,7 @@ impl Service {
         };
         let outcome = make(&mut change);
         let Change { transaction, permissions, contents, detail, is_dry_run } = change;
-        let after = Self::next_snapshot(&previous, transaction.graph(), transaction.changed_objects());
+        let after = Arc::new(previous.next(transaction.graph().clone(), transaction.changed_objects()));
         let outcome = outcome.and_then(|value| {
             if !transaction.is_empty() {
                 permissions.check_change(
@@ -104,12 +104,7 @@ impl Service {
 
     /// Shows readers what other processes have committed.
     pub(super) fn publish(&self, graph: &Graph, changed: &IdSet) {
-        self.snapshot.store(Self::next_snapshot(&self.snapshot.load(), graph, changed));
-    }
-
-    /// Every snapshot but the first is made here. Apart from sources, `graph` differs only in `changed`.
-    fn next_snapshot(_previous: &Snapshot, graph: &Graph, _changed: &IdSet) -> Arc<Snapshot> {
-        Arc::new(Snapshot::new(graph.clone()))
+        self.snapshot.store(Arc::new(self.snapshot.load().next(graph.clone(), changed)));
     }
 
     pub(super) fn pin(&self) -> Pin<'_> {

@@ -88,15 +88,21 @@ impl<'a> Page<'a> {
 
     fn object(&mut self, id: ObjectId) -> Option<Object> {
         let owner = self.optional(|page| Some(Owner { role: page.role()?, id: page.reference(id)? }))?;
-        let claims = self.list(|page| {
-            let source = SourceId(page.small_number()?);
-            let ty = page.symbol(|page| &mut page.types, |page| TypeId::named(page.literal()?))?;
-            let mut fields = page.list(|page| page.field(id))?;
-            // A later schema may number the roles otherwise.
-            fields.sort_by_key(|field| field.role);
-            Some(Claim { source, ty, fields: fields.into() })
-        })?;
-        Object::merged(owner, claims)
+        let (count, first) = (self.small_number()?.checked_sub(1)?, self.claim(id)?);
+        if count == 0 {
+            return Some(Object::new(owner, first));
+        }
+        let others = (0..count).map(|_| self.claim(id));
+        Object::merged(owner, [Some(first)].into_iter().chain(others).collect::<Option<_>>()?)
+    }
+
+    fn claim(&mut self, id: ObjectId) -> Option<Claim> {
+        let source = SourceId(self.small_number()?);
+        let ty = self.symbol(|page| &mut page.types, |page| TypeId::named(page.literal()?))?;
+        let mut fields = self.list(|page| page.field(id))?;
+        // A later schema may number the roles otherwise.
+        fields.sort_by_key(|field| field.role);
+        Some(Claim { source, ty, fields: fields.into() })
     }
 
     fn field(&mut self, holder: ObjectId) -> Option<Field> {

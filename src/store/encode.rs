@@ -5,7 +5,7 @@
 use foldhash::HashMap;
 
 use crate::graph::{Field, Graph, Object, ObjectId, Source, SourceId, Standing, Value};
-use crate::model::{RoleId, TypeId};
+use crate::model::RoleId;
 
 /// A page ends with the first record that takes it past this size.
 const PAGE_BYTES: usize = 256 * 1024;
@@ -31,8 +31,10 @@ pub fn pages(
     mut sources: impl Iterator<Item = SourceId>,
     mut objects: impl Iterator<Item = ObjectId>,
 ) -> impl Iterator<Item = Vec<u8>> {
+    let mut texts = HashMap::default();
     std::iter::from_fn(move || {
-        let mut page = Page::default();
+        texts.clear();
+        let mut page = Page { texts: std::mem::take(&mut texts), ..Page::default() };
         while page.bytes.len() < PAGE_BYTES {
             if let Some((id, source)) = sources.find_map(|id| Some((id, graph.source(id)?))) {
                 page.source(id, source);
@@ -42,6 +44,7 @@ pub fn pages(
                 break;
             }
         }
+        texts = page.texts;
         Some(page.bytes).filter(|bytes| !bytes.is_empty())
     })
 }
@@ -57,8 +60,30 @@ pub fn snapshot_pages(graph: &Graph) -> impl Iterator<Item = Vec<u8>> {
 struct Page<'g> {
     bytes: Vec<u8>,
     texts: HashMap<&'g str, u64>,
-    types: HashMap<TypeId, u64>,
-    roles: HashMap<RoleId, u64>,
+    types: Symbols,
+    roles: Symbols,
+}
+
+/// By the index of a type or role, its number in this page. 0 if it has none yet.
+#[derive(Default)]
+struct Symbols {
+    numbers: Vec<u64>,
+    count: u64,
+}
+
+impl Symbols {
+    /// 0 the first time, and the symbol's number from then on.
+    fn use_once_more(&mut self, index: usize) -> u64 {
+        if self.numbers.len() <= index {
+            self.numbers.resize(index + 1, 0);
+        }
+        let known = self.numbers[index];
+        if known == 0 {
+            self.count += 1;
+            self.numbers[index] = self.count;
+        }
+        known
+    }
 }
 
 impl<'g> Page<'g> {
@@ -87,7 +112,8 @@ impl<'g> Page<'g> {
         self.number(object.statements().count() as u64);
         for (source, ty, fields) in object.statements() {
             self.number(source.0.into());
-            if self.symbol(|page| &mut page.types, ty) {
+            let known = self.types.use_once_more(ty.index());
+            if self.symbol(known) {
                 self.literal(ty.name());
             }
             self.number(fields.len() as u64);
@@ -105,7 +131,9 @@ impl<'g> Page<'g> {
         match field.value {
             Value::Text(ref text) => {
                 self.bytes.push(standing | tag::TEXT);
-                if self.symbol(|page| &mut page.texts, text.as_str()) {
+                let next = self.texts.len() as u64 + 1;
+                let number = *self.texts.entry(text).or_insert(next);
+                if self.symbol(if number == next { 0 } else { number }) {
                     self.literal(text);
                 }
             }
@@ -122,23 +150,17 @@ impl<'g> Page<'g> {
     }
 
     fn role(&mut self, role: RoleId) {
-        if self.symbol(|page| &mut page.roles, role) {
+        let known = self.roles.use_once_more(role.index());
+        if self.symbol(known) {
             self.literal(role.declared_by().name());
             self.literal(role.name());
         }
     }
 
     /// Writes the number of a symbol, and returns whether it is new, so that its spelling must follow.
-    fn symbol<K: std::hash::Hash + Eq>(
-        &mut self,
-        table: fn(&mut Self) -> &mut HashMap<K, u64>,
-        key: K,
-    ) -> bool {
-        let table = table(self);
-        let next = table.len() as u64 + 1;
-        let number = *table.entry(key).or_insert(next);
-        self.number(if number == next { 0 } else { number });
-        number == next
+    fn symbol(&mut self, number: u64) -> bool {
+        self.number(number);
+        number == 0
     }
 
     /// The distance from the holder, which is mostly small, with its sign in the lowest bit.

@@ -3,9 +3,10 @@
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::{Decoder, Position, Store, Writer, encode, lock};
+use super::{Decoder, Pages, Position, Store, Writer, encode};
 use crate::error::{Error, Result};
 use crate::graph::{Field, Graph, IdSet, Object, ObjectId, Transaction};
+use crate::parallel::{self, LARGE, lock};
 
 /// What a page costs besides its records, in fields.
 pub(super) const PAGE_WEIGHT: u64 = 20;
@@ -139,8 +140,9 @@ impl Turn<'_> {
         let writer = self.writer.take().ok_or_else(|| Error::server("a turn is for one commit"))?;
         let (before, after, objects) =
             (writer.position(), transaction.graph(), transaction.changed_objects());
-        let mut pages = encode::pages(after, transaction.changed_sources(), objects.iter());
-        let appending = writer.append(&mut pages, &mut std::iter::once(audit));
+        let pages = encode::pages(after, transaction.changed_sources(), objects.iter());
+        let append = |pages: Pages| writer.append(pages, &mut std::iter::once(audit));
+        let appending = parallel::ahead_if(objects.len() >= LARGE, pages, append);
         let position = appending.inspect_err(|_| *self.has_failed = store.shared().is_none())?;
         let mut state = lock(&self.journal.state);
         if state.position == before {

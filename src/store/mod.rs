@@ -17,7 +17,6 @@ mod sled;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use board::{Board, Notice, Notices};
 pub use contact::Contact;
@@ -32,6 +31,7 @@ pub use shared::{Shared, Sieve, Task};
 use crate::disk::Seekable;
 use crate::error::{Error, Result};
 use crate::graph::Mark;
+use crate::parallel::lock;
 
 /// The version of everything that `docs/storage.md` describes.
 pub const FORMAT_VERSION: u32 = 1;
@@ -115,8 +115,4 @@ pub trait Writer {
 
     /// Replaces all pages with others that give the same graph.
     fn replace(self: Box<Self>, pages: Pages) -> Result<Position>;
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -8,7 +8,9 @@ use super::{Scope, Snapshot};
 use crate::budget::Budget;
 use crate::draft::Draft;
 use crate::formats::container::Writer;
-use crate::graph::{IdSet, ObjectId, Objects, View};
+use crate::graph::{
+    Claim, Graph, IdSet, Object, ObjectId, Objects, SourceId, Transaction, Value, View, dependents,
+};
 use crate::limits::Limits;
 use crate::model::names::*;
 use crate::query::named::Definition;
@@ -143,4 +145,77 @@ fn replies_are_those_of_a_store_with_only_what_the_user_may_see() {
         assert_eq!(tree(&own, &request), tree(&reduced, &request), "seed {seed}");
     }
     assert!(censored > 200 && faults > 50, "too few cases had a secret: {censored} replies, {faults} faults");
+}
+
+/// What a scope sees, with and without extensions.
+fn seen(snapshot: &Snapshot, scope: &Scope) -> [Vec<ObjectId>; 2] {
+    let permissions = snapshot.permissions(scope.clone(), &Budget::new(&Limits::default())).unwrap();
+    [true, false].map(|extensions| permissions.view(extensions).all().collect())
+}
+
+/// Moves objects to other projects, aims references elsewhere, deletes, and adds copies.
+fn change(dice: &mut Dice, transaction: &mut Transaction) {
+    let graph = transaction.graph().clone();
+    let Some((id, object)) = dice.try_pick(graph.iter()) else { return };
+    let mut claim =
+        Claim { source: SourceId(dice.below(3) as u32), ty: object.ty, fields: object.fields().into() };
+    match dice.below(5) {
+        0 => return transaction.delete(&dependents::broken(&graph, [id].into_iter().collect())),
+        1 => return transaction.put(vec![(graph.next_id(), Some(Object::new(object.owner, claim)))]),
+        2 => {}
+        _ => {
+            for field in claim.fields.iter_mut().filter(|field| field.value.as_reference().is_some()) {
+                let fitting = graph.iter().filter(|(_, target)| field.role.accepts(target.ty));
+                field.value = Value::Reference(dice.pick(fitting).0);
+            }
+        }
+    }
+    transaction.put(vec![(id, Some(Object::new(object.owner, claim)))]);
+}
+
+#[test]
+fn a_view_that_follows_commits_is_the_view_that_is_made_anew() {
+    let mut moves = 0;
+    for seed in 0..150 {
+        let mut dice = Dice(seed);
+        let mut draft = projects::draft(&mut dice, OBJECTS);
+        control_exports(&mut dice, &mut draft);
+        let mut snapshot = Snapshot::new(projects::store(&mut dice, draft, None));
+        let grants = projects::grants(&mut dice, &snapshot.graph);
+        let scope = Scope::granted(grants).under_export_control(Some(PARTNER.to_owned()));
+        let mut last = seen(&snapshot, &scope);
+        for commit in 0..20 {
+            let mut transaction = Transaction::new(Graph::clone(&snapshot.graph));
+            change(&mut dice, &mut transaction);
+            snapshot = snapshot.next(transaction.graph().clone(), transaction.changed_objects());
+            // Nobody asks between some commits.
+            if dice.one_in(2) {
+                let now = seen(&snapshot, &scope);
+                assert_eq!(
+                    now,
+                    seen(&Snapshot::new(transaction.into_graph()), &scope),
+                    "seed {seed}, {commit}"
+                );
+                moves += usize::from(now != std::mem::replace(&mut last, now.clone()));
+            }
+        }
+    }
+    assert!(moves > 500, "only {moves} commits changed a view");
+}
+
+#[test]
+fn following_a_commit_costs_what_it_changes() {
+    let mut draft = Draft::default();
+    (0..5000).for_each(|_| _ = draft.root(Item));
+    let mut dice = Dice(1);
+    let snapshot = Snapshot::new(projects::store(&mut dice, draft, None));
+    let scope = Scope::granted(vec![super::Grant::owning("red")]);
+    let cost = |snapshot: &Snapshot| {
+        let budget = Budget::new(&Limits::default());
+        snapshot.permissions(scope.clone(), &budget).map(|_| budget.spent()).unwrap()
+    };
+    assert!(cost(&snapshot) >= 10_000);
+    let mut transaction = Transaction::new(Graph::clone(&snapshot.graph));
+    change(&mut dice, &mut transaction);
+    assert!(cost(&snapshot.next(transaction.graph().clone(), transaction.changed_objects())) < 10);
 }

@@ -35,7 +35,7 @@ fn fixture(name: &str) -> String {
 
 fn try_load(text: &str) -> Result<(Dataset, Notes)> {
     let limits = Limits::default();
-    let neighbour = |name: &str| std::fs::read(folder().join("nested").join(name)).ok();
+    let neighbour = |name: &str| std::fs::read(folder().join("nested").join(name)).ok().map(Into::into);
     let options = ReadOptions { neighbour: &neighbour, ..ReadOptions::new(&limits) };
     Ok(super::read(&xml::Document::from_file(text.as_bytes(), options)?, options)?.finish())
 }

@@ -1,6 +1,7 @@
 //! `PLM_container` XML: the model's own form (PLM Services 4.2), read and written from its tables.
 
 mod read;
+mod tags;
 mod write;
 
 pub use read::{Entry, Spelled, draft, entries, is_container};

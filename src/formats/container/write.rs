@@ -1,39 +1,24 @@
 //! Writes a selection as a container, a piece at a time.
 
 use std::io;
-use std::sync::LazyLock;
 
+use super::tags::{TABLE, Table, Tags};
 use crate::formats::xml::{XSI_NAMESPACE, escape};
 use crate::graph::{Field, ObjectId, Objects, Owner, Selection, Value, values_of};
 use crate::model::{EXTENSION_NAMESPACE, Form, Kind, MODEL_NAMESPACE, RoleId, TypeId};
 
 const PIECE_BYTES: usize = 64 * 1024;
 
-struct Tags {
-    /// Without the closing `>`.
-    start: String,
-    end: String,
-}
+/// A little more than an object mostly takes.
+const TYPICAL_BYTES: usize = 160;
 
-impl Tags {
-    fn new(name: &str) -> Self {
-        Self { start: format!("<{name}"), end: format!("</{name}>") }
-    }
-}
-
-fn qualified(name: &str, is_extension: bool) -> String {
-    format!("{}:{name}", if is_extension { "ext" } else { "plm" })
-}
-
-static ROLE_TAGS: LazyLock<Vec<Tags>> = LazyLock::new(|| {
-    RoleId::all().map(|role| Tags::new(&qualified(role.name(), role.is_extension()))).collect()
-});
-static TYPE_TAGS: LazyLock<Vec<Tags>> =
-    LazyLock::new(|| TypeId::all().map(|ty| Tags::new(&qualified(ty.name(), ty.is_extension()))).collect());
+/// Most pieces end within this many bytes of their measure.
+const OVERHANG: usize = 4096;
 
 /// Prints exactly the selected objects, and only those references whose target is selected.
 pub struct Writer {
     selection: Selection,
+    table: &'static Table,
     element: &'static str,
     is_started: bool,
     /// Grouped by kind, since Axis loses objects when kinds interleave.
@@ -49,6 +34,8 @@ pub struct Writer {
 struct Open {
     id: ObjectId,
     tags: &'static Tags,
+    /// The values before this role are written.
+    role: Option<RoleId>,
     next_field: usize,
     /// Where its children start in `waiting`.
     first_waiting: usize,
@@ -68,6 +55,7 @@ impl Writer {
         }
         Self {
             selection,
+            table: &TABLE,
             element,
             is_started: false,
             roots: roots.into_iter(),
@@ -88,11 +76,12 @@ impl Writer {
             self.start_container(out);
         }
         let enough = out.len() + PIECE_BYTES;
+        out.reserve(PIECE_BYTES.min(TYPICAL_BYTES * self.selection.objects.len()) + OVERHANG);
         while out.len() < enough {
-            if let Some(open) = self.open.pop() {
-                self.resume(open, out);
+            if !self.open.is_empty() {
+                self.resume(out);
             } else if let Some((kind, id)) = self.roots.next() {
-                self.start(id, kind, &TYPE_TAGS[kind.index()], out);
+                self.start(id, kind, &self.table.of_type[kind.index()], out);
             } else {
                 push(out, ["</", self.element, ">"]);
                 return false;
@@ -120,82 +109,118 @@ impl Writer {
         push(out, ["\" uid=\"container\" version_id=\"1.0\">"]);
     }
 
+    /// Writes an object up to its first child. Without one, it writes all of it.
+    #[inline(always)]
     fn start(&mut self, id: ObjectId, declared: TypeId, tags: &'static Tags, out: &mut Vec<u8>) {
         let Selection { view, objects } = &self.selection;
-        push(out, [&tags.start, " uid=\""]);
+        tags.start.write_to(out);
         view.uid(id).write_to(out);
-        if let Some(ty) = view.type_of(id).filter(|&ty| ty != declared) {
-            push(out, ["\" xsi:type=\"", &TYPE_TAGS[ty.index()].start[1..]]);
+        match view.type_of(id).filter(|&ty| ty != declared) {
+            Some(ty) => self.table.subtype[ty.index()].write_to(out),
+            None => out.extend_from_slice(b"\">"),
         }
-        push(out, ["\">"]);
 
         let first_waiting = self.waiting.len();
         if objects.is_dense() {
-            self.waiting.extend(view.children(id).filter(|&(_, child)| objects.contains(child)));
+            view.children(id)
+                .filter(|&(_, child)| objects.contains(child))
+                .for_each(|child| self.waiting.push(child));
         } else {
             let rest = &self.contained[self.contained.partition_point(|(owner, _)| owner.id < id)..];
-            self.waiting.extend(
-                rest.iter()
-                    .take_while(|(owner, _)| owner.id == id)
-                    .map(|&(owner, child)| (owner.role, child)),
-            );
+            let own = rest.iter().take_while(|(owner, _)| owner.id == id);
+            self.waiting.extend(own.map(|&(owner, child)| (owner.role, child)));
         }
-        self.waiting[first_waiting..].reverse();
-        self.open.push(Open { id, tags, next_field: 0, first_waiting });
+        let next = self.waiting.get(first_waiting).map(|&(role, _)| role);
+        let next_field = self.write_values(view.fields(id), next, out);
+        match next {
+            Some(role) => {
+                self.waiting[first_waiting..].reverse();
+                self.open.push(Open { id, tags, role: Some(role), next_field, first_waiting });
+            }
+            None => tags.end.write_to(out),
+        }
     }
 
-    /// Writes the object's values up to its next child, and starts that. Without one, ends the object.
-    fn resume(&mut self, mut open: Open, out: &mut Vec<u8>) {
+    /// Starts the next child of the innermost open object. Without one, ends that object.
+    #[inline(always)]
+    fn resume(&mut self, out: &mut Vec<u8>) {
+        let Some(mut open) = self.open.pop() else { return };
         let child = if self.waiting.len() > open.first_waiting { self.waiting.pop() } else { None };
-        let fields = self.selection.view.fields(open.id);
-        let runs = fields[open.next_field..].chunk_by(|a, b| a.role == b.role);
-        for run in runs.take_while(|run| child.is_none_or(|(role, _)| run[0].role < role)) {
-            open.next_field += run.len();
-            self.write_role(run, &fields[open.next_field..], out);
+        let role = child.map(|(role, _)| role);
+        if role != std::mem::replace(&mut open.role, role) {
+            open.next_field +=
+                self.write_values(&self.selection.view.fields(open.id)[open.next_field..], role, out);
         }
         match child {
             Some((role, child)) => {
                 self.open.push(open);
-                self.start(child, role.targets()[0], &ROLE_TAGS[role.index()], out);
+                self.start(child, role.targets()[0], &self.table.of_role[role.index()], out);
             }
-            None => push(out, [&open.tags.end]),
+            None => open.tags.end.write_to(out),
         }
     }
 
-    /// `run` holds all values of one role, and `later` the fields after it.
-    fn write_role(&self, run: &[Field], later: &[Field], out: &mut Vec<u8>) {
-        let (view, role) = (&self.selection.view, run[0].role);
-        if role.form() != Form::Element {
-            return;
-        }
-        let tags = &ROLE_TAGS[role.index()];
-        if role.kind() == Kind::Reference {
-            let mut targets = self.selected_targets(run);
-            let Some(first) = targets.next() else { return };
-            push(out, [&tags.start, ">"]);
-            view.uid(first).write_to(out);
-            for target in targets {
-                out.push(b' ');
-                view.uid(target).write_to(out);
+    /// Writes the fields that come before a role, or else all. Returns how many those are.
+    #[inline(always)]
+    fn write_values(&self, fields: &[Field], before: Option<RoleId>, out: &mut Vec<u8>) -> usize {
+        let mut rest = fields;
+        while let Some(first) = rest.first().filter(|first| before.is_none_or(|role| first.role < role)) {
+            let run;
+            (run, rest) =
+                rest.split_at(1 + rest[1..].iter().take_while(|next| next.role == first.role).count());
+            match first.role {
+                role if role.form() != Form::Element => {}
+                role if role.kind() == Kind::Reference => self.write_references(role, run, out),
+                role => self.write_texts(role, run, rest, out),
             }
-            return push(out, [&tags.end]);
         }
-        let attribute = |role: Option<RoleId>| role.map_or(&[][..], |role| values_of(later, role));
+        fields.len() - rest.len()
+    }
+
+    #[inline(always)]
+    fn write_references(&self, role: RoleId, run: &[Field], out: &mut Vec<u8>) {
+        let (tags, mut separator) = (&self.table.of_role[role.index()], b'>');
+        for target in self.selected_targets(run) {
+            if separator == b'>' {
+                tags.start.write_to(out);
+            }
+            out.push(std::mem::replace(&mut separator, b' '));
+            self.selection.view.uid(target).write_to(out);
+        }
+        if separator != b'>' {
+            tags.end.write_to(out);
+        }
+    }
+
+    /// `run` holds all values of the role, and `later` the fields after it.
+    #[inline(always)]
+    fn write_texts(&self, role: RoleId, run: &[Field], later: &[Field], out: &mut Vec<u8>) {
+        let tags = &self.table.of_role[role.index()];
         for (index, field) in run.iter().enumerate() {
-            push(out, [&tags.start]);
-            if let Some(Field { value: Value::Text(language), .. }) = attribute(role.language()).get(index) {
-                push(out, [" xml:lang=\""]);
-                escape::attribute(out, language);
-                out.push(b'"');
-            }
-            if let Some(translations) = self.selected_targets(attribute(role.translations())).next() {
-                push(out, [" translations=\""]);
-                view.uid(translations).write_to(out);
-                out.push(b'"');
+            tags.start.write_to(out);
+            if later.first().is_some_and(|next| next.role.form() == Form::Attribute) {
+                self.write_attributes(role, index, later, out);
             }
             out.push(b'>');
-            escape::text(out, &view.lexical(&field.value));
-            push(out, [&tags.end]);
+            match &field.value {
+                Value::Text(text) => escape::text(out, text),
+                other => push(out, [&self.selection.view.lexical(other)]),
+            }
+            tags.end.write_to(out);
+        }
+    }
+
+    fn write_attributes(&self, role: RoleId, index: usize, later: &[Field], out: &mut Vec<u8>) {
+        let attribute = |role: Option<RoleId>| role.map_or(&[][..], |role| values_of(later, role));
+        if let Some(Field { value: Value::Text(language), .. }) = attribute(role.language()).get(index) {
+            push(out, [" xml:lang=\""]);
+            escape::attribute(out, language);
+            out.push(b'"');
+        }
+        if let Some(translations) = self.selected_targets(attribute(role.translations())).next() {
+            push(out, [" translations=\""]);
+            self.selection.view.uid(translations).write_to(out);
+            out.push(b'"');
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use foldhash::HashMap;
 
-use super::syntax::{Entity, File, Kind};
+use super::syntax::{Entity, File, Kind, Name};
 use crate::draft::{Draft, Fate};
 use crate::graph::ObjectId;
 use crate::model::TypeId;
@@ -58,7 +58,7 @@ pub struct Mapper<'f> {
     /// Beyond the first, for an entity that has several.
     further_objects: HashMap<Entity<'f>, Vec<ObjectId>>,
     /// By type and attribute: each target with an entity that refers to it, sorted. Built when first used.
-    references: HashMap<(&'static str, &'static str), Vec<(Entity<'f>, Entity<'f>)>>,
+    references: HashMap<(Name, Name), Vec<(Entity<'f>, Entity<'f>)>>,
     /// By index of entity.
     fates: Vec<Option<Fate>>,
     /// By index of entity.
@@ -102,13 +102,14 @@ impl<'f> Mapper<'f> {
     }
 
     /// The instances of `ty` that name `target` in `attribute`, in the order of the file.
+    #[inline]
     pub fn referrers(
         &mut self,
         target: Entity<'f>,
         ty: &'static str,
         attribute: &'static str,
     ) -> Vec<Entity<'f>> {
-        let references = self.references.entry((ty, attribute)).or_insert_with(|| {
+        let references = self.references.entry((Name::of(ty), Name::of(attribute))).or_insert_with(|| {
             let pairs = |holder: Entity<'f>| holder.entities(attribute).map(move |target| (target, holder));
             let mut references: Vec<_> = self.file.all(ty).flat_map(pairs).collect();
             references.sort();
@@ -173,6 +174,7 @@ impl<'f> Mapper<'f> {
     }
 
     /// The object that an attribute refers to, if it is a `ty`.
+    #[inline]
     pub fn target(&self, entity: Entity<'f>, attribute: &str, ty: TypeId) -> Option<ObjectId> {
         self.object_as(entity.entity(attribute)?, ty)
     }

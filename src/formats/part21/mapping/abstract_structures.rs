@@ -30,7 +30,7 @@ pub fn is_abstract(context: &str) -> bool {
     KINDS.iter().any(|kind| kind.0 == context)
 }
 
-pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products<'f>) {
+pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products) {
     mapper.each("product_definition", |mapper, definition| {
         let product = product_of(definition).filter(|&product| products.is_abstract(product))?;
         let formation = definition.entity("formation")?;

@@ -6,7 +6,7 @@ use crate::model::names::*;
 
 const CERTIFICATION: &str = "certification";
 
-pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products<'f>) {
+pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products) {
     mapper
         .each("product", |mapper, product| products.is_document(product).then(|| document(mapper, product)));
     mapper.each("product_definition_formation", version);

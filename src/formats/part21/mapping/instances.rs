@@ -98,7 +98,8 @@ fn selected<'f>(mapper: &mut Mapper<'f>, occurrence: Entity<'f>, definition: Obj
 /// The entity is bound to the usage, whose `Related` is the instance.
 fn usage<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
     let parent = mapper.target(usage, "relating_product_definition", Design_discipline_item_definition)?;
-    let instance = stated_instance(mapper, usage).or_else(|| own_instance(mapper, usage))?;
+    let name = stated(usage.text("name")).filter(|name| !PLAIN_NAMES.contains(&&**name));
+    let instance = stated_instance(mapper, usage).or_else(|| own_instance(mapper, usage, name.is_some()))?;
     let is_next = usage.is_a("next_assembly_usage_occurrence");
     let ty = if is_next { Next_higher_assembly } else { Assembly_component_relationship };
     let object = mapper.draft.usage(parent, ty, instance);
@@ -109,7 +110,7 @@ fn usage<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
             .iter()
             .any(|&role| mapper.draft.value(instance, role).and_then(|value| value.as_text()) == Some(text))
     };
-    let name = own_name(usage).filter(|name| !is_known(name));
+    let name = name.filter(|name| !is_known(name));
     let designator =
         usage.text("reference_designator").filter(|text| Some(text) != usage.text("id").as_ref());
     mapper.fill(usage, instance).note("name", name).note("reference designator", designator);
@@ -117,10 +118,6 @@ fn usage<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
         .fill(usage, object)
         .note("usage", usage.is_a("promissory_usage_occurrence").then_some("promissory"))
         .done()
-}
-
-fn own_name(usage: Entity) -> Option<Text> {
-    stated(usage.text("name")).filter(|name| !PLAIN_NAMES.contains(&&**name))
 }
 
 fn stated_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
@@ -131,7 +128,7 @@ fn stated_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<Obj
     })
 }
 
-fn own_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
+fn own_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>, is_named: bool) -> Option<ObjectId> {
     let child = mapper.target(usage, "related_product_definition", Design_discipline_item_definition)?;
     let instance = if usage.is_a("specified_higher_usage_occurrence") {
         mapper.draft.child(child, Specified_instance).id()
@@ -139,11 +136,7 @@ fn own_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<Object
         counted(mapper, child, usage.entity("quantity"))
     };
     let instance = identified(mapper, usage, instance);
-    if own_name(usage).is_some() {
-        instance.or_text(Item_instance::Description, "name").done()
-    } else {
-        instance.done()
-    }
+    if is_named { instance.or_text(Item_instance::Description, "name").done() } else { instance.done() }
 }
 
 /// A step of its own, since the upper usage may stand later in the file.

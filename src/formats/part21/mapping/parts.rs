@@ -1,5 +1,7 @@
 //! Parts, their versions and their views (PLM Services 2.4.1 and 2.4.2.1, usage guide 1).
 
+use foldhash::HashMap;
+
 use super::classification;
 use super::support::*;
 use crate::model::names::*;
@@ -23,7 +25,8 @@ const FRAMES: &[&str] = &[
 pub fn map(mapper: &mut Mapper) {
     mapper.each("product", item);
     mapper.each("product_definition_formation", version);
-    mapper.each("product_definition", view);
+    let mut contexts = HashMap::default();
+    mapper.each("product_definition", |mapper, definition| view(mapper, definition, &mut contexts));
     mapper.absorb("product_definition_context_association", added_context);
     for ty in FRAMES {
         mapper.absorb(ty, |_, _| Some(()));
@@ -52,12 +55,19 @@ fn version<'f>(mapper: &mut Mapper<'f>, formation: Entity<'f>) -> Option<ObjectI
     Some(version)
 }
 
-fn view<'f>(mapper: &mut Mapper<'f>, definition: Entity<'f>) -> Option<ObjectId> {
+/// `contexts` remembers the object of each context.
+fn view<'f>(
+    mapper: &mut Mapper<'f>,
+    definition: Entity<'f>,
+    contexts: &mut HashMap<Entity<'f>, ObjectId>,
+) -> Option<ObjectId> {
     let version = mapper.target(definition, "formation", Item_version)?;
     if super::instances::is_occurrence(mapper, definition) {
         return None;
     }
-    let context = definition.entity("frame_of_reference").map(|context| application_context(mapper, context));
+    let context = definition.entity("frame_of_reference");
+    let context = context
+        .map(|context| *contexts.entry(context).or_insert_with(|| application_context(mapper, context)));
     let name = mapper.text(definition, "name");
     // Usage guide 4.1.1.1: the name of an assembly's view may give its type.
     let assembly_type = name.filter(|name| name.ends_with(" assembly"));

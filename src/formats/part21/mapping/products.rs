@@ -1,6 +1,6 @@
 //! Tells what each `product` is: a part, a document, or a node of an abstract structure.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::abstract_structures;
 use super::support::*;
@@ -14,11 +14,12 @@ enum Claim {
     DocumentCategory,
 }
 
-pub struct Products<'f>(HashMap<Entity<'f>, Claim>);
+/// By index of entity.
+pub struct Products(Vec<Option<Claim>>);
 
-impl<'f> Products<'f> {
-    pub fn of(mapper: &mut Mapper<'f>) -> Self {
-        let mut products = Self(HashMap::default());
+impl Products {
+    pub fn of(mapper: &mut Mapper) -> Self {
+        let mut products = Self(vec![None; mapper.file.index_bound()]);
         let document_categories = document_categories(mapper);
         for category in mapper.file.all("product_related_product_category") {
             let claim = match &*label(category.text("name")) {
@@ -39,17 +40,17 @@ impl<'f> Products<'f> {
         products
     }
 
-    fn add(&mut self, product: Entity<'f>, claim: Claim) {
-        let strongest = self.0.entry(product).or_insert(claim);
-        *strongest = claim.max(*strongest);
+    fn add(&mut self, product: Entity, claim: Claim) {
+        let strongest = &mut self.0[product.index()];
+        *strongest = Some(claim).max(*strongest);
     }
 
-    pub fn is_document(&self, product: Entity<'f>) -> bool {
-        matches!(self.0.get(&product), Some(Claim::DocumentView | Claim::DocumentCategory))
+    pub fn is_document(&self, product: Entity) -> bool {
+        matches!(self.0[product.index()], Some(Claim::DocumentView | Claim::DocumentCategory))
     }
 
-    pub fn is_abstract(&self, product: Entity<'f>) -> bool {
-        self.0.get(&product) == Some(&Claim::AbstractView)
+    pub fn is_abstract(&self, product: Entity) -> bool {
+        self.0[product.index()] == Some(Claim::AbstractView)
     }
 }
 

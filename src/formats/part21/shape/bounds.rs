@@ -1,5 +1,7 @@
 //! The box around the geometry of each definition, found without a geometry kernel.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
 use super::forms::{Form, Geometry};
@@ -9,6 +11,7 @@ use super::{curves, faces, solids};
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
 use crate::geometry::{BoundingBox, Placement, scaled};
+use crate::parallel::{self, LARGE};
 
 /// A box that took this many steps is remembered. So shared geometry costs little time, and little memory.
 const WORTH_REMEMBERING: usize = 64;
@@ -23,22 +26,26 @@ type Key<'f> = (Entity<'f>, u64);
 type Found = (Option<BoundingBox>, usize);
 
 pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) {
-    let is_open = vec![false; mapper.file.index_bound()];
-    let mut walk = Walk {
-        geometry,
-        is_open,
-        known: HashMap::default(),
-        recent: vec![None; RECENT],
-        path: Vec::new(),
-        pending: Vec::new(),
+    let entities = mapper.file.index_bound();
+    let every_other = |first| {
+        let mut walk = Walk {
+            geometry,
+            is_open: vec![false; entities],
+            known: HashMap::default(),
+            recent: vec![None; RECENT],
+            path: Vec::new(),
+            pending: Vec::new(),
+        };
+        let boxes = geometry.definitions().skip(first).step_by(2).filter_map(|definition| {
+            let roots = geometry.roots(definition).iter();
+            Some((definition, roots.filter_map(|&root| walk.bounds(root)).reduce(BoundingBox::union)?))
+        });
+        boxes.filter(|(_, bounds)| bounds.diagonal().is_finite()).collect::<BTreeMap<_, _>>()
     };
-    for definition in geometry.definitions() {
-        let roots = geometry.roots(definition);
-        let bounds = roots.iter().filter_map(|&root| walk.bounds(root)).reduce(BoundingBox::union);
-        if let Some(bounds) = bounds.filter(|bounds| bounds.diagonal().is_finite()) {
-            mapper.draft.at_line(roots[0].line());
-            mapper.draft.bounding_box(definition, &bounds);
-        }
+    let (even, odd) = parallel::both_if(entities >= LARGE, || every_other(0), || every_other(1));
+    for (definition, bounds) in even.into_iter().chain(odd).collect::<BTreeMap<_, _>>() {
+        mapper.draft.at_line(geometry.roots(definition)[0].line());
+        mapper.draft.bounding_box(definition, &bounds);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Which shape representations belong to which definition, and how one lies in another.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 
 use foldhash::{HashMap, HashSet};
 
@@ -12,6 +12,7 @@ use crate::formats::part21::syntax::Entity;
 use crate::geometry::Placement;
 use crate::graph::ObjectId;
 use crate::model::names::*;
+use crate::parallel::lock;
 
 pub const DETAILED: &str = "detailed representation";
 
@@ -31,7 +32,7 @@ pub struct Representations<'f> {
     roots: HashMap<Entity<'f>, Entity<'f>>,
     ownerships: HashSet<(Entity<'f>, ObjectId)>,
     contexts: Contexts<'f>,
-    items: RefCell<HashMap<Entity<'f>, HashSet<Entity<'f>>>>,
+    items: Mutex<HashMap<Entity<'f>, HashSet<Entity<'f>>>>,
 }
 
 impl<'f> Representations<'f> {
@@ -106,7 +107,7 @@ impl<'f> Representations<'f> {
     }
 
     fn holds(&self, representation: Entity<'f>, item: Entity<'f>) -> bool {
-        let mut items = self.items.borrow_mut();
+        let mut items = lock(&self.items);
         items
             .entry(representation)
             .or_insert_with(|| representation.entities("items").collect())

@@ -1,10 +1,11 @@
 //! The units in which a representation gives its lengths and angles.
 
-use std::cell::RefCell;
+use std::sync::Mutex;
 
 use foldhash::HashMap;
 
 use crate::formats::part21::syntax::Entity;
+use crate::parallel::lock;
 
 /// How many units may be defined by one another, as in mile, yard, foot, inch, millimetre.
 const LONGEST_CHAIN: usize = 16;
@@ -42,12 +43,12 @@ impl Default for Units {
 
 /// Remembers the units of each context.
 #[derive(Default)]
-pub struct Contexts<'f>(RefCell<HashMap<Entity<'f>, Units>>);
+pub struct Contexts<'f>(Mutex<HashMap<Entity<'f>, Units>>);
 
 impl<'f> Contexts<'f> {
     pub fn units_of(&self, representation: Entity<'f>) -> Units {
         let Some(context) = representation.entity("context_of_items") else { return Units::default() };
-        *self.0.borrow_mut().entry(context).or_insert_with(|| {
+        *lock(&self.0).entry(context).or_insert_with(|| {
             let size = |ty| context.entities("units").find(|unit| unit.is_a(ty)).and_then(size_of_unit);
             Units {
                 millimetres: size("length_unit").unwrap_or(1.0),

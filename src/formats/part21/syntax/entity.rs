@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use super::file::CURSORS;
 use super::{File, Kind, Value};
 
 /// Entities compare by their place in the file.
@@ -42,6 +41,7 @@ impl<'f> Entity<'f> {
         self.file.index.kind_number(self.index)
     }
 
+    #[inline(always)]
     pub fn is_a(self, ty: &str) -> bool {
         self.kind().is_a(ty)
     }
@@ -54,19 +54,18 @@ impl<'f> Entity<'f> {
     /// An attribute, which is unset if the entity has none of that name.
     ///
     /// Where two supertypes use one name, say which is meant: `characterized_object.name`.
+    #[inline(always)]
     pub fn get(self, attribute: &str) -> Value<'f> {
-        let kind = self.kind();
-        let offset = kind.slot(attribute).and_then(|slot| {
-            let lexer = self.file.lexer(self.file.index.offset(self.index));
-            self.file.cursors[self.index() % CURSORS].borrow_mut().find(lexer, slot, kind.is_complex())
-        });
+        let offset = self.kind().slot(attribute).and_then(|slot| self.file.index.attribute(self.index, slot));
         offset.map_or(Value::unset(self), |offset| Value::new(self, offset))
     }
 
+    #[inline(always)]
     pub fn text(self, attribute: &str) -> Option<Cow<'f, str>> {
         self.get(attribute).text()
     }
 
+    #[inline(always)]
     pub fn entity(self, attribute: &str) -> Option<Self> {
         self.get(attribute).entity()
     }

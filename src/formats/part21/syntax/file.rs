@@ -1,11 +1,10 @@
 //! A parsed file: its entities by type.
 
-use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
+use std::sync::{Mutex, OnceLock};
 
 use foldhash::HashMap;
 
-use super::cursor::Cursor;
 use super::index::Index;
 use super::lexer::Lexer;
 use super::lines::Lines;
@@ -16,21 +15,18 @@ use crate::draft::Warning;
 use crate::error::Result;
 use crate::formats::ReadOptions;
 use crate::formats::encoding::Charset;
-
-pub(super) const CURSORS: usize = 32;
+use crate::parallel::lock;
 
 pub struct File<'a> {
-    bytes: &'a [u8],
+    pub(super) bytes: &'a [u8],
     pub(super) index: Index,
     pub(super) lines: Lines<'a>,
     pub(super) decoding: Decoding,
-    /// Entities share them by the remainder of their index.
-    pub(super) cursors: [RefCell<Cursor>; CURSORS],
-    numbers: OnceCell<Vec<u64>>,
+    numbers: OnceLock<Vec<u64>>,
     warnings: Vec<Warning>,
     absent: HashMap<u64, &'static str>,
     /// The entities that were found to refer to nothing, each with the number that it names.
-    dangling: RefCell<BTreeSet<(u32, u64)>>,
+    dangling: Mutex<BTreeSet<(u32, u64)>>,
 }
 
 impl<'a> File<'a> {
@@ -40,8 +36,8 @@ impl<'a> File<'a> {
         let Parsed { survey, index, mut warnings, absent } = parser::parse(bytes, &lines, options)?;
         let (decoding, doubt) = survey.conclude(charset);
         warnings.extend(doubt.map(|message| Warning { line: lines.at(survey.first_offset), message }));
-        let (cursors, numbers, dangling) = Default::default();
-        Ok(Self { bytes, index, lines, decoding, cursors, numbers, warnings, absent, dangling })
+        let (numbers, dangling) = Default::default();
+        Ok(Self { bytes, index, lines, decoding, numbers, warnings, absent, dangling })
     }
 
     /// The instances of a type and of its subtypes, in the order of the file.
@@ -73,7 +69,7 @@ impl<'a> File<'a> {
 
     /// What was wrong with the grammar, and with the references that have been followed.
     pub fn warnings(&self) -> Vec<Warning> {
-        let dangling = self.dangling.borrow();
+        let dangling = lock(&self.dangling);
         let dangling = dangling.iter().map(|&(index, number)| {
             let entity = Entity::new(self, index);
             let cause = self.absent.get(&number).unwrap_or(&"is not in the file");
@@ -82,10 +78,11 @@ impl<'a> File<'a> {
         self.warnings.iter().cloned().chain(dangling).collect()
     }
 
+    #[inline]
     pub(super) fn follow(&self, from: u32, number: u64) -> Option<Entity<'_>> {
         let index = self.index.find(number);
         if index.is_none() {
-            self.dangling.borrow_mut().insert((from, number));
+            lock(&self.dangling).insert((from, number));
         }
         Some(Entity::new(self, index?))
     }

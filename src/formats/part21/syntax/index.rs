@@ -1,14 +1,70 @@
-//! Where each entity is, in 16 bytes an entity.
+//! Where each entity and each of its attributes is, in 24 bytes for most entities.
 
 use foldhash::HashMap;
 
 use super::Kind;
+use super::kind::Slot;
 
 const KIND_BITS: u32 = 16;
+const IS_LONG: u64 = 1 << 63;
+
+/// More than any entity has. Further ones are not noted.
+const MOST_ATTRIBUTES: u32 = 64;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    /// From the top: [`IS_LONG`], the offset of its first parenthesis, the number of its kind.
+    place: u64,
+    /// How far from that parenthesis each attribute starts, or 0. For a long entity: its place in `long`.
+    distances: [u8; 8],
+}
+
+/// Where the attributes of one entity start: for each part their number, and then their distances.
+#[derive(Default)]
+pub struct Starts {
+    entity: usize,
+    numbers: Vec<u32>,
+    /// Where the last part's number of attributes stands.
+    part: usize,
+    is_too_long: bool,
+}
+
+impl Starts {
+    pub fn begin_entity(&mut self, offset: usize) {
+        self.numbers.clear();
+        (self.entity, self.is_too_long) = (offset, false);
+    }
+
+    pub fn begin_part(&mut self) {
+        self.part = self.numbers.len();
+        self.numbers.push(0);
+    }
+
+    #[inline]
+    pub fn add(&mut self, offset: usize) {
+        match u32::try_from(offset - self.entity) {
+            Ok(distance) if self.numbers[self.part] < MOST_ATTRIBUTES => {
+                self.numbers[self.part] += 1;
+                self.numbers.push(distance);
+            }
+            other => self.is_too_long |= other.is_err(),
+        }
+    }
+
+    fn as_short(&self) -> Option<[u8; 8]> {
+        let (own, mut distances) = (self.numbers.get(1..)?, [0; 8]);
+        if self.part > 0 || own.len() > distances.len() || *own.last()? > u8::MAX.into() {
+            return None;
+        }
+        distances.iter_mut().zip(own).for_each(|(short, &distance)| *short = distance as u8);
+        Some(distances)
+    }
+}
 
 pub struct Index {
-    /// Per entity, the offset of its first parenthesis above the number of its kind.
-    entries: Vec<u64>,
+    entries: Vec<Entry>,
+    /// The [`Starts`] of the entities that an entry has no room for.
+    long: Vec<u32>,
     pub kinds: Vec<Kind>,
     /// Per kind, its entities in the order of the file.
     pub members: Vec<Vec<u32>>,
@@ -23,7 +79,8 @@ pub struct Index {
 impl Index {
     pub fn for_file_of(bytes: usize) -> Self {
         Self {
-            entries: Vec::new(),
+            entries: Vec::with_capacity(bytes / 64),
+            long: Vec::new(),
             kinds: Vec::new(),
             members: Vec::new(),
             header: Vec::new(),
@@ -34,10 +91,16 @@ impl Index {
     }
 
     /// Adds an entity; one of the header has no number. Fails if the index can hold no more.
-    pub fn add(&mut self, number: Option<u64>, keywords: &[u8], offset: usize) -> Option<()> {
-        let kind = self.intern(keywords)?;
+    pub fn add(&mut self, number: Option<u64>, keywords: &[u8], starts: &Starts) -> Option<()> {
+        let kind = self.intern(keywords).filter(|_| !starts.is_too_long)?;
         let entity = u32::try_from(self.entries.len() + 1).ok()? - 1;
-        self.entries.push((offset as u64) << KIND_BITS | kind as u64);
+        let place = (starts.entity as u64) << KIND_BITS | kind as u64;
+        let entry = starts.as_short().map(|distances| Entry { place, distances }).unwrap_or_else(|| {
+            let distances = (self.long.len() as u64).to_le_bytes();
+            self.long.extend(&starts.numbers);
+            Entry { place: place | IS_LONG, distances }
+        });
+        self.entries.push(entry);
         let Some(number) = number else {
             self.header.push(entity);
             return Some(());
@@ -50,6 +113,7 @@ impl Index {
         Some(())
     }
 
+    #[inline]
     pub fn find(&self, number: u64) -> Option<u32> {
         match usize::try_from(number).ok().and_then(|number| self.dense.get(number)) {
             Some(slot) => slot.checked_sub(1),
@@ -61,12 +125,30 @@ impl Index {
         self.entries.len()
     }
 
+    #[inline]
     pub fn offset(&self, entity: u32) -> usize {
-        (self.entries[entity as usize] >> KIND_BITS) as usize
+        ((self.entries[entity as usize].place & !IS_LONG) >> KIND_BITS) as usize
     }
 
+    #[inline]
     pub fn kind_number(&self, entity: u32) -> usize {
-        (self.entries[entity as usize] & ((1 << KIND_BITS) - 1)) as usize
+        (self.entries[entity as usize].place & ((1 << KIND_BITS) - 1)) as usize
+    }
+
+    /// The offset of an attribute, unless the instance ends before it.
+    #[inline]
+    pub fn attribute(&self, entity: u32, slot: &Slot) -> Option<usize> {
+        let Entry { place, distances } = self.entries[entity as usize];
+        let distance = if place & IS_LONG == 0 {
+            distances.get(slot.position).copied().filter(|&distance| distance > 0)?.into()
+        } else {
+            let mut rest = self.long.get(u64::from_le_bytes(distances) as usize..)?;
+            for _ in 0..slot.part {
+                rest = rest.get(1 + *rest.first()? as usize..)?;
+            }
+            *rest.get(1..=*rest.first()? as usize)?.get(slot.position)?
+        };
+        Some(self.offset(entity) + distance as usize)
     }
 
     /// The number of each entity. Only messages need them.

@@ -1,20 +1,20 @@
 //! What all instances with the same keywords share: their types, and where each attribute stands.
 
+use super::Name;
 use super::schema::{self, Declaration};
 
 pub struct Kind {
     name: String,
     /// Every known type of the instances, supertypes first.
-    types: Vec<Declaration>,
+    types: Vec<Name>,
     slots: Vec<Slot>,
-    is_complex: bool,
 }
 
 /// The place of one attribute in an instance.
 pub(super) struct Slot {
-    name: &'static str,
+    name: Name,
     /// After the type that declares it and a dot.
-    qualified_name: String,
+    qualified_name: Name,
     /// Which part of a complex instance has it.
     pub part: usize,
     pub position: usize,
@@ -23,7 +23,6 @@ pub(super) struct Slot {
 impl Kind {
     /// `keywords` is the one of a simple instance, or those of a complex one, each after a `+`.
     pub(super) fn new(keywords: &str) -> Self {
-        let is_complex = keywords.starts_with('+');
         let name = keywords.trim_start_matches('+').to_ascii_uppercase();
         let parts = name.to_ascii_lowercase();
         let is_complex_mapping = parts.contains('+');
@@ -36,10 +35,11 @@ impl Kind {
             let attributes =
                 owners.iter().flat_map(|owner| owner.attributes().map(|name| (owner.name, name)));
             for (position, (declared_by, name)) in attributes.enumerate() {
-                slots.push(Slot { name, qualified_name: format!("{declared_by}.{name}"), part, position });
+                let qualified_name = Name::of(&format!("{declared_by}.{name}"));
+                slots.push(Slot { name: Name::of(name), qualified_name, part, position });
             }
         }
-        Self { name, types, slots, is_complex }
+        Self { name, types: types.iter().map(|ty| Name::of(ty.name)).collect(), slots }
     }
 
     /// In upper case, such as `PRODUCT` or `LENGTH_UNIT+NAMED_UNIT+SI_UNIT`.
@@ -48,21 +48,21 @@ impl Kind {
     }
 
     /// Whether the instances are of this type, which is in lower case, or of a subtype.
+    #[inline(always)]
     pub fn is_a(&self, ty: &str) -> bool {
         debug_assert!(Declaration::named(ty).is_some(), "entities.txt has no entity {ty}");
-        self.types.iter().any(|known| known.name == ty)
+        let name = Name::of(ty);
+        self.types.iter().any(|&known| known == name)
     }
 
     pub fn is_any(&self, types: &[&str]) -> bool {
         types.iter().any(|ty| self.is_a(ty))
     }
 
-    pub(super) fn is_complex(&self) -> bool {
-        self.is_complex
-    }
-
+    #[inline(always)]
     pub(super) fn slot(&self, attribute: &str) -> Option<&Slot> {
-        let slot = self.slots.iter().find(|slot| slot.name == attribute || slot.qualified_name == attribute);
+        let name = Name::of(attribute);
+        let slot = self.slots.iter().find(|slot| slot.name == name || slot.qualified_name == name);
         debug_assert!(
             slot.is_some() || attribute.rsplit('.').next().is_some_and(schema::is_attribute),
             "entities.txt has no attribute {attribute}"

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memmem};
 
+use super::plain::{plain_digits, plain_string};
+
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Token<'a> {
     Open,
@@ -105,6 +107,30 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// The quick way through nearly every value: a reference, a number or a plain string, and then `,` or `)`.
+    /// Returns whether it has passed one.
+    #[inline(always)]
+    pub fn pass_plain_value(&mut self) -> bool {
+        let rest = &self.bytes[self.position..];
+        let length = match rest {
+            [b'\'', ..] => plain_string(rest).map(|content| content.len() + 2),
+            [b'#' | b'-' | b'0'..=b'9', tail @ ..] => {
+                Some(1 + plain_digits(tail)).filter(|&length| matches!(rest.get(length), Some(b',' | b')')))
+            }
+            _ => None,
+        };
+        length.map(|length| self.position += length).is_some()
+    }
+
+    /// Reads a finite number, if one starts here and a comma or a parenthesis follows it.
+    #[inline(always)]
+    pub fn plain_number(&mut self) -> Option<f64> {
+        let rest = &self.bytes[self.position..];
+        let (number, length): (f64, _) = fast_float2::parse_partial(rest).ok()?;
+        let is_plain = number.is_finite() && matches!(rest.get(length), Some(b',' | b')'));
+        is_plain.then(|| self.position += length).map(|()| number)
+    }
+
     /// Inside a list whose grammar has been checked: passes the next comma, or else the end of the list.
     /// Returns whether it was a comma.
     pub fn next_member(&mut self) -> bool {
@@ -151,14 +177,10 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// The quick way through nearly every string: it has no apostrophe or backslash, and a comma follows.
     #[inline(always)]
     fn plain_string(&mut self) -> Option<Token<'a>> {
-        let length = self.count_from(self.position, |byte| !matches!(byte, b'\'' | b'\\'));
-        let (content, [b'\'', b',' | b')', ..]) = self.bytes[self.position..].split_at(length) else {
-            return None;
-        };
-        self.position += length + 1;
+        let content = plain_string(&self.bytes[self.position - 1..])?;
+        self.position += content.len() + 1;
         Some(Token::String(content))
     }
 

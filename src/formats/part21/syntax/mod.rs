@@ -1,6 +1,6 @@
 //! The exchange structure of ISO 10303-21. Nothing here knows the information model.
 //!
-//! One pass checks the grammar and notes where each entity starts. Values stay in the file's bytes until
+//! One pass checks the grammar and notes where each attribute starts. Values stay in the file's bytes until
 //! somebody asks for them, by the attribute names of `entities.txt`:
 //!
 //! ```text
@@ -11,14 +11,15 @@
 //! }
 //! ```
 
-mod cursor;
 mod entity;
 mod file;
 mod index;
 mod kind;
 mod lexer;
 mod lines;
+mod name;
 mod parser;
+mod plain;
 mod schema;
 mod strings;
 mod value;
@@ -29,5 +30,6 @@ mod tests;
 pub use entity::Entity;
 pub use file::File;
 pub use kind::Kind;
+pub use name::Name;
 pub use parser::has_signature;
 pub use value::Value;

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::index::Index;
+use super::index::{Index, Starts};
 use super::lexer::{Lexer, Token, entity_number, without_line_ends};
 use super::lines::Lines;
 use super::strings::Survey;
@@ -44,6 +44,7 @@ pub fn parse(bytes: &[u8], lines: &Lines, options: &ReadOptions) -> Result<Parse
         options,
         parsed,
         keywords: Vec::new(),
+        starts: Starts::default(),
         scopes: Vec::new(),
     };
     parser.file()?;
@@ -74,6 +75,7 @@ struct Parser<'a> {
     options: &'a ReadOptions<'a>,
     parsed: Parsed,
     keywords: Vec<u8>,
+    starts: Starts,
     /// The entities whose `&SCOPE` is open.
     scopes: Vec<u64>,
 }
@@ -145,14 +147,17 @@ impl<'a> Parser<'a> {
     /// Reads a simple or complex instance, from its `first` token on.
     fn record(&mut self, number: Option<u64>, first: Token<'a>) -> Result<(), Fault<'a>> {
         self.keywords.clear();
-        let offset = match first {
+        match first {
             Token::Keyword(keyword) => {
-                self.keywords.extend(keyword);
-                self.parameters()?
+                self.keywords.extend_from_slice(keyword);
+                self.expect(b'(', "(")?;
             }
-            Token::Open => self.parts()?,
+            Token::Open => {}
             found => return Err(Fault::Unexpected { found, expected: "an entity type" }),
-        };
+        }
+        let offset = self.lexer.position() - 1;
+        self.starts.begin_entity(offset);
+        if first == Token::Open { self.parts() } else { self.parameters() }?;
         // A forgotten semicolon loses nothing.
         if self.lexer.is_at(b';') || !matches!(self.lexer.peek(), Token::Reference(_) | Token::Keyword(_)) {
             self.expect(b';', ";")?;
@@ -161,36 +166,47 @@ impl<'a> Parser<'a> {
             self.warn(offset, format!("#{number} is defined again; the first one counts"));
             return Ok(());
         }
-        let added = self.parsed.index.add(number, &self.keywords, offset);
-        added.ok_or_else(|| Fault::Fatal(Error::invalid("too many entities or entity types for one file")))
+        let added = self.parsed.index.add(number, &self.keywords, &self.starts);
+        added.ok_or_else(|| {
+            Fault::Fatal(Error::invalid(
+                "too many entities or entity types for one file, or too long an entity",
+            ))
+        })
     }
 
-    /// Reads the parts of a complex instance. Returns the offset of the parenthesis before them.
-    fn parts(&mut self) -> Result<usize, Fault<'a>> {
-        let offset = self.lexer.position() - 1;
+    /// Reads the parts of a complex instance.
+    fn parts(&mut self) -> Result<(), Fault<'a>> {
         loop {
             match self.lexer.token() {
                 Token::Keyword(keyword) => {
                     self.keywords.push(b'+');
                     self.keywords.extend(keyword);
+                    self.expect(b'(', "(")?;
                     self.parameters()?;
                 }
-                Token::Close if !self.keywords.is_empty() => return Ok(offset),
+                Token::Close if !self.keywords.is_empty() => return Ok(()),
                 found => return Err(Fault::Unexpected { found, expected: "an entity type" }),
             }
         }
     }
 
-    /// Checks a list of parameters. Returns the offset of its parenthesis.
-    fn parameters(&mut self) -> Result<usize, Fault<'a>> {
-        self.expect(b'(', "(")?;
+    /// Checks a list of parameters, from after its parenthesis on.
+    fn parameters(&mut self) -> Result<(), Fault<'a>> {
         let offset = self.lexer.position() - 1;
+        self.starts.begin_part();
+        self.starts.add(offset + 1);
         let (mut depth, mut after_value) = (1_usize, false);
         while depth > 0 {
+            after_value = after_value || self.lexer.pass_plain_value();
             match self.lexer.token() {
                 Token::Close => (depth, after_value) = (depth - 1, true),
                 // A value that is left out reads like `$`.
-                Token::Comma => after_value = false,
+                Token::Comma => {
+                    after_value = false;
+                    if depth == 1 {
+                        self.starts.add(self.lexer.position());
+                    }
+                }
                 found if after_value => return Err(Fault::Unexpected { found, expected: ", or )" }),
                 opener @ (Token::Open | Token::Keyword(_)) => {
                     if opener != Token::Open {
@@ -215,7 +231,7 @@ impl<'a> Parser<'a> {
                 found => return Err(Fault::Unexpected { found, expected: "a value" }),
             }
         }
-        Ok(offset)
+        Ok(())
     }
 
     #[inline]

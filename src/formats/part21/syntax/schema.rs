@@ -48,3 +48,22 @@ impl Declaration {
 pub fn is_attribute(name: &str) -> bool {
     ATTRIBUTES.contains(name)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::Name;
+    use super::*;
+
+    #[test]
+    fn no_two_names_have_the_same_number() {
+        let qualified = DECLARATIONS
+            .values()
+            .flat_map(|entity| entity.attributes().map(|attribute| format!("{}.{attribute}", entity.name)));
+        let plain = DECLARATIONS.keys().chain(&*ATTRIBUTES).map(|&name| name.to_owned());
+        let mut seen = HashMap::default();
+        for name in qualified.chain(plain) {
+            assert_eq!(*seen.entry(Name::of(&name)).or_insert_with(|| name.clone()), name);
+        }
+        assert!(seen.len() > 1000);
+    }
+}

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::iter;
 
 use super::lexer::{Lexer, Token, entity_number, without_line_ends};
+use super::plain::{plain_reference, plain_string};
 use super::{Entity, strings};
 
 /// A typed parameter, such as `LENGTH_MEASURE(2.)`, reads as the value inside it.
@@ -24,6 +25,9 @@ impl<'f> Value<'f> {
     }
 
     pub fn text(self) -> Option<Cow<'f, str>> {
+        if let Some(text) = plain_string(self.bytes()).and_then(|content| str::from_utf8(content).ok()) {
+            return Some(Cow::Borrowed(text));
+        }
         let (Token::String(content), _) = self.open() else { return None };
         Some(strings::decode(content, self.holder.file.decoding))
     }
@@ -37,9 +41,10 @@ impl<'f> Value<'f> {
     pub fn numbers(self) -> impl Iterator<Item = f64> {
         let (mut separator, mut lexer) = self.open();
         iter::from_fn(move || {
-            let member = matches!(separator, Token::Open | Token::Comma).then(|| lexer.token())?;
-            separator = Token::End;
-            number(member).inspect(|_| separator = lexer.token())
+            if !matches!(std::mem::replace(&mut separator, Token::End), Token::Open | Token::Comma) {
+                return None;
+            }
+            lexer.plain_number().or_else(|| number(lexer.token())).inspect(|_| separator = lexer.token())
         })
     }
 
@@ -50,6 +55,9 @@ impl<'f> Value<'f> {
     }
 
     pub fn boolean(self) -> Option<bool> {
+        if let [b'.', flag @ (b'T' | b'F'), b'.', b',' | b')', ..] = self.bytes() {
+            return Some(*flag == b'T');
+        }
         match self.enumeration()?.as_str() {
             "t" | "true" => Some(true),
             "f" | "false" => Some(false),
@@ -65,11 +73,15 @@ impl<'f> Value<'f> {
 
     /// The entity that it refers to. If there is none of that number, the file notes a warning.
     pub fn entity(self) -> Option<Entity<'f>> {
+        if let Some(number) = plain_reference(self.bytes()) {
+            return self.holder.file.follow(self.holder.index, number);
+        }
         let (Token::Reference(digits), _) = self.open() else { return None };
         self.follow(digits)
     }
 
     /// An attribute of the entity that it refers to.
+    #[inline(always)]
     pub fn get(self, attribute: &str) -> Self {
         self.entity().map_or(Self::unset(self.holder), |entity| entity.get(attribute))
     }
@@ -113,6 +125,12 @@ impl<'f> Value<'f> {
 
     fn follow(self, digits: &[u8]) -> Option<Entity<'f>> {
         self.holder.file.follow(self.holder.index, entity_number(digits)?)
+    }
+
+    /// From the value's start to the end of the file.
+    #[inline(always)]
+    fn bytes(self) -> &'f [u8] {
+        self.holder.file.bytes.get(self.offset..).filter(|_| self.offset > 0).unwrap_or_default()
     }
 
     fn lexer(self) -> Option<Lexer<'f>> {

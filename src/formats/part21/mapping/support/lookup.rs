@@ -21,7 +21,8 @@ pub fn stated(text: Option<Text>) -> Option<Text> {
 
 /// A name as the mapping compares it: `ID_Owner` is `id owner`.
 pub fn label(text: Option<impl AsRef<str>>) -> String {
-    text.map_or_else(String::new, |text| text.as_ref().trim().to_lowercase().replace('_', " "))
+    let label = text.map_or_else(String::new, |text| text.as_ref().trim().to_lowercase());
+    if label.contains('_') { label.replace('_', " ") } else { label }
 }
 
 pub fn is_named(entity: Entity, name: &str) -> bool {

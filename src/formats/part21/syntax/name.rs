@@ -1,0 +1,17 @@
+//! The name of an entity or attribute as one number, since the mapping asks by name millions of times.
+
+/// A hash. A test shows that it tells all declared names apart.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Name(u64);
+
+impl Name {
+    #[inline(always)]
+    pub fn of(name: &str) -> Self {
+        let bytes = name.as_bytes();
+        let Some(last) = bytes.last_chunk() else {
+            return Self(bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)));
+        };
+        let mix = |hash: u64, word: &[u8; 8]| (hash.rotate_left(29) ^ u64::from_le_bytes(*word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        Self(mix(bytes.as_chunks().0.iter().fold(bytes.len() as u64, mix), last))
+    }
+}

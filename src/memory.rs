@@ -1,0 +1,8 @@
+//! Gives the system back what a load has needed and serving does not.
+
+/// The allocator of `plm` would do so only in the course of later requests. Under any other, this does nothing.
+#[allow(unsafe_code)]
+pub fn give_back() {
+    // SAFETY: it takes no pointer, and may be called at any time from any thread.
+    unsafe { libmimalloc_sys::mi_collect(true) }
+}
