@@ -42,7 +42,8 @@ impl Snapshot {
     pub fn next(&self, graph: Graph, changed: &IdSet) -> Self {
         let mut history = lock(&self.history);
         // A database that is put back to an earlier day may have given a source's number to another project.
-        let is_moved = self.graph.sources().zip(graph.sources()).any(|(old, new)| old.1.project != new.1.project);
+        let is_moved =
+            self.graph.sources().zip(graph.sources()).any(|(old, new)| old.1.project != new.1.project);
         if is_moved || history.touched.len() + changed.len() > SHORT_HISTORY + graph.len() / 4 {
             return Self::new(graph);
         }

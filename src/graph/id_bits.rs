@@ -1,5 +1,7 @@
 //! A set of objects as one bit for each number.
 
+use std::borrow::Borrow;
+
 use super::ObjectId;
 
 #[derive(Clone, Default, Debug)]
@@ -36,16 +38,23 @@ impl IdBits {
         self.0.is_empty()
     }
 
-    /// The members that `other` lacks, in order of creation.
-    pub fn except<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = ObjectId> + 'a {
+    /// The members that `other` lacks.
+    pub fn except(&self, other: &Self) -> impl Iterator<Item = ObjectId> {
         let others = other.0.iter().chain(std::iter::repeat(&0));
-        (0_u32..).zip(self.0.iter().zip(others)).flat_map(|(index, (own, other))| {
-            let mut rest = own & !other;
-            std::iter::from_fn(move || {
-                let lowest = (rest != 0).then(|| rest.trailing_zeros())?;
-                rest &= rest - 1;
-                Some(ObjectId(index * u64::BITS + lowest))
-            })
+        Self::members(Self(self.0.iter().zip(others).map(|(own, other)| own & !other).collect()))
+    }
+
+    /// In order of creation.
+    pub fn members(bits: impl Borrow<Self>) -> impl Iterator<Item = ObjectId> {
+        let (mut next_word, mut rest) = (0, 0_u64);
+        std::iter::from_fn(move || {
+            while rest == 0 {
+                rest = *bits.borrow().0.get(next_word)?;
+                next_word += 1;
+            }
+            let lowest = rest.trailing_zeros();
+            rest &= rest - 1;
+            Some(ObjectId((next_word as u32 - 1) * u64::BITS + lowest))
         })
     }
 }

@@ -7,8 +7,8 @@ use super::{IdBits, ObjectId};
 /// Up to this many members, going through them is cheaper than hashing.
 const FEW: usize = 48;
 
-/// Past this many members, clearing a bitmap of the whole graph is cheaper than hashing on.
-const SPARSE_LIMIT: usize = 2048;
+/// Past this many members, clearing a bitmap of the whole graph is cheaper than hashing on. Tests take both ways.
+const SPARSE_LIMIT: usize = if cfg!(test) { 64 } else { 1024 };
 
 /// Remembers the order of insertion, so that it can be its own work list.
 #[derive(Clone, Default, Debug)]
@@ -57,9 +57,13 @@ impl IdSet {
         self.iter().filter(|&id| !other.contains(id)).chain(other.iter().filter(|&id| !self.contains(id)))
     }
 
-    /// Whether the set is large enough that testing membership beats going through it.
-    pub fn is_dense(&self) -> bool {
+    pub(super) fn is_dense(&self) -> bool {
         self.members.len() >= SPARSE_LIMIT
+    }
+
+    /// Of a set that is dense.
+    pub(super) fn into_bits(self) -> IdBits {
+        self.dense
     }
 
     pub fn len(&self) -> usize {

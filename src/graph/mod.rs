@@ -6,6 +6,7 @@
 pub mod appearance;
 mod apply;
 pub mod closure;
+mod compact_set;
 mod computed;
 pub mod dependents;
 pub mod description;
@@ -32,6 +33,7 @@ use std::sync::LazyLock;
 use arcstr::ArcStr;
 
 pub use apply::{ChangeSet, sort_links};
+pub use compact_set::CompactSet;
 pub use computed::Computed;
 pub use hidden::Hidden;
 pub use id_bits::IdBits;

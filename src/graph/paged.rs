@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-const WIDTH: usize = 128;
+/// With the two counters of its `Arc`, a page then just fits a size that allocators have.
+const WIDTH: usize = 126;
 
 type Page<T> = Arc<[T; WIDTH]>;
 
-/// Two levels of pages, so that a clone copies one pointer per 16,384 entries.
+/// Two levels of pages, so that a clone copies one pointer per 15,876 entries.
 #[derive(Clone, Default)]
 pub struct Paged<T> {
     books: Vec<Page<Option<Page<T>>>>,
@@ -56,6 +57,6 @@ fn empty_page<T: Default>() -> Page<T> {
 
 #[inline]
 fn split(index: u32) -> (usize, usize, usize) {
-    let index = index as usize;
-    (index / (WIDTH * WIDTH), index / WIDTH % WIDTH, index % WIDTH)
+    let (page, entry) = (index / WIDTH as u32, index % WIDTH as u32);
+    ((page / WIDTH as u32) as usize, (page % WIDTH as u32) as usize, entry as usize)
 }

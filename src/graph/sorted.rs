@@ -4,7 +4,8 @@
 
 use std::sync::Arc;
 
-const CHUNK: usize = 512;
+/// With the two counters of its `Arc`, a chunk then just fits a size that allocators have.
+const CHUNK: usize = 510;
 
 #[derive(Clone, Default)]
 pub enum SortedSet<T> {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Computed, Field, Graph, Hidden, IdBits, IdSet, Object, ObjectId, Objects, Owner, Uid};
+use super::{
+    CompactSet, Computed, Field, Graph, Hidden, IdBits, IdSet, Object, ObjectId, Objects, Owner, Uid,
+};
 use crate::model::{Kind, RoleId, TypeId};
 
 /// Cheap to clone. It keeps its snapshot alive, so a reply can stream from it.
@@ -18,7 +20,7 @@ pub struct View {
 /// The objects of one reply, with the view that they were chosen from.
 pub struct Selection {
     pub view: View,
-    pub objects: IdSet,
+    pub objects: CompactSet,
 }
 
 impl View {
@@ -63,7 +65,7 @@ impl View {
     }
 
     /// Hides all but `objects`, which must hold what they cannot be shown without.
-    pub fn only(&self, objects: &IdSet) -> Self {
+    pub fn only(&self, objects: &CompactSet) -> Self {
         let others = self.graph.iter().map(|(id, _)| id).filter(|&id| !objects.contains(id));
         let others = Arc::new(others.collect());
         Self { hidden: Hidden { extended: Arc::clone(&others), standard: others }, ..self.clone() }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::graph::{IdSet, ObjectId, Objects, View, values_of};
+use crate::graph::{CompactSet, IdSet, ObjectId, Objects, View, values_of};
 use crate::model::Step::Forward;
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
@@ -32,56 +32,65 @@ fn roles_by_type(is_wanted: fn(RoleId) -> bool) -> Vec<Vec<RoleId>> {
 
 /// The objects of a container that shows `selected`.
 pub fn close(view: &View, selected: IdSet, budget: &Budget) -> Result<IdSet> {
-    let mut reply = IdSet::default();
-    add_with_needs(view, selected.as_slice(), &mut reply, budget)?;
+    let mut reply = CompactSet::default();
+    add_with_needs(view, selected.iter().collect(), &mut reply, budget)?;
     fill_lists(view, &mut reply, budget)?;
-    Ok(reply)
+    Ok(reply.iter().collect())
 }
 
-/// Rule 1. `closed` holds all that its members need, before and after.
+/// Rule 1. `closed` holds all that its members need, before and after. Returns what it has gained.
 pub(super) fn add_with_needs(
     view: &View,
-    new: &[ObjectId],
-    closed: &mut IdSet,
+    mut added: Vec<ObjectId>,
+    closed: &mut CompactSet,
     budget: &Budget,
-) -> Result<()> {
-    let essential = &*ESSENTIAL;
-    let mut next = closed.len();
-    closed.extend(new.iter().copied());
-    while let Some(&id) = closed.as_slice().get(next) {
+) -> Result<Vec<ObjectId>> {
+    let (essential, mut next) = (&*ESSENTIAL, 0);
+    added.retain(|&id| closed.insert(id));
+    while let Some(&id) = added.get(next) {
         next += 1;
         let Some(ty) = view.type_of(id) else { continue };
-        closed.extend(view.owner(id));
+        let mut add = |needed: Option<ObjectId>| added.extend(needed.filter(|&id| closed.insert(id)));
+        add(view.owner(id));
         let mut steps = 1;
         for &role in &essential[ty.index()] {
             // A view hides an object along with an essential target, so these are all visible.
             let targets = values_of(view.fields(id), role);
-            closed.extend(targets.iter().filter_map(|field| field.value.as_reference()));
+            targets.iter().for_each(|field| add(field.value.as_reference()));
             steps += targets.len();
         }
         budget.spend(steps)?;
     }
-    Ok(())
+    Ok(added)
 }
 
 /// Rule 2. It works in rounds, so that the result does not depend on the order of `reply`.
-pub(super) fn fill_lists(view: &View, reply: &mut IdSet, budget: &Budget) -> Result<()> {
-    let required = &*REQUIRED;
-    let mut checked = 0;
-    while checked < reply.len() {
-        let mut fillers = Vec::new();
-        for &id in &reply.as_slice()[checked..] {
-            budget.spend(1)?;
-            for &role in view.type_of(id).map_or(&[][..], |ty| &required[ty.index()]) {
-                if !shows_a_member(view, id, role, reply, budget)? {
-                    fillers.extend(filler(view, id, role, budget)?);
-                }
-            }
-        }
-        checked = reply.len();
-        add_with_needs(view, &fillers, reply, budget)?;
+pub(super) fn fill_lists(view: &View, reply: &mut CompactSet, budget: &Budget) -> Result<()> {
+    let mut missing = fillers(view, reply.iter(), reply, budget)?;
+    while !missing.is_empty() {
+        let added = add_with_needs(view, missing, reply, budget)?;
+        missing = fillers(view, added.into_iter(), reply, budget)?;
     }
     Ok(())
+}
+
+/// A member for each required list of the holders that `reply` would leave empty.
+fn fillers(
+    view: &View,
+    holders: impl Iterator<Item = ObjectId>,
+    reply: &CompactSet,
+    budget: &Budget,
+) -> Result<Vec<ObjectId>> {
+    let (required, mut fillers) = (&*REQUIRED, Vec::new());
+    for id in holders {
+        budget.spend(1)?;
+        for &role in view.type_of(id).map_or(&[][..], |ty| &required[ty.index()]) {
+            if !shows_a_member(view, id, role, reply, budget)? {
+                fillers.extend(filler(view, id, role, budget)?);
+            }
+        }
+    }
+    Ok(fillers)
 }
 
 /// One assignment can list every item of a store, so this goes through the shorter of list and reply.
@@ -89,7 +98,7 @@ fn shows_a_member(
     view: &View,
     holder: ObjectId,
     role: RoleId,
-    reply: &IdSet,
+    reply: &CompactSet,
     budget: &Budget,
 ) -> Result<bool> {
     if role.kind() == Kind::Reference && values_of(view.fields(holder), role).len() > reply.len() {

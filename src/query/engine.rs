@@ -9,7 +9,7 @@ use super::pattern::Pattern;
 use super::{Move, Path, Predicate};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::graph::{IdSet, ObjectId, Objects, Value, View};
+use crate::graph::{CompactSet, ObjectId, Objects, Value, View};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, Step, TypeId};
 
@@ -24,25 +24,32 @@ pub struct Engine<'a> {
     pub budget: &'a Budget,
     /// What nested `Related` predicates gave. Without it, each level would multiply the work.
     verdicts: RefCell<HashMap<(*const Predicate, ObjectId), bool>>,
+    /// What each step has reached so far, if one walk comes in several calls.
+    passed: Option<RefCell<HashMap<*const Path, CompactSet>>>,
 }
 
 impl<'a> Engine<'a> {
     pub fn new(view: &'a View, budget: &'a Budget) -> Self {
-        Self { view, budget, verdicts: RefCell::default() }
+        Self { view, budget, verdicts: RefCell::default(), passed: None }
     }
 
-    /// Adds to `selected` what the paths select from `start`, or from all objects if there is none.
+    /// For paths without pages, walked from other objects in each call: no step goes on from an object twice.
+    pub fn in_batches(self) -> Self {
+        Self { passed: Some(RefCell::default()), ..self }
+    }
+
+    /// Adds to `selected`, maybe twice, what the paths select from `start`, or from all objects if there is none.
     pub fn walk(
         &self,
         paths: &[Path],
         start: Option<&[ObjectId]>,
         arguments: &[Predicate],
-        selected: &mut IdSet,
+        selected: &mut Vec<ObjectId>,
     ) -> Result<()> {
         for path in paths {
             let reached = self.take_step(path, start, if path.takes_arguments { arguments } else { &[] })?;
             if path.selects {
-                selected.extend(reached.iter().copied());
+                selected.extend_from_slice(&reached);
             }
             if !reached.is_empty() {
                 self.walk(&path.next, Some(&reached), arguments, selected)?;
@@ -58,10 +65,21 @@ impl<'a> Engine<'a> {
         arguments: &[Predicate],
     ) -> Result<Vec<ObjectId>> {
         let predicates = || path.predicates.iter().chain(arguments);
-        predicates().try_for_each(|predicate| self.check_uids(predicate))?;
-        let mut reached = match start {
-            Some(start) => self.advance(start, &path.go)?,
-            None => self.first_candidates(&path.go, predicates())?,
+        let key = std::ptr::from_ref(path);
+        if self.passed.as_ref().is_none_or(|passed| !passed.borrow().contains_key(&key)) {
+            predicates().try_for_each(|predicate| self.check_uids(predicate))?;
+        }
+        let mut reached = match (start, &self.passed) {
+            (None, _) => self.first_candidates(&path.go, predicates())?,
+            (Some(start), None) => self.advance(start, &path.go)?,
+            (Some(start), Some(passed)) => {
+                let (mut reached, mut passed) = (self.all_ways(start, &path.go)?, passed.borrow_mut());
+                let passed = passed.entry(key).or_default();
+                if path.go.can_meet() {
+                    reached.retain(|&id| passed.insert(id));
+                }
+                reached
+            }
         };
         self.keep(&mut reached, predicates())?;
         for page in &path.pages {
@@ -82,6 +100,11 @@ impl<'a> Engine<'a> {
 
     /// Where `go` leads from distinct objects. The result holds nothing twice.
     pub fn advance(&self, start: &[ObjectId], go: &Move) -> Result<Vec<ObjectId>> {
+        self.all_ways(start, go).map(|reached| if go.can_meet() { distinct(reached) } else { reached })
+    }
+
+    /// Where `go` leads from each of the objects.
+    fn all_ways(&self, start: &[ObjectId], go: &Move) -> Result<Vec<ObjectId>> {
         let mut reached = Vec::new();
         let mut add = |next| {
             reached.push(next);
@@ -95,7 +118,7 @@ impl<'a> Engine<'a> {
             Move::Owner => self.budget.any(start, |&id| self.view.owner(id).map_or(Ok(false), &mut add)),
             _ => self.budget.any(self.fitting(start, go)?.iter(), |&id| self.leads_to(id, go, &mut add)),
         }?;
-        Ok(if go.can_meet() { distinct(reached) } else { reached })
+        Ok(reached)
     }
 
     /// Most of a large set has the wrong type for a link, and its types are cheaper to read than its links.
@@ -280,7 +303,7 @@ fn starts_at(step: Step, ty: TypeId) -> bool {
 
 pub fn distinct(mut ids: Vec<ObjectId>) -> Vec<ObjectId> {
     if ids.len() > 1 {
-        let mut seen = IdSet::default();
+        let mut seen = CompactSet::default();
         ids.retain(|&id| seen.insert(id));
     }
     ids

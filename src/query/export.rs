@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::graph::description::described;
 use crate::graph::marks::is_mark;
 use crate::graph::product::{ID_OWNER, Product};
-use crate::graph::{IdSet, ObjectId, Objects, View};
+use crate::graph::{CompactSet, IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
@@ -54,7 +54,7 @@ const DOCUMENTS: [TypeId; 9] = [
 
 /// What a query selects and needs. The fillers of its reply choose nothing, so they are left out.
 pub fn starts(view: &View, query: &Query, budget: &Budget) -> Result<IdSet> {
-    let mut found = IdSet::default();
+    let mut found = CompactSet::default();
     query.answer(&mut view.clone(), None, &mut found, budget)?;
     // What a query computes is no product data.
     Ok(found.iter().filter(|&id| view.type_of(id).is_some()).collect())

@@ -230,9 +230,9 @@ struct Walker<'a>(Engine<'a>);
 
 impl Walker<'_> {
     fn select(&self, start: &[ObjectId], paths: &[Path]) -> Result<IdSet> {
-        let mut selected = IdSet::default();
+        let mut selected = Vec::new();
         self.0.walk(paths, Some(start), &[], &mut selected)?;
-        Ok(selected)
+        Ok(selected.into_iter().collect())
     }
 
     /// `start`, and all that the paths reach from it when they are taken again and again.
@@ -241,7 +241,7 @@ impl Walker<'_> {
         while done < reached.len() {
             let fresh = reached.as_slice()[done..].to_vec();
             done = reached.len();
-            self.0.walk(paths, Some(&fresh), &[], &mut reached)?;
+            reached.extend(self.select(&fresh, paths)?.iter());
         }
         Ok(reached)
     }

@@ -20,6 +20,7 @@ mod path;
 mod pattern;
 mod predicate;
 mod reach;
+mod search;
 pub mod space;
 #[cfg(test)]
 mod tests;
@@ -34,12 +35,12 @@ pub use reach::Reach;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::graph::{IdSet, ObjectId, Selection, View};
+use crate::graph::{CompactSet, Selection, View};
 use crate::limits::Limits;
 use crate::model::TypeId;
 use answer::Answer;
-use engine::Engine;
 use named::Definition;
+use search::Found;
 
 /// A query whose names have all been checked, with the queries that follow it.
 pub struct Query {
@@ -98,10 +99,10 @@ impl Query {
         &self,
         view: &mut View,
         before: Option<&Found>,
-        reply: &mut IdSet,
+        reply: &mut CompactSet,
         budget: &Budget,
     ) -> Result<()> {
-        let found = self.find(view, before.map(|before| self.starts_in(before)), budget)?;
+        let found = self.find(view, before, budget)?;
         for next in &self.next {
             next.answer(view, Some(&found), reply, budget)?;
         }
@@ -113,80 +114,11 @@ impl Query {
         reply.extend(smaller.iter());
         Ok(())
     }
-
-    /// PLM Services 3.7.6: each level starts where a next query would. No `start` means all objects.
-    fn find(&self, view: &mut View, start: Option<&IdSet>, budget: &Budget) -> Result<Found> {
-        let mut found = Found::default();
-        self.add_level(view, start.map(IdSet::as_slice), &mut found, budget)?;
-        // An answer goes through its levels itself.
-        let Some(start) = start.filter(|_| !matches!(self.selector, Selector::Answer(..))) else {
-            return Ok(found);
-        };
-        let mut visited = 0;
-        for _ in 1..self.levels {
-            let reached = self.starts_in(&found).as_slice();
-            let fresh: Vec<_> =
-                reached[visited..].iter().copied().filter(|&id| !start.contains(id)).collect();
-            if fresh.is_empty() {
-                break;
-            }
-            visited = reached.len();
-            self.add_level(view, Some(&fresh), &mut found, budget)?;
-        }
-        Ok(found)
-    }
-
-    fn add_level(
-        &self,
-        view: &mut View,
-        start: Option<&[ObjectId]>,
-        found: &mut Found,
-        budget: &Budget,
-    ) -> Result<()> {
-        let known = found.selected.len();
-        match &self.selector {
-            Selector::Named(definition, arguments) => {
-                Engine::new(view, budget).walk(&definition.paths, start, arguments, &mut found.selected)?;
-            }
-            Selector::Answer(answer, types) => {
-                found.selected = answer.select(view, types, start, self.levels, budget)?;
-            }
-            Selector::Location(path) => {
-                Engine::new(view, budget).walk(
-                    std::slice::from_ref(path),
-                    start,
-                    &[],
-                    &mut found.selected,
-                )?;
-            }
-            Selector::XPath(expression) => {
-                let start = start.map(|start| start.iter().copied().collect());
-                found.selected.extend(expression.select(view, start.as_ref(), budget)?.iter());
-            }
-        }
-        close::add_with_needs(view, &found.selected.as_slice()[known..], &mut found.needed, budget)
-    }
-
-    fn starts_in<'a>(&self, found: &'a Found) -> &'a IdSet {
-        match self.selector {
-            Selector::Named(definition, _) if definition.is_extension => &found.selected,
-            Selector::Answer(..) => &found.selected,
-            _ => &found.needed,
-        }
-    }
-}
-
-/// The result of one query, without those that follow it.
-#[derive(Default)]
-struct Found {
-    selected: IdSet,
-    /// What is selected, and all that it cannot be shown without.
-    needed: IdSet,
 }
 
 /// All objects of the reply to `query`. Written with the references among them, they are a valid container.
 pub fn run(view: &View, query: &Query, budget: &Budget) -> Result<Selection> {
-    let (mut view, mut objects) = (view.clone(), IdSet::default());
+    let (mut view, mut objects) = (view.clone(), CompactSet::default());
     query.answer(&mut view, None, &mut objects, budget)?;
     close::fill_lists(&view, &mut objects, budget)?;
     Ok(Selection { view, objects })

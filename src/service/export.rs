@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::formats::csv::{Bill, Layout};
 use crate::formats::{ap242, container, package, part21};
 use crate::graph::product::Product;
-use crate::graph::{Graph, IdSet, Object, ObjectId, Objects, Selection, SourceId, View, marks};
+use crate::graph::{CompactSet, Graph, IdSet, Object, ObjectId, Objects, Selection, SourceId, View, marks};
 use crate::model::names::{Classification_association, Digital_file, Item};
 use crate::query::Query;
 use crate::query::configured::Conditions;
@@ -107,7 +107,7 @@ impl Service {
         let exported = if options.format == Format::Container {
             Exported::Container(choice.selection)
         } else {
-            let (objects, files) = (choice.selection.objects.as_slice().to_vec(), choice.files.clone());
+            let (objects, files) = (choice.selection.objects.iter().collect(), choice.files.clone());
             let (name, mut content) = (choice.name.clone(), self.spool()?);
             let warnings = self.write_choice(choice, options, &mut content)?;
             let (identity, scope) = (session.identity.clone(), permissions.scope.clone());
@@ -192,7 +192,7 @@ impl Service {
         };
 
         let name = format!("{}.{}", stem(view, &starts), format.ending());
-        let selection = Selection { view: view.clone(), objects };
+        let selection = Selection { view: view.clone(), objects: objects.iter().collect() };
         let item_id = match start {
             Start::Query(_) => None,
             Start::Item(id) => id,
@@ -298,7 +298,7 @@ impl Choice {
 }
 
 /// The sources of the export-controlled objects that are not among `objects`, so whose marks stay behind.
-fn sources_of_marks_outside(graph: &Graph, objects: &IdSet) -> BTreeSet<SourceId> {
+fn sources_of_marks_outside(graph: &Graph, objects: &CompactSet) -> BTreeSet<SourceId> {
     let associations = graph.of_type(Classification_association).filter(|&id| marks::is_mark(graph, id));
     let marked =
         associations.filter_map(|id| graph.target(id, Classification_association::Classified_element));

@@ -17,7 +17,6 @@ mod sled;
 #[cfg(test)]
 mod tests;
 
-
 pub use board::{Board, Notice, Notices};
 pub use contact::Contact;
 pub use content::{ContentHash, Spool};

@@ -1,68 +1,35 @@
 //! Writes a selection as a container, a piece at a time.
 
-use std::io;
+use std::hint::black_box;
+use std::{io, iter};
 
-use super::tags::{TABLE, Table, Tags};
+use super::order::{Order, Segment};
+use super::tags::{TABLE, Table};
 use crate::formats::xml::{XSI_NAMESPACE, escape};
-use crate::graph::{Field, ObjectId, Objects, Owner, Selection, Value, values_of};
+use crate::graph::{Field, ObjectId, Objects, Selection, Value, View, values_of};
 use crate::model::{EXTENSION_NAMESPACE, Form, Kind, MODEL_NAMESPACE, RoleId, TypeId};
 
 const PIECE_BYTES: usize = 64 * 1024;
 
-/// A little more than an object mostly takes.
-const TYPICAL_BYTES: usize = 160;
+/// A little more than a segment mostly takes.
+const TYPICAL_BYTES: usize = 200;
 
-/// Most pieces end within this many bytes of their measure.
-const OVERHANG: usize = 4096;
+/// Segments that are fetched from memory together.
+const BATCH: usize = 64;
 
 /// Prints exactly the selected objects, and only those references whose target is selected.
 pub struct Writer {
     selection: Selection,
+    order: Order,
     table: &'static Table,
     element: &'static str,
     is_started: bool,
-    /// Grouped by kind, since Axis loses objects when kinds interleave.
-    roots: std::vec::IntoIter<(TypeId, ObjectId)>,
-    /// For a small selection, its contained objects in order. Their owners may have very many others.
-    contained: Vec<(Owner, ObjectId)>,
-    open: Vec<Open>,
-    /// The children that the open objects have yet to write, the next one last.
-    waiting: Vec<(RoleId, ObjectId)>,
-}
-
-/// An object whose end tag is still to come.
-struct Open {
-    id: ObjectId,
-    tags: &'static Tags,
-    /// The values before this role are written.
-    role: Option<RoleId>,
-    next_field: usize,
-    /// Where its children start in `waiting`.
-    first_waiting: usize,
 }
 
 impl Writer {
     /// `element` names the outermost element. It declares all the namespaces that it uses.
     pub fn new(selection: Selection, element: &'static str) -> Self {
-        let Selection { view, objects } = &selection;
-        let mut roots: Vec<_> =
-            objects.iter().filter_map(|id| Some((view.type_of(id)?.root_kind()?, id))).collect();
-        roots.sort_unstable();
-        let mut contained = Vec::new();
-        if !objects.is_dense() {
-            contained.extend(objects.iter().filter_map(|id| Some((view.owner_of(id)?, id))));
-            contained.sort_unstable();
-        }
-        Self {
-            selection,
-            table: &TABLE,
-            element,
-            is_started: false,
-            roots: roots.into_iter(),
-            contained,
-            open: Vec::new(),
-            waiting: Vec::new(),
-        }
+        Self { order: Order::of(&selection), selection, table: &TABLE, element, is_started: false }
     }
 
     /// A document of its own, whose root is `PLM_container`.
@@ -76,13 +43,17 @@ impl Writer {
             self.start_container(out);
         }
         let enough = out.len() + PIECE_BYTES;
-        out.reserve(PIECE_BYTES.min(TYPICAL_BYTES * self.selection.objects.len()) + OVERHANG);
+        let objects = self.selection.objects.len();
+        out.reserve((TYPICAL_BYTES * objects).min(PIECE_BYTES + TYPICAL_BYTES * BATCH));
+        let (mut segments, mut fetched) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
         while out.len() < enough {
-            if !self.open.is_empty() {
-                self.resume(out);
-            } else if let Some((kind, id)) = self.roots.next() {
-                self.start(id, kind, &self.table.of_type[kind.index()], out);
-            } else {
+            segments.clear();
+            segments.extend(iter::from_fn(|| self.order.next(&self.selection)).take(BATCH));
+            fetch(&self.selection.view, &segments, &mut fetched);
+            for (segment, &(ty, fields)) in segments.iter().zip(&fetched) {
+                self.write_segment(segment, ty, fields, out);
+            }
+            if segments.len() < BATCH {
                 push(out, ["</", self.element, ">"]);
                 return false;
             }
@@ -109,61 +80,27 @@ impl Writer {
         push(out, ["\" uid=\"container\" version_id=\"1.0\">"]);
     }
 
-    /// Writes an object up to its first child. Without one, it writes all of it.
     #[inline(always)]
-    fn start(&mut self, id: ObjectId, declared: TypeId, tags: &'static Tags, out: &mut Vec<u8>) {
-        let Selection { view, objects } = &self.selection;
-        tags.start.write_to(out);
-        view.uid(id).write_to(out);
-        match view.type_of(id).filter(|&ty| ty != declared) {
-            Some(ty) => self.table.subtype[ty.index()].write_to(out),
-            None => out.extend_from_slice(b"\">"),
-        }
-
-        let first_waiting = self.waiting.len();
-        if objects.is_dense() {
-            view.children(id)
-                .filter(|&(_, child)| objects.contains(child))
-                .for_each(|child| self.waiting.push(child));
-        } else {
-            let rest = &self.contained[self.contained.partition_point(|(owner, _)| owner.id < id)..];
-            let own = rest.iter().take_while(|(owner, _)| owner.id == id);
-            self.waiting.extend(own.map(|&(owner, child)| (owner.role, child)));
-        }
-        let next = self.waiting.get(first_waiting).map(|&(role, _)| role);
-        let next_field = self.write_values(view.fields(id), next, out);
-        match next {
-            Some(role) => {
-                self.waiting[first_waiting..].reverse();
-                self.open.push(Open { id, tags, role: Some(role), next_field, first_waiting });
+    fn write_segment(&self, segment: &Segment, ty: Option<TypeId>, fields: &[Field], out: &mut Vec<u8>) {
+        let &Segment { id, tags, declared, after, before } = segment;
+        let passed = after.map_or(0, |role| fields.partition_point(|field| field.role < role));
+        if after.is_none() {
+            tags.start.write_to(out);
+            self.selection.view.uid(id).write_to(out);
+            match ty.filter(|&ty| ty != declared) {
+                Some(ty) => self.table.subtype[ty.index()].write_to(out),
+                None => out.extend_from_slice(b"\">"),
             }
-            None => tags.end.write_to(out),
+        }
+        self.write_values(&fields[passed..], before, out);
+        if before.is_none() {
+            tags.end.write_to(out);
         }
     }
 
-    /// Starts the next child of the innermost open object. Without one, ends that object.
+    /// Writes the fields that come before a role, or else all.
     #[inline(always)]
-    fn resume(&mut self, out: &mut Vec<u8>) {
-        let Some(mut open) = self.open.pop() else { return };
-        let child = if self.waiting.len() > open.first_waiting { self.waiting.pop() } else { None };
-        let role = child.map(|(role, _)| role);
-        if role != std::mem::replace(&mut open.role, role) {
-            open.next_field +=
-                self.write_values(&self.selection.view.fields(open.id)[open.next_field..], role, out);
-        }
-        match child {
-            Some((role, child)) => {
-                self.open.push(open);
-                self.start(child, role.targets()[0], &self.table.of_role[role.index()], out);
-            }
-            None => open.tags.end.write_to(out),
-        }
-    }
-
-    /// Writes the fields that come before a role, or else all. Returns how many those are.
-    #[inline(always)]
-    fn write_values(&self, fields: &[Field], before: Option<RoleId>, out: &mut Vec<u8>) -> usize {
-        let mut rest = fields;
+    fn write_values(&self, mut rest: &[Field], before: Option<RoleId>, out: &mut Vec<u8>) {
         while let Some(first) = rest.first().filter(|first| before.is_none_or(|role| first.role < role)) {
             let run;
             (run, rest) =
@@ -174,7 +111,6 @@ impl Writer {
                 role => self.write_texts(role, run, rest, out),
             }
         }
-        fields.len() - rest.len()
     }
 
     #[inline(always)]
@@ -230,6 +166,21 @@ impl Writer {
             .filter_map(|field| field.value.as_reference())
             .filter(|&id| self.selection.objects.contains(id))
     }
+}
+
+/// The type and the fields of each segment's object, with their texts brought into the processor's cache.
+///
+/// Each pointer on the way is likely to miss it. Followed in short loops, many misses are waited for at once.
+fn fetch<'v>(view: &'v View, segments: &[Segment], fetched: &mut Vec<(Option<TypeId>, &'v [Field])>) {
+    fetched.clear();
+    fetched.extend(segments.iter().map(|segment| (view.type_of(segment.id), view.fields(segment.id))));
+    let ends = fetched.iter().filter_map(|(_, fields)| fields.first().zip(fields.last()));
+    black_box(ends.map(|(first, last)| first.role.index() + last.role.index()).sum::<usize>());
+    let texts = fetched
+        .iter()
+        .flat_map(|(_, fields)| fields.iter().take(8))
+        .filter_map(|field| field.value.as_text());
+    black_box(texts.fold(0, |sum, text| sum ^ text.len()));
 }
 
 fn push<const N: usize>(out: &mut Vec<u8>, pieces: [&str; N]) {

@@ -42,7 +42,7 @@ fn assert_valid_and_closed(view: &View, reply: &IdSet) {
 fn check(view: &View, query: &Query) -> usize {
     let reply = run(view, query, &Budget::new(&Limits::default())).unwrap().objects;
     assert_eq!(BTreeSet::from_iter(reply.iter()), Naive::new(view).run(query));
-    assert_valid_and_closed(view, &reply);
+    assert_valid_and_closed(view, &reply.iter().collect());
     reply.len()
 }
 

@@ -11,7 +11,7 @@ use super::mapping::{self, classes, identifiers};
 use super::schema::{self, Attribute, ID, Need};
 use crate::draft::{is_placeholder, is_unstated};
 use crate::formats::ap242::mapper::is_namesake;
-use crate::graph::{Field, IdSet, ObjectId, Objects, Selection, Value, View};
+use crate::graph::{CompactSet, Field, IdSet, ObjectId, Objects, Selection, Value, View};
 use crate::model::names::*;
 use crate::model::{Form, RoleId};
 
@@ -27,7 +27,7 @@ const MOST_MEMBERS: usize = 100_000;
 
 pub struct Mapper<'a> {
     pub view: &'a View,
-    selected: &'a IdSet,
+    selected: &'a CompactSet,
     left_out: IdSet,
     record: RefCell<Record>,
 }

@@ -17,6 +17,8 @@ use crate::formats::ReadOptions;
 use crate::formats::encoding::Charset;
 use crate::parallel::lock;
 
+const FETCHED: usize = 32;
+
 pub struct File<'a> {
     pub(super) bytes: &'a [u8],
     pub(super) index: Index,
@@ -42,7 +44,22 @@ impl<'a> File<'a> {
 
     /// The instances of a type and of its subtypes, in the order of the file.
     pub fn all(&self, ty: &str) -> impl Iterator<Item = Entity<'_>> + use<'_> {
-        self.all_where(|kind| kind.is_a(ty))
+        let mut all = self.all_where(|kind| kind.is_a(ty));
+        std::iter::from_fn(move || {
+            if all.len().is_multiple_of(FETCHED) {
+                self.fetch(&all.as_slice()[..all.len().min(FETCHED)]);
+            }
+            all.next()
+        })
+    }
+
+    /// Brings entities into the processor's cache. In so short a loop, all their misses are waited for at once.
+    fn fetch(&self, entities: &[Entity]) {
+        let offsets = entities.iter().map(|entity| self.index.offset(entity.index));
+        let lines = offsets.flat_map(|offset| [offset.saturating_sub(64), offset, offset + 64]);
+        std::hint::black_box(
+            lines.filter_map(|offset| self.bytes.get(offset)).fold(0, |sum, byte| sum ^ byte),
+        );
     }
 
     pub fn all_where(&self, test: impl Fn(&Kind) -> bool) -> std::vec::IntoIter<Entity<'_>> {

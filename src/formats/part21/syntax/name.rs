@@ -11,7 +11,9 @@ impl Name {
         let Some(last) = bytes.last_chunk() else {
             return Self(bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)));
         };
-        let mix = |hash: u64, word: &[u8; 8]| (hash.rotate_left(29) ^ u64::from_le_bytes(*word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mix = |hash: u64, word: &[u8; 8]| {
+            (hash.rotate_left(29) ^ u64::from_le_bytes(*word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
         Self(mix(bytes.as_chunks().0.iter().fold(bytes.len() as u64, mix), last))
     }
 }
