@@ -37,6 +37,7 @@ mod request_id;
 mod server;
 mod service;
 mod settings;
+mod sign_on;
 mod soap;
 mod store;
 mod subscriptions;

@@ -1,6 +1,7 @@
 //! Settings: flags beat `PLM_*` variables, which beat the file. `config/plm.toml` describes each.
 
 mod api;
+mod sign_on;
 
 use std::path::{Path, PathBuf};
 
@@ -8,6 +9,7 @@ use serde::Deserialize;
 use toml::{Table, Value};
 
 pub use api::{ApiSettings, Origin, Url};
+pub use sign_on::{GroupSettings, SignOnSettings};
 
 use crate::error::{Error, Result};
 use crate::formats::encoding;
@@ -23,6 +25,7 @@ pub struct Settings {
     pub log_format: LogFormat,
     pub server: ServerSettings,
     pub api: ApiSettings,
+    pub sign_on: SignOnSettings,
     pub mail: MailSettings,
     pub limits: Limits,
 }
@@ -90,6 +93,7 @@ impl Default for Settings {
             log_format: LogFormat::Text,
             server: ServerSettings::default(),
             api: ApiSettings::default(),
+            sign_on: SignOnSettings::default(),
             mail: MailSettings::default(),
             limits: Limits::default(),
         }
@@ -161,13 +165,13 @@ fn read_table(path: &Path) -> Result<Table> {
         .map_err(|error| {
             let line = error.span().and_then(|span| text.get(..span.start)).map_or(0, |before| before.matches('\n').count());
             let holds = |word| text.lines().nth(line).is_some_and(|line| line.to_lowercase().contains(word));
-            match holds("pas") {
+            match holds("pas") || holds("secr") {
                 _ if holds("postgres") => Error::invalid(format_args!(
                     "line {} is wrong, and is not shown since it may hold a password. That is written as store = \"URL\", above all sections",
                     line + 1
                 )),
                 true => Error::invalid(format_args!(
-                    "line {} is wrong, and is not shown since it may hold a password. That is written as password = \"TEXT\" under [mail]",
+                    "line {} is wrong, and is not shown since it may hold a password. That is written as password = \"TEXT\" under [mail], or client_secret = \"TEXT\" under [sign_on]",
                     line + 1
                 )),
                 false => Error::invalid(error.to_string().trim_end()),
@@ -195,6 +199,8 @@ fn lay_over(table: &mut Table, key: &str, text: String) {
         ("api_cors_origins", _) => {
             (Some("api"), "cors_origins", Vec::from_iter(text.split(',').map(str::trim)).into())
         }
+        ("sign_on_scopes", _) => (Some("sign_on"), "scopes", list(text)),
+        _ if key.starts_with("sign_on_") => (Some("sign_on"), &key["sign_on_".len()..], Value::String(text)),
         (_, Some(limit)) => (Some("limits"), limit, number(text)),
         _ => return,
     };

@@ -82,6 +82,11 @@ impl Gate {
         Ok(users)
     }
 
+    /// For a server whose users are yet to come, by sign-on.
+    pub fn require_logins(&self) {
+        self.has_had_users.store(true, Ordering::Relaxed);
+    }
+
     fn is_open(&self) -> bool {
         !self.has_had_users.load(Ordering::Relaxed)
     }

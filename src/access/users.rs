@@ -39,6 +39,19 @@ pub struct User {
     /// The SHA-256 of each API token, by its label.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub tokens: BTreeMap<String, String>,
+    /// With this, each sign-on sets the user's rights and organization anew.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sign_on: Option<SignedOn>,
+}
+
+/// Who a user is at the sign-on provider.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SignedOn {
+    pub issuer: String,
+    pub subject: String,
+    /// Of the newest token that has been seen, in seconds since 1970.
+    pub issued_at: i64,
 }
 
 impl Users {
@@ -51,6 +64,11 @@ impl User {
     /// No password fits until one is set.
     pub fn new(admin: bool, organization: Option<String>) -> Self {
         Self { admin, organization, ..Self::default() }
+    }
+
+    /// In place of a hash it has random text, from which its sessions take their credential.
+    pub fn without_password() -> Result<Self> {
+        Ok(Self { password: format!("none:{}", random::token()?), ..Self::default() })
     }
 
     pub fn set_password(&mut self, password: &str) -> Result<()> {

@@ -18,7 +18,12 @@ pub const COOKIE: &str = "plm_session";
 pub enum Credential {
     None,
     Bearer(String),
-    Cookie { id: String, signature: String },
+    /// What has come of a bearer token of the sign-on provider.
+    SignedOn(Result<Session>),
+    Cookie {
+        id: String,
+        signature: String,
+    },
 }
 
 /// Anybody, with a session or with the reason for having none.
@@ -46,6 +51,7 @@ fn session_of(request: &Request) -> Result<Session> {
     let Request { service, client, .. } = request;
     let mut session = match &request.credential {
         Credential::Bearer(token) => service.session_of_bearer(token, *client)?,
+        Credential::SignedOn(session) => session.clone()?,
         Credential::Cookie { id, signature } if service.has_users() => service.session(id, signature)?,
         _ => service.session_of_anyone().ok_or_else(|| {
             let how =

@@ -10,6 +10,7 @@ use super::route::{Json, Output, to_json};
 use crate::access::Right;
 use crate::error::{ErrorKind, Result};
 use crate::service::{Login, Profile, Service, Ticket};
+use crate::sign_on;
 use crate::soap::description::{CONNECTION_PATH, EXTENSION_PATH};
 
 /// Who the caller is, and what the caller may do.
@@ -28,6 +29,8 @@ pub struct Me {
     projects: Vec<Project>,
     /// The server's URL, with no slash at its end.
     base_url: String,
+    /// Where a browser begins a single sign-on, if the server has one. It takes `?next=`, a path of the portal.
+    sign_on_url: Option<String>,
     server_version: &'static str,
 }
 
@@ -84,6 +87,7 @@ impl Me {
             admin,
             rights,
             projects: projects.collect(),
+            sign_on_url: service.has_sign_on().then(|| format!("{base_url}{}", sign_on::PATH)),
             base_url,
             server_version: env!("CARGO_PKG_VERSION"),
         }

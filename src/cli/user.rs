@@ -153,7 +153,7 @@ fn list(users: &Users, json: bool) -> Result<()> {
     if json {
         let describe = |(name, user): (&String, &User)| {
             let tokens = Vec::from_iter(user.tokens.keys());
-            serde_json::json!({ "name": name, "admin": user.admin, "organization": user.organization, "mail": user.mail, "grants": user.grants, "tokens": tokens })
+            serde_json::json!({ "name": name, "admin": user.admin, "organization": user.organization, "mail": user.mail, "grants": user.grants, "tokens": tokens, "sign_on": user.sign_on })
         };
         return print(|out| write_json(&Vec::from_iter(users.by_name.iter().map(describe)), out));
     }
@@ -161,6 +161,7 @@ fn list(users: &Users, json: bool) -> Result<()> {
         let mut facts = Vec::from_iter(user.admin.then(|| "admin".to_owned()));
         facts.extend(user.organization.iter().map(|organization| format!("organization {organization}")));
         facts.extend(user.mail.iter().map(|address| format!("mail {address}")));
+        facts.extend(user.sign_on.iter().map(|_| "sign-on".to_owned()));
         facts.extend(user.grants.iter().map(Grant::to_string));
         facts.extend(user.tokens.keys().map(|label| format!("token {label}")));
         writeln!(out, "{}", printable(format!("{name:15} {}", facts.join("; ")).trim_end()))

@@ -14,6 +14,7 @@ mod probes;
 mod queue;
 mod response;
 mod shutdown;
+mod sign_on;
 mod tls;
 
 use std::io;
@@ -51,6 +52,8 @@ struct State {
     logins: Queue,
     /// Calls of the JSON API, until they prove heavy.
     light: Queue,
+    /// They may wait for the provider, and nothing else must wait behind them.
+    sign_ons: Queue,
     heavy: Queue,
     /// One commit runs at a time, and the next is being read. More would only hold threads.
     commits: Queue,
@@ -93,6 +96,7 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
         shutdown: Shutdown::new(&settings.server),
         logins: Queue::new(cores, limits),
         light: Queue::new(2 * cores, limits),
+        sign_ons: Queue::new(8 * cores, limits),
         heavy: Queue::new(cores, limits),
         commits: Queue::new(2, limits),
         transfers: Queue::new(cores, limits),
@@ -141,6 +145,7 @@ fn routes(config: &mut web::ServiceConfig) {
                 .post(files::upload),
         )
         .configure(probes::routes)
+        .configure(sign_on::routes)
         .service(web::resource(command::PATH).post(commands::run))
         .configure(api::routes)
         .service(web::resource("/").get(pages::home).head(pages::home))

@@ -14,6 +14,7 @@ mod health;
 mod import;
 mod notify;
 mod outbox;
+mod sign_on;
 mod subscriptions;
 
 use std::net::IpAddr;
@@ -44,6 +45,7 @@ use crate::limits::Limits;
 use crate::query::tree::{Tree, TreeRequest};
 use crate::query::{self, Query};
 use crate::settings::Settings;
+use crate::sign_on::SignOn;
 use crate::store::{ContentHash, Journal, Shared, Store};
 use crate::write;
 use audit::Action;
@@ -60,6 +62,7 @@ pub struct Service {
     gate: Gate,
     sessions: Sessions,
     signer: Signer,
+    sign_on: Option<SignOn>,
     outbox: outbox::Outbox,
     size: Arc<health::Size>,
 }
@@ -90,6 +93,7 @@ impl Service {
             doubtful_contents: Mutex::default(),
             gate: Gate::new(users, &store, &settings.limits),
             sessions: Sessions::new(&store, &settings.limits),
+            sign_on: SignOn::new(&settings.sign_on)?,
             signer: Signer::new(store.shared().map(Shared::secret))?,
             outbox: outbox::Outbox::new(&store),
             size: Arc::default(),
@@ -97,6 +101,9 @@ impl Service {
         };
         service.learn_records();
         service.remove_unused(service.store.list_contents()?);
+        if service.has_sign_on() {
+            service.gate.require_logins();
+        }
         Ok(service)
     }
 
@@ -120,7 +127,7 @@ impl Service {
 
     /// Call before listening. Beyond loopback there must be users.
     pub fn prepare_to_listen(&self, is_loopback: bool) -> Result<()> {
-        if self.gate.read_users()?.by_name.is_empty() && !is_loopback {
+        if self.gate.read_users()?.by_name.is_empty() && !is_loopback && !self.has_sign_on() {
             return Err(Error::invalid(
                 "a server with no users lets anyone in, so it listens on loopback only. Add one with plm user add",
             ));

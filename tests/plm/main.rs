@@ -23,6 +23,7 @@ mod loading;
 mod operating;
 mod queries;
 mod remote;
+mod sign_on;
 mod soap;
 mod soap_client;
 mod soap_http;

@@ -19,13 +19,17 @@ pub fn removal(is_secure: bool) -> Cookie<'static> {
     cookie
 }
 
-/// actix would give up all cookies over a malformed one, which any other program on the host may have set.
 pub fn credential(request: &HttpRequest) -> Credential {
-    let pairs =
-        request.headers().get_all(header::COOKIE).flat_map(|all| all.as_bytes().split(|&byte| byte == b';'));
-    let mut cookies = pairs.filter_map(|pair| str::from_utf8(pair).ok()?.trim().split_once('='));
-    match cookies.find(|&(name, _)| name == COOKIE).and_then(|(_, value)| value.split_once('.')) {
+    match value(request, COOKIE).and_then(|value| value.split_once('.')) {
         Some((id, signature)) => Credential::Cookie { id: id.to_owned(), signature: signature.to_owned() },
         None => Credential::None,
     }
+}
+
+/// actix would give up all cookies over a malformed one, which any other program on the host may have set.
+pub fn value<'a>(request: &'a HttpRequest, wanted: &str) -> Option<&'a str> {
+    let pairs =
+        request.headers().get_all(header::COOKIE).flat_map(|all| all.as_bytes().split(|&byte| byte == b';'));
+    let mut cookies = pairs.filter_map(|pair| str::from_utf8(pair).ok()?.trim().split_once('='));
+    cookies.find(|&(name, _)| name == wanted).map(|(_, value)| value)
 }

@@ -1,6 +1,6 @@
 //! The way of a request to the JSON API: its route, its body, its queue and its reply.
 
-mod cookie;
+pub mod cookie;
 mod origin;
 
 use std::sync::Arc;
@@ -94,7 +94,7 @@ async fn answer(
     };
     let call = Request {
         service: Arc::clone(&state.service),
-        credential,
+        credential: checked(state, request, credential).await?,
         client: address::client(request),
         base_url: state.addresses.base_url(request),
         uid: request.match_info().get("uid").unwrap_or_default().to_owned(),
@@ -120,6 +120,20 @@ fn credential(request: &HttpRequest, source: &Source) -> Credential {
         Some((_, token)) => Credential::Bearer(token.trim().to_owned()),
         None if matches!(source, Source::Own) => cookie::credential(request),
         None => Credential::None,
+    }
+}
+
+/// A token of the sign-on provider is a JWT. The server's own tokens have no dot.
+async fn checked(state: &State, request: &HttpRequest, credential: Credential) -> Result<Credential, Error> {
+    match credential {
+        Credential::Bearer(token) if token.contains('.') && state.service.has_sign_on() => {
+            let (service, client) = (Arc::clone(&state.service), address::client(request));
+            state
+                .sign_ons
+                .run(move || Credential::SignedOn(service.session_of_access_token(&token, client)))
+                .await
+        }
+        other => Ok(other),
     }
 }
 
