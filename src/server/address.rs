@@ -4,7 +4,7 @@ use std::net::{IpAddr, SocketAddr};
 
 use actix_web::body::BoxBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};
-use actix_web::http::header::{self, HeaderName};
+use actix_web::http::header::{self, AsHeaderName, HeaderName};
 use actix_web::http::{StatusCode, Uri};
 use actix_web::middleware::Next;
 use actix_web::{HttpRequest, HttpResponse, web};
@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::network::Networks;
 use crate::settings::ServerSettings;
 
-const FORWARDED_PREFIX: HeaderName = HeaderName::from_static("x-forwarded-prefix");
+static FORWARDED_PREFIX: HeaderName = HeaderName::from_static("x-forwarded-prefix");
 
 pub struct Addresses {
     scheme: &'static str,
@@ -46,7 +46,7 @@ impl Addresses {
         if let Some(public) = &self.public {
             return public.base.clone();
         }
-        let scheme = self.forwarded(request, &header::X_FORWARDED_PROTO);
+        let scheme = self.forwarded(request, header::X_FORWARDED_PROTO);
         let scheme = scheme.filter(|scheme| matches!(*scheme, "http" | "https")).unwrap_or(self.scheme);
         let prefix = self.forwarded(request, &FORWARDED_PREFIX).and_then(plain_prefix).unwrap_or_default();
         match self.authority(request) {
@@ -56,7 +56,7 @@ impl Addresses {
     }
 
     /// The last value of a header, if the request comes from a trusted proxy.
-    pub fn forwarded<'a>(&self, request: &'a HttpRequest, name: &HeaderName) -> Option<&'a str> {
+    pub fn forwarded<'a>(&self, request: &'a HttpRequest, name: impl AsHeaderName) -> Option<&'a str> {
         request.peer_addr().filter(|peer| self.proxies.contains(peer.ip()))?;
         request.headers().get_all(name).last()?.to_str().ok()?.rsplit(',').next().map(str::trim)
     }
@@ -77,13 +77,13 @@ impl Addresses {
     /// A proxy that is not trusted could be asking for anyone.
     pub fn may_read_metrics(&self, request: &HttpRequest) -> bool {
         let is_unknown = request.headers().contains_key(header::X_FORWARDED_FOR)
-            && self.forwarded(request, &header::X_FORWARDED_FOR).is_none();
+            && self.forwarded(request, header::X_FORWARDED_FOR).is_none();
         !is_unknown && self.client(request).is_some_and(|client| self.metrics_clients.contains(client))
     }
 
     /// The header `Host`, which HTTP/1.0 may leave out, HTTP/2 moves into the URI and a proxy may rename.
     fn authority<'a>(&self, request: &'a HttpRequest) -> Result<Option<&'a str>> {
-        let forwarded = self.forwarded(request, &header::X_FORWARDED_HOST).map(Some);
+        let forwarded = self.forwarded(request, header::X_FORWARDED_HOST).map(Some);
         let header = forwarded.or(request.headers().get(header::HOST).map(|value| value.to_str().ok()));
         let Some(text) = header.or(request.uri().authority().map(|authority| Some(authority.as_str())))
         else {

@@ -18,7 +18,7 @@ use super::metrics::Failure;
 use super::{State, address};
 use crate::request_id::RequestId;
 
-const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+static REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// The operation of a request that names none that the server has.
 pub const OTHER: &str = "other";
@@ -76,7 +76,7 @@ pub async fn request(
     record.status = response.status().as_u16();
     record.failure = outcome.failure.or(Failure::of_status(record.status));
     if let Ok(id) = HeaderValue::from_str(id.as_str()) {
-        response.headers_mut().insert(REQUEST_ID, id);
+        response.headers_mut().insert(REQUEST_ID.clone(), id);
     }
     Ok(response.map_body(|_, body| Observed { body: body.boxed(), _record: record }))
 }

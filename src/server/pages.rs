@@ -8,6 +8,7 @@ use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::State;
 use crate::error::{Error, ErrorKind};
+use crate::request_id::RequestId;
 use crate::soap::description::{self, CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH};
 
 const XML: &str = "text/xml; charset=utf-8";
@@ -61,7 +62,8 @@ pub fn failure(error: Error) -> HttpResponse {
         ErrorKind::Limit => StatusCode::PAYLOAD_TOO_LARGE,
         ErrorKind::Server => {
             tracing::warn!("a request failed {:?}", error.to_string());
-            StatusCode::INTERNAL_SERVER_ERROR
+            let id = RequestId::current().map(|id| format!(" (request {})", id.as_str())).unwrap_or_default();
+            return plain(StatusCode::INTERNAL_SERVER_ERROR, format_args!("{error}{id}"));
         }
     };
     plain(status, error)

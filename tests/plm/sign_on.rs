@@ -49,6 +49,7 @@ fn password_logins_go_on_while_sign_ons_wait_for_the_provider() {
     drop((provider, call));
     for reply in waiting.map(|connection| connection.response().reply()) {
         assert!(reply.status == 500 && reply.body.contains("provider cannot be reached"), "{}", reply.body);
+        assert!(reply.body.ends_with(" (request REQUEST-ID)\n"), "{}", reply.body);
     }
     assert_eq!(server.log().matches("cannot use the sign-on provider").count(), 1, "{}", server.log());
 }
