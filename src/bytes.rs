@@ -14,7 +14,10 @@ use crate::error::{Error, Result};
 pub const IN_MEMORY: usize = if cfg!(test) { 1 << 10 } else { 64 << 20 };
 
 /// How long the pages of a scratch file stay mapped after they were read.
-const RESIDENCE: Duration = Duration::from_millis(20);
+const RESIDENCE: Duration = Duration::from_millis(5);
+
+/// Linux may map all that was written at once when one byte of it is read.
+const WRITTEN_AT_ONCE: usize = 64 << 10;
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -48,9 +51,9 @@ struct Scratch {
 impl Scratch {
     fn take(&mut self, piece: &mut Vec<u8>) -> io::Result<()> {
         let file = self.file.take().map_or_else(tempfile::tempfile, Ok)?;
-        self.file.insert(file).write_all(piece)?;
-        self.len += piece.len();
-        piece.clear();
+        let file = self.file.insert(file);
+        piece.chunks(WRITTEN_AT_ONCE).try_for_each(|part| file.write_all(part))?;
+        self.len += std::mem::take(piece).len();
         Ok(())
     }
 

@@ -1,40 +1,72 @@
 //! Makes a draft valid under the model, without inventing facts and without dropping any in silence.
 
+use std::ops::Range;
+
 use foldhash::{HashMap, HashSet};
 
 use super::{Dataset, Draft, Notes, Record, UNKNOWN};
-use crate::graph::{IdSet, ObjectId, Objects, Owner, rules};
+use crate::graph::{Field, IdSet, ObjectId, Objects, Owner, rules};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
+use crate::parallel::{self, LARGE};
 
 impl Draft {
     pub fn finish(mut self) -> (Dataset, Notes) {
         let first_children = self.first_bounded_children();
-        let mut broken = IdSet::default();
+        let (mut broken, mut stated) = (IdSet::default(), self.records.len() as u32);
+        let doubts = |ids: Range<u32>| {
+            Vec::from_iter(ids.filter(|&id| !self.is_complete(ObjectId(id), &first_children)))
+        };
+        let (early, late) = parallel::both_if(
+            stated as usize >= LARGE,
+            || doubts(0..stated / 2),
+            || doubts(stated / 2..stated),
+        );
+        let mut doubtful = early.into_iter().chain(late);
         // Placeholders join the end of the list, and are completed in their turn.
-        let mut id = ObjectId(0);
-        while id.index() < self.records.len() {
+        while let Some(id) =
+            doubtful.next().or_else(|| (stated..self.records.len() as u32).next().inspect(|_| stated += 1))
+        {
+            let id = ObjectId(id);
             self.line = self.records[id.index()].line;
             self.drop_misfits(id);
             self.fill_required(id, &first_children);
-            let Record { ty, owner, fields, .. } = &self.records[id.index()];
-            let surplus = owner.filter(|owner| {
-                !owner.role.is_many() && first_children.get(owner).is_some_and(|&first| first != id)
-            });
-            let fault =
-                rules::misplacement(*ty, *owner, |id| self.records.get(id.index()).map(|record| record.ty))
-                    .or_else(|| surplus.map(|_| "its owner can hold only one".to_owned()))
-                    .or_else(|| rules::miscounted_value(*ty, fields));
-            if let Some(fault) = fault {
-                self.notes.warn(self.line, format_args!("{ty} is left out: {fault}"));
+            if let Some(fault) = self.fault(id, &first_children) {
+                self.notes.warn(self.line, format_args!("{} is left out: {fault}", self.type_of(id)));
                 broken.insert(id);
             }
-            id.0 += 1;
         }
         let data =
             Dataset::new(self.records.into_iter().map(Some).collect()).without(broken, &mut self.notes);
         self.notes.files.retain(|reference| data.get(reference.file).is_some());
         (data, self.notes)
+    }
+
+    /// Whether there is nothing to drop from an object, and nothing to fill in. So it is with nearly all.
+    fn is_complete(&self, id: ObjectId, first_children: &HashMap<Owner, ObjectId>) -> bool {
+        let Record { ty, fields, .. } = &self.records[id.index()];
+        let fits = |field: &Field| {
+            !field.role.is_set() && rules::misfit(*ty, field, |id| self.type_if_any(id)).is_none()
+        };
+        let is_filled =
+            |&role: &RoleId| role.kind() != Kind::Child || first_children.contains_key(&Owner { id, role });
+        fields.iter().all(fits)
+            && ty.required_roles().iter().all(is_filled)
+            && self.fault(id, first_children).is_none()
+    }
+
+    fn fault(&self, id: ObjectId, first_children: &HashMap<Owner, ObjectId>) -> Option<String> {
+        let Record { ty, owner, fields, .. } = &self.records[id.index()];
+        let surplus = owner.filter(|owner| {
+            !owner.role.is_many() && first_children.get(owner).is_some_and(|&first| first != id)
+        });
+        rules::misplacement(*ty, *owner, |id| self.type_if_any(id))
+            .or_else(|| surplus.map(|_| "its owner can hold only one".to_owned()))
+            .or_else(|| rules::miscounted_value(*ty, fields))
+    }
+
+    fn type_if_any(&self, id: ObjectId) -> Option<TypeId> {
+        self.records.get(id.index()).map(|record| record.ty)
     }
 
     /// The first child in each role that has a lower or an upper bound.
@@ -52,15 +84,14 @@ impl Draft {
     fn drop_misfits(&mut self, id: ObjectId) {
         let ty = self.type_of(id);
         let mut fields = std::mem::take(&mut self.records[id.index()].fields);
-        let mut members = None::<HashSet<_>>;
+        let mut members = HashSet::default();
         fields.retain(|field| {
-            let fault = rules::misfit(ty, field, |id| self.records.get(id.index()).map(|record| record.ty));
+            let fault = rules::misfit(ty, field, |id| self.type_if_any(id));
             if let Some(fault) = &fault {
                 self.notes.warn(self.line, format_args!("a value of {ty} is left out: {fault}"));
             }
             fault.is_none()
-                && (!field.role.is_set()
-                    || members.get_or_insert_default().insert((field.role, field.value.as_reference())))
+                && (!field.role.is_set() || members.insert((field.role, field.value.as_reference())))
         });
         self.records[id.index()].fields = fields;
     }

@@ -18,7 +18,7 @@ pub use dataset::Dataset;
 pub use edit::{ANY_VERSION, Edit, IntoValue, is_unstated};
 pub use notes::{Fate, FileReference, Notes, Warning};
 
-use crate::graph::{Field, IdSet, ObjectId, Owner, Value, values_of};
+use crate::graph::{Field, IdBits, IdSet, ObjectId, Owner, Value, values_of};
 use crate::model::names::{Assembly_definition, Item, Item_instance};
 use crate::model::{RoleId, TypeId};
 
@@ -123,16 +123,16 @@ impl Draft {
 
     /// The items at which a structure starts: nothing uses them, or one of their assemblies.
     pub fn top_level_items(&self) -> Vec<ObjectId> {
-        let of_type = |ty| {
-            (0..)
-                .map(ObjectId)
-                .zip(&self.records)
-                .filter(move |(_, record)| record.ty.is_a(ty))
-                .map(|(id, _)| id)
-        };
-        let used: IdSet =
-            of_type(Item_instance).flat_map(|instance| self.lineage(instance).skip(1)).collect();
-        let tops = of_type(Item).chain(of_type(Assembly_definition)).filter(|&id| !used.contains(id));
+        let (mut used, mut items, mut assemblies) = (IdBits::default(), Vec::new(), Vec::new());
+        for (id, record) in (0..).map(ObjectId).zip(&self.records) {
+            match record.ty {
+                ty if ty.is_a(Item) => items.push(id),
+                ty if ty.is_a(Assembly_definition) => assemblies.push(id),
+                ty if ty.is_a(Item_instance) => _ = self.lineage(id).skip(1).all(|owner| used.insert(owner)),
+                _ => {}
+            }
+        }
+        let tops = items.into_iter().chain(assemblies).filter(|&id| !used.contains(id));
         let items: IdSet = tops.filter_map(|top| self.lineage(top).last()).collect();
         items.iter().collect()
     }

@@ -4,8 +4,9 @@ use std::iter;
 
 use arcstr::ArcStr;
 
+use super::paged::Paged;
 use super::sorted::SortedSet;
-use super::{Graph, Head, Object, ObjectId, Source, SourceId, Value};
+use super::{Graph, Head, Incoming, Object, ObjectId, Source, SourceId, Value};
 use crate::model::RoleId;
 use crate::parallel::{self, LARGE};
 
@@ -27,18 +28,26 @@ struct Delta<T> {
 }
 
 impl<T: Ord> Delta<T> {
-    /// Both lists are sorted, hold nothing twice, and have nothing in common.
     fn of<'a, I: Iterator<Item = T>>(
         graph: &'a Graph,
         changes: &'a [(ObjectId, Option<Object>)],
         entries: impl Fn(ObjectId, &'a Object) -> I,
-        sort: impl Fn(&mut [T]),
     ) -> Self {
         let (mut removed, mut added) = (Vec::new(), Vec::new());
         for (id, new) in changes {
-            removed.extend(graph.get(*id).into_iter().flat_map(|old| entries(*id, old)));
-            new.iter().flat_map(|new| entries(*id, new)).for_each(|entry| added.push(entry));
+            if let Some(old) = graph.get(*id) {
+                entries(*id, old).for_each(|entry| removed.push(entry));
+            }
+            if let Some(new) = new {
+                entries(*id, new).for_each(|entry| added.push(entry));
+            }
         }
+        Self { removed, added }
+    }
+
+    /// Both lists are then sorted, hold nothing twice, and have nothing in common.
+    fn settled(self, sort: impl Fn(&mut [T])) -> Self {
+        let Self { mut removed, mut added } = self;
         for list in [&mut removed, &mut added] {
             sort(list);
             list.dedup();
@@ -46,6 +55,14 @@ impl<T: Ord> Delta<T> {
         let kept: Vec<_> = removed.extract_if(.., |entry| added.binary_search(entry).is_ok()).collect();
         added.retain(|entry| kept.binary_search(entry).is_err());
         Self { removed, added }
+    }
+
+    fn update(self, index: &mut SortedSet<T>, sort: impl Fn(&mut [T]))
+    where
+        T: Clone,
+    {
+        let Self { removed, added } = self.settled(sort);
+        index.update(&removed, &added);
     }
 }
 
@@ -56,55 +73,62 @@ impl Graph {
             *self.sources.get_mut(id.0) = source;
             self.source_count = self.source_count.max(id.0.saturating_add(1));
         }
-        let (graph, changes) = (&*self, &objects[..]);
-        let ((by_type, by_text, outweighed), links) = parallel::both_if(
-            changes.len() >= LARGE,
+        let is_large = objects.len() >= LARGE;
+        let ((texts, outweighed), (links, types)) = parallel::both_if(
+            is_large,
+            || (Delta::of(self, &objects, texts), Delta::of(self, &objects, outweighed)),
             || {
-                let by_type =
-                    graph.updated(&graph.by_type, changes, |id, object| iter::once((object.ty, id)));
-                let by_text = graph.updated(&graph.by_text, changes, texts);
-                (by_type, by_text, graph.updated(&graph.outweighed, changes, outweighed))
+                (
+                    Delta::of(self, &objects, links),
+                    Delta::of(self, &objects, |id, object| iter::once((object.ty, id))),
+                )
             },
-            || Delta::of(graph, changes, links, sort_links),
         );
-        (self.by_type, self.by_text, self.outweighed) = (by_type, by_text, outweighed);
-
-        self.next_id = objects.iter().map(|(id, _)| id.0.saturating_add(1)).fold(self.next_id, u32::max);
-        let heads = objects.iter().map(|(id, object)| (id.0, object.as_ref().map(Head::of)));
-        self.heads.update(heads, |old, head| *old = head.unwrap_or_default());
-        self.objects.update(objects.into_iter().map(|(id, object)| (id.0, object)), |old, object| {
-            self.len = self.len + usize::from(object.is_some()) - usize::from(old.is_some());
-            *old = object;
-        });
-        self.relink(&links.removed, |set, links| set.update(links, &[]));
-        self.relink(&links.added, |set, links| set.update(&[], links));
+        let update_indexes = || {
+            // Files list their objects in long runs of one type, which this sort makes use of.
+            types.update(&mut self.by_type, <[_]>::sort);
+            texts.update(&mut self.by_text, sort_texts);
+            outweighed.update(&mut self.outweighed, <[_]>::sort_unstable);
+        };
+        let update_objects = || {
+            self.next_id = objects.iter().map(|(id, _)| id.0.saturating_add(1)).fold(self.next_id, u32::max);
+            let heads = objects.iter().map(|(id, object)| (id.0, object.as_ref().map(Head::of)));
+            self.heads.update(heads, |old, head| *old = head.unwrap_or_default());
+            self.objects.update(objects.into_iter().map(|(id, object)| (id.0, object)), |old, object| {
+                self.len = self.len + usize::from(object.is_some()) - usize::from(old.is_some());
+                *old = object;
+            });
+            let Delta { removed, added } = links.settled(sort_links);
+            relink(&mut self.incoming, &removed, |set, links| set.update(links, &[]));
+            relink(&mut self.incoming, &added, |set, links| set.update(&[], links));
+        };
+        parallel::both_if(is_large, update_indexes, update_objects);
     }
+}
 
-    fn updated<'a, T: Ord + Clone, I: Iterator<Item = T>>(
-        &'a self,
-        index: &SortedSet<T>,
-        changes: &'a [(ObjectId, Option<Object>)],
-        entries: impl Fn(ObjectId, &'a Object) -> I,
-    ) -> SortedSet<T> {
-        // Files tend to list their objects in runs that are in order, which this sort makes use of.
-        let (Delta { removed, added }, mut index) =
-            (Delta::of(self, changes, entries, <[T]>::sort), index.clone());
-        index.update(&removed, &added);
-        index
-    }
+fn relink(
+    incoming: &mut Paged<Incoming>,
+    links: &[Link],
+    update: impl Fn(&mut Incoming, &[(RoleId, ObjectId)]),
+) {
+    let mut changed = Vec::new();
+    incoming.update(links.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0.0, run)), |set, run| {
+        changed.clear();
+        changed.extend(run.iter().map(|&(_, role, holder)| (role, holder)));
+        update(set, &changed);
+    });
+}
 
-    fn relink(
-        &mut self,
-        links: &[Link],
-        update: impl Fn(&mut SortedSet<(RoleId, ObjectId)>, &[(RoleId, ObjectId)]),
-    ) {
-        let mut changed = Vec::new();
-        self.incoming.update(links.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0.0, run)), |set, run| {
-            changed.clear();
-            changed.extend(run.iter().map(|&(_, role, holder)| (role, holder)));
-            update(set, &changed);
-        });
-    }
+/// Sorts by the first bytes, which need no pointer followed, and then the few texts that agree in those.
+fn sort_texts(texts: &mut [(RoleId, ArcStr, ObjectId)]) {
+    let start = |text: &str| {
+        let (mut bytes, len) = ([0; 32], text.len().min(32));
+        bytes[..len].copy_from_slice(&text.as_bytes()[..len]);
+        let words = bytes.as_chunks().0;
+        std::array::from_fn::<_, 4, _>(|index| u64::from_be_bytes(words[index]))
+    };
+    texts.sort_by_cached_key(|(role, text, id)| (*role, start(text), *id));
+    texts.sort();
 }
 
 /// Many links are dealt out by target first, which leaves only short runs to compare.

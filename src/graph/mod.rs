@@ -75,7 +75,7 @@ pub struct Graph {
     mark: Mark,
     objects: Paged<Option<Object>>,
     /// Each object's children, and the holders of references to it.
-    incoming: Paged<SortedSet<(RoleId, ObjectId)>>,
+    incoming: Paged<Incoming>,
     /// A copy of each object's type and owner. A query asks for little else of most objects.
     heads: Paged<Head>,
     next_id: u32,
@@ -87,6 +87,9 @@ pub struct Graph {
     /// Targets and holders of the references that make no link if another claim outweighs theirs.
     outweighed: SortedSet<(ObjectId, ObjectId)>,
 }
+
+/// Roles and holders.
+type Incoming = SortedSet<(RoleId, ObjectId)>;
 
 #[derive(Clone, Copy, Default)]
 struct Head {
@@ -185,8 +188,8 @@ impl Graph {
     }
 
     #[inline]
-    fn incoming_set(&self, id: ObjectId) -> &SortedSet<(RoleId, ObjectId)> {
-        static NONE: SortedSet<(RoleId, ObjectId)> = SortedSet::Empty;
+    fn incoming_set(&self, id: ObjectId) -> &Incoming {
+        static NONE: Incoming = SortedSet::Empty;
         self.incoming.get(id.0).unwrap_or(&NONE)
     }
 

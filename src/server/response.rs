@@ -1,6 +1,5 @@
-//! Sends a SOAP reply: whole if it is small, else as a stream that gives way to other connections.
+//! Sends a SOAP reply: whole if it is small, else as a stream.
 
-use std::convert::Infallible;
 use std::io::Write;
 use std::mem;
 
@@ -11,10 +10,22 @@ use actix_web::web::Bytes;
 use actix_web::{HttpRequest, HttpResponse};
 use flate2::{Compression, write::GzEncoder};
 use futures_util::stream::{self, StreamExt};
+use tokio::task::{JoinHandle, spawn_blocking};
 
 use super::metrics::Failure;
 use super::observe::{OTHER, Outcome};
 use crate::soap::Reply;
+
+/// The first piece is made on the worker. Each later one has this size, and is made on the blocking pool while
+/// the one before is sent. So a client that stops reading holds two pieces and no thread.
+const LATER_BYTES: usize = 256 << 10;
+
+/// Room for the usual reply to a query for one object.
+const FIRST_CAPACITY: usize = 2048;
+
+/// A piece starts this far into its buffer. AMD processors copy ten times slower to a place that lies just a few
+/// bytes further into a page than the source, as the place after a chunk's header otherwise does.
+const SKEW: usize = 256;
 
 /// The pieces of a reply as they go on the wire.
 struct Pieces {
@@ -34,7 +45,7 @@ pub fn send(reply: Reply, request: &HttpRequest) -> HttpResponse {
         GzEncoder::new(Vec::new(), Compression::fast())
     });
     let mut pieces = Pieces { reply, gzip };
-    let first = pieces.take();
+    let first = pieces.take(0);
     if pieces.reply.is_done() {
         return response.set_body(first.boxed());
     }
@@ -43,20 +54,27 @@ pub fn send(reply: Reply, request: &HttpRequest) -> HttpResponse {
         response.head_mut().no_chunking(true);
         response.head_mut().set_connection_type(ConnectionType::Close);
     }
-    let rest = stream::unfold(pieces, |mut pieces| async {
-        if pieces.reply.is_done() {
-            return None;
-        }
-        tokio::task::yield_now().await;
-        Some((pieces.take(), pieces))
+    let rest = stream::try_unfold(pieces.take_ahead(), |making| async {
+        let Some(making) = making else { return Ok(None) };
+        making.await.map(|(piece, pieces)| Some((piece, pieces.take_ahead())))
     });
-    response.set_body(BodyStream::new(stream::iter([first]).chain(rest).map(Ok::<_, Infallible>)).boxed())
+    response.set_body(BodyStream::new(stream::iter([Ok(first)]).chain(rest)).boxed())
 }
 
 impl Pieces {
-    fn take(&mut self) -> Bytes {
-        let piece = self.reply.take_piece();
-        let Some(gzip) = &mut self.gzip else { return piece.into() };
+    fn take_ahead(mut self) -> Option<JoinHandle<(Bytes, Self)>> {
+        (!self.reply.is_done()).then(|| spawn_blocking(move || (self.take(LATER_BYTES), self)))
+    }
+
+    /// Unless the reply ends, it has more than `least` bytes before compression.
+    fn take(&mut self, least: usize) -> Bytes {
+        let mut piece = Vec::with_capacity(FIRST_CAPACITY + least + least / 2);
+        piece.resize(SKEW, 0);
+        while piece.len() <= SKEW + least && !self.reply.is_done() {
+            self.reply.write_piece(&mut piece);
+        }
+        let piece = Bytes::from(piece).slice(SKEW..);
+        let Some(gzip) = &mut self.gzip else { return piece };
         let written = gzip.write_all(&piece);
         let written = if self.reply.is_done() { written.and_then(|()| gzip.try_finish()) } else { written };
         written.expect("writing to memory cannot fail");

@@ -1,15 +1,13 @@
 //! Writes envelopes, piece by piece if they hold a large container.
 
-use std::mem;
-
 use super::Version;
 use crate::error::ErrorKind;
 use crate::formats::container::Writer;
 
 const END: &str = "</soap:Body></soap:Envelope>\n";
 
-/// Room for the usual reply to a query for one object.
-const FIRST_CAPACITY: usize = 4096;
+/// Room for the start of an envelope.
+const FIRST_CAPACITY: usize = 512;
 
 /// The part `response` of an operation.
 pub enum Response {
@@ -52,16 +50,17 @@ impl Reply {
         reply
     }
 
-    /// The next 64 KB or so.
-    pub fn take_piece(&mut self) -> Vec<u8> {
+    /// Appends the next 64 KB or so.
+    pub fn write_piece(&mut self, out: &mut Vec<u8>) {
+        out.append(&mut self.pending);
         if let Some((writer, operation)) = &mut self.rest
-            && !writer.fill(&mut self.pending)
+            && !writer.fill(out)
         {
             let operation = *operation;
             self.rest = None;
             self.close(operation);
+            out.append(&mut self.pending);
         }
-        mem::take(&mut self.pending)
     }
 
     /// Whether all has been taken.

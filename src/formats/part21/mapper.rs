@@ -82,7 +82,9 @@ impl<'f> Mapper<'f> {
     ///
     /// So map subtypes before their supertype. An instance that gives `None` counts as not mapped.
     pub fn each(&mut self, ty: &str, mut map: impl FnMut(&mut Self, Entity<'f>) -> Option<ObjectId>) {
-        for entity in self.file.all(ty) {
+        let open = self.file.all_where(|kind| kind.is_a(ty)).filter(|&entity| !self.is_mapped(entity));
+        for entity in self.file.fetching(open.collect()) {
+            // Mapping one may have mapped a later one.
             if !self.is_mapped(entity) {
                 self.draft.at_line(entity.line());
                 if let Some(object) = map(self, entity) {

@@ -43,8 +43,16 @@ impl<'a> File<'a> {
     }
 
     /// The instances of a type and of its subtypes, in the order of the file.
-    pub fn all(&self, ty: &str) -> impl Iterator<Item = Entity<'_>> + use<'_> {
-        let mut all = self.all_where(|kind| kind.is_a(ty));
+    pub fn all(&self, ty: &str) -> impl Iterator<Item = Entity<'_>> + use<'_, 'a> {
+        self.fetching(self.all_where(|kind| kind.is_a(ty)).collect())
+    }
+
+    /// The entities, each with its bytes at hand.
+    pub fn fetching<'f>(
+        &'f self,
+        entities: Vec<Entity<'f>>,
+    ) -> impl Iterator<Item = Entity<'f>> + use<'f, 'a> {
+        let mut all = entities.into_iter();
         std::iter::from_fn(move || {
             if all.len().is_multiple_of(FETCHED) {
                 self.fetch(&all.as_slice()[..all.len().min(FETCHED)]);

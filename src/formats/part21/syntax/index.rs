@@ -70,9 +70,10 @@ pub struct Index {
     pub members: Vec<Vec<u32>>,
     pub header: Vec<u32>,
     kind_numbers: HashMap<Box<[u8]>, usize>,
-    /// By entity number, the entity plus one. Its untouched pages cost no memory.
+    /// By entity number, the entity plus one.
     dense: Vec<u32>,
-    /// For the numbers beyond `dense`.
+    dense_bound: u64,
+    /// For the numbers from that bound on.
     sparse: HashMap<u64, u32>,
 }
 
@@ -85,7 +86,8 @@ impl Index {
             members: Vec::new(),
             header: Vec::new(),
             kind_numbers: HashMap::default(),
-            dense: vec![0; bytes / 8],
+            dense: Vec::with_capacity(bytes / 64),
+            dense_bound: bytes as u64 / 8,
             sparse: HashMap::default(),
         }
     }
@@ -106,9 +108,11 @@ impl Index {
             return Some(());
         };
         self.members[kind].push(entity);
-        match usize::try_from(number).ok().and_then(|number| self.dense.get_mut(number)) {
-            Some(slot) => *slot = entity + 1,
-            None => _ = self.sparse.insert(number, entity),
+        if number < self.dense_bound {
+            self.dense.resize(self.dense.len().max(number as usize + 1), 0);
+            self.dense[number as usize] = entity + 1;
+        } else {
+            self.sparse.insert(number, entity);
         }
         Some(())
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memmem};
 
-use super::plain::{plain_digits, plain_string};
+use super::plain::{plain_digits, plain_letters, plain_string};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Token<'a> {
@@ -167,6 +167,7 @@ impl<'a> Lexer<'a> {
     /// Line ends mean nothing in Part 21, and some exporters wrap in the middle of a word.
     #[inline(always)]
     fn word(&mut self, start: usize) -> &'a [u8] {
+        self.position += plain_letters(&self.bytes[self.position..]);
         loop {
             self.position += self.count_from(self.position, |byte| class(byte) == IN_WORD);
             let next = self.after_line_ends(self.position);

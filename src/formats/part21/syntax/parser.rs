@@ -127,7 +127,7 @@ impl<'a> Parser<'a> {
             return self.skip_statement();
         }
         match self.lexer.token() {
-            first if is_keyword(first, "&SCOPE") => self.scopes.push(number),
+            first @ Token::Keyword([b'&', ..]) if is_keyword(first, "&SCOPE") => self.scopes.push(number),
             first => self.record(Some(number), first)?,
         }
         Ok(())

@@ -20,6 +20,15 @@ pub fn plain_digits(bytes: &[u8]) -> usize {
     run(bytes, |word| below(word, b'-') | is(word, b'/') | above(word, b'9') & !is(word, b'E'))
 }
 
+/// How many of the first bytes are capitals, digits or underscores, or else fewer.
+#[inline(always)]
+pub fn plain_letters(bytes: &[u8]) -> usize {
+    let between = |word, low, high| above(word, low) & below(word, high);
+    run(bytes, |word| {
+        below(word, b'0') | between(word, b'9', b'A') | between(word, b'Z', b'_') | above(word, b'_')
+    })
+}
+
 /// The number of the reference that `bytes` start with, if a comma or a parenthesis follows.
 #[inline(always)]
 pub fn plain_reference(bytes: &[u8]) -> Option<u64> {
@@ -72,6 +81,10 @@ mod tests {
             let number = [&content[..], b",        "].concat();
             let length = if matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'E') { content.len() } else { place };
             assert_eq!(plain_digits(&number), length, "{byte} at {place}");
+
+            let word = [&b"NEXT_ASSEMBLY_3D_"[..place], &[byte], b"(        "].concat();
+            let is_letter = matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'_');
+            assert!(plain_letters(&word) <= place + usize::from(is_letter), "{byte} at {place}");
 
             let string = [b"'", &content[..], b"',        "].concat();
             let is_plain = matches!(byte, b' '..0x80) && !matches!(byte, b'\'' | b'\\');
