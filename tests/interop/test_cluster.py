@@ -16,7 +16,7 @@ from lxml import etree
 from harness import ROOT, Fault, Session, query
 from harness.cluster import add_item, at, everything, file_url, item_ids, put, run, write
 from harness.nginx import LISTEN, Nginx
-from harness.postgres import PASSWORD, sql
+from harness.postgres import PASSWORD, open_transaction, sql
 from harness.relay import Relay
 from harness.soap import get
 from harness.waiting import wait_for
@@ -50,6 +50,12 @@ def balancer(cluster, first, second):
 def is_current(server):
     with urlopen(server.wsdl) as reply:
         return "PLM-Lag" not in reply.headers
+
+
+def metric(server, name):
+    return float(
+        re.findall(rf"^plm_store_{name} (.*)", get(f"{server.url}/metrics").decode(), re.MULTILINE)[0]
+    )
 
 
 def fault(call, *arguments, **properties):
@@ -138,6 +144,15 @@ def test_a_server_shows_what_another_has_just_acknowledged(cluster, token):
         assert reading.result() == ["large"]
 
 
+def test_a_long_commit_elsewhere_holds_up_only_other_commits(cluster, token):
+    server = cluster.serve(queue_seconds=1)
+    with open_transaction(cluster.url, "SELECT mark FROM plm_head FOR UPDATE"):
+        session = server.connect(password=token)
+        assert item_ids(session) == [] and is_current(server)
+        assert "limits.queue_seconds" in fault(add_item, session, "late")
+    assert add_item(session, "later")
+
+
 def test_sessions_users_and_failed_logins_hold_on_every_server(cluster, token):
     first, second = (cluster.serve(sessions_per_user=2, failed_logins_per_minute=2) for _ in range(2))
     cluster.plm("import", ROOT / "samples/winch.stp")
@@ -201,7 +216,7 @@ def test_urls_content_and_exports_hold_on_every_server(cluster, token):
 
 @pytest.mark.parametrize("outage", ["down", "hanging"])
 def test_without_the_database_reads_go_on_and_writes_get_a_fault(cluster, token, postgres, outage):
-    first, second = (cluster.serve(store_seconds=1.5) for _ in range(2))
+    first, second = cluster.serve(), cluster.serve()
     session, closed = first.connect(password=token), first.connect(password=token)
     add_item(session, "before")
     assert is_current(second)
@@ -210,12 +225,15 @@ def test_without_the_database_reads_go_on_and_writes_get_a_fault(cluster, token,
             assert item_ids(at(server, session)) == ["before"] and not is_current(server)
             message = fault(add_item, at(server, session), "during")
             assert "the database" in message and "Nothing was changed" in message
+        assert b"for reading only" in get(f"{first.url}/readyz") and metric(first, "up") == 0
+        assert metric(first, "lag_seconds") > 0
         closed.call("close")
         assert "is closed" in fault(item_ids, closed)
         new = first.connect(password=token)
         assert item_ids(new) == ["before"]
     wait_for(lambda: is_current(first))
     add_item(session, "after")
+    assert (metric(first, "up"), metric(first, "objects")) == (1, 4) and metric(first, "bytes") > 0
     assert item_ids(at(second, session)) == ["after", "before"]
     wait_for(
         lambda: sql(cluster.url, f"SELECT count(value) FROM plm_records WHERE key ~ '{closed.id}'") == "0"
@@ -225,7 +243,8 @@ def test_without_the_database_reads_go_on_and_writes_get_a_fault(cluster, token,
 
 
 def test_a_commit_that_gets_no_answer_is_resolved_or_said_to_be_unknown(cluster, token, relay):
-    server, other = cluster.serve(through(relay, cluster), store_seconds=0.5), cluster.serve()
+    server = cluster.serve(f"{through(relay, cluster)}?connect_timeout=10", store_seconds=1)
+    other = cluster.serve()
     session = server.connect(password=token)
 
     def attempt(what):

@@ -45,6 +45,14 @@ def test_processes_that_start_at_once_make_one_store(cluster):
     assert [(user["name"], user["tokens"]) for user in users] == [(name, ["default"]) for name in names]
 
 
+def test_a_plain_owner_is_enough_and_the_first_host_that_answers_is_used(postgres):
+    sql(postgres.url(), "CREATE ROLE owner LOGIN PASSWORD 'a@b'")
+    sql(postgres.url(), "CREATE DATABASE owned OWNER owner")
+    url = f"postgres://owner:a%40b@127.0.0.1:{free_port()},127.0.0.1:{postgres.port}/owned"
+    assert run("import", WINCH, "--store", url).returncode == 0
+    assert "HW-121" in run("tree", "--store", url).stdout
+
+
 def test_commands_that_only_read_make_no_store(cluster):
     for command in (["tree"], ["user", "list"], ["check"]):
         assert "there is no store in postgres://127.0.0.1" in refusal(*command, PLM_STORE=cluster.url)

@@ -113,8 +113,21 @@ class Postgres:
 
 def sql(url: str, statement: str) -> str:
     """The rows, one a line."""
-    command = [str(program("psql")), "--no-psqlrc", "-qAt", "--command", statement, url]
+    command = [*_psql(url), "--command", statement]
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+
+
+@contextmanager
+def open_transaction(url: str, query: str) -> Iterator[None]:
+    """Keeps the locks that a query for one row takes."""
+    with subprocess.Popen(_psql(url), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as psql:
+        print(f"BEGIN; {query};", file=psql.stdin, flush=True)
+        assert psql.stdout and psql.stdout.readline()
+        yield
+
+
+def _psql(url: str) -> list[str]:
+    return [str(program("psql")), "--no-psqlrc", "-qAt", "--dbname", url]
 
 
 def _signal_all(processes: list[int], number: int) -> None:
