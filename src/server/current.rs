@@ -9,7 +9,7 @@ use actix_web::web;
 use super::State;
 
 /// On a reply that may lack writes: for how many seconds the server has been without its store.
-const LAG: HeaderName = HeaderName::from_static("plm-lag");
+const LAG: &str = "plm-lag";
 
 /// They tell of this server as it is.
 const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
@@ -24,6 +24,6 @@ pub async fn wait(
     }
     let lag = state.service.lag().as_secs();
     let mut response = next.call(request).await?;
-    response.headers_mut().insert(LAG, lag.into());
+    response.headers_mut().insert(HeaderName::from_static(LAG), lag.into());
     Ok(response)
 }
