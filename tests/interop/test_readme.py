@@ -28,7 +28,7 @@ def test_the_tree_is_printed_as_shown(tmp_path):
 
 def test_the_xml_samples_are_valid_ap242():
     schema = validator(SHARED / "schemas/ap242_domain_model_ed5.xsd")
-    for name in ("change.stpx", "crank.stpx", "family.stpx"):
+    for name in ("change.stpx", "crank.stpx", "family.stpx", "gantry.stpx"):
         schema.assertValid(etree.parse(ROOT / "samples" / name))
 
 

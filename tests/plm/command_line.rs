@@ -49,7 +49,9 @@ fn the_sample_requests_get_the_same_answers_at_each_start() {
 #[test]
 fn tree_prints_downwards_upwards_and_to_a_depth() {
     let plm = Plm::new();
-    let report = plm.ok(&["import", &project_path("samples")]).replace(&project_path(""), "");
+    let [change, family, winch] =
+        ["change.stpx", "family.stpx", "winch.stp"].map(|name| project_path(&format!("samples/{name}")));
+    let report = plm.ok(&["import", &change, &family, &winch]).replace(&project_path(""), "");
     let trees = [&["tree"][..], &["tree", "HW-123", "--up"], &["tree", "HW-100", "--depth", "1"]]
         .map(|arguments| plm.ok(arguments));
     insta::assert_snapshot!(format!("{report}\n{}", trees.join("\n")));
