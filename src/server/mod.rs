@@ -10,6 +10,7 @@ mod files;
 mod metrics;
 mod observe;
 mod pages;
+mod portal;
 mod probes;
 mod queue;
 mod response;
@@ -148,7 +149,7 @@ fn routes(config: &mut web::ServiceConfig) {
         .configure(sign_on::routes)
         .service(web::resource(command::PATH).post(commands::run))
         .configure(api::routes)
-        .service(web::resource("/").get(pages::home).head(pages::home))
+        .configure(portal::routes)
         .default_service(web::to(pages::not_found));
 }
 

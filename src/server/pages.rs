@@ -9,22 +9,9 @@ use actix_web::{HttpRequest, HttpResponse, web};
 use super::State;
 use crate::error::{Error, ErrorKind};
 use crate::request_id::RequestId;
-use crate::soap::description::{self, CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH};
+use crate::soap::description;
 
 const XML: &str = "text/xml; charset=utf-8";
-
-pub async fn home(state: web::Data<State>, request: HttpRequest) -> HttpResponse {
-    let base = state.addresses.base_url(&request);
-    let text = format!(
-        "plm-services {}: OMG PLM Services 1.0\n\n\
-         WSDL            {base}{FACTORY_PATH}?wsdl\n\
-         Log in (SOAP)   {base}{FACTORY_PATH}\n\
-         Query (SOAP)    {base}{CONNECTION_PATH}\n\
-         Extension WSDL  {base}{EXTENSION_PATH}?wsdl",
-        env!("CARGO_PKG_VERSION")
-    );
-    plain(StatusCode::OK, text)
-}
 
 /// Whatever reaches a port and is no POST.
 pub async fn wsdl(state: web::Data<State>, request: HttpRequest) -> HttpResponse {
@@ -48,7 +35,10 @@ pub async fn schema(name: web::Path<String>) -> HttpResponse {
 }
 
 pub async fn not_found() -> HttpResponse {
-    plain(StatusCode::NOT_FOUND, "there is nothing here; GET / names this server's URLs")
+    plain(
+        StatusCode::NOT_FOUND,
+        "there is nothing here; the portal is at /, and the WSDL at /PLM_connection_factory?wsdl",
+    )
 }
 
 /// An error outside SOAP.

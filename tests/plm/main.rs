@@ -21,6 +21,7 @@ mod identity;
 mod limits;
 mod loading;
 mod operating;
+mod portal;
 mod queries;
 mod remote;
 mod sign_on;

@@ -34,8 +34,8 @@ fn the_wsdl_and_the_session_point_at_the_host_of_the_request() {
     let login = send(&server, &[XML], envelope("", "<op:get_connection/>")).reply();
     assert_eq!(login.texts("Location"), ["http://localhost/PLM_connection"]);
 
-    let hostless = Connection::to(&server).send("GET / HTTP/1.0\r\n\r\n").response().reply().ok();
-    assert!(hostless.body.contains(&format!("{}/PLM_connection_factory?wsdl", server.url)));
+    let hostless = Connection::to(&server).send("GET /PLM_connection?wsdl HTTP/1.0\r\n\r\n").response();
+    assert_eq!(hostless.reply().ok().texts("address/@location")[1], format!("{}/PLM_connection", server.url));
 }
 
 #[test]

@@ -1,0 +1,61 @@
+//! Serves the portal: the files of `portal/`, which the build embeds. They hold no data, so they need no login.
+
+use actix_web::http::header::{self, ETag, EntityTag, IfNoneMatch};
+use actix_web::{HttpMessage, HttpRequest, HttpResponse, web};
+
+use super::pages;
+
+/// The page may load its own files and call its own server. Trusted Types with no policy make the browser refuse
+/// every call that would parse a text as HTML.
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+    connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
+    require-trusted-types-for 'script'; trusted-types 'none'";
+
+/// It names the other files relative to `/`, so it works only there, and behind any prefix of a proxy.
+const PAGE: &str = "index.html";
+
+const FILES: &[File] = include!(concat!(env!("OUT_DIR"), "/portal.rs"));
+
+struct File {
+    name: &'static str,
+    media_type: &'static str,
+    /// A hash of the content.
+    tag: &'static str,
+    content: &'static [u8],
+}
+
+pub fn routes(config: &mut web::ServiceConfig) {
+    config
+        .service(web::resource("/").get(page).head(page))
+        .service(web::resource("/portal/{name:.+}").get(asset).head(asset));
+}
+
+async fn page(request: HttpRequest) -> HttpResponse {
+    send(PAGE, &request).await
+}
+
+async fn asset(name: web::Path<String>, request: HttpRequest) -> HttpResponse {
+    match name.as_str() {
+        PAGE => pages::not_found().await,
+        name => send(name, &request).await,
+    }
+}
+
+async fn send(name: &str, request: &HttpRequest) -> HttpResponse {
+    let Some(file) = FILES.iter().find(|file| file.name == name) else { return pages::not_found().await };
+    let tag = EntityTag::new_strong(file.tag.to_owned());
+    let is_cached = match request.get_header() {
+        Some(IfNoneMatch::Items(cached)) => cached.iter().any(|cached| cached.weak_eq(&tag)),
+        Some(IfNoneMatch::Any) => true,
+        None => false,
+    };
+    let mut response = if is_cached { HttpResponse::NotModified() } else { HttpResponse::Ok() };
+    response
+        .insert_header(ETag(tag))
+        // A browser asks each time, so that it never mixes the files of two releases.
+        .insert_header((header::CACHE_CONTROL, "no-cache"))
+        .insert_header((header::CONTENT_SECURITY_POLICY, POLICY))
+        .insert_header((header::X_CONTENT_TYPE_OPTIONS, "nosniff"))
+        .insert_header((header::REFERRER_POLICY, "same-origin"));
+    if is_cached { response.finish() } else { response.content_type(file.media_type).body(file.content) }
+}
