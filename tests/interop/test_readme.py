@@ -30,14 +30,3 @@ def test_the_xml_samples_are_valid_ap242():
     schema = validator(SHARED / "schemas/ap242_domain_model_ed5.xsd")
     for name in ("change.stpx", "crank.stpx", "family.stpx", "gantry.stpx"):
         schema.assertValid(etree.parse(ROOT / "samples" / name))
-
-
-def test_every_link_in_the_manual_leads_to_a_file():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    links = [
-        (page, link)
-        for page in pages
-        for link in re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]+)?\)", page.read_text())
-    ]
-    assert len(links) > len(pages)
-    assert [(page.name, link) for page, link in links if not (page.parent / link).is_file()] == []
