@@ -94,10 +94,12 @@ impl<T: Notice> Board<T> {
     /// Takes note of a record that has changed, if it is of this kind.
     pub fn learn(&self, key: &RecordKey) {
         let (Some(store), Some(id)) = (&self.store, key.live_id(T::KIND)) else { return };
-        let owed = lock(&self.owed);
+        let mut owed = lock(&self.owed);
         if owed.get(id).is_some_and(Option::is_none) {
             return;
         }
+        // An addition that got no answer has arrived after all. Sent again, it could undo a removal.
+        owed.remove(id);
         let record = store.read_record(key).ok().flatten();
         let notice = record.and_then(|bytes| serde_json::from_slice::<T>(&bytes).ok());
         let mut notices = self.write();
@@ -118,6 +120,8 @@ impl<T: Notice> Board<T> {
         let Some(store) = &self.store else { return Ok(()) };
         let _alone = lock(&self.sending);
         let Some(notice) = lock(&self.owed).get(id).cloned() else { return Ok(()) };
+        // Without the contact, a record that seems to be gone may be stored.
+        store.shared().map_or(Ok(()), |shared| shared.contact().check())?;
         let bytes = notice.as_deref().map(serde_json::to_vec).transpose().map_err(Error::server)?;
         update_record(&**store, &RecordKey::live(T::KIND, id), |record| {
             record.clone_from(&bytes);

@@ -78,7 +78,8 @@ impl Records {
             changes.entry(key.clone()).or_insert(None);
         }
         for (key, value) in changes {
-            if copy.values.get(&key) != value.as_ref() {
+            // A removal is news also if the copy never had the record: this process may still mean to add it.
+            if value.is_none() || copy.values.get(&key) != value.as_ref() {
                 copy.changed.insert(key.clone());
                 match value {
                     Some(value) => copy.values.insert(key, value),
