@@ -158,7 +158,10 @@ fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
         Ok(authority) => authority,
         Err(error) => return Some(refuse(Code::Invalid, StatusCode::BAD_REQUEST, error.to_string())),
     };
-    let is_local = authority.is_none_or(|authority| state.addresses.is_own_name(without_port(authority)));
+    // A page in a browser on a trusted proxy's machine can set the forwarded host, but never this one.
+    let host = request.headers().get(header::HOST).and_then(|value| value.to_str().ok());
+    let mut names = authority.into_iter().chain(host.filter(|&host| Some(host) != authority));
+    let is_local = names.all(|name| state.addresses.is_own_name(without_port(name)));
     let message = "a server with no users answers only on loopback, as localhost or as its server.public_url";
     (!is_local && !state.service.has_users())
         .then(|| refuse(Code::Forbidden, StatusCode::FORBIDDEN, message.to_owned()))

@@ -250,3 +250,16 @@ fn a_request_that_outlasts_the_grace_period_is_cut_off() {
     server.terminate();
     assert!(server.wait().success() && server.log().contains("server.shutdown_seconds have passed"));
 }
+
+#[test]
+fn a_forwarded_host_does_not_open_a_server_with_no_users_to_a_foreign_name() {
+    let plm = Plm::new().with("PLM_TRUSTED_PROXIES", "127.0.0.1");
+    let server = plm.serve(&[]);
+    let status = |host: &str, forwarded: &str| {
+        let headers = [&*format!("Host: {host}"), &*format!("X-Forwarded-Host: {forwarded}")];
+        get(&server, "/PLM_connection?wsdl", &headers).reply().status
+    };
+    assert_eq!(status("127.0.0.1", "localhost"), 200);
+    assert_eq!(status("127.0.0.1", "foreign.example"), 403);
+    assert_eq!(status("foreign.example", "localhost"), 403);
+}
