@@ -81,6 +81,12 @@ impl Error {
     }
 }
 
+/// The message of a library's error, which by itself leaves its causes out.
+pub fn with_causes(error: &dyn std::error::Error) -> String {
+    let causes = std::iter::successors(Some(error), |error| error.source());
+    Vec::from_iter(causes.map(ToString::to_string)).join(": ")
+}
+
 /// A hint to append to a message about the unknown name `wrong`, such as `; did you mean Item?`.
 pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
     let wrong: String = wrong.chars().take(100).flat_map(char::to_lowercase).collect();

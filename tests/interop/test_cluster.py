@@ -318,3 +318,34 @@ def test_a_server_follows_a_database_that_has_gone_back_and_leaves_newer_tables_
     sql(cluster.url, "UPDATE plm_head SET schema = 2")
     assert "Use a newer plm" in fault(add_item, session, "refused")
     assert item_ids(session) == ["instead", "kept"]
+
+
+@pytest.mark.parametrize("closed_at", ["the server that is cut off", "another server"])
+def test_a_session_whose_storing_got_no_answer_stays_closed(cluster, token, relay, closed_at):
+    cut_off, other = cluster.serve(through(relay, cluster)), cluster.serve()
+    waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
+    with ThreadPoolExecutor(1) as pool, open_transaction(cluster.url, "SELECT 1 FROM plm_state FOR UPDATE"):
+        login = pool.submit(cut_off.connect, password=token)
+        wait_for(lambda: sql(cluster.url, waiting) == "1")
+        relay.cut()
+        session = login.result()
+    stored = f"SELECT count(value) FROM plm_records WHERE key ~ '{session.id}'"
+    wait_for(lambda: sql(cluster.url, stored) == "1" and not is_current(cut_off))
+
+    at(other if closed_at == "another server" else cut_off, session).call("close")
+    relay.is_cut = False
+    wait_for(lambda: is_current(cut_off))
+    assert "is closed" in fault(item_ids, session)
+    wait_for(lambda: sql(cluster.url, stored) == "0")
+    assert "is closed" in fault(item_ids, at(other, session))
+
+
+def test_a_running_server_leaves_a_store_alone_that_was_restored_in_its_place(cluster, token):
+    server = cluster.serve()
+    session = server.connect(password=token)
+    cluster.plm("backup", cluster.folder / "plm.zip")
+    with server.frozen():
+        sql(cluster.url, "DROP SCHEMA public CASCADE; CREATE SCHEMA public")
+        cluster.plm("restore", cluster.folder / "plm.zip")
+    assert "Start this server again" in fault(add_item, session, "refused")
+    assert add_item(cluster.serve().connect(password=token), "stored")

@@ -103,7 +103,7 @@ impl PostgresStore {
                 listener.batch("LISTEN plm").map(|()| listener)?
             }
         };
-        let sql = "SELECT schema, mark, pages, stamp, base, version, date_part('epoch', pg_postmaster_start_time()) AS run
+        let sql = "SELECT schema, secret, pages, stamp, base, version, date_part('epoch', pg_postmaster_start_time()) AS run
             FROM plm_head, plm_state";
         let row = listener.row(sql, &[])?;
         let listener = slot.insert(listener);
@@ -233,10 +233,4 @@ impl Shared for PostgresStore {
 
 fn damaged(how: impl std::fmt::Display) -> Error {
     Error::server(format_args!("it is damaged: {how}. Restore a backup into a new database"))
-}
-
-/// The driver's own message says little, such as `error connecting to server`.
-fn with_causes(error: &tokio_postgres::Error) -> String {
-    let causes = std::iter::successors(Some(error as &dyn std::error::Error), |error| error.source());
-    Vec::from_iter(causes.map(ToString::to_string)).join(": ")
 }

@@ -13,14 +13,15 @@ use crate::random;
 use crate::store::{Pages, Position, Visitor, Writer};
 
 const ONE_MOMENT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
-const HEAD: &str = "SELECT schema, mark, pages, stamp, base, base_pages FROM plm_head";
+const HEAD: &str = "SELECT schema, secret, pages, stamp, base, base_pages FROM plm_head";
 const RETRY_PAUSE: Duration = Duration::from_millis(100);
 
 impl PostgresStore {
     /// The position in a row of the head, unless the tables are no longer those that were opened.
     pub(super) fn position_in(&self, head: &Row) -> Result<Position> {
         schema::check_version(column(head, "schema")?)?;
-        if column::<&str>(head, "mark")? != self.constants.mark.as_str() {
+        // A restore keeps the mark, but makes a new secret.
+        if column::<&[u8]>(head, "secret")? != self.constants.secret {
             return Err(Error::server("the database holds another store now. Start this server again"));
         }
         Ok(Position {
@@ -61,7 +62,7 @@ impl PostgresStore {
     pub(super) fn lock_head(&self, connection: &mut Connection, patience: Duration) -> Result<Position> {
         connection.begin(&format!("BEGIN; SET LOCAL lock_timeout = {}", patience.as_millis().max(1)))?;
         connection.patience += patience;
-        let head = connection.row("SELECT schema, mark, pages, stamp, base FROM plm_head FOR UPDATE", &[]);
+        let head = connection.row("SELECT schema, secret, pages, stamp, base FROM plm_head FOR UPDATE", &[]);
         connection.patience -= patience;
         self.position_in(&head?)
     }
