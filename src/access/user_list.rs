@@ -4,7 +4,7 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use arc_swap::{ArcSwap, ArcSwapOption};
@@ -13,6 +13,7 @@ use super::Users;
 use crate::disk;
 use crate::error::{Error, Result};
 use crate::formats::encoding;
+use crate::parallel::lock;
 use crate::store::{Place, RecordKey, Store, update_record};
 
 pub enum UserList {
@@ -79,7 +80,7 @@ impl UserList {
         if let Self::Record(record) = self
             && *key == RecordKey::users()
         {
-            let _alone = record.parsing.lock().unwrap_or_else(PoisonError::into_inner);
+            let _alone = lock(&record.parsing);
             record.parsed.store(Arc::new(UserRecord::read(&*record.store)));
         }
     }

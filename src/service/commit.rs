@@ -10,6 +10,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{Graph, IdSet, ObjectId, Objects, Transaction};
 use crate::model::names::Digital_file;
+use crate::parallel::lock;
 use crate::store::{ContentHash, Shared, Store, Task, Turn};
 
 /// A commit in the making.
@@ -118,7 +119,7 @@ impl Service {
 
     /// Removes those of the contents that no file has. What must stay for now goes after a later commit.
     pub(super) fn remove_unused(&self, hashes: Vec<ContentHash>) {
-        let mut doubtful = self.doubtful_contents.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut doubtful = lock(&self.doubtful_contents);
         doubtful.extend(hashes);
         let Ok(_no_backup_runs) = self.contents.try_write() else { return };
         for hash in doubtful.drain(..).filter(|hash| self.is_unused(hash)) {

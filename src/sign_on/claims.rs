@@ -10,8 +10,8 @@ use openidconnect::{AdditionalClaims, ClaimsVerificationError, ClientId, IdToken
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::provider::{Metadata, Provider, with_causes};
-use crate::error::{Error, ErrorKind, Result};
+use super::provider::{Metadata, Provider};
+use crate::error::{Error, ErrorKind, Result, with_causes};
 
 /// How far the provider's clock may be ahead.
 const SKEW: Duration = Duration::from_secs(60);

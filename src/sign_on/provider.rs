@@ -1,9 +1,8 @@
 //! The way to the provider, and what it has last said about itself and its keys.
 
-use std::fmt::Write;
 use std::io;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use arc_swap::ArcSwapOption;
@@ -12,8 +11,9 @@ use openidconnect::{HttpRequest, HttpResponse, IssuerUrl, SyncHttpClient};
 use ureq::Agent;
 use ureq::http::Uri;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, with_causes};
 use crate::http;
+use crate::parallel::lock;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -59,7 +59,7 @@ impl Provider {
     }
 
     pub fn newest_metadata(&self) -> Result<Metadata> {
-        self.ask(&mut self.last_attempt.lock().unwrap_or_else(PoisonError::into_inner))
+        self.ask(&mut lock(&self.last_attempt))
     }
 
     fn ask(&self, last: &mut Option<Attempt>) -> Result<Metadata> {
@@ -101,13 +101,4 @@ fn check_is_private(url: &Uri) -> Result<()> {
 pub fn failure(error: &dyn std::error::Error) -> Error {
     tracing::warn!(error = ?with_causes(error), "cannot use the sign-on provider");
     Error::server("the sign-on provider cannot be reached, or its answer cannot be used")
-}
-
-/// The library's own messages leave their causes out.
-pub fn with_causes(error: &dyn std::error::Error) -> String {
-    let mut text = error.to_string();
-    for cause in std::iter::successors(error.source(), |cause| cause.source()) {
-        write!(text, ": {cause}").ok();
-    }
-    text
 }
