@@ -16,7 +16,7 @@ use crate::graph::{IdSet, ObjectId, Objects};
 use crate::model::TypeId;
 use crate::model::names::*;
 use crate::query::designation::latest;
-use crate::query::tree::{self, Tree, TreeRequest};
+use crate::query::tree;
 
 pub const LEVELS: [TypeId; 4] =
     [Design_discipline_item_definition, Item_version, Item, Product_identification];
@@ -113,14 +113,13 @@ pub fn is_no(uid: &str, what: &str) -> Error {
 
 pub fn products(reader: Reader, paging: Paging) -> Result<Page<Part>> {
     reader.budget.require_heavy()?;
-    let (view, request) = (&reader.view, TreeRequest { depth: Some(0), ..TreeRequest::default() });
-    let tree = Tree::new(view.clone(), &request, reader.service.limits())?;
+    let view = &reader.view;
+    let mut tops = reader.gather(tree::tops(view))?;
     let is_used = |node| view.uses(node).next().is_some();
-    let items = view.of_type(Item).filter(|&item| tree::nodes(view, item).into_iter().any(is_used));
-    let used: IdSet = items.collect();
+    let items: IdSet = tops.iter().filter_map(|&top| view.item_of(top)).collect();
+    let used: IdSet = items.iter().filter(|&item| tree::nodes(view, item).into_iter().any(is_used)).collect();
     // An old version of a part is no product, just because no assembly uses it any more.
-    let is_product = |&top: &ObjectId| is_used(top) || !view.item_of(top).is_some_and(|id| used.contains(id));
-    let mut tops = reader.gather(tree.rows().map(|row| row.node).filter(is_product))?;
+    tops.retain(|&top| is_used(top) || !view.item_of(top).is_some_and(|id| used.contains(id)));
     tops.sort_by_cached_key(|&top| (view.usages(top).next().is_none(), reader.id_text(top), top));
     paging.page(tops, |top| reader.part(top))
 }

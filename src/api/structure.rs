@@ -12,7 +12,7 @@ use super::{changes, geometry};
 use crate::error::Result;
 use crate::formats::csv::{self, Bill, Layout};
 use crate::graph::appearance::Appearance;
-use crate::graph::product::Product;
+use crate::graph::product::{EACH, Product};
 use crate::graph::{ObjectId, Objects};
 use crate::model::names::*;
 use crate::query::compare::Difference;
@@ -142,7 +142,7 @@ pub struct BomLine {
 
 impl Amount {
     fn new((quantity, unit): (f64, Option<&str>)) -> Self {
-        let unit = unit.filter(|&unit| unit != csv::EACH).map(str::to_owned);
+        let unit = unit.filter(|&unit| unit != EACH).map(str::to_owned);
         // JSON has no number for what is not finite.
         Self { quantity: if quantity.is_finite() { csv::rounded(quantity) } else { 0.0 }, unit }
     }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::geometry::{BoundingBox, Placement};
 use crate::graph::Objects;
 use crate::graph::appearance::Appearance;
-use crate::graph::product::Product;
+use crate::graph::product::{EACH, Product};
 use crate::model::names::*;
 use crate::query::tree::{Row, Tree};
 use crate::text::{counted, printable};
@@ -63,7 +63,7 @@ impl<'a> Node<'a> {
 
     fn label(&self) -> String {
         let id = if self.id.trim().is_empty() { "(no id)" } else { self.id };
-        let unit = self.unit.filter(|&unit| unit != "each");
+        let unit = self.unit.filter(|&unit| unit != EACH);
         let parts = [
             Some(id.to_owned()),
             (!self.version.trim().is_empty()).then(|| format!("[{}]", self.version)),

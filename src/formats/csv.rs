@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::graph::product::Product;
+use crate::graph::product::{EACH, Product};
 use crate::graph::{ObjectId, Objects, View, depth_first};
 use crate::limits::Limits;
 use crate::model::names::*;
@@ -144,8 +144,6 @@ impl<'v> Bill<'v> {
         self.view.id_version_and_name(node).map(cell)
     }
 }
-
-pub const EACH: &str = "each";
 
 fn one(node: ObjectId) -> Line<'static> {
     Line { node, quantity: 1.0, unit: EACH }

@@ -14,6 +14,9 @@ pub const BOUNDING_BOX: &str = "bounding box";
 /// The `Role` of the assignment that names the owner of an id.
 pub const ID_OWNER: &str = "id owner";
 
+/// The unit of a quantity that counts pieces.
+pub const EACH: &str = "each";
+
 /// From a `Property_value` to what it describes.
 pub const VALUE_TO_ELEMENT: [Step; 3] = [
     Forward(Property_value::Property_value_representation),

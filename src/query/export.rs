@@ -53,11 +53,18 @@ const DOCUMENTS: [TypeId; 9] = [
 ];
 
 /// What a query selects and needs. The fillers of its reply choose nothing, so they are left out.
+///
+/// What it computes is no product data. A computed usage stands for the stored ones on its path.
 pub fn starts(view: &View, query: &Query, budget: &Budget) -> Result<IdSet> {
-    let mut found = CompactSet::default();
-    query.answer(&mut view.clone(), None, &mut found, budget)?;
-    // What a query computes is no product data.
-    Ok(found.iter().filter(|&id| view.type_of(id).is_some()).collect())
+    let (mut answered, mut found) = (view.clone(), CompactSet::default());
+    query.answer(&mut answered, None, &mut found, budget)?;
+    let (stored, computed): (Vec<_>, Vec<_>) = found.iter().partition(|&id| view.type_of(id).is_some());
+    let fields = computed.into_iter().flat_map(|id| answered.fields(id));
+    let named: IdSet = fields.filter_map(|field| field.value.as_reference()).collect();
+    let usages = named.iter().flat_map(|instance| view.incoming(instance, Next_higher_assembly::Related));
+    let is_on_path =
+        |&id: &ObjectId| view.is_usage(id) && view.owner(id).is_some_and(|parent| found.contains(parent));
+    Ok(stored.into_iter().chain(usages.filter(is_on_path)).collect())
 }
 
 /// `starts`, the structure below them, and what describes both.

@@ -94,6 +94,12 @@ impl Query {
         self
     }
 
+    /// Whether it chooses among the usages of a structure. If it then selects none, none is meant.
+    pub fn chooses_usages(&self) -> bool {
+        matches!(self.selector, Selector::Answer(Answer::ConfiguredStructure(_) | Answer::DesignSpace(_), _))
+            || self.next.iter().any(Self::chooses_usages)
+    }
+
     /// Adds what this query and those that follow it select or need to `reply`.
     fn answer(
         &self,

@@ -4,11 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::configured::Conditions;
 use super::designation::{self, stated};
-use super::tree::{Tree, TreeRequest};
+use super::tree;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::geometry::Placement;
-use crate::graph::product::Product;
+use crate::graph::product::{EACH, Product};
 use crate::graph::{ObjectId, Objects, View};
 use crate::limits::Limits;
 use crate::model::names::*;
@@ -66,9 +66,7 @@ impl Outline {
     /// All structures of a graph that holds just one file.
     pub fn of_file(view: &View, conditions: &Conditions, limits: &Limits) -> Result<Self> {
         // The tops are found first, or a part that the conditions leave unused would become one.
-        let tree =
-            Tree::new(view.clone(), &TreeRequest { depth: Some(0), ..TreeRequest::default() }, limits)?;
-        let (tops, budget) = (tree.rows().map(|row| row.node).collect(), Budget::new(limits));
+        let (tops, budget) = (tree::tops(view), Budget::new(limits));
         let mut outline = Self::below(&conditions.narrow(view, &budget)?, tops, &budget)?;
         outline.parts.iter_mut().for_each(|part| part.uid = None);
         Ok(outline)
@@ -120,7 +118,7 @@ impl Usage {
             part,
             instance: view.instance(usage).map_or("", |id| stated(view, id, &[Item_instance::Id])).to_owned(),
             quantity: if quantity.is_finite() { quantity } else { 0.0 },
-            unit: unit.filter(|&unit| unit != "each").map(str::to_owned),
+            unit: unit.filter(|&unit| unit != EACH).map(str::to_owned),
             placement: view.placement(usage).filter(is_finite),
         }
     }

@@ -84,7 +84,7 @@ impl Tree {
 
     /// What nothing leads to, and one member of each cycle that those do not reach.
     fn tops(&self) -> Vec<ObjectId> {
-        let nodes = Vec::from_iter(self.view.of_type(Item).flat_map(|item| nodes(&self.view, item)));
+        let nodes = all_nodes(&self.view);
         let below: IdSet = nodes.iter().flat_map(|&node| self.edges(node)).map(|(_, next)| next).collect();
         let mut tops: Vec<_> = nodes.iter().copied().filter(|&node| !below.contains(node)).collect();
         let mut reached = IdSet::default();
@@ -171,6 +171,22 @@ impl Tree {
             Some(next)
         })
     }
+}
+
+/// The roots of a whole tree, without the cost of one. Only a cycle makes it go through all usages.
+pub fn tops(view: &View) -> Vec<ObjectId> {
+    let mut nodes = all_nodes(view);
+    let assemblies = nodes.iter().copied().filter(|&node| view.usages(node).next().is_some());
+    let parents = |node| view.uses(node).filter_map(|usage| view.owner(usage));
+    if !depth_first(assemblies, parents).back_edges.is_empty() {
+        return Tree::empty(view.clone(), false, 0).tops();
+    }
+    nodes.retain(|&node| view.uses(node).next().is_none());
+    nodes
+}
+
+fn all_nodes(view: &View) -> Vec<ObjectId> {
+    view.of_type(Item).flat_map(|item| nodes(view, item)).collect()
 }
 
 /// The definitions of an item or a version, or a definition itself. A version that has none stands for itself.

@@ -22,7 +22,7 @@ use crate::model::names::{Classification_association, Digital_file, Item};
 use crate::query::Query;
 use crate::query::configured::Conditions;
 use crate::query::export::{self, Detail};
-use crate::query::tree::{Tree, TreeRequest};
+use crate::query::tree;
 use crate::text::counted;
 
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize, utoipa::ToSchema)]
@@ -177,11 +177,12 @@ impl Service {
         let view = permissions.view(session.extensions || format != Format::Container);
         let starts = match start {
             Start::Query(query) => export::starts(permissions.view(session.extensions), query, &budget)?,
-            Start::Item(id) => self.tops(view, id)?.into_iter().flat_map(|top| view.lineage(top)).collect(),
+            Start::Item(id) => tops(view, id)?.into_iter().flat_map(|top| view.lineage(top)).collect(),
             Start::Part(uid) => {
                 view.lineage(view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))?).collect()
             }
         };
+        let depth = depth.or(matches!(start, Start::Query(query) if query.chooses_usages()).then_some(0));
         let view = &conditions.narrow(view, &budget)?;
         // Not all in a store describes a structure.
         let is_everything = matches!((start, depth, detail), (Start::Item(None), None, Detail::Full))
@@ -208,13 +209,6 @@ impl Service {
         Ok(choice)
     }
 
-    /// The views of an item, or else those that nothing uses.
-    fn tops(&self, view: &View, item_id: Option<&str>) -> Result<Vec<ObjectId>> {
-        let request =
-            TreeRequest { item_id: item_id.map(str::to_owned), depth: Some(0), ..Default::default() };
-        Ok(Tree::new(view.clone(), &request, self.limits())?.rows().map(|row| row.node).collect())
-    }
-
     fn write_choice(
         &self,
         choice: Choice,
@@ -232,7 +226,7 @@ impl Service {
             Format::Part21 => part21::write(&view, &name, &mut out),
             Format::Ap242xml => ap242::write(&selection, &name, &mut out),
             Format::Csv => {
-                Bill::new(&view, &self.tops(&view, item_id.as_deref())?, options.layout, self.limits())?
+                Bill::new(&view, &tops(&view, item_id.as_deref())?, options.layout, self.limits())?
                     .write(&mut out)
             }
             Format::Package => {
@@ -295,6 +289,11 @@ impl Choice {
         fetched.into_iter().for_each(|id| event.fetched.push(id));
         event
     }
+}
+
+/// The views of an item, or else those that nothing uses.
+fn tops(view: &View, item_id: Option<&str>) -> Result<Vec<ObjectId>> {
+    item_id.map_or_else(|| Ok(tree::tops(view)), |id| tree::nodes_with_id(view, id))
 }
 
 /// The sources of the export-controlled objects that are not among `objects`, so whose marks stay behind.

@@ -327,6 +327,36 @@ fn a_search_in_space_finds_parts_or_says_why_not() {
 }
 
 #[test]
+fn an_export_of_an_answer_holds_only_what_was_found() {
+    let plm = loaded(&[
+        part("KIT", &[], &["TRIAL"]),
+        part("TRIAL", &[], &[]),
+        object(
+            "Approval_status draft",
+            "Status_name=draft",
+            &[object("Approval a", "Is_applied_to=TRIAL-v", &[])],
+        ),
+    ]);
+    let server = plm.write("rig.stp", rig().text()).serve(&["rig.stp"]);
+    let session = server.connect(&[]);
+    for (id, query, values, items, usages) in [
+        ("rig", "Design_space_query", "Part_id=motor", "arm pin rig", 2),
+        ("rig", "Design_space_query", "Part_id=arm", "motor rig", 1),
+        ("rig", "Design_space_query", "Box=40 40 40 50 50 50", "rig", 0),
+        ("KIT", "Configured_structure_query", "Approval_status=draft", "KIT TRIAL", 1),
+        ("KIT", "Configured_structure_query", "Approval_status=released", "KIT", 0),
+    ] {
+        let next = format!("<Next_query xsi:type='{query}'>{}</Next_query>", elements(values));
+        let reply =
+            session.call("export", &format!("<query xsi:type='Item_query'>{next}<Id>{id}</Id></query>")).ok();
+        let mut ids = reply.texts("Item/Id");
+        ids.sort();
+        let count = reply.texts("Item_definition_instance_relationship/@uid").len();
+        assert_eq!((ids.join(" ").as_str(), count), (items, usages), "{values}");
+    }
+}
+
+#[test]
 fn computed_objects_are_never_taken_for_stored_ones() {
     let plm = Plm::new();
     assert_eq!(plm.run(&["user", "add", "admin", "--admin", "--password-stdin"], "secret").code, Some(0));

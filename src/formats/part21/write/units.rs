@@ -1,6 +1,7 @@
 //! Units and measures (usage guide 16). The model has only the name of a unit.
 
 use super::support::*;
+use crate::graph::product::EACH;
 
 const PREFIXES: [&str; 17] = [
     "", "exa", "peta", "tera", "giga", "mega", "kilo", "hecto", "deca", "deci", "centi", "milli", "micro",
@@ -93,7 +94,7 @@ fn named(w: &Writer, name: &str) -> (Instance, &'static str) {
     let si =
         PREFIXES.iter().find_map(|&prefix| Some((prefix, name.strip_prefix(prefix).filter(|it| is_si(it))?)));
     let Some((prefix, base)) = si else {
-        let measure = if name == "each" { "COUNT_MEASURE" } else { "CONTEXT_DEPENDENT_MEASURE" };
+        let measure = if name == EACH { "COUNT_MEASURE" } else { "CONTEXT_DEPENDENT_MEASURE" };
         return (w.shared("CONTEXT_DEPENDENT_UNIT", &[&no_dimensions(w), &name]), measure);
     };
     let words = [prefix, base].map(|word| format!(".{}.", word.to_uppercase()));
