@@ -183,9 +183,7 @@ impl Client {
 
 /// Fit for the content of an element and for the value of an attribute.
 pub fn escaped(text: &str) -> String {
-    let mut out = Vec::new();
-    escape::attribute(&mut out, text);
-    String::from_utf8_lossy(&out).into_owned()
+    escape::to_string(text, escape::attribute)
 }
 
 /// A URL without its query, which may hold a signature.

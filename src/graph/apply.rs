@@ -140,7 +140,8 @@ pub fn sort_links(links: &mut [Link]) {
     let mut next = vec![0_u32; targets];
     links.iter().for_each(|link| next[link.0.index()] += 1);
     next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-    for link in links.to_vec() {
+    let unsorted = links.to_vec();
+    for link in unsorted {
         let place = &mut next[link.0.index()];
         links[*place as usize] = link;
         *place += 1;

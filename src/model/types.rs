@@ -13,6 +13,18 @@ impl TypeId {
         (0..TYPES.len() as u16).map(Self)
     }
 
+    /// The types that name the container's elements.
+    pub fn root_kinds() -> impl Iterator<Item = Self> {
+        Self::all().filter(|&ty| ty.root_kind() == Some(ty))
+    }
+
+    /// The types that are no subtypes of the others, each once.
+    pub fn outermost(mut types: Vec<Self>) -> Vec<Self> {
+        types.sort_unstable();
+        types.dedup_by(|later, earlier| later.is_a(*earlier));
+        types
+    }
+
     /// The type with this name, in any letter case.
     pub fn named(name: &str) -> Option<Self> {
         Self::all().find(|ty| ty.name().eq_ignore_ascii_case(name))
@@ -44,6 +56,11 @@ impl TypeId {
     #[inline]
     pub fn is_a(self, other: Self) -> bool {
         (other.0..other.row().subtypes_end).contains(&self.0)
+    }
+
+    /// The type of what is both, if anything can be.
+    pub fn intersection(self, other: Self) -> Option<Self> {
+        if self.is_a(other) { Some(self) } else { other.is_a(self).then_some(other) }
     }
 
     /// This type, then its base types.

@@ -9,11 +9,9 @@ use super::path::{back, owned, to};
 use super::pattern::Pattern;
 use crate::error::{Error, Result};
 use crate::graph::Value;
+use crate::graph::product::ID_OWNER;
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
-
-/// The `Role` of the assignment that names the owner of an id.
-const ID_OWNER: &str = "id owner";
 
 #[derive(Clone, Debug)]
 pub enum Predicate {

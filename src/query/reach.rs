@@ -34,7 +34,7 @@ impl Reach {
         declared_by: Option<&str>,
         is_inverse: bool,
     ) -> Result<(Path, Self)> {
-        let kinds = || TypeId::all().filter(|&ty| ty.root_kind() == Some(ty));
+        let kinds = TypeId::root_kinds;
         let is_container = declared_by.map(|name| name.eq_ignore_ascii_case(CONTAINER));
         let kind = kinds().find(|kind| kind.name().eq_ignore_ascii_case(role));
         match (kind, is_container) {
@@ -113,18 +113,14 @@ impl Reach {
         &self.0
     }
 
-    pub(super) fn of(mut types: Vec<TypeId>) -> Self {
-        types.sort_unstable();
-        types.dedup_by(|later, earlier| later.is_a(*earlier));
-        Self(types)
+    pub(super) fn of(types: Vec<TypeId>) -> Self {
+        Self(TypeId::outermost(types))
     }
 
     /// Keeps what can be a `ty`. If nothing can, names are checked as before.
     pub fn narrow(&mut self, ty: TypeId) {
-        let common =
-            |&other: &TypeId| if ty.is_a(other) { Some(ty) } else { other.is_a(ty).then_some(other) };
         if self.meets(&[ty]) {
-            *self = Self::of(self.0.iter().filter_map(common).collect());
+            *self = Self::of(self.0.iter().filter_map(|other| other.intersection(ty)).collect());
         }
     }
 
@@ -140,7 +136,7 @@ impl Reach {
     }
 
     fn meets(&self, types: &[TypeId]) -> bool {
-        types.iter().any(|&ty| self.0.iter().any(|&other| ty.is_a(other) || other.is_a(ty)))
+        types.iter().any(|&ty| self.0.iter().any(|&other| ty.intersection(other).is_some()))
     }
 }
 

@@ -58,7 +58,6 @@ pub fn get_upload_url(call: &Call) -> Result<Response> {
 fn file_url(call: &Call, direction: Direction) -> Result<Response> {
     let (session, uid) = (call.session()?, call.part("file_uid")?.text().trim());
     let permit = call.request.service.permit(&session, uid, direction)?;
-    let mut url = Vec::new();
-    escape::text(&mut url, &format!("{}{FILES_PATH}{uid}?permit={permit}", call.request.base_url));
-    Ok(Response::Xml(format!("<response>{}</response>", String::from_utf8_lossy(&url))))
+    let url = format!("{}{FILES_PATH}{uid}?permit={permit}", call.request.base_url);
+    Ok(Response::Xml(format!("<response>{}</response>", escape::to_string(&url, escape::text))))
 }

@@ -52,11 +52,7 @@ pub fn export(call: &Call) -> Result<Response> {
 
 /// One `Digital_file`, with a simple property for each warning.
 fn file_container(Receipt { uid, name, warnings }: &Receipt) -> String {
-    let escaped = |text: &str| {
-        let mut bytes = Vec::new();
-        escape::text(&mut bytes, text);
-        String::from_utf8_lossy(&bytes).into_owned()
-    };
+    let escaped = |text: &str| escape::to_string(text, escape::text);
     let warnings = String::from_iter(warnings.iter().enumerate().map(|(index, warning)| {
         format!(
             "<plm:Simple_property_value uid=\"{uid}-{index}\" xsi:type=\"plm:Simple_string_value\">\

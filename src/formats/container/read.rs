@@ -77,7 +77,7 @@ pub fn draft(entries: &[Entry]) -> Draft {
 pub fn entries(container: Element<'_>) -> Result<Vec<Entry<'_>>> {
     let mut entries = Vec::new();
     for root in container.children().filter(|element| !is_nil(*element)) {
-        let kinds = || TypeId::all().filter(|&ty| ty.root_kind() == Some(ty));
+        let kinds = TypeId::root_kinds;
         let declared = TypeId::named(root.name()).filter(|ty| ty.root_kind().is_some()).ok_or_else(|| {
             let hint = nearest(root.name(), kinds().map(TypeId::name));
             root.error(format_args!("a container holds no {}{hint}", root.name()))

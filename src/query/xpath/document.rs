@@ -72,10 +72,6 @@ pub struct Document<'v> {
     roots: Vec<OnceCell<Vec<ObjectId>>>,
 }
 
-pub fn root_kinds() -> impl Iterator<Item = TypeId> {
-    TypeId::all().filter(|&ty| ty.root_kind() == Some(ty))
-}
-
 pub fn name_of_kind(kind: TypeId) -> Name<'static> {
     Name::new("plm", kind.name())
 }
@@ -236,9 +232,9 @@ impl Tree for Document<'_> {
         match node.element {
             _ if node.part != Part::Itself => Box::new(empty()),
             Element::Root => Box::new(once(Element::Container.into())),
-            Element::Container => {
-                Box::new(root_kinds().flat_map(|kind| self.roots_of(kind)).copied().map(Node::of_object))
-            }
+            Element::Container => Box::new(
+                TypeId::root_kinds().flat_map(|kind| self.roots_of(kind)).copied().map(Node::of_object),
+            ),
             Element::Object(id) => Box::new(self.roles(id).flat_map(move |role| self.elements(id, role))),
             Element::Value { holder, role, index } => {
                 let has_text = self.stored(holder, role, index).and_then(Value::as_text) != Some("");

@@ -2,7 +2,7 @@
 
 use either::Either;
 
-use super::document::{Document, Element, Node, Part, name_of_kind, name_of_role, root_kinds};
+use super::document::{Document, Element, Node, Part, name_of_kind, name_of_role};
 use crate::graph::{Graph, IdSet, ObjectId, Objects};
 use crate::model::{Form, Kind, RoleId, TypeId};
 use crate::xpath::{Axis, Key, Lookup, NameTest, Nodes, Tree};
@@ -26,7 +26,8 @@ impl Document<'_> {
         if from.part != Part::Itself || test.local.is_none() && lookup.is_none() {
             return None;
         }
-        let kinds = root_kinds().filter(|&kind| test.matches(name_of_kind(kind))).map(Place::InContainer);
+        let kinds =
+            TypeId::root_kinds().filter(|&kind| test.matches(name_of_kind(kind))).map(Place::InContainer);
         match (from.element, axis) {
             (Element::Object(id), Axis::Child) if test.local.is_some() => {
                 let roles = self.roles(id).filter(|&role| has_name(role, test));
@@ -59,7 +60,7 @@ impl Document<'_> {
                 }))
             }
             None => {
-                let objects = outermost(types).into_iter().flat_map(|ty| self.view.of_type(ty));
+                let objects = TypeId::outermost(types).into_iter().flat_map(|ty| self.view.of_type(ty));
                 let values = places.into_iter().filter_map(Place::value_role).flat_map(move |role| {
                     self.view
                         .of_type(role.declared_by())
@@ -76,10 +77,7 @@ impl Document<'_> {
             return Box::new(self.by_id(&key.text).and_then(Node::object).into_iter());
         }
         let holder_types = |role: RoleId| {
-            let holder = role.declared_by();
-            let common =
-                |&ty: &TypeId| if ty.is_a(holder) { Some(ty) } else { holder.is_a(ty).then_some(holder) };
-            outermost(types.iter().filter_map(common).collect())
+            TypeId::outermost(types.iter().filter_map(|ty| ty.intersection(role.declared_by())).collect())
         };
         let roles = roles_named(&key.name).map(|role| (role, holder_types(role)));
         let roles: Vec<_> = roles.filter(|(_, holders)| !holders.is_empty()).collect();
@@ -114,11 +112,4 @@ fn has_name(role: RoleId, test: &NameTest) -> bool {
 
 fn roles_named(test: &NameTest) -> impl Iterator<Item = RoleId> {
     RoleId::all().filter(|&role| role.form() == Form::Element && has_name(role, test))
-}
-
-/// The types that are no subtypes of the others, each once.
-fn outermost(mut types: Vec<TypeId>) -> Vec<TypeId> {
-    types.sort();
-    types.dedup_by(|later, earlier| later.is_a(*earlier));
-    types
 }
