@@ -111,7 +111,9 @@ fn read_file(path: &Path, limits: &Limits) -> Result<Bytes> {
     let len = file.metadata().map_err(Error::invalid)?.len();
     archive::check_size(len, limits)?;
     if len <= IN_MEMORY as u64 {
-        return fs::read(path).map(Bytes::from).map_err(Error::invalid);
+        // A pipe cannot be opened twice: its writer may be gone by then.
+        let mut bytes = Vec::new();
+        return (&file).read_to_end(&mut bytes).map(|_| bytes.into()).map_err(Error::invalid);
     }
     Bytes::gather(|held| Ok((&file).take(PIECE_BYTES).read_to_end(held).map_err(Error::invalid)? > 0))
 }

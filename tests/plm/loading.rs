@@ -188,3 +188,14 @@ fn a_dry_run_compares_with_the_store_and_writes_nothing() {
     assert_eq!(report["items"], serde_json::json!({"added": 1, "changed": 0, "unchanged": 1, "removed": 1}));
     assert_eq!((everything(&plm), plm.ok(&["log"])), before);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_named_pipe_is_read_although_its_writer_leaves_at_once() {
+    let plm = Plm::new();
+    let pipe = plm.path("pipe.stp");
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    std::thread::spawn(|| std::fs::write(pipe, Step::of("top: arm").text()));
+    plm.ok(&["import", "pipe.stp"]);
+    assert!(plm.ok(&["tree"]).contains("arm"));
+}
