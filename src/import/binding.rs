@@ -5,6 +5,7 @@ use std::convert::Infallible;
 
 use foldhash::HashMap;
 
+use super::anchor::Anchor;
 use super::keys::{Key, Reach, Rule, stated};
 use super::merge::Merge;
 use crate::draft::{Dataset, Record};
@@ -31,6 +32,7 @@ impl Binding {
 enum Pool<'a> {
     Near(ObjectId, TypeId, usize),
     Children(Owner),
+    Held(Anchor),
     Text(RoleId, &'a str),
     Family(TypeId),
 }
@@ -89,6 +91,10 @@ impl<'a> Binder<'a> {
         self.taken.contains(stored)
     }
 
+    pub fn is_held(&self, id: ObjectId) -> bool {
+        self.data.type_of(id).is_some_and(|ty| Rule::of(ty).reach == Reach::Held)
+    }
+
     /// Binds what is still open because keys mention each other in a circle: by owner, values and order.
     pub fn into_bindings(mut self) -> Vec<Binding> {
         let open: Vec<_> = self.data.iter().filter(|&(id, _)| self.binding(id) == Binding::Open).collect();
@@ -125,10 +131,16 @@ impl<'a> Binder<'a> {
             }
             // Equal keys mention the same objects, so they come up in the same round.
             let counts = count_keys(keyed.iter().map(|&(_, key)| key));
+            let mut latest = HashMap::default();
             for &(id, key) in &keyed {
                 let own = self.take_own(key).filter(|&own| self.has_same_content(id, own));
-                let stored =
-                    own.or_else(|| (counts[&key] == 1).then(|| self.foreign(id, key).first().copied())?);
+                let may_join = counts[&key] == 1 || self.is_held(id);
+                let mut stored = own.or_else(|| may_join.then(|| self.foreign(id, key).first().copied())?);
+                if may_join && counts[&key] > 1 {
+                    // The next import tells equal keys apart by order, so their stored numbers must rise.
+                    stored = stored.filter(|stored| own.is_some() || latest.get(&key) < Some(stored));
+                    latest.insert(key, stored.unwrap_or(self.graph.next_id()));
+                }
                 self.bind(id, stored);
             }
             new.iter().for_each(|&id| self.bind(id, None));
@@ -180,6 +192,7 @@ impl<'a> Binder<'a> {
         let first_text = rule.roles.first().and_then(|&role| Some((role, stated(data, id, role)?)));
         match (rule.reach, first_text) {
             (Reach::Local, _) | (Reach::Identified, None) => None,
+            (Reach::Held, _) => Anchor::of(data, id, stored).map(Pool::Held),
             (Reach::Attached, _) => {
                 let near = rule.neighbours.iter().enumerate().find_map(|(index, path)| {
                     Some(Pool::Near(
@@ -206,6 +219,7 @@ impl<'a> Binder<'a> {
                 Rule::of(family).neighbours[index].iter().rev().copied().map(Step::reversed),
             ),
             Pool::Children(owner) => graph.incoming(owner.id, owner.role).collect(),
+            Pool::Held(ref anchor) => anchor.held(graph),
             Pool::Text(role, text) => graph.with_text(role, text).collect(),
             Pool::Family(family) => graph.of_type(family).collect(),
         };
@@ -218,6 +232,8 @@ impl<'a> Binder<'a> {
                 by_key.entry(key).or_default().push(id);
             }
         }
+        // Nothing tells equal ones of one holder apart, and each of the file's would search them all.
+        by_key.retain(|_, same| same.len() == 1 || !matches!(pool, Pool::Held(_)));
         by_key
     }
 

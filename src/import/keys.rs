@@ -23,6 +23,8 @@ pub enum Reach {
     Vocabulary,
     /// When it hangs on an owner or a neighbour that is the same.
     Attached,
+    /// When an object that is the same holds it in the same role. Its key is all its values.
+    Held,
     /// Never by key.
     Local,
 }
@@ -131,7 +133,12 @@ impl Rule {
             Kind::Reference => role.is_required() && !role.is_many(),
             _ => NAMING_ROLES.contains(&role.name()),
         };
-        let reach = if is_root { Reach::Local } else { Reach::Attached };
+        // No key covers a set, and joining two conditions would unite their operands.
+        let reach = match is_root {
+            true if ty.roles().iter().any(|role| role.is_set()) => Reach::Local,
+            true => Reach::Held,
+            false => Reach::Attached,
+        };
         Self {
             reach,
             family,

@@ -83,6 +83,8 @@ impl Merge<'_> {
         let mut binder = Binder::new(data, graph, self, previous);
         binder.bind_by_key(data.of_type(Organization));
         let settlement = binder.bind_items()?;
+        // What is held comes after its holders.
+        binder.bind_by_key(Vec::from_iter(data.ids().filter(|&id| !binder.is_held(id))));
         binder.bind_by_key(data.ids());
         Ok((binder.into_bindings(), settlement))
     }
@@ -205,7 +207,7 @@ fn outweighed_roles<'a>(claim: &'a Claim, object: &'a Object) -> impl Iterator<I
     let runs = claim.fields.chunk_by(|a, b| a.role == b.role).filter(|_| object.is_shared());
     let is_lost = |run: &&[Field]| {
         let role = run[0].role;
-        // Points and directions are not shared, so two files always differ in which one they refer to.
+        // Placements that agree within the tolerance may still refer to different points and directions.
         let is_anonymous = role.targets().iter().any(|&ty| ty == Cartesian_point || ty == Direction);
         !role.is_set() && !is_anonymous && !run[0].is_assumed() && values_of(object.fields(), role) != *run
     };

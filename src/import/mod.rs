@@ -1,6 +1,7 @@
 //! Turns files into a transaction: which files belong together, which stored objects they mean, and what
 //! changes. `docs/loading.md` states the rules.
 
+mod anchor;
 mod binding;
 mod content;
 mod file;

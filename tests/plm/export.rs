@@ -229,6 +229,30 @@ fn a_package_comes_back_with_its_files_unless_one_is_changed() {
 }
 
 #[test]
+fn a_package_adds_no_point_or_address_to_the_store_that_it_came_from() {
+    for source in ["samples/winch.stp", "tests/fixtures/ap242/product-data.stpx"] {
+        let plm = Plm::new();
+        plm.ok(&["import", &project_path(source)]);
+        let counts = || {
+            let xml = exported(&plm, "--format container").0;
+            ["Cartesian_point", "Direction", "Address", "Translations", "Document_creation_property"]
+                .map(|name| xml.matches(&format!("<plm:{name} uid")).count())
+        };
+        let before = counts();
+        assert_ne!(before, [0; 5]);
+        plm.ok(&["export", "--format", "package", "--out", "own.zip"]);
+        plm.ok(&["import", "own.zip"]);
+        assert_eq!(counts(), before, "{source}");
+        let again = plm.ok(&["import", "own.zip", "--on-conflict", "update"]);
+        assert_eq!(
+            (again.matches(" 0 added").count(), again.matches(" 0 removed").count()),
+            (2, 2),
+            "{again}"
+        );
+    }
+}
+
+#[test]
 fn a_bill_multiplies_and_sums_quantities() {
     let items = [("cart", "Cart"), ("wheel", "Wheel"), ("grease", "Grease")];
     let plm = loaded(&items, &[(0, 1, 2.0), (0, 2, 1.0), (0, 1, 1.0), (1, 2, 0.1)]);
