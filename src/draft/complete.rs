@@ -13,7 +13,7 @@ use crate::parallel::{self, LARGE};
 impl Draft {
     pub fn finish(mut self) -> (Dataset, Notes) {
         let first_children = self.first_bounded_children();
-        let (mut broken, mut stated) = (IdSet::default(), self.records.len() as u32);
+        let (mut broken, stated) = (IdSet::default(), self.records.len() as u32);
         let doubts = |ids: Range<u32>| {
             Vec::from_iter(ids.filter(|&id| !self.is_complete(ObjectId(id), &first_children)))
         };
@@ -22,13 +22,10 @@ impl Draft {
             || doubts(0..stated / 2),
             || doubts(stated / 2..stated),
         );
-        let mut doubtful = early.into_iter().chain(late);
         // Placeholders join the end of the list, and are completed in their turn.
-        while let Some(id) =
-            doubtful.next().or_else(|| (stated..self.records.len() as u32).next().inspect(|_| stated += 1))
-        {
-            let id = ObjectId(id);
-            self.line = self.records[id.index()].line;
+        for id in early.into_iter().chain(late).chain(stated..).map(ObjectId) {
+            let Some(record) = self.records.get(id.index()) else { break };
+            self.line = record.line;
             self.drop_misfits(id);
             self.fill_required(id, &first_children);
             if let Some(fault) = self.fault(id, &first_children) {
