@@ -12,6 +12,12 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| if is_active(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
+/// XML 1.0, 2.2: a document cannot carry these, not even as character references.
+#[inline]
+pub fn is_forbidden_in_xml(c: char) -> bool {
+    c < ' ' && !matches!(c, '\t' | '\n' | '\r') || matches!(c, '\u{fffe}' | '\u{ffff}')
+}
+
 /// The id of a file is users' text, and often a whole path. This is its last name, which leads nowhere else.
 pub fn file_name(file_id: &str) -> String {
     let last = file_id.rsplit(['/', '\\']).next().unwrap_or_default();

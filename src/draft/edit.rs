@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::Draft;
 use crate::graph::{Field, ObjectId, Standing, Value};
 use crate::model::{RoleId, TypeId};
+use crate::text::is_forbidden_in_xml;
 
 const SHORT: usize = 16;
 
@@ -87,11 +88,6 @@ impl IntoValue for str {
             };
         Some(Value::Text(draft.texts.share(&text)))
     }
-}
-
-/// XML 1.0 cannot carry these, not even as character references.
-fn is_forbidden_in_xml(c: char) -> bool {
-    c < ' ' && !matches!(c, '\t' | '\n' | '\r') || matches!(c, '\u{fffe}' | '\u{ffff}')
 }
 
 impl IntoValue for String {

@@ -7,8 +7,8 @@ use quick_xml::escape::EscapeError;
 use quick_xml::events::BytesStart;
 use quick_xml::events::attributes::AttrError;
 
-use super::is_forbidden;
 use crate::error::{Error, Result};
+use crate::text::is_forbidden_in_xml;
 
 pub fn fail<T>(cause: impl Display) -> Result<T> {
     Err(Error::invalid(cause))
@@ -30,7 +30,7 @@ pub fn first_forbidden(text: &str) -> Option<(usize, char)> {
     // No branches, so that the compiler checks many bytes at a time. U+FFFE and U+FFFF start with 0xef.
     let is_suspect = |b: u8| (b < b' ') & (b != b'\t') & (b != b'\n') & (b != b'\r') | (b == 0xef);
     let has_suspect = text.bytes().fold(false, |found, byte| found | is_suspect(byte));
-    has_suspect.then(|| text.char_indices().find(|&(_, c)| is_forbidden(c)))?
+    has_suspect.then(|| text.char_indices().find(|&(_, c)| is_forbidden_in_xml(c)))?
 }
 
 /// Namespaces in XML 1.0, 4: a local name, with or without a prefix.

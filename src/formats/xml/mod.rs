@@ -130,8 +130,3 @@ impl Span {
         }
     }
 }
-
-/// XML 1.0, 2.2: a document cannot carry these, not even as character references.
-fn is_forbidden(c: char) -> bool {
-    c < ' ' && !matches!(c, '\t' | '\n' | '\r') || matches!(c, '\u{fffe}' | '\u{ffff}')
-}

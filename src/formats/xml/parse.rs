@@ -11,9 +11,10 @@ use quick_xml::{Reader, XmlVersion};
 use super::checks::{
     check_name, explain, explain_attribute, fail, first_forbidden, forbidden, unknown_entity,
 };
-use super::{Name, Node, Position, Span, Tree, is_forbidden};
+use super::{Name, Node, Position, Span, Tree};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::text::is_forbidden_in_xml;
 
 /// Bytes between two reports of progress.
 const PROGRESS_STRIDE: usize = 1 << 20;
@@ -226,7 +227,7 @@ impl<'s> Parser<'s> {
     fn reference(&mut self, reference: &BytesRef) -> Result<()> {
         self.check_inside_root()?;
         match reference.resolve_char_ref().map_err(explain)? {
-            Some(c) if is_forbidden(c) => return Err(forbidden(c)),
+            Some(c) if is_forbidden_in_xml(c) => return Err(forbidden(c)),
             Some(c) => self.pending.push(c),
             None => self.pending += resolve_xml_entity(reference).ok_or_else(|| unknown_entity(reference))?,
         }

@@ -3,6 +3,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::error::ErrorKind;
 use crate::testing::seeded;
+use crate::text::is_forbidden_in_xml;
 
 fn message(text: &str) -> Result<Document<'_>> {
     Document::from_message(text.as_bytes(), None, &Limits::default())
@@ -174,7 +175,7 @@ proptest! {
         match file(&bytes) {
             Ok(document) => for element in document.root().descendants() {
                 prop_assert!(element.source().contains(element.name()) && element.position().line > 0);
-                prop_assert!(!element.text().contains(is_forbidden));
+                prop_assert!(!element.text().contains(is_forbidden_in_xml));
             },
             Err(error) => prop_assert!(error.to_string().starts_with("line "), "{error}"),
         }
@@ -190,7 +191,7 @@ proptest! {
         escape::text(&mut out, &value);
         out.extend(b"</a>");
         let document = file(&out).unwrap();
-        let expected = value.replace(is_forbidden, "\u{fffd}");
+        let expected = value.replace(is_forbidden_in_xml, "\u{fffd}");
         prop_assert_eq!(document.root().text(), &expected);
         prop_assert_eq!(document.root().attribute("k"), Some(&*expected));
     }
