@@ -51,8 +51,7 @@ impl Kind {
     #[inline(always)]
     pub fn is_a(&self, ty: &str) -> bool {
         debug_assert!(Declaration::named(ty).is_some(), "entities.txt has no entity {ty}");
-        let name = Name::of(ty);
-        self.types.iter().any(|&known| known == name)
+        self.types.contains(&Name::of(ty))
     }
 
     pub fn is_any(&self, types: &[&str]) -> bool {
