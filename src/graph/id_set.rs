@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::{IdBits, ObjectId};
 
 /// Up to this many members, going through them is cheaper than hashing.
-const FEW: usize = 48;
+const FEW: usize = 16;
 
 /// Past this many members, clearing a bitmap of the whole graph is cheaper than hashing on. Tests take both ways.
 const SPARSE_LIMIT: usize = if cfg!(test) { 64 } else { 1024 };
@@ -33,7 +33,7 @@ impl IdSet {
         if self.members.len() < FEW {
             return !self.members.contains(&id);
         } else if self.sparse.is_empty() {
-            self.sparse.reserve(4 * FEW);
+            self.sparse.reserve(12 * FEW);
             self.sparse.extend(&self.members);
         }
         let is_new = self.sparse.insert(id);

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use super::{Decoder, Pages, Position, Store, Writer, encode};
 use crate::error::{Error, Result};
 use crate::graph::{Field, Graph, IdSet, Object, ObjectId, Transaction};
+use crate::memory;
 use crate::parallel::{self, LARGE, lock};
 
 /// What a page costs besides its records, in fields.
@@ -140,6 +141,10 @@ impl Turn<'_> {
         let writer = self.writer.take().ok_or_else(|| Error::server("a turn is for one commit"))?;
         let (before, after, objects) =
             (writer.position(), transaction.graph(), transaction.changed_objects());
+        if objects.len() >= LARGE {
+            // Later, the store's threads would each hold on to a share of what a load has just freed.
+            memory::give_back();
+        }
         let pages = encode::pages(after, transaction.changed_sources(), objects.iter());
         let append = |pages: Pages| writer.append(pages, &mut std::iter::once(audit));
         let appending = parallel::ahead_if(objects.len() >= LARGE, pages, append);
