@@ -52,7 +52,7 @@ impl Remote {
         Ok(Some(Client {
             agent: http::agent(&url, self.ca_file.as_deref(), None)?,
             url,
-            authorization: format!("Basic {}", BASE64_STANDARD.encode(credentials)),
+            authorization: basic(&credentials),
         }))
     }
 
@@ -64,6 +64,10 @@ impl Remote {
         }
         Ok(variable("PLM_TOKEN").or_else(|| variable("PLM_PASSWORD")).unwrap_or_default())
     }
+}
+
+fn basic(credentials: &str) -> String {
+    format!("Basic {}", BASE64_STANDARD.encode(credentials))
 }
 
 impl Client {
@@ -80,7 +84,13 @@ impl Client {
         if response.status() != 200 {
             let text = response.body_mut().with_config().limit(1 << 16).read_to_string().unwrap_or_default();
             let status = response.status().as_u16();
-            return Err(Error::server(format_args!("the server answers: {} (HTTP {status})", text.trim())));
+            let is_unknown = self.authorization == basic(":") && matches!(status, 401 | 403);
+            let hint =
+                if is_unknown { ". Log in with --user and PLM_PASSWORD, or with PLM_TOKEN" } else { "" };
+            return Err(Error::server(format_args!(
+                "the server answers: {} (HTTP {status}){hint}",
+                text.trim()
+            )));
         }
         let (mut reply, mut buffer) = (response.body_mut().as_reader(), vec![0; 1 << 16]);
         loop {

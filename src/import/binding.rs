@@ -87,6 +87,11 @@ impl<'a> Binder<'a> {
         self.taken.extend(stored);
     }
 
+    /// No object of the file will be taken to be one of these.
+    pub fn rule_out(&mut self, stored: &[ObjectId]) {
+        self.taken.extend(stored.iter().copied());
+    }
+
     pub fn is_taken(&self, stored: ObjectId) -> bool {
         self.taken.contains(stored)
     }

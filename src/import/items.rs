@@ -69,6 +69,8 @@ impl Binder<'_> {
             self.bind_by_key(data.targets(item, VERSIONS));
             self.bind_by_key(data.targets(item, VERSIONS).flat_map(|version| data.targets(version, VIEWS)));
         }
+        // They are about to be deleted, and a usage with another quantity or placement has the same key.
+        self.rule_out(&settlement.replaced);
         Ok(settlement)
     }
 

@@ -161,6 +161,25 @@ fn update_replaces_and_fail_refuses_the_whole_import() {
 }
 
 #[test]
+fn update_keeps_a_usage_whose_quantity_or_placement_changes() {
+    let winch = include_str!("../../samples/winch.stp");
+    let described = |plm: &Plm| {
+        let all = everything(plm);
+        let mut rows =
+            Vec::from_iter(plm.ok(&["tree"]).lines().map(|row| row.replace('└', "├").replace('│', " ")));
+        rows.sort();
+        (rows, texts(&all, "Placement").len(), all.contains(">141"))
+    };
+    for (old, new) in [("COUNT_MEASURE(4.)", "COUNT_MEASURE(6.)"), ("(140.,52.,60.)", "(141.,52.,60.)")] {
+        let (updated, fresh, changed) = (Plm::new(), Plm::new(), winch.replace(old, new));
+        import(&updated, "a/winch.stp", winch, &[]);
+        assert_eq!(import(&updated, "b/winch.stp", &changed, &["--on-conflict", "update"])["conflicts"], 1);
+        import(&fresh, "winch.stp", &changed, &[]);
+        assert_eq!(described(&updated), described(&fresh), "{new}");
+    }
+}
+
+#[test]
 fn update_after_keep_both_gives_up_the_second_item() {
     let plm = Plm::new();
     load(&plm, "a.stp", Step::of("arm: pin"));
