@@ -40,6 +40,8 @@ pub struct FileReference {
     pub path: String,
     /// The definition whose structure or geometry it holds, if any.
     pub definition: Option<ObjectId>,
+    /// It is only kept, if it is there. Exchanges of metadata name many files that they do not carry.
+    pub is_optional: bool,
     pub line: u32,
 }
 

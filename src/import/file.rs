@@ -119,6 +119,10 @@ impl Finder<'_> {
                 self.tried.push((folder.join(candidate), None));
                 continue;
             };
+            // A file of product data may tell of parts that the user of this one may not see.
+            if reference.is_optional && self.place.is_product_data(&found) {
+                return Ok(());
+            }
             let at = |error: Error| error.at(found.display());
             let bytes = self.place.read(&found, self.context.limits).map_err(at)?;
             let hash = ContentHash::of(&bytes);
@@ -132,9 +136,12 @@ impl Finder<'_> {
             }
             return Ok(());
         }
-        draft
-            .notes()
-            .warn(reference.line, format_args!("the file {:?} is not in this file's folder", reference.path));
+        if !reference.is_optional {
+            draft.notes().warn(
+                reference.line,
+                format_args!("the file {:?} is not in this file's folder", reference.path),
+            );
+        }
         Ok(())
     }
 }

@@ -12,6 +12,7 @@ import pytest
 import requests
 
 from harness import ROOT, Server, Session, plm, query
+from harness.browser import PATIENCE_MS, chromium, collect_complaints
 from harness.examples import shell
 from harness.postgres import Postgres
 from harness.provider import AUDIENCE, Provider
@@ -267,3 +268,19 @@ def test_one_server_finishes_what_another_began_and_tokens_outlast_the_database(
             assert sites[0].bearing(provider.access_token(sub="1", groups=["readers"], iat=later)).ok
             # Rights that cannot be stored are not given.
             assert sites[0].bearing(provider.access_token(sub="1", groups=["operators"])).status_code >= 500
+
+
+def test_the_portal_signs_on_and_comes_back_to_its_page(site):
+    site.provider.enrol("9", preferred_username="inspector", groups=["readers"])
+    with chromium() as browser:
+        page = browser.new_page()
+        page.set_default_timeout(PATIENCE_MS)
+        complaints = collect_complaints(page)
+        page.goto(f"{site.server.url}/#/search?q=drum")
+        page.get_by_role("link", name="sign-on").click()
+        page.locator("[name=subject]").fill("9")
+        page.get_by_role("button", name="Go").click()
+        page.get_by_role("link", name="Drum gear").wait_for()
+        assert page.url == f"{site.server.url}/#/search?q=drum"
+        assert "inspector" in page.locator("body").inner_text()
+        assert complaints == []

@@ -108,7 +108,7 @@ fn outline(data: &Dataset, notes: &Notes) -> String {
     for warning in warnings(notes) {
         writeln!(out, "warning in line {warning}").unwrap();
     }
-    for file in &notes.files {
+    for file in notes.files.iter().filter(|file| !file.is_optional) {
         writeln!(out, "refers to {} for {:?}", file.path, file.definition.map(|id| id.0)).unwrap();
     }
     out

@@ -79,8 +79,13 @@ pub fn map(mapper: &mut Mapper, options: ReadOptions) {
         }
         if let Some(first) = references.first().filter(|_| !path.is_empty()) {
             let file = mapper.draft.root(Digital_file).set(Digital_file::File_id, path).id();
-            let reference =
-                FileReference { file, path: path.to_owned(), definition: None, line: first.line() };
+            let reference = FileReference {
+                file,
+                path: path.to_owned(),
+                definition: None,
+                is_optional: false,
+                line: first.line(),
+            };
             mapper.draft.notes().files.push(reference);
         }
     }

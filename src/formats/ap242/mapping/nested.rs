@@ -30,7 +30,7 @@ pub fn mark_stubs(mapper: &mut Mapper) {
     }
 }
 
-/// Notes the STEP files that hold the structure or geometry of a view, or the rest of a stub.
+/// Notes the STEP files that hold the structure or geometry of a view, or the rest of a stub, and all other files.
 pub fn note_files(mapper: &mut Mapper) {
     let assigned = mapper
         .source
@@ -59,9 +59,19 @@ pub fn note_files(mapper: &mut Mapper) {
                     file,
                     path,
                     definition,
+                    is_optional: false,
                     line: entity.line(),
                 });
             }
+        }
+    }
+    let needed: HashSet<_> = mapper.draft.notes().files.iter().map(|reference| reference.file).collect();
+    for entity in mapper.source.family("File") {
+        let file = entity.object().filter(|&file| mapper.draft.type_of(file).is_a(Digital_file));
+        if let Some((file, path)) = file.filter(|file| !needed.contains(file)).zip(path(entity)) {
+            let other =
+                FileReference { file, path, definition: None, is_optional: true, line: entity.line() };
+            mapper.draft.notes().files.push(other);
         }
     }
 }

@@ -100,7 +100,13 @@ fn refer_to<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<()> {
     let views =
         if holds_a_model(mapper, entity, &path) { described_views(mapper, entity) } else { Vec::new() };
     let definitions = if views.is_empty() { vec![None] } else { views.into_iter().map(Some).collect() };
-    let reference = |definition| FileReference { file, path: path.clone(), definition, line: entity.line() };
+    let reference = |definition| FileReference {
+        file,
+        path: path.clone(),
+        definition,
+        is_optional: false,
+        line: entity.line(),
+    };
     mapper.draft.notes().files.extend(definitions.into_iter().map(reference));
     Some(())
 }
