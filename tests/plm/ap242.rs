@@ -1,6 +1,7 @@
 //! AP242 XML files that refer to each other load as one.
 
-use crate::harness::{Plm, project_path, texts};
+use crate::files::get;
+use crate::harness::{Plm, Server, project_path, texts};
 
 fn nested(name: &str) -> String {
     project_path(&format!("tests/fixtures/ap242/nested/{name}"))
@@ -59,21 +60,16 @@ fn files_that_refer_to_each_other_in_a_circle_join_too() {
 fn a_file_that_is_no_product_data_becomes_content_once_it_is_there() {
     let plm = Plm::new();
     plm.write("in/contract.stpx", include_str!("../fixtures/ap242/contract.stpx"));
-    let download = |server: &crate::harness::Server| {
+    let scan = |server: &Server| {
         let session = server.connect(&[]);
-        let uid =
-            session.xpath("//Document_file[File_id='license.pdf']").texts("Document_file/@uid").remove(0);
-        session.call("get_download_URL", &format!("<file_uid>{uid}</file_uid>"))
+        let found = session.xpath("//Document_file[File_id='license.pdf']");
+        session.file_url("download", &found.texts("Document_file/@uid").concat())
     };
     let server = plm.serve(&["in"]);
     assert!(!server.log().contains("license.pdf"));
-    assert_eq!(download(&server).status, 500);
+    assert_eq!(scan(&server).status, 500);
     server.stop();
 
     let server = plm.write("in/License.PDF", "a scan").serve(&["in"]);
-    let url = download(&server).ok().texts("response").remove(0);
-    assert_eq!(
-        crate::harness::http().get(&url).call().unwrap().body_mut().read_to_string().unwrap(),
-        "a scan"
-    );
+    assert_eq!(get(&scan(&server).ok().texts("response").concat(), &[]).into_body(), b"a scan");
 }
