@@ -48,7 +48,7 @@ impl Permissions {
             let before = earlier.narrowed.get(index).and_then(Option::as_ref);
             let narrowed = Narrowed::of(graph, grant, before, &suspects, budget)?;
             if let Some((before, now)) = before.zip(narrowed.as_ref()) {
-                suspects.extend(now.covered.difference(&before.covered));
+                suspects.extend(now.covered.symmetric_difference(&before.covered));
             }
             sights.narrowed.push(narrowed);
         }

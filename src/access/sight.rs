@@ -57,7 +57,7 @@ impl Sight {
             let doubted = suspects.iter().chain(lenders.filter(|&id| !inside.contains(id))).collect();
             suspects.extend(closure::mend(inside, &rule, is_granted, doubted));
         }
-        suspects.extend(controlled.difference(&self.controlled));
+        suspects.extend(controlled.symmetric_difference(&self.controlled));
         let is_outside = |id| inside.as_ref().is_some_and(|inside| !inside.contains(id));
         let is_forbidden = |id| graph.get(id).is_some() && (is_outside(id) || controlled.contains(id));
         let hidden = self.hidden.mended(graph, is_forbidden, suspects);
