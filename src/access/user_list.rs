@@ -2,7 +2,7 @@
 //! A running server notices each change at its next request.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
@@ -164,10 +164,7 @@ impl UserFile {
     }
 
     fn if_there<T>(&self, read: fn(&Path) -> io::Result<T>) -> Result<Option<T>> {
-        match read(&self.path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-            other => other.map(Some).map_err(|error| self.failed(error)),
-        }
+        disk::if_there(read(&self.path)).map_err(|error| self.failed(error))
     }
 
     fn failed(&self, error: impl std::fmt::Display) -> Error {

@@ -1,7 +1,7 @@
 //! Records, each in a file of its own behind its checksum. A file is only ever replaced whole.
 
 use std::fs;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use tempfile::NamedTempFile;
@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::store::RecordKey;
 
 pub fn read(folder: &Folder, key: &RecordKey) -> Result<Option<Vec<u8>>> {
-    let Some(bytes) = if_there(fs::read(path(folder, key)))? else { return Ok(None) };
+    let Some(bytes) = disk::if_there(fs::read(path(folder, key))).map_err(failed)? else { return Ok(None) };
     match bytes.split_at_checked(checksum(key, &[]).len()) {
         Some((stated, value)) if stated == checksum(key, value).as_bytes() => Ok(Some(value.to_vec())),
         _ => Err(damaged(format_args!("the record {key} fails its checksum"))),
@@ -32,7 +32,7 @@ pub fn write(folder: &Folder, key: &RecordKey, value: Option<&[u8]>) -> io::Resu
 
 pub fn list(folder: &Folder) -> Result<Vec<RecordKey>> {
     let mut keys = Vec::new();
-    for entry in if_there(fs::read_dir(folder.records()))?.into_iter().flatten() {
+    for entry in disk::if_there(fs::read_dir(folder.records())).map_err(failed)?.into_iter().flatten() {
         keys.extend(entry.map_err(failed)?.file_name().to_str().and_then(RecordKey::parse));
     }
     keys.sort_unstable();
@@ -45,11 +45,4 @@ fn path(folder: &Folder, key: &RecordKey) -> PathBuf {
 
 fn checksum(key: &RecordKey, value: &[u8]) -> String {
     format!("{:08x} ", crc32fast::hash(&[key.to_string().as_bytes(), value].concat()))
-}
-
-fn if_there<T>(outcome: io::Result<T>) -> Result<Option<T>> {
-    match outcome {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-        other => other.map(Some).map_err(failed),
-    }
 }
