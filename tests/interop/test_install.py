@@ -1,4 +1,4 @@
-"""Each way to install gives a `plm` that needs nothing but itself."""
+"""An install gives a `plm` that needs nothing but itself."""
 
 import os
 import shutil
@@ -10,16 +10,13 @@ from harness import CORPUS, ROOT, Server, query
 from harness.examples import shell
 from harness.soap import get
 
-INSTALL = 'CARGO_INCREMENTAL=0 cargo install --quiet --debug --locked --target-dir "$TARGET" --root "$PREFIX"'
-WAYS = {
-    "path": f"{INSTALL} --path .",
-    "git": f'{INSTALL} --git "file://$PWD"',
-    "package": f"""cargo package --quiet --no-verify --target-dir packed
-        tar -xmf packed/package/*.crate -C packed
-        {INSTALL} --path packed/plm-services-*""",
-}
+# `--path` and `--git` see all files of a repository, and a package has only some of those.
+INSTALL = """cargo package --quiet --no-verify --target-dir packed
+    tar -xmf packed/package/*.crate -C packed
+    CARGO_INCREMENTAL=0 cargo install --quiet --debug --locked --target-dir "$TARGET" --root "$PREFIX" \\
+        --path packed/plm-services-*"""
 
-# No way may live on what another has compiled.
+# It must not live on what the project's own build has compiled.
 CLEAN = 'cargo clean --quiet --package plm-services --target-dir "$TARGET"'
 
 # The files as they are now, committed or not, in a repository that can be removed before `plm` runs.
@@ -42,12 +39,11 @@ def target(tmp_path_factory):
     shutil.rmtree(folder)
 
 
-@pytest.mark.parametrize("way", WAYS)
-def test_an_installed_binary_does_the_main_job_from_another_folder(way, target, tmp_path):
+def test_an_installed_binary_does_the_main_job_from_another_folder(target, tmp_path):
     source, elsewhere = tmp_path / "source", tmp_path / "elsewhere"
     source.mkdir()
     elsewhere.mkdir()
-    shell(f"{COPY}\n{CLEAN}\n{WAYS[way]}", source, ROOT=str(ROOT), TARGET=str(target), PREFIX=str(tmp_path))
+    shell(f"{COPY}\n{CLEAN}\n{INSTALL}", source, ROOT=str(ROOT), TARGET=str(target), PREFIX=str(tmp_path))
     shutil.rmtree(source)
 
     with Server(elsewhere, CORPUS / "part21/as1-oc-214.stp", binary=tmp_path / "bin/plm") as server:
