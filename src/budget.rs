@@ -73,6 +73,10 @@ impl Budget {
         if self.is_overrun() {
             return Err(Error::server("the query is not a light one"));
         }
+        if self.max_steps == u64::MAX {
+            // On a busy machine, a worker with light requests need not wait for this thread's turn to end.
+            std::thread::yield_now();
+        }
         let allowed = Duration::try_from_secs_f64(self.seconds).unwrap_or(Duration::MAX);
         if self.started.elapsed() > allowed {
             return Err(Error::limit("the query takes too many seconds", "query_seconds", self.seconds));

@@ -13,6 +13,7 @@ use super::users::digest;
 use super::{Grant, Right, Scope, Session, User, UserList, Users};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
+use crate::memory;
 use crate::store::{RecordKey, Store};
 
 /// The properties of `get_connection`.
@@ -104,7 +105,9 @@ impl Gate {
         }
         self.throttle.admit(client)?;
         let (name, secret) = (login.user.filter(|name| !name.is_empty()), login.password.unwrap_or_default());
-        if let Some(identity) = by_token(&users, name, secret).or_else(|| by_password(&users, name, secret)) {
+        if let Some(identity) =
+            by_token(&users, name, secret).or_else(|| memory::briefly(|| by_password(&users, name, secret)))
+        {
             return Ok(identity);
         }
         self.throttle.note_failure(client)?;

@@ -41,8 +41,13 @@ impl Sight {
     fn new(Grounds { graph, is_granted, controlled }: Grounds) -> Self {
         let all = || graph.iter().map(|(id, _)| id);
         let inside = is_granted.map(|is_granted| {
-            let granted = all().filter(|&id| is_granted(id)).collect();
-            Arc::new(closure::close(granted, &Borrowing(graph)).iter().collect::<IdBits>())
+            let (granted, rule): (IdBits, _) =
+                (all().filter(|&id| is_granted(id)).collect(), Borrowing(graph));
+            let lenders = IdBits::members(&granted).flat_map(|id| rule.dependents(id));
+            let doubted = lenders.filter(|&id| !granted.contains(id)).collect();
+            let mut inside = Arc::new(granted);
+            closure::mend(&mut inside, &rule, is_granted, doubted);
+            inside
         });
         let outside = inside.iter().flat_map(|inside| all().filter(|&id| !inside.contains(id)));
         let hidden = Hidden::new(graph, &outside.chain(controlled.iter()).collect());

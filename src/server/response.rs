@@ -71,6 +71,10 @@ impl Pieces {
         let mut piece = Vec::with_capacity(FIRST_CAPACITY + least + least / 2);
         piece.resize(SKEW, 0);
         while piece.len() <= SKEW + least && !self.reply.is_done() {
+            if least > 0 {
+                // As in a heavy query, a worker that waits for the processor goes first.
+                std::thread::yield_now();
+            }
             self.reply.write_piece(&mut piece);
         }
         let piece = Bytes::from(piece).slice(SKEW..);
