@@ -168,7 +168,7 @@ impl<'s> Tables<'s> {
         for r in &self.roles {
             writeln!(
                 out,
-                "RoleRow {{ name: {:?}, declared_by: TypeId({}), kind: Kind::{}, form: Form::{}, min: {}, \
+                "RoleRow {{ name: {:?}, declared_by: TypeId::at({}), kind: Kind::{}, form: Form::{}, min: {}, \
                  max: {:?}, targets: &[{}], is_value: {} }},",
                 r.name,
                 r.declared_by,
@@ -187,10 +187,10 @@ impl<'s> Tables<'s> {
     pub fn names(&self) -> Result<String, fmt::Error> {
         let mut out = String::new();
         for (index, t) in self.types.iter().enumerate() {
-            writeln!(out, "pub const {0}: TypeId = TypeId({index});\npub mod {0} {{", t.name)?;
+            writeln!(out, "pub const {0}: TypeId = TypeId::at({index});\npub mod {0} {{", t.name)?;
             for &role in &t.roles {
                 let name = &self.roles[role].name;
-                writeln!(out, "pub const {name}: super::RoleId = super::RoleId({role});")?;
+                writeln!(out, "pub const {name}: super::RoleId = super::RoleId::at({role});")?;
             }
             out.push_str("}\n");
         }
@@ -199,9 +199,9 @@ impl<'s> Tables<'s> {
 }
 
 fn optional_type(index: Option<usize>) -> String {
-    index.map_or("None".to_owned(), |i| format!("Some(TypeId({i}))"))
+    index.map_or("None".to_owned(), |i| format!("Some(TypeId::at({i}))"))
 }
 
 fn ids(wrapper: &str, indexes: &[usize]) -> String {
-    indexes.iter().map(|i| format!("{wrapper}({i}),")).collect()
+    indexes.iter().map(|i| format!("{wrapper}::at({i}),")).collect()
 }

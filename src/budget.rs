@@ -16,7 +16,9 @@ pub struct Budget {
     started: Instant,
     seconds: f64,
     spent: Cell<u64>,
-    max_steps: u64,
+    /// From how many steps on [`Self::check`] is due.
+    next_check: Cell<u64>,
+    is_light: bool,
     pub expanded_rows: u64,
 }
 
@@ -26,19 +28,20 @@ impl Budget {
             started: Instant::now(),
             seconds: limits.query_seconds,
             spent: Cell::new(0),
-            max_steps: u64::MAX,
+            next_check: Cell::new(STRIDE),
+            is_light: false,
             expanded_rows: limits.expanded_rows,
         }
     }
 
     /// A budget that only a light query stays within. One that overruns it is run again among the heavy ones.
     pub fn light(limits: &Limits) -> Self {
-        Self { max_steps: LIGHT_STEPS, ..Self::new(limits) }
+        Self { is_light: true, ..Self::new(limits) }
     }
 
     /// Whether a [`Self::light`] budget ran out of steps.
     pub fn is_overrun(&self) -> bool {
-        self.spent.get() > self.max_steps
+        self.is_light && self.spent.get() > LIGHT_STEPS
     }
 
     /// Overruns a light budget, before work that cannot stop halfway.
@@ -60,12 +63,11 @@ impl Budget {
     }
 
     /// Pays for `steps` small pieces of work, each about as costly as visiting one object.
-    #[inline]
+    #[inline(always)]
     pub fn spend(&self, steps: usize) -> Result<()> {
-        let before = self.spent.get();
-        let after = before.saturating_add(steps as u64);
-        self.spent.set(after);
-        if before / STRIDE == after / STRIDE && !self.is_overrun() { Ok(()) } else { self.check() }
+        let spent = self.spent.get().saturating_add(steps as u64);
+        self.spent.set(spent);
+        if spent < self.next_check.get() { Ok(()) } else { self.check() }
     }
 
     #[cold]
@@ -73,7 +75,9 @@ impl Budget {
         if self.is_overrun() {
             return Err(Error::server("the query is not a light one"));
         }
-        if self.max_steps == u64::MAX {
+        let next = self.spent.get().saturating_add(STRIDE);
+        self.next_check.set(if self.is_light { next.min(LIGHT_STEPS + 1) } else { next });
+        if !self.is_light {
             // On a busy machine, a worker with light requests need not wait for this thread's turn to end.
             std::thread::yield_now();
         }
@@ -85,7 +89,8 @@ impl Budget {
     }
 
     /// Whether `test` holds for one of the items. Pays a step for each that it tries.
-    #[inline]
+    // Unoptimized, inlining only widens the frames of recursive callers.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn any<T>(
         &self,
         items: impl IntoIterator<Item = T>,

@@ -44,6 +44,7 @@ mod subscriptions;
 #[cfg(test)]
 mod testing;
 mod text;
+mod words;
 mod write;
 mod xpath;
 

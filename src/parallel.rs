@@ -6,12 +6,17 @@ use std::{panic, thread};
 /// From this many objects or entities on, work is worth a second thread.
 pub const LARGE: usize = 10_000;
 
-/// Runs `aside` on a thread of its own, or after `here` if the system gives none.
-pub fn both<A: Send, H>(aside: impl FnOnce() -> A + Send, here: impl FnOnce() -> H) -> (A, H) {
+/// Runs `aside` on a thread of its own, if the work has a large `size` and the system gives one.
+pub fn both<A: Send, H>(size: usize, aside: impl FnOnce() -> A + Send, here: impl FnOnce() -> H) -> (A, H) {
+    if size < LARGE {
+        return (aside(), here());
+    }
     let (waiting, mut done) = (Mutex::new(Some(aside)), None);
     let run = || lock(&waiting).take().map(|work| work());
     let own = thread::scope(|scope| {
         let helper = thread::Builder::new().spawn_scoped(scope, run);
+        // It may have been put on this core, and would then wait for the end of this thread's turn.
+        thread::yield_now();
         let own = here();
         done = match helper {
             Ok(helper) => helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause)),
@@ -22,23 +27,14 @@ pub fn both<A: Send, H>(aside: impl FnOnce() -> A + Send, here: impl FnOnce() ->
     (done.expect("the work is taken once, and by the one that is asked"), own)
 }
 
-/// Like [`both`] if `is_large`.
-pub fn both_if<A: Send, H>(
-    is_large: bool,
-    aside: impl FnOnce() -> A + Send,
-    here: impl FnOnce() -> H,
-) -> (A, H) {
-    if is_large { both(aside, here) } else { (aside(), here()) }
-}
-
-/// Lets `consume` work on the items while the next ones are made, if `is_large`.
-pub fn ahead_if<T: Send, R>(
-    is_large: bool,
+/// Lets `consume` work on the items while the next ones are made, if the work has a large `size`.
+pub fn ahead<T: Send, R>(
+    size: usize,
     mut items: impl Iterator<Item = T> + Send,
     consume: impl FnOnce(&mut dyn Iterator<Item = T>) -> R,
 ) -> R {
     const WAITING: usize = 4;
-    if !is_large {
+    if size < LARGE {
         return consume(&mut items);
     }
     let items = Mutex::new(items);

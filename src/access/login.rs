@@ -88,7 +88,7 @@ impl Gate {
         self.has_had_users.store(true, Ordering::Relaxed);
     }
 
-    fn is_open(&self) -> bool {
+    pub fn is_open(&self) -> bool {
         !self.has_had_users.load(Ordering::Relaxed)
     }
 

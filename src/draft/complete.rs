@@ -8,7 +8,7 @@ use super::{Dataset, Draft, Notes, Record, UNKNOWN};
 use crate::graph::{Field, IdSet, ObjectId, Objects, Owner, rules};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
-use crate::parallel::{self, LARGE};
+use crate::parallel;
 
 impl Draft {
     pub fn finish(mut self) -> (Dataset, Notes) {
@@ -17,11 +17,8 @@ impl Draft {
         let doubts = |ids: Range<u32>| {
             Vec::from_iter(ids.filter(|&id| !self.is_complete(ObjectId(id), &first_children)))
         };
-        let (early, late) = parallel::both_if(
-            stated as usize >= LARGE,
-            || doubts(0..stated / 2),
-            || doubts(stated / 2..stated),
-        );
+        let (early, late) =
+            parallel::both(stated as usize, || doubts(0..stated / 2), || doubts(stated / 2..stated));
         // Placeholders join the end of the list, and are completed in their turn.
         for id in early.into_iter().chain(late).chain(stated..).map(ObjectId) {
             let Some(record) = self.records.get(id.index()) else { break };

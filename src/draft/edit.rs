@@ -6,8 +6,10 @@ use super::Draft;
 use crate::graph::{Field, ObjectId, Standing, Value};
 use crate::model::{RoleId, TypeId};
 use crate::text::is_forbidden_in_xml;
+use crate::words::{has_marked, unusual};
 
-const SHORT: usize = 16;
+/// A list of fewer fields than this gets no room to spare, since the store keeps that very allocation.
+pub(super) const SHORT: usize = 16;
 
 pub struct Edit<'a> {
     draft: &'a mut Draft,
@@ -46,22 +48,26 @@ impl<'a> Edit<'a> {
         self
     }
 
+    #[inline(always)]
     fn put(&mut self, role: RoleId, value: &impl IntoValue, is_assumed: bool) -> &mut Self {
-        let Some(value) = value.to_value(self.draft) else { return self };
-        let is_open = is_assumed || value.as_text().is_some_and(is_unstated);
-        let field =
-            Field { role, value, standing: if is_open { Standing::Assumed } else { Standing::Stated } };
-        let fields = &mut self.draft.records[self.id.index()].fields;
-        let end = fields.partition_point(|field| field.role <= role);
-        match fields[..end].last_mut() {
-            Some(last) if last.role == role && !role.is_many() => *last = field,
-            _ => {
-                // The store keeps this very allocation, so a short one gets no room to spare.
-                fields.reserve_exact(usize::from(fields.len() < SHORT));
-                fields.insert(end, field);
-            }
+        if let Some(value) = value.to_value(self.draft) {
+            insert(&mut self.draft.records[self.id.index()].fields, role, value, is_assumed);
         }
         self
+    }
+}
+
+fn insert(fields: &mut Vec<Field>, role: RoleId, value: Value, is_assumed: bool) {
+    let is_open = is_assumed || value.as_text().is_some_and(is_unstated);
+    let field = Field { role, value, standing: if is_open { Standing::Assumed } else { Standing::Stated } };
+    let is_last = fields.last().is_none_or(|last| last.role <= role);
+    let end = if is_last { fields.len() } else { fields.partition_point(|field| field.role <= role) };
+    match fields[..end].last_mut() {
+        Some(last) if last.role == role && !role.is_many() => *last = field,
+        _ => {
+            fields.reserve_exact(usize::from(fields.len() < SHORT));
+            fields.insert(end, field);
+        }
     }
 }
 
@@ -69,8 +75,9 @@ impl<'a> Edit<'a> {
 pub const ANY_VERSION: &str = "/ANY";
 
 /// Whether `text` is one of the ways in which files say that they do not know.
+#[inline]
 pub fn is_unstated(text: &str) -> bool {
-    matches!(text.trim(), "" | "$" | "/NULL" | ANY_VERSION)
+    !matches!(text.as_bytes(), [b'0'..0x80, ..]) && matches!(text.trim(), "" | "$" | "/NULL" | ANY_VERSION)
 }
 
 /// What a loader may pass as a value.
@@ -80,12 +87,11 @@ pub trait IntoValue {
 
 impl IntoValue for str {
     fn to_value(&self, draft: &mut Draft) -> Option<Value> {
-        let text =
-            if !self.bytes().all(|byte| matches!(byte, b' '..0x80)) && self.contains(is_forbidden_in_xml) {
-                Cow::Owned(self.replace(is_forbidden_in_xml, "\u{fffd}"))
-            } else {
-                Cow::Borrowed(self)
-            };
+        let text = if has_marked(self.as_bytes(), unusual) && self.contains(is_forbidden_in_xml) {
+            Cow::Owned(self.replace(is_forbidden_in_xml, "\u{fffd}"))
+        } else {
+            Cow::Borrowed(self)
+        };
         Some(Value::Text(draft.texts.share(&text)))
     }
 }

@@ -37,6 +37,8 @@ pub struct Record {
 pub struct Draft {
     records: Vec<Record>,
     line: u32,
+    /// By type, its newest object. The next one is likely to get as many fields.
+    newest: Vec<Option<ObjectId>>,
     texts: texts::Texts,
     shared: HashMap<(TypeId, Option<ObjectId>, Vec<Field>), ObjectId>,
     shapes: HashMap<ObjectId, ObjectId>,
@@ -45,6 +47,10 @@ pub struct Draft {
 }
 
 impl Draft {
+    pub fn with_room_for(objects: usize) -> Self {
+        Self { records: Vec::with_capacity(objects), ..Self::default() }
+    }
+
     /// Objects and warnings from here on belong to this line of the file.
     pub fn at_line(&mut self, line: u32) {
         self.line = line;
@@ -139,7 +145,13 @@ impl Draft {
 
     fn push(&mut self, ty: TypeId, owner: Option<Owner>) -> Edit<'_> {
         let id = ObjectId(self.records.len() as u32);
-        self.records.push(Record { ty, owner, fields: Vec::new(), line: self.line });
+        if self.newest.len() <= ty.index() {
+            self.newest.resize(ty.index() + 1, None);
+        }
+        let like =
+            self.newest[ty.index()].replace(id).map_or(0, |last| self.records[last.index()].fields.len());
+        let fields = Vec::with_capacity(if like < edit::SHORT { like } else { 0 });
+        self.records.push(Record { ty, owner, fields, line: self.line });
         self.edit(id)
     }
 }

@@ -2,13 +2,13 @@
 
 use std::iter;
 
-use arcstr::ArcStr;
+use lean_string::LeanStr;
 
 use super::paged::Paged;
 use super::sorted::SortedSet;
 use super::{Graph, Head, Incoming, Object, ObjectId, Source, SourceId, Value};
 use crate::model::RoleId;
-use crate::parallel::{self, LARGE};
+use crate::parallel;
 
 /// The content of one commit.
 #[derive(Default, Clone, PartialEq, Debug)]
@@ -33,7 +33,8 @@ impl<T: Ord> Delta<T> {
         changes: &'a [(ObjectId, Option<Object>)],
         entries: impl Fn(ObjectId, &'a Object) -> I,
     ) -> Self {
-        let (mut removed, mut added) = (Vec::new(), Vec::new());
+        // Memory that is never written costs nothing, and a list that grows is copied.
+        let (mut removed, mut added) = (Vec::new(), Vec::with_capacity(2 * changes.len()));
         for (id, new) in changes {
             if let Some(old) = graph.get(*id) {
                 entries(*id, old).for_each(|entry| removed.push(entry));
@@ -73,9 +74,9 @@ impl Graph {
             *self.sources.get_mut(id.0) = source;
             self.source_count = self.source_count.max(id.0.saturating_add(1));
         }
-        let is_large = objects.len() >= LARGE;
-        let ((texts, outweighed), (links, types)) = parallel::both_if(
-            is_large,
+        let size = objects.len();
+        let ((texts, outweighed), (links, types)) = parallel::both(
+            size,
             || (Delta::of(self, &objects, texts), Delta::of(self, &objects, outweighed)),
             || {
                 (
@@ -93,7 +94,7 @@ impl Graph {
         let update_objects = || {
             self.next_id = objects.iter().map(|(id, _)| id.0.saturating_add(1)).fold(self.next_id, u32::max);
             let heads = objects.iter().map(|(id, object)| (id.0, object.as_ref().map(Head::of)));
-            self.heads.update(heads, |old, head| *old = head.unwrap_or_default());
+            self.heads.update(heads, |old, head| *old = head);
             self.objects.update(objects.into_iter().map(|(id, object)| (id.0, object)), |old, object| {
                 self.len = self.len + usize::from(object.is_some()) - usize::from(old.is_some());
                 *old = object;
@@ -102,7 +103,7 @@ impl Graph {
             relink(&mut self.incoming, &removed, |set, links| set.update(links, &[]));
             relink(&mut self.incoming, &added, |set, links| set.update(&[], links));
         };
-        parallel::both_if(is_large, update_indexes, update_objects);
+        parallel::both(size, update_indexes, update_objects);
     }
 }
 
@@ -120,7 +121,7 @@ fn relink(
 }
 
 /// Sorts by the first bytes, which need no pointer followed, and then the few texts that agree in those.
-fn sort_texts(texts: &mut [(RoleId, ArcStr, ObjectId)]) {
+fn sort_texts(texts: &mut [(RoleId, LeanStr, ObjectId)]) {
     let start = |text: &str| {
         let (mut bytes, len) = ([0; 32], text.len().min(32));
         bytes[..len].copy_from_slice(&text.as_bytes()[..len]);
@@ -153,7 +154,7 @@ fn links(id: ObjectId, object: &Object) -> impl Iterator<Item = Link> {
     object.links().map(move |(target, role)| (target, role, id))
 }
 
-fn texts(id: ObjectId, object: &Object) -> impl Iterator<Item = (RoleId, ArcStr, ObjectId)> {
+fn texts(id: ObjectId, object: &Object) -> impl Iterator<Item = (RoleId, LeanStr, ObjectId)> {
     object.fields().iter().filter_map(move |field| match &field.value {
         Value::Text(text) if Graph::is_indexed(field.role) => Some((field.role, text.clone(), id)),
         _ => None,

@@ -14,13 +14,14 @@ pub struct CompactSet {
 
 impl CompactSet {
     /// Returns whether `id` is new.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, id: ObjectId) -> bool {
         let is_new = if self.is_large() { self.many.insert(id) } else { self.insert_among_few(id) };
         self.len += usize::from(is_new);
         is_new
     }
 
+    #[inline(never)]
     fn insert_among_few(&mut self, id: ObjectId) -> bool {
         let is_new = self.few.insert(id);
         if self.few.is_dense() {
@@ -29,13 +30,24 @@ impl CompactSet {
         is_new
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, id: ObjectId) -> bool {
-        if self.is_large() { self.many.contains(id) } else { self.few.contains(id) }
+        if self.is_large() { self.many.contains(id) } else { self.is_among_few(id) }
+    }
+
+    #[inline(never)]
+    fn is_among_few(&self, id: ObjectId) -> bool {
+        self.few.contains(id)
+    }
+
+    /// Adds all members of `other`, at the cost of the smaller set.
+    pub fn absorb(&mut self, other: Self) {
+        let smaller = if other.len > self.len { std::mem::replace(self, other) } else { other };
+        self.extend(smaller.iter());
     }
 
     /// Whether testing membership beats going through the set.
-    #[inline]
+    #[inline(always)]
     pub fn is_large(&self) -> bool {
         !self.many.is_empty()
     }
@@ -59,7 +71,7 @@ impl CompactSet {
 
     /// The members in order of creation.
     pub fn into_sorted(self) -> impl Iterator<Item = ObjectId> + Send {
-        let mut few = Vec::from_iter(self.few.iter());
+        let mut few = self.few.as_slice().to_vec();
         few.sort_unstable();
         few.into_iter().chain(IdBits::members(self.many))
     }

@@ -8,22 +8,27 @@ use super::ObjectId;
 pub struct IdBits(Vec<u64>);
 
 impl IdBits {
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, id: ObjectId) -> bool {
         let (word, bit) = place(id);
         self.0.get(word).is_some_and(|word| word & bit != 0)
     }
 
     /// Returns whether `id` is new.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, id: ObjectId) -> bool {
         let (word, bit) = place(id);
         if self.0.len() <= word {
-            self.0.resize(word + 1, 0);
+            self.grow_to(word);
         }
         let is_new = self.0[word] & bit == 0;
         self.0[word] |= bit;
         is_new
+    }
+
+    #[cold]
+    fn grow_to(&mut self, word: usize) {
+        self.0.resize(word + 1, 0);
     }
 
     pub fn remove(&mut self, id: ObjectId) {
@@ -67,7 +72,7 @@ impl FromIterator<ObjectId> for IdBits {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn place(id: ObjectId) -> (usize, u64) {
     (id.index() / u64::BITS as usize, 1 << (id.0 % u64::BITS))
 }

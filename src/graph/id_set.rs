@@ -1,20 +1,25 @@
 //! A set of objects that costs what it holds, however large the graph is.
 
-use foldhash::HashSet;
-
 use super::{IdBits, ObjectId};
 
 /// Up to this many members, going through them is cheaper than hashing.
-const FEW: usize = 16;
+const FEW: usize = 8;
 
 /// Past this many members, clearing a bitmap of the whole graph is cheaper than hashing on. Tests take both ways.
 const SPARSE_LIMIT: usize = if cfg!(test) { 64 } else { 1024 };
+
+/// A power of two, and enough for one level of a usual structure.
+const FIRST_SLOTS: usize = if cfg!(test) { 64 } else { 512 };
+
+/// Multiples of it spread neighbouring numbers evenly.
+const GOLDEN_RATIO: u32 = 0x9e37_79b9;
 
 /// Remembers the order of insertion, so that it can be its own work list.
 #[derive(Clone, Default, Debug)]
 pub struct IdSet {
     members: Vec<ObjectId>,
-    sparse: HashSet<ObjectId>,
+    /// A hash table with open addressing. A slot holds 0, or a place in `members` plus one.
+    slots: Vec<u16>,
     dense: IdBits,
 }
 
@@ -29,18 +34,44 @@ impl IdSet {
         is_new
     }
 
+    #[inline]
     fn insert_sparse(&mut self, id: ObjectId) -> bool {
-        if self.members.len() < FEW {
+        let count = self.members.len();
+        if count < FEW {
             return !self.members.contains(&id);
-        } else if self.sparse.is_empty() {
-            self.sparse.reserve(12 * FEW);
-            self.sparse.extend(&self.members);
+        } else if self.slots.len() <= 2 * count {
+            self.grow();
         }
-        let is_new = self.sparse.insert(id);
-        if self.sparse.len() == SPARSE_LIMIT {
-            self.dense = std::mem::take(&mut self.sparse).into_iter().collect();
+        let Err(slot) = self.search(id) else { return false };
+        self.slots[slot] = count as u16 + 1;
+        if count + 1 == SPARSE_LIMIT {
+            (self.dense, self.slots) = (self.iter().chain([id]).collect(), Vec::new());
         }
-        is_new
+        true
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.slots = vec![0; (4 * self.slots.len()).max(FIRST_SLOTS)];
+        self.members.reserve(self.slots.len() / 2 - self.members.len());
+        for (place, index) in (1..).zip(0..self.members.len()) {
+            let (Ok(slot) | Err(slot)) = self.search(self.members[index]);
+            self.slots[slot] = place;
+        }
+    }
+
+    /// The slot of a member, or else the free one that it would take. At most half of them are taken.
+    #[inline(always)]
+    fn search(&self, id: ObjectId) -> Result<usize, usize> {
+        let mut slot = (id.0.wrapping_mul(GOLDEN_RATIO) >> 16) as usize;
+        loop {
+            slot = (slot + 1) & (self.slots.len() - 1);
+            match usize::from(self.slots[slot]).checked_sub(1) {
+                None => return Err(slot),
+                Some(place) if self.members[place] == id => return Ok(slot),
+                Some(_) => {}
+            }
+        }
     }
 
     #[inline]
@@ -48,7 +79,7 @@ impl IdSet {
         match self.members.len() {
             SPARSE_LIMIT.. => self.dense.contains(id),
             0..=FEW => self.members.contains(&id),
-            _ => self.sparse.contains(&id),
+            _ => self.search(id).is_ok(),
         }
     }
 

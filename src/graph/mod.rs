@@ -10,6 +10,7 @@ mod compact_set;
 mod computed;
 pub mod dependents;
 pub mod description;
+mod head;
 mod hidden;
 mod id_bits;
 mod id_set;
@@ -27,14 +28,14 @@ mod traversal;
 mod uid;
 mod view;
 
-use std::num::NonZeroU32;
 use std::sync::LazyLock;
 
-use arcstr::ArcStr;
+use lean_string::LeanStr;
 
 pub use apply::{ChangeSet, sort_links};
 pub use compact_set::CompactSet;
 pub use computed::Computed;
+pub use head::Head;
 pub use hidden::Hidden;
 pub use id_bits::IdBits;
 pub use id_set::IdSet;
@@ -76,14 +77,14 @@ pub struct Graph {
     objects: Paged<Option<Object>>,
     /// Each object's children, and the holders of references to it.
     incoming: Paged<Incoming>,
-    /// A copy of each object's type and owner. A query asks for little else of most objects.
-    heads: Paged<Head>,
+    /// A copy of a part of each object, which many more of fit into the processor's cache.
+    heads: Paged<Option<Head>>,
     next_id: u32,
     len: usize,
     sources: Paged<Source>,
     source_count: u32,
     by_type: SortedSet<(TypeId, ObjectId)>,
-    by_text: SortedSet<(RoleId, ArcStr, ObjectId)>,
+    by_text: SortedSet<(RoleId, LeanStr, ObjectId)>,
     /// Targets and holders of the references that make no link if another claim outweighs theirs.
     outweighed: SortedSet<(ObjectId, ObjectId)>,
 }
@@ -91,18 +92,11 @@ pub struct Graph {
 /// Roles and holders.
 type Incoming = SortedSet<(RoleId, ObjectId)>;
 
-#[derive(Clone, Copy, Default)]
-struct Head {
-    ty: Option<TypeId>,
-    /// The owner's number plus one, so that this takes no more room than a number.
-    owner: Option<NonZeroU32>,
-}
+static NO_LINKS: Incoming = SortedSet::Empty;
 
-impl Head {
-    fn of(object: &Object) -> Self {
-        let owner = object.owner.and_then(|owner| NonZeroU32::new(owner.id.0.wrapping_add(1)));
-        Self { ty: Some(object.ty), owner }
-    }
+#[inline(always)]
+fn holders_in(links: &Incoming, role: RoleId) -> impl Iterator<Item = ObjectId> {
+    links.after(move |link| link.0 < role).map_while(move |link| (link.0 == role).then_some(link.1))
 }
 
 impl Graph {
@@ -136,7 +130,12 @@ impl Graph {
         ObjectId(self.next_id)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn head(&self, id: ObjectId) -> Option<Head> {
+        *self.heads.get(id.0)?
+    }
+
+    #[inline(always)]
     pub fn get(&self, id: ObjectId) -> Option<&Object> {
         self.objects.get(id.0)?.as_ref()
     }
@@ -187,10 +186,9 @@ impl Graph {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn incoming_set(&self, id: ObjectId) -> &Incoming {
-        static NONE: Incoming = SortedSet::Empty;
-        self.incoming.get(id.0).unwrap_or(&NONE)
+        self.incoming.get(id.0).unwrap_or(&NO_LINKS)
     }
 
     /// Whether `target` is the owner of `holder` or among its references, without going through those.
@@ -229,32 +227,27 @@ impl Graph {
 }
 
 impl Objects for Graph {
-    #[inline]
+    #[inline(always)]
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
-        self.heads.get(id.0)?.ty
+        self.head(id).map(|head| head.ty)
     }
 
-    #[inline]
-    fn owner(&self, id: ObjectId) -> Option<ObjectId> {
-        Some(ObjectId(self.heads.get(id.0)?.owner?.get() - 1))
-    }
-
+    #[inline(always)]
     fn owner_of(&self, id: ObjectId) -> Option<Owner> {
-        self.get(id)?.owner
+        self.head(id)?.owner()
     }
 
-    #[inline]
+    #[inline(always)]
     fn fields(&self, id: ObjectId) -> &[Field] {
         self.get(id).map_or(&[], Object::fields)
     }
 
-    #[inline]
+    #[inline(always)]
     fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
-        let links = self.incoming_set(id).after(move |link| link.0 < role);
-        links.take_while(move |link| link.0 == role).map(|link| link.1)
+        holders_in(self.incoming_set(id), role)
     }
 
-    #[inline]
+    #[inline(always)]
     fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
         self.incoming_set(id).iter().copied()
     }

@@ -1,7 +1,7 @@
 //! The one generic object type, and how several sources' claims merge into it.
 
-use arcstr::ArcStr;
 use foldhash::HashSet;
+use lean_string::LeanStr;
 
 use super::SourceId;
 use crate::model::{RoleId, TypeId};
@@ -25,7 +25,8 @@ pub struct Owner {
 
 #[derive(Clone, Debug)]
 pub enum Value {
-    Text(ArcStr),
+    /// Up to 16 bytes lie in the value itself. Clones of a longer text share it.
+    Text(LeanStr),
     /// Also holds the model's integers.
     Number(f64),
     Boolean(bool),
@@ -103,12 +104,16 @@ impl Field {
 }
 
 /// The run of sorted `fields` that has `role`.
-#[inline]
+#[inline(always)]
 pub fn values_of(fields: &[Field], role: RoleId) -> &[Field] {
     if fields.len() <= 8 {
         let rest = &fields[fields.iter().take_while(|field| field.role < role).count()..];
         return &rest[..rest.iter().take_while(|field| field.role == role).count()];
     }
+    values_among_many(fields, role)
+}
+
+fn values_among_many(fields: &[Field], role: RoleId) -> &[Field] {
     let rest = &fields[fields.partition_point(|field| field.role < role)..];
     &rest[..rest.partition_point(|field| field.role == role)]
 }
@@ -125,21 +130,28 @@ pub struct Claim {
 pub struct Object {
     pub ty: TypeId,
     pub owner: Option<Owner>,
-    fields: Box<[Field]>,
-    origin: Origin,
+    /// Of the first claim.
+    source: SourceId,
+    content: Content,
 }
 
 #[derive(Clone, PartialEq, Debug)]
-enum Origin {
+enum Content {
     /// The usual case: the object is its only claim.
-    One(SourceId),
+    Own(Box<[Field]>),
     /// Behind a thin pointer, as every object pays for the size of this enum.
-    Many(Box<Box<[Claim]>>),
+    Merged(Box<Merged>),
+}
+
+#[derive(Clone, PartialEq, Debug)]
+struct Merged {
+    fields: Box<[Field]>,
+    claims: Box<[Claim]>,
 }
 
 impl Object {
-    pub fn new(owner: Option<Owner>, claim: Claim) -> Self {
-        Self { ty: claim.ty, owner, fields: claim.fields, origin: Origin::One(claim.source) }
+    pub fn new(owner: Option<Owner>, Claim { source, ty, fields }: Claim) -> Self {
+        Self { ty, owner, source, content: Content::Own(fields) }
     }
 
     /// The object that the claims describe together, if there are any.
@@ -161,18 +173,25 @@ impl Object {
             }
         }
         fields.retain(|field| field.standing != Standing::Cleared);
-        Some(Self { ty, owner, fields: fields.into(), origin: Origin::Many(Box::new(claims.into())) })
+        let source = claims[0].source;
+        let merged = Merged { fields: fields.into(), claims: claims.into() };
+        Some(Self { ty, owner, source, content: Content::Merged(Box::new(merged)) })
     }
 
+    #[inline(always)]
     pub fn fields(&self) -> &[Field] {
-        &self.fields
+        match &self.content {
+            Content::Own(fields) => fields,
+            Content::Merged(merged) => &merged.fields,
+        }
     }
 
     /// Each claim's source, type and fields, strongest first.
+    #[inline]
     pub fn statements(&self) -> impl Iterator<Item = (SourceId, TypeId, &[Field])> {
-        let (only, many) = match &self.origin {
-            Origin::One(source) => (Some((*source, self.ty, self.fields())), &[][..]),
-            Origin::Many(claims) => (None, &claims[..]),
+        let (only, many) = match &self.content {
+            Content::Own(fields) => (Some((self.source, self.ty, &fields[..])), &[][..]),
+            Content::Merged(merged) => (None, &merged.claims[..]),
         };
         only.into_iter().chain(many.iter().map(|claim| (claim.source, claim.ty, &claim.fields[..])))
     }
@@ -183,7 +202,7 @@ impl Object {
 
     /// Whether more than one source has a claim.
     pub fn is_shared(&self) -> bool {
-        matches!(self.origin, Origin::Many(_))
+        matches!(self.content, Content::Merged(_))
     }
 
     /// A copy of the claims, to change and merge again.
@@ -194,7 +213,7 @@ impl Object {
     /// The owner and the targets of references, each with the role of the link.
     pub fn links(&self) -> impl Iterator<Item = (ObjectId, RoleId)> {
         let references =
-            self.fields.iter().filter_map(|field| Some((field.value.as_reference()?, field.role)));
+            self.fields().iter().filter_map(|field| Some((field.value.as_reference()?, field.role)));
         self.owner.map(|owner| (owner.id, owner.role)).into_iter().chain(references)
     }
 }
@@ -210,4 +229,14 @@ fn set_members(claims: &[Claim], role: RoleId) -> impl Iterator<Item = Field> {
     let all_assumed = members().all(Field::is_assumed);
     let mut seen = HashSet::default();
     members().filter(move |field| field.is_assumed() == all_assumed && seen.insert(&field.value)).cloned()
+}
+
+#[cfg(all(test, target_pointer_width = "64"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn objects_and_fields_stay_small() {
+        assert_eq!((size_of::<Option<Object>>(), size_of::<Field>()), (32, 24));
+    }
 }

@@ -24,10 +24,12 @@ pub trait Objects {
         false
     }
 
+    #[inline(always)]
     fn is_a(&self, id: ObjectId, ty: TypeId) -> bool {
         self.type_of(id).is_some_and(|found| found.is_a(ty))
     }
 
+    #[inline(always)]
     fn owner(&self, id: ObjectId) -> Option<ObjectId> {
         self.owner_of(id).map(|owner| owner.id)
     }
@@ -42,6 +44,7 @@ pub trait Objects {
         self.lineage(id).any(|id| self.type_of(id).is_some_and(TypeId::is_vocabulary))
     }
 
+    #[inline(always)]
     fn values(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = &Value> {
         values_of(self.fields(id), role).iter().map(|field| &field.value)
     }
@@ -55,6 +58,7 @@ pub trait Objects {
     }
 
     /// The children in a composition, or the targets of a reference.
+    #[inline(always)]
     fn targets(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
         if role.kind() == Kind::Child {
             Either::Left(self.incoming(id, role))

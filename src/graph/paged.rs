@@ -5,16 +5,18 @@ use std::sync::Arc;
 /// With the two counters of its `Arc`, a page then just fits a size that allocators have.
 const WIDTH: usize = 126;
 
+const PAGES_IN_BOOK: usize = 128;
+
 type Page<T> = Arc<[T; WIDTH]>;
 
-/// Two levels of pages, so that a clone copies one pointer per 15,876 entries.
+/// Two levels of pages, so that a clone copies one pointer per 16,128 entries.
 #[derive(Clone, Default)]
 pub struct Paged<T> {
-    books: Vec<Page<Option<Page<T>>>>,
+    books: Vec<Arc<[Option<Page<T>>; PAGES_IN_BOOK]>>,
 }
 
 impl<T: Clone + Default> Paged<T> {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: u32) -> Option<&T> {
         let (book, page, entry) = split(index);
         Some(&self.books.get(book)?[page].as_ref()?[entry])
@@ -45,18 +47,18 @@ impl<T: Clone + Default> Paged<T> {
     fn page_mut(&mut self, index: u32) -> &mut [T; WIDTH] {
         let (book, page, _) = split(index);
         if self.books.len() <= book {
-            self.books.resize_with(book + 1, empty_page);
+            self.books.resize_with(book + 1, blank);
         }
-        Arc::make_mut(Arc::make_mut(&mut self.books[book])[page].get_or_insert_with(empty_page))
+        Arc::make_mut(Arc::make_mut(&mut self.books[book])[page].get_or_insert_with(blank))
     }
 }
 
-fn empty_page<T: Default>() -> Page<T> {
+fn blank<T: Default, const N: usize>() -> Arc<[T; N]> {
     Arc::new(std::array::from_fn(|_| T::default()))
 }
 
-#[inline]
+#[inline(always)]
 fn split(index: u32) -> (usize, usize, usize) {
     let (page, entry) = (index / WIDTH as u32, index % WIDTH as u32);
-    ((page / WIDTH as u32) as usize, (page % WIDTH as u32) as usize, entry as usize)
+    (page as usize / PAGES_IN_BOOK, page as usize % PAGES_IN_BOOK, entry as usize)
 }

@@ -19,24 +19,22 @@ pub enum SortedSet<T> {
 
 impl<T: Clone + Ord> SortedSet<T> {
     /// The entries that follow those for which `is_before` holds.
-    #[inline]
+    #[inline(always)]
     pub fn after(&self, is_before: impl Fn(&T) -> bool) -> Entries<'_, T> {
-        let (first, later): (&[T], &[Arc<[T]>]) = match self {
-            Self::Many(chunks) => {
-                let skipped = chunks.partition_point(|chunk| chunk.last().is_some_and(&is_before));
-                chunks[skipped..].split_first().map_or((&[], &[]), |(first, rest)| (first, rest))
-            }
-            small => (small.as_slice(), &[]),
-        };
-        Entries { chunk: &first[first.partition_point(is_before)..], later }
+        let all = self.iter();
+        // It is often so, and then a search would only bring more memory into the cache.
+        if all.later.is_empty() && all.chunk.first().is_none_or(|first| !is_before(first)) {
+            return all;
+        }
+        all.after(is_before)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn iter(&self) -> Entries<'_, T> {
         Entries { chunk: self.as_slice(), later: if let Self::Many(chunks) = self { chunks } else { &[] } }
     }
 
-    #[inline]
+    #[inline(always)]
     fn as_slice(&self) -> &[T] {
         match self {
             Self::One(entry) => std::slice::from_ref(entry),
@@ -85,10 +83,20 @@ pub struct Entries<'a, T> {
     later: &'a [Arc<[T]>],
 }
 
+impl<T> Entries<'_, T> {
+    /// Of all entries of a set.
+    fn after(mut self, is_before: impl Fn(&T) -> bool) -> Self {
+        let skipped = self.later.partition_point(|chunk| chunk.last().is_some_and(&is_before));
+        self.later = &self.later[skipped..];
+        let chunk = self.later.split_off_first().map_or(self.chunk, |first| first);
+        Self { chunk: &chunk[chunk.partition_point(is_before)..], ..self }
+    }
+}
+
 impl<'a, T> Iterator for Entries<'a, T> {
     type Item = &'a T;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a T> {
         if self.chunk.is_empty() {
             self.chunk = self.later.split_off_first()?;

@@ -1,6 +1,6 @@
 //! Where objects come from.
 
-use arcstr::ArcStr;
+use lean_string::LeanStr;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct SourceId(pub u32);
@@ -8,8 +8,8 @@ pub struct SourceId(pub u32);
 /// A project plus a canonical path or upload name. An object belongs to the projects of its sources.
 #[derive(Clone, Default, PartialEq, Debug)]
 pub struct Source {
-    pub project: ArcStr,
-    pub name: ArcStr,
+    pub project: LeanStr,
+    pub name: LeanStr,
     /// What was loaded last. Cleared when anything else changes what the source stated.
     pub fingerprint: Option<Fingerprint>,
 }

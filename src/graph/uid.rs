@@ -64,7 +64,7 @@ impl Uid {
     #[inline(always)]
     pub fn write_to(self, out: &mut Vec<u8>) {
         if self.mark.is_computed || self.id.0 >= 100_000_000 {
-            return out.extend_from_slice(self.to_string().as_bytes());
+            return self.write_unusual_to(out);
         }
         let digits = eight_digits(self.id.0);
         let zeros = (digits.trailing_zeros() / 8).min(7);
@@ -74,6 +74,11 @@ impl Uid {
         let end = out.len() + 6 + 8 - zeros as usize;
         out.extend_from_slice(&(u128::from(start) | u128::from(number) << 48).to_le_bytes());
         out.truncate(end);
+    }
+
+    #[cold]
+    fn write_unusual_to(self, out: &mut Vec<u8>) {
+        out.extend_from_slice(self.to_string().as_bytes());
     }
 }
 

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    CompactSet, Computed, Field, Graph, Hidden, IdBits, IdSet, Object, ObjectId, Objects, Owner, Uid,
+    CompactSet, Computed, Field, Graph, Head, Hidden, IdBits, IdSet, NO_LINKS, Object, ObjectId, Objects,
+    Owner, Uid, holders_in,
 };
 use crate::model::{Kind, RoleId, TypeId};
 
@@ -76,7 +77,7 @@ impl View {
     }
 
     /// What does not exist for this reader. It is for the code that judges rights, and for no reply.
-    #[inline]
+    #[inline(always)]
     pub fn hidden(&self) -> &IdBits {
         if self.extensions { &self.hidden.extended } else { &self.hidden.standard }
     }
@@ -85,12 +86,37 @@ impl View {
         self.extensions
     }
 
-    #[inline]
+    #[inline(always)]
     fn get(&self, id: ObjectId) -> Option<&Object> {
         self.graph.get(id).filter(|_| !self.hides(id))
     }
 
+    /// With the type that the object appears as.
+    #[inline(always)]
+    pub fn head(&self, id: ObjectId) -> Option<Head> {
+        let mut head = self.graph.head(id).filter(|_| !self.hides(id))?;
+        if !self.extensions {
+            head.ty = head.ty.standard();
+        }
+        Some(head)
+    }
+
+    /// The type that the object appears as, and the fields that this type has.
+    #[inline(always)]
+    pub fn content(&self, id: ObjectId) -> Option<(TypeId, &[Field])> {
+        let (ty, fields) = self.get(id).map(|object| (object.ty, object.fields()))?;
+        Some(if self.extensions || !ty.is_extension() { (ty, fields) } else { standard_part(ty, fields) })
+    }
+
+    /// Brings objects into the processor's cache. In so short a loop, many misses are waited for at once.
     #[inline]
+    pub fn fetch(&self, ids: impl Iterator<Item = ObjectId>) {
+        let last_role = |id| self.graph.fields(id).last().map_or(0, |field| field.role.index());
+        let ty = |id| self.graph.type_of(id).map_or(0, TypeId::index);
+        std::hint::black_box(ids.map(|id| last_role(id) + ty(id)).sum::<usize>());
+    }
+
+    #[inline(always)]
     pub fn uid(&self, id: ObjectId) -> Uid {
         match id.0.checked_sub(self.stored.next_id().0).filter(|_| id < self.graph.next_id()) {
             Some(number) => Uid { mark: self.graph.mark().computed(), id: ObjectId(number) },
@@ -121,9 +147,14 @@ impl View {
     }
 
     /// Whether the stored type is `ty` or a subtype, even if the object appears as a standard type.
-    #[inline]
+    #[inline(always)]
     pub fn is_stored_as(&self, id: ObjectId, ty: TypeId) -> bool {
-        self.graph.is_a(id, ty) && !self.hides(id)
+        self.stored_type(id).is_some_and(|own| own.is_a(ty))
+    }
+
+    #[inline(always)]
+    pub fn stored_type(&self, id: ObjectId) -> Option<TypeId> {
+        self.graph.type_of(id).filter(|_| !self.hides(id))
     }
 
     /// The objects whose text in `role` is `text`.
@@ -145,60 +176,57 @@ impl View {
     }
 
     /// The children of `id`, by role and then in order of creation.
-    #[inline]
+    #[inline(always)]
     pub fn children(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
         self.links_to(id).filter(|(role, _)| role.kind() == Kind::Child)
     }
 
+    #[inline(always)]
     fn shows_role(&self, role: RoleId) -> bool {
         self.extensions || !role.is_extension()
     }
 
+    #[inline(always)]
     fn shown(&self, ids: impl Iterator<Item = ObjectId>) -> impl Iterator<Item = ObjectId> {
         ids.filter(|&id| !self.hides(id))
     }
 }
 
 impl Objects for View {
-    #[inline]
+    #[inline(always)]
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
-        let ty = self.graph.type_of(id).filter(|_| !self.hides(id))?;
-        Some(if self.extensions { ty } else { ty.standard() })
+        self.head(id).map(|head| head.ty)
     }
 
-    #[inline]
-    fn owner(&self, id: ObjectId) -> Option<ObjectId> {
-        self.graph.owner(id).filter(|_| !self.hides(id))
-    }
-
+    #[inline(always)]
     fn owner_of(&self, id: ObjectId) -> Option<Owner> {
-        self.get(id)?.owner
+        self.graph.owner_of(id).filter(|_| !self.hides(id))
     }
 
-    #[inline]
+    #[inline(always)]
     fn fields(&self, id: ObjectId) -> &[Field] {
-        let Some(object) = self.get(id) else { return &[] };
-        let fields = object.fields();
-        if self.extensions || !object.ty.is_extension() {
-            return fields;
-        }
-        // Added roles sort after the standard ones.
-        &fields[..fields.partition_point(|field| !field.role.is_extension())]
+        self.content(id).map_or(&[], |(_, fields)| fields)
     }
 
-    #[inline]
+    #[inline(always)]
     fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
-        let is_shown = self.shows_role(role);
-        self.shown(self.graph.incoming(id, role).take_while(move |_| is_shown))
+        let links = if self.shows_role(role) { self.graph.incoming_set(id) } else { &NO_LINKS };
+        self.shown(holders_in(links, role))
     }
 
-    #[inline]
+    #[inline(always)]
     fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
         self.graph.links_to(id).filter(|&(role, holder)| self.shows_role(role) && !self.hides(holder))
     }
 
-    #[inline]
+    #[inline(always)]
     fn hides(&self, id: ObjectId) -> bool {
         self.hidden().contains(id)
     }
+}
+
+/// Added roles sort after the standard ones.
+#[cold]
+fn standard_part(ty: TypeId, fields: &[Field]) -> (TypeId, &[Field]) {
+    (ty.standard(), &fields[..fields.partition_point(|field| !field.role.is_extension())])
 }

@@ -27,7 +27,7 @@ pub mod names {
 struct TypeRow {
     name: &'static str,
     base: Option<TypeId>,
-    subtypes_end: u16,
+    subtypes_end: usize,
     root_kind: Option<TypeId>,
     is_abstract: bool,
     is_extension: bool,

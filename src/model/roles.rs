@@ -1,12 +1,13 @@
 //! Roles: the attributes, references and compositions of a type.
 
 use std::fmt;
+use std::num::NonZeroU16;
 
 use super::{ROLES, RoleRow, TypeId};
 
 /// A role of the type that declares it, shared with that type's subtypes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RoleId(pub(super) u16);
+pub struct RoleId(NonZeroU16);
 
 /// What a role holds.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -50,8 +51,13 @@ impl Step {
 }
 
 impl RoleId {
+    /// It counts from one, so that an `Option` of it takes no more room.
+    pub(super) const fn at(index: usize) -> Self {
+        Self(NonZeroU16::MIN.saturating_add(index as u16))
+    }
+
     pub fn all() -> impl Iterator<Item = Self> {
-        (0..ROLES.len() as u16).map(Self)
+        (0..ROLES.len()).map(Self::at)
     }
 
     #[inline]
@@ -61,7 +67,7 @@ impl RoleId {
 
     /// The position in [`Self::all`], for tables that live only in memory.
     pub fn index(self) -> usize {
-        self.0.into()
+        usize::from(self.0.get()) - 1
     }
 
     pub fn name(self) -> &'static str {
@@ -142,19 +148,19 @@ impl RoleId {
 
     /// The role that holds the language of this local text.
     pub fn language(self) -> Option<Self> {
-        (self.kind() == Kind::LocalText).then_some(Self(self.0 + 1))
+        (self.kind() == Kind::LocalText).then_some(Self::at(self.index() + 1))
     }
 
     /// The role that refers to the translations of this local text.
     pub fn translations(self) -> Option<Self> {
-        (self.kind() == Kind::LocalText && !self.is_many()).then_some(Self(self.0 + 2))
+        (self.kind() == Kind::LocalText && !self.is_many()).then_some(Self::at(self.index() + 2))
     }
 
     /// The local text that an attribute belongs to. Any other role is its own element.
     pub fn element(self) -> Self {
         match (self.form(), self.kind()) {
-            (Form::Attribute, Kind::Text) => Self(self.0 - 1),
-            (Form::Attribute, _) => Self(self.0 - 2),
+            (Form::Attribute, Kind::Text) => Self::at(self.index() - 1),
+            (Form::Attribute, _) => Self::at(self.index() - 2),
             _ => self,
         }
     }

@@ -1,16 +1,22 @@
 //! Object types and their inheritance.
 
 use std::fmt;
+use std::num::NonZeroU16;
 
 use super::{Form, RoleId, TYPES, TypeRow};
 
 /// An object type. Its subtypes sort directly after it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct TypeId(pub(super) u16);
+pub struct TypeId(NonZeroU16);
 
 impl TypeId {
+    /// It counts from one, so that an `Option` of it takes no more room.
+    pub(super) const fn at(index: usize) -> Self {
+        Self(NonZeroU16::MIN.saturating_add(index as u16))
+    }
+
     pub fn all() -> impl Iterator<Item = Self> {
-        (0..TYPES.len() as u16).map(Self)
+        (0..TYPES.len()).map(Self::at)
     }
 
     /// The types that name the container's elements.
@@ -37,7 +43,7 @@ impl TypeId {
 
     /// The position in [`Self::all`], for tables that live only in memory.
     pub fn index(self) -> usize {
-        self.0.into()
+        usize::from(self.0.get()) - 1
     }
 
     pub fn name(self) -> &'static str {
@@ -55,7 +61,7 @@ impl TypeId {
     /// Whether this is `other` or one of its subtypes.
     #[inline]
     pub fn is_a(self, other: Self) -> bool {
-        (other.0..other.row().subtypes_end).contains(&self.0)
+        (other.index()..other.row().subtypes_end).contains(&self.index())
     }
 
     /// The type of what is both, if anything can be.

@@ -9,12 +9,24 @@ use crate::model::Step::Forward;
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
-/// By type, the references whose targets always come along.
-static ESSENTIAL: LazyLock<Vec<Vec<RoleId>>> = LazyLock::new(|| roles_by_type(RoleId::is_essential));
+/// What an object of one type cannot be shown without.
+struct Needs {
+    /// The references whose targets always come along.
+    essential: Box<[RoleId]>,
+    /// The lists and compositions of which any one member will do.
+    required: Box<[RoleId]>,
+}
 
-/// By type, the lists and compositions of which any one member will do.
-static REQUIRED: LazyLock<Vec<Vec<RoleId>>> =
-    LazyLock::new(|| roles_by_type(|role| role.is_link() && role.is_required() && !role.is_essential()));
+static NEEDS: LazyLock<Vec<Needs>> = LazyLock::new(|| {
+    let needs = |ty: TypeId| {
+        let links = || ty.roles().iter().copied().filter(|role| role.is_link());
+        Needs {
+            essential: links().filter(|role| role.is_essential()).collect(),
+            required: links().filter(|role| role.is_required() && !role.is_essential()).collect(),
+        }
+    };
+    TypeId::all().map(needs).collect()
+});
 
 /// For each kind of version: where its owner keeps it, and the two links to a version that follows it.
 const SUCCESSION: [[RoleId; 3]; 2] = [
@@ -26,71 +38,88 @@ const SUCCESSION: [[RoleId; 3]; 2] = [
     ],
 ];
 
-fn roles_by_type(is_wanted: fn(RoleId) -> bool) -> Vec<Vec<RoleId>> {
-    TypeId::all().map(|ty| ty.roles().iter().copied().filter(|&role| is_wanted(role)).collect()).collect()
-}
-
 /// The objects of a container that shows `selected`.
 pub fn close(view: &View, selected: IdSet, budget: &Budget) -> Result<IdSet> {
-    let mut reply = CompactSet::default();
-    add_with_needs(view, selected.iter().collect(), &mut reply, budget)?;
-    fill_lists(view, &mut reply, budget)?;
-    Ok(reply.iter().collect())
+    let mut reply = Closed::default();
+    reply.add(view, selected.as_slice().to_vec(), budget, |_, _| {})?;
+    Ok(reply.with_fillers(view, budget)?.iter().collect())
 }
 
-/// Rule 1. `closed` holds all that its members need, before and after. Returns what it has gained.
-pub(super) fn add_with_needs(
-    view: &View,
-    mut added: Vec<ObjectId>,
-    closed: &mut CompactSet,
-    budget: &Budget,
-) -> Result<Vec<ObjectId>> {
-    let (essential, mut next) = (&*ESSENTIAL, 0);
-    added.retain(|&id| closed.insert(id));
-    while let Some(&id) = added.get(next) {
-        next += 1;
-        let Some(ty) = view.type_of(id) else { continue };
-        let mut add = |needed: Option<ObjectId>| added.extend(needed.filter(|&id| closed.insert(id)));
-        add(view.owner(id));
-        let mut steps = 1;
-        for &role in &essential[ty.index()] {
-            // A view hides an object along with an essential target, so these are all visible.
-            let targets = values_of(view.fields(id), role);
-            targets.iter().for_each(|field| add(field.value.as_reference()));
-            steps += targets.len();
+/// A set that holds all that its members need under rule 1.
+#[derive(Default)]
+pub(super) struct Closed {
+    pub objects: CompactSet,
+    /// The members that rule 2 has yet to look at.
+    with_lists: CompactSet,
+}
+
+impl Closed {
+    /// Rule 1. It tells `gained` of each new member.
+    #[inline]
+    pub fn add(
+        &mut self,
+        view: &View,
+        mut added: Vec<ObjectId>,
+        budget: &Budget,
+        mut gained: impl FnMut(ObjectId, TypeId),
+    ) -> Result<()> {
+        let (Self { objects, with_lists }, needs, mut next) = (self, &NEEDS[..], 0);
+        added.retain(|&id| objects.insert(id));
+        added.reserve(added.len() + 4);
+        let mut fetched = 0;
+        while let Some(&id) = added.get(next) {
+            // The objects of a small reply lie far apart, and the writer will need them soon.
+            if next == fetched && !objects.is_large() {
+                view.fetch(added[next..].iter().copied());
+                fetched = added.len();
+            }
+            next += 1;
+            let Some(head) = view.head(id) else { continue };
+            gained(id, head.ty);
+            if let Some(owner) = head.owner().filter(|owner| objects.insert(owner.id)) {
+                added.push(owner.id);
+            }
+            let (Needs { essential, required }, mut steps) = (&needs[head.ty.index()], 1);
+            if !required.is_empty() {
+                with_lists.insert(id);
+            }
+            for &role in essential {
+                // A view hides an object along with an essential target, so these are all visible.
+                for field in values_of(view.fields(id), role) {
+                    if let Some(target) = field.value.as_reference().filter(|&id| objects.insert(id)) {
+                        added.push(target);
+                    }
+                    steps += 1;
+                }
+            }
+            budget.spend(steps)?;
         }
-        budget.spend(steps)?;
+        Ok(())
     }
-    Ok(added)
-}
 
-/// Rule 2. It works in rounds, so that the result does not depend on the order of `reply`.
-pub(super) fn fill_lists(view: &View, reply: &mut CompactSet, budget: &Budget) -> Result<()> {
-    let mut missing = fillers(view, reply.iter(), reply, budget)?;
-    while !missing.is_empty() {
-        let added = add_with_needs(view, missing, reply, budget)?;
-        missing = fillers(view, added.into_iter(), reply, budget)?;
+    pub fn absorb(&mut self, other: Self) {
+        self.objects.absorb(other.objects);
+        self.with_lists.absorb(other.with_lists);
     }
-    Ok(())
-}
 
-/// A member for each required list of the holders that `reply` would leave empty.
-fn fillers(
-    view: &View,
-    holders: impl Iterator<Item = ObjectId>,
-    reply: &CompactSet,
-    budget: &Budget,
-) -> Result<Vec<ObjectId>> {
-    let (required, mut fillers) = (&*REQUIRED, Vec::new());
-    for id in holders {
-        budget.spend(1)?;
-        for &role in view.type_of(id).map_or(&[][..], |ty| &required[ty.index()]) {
-            if !shows_a_member(view, id, role, reply, budget)? {
-                fillers.extend(filler(view, id, role, budget)?);
+    /// Rule 2. It works in rounds, so that the result does not depend on the order of the members.
+    pub fn with_fillers(mut self, view: &View, budget: &Budget) -> Result<CompactSet> {
+        while !self.with_lists.is_empty() {
+            let mut fillers = Vec::new();
+            for id in std::mem::take(&mut self.with_lists).iter() {
+                budget.spend(1)?;
+                for &role in view.type_of(id).map_or(&[][..], |ty| &NEEDS[ty.index()].required) {
+                    if !shows_a_member(view, id, role, &self.objects, budget)? {
+                        fillers.extend(filler(view, id, role, budget)?);
+                    }
+                }
+            }
+            if !fillers.is_empty() {
+                self.add(view, fillers, budget, |_, _| {})?;
             }
         }
+        Ok(self.objects)
     }
-    Ok(fillers)
 }
 
 /// One assignment can list every item of a store, so this goes through the shorter of list and reply.

@@ -71,6 +71,7 @@ impl<'a> Engine<'a> {
         }
         let mut reached = match (start, &self.passed) {
             (None, _) => self.first_candidates(&path.go, predicates())?,
+            (Some(start), _) if path.is_plain_end() => self.all_ways(start, &path.go)?,
             (Some(start), None) => self.advance(start, &path.go)?,
             (Some(start), Some(passed)) => {
                 let (mut reached, mut passed) = (self.all_ways(start, &path.go)?, passed.borrow_mut());
@@ -105,17 +106,18 @@ impl<'a> Engine<'a> {
 
     /// Where `go` leads from each of the objects.
     fn all_ways(&self, start: &[ObjectId], go: &Move) -> Result<Vec<ObjectId>> {
-        let mut reached = Vec::new();
+        let (view, mut reached) = (self.view, Vec::with_capacity(start.len().max(32)));
         let mut add = |next| {
             reached.push(next);
             Ok(false)
         };
-        // The two moves that large structures take, each in a loop of its own.
+        // The moves that large structures take, each in a loop of its own.
         match go {
-            Move::Links(steps) if let &[step] = &steps[..] => {
-                self.budget.any(start, |&id| self.along(id, step, &mut add))
-            }
-            Move::Owner => self.budget.any(start, |&id| self.view.owner(id).map_or(Ok(false), &mut add)),
+            Move::Links(steps) if let &[Step::Forward(role)] = &steps[..] => match role.kind() {
+                Kind::Child => self.budget.any(start, |&id| self.to_children(id, role, &mut add)),
+                _ => self.budget.any(start, |&id| self.to_targets(id, role, &mut add)),
+            },
+            Move::Owner => self.budget.any(start, |&id| view.owner(id).map_or(Ok(false), &mut add)),
             _ => self.budget.any(self.fitting(start, go)?.iter(), |&id| self.leads_to(id, go, &mut add)),
         }?;
         Ok(reached)
@@ -124,10 +126,9 @@ impl<'a> Engine<'a> {
     /// Most of a large set has the wrong type for a link, and its types are cheaper to read than its links.
     fn fitting<'s>(&self, start: &'s [ObjectId], go: &Move) -> Result<Cow<'s, [ObjectId]>> {
         match go {
-            Move::Links(steps) if start.len() > FEW => {
+            Move::Links(_) if start.len() > FEW => {
                 self.budget.spend(start.len())?;
-                let fits: Vec<_> =
-                    TypeId::all().map(|ty| steps.iter().any(|&step| starts_at(step, ty))).collect();
+                let fits = Vec::from_iter(TypeId::all().map(|ty| go.can_start_at(ty)));
                 let is_fit = |&id: &ObjectId| self.view.type_of(id).is_some_and(|ty| fits[ty.index()]);
                 Ok(start.iter().copied().filter(is_fit).collect())
             }
@@ -141,15 +142,26 @@ impl<'a> Engine<'a> {
         ids: &mut Vec<ObjectId>,
         predicates: impl IntoIterator<Item = &'p Predicate>,
     ) -> Result<()> {
-        for predicate in predicates {
-            let mut kept = 0;
-            for index in 0..ids.len() {
-                ids[kept] = ids[index];
-                kept += usize::from(self.holds(ids[kept], predicate, false)?);
+        predicates.into_iter().try_for_each(|predicate| self.keep_if(ids, predicate, true))
+    }
+
+    /// Keeps the objects for which the predicate gives `wanted`. The usual ones have loops of their own.
+    fn keep_if(&self, ids: &mut Vec<ObjectId>, predicate: &Predicate, wanted: bool) -> Result<()> {
+        self.budget.spend(ids.len())?;
+        match predicate {
+            Predicate::Not(inner) => self.keep_if(ids, inner, !wanted),
+            Predicate::Is(types) => retain(ids, |id| Ok(self.is_any(id, types) == wanted)),
+            Predicate::Related(Move::Links(steps), inner)
+                if let (&[Step::Forward(role)], Predicate::Is(types)) = (&steps[..], &**inner)
+                    && role.kind() == Kind::Reference =>
+            {
+                retain(
+                    ids,
+                    |id| Ok(self.to_targets(id, role, |next| Ok(self.is_any(next, types)))? == wanted),
+                )
             }
-            ids.truncate(kept);
+            _ => retain(ids, |id| Ok(self.decide(id, predicate, false)? == wanted)),
         }
-        Ok(())
     }
 
     /// Offers `accept` each object that `go` leads to from `id`, until it takes one.
@@ -189,21 +201,44 @@ impl<'a> Engine<'a> {
         }
     }
 
-    #[inline(always)]
     fn along(&self, id: ObjectId, step: Step, accept: impl FnMut(ObjectId) -> Result<bool>) -> Result<bool> {
-        let (view, budget) = (self.view, self.budget);
-        match (view.type_of(id), step) {
-            (None, _) => Ok(false),
-            (Some(ty), Step::Forward(role)) if !ty.has(role) => Ok(false),
-            (_, Step::Forward(role)) if role.kind() == Kind::Child => {
-                budget.any(view.incoming(id, role), accept)
-            }
-            (_, Step::Forward(role)) => {
-                let targets = view.values(id, role).filter_map(Value::as_reference);
-                budget.any(targets.filter(|&target| !view.hides(target)), accept)
-            }
-            _ => budget.any(view.follow(id, step), accept),
+        match step {
+            Step::Forward(role) if role.kind() == Kind::Child => self.to_children(id, role, accept),
+            Step::Forward(role) => self.to_targets(id, role, accept),
+            Step::Inverse(_) => self.budget.any(self.view.follow(id, step), accept),
         }
+    }
+
+    #[inline]
+    fn to_children(
+        &self,
+        id: ObjectId,
+        role: RoleId,
+        accept: impl FnMut(ObjectId) -> Result<bool>,
+    ) -> Result<bool> {
+        // A type is cheaper to read than the links.
+        if !self.view.is_a(id, role.declared_by()) {
+            return Ok(false);
+        }
+        self.budget.any(self.view.incoming(id, role), accept)
+    }
+
+    #[inline]
+    fn to_targets(
+        &self,
+        id: ObjectId,
+        role: RoleId,
+        mut accept: impl FnMut(ObjectId) -> Result<bool>,
+    ) -> Result<bool> {
+        for value in self.view.values(id, role) {
+            if let Some(target) = value.as_reference().filter(|&target| !self.view.hides(target)) {
+                self.budget.spend(1)?;
+                if accept(target)? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// Asks role by role, so that the references to a shared object cost nothing.
@@ -213,15 +248,15 @@ impl<'a> Engine<'a> {
     }
 
     /// `is_nested` says that other objects may lead to the same question.
-    #[inline(always)]
+    #[inline]
     fn holds(&self, id: ObjectId, predicate: &Predicate, is_nested: bool) -> Result<bool> {
         let Predicate::Is(types) = predicate else { return self.decide(id, predicate, is_nested) };
         self.budget.spend(1).map(|()| self.is_any(id, types))
     }
 
-    #[inline(always)]
+    #[inline]
     fn is_any(&self, id: ObjectId, types: &[TypeId]) -> bool {
-        types.iter().any(|&ty| self.view.is_stored_as(id, ty))
+        self.view.stored_type(id).is_some_and(|own| types.iter().any(|&ty| own.is_a(ty)))
     }
 
     fn decide(&self, id: ObjectId, predicate: &Predicate, is_nested: bool) -> Result<bool> {
@@ -233,7 +268,7 @@ impl<'a> Engine<'a> {
             }
             Predicate::Within { roles, range } => budget
                 .any(roles, |&role| budget.any(view.values(id, role), |value| Ok(range.contains(value))))?,
-            Predicate::Uids(uids) => uids.binary_search(&view.uid(id).to_string()).is_ok(),
+            Predicate::Uids(uids) => self.has_uid_among(id, uids),
             Predicate::Is(types) => self.is_any(id, types),
             Predicate::IsExactly(ty) => view.type_of(id) == Some(*ty),
             Predicate::Related(go, inner) => {
@@ -244,6 +279,12 @@ impl<'a> Engine<'a> {
             Predicate::Any(any) => budget.any(any, |inner| self.holds(id, inner, is_nested))?,
             Predicate::Not(inner) => !self.holds(id, inner, is_nested)?,
         })
+    }
+
+    fn has_uid_among(&self, id: ObjectId, sorted: &[String]) -> bool {
+        let mut own = Vec::with_capacity(16);
+        self.view.uid(id).write_to(&mut own);
+        sorted.binary_search_by(|uid| uid.as_bytes().cmp(&own)).is_ok()
     }
 
     fn remembered(
@@ -294,11 +335,15 @@ impl<'a> Engine<'a> {
     }
 }
 
-fn starts_at(step: Step, ty: TypeId) -> bool {
-    match step {
-        Step::Forward(role) => ty.has(role),
-        Step::Inverse(role) => role.accepts(ty),
+#[inline(always)]
+fn retain(ids: &mut Vec<ObjectId>, mut passes: impl FnMut(ObjectId) -> Result<bool>) -> Result<()> {
+    let mut kept = 0;
+    for index in 0..ids.len() {
+        ids[kept] = ids[index];
+        kept += usize::from(passes(ids[kept])?);
     }
+    ids.truncate(kept);
+    Ok(())
 }
 
 pub fn distinct(mut ids: Vec<ObjectId>) -> Vec<ObjectId> {

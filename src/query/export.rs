@@ -3,13 +3,14 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use super::close::Closed;
 use super::{Query, close};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::description::described;
 use crate::graph::marks::is_mark;
 use crate::graph::product::{ID_OWNER, Product};
-use crate::graph::{CompactSet, IdSet, ObjectId, Objects, View};
+use crate::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
@@ -56,8 +57,9 @@ const DOCUMENTS: [TypeId; 9] = [
 ///
 /// What it computes is no product data. A computed usage stands for the stored ones on its path.
 pub fn starts(view: &View, query: &Query, budget: &Budget) -> Result<IdSet> {
-    let (mut answered, mut found) = (view.clone(), CompactSet::default());
+    let (mut answered, mut found) = (view.clone(), Closed::default());
     query.answer(&mut answered, None, &mut found, budget)?;
+    let found = found.objects;
     let (stored, computed): (Vec<_>, Vec<_>) = found.iter().partition(|&id| view.type_of(id).is_some());
     let fields = computed.into_iter().flat_map(|id| answered.fields(id));
     let named: IdSet = fields.filter_map(|field| field.value.as_reference()).collect();

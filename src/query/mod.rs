@@ -27,7 +27,7 @@ mod tests;
 pub mod tree;
 pub mod xpath;
 
-use close::close;
+use close::{Closed, close};
 pub use page::Page;
 pub use path::{Move, Path};
 pub use predicate::Predicate;
@@ -35,7 +35,7 @@ pub use reach::Reach;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::graph::{CompactSet, Selection, View};
+use crate::graph::{Selection, View};
 use crate::limits::Limits;
 use crate::model::TypeId;
 use answer::Answer;
@@ -105,27 +105,22 @@ impl Query {
         &self,
         view: &mut View,
         before: Option<&Found>,
-        reply: &mut CompactSet,
+        reply: &mut Closed,
         budget: &Budget,
     ) -> Result<()> {
         let found = self.find(view, before, budget)?;
         for next in &self.next {
             next.answer(view, Some(&found), reply, budget)?;
         }
-        let smaller = if found.needed.len() > reply.len() {
-            std::mem::replace(reply, found.needed)
-        } else {
-            found.needed
-        };
-        reply.extend(smaller.iter());
+        reply.absorb(found.needed);
         Ok(())
     }
 }
 
 /// All objects of the reply to `query`. Written with the references among them, they are a valid container.
 pub fn run(view: &View, query: &Query, budget: &Budget) -> Result<Selection> {
-    let (mut view, mut objects) = (view.clone(), CompactSet::default());
-    query.answer(&mut view, None, &mut objects, budget)?;
-    close::fill_lists(&view, &mut objects, budget)?;
+    let (mut view, mut reply) = (view.clone(), Closed::default());
+    query.answer(&mut view, None, &mut reply, budget)?;
+    let objects = reply.with_fillers(&view, budget)?;
     Ok(Selection { view, objects })
 }

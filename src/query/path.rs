@@ -44,6 +44,15 @@ impl Move {
         }
     }
 
+    /// Whether it may lead anywhere from an object of this type.
+    pub(super) fn can_start_at(&self, ty: TypeId) -> bool {
+        let Self::Links(steps) = self else { return true };
+        steps.iter().any(|step| match step {
+            Step::Forward(role) => ty.has(*role),
+            Step::Inverse(role) => role.accepts(ty),
+        })
+    }
+
     /// Whether two ways can lead to the same object.
     pub(super) fn can_meet(&self) -> bool {
         match self {
@@ -92,6 +101,11 @@ impl Path {
     /// A step that only leads on.
     pub(super) fn via(go: Move) -> Self {
         Self { selects: false, ..Self::select(go) }
+    }
+
+    /// Whether nothing more is done with what the step reaches than to select it.
+    pub(super) fn is_plain_end(&self) -> bool {
+        self.next.is_empty() && self.predicates.is_empty() && self.pages.is_empty() && !self.takes_arguments
     }
 
     /// Narrows what the step has kept so far.

@@ -1,20 +1,22 @@
 //! One query, level by level, without those that follow it.
 
-use super::close::add_with_needs;
+use super::close::Closed;
 use super::engine::Engine;
 use super::{Query, Selector};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{CompactSet, ObjectId, View};
+use crate::model::TypeId;
 
 /// A named query starts from this many objects at a time. So its lists stay short, and in the processor's cache.
 const BATCH: usize = if cfg!(test) { 8 } else { 2048 };
 
 #[derive(Default)]
 pub struct Found {
+    /// Empty unless a query starts from it.
     selected: CompactSet,
     /// What is selected, and all that it cannot be shown without.
-    pub needed: CompactSet,
+    pub needed: Closed,
 }
 
 /// One level of a search.
@@ -28,8 +30,8 @@ struct Level<'a> {
 impl Query {
     /// With no query `before` it, it starts from all objects.
     pub(super) fn find(&self, view: &mut View, before: Option<&Found>, budget: &Budget) -> Result<Found> {
-        let start =
-            before.map(|found| if self.starts_in_selected() { &found.selected } else { &found.needed });
+        let start = before
+            .map(|found| if self.starts_in_selected() { &found.selected } else { &found.needed.objects });
         let list = |start: Option<&CompactSet>| start.map(|start| Vec::from_iter(start.iter()));
         match &self.selector {
             Selector::Named(definition, arguments) => {
@@ -41,7 +43,11 @@ impl Query {
                 self.by_levels(start, self.levels, |start, level| {
                     let mut rest = start.map(CompactSet::iter);
                     loop {
-                        let batch = rest.as_mut().map(|rest| Vec::from_iter(rest.take(BATCH)));
+                        let batch = rest.as_mut().map(|rest| {
+                            let mut batch = Vec::with_capacity(start.map_or(0, CompactSet::len).min(BATCH));
+                            batch.extend(rest.take(BATCH));
+                            batch
+                        });
                         let mut selected = Vec::new();
                         engine.walk(&definition.paths, batch.as_deref(), arguments, &mut selected)?;
                         level.add(view, selected, budget)?;
@@ -88,6 +94,12 @@ impl Query {
         Ok(found)
     }
 
+    /// Whether it may find something from an object of this type.
+    #[inline]
+    fn can_start_at(&self, ty: TypeId) -> bool {
+        if let Selector::Named(definition, _) = self.selector { definition.can_start_at(ty) } else { true }
+    }
+
     fn starts_in_selected(&self) -> bool {
         match self.selector {
             Selector::Named(definition, _) => definition.is_extension,
@@ -100,19 +112,24 @@ impl Query {
 impl Level<'_> {
     fn add(&mut self, view: &View, mut selected: Vec<ObjectId>, budget: &Budget) -> Result<()> {
         let Self { query, found, next } = self;
-        let mut start_next_at = |ids: &[ObjectId]| {
-            if let Some((first, fresh)) = next {
-                fresh.extend(ids.iter().copied().filter(|&id| !first.contains(id)));
+        let mut start_next_at = |id| {
+            if let Some((first, fresh)) = next
+                && !first.contains(id)
+            {
+                fresh.insert(id);
             }
         };
-        selected.retain(|&id| found.selected.insert(id));
-        if query.starts_in_selected() {
-            start_next_at(&selected);
+        let starts_in_selected = query.starts_in_selected();
+        if starts_in_selected || query.next.iter().any(Query::starts_in_selected) {
+            selected.retain(|&id| found.selected.insert(id));
         }
-        let needed = add_with_needs(view, selected, &mut found.needed, budget)?;
-        if !query.starts_in_selected() {
-            start_next_at(&needed);
+        if starts_in_selected {
+            selected.iter().copied().for_each(&mut start_next_at);
         }
-        Ok(())
+        found.needed.add(view, selected, budget, |id, ty| {
+            if !starts_in_selected && query.can_start_at(ty) {
+                start_next_at(id);
+            }
+        })
     }
 }

@@ -2,11 +2,8 @@
 
 use std::net::{IpAddr, SocketAddr};
 
-use actix_web::body::BoxBody;
-use actix_web::dev::{ServiceRequest, ServiceResponse};
 use actix_web::http::header::{self, AsHeaderName, HeaderName};
 use actix_web::http::{StatusCode, Uri};
-use actix_web::middleware::Next;
 use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::{State, api, pages};
@@ -64,6 +61,9 @@ impl Addresses {
     /// Each proxy appends the address that it sees. All before the last one that is no proxy's is hearsay.
     fn client(&self, request: &HttpRequest) -> Option<IpAddr> {
         let mut client = request.peer_addr()?.ip();
+        if !self.proxies.contains(client) {
+            return Some(client.to_canonical());
+        }
         let lines = Vec::from_iter(request.headers().get_all(header::X_FORWARDED_FOR));
         let mut hops = lines.iter().rev().flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
         while self.proxies.contains(client)
@@ -89,7 +89,9 @@ impl Addresses {
         else {
             return Ok(None);
         };
-        let is_fit = |byte: u8| byte.is_ascii_alphanumeric() || b".-_:[]".contains(&byte);
+        let is_fit = |byte: u8| {
+            byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-' | b'_' | b':' | b'[' | b']')
+        };
         let authority = text.filter(|text| !text.is_empty() && text.bytes().all(is_fit));
         authority
             .map(Some)
@@ -137,19 +139,8 @@ fn plain_prefix(text: &str) -> Option<&str> {
     (text.starts_with('/') && text.bytes().all(is_fit)).then(|| text.trim_end_matches('/'))
 }
 
-/// Stands before every route.
-pub async fn check(
-    state: web::Data<State>,
-    request: ServiceRequest,
-    next: Next<BoxBody>,
-) -> actix_web::Result<ServiceResponse> {
-    match refusal(&state, request.request()) {
-        Some(response) => Ok(request.into_response(response)),
-        None => next.call(request).await,
-    }
-}
-
-fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
+/// The answer to a request that names a host which this server does not answer as.
+pub fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
     let refuse = |code, status, why: String| match api::is_for_api(request) {
         true => api::problem(request, Problem::new(code, why)),
         false => pages::plain(status, why),
@@ -158,6 +149,9 @@ fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
         Ok(authority) => authority,
         Err(error) => return Some(refuse(Code::Invalid, StatusCode::BAD_REQUEST, error.to_string())),
     };
+    if state.service.is_known_to_have_users() {
+        return None;
+    }
     // A page in a browser on a trusted proxy's machine can set the forwarded host, but never this one.
     let host = request.headers().get(header::HOST).and_then(|value| value.to_str().ok());
     let mut names = authority.into_iter().chain(host.filter(|&host| Some(host) != authority));

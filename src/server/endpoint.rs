@@ -99,11 +99,12 @@ impl Message {
             .filter_map(|parameter| parameter.split_once('='))
             .find(|(name, _)| name.trim().eq_ignore_ascii_case("charset"))
             .map(|(_, value)| value.trim().trim_matches('"').to_owned());
-        let is_gzip = match text(header::CONTENT_ENCODING).trim().to_ascii_lowercase().as_str() {
-            "" | "identity" => false,
-            "gzip" | "x-gzip" => true,
-            _ => return Err(Error::invalid("Content-Encoding must be gzip, or absent")),
-        };
+        let coding = text(header::CONTENT_ENCODING).trim();
+        let is_any = |names: [&str; 2]| names.iter().any(|name| name.eq_ignore_ascii_case(coding));
+        let is_gzip = is_any(["gzip", "x-gzip"]);
+        if !is_gzip && !is_any(["", "identity"]) {
+            return Err(Error::invalid("Content-Encoding must be gzip, or absent"));
+        }
         let base_url = state.addresses.base_url(request);
         let client = address::client(request);
         Ok(Self { state, body: Vec::new(), is_gzip, charset, version, base_url, client })

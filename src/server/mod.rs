@@ -4,9 +4,9 @@ mod address;
 mod api;
 mod body;
 mod commands;
-mod current;
 mod endpoint;
 mod files;
+mod front;
 mod metrics;
 mod observe;
 mod pages;
@@ -105,14 +105,7 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
         large_bodies: Queue::new(2 * cores, limits),
     });
     let shared = state.clone();
-    let app = move || {
-        App::new()
-            .app_data(shared.clone())
-            .wrap(from_fn(address::check))
-            .wrap(from_fn(current::wait))
-            .wrap(from_fn(observe::request))
-            .configure(routes)
-    };
+    let app = move || App::new().app_data(shared.clone()).wrap(from_fn(front::receive)).configure(routes);
     let serving = async {
         let signals = Signals::catch()?;
         let server = HttpServer::new(app)

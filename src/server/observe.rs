@@ -7,10 +7,9 @@ use std::task::{Context, Poll};
 use std::time::Instant;
 
 use actix_web::body::{BodySize, BoxBody, MessageBody};
-use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::dev::ServiceResponse;
 use actix_web::http::Method;
 use actix_web::http::header::{HeaderName, HeaderValue};
-use actix_web::middleware::Next;
 use actix_web::web::Bytes;
 use actix_web::{HttpRequest, web};
 
@@ -36,9 +35,9 @@ pub struct Outcome {
 }
 
 /// Counts its request when it is dropped.
-struct Record {
-    state: web::Data<State>,
-    id: RequestId,
+pub struct Record {
+    pub state: web::Data<State>,
+    pub id: RequestId,
     started: Instant,
     operation: Cow<'static, str>,
     status: u16,
@@ -59,26 +58,25 @@ pub struct Observed {
     _record: Record,
 }
 
-/// Stands before all else.
-pub async fn request(
-    state: web::Data<State>,
-    request: ServiceRequest,
-    next: Next<impl MessageBody + 'static>,
-) -> actix_web::Result<ServiceResponse<Observed>> {
-    let given = state.addresses.forwarded(request.request(), &REQUEST_ID);
-    let id = given.and_then(|id| RequestId::adopt(id.as_bytes())).unwrap_or_else(RequestId::fresh);
-    let visit = state.has_access_log.then(|| Visit::of(request.request()));
-    let (started, operation) = (Instant::now(), OTHER.into());
-    let mut record = Record { state, id, started, operation, status: ABANDONED, failure: None, visit };
-    let mut response = id.scope(async { next.call(request).await }).await?;
-    let outcome = response.response().extensions().get::<Outcome>().copied().unwrap_or_default();
-    record.operation = outcome.operation.map_or_else(|| route(response.request()), Cow::Borrowed);
-    record.status = response.status().as_u16();
-    record.failure = outcome.failure.or(Failure::of_status(record.status));
-    if let Ok(id) = HeaderValue::from_str(id.as_str()) {
-        response.headers_mut().insert(REQUEST_ID.clone(), id);
+impl Record {
+    pub fn open(state: web::Data<State>, request: &HttpRequest) -> Self {
+        let given = state.addresses.forwarded(request, &REQUEST_ID);
+        let id = given.and_then(|id| RequestId::adopt(id.as_bytes())).unwrap_or_else(RequestId::fresh);
+        let visit = state.has_access_log.then(|| Visit::of(request));
+        let (started, operation) = (Instant::now(), OTHER.into());
+        Self { state, id, started, operation, status: ABANDONED, failure: None, visit }
     }
-    Ok(response.map_body(|_, body| Observed { body: body.boxed(), _record: record }))
+
+    pub fn attach_to(mut self, mut response: ServiceResponse) -> ServiceResponse<Observed> {
+        let outcome = response.response().extensions().get::<Outcome>().copied().unwrap_or_default();
+        self.operation = outcome.operation.map_or_else(|| route(response.request()), Cow::Borrowed);
+        self.status = response.status().as_u16();
+        self.failure = outcome.failure.or(Failure::of_status(self.status));
+        if let Ok(id) = HeaderValue::from_bytes(self.id.as_bytes()) {
+            response.headers_mut().insert(REQUEST_ID.clone(), id);
+        }
+        response.map_body(|_, body| Observed { body, _record: self })
+    }
 }
 
 /// The pattern and not the path, so that no client can make up new names.

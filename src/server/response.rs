@@ -1,5 +1,6 @@
 //! Sends a SOAP reply: whole if it is small, else as a stream.
 
+use std::convert::Infallible;
 use std::io::Write;
 use std::mem;
 
@@ -10,15 +11,10 @@ use actix_web::web::Bytes;
 use actix_web::{HttpRequest, HttpResponse};
 use flate2::{Compression, write::GzEncoder};
 use futures_util::stream::{self, StreamExt};
-use tokio::task::{JoinHandle, spawn_blocking};
 
 use super::metrics::Failure;
 use super::observe::{OTHER, Outcome};
 use crate::soap::Reply;
-
-/// The first piece is made on the worker. Each later one has this size, and is made on the blocking pool while
-/// the one before is sent. So a client that stops reading holds two pieces and no thread.
-const LATER_BYTES: usize = 256 << 10;
 
 /// Room for the usual reply to a query for one object.
 const FIRST_CAPACITY: usize = 2048;
@@ -45,7 +41,7 @@ pub fn send(reply: Reply, request: &HttpRequest) -> HttpResponse {
         GzEncoder::new(Vec::new(), Compression::fast())
     });
     let mut pieces = Pieces { reply, gzip };
-    let first = pieces.take(0);
+    let first = pieces.take();
     if pieces.reply.is_done() {
         return response.set_body(first.boxed());
     }
@@ -54,29 +50,23 @@ pub fn send(reply: Reply, request: &HttpRequest) -> HttpResponse {
         response.head_mut().no_chunking(true);
         response.head_mut().set_connection_type(ConnectionType::Close);
     }
-    let rest = stream::try_unfold(pieces.take_ahead(), |making| async {
-        let Some(making) = making else { return Ok(None) };
-        making.await.map(|(piece, pieces)| Some((piece, pieces.take_ahead())))
+    // A client that stops reading is not polled, so it holds one piece and no thread.
+    let rest = stream::unfold(pieces, |mut pieces| async {
+        if pieces.reply.is_done() {
+            return None;
+        }
+        // The worker's other requests go first.
+        tokio::task::yield_now().await;
+        Some((pieces.take(), pieces))
     });
-    response.set_body(BodyStream::new(stream::iter([Ok(first)]).chain(rest)).boxed())
+    response.set_body(BodyStream::new(stream::iter([first]).chain(rest).map(Ok::<_, Infallible>)).boxed())
 }
 
 impl Pieces {
-    fn take_ahead(mut self) -> Option<JoinHandle<(Bytes, Self)>> {
-        (!self.reply.is_done()).then(|| spawn_blocking(move || (self.take(LATER_BYTES), self)))
-    }
-
-    /// Unless the reply ends, it has more than `least` bytes before compression.
-    fn take(&mut self, least: usize) -> Bytes {
-        let mut piece = Vec::with_capacity(FIRST_CAPACITY + least + least / 2);
+    fn take(&mut self) -> Bytes {
+        let mut piece = Vec::with_capacity(FIRST_CAPACITY);
         piece.resize(SKEW, 0);
-        while piece.len() <= SKEW + least && !self.reply.is_done() {
-            if least > 0 {
-                // As in a heavy query, a worker that waits for the processor goes first.
-                std::thread::yield_now();
-            }
-            self.reply.write_piece(&mut piece);
-        }
+        self.reply.write_piece(&mut piece);
         let piece = Bytes::from(piece).slice(SKEW..);
         let Some(gzip) = &mut self.gzip else { return piece };
         let written = gzip.write_all(&piece);

@@ -12,6 +12,7 @@ use crate::query::compare::{Difference, compare};
 use crate::query::configured::Conditions;
 use crate::query::outline::{Outline, Side};
 use crate::settings::Settings;
+use crate::store::ContentHash;
 
 impl Service {
     /// Both sides are read from one snapshot.
@@ -41,7 +42,7 @@ pub fn outline_of_file(
         limits: &settings.limits,
         rights: &Unrestricted,
         progress: &|_, _, _| {},
-        keep: &|_, _| Ok(()),
+        keep: &|bytes| Ok(ContentHash::of(bytes)),
     };
     let mut transaction = Transaction::new(Graph::new(Mark::from_random([0; 5])));
     let report = import::files(

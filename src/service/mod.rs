@@ -115,6 +115,11 @@ impl Service {
         self.gate.has_users()
     }
 
+    /// Like [`Self::has_users`], without looking for new ones.
+    pub fn is_known_to_have_users(&self) -> bool {
+        !self.gate.is_open()
+    }
+
     /// The users as they are now. It never waits for a database.
     pub fn users(&self) -> Result<Arc<Users>> {
         self.gate.read_users()

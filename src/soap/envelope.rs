@@ -17,10 +17,8 @@ impl Version {
     pub(super) const ALL: [Self; 2] = [Self::Soap11, Self::Soap12];
 
     pub fn of_media_type(media_type: &str) -> Option<Self> {
-        let is_meant = |version: &Self| {
-            version.content_type().split(';').next().is_some_and(|own| own.eq_ignore_ascii_case(media_type))
-        };
-        Self::ALL.into_iter().find(is_meant)
+        let known = [("text/xml", Self::Soap11), ("application/soap+xml", Self::Soap12)];
+        known.into_iter().find(|(own, _)| own.eq_ignore_ascii_case(media_type)).map(|(_, version)| version)
     }
 
     pub fn content_type(self) -> &'static str {

@@ -50,7 +50,7 @@ impl Reply {
         reply
     }
 
-    /// Appends the next 64 KB or so.
+    /// Appends the next 60 KB or so.
     pub fn write_piece(&mut self, out: &mut Vec<u8>) {
         out.append(&mut self.pending);
         if let Some((writer, operation)) = &mut self.rest

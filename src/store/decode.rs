@@ -1,6 +1,6 @@
 //! Pages to a graph. `encode` is the way there.
 
-use arcstr::ArcStr;
+use lean_string::LeanStr;
 
 use super::encode::tag;
 use crate::error::{Error, Result};
@@ -71,7 +71,7 @@ impl Decoder {
 
 struct Page<'a> {
     rest: &'a [u8],
-    texts: Vec<ArcStr>,
+    texts: Vec<LeanStr>,
     types: Vec<TypeId>,
     roles: Vec<RoleId>,
 }

@@ -73,6 +73,7 @@ struct Symbols {
 
 impl Symbols {
     /// 0 the first time, and the symbol's number from then on.
+    #[inline(always)]
     fn use_once_more(&mut self, index: usize) -> u64 {
         if self.numbers.len() <= index {
             self.numbers.resize(index + 1, 0);
@@ -121,6 +122,7 @@ impl<'g> Page<'g> {
         }
     }
 
+    #[inline(always)]
     fn field(&mut self, holder: ObjectId, field: &'g Field) {
         self.role(field.role);
         let standing = match field.standing {
@@ -149,6 +151,7 @@ impl<'g> Page<'g> {
         }
     }
 
+    #[inline(always)]
     fn role(&mut self, role: RoleId) {
         let known = self.roles.use_once_more(role.index());
         if self.symbol(known) {
@@ -158,22 +161,26 @@ impl<'g> Page<'g> {
     }
 
     /// Writes the number of a symbol, and returns whether it is new, so that its spelling must follow.
+    #[inline(always)]
     fn symbol(&mut self, number: u64) -> bool {
         self.number(number);
         number == 0
     }
 
     /// The distance from the holder, which is mostly small, with its sign in the lowest bit.
+    #[inline(always)]
     fn reference(&mut self, holder: ObjectId, target: ObjectId) {
         self.number(u64::from(holder.0.abs_diff(target.0)) << 1 | u64::from(target < holder));
     }
 
+    #[inline(never)]
     fn literal(&mut self, text: &str) {
         self.number(text.len() as u64);
         self.bytes.extend_from_slice(text.as_bytes());
     }
 
     /// LEB128.
+    #[inline(always)]
     fn number(&mut self, mut number: u64) {
         while number >= 0x80 {
             self.bytes.push(number as u8 | 0x80);

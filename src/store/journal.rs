@@ -147,7 +147,7 @@ impl Turn<'_> {
         }
         let pages = encode::pages(after, transaction.changed_sources(), objects.iter());
         let append = |pages: Pages| writer.append(pages, &mut std::iter::once(audit));
-        let appending = parallel::ahead_if(objects.len() >= LARGE, pages, append);
+        let appending = parallel::ahead(objects.len(), pages, append);
         let position = appending.inspect_err(|_| *self.has_failed = store.shared().is_none())?;
         let mut state = lock(&self.journal.state);
         if state.position == before {

@@ -3,6 +3,7 @@
 mod order;
 mod read;
 mod tags;
+mod values;
 mod write;
 
 pub use read::{Entry, Spelled, draft, entries, is_container};

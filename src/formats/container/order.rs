@@ -1,115 +1,95 @@
-//! The order in which a container holds the objects of a selection, without recursion.
+//! The order in which a container holds the objects of a selection.
 
-use std::collections::BTreeMap;
-
-use super::tags::{TABLE, Table, Tags};
-use crate::graph::{CompactSet, IdBits, ObjectId, Objects, Owner, Selection};
+use crate::graph::{CompactSet, IdBits, ObjectId, Selection};
 use crate::model::{RoleId, TypeId};
 
-/// The part of an object that stands between its children of two roles.
-#[derive(Clone, Copy)]
-pub struct Segment {
-    pub id: ObjectId,
-    pub tags: &'static Tags,
-    /// The type that its element stands for.
-    pub declared: TypeId,
-    /// `None` at the start of the object.
-    pub after: Option<RoleId>,
-    /// `None` at the end of the object.
-    pub before: Option<RoleId>,
-}
+/// From this many siblings on, they are fetched from memory together. The cache holds the second number.
+const FETCHED: std::ops::Range<usize> = 4..1024;
 
 pub struct Order {
-    table: &'static Table,
-    /// Grouped by kind, since Axis loses objects when kinds interleave.
-    roots: Box<dyn Iterator<Item = (TypeId, ObjectId)> + Send>,
+    /// Grouped by kind, since Axis loses objects when kinds interleave. The next kind is the last.
+    roots: Vec<(TypeId, CompactSet)>,
+    /// The kind that is being written, and what is left of it.
+    current: Option<(TypeId, Box<dyn Iterator<Item = ObjectId> + Send>)>,
     children: Children,
-    /// For each object whose end is still to come: its latest segment, and where its children start in `waiting`.
-    open: Vec<(Segment, usize)>,
-    /// The children that the open objects have yet to give, the next one last.
-    waiting: Vec<(RoleId, ObjectId)>,
 }
 
 enum Children {
-    /// Of a small selection, sorted. Their owners may have very many others.
-    Listed(Vec<(Owner, ObjectId)>),
+    /// Of a small selection, by owner. The owners may have very many others.
+    Listed(Vec<(ObjectId, RoleId, ObjectId)>),
     /// The objects of a large selection that have any.
     Under(IdBits),
 }
 
 impl Order {
     pub fn of(Selection { view, objects }: &Selection) -> Self {
-        let (mut roots, mut owners, mut listed) =
-            (BTreeMap::<_, CompactSet>::new(), IdBits::default(), Vec::new());
-        for id in objects.iter() {
-            match view.type_of(id).and_then(TypeId::root_kind) {
-                Some(kind) => _ = roots.entry(kind).or_default().insert(id),
-                None if objects.is_large() => _ = view.owner(id).map(|owner| owners.insert(owner)),
-                None => listed.extend(view.owner_of(id).map(|owner| (owner, id))),
+        let (mut roots, mut owners) = (Vec::<(TypeId, CompactSet)>::new(), IdBits::default());
+        let mut listed = Vec::with_capacity(if objects.is_large() { 0 } else { objects.len() });
+        objects.iter().for_each(|id| {
+            let Some(head) = view.head(id) else { return };
+            match (head.ty.root_kind(), head.owner()) {
+                (Some(kind), _) => match roots.iter_mut().rfind(|(known, _)| *known == kind) {
+                    Some((_, ids)) => _ = ids.insert(id),
+                    None => roots.push((kind, CompactSet::from_iter([id]))),
+                },
+                (None, Some(owner)) if objects.is_large() => _ = owners.insert(owner.id),
+                (None, Some(owner)) => listed.push((owner.id, owner.role, id)),
+                (None, None) => {}
             }
+        });
+        roots.sort_unstable_by_key(|&(kind, _)| std::cmp::Reverse(kind));
+        if objects.is_large() {
+            return Self { roots, current: None, children: Children::Under(owners) };
         }
-        listed.sort_unstable();
-        Self {
-            table: &TABLE,
-            roots: Box::new(
-                roots.into_iter().flat_map(|(kind, ids)| ids.into_sorted().map(move |id| (kind, id))),
-            ),
-            children: if objects.is_large() { Children::Under(owners) } else { Children::Listed(listed) },
-            open: Vec::new(),
-            waiting: Vec::new(),
-        }
+        listed.sort_unstable_by_key(|&(owner, role, id)| {
+            u128::from(owner.0) << 64 | (role.index() as u128) << 32 | u128::from(id.0)
+        });
+        Self { roots, current: None, children: Children::Listed(listed) }
     }
 
-    /// `selection` is the one that this was made of.
+    /// The next object that the container holds directly, with its kind.
     #[inline]
-    pub fn next(&mut self, selection: &Selection) -> Option<Segment> {
-        let Some((latest, first_waiting)) = self.open.last_mut() else {
-            let (kind, id) = self.roots.next()?;
-            return Some(self.start(selection, id, kind, &self.table.of_type[kind.index()]));
-        };
-        match self.waiting[*first_waiting..].last().copied() {
-            Some((role, child)) if latest.before == Some(role) => {
-                self.waiting.pop();
-                Some(self.start(selection, child, role.targets()[0], &self.table.of_role[role.index()]))
+    pub fn next_root(&mut self) -> Option<(TypeId, ObjectId)> {
+        loop {
+            if let Some((kind, ids)) = &mut self.current
+                && let Some(id) = ids.next()
+            {
+                return Some((*kind, id));
             }
-            Some((role, _)) => {
-                *latest = Segment { after: latest.before, before: Some(role), ..*latest };
-                Some(*latest)
-            }
-            None => {
-                self.open.pop().map(|(latest, _)| Segment { after: latest.before, before: None, ..latest })
-            }
+            let (kind, ids) = self.roots.pop()?;
+            self.current = Some((kind, Box::new(ids.into_sorted())));
         }
     }
 
+    /// Pushes the children of `owner`, the first one last. `selection` is the one that this was made of.
     #[inline(always)]
-    fn start(
-        &mut self,
-        selection: &Selection,
-        id: ObjectId,
-        declared: TypeId,
-        tags: &'static Tags,
-    ) -> Segment {
-        let first_waiting = self.waiting.len();
+    pub fn push_children(&self, selection: &Selection, owner: ObjectId, stack: &mut Vec<(RoleId, ObjectId)>) {
         match &self.children {
             Children::Listed(all) => {
-                let rest = &all[all.partition_point(|(owner, _)| owner.id < id)..];
-                let own = rest.iter().take_while(|(owner, _)| owner.id == id);
-                self.waiting.extend(own.map(|&(owner, child)| (owner.role, child)));
+                let before = all[..all.partition_point(|child| child.0 <= owner)].iter().rev();
+                before.take_while(|child| child.0 == owner).for_each(|child| stack.push((child.1, child.2)));
             }
-            Children::Under(owners) if owners.contains(id) => {
-                self.waiting.extend(
-                    selection.view.children(id).filter(|&(_, child)| selection.objects.contains(child)),
-                );
-            }
+            Children::Under(owners) if owners.contains(owner) => push_selected(selection, owner, stack),
             Children::Under(_) => {}
         }
-        let before = self.waiting.get(first_waiting).map(|&(role, _)| role);
-        let segment = Segment { id, tags, declared, after: None, before };
-        if before.is_some() {
-            self.waiting[first_waiting..].reverse();
-            self.open.push((segment, first_waiting));
-        }
-        segment
     }
+}
+
+#[inline(never)]
+fn push_selected(
+    Selection { view, objects }: &Selection,
+    owner: ObjectId,
+    stack: &mut Vec<(RoleId, ObjectId)>,
+) {
+    let first = stack.len();
+    for (role, child) in view.children(owner) {
+        if objects.contains(child) {
+            stack.push((role, child));
+        }
+    }
+    let children = &mut stack[first..];
+    if children.len() >= FETCHED.start {
+        view.fetch(children.iter().take(FETCHED.end).map(|&(_, child)| child));
+    }
+    children.reverse();
 }

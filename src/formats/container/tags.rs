@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::model::{Kind, RoleId, TypeId};
+use crate::model::{Form, Kind, RoleId, TypeId};
 
 /// A copy of a fixed length takes a few instructions, and one of any other length a call.
 const BLOCK: usize = 64;
@@ -34,9 +34,13 @@ impl Snippet {
 }
 
 pub struct Tags {
-    /// `<plm:Name`, and for an object ` uid="` too.
+    /// `<plm:Name>`, or for an object `<plm:Name uid="`.
     pub start: Snippet,
     pub end: Snippet,
+    /// For an object: the type that needs no `xsi:type`.
+    pub declared: Option<TypeId>,
+    /// Whether it is an element that holds one text or one reference.
+    pub is_simple: bool,
 }
 
 pub struct Table {
@@ -47,16 +51,21 @@ pub struct Table {
 }
 
 pub static TABLE: LazyLock<Table> = LazyLock::new(|| {
-    let tags = |name: String, is_object: bool| Tags {
-        start: Snippet::new(&format!("<{name}{}", if is_object { " uid=\"" } else { "" })),
+    let tags = |name: String, declared: Option<TypeId>| Tags {
+        start: Snippet::new(&format!("<{name}{}", if declared.is_some() { " uid=\"" } else { ">" })),
         end: Snippet::new(&format!("</{name}>")),
+        declared,
+        is_simple: false,
     };
-    let of_role =
-        |role: RoleId| tags(qualified(role.name(), role.is_extension()), role.kind() == Kind::Child);
+    let of_role = |role: RoleId| {
+        let declared = role.targets().first().copied().filter(|_| role.kind() == Kind::Child);
+        let is_simple = role.form() == Form::Element && !role.is_many();
+        Tags { is_simple, ..tags(qualified(role.name(), role.is_extension()), declared) }
+    };
     let name = |ty: TypeId| qualified(ty.name(), ty.is_extension());
     Table {
         of_role: RoleId::all().map(of_role).collect(),
-        of_type: TypeId::all().map(|ty| tags(name(ty), true)).collect(),
+        of_type: TypeId::all().map(|ty| tags(name(ty), Some(ty))).collect(),
         subtype: TypeId::all().map(|ty| Snippet::new(&format!("\" xsi:type=\"{}\">", name(ty)))).collect(),
     }
 });

@@ -1,35 +1,49 @@
 //! Writes a selection as a container, a piece at a time.
 
-use std::hint::black_box;
-use std::{io, iter};
+use std::io;
 
-use super::order::{Order, Segment};
-use super::tags::{TABLE, Table};
-use crate::formats::xml::{XSI_NAMESPACE, escape};
-use crate::graph::{Field, ObjectId, Objects, Selection, Value, View, values_of};
-use crate::model::{EXTENSION_NAMESPACE, Form, Kind, MODEL_NAMESPACE, RoleId, TypeId};
+use super::order::Order;
+use super::tags::{TABLE, Tags};
+use super::values::Values;
+use crate::formats::xml::XSI_NAMESPACE;
+use crate::graph::{ObjectId, Objects, Selection};
+use crate::model::{EXTENSION_NAMESPACE, MODEL_NAMESPACE, RoleId};
 
-const PIECE_BYTES: usize = 64 * 1024;
+/// With the object that passes it, a piece mostly fits one packet on loopback.
+const PIECE_BYTES: usize = 60 << 10;
 
-/// A little more than a segment mostly takes.
+/// A little more than an object mostly takes.
 const TYPICAL_BYTES: usize = 200;
 
-/// Segments that are fetched from memory together.
-const BATCH: usize = 64;
+/// Room for the container's own tags, or for the object that ends a piece.
+const SPARE_BYTES: usize = 1 << 10;
 
-/// Prints exactly the selected objects, and only those references whose target is selected.
+/// Prints exactly the selected objects, without recursion.
 pub struct Writer {
     selection: Selection,
     order: Order,
-    table: &'static Table,
     element: &'static str,
     is_started: bool,
+    open: Vec<Open>,
+    /// The children that the open objects have yet to give, the next one last.
+    waiting: Vec<(RoleId, ObjectId)>,
+}
+
+/// An object whose end is still to come.
+struct Open {
+    id: ObjectId,
+    tags: &'static Tags,
+    /// Where its children start in `waiting`.
+    first_waiting: usize,
+    /// The role of its first field that is not written yet.
+    unwritten: Option<RoleId>,
 }
 
 impl Writer {
     /// `element` names the outermost element. It declares all the namespaces that it uses.
     pub fn new(selection: Selection, element: &'static str) -> Self {
-        Self { order: Order::of(&selection), selection, table: &TABLE, element, is_started: false }
+        let (order, open, waiting) = (Order::of(&selection), Vec::new(), Vec::with_capacity(32));
+        Self { selection, order, element, is_started: false, open, waiting }
     }
 
     /// A document of its own, whose root is `PLM_container`.
@@ -39,23 +53,49 @@ impl Writer {
 
     /// Appends the next piece, and returns whether more follow.
     pub fn fill(&mut self, out: &mut Vec<u8>) -> bool {
+        out.reserve((TYPICAL_BYTES * self.selection.objects.len()).min(PIECE_BYTES) + SPARE_BYTES);
         if !std::mem::replace(&mut self.is_started, true) {
             self.start_container(out);
         }
         let enough = out.len() + PIECE_BYTES;
-        let objects = self.selection.objects.len();
-        out.reserve((TYPICAL_BYTES * objects).min(PIECE_BYTES + TYPICAL_BYTES * BATCH));
-        let (mut segments, mut fetched) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
+        let Self { selection, order, open, waiting, .. } = self;
+        let (view, table) = (&selection.view, &*TABLE);
+        let values = Values { selection, table };
         while out.len() < enough {
-            segments.clear();
-            segments.extend(iter::from_fn(|| self.order.next(&self.selection)).take(BATCH));
-            fetch(&self.selection.view, &segments, &mut fetched);
-            for (segment, &(ty, fields)) in segments.iter().zip(&fetched) {
-                self.write_segment(segment, ty, fields, out);
-            }
-            if segments.len() < BATCH {
+            let (id, tags) = if let Some(owner) = open.last_mut() {
+                let child = if waiting.len() > owner.first_waiting { waiting.pop() } else { None };
+                let before = child.map(|(role, _)| role);
+                if let Some(role) = owner.unwritten.filter(|&role| before.is_none_or(|next| role < next)) {
+                    owner.unwritten = write_later(values, owner.id, role, before, out);
+                }
+                let Some((role, child)) = child else {
+                    owner.tags.end.write_to(out);
+                    open.pop();
+                    continue;
+                };
+                (child, &table.of_role[role.index()])
+            } else if let Some((kind, root)) = order.next_root() {
+                (root, &table.of_type[kind.index()])
+            } else {
                 push(out, ["</", self.element, ">"]);
                 return false;
+            };
+
+            let Some((ty, fields)) = view.content(id) else { continue };
+            tags.start.write_to(out);
+            view.uid(id).write_to(out);
+            if tags.declared == Some(ty) {
+                out.extend_from_slice(b"\">");
+            } else {
+                table.subtype[ty.index()].write_to(out);
+            }
+            let first_waiting = waiting.len();
+            order.push_children(selection, id, waiting);
+            let before = waiting[first_waiting..].last().map(|&(role, _)| role);
+            let unwritten = values.write(fields, before, out);
+            match before {
+                Some(_) => open.push(Open { id, tags, first_waiting, unwritten }),
+                None => tags.end.write_to(out),
             }
         }
         true
@@ -79,108 +119,19 @@ impl Writer {
         }
         push(out, ["\" uid=\"container\" version_id=\"1.0\">"]);
     }
-
-    #[inline(always)]
-    fn write_segment(&self, segment: &Segment, ty: Option<TypeId>, fields: &[Field], out: &mut Vec<u8>) {
-        let &Segment { id, tags, declared, after, before } = segment;
-        let passed = after.map_or(0, |role| fields.partition_point(|field| field.role < role));
-        if after.is_none() {
-            tags.start.write_to(out);
-            self.selection.view.uid(id).write_to(out);
-            match ty.filter(|&ty| ty != declared) {
-                Some(ty) => self.table.subtype[ty.index()].write_to(out),
-                None => out.extend_from_slice(b"\">"),
-            }
-        }
-        self.write_values(&fields[passed..], before, out);
-        if before.is_none() {
-            tags.end.write_to(out);
-        }
-    }
-
-    /// Writes the fields that come before a role, or else all.
-    #[inline(always)]
-    fn write_values(&self, mut rest: &[Field], before: Option<RoleId>, out: &mut Vec<u8>) {
-        while let Some(first) = rest.first().filter(|first| before.is_none_or(|role| first.role < role)) {
-            let run;
-            (run, rest) =
-                rest.split_at(1 + rest[1..].iter().take_while(|next| next.role == first.role).count());
-            match first.role {
-                role if role.form() != Form::Element => {}
-                role if role.kind() == Kind::Reference => self.write_references(role, run, out),
-                role => self.write_texts(role, run, rest, out),
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn write_references(&self, role: RoleId, run: &[Field], out: &mut Vec<u8>) {
-        let (tags, mut separator) = (&self.table.of_role[role.index()], b'>');
-        for target in self.selected_targets(run) {
-            if separator == b'>' {
-                tags.start.write_to(out);
-            }
-            out.push(std::mem::replace(&mut separator, b' '));
-            self.selection.view.uid(target).write_to(out);
-        }
-        if separator != b'>' {
-            tags.end.write_to(out);
-        }
-    }
-
-    /// `run` holds all values of the role, and `later` the fields after it.
-    #[inline(always)]
-    fn write_texts(&self, role: RoleId, run: &[Field], later: &[Field], out: &mut Vec<u8>) {
-        let tags = &self.table.of_role[role.index()];
-        for (index, field) in run.iter().enumerate() {
-            tags.start.write_to(out);
-            if later.first().is_some_and(|next| next.role.form() == Form::Attribute) {
-                self.write_attributes(role, index, later, out);
-            }
-            out.push(b'>');
-            match &field.value {
-                Value::Text(text) => escape::text(out, text),
-                other => push(out, [&self.selection.view.lexical(other)]),
-            }
-            tags.end.write_to(out);
-        }
-    }
-
-    fn write_attributes(&self, role: RoleId, index: usize, later: &[Field], out: &mut Vec<u8>) {
-        let attribute = |role: Option<RoleId>| role.map_or(&[][..], |role| values_of(later, role));
-        if let Some(Field { value: Value::Text(language), .. }) = attribute(role.language()).get(index) {
-            push(out, [" xml:lang=\""]);
-            escape::attribute(out, language);
-            out.push(b'"');
-        }
-        if let Some(translations) = self.selected_targets(attribute(role.translations())).next() {
-            push(out, [" translations=\""]);
-            self.selection.view.uid(translations).write_to(out);
-            out.push(b'"');
-        }
-    }
-
-    fn selected_targets(&self, fields: &[Field]) -> impl Iterator<Item = ObjectId> {
-        fields
-            .iter()
-            .filter_map(|field| field.value.as_reference())
-            .filter(|&id| self.selection.objects.contains(id))
-    }
 }
 
-/// The type and the fields of each segment's object, with their texts brought into the processor's cache.
-///
-/// Each pointer on the way is likely to miss it. Followed in short loops, many misses are waited for at once.
-fn fetch<'v>(view: &'v View, segments: &[Segment], fetched: &mut Vec<(Option<TypeId>, &'v [Field])>) {
-    fetched.clear();
-    fetched.extend(segments.iter().map(|segment| (view.type_of(segment.id), view.fields(segment.id))));
-    let ends = fetched.iter().filter_map(|(_, fields)| fields.first().zip(fields.last()));
-    black_box(ends.map(|(first, last)| first.role.index() + last.role.index()).sum::<usize>());
-    let texts = fetched
-        .iter()
-        .flat_map(|(_, fields)| fields.iter().take(8))
-        .filter_map(|field| field.value.as_text());
-    black_box(texts.fold(0, |sum, text| sum ^ text.len()));
+/// Writes the fields of an object that stand between or after its children.
+#[inline(never)]
+fn write_later(
+    values: Values,
+    id: ObjectId,
+    from: RoleId,
+    before: Option<RoleId>,
+    out: &mut Vec<u8>,
+) -> Option<RoleId> {
+    let fields = values.selection.view.fields(id);
+    values.write(&fields[fields.partition_point(|field| field.role < from)..], before, out)
 }
 
 fn push<const N: usize>(out: &mut Vec<u8>, pieces: [&str; N]) {

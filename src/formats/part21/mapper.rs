@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use foldhash::HashMap;
 
-use super::syntax::{Entity, File, Kind, Name};
+use super::syntax::{Entity, Fetching, File, Kind, Name};
 use crate::draft::{Draft, Fate};
 use crate::graph::ObjectId;
 use crate::model::TypeId;
@@ -67,9 +67,11 @@ pub struct Mapper<'f> {
 
 impl<'f> Mapper<'f> {
     pub fn new(file: &'f File<'f>) -> Self {
+        let products = file.kinds().filter(|(kind, _)| !is_geometry(kind)).map(|(_, all)| all.len());
         Self {
             file,
-            draft: Draft::default(),
+            // Memory that is never written costs nothing, and a list that grows is copied.
+            draft: Draft::with_room_for(2 * products.sum::<usize>()),
             objects: vec![0; file.index_bound()],
             further_objects: HashMap::default(),
             references: HashMap::default(),
@@ -82,8 +84,7 @@ impl<'f> Mapper<'f> {
     ///
     /// So map subtypes before their supertype. An instance that gives `None` counts as not mapped.
     pub fn each(&mut self, ty: &str, mut map: impl FnMut(&mut Self, Entity<'f>) -> Option<ObjectId>) {
-        let open = self.file.all_where(|kind| kind.is_a(ty)).filter(|&entity| !self.is_mapped(entity));
-        for entity in self.file.fetching(open.collect()) {
+        for entity in self.unmapped(ty) {
             // Mapping one may have mapped a later one.
             if !self.is_mapped(entity) {
                 self.draft.at_line(entity.line());
@@ -92,6 +93,11 @@ impl<'f> Mapper<'f> {
                 }
             }
         }
+    }
+
+    #[inline(never)]
+    fn unmapped(&self, ty: &str) -> Fetching<'f> {
+        self.file.chosen(ty, |entity| !self.is_mapped(entity))
     }
 
     /// Like [`Self::each`], for entities that only add to the objects of others.
@@ -104,8 +110,17 @@ impl<'f> Mapper<'f> {
     }
 
     /// The instances of `ty` that name `target` in `attribute`, in the order of the file.
-    #[inline]
+    #[inline(always)]
     pub fn referrers(
+        &mut self,
+        target: Entity<'f>,
+        ty: &'static str,
+        attribute: &'static str,
+    ) -> Vec<Entity<'f>> {
+        if self.file.has(ty) { self.find_referrers(target, ty, attribute) } else { Vec::new() }
+    }
+
+    fn find_referrers(
         &mut self,
         target: Entity<'f>,
         ty: &'static str,

@@ -33,10 +33,38 @@ pub fn first_forbidden(text: &str) -> Option<(usize, char)> {
     has_suspect.then(|| text.char_indices().find(|&(_, c)| is_forbidden_in_xml(c)))?
 }
 
-/// Namespaces in XML 1.0, 4: a local name, with or without a prefix.
-pub fn check_name(name: &str) -> Result<()> {
+/// Namespaces in XML 1.0, 4: the prefix, which may be empty, and the local name.
+#[inline]
+pub fn split_name(name: &str) -> Result<(&str, &str)> {
+    let plain_length = |text: &str| match text.as_bytes() {
+        [first, rest @ ..] if first.is_ascii_alphabetic() => {
+            1 + rest.iter().take_while(|&&byte| IS_PLAIN[usize::from(byte)]).count()
+        }
+        _ => 0,
+    };
+    let (first, rest) = name.split_at(plain_length(name));
+    match rest.strip_prefix(':') {
+        _ if first.is_empty() => split_unusual_name(name),
+        None if rest.is_empty() => Ok(("", first)),
+        Some(local) if !local.is_empty() && plain_length(local) == local.len() => Ok((first, local)),
+        _ => split_unusual_name(name),
+    }
+}
+
+/// The bytes that nearly all names go on with.
+static IS_PLAIN: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+        byte += 1;
+    }
+    table
+};
+
+#[cold]
+fn split_unusual_name(name: &str) -> Result<(&str, &str)> {
     if name.splitn(2, ':').all(is_local_name) {
-        return Ok(());
+        return Ok(name.split_once(':').unwrap_or(("", name)));
     }
     fail(format_args!("\"{}\" is not a valid name", excerpt(name)))
 }

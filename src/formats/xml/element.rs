@@ -72,7 +72,8 @@ impl<'d> Element<'d> {
     pub fn xsi_type(self) -> Option<&'d str> {
         let name = self.attribute_in(XSI_NAMESPACE, "type");
         let name = name.or_else(|| self.attribute("type")).or_else(|| self.attribute("xsi_type"))?;
-        name.trim().rsplit(':').next()
+        let name = name.trim();
+        Some(&name[name.bytes().rposition(|byte| byte == b':').map_or(0, |colon| colon + 1)..])
     }
 
     /// The number of elements that start before this one.

@@ -2,6 +2,8 @@
 //!
 //! Characters that XML forbids become U+FFFD.
 
+use crate::words::{has_marked, is, unusual};
+
 const REPLACEMENT: &str = "\u{fffd}";
 
 /// The first byte of U+FFFE and U+FFFF, among others.
@@ -11,8 +13,12 @@ const IN_TEXT: [bool; 256] = bytes_to_look_at(b"\t\n\"");
 const IN_ATTRIBUTE: [bool; 256] = bytes_to_look_at(b"");
 
 /// Appends the content of an element.
+#[inline(always)]
 pub fn text(out: &mut Vec<u8>, text: &str) {
-    escape(out, text.as_bytes(), &IN_TEXT);
+    if has_marked(text.as_bytes(), |word| unusual(word) | is(word, b'&') | is(word, b'<') | is(word, b'>')) {
+        return escape(out, text.as_bytes(), &IN_TEXT);
+    }
+    out.extend_from_slice(text.as_bytes());
 }
 
 /// Appends the value of an attribute that stands in double quotes.
@@ -27,6 +33,7 @@ pub fn to_string(value: &str, append: fn(&mut Vec<u8>, &str)) -> String {
     String::from_utf8_lossy(&out).into_owned()
 }
 
+#[inline(never)]
 fn escape(out: &mut Vec<u8>, mut rest: &[u8], is_special: &[bool; 256]) {
     while let Some(offset) = rest.iter().position(|&byte| is_special[usize::from(byte)]) {
         let (plain, special) = rest.split_at(offset);

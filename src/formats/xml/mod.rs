@@ -122,6 +122,7 @@ struct Span {
 }
 
 impl Span {
+    #[inline]
     fn of<'t>(self, source: &'t str, rewritten: &'t str) -> &'t str {
         let (start, end) = (self.start as usize, self.end as usize);
         match start.checked_sub(source.len()) {

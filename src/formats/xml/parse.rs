@@ -9,15 +9,19 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::checks::{
-    check_name, explain, explain_attribute, fail, first_forbidden, forbidden, unknown_entity,
+    explain, explain_attribute, fail, first_forbidden, forbidden, split_name, unknown_entity,
 };
 use super::{Name, Node, Position, Span, Tree};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::text::is_forbidden_in_xml;
+use crate::words::{below, has_marked, is};
 
 /// Bytes between two reports of progress.
 const PROGRESS_STRIDE: usize = 1 << 20;
+
+/// Each list starts with room for this many entries, so that a usual request makes none of them grow.
+const ROOM: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Doctype {
@@ -61,7 +65,7 @@ struct Parser<'s> {
     /// The bindings that the open elements have replaced.
     shadowed: Vec<(&'s str, u32)>,
     /// The names of the attributes of the tag being read, which may declare their prefixes after them.
-    keys: Vec<(&'s str, Span)>,
+    keys: Vec<((&'s str, &'s str), Span)>,
 }
 
 /// An element whose end tag is still to come, and where its share of each buffer starts.
@@ -74,9 +78,24 @@ struct Open {
 
 impl<'s> Parser<'s> {
     fn new(source: &'s str, doctype: Doctype, limits: &'s Limits) -> Self {
-        let tree = Tree { nodes: Vec::with_capacity(16), ..Tree::default() };
-        let (open, pending, scope, shadowed, keys) = Default::default();
-        Self { source, doctype, limits, offset: 0, tree, open, pending, scope, shadowed, keys }
+        let tree = Tree {
+            nodes: Vec::with_capacity(ROOM),
+            attributes: Vec::with_capacity(ROOM),
+            namespaces: Vec::with_capacity(ROOM),
+            rewritten: String::new(),
+        };
+        Self {
+            source,
+            doctype,
+            limits,
+            offset: 0,
+            tree,
+            open: Vec::with_capacity(ROOM),
+            pending: String::with_capacity(8 * ROOM),
+            scope: HashMap::default(),
+            shadowed: Vec::with_capacity(ROOM),
+            keys: Vec::with_capacity(ROOM),
+        }
     }
 
     fn run(&mut self, progress: &dyn Fn(usize)) -> Result<()> {
@@ -98,6 +117,12 @@ impl<'s> Parser<'s> {
                 Event::Empty(tag) => self.start(&tag, end).and_then(|()| self.end(end, end))?,
                 Event::End(_) => self.end(self.offset, end)?,
                 Event::Text(text) if self.open.is_empty() && text.trim_ascii().is_empty() => {}
+                Event::Text(text)
+                    if !has_marked(text.as_bytes(), |word| is(word, b']') | is(word, b'\r')) =>
+                {
+                    self.check_inside_root()?;
+                    self.pending.push_str(&text);
+                }
                 Event::Text(text) if text.contains("]]>") => return fail("]]> must be written ]]&gt;"),
                 Event::Text(text) => self.text(&text)?,
                 Event::CData(text) => self.text(&text)?,
@@ -132,9 +157,10 @@ impl<'s> Parser<'s> {
         let parent = self.open.last().map_or(0, |open| open.node as u32);
         self.open.push(Open { node, content, pending: self.pending.len(), shadowed: self.shadowed.len() });
         let first_attribute = self.tree.attributes.len() as u32;
-        let written_name = self.in_source(tag.name().0);
-        check_name(written_name)?;
-        self.attributes(tag)?;
+        let written_name = split_name(tag.name().0)?;
+        if !tag.attributes_raw().is_empty() {
+            self.attributes(tag)?;
+        }
         let name = self.name(written_name, true)?;
         let source = span(self.offset, content)?;
         self.tree.nodes.push(Node { name, text: Span::default(), source, parent, end: 0, first_attribute });
@@ -149,18 +175,18 @@ impl<'s> Parser<'s> {
             }
             let attribute = attribute.map_err(|error| explain_attribute(&error, tag))?;
             let key = self.in_source(attribute.key.0);
-            check_name(key)?;
-            if !self.source[..self.offset_of(key)].ends_with([' ', '\t', '\r', '\n']) {
+            let name = split_name(key)?;
+            if !matches!(self.source.as_bytes()[..self.offset_of(key)], [.., b' ' | b'\t' | b'\r' | b'\n']) {
                 return fail(format_args!("a space is missing before the attribute {key}"));
             }
             let value = self.value(&attribute)?;
-            match key.split_once(':').unwrap_or((key, "")) {
-                ("xmlns", prefix) => {
+            match name {
+                ("xmlns", prefix) | (prefix @ "", "xmlns") => {
                     let before = self.scope.insert(prefix, self.tree.namespaces.len() as u32);
                     self.shadowed.push((prefix, before.unwrap_or(Name::NO_NAMESPACE)));
                     self.tree.namespaces.push(value);
                 }
-                _ => self.keys.push((key, value)),
+                _ => self.keys.push((name, value)),
             }
         }
         for &(key, value) in &self.keys {
@@ -172,7 +198,10 @@ impl<'s> Parser<'s> {
     }
 
     fn value(&mut self, attribute: &Attribute) -> Result<Span> {
-        if attribute.value.contains('<') {
+        if !has_marked(attribute.value.as_bytes(), |word| below(word, b' ') | is(word, b'&') | is(word, b'<'))
+        {
+            return self.span_of(&attribute.value);
+        } else if attribute.value.contains('<') {
             return fail(format_args!("< must be written &lt; in the attribute {}", attribute.key.0));
         }
         match attribute.normalized_value(XmlVersion::Implicit1_0).map_err(explain)? {
@@ -184,8 +213,8 @@ impl<'s> Parser<'s> {
         }
     }
 
-    fn name(&self, written: &str, is_element: bool) -> Result<Name> {
-        let (prefix, local) = written.split_once(':').unwrap_or(("", written));
+    #[inline]
+    fn name(&self, (prefix, local): (&str, &str), is_element: bool) -> Result<Name> {
         let namespace = match prefix {
             "" if !is_element => Name::NO_NAMESPACE,
             "xml" => Name::XML_NAMESPACE,
@@ -206,7 +235,9 @@ impl<'s> Parser<'s> {
             self.tree.rewrite(self.source, text)?
         };
         self.pending.truncate(open.pending);
-        self.scope.extend(self.shadowed.drain(open.shadowed..).rev());
+        if self.shadowed.len() > open.shadowed && !self.open.is_empty() {
+            self.scope.extend(self.shadowed.drain(open.shadowed..).rev());
+        }
         let count = self.tree.nodes.len() as u32;
         let node = &mut self.tree.nodes[open.node];
         (node.text, node.source.end, node.end) = (text, end as u32, count);

@@ -6,7 +6,7 @@ mod describe;
 mod details;
 mod pdtnet;
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use super::{Move, Path, Predicate};
 use crate::model::{RoleId, TypeId};
@@ -27,6 +27,8 @@ pub struct Definition {
     summary: &'static str,
     parameters: Vec<Parameter>,
     pub(super) paths: Vec<Path>,
+    /// By type, whether one of those can start at it.
+    starts: OnceLock<Box<[bool]>>,
     /// In place of paths.
     pub(super) algorithm: Option<answers::Algorithm>,
 }
@@ -106,6 +108,12 @@ impl Definition {
         })
     }
 
+    #[inline]
+    pub(super) fn can_start_at(&self, ty: TypeId) -> bool {
+        let is_start = |ty| self.paths.iter().any(|path| path.go.can_start_at(ty));
+        self.starts.get_or_init(|| TypeId::all().map(is_start).collect())[ty.index()]
+    }
+
     pub(super) fn predicates(&self, arguments: &[(&str, &str)]) -> Vec<Predicate> {
         self.parameters.iter().filter_map(|parameter| parameter.predicate(arguments)).collect()
     }
@@ -117,6 +125,7 @@ impl Definition {
             summary,
             parameters: Vec::new(),
             paths: Vec::new(),
+            starts: OnceLock::new(),
             algorithm: None,
         }
     }

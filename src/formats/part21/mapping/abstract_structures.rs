@@ -31,6 +31,9 @@ pub fn is_abstract(context: &str) -> bool {
 }
 
 pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products) {
+    if !products.has_abstract_ones() {
+        return;
+    }
     mapper.each("product_definition", |mapper, definition| {
         let product = product_of(definition).filter(|&product| products.is_abstract(product))?;
         let formation = definition.entity("formation")?;

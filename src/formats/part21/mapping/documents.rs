@@ -7,10 +7,13 @@ use crate::model::names::*;
 const CERTIFICATION: &str = "certification";
 
 pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products) {
-    mapper
-        .each("product", |mapper, product| products.is_document(product).then(|| document(mapper, product)));
-    mapper.each("product_definition_formation", version);
-    mapper.each("product_definition", representation);
+    if products.has_documents() {
+        mapper.each("product", |mapper, product| {
+            products.is_document(product).then(|| document(mapper, product))
+        });
+        mapper.each("product_definition_formation", version);
+        mapper.each("product_definition", representation);
+    }
     mapper.absorb("document_product_equivalence", equivalence);
     mapper.each("document", plain_document);
     mapper.each("certification", certification);

@@ -19,9 +19,19 @@ pub fn map(mapper: &mut Mapper) {
     }
 }
 
-/// Whether a `product_definition` is an instance and no view.
-pub fn is_occurrence<'f>(mapper: &mut Mapper<'f>, definition: Entity<'f>) -> bool {
-    context_of(definition) == "part occurrence" && definition_link(mapper, definition).is_some()
+/// The `product_definition`s that are instances and no views.
+pub struct Occurrences<'f>(ByContext<'f, bool>);
+
+impl Default for Occurrences<'_> {
+    fn default() -> Self {
+        Self(ByContext::new(|context| context == "part occurrence"))
+    }
+}
+
+impl<'f> Occurrences<'f> {
+    pub fn contain(&mut self, mapper: &mut Mapper<'f>, definition: Entity<'f>) -> bool {
+        self.0.of(definition) && definition_link(mapper, definition).is_some()
+    }
 }
 
 /// What says of which view or configuration an occurrence is, and that view or configuration.

@@ -26,6 +26,11 @@ pub fn translate<'f>(
     object: ObjectId,
     role: RoleId,
 ) {
+    if !mapper.file.has("attribute_language_assignment")
+        && !mapper.file.has("multi_language_attribute_assignment")
+    {
+        return;
+    }
     let language = language_of(mapper, entity, attribute);
     let mut translations = Vec::new();
     for translation in assigned(mapper, entity, attribute, "multi_language_attribute_assignment") {

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::classification;
+use super::instances::Occurrences;
 use super::support::*;
 use crate::model::names::*;
 
@@ -25,8 +26,11 @@ const FRAMES: &[&str] = &[
 pub fn map(mapper: &mut Mapper) {
     mapper.each("product", item);
     mapper.each("product_definition_formation", version);
-    let mut contexts = HashMap::default();
-    mapper.each("product_definition", |mapper, definition| view(mapper, definition, &mut contexts));
+    let (mut contexts, mut occurrences) = (HashMap::default(), Occurrences::default());
+    mapper.each("product_definition", |mapper, definition| {
+        let version = mapper.target(definition, "formation", Item_version)?;
+        (!occurrences.contain(mapper, definition)).then(|| view(mapper, definition, version, &mut contexts))
+    });
     mapper.absorb("product_definition_context_association", added_context);
     for ty in FRAMES {
         mapper.absorb(ty, |_, _| Some(()));
@@ -59,12 +63,9 @@ fn version<'f>(mapper: &mut Mapper<'f>, formation: Entity<'f>) -> Option<ObjectI
 fn view<'f>(
     mapper: &mut Mapper<'f>,
     definition: Entity<'f>,
+    version: ObjectId,
     contexts: &mut HashMap<Entity<'f>, ObjectId>,
-) -> Option<ObjectId> {
-    let version = mapper.target(definition, "formation", Item_version)?;
-    if super::instances::is_occurrence(mapper, definition) {
-        return None;
-    }
+) -> ObjectId {
     let context = definition.entity("frame_of_reference");
     let context = context
         .map(|context| *contexts.entry(context).or_insert_with(|| application_context(mapper, context)));
@@ -85,7 +86,7 @@ fn view<'f>(
             .refine(Assembly_definition)
             .set(Assembly_definition::Assembly_type, assembly_type);
     }
-    Some(view)
+    view
 }
 
 fn application_context<'f>(mapper: &mut Mapper<'f>, context: Entity<'f>) -> ObjectId {

@@ -29,12 +29,13 @@ impl Products {
             };
             category.entities("products").for_each(|product| products.add(product, claim));
         }
+        let mut claims = ByContext::new(|context| match context {
+            _ if abstract_structures::is_abstract(context) => Claim::AbstractView,
+            "digital document definition" | "physical document definition" => Claim::DocumentView,
+            _ => Claim::Part,
+        });
         for definition in mapper.file.all("product_definition") {
-            let claim = match &*context_of(definition) {
-                context if abstract_structures::is_abstract(context) => Claim::AbstractView,
-                "digital document definition" | "physical document definition" => Claim::DocumentView,
-                _ => Claim::Part,
-            };
+            let claim = claims.of(definition);
             product_of(definition).into_iter().for_each(|product| products.add(product, claim));
         }
         products
@@ -43,6 +44,14 @@ impl Products {
     fn add(&mut self, product: Entity, claim: Claim) {
         let strongest = &mut self.0[product.index()];
         *strongest = Some(claim).max(*strongest);
+    }
+
+    pub fn has_documents(&self) -> bool {
+        self.0.iter().any(|claim| matches!(claim, Some(Claim::DocumentView | Claim::DocumentCategory)))
+    }
+
+    pub fn has_abstract_ones(&self) -> bool {
+        self.0.contains(&Some(Claim::AbstractView))
     }
 
     pub fn is_document(&self, product: Entity) -> bool {

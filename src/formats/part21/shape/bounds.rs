@@ -1,6 +1,8 @@
 //! The box around the geometry of each definition, found without a geometry kernel.
 
 use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::{iter, vec};
 
 use foldhash::HashMap;
 
@@ -11,7 +13,8 @@ use super::{curves, faces, solids};
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
 use crate::geometry::{BoundingBox, Placement, scaled};
-use crate::parallel::{self, LARGE};
+use crate::graph::ObjectId;
+use crate::parallel::{self, lock};
 
 /// A box that took this many steps is remembered. So shared geometry costs little time, and little memory.
 const WORTH_REMEMBERING: usize = 64;
@@ -27,23 +30,24 @@ type Found = (Option<BoundingBox>, usize);
 
 pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) {
     let entities = mapper.file.index_bound();
-    let every_other = |first| {
-        let mut walk = Walk {
-            geometry,
-            is_open: vec![false; entities],
-            known: HashMap::default(),
-            recent: vec![None; RECENT],
-            path: Vec::new(),
-            pending: Vec::new(),
-        };
-        let boxes = geometry.definitions().skip(first).step_by(2).filter_map(|definition| {
+    // Each thread takes the next definition that is left, since one may take as long as all others.
+    let walk_through = |rest: &Mutex<vec::IntoIter<ObjectId>>| {
+        let mut walk = Walk::new(geometry, entities);
+        let boxes = iter::from_fn(|| lock(rest).next()).filter_map(|definition| {
             let roots = geometry.roots(definition).iter();
             Some((definition, roots.filter_map(|&root| walk.bounds(root)).reduce(BoundingBox::union)?))
         });
-        boxes.filter(|(_, bounds)| bounds.diagonal().is_finite()).collect::<BTreeMap<_, _>>()
+        let boxes = BTreeMap::from_iter(boxes.filter(|(_, bounds)| bounds.diagonal().is_finite()));
+        (boxes, walk.has_met_cycle)
     };
-    let (even, odd) = parallel::both_if(entities >= LARGE, || every_other(0), || every_other(1));
-    for (definition, bounds) in even.into_iter().chain(odd).collect::<BTreeMap<_, _>>() {
+    let all = || Mutex::new(Vec::from_iter(geometry.definitions()).into_iter());
+    let shared = all();
+    let boxes = match parallel::both(entities, || walk_through(&shared), || walk_through(&shared)) {
+        ((some, false), (others, false)) => some.into_iter().chain(others).collect(),
+        // What is remembered of a cycle depends on where it was entered, and that must not be left to chance.
+        _ => walk_through(&all()).0,
+    };
+    for (definition, bounds) in boxes {
         mapper.draft.at_line(geometry.roots(definition)[0].line());
         mapper.draft.bounding_box(definition, &bounds);
     }
@@ -53,6 +57,7 @@ struct Walk<'a, 'f> {
     geometry: &'a Geometry<'f>,
     /// By index of entity: whether it is on the path, so that a cycle ends.
     is_open: Vec<bool>,
+    has_met_cycle: bool,
     known: HashMap<Key<'f>, Option<BoundingBox>>,
     /// By the remainder of the index of entity.
     recent: Vec<Option<(Key<'f>, Found)>>,
@@ -70,7 +75,19 @@ struct Visit<'f> {
     steps: usize,
 }
 
-impl<'f> Walk<'_, 'f> {
+impl<'a, 'f> Walk<'a, 'f> {
+    fn new(geometry: &'a Geometry<'f>, entities: usize) -> Self {
+        Self {
+            geometry,
+            is_open: vec![false; entities],
+            has_met_cycle: false,
+            known: HashMap::default(),
+            recent: vec![None; RECENT],
+            path: Vec::new(),
+            pending: Vec::new(),
+        }
+    }
+
     fn bounds(&mut self, root: Entity<'f>) -> Option<BoundingBox> {
         let mut finished = self.enter(root, Units::default());
         while let Some(visit) = self.path.last_mut() {
@@ -97,6 +114,7 @@ impl<'f> Walk<'_, 'f> {
         }
         let key = (entity, units.millimetres.to_bits());
         if self.is_open[entity.index()] {
+            self.has_met_cycle = true;
             return Some((None, 1));
         } else if let Some((_, found)) =
             self.recent[entity.index() % RECENT].as_ref().filter(|recent| recent.0 == key)

@@ -9,8 +9,10 @@ const FARTHEST: f64 = 1e30;
 
 /// A list of three numbers, or of two in the plane.
 pub fn vector(list: Value) -> Option<Vector> {
-    let mut numbers = list.numbers();
-    Some([numbers.next()?, numbers.next()?, numbers.next().unwrap_or(0.0)])
+    list.plain_numbers().or_else(|| {
+        let mut numbers = list.numbers();
+        Some([numbers.next()?, numbers.next()?, numbers.next().unwrap_or(0.0)])
+    })
 }
 
 pub fn coordinates(list: Value, units: Units) -> Option<Vector> {

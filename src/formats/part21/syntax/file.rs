@@ -1,16 +1,17 @@
 //! A parsed file: its entities by type.
 
 use std::collections::BTreeSet;
+use std::hint::black_box;
 use std::sync::{Mutex, OnceLock};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::index::Index;
 use super::lexer::Lexer;
 use super::lines::Lines;
 use super::parser::{self, Parsed};
 use super::strings::Decoding;
-use super::{Entity, Kind};
+use super::{Entity, Kind, Name};
 use crate::draft::Warning;
 use crate::error::Result;
 use crate::formats::ReadOptions;
@@ -21,9 +22,13 @@ const FETCHED: usize = 32;
 
 pub struct File<'a> {
     pub(super) bytes: &'a [u8],
+    /// The same, unless they are not UTF-8.
+    text: &'a str,
     pub(super) index: Index,
     pub(super) lines: Lines<'a>,
     pub(super) decoding: Decoding,
+    /// Of all its entities.
+    types: HashSet<Name>,
     numbers: OnceLock<Vec<u64>>,
     warnings: Vec<Warning>,
     absent: HashMap<u64, &'static str>,
@@ -39,41 +44,47 @@ impl<'a> File<'a> {
         let (decoding, doubt) = survey.conclude(charset);
         warnings.extend(doubt.map(|message| Warning { line: lines.at(survey.first_offset), message }));
         let (numbers, dangling) = Default::default();
-        Ok(Self { bytes, index, lines, decoding, numbers, warnings, absent, dangling })
+        let text = str::from_utf8(bytes).unwrap_or_default();
+        let types = index.kinds.iter().flat_map(Kind::types).collect();
+        Ok(Self { bytes, text, types, index, lines, decoding, numbers, warnings, absent, dangling })
     }
 
     /// The instances of a type and of its subtypes, in the order of the file.
-    pub fn all(&self, ty: &str) -> impl Iterator<Item = Entity<'_>> + use<'_, 'a> {
-        self.fetching(self.all_where(|kind| kind.is_a(ty)).collect())
+    pub fn all(&self, ty: &str) -> Fetching<'_> {
+        self.chosen(ty, |_| true)
     }
 
-    /// The entities, each with its bytes at hand.
-    pub fn fetching<'f>(
-        &'f self,
-        entities: Vec<Entity<'f>>,
-    ) -> impl Iterator<Item = Entity<'f>> + use<'f, 'a> {
-        let mut all = entities.into_iter();
-        std::iter::from_fn(move || {
-            if all.len().is_multiple_of(FETCHED) {
-                self.fetch(&all.as_slice()[..all.len().min(FETCHED)]);
-            }
-            all.next()
-        })
-    }
-
-    /// Brings entities into the processor's cache. In so short a loop, all their misses are waited for at once.
-    fn fetch(&self, entities: &[Entity]) {
-        let offsets = entities.iter().map(|entity| self.index.offset(entity.index));
-        let lines = offsets.flat_map(|offset| [offset.saturating_sub(64), offset, offset + 64]);
-        std::hint::black_box(
-            lines.filter_map(|offset| self.bytes.get(offset)).fold(0, |sum, byte| sum ^ byte),
-        );
+    /// Those of [`Self::all`] that pass a test at the time of this call, each with its bytes at hand.
+    pub fn chosen<'f>(&'f self, ty: &str, test: impl Fn(Entity<'f>) -> bool) -> Fetching<'f> {
+        let name = Name::of_entity(ty);
+        Fetching { file: self, rest: self.indexes(|kind| kind.has_type(name), test).into_iter() }
     }
 
     pub fn all_where(&self, test: impl Fn(&Kind) -> bool) -> std::vec::IntoIter<Entity<'_>> {
-        let mut all: Vec<_> = self.kinds().filter(|(kind, _)| test(kind)).flat_map(|(_, all)| all).collect();
+        Vec::from_iter(self.indexes(test, |_| true).into_iter().map(|index| Entity::new(self, index)))
+            .into_iter()
+    }
+
+    fn indexes<'f>(&'f self, is_kind: impl Fn(&Kind) -> bool, test: impl Fn(Entity<'f>) -> bool) -> Vec<u32> {
+        let mut all = Vec::new();
+        for (_, members) in self.kinds().filter(|(kind, _)| is_kind(kind)) {
+            all.extend(members.filter(|&entity| test(entity)).map(|entity| entity.index));
+        }
+        // It merges the runs of the kinds.
         all.sort();
-        all.into_iter()
+        all
+    }
+
+    /// Whether there is an instance of a type or of a subtype.
+    #[inline(always)]
+    pub fn has(&self, ty: &str) -> bool {
+        self.types.contains(&Name::of_entity(ty))
+    }
+
+    /// The text of the ASCII `content` that stands at `offset`.
+    #[inline(always)]
+    pub(super) fn text(&self, offset: usize, content: &'a [u8]) -> Option<&'a str> {
+        self.text.get(offset..offset + content.len()).or_else(|| str::from_utf8(content).ok())
     }
 
     /// Each kind with its instances. [`Entity::kind_number`] counts in this order.
@@ -103,13 +114,18 @@ impl<'a> File<'a> {
         self.warnings.iter().cloned().chain(dangling).collect()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn follow(&self, from: u32, number: u64) -> Option<Entity<'_>> {
         let index = self.index.find(number);
         if index.is_none() {
-            lock(&self.dangling).insert((from, number));
+            self.note_dangling(from, number);
         }
         Some(Entity::new(self, index?))
+    }
+
+    #[cold]
+    fn note_dangling(&self, from: u32, number: u64) {
+        lock(&self.dangling).insert((from, number));
     }
 
     pub(super) fn number(&self, index: u32) -> u64 {
@@ -118,5 +134,33 @@ impl<'a> File<'a> {
 
     pub(super) fn lexer(&self, offset: usize) -> Lexer<'a> {
         Lexer::new(self.bytes, offset)
+    }
+}
+
+/// Brings entities into the processor's cache, a few at a time: in a short loop, their misses are waited for at once.
+pub struct Fetching<'f> {
+    file: &'f File<'f>,
+    rest: std::vec::IntoIter<u32>,
+}
+
+impl Fetching<'_> {
+    #[inline(never)]
+    fn fetch(&self) {
+        let File { index, bytes, .. } = self.file;
+        let byte = |offset: usize| bytes.get(offset).copied().unwrap_or_default();
+        let offsets = self.rest.as_slice().iter().take(FETCHED).map(|&entity| index.offset(entity));
+        black_box(offsets.fold(0, |sum, at| sum ^ byte(at.wrapping_sub(64)) ^ byte(at) ^ byte(at + 64)));
+    }
+}
+
+impl<'f> Iterator for Fetching<'f> {
+    type Item = Entity<'f>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Entity<'f>> {
+        if self.rest.len().is_multiple_of(FETCHED) {
+            self.fetch();
+        }
+        self.rest.next().map(|index| Entity::new(self.file, index))
     }
 }

@@ -11,6 +11,8 @@ const IS_LONG: u64 = 1 << 63;
 /// More than any entity has. Further ones are not noted.
 const MOST_ATTRIBUTES: u32 = 64;
 
+const DENSE_STEP: u64 = 1024;
+
 #[derive(Clone, Copy)]
 struct Entry {
     /// From the top: [`IS_LONG`], the offset of its first parenthesis, the number of its kind.
@@ -40,7 +42,12 @@ impl Starts {
         self.numbers.push(0);
     }
 
-    #[inline]
+    pub fn begin_part_again(&mut self) {
+        self.numbers.truncate(self.part);
+        self.begin_part();
+    }
+
+    #[inline(always)]
     pub fn add(&mut self, offset: usize) {
         match u32::try_from(offset - self.entity) {
             Ok(distance) if self.numbers[self.part] < MOST_ATTRIBUTES => {
@@ -51,13 +58,11 @@ impl Starts {
         }
     }
 
+    #[inline(always)]
     fn as_short(&self) -> Option<[u8; 8]> {
-        let (own, mut distances) = (self.numbers.get(1..)?, [0; 8]);
-        if self.part > 0 || own.len() > distances.len() || *own.last()? > u8::MAX.into() {
-            return None;
-        }
-        distances.iter_mut().zip(own).for_each(|(short, &distance)| *short = distance as u8);
-        Some(distances)
+        let own = self.numbers.get(1..)?;
+        let is_short = self.part == 0 && own.len() <= 8 && *own.last()? <= u8::MAX.into();
+        is_short.then(|| own.iter().rfold(0, |all, &distance| all << 8 | u64::from(distance)).to_le_bytes())
     }
 }
 
@@ -80,7 +85,7 @@ pub struct Index {
 impl Index {
     pub fn for_file_of(bytes: usize) -> Self {
         Self {
-            entries: Vec::with_capacity(bytes / 64),
+            entries: Vec::with_capacity(bytes / 48),
             long: Vec::new(),
             kinds: Vec::new(),
             members: Vec::new(),
@@ -93,6 +98,7 @@ impl Index {
     }
 
     /// Adds an entity; one of the header has no number. Fails if the index can hold no more.
+    #[inline(always)]
     pub fn add(&mut self, number: Option<u64>, keywords: &[u8], starts: &Starts) -> Option<()> {
         let kind = self.intern(keywords).filter(|_| !starts.is_too_long)?;
         let entity = u32::try_from(self.entries.len() + 1).ok()? - 1;
@@ -109,7 +115,9 @@ impl Index {
         };
         self.members[kind].push(entity);
         if number < self.dense_bound {
-            self.dense.resize(self.dense.len().max(number as usize + 1), 0);
+            if self.dense.len() <= number as usize {
+                self.dense.resize((number + DENSE_STEP).min(self.dense_bound) as usize, 0);
+            }
             self.dense[number as usize] = entity + 1;
         } else {
             self.sparse.insert(number, entity);
@@ -117,30 +125,35 @@ impl Index {
         Some(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, number: u64) -> Option<u32> {
         match usize::try_from(number).ok().and_then(|number| self.dense.get(number)) {
             Some(slot) => slot.checked_sub(1),
-            None => self.sparse.get(&number).copied(),
+            None => self.find_sparse(number),
         }
+    }
+
+    #[inline(never)]
+    fn find_sparse(&self, number: u64) -> Option<u32> {
+        self.sparse.get(&number).copied()
     }
 
     pub fn len(&self) -> usize {
         self.entries.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn offset(&self, entity: u32) -> usize {
         ((self.entries[entity as usize].place & !IS_LONG) >> KIND_BITS) as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn kind_number(&self, entity: u32) -> usize {
         (self.entries[entity as usize].place & ((1 << KIND_BITS) - 1)) as usize
     }
 
     /// The offset of an attribute, unless the instance ends before it.
-    #[inline]
+    #[inline(always)]
     pub fn attribute(&self, entity: u32, slot: &Slot) -> Option<usize> {
         let Entry { place, distances } = self.entries[entity as usize];
         let distance = if place & IS_LONG == 0 {
@@ -165,10 +178,13 @@ impl Index {
         numbers
     }
 
+    #[inline(always)]
     fn intern(&mut self, keywords: &[u8]) -> Option<usize> {
-        if let Some(&kind) = self.kind_numbers.get(keywords) {
-            return Some(kind);
-        }
+        self.kind_numbers.get(keywords).copied().or_else(|| self.add_kind(keywords))
+    }
+
+    #[cold]
+    fn add_kind(&mut self, keywords: &[u8]) -> Option<usize> {
         let kind = Some(self.kinds.len()).filter(|kind| kind >> KIND_BITS == 0)?;
         self.kinds.push(Kind::new(&String::from_utf8_lossy(&super::lexer::without_line_ends(keywords))));
         self.members.push(Vec::new());

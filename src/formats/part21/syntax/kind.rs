@@ -50,8 +50,16 @@ impl Kind {
     /// Whether the instances are of this type, which is in lower case, or of a subtype.
     #[inline(always)]
     pub fn is_a(&self, ty: &str) -> bool {
-        debug_assert!(Declaration::named(ty).is_some(), "entities.txt has no entity {ty}");
-        self.types.contains(&Name::of(ty))
+        self.has_type(Name::of_entity(ty))
+    }
+
+    #[inline(always)]
+    pub(super) fn has_type(&self, ty: Name) -> bool {
+        self.types.contains(&ty)
+    }
+
+    pub(super) fn types(&self) -> impl Iterator<Item = Name> {
+        self.types.iter().copied()
     }
 
     pub fn is_any(&self, types: &[&str]) -> bool {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memmem};
 
-use super::plain::{plain_digits, plain_letters, plain_string};
+use super::plain::{plain_letters, plain_string};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Token<'a> {
@@ -107,28 +107,16 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// The quick way through nearly every value: a reference, a number or a plain string, and then `,` or `)`.
-    /// Returns whether it has passed one.
+    /// From the position to the end of the file.
     #[inline(always)]
-    pub fn pass_plain_value(&mut self) -> bool {
-        let rest = &self.bytes[self.position..];
-        let length = match rest {
-            [b'\'', ..] => plain_string(rest).map(|content| content.len() + 2),
-            [b'#' | b'-' | b'0'..=b'9', tail @ ..] => {
-                Some(1 + plain_digits(tail)).filter(|&length| matches!(rest.get(length), Some(b',' | b')')))
-            }
-            _ => None,
-        };
-        length.map(|length| self.position += length).is_some()
+    pub fn rest(&self) -> &'a [u8] {
+        &self.bytes[self.position..]
     }
 
-    /// Reads a finite number, if one starts here and a comma or a parenthesis follows it.
+    /// Goes on with `rest`, which reaches to the end of the file.
     #[inline(always)]
-    pub fn plain_number(&mut self) -> Option<f64> {
-        let rest = &self.bytes[self.position..];
-        let (number, length): (f64, _) = fast_float2::parse_partial(rest).ok()?;
-        let is_plain = number.is_finite() && matches!(rest.get(length), Some(b',' | b')'));
-        is_plain.then(|| self.position += length).map(|()| number)
+    pub fn resume_at(&mut self, rest: &[u8]) {
+        self.position = self.bytes.len() - rest.len();
     }
 
     /// Inside a list whose grammar has been checked: passes the next comma, or else the end of the list.

@@ -28,7 +28,7 @@ mod value;
 mod tests;
 
 pub use entity::Entity;
-pub use file::File;
+pub use file::{Fetching, File};
 pub use kind::Kind;
 pub use name::Name;
 pub use parser::has_signature;

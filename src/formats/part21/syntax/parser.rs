@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::index::{Index, Starts};
 use super::lexer::{Lexer, Token, entity_number, without_line_ends};
 use super::lines::Lines;
+use super::plain::{plain_head, plain_list};
 use super::strings::Survey;
 use crate::draft::Warning;
 use crate::error::{Error, Result};
@@ -95,6 +96,9 @@ impl<'a> Parser<'a> {
                 reported = start;
                 (self.options.progress)(start as u64);
             }
+            if section == Section::Data && self.plain_record().is_some() {
+                continue;
+            }
             let first = self.lexer.token();
             let outcome = match first {
                 Token::Semicolon => Ok(()),
@@ -115,6 +119,28 @@ impl<'a> Parser<'a> {
                 self.recover(fault, first, start).map_err(|error| self.placed(error, start))?;
             }
         }
+    }
+
+    /// The quick way through nearly every entity. If it is not plain, nothing is read.
+    #[inline(always)]
+    fn plain_record(&mut self) -> Option<()> {
+        let (number, keyword, rest) = plain_head(self.lexer.rest())?;
+        self.starts.begin_entity(self.length - rest.len() - 1);
+        let rest = self.plain_parameters(rest)?.trim_ascii_start().strip_prefix(b";")?;
+        if self.parsed.index.find(number).is_some() {
+            return None;
+        }
+        self.parsed.index.add(Some(number), keyword, &self.starts)?;
+        self.lexer.resume_at(rest.trim_ascii_start());
+        Some(())
+    }
+
+    #[inline(always)]
+    fn plain_parameters(&mut self, rest: &'a [u8]) -> Option<&'a [u8]> {
+        let Self { starts, length, options, .. } = self;
+        starts.begin_part();
+        starts.add(*length - rest.len());
+        plain_list(rest, options.limits.list_nesting, |rest| starts.add(*length - rest.len()))
     }
 
     fn named_statement(&mut self, digits: &'a [u8], section: Section) -> Result<(), Fault<'a>> {
@@ -193,11 +219,14 @@ impl<'a> Parser<'a> {
     /// Checks a list of parameters, from after its parenthesis on.
     fn parameters(&mut self) -> Result<(), Fault<'a>> {
         let offset = self.lexer.position() - 1;
-        self.starts.begin_part();
+        if let Some(rest) = self.plain_parameters(self.lexer.rest()) {
+            self.lexer.resume_at(rest);
+            return Ok(());
+        }
+        self.starts.begin_part_again();
         self.starts.add(offset + 1);
         let (mut depth, mut after_value) = (1_usize, false);
         while depth > 0 {
-            after_value = after_value || self.lexer.pass_plain_value();
             match self.lexer.token() {
                 Token::Close => (depth, after_value) = (depth - 1, true),
                 // A value that is left out reads like `$`.

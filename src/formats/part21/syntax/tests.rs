@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::{Entity, File};
+use super::{Entity, File, Value};
 use crate::error::{ErrorKind, Result};
 use crate::formats::ReadOptions;
 use crate::formats::part21::testing::file_with;
@@ -224,8 +224,35 @@ fn wrapped(text: &str, width: usize) -> String {
     characters.chunks(width).map(String::from_iter).collect::<Vec<_>>().join("\r\n")
 }
 
+/// All that can be read from a product with these parameters.
+fn parameters_read(parameters: &str) -> String {
+    with_file(&file_with(&format!("#1=A();#2=PRODUCT{parameters};#3=A();")), |file| {
+        let read = |value: Value| {
+            let entities = Vec::from_iter(value.entities().map(Entity::number));
+            let point = value.plain_numbers::<3>().map_or_else(|| Vec::from_iter(value.numbers()), Vec::from);
+            (value.text().map(String::from), value.entity().map(Entity::number), entities, point)
+        };
+        let attributes = ["id", "name", "description", "frame_of_reference"];
+        let products = file.all("product").map(|product| attributes.map(|name| read(product.get(name))));
+        format!("{:?} {:?}", Vec::from_iter(products), file.warnings())
+    })
+}
+
 proptest! {
     #![proptest_config(seeded(500))]
+
+    /// The quick ways give up at a comment.
+    #[test]
+    fn plain_parameters_read_like_those_with_comments(
+        values in prop::collection::vec(
+            r"[ \n]?(#[1-4]|-?[0-9]\.(E\+1)?|'a?'|\$|\*|\.T\.||B\(#1\)|\(|\)|\(#1, ?#[34]\)|\(1\.,2\., ?3\.\)|\?)[ \n]?",
+            0..6,
+        ),
+    ) {
+        let plain = format!("({})", values.join(","));
+        let commented = plain.replace('(', "(/**/").replace(',', ",/**/");
+        prop_assert_eq!(parameters_read(&plain), parameters_read(&commented));
+    }
 
     #[test]
     fn a_written_string_reads_back(

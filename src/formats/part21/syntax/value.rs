@@ -24,10 +24,19 @@ impl<'f> Value<'f> {
         Self::new(holder, 0)
     }
 
+    #[inline]
     pub fn text(self) -> Option<Cow<'f, str>> {
-        if let Some(text) = plain_string(self.bytes()).and_then(|content| str::from_utf8(content).ok()) {
-            return Some(Cow::Borrowed(text));
+        match self.bytes() {
+            [] | [b'$', ..] => None,
+            bytes => match plain_string(bytes) {
+                Some(content) => self.holder.file.text(self.offset + 1, content).map(Cow::Borrowed),
+                None => self.unusual_text(),
+            },
         }
+    }
+
+    #[inline(never)]
+    fn unusual_text(self) -> Option<Cow<'f, str>> {
         let (Token::String(content), _) = self.open() else { return None };
         Some(strings::decode(content, self.holder.file.decoding))
     }
@@ -44,8 +53,23 @@ impl<'f> Value<'f> {
             if !matches!(std::mem::replace(&mut separator, Token::End), Token::Open | Token::Comma) {
                 return None;
             }
-            lexer.plain_number().or_else(|| number(lexer.token())).inspect(|_| separator = lexer.token())
+            number(lexer.token()).inspect(|_| separator = lexer.token())
         })
+    }
+
+    /// The quick way through a list of just `N` numbers, with no comments.
+    #[inline]
+    pub fn plain_numbers<const N: usize>(self) -> Option<[f64; N]> {
+        let (mut rest, mut numbers) = (self.bytes(), [0.0; N]);
+        for (index, number) in numbers.iter_mut().enumerate() {
+            rest = rest
+                .trim_ascii_start()
+                .strip_prefix(if index == 0 { b"(" } else { b"," })?
+                .trim_ascii_start();
+            let (read, length): (f64, _) = fast_float2::parse_partial(rest).ok()?;
+            (*number, rest) = (read.is_finite().then_some(read)?, &rest[length..]);
+        }
+        rest.trim_ascii_start().starts_with(b")").then_some(numbers)
     }
 
     /// In lower case, without the dots.
@@ -72,10 +96,17 @@ impl<'f> Value<'f> {
     }
 
     /// The entity that it refers to. If there is none of that number, the file notes a warning.
+    #[inline]
     pub fn entity(self) -> Option<Entity<'f>> {
-        if let Some(number) = plain_reference(self.bytes()) {
-            return self.holder.file.follow(self.holder.index, number);
+        match plain_reference(self.bytes()) {
+            Some((number, _)) => self.holder.file.follow(self.holder.index, number),
+            None if self.offset == 0 => None,
+            None => self.unusual_entity(),
         }
+    }
+
+    #[inline(never)]
+    fn unusual_entity(self) -> Option<Entity<'f>> {
         let (Token::Reference(digits), _) = self.open() else { return None };
         self.follow(digits)
     }
@@ -91,18 +122,34 @@ impl<'f> Value<'f> {
         let (mut lexer, mut depth) = (self.lexer(), 0_usize);
         iter::from_fn(move || {
             loop {
-                let token = lexer.as_mut()?.token();
-                match token {
-                    Token::Keyword(_) => continue,
-                    Token::Open => depth += 1,
-                    Token::Close => depth = depth.saturating_sub(1),
-                    _ => {}
-                }
-                if depth == 0 || token == Token::End {
+                let open = lexer.as_mut()?;
+                let rest = open.rest();
+                let number = match plain_reference(rest.strip_prefix(b",").unwrap_or(rest).trim_ascii_start())
+                {
+                    // A value that is left out is no list, so what follows its comma is not its member.
+                    Some((number, after)) if depth > 0 || !rest.starts_with(b",") => {
+                        open.resume_at(after);
+                        Some(number)
+                    }
+                    _ => match open.token() {
+                        Token::Keyword(_) => continue,
+                        Token::Reference(digits) => entity_number(digits),
+                        token => {
+                            depth = match token {
+                                Token::Open => depth + 1,
+                                Token::Close => depth.saturating_sub(1),
+                                Token::End => 0,
+                                _ => depth,
+                            };
+                            None
+                        }
+                    },
+                };
+                if depth == 0 {
                     lexer = None;
                 }
-                if let Token::Reference(digits) = token
-                    && let Some(entity) = self.follow(digits)
+                if let Some(entity) =
+                    number.and_then(|number| self.holder.file.follow(self.holder.index, number))
                 {
                     return Some(entity);
                 }

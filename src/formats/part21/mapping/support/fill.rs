@@ -105,19 +105,27 @@ impl<'f> Fill<'_, 'f> {
 
     /// Copies an attribute. An optional role is left out where the text says nothing.
     pub fn text(self, role: RoleId, attribute: &str) -> Self {
-        let text = self.mapper.text(self.entity, attribute);
-        let text = if role.is_required() { text } else { stated(text) };
-        if text.is_some() && role.language().is_some() {
-            languages::translate(self.mapper, self.entity, attribute, self.object, role);
+        match self.mapper.text(self.entity, attribute).filter(|text| role.is_required() || !is_unstated(text))
+        {
+            Some(text) => self.copy(role, attribute, &text),
+            None => self,
         }
-        self.set(role, text)
     }
 
     /// Copies an attribute that says something, if the role says nothing so far.
     pub fn or_text(self, role: RoleId, attribute: &str) -> Self {
         let present = self.mapper.draft.value(self.object, role).and_then(|value| value.as_text());
-        let is_better = present.is_none_or(is_unstated) && stated(self.entity.text(attribute)).is_some();
-        if is_better { self.text(role, attribute) } else { self }
+        match present.is_none_or(is_unstated).then(|| stated(self.entity.text(attribute))).flatten() {
+            Some(text) => self.copy(role, attribute, &text),
+            None => self,
+        }
+    }
+
+    fn copy(self, role: RoleId, attribute: &str, text: &str) -> Self {
+        if role.language().is_some() {
+            languages::translate(self.mapper, self.entity, attribute, self.object, role);
+        }
+        self.set(role, text)
     }
 
     /// Refers to the objects of the entities that an attribute names.
@@ -138,6 +146,7 @@ impl<'f> Fill<'_, 'f> {
     }
 
     /// Keeps a text for which the type has no role, as a simple property.
+    #[inline]
     pub fn note(self, name: &str, text: Option<impl AsRef<str>>) -> Self {
         if let Some(text) = stated(text.as_ref().map(|text| text.as_ref().into())) {
             self.mapper.draft.note(self.object, name, &text);

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashMap;
+
 use super::{Entity, Mapper};
 use crate::draft::is_unstated;
 
@@ -15,6 +17,7 @@ pub const DERIVED: &[(&str, &str, &str)] = &[
 ];
 
 /// The text, unless it is one of the ways in which exporters say nothing.
+#[inline]
 pub fn stated(text: Option<Text>) -> Option<Text> {
     text.filter(|text| !is_unstated(text))
 }
@@ -34,6 +37,24 @@ pub fn context_of(definition: Entity) -> String {
     label(definition.get("frame_of_reference").get("name").text())
 }
 
+/// Remembers a verdict on each context, since thousands of definitions share one.
+pub struct ByContext<'f, T> {
+    judge: fn(&str) -> T,
+    known: HashMap<Option<Entity<'f>>, T>,
+}
+
+impl<'f, T: Copy> ByContext<'f, T> {
+    /// `judge` gets what [`context_of`] gives.
+    pub fn new(judge: fn(&str) -> T) -> Self {
+        Self { judge, known: HashMap::default() }
+    }
+
+    pub fn of(&mut self, definition: Entity<'f>) -> T {
+        let context = definition.entity("frame_of_reference");
+        *self.known.entry(context).or_insert_with(|| (self.judge)(&context_of(definition)))
+    }
+}
+
 impl<'f> Mapper<'f> {
     /// The text of an attribute, explicit or derived.
     pub fn text(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Text<'f>> {
@@ -44,6 +65,7 @@ impl<'f> Mapper<'f> {
     }
 
     /// The first instance of `ty` that refers to `target`, which is thereby mapped.
+    #[inline(always)]
     pub fn take_referrer(
         &mut self,
         target: Entity<'f>,

@@ -6,7 +6,9 @@ mod lookup;
 
 pub use assignment::Slot;
 pub use fill::Fill;
-pub use lookup::{DERIVED, PROPERTY_FORMS, PropertyForm, Text, context_of, is_named, label, stated};
+pub use lookup::{
+    ByContext, DERIVED, PROPERTY_FORMS, PropertyForm, Text, context_of, is_named, label, stated,
+};
 
 pub use crate::formats::part21::mapper::Mapper;
 pub use crate::formats::part21::syntax::Entity;

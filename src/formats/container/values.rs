@@ -1,0 +1,109 @@
+//! Writes the fields of one object.
+
+use super::tags::Table;
+use crate::formats::xml::escape;
+use crate::graph::{Field, ObjectId, Selection, Value, values_of};
+use crate::model::{Form, Kind, RoleId};
+
+/// Prints only those references whose target is selected.
+#[derive(Clone, Copy)]
+pub struct Values<'a> {
+    pub selection: &'a Selection,
+    pub table: &'static Table,
+}
+
+impl Values<'_> {
+    /// Writes the fields that come before a role, or else all. Returns the role of the first that is left.
+    #[inline(always)]
+    pub fn write(self, mut rest: &[Field], before: Option<RoleId>, out: &mut Vec<u8>) -> Option<RoleId> {
+        while let [field, later @ ..] = rest {
+            if before.is_some_and(|role| field.role >= role) {
+                return Some(field.role);
+            }
+            let tags = &self.table.of_role[field.role.index()];
+            match field.value {
+                Value::Text(ref text) if tags.is_simple && !starts_with_attribute(later) => {
+                    tags.start.write_to(out);
+                    escape::text(out, text);
+                    tags.end.write_to(out);
+                }
+                Value::Reference(target) if tags.is_simple => {
+                    if self.selection.objects.contains(target) {
+                        tags.start.write_to(out);
+                        self.selection.view.uid(target).write_to(out);
+                        tags.end.write_to(out);
+                    }
+                }
+                _ => {
+                    rest = self.write_role(field.role, rest, out);
+                    continue;
+                }
+            }
+            rest = later;
+        }
+        None
+    }
+
+    /// Writes all values of the role with which `fields` start, and returns the fields after them.
+    #[inline(never)]
+    fn write_role<'f>(self, role: RoleId, fields: &'f [Field], out: &mut Vec<u8>) -> &'f [Field] {
+        let (run, later) = fields.split_at(fields.iter().take_while(|field| field.role == role).count());
+        match (role.form(), role.kind()) {
+            (Form::Element, Kind::Reference) => self.write_list(role, run, out),
+            (Form::Element, _) => self.write_texts(role, run, later, out),
+            _ => {}
+        }
+        later
+    }
+
+    fn write_list(self, role: RoleId, run: &[Field], out: &mut Vec<u8>) {
+        let (tags, mut targets) = (&self.table.of_role[role.index()], self.selected_targets(run));
+        let Some(first) = targets.next() else { return };
+        tags.start.write_to(out);
+        self.selection.view.uid(first).write_to(out);
+        for target in targets {
+            out.push(b' ');
+            self.selection.view.uid(target).write_to(out);
+        }
+        tags.end.write_to(out);
+    }
+
+    /// `run` holds all values of the role, and `later` the fields after it.
+    fn write_texts(self, role: RoleId, run: &[Field], later: &[Field], out: &mut Vec<u8>) {
+        let tags = &self.table.of_role[role.index()];
+        for (index, field) in run.iter().enumerate() {
+            tags.start.write_to(out);
+            if starts_with_attribute(later) {
+                out.pop();
+                self.write_attributes(role, index, later, out);
+                out.push(b'>');
+            }
+            escape::text(out, &self.selection.view.lexical(&field.value));
+            tags.end.write_to(out);
+        }
+    }
+
+    fn write_attributes(self, role: RoleId, index: usize, later: &[Field], out: &mut Vec<u8>) {
+        let attribute = |role: Option<RoleId>| role.map_or(&[][..], |role| values_of(later, role));
+        if let Some(Field { value: Value::Text(language), .. }) = attribute(role.language()).get(index) {
+            out.extend_from_slice(b" xml:lang=\"");
+            escape::attribute(out, language);
+            out.push(b'"');
+        }
+        if let Some(translations) = self.selected_targets(attribute(role.translations())).next() {
+            out.extend_from_slice(b" translations=\"");
+            self.selection.view.uid(translations).write_to(out);
+            out.push(b'"');
+        }
+    }
+
+    fn selected_targets(self, fields: &[Field]) -> impl Iterator<Item = ObjectId> {
+        let targets = fields.iter().filter_map(|field| field.value.as_reference());
+        targets.filter(move |&id| self.selection.objects.contains(id))
+    }
+}
+
+#[inline(always)]
+fn starts_with_attribute(fields: &[Field]) -> bool {
+    fields.first().is_some_and(|field| field.role.form() == Form::Attribute)
+}

@@ -1,0 +1,44 @@
+//! What stands before every route. It is one middleware, since each costs a request about a microsecond.
+
+use actix_web::body::BoxBody;
+use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::http::header::HeaderName;
+use actix_web::middleware::Next;
+use actix_web::web;
+
+use super::observe::{Observed, Record};
+use super::{State, address};
+
+/// On a reply that may lack writes: for how many seconds the server has been without its store.
+const LAG: &str = "plm-lag";
+
+/// They tell of this server as it is.
+const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
+
+pub async fn receive(
+    state: web::Data<State>,
+    request: ServiceRequest,
+    next: Next<BoxBody>,
+) -> actix_web::Result<ServiceResponse<Observed>> {
+    let record = Record::open(state, request.request());
+    let response = record.id.scope(pass(&record.state, request, next)).await?;
+    Ok(record.attach_to(response))
+}
+
+async fn pass(
+    state: &State,
+    request: ServiceRequest,
+    next: Next<BoxBody>,
+) -> actix_web::Result<ServiceResponse> {
+    // On a shared store, a request first waits until this server has what the others have acknowledged.
+    let is_current = PROBES.contains(&request.path()) || state.service.await_current().await;
+    let lag = (!is_current).then(|| state.service.lag().as_secs());
+    let mut response = match address::refusal(state, request.request()) {
+        Some(refusal) => request.into_response(refusal),
+        None => next.call(request).await?,
+    };
+    if let Some(lag) = lag {
+        response.headers_mut().insert(HeaderName::from_static(LAG), lag.into());
+    }
+    Ok(response)
+}
