@@ -10,8 +10,8 @@ from pathlib import Path
 
 from parts import contention, geometry, load, queries, rich, scaling, soak, streaming
 from rig.bench import FULL, QUICK, Bench, Plan
-from rig.machine import describe
-from rig.report import Report, Section
+from rig.machine import describe, stolen_seconds
+from rig.report import Figure, Report, Section
 
 PARTS = {
     part.__name__.removeprefix("parts."): part
@@ -50,6 +50,7 @@ def parse_arguments() -> tuple[Namespace, Plan]:
 def measure(name: str, bench: Bench) -> Section:
     """A part that fails keeps its figures so far, and does not cost those of the others."""
     section, start = Section(name, PARTS[name].__doc__ or ""), time.monotonic()
+    stolen = stolen_seconds()
     print(f"{name} ...", file=sys.stderr)
     try:
         for figure in PARTS[name].measure(bench):
@@ -57,7 +58,11 @@ def measure(name: str, bench: Bench) -> Section:
     except Exception as error:
         traceback.print_exc()
         section.failure = f"{type(error).__name__}: {error}"
-    print(f"{name} took {time.monotonic() - start:.0f} s", file=sys.stderr)
+    seconds = time.monotonic() - start
+    section.figures.append(
+        Figure("time that the host withheld", 100 * (stolen_seconds() - stolen) / seconds, "%")
+    )
+    print(f"{name} took {seconds:.0f} s", file=sys.stderr)
     return section
 
 

@@ -7,6 +7,7 @@ from statistics import median
 from rig.bench import Bench
 from rig.report import Figure, duration, number
 from rig.work import by_uid, everything, rename
+from rig.wrk import running
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
@@ -18,13 +19,8 @@ def measure(bench: Bench) -> Iterator[Figure]:
         light.warm_up()
         rounds = []
         for _ in range(bench.plan.rounds):
-            # The light job is the slowest to prepare, so it goes first. The others outlast it.
-            with (
-                light.running(seconds) as reading,
-                heavy.running(seconds + 1) as fetching,
-                writer.running(seconds + 1) as writing,
-            ):
-                results = reading.result(), fetching.result(), writing.result()
+            with running((light, seconds), (heavy, seconds), (writer, seconds)) as runs:
+                results = [run.result() for run in runs]
             for job, result in zip((light, heavy, writer), results, strict=True):
                 job.check(result)
             rounds.append(results)

@@ -9,7 +9,7 @@ from rig.bench import Bench
 from rig.ours import Ours
 from rig.report import Figure, duration, size
 from rig.work import by_uid, lookups, one_level, one_module, rename
-from rig.wrk import Job
+from rig.wrk import Job, running
 
 CONNECTIONS = 256
 STRETCHES = 5
@@ -19,7 +19,7 @@ def measure(bench: Bench) -> Iterator[Figure]:
     modules, seconds = bench.plan.modules, bench.plan.soak_seconds
     with (
         bench.serving(bench.assembly("changes", modules)) as ours,
-        _mix(ours, modules).running(seconds) as run,
+        running((_mix(ours, modules), seconds)) as (run,),
     ):
         samples: list[int] = []
         while run.is_going() or len(samples) < STRETCHES:

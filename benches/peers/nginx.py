@@ -25,7 +25,8 @@ class Files:
 
     def rate(self, work: Work, seconds: int) -> float:
         url, size = self._publish(work, work.samples[0])
-        return Job(url, [b""], [range(size, size + 1)], work.connections, work.is_large).rate(seconds)
+        job = Job(url, [b""], [range(size, size + 1)], work.connections, work.is_large, checks_each=False)
+        return job.rate(seconds)
 
     def _publish(self, work: Work, id: str) -> tuple[str, int]:
         file = self._folder / f"{work.name.replace(' ', '-')}-{id}.xml"

@@ -21,6 +21,12 @@ def proc_bytes(file: str, name: str) -> int:
     return int(proc_field(file, name).removesuffix("kB")) * 1024
 
 
+def stolen_seconds() -> float:
+    """For how long, since its start, a virtual machine's cores have waited for the host, on average."""
+    ticks = int(Path("/proc/stat").read_text().split()[8])
+    return ticks / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
+
+
 def _output(*command: str | Path) -> str:
     return subprocess.run(command, capture_output=True, text=True).stdout.strip()
 

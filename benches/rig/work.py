@@ -54,7 +54,8 @@ class Work:
         ids = Random(1).sample(self.ids, len(self.ids))
         requests = [ours.request(self.parts(id), self.operation) for id in ids]
         plausible = range(int(min(sizes) * (1 - SIZE_TOLERANCE)), int(max(sizes) * (1 + SIZE_TOLERANCE)))
-        return Job(ours.session.location, requests, [plausible], self.connections, self.is_large)
+        url, checks_each = ours.session.location, self.operation != "query"
+        return Job(url, requests, [plausible], self.connections, self.is_large, checks_each)
 
 
 def _from_definition(id: str, next_query: str) -> str:

@@ -1,6 +1,6 @@
 -- Sends prebuilt requests in turn, counts implausible replies, and prints the result as JSON.
 -- Arguments: a file with one body a line, a number that is new in each run, and ranges such as 700-900.
--- Without ranges, wrk keeps no reply and counts only bad statuses.
+-- It starts when its input ends. Without ranges, wrk keeps no reply and counts only bad statuses.
 
 -- luacheck: std luajit, read globals wrk, globals setup init request response done odd
 
@@ -47,6 +47,7 @@ function init(arguments)
   collectgarbage()
   print("ready")
   io.stdout:flush()
+  io.read()
 end
 
 function request()
