@@ -85,12 +85,13 @@ pub trait Product: Objects {
 
     /// The parent and child of each usage below `definitions` that closes a cycle.
     fn cycles(&self, definitions: impl Iterator<Item = ObjectId>) -> Vec<(ObjectId, ObjectId)> {
+        let role = Assembly_definition::Item_definition_instance_relationship;
         // Most children are leaves, which need not be remembered.
-        let is_parent = |&child: &ObjectId| {
-            self.target(child, Assembly_definition::Item_definition_instance_relationship).is_some()
+        let inner_child = |usage| {
+            self.used_definition(usage)
+                .filter(|&child| self.target(child, role).is_some() && self.is_usage(usage))
         };
-        let children =
-            |parent| self.usages(parent).filter_map(|usage| self.used_definition(usage)).filter(is_parent);
+        let children = |parent| self.targets(parent, role).filter_map(inner_child);
         let mut edges = depth_first(definitions, children).back_edges;
         edges.dedup();
         edges

@@ -147,14 +147,17 @@ impl<'a> Engine<'a> {
 
     /// Keeps the objects for which the predicate gives `wanted`. The usual ones have loops of their own.
     fn keep_if(&self, ids: &mut Vec<ObjectId>, predicate: &Predicate, wanted: bool) -> Result<()> {
-        self.budget.spend(ids.len())?;
         match predicate {
             Predicate::Not(inner) => self.keep_if(ids, inner, !wanted),
-            Predicate::Is(types) => retain(ids, |id| Ok(self.is_any(id, types) == wanted)),
+            Predicate::Is(types) => {
+                self.budget.spend(ids.len())?;
+                retain(ids, |id| Ok(self.is_any(id, types) == wanted))
+            }
             Predicate::Related(Move::Links(steps), inner)
                 if let (&[Step::Forward(role)], Predicate::Is(types)) = (&steps[..], &**inner)
                     && role.kind() == Kind::Reference =>
             {
+                self.budget.spend(ids.len())?;
                 retain(
                     ids,
                     |id| Ok(self.to_targets(id, role, |next| Ok(self.is_any(next, types)))? == wanted),

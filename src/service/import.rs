@@ -136,15 +136,15 @@ impl Service {
             None => write::project_for(&before, permissions, session, std::iter::empty())?,
         };
         let keep = |bytes: &[u8]| {
-            if options.dry_run {
-                return Ok(ContentHash::of(bytes));
+            let hash = ContentHash::of(bytes);
+            if !options.dry_run && self.store.open_content(&hash).is_err() {
+                let mut spool = self.store.spool()?;
+                spool.write_all(bytes).map_err(|error| {
+                    Error::server(format_args!("cannot keep the file in the store: {error}"))
+                })?;
+                change.contents.keep(spool)?;
             }
-            let mut spool = self.store.spool()?;
-            spool
-                .write_all(bytes)
-                .map_err(|error| Error::server(format_args!("cannot keep the file in the store: {error}")))?;
-            let hash = spool.hash();
-            if self.store.open_content(&hash).is_ok() { Ok(hash) } else { change.contents.keep(spool) }
+            Ok(hash)
         };
         change.detail = format!("project {project}: ");
         change.is_dry_run = options.dry_run;

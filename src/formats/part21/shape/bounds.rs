@@ -22,8 +22,8 @@ const WORTH_REMEMBERING: usize = 64;
 /// Faces that share an edge, and edges that share a vertex, are mostly met soon after one another.
 const RECENT: usize = 1 << 10;
 
-/// An entity, and the bits of the size of its unit of length.
-type Key<'f> = (Entity<'f>, u64);
+/// An entity, and the bits of the sizes of its units.
+type Key<'f> = (Entity<'f>, [u64; 2]);
 
 /// A box, and the steps that it takes to find it again.
 type Found = (Option<BoundingBox>, usize);
@@ -112,7 +112,7 @@ impl<'a, 'f> Walk<'a, 'f> {
             Form::Representation => units = self.geometry.representations.units(entity),
             _ => {}
         }
-        let key = (entity, units.millimetres.to_bits());
+        let key = key(entity, units);
         if self.is_open[entity.index()] {
             self.has_met_cycle = true;
             return Some((None, 1));
@@ -146,7 +146,7 @@ impl<'a, 'f> Walk<'a, 'f> {
             _ => inner,
         };
         self.is_open[entity.index()] = false;
-        let key = (entity, units.millimetres.to_bits());
+        let key = key(entity, units);
         if steps < WORTH_REMEMBERING && form != Form::Points {
             self.recent[entity.index() % RECENT] = Some((key, (bounds, steps)));
             return (bounds, steps);
@@ -180,4 +180,8 @@ impl<'a, 'f> Walk<'a, 'f> {
 
 fn union(a: Option<BoundingBox>, b: Option<BoundingBox>) -> Option<BoundingBox> {
     a.into_iter().chain(b).reduce(BoundingBox::union)
+}
+
+fn key(entity: Entity<'_>, Units { millimetres, radians }: Units) -> Key<'_> {
+    (entity, [millimetres, radians].map(f64::to_bits))
 }

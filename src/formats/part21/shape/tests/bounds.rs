@@ -54,6 +54,28 @@ fn trimmed_curves_use_the_units_of_their_context() {
     });
 }
 
+/// There are enough parts for two threads.
+#[test]
+fn parts_that_share_a_curve_each_read_it_in_their_own_unit_of_angle() {
+    let cad = Cad::default();
+    let trims = "(PARAMETER_VALUE(0.)),(PARAMETER_VALUE(90.)),.T.,.PARAMETER.";
+    let arc = add!(cad, "TRIMMED_CURVE('',{},{trims})", circle(&cad, ORIGIN, 1.0));
+    let millimetre = add!(cad, "(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.))");
+    let in_radians = add!(cad, "GLOBAL_UNIT_ASSIGNED_CONTEXT('','',({millimetre}))");
+    let contexts = [cad.context(1.0), in_radians];
+    let (count, is_in_radians) = (crate::parallel::LARGE / 5, |number: usize| number.is_multiple_of(3));
+    for number in 0..count {
+        let context = &contexts[usize::from(is_in_radians(number))];
+        cad.part_with(&number.to_string(), add!(cad, "SHAPE_REPRESENTATION('',({arc}),{context})"));
+    }
+    let data = cad.load();
+    for number in (0..6).chain(count - 6..count) {
+        let min = [if is_in_radians(number) { 90_f64.cos() } else { 0.0 }, 0.0, 0.0];
+        let found = data.bounding_box(definition(&data, &number.to_string())).unwrap();
+        assert!(found.is_near(&BoundingBox { min, max: [1.0, 1.0, 0.0] }), "{number}: {found:?}");
+    }
+}
+
 #[test]
 fn a_spherical_face_lies_to_the_left_of_its_edge() {
     let cap = |way| {
