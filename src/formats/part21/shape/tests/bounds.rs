@@ -61,7 +61,11 @@ fn parts_that_share_a_curve_each_read_it_in_their_own_unit_of_angle() {
     let trims = "(PARAMETER_VALUE(0.)),(PARAMETER_VALUE(90.)),.T.,.PARAMETER.";
     let arc = add!(cad, "TRIMMED_CURVE('',{},{trims})", circle(&cad, ORIGIN, 1.0));
     let millimetre = add!(cad, "(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.))");
-    let in_radians = add!(cad, "GLOBAL_UNIT_ASSIGNED_CONTEXT('','',({millimetre}))");
+    let in_radians = add!(
+        cad,
+        "(GEOMETRIC_REPRESENTATION_CONTEXT(3)GLOBAL_UNIT_ASSIGNED_CONTEXT(({millimetre}))\
+         REPRESENTATION_CONTEXT('',''))"
+    );
     let contexts = [cad.context(1.0), in_radians];
     let (count, is_in_radians) = (crate::parallel::LARGE / 5, |number: usize| number.is_multiple_of(3));
     for number in 0..count {
