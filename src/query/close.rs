@@ -9,9 +9,6 @@ use crate::model::Step::Forward;
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
-/// This many objects are fetched from memory together.
-const FETCHED: usize = 128;
-
 /// What an object of one type cannot be shown without.
 struct Needs {
     /// The references whose targets always come along.
@@ -71,14 +68,10 @@ impl Closed {
         added.reserve(added.len() + 4);
         let mut fetched = 0;
         while let Some(&id) = added.get(next) {
-            if next == fetched {
-                fetched = added.len().min(next + FETCHED);
-                // The writer of a small reply will soon need the others too.
-                let is_read = |&id: &_| {
-                    !objects.is_large()
-                        || view.type_of(id).is_some_and(|ty| !needs[ty.index()].essential.is_empty())
-                };
-                view.fetch(added[next..fetched].iter().copied().filter(is_read));
+            // The objects of a small reply lie far apart, and the writer will need them soon.
+            if next == fetched && !objects.is_large() {
+                view.fetch(added[next..].iter().copied());
+                fetched = added.len();
             }
             next += 1;
             let Some(head) = view.head(id) else { continue };
