@@ -13,7 +13,7 @@ from rig.work import lookups, structure_queries
 def measure(bench: Bench) -> Iterator[Figure]:
     modules = bench.plan.modules
     file = bench.assembly("rich", modules)
-    footprint, length = Footprint.of(bench, file, 1), file.stat().st_size
+    footprint, length = Footprint.of(bench, file), file.stat().st_size
     seconds = footprint.load.seconds
     yield Figure(f"load of {size(length)}", seconds, "s", f"{size(length / seconds)}/s")
     yield Figure("disk", footprint.load.disk / MB, "MB")

@@ -20,7 +20,10 @@ from rig.wrk import FRESH
 def measure(bench: Bench) -> Iterator[Figure]:
     few, many = bench.plan.scales
     small_file, large_file = bench.assembly("changes", few), bench.assembly("changes", many)
-    small, large = Footprint.of(bench, small_file, bench.plan.rounds), Footprint.of(bench, large_file, 1)
+    rounds = [
+        [Footprint.of(bench, file) for file in (small_file, large_file)] for _ in range(bench.plan.rounds)
+    ]
+    small, large = map(Footprint.median_of, zip(*rounds, strict=True))
     yield _growth("load time", small.load.seconds, large.load.seconds, duration, 12)
     yield _growth("start-up time", small.start_seconds, large.start_seconds, duration, 12)
     yield _growth("memory after a load", small.load.memory, large.load.memory, size, 12)

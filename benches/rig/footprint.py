@@ -1,6 +1,6 @@
 """What a file costs: time to load and to start, memory and disk."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
 from pathlib import Path
 from statistics import median, median_low
@@ -17,15 +17,17 @@ class Footprint:
     restarted_memory: float
 
     @classmethod
-    def of(cls, bench: Bench, file: Path, rounds: int) -> "Footprint":
-        loads, starts, memories = [], [], []
-        for _ in range(rounds):
-            loads.append(astuple(bench.load(file)))
-            with bench.serving(file) as ours:
-                ours.ask(structure_query("M0.0.0.0"))
-                starts.append(ours.start_seconds)
-                memories.append(ours.memory())
-        return cls(Load(*map(median_low, zip(*loads, strict=True))), median(starts), median(memories))
+    def of(cls, bench: Bench, file: Path) -> "Footprint":
+        load = bench.load(file)
+        with bench.serving(file) as ours:
+            ours.ask(structure_query("M0.0.0.0"))
+            return cls(load, ours.start_seconds, ours.memory())
+
+    @classmethod
+    def median_of(cls, rounds: Sequence["Footprint"]) -> "Footprint":
+        load = Load(*map(median_low, zip(*(astuple(one.load) for one in rounds), strict=True)))
+        start = median(one.start_seconds for one in rounds)
+        return cls(load, start, median(one.restarted_memory for one in rounds))
 
     def figures(self, label: str) -> Iterator[Figure]:
         load = self.load

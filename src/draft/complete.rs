@@ -5,14 +5,40 @@ use std::ops::Range;
 use foldhash::{HashMap, HashSet};
 
 use super::{Dataset, Draft, Notes, Record, UNKNOWN};
-use crate::graph::{Field, IdSet, ObjectId, Objects, Owner, rules};
+use crate::graph::{Field, IdBits, IdSet, ObjectId, Objects, Owner, rules};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 use crate::parallel;
 
+/// The first child in each role that has a lower or an upper bound.
+#[derive(Default)]
+struct FirstChildren {
+    ids: IdBits,
+    owners: HashMap<RoleId, IdBits>,
+}
+
+impl FirstChildren {
+    fn among(records: &[Record]) -> Self {
+        let mut firsts = Self::default();
+        for (id, record) in (0..).map(ObjectId).zip(records) {
+            if let Some(owner) =
+                record.owner.filter(|owner| owner.role.is_required() || !owner.role.is_many())
+                && firsts.owners.entry(owner.role).or_default().insert(owner.id)
+            {
+                firsts.ids.insert(id);
+            }
+        }
+        firsts
+    }
+
+    fn has_one_for(&self, owner: Owner) -> bool {
+        self.owners.get(&owner.role).is_some_and(|owners| owners.contains(owner.id))
+    }
+}
+
 impl Draft {
     pub fn finish(mut self) -> (Dataset, Notes) {
-        let first_children = self.first_bounded_children();
+        let first_children = FirstChildren::among(&self.records);
         let (mut broken, stated) = (IdSet::default(), self.records.len() as u32);
         let doubts = |ids: Range<u32>| {
             Vec::from_iter(ids.filter(|&id| !self.is_complete(ObjectId(id), &first_children)))
@@ -37,22 +63,22 @@ impl Draft {
     }
 
     /// Whether there is nothing to drop from an object, and nothing to fill in. So it is with nearly all.
-    fn is_complete(&self, id: ObjectId, first_children: &HashMap<Owner, ObjectId>) -> bool {
+    fn is_complete(&self, id: ObjectId, first_children: &FirstChildren) -> bool {
         let Record { ty, fields, .. } = &self.records[id.index()];
         let fits = |field: &Field| {
             !field.role.is_set() && rules::misfit(*ty, field, |id| self.type_if_any(id)).is_none()
         };
         let is_filled =
-            |&role: &RoleId| role.kind() != Kind::Child || first_children.contains_key(&Owner { id, role });
+            |&role: &RoleId| role.kind() != Kind::Child || first_children.has_one_for(Owner { id, role });
         fields.iter().all(fits)
             && ty.required_roles().iter().all(is_filled)
             && self.fault(id, first_children).is_none()
     }
 
-    fn fault(&self, id: ObjectId, first_children: &HashMap<Owner, ObjectId>) -> Option<String> {
+    fn fault(&self, id: ObjectId, first_children: &FirstChildren) -> Option<String> {
         let Record { ty, owner, fields, .. } = &self.records[id.index()];
         let surplus = owner.filter(|owner| {
-            !owner.role.is_many() && first_children.get(owner).is_some_and(|&first| first != id)
+            !owner.role.is_many() && first_children.has_one_for(*owner) && !first_children.ids.contains(id)
         });
         rules::misplacement(*ty, *owner, |id| self.type_if_any(id))
             .or_else(|| surplus.map(|_| "its owner can hold only one".to_owned()))
@@ -61,17 +87,6 @@ impl Draft {
 
     fn type_if_any(&self, id: ObjectId) -> Option<TypeId> {
         self.records.get(id.index()).map(|record| record.ty)
-    }
-
-    /// The first child in each role that has a lower or an upper bound.
-    fn first_bounded_children(&self) -> HashMap<Owner, ObjectId> {
-        let owners = self
-            .records
-            .iter()
-            .enumerate()
-            .rev()
-            .filter_map(|(index, record)| Some((record.owner?, ObjectId(index as u32))));
-        owners.filter(|(owner, _)| owner.role.is_required() || !owner.role.is_many()).collect()
     }
 
     /// Removes values that the type cannot hold, and repeated members of lists.
@@ -90,10 +105,10 @@ impl Draft {
         self.records[id.index()].fields = fields;
     }
 
-    fn fill_required(&mut self, id: ObjectId, first_children: &HashMap<Owner, ObjectId>) {
+    fn fill_required(&mut self, id: ObjectId, first_children: &FirstChildren) {
         for &role in self.type_of(id).required_roles() {
             match role.kind() {
-                Kind::Child if !first_children.contains_key(&Owner { id, role }) => {
+                Kind::Child if !first_children.has_one_for(Owner { id, role }) => {
                     self.add_required_child(id, role)
                 }
                 _ if self.value(id, role).is_some() => {}

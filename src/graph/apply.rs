@@ -122,14 +122,17 @@ fn relink(
 
 /// Sorts by the first bytes, which need no pointer followed, and then the few texts that agree in those.
 fn sort_texts(texts: &mut [(RoleId, LeanStr, ObjectId)]) {
+    const COMPARED: usize = 32;
     let start = |text: &str| {
-        let (mut bytes, len) = ([0; 32], text.len().min(32));
+        let (mut bytes, len) = ([0; COMPARED], text.len().min(COMPARED));
         bytes[..len].copy_from_slice(&text.as_bytes()[..len]);
         let words = bytes.as_chunks().0;
-        std::array::from_fn::<_, 4, _>(|index| u64::from_be_bytes(words[index]))
+        std::array::from_fn::<_, { COMPARED / 8 }, _>(|index| u64::from_be_bytes(words[index]))
     };
-    texts.sort_by_cached_key(|(role, text, id)| (*role, start(text), *id));
-    texts.sort();
+    texts.sort_by_cached_key(|(role, text, id)| (*role, start(text), text.len().min(COMPARED) as u8, *id));
+    if texts.iter().any(|(_, text, _)| text.len() > COMPARED) {
+        texts.sort();
+    }
 }
 
 /// Many links are dealt out by target first, which leaves only short runs to compare.

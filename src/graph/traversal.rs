@@ -1,8 +1,23 @@
 //! Depth-first search without recursion.
 
-use std::hash::Hash;
+use super::{CompactSet, ObjectId};
 
-use foldhash::HashMap;
+/// Counted from zero without large gaps, so that a large set of them is a bitmap.
+pub trait Node: Copy {
+    fn number(self) -> u32;
+}
+
+impl Node for ObjectId {
+    fn number(self) -> u32 {
+        self.0
+    }
+}
+
+impl Node for usize {
+    fn number(self) -> u32 {
+        self as u32
+    }
+}
 
 pub struct Traversal<T> {
     /// All that was reached, each after everything that it leads to, cycles apart.
@@ -11,12 +26,13 @@ pub struct Traversal<T> {
     pub back_edges: Vec<(T, T)>,
 }
 
-pub fn depth_first<T: Copy + Eq + Hash, I: Iterator<Item = T>>(
+pub fn depth_first<T: Node, I: Iterator<Item = T>>(
     starts: impl IntoIterator<Item = T>,
     successors: impl Fn(T) -> I,
 ) -> Traversal<T> {
     let mut traversal = Traversal { finished: Vec::new(), back_edges: Vec::new() };
-    let mut is_on_path = HashMap::default();
+    let (mut entered, mut left) = (CompactSet::default(), CompactSet::default());
+    let key = |node: T| ObjectId(node.number());
     let mut path = Vec::new();
     let mut starts = starts.into_iter();
     loop {
@@ -25,14 +41,11 @@ pub fn depth_first<T: Copy + Eq + Hash, I: Iterator<Item = T>>(
             None => (None, starts.next()),
         };
         match (from, next) {
-            (_, Some(next)) if !is_on_path.contains_key(&next) => {
-                is_on_path.insert(next, true);
-                path.push((next, successors(next)));
-            }
-            (Some(from), Some(next)) if is_on_path[&next] => traversal.back_edges.push((from, next)),
+            (_, Some(next)) if entered.insert(key(next)) => path.push((next, successors(next))),
+            (Some(from), Some(next)) if !left.contains(key(next)) => traversal.back_edges.push((from, next)),
             (_, Some(_)) => {}
             (Some(from), None) => {
-                is_on_path.insert(from, false);
+                left.insert(key(from));
                 traversal.finished.push(from);
                 path.pop();
             }

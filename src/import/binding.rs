@@ -174,6 +174,10 @@ impl<'a> Binder<'a> {
     /// The objects of other sources that `id` may be, oldest first.
     pub fn foreign(&mut self, id: ObjectId, key: Key) -> Vec<ObjectId> {
         let Some(pool) = self.pool_for(id) else { return Vec::new() };
+        // Most ids are new, and an empty pool for each would outgrow the processor's cache.
+        if matches!(pool, Pool::Text(role, text) if self.graph.with_text(role, text).next().is_none()) {
+            return Vec::new();
+        }
         if !self.pools.contains_key(&pool) {
             self.pools.insert(pool.clone(), self.index(&pool));
         }

@@ -42,11 +42,10 @@ impl Binder<'_> {
         let data = self.data;
         let keys: Vec<_> = data.of_type(Item).map(|item| (item, self.key(item).ok())).collect();
         let counts = count_keys(keys.iter().filter_map(|&(_, key)| key));
-        let mut candidates = HashMap::default();
-        for &(item, key) in &keys {
-            let own = key.and_then(|key| self.take_own(key));
-            candidates.insert(item, (own, key.filter(|key| counts[key] == 1)));
-        }
+        let candidates =
+            Vec::from_iter(keys.iter().map(|&(_, key)| {
+                (key.and_then(|key| self.take_own(key)), key.filter(|key| counts[key] == 1))
+            }));
 
         let children = |item| {
             let views = data.targets(item, VERSIONS).flat_map(|version| data.targets(version, VIEWS));
@@ -54,7 +53,8 @@ impl Binder<'_> {
         };
         let mut settlement = Settlement::default();
         for item in depth_first(keys.iter().map(|&(item, _)| item), children).finished {
-            let (own, unique_key) = candidates.get(&item).copied().unwrap_or_default();
+            let place = keys.binary_search_by_key(&item, |&(item, _)| item);
+            let (own, unique_key) = place.map(|place| candidates[place]).unwrap_or_default();
             let foreign = unique_key.map(|key| self.foreign(item, key)).unwrap_or_default();
             let join = match self.link(item) {
                 Some(join) => Some(join),
