@@ -44,7 +44,7 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
     let unpacked = if archive::is_zip(&bytes) {
         let mut zip = Zip::open(Box::new(Cursor::new(bytes.clone())))?;
         if package::is_package(&zip) {
-            let keep = |content: &[u8]| (context.keep)(content).map(drop);
+            let keep = |content: &[u8]| (context.keep)(&ContentHash::of(content), content);
             let (data, notes) = package::read(&mut zip, ReadOptions::new(limits), &keep)?.finish();
             let (hash, (tried, found, linked)) = (ContentHash::of(&bytes), Default::default());
             return Ok(Opened::File(Box::new(LoadedFile { data, notes, hash, tried, found, linked })));
@@ -66,7 +66,11 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
         let neighbour = |reference: &str| neighbour(&mut lent.borrow_mut(), path, reference, limits);
         detect::read(text, &ReadOptions { limits, encoding, progress: &progress, neighbour: &neighbour })
     };
-    let (read, kept) = parallel::both(text.len() / ENTITY_BYTES, read, || (context.keep)(&bytes));
+    let keep = || {
+        let hash = ContentHash::of(&bytes);
+        (context.keep)(&hash, &bytes).map(|()| hash)
+    };
+    let (read, kept) = parallel::both(text.len() / ENTITY_BYTES, read, keep);
     let ((mut draft, format), hash) = (read?, kept?);
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     add_source_document(&mut draft, &name, &hash, format);
@@ -124,7 +128,8 @@ impl Finder<'_> {
             }
             let at = |error: Error| error.at(found.display());
             let bytes = self.place.read(&found, self.context.limits).map_err(at)?;
-            let hash = (self.context.keep)(&bytes)?;
+            let hash = ContentHash::of(&bytes);
+            (self.context.keep)(&hash, &bytes)?;
             draft.edit(reference.file).set(Digital_file::Content_hash, hash.as_str());
             self.tried.push((folder.join(candidate), Some(hash)));
             self.found.push(found.clone());

@@ -102,8 +102,8 @@ pub struct Context<'a> {
     pub limits: &'a Limits,
     pub rights: &'a dyn Rights,
     pub progress: Progress<'a>,
-    /// Given the content of each file that objects will refer to. Returns its hash.
-    pub keep: &'a dyn Fn(&[u8]) -> Result<ContentHash>,
+    /// Given the content of each file that objects will refer to.
+    pub keep: &'a dyn Fn(&ContentHash, &[u8]) -> Result<()>,
 }
 
 /// Loads the named files of a place. One that another refers to is a part of that one's source.

@@ -12,20 +12,13 @@ use super::set::Library;
 use super::{Context, Options, Place, Progress, Unrestricted};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use crate::store::ContentHash;
 
 /// A zip of the named files and all that they refer to, each under its canonical path.
 ///
 /// Finding the references means reading the files, so a bad one is refused before anything is sent.
 pub fn pack(named: &[PathBuf], options: &Options, limits: &Limits, progress: Progress) -> Result<File> {
-    let context = Context {
-        options,
-        project: "",
-        limits,
-        rights: &Unrestricted,
-        progress,
-        keep: &|bytes| Ok(ContentHash::of(bytes)),
-    };
+    let context =
+        Context { options, project: "", limits, rights: &Unrestricted, progress, keep: &|_, _| Ok(()) };
     let mut library = Library::new(Place::disk(), &context);
     let numbers = named.iter().map(|path| library.load(path)).collect::<Result<Vec<_>>>()?;
     let mut paths = BTreeSet::new();

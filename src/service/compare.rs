@@ -12,7 +12,6 @@ use crate::query::compare::{Difference, compare};
 use crate::query::configured::Conditions;
 use crate::query::outline::{Outline, Side};
 use crate::settings::Settings;
-use crate::store::ContentHash;
 
 impl Service {
     /// Both sides are read from one snapshot.
@@ -42,7 +41,7 @@ pub fn outline_of_file(
         limits: &settings.limits,
         rights: &Unrestricted,
         progress: &|_, _, _| {},
-        keep: &|bytes| Ok(ContentHash::of(bytes)),
+        keep: &|_, _| Ok(()),
     };
     let mut transaction = Transaction::new(Graph::new(Mark::from_random([0; 5])));
     let report = import::files(

@@ -135,16 +135,15 @@ impl Service {
             }
             None => write::project_for(&before, permissions, session, std::iter::empty())?,
         };
-        let keep = |bytes: &[u8]| {
-            let hash = ContentHash::of(bytes);
-            if !options.dry_run && self.store.open_content(&hash).is_err() {
+        let keep = |hash: &ContentHash, bytes: &[u8]| {
+            if !options.dry_run && self.store.open_content(hash).is_err() {
                 let mut spool = self.store.spool()?;
                 spool.write_all(bytes).map_err(|error| {
                     Error::server(format_args!("cannot keep the file in the store: {error}"))
                 })?;
                 change.contents.keep(spool)?;
             }
-            Ok(hash)
+            Ok(())
         };
         change.detail = format!("project {project}: ");
         change.is_dry_run = options.dry_run;
