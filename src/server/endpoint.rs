@@ -35,7 +35,11 @@ pub async fn answer(state: web::Data<State>, request: HttpRequest, payload: web:
     };
     let version = message.version;
     let reply = receive_and_answer(&state, message, Receiver::new(payload, state.limits())).await;
-    response::send(reply.unwrap_or_else(|error| Fault::of(error, version).into_reply()), &request)
+    response::send(
+        reply.unwrap_or_else(|error| Fault::of(error, version).into_reply()),
+        &request,
+        &state.helpers,
+    )
 }
 
 async fn receive_and_answer(state: &State, mut message: Message, mut receiver: Receiver) -> Result<Reply> {

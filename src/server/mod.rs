@@ -10,12 +10,14 @@ mod front;
 mod metrics;
 mod observe;
 mod pages;
+mod pieces;
 mod portal;
 mod probes;
 mod queue;
 mod response;
 mod shutdown;
 mod sign_on;
+mod stream;
 mod tls;
 
 use std::io;
@@ -38,6 +40,7 @@ use address::Addresses;
 use metrics::Metrics;
 use queue::Queue;
 use shutdown::{Shutdown, Signals};
+use stream::Helpers;
 
 /// Connections that may wait to be accepted.
 const BACKLOG: i32 = 1024;
@@ -63,6 +66,7 @@ struct State {
     commands: Queue,
     /// Large bodies that are being received or worked on. This bounds the memory that they take.
     large_bodies: Queue,
+    helpers: Arc<Helpers>,
 }
 
 impl State {
@@ -103,6 +107,7 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
         transfers: Queue::new(cores, limits),
         commands: Queue::new(2 * cores, limits),
         large_bodies: Queue::new(2 * cores, limits),
+        helpers: Helpers::for_cores(cores),
     });
     let shared = state.clone();
     let app = move || App::new().app_data(shared.clone()).wrap(from_fn(front::receive)).configure(routes);

@@ -1,0 +1,64 @@
+//! Cuts a reply into the pieces that go on the wire.
+
+use std::io::Write;
+
+use flate2::{Compression, write::GzEncoder};
+
+use crate::soap::Reply;
+
+/// Room for the usual reply to a query for one object.
+const FIRST_CAPACITY: usize = 2048;
+
+/// A piece starts this far into its buffer. AMD processors copy ten times slower to a place that lies just a few
+/// bytes further into a page than the source, as the place after a chunk's header otherwise does.
+const SKEW: usize = 256;
+
+pub struct Pieces {
+    reply: Reply,
+    gzip: Option<GzEncoder<Vec<u8>>>,
+}
+
+/// It can be filled again.
+#[derive(Default)]
+pub struct Piece(Vec<u8>);
+
+impl Pieces {
+    pub fn of(reply: Reply, is_gzip: bool) -> Self {
+        Self { reply, gzip: is_gzip.then(|| GzEncoder::new(Vec::new(), Compression::fast())) }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.reply.is_done()
+    }
+
+    /// The next piece, in the memory of a `used` one.
+    pub fn take(&mut self, used: Piece) -> Piece {
+        let Piece(mut bytes) = used;
+        bytes.clear();
+        bytes.reserve(FIRST_CAPACITY);
+        bytes.resize(SKEW, 0);
+        self.reply.write_piece(&mut bytes);
+        if let Some(gzip) = &mut self.gzip {
+            let written = gzip.write_all(&bytes[SKEW..]);
+            let written =
+                if self.reply.is_done() { written.and_then(|()| gzip.try_finish()) } else { written };
+            written.expect("writing to memory cannot fail");
+            bytes.truncate(SKEW);
+            bytes.append(gzip.get_mut());
+        }
+        Piece(bytes)
+    }
+}
+
+impl Piece {
+    /// One object with a long text or list can make it much larger.
+    pub fn is_of_usual_size(&self) -> bool {
+        self.0.capacity() <= 128 << 10
+    }
+}
+
+impl AsRef<[u8]> for Piece {
+    fn as_ref(&self) -> &[u8] {
+        self.0.get(SKEW..).unwrap_or_default()
+    }
+}

@@ -1,0 +1,142 @@
+//! Streams a long reply. A helper writes it on another core while the worker sends it.
+//!
+//! A client that stops reading is not polled. It then holds the pieces that wait for it, and no thread.
+
+use std::sync::{Arc, Mutex};
+use std::{io, iter, mem, thread};
+
+use actix_web::web::Bytes;
+use futures_util::stream::{self, Stream, StreamExt};
+use tokio::sync::{Semaphore, mpsc};
+use tokio::task::{spawn_blocking, yield_now};
+
+use super::pieces::{Piece, Pieces};
+use super::queue::Turn;
+use crate::parallel::{Core, lock};
+
+/// The worker writes this many pieces itself, since a helper would not pay for a shorter reply.
+const WITHOUT_HELP: usize = 3;
+
+/// A helper hands over this many pieces at a time, since waking the worker takes a good part of one.
+const BATCH: usize = 8;
+
+/// How many batches may wait for the client: about 2 MB.
+const AHEAD: usize = 4;
+
+/// Lets a few replies at a time be written ahead. Any other is written by its worker.
+pub struct Helpers {
+    turns: Arc<Semaphore>,
+    /// Otherwise each thread that has ever helped would keep such memory.
+    spare: Mutex<Vec<Piece>>,
+}
+
+/// A piece that goes back to the helpers when it has been sent.
+struct Lent(Piece, Arc<Helpers>);
+
+struct Batch {
+    pieces: Vec<Bytes>,
+    is_last: bool,
+}
+
+enum Source {
+    Worker { pieces: Box<Pieces>, written: usize, helpers: Arc<Helpers> },
+    Helper { batches: mpsc::Receiver<Batch>, _turn: Turn },
+    Done,
+}
+
+impl Helpers {
+    pub fn for_cores(cores: usize) -> Arc<Self> {
+        let turns = Arc::new(Semaphore::new(if cores > 1 { cores } else { 0 }));
+        Arc::new(Self { turns, spare: Mutex::default() })
+    }
+
+    /// All that is left of a reply that is not done.
+    pub fn stream(self: &Arc<Self>, pieces: Pieces) -> impl Stream<Item = io::Result<Bytes>> + use<> {
+        let source = Source::Worker { pieces: Box::new(pieces), written: 0, helpers: Arc::clone(self) };
+        let batches = stream::unfold(source, |source| source.with_help().next());
+        batches.flat_map(stream::iter).then(|piece| async {
+            // The worker's other requests go first.
+            yield_now().await;
+            piece
+        })
+    }
+
+    /// Holds a thread only while there is room for more.
+    async fn write_ahead(self: Arc<Self>, mut pieces: Box<Pieces>, mut batches: mpsc::Sender<Batch>) {
+        while !pieces.is_done() && batches.reserve_many(AHEAD / 2).await.is_ok() {
+            let (helpers, worker) = (Arc::clone(&self), Core::current());
+            let writing = spawn_blocking(move || {
+                worker.leave();
+                helpers.fill(&mut pieces, &batches);
+                (pieces, batches)
+            });
+            let Ok(returned) = writing.await else { return };
+            (pieces, batches) = returned;
+        }
+    }
+
+    fn fill(self: &Arc<Self>, pieces: &mut Pieces, batches: &mpsc::Sender<Batch>) {
+        while !pieces.is_done()
+            && let Ok(room) = batches.try_reserve()
+        {
+            let batch =
+                iter::from_fn(|| (!pieces.is_done()).then(|| self.write(pieces))).take(BATCH).collect();
+            room.send(Batch { pieces: batch, is_last: pieces.is_done() });
+            // On a busy machine, a worker need not wait for this thread's turn to end.
+            thread::yield_now();
+        }
+    }
+
+    fn write(self: &Arc<Self>, pieces: &mut Pieces) -> Bytes {
+        let used = lock(&self.spare).pop().unwrap_or_default();
+        Bytes::from_owner(Lent(pieces.take(used), Arc::clone(self)))
+    }
+}
+
+impl AsRef<[u8]> for Lent {
+    fn as_ref(&self) -> &[u8] {
+        self.0.as_ref()
+    }
+}
+
+impl Drop for Lent {
+    fn drop(&mut self) {
+        if self.0.is_of_usual_size() {
+            lock(&self.1.spare).push(mem::take(&mut self.0));
+        }
+    }
+}
+
+impl Source {
+    fn with_help(self) -> Self {
+        match self {
+            Self::Worker { pieces, written: WITHOUT_HELP.., helpers }
+                if let Ok(turn) = Arc::clone(&helpers.turns).try_acquire_owned() =>
+            {
+                let (sender, batches) = mpsc::channel(AHEAD);
+                tokio::spawn(helpers.write_ahead(pieces, sender));
+                Self::Helper { batches, _turn: turn }
+            }
+            other => other,
+        }
+    }
+
+    async fn next(mut self) -> Option<(Vec<io::Result<Bytes>>, Self)> {
+        let batch = match &mut self {
+            Self::Worker { pieces, written, .. } => {
+                *written += 1;
+                let piece = Bytes::from_owner(pieces.take(Piece::default()));
+                Some(Batch { pieces: vec![piece], is_last: pieces.is_done() })
+            }
+            Self::Helper { batches, .. } => batches.recv().await,
+            Self::Done => return None,
+        };
+        Some(match batch {
+            Some(Batch { pieces, is_last }) => {
+                (pieces.into_iter().map(Ok).collect(), if is_last { Self::Done } else { self })
+            }
+            // The client must not take what it has got for all.
+            None => (vec![Err(io::Error::other("the reply failed inside the server"))], Self::Done),
+        })
+    }
+}
