@@ -18,17 +18,19 @@ impl IdBits {
     #[inline(always)]
     pub fn insert(&mut self, id: ObjectId) -> bool {
         let (word, bit) = place(id);
-        if self.0.len() <= word {
-            self.grow_to(word);
-        }
-        let is_new = self.0[word] & bit == 0;
-        self.0[word] |= bit;
+        let word = match self.0.get_mut(word) {
+            Some(word) => word,
+            None => self.grow_to(word),
+        };
+        let is_new = *word & bit == 0;
+        *word |= bit;
         is_new
     }
 
     #[cold]
-    fn grow_to(&mut self, word: usize) {
+    fn grow_to(&mut self, word: usize) -> &mut u64 {
         self.0.resize(word + 1, 0);
+        &mut self.0[word]
     }
 
     pub fn remove(&mut self, id: ObjectId) {

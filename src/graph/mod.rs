@@ -44,7 +44,7 @@ pub use objects::Objects;
 pub use source::{Fingerprint, Source, SourceId};
 pub use transaction::Transaction;
 pub use traversal::depth_first;
-pub use uid::{Mark, Uid};
+pub use uid::{Mark, Speller, Uid};
 pub use view::{Selection, View};
 
 use crate::model::names::*;

@@ -60,25 +60,39 @@ impl Uid {
         Some(Self { mark, id: ObjectId(id) })
     }
 
-    /// A large reply has a million uids, so the usual one is put together in registers and copied at once.
-    #[inline(always)]
     pub fn write_to(self, out: &mut Vec<u8>) {
-        if self.mark.is_computed || self.id.0 >= 100_000_000 {
-            return self.write_unusual_to(out);
+        match Speller::below(self.mark, ObjectId(u32::MAX)).spell(self.id) {
+            Some((bytes, len)) => out.extend_from_slice(&bytes[..len]),
+            None => out.extend_from_slice(self.to_string().as_bytes()),
         }
-        let digits = eight_digits(self.id.0);
-        let zeros = (digits.trailing_zeros() / 8).min(7);
-        let [a, b, c, d, e] = self.mark.letters;
-        let start = u64::from_le_bytes([a, b, c, d, e, b'-', 0, 0]);
-        let number = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros);
-        let end = out.len() + 6 + 8 - zeros as usize;
-        out.extend_from_slice(&(u128::from(start) | u128::from(number) << 48).to_le_bytes());
-        out.truncate(end);
+    }
+}
+
+/// A large reply has a million uids, so the usual one is put together in registers.
+#[derive(Clone, Copy)]
+pub struct Speller {
+    start: u64,
+    bound: u32,
+}
+
+impl Speller {
+    /// For the objects that have this mark, and come before `bound`.
+    pub(super) fn below(mark: Mark, bound: ObjectId) -> Self {
+        let [a, b, c, d, e] = mark.letters;
+        let bound = if mark.is_computed { 0 } else { bound.0.min(100_000_000) };
+        Self { start: u64::from_le_bytes([a, b, c, d, e, b'-', 0, 0]), bound }
     }
 
-    #[cold]
-    fn write_unusual_to(self, out: &mut Vec<u8>) {
-        out.extend_from_slice(self.to_string().as_bytes());
+    /// The bytes of a usual uid, and how many of them count.
+    #[inline(always)]
+    pub fn spell(self, id: ObjectId) -> Option<([u8; 16], usize)> {
+        if id.0 >= self.bound {
+            return None;
+        }
+        let digits = eight_digits(id.0);
+        let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+        let number = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros);
+        Some(((u128::from(self.start) | u128::from(number) << 48).to_le_bytes(), 6 + 8 - zeros as usize))
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     CompactSet, Computed, Field, Graph, Head, Hidden, IdBits, IdSet, NO_LINKS, Object, ObjectId, Objects,
-    Owner, Uid, holders_in,
+    Owner, Speller, Uid, holders_in,
 };
 use crate::model::{Kind, RoleId, TypeId};
 
@@ -112,11 +112,22 @@ impl View {
     #[inline]
     pub fn fetch(&self, ids: impl Iterator<Item = ObjectId>) {
         let last_role = |id| self.graph.fields(id).last().map_or(0, |field| field.role.index());
-        let ty = |id| self.graph.type_of(id).map_or(0, TypeId::index);
-        std::hint::black_box(ids.map(|id| last_role(id) + ty(id)).sum::<usize>());
+        std::hint::black_box(ids.map(last_role).sum::<usize>());
     }
 
-    #[inline(always)]
+    /// Like [`Self::fetch`], with the heads.
+    #[inline]
+    pub fn fetch_with_heads(&self, ids: &[ObjectId]) {
+        let types = ids.iter().filter_map(|&id| self.graph.type_of(id));
+        std::hint::black_box(types.map(TypeId::index).sum::<usize>());
+        self.fetch(ids.iter().copied());
+    }
+
+    /// It spells the uids of stored objects.
+    pub fn speller(&self) -> Speller {
+        Speller::below(self.graph.mark(), self.stored.next_id())
+    }
+
     pub fn uid(&self, id: ObjectId) -> Uid {
         match id.0.checked_sub(self.stored.next_id().0).filter(|_| id < self.graph.next_id()) {
             Some(number) => Uid { mark: self.graph.mark().computed(), id: ObjectId(number) },
@@ -175,10 +186,12 @@ impl View {
             && !self.hides(target)
     }
 
-    /// The children of `id`, by role and then in order of creation.
+    /// The children of `id` that are in a set, by role and then in order of creation.
     #[inline(always)]
-    pub fn children(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
-        self.links_to(id).filter(|(role, _)| role.kind() == Kind::Child)
+    pub fn children_among(&self, id: ObjectId, set: &CompactSet) -> impl Iterator<Item = (RoleId, ObjectId)> {
+        self.graph.links_to(id).filter(move |&(role, child)| {
+            set.contains(child) && role.kind() == Kind::Child && self.shows_role(role) && !self.hides(child)
+        })
     }
 
     #[inline(always)]

@@ -4,10 +4,12 @@ use std::sync::LazyLock;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::graph::{CompactSet, IdSet, ObjectId, Objects, View, values_of};
+use crate::graph::{CompactSet, Field, IdSet, ObjectId, Objects, View, values_of};
 use crate::model::Step::Forward;
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
+
+const FEW_FIELDS: usize = 8;
 
 /// What an object of one type cannot be shown without.
 struct Needs {
@@ -70,7 +72,7 @@ impl Closed {
         while let Some(&id) = added.get(next) {
             // The objects of a small reply lie far apart, and the writer will need them soon.
             if next == fetched && !objects.is_large() {
-                view.fetch(added[next..].iter().copied());
+                view.fetch_with_heads(&added[next..]);
                 fetched = added.len();
             }
             next += 1;
@@ -83,14 +85,14 @@ impl Closed {
             if !required.is_empty() {
                 with_lists.insert(id);
             }
-            for &role in essential {
+            if !essential.is_empty() {
                 // A view hides an object along with an essential target, so these are all visible.
-                for field in values_of(view.fields(id), role) {
-                    if let Some(target) = field.value.as_reference().filter(|&id| objects.insert(id)) {
+                for_each_target(view.fields(id), essential, |target| {
+                    if objects.insert(target) {
                         added.push(target);
                     }
                     steps += 1;
-                }
+                });
             }
             budget.spend(steps)?;
         }
@@ -119,6 +121,20 @@ impl Closed {
             }
         }
         Ok(self.objects)
+    }
+}
+
+/// Visits the targets in these roles. It goes through a few fields, and searches among many.
+#[inline(always)]
+fn for_each_target(fields: &[Field], roles: &[RoleId], mut visit: impl FnMut(ObjectId)) {
+    if fields.len() > FEW_FIELDS {
+        let values = roles.iter().flat_map(|&role| values_of(fields, role));
+        return values.filter_map(|field| field.value.as_reference()).for_each(visit);
+    }
+    for field in fields {
+        if let Some(target) = field.value.as_reference().filter(|_| roles.contains(&field.role)) {
+            visit(target);
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The order in which a container holds the objects of a selection.
 
-use crate::graph::{CompactSet, IdBits, ObjectId, Selection};
+use crate::graph::{CompactSet, IdBits, ObjectId, Selection, View};
 use crate::model::{RoleId, TypeId};
 
 /// From this many siblings on, they are fetched from memory together. The cache holds the second number.
@@ -16,9 +16,26 @@ pub struct Order {
 
 enum Children {
     /// Of a small selection, by owner. The owners may have very many others.
-    Listed(Vec<(ObjectId, RoleId, ObjectId)>),
+    Listed(Vec<Child>),
     /// The objects of a large selection that have any.
     Under(IdBits),
+}
+
+#[derive(Clone, Copy)]
+struct Child {
+    /// The numbers of its owner and its own, in one word since that is quickest to sort.
+    place: u64,
+    role: RoleId,
+}
+
+impl Child {
+    fn owner(self) -> ObjectId {
+        ObjectId((self.place >> u32::BITS) as u32)
+    }
+
+    fn id(self) -> ObjectId {
+        ObjectId(self.place as u32)
+    }
 }
 
 impl Order {
@@ -33,7 +50,10 @@ impl Order {
                     None => roots.push((kind, CompactSet::from_iter([id]))),
                 },
                 (None, Some(owner)) if objects.is_large() => _ = owners.insert(owner.id),
-                (None, Some(owner)) => listed.push((owner.id, owner.role, id)),
+                (None, Some(owner)) => listed.push(Child {
+                    place: u64::from(owner.id.0) << u32::BITS | u64::from(id.0),
+                    role: owner.role,
+                }),
                 (None, None) => {}
             }
         });
@@ -41,9 +61,10 @@ impl Order {
         if objects.is_large() {
             return Self { roots, current: None, children: Children::Under(owners) };
         }
-        listed.sort_unstable_by_key(|&(owner, role, id)| {
-            u128::from(owner.0) << 64 | (role.index() as u128) << 32 | u128::from(id.0)
-        });
+        listed.sort_unstable_by_key(|child| child.place);
+        for siblings in listed.chunk_by_mut(|a, b| a.owner() == b.owner()).filter(|all| all.len() > 1) {
+            siblings.sort_by_key(|child| child.role);
+        }
         Self { roots, current: None, children: Children::Listed(listed) }
     }
 
@@ -61,18 +82,28 @@ impl Order {
         }
     }
 
-    /// Pushes the children of `owner`, the first one last. `selection` is the one that this was made of.
+    /// Pushes the children of `owner`, the first one last, and returns the role of that one.
+    /// `selection` is the one that this was made of.
     #[inline(always)]
-    pub fn push_children(&self, selection: &Selection, owner: ObjectId, stack: &mut Vec<(RoleId, ObjectId)>) {
+    pub fn push_children(
+        &self,
+        selection: &Selection,
+        owner: ObjectId,
+        stack: &mut Vec<(RoleId, ObjectId)>,
+    ) -> Option<RoleId> {
         match &self.children {
-            Children::Listed(all) => {
-                let before = all[..all.partition_point(|child| child.0 <= owner)].iter().rev();
-                before.take_while(|child| child.0 == owner).for_each(|child| stack.push((child.1, child.2)));
-            }
+            Children::Listed(all) => push_listed(all, owner, stack),
             Children::Under(owners) if owners.contains(owner) => push_selected(selection, owner, stack),
-            Children::Under(_) => {}
+            Children::Under(_) => None,
         }
     }
+}
+
+#[inline(never)]
+fn push_listed(all: &[Child], owner: ObjectId, stack: &mut Vec<(RoleId, ObjectId)>) -> Option<RoleId> {
+    let before = all[..all.partition_point(|child| child.owner() <= owner)].iter().rev();
+    let children = before.take_while(|child| child.owner() == owner);
+    children.inspect(|child| stack.push((child.role, child.id()))).last().map(|first| first.role)
 }
 
 #[inline(never)]
@@ -80,16 +111,19 @@ fn push_selected(
     Selection { view, objects }: &Selection,
     owner: ObjectId,
     stack: &mut Vec<(RoleId, ObjectId)>,
-) {
+) -> Option<RoleId> {
     let first = stack.len();
-    for (role, child) in view.children(owner) {
-        if objects.contains(child) {
-            stack.push((role, child));
-        }
-    }
+    view.children_among(owner, objects).for_each(|child| stack.push(child));
     let children = &mut stack[first..];
+    let role = children.first()?.0;
     if children.len() >= FETCHED.start {
-        view.fetch(children.iter().take(FETCHED.end).map(|&(_, child)| child));
+        fetch(view, children);
     }
     children.reverse();
+    Some(role)
+}
+
+#[inline(never)]
+fn fetch(view: &View, children: &[(RoleId, ObjectId)]) {
+    view.fetch(children.iter().take(FETCHED.end).map(|&(_, child)| child));
 }

@@ -2,34 +2,35 @@
 
 use std::sync::LazyLock;
 
+use super::buffer::Buffer;
 use crate::model::{Form, Kind, RoleId, TypeId};
 
-/// A copy of a fixed length takes a few instructions, and one of any other length a call.
-const BLOCK: usize = 64;
+/// Nearly all tags of values fit one block, and those of objects two.
+const BLOCK: usize = 32;
 
 pub struct Snippet {
-    first: [u8; BLOCK],
-    len: usize,
-    /// What the first block has no room for.
-    rest: Box<[u8]>,
+    start: [u8; 2 * BLOCK],
+    text: Box<[u8]>,
 }
 
 impl Snippet {
     fn new(text: &str) -> Self {
-        let (start, rest) = text.as_bytes().split_at(text.len().min(BLOCK));
-        let mut first = [0; BLOCK];
-        first[..start.len()].copy_from_slice(start);
-        Self { first, len: start.len(), rest: rest.into() }
+        let text = text.as_bytes();
+        Self { start: std::array::from_fn(|at| text.get(at).copied().unwrap_or(0)), text: text.into() }
     }
 
     #[inline(always)]
-    pub fn write_to(&self, out: &mut Vec<u8>) {
-        let end = out.len() + self.len;
-        out.extend_from_slice(&self.first);
-        out.truncate(end);
-        if !self.rest.is_empty() {
-            out.extend_from_slice(&self.rest);
+    pub fn add_to(&self, out: &mut Buffer) {
+        match (self.text.len(), self.start.first_chunk::<BLOCK>()) {
+            (len @ ..=BLOCK, Some(first)) => out.block(first, len),
+            (len, _) if len <= self.start.len() => out.block(&self.start, len),
+            _ => self.write_to(out.flush()),
         }
+    }
+
+    #[inline(never)]
+    pub fn write_to(&self, out: &mut Vec<u8>) {
+        out.extend_from_slice(&self.text);
     }
 }
 

@@ -1,47 +1,57 @@
 //! Writes the fields of one object.
 
-use super::tags::Table;
+use super::buffer::Buffer;
+use super::tags::Tags;
 use crate::formats::xml::escape;
-use crate::graph::{Field, ObjectId, Selection, Value, values_of};
+use crate::graph::{Field, ObjectId, Selection, Speller, Value, values_of};
 use crate::model::{Form, Kind, RoleId};
 
 /// Prints only those references whose target is selected.
 #[derive(Clone, Copy)]
 pub struct Values<'a> {
     pub selection: &'a Selection,
-    pub table: &'static Table,
+    pub of_role: &'static [Tags],
+    pub speller: Speller,
 }
 
 impl Values<'_> {
-    /// Writes the fields that come before a role, or else all. Returns the role of the first that is left.
     #[inline(always)]
-    pub fn write(self, mut rest: &[Field], before: Option<RoleId>, out: &mut Vec<u8>) -> Option<RoleId> {
-        while let [field, later @ ..] = rest {
-            if before.is_some_and(|role| field.role >= role) {
-                return Some(field.role);
-            }
-            let tags = &self.table.of_role[field.role.index()];
+    pub fn uid(self, id: ObjectId, out: &mut Buffer) {
+        match self.speller.spell(id) {
+            Some((bytes, len)) => out.block(&bytes, len),
+            None => self.selection.view.uid(id).write_to(out.flush()),
+        }
+    }
+
+    /// Writes the fields that come before a role, or else all. Returns how many are left.
+    #[inline(always)]
+    pub fn write(self, mut rest: &[Field], before: Option<RoleId>, out: &mut Buffer) -> usize {
+        let end = before.map_or(usize::MAX, RoleId::index);
+        while let [field, later @ ..] = rest
+            && field.role.index() < end
+        {
+            let tags = &self.of_role[field.role.index()];
             match field.value {
                 Value::Text(ref text) if tags.is_simple && !starts_with_attribute(later) => {
-                    tags.start.write_to(out);
-                    escape::text(out, text);
-                    tags.end.write_to(out);
+                    tags.start.add_to(out);
+                    out.text(text);
+                    tags.end.add_to(out);
                 }
                 Value::Reference(target) if tags.is_simple => {
                     if self.selection.objects.contains(target) {
-                        tags.start.write_to(out);
-                        self.selection.view.uid(target).write_to(out);
-                        tags.end.write_to(out);
+                        tags.start.add_to(out);
+                        self.uid(target, out);
+                        tags.end.add_to(out);
                     }
                 }
                 _ => {
-                    rest = self.write_role(field.role, rest, out);
+                    rest = self.write_role(field.role, rest, out.flush());
                     continue;
                 }
             }
             rest = later;
         }
-        None
+        rest.len()
     }
 
     /// Writes all values of the role with which `fields` start, and returns the fields after them.
@@ -57,7 +67,7 @@ impl Values<'_> {
     }
 
     fn write_list(self, role: RoleId, run: &[Field], out: &mut Vec<u8>) {
-        let (tags, mut targets) = (&self.table.of_role[role.index()], self.selected_targets(run));
+        let (tags, mut targets) = (&self.of_role[role.index()], self.selected_targets(run));
         let Some(first) = targets.next() else { return };
         tags.start.write_to(out);
         self.selection.view.uid(first).write_to(out);
@@ -70,7 +80,7 @@ impl Values<'_> {
 
     /// `run` holds all values of the role, and `later` the fields after it.
     fn write_texts(self, role: RoleId, run: &[Field], later: &[Field], out: &mut Vec<u8>) {
-        let tags = &self.table.of_role[role.index()];
+        let tags = &self.of_role[role.index()];
         for (index, field) in run.iter().enumerate() {
             tags.start.write_to(out);
             if starts_with_attribute(later) {

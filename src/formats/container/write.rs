@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::buffer::{self, Buffer, Room};
 use super::order::Order;
 use super::tags::{TABLE, Tags};
 use super::values::Values;
@@ -35,8 +36,8 @@ struct Open {
     tags: &'static Tags,
     /// Where its children start in `waiting`.
     first_waiting: usize,
-    /// The role of its first field that is not written yet.
-    unwritten: Option<RoleId>,
+    /// How many of its fields are not written yet.
+    unwritten: usize,
 }
 
 impl Writer {
@@ -53,49 +54,60 @@ impl Writer {
 
     /// Appends the next piece, and returns whether more follow.
     pub fn fill(&mut self, out: &mut Vec<u8>) -> bool {
-        out.reserve((TYPICAL_BYTES * self.selection.objects.len()).min(PIECE_BYTES) + SPARE_BYTES);
+        out.reserve(
+            (TYPICAL_BYTES * self.selection.objects.len()).min(PIECE_BYTES + buffer::SIZE) + SPARE_BYTES,
+        );
         if !std::mem::replace(&mut self.is_started, true) {
             self.start_container(out);
         }
-        let enough = out.len() + PIECE_BYTES;
+        let mut room = Room::default();
+        let (enough, mut buffer) = (out.len() + PIECE_BYTES, Buffer::before(out, &mut room));
+        let has_more = self.write_objects(&mut buffer, enough);
+        let out = buffer.flush();
+        if !has_more {
+            push(out, ["</", self.element, ">"]);
+        }
+        has_more
+    }
+
+    #[inline(always)]
+    fn write_objects(&mut self, out: &mut Buffer, enough: usize) -> bool {
         let Self { selection, order, open, waiting, .. } = self;
         let (view, table) = (&selection.view, &*TABLE);
-        let values = Values { selection, table };
-        while out.len() < enough {
+        let values = Values { selection, of_role: &table.of_role, speller: view.speller() };
+        while out.passed_on() < enough {
             let (id, tags) = if let Some(owner) = open.last_mut() {
                 let child = if waiting.len() > owner.first_waiting { waiting.pop() } else { None };
-                let before = child.map(|(role, _)| role);
-                if let Some(role) = owner.unwritten.filter(|&role| before.is_none_or(|next| role < next)) {
-                    owner.unwritten = write_later(values, owner.id, role, before, out);
+                if owner.unwritten > 0 {
+                    let (fields, before) = (view.fields(owner.id), child.map(|(role, _)| role));
+                    owner.unwritten = values.write(&fields[fields.len() - owner.unwritten..], before, out);
                 }
                 let Some((role, child)) = child else {
-                    owner.tags.end.write_to(out);
+                    owner.tags.end.add_to(out);
                     open.pop();
                     continue;
                 };
-                (child, &table.of_role[role.index()])
+                (child, &values.of_role[role.index()])
             } else if let Some((kind, root)) = order.next_root() {
                 (root, &table.of_type[kind.index()])
             } else {
-                push(out, ["</", self.element, ">"]);
                 return false;
             };
 
             let Some((ty, fields)) = view.content(id) else { continue };
-            tags.start.write_to(out);
-            view.uid(id).write_to(out);
+            tags.start.add_to(out);
+            values.uid(id, out);
             if tags.declared == Some(ty) {
-                out.extend_from_slice(b"\">");
+                out.block(b"\">", 2);
             } else {
-                table.subtype[ty.index()].write_to(out);
+                table.subtype[ty.index()].add_to(out);
             }
             let first_waiting = waiting.len();
-            order.push_children(selection, id, waiting);
-            let before = waiting[first_waiting..].last().map(|&(role, _)| role);
+            let before = order.push_children(selection, id, waiting);
             let unwritten = values.write(fields, before, out);
             match before {
                 Some(_) => open.push(Open { id, tags, first_waiting, unwritten }),
-                None => tags.end.write_to(out),
+                None => tags.end.add_to(out),
             }
         }
         true
@@ -119,19 +131,6 @@ impl Writer {
         }
         push(out, ["\" uid=\"container\" version_id=\"1.0\">"]);
     }
-}
-
-/// Writes the fields of an object that stand between or after its children.
-#[inline(never)]
-fn write_later(
-    values: Values,
-    id: ObjectId,
-    from: RoleId,
-    before: Option<RoleId>,
-    out: &mut Vec<u8>,
-) -> Option<RoleId> {
-    let fields = values.selection.view.fields(id);
-    values.write(&fields[fields.partition_point(|field| field.role < from)..], before, out)
 }
 
 fn push<const N: usize>(out: &mut Vec<u8>, pieces: [&str; N]) {

@@ -2,7 +2,7 @@
 //!
 //! Characters that XML forbids become U+FFFD.
 
-use crate::words::{has_marked, is, unusual};
+use crate::words::{is, unusual};
 
 const REPLACEMENT: &str = "\u{fffd}";
 
@@ -13,12 +13,33 @@ const IN_TEXT: [bool; 256] = bytes_to_look_at(b"\t\n\"");
 const IN_ATTRIBUTE: [bool; 256] = bytes_to_look_at(b"");
 
 /// Appends the content of an element.
-#[inline(always)]
 pub fn text(out: &mut Vec<u8>, text: &str) {
-    if has_marked(text.as_bytes(), |word| unusual(word) | is(word, b'&') | is(word, b'<') | is(word, b'>')) {
-        return escape(out, text.as_bytes(), &IN_TEXT);
-    }
-    out.extend_from_slice(text.as_bytes());
+    escape(out, text.as_bytes(), &IN_TEXT);
+}
+
+/// Copies the content of an element to a place of its length. Returns whether it is sure to need no escape.
+#[inline(always)]
+pub fn copy_plain(text: &str, place: &mut [u8]) -> bool {
+    let bytes = text.as_bytes();
+    let (Some(&last), Some(end)) = (bytes.last_chunk(), place.last_chunk_mut()) else {
+        return place.iter_mut().zip(bytes).all(|(copy, &byte)| {
+            *copy = byte;
+            !IN_TEXT[usize::from(byte)]
+        });
+    };
+    let copy = |copy: &mut [u8; 8], word| {
+        *copy = word;
+        marks(u64::from_le_bytes(word))
+    };
+    let in_last = copy(end, last);
+    let before_last = place.as_chunks_mut().0.iter_mut().zip(bytes[..bytes.len() - 1].as_chunks().0);
+    in_last == 0 && before_last.into_iter().all(|(place, &word)| copy(place, word) == 0)
+}
+
+/// `<` differs from `>` in one bit.
+#[inline(always)]
+fn marks(word: u64) -> u64 {
+    unusual(word) | is(word, b'&') | is(word | u64::from_le_bytes([b'<' ^ b'>'; 8]), b'>')
 }
 
 /// Appends the value of an attribute that stands in double quotes.
@@ -68,4 +89,27 @@ const fn bytes_to_look_at(mut except: &[u8]) -> [bool; 256] {
         except = rest;
     }
     table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_copied_as_plain_needs_no_escape() {
+        for (length, c) in
+            (0..18).flat_map(|length| ('\0'..='\u{80}').chain(['\u{ffff}']).map(move |c| (length, c)))
+        {
+            for place in 0..=length {
+                let mut content = "abcdefghijklmnopqr"[..length].to_owned();
+                content.insert(place, c);
+                let mut copy = vec![0; content.len()];
+                if copy_plain(&content, &mut copy) {
+                    assert_eq!(copy, to_string(&content, text).as_bytes());
+                } else {
+                    assert!(!matches!(c, ' '..='~') || "<>&".contains(c), "{content:?}");
+                }
+            }
+        }
+    }
 }

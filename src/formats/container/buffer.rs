@@ -1,0 +1,74 @@
+//! Gathers the many short parts of a container. Unlike that of a `Vec`, its length stays in a register.
+
+use crate::formats::xml::escape;
+
+/// More than this many bytes are passed on.
+pub const SIZE: usize = 2048;
+
+/// The longest part that is gathered.
+const PART: usize = 64;
+
+pub struct Room([u8; SIZE + PART]);
+
+/// Nothing that it is handed to may be called without being inlined.
+pub struct Buffer<'a> {
+    room: &'a mut Room,
+    len: usize,
+    out: &'a mut Vec<u8>,
+}
+
+impl Default for Room {
+    fn default() -> Self {
+        Self([0; SIZE + PART])
+    }
+}
+
+impl<'a> Buffer<'a> {
+    pub fn before(out: &'a mut Vec<u8>, room: &'a mut Room) -> Self {
+        Self { room, len: 0, out }
+    }
+
+    /// The length of the output, without what is still gathered.
+    #[inline(always)]
+    pub fn passed_on(&self) -> usize {
+        self.out.len()
+    }
+
+    /// The output, with all that has been gathered.
+    #[inline(always)]
+    pub fn flush(&mut self) -> &mut Vec<u8> {
+        pass_on(self.room, std::mem::take(&mut self.len), self.out);
+        self.out
+    }
+
+    /// Adds the first `len` bytes. A copy of a fixed length takes a few instructions, and any other a call.
+    #[inline(always)]
+    pub fn block<const N: usize>(&mut self, block: &[u8; N], len: usize) {
+        self.free()[..N].copy_from_slice(block);
+        self.len += len;
+    }
+
+    /// Adds the content of an element.
+    #[inline(always)]
+    pub fn text(&mut self, text: &str) {
+        if self.free().get_mut(..text.len()).is_some_and(|place| escape::copy_plain(text, place)) {
+            self.len += text.len();
+        } else {
+            escape::text(self.flush(), text);
+        }
+    }
+
+    #[inline(always)]
+    fn free(&mut self) -> &mut [u8] {
+        if self.len > SIZE {
+            self.flush();
+        }
+        &mut self.room.0[self.len..][..PART]
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn pass_on(room: &Room, len: usize, out: &mut Vec<u8>) {
+    out.extend_from_slice(&room.0[..len]);
+}
