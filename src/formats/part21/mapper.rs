@@ -191,7 +191,7 @@ impl<'f> Mapper<'f> {
     }
 
     /// The object that an attribute refers to, if it is a `ty`.
-    #[inline]
+    #[inline(always)]
     pub fn target(&self, entity: Entity<'f>, attribute: &str, ty: TypeId) -> Option<ObjectId> {
         self.object_as(entity.entity(attribute)?, ty)
     }

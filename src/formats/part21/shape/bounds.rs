@@ -107,6 +107,8 @@ impl<'a, 'f> Walk<'a, 'f> {
 
     /// Puts an entity on the path, unless its box is at hand. Then it returns that.
     fn enter(&mut self, entity: Entity<'f>, mut units: Units) -> Option<Found> {
+        // A sixth of a solid's entities only give an edge a direction, and need no visit of their own.
+        let entity = self.geometry.without_orientation(entity);
         match self.geometry.form(entity) {
             Form::Point => return Some((BoundingBox::around(point(entity, units)), 1)),
             Form::Representation => units = self.geometry.representations.units(entity),

@@ -3,7 +3,7 @@
 use super::models::is_flat;
 use super::placements::{Placers, Usage};
 use super::representations::{Representations, mapped_representation};
-use crate::formats::part21::syntax::{Entity, File};
+use crate::formats::part21::syntax::{Entity, File, Slot};
 use crate::graph::ObjectId;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -89,14 +89,15 @@ pub struct Geometry<'f> {
     pub(super) representations: Representations<'f>,
     placers: Placers<'f>,
     /// By number of kind.
-    forms: Vec<(Form, &'static [&'static str])>,
+    forms: Vec<(Form, Vec<&'f Slot>)>,
 }
 
 impl<'f> Geometry<'f> {
-    pub(super) fn new(file: &File, representations: Representations<'f>, placers: Placers<'f>) -> Self {
+    pub(super) fn new(file: &'f File, representations: Representations<'f>, placers: Placers<'f>) -> Self {
         let forms = file.kinds().map(|(kind, _)| {
             let row = FORMS.iter().find(|(ty, ..)| kind.is_a(ty));
-            row.map_or((Form::Other, &[][..]), |&(_, form, attributes)| (form, attributes))
+            let slots = |attributes: &[&str]| attributes.iter().filter_map(|name| kind.slot(name)).collect();
+            row.map_or((Form::Other, Vec::new()), |&(_, form, attributes)| (form, slots(attributes)))
         });
         Self { representations, placers, forms: forms.collect() }
     }
@@ -125,12 +126,20 @@ impl<'f> Geometry<'f> {
         self.representations.of_occurrence.get(&representation).copied()
     }
 
+    #[inline]
     pub fn form(&self, entity: Entity<'f>) -> Form {
         match self.forms[entity.kind_number()].0 {
             Form::Representation if is_flat(entity) => Form::Other,
             Form::MappedItem if self.placers.contains(entity) => Form::Other,
             form => form,
         }
+    }
+
+    /// The edge of an `oriented_edge`. Any other entity stands for itself.
+    #[inline]
+    pub fn without_orientation(&self, entity: Entity<'f>) -> Entity<'f> {
+        let edge = || entity.only("oriented_edge")?.entity("edge_element");
+        if self.form(entity) == Form::Collection { edge().unwrap_or(entity) } else { entity }
     }
 
     /// Adds what an entity is made of. The children of an assembly are no part of its geometry.
@@ -146,14 +155,12 @@ impl<'f> Geometry<'f> {
             Form::Curve if entity.is_a("trimmed_curve") => all.extend(super::curves::with_points(entity)),
             _ => {}
         }
-        for attribute in self.forms[entity.kind_number()].1 {
-            all.extend(entity.entities(attribute));
-            // A difference or an intersection lies within its first operand.
-            if *attribute == "first_operand"
-                && entity.get("operator").enumeration().as_deref() == Some("union")
-            {
-                all.extend(entity.entity("second_operand"));
-            }
+        for slot in &self.forms[entity.kind_number()].1 {
+            entity.at(slot).add_entities_to(all);
+        }
+        // A difference or an intersection lies within its first operand.
+        if entity.is_a("boolean_result") && entity.get("operator").enumeration().as_deref() == Some("union") {
+            all.extend(entity.entity("second_operand"));
         }
     }
 }

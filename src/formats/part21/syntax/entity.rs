@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use super::{File, Kind, Value};
+use super::{File, Kind, Slot, Value};
 
 /// Entities compare by their place in the file.
 #[derive(Clone, Copy)]
@@ -56,8 +56,16 @@ impl<'f> Entity<'f> {
     /// Where two supertypes use one name, say which is meant: `characterized_object.name`.
     #[inline(always)]
     pub fn get(self, attribute: &str) -> Value<'f> {
-        let offset = self.kind().slot(attribute).and_then(|slot| self.file.index.attribute(self.index, slot));
-        offset.map_or(Value::unset(self), |offset| Value::new(self, offset))
+        self.kind().slot(attribute).map_or(Value::unset(self), |slot| self.at(slot))
+    }
+
+    /// The attribute in a slot of its kind.
+    #[inline(always)]
+    pub fn at(self, slot: &Slot) -> Value<'f> {
+        self.file
+            .index
+            .attribute(self.index, slot)
+            .map_or(Value::unset(self), |offset| Value::new(self, offset))
     }
 
     #[inline(always)]
@@ -71,6 +79,7 @@ impl<'f> Entity<'f> {
     }
 
     /// The members of a list, or the one entity of a plain reference.
+    #[inline(always)]
     pub fn entities(self, attribute: &str) -> impl Iterator<Item = Self> + use<'f> {
         self.get(attribute).entities()
     }

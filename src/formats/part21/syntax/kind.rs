@@ -11,13 +11,13 @@ pub struct Kind {
 }
 
 /// The place of one attribute in an instance.
-pub(super) struct Slot {
+pub struct Slot {
     name: Name,
     /// After the type that declares it and a dot.
     qualified_name: Name,
     /// Which part of a complex instance has it.
-    pub part: usize,
-    pub position: usize,
+    pub(super) part: usize,
+    pub(super) position: usize,
 }
 
 impl Kind {
@@ -67,7 +67,7 @@ impl Kind {
     }
 
     #[inline(always)]
-    pub(super) fn slot(&self, attribute: &str) -> Option<&Slot> {
+    pub fn slot(&self, attribute: &str) -> Option<&Slot> {
         let name = Name::of(attribute);
         let slot = self.slots.iter().find(|slot| slot.name == name || slot.qualified_name == name);
         debug_assert!(

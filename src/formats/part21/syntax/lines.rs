@@ -2,7 +2,7 @@
 
 use std::iter;
 
-use memchr::{memchr, memchr_iter};
+use memchr::memchr;
 
 const BLOCK: usize = 128;
 
@@ -18,19 +18,44 @@ impl<'a> Lines<'a> {
         let line_end = if memchr(b'\n', bytes).is_some() { b'\n' } else { b'\r' };
         let mut line = 1_u32;
         let ends = bytes.as_chunks::<BLOCK>().0.iter().map(|block| {
-            line = line.saturating_add(count(line_end, block));
+            line = line.saturating_add(count(line_end, block, BLOCK));
             line
         });
         Self { bytes, line_end, starts: iter::once(1).chain(ends).collect() }
     }
 
     pub fn at(&self, offset: usize) -> u32 {
-        let before = self.bytes.get(..offset).unwrap_or(self.bytes);
-        let (blocks, rest) = before.as_chunks::<BLOCK>();
-        self.starts[blocks.len()].saturating_add(count(self.line_end, rest))
+        let offset = offset.min(self.bytes.len());
+        let (rest, length) = (&self.bytes[offset / BLOCK * BLOCK..], offset % BLOCK);
+        // With a length that is known, the compiler compares many bytes at a time.
+        let before = match rest.first_chunk::<BLOCK>() {
+            Some(block) => count(self.line_end, block, length),
+            None => count(self.line_end, rest, length),
+        };
+        self.starts[offset / BLOCK].saturating_add(before)
     }
 }
 
-fn count(byte: u8, block: &[u8]) -> u32 {
-    memchr_iter(byte, block).count() as u32
+/// How often `wanted` is among the first bytes of a block.
+#[inline(always)]
+fn count(wanted: u8, block: &[u8], first: usize) -> u32 {
+    let is_counted = |(place, &byte): (usize, &u8)| (byte == wanted) & ((place as u8) < first as u8);
+    block.iter().enumerate().map(|entry| u8::from(is_counted(entry))).sum::<u8>().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_offset_is_in_the_line_that_counting_gives() {
+        for (length, every) in [0, 1, 127, 128, 129, 256, 700].into_iter().flat_map(|n| [(n, 1), (n, 7)]) {
+            let bytes = Vec::from_iter((0..length).map(|at| if at % every == 0 { b'\n' } else { b'a' }));
+            let lines = Lines::new(&bytes);
+            for offset in 0..length + 2 {
+                let ends = bytes.iter().take(offset).filter(|&&byte| byte == b'\n').count();
+                assert_eq!(lines.at(offset) as usize, 1 + ends, "at {offset} of {length}");
+            }
+        }
+    }
 }

@@ -29,7 +29,7 @@ mod tests;
 
 pub use entity::Entity;
 pub use file::{Fetching, File};
-pub use kind::Kind;
+pub use kind::{Kind, Slot};
 pub use name::Name;
 pub use parser::has_signature;
 pub use value::Value;

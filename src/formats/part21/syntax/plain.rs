@@ -15,7 +15,13 @@ pub fn plain_string(bytes: &[u8]) -> Option<&[u8]> {
 /// How many of the first bytes are digits, dots, signs or `E`.
 #[inline(always)]
 fn plain_digits(bytes: &[u8]) -> usize {
-    run(bytes, |word| outside(word, b'+', b'9') & outside(word, b'E', b'E') | is(word, b',') | is(word, b'/'))
+    // With the lowest bit flipped, the dot comes just before the digits.
+    let stops = |word| outside(word ^ u64::from_le_bytes([1; 8]), b'.' ^ 1, b'9');
+    let mut length = run(bytes, stops);
+    while let [b'E' | b'+' | b'-', rest @ ..] = &bytes[length..] {
+        length += 1 + run(rest, stops);
+    }
+    length
 }
 
 /// How many of the first bytes are capitals, digits or underscores.
@@ -49,10 +55,15 @@ pub fn plain_list(mut rest: &[u8], deepest: usize, mut on_comma: impl FnMut(&[u8
         rest = match first {
             b'\'' => &tail[plain_string(rest)?.len() + 1..],
             b'#' | b'-' | b'0'..=b'9' => &tail[plain_digits(tail)..],
+            b'.' if let [b'A'..=b'Z', b'.', rest @ ..] = tail => rest,
             b'.' => tail[plain_letters(tail)..].strip_prefix(b".")?,
             b'$' | b'*' => tail,
             b')' => rest,
-            b'(' | b'A'..=b'Z' if depth < deepest => {
+            b'(' if depth < deepest => {
+                (depth, rest) = (depth + 1, tail);
+                continue;
+            }
+            b'A'..=b'Z' if depth < deepest => {
                 (depth, rest) = (depth + 1, rest[plain_letters(rest)..].strip_prefix(b"(")?);
                 continue;
             }

@@ -157,6 +157,25 @@ impl<'f> Value<'f> {
         })
     }
 
+    /// Adds [`Self::entities`]. It is quick with one plain reference, and with a list of such.
+    #[inline]
+    pub fn add_entities_to(self, all: &mut Vec<Entity<'f>>) {
+        let (first, follow) = (all.len(), |number| self.holder.file.follow(self.holder.index, number));
+        if let Some((number, _)) = plain_reference(self.bytes()) {
+            return all.extend(follow(number));
+        }
+        let mut rest = self.bytes().strip_prefix(b"(").unwrap_or_default();
+        while let Some((number, [separator, after @ ..])) = plain_reference(rest.trim_ascii_start()) {
+            all.extend(follow(number));
+            if *separator == b')' {
+                return;
+            }
+            rest = after;
+        }
+        all.truncate(first);
+        all.extend(self.entities());
+    }
+
     /// The members of a list. Anything else has none.
     pub fn list(self) -> impl Iterator<Item = Self> {
         let (first, mut lexer) = self.open();
