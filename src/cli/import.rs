@@ -33,32 +33,25 @@ pub fn run(
         // A dry run does not even leave an empty store behind.
         None if options.dry_run && !Service::exists(settings)? => {
             let scratch = tempfile::tempdir().map_err(Error::server)?;
-            load(
-                &Service::open(&Settings {
-                    data: scratch.path().to_owned(),
-                    store: None,
-                    ..settings.clone()
-                })?,
-                files,
-                &options,
-            )?
+            let settings = Settings { data: scratch.path().to_owned(), store: None, ..settings.clone() };
+            load(&settings, files, &options)?.1
         }
-        None => load(&Service::open(settings)?, files, &options)?,
+        None => load(settings, files, &options)?.1,
     };
     write_warnings(&report, &mut io::stderr()).ok();
     print(|out| if json { write_json(&report, out) } else { write_report(&report, out) })
 }
 
 /// The report goes to standard error, where it is not in the way of the line that gives the URL.
-pub fn before_serving(service: &Service, files: &[PathBuf], options: &Options) -> Result<()> {
-    let report = load(service, files, options)?;
+pub fn before_serving(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<Service> {
+    let (service, report) = load(settings, files, options)?;
     logging::tell(Level::WARN, |out| write_warnings(&report, out));
     logging::tell(Level::INFO, |out| write_report(&report, out));
-    Ok(())
+    Ok(service)
 }
 
-fn load(service: &Service, files: &[PathBuf], options: &Options) -> Result<Report> {
-    with_progress(|progress| service.import(files, options, progress))
+fn load(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<(Service, Report)> {
+    with_progress(|progress| Service::open_and_import(settings, files, options, progress))
 }
 
 fn upload(server: &Target, settings: &Settings, files: &[PathBuf], options: &Options) -> Result<Report> {

@@ -44,7 +44,7 @@ pub fn start(settings: &Settings) -> Result<()> {
 /// Writes text for people to standard error. In a JSON log it is an event, so that every line there parses.
 pub fn tell(level: Level, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
     if !IS_JSON.load(Ordering::Relaxed) {
-        write(&mut io::stderr()).ok();
+        write(&mut io::BufWriter::new(io::stderr())).ok();
         return;
     }
     let mut bytes = Vec::new();

@@ -113,10 +113,10 @@ fn execute(arguments: Arguments) -> Result<()> {
 
 fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()> {
     let mailer = Mailer::new(settings)?;
-    let service = Arc::new(Service::open(settings)?);
-    if !files.is_empty() {
-        import::before_serving(&service, files, options)?;
-    }
+    let service = Arc::new(match files {
+        [] => Service::open(settings)?,
+        files => import::before_serving(settings, files, options)?,
+    });
     crate::memory::give_back();
     service.start_following()?;
     mailer.map(|mailer| service.start_mailing(mailer)).transpose()?;

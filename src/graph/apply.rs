@@ -130,9 +130,8 @@ fn sort_texts(texts: &mut [(RoleId, LeanStr, ObjectId)]) {
         std::array::from_fn::<_, { COMPARED / 8 }, _>(|index| u64::from_be_bytes(words[index]))
     };
     texts.sort_by_cached_key(|(role, text, id)| (*role, start(text), text.len().min(COMPARED) as u8, *id));
-    if texts.iter().any(|(_, text, _)| text.len() > COMPARED) {
-        texts.sort();
-    }
+    let is_tie = |a: &LeanStr, b: &LeanStr| a.len().min(b.len()) >= COMPARED && start(a) == start(b);
+    texts.chunk_by_mut(|a, b| is_tie(&a.1, &b.1)).for_each(<[_]>::sort);
 }
 
 /// Many links are dealt out by target first, which leaves only short runs to compare.

@@ -131,7 +131,11 @@ impl<'a> Binder<'a> {
                 match self.key(id) {
                     Ok(key) => keyed.push((id, key)),
                     Err(Some(open)) => waiting.entry(open).or_default().push(id),
-                    Err(None) => new.push(id),
+                    Err(None) => {
+                        // At once, so that its children need not wait for the next round.
+                        self.bind(id, None);
+                        new.push(id);
+                    }
                 }
             }
             // Equal keys mention the same objects, so they come up in the same round.
@@ -148,7 +152,6 @@ impl<'a> Binder<'a> {
                 }
                 self.bind(id, stored);
             }
-            new.iter().for_each(|&id| self.bind(id, None));
             let decided = keyed.iter().map(|&(id, _)| id).chain(new);
             round = decided.filter_map(|id| waiting.remove(&id)).flatten().collect();
             round.sort_unstable();

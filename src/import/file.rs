@@ -5,7 +5,7 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use super::Context;
-use super::place::{Place, candidates};
+use super::place::{ENTITY_BYTES, Place, candidates};
 use crate::bytes::Bytes;
 use crate::draft::{Dataset, Draft, FileReference, Notes};
 use crate::error::{Error, Result};
@@ -16,9 +16,6 @@ use crate::limits::Limits;
 use crate::model::names::*;
 use crate::parallel;
 use crate::store::ContentHash;
-
-/// What an entity of a file roughly takes.
-const ENTITY_BYTES: usize = 64;
 
 pub struct LoadedFile {
     pub data: Dataset,
@@ -44,7 +41,7 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
     let unpacked = if archive::is_zip(&bytes) {
         let mut zip = Zip::open(Box::new(Cursor::new(bytes.clone())))?;
         if package::is_package(&zip) {
-            let keep = |content: &[u8]| (context.keep)(&ContentHash::of(content), content);
+            let keep = |content: &[u8]| context.keep_content(content).map(drop);
             let (data, notes) = package::read(&mut zip, ReadOptions::new(limits), &keep)?.finish();
             let (hash, (tried, found, linked)) = (ContentHash::of(&bytes), Default::default());
             return Ok(Opened::File(Box::new(LoadedFile { data, notes, hash, tried, found, linked })));
@@ -66,11 +63,7 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
         let neighbour = |reference: &str| neighbour(&mut lent.borrow_mut(), path, reference, limits);
         detect::read(text, &ReadOptions { limits, encoding, progress: &progress, neighbour: &neighbour })
     };
-    let keep = || {
-        let hash = ContentHash::of(&bytes);
-        (context.keep)(&hash, &bytes).map(|()| hash)
-    };
-    let (read, kept) = parallel::both(text.len() / ENTITY_BYTES, read, keep);
+    let (read, kept) = parallel::both(text.len() / ENTITY_BYTES, read, || context.keep_content(&bytes));
     let ((mut draft, format), hash) = (read?, kept?);
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     add_source_document(&mut draft, &name, &hash, format);
@@ -128,8 +121,7 @@ impl Finder<'_> {
             }
             let at = |error: Error| error.at(found.display());
             let bytes = self.place.read(&found, self.context.limits).map_err(at)?;
-            let hash = ContentHash::of(&bytes);
-            (self.context.keep)(&hash, &bytes)?;
+            let hash = self.context.keep_content(&bytes)?;
             draft.edit(reference.file).set(Digital_file::Content_hash, hash.as_str());
             self.tried.push((folder.join(candidate), Some(hash)));
             self.found.push(found.clone());

@@ -47,6 +47,15 @@ impl Binder<'_> {
                 (key.and_then(|key| self.take_own(key)), key.filter(|key| counts[key] == 1))
             }));
 
+        let is_new = |(&(item, _), &(own, key)): (&(_, _), &(Option<_>, Option<_>))| {
+            own.is_none() && key.is_none_or(|key| self.foreign(item, key).is_empty())
+        };
+        // A product that is new as a whole needs no walk through its structure.
+        if keys.iter().zip(&candidates).all(is_new) && self.merge.links.is_empty() {
+            keys.iter().for_each(|&(item, _)| self.bind(item, None));
+            return Ok(Settlement::default());
+        }
+
         let children = |item| {
             let views = data.targets(item, VERSIONS).flat_map(|version| data.targets(version, VIEWS));
             views.flat_map(|view| data.usages(view)).filter_map(|usage| data.item_of(data.instance(usage)?))

@@ -30,7 +30,7 @@ use crate::draft::{Dataset, Notes};
 use crate::error::Result;
 use crate::graph::{Fingerprint, IdSet, ObjectId, Source, SourceId, Transaction};
 use crate::limits::Limits;
-use crate::store::ContentHash;
+use crate::store::{ContentHash, Hashed};
 use merge::Merge;
 use set::Library;
 
@@ -103,7 +103,14 @@ pub struct Context<'a> {
     pub rights: &'a dyn Rights,
     pub progress: Progress<'a>,
     /// Given the content of each file that objects will refer to.
-    pub keep: &'a dyn Fn(&ContentHash, &[u8]) -> Result<()>,
+    pub keep: &'a dyn Fn(&Hashed) -> Result<()>,
+}
+
+impl Context<'_> {
+    fn keep_content(&self, bytes: &[u8]) -> Result<ContentHash> {
+        let content = Hashed::new(bytes);
+        (self.keep)(&content).map(|()| content.hash())
+    }
 }
 
 /// Loads the named files of a place. One that another refers to is a part of that one's source.

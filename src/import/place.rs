@@ -10,9 +10,13 @@ use crate::error::{Error, Result};
 use crate::formats::archive::{self, Zip};
 use crate::formats::detect;
 use crate::limits::Limits;
+use crate::parallel;
 
 /// A file in a named folder is refused, and not just passed over, if it has one of these endings.
 const STEP_ENDINGS: [&str; 6] = ["stp", "step", "p21", "stpx", "stpz", "stpxz"];
+
+/// What an entity of a file roughly takes.
+pub const ENTITY_BYTES: usize = 64;
 
 const PIECE_BYTES: u64 = 1 << 20;
 
@@ -20,11 +24,23 @@ pub struct Place {
     archive: Option<Zip>,
     /// For each folder that was searched: its names in lower case, and as they are.
     listings: BTreeMap<PathBuf, BTreeMap<String, PathBuf>>,
+    /// A file that has been read before it was asked for.
+    at_hand: Option<(PathBuf, Bytes)>,
 }
 
 impl Place {
     pub fn disk() -> Self {
-        Self { archive: None, listings: BTreeMap::new() }
+        Self { archive: None, listings: BTreeMap::new(), at_hand: None }
+    }
+
+    /// The disk, with the first of these files read while `meanwhile` runs. A fault shows when it is read again.
+    pub fn read_ahead<T>(named: &[PathBuf], limits: &Limits, meanwhile: impl FnOnce() -> T) -> (Self, T) {
+        let first = named.first().and_then(|name| name.canonicalize().ok());
+        let size = first.as_ref().and_then(|path| path.metadata().ok()).filter(fs::Metadata::is_file);
+        let size = size.map(|file| file.len()).filter(|&size| size <= IN_MEMORY as u64);
+        let read = || size.and(first).and_then(|path| Some((path.clone(), read_file(&path, limits).ok()?)));
+        let (at_hand, outcome) = parallel::both(size.unwrap_or(0) as usize / ENTITY_BYTES, read, meanwhile);
+        (Self { at_hand, ..Self::disk() }, outcome)
     }
 
     pub fn archive(zip: Zip) -> Self {
@@ -34,10 +50,13 @@ impl Place {
                 listings.entry(folder.to_owned()).or_default().insert(lower_case_name(path), path.to_owned());
             }
         }
-        Self { archive: Some(zip), listings }
+        Self { archive: Some(zip), listings, at_hand: None }
     }
 
     pub fn read(&mut self, path: &Path, limits: &Limits) -> Result<Bytes> {
+        if let Some((_, bytes)) = self.at_hand.take().filter(|(known, _)| known == path) {
+            return Ok(bytes);
+        }
         match &mut self.archive {
             Some(zip) => zip.read(path, limits),
             None => read_file(path, limits),

@@ -19,7 +19,7 @@ fn file(seed: u64, flavour: u64) -> Dataset {
 /// Returns whether any object has changed.
 fn load(graph: &mut Graph, name: &str, data: &Dataset, on_conflict: ConflictMode) -> bool {
     let (options, limits) = (Options { on_conflict, ..Options::default() }, Limits::default());
-    let (progress, keep): (Progress, _) = (&|_, _, _| {}, &|_: &_, _: &_| Ok(()));
+    let (progress, keep): (Progress, _) = (&|_, _, _| {}, &|_: &Hashed| Ok(()));
     let context =
         Context { options: &options, project: "", limits: &limits, rights: &Unrestricted, progress, keep };
     let mut transaction = Transaction::new(graph.clone());

@@ -18,7 +18,7 @@ use crate::limits::Limits;
 /// Finding the references means reading the files, so a bad one is refused before anything is sent.
 pub fn pack(named: &[PathBuf], options: &Options, limits: &Limits, progress: Progress) -> Result<File> {
     let context =
-        Context { options, project: "", limits, rights: &Unrestricted, progress, keep: &|_, _| Ok(()) };
+        Context { options, project: "", limits, rights: &Unrestricted, progress, keep: &|_| Ok(()) };
     let mut library = Library::new(Place::disk(), &context);
     let numbers = named.iter().map(|path| library.load(path)).collect::<Result<Vec<_>>>()?;
     let mut paths = BTreeSet::new();

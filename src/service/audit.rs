@@ -107,7 +107,8 @@ impl Event {
 
     pub(super) fn with_objects(mut self, before: &Graph, transaction: &Transaction) -> Self {
         let mut ids = transaction.changed_objects().as_slice().to_vec();
-        ids.sort_unstable();
+        // Most are in order already, which this sort makes use of.
+        ids.sort();
         for id in ids {
             match (before.get(id), transaction.graph().get(id)) {
                 (None, Some(_)) => self.added.push(id),

@@ -41,7 +41,7 @@ pub fn outline_of_file(
         limits: &settings.limits,
         rights: &Unrestricted,
         progress: &|_, _, _| {},
-        keep: &|_, _| Ok(()),
+        keep: &|_| Ok(()),
     };
     let mut transaction = Transaction::new(Graph::new(Mark::from_random([0; 5])));
     let report = import::files(

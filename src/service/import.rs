@@ -1,6 +1,5 @@
 //! Imports: of files on the disk, of uploaded files, and of a container (`insert`, 3.6.4).
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use super::audit::Action;
@@ -14,7 +13,8 @@ use crate::formats::container;
 use crate::formats::xml::Element;
 use crate::graph::{Graph, IdSet, ObjectId, Objects, SourceId, Transaction, Uid};
 use crate::import::{self, ConflictMode, Context, Options, Place, Progress, Report, Rights, SourceReport};
-use crate::store::ContentHash;
+use crate::settings::Settings;
+use crate::store::{ContentHash, Hashed};
 use crate::write;
 
 /// The properties of `insert`.
@@ -27,10 +27,17 @@ pub struct Insert<'a> {
 }
 
 impl Service {
-    /// Loads files and folders of this machine.
-    pub fn import(&self, named: &[PathBuf], options: &Options, progress: Progress) -> Result<Report> {
-        let files = import::files_in(named, &self.settings.data)?;
-        self.import_from(&Session::default(), Place::disk(), &files, options, progress)
+    /// Opens the store, or makes an empty one, and loads files and folders of this machine.
+    pub fn open_and_import(
+        settings: &Settings,
+        named: &[PathBuf],
+        options: &Options,
+        progress: Progress,
+    ) -> Result<(Self, Report)> {
+        let (place, service) = Place::read_ahead(named, &settings.limits, || Self::open(settings));
+        let (service, files) = (service?, import::files_in(named, &settings.data)?);
+        let report = service.import_from(&Session::default(), place, &files, options, progress)?;
+        Ok((service, report))
     }
 
     /// Loads the named members of a zip, which also holds the files that they refer to.
@@ -135,10 +142,9 @@ impl Service {
             }
             None => write::project_for(&before, permissions, session, std::iter::empty())?,
         };
-        let keep = |hash: &ContentHash, bytes: &[u8]| {
-            if !options.dry_run && self.store.open_content(hash).is_err() {
-                let mut spool = self.store.spool()?;
-                spool.write_all(bytes).map_err(|error| {
+        let keep = |content: &Hashed| {
+            if !options.dry_run && self.store.open_content(&content.hash()).is_err() {
+                let spool = self.store.spool()?.filled_with(content).map_err(|error| {
                     Error::server(format_args!("cannot keep the file in the store: {error}"))
                 })?;
                 change.contents.keep(spool)?;

@@ -35,6 +35,22 @@ impl fmt::Display for ContentHash {
     }
 }
 
+/// Whole content that has been hashed, so that a [`Spool`] need not do so again.
+pub struct Hashed<'a> {
+    bytes: &'a [u8],
+    hasher: Sha256,
+}
+
+impl<'a> Hashed<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, hasher: Sha256::new_with_prefix(bytes) }
+    }
+
+    pub fn hash(&self) -> ContentHash {
+        ContentHash::from_digest(&self.hasher.clone().finalize())
+    }
+}
+
 /// Content that withholds its last bytes unless it has its hash. A range cannot be verified.
 pub(super) struct Verified<R> {
     content: R,
@@ -90,6 +106,13 @@ pub struct Spool {
 impl Spool {
     pub(super) fn new(file: NamedTempFile) -> Self {
         Self { file, hasher: Sha256::new(), len: 0 }
+    }
+
+    /// Writes all the content of a spool that is still empty.
+    pub fn filled_with(mut self, content: &Hashed) -> io::Result<Self> {
+        debug_assert_eq!(self.len, 0);
+        self.file.write_all(content.bytes)?;
+        Ok(Self { hasher: content.hasher.clone(), len: content.bytes.len() as u64, ..self })
     }
 
     /// The hash of what has been written so far.

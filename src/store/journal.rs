@@ -23,6 +23,10 @@ pub(super) fn weight(object: Option<&Object>) -> u64 {
     1 + fields.map(of_field).sum::<usize>() as u64
 }
 
+fn weight_in(graph: &Graph, ids: &IdSet) -> u64 {
+    ids.iter().filter_map(|id| graph.get(id)).map(|object| weight(Some(object))).sum()
+}
+
 /// Gets each graph that other processes have made, and the objects in which it differs from the one before.
 pub type Publish<'a> = &'a dyn Fn(&Graph, &IdSet);
 
@@ -52,12 +56,9 @@ impl State {
         Ok(Self { graph, position, stored, live })
     }
 
-    fn advance(&mut self, graph: Graph, changed: &IdSet, position: Position) {
-        let total = |graph: &Graph| {
-            changed.iter().filter_map(|id| graph.get(id)).map(|o| weight(Some(o))).sum::<u64>()
-        };
-        let added = total(&graph);
-        self.live = self.live + added - total(&self.graph);
+    /// `added` is the weight of the changed objects in the new graph.
+    fn advance(&mut self, graph: Graph, changed: &IdSet, added: u64, position: Position) {
+        self.live = self.live + added - weight_in(&self.graph, changed);
         self.stored =
             if position.base == self.position.base { self.stored + PAGE_WEIGHT + added } else { self.live };
         (self.graph, self.position) = (graph, position);
@@ -88,7 +89,8 @@ impl Journal {
                 let (changes, mut graph) = (decoder.into_changes(), state.graph.clone());
                 let changed = changes.objects.iter().map(|&(id, _)| id).collect();
                 graph.apply(changes);
-                state.advance(graph, &changed, position);
+                let added = weight_in(&graph, &changed);
+                state.advance(graph, &changed, added, position);
                 publish(&state.graph, &changed);
             }
             // Either more has changed than the store holds, or the database has gone back in time.
@@ -147,11 +149,13 @@ impl Turn<'_> {
         }
         let pages = encode::pages(after, transaction.changed_sources(), objects.iter());
         let append = |pages: Pages| writer.append(pages, &mut std::iter::once(audit));
-        let appending = parallel::ahead(objects.len(), pages, append);
+        let size = objects.len();
+        let (added, appending) =
+            parallel::both(size, || weight_in(after, objects), || parallel::ahead(size, pages, append));
         let position = appending.inspect_err(|_| *self.has_failed = store.shared().is_none())?;
         let mut state = lock(&self.journal.state);
         if state.position == before {
-            state.advance(after.clone(), objects, position);
+            state.advance(after.clone(), objects, added, position);
             publish();
         }
         Ok(())

@@ -19,7 +19,7 @@ mod tests;
 
 pub use board::{Board, Notice, Notices};
 pub use contact::Contact;
-pub use content::{ContentHash, Spool};
+pub use content::{ContentHash, Hashed, Spool};
 pub use decode::Decoder;
 pub use encode::snapshot_pages;
 pub use journal::{Journal, Turn};
