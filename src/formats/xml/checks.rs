@@ -36,18 +36,24 @@ pub fn first_forbidden(text: &str) -> Option<(usize, char)> {
 /// Namespaces in XML 1.0, 4: the prefix, which may be empty, and the local name.
 #[inline]
 pub fn split_name(name: &str) -> Result<(&str, &str)> {
-    let plain_length = |text: &str| match text.as_bytes() {
-        [first, rest @ ..] if first.is_ascii_alphabetic() => {
-            1 + rest.iter().take_while(|&&byte| IS_PLAIN[usize::from(byte)]).count()
-        }
-        _ => 0,
-    };
+    let plain_length = |text: &str| plain_name_length(text.as_bytes());
     let (first, rest) = name.split_at(plain_length(name));
     match rest.strip_prefix(':') {
         _ if first.is_empty() => split_unusual_name(name),
         None if rest.is_empty() => Ok(("", first)),
         Some(local) if !local.is_empty() && plain_length(local) == local.len() => Ok((first, local)),
         _ => split_unusual_name(name),
+    }
+}
+
+/// How many of the first bytes are a name of the usual kind, without a colon.
+#[inline]
+pub fn plain_name_length(bytes: &[u8]) -> usize {
+    match bytes {
+        [first, rest @ ..] if first.is_ascii_alphabetic() => {
+            1 + rest.iter().take_while(|&&byte| IS_PLAIN[usize::from(byte)]).count()
+        }
+        _ => 0,
     }
 }
 

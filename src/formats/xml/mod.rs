@@ -8,6 +8,7 @@ mod decode;
 mod element;
 pub mod escape;
 mod parse;
+mod plain;
 mod position;
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,9 @@ use position::Positions;
 pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
+/// Each list starts with room for this many entries, so that a usual request makes none of them grow.
+const ROOM: usize = 16;
+
 /// A well-formed document.
 pub struct Document<'a> {
     source: Cow<'a, str>,
@@ -40,7 +44,8 @@ impl<'a> Document<'a> {
     /// Reads a message. `charset` is the one that HTTP gives, if any. A DTD is refused.
     pub fn from_message(bytes: &'a [u8], charset: Option<&str>, limits: &Limits) -> Result<Self> {
         let source = decode::message(bytes, charset)?;
-        let tree = parse::parse(&source, Doctype::Refused, limits, &|_| {})?;
+        let in_full = || parse::parse(&source, Doctype::Refused, limits, &|_| {});
+        let tree = plain::parse(&source, limits).map_or_else(in_full, Ok)?;
         Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
     }
 
@@ -81,7 +86,7 @@ pub fn is_xml(bytes: &[u8]) -> bool {
     decode::start(bytes).trim_start().starts_with('<')
 }
 
-#[derive(Default)]
+#[derive(PartialEq, Debug)]
 struct Tree {
     /// In document order, so the descendants of a node follow it. Never empty once parsed.
     nodes: Vec<Node>,
@@ -91,6 +96,18 @@ struct Tree {
     rewritten: String,
 }
 
+impl Tree {
+    fn with_room() -> Self {
+        Self {
+            nodes: Vec::with_capacity(ROOM),
+            attributes: Vec::with_capacity(ROOM),
+            namespaces: Vec::with_capacity(ROOM),
+            rewritten: String::new(),
+        }
+    }
+}
+
+#[derive(PartialEq, Debug)]
 struct Node {
     name: Name,
     text: Span,
@@ -102,7 +119,7 @@ struct Node {
     first_attribute: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Debug)]
 struct Name {
     local: Span,
     /// An index into [`Tree::namespaces`], or one of the constants.
@@ -115,7 +132,7 @@ impl Name {
 }
 
 /// A range of the source, continued by [`Tree::rewritten`].
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Debug)]
 struct Span {
     start: u32,
     end: u32,

@@ -11,7 +11,7 @@ use quick_xml::{Reader, XmlVersion};
 use super::checks::{
     explain, explain_attribute, fail, first_forbidden, forbidden, split_name, unknown_entity,
 };
-use super::{Name, Node, Position, Span, Tree};
+use super::{Name, Node, Position, ROOM, Span, Tree};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::text::is_forbidden_in_xml;
@@ -19,9 +19,6 @@ use crate::words::{below, has_marked, is};
 
 /// Bytes between two reports of progress.
 const PROGRESS_STRIDE: usize = 1 << 20;
-
-/// Each list starts with room for this many entries, so that a usual request makes none of them grow.
-const ROOM: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Doctype {
@@ -78,18 +75,12 @@ struct Open {
 
 impl<'s> Parser<'s> {
     fn new(source: &'s str, doctype: Doctype, limits: &'s Limits) -> Self {
-        let tree = Tree {
-            nodes: Vec::with_capacity(ROOM),
-            attributes: Vec::with_capacity(ROOM),
-            namespaces: Vec::with_capacity(ROOM),
-            rewritten: String::new(),
-        };
         Self {
             source,
             doctype,
             limits,
             offset: 0,
-            tree,
+            tree: Tree::with_room(),
             open: Vec::with_capacity(ROOM),
             pending: String::with_capacity(8 * ROOM),
             scope: HashMap::default(),
