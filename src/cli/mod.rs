@@ -118,6 +118,7 @@ fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()
         files => import::before_serving(settings, files, options)?,
     });
     crate::memory::give_back();
+    crate::memory::settle();
     service.start_following()?;
     mailer.map(|mailer| service.start_mailing(mailer)).transpose()?;
     server::run(service, settings, |url| {

@@ -1,4 +1,15 @@
-//! Gives the system back what a load or a login has needed and serving does not.
+//! Gives the system back what a load or a login has needed, and arranges the rest for serving.
+
+#[cfg(target_os = "linux")]
+mod huge_pages;
+
+/// Moves what the process holds to larger pages, on a thread of its own. Queries then wait less for memory.
+pub fn settle() {
+    #[cfg(target_os = "linux")]
+    std::thread::Builder::new()
+        .spawn(|| huge_pages::gather().inspect_err(|error| tracing::debug!(%error, "no huge pages")))
+        .ok();
+}
 
 /// The allocator of `plm` would do so only in the course of later requests. Under any other, this does nothing.
 #[allow(unsafe_code)]
