@@ -77,7 +77,7 @@ impl Gate {
     /// The users as they are now.
     pub fn read_users(&self) -> Result<Arc<Users>> {
         let users = self.users.current()?;
-        if !users.by_name.is_empty() {
+        if self.is_open() && !users.by_name.is_empty() {
             self.has_had_users.store(true, Ordering::Relaxed);
         }
         Ok(users)

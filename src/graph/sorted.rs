@@ -29,6 +29,10 @@ impl<T: Clone + Ord> SortedSet<T> {
         all.after(is_before)
     }
 
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Empty)
+    }
+
     #[inline(always)]
     pub fn iter(&self) -> Entries<'_, T> {
         Entries { chunk: self.as_slice(), later: if let Self::Many(chunks) = self { chunks } else { &[] } }

@@ -115,11 +115,11 @@ impl View {
         std::hint::black_box(ids.map(last_role).sum::<usize>());
     }
 
-    /// Like [`Self::fetch`], with the heads.
+    /// Like [`Self::fetch`], with the heads, and with the links to objects of some types.
     #[inline]
-    pub fn fetch_with_heads(&self, ids: &[ObjectId]) {
-        let types = ids.iter().filter_map(|&id| self.graph.type_of(id));
-        std::hint::black_box(types.map(TypeId::index).sum::<usize>());
+    pub fn fetch_more(&self, ids: &[ObjectId], needs_links: impl Fn(TypeId) -> bool) {
+        let linked = ids.iter().filter(|&&id| self.graph.type_of(id).is_some_and(&needs_links));
+        std::hint::black_box(linked.filter(|&&id| self.graph.incoming_set(id).is_empty()).count());
         self.fetch(ids.iter().copied());
     }
 

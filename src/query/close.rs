@@ -72,7 +72,7 @@ impl Closed {
         while let Some(&id) = added.get(next) {
             // The objects of a small reply lie far apart, and the writer will need them soon.
             if next == fetched && !objects.is_large() {
-                view.fetch_with_heads(&added[next..]);
+                view.fetch_more(&added[next..], |ty| !needs[ty.index()].required.is_empty());
                 fetched = added.len();
             }
             next += 1;

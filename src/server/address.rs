@@ -59,7 +59,7 @@ impl Addresses {
     }
 
     /// Each proxy appends the address that it sees. All before the last one that is no proxy's is hearsay.
-    fn client(&self, request: &HttpRequest) -> Option<IpAddr> {
+    pub fn client(&self, request: &HttpRequest) -> Option<IpAddr> {
         let mut client = request.peer_addr()?.ip();
         if !self.proxies.contains(client) {
             return Some(client.to_canonical());

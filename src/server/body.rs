@@ -4,8 +4,8 @@ use std::io::{Read, Write};
 use std::time::Duration;
 
 use actix_web::HttpRequest;
+use actix_web::dev::Payload;
 use actix_web::http::header::CONTENT_LENGTH;
-use actix_web::web::Payload;
 use flate2::read::MultiGzDecoder;
 use futures_util::{FutureExt, StreamExt};
 use tokio::time::{Instant, timeout_at};
@@ -31,18 +31,23 @@ impl Receiver {
 
     /// Appends to `bytes` until the body ends, or they are more than `most`.
     pub async fn receive(&mut self, bytes: &mut Vec<u8>, most: u64) -> Result<()> {
-        let mut deadline = Instant::now() + self.patience;
+        let mut deadline = None;
         while bytes.len() as u64 <= most {
-            // A small body is usually there already, and then needs no timer.
+            // A small body is usually there already, and then needs neither a timer nor the time.
             let chunk = match self.payload.next().now_or_never() {
                 Some(chunk) => chunk,
-                None => timeout_at(deadline, self.payload.next()).await.map_err(|_| self.too_slow())?,
+                None => {
+                    let deadline = *deadline.get_or_insert_with(|| Instant::now() + self.patience);
+                    Box::pin(timeout_at(deadline, self.payload.next())).await.map_err(|_| self.too_slow())?
+                }
             };
             let Some(chunk) = chunk else { break };
             let chunk = chunk.map_err(|error| Error::invalid(format_args!("the body is broken: {error}")))?;
             bytes.extend_from_slice(&chunk);
-            let earned = Duration::from_secs_f64(chunk.len() as f64 / SLOWEST_RATE);
-            deadline = (deadline + earned).min(Instant::now() + self.patience);
+            if let Some(deadline) = &mut deadline {
+                let earned = Duration::from_secs_f64(chunk.len() as f64 / SLOWEST_RATE);
+                *deadline = (*deadline + earned).min(Instant::now() + self.patience);
+            }
         }
         Ok(())
     }

@@ -36,7 +36,7 @@ async fn answer(state: &State, request: &HttpRequest, payload: web::Payload) -> 
         true => ("import_bytes", limits.import_bytes),
         false => ("anonymous_body_bytes", limits.anonymous_body_bytes),
     };
-    let input = Receiver::new(payload, limits).spool(request, service.spool()?, most).await?;
+    let input = Receiver::new(payload.into_inner(), limits).spool(request, service.spool()?, most).await?;
     let output = state.commands.run(move || perform(&service, session, input)).await??;
     let length = output.len();
     Ok(files::stream_bytes(

@@ -3,14 +3,20 @@
 use std::borrow::Cow;
 use std::net::IpAddr;
 
+use actix_web::dev::Payload;
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::body::{Receiver, inflate};
+use super::metrics::Failure;
+use super::observe::{OTHER, Outcome};
 use super::queue::Queue;
-use super::{State, address, pages, response};
+use super::{State, pages, response};
 use crate::error::{Error, Result};
+use crate::soap::description::{CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH};
 use crate::soap::{self, Fault, Lane, Reply, Version};
+
+pub const PORTS: [&str; 3] = [CONNECTION_PATH, FACTORY_PATH, EXTENSION_PATH];
 
 /// A body up to this size is parsed in well under a millisecond.
 const SMALL_BODY: u64 = 64 << 10;
@@ -27,21 +33,27 @@ struct Message {
     client: Option<IpAddr>,
 }
 
-pub async fn answer(state: web::Data<State>, request: HttpRequest, payload: web::Payload) -> HttpResponse {
-    let message = match Message::announced_by(&request, state.clone()) {
+pub async fn answer(
+    state: &web::Data<State>,
+    request: &HttpRequest,
+    payload: Payload,
+) -> (HttpResponse, Option<Outcome>) {
+    let message = match Message::announced_by(request, state.clone()) {
         Ok(message) => message,
         // Basic Profile R1115.
-        Err(error) => return pages::plain(StatusCode::UNSUPPORTED_MEDIA_TYPE, error),
+        Err(error) => return (pages::plain(StatusCode::UNSUPPORTED_MEDIA_TYPE, error), None),
     };
     let version = message.version;
-    let reply = receive_and_answer(&state, message, Receiver::new(payload, state.limits())).await;
-    response::send(
-        reply.unwrap_or_else(|error| Fault::of(error, version).into_reply()),
-        &request,
-        &state.helpers,
-    )
+    let reply = receive_and_answer(state, message, Receiver::new(payload, state.limits())).await;
+    let reply = reply.unwrap_or_else(|error| Fault::of(error, version).into_reply());
+    let outcome = Outcome {
+        operation: reply.operation.or(Some(OTHER)),
+        failure: reply.failure.as_ref().map(Failure::of),
+    };
+    (response::send(reply, request, &state.helpers), Some(outcome))
 }
 
+/// The ways that wait are boxed, since each request would otherwise copy the room for them.
 async fn receive_and_answer(state: &State, mut message: Message, mut receiver: Receiver) -> Result<Reply> {
     let anonymous = state.limits().anonymous_body_bytes.min(state.limits().body_bytes);
     receiver.receive(&mut message.body, anonymous).await?;
@@ -50,9 +62,9 @@ async fn receive_and_answer(state: &State, mut message: Message, mut receiver: R
             Ok(reply) => return Ok(reply),
             Err(lane) => lane,
         },
-        None => return answer_large(state, message, receiver, anonymous).await,
+        None => return Box::pin(answer_large(state, message, receiver, anonymous)).await,
     };
-    queue(state, lane).run(move || message.answer()).await?
+    Box::pin(queue(state, lane).run(move || message.answer())).await?
 }
 
 fn queue(state: &State, lane: Lane) -> &Queue {
@@ -110,7 +122,7 @@ impl Message {
             return Err(Error::invalid("Content-Encoding must be gzip, or absent"));
         }
         let base_url = state.addresses.base_url(request);
-        let client = address::client(request);
+        let client = state.addresses.client(request);
         Ok(Self { state, body: Vec::new(), is_gzip, charset, version, base_url, client })
     }
 

@@ -44,7 +44,7 @@ pub async fn upload(state: web::Data<State>, request: HttpRequest, payload: web:
     let receiving = async {
         let permit = redeem(&state, &request, Direction::Upload).await?;
         let (service, limits) = (state.service.clone(), state.service.limits());
-        let spool = Receiver::new(payload, limits)
+        let spool = Receiver::new(payload.into_inner(), limits)
             .spool(&request, service.spool()?, ("upload_bytes", limits.upload_bytes))
             .await?;
         state.commits.run(move || service.upload(&permit, spool)).await?

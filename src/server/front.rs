@@ -2,11 +2,13 @@
 
 use actix_web::body::BoxBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::http::Method;
 use actix_web::http::header::HeaderName;
 use actix_web::middleware::Next;
 use actix_web::web;
 
-use super::observe::{Observed, Record};
+use super::endpoint::{self, PORTS};
+use super::observe::{Observed, Outcome, Record};
 use super::{State, address};
 
 /// On a reply that may lack writes: for how many seconds the server has been without its store.
@@ -21,24 +23,30 @@ pub async fn receive(
     next: Next<BoxBody>,
 ) -> actix_web::Result<ServiceResponse<Observed>> {
     let record = Record::open(state, request.request());
-    let response = record.id.scope(pass(&record.state, request, next)).await?;
-    Ok(record.attach_to(response))
+    let (response, outcome) = record.id.scope(pass(&record.state, request, next)).await?;
+    Ok(record.attach_to(response, outcome))
 }
 
 async fn pass(
-    state: &State,
+    state: &web::Data<State>,
     request: ServiceRequest,
     next: Next<BoxBody>,
-) -> actix_web::Result<ServiceResponse> {
+) -> actix_web::Result<(ServiceResponse, Option<Outcome>)> {
     // On a shared store, a request first waits until this server has what the others have acknowledged.
     let is_current = PROBES.contains(&request.path()) || state.service.await_current().await;
     let lag = (!is_current).then(|| state.service.lag().as_secs());
-    let mut response = match address::refusal(state, request.request()) {
-        Some(refusal) => request.into_response(refusal),
-        None => next.call(request).await?,
+    let (mut response, outcome) = match address::refusal(state, request.request()) {
+        Some(refusal) => (request.into_response(refusal), None),
+        // The router would add a tenth to the cost of a small query.
+        None if request.method() == Method::POST && PORTS.contains(&request.match_info().as_str()) => {
+            let (request, payload) = request.into_parts();
+            let (response, outcome) = endpoint::answer(state, &request, payload).await;
+            (ServiceResponse::new(request, response), outcome)
+        }
+        None => (next.call(request).await?, None),
     };
     if let Some(lag) = lag {
         response.headers_mut().insert(HeaderName::from_static(LAG), lag.into());
     }
-    Ok(response)
+    Ok((response, outcome))
 }

@@ -35,7 +35,7 @@ use crate::limits::{Limits, seconds};
 use crate::service::Service;
 use crate::settings::Settings;
 use crate::soap::FILES_PATH;
-use crate::soap::description::{CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH, SCHEMA_PATH};
+use crate::soap::description::SCHEMA_PATH;
 use address::Addresses;
 use metrics::Metrics;
 use queue::Queue;
@@ -110,7 +110,11 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
         helpers: Helpers::for_cores(cores),
     });
     let shared = state.clone();
-    let app = move || App::new().app_data(shared.clone()).wrap(from_fn(front::receive)).configure(routes);
+    let app = move || {
+        let state = shared.clone();
+        let front = from_fn(move |request, next| front::receive(state.clone(), request, next));
+        App::new().app_data(shared.clone()).wrap(front).configure(routes)
+    };
     let serving = async {
         let signals = Signals::catch()?;
         let server = HttpServer::new(app)
@@ -130,11 +134,10 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
 }
 
 fn routes(config: &mut web::ServiceConfig) {
-    let port = |path| web::resource(path).post(endpoint::answer).default_service(web::to(pages::wsdl));
+    for port in endpoint::PORTS {
+        config.service(web::resource(port).to(pages::wsdl));
+    }
     config
-        .service(port(CONNECTION_PATH))
-        .service(port(FACTORY_PATH))
-        .service(port(EXTENSION_PATH))
         .service(web::resource(format!("{SCHEMA_PATH}{{name}}")).get(pages::schema).head(pages::schema))
         .service(
             web::resource(format!("{FILES_PATH}{{uid}}"))

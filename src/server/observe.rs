@@ -67,8 +67,12 @@ impl Record {
         Self { state, id, started, operation, status: ABANDONED, failure: None, visit }
     }
 
-    pub fn attach_to(mut self, mut response: ServiceResponse) -> ServiceResponse<Observed> {
-        let outcome = response.response().extensions().get::<Outcome>().copied().unwrap_or_default();
+    pub fn attach_to(
+        mut self,
+        mut response: ServiceResponse,
+        outcome: Option<Outcome>,
+    ) -> ServiceResponse<Observed> {
+        let outcome = outcome.or_else(|| response.response().extensions().get().copied()).unwrap_or_default();
         self.operation = outcome.operation.map_or_else(|| route(response.request()), Cow::Borrowed);
         self.status = response.status().as_u16();
         self.failure = outcome.failure.or(Failure::of_status(self.status));

@@ -9,8 +9,6 @@ use actix_web::web::Bytes;
 use actix_web::{HttpRequest, HttpResponse};
 use futures_util::stream::{self, StreamExt};
 
-use super::metrics::Failure;
-use super::observe::{OTHER, Outcome};
 use super::pieces::{Piece, Pieces};
 use super::stream::Helpers;
 use crate::soap::Reply;
@@ -18,8 +16,6 @@ use crate::soap::Reply;
 pub fn send(reply: Reply, request: &HttpRequest, helpers: &Arc<Helpers>) -> HttpResponse {
     let status = StatusCode::from_u16(reply.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let mut response = HttpResponse::new(status);
-    let (operation, failure) = (reply.operation.or(Some(OTHER)), reply.failure.as_ref().map(Failure::of));
-    response.extensions_mut().insert(Outcome { operation, failure });
     let mut set = |name, value| response.headers_mut().insert(name, HeaderValue::from_static(value));
     set(header::CONTENT_TYPE, reply.version.content_type());
     let is_gzip = accepts_gzip(request);

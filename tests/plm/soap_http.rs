@@ -152,6 +152,25 @@ fn a_small_reply_has_a_length_and_a_large_one_streams() {
 }
 
 #[test]
+fn long_replies_wait_for_their_clients_and_are_the_same_whoever_writes_them() {
+    let plm = Plm::new();
+    // The reply outgrows the sockets' buffers, and what is written ahead.
+    let (server, session) = serve_items(&plm, 60_000);
+    let large = item_query(&session.header);
+    let ask = || Connection::to(&server).announce(&[XML], large.len()).send(&large);
+    let alone = ask().response().reply();
+    assert_eq!(alone.texts("Item/Id").len(), 60_000);
+
+    // On a machine with few cores, these are more than the server has helpers. One of them goes away.
+    let mut waiting = Vec::from_iter((0..5).map(|_| ask()));
+    assert!(ask().response().reply().body == alone.body);
+    waiting.remove(0);
+    for connection in waiting.into_iter().rev() {
+        assert!(connection.response().reply().body == alone.body);
+    }
+}
+
+#[test]
 fn a_body_may_be_larger_with_a_session_and_gzip_does_not_hide_its_size() {
     for (anonymous, most) in [(2_000, 5_000), (100_000, 300_000)] {
         let plm = Plm::new()

@@ -3,7 +3,7 @@
 use crate::formats::xml::escape;
 
 /// More than this many bytes are passed on.
-pub const SIZE: usize = 2048;
+pub const SIZE: usize = 512;
 
 /// The longest part that is gathered.
 const PART: usize = 64;

@@ -77,6 +77,7 @@ impl Name {
     }
 
     /// The text writes in lower case what the WSDL capitalizes.
+    #[inline]
     pub fn is(self, name: &str) -> bool {
         name.eq_ignore_ascii_case(self.published) || name.eq_ignore_ascii_case(self.in_text)
     }

@@ -163,7 +163,7 @@ async fn receive(
         let detail = format_args!("Content-Type must be {expected}, with no Content-Encoding");
         return Err(Problem::new(Code::UnsupportedMediaType, detail));
     }
-    let (limits, mut receiver) = (state.limits(), Receiver::new(payload, state.limits()));
+    let (limits, mut receiver) = (state.limits(), Receiver::new(payload.into_inner(), state.limits()));
     if body == Body::Files {
         call = state.logins.run(move || api::admit_upload(&call).map(|()| call)).await??;
         let most = ("import_bytes", limits.import_bytes);
