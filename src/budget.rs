@@ -39,6 +39,16 @@ impl Budget {
         Self { is_light: true, ..Self::new(limits) }
     }
 
+    /// A budget for a second thread, which ends at the same time. A light query gets none.
+    pub fn for_helper(&self) -> Option<Self> {
+        (!self.is_light).then(|| Self { spent: Cell::new(0), next_check: Cell::new(STRIDE), ..*self })
+    }
+
+    /// Pays for what a helper has done.
+    pub fn settle(&self, helper: Self) -> Result<()> {
+        self.spend(helper.spent.get() as usize)
+    }
+
     /// Whether a [`Self::light`] budget ran out of steps.
     pub fn is_overrun(&self) -> bool {
         self.is_light && self.spent.get() > LIGHT_STEPS

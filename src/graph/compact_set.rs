@@ -43,7 +43,18 @@ impl CompactSet {
     /// Adds all members of `other`, at the cost of the smaller set.
     pub fn absorb(&mut self, other: Self) {
         let smaller = if other.len > self.len { std::mem::replace(self, other) } else { other };
-        self.extend(smaller.iter());
+        if smaller.is_large() {
+            self.len += self.many.add_all(&smaller.many);
+        } else {
+            self.extend(smaller.iter());
+        }
+    }
+
+    /// Makes the order of the members that of their creation, as it is in a large set.
+    pub fn sort(&mut self) {
+        if !self.is_large() {
+            *self = std::mem::take(self).into_sorted().collect();
+        }
     }
 
     /// Whether testing membership beats going through the set.
@@ -106,6 +117,10 @@ mod tests {
             assert_eq!((set.len(), set.contains(other)), (plain.len(), plain.contains(&other)));
             if step % 500 == 0 {
                 assert_eq!(BTreeSet::from_iter(set.iter()), plain);
+                let mut united = CompactSet::from_iter((0..1500).map(ObjectId));
+                united.absorb(set.clone());
+                let expected = BTreeSet::from_iter((0..1500).map(ObjectId).chain(set.iter()));
+                assert!(united.len() == expected.len() && united.iter().eq(expected));
                 assert!(set.clone().into_sorted().eq(plain.iter().copied()));
             }
         }

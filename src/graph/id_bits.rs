@@ -33,6 +33,15 @@ impl IdBits {
         &mut self.0[word]
     }
 
+    /// Returns how many are new.
+    pub fn add_all(&mut self, other: &Self) -> usize {
+        self.0.resize(self.0.len().max(other.0.len()), 0);
+        let add = |(own, &other): (&mut u64, &u64)| {
+            (other & !std::mem::replace(own, *own | other)).count_ones() as usize
+        };
+        self.0.iter_mut().zip(&other.0).map(add).sum()
+    }
+
     pub fn remove(&mut self, id: ObjectId) {
         let (word, bit) = place(id);
         if let Some(word) = self.0.get_mut(word) {

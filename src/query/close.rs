@@ -99,6 +99,11 @@ impl Closed {
         Ok(())
     }
 
+    /// A set to go on with beside this one, and to be absorbed by it.
+    pub fn branch(&self) -> Self {
+        Self { objects: self.objects.clone(), with_lists: CompactSet::default() }
+    }
+
     pub fn absorb(&mut self, other: Self) {
         self.objects.absorb(other.objects);
         self.with_lists.absorb(other.with_lists);

@@ -1,15 +1,24 @@
 //! One query, level by level, without those that follow it.
 
+use std::sync::Mutex;
+
 use super::close::Closed;
 use super::engine::Engine;
-use super::{Query, Selector};
+use super::{Path, Predicate, Query, Selector};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{CompactSet, ObjectId, View};
 use crate::model::TypeId;
+use crate::parallel::{self, LARGE, lock};
 
 /// A named query starts from this many objects at a time. So its lists stay short, and in the processor's cache.
 const BATCH: usize = if cfg!(test) { 8 } else { 2048 };
+
+/// From this many start objects on, two threads share a level. Tests take both ways.
+const SHARED: usize = if cfg!(test) { 16 } else { 512 };
+
+/// Two threads take at least this many batches between them, so that neither is left waiting long.
+const SHARES: usize = 8;
 
 #[derive(Default)]
 pub struct Found {
@@ -35,26 +44,14 @@ impl Query {
         let list = |start: Option<&CompactSet>| start.map(|start| Vec::from_iter(start.iter()));
         match &self.selector {
             Selector::Named(definition, arguments) => {
-                let engine = if start.is_some_and(|start| start.len() > BATCH) || self.levels > 1 {
+                let engine = if start.is_some_and(|start| start.len() >= SHARED) || self.levels > 1 {
                     Engine::new(view, budget).in_batches()
                 } else {
                     Engine::new(view, budget)
                 };
-                self.by_levels(start, self.levels, |start, level| {
-                    let mut rest = start.map(CompactSet::iter);
-                    loop {
-                        let batch = rest.as_mut().map(|rest| {
-                            let mut batch = Vec::with_capacity(start.map_or(0, CompactSet::len).min(BATCH));
-                            batch.extend(rest.take(BATCH));
-                            batch
-                        });
-                        let mut selected = Vec::new();
-                        engine.walk(&definition.paths, batch.as_deref(), arguments, &mut selected)?;
-                        level.add(view, selected, budget)?;
-                        if batch.is_none_or(|batch| batch.len() < BATCH) {
-                            return Ok(());
-                        }
-                    }
+                self.by_levels(start, self.levels, |start, level| match start {
+                    Some(start) => level.walk_from(start, &engine, &definition.paths, arguments),
+                    None => level.walk(None, &engine, &definition.paths, arguments),
                 })
             }
             // An answer goes through its levels itself.
@@ -63,9 +60,12 @@ impl Query {
                 level.add(view, selected.iter().collect(), budget)
             }),
             Selector::Location(path) => self.by_levels(start, self.levels, |start, level| {
-                let (paths, mut selected) = (std::slice::from_ref(path), Vec::new());
-                Engine::new(view, budget).walk(paths, list(start).as_deref(), &[], &mut selected)?;
-                level.add(view, selected, budget)
+                level.walk(
+                    list(start).as_deref(),
+                    &Engine::new(view, budget),
+                    std::slice::from_ref(path),
+                    &[],
+                )
             }),
             Selector::XPath(expression) => self.by_levels(start, self.levels, |start, level| {
                 let start = start.map(|start| start.iter().collect());
@@ -110,6 +110,62 @@ impl Query {
 }
 
 impl Level<'_> {
+    fn walk(
+        &mut self,
+        start: Option<&[ObjectId]>,
+        engine: &Engine,
+        paths: &[Path],
+        arguments: &[Predicate],
+    ) -> Result<()> {
+        let mut selected = Vec::new();
+        engine.walk(paths, start, arguments, &mut selected)?;
+        self.add(engine.view, selected, engine.budget)
+    }
+
+    fn walk_from(
+        &mut self,
+        start: &CompactSet,
+        engine: &Engine,
+        paths: &[Path],
+        arguments: &[Predicate],
+    ) -> Result<()> {
+        if start.len() < SHARED {
+            return self.walk(Some(&Vec::from_iter(start.iter())), engine, paths, arguments);
+        }
+        let (rest, size) = (Mutex::new(start.iter()), (start.len() / SHARES).min(BATCH));
+        let walk_rest = |level: &mut Level, engine: &Engine| loop {
+            let batch = Vec::from_iter(lock(&rest).by_ref().take(size));
+            if batch.is_empty() {
+                return Ok(());
+            }
+            level.walk(Some(&batch), engine, paths, arguments)?;
+        };
+        let (view, Some(budget)) = (engine.view, engine.budget.for_helper()) else {
+            return walk_rest(self, engine);
+        };
+
+        // The helper starts from what earlier levels have found, so that it gives only new objects to the next.
+        let (query, first) = (self.query, self.next.as_ref().map(|&(first, _)| first));
+        let mut found = Found { selected: self.found.selected.clone(), needed: self.found.needed.branch() };
+        let help = || {
+            let (mut fresh, budget) = (CompactSet::default(), budget);
+            let mut level = Level { query, found: &mut found, next: first.map(|first| (first, &mut fresh)) };
+            walk_rest(&mut level, &Engine::new(view, &budget).in_batches()).map(|()| (fresh, budget))
+        };
+        let (helped, own) = parallel::both(LARGE, help, || walk_rest(self, engine));
+        let (more, budget) = own.and(helped)?;
+        engine.budget.settle(budget)?;
+        self.found.needed.absorb(found.needed);
+        self.found.selected.absorb(found.selected);
+        if let Some((_, fresh)) = &mut self.next {
+            fresh.absorb(more);
+        }
+        // Which thread has found what must not show in the order of what starts from these.
+        self.found.selected.sort();
+        self.found.needed.objects.sort();
+        Ok(())
+    }
+
     fn add(&mut self, view: &View, mut selected: Vec<ObjectId>, budget: &Budget) -> Result<()> {
         let Self { query, found, next } = self;
         let mut start_next_at = |id| {
