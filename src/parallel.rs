@@ -57,11 +57,13 @@ fn start_helper<'scope, T: Send + 'scope>(
     helper
 }
 
-/// Runs `aside` on a thread of its own, if the work has a large `size` and the system gives one.
+/// Runs `aside` on a thread of its own, if the work has a large `size`.
 pub fn both<A: Send, H>(size: usize, aside: impl FnOnce() -> A + Send, here: impl FnOnce() -> H) -> (A, H) {
-    if size < LARGE {
-        return (aside(), here());
-    }
+    if size < LARGE { (aside(), here()) } else { side_by_side(aside, here) }
+}
+
+/// Runs `aside` on a thread of its own, if the system gives one.
+pub fn side_by_side<A: Send, H>(aside: impl FnOnce() -> A + Send, here: impl FnOnce() -> H) -> (A, H) {
     let (waiting, mut done) = (Mutex::new(Some(aside)), None);
     let run = || lock(&waiting).take().map(|work| work());
     let own = thread::scope(|scope| {

@@ -85,13 +85,13 @@ impl Graph {
                 )
             },
         );
-        let update_indexes = || {
-            // Files list their objects in long runs of one type, which this sort makes use of.
-            types.update(&mut self.by_type, <[_]>::sort);
+        let update_texts = || {
             texts.update(&mut self.by_text, sort_texts);
             outweighed.update(&mut self.outweighed, <[_]>::sort_unstable);
         };
         let update_objects = || {
+            // Files list their objects in long runs of one type, which this sort makes use of.
+            types.update(&mut self.by_type, <[_]>::sort);
             self.next_id = objects.iter().map(|(id, _)| id.0.saturating_add(1)).fold(self.next_id, u32::max);
             let heads = objects.iter().map(|(id, object)| (id.0, object.as_ref().map(Head::of)));
             self.heads.update(heads, |old, head| *old = head);
@@ -103,7 +103,7 @@ impl Graph {
             relink(&mut self.incoming, &removed, |set, links| set.update(links, &[]));
             relink(&mut self.incoming, &added, |set, links| set.update(&[], links));
         };
-        parallel::both(size, update_indexes, update_objects);
+        parallel::both(size, update_texts, update_objects);
     }
 }
 

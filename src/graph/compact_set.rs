@@ -50,13 +50,6 @@ impl CompactSet {
         }
     }
 
-    /// Makes the order of the members that of their creation, as it is in a large set.
-    pub fn sort(&mut self) {
-        if !self.is_large() {
-            *self = std::mem::take(self).into_sorted().collect();
-        }
-    }
-
     /// Whether testing membership beats going through the set.
     #[inline(always)]
     pub fn is_large(&self) -> bool {

@@ -176,11 +176,7 @@ impl<'a> Binder<'a> {
 
     /// The objects of other sources that `id` may be, oldest first.
     pub fn foreign(&mut self, id: ObjectId, key: Key) -> Vec<ObjectId> {
-        let Some(pool) = self.pool_for(id) else { return Vec::new() };
-        // Most ids are new, and an empty pool for each would outgrow the processor's cache.
-        if matches!(pool, Pool::Text(role, text) if self.graph.with_text(role, text).next().is_none()) {
-            return Vec::new();
-        }
+        let Some(pool) = self.promising_pool(id) else { return Vec::new() };
         if !self.pools.contains_key(&pool) {
             self.pools.insert(pool.clone(), self.index(&pool));
         }
@@ -195,6 +191,24 @@ impl<'a> Binder<'a> {
         candidates
             .filter(|&stored| self.has_same_name(id, stored) && self.has_same_content(id, stored))
             .collect()
+    }
+
+    /// Whether nothing ties the file to stored objects but keys.
+    pub fn is_first_load(&self) -> bool {
+        self.previous.is_empty() && self.merge.links.is_empty()
+    }
+
+    /// Whether [`Self::foreign`] may find something, whatever the key.
+    pub fn may_be_foreign(&self, id: ObjectId) -> bool {
+        self.promising_pool(id).is_some()
+    }
+
+    /// Most ids are new, and an empty pool for each would outgrow the processor's cache.
+    fn promising_pool(&self, id: ObjectId) -> Option<Pool<'a>> {
+        self.pool_for(id).filter(|pool| match *pool {
+            Pool::Text(role, text) => self.graph.with_text(role, text).next().is_some(),
+            _ => true,
+        })
     }
 
     fn pool_for(&self, id: ObjectId) -> Option<Pool<'a>> {

@@ -40,21 +40,17 @@ pub struct Settlement {
 impl Binder<'_> {
     pub fn bind_items(&mut self) -> Result<Settlement> {
         let data = self.data;
+        // A product that is new as a whole needs no keys, and no walk through its structure.
+        if self.is_first_load() && !data.of_type(Item).any(|item| self.may_be_foreign(item)) {
+            data.of_type(Item).for_each(|item| self.bind(item, None));
+            return Ok(Settlement::default());
+        }
         let keys: Vec<_> = data.of_type(Item).map(|item| (item, self.key(item).ok())).collect();
         let counts = count_keys(keys.iter().filter_map(|&(_, key)| key));
         let candidates =
             Vec::from_iter(keys.iter().map(|&(_, key)| {
                 (key.and_then(|key| self.take_own(key)), key.filter(|key| counts[key] == 1))
             }));
-
-        let is_new = |(&(item, _), &(own, key)): (&(_, _), &(Option<_>, Option<_>))| {
-            own.is_none() && key.is_none_or(|key| self.foreign(item, key).is_empty())
-        };
-        // A product that is new as a whole needs no walk through its structure.
-        if keys.iter().zip(&candidates).all(is_new) && self.merge.links.is_empty() {
-            keys.iter().for_each(|&(item, _)| self.bind(item, None));
-            return Ok(Settlement::default());
-        }
 
         let children = |item| {
             let views = data.targets(item, VERSIONS).flat_map(|version| data.targets(version, VIEWS));

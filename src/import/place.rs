@@ -35,11 +35,13 @@ impl Place {
 
     /// The disk, with the first of these files read while `meanwhile` runs. A fault shows when it is read again.
     pub fn read_ahead<T>(named: &[PathBuf], limits: &Limits, meanwhile: impl FnOnce() -> T) -> (Self, T) {
-        let first = named.first().and_then(|name| name.canonicalize().ok());
-        let size = first.as_ref().and_then(|path| path.metadata().ok()).filter(fs::Metadata::is_file);
-        let size = size.map(|file| file.len()).filter(|&size| size <= IN_MEMORY as u64);
-        let read = || size.and(first).and_then(|path| Some((path.clone(), read_file(&path, limits).ok()?)));
-        let (at_hand, outcome) = parallel::both(size.unwrap_or(0) as usize / ENTITY_BYTES, read, meanwhile);
+        let first = named.first().and_then(|name| {
+            let (path, file) = name.canonicalize().ok().zip(name.metadata().ok())?;
+            (file.is_file() && file.len() <= IN_MEMORY as u64).then_some((path, file.len() as usize))
+        });
+        let Some((path, size)) = first else { return (Self::disk(), meanwhile()) };
+        let (read, outcome) = parallel::both(size / ENTITY_BYTES, || read_file(&path, limits), meanwhile);
+        let at_hand = read.ok().map(|bytes| (path, bytes));
         (Self { at_hand, ..Self::disk() }, outcome)
     }
 

@@ -9,6 +9,7 @@ use crate::model::Step::Forward;
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
+/// Up to this many fields, going through them is cheaper than searching.
 const FEW_FIELDS: usize = 8;
 
 /// What an object of one type cannot be shown without.
@@ -129,7 +130,7 @@ impl Closed {
     }
 }
 
-/// Visits the targets in these roles. It goes through a few fields, and searches among many.
+/// Visits the targets in these roles.
 #[inline(always)]
 fn for_each_target(fields: &[Field], roles: &[RoleId], mut visit: impl FnMut(ObjectId)) {
     if fields.len() > FEW_FIELDS {

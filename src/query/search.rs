@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{CompactSet, ObjectId, View};
 use crate::model::TypeId;
-use crate::parallel::{self, LARGE, lock};
+use crate::parallel::{self, lock};
 
 /// A named query starts from this many objects at a time. So its lists stay short, and in the processor's cache.
 const BATCH: usize = if cfg!(test) { 8 } else { 2048 };
@@ -100,6 +100,12 @@ impl Query {
         if let Selector::Named(definition, _) = self.selector { definition.can_start_at(ty) } else { true }
     }
 
+    /// Whether it makes no difference in which order this query finds its objects. An answer that follows
+    /// numbers what it computes in that order.
+    fn ignores_order(&self) -> bool {
+        self.next.iter().all(|next| matches!(next.selector, Selector::Named(..)) && next.ignores_order())
+    }
+
     fn starts_in_selected(&self) -> bool {
         match self.selector {
             Selector::Named(definition, _) => definition.is_extension,
@@ -129,20 +135,19 @@ impl Level<'_> {
         paths: &[Path],
         arguments: &[Predicate],
     ) -> Result<()> {
-        if start.len() < SHARED {
-            return self.walk(Some(&Vec::from_iter(start.iter())), engine, paths, arguments);
-        }
-        let (rest, size) = (Mutex::new(start.iter()), (start.len() / SHARES).min(BATCH));
+        let is_shared = start.len() >= SHARED && self.query.ignores_order();
+        let helper = is_shared.then(|| engine.budget.for_helper()).flatten();
+        let size = if helper.is_some() { (start.len() / SHARES).min(BATCH) } else { BATCH };
+        let rest = Mutex::new(start.iter());
         let walk_rest = |level: &mut Level, engine: &Engine| loop {
-            let batch = Vec::from_iter(lock(&rest).by_ref().take(size));
-            if batch.is_empty() {
+            let mut batch = Vec::with_capacity(size.min(start.len()));
+            batch.extend(lock(&rest).by_ref().take(size));
+            level.walk(Some(&batch), engine, paths, arguments)?;
+            if batch.len() < size {
                 return Ok(());
             }
-            level.walk(Some(&batch), engine, paths, arguments)?;
         };
-        let (view, Some(budget)) = (engine.view, engine.budget.for_helper()) else {
-            return walk_rest(self, engine);
-        };
+        let (view, Some(budget)) = (engine.view, helper) else { return walk_rest(self, engine) };
 
         // The helper starts from what earlier levels have found, so that it gives only new objects to the next.
         let (query, first) = (self.query, self.next.as_ref().map(|&(first, _)| first));
@@ -152,7 +157,7 @@ impl Level<'_> {
             let mut level = Level { query, found: &mut found, next: first.map(|first| (first, &mut fresh)) };
             walk_rest(&mut level, &Engine::new(view, &budget).in_batches()).map(|()| (fresh, budget))
         };
-        let (helped, own) = parallel::both(LARGE, help, || walk_rest(self, engine));
+        let (helped, own) = parallel::side_by_side(help, || walk_rest(self, engine));
         let (more, budget) = own.and(helped)?;
         engine.budget.settle(budget)?;
         self.found.needed.absorb(found.needed);
@@ -160,9 +165,6 @@ impl Level<'_> {
         if let Some((_, fresh)) = &mut self.next {
             fresh.absorb(more);
         }
-        // Which thread has found what must not show in the order of what starts from these.
-        self.found.selected.sort();
-        self.found.needed.objects.sort();
         Ok(())
     }
 

@@ -1,4 +1,6 @@
-//! What stands before every route. It is one middleware, since each costs a request about a microsecond.
+//! What stands before every route, and takes SOAP past them.
+//!
+//! It is one middleware, since each costs a request about a microsecond.
 
 use actix_web::body::BoxBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};

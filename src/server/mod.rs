@@ -134,6 +134,7 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
 }
 
 fn routes(config: &mut web::ServiceConfig) {
+    // `front` takes what is posted to these.
     for port in endpoint::PORTS {
         config.service(web::resource(port).to(pages::wsdl));
     }

@@ -28,6 +28,7 @@ pub struct Helpers {
     turns: Arc<Semaphore>,
     /// Otherwise each thread that has ever helped would keep such memory.
     spare: Mutex<Vec<Piece>>,
+    most_spare: usize,
 }
 
 /// A piece that goes back to the helpers when it has been sent.
@@ -47,7 +48,7 @@ enum Source {
 impl Helpers {
     pub fn for_cores(cores: usize) -> Arc<Self> {
         let turns = Arc::new(Semaphore::new(if cores > 1 { cores } else { 0 }));
-        Arc::new(Self { turns, spare: Mutex::default() })
+        Arc::new(Self { turns, spare: Mutex::default(), most_spare: cores * (AHEAD + 1) * BATCH })
     }
 
     /// All that is left of a reply that is not done.
@@ -101,8 +102,10 @@ impl AsRef<[u8]> for Lent {
 
 impl Drop for Lent {
     fn drop(&mut self) {
-        if self.0.is_of_usual_size() {
-            lock(&self.1.spare).push(mem::take(&mut self.0));
+        let Self(piece, helpers) = self;
+        let mut spare = lock(&helpers.spare);
+        if piece.is_of_usual_size() && spare.len() < helpers.most_spare {
+            spare.push(mem::take(piece));
         }
     }
 }
@@ -135,7 +138,7 @@ impl Source {
             Some(Batch { pieces, is_last }) => {
                 (pieces.into_iter().map(Ok).collect(), if is_last { Self::Done } else { self })
             }
-            // The client must not take what it has got for all.
+            // A chunked reply then lacks its end, so that the client does not take a part for all.
             None => (vec![Err(io::Error::other("the reply failed inside the server"))], Self::Done),
         })
     }

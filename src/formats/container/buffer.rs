@@ -2,7 +2,7 @@
 
 use crate::formats::xml::escape;
 
-/// More than this many bytes are passed on.
+/// What has been gathered goes to the output once it is longer than this.
 pub const SIZE: usize = 512;
 
 /// The longest part that is gathered.
@@ -10,7 +10,7 @@ const PART: usize = 64;
 
 pub struct Room([u8; SIZE + PART]);
 
-/// Nothing that it is handed to may be called without being inlined.
+/// It is quick only while the functions that take it are inlined.
 pub struct Buffer<'a> {
     room: &'a mut Room,
     len: usize,

@@ -27,6 +27,13 @@ pub fn parse(source: &str, limits: &Limits) -> Option<Tree> {
     reader.document().map(|()| reader.tree)
 }
 
+/// How much of an element has been read.
+enum Read {
+    /// It has no children.
+    Whole,
+    StartOf(u32),
+}
+
 struct Reader<'s> {
     bytes: &'s [u8],
     at: usize,
@@ -50,7 +57,7 @@ impl<'s> Reader<'s> {
                 (open, depth) = (self.tree.nodes[open as usize].parent, depth - 1);
             } else if depth >= self.limits.xml_depth {
                 return None;
-            } else if let Some(node) = self.element(open)? {
+            } else if let Read::StartOf(node) = self.element(open)? {
                 (open, depth) = (node, depth + 1);
             }
             if depth == 0 {
@@ -60,8 +67,7 @@ impl<'s> Reader<'s> {
         }
     }
 
-    /// Reads all of an element without children. Of any other it reads the start tag, and returns the node.
-    fn element(&mut self, parent: u32) -> Option<Option<u32>> {
+    fn element(&mut self, parent: u32) -> Option<Read> {
         let (start, node) = (self.at, self.tree.nodes.len() as u32);
         let first_attribute = self.tree.attributes.len();
         self.skip(b"<").then_some(())?;
@@ -80,7 +86,7 @@ impl<'s> Reader<'s> {
         if self.skip(b"/>") {
             self.tree.nodes[node as usize].text = self.since(self.at);
             self.close(node);
-            return Some(None);
+            return Some(Read::Whole);
         }
         self.skip(b">").then_some(())?;
         let content = self.at;
@@ -89,10 +95,10 @@ impl<'s> Reader<'s> {
             self.at = content;
             self.skip_blanks();
             // Blanks with a carriage return are no text that stands as it is.
-            return (!self.bytes[self.at..].starts_with(b"</")).then_some(Some(node));
+            return (!self.bytes[self.at..].starts_with(b"</")).then_some(Read::StartOf(node));
         }
         self.tree.nodes[node as usize].text = self.since(content);
-        self.end_tag(node).map(|()| None)
+        self.end_tag(node).map(|()| Read::Whole)
     }
 
     fn attributes(&mut self, node: u32) -> Option<()> {

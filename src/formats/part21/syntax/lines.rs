@@ -27,7 +27,7 @@ impl<'a> Lines<'a> {
     pub fn at(&self, offset: usize) -> u32 {
         let offset = offset.min(self.bytes.len());
         let (rest, length) = (&self.bytes[offset / BLOCK * BLOCK..], offset % BLOCK);
-        // With a length that is known, the compiler compares many bytes at a time.
+        // Only the last block is shorter, and a length that the compiler knows is quicker.
         let before = match rest.first_chunk::<BLOCK>() {
             Some(block) => count(self.line_end, block, length),
             None => count(self.line_end, rest, length),
@@ -36,11 +36,12 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// How often `wanted` is among the first bytes of a block.
+/// How often `wanted` is among the first bytes of a block. Without a branch, many are compared at a time.
 #[inline(always)]
 fn count(wanted: u8, block: &[u8], first: usize) -> u32 {
-    let is_counted = |(place, &byte): (usize, &u8)| (byte == wanted) & ((place as u8) < first as u8);
-    block.iter().enumerate().map(|entry| u8::from(is_counted(entry))).sum::<u8>().into()
+    static WEIGHTS: [[u8; BLOCK]; 2] = [[1; BLOCK], [0; BLOCK]];
+    let weights = &WEIGHTS.as_flattened()[BLOCK - first..][..BLOCK];
+    block.iter().zip(weights).map(|(&byte, weight)| u8::from(byte == wanted) & weight).sum::<u8>().into()
 }
 
 #[cfg(test)]

@@ -57,11 +57,15 @@ impl<'f, T: Copy> ByContext<'f, T> {
 
 impl<'f> Mapper<'f> {
     /// The text of an attribute, explicit or derived.
+    #[inline(always)]
     pub fn text(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Text<'f>> {
-        entity.text(attribute).or_else(|| {
-            let &(_, carrier, reference) = DERIVED.iter().find(|row| row.0 == attribute)?;
-            self.take_referrer(entity, carrier, reference)?.text("attribute_value")
-        })
+        entity.text(attribute).or_else(|| self.derived_text(entity, attribute))
+    }
+
+    #[inline(never)]
+    fn derived_text(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Text<'f>> {
+        let &(_, carrier, reference) = DERIVED.iter().find(|row| row.0 == attribute)?;
+        self.take_referrer(entity, carrier, reference)?.text("attribute_value")
     }
 
     /// The first instance of `ty` that refers to `target`, which is thereby mapped.
