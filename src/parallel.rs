@@ -7,6 +7,9 @@ use std::{io, panic};
 /// From this many objects or entities on, work is worth a second thread.
 pub const LARGE: usize = 10_000;
 
+/// What an entity of a file roughly takes.
+pub const ENTITY_BYTES: usize = 64;
+
 /// The core that a thread was on.
 #[derive(Clone, Copy)]
 pub struct Core(#[cfg(target_os = "linux")] usize);

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use super::Context;
-use super::place::{ENTITY_BYTES, Place, candidates};
+use super::place::{Place, candidates};
 use crate::bytes::Bytes;
 use crate::draft::{Dataset, Draft, FileReference, Notes};
 use crate::error::{Error, Result};
@@ -14,7 +14,7 @@ use crate::formats::{ReadOptions, detect, package};
 use crate::graph::ObjectId;
 use crate::limits::Limits;
 use crate::model::names::*;
-use crate::parallel;
+use crate::parallel::{self, ENTITY_BYTES};
 use crate::store::ContentHash;
 
 pub struct LoadedFile {

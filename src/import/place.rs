@@ -10,13 +10,10 @@ use crate::error::{Error, Result};
 use crate::formats::archive::{self, Zip};
 use crate::formats::detect;
 use crate::limits::Limits;
-use crate::parallel;
+use crate::parallel::{self, ENTITY_BYTES};
 
 /// A file in a named folder is refused, and not just passed over, if it has one of these endings.
 const STEP_ENDINGS: [&str; 6] = ["stp", "step", "p21", "stpx", "stpz", "stpxz"];
-
-/// What an entity of a file roughly takes.
-pub const ENTITY_BYTES: usize = 64;
 
 const PIECE_BYTES: u64 = 1 << 20;
 
@@ -132,11 +129,27 @@ fn read_file(path: &Path, limits: &Limits) -> Result<Bytes> {
     let len = file.metadata().map_err(Error::invalid)?.len();
     archive::check_size(len, limits)?;
     if len <= IN_MEMORY as u64 {
+        #[cfg(unix)]
+        if let Some(bytes) = read_in_halves(&file, len as usize) {
+            return Ok(bytes.into());
+        }
         // A pipe cannot be opened twice: its writer may be gone by then.
         let mut bytes = Vec::new();
         return (&file).read_to_end(&mut bytes).map(|_| bytes.into()).map_err(Error::invalid);
     }
     Bytes::gather(|held| Ok((&file).take(PIECE_BYTES).read_to_end(held).map_err(Error::invalid)? > 0))
+}
+
+/// Most of the time goes into fresh memory, which two threads get sooner. `None` unless the file has that length.
+#[cfg(unix)]
+fn read_in_halves(file: &File, len: usize) -> Option<Vec<u8>> {
+    use std::os::unix::fs::FileExt;
+    let mut bytes = vec![0; len];
+    let (first, second) = bytes.split_at_mut(len / 2);
+    let read = |half, start: usize| file.read_exact_at(half, start as u64).is_ok();
+    let halves = parallel::both(len / ENTITY_BYTES, || read(second, len / 2), || read(first, 0));
+    (halves == (true, true) && file.read_at(&mut [0], len as u64).is_ok_and(|more| more == 0))
+        .then_some(bytes)
 }
 
 /// The paths inside its own folder at which a file may keep what it calls `reference`, best first.

@@ -16,7 +16,7 @@ use crate::draft::Warning;
 use crate::error::Result;
 use crate::formats::ReadOptions;
 use crate::formats::encoding::Charset;
-use crate::parallel::lock;
+use crate::parallel::{self, ENTITY_BYTES, lock};
 
 const FETCHED: usize = 32;
 
@@ -40,11 +40,16 @@ impl<'a> File<'a> {
     /// Without a `charset`, that of the strings is guessed.
     pub fn parse(bytes: &'a [u8], charset: Option<Charset>, options: &ReadOptions) -> Result<Self> {
         let lines = Lines::new(bytes);
-        let Parsed { survey, index, mut warnings, absent } = parser::parse(bytes, &lines, options)?;
+        let look_over = || {
+            lines.count_all();
+            str::from_utf8(bytes).unwrap_or_default()
+        };
+        let (text, parsed) =
+            parallel::both(bytes.len() / ENTITY_BYTES, look_over, || parser::parse(bytes, &lines, options));
+        let Parsed { survey, index, mut warnings, absent } = parsed?;
         let (decoding, doubt) = survey.conclude(charset);
         warnings.extend(doubt.map(|message| Warning { line: lines.at(survey.first_offset), message }));
         let (numbers, dangling) = Default::default();
-        let text = str::from_utf8(bytes).unwrap_or_default();
         let types = index.kinds.iter().flat_map(Kind::types).collect();
         Ok(Self { bytes, text, types, index, lines, decoding, numbers, warnings, absent, dangling })
     }

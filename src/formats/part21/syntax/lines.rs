@@ -1,6 +1,7 @@
 //! Turns an offset into a line number, for four bytes of memory per block of the file.
 
 use std::iter;
+use std::sync::OnceLock;
 
 use memchr::memchr;
 
@@ -10,18 +11,26 @@ pub struct Lines<'a> {
     bytes: &'a [u8],
     line_end: u8,
     /// The line in which each block starts.
-    starts: Vec<u32>,
+    starts: OnceLock<Vec<u32>>,
 }
 
 impl<'a> Lines<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let line_end = if memchr(b'\n', bytes).is_some() { b'\n' } else { b'\r' };
-        let mut line = 1_u32;
-        let ends = bytes.as_chunks::<BLOCK>().0.iter().map(|block| {
-            line = line.saturating_add(count(line_end, block, BLOCK));
-            line
-        });
-        Self { bytes, line_end, starts: iter::once(1).chain(ends).collect() }
+        Self { bytes, line_end, starts: OnceLock::new() }
+    }
+
+    /// Goes through the file, unless that has been done.
+    #[inline]
+    pub fn count_all(&self) -> &[u32] {
+        self.starts.get_or_init(|| {
+            let mut line = 1_u32;
+            let ends = self.bytes.as_chunks::<BLOCK>().0.iter().map(|block| {
+                line = line.saturating_add(count(self.line_end, block, BLOCK));
+                line
+            });
+            iter::once(1).chain(ends).collect()
+        })
     }
 
     pub fn at(&self, offset: usize) -> u32 {
@@ -32,7 +41,7 @@ impl<'a> Lines<'a> {
             Some(block) => count(self.line_end, block, length),
             None => count(self.line_end, rest, length),
         };
-        self.starts[offset / BLOCK].saturating_add(before)
+        self.count_all()[offset / BLOCK].saturating_add(before)
     }
 }
 
