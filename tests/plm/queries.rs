@@ -117,3 +117,37 @@ fn past_a_limit_the_fault_names_it_and_light_queries_are_still_answered() {
         }
     });
 }
+
+#[test]
+fn a_wide_structure_is_whole_although_two_threads_share_its_levels() {
+    // Item 1 uses this many items, and each of those starts a chain of three.
+    const WIDTH: usize = 3000;
+    let items = 1..=1 + 3 * WIDTH;
+    let item = |n: usize| {
+        let parent = n.saturating_sub(WIDTH).max(1);
+        let usage = format!("#{n}3=NEXT_ASSEMBLY_USAGE_OCCURRENCE('u{n}','','',#{parent}2,#{n}2,$);");
+        format!(
+            "#{n}0=PRODUCT('p{n}','','',());#{n}1=PRODUCT_DEFINITION_FORMATION('A','',#{n}0);\
+             #{n}2=PRODUCT_DEFINITION('design','',#{n}1,$);{}\n",
+            if n > 1 { &usage } else { "" }
+        )
+    };
+    let data = String::from_iter(items.clone().map(item));
+    let plm = Plm::new();
+    plm.write("wide.stp", format!("ISO-10303-21;HEADER;ENDSEC;DATA;\n{data}ENDSEC;END-ISO-10303-21;"));
+    let server = plm.serve(&["wide.stp"]);
+    let session = server.connect(&[]);
+
+    for (levels, count) in [(2, 1 + 2 * WIDTH), (-1, 1 + 3 * WIDTH)] {
+        let below = format!(
+            r#"<Next_query xsi:type="Item_version_query">
+                 <Next_query xsi:type="Design_discipline_item_definition_query">
+                   <Next_query xsi:type="Assembly_structure_query">
+                     <Maximum_recursion_number>{levels}</Maximum_recursion_number>
+               </Next_query></Next_query></Next_query><Id>p1</Id>"#
+        );
+        let found = session.query("Item_query", &below).ok().texts("Item/Id");
+        assert_eq!(found.len(), count, "{levels} levels");
+        assert!(found.into_iter().eq(items.clone().take(count).map(|n| format!("p{n}"))));
+    }
+}
