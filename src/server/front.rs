@@ -39,7 +39,7 @@ async fn pass(
     let lag = (!is_current).then(|| state.service.lag().as_secs());
     let (mut response, outcome) = match address::refusal(state, request.request()) {
         Some(refusal) => (request.into_response(refusal), None),
-        // The router would add a tenth to the cost of a small query.
+        // This spares each query the router's lookups and allocations.
         None if request.method() == Method::POST && PORTS.contains(&request.match_info().as_str()) => {
             let (request, payload) = request.into_parts();
             let (response, outcome) = endpoint::answer(state, &request, payload).await;

@@ -2,7 +2,7 @@
 //!
 //! Characters that XML forbids become U+FFFD.
 
-use crate::words::{is, unusual};
+use crate::words::{has_marked, is, unusual};
 
 const REPLACEMENT: &str = "\u{fffd}";
 
@@ -14,7 +14,10 @@ const IN_ATTRIBUTE: [bool; 256] = bytes_to_look_at(b"");
 
 /// Appends the content of an element.
 pub fn text(out: &mut Vec<u8>, text: &str) {
-    escape(out, text.as_bytes(), &IN_TEXT);
+    if has_marked(text.as_bytes(), marks) {
+        return escape(out, text.as_bytes(), &IN_TEXT);
+    }
+    out.extend_from_slice(text.as_bytes());
 }
 
 /// Copies the content of an element to a place of its length. Returns whether it is sure to need no escape.
@@ -105,7 +108,9 @@ mod tests {
                 content.insert(place, c);
                 let mut copy = vec![0; content.len()];
                 if copy_plain(&content, &mut copy) {
-                    assert_eq!(copy, to_string(&content, text).as_bytes());
+                    let mut escaped = Vec::new();
+                    escape(&mut escaped, content.as_bytes(), &IN_TEXT);
+                    assert_eq!(copy, escaped);
                 } else {
                     assert!(!matches!(c, ' '..='~') || "<>&".contains(c), "{content:?}");
                 }
