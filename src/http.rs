@@ -20,12 +20,14 @@ pub fn agent(url: &Uri, ca_file: Option<&Path>, timeout: Option<Duration>) -> Re
         Some(file) => certificates(file).map_err(|error| error.at(file.display()))?,
         None => RootCerts::WebPki,
     };
+    let provider = rustls::crypto::ring::default_provider();
+    let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(provider.into()).root_certs(roots);
     let config = Agent::config_builder()
         .http_status_as_error(false)
         .max_redirects(0)
         .timeout_connect(Some(CONNECT_TIMEOUT))
         .timeout_global(timeout)
-        .tls_config(TlsConfig::builder().root_certs(roots).build());
+        .tls_config(tls.build());
     Ok(if is_loopback(url) { config.proxy(None) } else { config }.build().into())
 }
 

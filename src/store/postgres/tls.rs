@@ -54,7 +54,7 @@ pub fn configure(parameter: &dyn Fn(&str) -> Option<String>) -> Result<(SslMode,
         )));
     }
 
-    let provider = crypto::aws_lc_rs::default_provider();
+    let provider = crypto::ring::default_provider();
     let trusted = root.as_deref().map(certificates).transpose()?.unwrap_or_default();
     let mut authorities = RootCertStore::empty();
     authorities.add_parsable_certificates(trusted.iter().cloned());
