@@ -8,14 +8,14 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from parts import contention, geometry, load, queries, rich, scaling, soak, streaming
+from parts import contention, cost, geometry, load, queries, rich, scaling, soak, streaming
 from rig.bench import FULL, QUICK, Bench, Plan
 from rig.machine import describe, stolen_seconds
 from rig.report import Figure, Report, Section
 
 PARTS = {
     part.__name__.removeprefix("parts."): part
-    for part in (queries, load, scaling, geometry, streaming, contention, rich, soak)
+    for part in (queries, load, scaling, cost, geometry, streaming, contention, rich, soak)
 }
 
 
@@ -36,10 +36,20 @@ def parse_arguments() -> tuple[Namespace, Plan]:
         "seconds": "the length of a round",
         "rounds": "the number of rounds",
         "soak_seconds": "the length of the soak",
+        "files": "the size of the large folder in the part cost",
+        "row_seconds": "how long a row of the part cost may take at one size",
     }.items():
         flag = f"--{name.replace('_', '-')}"
         parser.add_argument(flag, type=positive, metavar="N", help=f"{meaning} ({getattr(FULL, name)})")
     parser.add_argument("--cad-file", type=Path, metavar="FILE", help="a real export to load (Bogie.stp)")
+    parser.add_argument(
+        "--row",
+        dest="rows",
+        action="append",
+        choices=cost.ROWS,
+        metavar="NAME",
+        help=f"only this row of the part cost; it may be repeated: {', '.join(cost.ROWS)}",
+    )
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.parts if name not in PARTS]:
         parser.error(f"there is no part {unknown[0]}; choose from {', '.join(PARTS)}")

@@ -4,7 +4,7 @@ from pathlib import Path
 from random import Random
 
 from .part21 import Shapes, Writer, real, writing
-from .structure import Item, is_changed, structure
+from .structure import BRANCHES, Item, is_changed, structure
 
 VARIANTS = ("plain", "changes", "rich")
 MATERIALS = ("S235JR", "42CrMo4", "AlMg3", "PA66", "CuZn37")
@@ -47,11 +47,13 @@ def _change(writer: Writer, id: str, version: str) -> None:
     add(f"APPLIED_ACTION_ASSIGNMENT({activity},({version}))")
 
 
-def write_assembly(path: Path, modules: int, variant: str = "plain", seed: int = 1) -> None:
+def write_assembly(
+    path: Path, modules: int, variant: str = "plain", seed: int = 1, branches: int = BRANCHES
+) -> None:
     with writing(path) as writer:
         details = Details(writer, seed) if variant == "rich" else None
         definitions: dict[str, str] = {}
-        for element in structure(modules, seed):
+        for element in structure(modules, seed, branches):
             if isinstance(element, Item):
                 version, definition = writer.part(element.id, element.name)
                 definitions[element.id] = definition

@@ -47,13 +47,23 @@ class Writer:
         return reference
 
     def part(self, id: str, name: str) -> tuple[str, str]:
-        """An item. Returns its version and its definition."""
+        """An item of the category `part`. Returns its version and its definition."""
         product = self.add(f"PRODUCT('{id}','{name}',$,({self._product_context}))")
+        self.add(f"PRODUCT_RELATED_PRODUCT_CATEGORY('part',$,({product}))")
         version = self.add(f"PRODUCT_DEFINITION_FORMATION('A','{VERSION_DESCRIPTION}',{product})")
         return version, self.add(f"PRODUCT_DEFINITION('design',$,{version},{self._view_context})")
 
     def usage(self, id: str, name: str, parent: str, child: str) -> str:
         return self.add(f"NEXT_ASSEMBLY_USAGE_OCCURRENCE('{id}','{name}',$,{parent},{child},$)")
+
+    def link(self, definition: str, file_name: str) -> None:
+        """Says that another file holds what is below the definition."""
+        kind = self.add("DOCUMENT_TYPE('geometry')")
+        file = self.add(f"DOCUMENT_FILE('{file_name}','',$,{kind},'',$)")
+        self.add(f"DOCUMENT_REPRESENTATION_TYPE('digital',{file})")
+        reference = self.add(f"APPLIED_DOCUMENT_REFERENCE({file},'',({definition}))")
+        role = self.add("OBJECT_ROLE('mandatory',$)")
+        self.add(f"ROLE_ASSOCIATION({role},{reference})")
 
 
 @contextmanager

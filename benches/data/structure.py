@@ -27,7 +27,7 @@ class Usage(NamedTuple):
     child: str
 
 
-def structure(modules: int, seed: int = 1) -> Iterator[Item | Usage]:
+def structure(modules: int, seed: int = 1, branches: int = BRANCHES) -> Iterator[Item | Usage]:
     """Each item comes before its usages. A smaller structure is the start of a larger one."""
     random = Random(seed)
 
@@ -40,7 +40,7 @@ def structure(modules: int, seed: int = 1) -> Iterator[Item | Usage]:
     def assembly(id: str, level: int) -> Iterator[Item | Usage]:
         yield Item(id, f"{random.choice(KINDS)} assembly {id}")
         if level < LEVELS:
-            children = [f"{id}.{branch}" for branch in range(BRANCHES)]
+            children = [f"{id}.{branch}" for branch in range(branches)]
             for child in children:
                 yield from assembly(child, level + 1)
         else:
@@ -62,6 +62,6 @@ def is_changed(id: str) -> bool:
     return id.endswith(".0-P0")
 
 
-def lowest_assemblies(modules: int) -> list[str]:
-    paths = product(range(modules), *[range(BRANCHES)] * LEVELS)
+def lowest_assemblies(modules: int, branches: int = BRANCHES) -> list[str]:
+    paths = product(range(modules), *[range(branches)] * LEVELS)
     return [f"M{'.'.join(map(str, path))}" for path in paths]

@@ -6,7 +6,7 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import Self, TypeVar
 
 from data.assembly import write_assembly
 from data.geometry import write_geometry
+from data.structure import BRANCHES
 from harness import CORPUS, ROOT, plm, query
 
 from .ours import LOGIN, Ours
@@ -30,6 +31,10 @@ class Plan:
     seconds: int
     rounds: int
     soak_seconds: int
+    files: int
+    row_seconds: int = 30
+    rows: Sequence[str] = ()
+    quick: bool = False
     cad_file: Path = CORPUS / "part21/Bogie.stp"
 
     @property
@@ -45,8 +50,8 @@ class Plan:
         return f"modules: {self.modules}, rounds: {self.rounds} of {self.seconds} s"
 
 
-FULL = Plan(modules=10, megabytes=1000, seconds=2, rounds=3, soak_seconds=600)
-QUICK = Plan(modules=1, megabytes=20, seconds=1, rounds=1, soak_seconds=10)
+FULL = Plan(modules=10, megabytes=1000, seconds=2, rounds=3, soak_seconds=600, files=10_000)
+QUICK = Plan(modules=1, megabytes=20, seconds=1, rounds=1, soak_seconds=10, files=40, quick=True)
 
 
 @dataclass(frozen=True)
@@ -77,8 +82,9 @@ class Bench:
     def folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self._scratch))
 
-    def assembly(self, variant: str, modules: int) -> Path:
-        return _cached(f"{variant}-{modules}", lambda path: write_assembly(path, modules, variant))
+    def assembly(self, variant: str, modules: int, branches: int = BRANCHES) -> Path:
+        name = f"{variant}-{modules}x{branches}"
+        return _cached(name, lambda path: write_assembly(path, modules, variant, branches=branches))
 
     def geometry(self) -> Path:
         megabytes = self.plan.megabytes

@@ -1,9 +1,11 @@
-"""The hardware, the versions, and the memory of a process."""
+"""The hardware, the versions, and the memory and CPU time of a process."""
 
+import ctypes
 import os
 import platform
 import re
 import subprocess
+import time
 from importlib.metadata import version
 from pathlib import Path
 
@@ -19,6 +21,14 @@ def proc_field(file: str, name: str) -> str:
 
 def proc_bytes(file: str, name: str) -> int:
     return int(proc_field(file, name).removesuffix("kB")) * 1024
+
+
+def cpu_seconds(pid: int) -> float:
+    """Of all threads of a process. /proc counts in ticks, which are too coarse for one request."""
+    clock = ctypes.c_int()
+    if error := ctypes.CDLL(None).clock_getcpuclockid(pid, ctypes.byref(clock)):
+        raise OSError(error, os.strerror(error))
+    return time.clock_gettime(clock.value)
 
 
 def stolen_seconds() -> float:

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from harness import Server, Session, query
 from harness.soap import envelope
 
-from .machine import proc_bytes
+from .machine import cpu_seconds, proc_bytes
 
 LOGIN = {"user": "engineer", "password": "only for the benchmark"}
 
@@ -51,6 +51,9 @@ class Ours(Server):
         """The uids of the items whose ids match, by id."""
         reply = self.ask(query("Item_query", Id=pattern)).decode()
         return {id: uid for uid, id in re.findall(r'<plm:Item uid="([^"]+)"><plm:Id>([^<]+)', reply)}
+
+    def cpu_seconds(self) -> float:
+        return cpu_seconds(self.pid)
 
     def memory(self) -> int:
         return proc_bytes(f"{self.pid}/status", "VmRSS")

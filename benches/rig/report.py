@@ -8,10 +8,10 @@ MB = 1_000_000
 
 @dataclass(frozen=True)
 class Figure:
-    """`basis` holds the measurements behind a ratio."""
+    """`basis` holds the measurements behind a ratio. Work that has run out of time has no value."""
 
     name: str
-    value: float
+    value: float | None
     unit: str
     basis: str = ""
     at_least: float | None = None
@@ -19,6 +19,8 @@ class Figure:
 
     @property
     def met(self) -> bool | None:
+        if self.value is None:
+            return False
         if self.at_least is not None:
             return self.value >= self.at_least
         return None if self.at_most is None else self.value <= self.at_most
@@ -27,7 +29,7 @@ class Figure:
         bounds = (("at least", self.at_least), ("at most", self.at_most))
         target = "".join(f"{word} {number(bound)}" for word, bound in bounds if bound is not None)
         verdict = {True: "met", False: "**not met**", None: ""}[self.met]
-        value = f"{number(self.value)} {self.unit}".strip()
+        value = "timed out" if self.value is None else f"{number(self.value)} {self.unit}".strip()
         return f"| {self.name} | {value} | {target} | {verdict} | {self.basis} |"
 
 

@@ -134,13 +134,18 @@ def lookups(modules: int) -> list[Work]:
     ]
 
 
+def renaming(id: str, uid: str, name: str) -> str:
+    """The parts of a `write`."""
+    item = f'<Item uid="{uid}"><Id>{id}</Id><Name>{name}</Name></Item>'
+    data = f'<data xmlns="{MODEL}" uid="c" version_id="1.0">{item}</data>'
+    return f"{data}<fill_result_list>false</fill_result_list>"
+
+
 def rename(ours: Ours, modules: int) -> Work:
     """Each request gives an item a name that it has never had, so each is a commit."""
     uids = {id: ours.uids(id)[id] for id in Random(1).sample(_own_parts(modules), 200)}
 
     def parts(id: str) -> str:
-        item = f'<Item uid="{uids[id]}"><Id>{id}</Id><Name>Part {FRESH}</Name></Item>'
-        data = f'<data xmlns="{MODEL}" uid="c" version_id="1.0">{item}</data>'
-        return f"{data}<fill_result_list>false</fill_result_list>"
+        return renaming(id, uids[id], f"Part {FRESH}")
 
     return Work("one-object write", list(uids), parts, lambda _: Content.expected([], []), operation="write")
