@@ -26,10 +26,10 @@ pub struct Login<'a> {
     pub extensions: bool,
 }
 
-#[derive(Clone, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
+/// Who a session acts as. It has no default, so that nobody becomes the operator by accident.
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Identity {
     /// Whoever runs `plm` on the data folder itself, and so could read or change its files anyway.
-    #[default]
     Operator,
     /// Any client of a server that has no users.
     Anyone,

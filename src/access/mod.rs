@@ -24,4 +24,4 @@ pub use sessions::{Session, Sessions, Ticket};
 pub use signing::Signer;
 pub use snapshot::Snapshot;
 pub use user_list::UserList;
-pub use users::{SignedOn, User, Users};
+pub use users::{RemovedUser, SignedOn, User, Users};

@@ -23,8 +23,8 @@ pub struct Ticket {
     pub signature: String,
 }
 
-/// The default is the operator's, without extensions.
-#[derive(Clone, Default, Serialize, Deserialize)]
+/// Who makes a call, and with which options.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Session {
     /// Empty for a caller that has shown credentials, and holds no ticket.
     #[serde(skip)]
@@ -42,6 +42,11 @@ impl Session {
         let project = login.project.filter(|project| !project.is_empty()).map(str::to_owned);
         Self { id: String::new(), identity, project, extensions: login.extensions, client }
     }
+
+    /// The session of whoever runs `plm` on the store itself. It has every right, so never give it to a client.
+    pub fn operator() -> Self {
+        Self::new(Identity::Operator, &Login::default(), None)
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -49,6 +54,9 @@ struct Entry {
     session: Session,
     client: Option<IpAddr>,
     signature: String,
+    /// The id of the session that this one ends with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    parent: Option<String>,
     /// When it was last used, as far as all servers have been told.
     used: i64,
     #[serde(skip)]
@@ -90,6 +98,15 @@ impl Sessions {
     }
 
     pub fn open(&self, session: Session) -> Result<Ticket> {
+        self.add(session, None)
+    }
+
+    /// Opens a session that ends with `parent`, if that holds a ticket. Using it counts as a use of `parent`.
+    pub fn open_child(&self, session: Session, parent: &Session) -> Result<Ticket> {
+        self.add(session, Some(parent.id.clone()).filter(|id| !id.is_empty()))
+    }
+
+    fn add(&self, session: Session, parent: Option<String>) -> Result<Ticket> {
         let ticket = Ticket { id: random::token()?, signature: random::token()? };
         let (now, user) = (clock::now(), session.identity.user_name().map(str::to_owned));
         self.discard_idle(now);
@@ -104,7 +121,7 @@ impl Sessions {
         let used = if self.open.is_shared() { now } else { 0 };
         self.open.add(
             &ticket.id,
-            Entry { session, client, signature, used, used_here: now.into() },
+            Entry { session, client, signature, parent, used, used_here: now.into() },
             admit,
         )?;
         Ok(ticket)
@@ -116,7 +133,7 @@ impl Sessions {
         let is_valid = |entry: &&Arc<Entry>| {
             entry.signature.as_bytes().ct_eq(signature.as_bytes()).into() && !self.is_idle(entry, now)
         };
-        let entry = open.get(id).filter(is_valid).ok_or_else(|| {
+        let expired = || {
             let limit = format_args!("setting limits.idle_session_seconds is {}", self.idle_seconds);
             Error::new(
                 ErrorKind::SessionExpired,
@@ -124,13 +141,19 @@ impl Sessions {
                     "the session has expired ({limit}) or is closed; open a new one with get_connection"
                 ),
             )
-        })?;
+        };
+        let entry = open.get(id).filter(is_valid).ok_or_else(expired)?;
+        if let Some(parent) = &entry.parent {
+            let parent = open.get(parent).filter(|parent| !self.is_idle(parent, now)).ok_or_else(expired)?;
+            parent.used_here.store(now, Ordering::Relaxed);
+        }
         entry.used_here.store(now, Ordering::Relaxed);
         Ok(Session { id: id.to_owned(), client: entry.client, ..entry.session.clone() })
     }
 
     pub fn close(&self, session: &Session) {
         self.open.remove(&session.id);
+        self.open.discard(|entry| entry.parent.as_ref() == Some(&session.id));
     }
 
     /// Tells a shared store what it has not heard yet. Call it after each [`Self::pause`].

@@ -9,13 +9,26 @@ use sha2::{Digest, Sha256};
 
 use super::Grant;
 use crate::error::{Error, Result};
-use crate::random;
+use crate::{clock, random};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Users {
     #[serde(default, rename = "users")]
     pub by_name: BTreeMap<String, User>,
+    /// The sign-on users that have been removed, so that their access tokens do not bring them back.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub removed: Vec<RemovedUser>,
+}
+
+/// Who a removed user was at the sign-on provider.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RemovedUser {
+    pub issuer: String,
+    pub subject: String,
+    /// In seconds since 1970.
+    pub removed_at: i64,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -55,6 +68,14 @@ pub struct SignedOn {
 }
 
 impl Users {
+    pub fn remove(&mut self, name: &str) -> Result<()> {
+        if let Some(SignedOn { issuer, subject, .. }) = self.get_mut(name)?.sign_on.take() {
+            self.removed.push(RemovedUser { issuer, subject, removed_at: clock::now() / 1000 });
+        }
+        self.by_name.remove(name);
+        Ok(())
+    }
+
     pub fn get_mut(&mut self, name: &str) -> Result<&mut User> {
         self.by_name.get_mut(name).ok_or_else(|| Error::invalid(format_args!("there is no user {name:?}")))
     }

@@ -24,7 +24,8 @@ fn sessions() -> Vec<Route> {
             .about("Log in. It sets the session cookie, for a browser. A program sends a token instead."),
         Route::new("DELETE /session", "log_out", session::log_out).lane(Lane::Login).about("Log out."),
         Route::new("POST /soap-tickets", "create_soap_ticket", session::soap_ticket).lane(Lane::Login).about(
-            "Open a SOAP session for the caller. It has extensions, and ends with `close` or when idle.",
+            "Open a SOAP session for the caller. It has extensions, and ends with `close`, when idle, or with the session \
+             of the cookie that asked for it.",
         ),
     ]
 }

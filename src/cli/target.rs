@@ -26,7 +26,7 @@ impl Target {
 
     pub fn run(&self, command: &Command, input: impl Seekable + 'static, out: &mut dyn Write) -> Result<()> {
         match self {
-            Self::Store(service) => command.run(service, Session::default(), Box::new(input), out),
+            Self::Store(service) => command.run(service, Session::operator(), Box::new(input), out),
             Self::Server(client) => client.run(command, input, out),
         }
     }

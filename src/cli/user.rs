@@ -115,8 +115,7 @@ impl UserCommand {
             }
             Self::List { json } => list(&*stored.current()?, json),
             Self::Remove { name } => stored.update(|users| {
-                users.get_mut(&name)?;
-                users.by_name.remove(&name);
+                users.remove(&name)?;
                 if users.by_name.is_empty() {
                     tracing::warn!("no user is left: from its next start, a server lets anyone on loopback read everything");
                 }

@@ -63,11 +63,12 @@ impl Service {
         (!self.has_users()).then(|| Session::new(Identity::Anyone, &Login::default(), None))
     }
 
-    /// A further session for the same identity and project, with extensions.
+    /// A further session for the same identity and project, with extensions. It ends with `session`.
     pub fn connect_again(&self, session: &Session) -> Result<Ticket> {
         self.gate.scope(session)?;
         let login = Login { project: session.project.as_deref(), extensions: true, ..Login::default() };
-        let ticket = self.sessions.open(Session::new(session.identity.clone(), &login, session.client))?;
+        let child = Session::new(session.identity.clone(), &login, session.client);
+        let ticket = self.sessions.open_child(child, session)?;
         if session.identity.user_name().is_some() {
             self.record(&Event::of(Action::Login, session));
         }

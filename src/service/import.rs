@@ -36,7 +36,7 @@ impl Service {
     ) -> Result<(Self, Report)> {
         let (place, service) = Place::read_ahead(named, &settings.limits, || Self::open(settings));
         let (service, files) = (service?, import::files_in(named, &settings.data)?);
-        let report = service.import_from(&Session::default(), place, &files, options, progress)?;
+        let report = service.import_from(&Session::operator(), place, &files, options, progress)?;
         Ok((service, report))
     }
 

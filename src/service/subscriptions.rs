@@ -2,7 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
-use super::{Service, Session};
+use super::{Login, Service, Session};
 use crate::access::{Identity, User};
 use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result};
@@ -34,8 +34,7 @@ impl Service {
 
     /// All that the user may see. In a session of one project, all else would seem deleted.
     pub(super) fn view_of(&self, identity: Identity, budget: &Budget) -> Result<View> {
-        let mut session = Session::default();
-        session.identity = identity;
+        let session = Session::new(identity, &Login::default(), None);
         Ok(self.permissions(&session, budget)?.view(true).clone())
     }
 

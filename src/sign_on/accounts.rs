@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::claims::{Claims, refusal};
-use crate::access::{Grant, Identity, SignedOn, User, Users};
+use super::claims::{Claims, SKEW, refusal};
+use crate::access::{Grant, Identity, RemovedUser, SignedOn, User, Users};
 use crate::error::{Error, ErrorKind, Result};
 use crate::random;
 use crate::settings::{GroupSettings, SignOnSettings};
@@ -25,9 +25,19 @@ struct Entitlement {
     grants: Vec<Grant>,
 }
 
+/// How the provider has vouched for a person.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Evidence {
+    /// Just now, at the end of a browser's flow.
+    SignOn,
+    /// When it issued the token, which may be long ago.
+    AccessToken,
+}
+
 /// Someone for whom the provider vouches.
 pub struct Person {
     proof: SignedOn,
+    evidence: Evidence,
     /// For a new user.
     name: String,
     mail: Option<String>,
@@ -64,7 +74,7 @@ impl Mapping {
         claims.get(&self.name_claim).is_some() && claims.get(&self.groups_claim).is_some()
     }
 
-    pub fn person(&self, claims: &Claims) -> Result<Person> {
+    pub fn person(&self, claims: &Claims, evidence: Evidence) -> Result<Person> {
         let text = |name| claims.text(name).map(str::to_owned).ok_or_else(|| refusal("it names nobody"));
         let issued_at = claims.get("iat").and_then(|time| time.as_i64()).unwrap_or_default();
         let proof = SignedOn { issuer: text("iss")?, subject: text("sub")?, issued_at };
@@ -73,7 +83,13 @@ impl Mapping {
         let name = name.chars().take(LONGEST_NAME).map(plain).collect();
         let is_verified = claims.get("email_verified").is_some_and(|flag| flag == true);
         let mail = claims.text("email").filter(|address| is_verified && mail::address(address).is_ok());
-        Ok(Person { proof, name, mail: mail.map(str::to_owned), entitlement: self.entitlement(claims) })
+        Ok(Person {
+            proof,
+            evidence,
+            name,
+            mail: mail.map(str::to_owned),
+            entitlement: self.entitlement(claims),
+        })
     }
 
     fn entitlement(&self, claims: &Claims) -> Result<Entitlement> {
@@ -129,6 +145,7 @@ impl Person {
         let entitlement = self.entitlement.clone().unwrap_or_default();
         match self.user_in(users) {
             None if self.entitlement.is_err() || self.is_name_taken(users) => Change::None,
+            None if self.is_revoked_in(users) => Change::None,
             None => Change::Rights,
             Some((.., proof)) if proof.issued_at > self.proof.issued_at => Change::None,
             Some((_, user, _)) if Entitlement::of(user) != entitlement => Change::Rights,
@@ -145,6 +162,7 @@ impl Person {
         let user = match self.user_in(users).map(|(name, ..)| name.clone()) {
             Some(name) => users.get_mut(&name)?,
             None => {
+                users.removed.retain(|removed| !self.was(removed));
                 let mut user = User::without_password()?;
                 (user.mail, user.account) = (self.mail.clone(), Some(random::token()?));
                 users.by_name.entry(self.name.clone()).or_insert(user)
@@ -159,9 +177,23 @@ impl Person {
     /// Call when the change has been made.
     pub fn identity_in(&self, users: &Users) -> Result<Identity> {
         self.entitlement.as_ref().map_err(Error::clone)?;
+        if self.is_revoked_in(users) {
+            return Err(refusal("its user has been removed from this server"));
+        }
         let taken = || denied(&format!("the name {} belongs to another user of this server", self.name));
         let (name, user, _) = self.user_in(users).ok_or_else(taken)?;
         Entitlement::of(user).unless_empty().map(|_| Identity::of(name, user))
+    }
+
+    /// Whether this is an access token that may have been issued before its user was removed.
+    fn is_revoked_in(&self, users: &Users) -> bool {
+        let issued_at = self.proof.issued_at.saturating_sub_unsigned(SKEW.as_secs());
+        self.evidence == Evidence::AccessToken
+            && users.removed.iter().any(|removed| self.was(removed) && issued_at <= removed.removed_at)
+    }
+
+    fn was(&self, removed: &RemovedUser) -> bool {
+        removed.subject == self.proof.subject && removed.issuer == self.proof.issuer
     }
 
     /// In any letter case, since a reader of the audit trail would take the two for one.

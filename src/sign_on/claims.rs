@@ -14,7 +14,7 @@ use super::provider::{Metadata, Provider};
 use crate::error::{Error, ErrorKind, Result, with_causes};
 
 /// How far the provider's clock may be ahead.
-const SKEW: Duration = Duration::from_secs(60);
+pub const SKEW: Duration = Duration::from_secs(60);
 
 type Token = IdToken<Claims, CoreGenderClaim, CoreJweContentEncryptionAlgorithm, CoreJwsSigningAlgorithm>;
 

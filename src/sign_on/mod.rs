@@ -22,7 +22,7 @@ pub use accounts::{Change, Person};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::settings::SignOnSettings;
-use accounts::Mapping;
+use accounts::{Evidence, Mapping};
 use claims::{Claims, Purpose, refusal};
 use provider::{Metadata, Provider, failure};
 
@@ -141,13 +141,16 @@ impl SignOn {
             let more = request.request::<Claims, CoreGenderClaim, _>(&self.provider);
             claims.fill_from(Claims::of(&more.map_err(|error| failure(&error))?)?);
         }
-        self.mapping.person(&claims)
+        self.mapping.person(&claims, Evidence::SignOn)
     }
 
     /// The holder of an access token for the API.
     pub fn bearer_of(&self, token: &str) -> Result<Person> {
         let audience = self.audience.as_deref().ok_or_else(|| refusal("sign_on.audience is not set"))?;
-        self.mapping.person(&Claims::of_token(token, Purpose::Api { audience }, &self.provider)?)
+        self.mapping.person(
+            &Claims::of_token(token, Purpose::Api { audience }, &self.provider)?,
+            Evidence::AccessToken,
+        )
     }
 
     fn client(&self, metadata: &Metadata, callback: &RedirectUrl) -> Client {

@@ -33,7 +33,7 @@ fn random_user(dice: &mut Dice, graph: &Graph) -> (Arc<Permissions>, Session) {
     grants[1..].iter_mut().for_each(|grant| _ = grant.rights.remove(&Right::Create));
     let scope = if dice.one_in(3) { Scope::everywhere(&Right::ALL) } else { Scope::granted(grants) };
     let permissions = Snapshot::new(graph.clone()).permissions(scope, &Budget::new(&Limits::default()));
-    let mut session = Session::default();
+    let mut session = Session::operator();
     session.extensions = dice.one_in(2);
     (permissions.unwrap(), session)
 }

@@ -158,6 +158,21 @@ def test_a_lost_group_is_lost_in_open_sessions_and_no_older_token_brings_it_back
     assert site.api(browser, "products").json()["total"] == 0
 
 
+def test_a_removed_user_is_not_made_again_by_a_token_that_is_still_valid(site: Site) -> None:
+    def token(ahead: int) -> str:
+        return site.provider.access_token(sub="leaver", groups=["readers"], iat=int(time.time()) + ahead)
+
+    used, unused = token(0), token(30)
+    assert site.bearing(used).ok
+    plm("user", "remove", "leaver", cwd=site.folder)
+    for refusal in map(site.bearing, (used, unused)):
+        assert refusal.status_code == 401 and "has been removed" in refusal.json()["detail"]
+    assert "leaver" not in site.users()
+
+    browser, _ = site.sign_on("leaver", groups=["readers"])
+    assert site.api(browser, "session").json()["user"] == "leaver"
+
+
 def test_a_flow_is_good_once_and_only_in_its_browser(site):
     site.provider.enrol("7", groups=["readers"])
     browser, other = requests.Session(), requests.Session()

@@ -38,11 +38,7 @@ fn a_cookie_lasts_from_login_to_logout() {
     let api = browser(&server, &login);
     assert_eq!(api.list("/products", "id"), "pump");
 
-    let ticket = api.call("POST /soap-tickets").ok();
-    let [url, id, signature] = ["location", "id", "signature"].map(|key| ticket[key].as_str().unwrap());
-    let header =
-        format!("<svc:session_context><Id>{id}</Id><Signature>{signature}</Signature></svc:session_context>");
-    let soap = Session { url: url.to_owned(), header };
+    let soap = soap_session(&api);
     assert_eq!(soap.item_ids(), ["pump"]);
     soap.call("close", "").ok();
     assert_eq!(api.get("/session")["user"], "lead");
@@ -50,6 +46,30 @@ fn a_cookie_lasts_from_login_to_logout() {
     assert!(api.call("DELETE /session").header("set-cookie").contains("Max-Age=0"));
     api.call("GET /products").is_problem(401, "session-expired", "log in again");
     assert_eq!(api.get("/session")["authenticated"], false);
+}
+
+fn soap_session(api: &Api) -> Session {
+    let ticket = api.call("POST /soap-tickets").ok();
+    let [url, id, signature] = ["location", "id", "signature"].map(|key| ticket[key].as_str().unwrap());
+    let header =
+        format!("<svc:session_context><Id>{id}</Id><Signature>{signature}</Signature></svc:session_context>");
+    Session { url: url.to_owned(), header }
+}
+
+#[test]
+fn a_soap_session_ends_with_the_login_that_asked_for_it() {
+    let plm = Plm::new();
+    let (token, server) = (plm.user("lead", &["pump=owner"]), plm.serve(&[]));
+    let [leaving, staying] =
+        [(); 2].map(|()| browser(&server, &server.api().log_in(json!({"password": token}))));
+    let [ended, other, of_token] = [&leaving, &staying, &server.api_as(&token)].map(soap_session);
+    ended.query("Item_query", "").ok();
+
+    leaving.call("DELETE /session");
+    server.api_as(&token).call("DELETE /session");
+    assert_eq!(ended.query("Item_query", "").fault().0, "Timeout_exception");
+    other.query("Item_query", "").ok();
+    of_token.query("Item_query", "").ok();
 }
 
 #[test]
