@@ -20,7 +20,7 @@ pub fn agent(url: &Uri, ca_file: Option<&Path>, timeout: Option<Duration>) -> Re
         Some(file) => certificates(file).map_err(|error| error.at(file.display()))?,
         None => RootCerts::WebPki,
     };
-    let provider = rustls::crypto::ring::default_provider();
+    let provider = crate::tls::provider();
     let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(provider.into()).root_certs(roots);
     let config = Agent::config_builder()
         .http_status_as_error(false)

@@ -44,6 +44,7 @@ mod subscriptions;
 #[cfg(test)]
 mod testing;
 mod text;
+mod tls;
 mod words;
 mod write;
 mod xpath;

@@ -21,7 +21,7 @@ pub fn config(settings: &ServerSettings) -> Result<Option<ServerConfig>> {
         .and_then(Iterator::collect)
         .map_err(|error| unreadable(certificate, error))?;
     let private_key = PrivateKeyDer::from_pem_file(key).map_err(|error| unreadable(key, error))?;
-    let config = ServerConfig::builder_with_provider(rustls::crypto::ring::default_provider().into())
+    let config = ServerConfig::builder_with_provider(crate::tls::provider().into())
         .with_safe_default_protocol_versions()
         .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, private_key));
     config.map(Some).map_err(|error| {

@@ -54,7 +54,7 @@ pub fn configure(parameter: &dyn Fn(&str) -> Option<String>) -> Result<(SslMode,
         )));
     }
 
-    let provider = crypto::ring::default_provider();
+    let provider = crate::tls::provider();
     let trusted = root.as_deref().map(certificates).transpose()?.unwrap_or_default();
     let mut authorities = RootCertStore::empty();
     authorities.add_parsable_certificates(trusted.iter().cloned());

@@ -1,0 +1,9 @@
+//! The cryptography behind every TLS connection, as a server and as a client.
+
+use rustls::crypto::CryptoProvider;
+
+/// ring compiles in a twelfth of the time of aws-lc. Its price is that it has no post-quantum key exchange.
+#[expect(deprecated, reason = "rustls deprecates ring for that lack alone, which the manual states")]
+pub fn provider() -> CryptoProvider {
+    rustls::crypto::ring::default_provider()
+}
