@@ -18,6 +18,8 @@ pub struct Error(Box<Cause>);
 struct Cause {
     kind: ErrorKind,
     message: String,
+    /// Of a failure of the server: what a client may be told in place of `message`.
+    public: Option<String>,
 }
 
 /// The kinds of [`Error`] that a caller may want to tell apart.
@@ -37,8 +39,10 @@ pub enum ErrorKind {
     Invalid,
     /// A configurable limit was passed.
     Limit,
-    /// Not the caller's fault: the store or the machine failed, or the server is too busy.
+    /// Not the caller's fault: the store or the machine failed, or a queue is full.
     Server,
+    /// The memory for requests is used up. The same request may succeed later.
+    Busy,
 }
 
 impl Error {
@@ -49,15 +53,45 @@ impl Error {
             message
                 .replace_range(message.floor_char_boundary(start)..message.ceil_char_boundary(end), " ... ");
         }
-        Self(Box::new(Cause { kind, message }))
+        Self(Box::new(Cause { kind, message, public: None }))
     }
 
     pub fn invalid(message: impl Display) -> Self {
         Self::new(ErrorKind::Invalid, message)
     }
 
+    /// A failure whose message is for the operator. See [`Self::for_client`].
     pub fn server(message: impl Display) -> Self {
         Self::new(ErrorKind::Server, message)
+    }
+
+    /// A failure of the server whose message a client may read.
+    pub fn unavailable(message: impl Display) -> Self {
+        Self::server(&message).shown_as(message)
+    }
+
+    /// Sets what a client is told of a failure of the server.
+    pub fn shown_as(mut self, public: impl Display) -> Self {
+        self.0.public = Some(public.to_string());
+        self
+    }
+
+    /// Makes this a failure of the server, and adds a sentence for client and operator on what became of the change.
+    pub fn with_outcome(self, outcome: &str) -> Self {
+        Self::server(format_args!("{self}. {outcome}"))
+            .shown_as(format_args!("{}. {outcome}", self.for_client()))
+    }
+
+    /// The message for a client. That of a failure may hold paths and a library's own text, so it stays in the log.
+    pub fn for_client(&self) -> String {
+        match (&self.0.kind, &self.0.public) {
+            (ErrorKind::Server, Some(public)) => public.clone(),
+            (ErrorKind::Server, None) => match system_reason(&self.0.message) {
+                Some(reason) => format!("the server cannot do this now: {reason}"),
+                None => "the server has failed, and its log has the cause".to_owned(),
+            },
+            _ => self.0.message.clone(),
+        }
     }
 
     pub fn no_such_object(uid: &str) -> Self {
@@ -79,6 +113,14 @@ impl Error {
     pub fn kind(&self) -> &ErrorKind {
         &self.0.kind
     }
+}
+
+/// The system's words, such as `No space left on device`, for an error number that a message quotes.
+fn system_reason(message: &str) -> Option<String> {
+    // The two ways in which `io::Error` prints itself. sled uses the second.
+    let (_, rest) = message.split_once("(os error ").or_else(|| message.split_once("Os { code: "))?;
+    let number = rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()?;
+    std::io::Error::from_raw_os_error(number).to_string().split(" (os error").next().map(str::to_owned)
 }
 
 /// The message of a library's error, which by itself leaves its causes out.

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
+use crate::error::{Error, Result};
+
 const MIB: u64 = 1 << 20;
 const GIB: u64 = 1 << 30;
 const DAY: Duration = Duration::from_secs(86_400);
@@ -13,6 +15,8 @@ const DAY: Duration = Duration::from_secs(86_400);
 pub struct Limits {
     pub anonymous_body_bytes: u64,
     pub body_bytes: u64,
+    pub query_bytes: u64,
+    pub request_memory_bytes: u64,
     pub slow_client_seconds: f64,
     pub queued_requests: usize,
     pub queue_seconds: f64,
@@ -43,6 +47,8 @@ impl Default for Limits {
         Self {
             anonymous_body_bytes: MIB,
             body_bytes: 256 * MIB,
+            query_bytes: 64 * MIB,
+            request_memory_bytes: 512 * MIB,
             slow_client_seconds: 30.0,
             queued_requests: 256,
             queue_seconds: 60.0,
@@ -67,6 +73,41 @@ impl Default for Limits {
             store_seconds: 3.0,
             unused_content_seconds: 60.0 * 60.0,
         }
+    }
+}
+
+impl Limits {
+    /// The most bytes of a request that changes nothing, with the setting that says so.
+    pub fn largest_query(&self) -> ByteLimit {
+        match self.query_bytes < self.body_bytes {
+            true => ByteLimit { setting: "query_bytes", most: self.query_bytes },
+            false => self.largest_body(),
+        }
+    }
+
+    pub fn largest_body(&self) -> ByteLimit {
+        ByteLimit { setting: "body_bytes", most: self.body_bytes }
+    }
+
+    pub fn largest_anonymous_body(&self) -> ByteLimit {
+        ByteLimit { setting: "anonymous_body_bytes", most: self.anonymous_body_bytes }
+    }
+}
+
+/// A limit on the size of a request, with the name of its setting.
+#[derive(Clone, Copy)]
+pub struct ByteLimit {
+    pub setting: &'static str,
+    pub most: u64,
+}
+
+impl ByteLimit {
+    /// `what` has `bytes` bytes, and is named in the refusal.
+    pub fn check(self, what: &str, bytes: u64) -> Result<()> {
+        if bytes > self.most {
+            return Err(Error::limit(format_args!("{what} has too many bytes"), self.setting, self.most));
+        }
+        Ok(())
     }
 }
 

@@ -164,7 +164,7 @@ impl Gate {
     fn current_users(&self) -> Result<Arc<Users>> {
         self.read_users().map_err(|error| {
             tracing::error!(%error, "cannot read the users");
-            Error::server("the server cannot read its users")
+            Error::unavailable("the server cannot read its users")
         })
     }
 }

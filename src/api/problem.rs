@@ -23,6 +23,7 @@ pub enum Code {
     RangeNotSatisfiable,
     Limit,
     Server,
+    Busy,
 }
 
 /// Why a request has failed (RFC 9457).
@@ -54,6 +55,7 @@ impl Problem {
             Code::RangeNotSatisfiable => (416, "Range Not Satisfiable"),
             Code::Limit => (422, "Unprocessable Content"),
             Code::Server => (500, "Internal Server Error"),
+            Code::Busy => (503, "Service Unavailable"),
         };
         let request_id = RequestId::current().map(|id| id.as_str().to_owned()).unwrap_or_default();
         Self { r#type: "about:blank", title, status, detail: detail.to_string(), code, request_id }
@@ -72,8 +74,12 @@ impl From<Error> for Problem {
             ErrorKind::NoSuchObject(_) => Code::NotFound,
             ErrorKind::Invalid | ErrorKind::QueryNotSupported => Code::Invalid,
             ErrorKind::Limit => Code::Limit,
-            ErrorKind::Server => Code::Server,
+            ErrorKind::Server => {
+                tracing::warn!("a request failed {:?}", error.to_string());
+                Code::Server
+            }
+            ErrorKind::Busy => Code::Busy,
         };
-        Self::new(code, error)
+        Self::new(code, error.for_client())
     }
 }

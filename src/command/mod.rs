@@ -9,7 +9,7 @@ mod log;
 mod subscriptions;
 mod tree;
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -19,6 +19,7 @@ use crate::disk::Seekable;
 use crate::error::{Error, Result};
 use crate::formats::container::Writer;
 use crate::import::Options;
+use crate::limits::Limits;
 use crate::query::Query;
 use crate::query::impact::ImpactRequest;
 use crate::query::outline::Side;
@@ -106,7 +107,7 @@ impl Command {
             Self::Query { xpath, extensions } => {
                 let query = match xpath {
                     Some(expression) => Query::xpath(expression, limits)?,
-                    None => soap::query_in(&read_query(input, limits.body_bytes)?, limits)?,
+                    None => soap::query_in(&read_query(input, limits)?, limits)?,
                 };
                 session.extensions = *extensions;
                 Writer::document(service.query(&session, &query, &Budget::new(limits))?).write_to(out)
@@ -133,12 +134,12 @@ impl Command {
     }
 }
 
-fn read_query(input: impl Read, most: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    input.take(most.saturating_add(1)).read_to_end(&mut bytes).map_err(Error::server)?;
-    if bytes.len() as u64 > most {
-        return Err(Error::limit("the query has too many bytes", "body_bytes", most));
-    }
+fn read_query(mut input: Box<dyn Seekable>, limits: &Limits) -> Result<Vec<u8>> {
+    let start = input.stream_position().map_err(Error::server)?;
+    let size = input.seek(SeekFrom::End(0)).map_err(Error::server)?.saturating_sub(start);
+    limits.largest_query().check("the query", size)?;
+    let mut bytes = vec![0; size as usize];
+    input.seek(SeekFrom::Start(start)).and_then(|_| input.read_exact(&mut bytes)).map_err(Error::server)?;
     Ok(bytes)
 }
 

@@ -54,7 +54,7 @@ pub fn read_start(reader: impl Read) -> Vec<u8> {
 /// Appends the next step, and returns its length.
 fn read_more(reader: impl Read, bytes: &mut Vec<u8>) -> Result<u64> {
     reader.take(STEP_BYTES).read_to_end(bytes).map(|count| count as u64).map_err(|error| match error.kind() {
-        ErrorKind::OutOfMemory => Error::server("there is not enough memory to unpack the archive"),
+        ErrorKind::OutOfMemory => Error::unavailable("there is not enough memory to unpack the archive"),
         _ => Error::invalid(format_args!("the archive is truncated or damaged: {error}")),
     })
 }

@@ -284,7 +284,7 @@ impl<'a> Engine<'a> {
         })
     }
 
-    fn has_uid_among(&self, id: ObjectId, sorted: &[String]) -> bool {
+    fn has_uid_among(&self, id: ObjectId, sorted: &[lean_string::LeanString]) -> bool {
         let mut own = Vec::with_capacity(16);
         self.view.uid(id).write_to(&mut own);
         sorted.binary_search_by(|uid| uid.as_bytes().cmp(&own)).is_ok()

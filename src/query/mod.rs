@@ -59,9 +59,20 @@ enum Selector {
 }
 
 impl Query {
+    #[cfg(test)]
     pub fn named(definition: &'static Definition, arguments: named::Arguments) -> Result<Self> {
+        Self::named_from_iter(definition, arguments.iter().copied())
+    }
+
+    /// For arguments that may be too many to collect.
+    pub fn named_from_iter<'a>(
+        definition: &'static Definition,
+        arguments: impl Iterator<Item = (&'a str, &'a str)> + Clone,
+    ) -> Result<Self> {
         let selector = match definition.algorithm {
-            Some(algorithm) => Selector::Answer((algorithm.read)(arguments)?, algorithm.starts),
+            Some(algorithm) => {
+                Selector::Answer((algorithm.read)(&Vec::from_iter(arguments))?, algorithm.starts)
+            }
             None => Selector::Named(definition, definition.predicates(arguments)),
         };
         Ok(Self::new(selector).recursing(0))

@@ -3,6 +3,7 @@
 use std::ops::{Bound, RangeBounds};
 
 use jiff::civil::Date;
+use lean_string::LeanString;
 
 use super::Move;
 use super::path::{back, owned, to};
@@ -27,7 +28,7 @@ pub enum Predicate {
         range: Range,
     },
     /// The object has one of these uids, which are sorted.
-    Uids(Vec<String>),
+    Uids(Vec<LeanString>),
     /// The object is of one of these types or their subtypes, even if it appears as a standard type.
     Is(Vec<TypeId>),
     /// The object appears as just this type.
@@ -87,9 +88,11 @@ impl Predicate {
         Ok(Self::Within { roles, range })
     }
 
-    pub fn uids<'a>(uids: impl IntoIterator<Item = &'a str>) -> Self {
-        let uids = uids.into_iter().map(str::trim).filter(|uid| !uid.is_empty());
-        let mut uids: Vec<_> = uids.map(str::to_owned).collect();
+    pub fn uids<'a>(uids: impl IntoIterator<Item = &'a str, IntoIter: Clone>) -> Self {
+        let given = uids.into_iter().map(str::trim).filter(|uid| !uid.is_empty());
+        // There may be millions, and a list that grows takes up to three times its size.
+        let mut uids = Vec::with_capacity(given.clone().count());
+        uids.extend(given.map(LeanString::from));
         uids.sort_unstable();
         Self::Uids(uids)
     }

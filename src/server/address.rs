@@ -142,7 +142,7 @@ fn plain_prefix(text: &str) -> Option<&str> {
 /// The answer to a request that names a host which this server does not answer as.
 pub fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
     let refuse = |code, status, why: String| match api::is_for_api(request) {
-        true => api::problem(request, Problem::new(code, why)),
+        true => api::problem(Problem::new(code, why)),
         false => pages::plain(status, why),
     };
     let authority = match state.addresses.authority(request) {

@@ -1,77 +1,79 @@
-//! Takes in the body of a request, within bounds of size and time.
+//! Takes in the body of a request, within bounds of size, time and memory.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::time::Duration;
 
 use actix_web::HttpRequest;
 use actix_web::dev::Payload;
 use actix_web::http::header::CONTENT_LENGTH;
+use actix_web::web::Bytes;
 use flate2::read::MultiGzDecoder;
 use futures_util::{FutureExt, StreamExt};
 use tokio::time::{Instant, timeout_at};
 
+use super::memory::Reservation;
 use crate::error::{Error, Result};
-use crate::limits::{Limits, seconds};
+use crate::limits::{ByteLimit, Limits, seconds};
 use crate::service::Spool;
+use crate::soap::SMALL_MESSAGE;
 
 /// Bytes a second that a client must keep up, so that it cannot hold its place by a trickle.
 const SLOWEST_RATE: f64 = 4096.0;
 
-const SPOOLED_PIECE: u64 = 256 << 10;
+/// The bytes that are written to the disk at a time.
+pub const SPOOLED_PIECE: u64 = 128 << 10;
 
+/// How long a client that has been refused may pause before it is cut off.
+const PATIENCE_AFTER_REFUSAL: Duration = Duration::from_secs(2);
+
+/// The body of a request, as far as it is still to come.
 pub struct Receiver {
     payload: Payload,
+    /// `Content-Length`, or 0.
+    pub announced: u64,
+    received: u64,
     patience: Duration,
+    deadline: Option<Instant>,
 }
 
 impl Receiver {
-    pub fn new(payload: Payload, limits: &Limits) -> Self {
-        Self { payload, patience: seconds(limits.slow_client_seconds) }
+    pub fn new(request: &HttpRequest, payload: Payload, limits: &Limits) -> Self {
+        let announced =
+            request.headers().get(CONTENT_LENGTH).and_then(|value| value.to_str().ok()?.parse().ok());
+        let patience = seconds(limits.slow_client_seconds);
+        Self { payload, announced: announced.unwrap_or(0), received: 0, patience, deadline: None }
     }
 
     /// Appends to `bytes` until the body ends, or they are more than `most`.
-    pub async fn receive(&mut self, bytes: &mut Vec<u8>, most: u64) -> Result<()> {
-        let mut deadline = None;
+    pub async fn receive(&mut self, bytes: &mut Vec<u8>, most: u64, memory: &mut Reservation) -> Result<()> {
+        self.deadline = None;
         while bytes.len() as u64 <= most {
-            // A small body is usually there already, and then needs neither a timer nor the time.
-            let chunk = match self.payload.next().now_or_never() {
-                Some(chunk) => chunk,
-                None => {
-                    let deadline = *deadline.get_or_insert_with(|| Instant::now() + self.patience);
-                    Box::pin(timeout_at(deadline, self.payload.next())).await.map_err(|_| self.too_slow())?
-                }
-            };
-            let Some(chunk) = chunk else { break };
-            let chunk = chunk.map_err(|error| Error::invalid(format_args!("the body is broken: {error}")))?;
-            bytes.extend_from_slice(&chunk);
-            if let Some(deadline) = &mut deadline {
-                let earned = Duration::from_secs_f64(chunk.len() as f64 / SLOWEST_RATE);
-                *deadline = (*deadline + earned).min(Instant::now() + self.patience);
+            let Some(chunk) = self.next(bytes.len(), memory).await? else { break };
+            let length = bytes.len() + chunk.len();
+            if length as u64 > SMALL_MESSAGE {
+                memory.cover(length as u64)?;
             }
+            if length > bytes.capacity() && self.received == length as u64 && self.received <= self.announced
+            {
+                bytes.reserve_exact(capacity_for(length, self.announced) - bytes.len());
+            }
+            bytes.extend_from_slice(&chunk);
         }
         Ok(())
     }
 
-    /// Moves the whole body to the disk, unless it has more bytes than the limit, given with its setting.
+    /// Moves the whole body to the disk.
     pub async fn spool(
         mut self,
-        request: &HttpRequest,
         mut spool: Spool,
-        (setting, most): (&str, u64),
+        limit: ByteLimit,
+        memory: &mut Reservation,
     ) -> Result<Spool> {
-        let announced = request
-            .headers()
-            .get(CONTENT_LENGTH)
-            .and_then(|value| value.to_str().ok()?.parse().ok())
-            .unwrap_or(0);
+        limit.check("the upload", self.announced)?;
         loop {
             let mut piece = Vec::new();
-            if announced <= most {
-                self.receive(&mut piece, SPOOLED_PIECE).await?;
-            }
-            if announced.max(spool.len() + piece.len() as u64) > most {
-                return Err(Error::limit("the upload has too many bytes", setting, most));
-            }
+            self.receive(&mut piece, SPOOLED_PIECE, memory).await?;
+            limit.check("the upload", self.received)?;
             let is_last = piece.len() as u64 <= SPOOLED_PIECE;
             let writing = tokio::task::spawn_blocking(move || spool.write_all(&piece).map(|()| spool));
             spool = writing
@@ -79,7 +81,7 @@ impl Receiver {
                 .map_err(Error::server)?
                 .map_err(|error| Error::server(format_args!("cannot store the upload: {error}")))?;
             if is_last {
-                return if spool.len() < announced {
+                return if spool.len() < self.announced {
                     Err(Error::invalid("the body is cut short"))
                 } else {
                     Ok(spool)
@@ -88,19 +90,69 @@ impl Receiver {
         }
     }
 
-    fn too_slow(&self) -> Error {
-        Error::limit(
-            "the request stalls too many seconds",
-            "slow_client_seconds",
-            self.patience.as_secs_f64(),
-        )
+    /// Reads up to `most` bytes in all, and drops them. Many clients read a refusal only when they have sent all.
+    pub async fn discard(mut self, most: u64) {
+        (self.patience, self.deadline) = (self.patience.min(PATIENCE_AFTER_REFUSAL), None);
+        while self.received <= most
+            && let Ok(chunk) = self.wait().await
+            && let Ok(Some(_)) = self.count(chunk)
+        {}
     }
+
+    /// The next chunk. While it waits for one, `memory` covers the `held` bytes.
+    async fn next(&mut self, held: usize, memory: &mut Reservation) -> Result<Option<Bytes>> {
+        // A small body is usually there already, and then needs no timer and no reservation.
+        let chunk = match self.payload.next().now_or_never() {
+            Some(chunk) => chunk,
+            None => {
+                memory.cover(held as u64)?;
+                Box::pin(memory.eviction().interrupts(self.wait())).await?
+            }
+        };
+        self.count(chunk)
+    }
+
+    async fn wait(&mut self) -> Result<Chunk> {
+        let deadline = *self.deadline.get_or_insert_with(|| Instant::now() + self.patience);
+        timeout_at(deadline, self.payload.next()).await.map_err(|_| {
+            Error::limit(
+                "the request stalls too many seconds",
+                "slow_client_seconds",
+                self.patience.as_secs_f64(),
+            )
+        })
+    }
+
+    fn count(&mut self, chunk: Chunk) -> Result<Option<Bytes>> {
+        let Some(chunk) = chunk else { return Ok(None) };
+        let chunk = chunk.map_err(|error| Error::invalid(format_args!("the body is broken: {error}")))?;
+        self.received += chunk.len() as u64;
+        if let Some(deadline) = &mut self.deadline {
+            let earned = Duration::from_secs_f64(chunk.len() as f64 / SLOWEST_RATE);
+            *deadline = (*deadline + earned).min(Instant::now() + self.patience);
+        }
+        Ok(Some(chunk))
+    }
+}
+
+type Chunk = Option<Result<Bytes, actix_web::error::PayloadError>>;
+
+/// Room for `length` bytes, and less than four times that. The steps end exactly at the announced length.
+fn capacity_for(length: usize, announced: u64) -> usize {
+    let steps = std::iter::successors(Some(announced), |room| Some(room / 4));
+    steps.take_while(|&room| room >= length.max(1) as u64).last().map_or(length, |room| room as usize)
 }
 
 /// Appends what `gzip` holds to `bytes`, but stops one byte past `most`. After an error they hold the start.
 pub fn inflate(gzip: &[u8], bytes: &mut Vec<u8>, most: u64) -> Result<()> {
-    match MultiGzDecoder::new(gzip).take(most.saturating_add(1)).read_to_end(bytes) {
-        Ok(_) => Ok(()),
-        Err(error) => Err(Error::invalid(format_args!("the body is not valid gzip: {error}"))),
-    }
+    MultiGzDecoder::new(gzip).take(most.saturating_add(1)).read_to_end(bytes).map(drop).map_err(not_gzip)
+}
+
+/// How many bytes [`inflate`] would append. It takes no memory for them.
+pub fn inflated_size(gzip: &[u8], most: u64) -> Result<u64> {
+    io::copy(&mut MultiGzDecoder::new(gzip).take(most.saturating_add(1)), &mut io::sink()).map_err(not_gzip)
+}
+
+fn not_gzip(error: io::Error) -> Error {
+    Error::invalid(format_args!("the body is not valid gzip: {error}"))
 }

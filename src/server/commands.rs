@@ -1,16 +1,22 @@
 //! The other end of `--server`.
 
-use std::io::{BufRead, BufReader, BufWriter, Read};
+use std::io::{BufRead, BufReader, BufWriter, Read, Seek};
 
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse, web};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::body::Receiver;
+use super::memory::Reservation;
 use super::{State, address, files, pages};
 use crate::command::{Command, MEDIA_TYPE};
 use crate::error::{Error, Result};
+use crate::limits::ByteLimit;
 use crate::service::{Login, Service, Session, Spool};
+use crate::soap::SMALL_MESSAGE;
+
+/// A command may list this many values, whatever their length.
+const SHORT_LIST: usize = 100_000;
 
 pub async fn run(state: web::Data<State>, request: HttpRequest, payload: web::Payload) -> HttpResponse {
     if request.headers().get(header::CONTENT_TYPE).is_none_or(|value| value != MEDIA_TYPE) {
@@ -32,12 +38,20 @@ async fn answer(state: &State, request: &HttpRequest, payload: web::Payload) -> 
     let session = state.logins.run(logging_in).await??;
 
     let (service, limits) = (state.service.clone(), state.service.limits());
-    let most = match service.may_create(&session)? {
-        true => ("import_bytes", limits.import_bytes),
-        false => ("anonymous_body_bytes", limits.anonymous_body_bytes),
+    let limit = match service.may_create(&session)? {
+        true => ByteLimit { setting: "import_bytes", most: limits.import_bytes },
+        false => limits.largest_anonymous_body(),
     };
-    let input = Receiver::new(payload.into_inner(), limits).spool(request, service.spool()?, most).await?;
-    let output = state.commands.run(move || perform(&service, session, input)).await??;
+    let mut memory = state.memory.reserve();
+    if session.identity.user_name().is_some() {
+        memory.identify()?;
+    }
+    let input = Receiver::new(request, payload.into_inner(), limits)
+        .spool(service.spool()?, limit, &mut memory)
+        .await?;
+    memory.release();
+    let memory = state.memory.reserve();
+    let output = state.commands.run(move || perform(&service, session, input, memory)).await??;
     let length = output.len();
     Ok(files::stream_bytes(
         HttpResponse::Ok(),
@@ -46,15 +60,35 @@ async fn answer(state: &State, request: &HttpRequest, payload: web::Payload) -> 
     ))
 }
 
-fn perform(service: &Service, session: Session, input: Spool) -> Result<Spool> {
+fn perform(service: &Service, session: Session, input: Spool, mut memory: Reservation) -> Result<Spool> {
+    let (size, limit) = (input.len(), service.limits().largest_query());
     let mut input = BufReader::new(input.into_reader().map_err(Error::server)?);
-    let mut line = Vec::new();
-    input.by_ref().take(service.limits().body_bytes).read_until(b'\n', &mut line).map_err(Error::server)?;
-    let command: Command = serde_json::from_slice(&line)
-        .map_err(|error| Error::invalid(format_args!("this server knows no such command: {error}")))?;
+    let mut cover = |size: u64| {
+        limit.check("the command", size)?;
+        // As with SOAP, the length of the queue bounds the small ones.
+        if size > SMALL_MESSAGE { memory.identify().and_then(|()| memory.cover(size)) } else { Ok(()) }
+    };
+    let length =
+        input.by_ref().take(limit.most.saturating_add(1)).skip_until(b'\n').map_err(Error::server)?;
+    cover(length as u64)?;
+    let mut line = vec![0; length];
+    input.rewind().and_then(|()| input.read_exact(&mut line)).map_err(Error::server)?;
+    let command = parse(line)?;
+    if let Command::Query { .. } = command {
+        cover(size)?;
+    }
     let mut output = BufWriter::new(service.spool()?);
     command.run(service, session, Box::new(input), &mut output)?;
     output.into_inner().map_err(|error| Error::server(error.error()))
+}
+
+fn parse(line: Vec<u8>) -> Result<Command> {
+    // An entry of a list takes about 60 bytes of memory, however short it is.
+    if memchr::memchr_iter(b',', &line).count() > line.len() / 20 + SHORT_LIST {
+        return Err(Error::invalid("the command has too many values for its size"));
+    }
+    serde_json::from_slice(&line)
+        .map_err(|error| Error::invalid(format_args!("this server knows no such command: {error}")))
 }
 
 /// RFC 7617.

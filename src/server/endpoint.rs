@@ -7,25 +7,25 @@ use actix_web::dev::Payload;
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse, web};
 
-use super::body::{Receiver, inflate};
+use super::body::{Receiver, inflate, inflated_size};
+use super::memory::Reservation;
 use super::metrics::Failure;
 use super::observe::{OTHER, Outcome};
 use super::queue::Queue;
 use super::{State, pages, response};
 use crate::error::{Error, Result};
+use crate::limits::ByteLimit;
 use crate::soap::description::{CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH};
-use crate::soap::{self, Fault, Lane, Reply, Version};
+use crate::soap::{self, Allowance, Fault, Lane, Reply, SMALL_MESSAGE, Version};
 
 pub const PORTS: [&str; 3] = [CONNECTION_PATH, FACTORY_PATH, EXTENSION_PATH];
-
-/// A body up to this size is parsed in well under a millisecond.
-const SMALL_BODY: u64 = 64 << 10;
 
 /// A request in a form that can move to another thread.
 struct Message {
     state: web::Data<State>,
     /// As it came, and as far as it has come.
     body: Vec<u8>,
+    memory: Reservation,
     is_gzip: bool,
     charset: Option<String>,
     version: Version,
@@ -44,7 +44,7 @@ pub async fn answer(
         Err(error) => return (pages::plain(StatusCode::UNSUPPORTED_MEDIA_TYPE, error), None),
     };
     let version = message.version;
-    let reply = receive_and_answer(state, message, Receiver::new(payload, state.limits())).await;
+    let reply = receive_and_answer(state, message, Receiver::new(request, payload, state.limits())).await;
     let reply = reply.unwrap_or_else(|error| Fault::of(error, version).into_reply());
     let outcome = Outcome {
         operation: reply.operation.or(Some(OTHER)),
@@ -56,15 +56,22 @@ pub async fn answer(
 /// The ways that wait are boxed, since each request would otherwise copy the room for them.
 async fn receive_and_answer(state: &State, mut message: Message, mut receiver: Receiver) -> Result<Reply> {
     let anonymous = state.limits().anonymous_body_bytes.min(state.limits().body_bytes);
-    receiver.receive(&mut message.body, anonymous).await?;
-    let lane = match message.content(SMALL_BODY.min(anonymous))? {
+    let small = SMALL_MESSAGE.min(anonymous);
+    receiver.receive(&mut message.body, small, &mut message.memory).await?;
+    let lane = match message.small_content(small)? {
         Some(content) => match message.request(&content).answer_at_once() {
             Ok(reply) => return Ok(reply),
             Err(lane) => lane,
         },
         None => return Box::pin(answer_large(state, message, receiver, anonymous)).await,
     };
-    Box::pin(queue(state, lane).run(move || message.answer())).await?
+    // The length of the queue bounds the small ones that wait.
+    message.memory.release();
+    let answering = move || {
+        let content = message.small_content(small)?.unwrap_or_default();
+        Ok(message.request(&content).answer())
+    };
+    Box::pin(queue(state, lane).run(answering)).await?
 }
 
 fn queue(state: &State, lane: Lane) -> &Queue {
@@ -81,25 +88,44 @@ async fn answer_large(
     mut receiver: Receiver,
     anonymous: u64,
 ) -> Result<Reply> {
-    let (lane, mut message) =
-        state.logins.run(move || message.admit(anonymous).map(|lane| (lane, message))).await??;
-    let mut turn = None;
-    if message.body.len() as u64 > anonymous {
-        turn = Some(state.large_bodies.turn().await?);
-        receiver.receive(&mut message.body, state.limits().body_bytes).await?;
-    }
-    if message.body.len() as u64 > state.limits().body_bytes {
-        return Err(too_large(state));
-    }
-    let answering = queue(state, lane).run(move || {
-        let _turn = turn;
-        message.answer()
-    });
-    answering.await?
+    let has_session = message.request(&message.start(SMALL_MESSAGE)).has_session();
+    let (message, allowance) =
+        match receive_large(state, message, &mut receiver, anonymous, has_session).await {
+            Ok(received) => received,
+            Err(refusal) => {
+                if has_session {
+                    receiver.discard(state.limits().body_bytes).await;
+                }
+                return Err(refusal);
+            }
+        };
+    message
+        .memory
+        .eviction()
+        .interrupts(queue(state, allowance.lane).run(move || message.answer_large(allowance)))
+        .await?
 }
 
-fn too_large(state: &State) -> Error {
-    Error::limit("the request has too many bytes", "body_bytes", state.limits().body_bytes)
+/// Takes in the first `anonymous` bytes, and the rest if those allow it.
+async fn receive_large(
+    state: &State,
+    mut message: Message,
+    receiver: &mut Receiver,
+    anonymous: u64,
+    has_session: bool,
+) -> Result<(Message, Allowance)> {
+    if has_session {
+        message.memory.identify()?;
+    }
+    receiver.receive(&mut message.body, anonymous, &mut message.memory).await?;
+    message.memory.cover(message.body.len() as u64)?;
+    let eviction = message.memory.eviction();
+    let admitting = state.logins.run(move || message.admit(anonymous).map(|allowance| (message, allowance)));
+    let (mut message, allowance) = eviction.interrupts(admitting).await??;
+    allowance.size.check("the request", receiver.announced)?;
+    receiver.receive(&mut message.body, allowance.size.most, &mut message.memory).await?;
+    allowance.size.check("the request", message.body.len() as u64)?;
+    Ok((message, allowance))
 }
 
 impl Message {
@@ -123,11 +149,12 @@ impl Message {
         }
         let base_url = state.addresses.base_url(request);
         let client = state.addresses.client(request);
-        Ok(Self { state, body: Vec::new(), is_gzip, charset, version, base_url, client })
+        let memory = state.memory.reserve();
+        Ok(Self { state, body: Vec::new(), memory, is_gzip, charset, version, base_url, client })
     }
 
     /// The body without its compression, unless it has more than `most` bytes with or without.
-    fn content(&self, most: u64) -> Result<Option<Cow<'_, [u8]>>> {
+    fn small_content(&self, most: u64) -> Result<Option<Cow<'_, [u8]>>> {
         let fits = |bytes: &[u8]| bytes.len() as u64 <= most;
         if !self.is_gzip || !fits(&self.body) {
             return Ok(fits(&self.body).then_some(Cow::Borrowed(&self.body)));
@@ -137,23 +164,46 @@ impl Message {
         Ok(fits(&content).then_some(Cow::Owned(content)))
     }
 
-    /// Refuses a message of more than `anonymous` bytes, unless its start names a session.
-    fn admit(&self, anonymous: u64) -> Result<Lane> {
-        let mut inflated = Vec::new();
-        if self.is_gzip {
-            // The rest of the stream may be still to come. If it is broken, reading all of it will say so.
-            inflate(&self.body, &mut inflated, anonymous).ok();
+    /// What has come of the content, up to about `most` bytes.
+    fn start(&self, most: u64) -> Cow<'_, [u8]> {
+        if !self.is_gzip {
+            return Cow::Borrowed(&self.body);
         }
-        let start = if self.is_gzip { &inflated } else { &self.body };
-        if start.len().max(self.body.len()) as u64 <= anonymous || self.request(start).has_session()? {
-            return Ok(self.request(start).lane_of_large());
-        }
-        Err(Error::limit("the request has no session and too many bytes", "anonymous_body_bytes", anonymous))
+        // The rest of the stream may be still to come. If it is broken, reading all of it will say so.
+        let mut start = Vec::new();
+        inflate(&self.body, &mut start, most).ok();
+        Cow::Owned(start)
     }
 
-    fn answer(&self) -> Result<Reply> {
-        let content = self.content(self.state.limits().body_bytes)?.ok_or_else(|| too_large(&self.state))?;
-        Ok(self.request(&content).answer())
+    /// Refuses a message of more than `anonymous` bytes, unless its start names a session.
+    fn admit(&mut self, anonymous: u64) -> Result<Allowance> {
+        let start = self.start(anonymous);
+        let is_short = start.len().max(self.body.len()) as u64 <= anonymous;
+        let size = ByteLimit { setting: "anonymous_body_bytes", most: anonymous };
+        match self.request(&start).admit() {
+            Ok(Some(allowance)) => self.memory.identify().map(|()| allowance),
+            // Reading all of it gives the right fault, in the right version of SOAP.
+            _ if is_short => Ok(Allowance { lane: Lane::Heavy, size }),
+            Ok(None) => {
+                Err(Error::limit("the request has no session and too many bytes", size.setting, anonymous))
+            }
+            Err(refusal) => Err(refusal),
+        }
+    }
+
+    fn answer_large(mut self, Allowance { lane, size: limit }: Allowance) -> Result<Reply> {
+        // A change also takes memory for the objects that it makes.
+        let weight = if lane == Lane::Commit { 2 } else { 1 };
+        self.memory.cover(weight * self.body.len() as u64)?;
+        if self.is_gzip {
+            let size = inflated_size(&self.body, limit.most)?;
+            limit.check("the request", size)?;
+            self.memory.cover(weight * size)?;
+            let mut content = Vec::with_capacity(size as usize);
+            inflate(&self.body, &mut content, size)?;
+            self.body = content;
+        }
+        Ok(self.request(&self.body).answer())
     }
 
     fn request<'a>(&'a self, body: &'a [u8]) -> soap::Request<'a> {

@@ -15,6 +15,7 @@ use super::body::Receiver;
 use super::{State, address, pages};
 use crate::disk::Seekable;
 use crate::error::{Error, Result};
+use crate::limits::ByteLimit;
 use crate::service::{Direction, Download, Permit};
 use crate::text::file_name;
 
@@ -44,9 +45,13 @@ pub async fn upload(state: web::Data<State>, request: HttpRequest, payload: web:
     let receiving = async {
         let permit = redeem(&state, &request, Direction::Upload).await?;
         let (service, limits) = (state.service.clone(), state.service.limits());
-        let spool = Receiver::new(payload.into_inner(), limits)
-            .spool(&request, service.spool()?, ("upload_bytes", limits.upload_bytes))
+        let (limit, mut memory) =
+            (ByteLimit { setting: "upload_bytes", most: limits.upload_bytes }, state.memory.reserve());
+        memory.identify()?;
+        let spool = Receiver::new(&request, payload.into_inner(), limits)
+            .spool(service.spool()?, limit, &mut memory)
             .await?;
+        drop(memory);
         state.commits.run(move || service.upload(&permit, spool)).await?
     };
     receiving.await.map_or_else(pages::failure, |()| HttpResponse::NoContent().finish())

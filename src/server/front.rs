@@ -4,8 +4,8 @@
 
 use actix_web::body::BoxBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};
-use actix_web::http::Method;
-use actix_web::http::header::HeaderName;
+use actix_web::http::header::{HeaderName, RETRY_AFTER};
+use actix_web::http::{Method, StatusCode};
 use actix_web::middleware::Next;
 use actix_web::web;
 
@@ -47,6 +47,9 @@ async fn pass(
         }
         None => (next.call(request).await?, None),
     };
+    if response.status() == StatusCode::SERVICE_UNAVAILABLE {
+        response.headers_mut().insert(RETRY_AFTER, 1.into());
+    }
     if let Some(lag) = lag {
         response.headers_mut().insert(HeaderName::from_static(LAG), lag.into());
     }

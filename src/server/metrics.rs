@@ -61,7 +61,7 @@ impl Failure {
             ErrorKind::NoSuchObject(_) => Self::NotFound,
             ErrorKind::Invalid | ErrorKind::QueryNotSupported => Self::Invalid,
             ErrorKind::Limit => Self::Limit,
-            ErrorKind::Server => Self::Server,
+            ErrorKind::Server | ErrorKind::Busy => Self::Server,
         }
     }
 

@@ -7,6 +7,7 @@ mod commands;
 mod endpoint;
 mod files;
 mod front;
+mod memory;
 mod metrics;
 mod observe;
 mod pages;
@@ -37,6 +38,7 @@ use crate::settings::Settings;
 use crate::soap::FILES_PATH;
 use crate::soap::description::SCHEMA_PATH;
 use address::Addresses;
+use memory::MemoryBudget;
 use metrics::Metrics;
 use queue::Queue;
 use shutdown::{Shutdown, Signals};
@@ -64,8 +66,7 @@ struct State {
     transfers: Queue,
     /// A backup or an import can take minutes.
     commands: Queue,
-    /// Large bodies that are being received or worked on. This bounds the memory that they take.
-    large_bodies: Queue,
+    memory: Arc<MemoryBudget>,
     helpers: Arc<Helpers>,
 }
 
@@ -87,6 +88,10 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
     if !is_loopback && tls.is_none() {
         tracing::warn!("passwords and data cross the network in the clear, unless a proxy adds TLS");
     }
+    // Each connection is an open file, and the usual soft limit is only 1,024.
+    if let Err(error) = rlimit::increase_nofile_limit(u64::MAX) {
+        tracing::warn!(%error, "cannot raise the limit of open files");
+    }
     let scheme = if tls.is_some() { "https" } else { "http" };
     let limits = &settings.limits;
     let patience = seconds(limits.slow_client_seconds);
@@ -106,7 +111,7 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
         commits: Queue::new(2, limits),
         transfers: Queue::new(cores, limits),
         commands: Queue::new(2 * cores, limits),
-        large_bodies: Queue::new(2 * cores, limits),
+        memory: MemoryBudget::new(limits),
         helpers: Helpers::for_cores(cores),
     });
     let shared = state.clone();

@@ -50,10 +50,11 @@ pub fn failure(error: Error) -> HttpResponse {
         ErrorKind::NoSuchObject(_) => StatusCode::NOT_FOUND,
         ErrorKind::Invalid | ErrorKind::QueryNotSupported => StatusCode::BAD_REQUEST,
         ErrorKind::Limit => StatusCode::PAYLOAD_TOO_LARGE,
+        ErrorKind::Busy => StatusCode::SERVICE_UNAVAILABLE,
         ErrorKind::Server => {
             tracing::warn!("a request failed {:?}", error.to_string());
             let id = RequestId::current().map(|id| format!(" (request {})", id.as_str())).unwrap_or_default();
-            return plain(StatusCode::INTERNAL_SERVER_ERROR, format_args!("{error}{id}"));
+            return plain(StatusCode::INTERNAL_SERVER_ERROR, format_args!("{}{id}", error.for_client()));
         }
     };
     plain(status, error)

@@ -9,10 +9,6 @@ use crate::soap::Reply;
 /// Room for the usual reply to a query for one object.
 const FIRST_CAPACITY: usize = 2048;
 
-/// A piece starts this far into its buffer. AMD processors copy ten times slower to a place that lies just a few
-/// bytes further into a page than the source, as the place after a chunk's header otherwise does.
-const SKEW: usize = 256;
-
 pub struct Pieces {
     reply: Reply,
     gzip: Option<GzEncoder<Vec<u8>>>,
@@ -36,14 +32,13 @@ impl Pieces {
         let Piece(mut bytes) = used;
         bytes.clear();
         bytes.reserve(FIRST_CAPACITY);
-        bytes.resize(SKEW, 0);
         self.reply.write_piece(&mut bytes);
         if let Some(gzip) = &mut self.gzip {
-            let written = gzip.write_all(&bytes[SKEW..]);
+            let written = gzip.write_all(&bytes);
             let written =
                 if self.reply.is_done() { written.and_then(|()| gzip.try_finish()) } else { written };
             written.expect("writing to memory cannot fail");
-            bytes.truncate(SKEW);
+            bytes.clear();
             bytes.append(gzip.get_mut());
         }
         Piece(bytes)
@@ -59,6 +54,6 @@ impl Piece {
 
 impl AsRef<[u8]> for Piece {
     fn as_ref(&self) -> &[u8] {
-        self.0.get(SKEW..).unwrap_or_default()
+        &self.0
     }
 }

@@ -34,7 +34,7 @@ impl Queue {
         if let Ok(turn) = self.running.clone().try_acquire_owned() {
             return Ok(turn);
         }
-        let busy = |limit| Error::server(limit).at("the server is busy, try again later");
+        let busy = |limit| Error::unavailable(format_args!("the server is busy, try again later: {limit}"));
         let _place = (self.waiting.try_acquire())
             .map_err(|_| busy(Error::limit("too many requests wait", "queued_requests", self.length)))?;
         let turn = tokio::time::timeout(self.longest_wait, self.running.clone().acquire_owned()).await;
@@ -50,7 +50,7 @@ impl Queue {
             let _turn = turn;
             work()
         }));
-        working.await.map_err(|_| Error::server("the request failed inside the server"))
+        working.await.map_err(|_| Error::unavailable("the request failed inside the server"))
     }
 }
 

@@ -12,7 +12,7 @@ use tokio::task::{spawn_blocking, yield_now};
 
 use super::pieces::{Piece, Pieces};
 use super::queue::Turn;
-use crate::parallel::{Core, lock};
+use crate::parallel::lock;
 
 /// The worker writes this many pieces itself, since a helper would not pay for a shorter reply.
 const WITHOUT_HELP: usize = 3;
@@ -65,9 +65,8 @@ impl Helpers {
     /// Holds a thread only while there is room for more.
     async fn write_ahead(self: Arc<Self>, mut pieces: Box<Pieces>, mut batches: mpsc::Sender<Batch>) {
         while !pieces.is_done() && batches.reserve_many(AHEAD / 2).await.is_ok() {
-            let (helpers, worker) = (Arc::clone(&self), Core::current());
+            let helpers = Arc::clone(&self);
             let writing = spawn_blocking(move || {
-                worker.leave();
                 helpers.fill(&mut pieces, &batches);
                 (pieces, batches)
             });

@@ -13,6 +13,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{ObjectId, View};
 use crate::settings::{ApiSettings, Url};
+use crate::write::denied;
 
 /// One snapshot, as far as a session may see it.
 pub struct Reading(Arc<Permissions>);
@@ -73,6 +74,16 @@ impl Service {
             self.record(&Event::of(Action::Login, session));
         }
         Ok(ticket)
+    }
+
+    /// Refuses a session that may change nothing, before its data is read.
+    pub fn check_may_change(&self, session: &Session) -> Result<()> {
+        let scope = self.gate.scope(session)?;
+        if scope.has(Right::Write) || scope.has(Right::Create) {
+            Ok(())
+        } else {
+            Err(denied(session, "write"))
+        }
     }
 
     pub fn profile(&self, session: &Session) -> Result<Profile> {

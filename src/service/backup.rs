@@ -39,7 +39,11 @@ impl Service {
     pub fn backup(&self, session: &Session, out: &mut dyn Write) -> Result<()> {
         self.gate.check_admin(session)?;
         let _pin = self.pin();
-        let failed = |error| Error::server(format_args!("cannot make the backup: {error}"));
+        let failed = |error: io::Error| match error.kind() {
+            // It names the damaged content, which the administrator can upload again.
+            io::ErrorKind::InvalidData => Error::unavailable(format_args!("cannot make the backup: {error}")),
+            _ => Error::server(format_args!("cannot make the backup: {error}")),
+        };
         let mut zip = ZipWriter::new_stream(out);
         let options = SimpleFileOptions::default()
             .compression_method(CompressionMethod::Deflated)
@@ -77,7 +81,8 @@ impl Service {
             pages += 1;
         }
         for hash in contents(&graph) {
-            add(&content_name(&hash), &mut self.store.open_content(&hash)?)?;
+            let unreadable = |error: Error| error.shown_as(format_args!("cannot read the content {hash}"));
+            add(&content_name(&hash), &mut self.store.open_content(&hash).map_err(unreadable)?)?;
         }
         let users = self.gate.users.text()?;
         let has_users =

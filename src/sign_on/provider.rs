@@ -100,5 +100,5 @@ fn check_is_private(url: &Uri) -> Result<()> {
 /// The cause goes to the log alone, since the client is not known yet.
 pub fn failure(error: &dyn std::error::Error) -> Error {
     tracing::warn!(error = ?with_causes(error), "cannot use the sign-on provider");
-    Error::server("the sign-on provider cannot be reached, or its answer cannot be used")
+    Error::unavailable("the sign-on provider cannot be reached, or its answer cannot be used")
 }

@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 
-use super::messages::{MessageList, to_xml};
+use super::messages::MessageList;
 use super::operations::Call;
 use super::reply::Response;
 use crate::error::{Error, Result};
@@ -21,7 +21,7 @@ pub fn write(call: &Call) -> Result<Response> {
     let mut messages = call.request.service.write(&session, &container::entries(call.part("data")?)?)?;
     // A client may do without the new uids, but it always learns what was not written.
     messages.retain(|message| wants_all || matches!(message, Message::NotWritten { .. }));
-    to_xml(&MessageList::of(messages)).map(Response::Xml)
+    Ok(Response::Messages(MessageList::of(messages)))
 }
 
 pub fn insert(call: &Call) -> Result<Response> {
@@ -38,12 +38,14 @@ pub fn insert(call: &Call) -> Result<Response> {
         dry_run: properties.flag("dry_run")?,
     };
     let messages = call.request.service.insert(&session, data, &insert)?;
-    to_xml(&MessageList::of(messages)).map(Response::Xml)
+    Ok(Response::Messages(MessageList::of(messages)))
 }
 
 pub fn delete(call: &Call) -> Result<Response> {
     let session = call.session()?;
-    let uids: Vec<_> = call.part("uids")?.children().map(|uid| uid.text().trim()).collect();
+    let named = call.part("uids")?.children();
+    let mut uids = Vec::with_capacity(named.clone().count());
+    uids.extend(named.map(|uid| uid.text().trim()));
     call.request.service.delete(&session, &uids).map(|()| Response::Nothing)
 }
 

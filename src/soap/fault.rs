@@ -36,9 +36,12 @@ impl Fault {
             ErrorKind::NoSuchObject(uid) => (Code::Client, "Object_not_exist_exception", Some(uid)),
             ErrorKind::QueryNotSupported => (Code::Client, "Query_not_supported_exception", None),
             ErrorKind::Invalid | ErrorKind::Limit => (Code::Client, "PLM_exception", None),
-            ErrorKind::Server => (Code::Server, "PLM_exception", None),
+            ErrorKind::Server | ErrorKind::Busy => (Code::Server, "PLM_exception", None),
         };
-        let message = one_line(&error.to_string());
+        if *error.kind() == ErrorKind::Server {
+            tracing::warn!("a request failed {:?}", one_line(&error.to_string()));
+        }
+        let message = one_line(&error.for_client());
         let exception = PlmException {
             subtype: format!("svc:{exception}"),
             message: message.clone(),
@@ -72,12 +75,12 @@ impl Fault {
     }
 
     pub fn into_reply(self) -> Reply {
-        match self.code {
-            Code::Server => tracing::warn!("a request failed {:?}", self.message),
-            // The message may quote a broken login, password and all.
-            code => tracing::debug!(?code, "a request was refused"),
-        }
+        // The message may quote a broken login, password and all.
+        tracing::debug!(code = ?self.code, "a request was refused");
         let mut reply = self.write(RequestId::current().as_ref().map(RequestId::as_str));
+        if self.kind == ErrorKind::Busy {
+            reply.status = 503;
+        }
         (reply.operation, reply.failure) = (self.operation, Some(self.kind));
         reply
     }

@@ -6,7 +6,7 @@ use yaserde::ser::{Config, to_string_with_config};
 use yaserde_derive::YaSerialize;
 
 use crate::error::{Error, Result, nearest};
-use crate::formats::xml::Element;
+use crate::formats::xml::{Element, escape};
 use crate::service::Message;
 
 #[derive(YaSerialize)]
@@ -44,47 +44,51 @@ pub struct PlmException {
     pub object_uid: Option<String>,
 }
 
-#[derive(YaSerialize)]
-#[yaserde(
-    rename = "response",
-    namespaces = {
-        "svc" = "http://www.omg.org/PLMServices1.0/Services",
-        "xsi" = "http://www.w3.org/2001/XMLSchema-instance",
-    }
-)]
+/// The `response` of a change. It is written in pieces, since it has a message for each new object.
 pub struct MessageList {
-    #[yaserde(rename = "PLM_message")]
-    messages: Vec<PlmMessage>,
-}
-
-#[derive(YaSerialize)]
-struct PlmMessage {
-    #[yaserde(attribute = true, rename = "xsi:type")]
-    subtype: String,
-    #[yaserde(rename = "Message")]
-    message: Option<String>,
-    #[yaserde(rename = "Object_uid")]
-    object_uid: String,
-    #[yaserde(rename = "New_object_uid")]
-    new_object_uid: Option<String>,
+    messages: std::vec::IntoIter<Message>,
+    has_begun: bool,
 }
 
 impl MessageList {
+    const START: &str = "<response xmlns:svc=\"http://www.omg.org/PLMServices1.0/Services\" \
+                         xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\">";
+    const PIECE_BYTES: usize = 60_000;
+
     pub fn of(messages: Vec<Message>) -> Self {
-        let bound = |message| {
-            let (subtype, message, object_uid, new_object_uid) = match message {
-                Message::UidChanged { uid, new } => {
-                    ("Object_uid_changed_message", None, uid, Some(new.to_string()))
-                }
-                Message::NotWritten { uid, reason } => {
-                    ("Object_not_written_message", Some(reason), uid, None)
-                }
-                Message::Note(note) => ("PLM_message", Some(note), String::new(), None),
-            };
-            PlmMessage { subtype: format!("svc:{subtype}"), message, object_uid, new_object_uid }
-        };
-        Self { messages: messages.into_iter().map(bound).collect() }
+        Self { messages: messages.into_iter(), has_begun: false }
     }
+
+    /// Appends the next piece. Returns whether there may be more.
+    pub fn fill(&mut self, out: &mut Vec<u8>) -> bool {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            out.extend(Self::START.as_bytes());
+        }
+        let full = out.len() + Self::PIECE_BYTES;
+        while out.len() < full {
+            let Some(message) = self.messages.next() else {
+                out.extend(b"</response>");
+                return false;
+            };
+            write_message(message, out);
+        }
+        true
+    }
+}
+
+fn write_message(message: Message, out: &mut Vec<u8>) {
+    let (subtype, text, uid, new_uid) = match message {
+        Message::UidChanged { uid, new } => ("Object_uid_changed_message", None, uid, Some(new.to_string())),
+        Message::NotWritten { uid, reason } => ("Object_not_written_message", Some(reason), uid, None),
+        Message::Note(note) => ("PLM_message", Some(note), String::new(), None),
+    };
+    out.extend(format!("<PLM_message xsi:type=\"svc:{subtype}\">").as_bytes());
+    for (name, value) in [("Message", text), ("Object_uid", Some(uid)), ("New_object_uid", new_uid)] {
+        if let Some(value) = value {
+            out.extend(format!("<{name}>{}</{name}>", escape::to_string(&value, escape::text)).as_bytes());
+        }
+    }
+    out.extend(b"</PLM_message>");
 }
 
 pub fn to_xml(message: &impl YaSerialize) -> Result<String> {

@@ -10,6 +10,7 @@ mod messages;
 mod operations;
 pub(crate) mod query;
 mod reply;
+mod screen;
 
 use std::net::IpAddr;
 
@@ -20,12 +21,16 @@ pub use reply::Reply;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::formats::xml::Document;
-use crate::limits::Limits;
+use crate::formats::xml::{Document, Element};
+use crate::limits::{ByteLimit, Limits};
 use crate::query::Query;
 use crate::service::Service;
 use envelope::Envelope;
 use operations::Call;
+use screen::Screen;
+
+/// A message of up to this many bytes is parsed in well under a millisecond, and needs no screening.
+pub const SMALL_MESSAGE: u64 = 64 << 10;
 
 /// A message as it came in, and what is needed to answer it.
 pub struct Request<'a> {
@@ -45,6 +50,12 @@ pub enum Lane {
     Login,
     Heavy,
     Commit,
+}
+
+/// How large a message of a session may be, and where it then waits.
+pub struct Allowance {
+    pub lane: Lane,
+    pub size: ByteLimit,
 }
 
 impl Request<'_> {
@@ -67,29 +78,52 @@ impl Request<'_> {
         outcome.unwrap_or_else(|fault| Ok(fault.into_reply()))
     }
 
-    /// Whether a message that starts with this body comes from a session. An error is about that session.
-    pub fn has_session(&self) -> Result<bool> {
-        let document = self.start()?;
-        let Some((id, signature)) = envelope::session_context(document.root()) else { return Ok(false) };
-        self.service.session(id, signature).map(|_| true)
+    /// What a message that starts with this body is allowed, or `None` if it names no session.
+    pub fn admit(&self) -> Result<Option<Allowance>> {
+        let (limits, mut screen) = (self.service.limits(), Screen::new(self.service.limits()));
+        let start =
+            Document::from_start_of_message(self.body, self.charset, limits, &mut |tag| screen.check(tag))?;
+        self.allowance(start.root())
     }
 
-    /// The lane for a large message that starts with this body. One that waits for a commit is no heavy query.
-    pub fn lane_of_large(&self) -> Lane {
-        let named = self
-            .start()
-            .ok()
-            .and_then(|start| operations::lane_of(envelope::wrapper(start.root()).ok()?.name()));
-        named.filter(|&lane| lane == Lane::Commit).unwrap_or(Lane::Heavy)
+    /// Whether a message that starts with this body names a live session.
+    pub fn has_session(&self) -> bool {
+        let start =
+            Document::from_start_of_message(self.body, self.charset, self.service.limits(), &mut |_| Ok(()));
+        start.is_ok_and(|start| {
+            envelope::session_context(start.root())
+                .is_some_and(|(id, signature)| self.service.session(id, signature).is_ok())
+        })
     }
 
-    fn start(&self) -> Result<Document<'_>> {
-        Document::from_start_of_message(self.body, self.charset, self.service.limits())
+    /// `root` may be cut off before its operation.
+    fn allowance(&self, root: Element) -> Result<Option<Allowance>> {
+        let Some((id, signature)) = envelope::session_context(root) else { return Ok(None) };
+        let (session, limits) = (self.service.session(id, signature)?, self.service.limits());
+        let is_change = envelope::wrapper(root).ok().map(|wrapper| operations::is_change(wrapper.name()));
+        let (lane, size) = match is_change {
+            Some(true) => {
+                self.service.check_may_change(&session).map(|()| (Lane::Commit, limits.largest_body()))?
+            }
+            None if self.service.check_may_change(&session).is_ok() => (Lane::Heavy, limits.largest_body()),
+            _ => (Lane::Heavy, limits.largest_query()),
+        };
+        Ok(Some(Allowance { lane, size }))
+    }
+
+    fn is_large(&self) -> bool {
+        self.body.len() as u64 > SMALL_MESSAGE.min(self.service.limits().query_bytes)
     }
 
     fn with_call<T>(&self, budget: &Budget, work: impl FnOnce(Call) -> Result<T>) -> Result<T, Fault> {
-        let document = Document::from_message(self.body, self.charset, self.service.limits())
-            .map_err(|error| Fault::of(error, self.version))?;
+        let limits = self.service.limits();
+        let document = if self.is_large() {
+            let mut screen = Screen::new(limits);
+            Document::from_large_message(self.body, self.charset, limits, &mut |tag| screen.check(tag))
+        } else {
+            Document::from_message(self.body, self.charset, limits)
+        };
+        let document = document.map_err(|error| Fault::of(error, self.version))?;
         let envelope = Envelope::read(document.root(), self.version)?;
         let fault = |error| Fault::of(error, envelope.version);
         let call = Call::new(self, envelope, budget).map_err(fault)?;
@@ -100,7 +134,12 @@ impl Request<'_> {
 
 /// The query in a file that holds a whole envelope, or only the element of the query.
 pub fn query_in(bytes: &[u8], limits: &Limits) -> Result<Query> {
-    let document = Document::from_message(bytes, None, limits)?;
+    let document = if bytes.len() as u64 > SMALL_MESSAGE {
+        let mut screen = Screen::new(limits);
+        Document::from_large_message(bytes, None, limits, &mut |tag| screen.check_query_file(tag))?
+    } else {
+        Document::from_message(bytes, None, limits)?
+    };
     let element = match document.root() {
         root if root.name() == "Envelope" => envelope::part(envelope::wrapper(root)?, "query")?,
         root => root,

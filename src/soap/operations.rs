@@ -49,9 +49,9 @@ static OPERATIONS: [Operation; 9] = [
     operation!("get_upload_URL", "PLM_connection#get_upload_URL", Some(Lane::Heavy), changes::get_upload_url),
 ];
 
-/// The lane of the operation with this name, if it needs one.
-pub fn lane_of(name: &str) -> Option<Lane> {
-    all().find(|operation| operation.name == name)?.lane
+/// Whether the operation with this name commits.
+pub fn is_change(name: &str) -> bool {
+    all().any(|operation| operation.name == name && operation.lane == Some(Lane::Commit))
 }
 
 fn all() -> impl Iterator<Item = &'static Operation> {
@@ -87,6 +87,12 @@ impl<'a> Call<'a> {
 
     pub fn perform(&self) -> Result<Reply> {
         let Operation { name, namespace, run, .. } = self.operation;
+        if self.request.is_large() {
+            let allowance = self.request.allowance(self.envelope.root)?;
+            allowance.map_or(Ok(()), |allowed| {
+                allowed.size.check("the request", self.request.body.len() as u64)
+            })?;
+        }
         Ok(Reply::to(name, namespace, self.envelope.version, run(self)?))
     }
 

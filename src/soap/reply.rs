@@ -1,6 +1,7 @@
 //! Writes envelopes, piece by piece if they hold a large container.
 
 use super::Version;
+use super::messages::MessageList;
 use crate::error::ErrorKind;
 use crate::formats::container::Writer;
 
@@ -14,6 +15,22 @@ pub enum Response {
     Nothing,
     Xml(String),
     Container(Box<Writer>),
+    Messages(MessageList),
+}
+
+impl Response {
+    /// Appends the next piece. Returns whether there may be more.
+    fn fill(&mut self, out: &mut Vec<u8>) -> bool {
+        match self {
+            Self::Nothing => false,
+            Self::Xml(xml) => {
+                out.extend_from_slice(xml.as_bytes());
+                false
+            }
+            Self::Container(writer) => writer.fill(out),
+            Self::Messages(list) => list.fill(out),
+        }
+    }
 }
 
 pub struct Reply {
@@ -25,22 +42,15 @@ pub struct Reply {
     pub failure: Option<ErrorKind>,
     /// What is written and not yet taken.
     pending: Vec<u8>,
-    /// A container that is still to be written, and the operation whose wrapper then has to be closed.
-    rest: Option<(Box<Writer>, &'static str)>,
+    /// What is still to be written, and the operation whose wrapper then has to be closed.
+    rest: Option<(Response, &'static str)>,
 }
 
 impl Reply {
     pub(super) fn to(operation: &'static str, namespace: &str, version: Version, response: Response) -> Self {
         let mut reply = Self { operation: Some(operation), ..Self::open(200, version, "") };
         reply.push(&["<op:", operation, "Response xmlns:op=\"", namespace, "\">"]);
-        match response {
-            Response::Nothing => reply.close(operation),
-            Response::Xml(xml) => {
-                reply.push(&[&xml]);
-                reply.close(operation);
-            }
-            Response::Container(writer) => reply.rest = Some((writer, operation)),
-        }
+        reply.rest = Some((response, operation));
         reply
     }
 
@@ -53,8 +63,8 @@ impl Reply {
     /// Appends the next 60 KB or so.
     pub fn write_piece(&mut self, out: &mut Vec<u8>) {
         out.append(&mut self.pending);
-        if let Some((writer, operation)) = &mut self.rest
-            && !writer.fill(out)
+        if let Some((response, operation)) = &mut self.rest
+            && !response.fill(out)
         {
             let operation = *operation;
             self.rest = None;

@@ -64,5 +64,5 @@ pub fn update_record<T>(
             return Ok(outcome);
         }
     }
-    Err(Error::server("too many calls change the same record at once"))
+    Err(Error::unavailable("too many calls change the same record at once"))
 }

@@ -170,6 +170,7 @@ def test_a_disk_that_fails_at_each_step_of_a_commit(disk, open_shop, kind, mode,
             break
         failed[call, "refused" if message else "stands"] += 1
         assert message is None or os.strerror(error) in message
+        assert not any(inside in (message or "") for inside in ("plm-data", "/", "{", "os error"))
         assert shop.state() == (old if message else new), (step, call)
 
         if restarts:

@@ -16,7 +16,8 @@ pub fn project_path(relative: &str) -> String {
 pub struct Plm {
     folder: TempDir,
     variables: Vec<(String, String)>,
-    memory_cap_mib: Option<u64>,
+    /// The arguments of a `ulimit` that comes before each command.
+    ulimit: Option<String>,
 }
 
 pub struct Outcome {
@@ -27,7 +28,7 @@ pub struct Outcome {
 
 impl Plm {
     pub fn new() -> Self {
-        Self { folder: TempDir::new().unwrap(), variables: Vec::new(), memory_cap_mib: None }
+        Self { folder: TempDir::new().unwrap(), variables: Vec::new(), ulimit: None }
     }
 
     /// Sets a variable, such as `PLM_LIMITS_QUERY_STEPS`, for every later command.
@@ -38,7 +39,12 @@ impl Plm {
 
     /// Caps the heap and the stacks of every later command.
     pub fn with_memory_cap(self, mib: u64) -> Self {
-        Self { memory_cap_mib: Some(mib).filter(|_| cfg!(target_os = "linux")), ..self }
+        self.with_ulimit(&format!("-d {}", mib << 10))
+    }
+
+    /// On Linux only. A write past a limit of `-f` then fails, as on a full disk.
+    pub fn with_ulimit(self, arguments: &str) -> Self {
+        Self { ulimit: cfg!(target_os = "linux").then(|| arguments.to_owned()), ..self }
     }
 
     pub fn path(&self, relative: &str) -> PathBuf {
@@ -54,9 +60,9 @@ impl Plm {
 
     pub fn command(&self, arguments: &[&str]) -> Command {
         let binary = env!("CARGO_BIN_EXE_plm");
-        let mut command = Command::new(self.memory_cap_mib.map_or(binary, |_| "sh"));
-        if let Some(mib) = self.memory_cap_mib {
-            command.args(["-c", &format!(r#"ulimit -d {} && exec "$0" "$@""#, mib << 10), binary]);
+        let mut command = Command::new(self.ulimit.as_ref().map_or(binary, |_| "sh"));
+        if let Some(limit) = &self.ulimit {
+            command.args(["-c", &format!(r#"trap '' XFSZ && ulimit {limit} && exec "$0" "$@""#), binary]);
         }
         for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("PLM_")) {
             command.env_remove(name);
@@ -117,6 +123,12 @@ impl Server {
     /// All that it has written to standard error.
     pub fn log(&self) -> String {
         fs::read_to_string(Path::new(&self.log)).unwrap()
+    }
+
+    /// A file of the process under `/proc`.
+    #[cfg(target_os = "linux")]
+    pub fn proc_file(&self, name: &str) -> PathBuf {
+        format!("/proc/{}/{name}", self.child.id()).into()
     }
 
     /// Sends SIGTERM, and waits for the end.

@@ -20,6 +20,8 @@ mod harness;
 mod identity;
 mod limits;
 mod loading;
+#[cfg(target_os = "linux")]
+mod memory;
 mod operating;
 mod portal;
 mod queries;

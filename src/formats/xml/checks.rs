@@ -48,7 +48,7 @@ pub fn split_name(name: &str) -> Result<(&str, &str)> {
 
 /// How many of the first bytes are a name of the usual kind, without a colon.
 #[inline]
-pub fn plain_name_length(bytes: &[u8]) -> usize {
+fn plain_name_length(bytes: &[u8]) -> usize {
     match bytes {
         [first, rest @ ..] if first.is_ascii_alphabetic() => {
             1 + rest.iter().take_while(|&&byte| IS_PLAIN[usize::from(byte)]).count()

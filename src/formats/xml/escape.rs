@@ -21,7 +21,7 @@ pub fn text(out: &mut Vec<u8>, text: &str) {
 }
 
 /// Copies the content of an element to a place of its length. Returns whether it is sure to need no escape.
-#[inline(always)]
+#[inline]
 pub fn copy_plain(text: &str, place: &mut [u8]) -> bool {
     let bytes = text.as_bytes();
     let (Some(&last), Some(end)) = (bytes.last_chunk(), place.last_chunk_mut()) else {
@@ -40,7 +40,6 @@ pub fn copy_plain(text: &str, place: &mut [u8]) -> bool {
 }
 
 /// `<` differs from `>` in one bit.
-#[inline(always)]
 fn marks(word: u64) -> u64 {
     unusual(word) | is(word, b'&') | is(word | u64::from_le_bytes([b'<' ^ b'>'; 8]), b'>')
 }
@@ -57,7 +56,6 @@ pub fn to_string(value: &str, append: fn(&mut Vec<u8>, &str)) -> String {
     String::from_utf8_lossy(&out).into_owned()
 }
 
-#[inline(never)]
 fn escape(out: &mut Vec<u8>, mut rest: &[u8], is_special: &[bool; 256]) {
     while let Some(offset) = rest.iter().position(|&byte| is_special[usize::from(byte)]) {
         let (plain, special) = rest.split_at(offset);

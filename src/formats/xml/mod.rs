@@ -8,7 +8,6 @@ mod decode;
 mod element;
 pub mod escape;
 mod parse;
-mod plain;
 mod position;
 #[cfg(test)]
 mod tests;
@@ -18,6 +17,7 @@ use std::sync::OnceLock;
 
 pub use checks::is_local_name;
 pub use element::{Attribute, Element};
+pub use parse::{Screen, StartTag};
 pub use position::Position;
 
 use super::ReadOptions;
@@ -44,17 +44,34 @@ impl<'a> Document<'a> {
     /// Reads a message. `charset` is the one that HTTP gives, if any. A DTD is refused.
     pub fn from_message(bytes: &'a [u8], charset: Option<&str>, limits: &Limits) -> Result<Self> {
         let source = decode::message(bytes, charset)?;
-        let in_full = || parse::parse(&source, Doctype::Refused, limits, &|_| {});
-        let tree = plain::parse(&source, limits).map_or_else(in_full, Ok)?;
+        let tree = parse::parse(&source, Doctype::Refused, limits, &|_| {})?;
+        Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
+    }
+
+    /// Reads a large message from a client. Its tree may take only four times the memory of its bytes, and
+    /// `screen` can refuse it at any element.
+    pub fn from_large_message(
+        bytes: &'a [u8],
+        charset: Option<&str>,
+        limits: &Limits,
+        screen: Screen,
+    ) -> Result<Self> {
+        let source = decode::message(bytes, charset)?;
+        let tree = parse::parse_screened(&source, limits, screen)?;
         Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
     }
 
     /// Reads what is there of a message whose end has not come yet. Open elements count as closed.
-    pub fn from_start_of_message(bytes: &'a [u8], charset: Option<&str>, limits: &Limits) -> Result<Self> {
+    pub fn from_start_of_message(
+        bytes: &'a [u8],
+        charset: Option<&str>,
+        limits: &Limits,
+        screen: Screen,
+    ) -> Result<Self> {
         // The last character may be cut, and has at most four bytes.
         let without = |cut: usize| decode::message(&bytes[..bytes.len().saturating_sub(cut)], charset);
         let source = (1..4).fold(without(0), |source, cut| source.or_else(|_| without(cut)))?;
-        let tree = parse::parse_start(&source, limits)?;
+        let tree = parse::parse_start(&source, limits, screen)?;
         Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
     }
 
@@ -86,7 +103,6 @@ pub fn is_xml(bytes: &[u8]) -> bool {
     decode::start(bytes).trim_start().starts_with('<')
 }
 
-#[derive(PartialEq, Debug)]
 struct Tree {
     /// In document order, so the descendants of a node follow it. Never empty once parsed.
     nodes: Vec<Node>,
@@ -105,9 +121,22 @@ impl Tree {
             rewritten: String::new(),
         }
     }
+
+    /// Makes room for all of `source` within `most` bytes. A list that grows would take up to three times its size.
+    fn reserve_for(&mut self, source: &str, most: usize) {
+        let count = |pattern: &str| memchr::memmem::find_iter(source.as_bytes(), pattern).count();
+        let nodes = (count("<") - count("</")).min(most / size_of::<Node>() + 1);
+        let left = most.saturating_sub(nodes * size_of::<Node>());
+        self.nodes.reserve_exact(nodes);
+        self.attributes.reserve_exact(count("=").min(left / size_of::<(Name, Span)>()));
+    }
+
+    /// The bytes that its lists take.
+    fn size(&self) -> usize {
+        size_of_val(&*self.nodes) + size_of_val(&*self.attributes) + size_of_val(&*self.namespaces)
+    }
 }
 
-#[derive(PartialEq, Debug)]
 struct Node {
     name: Name,
     text: Span,
@@ -119,7 +148,7 @@ struct Node {
     first_attribute: u32,
 }
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy)]
 struct Name {
     local: Span,
     /// An index into [`Tree::namespaces`], or one of the constants.
@@ -132,7 +161,7 @@ impl Name {
 }
 
 /// A range of the source, continued by [`Tree::rewritten`].
-#[derive(Clone, Copy, Default, PartialEq, Debug)]
+#[derive(Clone, Copy, Default)]
 struct Span {
     start: u32,
     end: u32,

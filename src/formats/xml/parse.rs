@@ -26,22 +26,42 @@ pub enum Doctype {
     Ignored,
 }
 
+/// What a [`Screen`] is told of an element.
+pub struct StartTag<'a> {
+    /// The root has 0.
+    pub depth: usize,
+    /// Without its prefix.
+    pub name: &'a str,
+    /// Whether `xsi:nil` says that it stands for nothing.
+    pub is_nil: bool,
+}
+
+/// Sees each start tag as it is read. An error ends the reading.
+pub type Screen<'a> = &'a mut dyn FnMut(StartTag) -> Result<()>;
+
 pub fn parse(source: &str, doctype: Doctype, limits: &Limits, progress: &dyn Fn(usize)) -> Result<Tree> {
     let mut parser = Parser::new(source, doctype, limits);
     parser.run(progress).map_err(|error| error.at(Position::of(source, parser.offset)))?;
     Ok(parser.tree)
 }
 
-/// The elements before the first fault, which is usually the end of `source`.
-pub fn parse_start(source: &str, limits: &Limits) -> Result<Tree> {
-    let mut parser = Parser::new(source, Doctype::Refused, limits);
+pub fn parse_screened(source: &str, limits: &Limits, screen: Screen) -> Result<Tree> {
+    let mut parser = Parser::screened(source, limits, screen);
+    parser.run(&|_| {}).map_err(|error| error.at(Position::of(source, parser.offset)))?;
+    Ok(parser.tree)
+}
+
+/// The elements before the first fault, which is usually the end of `source`. A refusal by `screen` is an error.
+pub fn parse_start(source: &str, limits: &Limits, screen: Screen) -> Result<Tree> {
+    let mut parser = Parser::screened(source, limits, screen);
     if let Err(error) = parser.run(&|_| {}) {
-        if parser.tree.nodes.is_empty() {
+        if parser.tree.nodes.is_empty() || parser.is_screened_out {
             return Err(error.at(Position::of(source, parser.offset)));
         }
         parser.open.retain(|open| open.node < parser.tree.nodes.len());
-        while !parser.open.is_empty() {
-            parser.end(parser.offset, parser.offset)?;
+        while let Some(open) = parser.open.last() {
+            let end = parser.offset.max(open.content);
+            parser.end(end, end)?;
         }
     }
     Ok(parser.tree)
@@ -51,6 +71,8 @@ struct Parser<'s> {
     source: &'s str,
     doctype: Doctype,
     limits: &'s Limits,
+    screen: Option<Screen<'s>>,
+    is_screened_out: bool,
     /// The start of what is being read, which is the place of any error.
     offset: usize,
     tree: Tree,
@@ -69,6 +91,8 @@ struct Parser<'s> {
 struct Open {
     node: usize,
     content: usize,
+    /// Where its text so far ends, while that is just the start of its content. It is then not in `pending`.
+    verbatim: Option<usize>,
     pending: usize,
     shadowed: usize,
 }
@@ -79,6 +103,8 @@ impl<'s> Parser<'s> {
             source,
             doctype,
             limits,
+            screen: None,
+            is_screened_out: false,
             offset: 0,
             tree: Tree::with_room(),
             open: Vec::with_capacity(ROOM),
@@ -87,6 +113,12 @@ impl<'s> Parser<'s> {
             shadowed: Vec::with_capacity(ROOM),
             keys: Vec::with_capacity(ROOM),
         }
+    }
+
+    fn screened(source: &'s str, limits: &'s Limits, screen: Screen<'s>) -> Self {
+        let mut parser = Self { screen: Some(screen), ..Self::new(source, Doctype::Refused, limits) };
+        parser.tree.reserve_for(source, largest_tree(source));
+        parser
     }
 
     fn run(&mut self, progress: &dyn Fn(usize)) -> Result<()> {
@@ -111,8 +143,10 @@ impl<'s> Parser<'s> {
                 Event::Text(text)
                     if !has_marked(text.as_bytes(), |word| is(word, b']') | is(word, b'\r')) =>
                 {
-                    self.check_inside_root()?;
-                    self.pending.push_str(&text);
+                    match self.open.last_mut() {
+                        Some(open) if open.verbatim == Some(self.offset) => open.verbatim = Some(end),
+                        _ => self.pending_text()?.push_str(&text),
+                    }
                 }
                 Event::Text(text) if text.contains("]]>") => return fail("]]> must be written ]]&gt;"),
                 Event::Text(text) => self.text(&text)?,
@@ -146,7 +180,13 @@ impl<'s> Parser<'s> {
         }
         let node = self.tree.nodes.len();
         let parent = self.open.last().map_or(0, |open| open.node as u32);
-        self.open.push(Open { node, content, pending: self.pending.len(), shadowed: self.shadowed.len() });
+        self.open.push(Open {
+            node,
+            content,
+            verbatim: Some(content),
+            pending: self.pending.len(),
+            shadowed: self.shadowed.len(),
+        });
         let first_attribute = self.tree.attributes.len() as u32;
         let written_name = split_name(tag.name().0)?;
         if !tag.attributes_raw().is_empty() {
@@ -155,6 +195,22 @@ impl<'s> Parser<'s> {
         let name = self.name(written_name, true)?;
         let source = span(self.offset, content)?;
         self.tree.nodes.push(Node { name, text: Span::default(), source, parent, end: 0, first_attribute });
+        self.screen(written_name.1, first_attribute as usize)
+    }
+
+    fn screen(&mut self, name: &str, first_attribute: usize) -> Result<()> {
+        let Some(screen) = &mut self.screen else { return Ok(()) };
+        let text = |span: Span| span.of(self.source, &self.tree.rewritten);
+        let is_nil = self.tree.attributes[first_attribute..]
+            .iter()
+            .any(|&(key, value)| text(key.local) == "nil" && matches!(text(value), "true" | "1"));
+        screen(StartTag { depth: self.open.len() - 1, name, is_nil })
+            .inspect_err(|_| self.is_screened_out = true)?;
+        if self.tree.size() > largest_tree(self.source) {
+            return fail(
+                "the message has too many elements and attributes for its size: nearly all are empty",
+            );
+        }
         Ok(())
     }
 
@@ -216,11 +272,11 @@ impl<'s> Parser<'s> {
 
     fn end(&mut self, content_end: usize, end: usize) -> Result<()> {
         let Some(open) = self.open.pop() else { return fail("an end tag has no start tag") };
-        let text = &self.pending[open.pending..];
+        let text = open.verbatim.map_or(&self.pending[open.pending..], |end| &self.source[open.content..end]);
         let has_children = self.tree.nodes.len() > open.node + 1;
         let text = if has_children && text.trim_ascii().is_empty() {
             Span::default()
-        } else if text == &self.source[open.content..content_end] {
+        } else if open.verbatim == Some(content_end) || text == &self.source[open.content..content_end] {
             span(open.content, content_end)?
         } else {
             self.tree.rewrite(self.source, text)?
@@ -237,27 +293,32 @@ impl<'s> Parser<'s> {
 
     /// XML 1.0, 2.11: every kind of line end is read as a line feed.
     fn text(&mut self, mut text: &str) -> Result<()> {
-        self.check_inside_root()?;
+        let pending = self.pending_text()?;
         while let Some((line, rest)) = text.split_once('\r') {
-            self.pending.extend([line, "\n"]);
+            pending.extend([line, "\n"]);
             text = rest.strip_prefix('\n').unwrap_or(rest);
         }
-        self.pending.push_str(text);
+        pending.push_str(text);
         Ok(())
     }
 
     fn reference(&mut self, reference: &BytesRef) -> Result<()> {
-        self.check_inside_root()?;
+        let pending = self.pending_text()?;
         match reference.resolve_char_ref().map_err(explain)? {
             Some(c) if is_forbidden_in_xml(c) => return Err(forbidden(c)),
-            Some(c) => self.pending.push(c),
-            None => self.pending += resolve_xml_entity(reference).ok_or_else(|| unknown_entity(reference))?,
+            Some(c) => pending.push(c),
+            None => *pending += resolve_xml_entity(reference).ok_or_else(|| unknown_entity(reference))?,
         }
         Ok(())
     }
 
-    fn check_inside_root(&self) -> Result<()> {
-        if self.open.is_empty() { fail("there is text outside the root element") } else { Ok(()) }
+    /// The buffer to which more text of the innermost open element is appended.
+    fn pending_text(&mut self) -> Result<&mut String> {
+        let Some(open) = self.open.last_mut() else { return fail("there is text outside the root element") };
+        if let Some(end) = open.verbatim.take() {
+            self.pending.push_str(&self.source[open.content..end]);
+        }
+        Ok(&mut self.pending)
     }
 
     fn finish(&self) -> Result<()> {
@@ -293,6 +354,11 @@ impl Tree {
         self.rewritten.push_str(text);
         span(start, start + text.len())
     }
+}
+
+/// The bytes that the tree of a screened message may take. That allows an element for every ten bytes.
+fn largest_tree(source: &str) -> usize {
+    source.len().saturating_mul(4).saturating_add(1 << 20)
 }
 
 fn span(start: usize, end: usize) -> Result<Span> {

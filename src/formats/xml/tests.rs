@@ -163,34 +163,6 @@ fn markup() -> impl Strategy<Value = String> {
     prop::collection::vec(piece, 0..12).prop_map(|pieces| pieces.concat())
 }
 
-/// Mostly plain and well-formed.
-fn nearly_plain_element() -> impl Strategy<Value = String> {
-    let attribute = "[ \n](k|p:k|q:l|xml:lang|xmlns|xmlns:p|xmlns:q|xmlns:xml)=(''|'u'|\"é>\")";
-    let tag = move || ("a|b1|p:a|q:b|xml:c", prop::collection::vec(attribute, 0..3), " ?");
-    let element =
-        |((name, attributes, blank), content): ((String, Vec<String>, String), Option<String>)| match content
-        {
-            Some(content) => format!("<{name}{}{blank}>{content}</{name}>", attributes.concat()),
-            None => format!("<{name}{}{blank}/>", attributes.concat()),
-        };
-    let leaf = (tag(), prop::option::of("[ \t\nxé>'\"]{0,3}")).prop_map(element);
-    leaf.prop_recursive(3, 8, 3, move |inner| {
-        let children = prop::collection::vec((inner, "( |\r\n)?"), 1..4);
-        let children = children.prop_map(|all| Some(all.into_iter().map(|(a, b)| b + &a).collect()));
-        (tag(), children).prop_map(element)
-    })
-}
-
-#[test]
-fn usual_requests_take_the_quick_way() {
-    for text in [
-        "<s:E xmlns:s='urn:s'><s:B><q xsi:type='Item_query'><Id>it's \"é\"</Id><Name/></q></s:B></s:E>",
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n<a xmlns=\"urn:a\" >\r\n  <b> </b>\r\n</a>\r\n",
-    ] {
-        assert!(plain::parse(text, &Limits::default()).is_some(), "{text}");
-    }
-}
-
 proptest! {
     #![proptest_config(seeded(1000))]
 
@@ -206,28 +178,6 @@ proptest! {
                 prop_assert!(!element.text().contains(is_forbidden_in_xml));
             },
             Err(error) => prop_assert!(error.to_string().starts_with("line "), "{error}"),
-        }
-    }
-
-    #[test]
-    fn the_quick_way_gives_the_same_tree_or_none(
-        start in "(<\\?xml version='1.0'\\?>)?\n?",
-        element in nearly_plain_element(),
-        damage in prop::collection::vec(
-            (any::<prop::sample::Index>(), 0..2_usize, "|[<>/=:'\" \r\x00\x0c&?!a1é\u{ffff}]|]]>|<b/>|</a>"),
-            12,
-        ),
-        (xml_depth, xml_attributes) in (2..8_usize, 1..6_usize),
-    ) {
-        let (sound, limits) = (start + &element, Limits { xml_depth, xml_attributes, ..Limits::default() });
-        let damaged = damage.iter().map(|(place, cut, added)| {
-            let at = place.index(sound.chars().count() + 1);
-            sound.chars().take(at).chain(added.chars()).chain(sound.chars().skip(at + cut)).collect()
-        });
-        for text in damaged.chain([sound.clone()]) {
-            if let Some(tree) = plain::parse(&text, &limits) {
-                prop_assert_eq!(Some(tree), parse::parse(&text, Doctype::Refused, &limits, &|_| {}).ok(), "{}", text);
-            }
         }
     }
 
@@ -255,9 +205,36 @@ fn the_start_of_a_message_is_read_wherever_it_is_cut() {
     for encode in [utf8, utf16] {
         let bytes = encode(&[head, rest].concat());
         for cut in encode(head).len()..=bytes.len() {
-            let document = Document::from_start_of_message(&bytes[..cut], None, &Limits::default()).unwrap();
+            let document =
+                Document::from_start_of_message(&bytes[..cut], None, &Limits::default(), &mut |_| Ok(()))
+                    .unwrap();
             assert_eq!(document.root().child("id").unwrap().text(), "7");
         }
     }
-    assert!(Document::from_start_of_message(b"no XML", None, &Limits::default()).is_err());
+    assert!(Document::from_start_of_message(b"no XML", None, &Limits::default(), &mut |_| Ok(())).is_err());
+}
+
+#[test]
+fn text_around_children_and_comments_is_joined() {
+    let document = message("<a>x<b>y<!-- c --></b><c>1<d/></c>z&amp;<e><f/>2</e></a>").unwrap();
+    assert_eq!(document.root().text(), "xz&");
+    assert_eq!(Vec::from_iter(document.root().children().map(Element::text)), ["y", "1", "2"]);
+}
+
+#[test]
+fn a_large_message_is_refused_by_its_screen_or_for_its_density() {
+    let read = |element: &str| {
+        let text = format!("<r>{}</r>", element.repeat(60_000));
+        let mut screen = |tag: StartTag| match (tag.depth, tag.name, tag.is_nil) {
+            (1, "b", false) => Err(crate::error::Error::invalid("no b")),
+            _ => Ok(()),
+        };
+        let document = Document::from_large_message(text.as_bytes(), None, &Limits::default(), &mut screen);
+        document.map(|document| document.root().children().count()).map_err(|error| error.to_string())
+    };
+    assert_eq!([read("<Id>1</Id>"), read("<b xsi:nil='true'/>")], [Ok(60_000), Ok(60_000)]);
+    assert_eq!(read("<p:b/>").unwrap_err(), "line 1, column 4: no b");
+    for dense in ["<a/>", "<a b='' c=''/><a/><a/>"] {
+        assert!(read(dense).unwrap_err().contains("too many elements and attributes"));
+    }
 }

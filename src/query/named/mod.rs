@@ -115,8 +115,11 @@ impl Definition {
         self.starts.get_or_init(|| TypeId::all().map(is_start).collect())[ty.index()]
     }
 
-    pub(super) fn predicates(&self, arguments: &[(&str, &str)]) -> Vec<Predicate> {
-        self.parameters.iter().filter_map(|parameter| parameter.predicate(arguments)).collect()
+    pub(super) fn predicates<'a>(
+        &self,
+        arguments: impl Iterator<Item = (&'a str, &'a str)> + Clone,
+    ) -> Vec<Predicate> {
+        self.parameters.iter().filter_map(|parameter| parameter.predicate(arguments.clone())).collect()
     }
 
     fn new(name: &'static str, summary: &'static str) -> Self {
@@ -196,8 +199,12 @@ impl Parameter {
     }
 
     /// An absent or empty parameter does not filter, but no uids select nothing.
-    fn predicate(&self, arguments: &[(&str, &str)]) -> Option<Predicate> {
-        let values = |name| arguments.iter().filter(move |pair| pair.0 == name).map(|pair| pair.1);
+    fn predicate<'a>(
+        &self,
+        arguments: impl Iterator<Item = (&'a str, &'a str)> + Clone,
+    ) -> Option<Predicate> {
+        let values =
+            |name: &'static str| arguments.clone().filter(move |pair| pair.0 == name).map(|pair| pair.1);
         let given = |name| values(name).find(|value| !value.is_empty());
         let qualifier = self.qualifier().and_then(given);
         let value = given(self.name.published).or(qualifier.and(Some("*")));

@@ -36,14 +36,10 @@ pub fn is_for_api(request: &HttpRequest) -> bool {
 }
 
 /// Every error of the API is made here.
-pub fn problem(request: &HttpRequest, problem: Problem) -> HttpResponse {
+pub fn problem(problem: Problem) -> HttpResponse {
     let mut response = HttpResponse::build(StatusCode::from_u16(problem.status).unwrap_or_default());
-    match problem.code {
-        Code::Unauthenticated | Code::SessionExpired => {
-            response.insert_header((header::WWW_AUTHENTICATE, "Bearer"));
-        }
-        Code::Server => tracing::warn!(path = ?request.path(), detail = ?problem.detail, "a request failed"),
-        _ => {}
+    if let Code::Unauthenticated | Code::SessionExpired = problem.code {
+        response.insert_header((header::WWW_AUTHENTICATE, "Bearer"));
     }
     response.content_type(Problem::MEDIA_TYPE).json(problem)
 }
@@ -56,7 +52,7 @@ async fn serve(
 ) -> HttpResponse {
     let source = Source::of(&state, &request);
     let answering = answer(path, &state, &request, &source, payload);
-    let mut response = answering.await.unwrap_or_else(|failure| problem(&request, failure));
+    let mut response = answering.await.unwrap_or_else(|failure| problem(failure));
     source.allow(&mut response);
     for (name, value) in [
         (header::CACHE_CONTROL, "no-store"),
@@ -90,7 +86,7 @@ async fn answer(
     })?;
     let method = if request.method() == Method::HEAD { "GET" } else { request.method().as_str() };
     let Some(route) = ROUTES.iter().find(|route| route.path == path && route.method == method) else {
-        return Ok(wrong_method(request, path));
+        return Ok(wrong_method(path));
     };
     let call = Request {
         service: Arc::clone(&state.service),
@@ -104,8 +100,12 @@ async fn answer(
         upload: None,
     };
     let is_secure = call.base_url.starts_with("https:");
-    let call = receive(state, request, payload, route.body(), call).await?;
-    send(run(state, route, call).await?, request, is_secure)
+    let mut memory = state.memory.reserve();
+    let call = receive(state, request, payload, route.body(), call, &mut memory).await?;
+    if call.json.len() as u64 <= crate::soap::SMALL_MESSAGE {
+        memory.release();
+    }
+    send(memory.eviction().interrupts(run(state, route, call)).await?, request, is_secure)
 }
 
 fn text(request: &HttpRequest, name: impl header::AsHeaderName) -> Option<&str> {
@@ -137,11 +137,11 @@ async fn checked(state: &State, request: &HttpRequest, credential: Credential) -
     }
 }
 
-fn wrong_method(request: &HttpRequest, path: &str) -> HttpResponse {
+fn wrong_method(path: &str) -> HttpResponse {
     let methods = ROUTES.iter().filter(|route| route.path == path).map(|route| route.method);
     let allowed = Vec::from_iter(methods).join(", ").replace("GET", "GET, HEAD");
     let mut response =
-        problem(request, Problem::new(Code::MethodNotAllowed, format_args!("this route takes {allowed}")));
+        problem(Problem::new(Code::MethodNotAllowed, format_args!("this route takes {allowed}")));
     if let Ok(value) = HeaderValue::try_from(allowed) {
         response.headers_mut().insert(header::ALLOW, value);
     }
@@ -154,6 +154,7 @@ async fn receive(
     payload: web::Payload,
     body: Body,
     mut call: Request,
+    memory: &mut super::memory::Reservation,
 ) -> Result<Request, Problem> {
     let Some(expected) = body.media_type() else { return Ok(call) };
     let given = call.content_type.split(';').next().unwrap_or_default().trim();
@@ -163,15 +164,17 @@ async fn receive(
         let detail = format_args!("Content-Type must be {expected}, with no Content-Encoding");
         return Err(Problem::new(Code::UnsupportedMediaType, detail));
     }
-    let (limits, mut receiver) = (state.limits(), Receiver::new(payload.into_inner(), state.limits()));
+    let (limits, mut receiver) =
+        (state.limits(), Receiver::new(request, payload.into_inner(), state.limits()));
     if body == Body::Files {
         call = state.logins.run(move || api::admit_upload(&call).map(|()| call)).await??;
-        let most = ("import_bytes", limits.import_bytes);
-        call.upload = Some(receiver.spool(request, state.service.spool()?, most).await?);
+        memory.identify()?;
+        let limit = crate::limits::ByteLimit { setting: "import_bytes", most: limits.import_bytes };
+        call.upload = Some(receiver.spool(state.service.spool()?, limit, memory).await?);
         return Ok(call);
     }
     let most = limits.anonymous_body_bytes;
-    receiver.receive(&mut call.json, most).await?;
+    receiver.receive(&mut call.json, most, memory).await?;
     if call.json.len() as u64 > most {
         return Err(Error::limit("the request has too many bytes", "anonymous_body_bytes", most).into());
     }
@@ -210,8 +213,7 @@ fn send(reply: Reply, request: &HttpRequest, is_secure: bool) -> Result<HttpResp
             if let Some(range) = response.headers().get(header::CONTENT_RANGE).cloned()
                 && response.status() == StatusCode::RANGE_NOT_SATISFIABLE
             {
-                response =
-                    problem(request, Problem::new(Code::RangeNotSatisfiable, "the file has no such range"));
+                response = problem(Problem::new(Code::RangeNotSatisfiable, "the file has no such range"));
                 response.headers_mut().insert(header::CONTENT_RANGE, range);
             } else if let Some(count) = warnings {
                 response.headers_mut().insert(HeaderName::from_static(WARNINGS), count.into());

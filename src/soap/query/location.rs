@@ -11,6 +11,32 @@ use crate::query::{Move, Page, Path, Predicate, Reach};
 
 const SORT: &str = "Sort_predicate";
 
+/// All that steps and predicates are made of.
+pub const ELEMENT_NAMES: [&str; 22] = [
+    "Role_name",
+    "Role_declaring_type_name",
+    "Role_declarating_type_name",
+    "Inverse",
+    "Predicate",
+    "Next_step",
+    "Attribute_name",
+    "Attribute_value",
+    "String_name",
+    "String_value",
+    "String_language",
+    "Identifier_name",
+    "Identifier_value",
+    "Identifier_scope",
+    "Type_name",
+    "Exact_type_match",
+    "Inclusive",
+    "Lower_value",
+    "Upper_value",
+    "Descending_order",
+    "Start_index",
+    "Maximum_number",
+];
+
 /// Reads one type of predicate, for objects within a reach. The reach shrinks to what can pass.
 type ReadPredicate = fn(&mut Reader, Parts, &mut Reach) -> Result<Predicate>;
 

@@ -17,9 +17,17 @@ const LOCATION_PATH: &str = "Location_path";
 const X_PATH: &str = "X_path";
 const RECURSION: &str = "Maximum_recursion_number";
 const NEXT_QUERY: &str = "Next_query";
+const WILDCARDS_PER_STEP: usize = 100;
 
 /// `element` has any name, and gives the type of the query in `xsi:type`.
 pub fn read(element: Element, limits: &Limits) -> Result<Query> {
+    // Each is a piece of a pattern, which takes many times the memory of its text.
+    let wildcards: usize = element.descendants().map(|inner| inner.text().matches('*').count()).sum();
+    if wildcards / WILDCARDS_PER_STEP > limits.query_steps {
+        let what =
+            format_args!("the query has too many wildcards, of which {WILDCARDS_PER_STEP} count as a step");
+        return Err(Error::limit(what, "query_steps", limits.query_steps).at(element.position()));
+    }
     Reader { limits, steps: 0 }.query(element)
 }
 
@@ -61,18 +69,32 @@ impl Reader<'_> {
 }
 
 fn named(definition: &'static Definition, mut parts: Parts) -> Result<Query> {
-    let mut arguments = Vec::new();
+    let (mut single, mut repeating) = (Vec::new(), Vec::new());
     for ParameterName { name, repeats, is_published } in definition.parameter_names() {
-        let elements = parts.take(is_published.then_some(name.published), |found| name.is(found));
-        if !repeats {
-            parts::at_most_one(&elements)?;
-        }
-        for element in elements {
-            arguments.push((name.published, parts::text(element)?));
+        let mut elements = parts.claim(is_published.then_some(name.published), |found| name.is(found));
+        if repeats {
+            elements.try_for_each(|element| parts::text(element).map(drop))?;
+            repeating.push(name);
+        } else if let Some(element) = parts::at_most_one(&Vec::from_iter(elements))? {
+            single.push((name.published, parts::text(element)?));
         }
     }
     parts.finish()?;
-    Query::named(definition, &arguments)
+    // These may be millions, so they are not collected.
+    let repeated = repeating.iter().flat_map(|&name| {
+        parts
+            .all()
+            .filter(move |element| name.is(element.name()))
+            .map(move |element| (name.published, element.text()))
+    });
+    Query::named_from_iter(definition, single.iter().copied().chain(repeated))
+}
+
+/// Whether some query can hold an element of this name.
+pub fn is_element_name(name: &str) -> bool {
+    let mut own = [RECURSION, NEXT_QUERY, "First_step", "Expression"].iter().chain(&location::ELEMENT_NAMES);
+    own.any(|own| own.eq_ignore_ascii_case(name))
+        || Definition::all().iter().flat_map(Definition::parameter_names).any(|known| known.name.is(name))
 }
 
 /// PLM Services 3.7.5.

@@ -3,29 +3,44 @@
 use crate::error::{Result, nearest};
 use crate::formats::xml::Element;
 
+/// The children of an element of a query.
 pub struct Parts<'d> {
     element: Element<'d>,
     type_name: &'d str,
-    unclaimed: Vec<Element<'d>>,
+    /// For each child, whether it has been asked for.
+    is_claimed: Vec<bool>,
     known: Vec<&'static str>,
 }
 
 impl<'d> Parts<'d> {
     pub fn of(element: Element<'d>, type_name: &'d str) -> Self {
-        // Some toolkits write xsi:nil for what the caller has left out.
-        let is_given = |child: &Element| child.attribute("nil").and_then(flag) != Some(true);
-        Self {
-            element,
-            type_name,
-            unclaimed: element.children().filter(is_given).collect(),
-            known: Vec::new(),
-        }
+        let is_claimed = element.children().map(|child| !is_given(child)).collect();
+        Self { element, type_name, is_claimed, known: Vec::new() }
     }
 
     /// The children that `is_named` accepts. `name` is the one that a fault suggests.
     pub fn take(&mut self, name: Option<&'static str>, is_named: impl Fn(&str) -> bool) -> Vec<Element<'d>> {
+        self.claim(name, is_named).collect()
+    }
+
+    /// Like [`Self::take`], one at a time.
+    pub fn claim(
+        &mut self,
+        name: Option<&'static str>,
+        is_named: impl Fn(&str) -> bool,
+    ) -> impl Iterator<Item = Element<'d>> {
+        debug_assert!(name.is_none_or(super::is_element_name), "{name:?}");
         self.known.extend(name);
-        self.unclaimed.extract_if(.., |child| is_named(child.name())).collect()
+        self.element.children().zip(&mut self.is_claimed).filter_map(move |(child, is_claimed)| {
+            let is_taken = !*is_claimed && is_named(child.name());
+            *is_claimed |= is_taken;
+            is_taken.then_some(child)
+        })
+    }
+
+    /// All children, claimed or not.
+    pub fn all(&self) -> impl Iterator<Item = Element<'d>> + Clone + use<'d> {
+        self.element.children().filter(|&child| is_given(child))
     }
 
     pub fn many(&mut self, name: &'static str) -> Vec<Element<'d>> {
@@ -70,7 +85,9 @@ impl<'d> Parts<'d> {
     }
 
     pub fn finish(&self) -> Result<()> {
-        if let Some(child) = self.unclaimed.first() {
+        if let Some((child, _)) =
+            self.element.children().zip(&self.is_claimed).find(|(_, is_claimed)| !**is_claimed)
+        {
             let hint = nearest(child.name(), self.known.iter().copied());
             return Err(child.error(format_args!(
                 "{} has no parameter {}{hint}",
@@ -83,6 +100,11 @@ impl<'d> Parts<'d> {
         }
         Ok(())
     }
+}
+
+/// Some toolkits write `xsi:nil` for what the caller has left out.
+fn is_given(element: Element) -> bool {
+    element.attribute("nil").and_then(flag) != Some(true)
 }
 
 pub fn at_most_one<'d>(elements: &[Element<'d>]) -> Result<Option<Element<'d>>> {

@@ -184,11 +184,13 @@ pub fn column<'a, T: FromSql<'a>>(row: &'a Row, name: &str) -> Result<T> {
 
 fn failed(error: tokio_postgres::Error) -> Error {
     match error.as_db_error() {
-        Some(refusal) if *refusal.code() == SqlState::LOCK_NOT_AVAILABLE => {
-            Error::server("another change takes too long (setting limits.queue_seconds); try again later")
-        }
-        Some(refusal) => Error::server(format_args!("the database answers: {}", refusal.message())),
-        None => Error::server(format_args!("the database cannot be reached: {}", with_causes(&error))),
+        Some(refusal) if *refusal.code() == SqlState::LOCK_NOT_AVAILABLE => Error::unavailable(
+            "another change takes too long (setting limits.queue_seconds); try again later",
+        ),
+        Some(refusal) => Error::server(format_args!("the database answers: {}", refusal.message()))
+            .shown_as("the database has refused the request"),
+        None => Error::server(format_args!("the database cannot be reached: {}", with_causes(&error)))
+            .shown_as("the database cannot be reached"),
     }
 }
 
@@ -209,7 +211,7 @@ fn wait<T>(future: impl Future<Output = T>, patience: Duration, contact: Option<
             return Ok(value);
         }
         if waited > patience {
-            return Err(Error::server(format_args!(
+            return Err(Error::unavailable(format_args!(
                 "the database cannot be reached: no answer in {} s (setting limits.store_seconds)",
                 patience.as_secs_f64()
             )));

@@ -182,9 +182,8 @@ impl Store for PostgresStore {
 
     fn swap_record(&self, key: &RecordKey, old: Option<&[u8]>, new: Option<&[u8]>) -> Result<bool> {
         self.pool.with(|connection| {
-            let is_done = records::swap(connection, key, old, new).map_err(|error| {
-                Error::server(format_args!("{error}. It is not known whether the change is stored"))
-            })?;
+            let is_done = records::swap(connection, key, old, new)
+                .map_err(|error| error.with_outcome("It is not known whether the change is stored"))?;
             connection.patience = self.pool.database.patience;
             self.records.fetch(connection).or_else(|error| if is_done { Ok(()) } else { Err(error) })?;
             Ok(is_done)
@@ -233,4 +232,5 @@ impl Shared for PostgresStore {
 
 fn damaged(how: impl std::fmt::Display) -> Error {
     Error::server(format_args!("it is damaged: {how}. Restore a backup into a new database"))
+        .shown_as("the store is damaged, and the server's log says how")
 }

@@ -22,7 +22,7 @@ impl PostgresStore {
         schema::check_version(column(head, "schema")?)?;
         // A restore keeps the mark, but makes a new secret.
         if column::<&[u8]>(head, "secret")? != self.constants.secret {
-            return Err(Error::server("the database holds another store now. Start this server again"));
+            return Err(Error::unavailable("the database holds another store now. Start this server again"));
         }
         Ok(Position {
             pages: column(head, "pages")?,
@@ -175,9 +175,8 @@ impl Writer for HeadLock<'_> {
             match has_pages.then(|| store.resolve(next)).flatten() {
                 Some(true) => Ok(next),
                 Some(false) => Err(not_stored(error)),
-                None => Err(Error::server(format_args!(
-                    "{error}. It is not known whether the change is stored; look before you repeat it"
-                ))),
+                None => Err(error
+                    .with_outcome("It is not known whether the change is stored; look before you repeat it")),
             }
         })
     }
@@ -189,5 +188,5 @@ impl Writer for HeadLock<'_> {
 }
 
 pub fn not_stored(error: Error) -> Error {
-    Error::server(format_args!("{error}. Nothing was changed"))
+    error.with_outcome("Nothing was changed")
 }

@@ -63,7 +63,7 @@ impl Pool {
             self.returned.wait_timeout_while(lock(&self.stock), patience, |stock| stock.lent >= SIZE);
         let (mut stock, timeout) = waited.unwrap_or_else(PoisonError::into_inner);
         if timeout.timed_out() {
-            return Err(Error::server("all connections to the database are busy; try again later"));
+            return Err(Error::unavailable("all connections to the database are busy; try again later"));
         }
         stock.lent += 1;
         drop(stock);

@@ -112,9 +112,9 @@ impl HeadFile {
         self.is_in_doubt = true;
         Err(match self.settled() {
             Ok(_) => failed(error),
-            Err(_) => failed(format_args!(
-                "{error}. If plm stops before the disk works again, the change may yet turn out to be stored"
-            )),
+            Err(_) => failed(error).with_outcome(
+                "If plm stops before the disk works again, the change may yet turn out to be stored",
+            ),
         })
     }
 

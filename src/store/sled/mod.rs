@@ -239,6 +239,7 @@ fn within<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
 
 fn damaged(how: impl std::fmt::Display) -> Error {
     Error::server(format_args!("it is damaged: {how}. Restore a backup into a new folder"))
+        .shown_as("the store is damaged, and the server's log says how")
 }
 
 fn failed(error: impl std::fmt::Display) -> Error {

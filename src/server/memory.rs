@@ -1,0 +1,220 @@
+//! One budget for the memory that the bodies of all requests take (`limits.request_memory_bytes`).
+//!
+//! Each request has a [`Reservation`], which grows with its body. Requests that have shown no session share a
+//! quarter of the budget. When that is full the oldest of them are refused, and not the newest, so nobody locks
+//! others out by holding it. Requests of sessions share the rest, and past it the newest is refused.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+
+use tokio::sync::Notify;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use crate::parallel::lock;
+
+/// What a byte of a body counts for: itself, and what it is parsed into.
+const COST_PER_BYTE: u64 = 5;
+
+/// The buffers of a connection.
+const COST_PER_REQUEST: u64 = 16 << 10;
+
+/// The memory for requests, and who holds it.
+pub struct MemoryBudget {
+    total: u64,
+    holdings: Mutex<Holdings>,
+}
+
+#[derive(Default)]
+struct Holdings {
+    identified_bytes: u64,
+    anonymous_bytes: u64,
+    /// The bytes of each anonymous request and the signal that evicts it, in the order of their arrival.
+    anonymous: BTreeMap<u64, (u64, Arc<Notify>)>,
+    arrivals: u64,
+}
+
+/// The share of one request, until it is dropped.
+pub struct Reservation {
+    budget: Arc<MemoryBudget>,
+    /// Of the body, as far as it is covered.
+    size: u64,
+    holder: Holder,
+}
+
+enum Holder {
+    /// Anonymous, and holding nothing yet.
+    New,
+    Anonymous {
+        arrival: u64,
+        eviction: Arc<Notify>,
+    },
+    Identified {
+        bytes: u64,
+    },
+}
+
+impl MemoryBudget {
+    pub fn new(limits: &Limits) -> Arc<Self> {
+        Arc::new(Self { total: limits.request_memory_bytes, holdings: Mutex::default() })
+    }
+
+    /// An empty reservation for a request that has shown no session yet.
+    pub fn reserve(self: &Arc<Self>) -> Reservation {
+        Reservation { budget: Arc::clone(self), size: 0, holder: Holder::New }
+    }
+
+    fn refusal(&self) -> Error {
+        let limit =
+            Error::limit("requests take too many bytes of memory", "request_memory_bytes", self.total);
+        Error::new(ErrorKind::Busy, format_args!("the server is busy, try again later: {limit}"))
+    }
+}
+
+/// No request counts for all of its share. So the largest fits if it is alone, and leaves room for small ones.
+fn cost(size: u64, share: u64) -> u64 {
+    size.saturating_mul(COST_PER_BYTE).saturating_add(COST_PER_REQUEST).min(share / 4 * 3)
+}
+
+impl Reservation {
+    /// Grows to cover a body of `size` bytes.
+    pub fn cover(&mut self, size: u64) -> Result<()> {
+        self.size = self.size.max(size);
+        let anonymous_share = self.budget.total / 4;
+        let mut holdings = lock(&self.budget.holdings);
+        if let Holder::New = self.holder {
+            let (arrival, eviction) = (holdings.arrivals, Arc::new(Notify::new()));
+            holdings.arrivals += 1;
+            holdings.anonymous.insert(arrival, (0, Arc::clone(&eviction)));
+            self.holder = Holder::Anonymous { arrival, eviction };
+        }
+        let fits = match &mut self.holder {
+            Holder::New => true,
+            Holder::Anonymous { arrival, .. } => {
+                holdings.grow_anonymous(*arrival, cost(self.size, anonymous_share), anonymous_share)
+            }
+            Holder::Identified { bytes } => {
+                let share = self.budget.total - anonymous_share;
+                let more = cost(self.size, share) - *bytes;
+                let fits = more <= share - holdings.identified_bytes;
+                if fits {
+                    holdings.identified_bytes += more;
+                    *bytes += more;
+                }
+                fits
+            }
+        };
+        if fits { Ok(()) } else { Err(self.budget.refusal()) }
+    }
+
+    /// Call when the request has shown a session. From then on it is never evicted.
+    pub fn identify(&mut self) -> Result<()> {
+        if !self.is_identified() {
+            self.release();
+            self.holder = Holder::Identified { bytes: 0 };
+        }
+        self.cover(0)
+    }
+
+    pub fn is_identified(&self) -> bool {
+        matches!(self.holder, Holder::Identified { .. })
+    }
+
+    /// Lets a wait end with a refusal as soon as newer requests need the memory. The waiter must then free its body.
+    pub fn eviction(&self) -> Eviction {
+        Eviction(match &self.holder {
+            Holder::Anonymous { eviction, .. } => Some((Arc::clone(eviction), Arc::clone(&self.budget))),
+            _ => None,
+        })
+    }
+
+    pub fn release(&mut self) {
+        match std::mem::replace(&mut self.holder, Holder::New) {
+            Holder::New => {}
+            Holder::Anonymous { arrival, .. } => {
+                let mut holdings = lock(&self.budget.holdings);
+                holdings.anonymous_bytes -= holdings.anonymous.remove(&arrival).map_or(0, |(bytes, _)| bytes);
+            }
+            Holder::Identified { bytes } => lock(&self.budget.holdings).identified_bytes -= bytes,
+        }
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        self.release();
+    }
+}
+
+/// The signal that an anonymous request has lost its [`Reservation`].
+pub struct Eviction(Option<(Arc<Notify>, Arc<MemoryBudget>)>);
+
+impl Eviction {
+    /// Runs `work`, and drops it if the signal comes first.
+    pub async fn interrupts<T>(self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        let Some((signal, budget)) = self.0 else { return work.await };
+        tokio::select! {
+            biased;
+            () = signal.notified() => Err(budget.refusal()),
+            outcome = work => outcome,
+        }
+    }
+}
+
+impl Holdings {
+    /// Evicts the oldest until all fit. Returns whether the request is still among them.
+    fn grow_anonymous(&mut self, arrival: u64, bytes: u64, share: u64) -> bool {
+        let Some((held, _)) = self.anonymous.get_mut(&arrival) else { return false };
+        self.anonymous_bytes += bytes - std::mem::replace(held, bytes);
+        while self.anonymous_bytes > share
+            && let Some((_, (bytes, eviction))) = self.anonymous.pop_first()
+        {
+            self.anonymous_bytes -= bytes;
+            eviction.notify_one();
+        }
+        self.anonymous.contains_key(&arrival)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::FutureExt;
+
+    use super::*;
+
+    const MIB: u64 = 1 << 20;
+
+    fn budget() -> Arc<MemoryBudget> {
+        MemoryBudget::new(&Limits { request_memory_bytes: 48 * MIB, ..Limits::default() })
+    }
+
+    fn identified(budget: &Arc<MemoryBudget>, size: u64) -> Result<Reservation> {
+        let mut reservation = budget.reserve();
+        reservation.identify().and_then(|()| reservation.cover(size)).map(|()| reservation)
+    }
+
+    #[test]
+    fn the_oldest_anonymous_request_makes_room() {
+        let budget = budget();
+        let _session = identified(&budget, 5 * MIB).unwrap();
+        let mut requests = [(); 3].map(|()| budget.reserve());
+        requests.iter_mut().for_each(|request| request.cover(MIB).unwrap());
+        let is_evicted = |request: &Reservation| {
+            request.eviction().interrupts(std::future::pending::<Result<()>>()).now_or_never().is_some()
+        };
+        assert_eq!(requests.each_ref().map(is_evicted), [true, false, false]);
+        assert_eq!(requests[0].cover(1).unwrap_err().kind(), &ErrorKind::Busy);
+        drop(requests);
+        assert_eq!(lock(&budget.holdings).anonymous_bytes, 0);
+    }
+
+    #[test]
+    fn a_request_of_any_size_fits_alone_and_leaves_room_for_small_ones() {
+        let budget = budget();
+        let huge = identified(&budget, u64::MAX).unwrap();
+        let small = identified(&budget, MIB).unwrap();
+        assert_eq!(identified(&budget, MIB).err().unwrap().kind(), &ErrorKind::Busy);
+        drop((huge, small));
+        assert_eq!(lock(&budget.holdings).identified_bytes, 0);
+    }
+}
