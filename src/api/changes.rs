@@ -14,6 +14,7 @@ use crate::graph::{IdSet, ObjectId, Objects};
 use crate::model::RoleId;
 use crate::model::names::*;
 use crate::query::impact::{Impact, is_open};
+use crate::service::ListEntry;
 
 /// More than this cannot be read as a diagram.
 const MOST_NODES: usize = 500;
@@ -146,15 +147,15 @@ pub fn count_open(reader: &Reader, objects: impl IntoIterator<Item = ObjectId>) 
     Ok(naming(reader, objects)?.iter().filter(|&id| is_open(&reader.view, id)).count())
 }
 
-fn listed(
+fn by_id(
     reader: &Reader,
-    mut changes: Vec<ObjectId>,
+    changes: impl Iterator<Item = ObjectId>,
     open: Option<bool>,
-    paging: &Paging,
-) -> Result<Page<Change>> {
+) -> Result<Vec<ObjectId>> {
+    let mut changes = reader.gather(changes)?;
     changes.retain(|&id| open.is_none_or(|open| open == is_open(&reader.view, id)));
     changes.sort_by_cached_key(|&id| (reader.id_text(id), id));
-    paging.page(changes, |id| change(reader, id))
+    Ok(changes)
 }
 
 pub fn all(
@@ -163,7 +164,8 @@ pub fn all(
     paging: Paging,
 ) -> Result<Page<Change>> {
     let changes = [Work_request, Work_order, Activity].into_iter().flat_map(|ty| reader.view.of_type(ty));
-    listed(&reader, reader.gather(changes)?, open, &paging)
+    let make = || by_id(&reader, changes, open);
+    paging.cached_page(&reader, format_args!("changes {open:?}"), make, |&id| change(&reader, id))
 }
 
 pub fn of_object(
@@ -172,8 +174,8 @@ pub fn of_object(
     Query(Openness { open }): Query<Openness>,
     paging: Paging,
 ) -> Result<Page<Change>> {
-    let changes = naming(&reader, reader.subjects(&uid)?.iter())?;
-    listed(&reader, changes.as_slice().to_vec(), open, &paging)
+    let make = || by_id(&reader, naming(&reader, reader.subjects(&uid)?.iter())?.iter(), open);
+    paging.cached_page(&reader, format_args!("changes of {uid:?} {open:?}"), make, |&id| change(&reader, id))
 }
 
 pub fn graph(reader: Reader, Uid(uid): Uid) -> Result<Json<ChangeGraph>> {
@@ -206,11 +208,19 @@ pub fn graph(reader: Reader, Uid(uid): Uid) -> Result<Json<ChangeGraph>> {
     Ok(Json(ChangeGraph { change: change(&reader, start)?, nodes, edges, truncated }))
 }
 
+impl ListEntry for (Effect, Option<usize>, ObjectId) {}
+
 pub fn impact(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<Affected>> {
-    let impact = Impact::new(reader.view.clone(), &[reader.find(&uid)?], usize::MAX, &reader.budget)?;
-    let affected = (impact.parts.iter().map(|id| (Effect::Part, None, id)))
-        .chain(impact.assemblies.iter().map(|&(id, level)| (Effect::Assembly, Some(level), id)))
-        .chain(impact.documents.iter().map(|id| (Effect::Document, None, id)))
-        .chain(impact.open_changes.iter().map(|id| (Effect::OpenChange, None, id)));
-    paging.page(affected, |(effect, level, id)| Ok(Affected { effect, level, object: reader.reference(id)? }))
+    let start = reader.find(&uid)?;
+    let make = || {
+        let impact = Impact::new(reader.view.clone(), &[start], usize::MAX, &reader.budget)?;
+        let affected = (impact.parts.iter().map(|id| (Effect::Part, None, id)))
+            .chain(impact.assemblies.iter().map(|&(id, level)| (Effect::Assembly, Some(level), id)))
+            .chain(impact.documents.iter().map(|id| (Effect::Document, None, id)))
+            .chain(impact.open_changes.iter().map(|id| (Effect::OpenChange, None, id)));
+        Ok(affected.collect())
+    };
+    paging.cached_page(&reader, format_args!("impact {start:?}"), make, |&(effect, level, id)| {
+        Ok(Affected { effect, level, object: reader.reference(id)? })
+    })
 }

@@ -15,7 +15,8 @@ use crate::graph::product::Product;
 use crate::graph::{IdSet, ObjectId, Objects};
 use crate::model::names::*;
 use crate::query::configured::Conditions;
-use crate::query::space::{self, Region, Space};
+use crate::query::space::{self, Hit, Region, Space};
+use crate::service::ListEntry;
 
 const USUAL_BOXES: usize = 2000;
 const MOST_BOXES: usize = 20_000;
@@ -138,6 +139,13 @@ pub fn scene(
     Ok(Json(scene))
 }
 
+/// A hit, with the usages that lead to it.
+impl ListEntry for (Vec<ObjectId>, Hit) {
+    fn heap_bytes(&self) -> usize {
+        (self.0.capacity() + self.1.instances.capacity()) * size_of::<ObjectId>()
+    }
+}
+
 pub fn neighbours(
     reader: Reader,
     Uid(uid): Uid,
@@ -157,20 +165,25 @@ pub fn neighbours(
         corners: around.corners.as_deref().map(space::read_corners).transpose()?,
         wholly_inside: around.wholly_inside.unwrap_or_default(),
     };
-    reader.budget.require_heavy()?;
-    let configured = conditions.narrow(view, &reader.budget)?;
-    let found =
-        Space::new(configured, Some(IdSet::from_iter([assembly])), &region, usize::MAX, &reader.budget)?;
-    paging.page(found.assemblies.iter().flat_map(|(_, hits)| hits), |hit| {
-        let parents = [assembly].into_iter().chain(hit.instances.iter().filter_map(|&id| view.owner(id)));
-        let usages = hit.instances.iter().zip(parents).filter_map(|(&instance, parent)| {
-            let mut usages = found.view.incoming(instance, Next_higher_assembly::Related);
-            usages.find(|&usage| view.is_usage(usage) && view.owner(usage) == Some(parent))
-        });
+    let make = || {
+        let (configured, roots) = (reader.configured(assembly, &conditions)?, IdSet::from_iter([assembly]));
+        let found = Space::new(configured, Some(roots), &region, usize::MAX, &reader.budget)?;
+        let with_usages = |hit: Hit| {
+            let parents = [assembly].into_iter().chain(hit.instances.iter().filter_map(|&id| view.owner(id)));
+            let usages = hit.instances.iter().zip(parents).filter_map(|(&instance, parent)| {
+                let mut usages = found.view.incoming(instance, Next_higher_assembly::Related);
+                usages.find(|&usage| view.is_usage(usage) && view.owner(usage) == Some(parent))
+            });
+            (usages.collect(), hit)
+        };
+        reader.gather(found.assemblies.into_iter().flat_map(|(_, hits)| hits).map(with_usages))
+    };
+    let name = format_args!("neighbours {assembly:?} {region:?} {conditions:?}");
+    paging.cached_page(&reader, name, make, |(usages, hit): &(Vec<ObjectId>, Hit)| {
         let ids = hit.instances.iter().map(|&id| view.text(id, Item_instance::Id).unwrap_or_default());
         Ok(Neighbour {
             part: reader.reference(hit.definition)?,
-            path: usages.map(|usage| reader.uid(usage)).collect(),
+            path: usages.iter().map(|&usage| reader.uid(usage)).collect(),
             instances: ids.map(str::to_owned).collect(),
             placement: hit.placement,
             bounding_box: hit.bounds,

@@ -20,6 +20,8 @@ mod search;
 mod session;
 mod structure;
 mod subscriptions;
+#[cfg(test)]
+mod tests;
 mod transfer;
 
 use std::net::IpAddr;

@@ -1,5 +1,6 @@
 //! The one way in which lists are paged.
 
+use std::fmt;
 use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
@@ -7,10 +8,13 @@ use serde_json::json;
 use utoipa::{IntoParams, ToSchema};
 
 use super::Reply;
+use super::caller::Reader;
 use super::openapi::Operation;
 use super::route::{Call, Input, Output, Query, to_json};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::graph::ObjectId;
+use crate::service::ListEntry;
 
 const USUAL_LIMIT: usize = 100;
 const LARGEST_LIMIT: usize = 1000;
@@ -41,6 +45,10 @@ pub struct Page<T> {
 }
 
 impl Paging {
+    pub fn new(offset: usize, limit: usize, budget: Rc<Budget>) -> Self {
+        Self { offset, limit, budget }
+    }
+
     /// Counts all members, and describes only those on the page.
     pub fn page<M, T>(
         &self,
@@ -57,7 +65,25 @@ impl Paging {
         }
         Ok(page)
     }
+
+    /// For a list that can be long: `make` runs for the first page only, until the next commit.
+    /// `name` must hold all that the list depends on, apart from the reader.
+    pub fn cached_page<M: ListEntry, T>(
+        &self,
+        reader: &Reader,
+        name: fmt::Arguments,
+        make: impl FnOnce() -> Result<Vec<M>>,
+        describe: impl FnMut(&M) -> Result<T>,
+    ) -> Result<Page<T>> {
+        let Self { offset, limit, .. } = *self;
+        let members = reader.service.cached_list(&reader.reading, name, limit, make)?;
+        let items = members.iter().skip(offset).take(limit).map(describe).collect::<Result<Vec<_>>>()?;
+        self.budget.spend(items.len())?;
+        Ok(Page { items, total: members.len(), offset, limit })
+    }
 }
+
+impl ListEntry for ObjectId {}
 
 pub fn checked_limit(limit: Option<usize>, usual: usize, largest: usize) -> Result<usize> {
     Some(limit.unwrap_or(usual))
@@ -69,7 +95,7 @@ impl Input for Paging {
     fn read(call: &Call) -> Result<Self> {
         let Query(Parameters { offset, limit }) = Query::read(call)?;
         let limit = checked_limit(limit, USUAL_LIMIT, LARGEST_LIMIT)?;
-        Ok(Self { offset: offset.unwrap_or(0), limit, budget: call.budget.clone() })
+        Ok(Self::new(offset.unwrap_or(0), limit, call.budget.clone()))
     }
 
     fn describe(operation: &mut Operation) {

@@ -32,7 +32,7 @@ pub struct Part {
     /// Its own, as `#rrggbb`.
     colour: Option<String>,
     pub has_children: bool,
-    has_parents: bool,
+    pub has_parents: bool,
     /// How many open requests and activities name the definition, its version or its item.
     open_changes: usize,
 }
@@ -112,6 +112,10 @@ pub fn is_no(uid: &str, what: &str) -> Error {
 }
 
 pub fn products(reader: Reader, paging: Paging) -> Result<Page<Part>> {
+    paging.cached_page(&reader, format_args!("products"), || tops(&reader), |&top| reader.part(top))
+}
+
+fn tops(reader: &Reader) -> Result<Vec<ObjectId>> {
     reader.budget.require_heavy()?;
     let view = &reader.view;
     let mut tops = reader.gather(tree::tops(view))?;
@@ -121,7 +125,7 @@ pub fn products(reader: Reader, paging: Paging) -> Result<Page<Part>> {
     // An old version of a part is no product, just because no assembly uses it any more.
     tops.retain(|&top| is_used(top) || !view.item_of(top).is_some_and(|id| used.contains(id)));
     tops.sort_by_cached_key(|&top| (view.usages(top).next().is_none(), reader.id_text(top), top));
-    paging.page(tops, |top| reader.part(top))
+    Ok(tops)
 }
 
 pub fn details(reader: Reader, Uid(uid): Uid) -> Result<Json<PartDetails>> {

@@ -8,9 +8,11 @@ use super::page::{Page, Paging};
 use super::reference::Reference;
 use super::route::Query;
 use crate::error::Result;
-use crate::graph::{IdSet, ObjectId, Objects};
+use crate::graph::Objects;
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
+use crate::query::text_search::{self, FoundBy, Match};
+use crate::service::ListEntry;
 
 #[derive(Deserialize, IntoParams)]
 pub struct Search {
@@ -21,7 +23,7 @@ pub struct Search {
     kind: Option<Sought>,
 }
 
-#[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
+#[derive(Clone, Copy, PartialEq, Debug, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 enum Sought {
     Part,
@@ -30,7 +32,7 @@ enum Sought {
 }
 
 /// The text that a search has found an object by.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, ToSchema)]
+#[derive(Serialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 enum Matched {
     Id,
@@ -56,74 +58,21 @@ const SEARCHED: [(Sought, RoleId, Option<RoleId>); 5] = [
     (Sought::Document, Document::Document_id, Some(Document::Name)),
 ];
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
-    Whole,
-    Start,
-    Within,
-}
+impl ListEntry for Match {}
 
-struct Matcher {
-    wanted: String,
-    /// Kept, so that a search through many texts allocates once.
-    lowered: String,
-}
-
-impl Matcher {
-    fn new(typed: &str) -> Self {
-        Self { wanted: typed.trim().chars().flat_map(folded).collect(), lowered: String::new() }
-    }
-
-    fn fit(&mut self, text: &str) -> Option<Fit> {
-        self.lowered.clear();
-        if text.is_ascii() {
-            self.lowered.push_str(text);
-            self.lowered.make_ascii_lowercase();
-        } else {
-            self.lowered.extend(text.chars().flat_map(folded));
-        }
-        if self.lowered.starts_with(&self.wanted) {
-            return Some(if self.lowered.len() == self.wanted.len() { Fit::Whole } else { Fit::Start });
-        }
-        self.lowered.contains(&self.wanted).then_some(Fit::Within)
-    }
-}
-
-/// By way of the capitals, so that `ß` equals `ss`.
-fn folded(letter: char) -> impl Iterator<Item = char> {
-    letter.to_uppercase().flat_map(char::to_lowercase)
-}
-
-pub fn search(reader: Reader, Query(search): Query<Search>, paging: Paging) -> Result<Page<Hit>> {
-    let (view, mut matcher) = (&reader.view, Matcher::new(&search.q.unwrap_or_default()));
-    let searched = SEARCHED.iter().filter(|(kind, ..)| search.kind.is_none_or(|wanted| wanted == *kind));
-    let mut hits = Vec::new();
-    let mut consider = |object: ObjectId, matched: Matched, text| {
-        if let Some(text) = text {
-            hits.extend(matcher.fit(text).map(|fit| (fit, matched, text, object)));
-        }
-        reader.budget.spend(1)
-    };
-    for &(_, id, name) in searched.clone() {
-        for object in view.of_type(id.declared_by()) {
-            consider(object, Matched::Id, view.text(object, id))?;
-            consider(object, Matched::Name, name.and_then(|name| view.text(object, name)))?;
-        }
-    }
-    for alias in view.of_type(Alias_identification) {
-        let root = view.lineage(alias).last().unwrap_or(alias);
-        let is_sought = searched.clone().any(|(_, id, _)| view.is_a(root, id.declared_by()));
-        consider(
-            root,
-            Matched::Alias,
-            view.text(alias, Alias_identification::Alias_id).filter(|_| is_sought),
-        )?;
-    }
-    hits.sort_unstable();
-    let mut seen = IdSet::default();
-    paging.page(hits.into_iter().filter(|&(.., object)| seen.insert(object)), |(_, matched, text, object)| {
-        let alias = (matched == Matched::Alias).then(|| text.to_owned());
-        Ok(Hit { reference: reader.reference(object)?, matched, alias })
+pub fn search(reader: Reader, Query(Search { q, kind }): Query<Search>, paging: Paging) -> Result<Page<Hit>> {
+    let (view, typed) = (&reader.view, q.unwrap_or_default());
+    let searched = SEARCHED.iter().filter(|(own, ..)| kind.is_none_or(|wanted| wanted == *own));
+    let kinds = Vec::from_iter(searched.map(|&(_, id, name)| (id, name)));
+    let find = || text_search::find(view, &typed, &kinds, &reader.budget);
+    paging.cached_page(&reader, format_args!("search {kind:?} {typed:?}"), find, |found| {
+        let matched = match found.by {
+            FoundBy::Id => Matched::Id,
+            FoundBy::Name => Matched::Name,
+            FoundBy::Alias => Matched::Alias,
+        };
+        let alias = view.text(found.holder, Alias_identification::Alias_id).map(str::to_owned);
+        Ok(Hit { reference: reader.reference(found.object)?, matched, alias })
     })
 }
 
@@ -136,7 +85,10 @@ pub fn specifications(reader: Reader, paging: Paging) -> Result<Page<Reference>>
 }
 
 fn by_id(reader: &Reader, ty: TypeId, paging: &Paging) -> Result<Page<Reference>> {
-    let mut all = reader.gather(reader.view.of_type(ty))?;
-    all.sort_by_cached_key(|&id| reader.id_text(id));
-    paging.page(all, |id| reader.reference(id))
+    let sorted = || {
+        let mut all = reader.gather(reader.view.of_type(ty))?;
+        all.sort_by_cached_key(|&id| reader.id_text(id));
+        Ok(all)
+    };
+    paging.cached_page(reader, format_args!("all {ty}"), sorted, |&id| reader.reference(id))
 }

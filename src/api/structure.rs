@@ -1,9 +1,12 @@
 //! The structure around a part: a level at a time, expanded, summed up, and compared with another.
 
+use std::sync::Arc;
+
+use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::caller::{Caller, Reader};
+use super::caller::Reader;
 use super::openapi::Operation;
 use super::page::{Page, Paging};
 use super::parts::Part;
@@ -13,12 +16,13 @@ use crate::error::Result;
 use crate::formats::csv::{self, Bill, Layout};
 use crate::graph::appearance::Appearance;
 use crate::graph::product::{EACH, Product};
-use crate::graph::{ObjectId, Objects};
+use crate::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
-use crate::query::compare::Difference;
+use crate::query::compare::{self, Difference, Position};
 use crate::query::configured::{Conditions, Validity};
 use crate::query::outline::Side;
-use crate::query::tree::Tree;
+use crate::query::tree::{Direction, Tree};
+use crate::service::ListEntry;
 
 #[derive(Deserialize, IntoParams)]
 struct Filter {
@@ -152,9 +156,13 @@ impl Reader {
     /// The configured structure below a part.
     pub fn tree(&self, uid: &str, conditions: &Conditions, depth: Option<usize>) -> Result<Tree> {
         let node = self.node(uid)?;
+        Tree::below(self.configured(node, conditions)?, node, depth.unwrap_or(usize::MAX), &self.budget)
+    }
+
+    /// The view in which to go through all levels below a node.
+    pub fn configured(&self, node: ObjectId, conditions: &Conditions) -> Result<View> {
         self.budget.require_heavy()?;
-        let view = conditions.narrow(&self.view, &self.budget)?;
-        Tree::below(view, node, depth.unwrap_or(usize::MAX), self.budget.expanded_rows)
+        conditions.narrow_from(&self.view, &[node], Direction::Down, &self.budget)
     }
 
     fn instance_id(&self, usage: ObjectId) -> Option<String> {
@@ -168,20 +176,21 @@ pub fn children(
     conditions: Conditions,
     paging: Paging,
 ) -> Result<Page<Usage>> {
-    let usages = reader.view.usages(reader.node(&uid)?);
-    level(&reader, usages, |_, child| child, &conditions, &paging)
+    level(&reader, reader.node(&uid)?, Direction::Down, &conditions, &paging)
 }
 
 pub fn parents(reader: Reader, Uid(uid): Uid, conditions: Conditions, paging: Paging) -> Result<Page<Usage>> {
-    let usages = reader.view.uses(reader.node(&uid)?);
-    level(&reader, usages, |parent, _| parent, &conditions, &paging)
+    level(&reader, reader.node(&uid)?, Direction::Up, &conditions, &paging)
 }
+
+/// A usage, its instance, its parent and its child.
+impl ListEntry for [ObjectId; 4] {}
 
 /// Tests only the usages of this level, so its cost does not grow with the store.
 fn level(
     reader: &Reader,
-    usages: impl Iterator<Item = ObjectId>,
-    other_end: fn(ObjectId, ObjectId) -> ObjectId,
+    start: ObjectId,
+    direction: Direction,
     conditions: &Conditions,
     paging: &Paging,
 ) -> Result<Page<Usage>> {
@@ -189,14 +198,19 @@ fn level(
     let is_filtered = *conditions != Conditions::default();
     let validity = is_filtered.then(|| Validity::new(conditions, view, budget)).transpose()?;
     let admits = |usage| validity.as_ref().map_or(Ok(true), |validity| validity.admits(usage));
-    let mut valid = Vec::new();
-    for usage in reader.gather(usages)? {
-        let ends = || Some([usage, view.instance(usage)?, view.owner(usage)?, view.used_definition(usage)?]);
-        valid.extend(admits(usage)?.then(ends).flatten());
-    }
-    paging.page(valid, |[usage, instance, parent, child]| {
+    let make = || {
+        let mut valid = Vec::new();
+        for (usage, _) in reader.gather(direction.edges(view, start))? {
+            let ends =
+                || Some([usage, view.instance(usage)?, view.owner(usage)?, view.used_definition(usage)?]);
+            valid.extend(admits(usage)?.then(ends).flatten());
+        }
+        Ok(valid)
+    };
+    let name = format_args!("level {start:?} {direction:?} {conditions:?}");
+    paging.cached_page(reader, name, make, |&[usage, instance, parent, child]| {
         let look = Appearance::default().below(view, None, parent).below(view, Some(instance), child);
-        let node = other_end(parent, child);
+        let node = if direction == Direction::Up { parent } else { child };
         let mut part = reader.part(node)?;
         part.has_children = budget.any(view.usages(node), admits)?;
         Ok(Usage {
@@ -212,6 +226,49 @@ fn level(
     })
 }
 
+/// A [`Row`] in twelve bytes, since a structure may have millions.
+struct RowEntry {
+    level: u32,
+    /// The usage that leads to the row. At the top, the node itself.
+    source: ObjectId,
+    is_cycle: bool,
+    links: Links,
+}
+
+impl ListEntry for RowEntry {}
+
+struct BomEntry {
+    node: ObjectId,
+    quantity: f64,
+    /// Shared by the lines of a bill.
+    unit: Arc<str>,
+    links: Links,
+}
+
+impl ListEntry for BomEntry {}
+
+/// What the conditions change of a [`Part`].
+#[derive(Clone, Copy)]
+struct Links {
+    has_children: bool,
+    has_parents: bool,
+}
+
+impl Links {
+    fn of(configured: &View, node: ObjectId, is_top: bool) -> Self {
+        Self {
+            has_children: configured.usages(node).next().is_some(),
+            has_parents: !is_top || configured.uses(node).next().is_some(),
+        }
+    }
+
+    fn part(self, reader: &Reader, node: ObjectId) -> Result<Part> {
+        let mut part = reader.part(node)?;
+        (part.has_children, part.has_parents) = (self.has_children, self.has_parents);
+        Ok(part)
+    }
+}
+
 pub fn expanded(
     reader: Reader,
     Uid(uid): Uid,
@@ -219,34 +276,56 @@ pub fn expanded(
     conditions: Conditions,
     paging: Paging,
 ) -> Result<Page<Row>> {
-    let tree = reader.tree(&uid, &conditions, depth)?;
-    let reader = Reader { view: tree.view.clone(), ..reader };
-    paging.page(tree.rows(), |row| {
+    let (view, top) = (&reader.view, reader.node(&uid)?);
+    let make = || {
+        let tree = reader.tree(&uid, &conditions, depth)?;
+        reader.gather(tree.rows().map(|row| RowEntry {
+            level: row.level as u32,
+            source: row.usage.unwrap_or(top),
+            is_cycle: row.is_cycle,
+            links: Links::of(&tree.view, row.node, row.level == 0),
+        }))
+    };
+    paging.cached_page(&reader, format_args!("structure {top:?} {depth:?} {conditions:?}"), make, |row| {
+        let usage = (row.level > 0).then_some(row.source);
         Ok(Row {
-            level: row.level,
-            usage_uid: row.usage.map(|usage| reader.uid(usage)),
-            instance: row.usage.and_then(|usage| reader.instance_id(usage)),
-            amount: Amount::new(row.usage.map_or((1.0, None), |usage| reader.view.quantity(usage))),
+            level: row.level as usize,
+            usage_uid: usage.map(|usage| reader.uid(usage)),
+            instance: usage.and_then(|usage| reader.instance_id(usage)),
+            amount: Amount::new(usage.map_or((1.0, None), |usage| view.quantity(usage))),
             cycle: row.is_cycle,
-            part: reader.part(row.node)?,
+            part: row
+                .links
+                .part(&reader, usage.and_then(|usage| view.used_definition(usage)).unwrap_or(top))?,
         })
     })
 }
 
 pub fn bom(reader: Reader, Uid(uid): Uid, conditions: Conditions, paging: Paging) -> Result<Page<BomLine>> {
-    let top = [reader.node(&uid)?];
-    reader.budget.require_heavy()?;
-    let reader = Reader { view: conditions.narrow(&reader.view, &reader.budget)?, ..reader };
-    let bill = Bill::new(&reader.view, &top, Layout::Flat, reader.service.limits())?;
-    paging.page(bill.totals(top[0]).into_iter().skip(1), |line| {
-        Ok(BomLine { amount: Amount::new((line.quantity, Some(line.unit))), part: reader.part(line.node)? })
+    let top = reader.node(&uid)?;
+    let make = || {
+        let (view, tops, mut units) = (reader.configured(top, &conditions)?, [top], HashMap::default());
+        let bill = Bill::new(&view, &tops, Layout::Flat, reader.service.limits())?;
+        reader.gather(bill.totals(top).into_iter().skip(1).map(|line| BomEntry {
+            node: line.node,
+            quantity: line.quantity,
+            unit: Arc::clone(units.entry(line.unit).or_insert_with(|| line.unit.into())),
+            links: Links::of(&view, line.node, false),
+        }))
+    };
+    paging.cached_page(&reader, format_args!("bom {top:?} {conditions:?}"), make, |line| {
+        let amount = Amount::new((line.quantity, Some(&line.unit)));
+        Ok(BomLine { amount, part: line.links.part(&reader, line.node)? })
     })
 }
 
-pub fn compare(
-    Caller { service, session }: Caller,
-    [old, new]: [Side; 2],
-    paging: Paging,
-) -> Result<Page<Difference>> {
-    paging.page(service.compare(&session, &old, &new)?, Ok)
+impl ListEntry for Difference {
+    fn heap_bytes(&self) -> usize {
+        [&self.old, &self.new].into_iter().flatten().map(Position::text_bytes).sum()
+    }
+}
+
+pub fn compare(reader: Reader, [old, new]: [Side; 2], paging: Paging) -> Result<Page<Difference>> {
+    let make = || compare::sides(&reader.view, &old, &new, &reader.budget);
+    paging.cached_page(&reader, format_args!("compare {old:?} {new:?}"), make, |found| Ok(found.clone()))
 }

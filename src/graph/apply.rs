@@ -74,6 +74,7 @@ impl Graph {
             *self.sources.get_mut(id.0) = source;
             self.source_count = self.source_count.max(id.0.saturating_add(1));
         }
+        self.substrings.invalidate(objects.iter().map(|(id, _)| *id));
         let size = objects.len();
         let ((texts, outweighed), (links, types)) = parallel::both(
             size,

@@ -23,6 +23,7 @@ pub mod product;
 pub mod rules;
 mod sorted;
 mod source;
+mod substrings;
 mod transaction;
 mod traversal;
 mod uid;
@@ -42,6 +43,7 @@ pub use id_set::IdSet;
 pub use object::{Claim, Field, Object, ObjectId, Owner, Standing, Value, values_of};
 pub use objects::Objects;
 pub use source::{Fingerprint, Source, SourceId};
+pub use substrings::fold_case;
 pub use transaction::Transaction;
 pub use traversal::depth_first;
 pub use uid::{Mark, Speller, Uid};
@@ -51,6 +53,7 @@ use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 use paged::Paged;
 use sorted::SortedSet;
+use substrings::SubstringIndex;
 
 /// The texts that objects are looked up by. Any other is found by going through its type.
 const INDEXED: &[RoleId] = &[
@@ -85,6 +88,7 @@ pub struct Graph {
     source_count: u32,
     by_type: SortedSet<(TypeId, ObjectId)>,
     by_text: SortedSet<(RoleId, LeanStr, ObjectId)>,
+    substrings: SubstringIndex,
     /// Targets and holders of the references that make no link if another claim outweighs theirs.
     outweighed: SortedSet<(ObjectId, ObjectId)>,
 }
@@ -112,6 +116,7 @@ impl Graph {
             source_count: 0,
             by_type: SortedSet::default(),
             by_text: SortedSet::default(),
+            substrings: SubstringIndex::default(),
             outweighed: SortedSet::default(),
         }
     }

@@ -6,6 +6,8 @@ use super::{
     CompactSet, Computed, Field, Graph, Head, Hidden, IdBits, IdSet, NO_LINKS, Object, ObjectId, Objects,
     Owner, Speller, Uid, holders_in,
 };
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::model::{Kind, RoleId, TypeId};
 
 /// Cheap to clone. It keeps its snapshot alive, so a reply can stream from it.
@@ -176,6 +178,16 @@ impl View {
     /// The objects whose text in `role` starts with `prefix`.
     pub fn with_prefix<'a>(&'a self, role: RoleId, prefix: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
         self.shown(self.graph.with_prefix(role, prefix)).filter(move |_| self.shows_role(role))
+    }
+
+    /// Tells its snapshot from all others, without keeping it alive.
+    pub fn snapshot(&self) -> std::sync::Weak<Graph> {
+        Arc::downgrade(&self.stored)
+    }
+
+    /// At least the objects that have this in their id, name or alias. It must come from [`super::fold_case`].
+    pub fn may_contain(&self, folded: &str, budget: &Budget) -> Result<impl Iterator<Item = ObjectId>> {
+        Ok(self.shown(self.graph.may_contain(folded, budget)?.into_iter()))
     }
 
     /// Whether `holder` has `target` in a list, without going through that list.

@@ -9,10 +9,11 @@ use std::mem::take;
 use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
-use super::outline::{Outline, Part, Usage};
+use super::outline::{Outline, Part, Side, Usage};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::geometry::{Placement, dot};
+use crate::graph::View;
 
 #[derive(Clone, Copy, PartialEq, Debug, Serialize, utoipa::ToSchema)]
 #[serde(into = "&str")]
@@ -39,7 +40,7 @@ impl From<Kind> for &str {
     }
 }
 
-#[derive(Serialize, utoipa::ToSchema)]
+#[derive(Clone, Serialize, utoipa::ToSchema)]
 pub struct Difference {
     pub kind: Kind,
     pub old: Option<Position>,
@@ -47,7 +48,7 @@ pub struct Difference {
 }
 
 /// A part in an assembly: all its usages there, or the one that is placed differently.
-#[derive(Serialize, utoipa::ToSchema)]
+#[derive(Clone, Serialize, utoipa::ToSchema)]
 pub struct Position {
     /// A top has none.
     pub parent: Option<String>,
@@ -59,6 +60,18 @@ pub struct Position {
     pub unit: Option<String>,
     pub instance: Option<String>,
     pub placement: Option<Placement>,
+}
+
+impl Position {
+    pub fn text_bytes(&self) -> usize {
+        let optional = [&self.parent, &self.uid, &self.unit, &self.instance].into_iter().flatten();
+        optional.chain([&self.id, &self.name, &self.version]).map(String::len).sum()
+    }
+}
+
+/// Compares two structures of one view.
+pub fn sides(view: &View, old: &Side, new: &Side, budget: &Budget) -> Result<Vec<Difference>> {
+    compare(&Outline::of_side(view, old, budget)?, &Outline::of_side(view, new, budget)?, budget)
 }
 
 pub fn compare(old: &Outline, new: &Outline, budget: &Budget) -> Result<Vec<Difference>> {

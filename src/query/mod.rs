@@ -24,6 +24,7 @@ mod search;
 pub mod space;
 #[cfg(test)]
 mod tests;
+pub mod text_search;
 pub mod tree;
 pub mod xpath;
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::configured::Conditions;
 use super::designation::{self, stated};
-use super::tree;
+use super::tree::{self, Direction};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::geometry::Placement;
@@ -14,7 +14,7 @@ use crate::limits::Limits;
 use crate::model::names::*;
 
 /// One side of a comparison.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Side {
     /// A uid, an item's id, or `ID@VERSION`.
     pub name: String,
@@ -60,14 +60,15 @@ impl Outline {
         }
         let mut tops = Vec::from_iter(view.targets(top, Item_version::Design_discipline_item_definition));
         tops.extend(tops.is_empty().then_some(top));
-        Self::below(&side.conditions.narrow(view, budget)?, tops, budget)
+        Self::below(&side.conditions.narrow_from(view, &tops, Direction::Down, budget)?, tops, budget)
     }
 
     /// All structures of a graph that holds just one file.
     pub fn of_file(view: &View, conditions: &Conditions, limits: &Limits) -> Result<Self> {
         // The tops are found first, or a part that the conditions leave unused would become one.
         let (tops, budget) = (tree::tops(view), Budget::new(limits));
-        let mut outline = Self::below(&conditions.narrow(view, &budget)?, tops, &budget)?;
+        let mut outline =
+            Self::below(&conditions.narrow_from(view, &tops, Direction::Down, &budget)?, tops, &budget)?;
         outline.parts.iter_mut().for_each(|part| part.uid = None);
         Ok(outline)
     }

@@ -23,6 +23,26 @@ pub struct TreeRequest {
     pub conditions: Conditions,
 }
 
+/// The way in which a structure is gone through.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Direction {
+    /// From an assembly to its parts.
+    Down,
+    Up,
+}
+
+impl Direction {
+    /// Each usage that leads on from a node, with where it leads.
+    pub fn edges(self, view: &View, node: ObjectId) -> impl Iterator<Item = (ObjectId, ObjectId)> {
+        match self {
+            Self::Up => Either::Left(view.uses(node).filter_map(|usage| Some((usage, view.owner(usage)?)))),
+            Self::Down => Either::Right(
+                view.usages(node).filter_map(|usage| Some((usage, view.used_definition(usage)?))),
+            ),
+        }
+    }
+}
+
 pub struct Tree {
     pub view: View,
     pub up: bool,
@@ -62,12 +82,13 @@ impl Tree {
             None => tree.tops(),
         };
         // Only now, or a part that is left out would count as a top.
-        tree.view = request.conditions.narrow(&tree.view, &Budget::new(limits))?;
-        tree.with_roots(roots, limits.expanded_rows)
+        let budget = Budget::new(limits);
+        tree.view = request.conditions.narrow_from(&tree.view, &roots, tree.direction(), &budget)?;
+        tree.with_roots(roots, &budget)
     }
 
-    pub fn below(view: View, root: ObjectId, depth: usize, most_rows: u64) -> Result<Self> {
-        Self::empty(view, false, depth).with_roots(vec![root], most_rows)
+    pub fn below(view: View, root: ObjectId, depth: usize, budget: &Budget) -> Result<Self> {
+        Self::empty(view, false, depth).with_roots(vec![root], budget)
     }
 
     fn empty(view: View, up: bool, depth: usize) -> Self {
@@ -75,10 +96,11 @@ impl Tree {
         Self { view, up, depth, roots: Vec::new(), cut, leaves, totals: Totals::default() }
     }
 
-    fn with_roots(mut self, roots: Vec<ObjectId>, most_rows: u64) -> Result<Self> {
+    fn with_roots(mut self, roots: Vec<ObjectId>, budget: &Budget) -> Result<Self> {
         self.roots = roots;
         self.count();
-        self.check_rows(most_rows)?;
+        budget.spend(self.roots.len() + self.totals.usages)?;
+        self.check_rows(budget)?;
         Ok(self)
     }
 
@@ -100,14 +122,12 @@ impl Tree {
         tops
     }
 
-    /// Each usage that leads on from a node, with where it leads.
+    fn direction(&self) -> Direction {
+        if self.up { Direction::Up } else { Direction::Down }
+    }
+
     fn edges(&self, node: ObjectId) -> impl Iterator<Item = (ObjectId, ObjectId)> {
-        let view = &self.view;
-        if self.up {
-            Either::Left(view.uses(node).filter_map(|usage| Some((usage, view.owner(usage)?))))
-        } else {
-            Either::Right(view.usages(node).filter_map(|usage| Some((usage, view.used_definition(usage)?))))
-        }
+        self.direction().edges(&self.view, node)
     }
 
     /// Counts without expanding: a few dozen levels can stand for more rows than could ever be listed.
@@ -127,12 +147,14 @@ impl Tree {
         self.totals.leaves = definitions.map(|root| self.leaves[root]).fold(0, u128::saturating_add);
     }
 
-    fn check_rows(&self, limit: u64) -> Result<()> {
+    fn check_rows(&self, budget: &Budget) -> Result<()> {
+        let limit = budget.expanded_rows;
         let mut level: HashMap<ObjectId, u64> = self.roots.iter().map(|&root| (root, 1)).collect();
         let (mut rows, mut depth) = (level.len() as u64, 0);
         while rows <= limit && depth < self.depth && !level.is_empty() {
             for (node, times) in std::mem::take(&mut level) {
                 for (_, next) in self.edges(node) {
+                    budget.spend(1)?;
                     rows = rows.saturating_add(times);
                     if !self.cut.contains(&(node, next)) {
                         let count = level.entry(next).or_default();

@@ -16,7 +16,7 @@ use crate::settings::{ApiSettings, Url};
 use crate::write::denied;
 
 /// One snapshot, as far as a session may see it.
-pub struct Reading(Arc<Permissions>);
+pub struct Reading(pub(super) Arc<Permissions>);
 
 /// Who a session is, and what it may do now.
 #[derive(Default)]

@@ -8,7 +8,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{Graph, Mark, Transaction, View};
 use crate::import::{self, Context, DEFAULT_PROJECT, Options, Place, Report, Unrestricted};
-use crate::query::compare::{Difference, compare};
+use crate::query::compare::{self, Difference};
 use crate::query::configured::Conditions;
 use crate::query::outline::{Outline, Side};
 use crate::settings::Settings;
@@ -17,9 +17,7 @@ impl Service {
     /// Both sides are read from one snapshot.
     pub fn compare(&self, session: &Session, old: &Side, new: &Side) -> Result<Vec<Difference>> {
         let budget = Budget::new(self.limits());
-        let permissions = self.permissions(session, &budget)?;
-        let outline = |side| Outline::of_side(permissions.view(true), side, &budget);
-        compare(&outline(old)?, &outline(new)?, &budget)
+        compare::sides(self.permissions(session, &budget)?.view(true), old, new, &budget)
     }
 
     /// One side, for a client that has the other in a file.

@@ -12,6 +12,7 @@ mod export;
 mod files;
 mod health;
 mod import;
+mod lists;
 mod notify;
 mod outbox;
 mod sign_on;
@@ -34,6 +35,7 @@ pub use export::{ExportOptions, Exported, Format};
 pub use files::{Direction, Download, Permit};
 pub use health::Health;
 pub use import::Insert;
+pub use lists::ListEntry;
 pub use outbox::Receipt;
 
 use crate::access::{Gate, Permissions, Right, Sessions, Signer, Snapshot, UserList, Users};
@@ -64,6 +66,7 @@ pub struct Service {
     signer: Signer,
     sign_on: Option<SignOn>,
     outbox: outbox::Outbox,
+    lists: lists::ListCache,
     size: Arc<health::Size>,
 }
 
@@ -96,6 +99,7 @@ impl Service {
             sign_on: SignOn::new(&settings.sign_on)?,
             signer: Signer::new(store.shared().map(Shared::secret))?,
             outbox: outbox::Outbox::new(&store),
+            lists: lists::ListCache::default(),
             size: Arc::default(),
             store,
         };

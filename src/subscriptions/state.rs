@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::graph::product::{BOUNDING_BOX, Product};
 use crate::graph::{IdSet, ObjectId, Objects, Value, View};
 use crate::model::names::*;
-use crate::model::{Kind, RoleId};
+use crate::model::{Kind, RoleId, TypeId};
 
 /// How far values within values are followed.
 const VALUE_DEPTH: u8 = 8;
@@ -123,10 +123,10 @@ impl Reader<'_> {
         let mut next = Vec::from_iter(
             files.into_iter().flat_map(|role| view.targets(id, role)).map(|id| (id, Reason::Files)),
         );
-        for (role, other) in view.links_to(id) {
+        for (role, other) in telling_links(view, id) {
             self.budget.spend(1)?;
             let is_later = VERSIONS.contains(&role) && other.0 > self.last_version;
-            if role.kind() == Kind::Child && !FOREIGN.contains(&role) && !is_later {
+            if role.kind() == Kind::Child && !is_later {
                 next.push((other, reason));
             } else if role == Item_shape::Described_object {
                 next.push((other, Reason::Geometry));
@@ -222,6 +222,16 @@ impl Reader<'_> {
         self.contents.insert((id, depth), content);
         Ok(content)
     }
+}
+
+/// The children of an object and what describes it. It asks role by role, so that the thousands of uses of a
+/// standard part cost nothing.
+fn telling_links(view: &View, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
+    let children = view.type_of(id).map_or(&[][..], TypeId::compositions).iter().copied();
+    let describing = DESCRIBING.iter().map(|&(role, _)| role).chain([Item_shape::Described_object]);
+    let mut roles = Vec::from_iter(children.filter(|role| !FOREIGN.contains(role)).chain(describing));
+    roles.sort_unstable();
+    roles.into_iter().flat_map(move |role| view.incoming(id, role).map(move |other| (role, other)))
 }
 
 fn hash(pieces: &[&[u8]]) -> u64 {

@@ -1,5 +1,6 @@
 //! What the unit tests share.
 
+pub mod catalogue;
 pub mod projects;
 pub mod queries;
 pub mod random;

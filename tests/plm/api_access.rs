@@ -259,3 +259,29 @@ fn a_narrowed_grant_shows_nothing_outside_its_assembly_on_any_route() {
     assert!(hidden.len() > 30);
     assert_unknown(&api, &hidden, &drum);
 }
+
+#[test]
+fn later_pages_follow_the_rights_of_each_user_and_each_commit() {
+    let plm = Plm::new();
+    plm.load("ours", "ours.xml", &structure("pump>seal1 pump>seal2 rig>pump rig>seal3"));
+    let (admin, token) = (plm.admin(), plm.user("supplier", &["ours=view", "--assembly", "pump"]));
+    let server = plm.serve(&[]);
+    let (api, whole) = (server.api_as(&token), server.api_as(&admin));
+    let pages = |api: &Api, path: &str, field| {
+        let total = api.get(&format!("{path}limit=1"))["total"].as_u64().unwrap();
+        Vec::from_iter((0..total).map(|offset| api.list(&format!("{path}limit=1&offset={offset}"), field)))
+            .join(" ")
+    };
+    let (search, bom) = ("/search?q=seal&", format!("/parts/{}/bom?", api.uid("pump")));
+    assert_eq!(pages(&whole, search, "id"), "seal1 seal2 seal3");
+    assert_eq!(pages(&api, search, "id"), "seal1 seal2");
+    assert_eq!(pages(&api, &bom, "part/id"), "seal1 seal2");
+
+    server.log_in(&admin).delete(&[&api.uid("seal1")]).ok();
+    assert_eq!(pages(&whole, search, "id"), "seal2 seal3");
+    assert_eq!(pages(&api, &bom, "part/id"), "seal2");
+    plm.ok(&["user", "grant", "supplier", "ours=view"]);
+    assert_eq!(pages(&api, search, "id"), "seal2 seal3");
+    plm.ok(&["user", "revoke", "supplier", "ours=view"]);
+    assert_eq!(pages(&api, search, "id"), "");
+}

@@ -6,6 +6,9 @@ use crate::formats::xml::escape;
 use crate::graph::{Field, ObjectId, Selection, Speller, Value, values_of};
 use crate::model::{Form, Kind, RoleId};
 
+/// Asking whether an object is in a list costs about as much as passing this many members.
+const LONG_LIST: usize = 16;
+
 /// Prints only those references whose target is selected.
 #[derive(Clone, Copy)]
 pub struct Values<'a> {
@@ -25,7 +28,13 @@ impl Values<'_> {
 
     /// Writes the fields that come before a role, or else all. Returns how many are left.
     #[inline(always)]
-    pub fn write(self, mut rest: &[Field], before: Option<RoleId>, out: &mut Buffer) -> usize {
+    pub fn write(
+        self,
+        holder: ObjectId,
+        mut rest: &[Field],
+        before: Option<RoleId>,
+        out: &mut Buffer,
+    ) -> usize {
         let end = before.map_or(usize::MAX, RoleId::index);
         while let [field, later @ ..] = rest
             && field.role.index() < end
@@ -45,7 +54,7 @@ impl Values<'_> {
                     }
                 }
                 _ => {
-                    rest = self.write_role(field.role, rest, out.flush());
+                    rest = self.write_role(holder, field.role, rest, out.flush());
                     continue;
                 }
             }
@@ -56,18 +65,45 @@ impl Values<'_> {
 
     /// Writes all values of the role with which `fields` start, and returns the fields after them.
     #[inline(never)]
-    fn write_role<'f>(self, role: RoleId, fields: &'f [Field], out: &mut Vec<u8>) -> &'f [Field] {
-        let (run, later) = fields.split_at(fields.iter().take_while(|field| field.role == role).count());
+    fn write_role<'f>(
+        self,
+        holder: ObjectId,
+        role: RoleId,
+        fields: &'f [Field],
+        out: &mut Vec<u8>,
+    ) -> &'f [Field] {
+        let (run, later) = fields.split_at(values_of(fields, role).len());
         match (role.form(), role.kind()) {
-            (Form::Element, Kind::Reference) => self.write_list(role, run, out),
+            (Form::Element, Kind::Reference) => match self.few_members(holder, role, run) {
+                Some(members) => self.write_list(role, members.into_iter(), out),
+                None => self.write_list(role, self.selected_targets(run), out),
+            },
             (Form::Element, _) => self.write_texts(role, run, later, out),
             _ => {}
         }
         later
     }
 
-    fn write_list(self, role: RoleId, run: &[Field], out: &mut Vec<u8>) {
-        let (tags, mut targets) = (&self.of_role[role.index()], self.selected_targets(run));
+    /// The selected members of a list that is far longer than the selection, such as that of the class `part`.
+    /// Only the list knows their order. Mostly it is that of creation, and then they are found by bisection.
+    fn few_members(self, holder: ObjectId, role: RoleId, run: &[Field]) -> Option<Vec<ObjectId>> {
+        let Selection { view, objects } = self.selection;
+        if !role.is_set() || run.len() < LONG_LIST * objects.len() {
+            return None;
+        }
+        let members = Vec::from_iter(objects.iter().filter(|&id| view.refers(holder, role, id)));
+        if members.len() < 2 {
+            return Some(members);
+        }
+        let place =
+            |id| Some((run.binary_search_by_key(&Some(id), |field| field.value.as_reference()).ok()?, id));
+        let mut placed = members.into_iter().map(place).collect::<Option<Vec<_>>>()?;
+        placed.sort_unstable();
+        Some(placed.into_iter().map(|(_, id)| id).collect())
+    }
+
+    fn write_list(self, role: RoleId, mut targets: impl Iterator<Item = ObjectId>, out: &mut Vec<u8>) {
+        let tags = &self.of_role[role.index()];
         let Some(first) = targets.next() else { return };
         tags.start.write_to(out);
         self.selection.view.uid(first).write_to(out);

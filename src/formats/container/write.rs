@@ -80,7 +80,8 @@ impl Writer {
                 let child = if waiting.len() > owner.first_waiting { waiting.pop() } else { None };
                 if owner.unwritten > 0 {
                     let (fields, before) = (view.fields(owner.id), child.map(|(role, _)| role));
-                    owner.unwritten = values.write(&fields[fields.len() - owner.unwritten..], before, out);
+                    owner.unwritten =
+                        values.write(owner.id, &fields[fields.len() - owner.unwritten..], before, out);
                 }
                 let Some((role, child)) = child else {
                     owner.tags.end.add_to(out);
@@ -104,7 +105,7 @@ impl Writer {
             }
             let first_waiting = waiting.len();
             let before = order.push_children(selection, id, waiting);
-            let unwritten = values.write(fields, before, out);
+            let unwritten = values.write(id, fields, before, out);
             match before {
                 Some(_) => open.push(Open { id, tags, first_waiting, unwritten }),
                 None => tags.end.add_to(out),

@@ -9,6 +9,7 @@ mod ranges;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use super::tree::Direction;
 use crate::budget::Budget;
 use crate::draft::is_unstated;
 use crate::error::{Error, Result, nearest};
@@ -59,6 +60,42 @@ impl Conditions {
         for instance in instances.iter() {
             if view.incoming(instance, Next_higher_assembly::Related).all(|usage| invalid.contains(usage)) {
                 invalid.insert(instance);
+            }
+        }
+        Ok(view.without(&invalid))
+    }
+
+    /// `view` without the usages that are not valid on the way from `roots`. It also tells whether a root has a
+    /// valid use. Unlike [`Self::narrow`], it leaves the rest of the store alone.
+    pub fn narrow_from(
+        &self,
+        view: &View,
+        roots: &[ObjectId],
+        direction: Direction,
+        budget: &Budget,
+    ) -> Result<View> {
+        if *self == Self::default() {
+            return Ok(view.clone());
+        }
+        let validity = Validity::new(self, view, budget)?;
+        let (mut reached, mut invalid) = (IdSet::from_iter(roots.iter().copied()), IdSet::default());
+        let mut done = 0;
+        while let Some(&node) = reached.as_slice().get(done) {
+            done += 1;
+            for (usage, next) in direction.edges(view, node) {
+                if validity.admits(usage)? {
+                    reached.insert(next);
+                } else {
+                    invalid.insert(usage);
+                }
+            }
+        }
+        for &root in roots {
+            for usage in view.uses(root) {
+                if validity.admits(usage)? {
+                    break;
+                }
+                invalid.insert(usage);
             }
         }
         Ok(view.without(&invalid))

@@ -67,22 +67,28 @@ impl Space {
         region.check()?;
         budget.require_heavy()?;
         let is_top = |&id: &ObjectId| view.usages(id).next().is_some() && view.uses(id).next().is_none();
-        let mut roots = match roots {
-            Some(roots) => roots.as_slice().to_vec(),
-            None => view.of_type(Design_discipline_item_definition).filter(is_top).collect(),
+        let parts = region.part.as_ref().map(|id| tree::nodes_with_id(&view, id)).transpose()?;
+        let parents = |node| view.uses(node).filter_map(|usage| view.owner(usage));
+        let above = parts
+            .as_ref()
+            .map(|parts| IdSet::from_iter(depth_first(parts.iter().copied(), parents).finished));
+        budget.spend(above.as_ref().map_or(0, IdSet::len))?;
+        let roots = match (roots, &above) {
+            (Some(roots), _) => {
+                roots.iter().filter(|&root| above.as_ref().is_none_or(|above| above.contains(root))).collect()
+            }
+            (None, Some(above)) => {
+                let mut tops = Vec::from_iter(above.iter().filter(is_top));
+                tops.sort_unstable_by_key(|&top| (view.stored_type(top), top));
+                tops
+            }
+            (None, None) => view.of_type(Design_discipline_item_definition).filter(is_top).collect(),
         };
-        let mut parts = IdSet::default();
-        if let Some(id) = &region.part {
-            let nodes = tree::nodes_with_id(&view, id)?;
-            let parents = |node| view.uses(node).filter_map(|usage| view.owner(usage));
-            let above = IdSet::from_iter(depth_first(nodes.iter().copied(), parents).finished);
-            roots.retain(|&root| above.contains(root));
-            parts.extend(nodes);
-        }
+        let parts = parts.into_iter().flatten().collect();
         let mut search = Search { region, parts, budget, has_centre: false, has_geometry: false, rows: 0 };
         let mut assemblies = Vec::new();
         for root in roots {
-            let tree = Tree::below(view.clone(), root, levels, budget.expanded_rows)?;
+            let tree = Tree::below(view.clone(), root, levels, budget)?;
             assemblies.push((root, search.hits(&tree)?));
         }
         match &region.part {

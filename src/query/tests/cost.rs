@@ -7,11 +7,16 @@ use super::{chain, read};
 use crate::budget::Budget;
 use crate::draft::Draft;
 use crate::error::{ErrorKind, Result};
-use crate::graph::View;
+use crate::formats::container::Writer;
+use crate::graph::{Objects, Selection, View};
 use crate::limits::Limits;
 use crate::model::names::*;
+use crate::query::configured::Conditions;
+use crate::query::outline::{Outline, Side};
 use crate::query::run;
-use crate::testing::view_of;
+use crate::query::tree::{Tree, nodes_with_id};
+use crate::subscriptions::{List, Request};
+use crate::testing::{catalogue, view_of};
 
 /// More than a light budget has steps.
 const ITEMS: usize = 22_000;
@@ -89,4 +94,63 @@ fn nested_relationships_do_not_multiply() {
     let nested = there_and_back.repeat(4) + &equals("Life_cycle_stage", "none") + &"</Predicate>".repeat(8);
     let request = path("Role_name=Application_context", &nested);
     assert_eq!(size(&request, &Budget::new(&Limits::default())).unwrap(), 0);
+}
+
+static CATALOGUES: LazyLock<[View; 2]> =
+    LazyLock::new(|| [1000, 10_000].map(|items| view_of(catalogue::draft(items))));
+
+/// The steps that work takes among 1,000 and among 10,000 items.
+fn steps<T>(work: impl Fn(&View, &Budget) -> Result<T>) -> [u64; 2] {
+    CATALOGUES.each_ref().map(|view| {
+        let budget = Budget::new(&Limits::default());
+        work(view, &budget).unwrap();
+        budget.spent()
+    })
+}
+
+#[test]
+fn conditions_cost_the_assembly_and_not_the_store() {
+    let conditions = Conditions { date: Some("2026-01-01".to_owned()), ..Conditions::default() };
+    let [small, large] = steps(|view, budget| {
+        let lowest = format!("P-{}.", view.of_type(Item).count() / 20);
+        Outline::of_side(view, &Side { name: lowest, conditions: conditions.clone() }, budget)
+    });
+    assert!(small > 10 && large == small, "{small} and {large} steps");
+}
+
+#[test]
+fn a_subscription_to_a_standard_part_does_not_cost_its_uses() {
+    let request = Request::Add(vec!["screw".to_owned()]);
+    let [small, large] = steps(|view, budget| List::default().answer(&request, view, 1, budget));
+    assert!(small > 0 && large == small, "{small} and {large} steps");
+}
+
+#[test]
+fn a_tree_pays_for_the_levels_that_it_only_counts() {
+    let [small, large] =
+        steps(|view, budget| Tree::below(view.clone(), nodes_with_id(view, "P-0.")?[0], 0, budget));
+    assert!(small >= 1000 && (10_000..=11 * small).contains(&large), "{small} and {large} steps");
+}
+
+#[test]
+fn a_few_members_of_a_long_list_are_written_in_its_order() {
+    for is_ascending in [true, false] {
+        let mut draft = Draft::default();
+        let mut items = Vec::from_iter((0..200).map(|_| draft.root(Item).id()));
+        items.iter().for_each(|&item| _ = draft.child(item, Item_version));
+        if !is_ascending {
+            items.reverse();
+        }
+        let role = Specific_item_classification::Associated_item;
+        let class = draft.root(Specific_item_classification).set_all(role, &items).id();
+        let view = view_of(draft);
+        assert_eq!(view.targets(class, role).count(), 200);
+        for members in [&[items[7]][..], &[items[7], items[80], items[150]]] {
+            let objects = members.iter().rev().copied().chain([class]).collect();
+            let mut out = Vec::new();
+            Writer::document(Selection { view: view.clone(), objects }).write_to(&mut out).unwrap();
+            let uids = Vec::from_iter(members.iter().map(|&id| view.uid(id).to_string())).join(" ");
+            assert!(String::from_utf8(out).unwrap().contains(&format!("<plm:Associated_item>{uids}<")));
+        }
+    }
 }

@@ -8,6 +8,7 @@ mod properties;
 mod pump;
 mod reference;
 mod semantics;
+mod text_search;
 
 use super::Query;
 use crate::error::Result;

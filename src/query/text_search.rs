@@ -1,0 +1,66 @@
+//! Finds objects by a few typed letters of their id, their name or an alias.
+
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::graph::{IdSet, ObjectId, Objects, View, fold_case};
+use crate::model::RoleId;
+use crate::model::names::*;
+
+/// A kind of object that can be found: its id, and its name. Both must be in the graph's substring index.
+pub type Sought = (RoleId, Option<RoleId>);
+
+/// The text that an object is found by, best first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum FoundBy {
+    Id,
+    Name,
+    Alias,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub struct Match {
+    pub object: ObjectId,
+    pub by: FoundBy,
+    /// What holds the text: the object itself, or its alias.
+    pub holder: ObjectId,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Whole,
+    Start,
+    Within,
+}
+
+/// Each object once. A match of a whole text comes first, then one at its start. Letter case does not matter.
+pub fn find(view: &View, typed: &str, kinds: &[Sought], budget: &Budget) -> Result<Vec<Match>> {
+    let (wanted, mut buffer) = (fold_case(typed.trim(), &mut String::new()).to_owned(), String::new());
+    let mut ranked = Vec::new();
+    for holder in view.may_contain(&wanted, budget)? {
+        budget.spend(1)?;
+        let is_alias = view.is_a(holder, Alias_identification);
+        let object = view.lineage(holder).last().filter(|_| is_alias).unwrap_or(holder);
+        let Some(&(id, name)) = kinds.iter().find(|(id, _)| view.is_a(object, id.declared_by())) else {
+            continue;
+        };
+        let alias = Some(Alias_identification::Alias_id);
+        for (by, role) in [(FoundBy::Id, Some(id)), (FoundBy::Name, name), (FoundBy::Alias, alias)] {
+            if let Some(text) = role.and_then(|role| view.text(holder, role))
+                && let Some(fit) = fit(fold_case(text, &mut buffer), &wanted)
+            {
+                ranked.push((fit, by, text, Match { object, by, holder }));
+            }
+        }
+    }
+    ranked.sort_unstable();
+    let mut seen = IdSet::default();
+    Ok(ranked.into_iter().map(|(.., found)| found).filter(|found| seen.insert(found.object)).collect())
+}
+
+fn fit(text: &str, wanted: &str) -> Option<Fit> {
+    match text.strip_prefix(wanted) {
+        Some("") => Some(Fit::Whole),
+        Some(_) => Some(Fit::Start),
+        None => text.contains(wanted).then_some(Fit::Within),
+    }
+}
