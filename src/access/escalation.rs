@@ -3,10 +3,13 @@
 //! Rather than listing the ways (a license for oneself, a renamed item, a new usage), this compares the
 //! rights before and after.
 
-use super::{Permissions, Right, Snapshot, export_control};
+use std::sync::Arc;
+
+use super::carrying::Level;
+use super::{Permissions, Right, Snapshot};
 use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::{Graph, IdSet, ObjectId, Objects};
+use crate::graph::{IdSet, ObjectId, Objects};
 use crate::model::names::{Document, Document_file};
 
 impl Permissions {
@@ -15,11 +18,11 @@ impl Permissions {
         if self.scope.everywhere.contains(&Right::Write) {
             return Ok(());
         }
-        let after = self.after(&next.graph, changed, budget)?;
+        let after = next.permissions_if_committed(self.scope.clone(), budget)?;
         let cause =
             if self.gains_sight(&after) || self.gains_rights(&after) || self.gains_content(&after, changed) {
                 "widen the user's own rights"
-            } else if self.marks_foreign_objects(&next.graph) {
+            } else if self.marks_foreign_objects(&after) {
                 "put an object which the user may not change under export control"
             } else {
                 return Ok(());
@@ -28,7 +31,8 @@ impl Permissions {
     }
 
     fn gains_sight(&self, after: &Self) -> bool {
-        self.view(true).hidden().except(after.view(true).hidden()).any(|id| after.sees(id))
+        let gains = after.granted.visibility.gains_since(&self.granted.visibility, after.graph());
+        gains.into_iter().any(|id| self.graph().get(id).is_some() && !self.sees(id) && after.sees(id))
     }
 
     /// Only parts, documents and files count. Referring to a unit or a format is no grab for it.
@@ -37,7 +41,10 @@ impl Permissions {
             let ty = self.graph().type_of(id);
             ty.is_some_and(|ty| ty.is_structural() || ty.is_a(Document) || ty.is_a(Document_file))
         };
-        let mut covered = after.covered().filter(counts);
+        let grants = after.granted.coverages.iter().flatten().zip(self.granted.coverages.iter().flatten());
+        let newly =
+            grants.flat_map(|(now, was)| now.at_least(Level::Rights).difference(was.at_least(Level::Rights)));
+        let mut covered = newly.filter(counts);
         covered.any(|id| Right::ALL.into_iter().any(|right| after.may(right, id) && !self.may(right, id)))
     }
 
@@ -47,9 +54,9 @@ impl Permissions {
         files.any(|file| after.may(Right::Download, file) && !self.may(Right::Download, file))
     }
 
-    fn marks_foreign_objects(&self, next: &Graph) -> bool {
-        let known: IdSet = export_control::marked(self.graph()).collect();
-        export_control::marked(next)
-            .any(|id| !known.contains(id) && self.graph().get(id).is_some() && !self.may(Right::Write, id))
+    fn marks_foreign_objects(&self, after: &Self) -> bool {
+        let is_foreign = |id| self.graph().get(id).is_some() && !self.may(Right::Write, id);
+        !Arc::ptr_eq(&self.export_control, &after.export_control)
+            && after.marked().any(|id| !self.export_control.is_marked(id) && is_foreign(id))
     }
 }

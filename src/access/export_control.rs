@@ -1,9 +1,15 @@
-//! Export control, as in section 7.1.1 of the AP242 change management practices.
+//! Export control: the marked objects of a snapshot, and what is forbidden to a user who lacks their licenses.
+//!
+//! It follows section 7.1.1 of the AP242 change management practices. The marks are read once for all users,
+//! and again only after a commit that touches them.
 
-use jiff::civil::Date;
+use std::sync::Arc;
 
+use foldhash::HashMap;
+
+use super::license::{self, License, Licensee, share_a_project};
 use crate::graph::marks::{is_mark, says};
-use crate::graph::{Graph, IdSet, ObjectId, Objects, dependents};
+use crate::graph::{Edit, Graph, IdBitmap, IdSet, ObjectId, Objects, dependents};
 use crate::model::RoleId;
 use crate::model::names::*;
 
@@ -11,27 +17,105 @@ use crate::model::names::*;
 const HAS_FILE: [RoleId; 3] =
     [Digital_document::File, Physical_document::Component, Document_assignment::Assigned_document];
 
-/// The marked objects for which the organization has no valid license today, with their values and files.
-pub fn hidden(graph: &Graph, organization: Option<&str>, today: Date) -> IdSet {
-    let is_valid = |contract| {
-        organization.is_some_and(|organization| is_license_for(graph, contract, organization, today))
-    };
-    let unlicensed = marked(graph).filter(|&object| !contracts(graph, object).any(is_valid));
-    let mut hidden = dependents::with_traces(graph, unlicensed.collect());
-    hidden.extend(files_of(graph, &hidden));
-    dependents::with_traces(graph, hidden)
+pub struct ExportControl {
+    /// Each marked object, with the contracts on it.
+    marked: HashMap<ObjectId, Vec<ObjectId>>,
+    /// For the id of an organization, the contracts that may admit its users, in order of creation.
+    licenses: HashMap<String, Vec<(ObjectId, Arc<License>)>>,
+    forbidden_without_license: Arc<IdBitmap>,
+    /// Any edit of these objects may change the marks or what they hide.
+    involved: IdBitmap,
+    /// So may any edit of these, but for one more link.
+    neighbours: IdBitmap,
 }
 
-/// The objects whose export license relevance is `yes`.
-pub fn marked(graph: &Graph) -> impl Iterator<Item = ObjectId> {
-    let affirming = graph
-        .of_type(General_classification)
-        .filter(|&class| says(graph, class, General_classification::Id, "yes"));
-    let associations =
-        affirming.flat_map(|class| graph.targets(class, General_classification::Classification_association));
-    associations
-        .filter(|&association| is_mark(graph, association))
-        .filter_map(|association| graph.target(association, Classification_association::Classified_element))
+impl ExportControl {
+    pub fn read(graph: &Graph) -> Self {
+        let classes = Vec::from_iter(graph.of_type(General_classification).filter(|&id| affirms(graph, id)));
+        let marks = classes
+            .iter()
+            .flat_map(|&class| graph.targets(class, General_classification::Classification_association))
+            .filter(|&association| is_mark(graph, association));
+        let marked: HashMap<_, Vec<_>> = marks
+            .filter_map(|mark| graph.target(mark, Classification_association::Classified_element))
+            .map(|object| (object, contracts(graph, object).collect()))
+            .collect();
+        let all_contracts: IdBitmap = marked.values().flatten().copied().collect();
+
+        let mut licenses = HashMap::<_, Vec<_>>::default();
+        for contract in all_contracts.iter() {
+            let Some(license) = License::read(graph, contract).map(Arc::new) else { continue };
+            for organization in license.organizations() {
+                licenses.entry(organization.to_owned()).or_default().push((contract, Arc::clone(&license)));
+            }
+        }
+
+        let forbidden = with_values_and_files(graph, marked.keys().copied().collect());
+        let people = all_contracts.iter().flat_map(|contract| license::people_under(graph, contract));
+        let involved: IdBitmap =
+            forbidden.iter().chain(classes).chain(all_contracts.iter()).chain(people).collect();
+        let linked = |id| graph.steps_from(id).flat_map(move |step| graph.follow(id, step));
+        let terms = all_contracts.iter().flat_map(|contract| terms(graph, contract));
+        let neighbours = involved.iter().flat_map(linked).chain(terms).collect();
+        Self { marked, licenses, forbidden_without_license: Arc::new(forbidden), involved, neighbours }
+    }
+
+    /// Whether it is still true of `graph`, to which the edits have led.
+    pub fn outlasts(&self, edits: &[Edit], graph: &Graph) -> bool {
+        let is_watched = |id| self.involved.contains(id) || self.neighbours.contains(id);
+        !edits.iter().any(|&edit| match edit {
+            Edit::Added(id) | Edit::Changed(id) | Edit::Replaced(id) => is_watched(id) || affirms(graph, id),
+            Edit::Linked(link) => self.involved.contains(link.holder) || self.involved.contains(link.target),
+            Edit::Unlinked(link) => is_watched(link.holder) || is_watched(link.target),
+        })
+    }
+
+    /// The objects whose export license relevance is `yes`.
+    pub fn marked(&self) -> impl Iterator<Item = ObjectId> {
+        self.marked.keys().copied()
+    }
+
+    pub fn is_marked(&self, id: ObjectId) -> bool {
+        self.marked.contains_key(&id)
+    }
+
+    /// The contracts that admit a user, in order of creation.
+    pub fn licenses_of(&self, licensee: &Licensee) -> Vec<ObjectId> {
+        let offered = licensee.organization.iter().filter_map(|id| self.licenses.get(id)).flatten();
+        offered.filter(|(_, license)| license.admits(licensee)).map(|&(contract, _)| contract).collect()
+    }
+
+    /// The marked objects that none of these contracts is on, with their values and files.
+    pub fn forbidden(&self, graph: &Graph, licenses: &[ObjectId]) -> Arc<IdBitmap> {
+        if licenses.is_empty() {
+            return Arc::clone(&self.forbidden_without_license);
+        }
+        let is_held = |contract| licenses.binary_search(contract).is_ok();
+        let unlicensed = self.marked.iter().filter(|(_, contracts)| !contracts.iter().any(is_held));
+        Arc::new(with_values_and_files(graph, unlicensed.map(|(&object, _)| object).collect()))
+    }
+}
+
+/// Whether the object is a class with the id `yes`.
+fn affirms(graph: &Graph, id: ObjectId) -> bool {
+    graph.is_a(id, General_classification) && says(graph, id, General_classification::Id, "yes")
+}
+
+/// The statuses, dates, people and organizations that a contract is read from.
+fn terms(graph: &Graph, contract: ObjectId) -> impl Iterator<Item = ObjectId> {
+    let statements = license::STATEMENTS.into_iter().flat_map(move |role| graph.incoming(contract, role));
+    let owners = statements.flat_map(|statement| graph.lineage(statement));
+    let people = license::people_under(graph, contract);
+    let memberships = people.flat_map(|id| graph.targets(id, Person::Person_in_organization));
+    owners
+        .chain(memberships)
+        .flat_map(|id| graph.targets(id, Person_in_organization::Associated_organization).chain([id]))
+}
+
+fn with_values_and_files(graph: &Graph, objects: IdSet) -> IdBitmap {
+    let mut hidden = dependents::with_traces(graph, objects);
+    hidden.extend(files_of(graph, &hidden));
+    dependents::with_traces(graph, hidden).iter().collect()
 }
 
 /// The content of each hidden document, and the files that are assigned to nothing but what is hidden.
@@ -57,38 +141,4 @@ fn contracts(graph: &Graph, object: ObjectId) -> impl Iterator<Item = ObjectId> 
         let named = graph.target(assignment, Document_assignment::Assigned_document).unwrap_or(assignment);
         graph.lineage(named).last().filter(|&root| graph.is_a(root, Contract))
     })
-}
-
-fn is_license_for(graph: &Graph, contract: ObjectId, organization: &str, today: Date) -> bool {
-    // What is said about the contract, by the owner of each statement: a status, a date or a party.
-    let about = |role: RoleId| {
-        let own = graph.incoming(contract, role).filter(move |&id| share_a_project(graph, id, contract));
-        own.filter_map(|statement| Some((statement, graph.owner(statement)?)))
-    };
-    let has_status = |name| {
-        about(Approval::Is_applied_to)
-            .any(|(_, status)| says(graph, status, Approval_status::Status_name, name))
-    };
-    let dates = |role| {
-        let in_role = about(Date_time_assignment::Is_applied_to)
-            .filter(move |&(assignment, _)| says(graph, assignment, Date_time_assignment::Role, role));
-        in_role.map(|(_, date)| {
-            graph.text(date, Date_time::Date).and_then(|text| text.get(..10)?.parse::<Date>().ok())
-        })
-    };
-    let is_authorized = about(Person_organization_assignment::Is_applied_to).any(|(assignment, party)| {
-        says(graph, assignment, Person_organization_assignment::Role, "authorized")
-            && graph.text(party, Organization::Id) == Some(organization)
-    });
-    // A date that cannot be read closes the license.
-    says(graph, contract, Contract::Contract_type, "export license")
-        && has_status("active")
-        && !has_status("inactive")
-        && dates("start").all(|start| start.is_some_and(|start| start <= today))
-        && dates("end").all(|end| end.is_some_and(|end| today <= end))
-        && is_authorized
-}
-
-fn share_a_project(graph: &Graph, one: ObjectId, other: ObjectId) -> bool {
-    graph.projects(one).any(|project| graph.projects(other).any(|theirs| theirs == project))
 }

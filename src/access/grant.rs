@@ -47,6 +47,10 @@ impl Grant {
     pub fn owning(project: &str) -> Self {
         Self { project: project.to_owned(), assembly: None, rights: Right::ALL.into() }
     }
+
+    pub fn has(&self, right: Right) -> bool {
+        self.rights.contains(&right)
+    }
 }
 
 /// Reads `PROJECT=view,download`.

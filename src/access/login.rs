@@ -145,7 +145,7 @@ impl Gate {
             user.grants.iter().filter(|grant| project.is_none_or(|project| project == grant.project));
         let scope =
             if user.admin { everywhere(&Right::ALL) } else { Scope::granted(granted.cloned().collect()) };
-        Ok(scope.under_export_control(user.organization.clone()))
+        Ok(scope.under_export_control(name, user.organization.clone()))
     }
 
     /// Whether the session may see the whole store and its history, as a backup or the audit trail shows them.

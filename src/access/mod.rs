@@ -1,13 +1,16 @@
 //! Who a client is, and which part of a snapshot it may see and change. `docs/access.md` states the rules.
 
+mod carrying;
+mod coverage;
 mod escalation;
 mod export_control;
 mod grant;
+mod granted;
+mod license;
 mod login;
 mod permissions;
 mod scope;
 mod sessions;
-mod sight;
 mod signing;
 mod snapshot;
 #[cfg(test)]

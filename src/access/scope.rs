@@ -2,19 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use jiff::civil::Date;
 use jiff::tz::Offset;
 
+use super::license::Licensee;
 use super::{Grant, Right};
 
-/// All that decides what a session may see and do. Sessions with equal scopes share their views.
+/// All that decides what a session may see and do.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
 pub struct Scope {
     /// The rights in every project.
     pub(super) everywhere: BTreeSet<Right>,
     pub(super) grants: Vec<Grant>,
-    /// The organization that needs a license for what is export controlled, and the day on which it does.
-    pub(super) export_control: Option<(Option<String>, Date)>,
+    /// `None` if export control does not apply, as for the operator.
+    pub(super) licensee: Option<Licensee>,
 }
 
 impl Scope {
@@ -26,11 +26,9 @@ impl Scope {
         Self { grants, ..Self::default() }
     }
 
-    pub fn under_export_control(self, organization: Option<String>) -> Self {
-        Self {
-            export_control: Some((organization, Offset::UTC.to_datetime(jiff::Timestamp::now()).date())),
-            ..self
-        }
+    pub fn under_export_control(self, user: &str, organization: Option<String>) -> Self {
+        let today = Offset::UTC.to_datetime(jiff::Timestamp::now()).date();
+        Self { licensee: Some(Licensee { user: user.to_owned(), organization, today }), ..self }
     }
 
     pub fn has_any_right(&self) -> bool {
@@ -49,9 +47,6 @@ impl Scope {
 
     /// The projects that its grants name with this right.
     pub fn projects_with(&self, right: Right) -> impl Iterator<Item = &str> {
-        self.grants
-            .iter()
-            .filter(move |grant| grant.rights.contains(&right))
-            .map(|grant| grant.project.as_str())
+        self.grants.iter().filter(move |grant| grant.has(right)).map(|grant| grant.project.as_str())
     }
 }

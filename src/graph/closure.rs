@@ -1,46 +1,32 @@
 //! The least set that holds some given objects and all that follows from them.
 //!
-//! After a commit such a set is mended at the cost of the change: what may have lost its ground is taken out,
-//! and then whatever has a ground is put in.
+//! After a commit such a set is updated at the cost of the change: what may have lost its reason is taken out,
+//! and then whatever has a reason is put in.
 
 use std::sync::Arc;
 
-use super::{IdBits, IdSet, ObjectId};
+use super::{IdBitmap, IdSet, ObjectId};
+use crate::budget::Budget;
+use crate::error::Result;
 
 /// More members never make less follow.
 pub trait Rule {
-    fn follows(&self, id: ObjectId, is_member: impl Fn(ObjectId) -> bool) -> bool;
+    fn follows(&self, id: ObjectId, members: &IdBitmap) -> bool;
 
     /// At least the objects whose following depends on this one.
     fn dependents(&self, id: ObjectId) -> impl Iterator<Item = ObjectId>;
 }
 
-/// Adds all that follows.
-pub fn close(mut set: IdSet, rule: &impl Rule) -> IdSet {
-    let mut next = 0;
-    while next < set.len() {
-        // A list is looked at once per round, not once per member.
-        let dependents = set.as_slice()[next..].iter().flat_map(|&id| rule.dependents(id));
-        let round: IdSet = dependents.filter(|&id| !set.contains(id)).collect();
-        next = set.len();
-        for id in round.iter() {
-            if rule.follows(id, |other| set.contains(other)) {
-                set.insert(id);
-            }
-        }
-    }
-    set
-}
-
-/// Makes `set` the closure of what is given, if `suspects` holds each object whose grounds have changed.
+/// Makes `set` the closure of what is given, if `suspects` holds each object whose reasons have changed.
 ///
 /// Returns the objects that have entered or left. A set in which none does stays shared with its clones.
-pub fn mend(
-    set: &mut Arc<IdBits>,
+pub fn update(
+    set: &mut Arc<IdBitmap>,
     rule: &impl Rule,
     is_given: impl Fn(ObjectId) -> bool,
     mut suspects: IdSet,
-) -> Vec<ObjectId> {
+    budget: &Budget,
+) -> Result<Vec<ObjectId>> {
     let before = Arc::clone(set);
     let (mut moved, mut next) = (Vec::new(), 0);
     while let Some(&id) = suspects.as_slice().get(next) {
@@ -54,7 +40,8 @@ pub fn mend(
     while !suspects.is_empty() {
         let first = moved.len();
         for id in suspects.iter() {
-            if !set.contains(id) && (is_given(id) || rule.follows(id, |other| set.contains(other))) {
+            budget.spend(1)?;
+            if !set.contains(id) && (is_given(id) || rule.follows(id, set)) {
                 Arc::make_mut(set).insert(id);
                 moved.push(id);
             }
@@ -66,5 +53,5 @@ pub fn mend(
     if moved.is_empty() {
         *set = before;
     }
-    moved
+    Ok(moved)
 }

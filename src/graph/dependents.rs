@@ -1,17 +1,16 @@
 //! What else goes when some objects go.
 
-use super::closure::{Rule, close};
 use super::{IdSet, ObjectId, Objects};
 use crate::model::{Kind, RoleId};
 
 /// Adds every object that breaks a minimum multiplicity once `lost` is gone (PLM Services 3.6.5).
 pub fn broken(objects: &impl Objects, lost: IdSet) -> IdSet {
-    close(lost, &Needs { objects, needs_all: |role| role.is_required() && !role.is_many() })
+    Needs { objects, needs_all: |role| role.is_required() && !role.is_many() }.close(lost)
 }
 
 /// Adds what is [`broken`], and what would mean something else, such as a number without its unit.
 pub fn unshowable(objects: &impl Objects, lost: IdSet) -> IdSet {
-    close(lost, &Needs::to_be_shown(objects))
+    Needs::to_be_shown(objects).close(lost)
 }
 
 /// Adds what is [`unshowable`], and the values, points and models that only described what is lost.
@@ -42,14 +41,29 @@ pub(super) struct Needs<'a, O> {
     needs_all: fn(RoleId) -> bool,
 }
 
-impl<'a, O> Needs<'a, O> {
+impl<'a, O: Objects> Needs<'a, O> {
     pub(super) fn to_be_shown(objects: &'a O) -> Self {
         Self { objects, needs_all: RoleId::is_essential }
     }
-}
 
-impl<O: Objects> Rule for Needs<'_, O> {
-    fn follows(&self, id: ObjectId, is_lost: impl Fn(ObjectId) -> bool) -> bool {
+    /// Adds all that is lost with `lost`.
+    fn close(&self, mut lost: IdSet) -> IdSet {
+        let mut next = 0;
+        while next < lost.len() {
+            // A list is looked at once per round, not once per member.
+            let dependents = lost.as_slice()[next..].iter().flat_map(|&id| self.dependents(id));
+            let round: IdSet = dependents.filter(|&id| !lost.contains(id)).collect();
+            next = lost.len();
+            for id in round.iter() {
+                if self.is_lost(id, |other| lost.contains(other)) {
+                    lost.insert(id);
+                }
+            }
+        }
+        lost
+    }
+
+    fn is_lost(&self, id: ObjectId, is_lost: impl Fn(ObjectId) -> bool) -> bool {
         let lacks = |&role: &RoleId| {
             let mut targets = self.objects.targets(id, role).peekable();
             if role.kind() == Kind::Reference && (self.needs_all)(role) {
@@ -63,9 +77,11 @@ impl<O: Objects> Rule for Needs<'_, O> {
         self.objects.owner(id).is_some_and(&is_lost) || links.any(lacks)
     }
 
-    fn dependents(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
-        let counts = |&(role, _): &(RoleId, _)| {
-            role.kind() == Kind::Child || role.is_required() || (self.needs_all)(role)
+    /// The objects that may be lost with this one.
+    pub(super) fn dependents(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> + use<'a, O> {
+        let needs_all = self.needs_all;
+        let counts = move |&(role, _): &(RoleId, _)| {
+            role.kind() == Kind::Child || role.is_required() || needs_all(role)
         };
         let owner = self.objects.owner_of(id).filter(|owner| owner.role.is_required());
         self.objects.links_to(id).filter(counts).map(|(_, holder)| holder).chain(owner.map(|owner| owner.id))

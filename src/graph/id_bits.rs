@@ -42,22 +42,8 @@ impl IdBits {
         self.0.iter_mut().zip(&other.0).map(add).sum()
     }
 
-    pub fn remove(&mut self, id: ObjectId) {
-        let (word, bit) = place(id);
-        if let Some(word) = self.0.get_mut(word) {
-            *word &= !bit;
-        }
-        while self.0.pop_if(|last| *last == 0).is_some() {}
-    }
-
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
-    }
-
-    /// The members that `other` lacks.
-    pub fn except(&self, other: &Self) -> impl Iterator<Item = ObjectId> {
-        let others = other.0.iter().chain(std::iter::repeat(&0));
-        Self::members(Self(self.0.iter().zip(others).map(|(own, other)| own & !other).collect()))
     }
 
     /// In order of creation.

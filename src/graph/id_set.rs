@@ -83,11 +83,6 @@ impl IdSet {
         }
     }
 
-    /// What is in one of the two sets and not in the other.
-    pub fn symmetric_difference<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = ObjectId> + 'a {
-        self.iter().filter(|&id| !other.contains(id)).chain(other.iter().filter(|&id| !self.contains(id)))
-    }
-
     pub(super) fn is_dense(&self) -> bool {
         self.members.len() >= SPARSE_LIMIT
     }

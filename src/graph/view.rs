@@ -2,19 +2,21 @@
 
 use std::sync::Arc;
 
+use either::Either;
+
 use super::{
-    CompactSet, Computed, Field, Graph, Head, Hidden, IdBits, IdSet, NO_LINKS, Object, ObjectId, Objects,
-    Owner, Speller, Uid, holders_in,
+    CompactSet, Computed, Field, Graph, Head, IdBitmap, IdSet, NO_LINKS, Object, ObjectId, Objects, Owner,
+    Speller, Uid, Visibility, holders_in,
 };
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::model::{Kind, RoleId, TypeId};
+use crate::model::{Kind, RoleId, Step, TypeId};
 
 /// Cheap to clone. It keeps its snapshot alive, so a reply can stream from it.
 #[derive(Clone)]
 pub struct View {
     graph: Arc<Graph>,
-    hidden: Hidden,
+    visibility: Visibility,
     extensions: bool,
     /// `graph` without the computed objects, whose numbers follow those of this one.
     stored: Arc<Graph>,
@@ -29,19 +31,20 @@ pub struct Selection {
 impl View {
     /// Everything, extensions included.
     pub fn whole(graph: Arc<Graph>) -> Self {
-        Self::hiding(graph, Hidden::default(), true)
+        Self::of(graph, Visibility::default(), true)
     }
 
     /// Without `extensions`, objects appear as their standard types.
-    pub fn hiding(graph: Arc<Graph>, hidden: Hidden, extensions: bool) -> Self {
-        Self { stored: Arc::clone(&graph), graph, hidden, extensions }
+    pub fn of(graph: Arc<Graph>, visibility: Visibility, extensions: bool) -> Self {
+        Self { stored: Arc::clone(&graph), graph, visibility, extensions }
     }
 
     /// Hides `forbidden`, and whatever cannot be shown without it.
     #[cfg(test)]
     pub fn new(graph: Arc<Graph>, forbidden: IdSet, extensions: bool) -> Self {
-        let hidden = Hidden::new(&graph, &forbidden);
-        Self::hiding(graph, hidden, extensions)
+        let budget = Budget::new(&crate::limits::Limits::default());
+        let visibility = Visibility::new(&graph, None, &forbidden.iter().collect(), &budget).unwrap();
+        Self::of(graph, visibility, extensions)
     }
 
     /// What the same reader sees with extensions.
@@ -50,8 +53,8 @@ impl View {
     }
 
     /// Hides these too, and whatever cannot be shown without them.
-    pub fn without(&self, ids: &IdSet) -> Self {
-        Self { hidden: self.hidden.with(&self.graph, ids), ..self.clone() }
+    pub fn without(&self, ids: &IdSet, budget: &Budget) -> Result<Self> {
+        Ok(Self { visibility: self.visibility.without(&self.graph, ids, budget)?, ..self.clone() })
     }
 
     pub fn begin_computed(&self) -> Computed {
@@ -69,19 +72,11 @@ impl View {
 
     /// Hides all but `objects`, which must hold what they cannot be shown without.
     pub fn only(&self, objects: &CompactSet) -> Self {
-        let others = self.graph.iter().map(|(id, _)| id).filter(|&id| !objects.contains(id));
-        let others = Arc::new(others.collect());
-        Self { hidden: Hidden { extended: Arc::clone(&others), standard: others }, ..self.clone() }
+        Self { visibility: Visibility::only(objects.iter().collect()), ..self.clone() }
     }
 
     pub fn is_whole(&self) -> bool {
-        self.extensions && self.hidden().is_empty()
-    }
-
-    /// What does not exist for this reader. It is for the code that judges rights, and for no reply.
-    #[inline(always)]
-    pub fn hidden(&self) -> &IdBits {
-        if self.extensions { &self.hidden.extended } else { &self.hidden.standard }
+        self.extensions && self.visibility.is_whole()
     }
 
     pub fn has_extensions(&self) -> bool {
@@ -151,12 +146,31 @@ impl View {
 
     /// All objects, in order of creation.
     pub fn all(&self) -> impl Iterator<Item = ObjectId> {
-        self.shown(self.graph.iter().map(|(id, _)| id))
+        self.shown(match self.visibility.within() {
+            Some(within) => Either::Left(self.candidates(within)),
+            None => Either::Right(self.graph.iter().map(|(id, _)| id)),
+        })
     }
 
     /// The objects whose stored type is `ty` or a subtype, even if they appear as a standard type.
     pub fn of_type(&self, ty: TypeId) -> impl Iterator<Item = ObjectId> {
-        self.shown(self.graph.of_type(ty))
+        // A small view of a large store is quicker to go through than the type.
+        let is_smaller = |within: &&IdBitmap| self.graph.of_type(ty).nth(within.len()).is_some();
+        self.shown(match self.visibility.within().filter(is_smaller) {
+            Some(within) => {
+                let typed = self.candidates(within).filter_map(|id| Some((self.graph.type_of(id)?, id)));
+                let mut found = Vec::from_iter(typed.filter(|(own, _)| own.is_a(ty)));
+                found.sort_unstable();
+                Either::Left(found.into_iter().map(|(_, id)| id))
+            }
+            None => Either::Right(self.graph.of_type(ty)),
+        })
+    }
+
+    /// The stored objects that may be visible, and the computed ones.
+    fn candidates(&self, within: &IdBitmap) -> impl Iterator<Item = ObjectId> {
+        let computed = (self.stored.next_id().0..self.graph.next_id().0).map(ObjectId);
+        within.iter().chain(computed.filter(|&id| self.graph.get(id).is_some()))
     }
 
     /// Whether the stored type is `ty` or a subtype, even if the object appears as a standard type.
@@ -188,6 +202,11 @@ impl View {
     /// At least the objects that have this in their id, name or alias. It must come from [`super::fold_case`].
     pub fn may_contain(&self, folded: &str, budget: &Budget) -> Result<impl Iterator<Item = ObjectId>> {
         Ok(self.shown(self.graph.may_contain(folded, budget)?.into_iter()))
+    }
+
+    /// At least the steps that lead anywhere from an object.
+    pub fn steps_from(&self, id: ObjectId) -> impl Iterator<Item = Step> {
+        self.graph.steps_from(id)
     }
 
     /// Whether `holder` has `target` in a list, without going through that list.
@@ -246,7 +265,7 @@ impl Objects for View {
 
     #[inline(always)]
     fn hides(&self, id: ObjectId) -> bool {
-        self.hidden().contains(id)
+        self.visibility.hides(id, self.extensions) && id < self.stored.next_id()
     }
 }
 

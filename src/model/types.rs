@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::num::NonZeroU16;
+use std::sync::LazyLock;
 
 use super::{Form, RoleId, TYPES, TypeRow};
 
@@ -95,6 +96,22 @@ impl TypeId {
         self.row().required
     }
 
+    /// The references without whose every target an object cannot be shown.
+    #[inline]
+    pub fn essential_roles(self) -> &'static [RoleId] {
+        static ROLES: LazyLock<Vec<Vec<RoleId>>> = LazyLock::new(|| roles_by_type(RoleId::is_essential));
+        &ROLES[self.index()]
+    }
+
+    /// The lists and compositions that need a member, of which any one will do.
+    #[inline]
+    pub fn required_lists(self) -> &'static [RoleId] {
+        static ROLES: LazyLock<Vec<Vec<RoleId>>> = LazyLock::new(|| {
+            roles_by_type(|role| role.is_link() && role.is_required() && !role.is_essential())
+        });
+        &ROLES[self.index()]
+    }
+
     /// The roles that hold children.
     pub fn compositions(self) -> &'static [RoleId] {
         self.row().compositions
@@ -119,6 +136,10 @@ impl TypeId {
     pub fn role_for_child(self, child: Self) -> Option<RoleId> {
         self.compositions().iter().copied().find(|role| role.accepts(child))
     }
+}
+
+fn roles_by_type(is_wanted: fn(RoleId) -> bool) -> Vec<Vec<RoleId>> {
+    TypeId::all().map(|ty| ty.roles().iter().copied().filter(|&role| is_wanted(role)).collect()).collect()
 }
 
 impl fmt::Display for TypeId {

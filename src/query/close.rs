@@ -1,7 +1,5 @@
 //! Adds to a selection what a valid and meaningful container needs (rules 1 and 2 of `docs/queries.md`).
 
-use std::sync::LazyLock;
-
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{CompactSet, Field, IdSet, ObjectId, Objects, View, values_of};
@@ -11,25 +9,6 @@ use crate::model::{Kind, RoleId, TypeId};
 
 /// Up to this many fields, going through them is cheaper than searching.
 const FEW_FIELDS: usize = 8;
-
-/// What an object of one type cannot be shown without.
-struct Needs {
-    /// The references whose targets always come along.
-    essential: Box<[RoleId]>,
-    /// The lists and compositions of which any one member will do.
-    required: Box<[RoleId]>,
-}
-
-static NEEDS: LazyLock<Vec<Needs>> = LazyLock::new(|| {
-    let needs = |ty: TypeId| {
-        let links = || ty.roles().iter().copied().filter(|role| role.is_link());
-        Needs {
-            essential: links().filter(|role| role.is_essential()).collect(),
-            required: links().filter(|role| role.is_required() && !role.is_essential()).collect(),
-        }
-    };
-    TypeId::all().map(needs).collect()
-});
 
 /// For each kind of version: where its owner keeps it, and the two links to a version that follows it.
 const SUCCESSION: [[RoleId; 3]; 2] = [
@@ -66,14 +45,14 @@ impl Closed {
         budget: &Budget,
         mut gained: impl FnMut(ObjectId, TypeId),
     ) -> Result<()> {
-        let (Self { objects, with_lists }, needs, mut next) = (self, &NEEDS[..], 0);
+        let (Self { objects, with_lists }, mut next) = (self, 0);
         added.retain(|&id| objects.insert(id));
         added.reserve(added.len() + 4);
         let mut fetched = 0;
         while let Some(&id) = added.get(next) {
             // The objects of a small reply lie far apart, and the writer will need them soon.
             if next == fetched && !objects.is_large() {
-                view.fetch_more(&added[next..], |ty| !needs[ty.index()].required.is_empty());
+                view.fetch_more(&added[next..], |ty| !ty.required_lists().is_empty());
                 fetched = added.len();
             }
             next += 1;
@@ -82,8 +61,8 @@ impl Closed {
             if let Some(owner) = head.owner().filter(|owner| objects.insert(owner.id)) {
                 added.push(owner.id);
             }
-            let (Needs { essential, required }, mut steps) = (&needs[head.ty.index()], 1);
-            if !required.is_empty() {
+            let (essential, mut steps) = (head.ty.essential_roles(), 1);
+            if !head.ty.required_lists().is_empty() {
                 with_lists.insert(id);
             }
             if !essential.is_empty() {
@@ -116,7 +95,7 @@ impl Closed {
             let mut fillers = Vec::new();
             for id in std::mem::take(&mut self.with_lists).iter() {
                 budget.spend(1)?;
-                for &role in view.type_of(id).map_or(&[][..], |ty| &NEEDS[ty.index()].required) {
+                for &role in view.type_of(id).map_or(&[][..], TypeId::required_lists) {
                     if !shows_a_member(view, id, role, &self.objects, budget)? {
                         fillers.extend(filler(view, id, role, budget)?);
                     }

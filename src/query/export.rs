@@ -4,10 +4,10 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::close::Closed;
+use super::description::described;
 use super::{Query, close};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::graph::description::described;
 use crate::graph::marks::is_mark;
 use crate::graph::product::{ID_OWNER, Product};
 use crate::graph::{IdSet, ObjectId, Objects, View};
@@ -86,10 +86,10 @@ pub fn select(
     add_below(view, &mut chosen, depth.unwrap_or(if has_usages { 0 } else { usize::MAX }), budget)?;
     let details = match detail {
         Detail::Structure => frame(view, &chosen),
-        Detail::Documents => frame(view, &chosen).into_iter().chain(documents(view, &chosen)).collect(),
+        Detail::Documents => [frame(view, &chosen), documents(view, &chosen, budget)?].concat(),
         Detail::Full => {
             add_products(view, &mut chosen);
-            described(view, &chosen).iter().collect()
+            described(view, &chosen, budget)?.iter().collect()
         }
     };
     chosen.extend(details);
@@ -176,7 +176,7 @@ fn frame(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
     chosen.iter().filter_map(|id| view.target(id, Next_higher_assembly::Placement)).chain(owners).collect()
 }
 
-fn documents(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
+fn documents(view: &View, chosen: &IdSet, budget: &Budget) -> Result<Vec<ObjectId>> {
     let is_document = |id| DOCUMENTS.iter().any(|&ty| view.is_a(id, ty));
-    described(view, chosen).iter().filter(|&id| view.lineage(id).any(is_document)).collect()
+    Ok(described(view, chosen, budget)?.iter().filter(|&id| view.lineage(id).any(is_document)).collect())
 }

@@ -8,6 +8,7 @@ mod appearance;
 mod close;
 pub mod compare;
 pub mod configured;
+mod description;
 pub mod designation;
 mod engine;
 pub mod export;

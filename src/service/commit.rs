@@ -105,7 +105,7 @@ impl Service {
 
     /// Shows readers what other processes have committed.
     pub(super) fn publish(&self, graph: &Graph, changed: &IdSet) {
-        self.snapshot.store(Arc::new(self.snapshot.load().next(graph.clone(), changed)));
+        self.snapshot.store(Arc::new(self.snapshot.load().next_from_store(graph.clone(), changed)));
     }
 
     pub(super) fn pin(&self) -> Pin<'_> {

@@ -17,8 +17,8 @@ use crate::error::{Error, Result};
 use crate::formats::csv::{Bill, Layout};
 use crate::formats::{ap242, container, package, part21};
 use crate::graph::product::Product;
-use crate::graph::{CompactSet, Graph, IdSet, Object, ObjectId, Objects, Selection, SourceId, View, marks};
-use crate::model::names::{Classification_association, Digital_file, Item};
+use crate::graph::{CompactSet, IdSet, Object, ObjectId, Objects, Selection, SourceId, View};
+use crate::model::names::{Digital_file, Item};
 use crate::query::Query;
 use crate::query::configured::Conditions;
 use crate::query::export::{self, Detail};
@@ -250,9 +250,11 @@ impl Service {
 impl Choice {
     fn add_files(&mut self, permissions: &Permissions) {
         let Selection { view, objects } = &self.selection;
-        let files = view.of_type(Digital_file).filter(|&file| objects.contains(file));
-        let (allowed, denied): (Vec<_>, Vec<_>) = files.partition(|&file| may_download(permissions, file));
-        let unmarked = sources_of_marks_outside(permissions.graph(), objects);
+        let mut files = Vec::from_iter(objects.iter().filter(|&id| view.is_a(id, Digital_file)));
+        files.sort_unstable();
+        let (allowed, denied): (Vec<_>, Vec<_>) =
+            files.into_iter().partition(|&file| may_download(permissions, file));
+        let unmarked = sources_of_marks_outside(permissions, objects);
         let tells_more = |&file: &ObjectId| {
             let mut sources = permissions.graph().get(file).into_iter().flat_map(Object::sources);
             view.text(file, Digital_file::Loaded_as).is_some()
@@ -297,15 +299,9 @@ fn tops(view: &View, item_id: Option<&str>) -> Result<Vec<ObjectId>> {
 }
 
 /// The sources of the export-controlled objects that are not among `objects`, so whose marks stay behind.
-fn sources_of_marks_outside(graph: &Graph, objects: &CompactSet) -> BTreeSet<SourceId> {
-    let associations = graph.of_type(Classification_association).filter(|&id| marks::is_mark(graph, id));
-    let marked =
-        associations.filter_map(|id| graph.target(id, Classification_association::Classified_element));
-    marked
-        .filter(|&id| !objects.contains(id))
-        .filter_map(|id| graph.get(id))
-        .flat_map(Object::sources)
-        .collect()
+fn sources_of_marks_outside(permissions: &Permissions, objects: &CompactSet) -> BTreeSet<SourceId> {
+    let outside = permissions.marked().filter(|&id| !objects.contains(id));
+    outside.filter_map(|id| permissions.graph().get(id)).flat_map(Object::sources).collect()
 }
 
 /// The id of the one item at which an export starts, fit for a file name.

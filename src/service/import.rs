@@ -204,7 +204,7 @@ impl Rights for ImporterRights<'_> {
 
     fn check_reload(&self, source: SourceId) -> Result<()> {
         if self.permissions.is_unrestricted()
-            || self.before.claimed_by(source).all(|id| self.permissions.may(Right::Write, id))
+            || self.before.claimed_by(source).all(|id| self.permissions.may_withdraw(id))
         {
             return Ok(());
         }

@@ -145,6 +145,50 @@ fn a_narrowed_grant_shows_nothing_of_parents_or_siblings() {
     plm.remote(&server, &token, &["tree", "HW-100"]).fails_with("HW-100");
 }
 
+/// The drawing `DWG-ID` with the file `ID.pdf`. `relationships` go into its version, whose uid is `ID-sheet`.
+fn drawing(id: &str, relationships: &str) -> String {
+    format!(
+        "<Document uid='{id}-drawing'><Name>Drawing</Name><Document_id>DWG-{id}</Document_id>
+        <Document_version uid='{id}-sheet'><Id>A</Id>
+        <Document_representation uid='{id}-form' xsi:type='Digital_document'><Id>PDF</Id><File>{id}-file</File>
+        </Document_representation>{relationships}</Document_version></Document>"
+    ) + &digital_file(&format!("{id}.pdf")).replace("\"file\"", &format!("\"{id}-file\""))
+}
+
+#[test]
+fn being_mentioned_gives_a_supplier_no_right() {
+    let derived = "<Document_version_relationship uid='derived'><Related>frame-sheet</Related>
+        <Relation_type>derivation</Relation_type></Document_version_relationship>";
+    let mut roots = structure("top>drum top>frame") + &drawing("drum", derived) + &drawing("frame", "");
+    for id in ["drum", "frame"] {
+        let assignment = format!(
+            "<Document_assignment uid='{id}-has'><Assigned_document>{id}-sheet</Assigned_document>
+            <Role>description</Role></Document_assignment>"
+        );
+        let start = roots.find(&format!("uid=\"{id}-v\"")).unwrap();
+        roots.insert_str(start + roots[start..].find("</Item_version>").unwrap(), &assignment);
+    }
+    let plm = Plm::new();
+    let (owner, supplier) =
+        (plm.user("owner", &["winch=owner"]), plm.user("supplier", &["winch=owner", "--assembly", "drum"]));
+    let server = plm.serve(&[]);
+    let uids = server.log_in(&owner).write(&roots).written();
+    let session = server.log_in(&supplier);
+
+    assert_eq!(session.everything().texts("Document_id"), ["DWG-drum"]);
+    for direction in ["download", "upload"] {
+        session.file_url(direction, &uids["frame-file"]).is_fault(NOT_FOUND, "");
+    }
+    session.file_url("upload", &uids["drum-file"]).ok();
+    // The hidden parts have the same context.
+    let context = session.read("//Application_context").replace("mechanical", "electrical");
+    assert_eq!(session.write(&context).refused().len(), 1);
+
+    // Whoever sees the whole project sees the other drawing, and still cannot change it.
+    plm.ok(&["user", "grant", "supplier", "winch=view"]);
+    session.file_url("upload", &uids["frame-file"]).is_fault(DENIED, "no right");
+}
+
 #[test]
 fn no_change_widens_the_rights_of_its_author() {
     let plm = Plm::new();

@@ -9,6 +9,13 @@ const PARTNER: &str = "organization = 'partner.example'";
 
 /// The pump `P-100` and the manual `D-1`, licensed to the partner between two days that count from today.
 fn licensed(first_day: i64, last_day: i64) -> String {
+    let text = licensed_to_a_person(first_day, last_day);
+    let (before, rest) = text.split_once(r#"<ContractAssignment uid="may-read">"#).unwrap();
+    before.to_owned() + rest.split_once("</ContractAssignment>").unwrap().1
+}
+
+/// The same, where the license is also assigned to the `Licensed engineer` of `pumps.example`.
+fn licensed_to_a_person(first_day: i64, last_day: i64) -> String {
     let day = |days| (Timestamp::now() + SignedDuration::from_hours(24 * days)).to_string()[..10].to_owned();
     let fixture = std::fs::read_to_string(project_path("tests/fixtures/ap242/contract.stpx")).unwrap();
     fixture.replace("2025-01-01T", &(day(first_day) + "T")).replace("2027-12-31T", &(day(last_day) + "T"))
@@ -41,6 +48,37 @@ fn only_an_active_and_current_license_of_the_own_organization_shows_an_object() 
         session.file_url("download", &source).is_fault(DENIED, "no right to download");
     }
     assert_eq!(server.log_in(&admin).item_ids().len(), 1);
+}
+
+#[test]
+fn a_license_that_names_people_admits_only_those() {
+    let of_the_partner = |text: String| {
+        text.replace("Licensed engineer", "engineer").replace(
+            r#"<AssociatedOrganization uidRef="maker"/>"#,
+            r#"<AssociatedOrganization uidRef="partner"/>"#,
+        )
+    };
+    let assigned = of_the_partner(licensed_to_a_person(-2, 2));
+    let authorized = of_the_partner(licensed(-2, 2)).replace(
+        r#"<AssignedPersonOrOrganization uidRef="partner"/>"#,
+        r#"<AssignedPersonOrOrganization uidRef="lead"/>"#,
+    );
+    let expired = of_the_partner(licensed_to_a_person(-9, -2));
+    let rival = "organization = 'rival.example'";
+    for (text, organization, is_admitted) in [
+        (&assigned, PARTNER, true),
+        (&authorized, PARTNER, true),
+        (&assigned, rival, false),
+        (&expired, PARTNER, false),
+    ] {
+        let plm = Plm::new();
+        plm.write("pump.stpx", text).ok(&["import", "pump.stpx", "--project", "pump"]);
+        let tokens = [("engineer", organization), ("colleague", PARTNER)]
+            .map(|(name, organization)| plm.user_with(name, organization, &["pump=view"]));
+        let server = plm.serve(&[]);
+        let seen = tokens.map(|token| server.log_in(&token).item_ids() == ["P-100"]);
+        assert_eq!(seen, [is_admitted, false]);
+    }
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! Secrecy: whatever a user asks, the reply is that of a store which holds only what the user may see.
 
+mod cost;
+mod narrowed_oracle;
 mod oracle;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Scope, Snapshot};
+use super::{Grant, Right, Scope, Snapshot};
 use crate::budget::Budget;
 use crate::draft::Draft;
 use crate::formats::container::Writer;
@@ -13,12 +16,13 @@ use crate::graph::{
 };
 use crate::limits::Limits;
 use crate::model::names::*;
+use crate::model::{Form, RoleId, TypeId};
 use crate::query::named::Definition;
 use crate::query::tree::{Tree, TreeRequest};
 use crate::query::{self, Query};
 use crate::testing::projects;
 use crate::testing::queries::Asker;
-use crate::testing::random::Dice;
+use crate::testing::random::{self, Dice};
 use oracle::Set;
 
 const OBJECTS: usize = 40;
@@ -64,24 +68,65 @@ fn control_exports(dice: &mut Dice, draft: &mut Draft) -> (ObjectId, [ObjectId; 
     (class, marked)
 }
 
+/// Product structure with documents, and around it the types at both ends of one link. The seeds go through
+/// all links of the model in turn.
+fn draft_around_a_link(dice: &mut Dice, seed: usize) -> Draft {
+    let links = Vec::from_iter(RoleId::all().filter(|role| role.is_link()));
+    let role = links[seed % links.len()];
+    let ends = [role.declared_by(), role.declared_by(), dice.pick(role.targets().iter().copied())];
+    let usual = [Next_higher_assembly, Item_version, Document_assignment, Digital_document];
+    random::draft(dice, &[&ends[..], &usual].concat(), OBJECTS)
+}
+
+/// Enough to give each link of the model several turns.
+fn seeds() -> std::ops::Range<usize> {
+    0..3 * RoleId::all().filter(|role| role.is_link()).count()
+}
+
+/// Half of the users are suppliers: the data is in one project, of which they have one assembly.
+fn store_and_grants(dice: &mut Dice, draft: Draft, common: ObjectId) -> (Graph, Vec<Grant>) {
+    let is_supplier = dice.one_in(2);
+    let graph = projects::store(dice, draft, Some(if is_supplier { ObjectId(0) } else { common }));
+    let item = dice.try_pick(graph.of_type(Item)).filter(|_| is_supplier);
+    let grants = match item.and_then(|item| graph.text(item, Item::Id)) {
+        Some(id) => vec![Grant { assembly: Some(id.to_owned()), ..Grant::owning("red") }],
+        None => projects::grants(dice, &graph),
+    };
+    (graph, grants)
+}
+
 /// The whole store, the user's view of it, and a store of only what the oracle allows.
-fn situation(seed: u64) -> (Dice, [View; 3]) {
-    let mut dice = Dice(seed);
-    let mut draft = projects::draft(&mut dice, OBJECTS);
+fn situation(seed: usize) -> (Dice, [View; 3]) {
+    let mut dice = Dice(seed as u64);
+    let mut draft = draft_around_a_link(&mut dice, seed);
     let (common, [licensed, other]) = control_exports(&mut dice, &mut draft);
-    let snapshot = Snapshot::new(projects::store(&mut dice, draft, Some(common)));
+    let (graph, grants) = store_and_grants(&mut dice, draft, common);
+    let snapshot = Snapshot::new(graph);
     let (graph, extensions) = (&snapshot.graph, dice.one_in(2));
     let organization = dice.pick([Some(PARTNER), Some(PARTNER), Some("rival"), None]);
     let mut unlicensed = Set::from([licensed, other]);
     if organization == Some(PARTNER) {
         unlicensed.remove(&licensed);
     }
-    let grants = projects::grants(&mut dice, graph);
 
-    let reduced = oracle::store_of(graph, &oracle::visible(graph, &grants, &unlicensed));
-    let scope = Scope::granted(grants).under_export_control(organization.map(str::to_owned));
+    let visible = oracle::visible(graph, &grants, &unlicensed);
+    let scope = Scope::granted(grants.clone()).under_export_control("user", organization.map(str::to_owned));
     let permissions = snapshot.permissions(scope, &Budget::new(&Limits::default())).unwrap();
-    let reduced = View::new(Arc::new(reduced), IdSet::default(), extensions);
+    let assert_same = |what: &str, found: Set, expected: &Set| {
+        let named =
+            |id: &ObjectId| (*id, graph.type_of(*id), if found.contains(id) { "leaks" } else { "lacks" });
+        assert_eq!(
+            Vec::from_iter(found.symmetric_difference(expected).map(named)),
+            [],
+            "{what}, seed {seed}"
+        );
+    };
+    assert_same("view", permissions.view(true).all().collect(), &visible);
+    for right in [Right::Download, Right::Write, Right::Create] {
+        let allowed = graph.iter().map(|(id, _)| id).filter(|&id| permissions.may(right, id)).collect();
+        assert_same(right.name(), allowed, &(&visible & &oracle::with_right(graph, &grants, right)));
+    }
+    let reduced = View::new(Arc::new(oracle::store_of(graph, &visible)), IdSet::default(), extensions);
     (dice, [View::whole(Arc::clone(graph)), permissions.view(extensions).clone(), reduced])
 }
 
@@ -119,14 +164,25 @@ fn queries(asker: &mut Asker) -> Vec<Query> {
 #[test]
 fn replies_are_those_of_a_store_with_only_what_the_user_may_see() {
     let (mut censored, mut faults) = (0, 0);
-    for seed in 0..100 {
+    let (mut types, mut roles) = (BTreeSet::new(), BTreeSet::new());
+    for seed in seeds() {
         let (dice, [whole, own, reduced]) = situation(seed);
+        for id in whole.all() {
+            types.extend(whole.type_of(id));
+            roles.extend(
+                whole.fields(id).iter().map(|field| field.role).chain(whole.owner_of(id).map(|o| o.role)),
+            );
+        }
         let differing = whole.all().filter(|&id| own.type_of(id) != reduced.type_of(id));
         assert_eq!(
             Vec::from_iter(differing.map(|id| (id, own.type_of(id), reduced.type_of(id)))),
             [],
             "seed {seed}"
         );
+        // The queries take most of the time.
+        if seed % 10 != 0 {
+            continue;
+        }
         let mut asker = Asker { dice, view: &whole };
         for query in queries(&mut asker) {
             let found = reply(&own, &query);
@@ -145,24 +201,35 @@ fn replies_are_those_of_a_store_with_only_what_the_user_may_see() {
         assert_eq!(tree(&own, &request), tree(&reduced, &request), "seed {seed}");
     }
     assert!(censored > 200 && faults > 50, "too few cases had a secret: {censored} replies, {faults} faults");
+    assert_eq!(Vec::from_iter(TypeId::all().filter(|ty| !ty.is_abstract() && !types.contains(ty))), []);
+    let is_missed = |role: &RoleId| role.form() == Form::Element && !roles.contains(role);
+    assert_eq!(Vec::from_iter(RoleId::all().filter(is_missed)), []);
 }
 
-/// What a scope sees, with and without extensions.
-fn seen(snapshot: &Snapshot, scope: &Scope) -> [Vec<ObjectId>; 2] {
+/// What a scope sees, with and without extensions, and what it may change.
+fn seen(snapshot: &Snapshot, scope: &Scope) -> [Set; 3] {
     let permissions = snapshot.permissions(scope.clone(), &Budget::new(&Limits::default())).unwrap();
-    [true, false].map(|extensions| permissions.view(extensions).all().collect())
+    let [extended, standard] =
+        [true, false].map(|extensions| Set::from_iter(permissions.view(extensions).all()));
+    let writable = extended.iter().copied().filter(|&id| permissions.may(Right::Write, id)).collect();
+    [extended, standard, writable]
 }
 
-/// Moves objects to other projects, aims references elsewhere, deletes, and adds copies.
+/// Moves objects to other projects, aims references elsewhere, renames, deletes, and adds copies.
 fn change(dice: &mut Dice, transaction: &mut Transaction) {
     let graph = transaction.graph().clone();
     let Some((id, object)) = dice.try_pick(graph.iter()) else { return };
-    let mut claim =
-        Claim { source: SourceId(dice.below(3) as u32), ty: object.ty, fields: object.fields().into() };
-    match dice.below(5) {
+    let source = if dice.one_in(3) { SourceId(dice.below(3) as u32) } else { SourceId(0) };
+    let mut claim = Claim { source, ty: object.ty, fields: object.fields().into() };
+    match dice.below(6) {
         0 => return transaction.delete(&dependents::broken(&graph, [id].into_iter().collect())),
         1 => return transaction.put(vec![(graph.next_id(), Some(Object::new(object.owner, claim)))]),
         2 => {}
+        3 => {
+            for field in claim.fields.iter_mut().filter(|field| field.value.as_text().is_some()) {
+                field.value = Value::Text(dice.pick(random::TEXTS).into());
+            }
+        }
         _ => {
             for field in claim.fields.iter_mut().filter(|field| field.value.as_reference().is_some()) {
                 let fitting = graph.iter().filter(|(_, target)| field.role.accepts(target.ty));
@@ -176,13 +243,13 @@ fn change(dice: &mut Dice, transaction: &mut Transaction) {
 #[test]
 fn a_view_that_follows_commits_is_the_view_that_is_made_anew() {
     let mut moves = 0;
-    for seed in 0..150 {
-        let mut dice = Dice(seed);
-        let mut draft = projects::draft(&mut dice, OBJECTS);
-        control_exports(&mut dice, &mut draft);
-        let mut snapshot = Snapshot::new(projects::store(&mut dice, draft, None));
-        let grants = projects::grants(&mut dice, &snapshot.graph);
-        let scope = Scope::granted(grants).under_export_control(Some(PARTNER.to_owned()));
+    for seed in seeds().step_by(2) {
+        let mut dice = Dice(seed as u64);
+        let mut draft = draft_around_a_link(&mut dice, seed);
+        let (common, _) = control_exports(&mut dice, &mut draft);
+        let (graph, grants) = store_and_grants(&mut dice, draft, common);
+        let mut snapshot = Snapshot::new(graph);
+        let scope = Scope::granted(grants).under_export_control("user", Some(PARTNER.to_owned()));
         let mut last = seen(&snapshot, &scope);
         for commit in 0..20 {
             let mut transaction = Transaction::new(Graph::clone(&snapshot.graph));
@@ -191,31 +258,15 @@ fn a_view_that_follows_commits_is_the_view_that_is_made_anew() {
             // Nobody asks between some commits.
             if dice.one_in(2) {
                 let now = seen(&snapshot, &scope);
-                assert_eq!(
-                    now,
-                    seen(&Snapshot::new(transaction.into_graph()), &scope),
-                    "seed {seed}, {commit}"
-                );
+                let anew = seen(&Snapshot::new(transaction.into_graph()), &scope);
+                for (now, anew) in now.iter().zip(&anew) {
+                    let differing =
+                        now.symmetric_difference(anew).map(|&id| (id, snapshot.graph.type_of(id)));
+                    assert_eq!(Vec::from_iter(differing), [], "seed {seed}, commit {commit}");
+                }
                 moves += usize::from(now != std::mem::replace(&mut last, now.clone()));
             }
         }
     }
     assert!(moves > 500, "only {moves} commits changed a view");
-}
-
-#[test]
-fn following_a_commit_costs_what_it_changes() {
-    let mut draft = Draft::default();
-    (0..5000).for_each(|_| _ = draft.root(Item));
-    let mut dice = Dice(1);
-    let snapshot = Snapshot::new(projects::store(&mut dice, draft, None));
-    let scope = Scope::granted(vec![super::Grant::owning("red")]);
-    let cost = |snapshot: &Snapshot| {
-        let budget = Budget::new(&Limits::default());
-        snapshot.permissions(scope.clone(), &budget).map(|_| budget.spent()).unwrap()
-    };
-    assert!(cost(&snapshot) >= 10_000);
-    let mut transaction = Transaction::new(Graph::clone(&snapshot.graph));
-    change(&mut dice, &mut transaction);
-    assert!(cost(&snapshot.next(transaction.graph().clone(), transaction.changed_objects())) < 10);
 }

@@ -2,16 +2,28 @@
 
 use std::collections::BTreeSet;
 
+use super::narrowed_oracle;
 use crate::access::{Grant, Right};
-use crate::graph::{ChangeSet, Claim, Graph, IdSet, Object, ObjectId, Objects, SourceId, description};
+use crate::graph::{ChangeSet, Claim, Graph, Object, ObjectId, Objects, SourceId};
 use crate::model::names::*;
 
 pub type Set = BTreeSet<ObjectId>;
 
 pub fn visible(graph: &Graph, grants: &[Grant], unlicensed: &Set) -> Set {
-    let viewing = grants.iter().filter(|grant| grant.rights.contains(&Right::View));
-    let granted = with_words(graph, viewing.flat_map(|grant| covered(graph, grant)).collect());
+    let granted = with_words(graph, with_right(graph, grants, Right::View));
     showable(graph, &granted & &uncontrolled(graph, unlicensed))
+}
+
+/// The objects on which some grant gives the right, if they are visible.
+pub fn with_right(graph: &Graph, grants: &[Grant], right: Right) -> Set {
+    let covered = |grant: &Grant| {
+        let own =
+            all(graph).filter(|&id| graph.projects(id).any(|project| project == grant.project)).collect();
+        let Some(assembly) = &grant.assembly else { return own };
+        let covered = narrowed_oracle::covered(graph, &own, assembly);
+        if right == Right::View { covered.viewed } else { covered.owned }
+    };
+    grants.iter().filter(|grant| grant.rights.contains(&right)).flat_map(covered).collect()
 }
 
 /// A store that has never held anything else. Objects keep their uids, so that replies can be equal.
@@ -71,40 +83,6 @@ fn with_words(graph: &Graph, set: Set) -> Set {
         root.is_vocabulary() || root.is_anonymous() && root != Geometric_model
     };
     until_stable(set, |set| set | &set.iter().flat_map(|&id| needs(graph, id)).filter(is_word).collect())
-}
-
-/// The structure is found here. What describes it is taken from the graph's own rule, and held to its promise.
-fn covered(graph: &Graph, grant: &Grant) -> Set {
-    let own: Set =
-        all(graph).filter(|&id| graph.projects(id).any(|project| project == grant.project)).collect();
-    let Some(assembly) = &grant.assembly else { return own };
-    let project = store_of(graph, &showable(graph, with_words(graph, own.clone())));
-    let structure = structure(&project, assembly);
-    let described = description::described(&project, &IdSet::from_iter(structure.iter().copied()));
-    for id in described.iter().filter(|&id| project.type_of(id).unwrap().is_structural()) {
-        assert!(structure.contains(&id), "{id:?} is of another structure");
-    }
-    &own & &described.iter().collect()
-}
-
-fn structure(project: &Graph, assembly: &str) -> Set {
-    let children = |set: &Set, role| Set::from_iter(set.iter().flat_map(|&id| project.targets(id, role)));
-    let items = all(project).filter(|&id| project.text(id, Item::Id) == Some(assembly)).collect();
-    let versions = children(&items, Item::Item_version);
-    let relationships = |set: &Set| children(set, Assembly_definition::Item_definition_instance_relationship);
-    let instances = |set: &Set| children(set, Item_definition_instance_relationship::Related);
-    let definitions =
-        until_stable(children(&versions, Item_version::Design_discipline_item_definition), |set| {
-            let usages = relationships(set)
-                .into_iter()
-                .filter(|&id| project.is_a(id, Assembly_component_relationship));
-            let used =
-                instances(&usages.collect()).into_iter().filter(|&id| !project.is_a(id, Specified_instance));
-            set | &used.filter_map(|instance| project.owner(instance)).collect()
-        });
-    let edges = relationships(&definitions);
-    let nodes = versions.iter().chain(&definitions).flat_map(|&id| project.lineage(id));
-    nodes.chain(instances(&edges)).chain(edges).collect()
 }
 
 /// All but the unlicensed objects, the values that only they had, and their files.

@@ -62,7 +62,7 @@ impl Conditions {
                 invalid.insert(instance);
             }
         }
-        Ok(view.without(&invalid))
+        view.without(&invalid, budget)
     }
 
     /// `view` without the usages that are not valid on the way from `roots`. It also tells whether a root has a
@@ -98,7 +98,7 @@ impl Conditions {
                 invalid.insert(usage);
             }
         }
-        Ok(view.without(&invalid))
+        view.without(&invalid, budget)
     }
 }
 
