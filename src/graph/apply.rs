@@ -28,19 +28,21 @@ struct Delta<T> {
 }
 
 impl<T: Ord> Delta<T> {
+    /// `entries` is given one state of an object and the other. It may leave out what both have.
     fn of<'a, I: Iterator<Item = T>>(
         graph: &'a Graph,
         changes: &'a [(ObjectId, Option<Object>)],
-        entries: impl Fn(ObjectId, &'a Object) -> I,
+        entries: impl Fn(ObjectId, &'a Object, Option<&'a Object>) -> I,
     ) -> Self {
         // Memory that is never written costs nothing, and a list that grows is copied.
         let (mut removed, mut added) = (Vec::new(), Vec::with_capacity(2 * changes.len()));
         for (id, new) in changes {
-            if let Some(old) = graph.get(*id) {
-                entries(*id, old).for_each(|entry| removed.push(entry));
+            let (old, new) = (graph.get(*id), new.as_ref());
+            if let Some(old) = old {
+                entries(*id, old, new).for_each(|entry| removed.push(entry));
             }
             if let Some(new) = new {
-                entries(*id, new).for_each(|entry| added.push(entry));
+                entries(*id, new, old).for_each(|entry| added.push(entry));
             }
         }
         Self { removed, added }
@@ -69,26 +71,34 @@ impl<T: Ord> Delta<T> {
 
 impl Graph {
     /// Earlier clones of the graph stay as they were.
-    pub fn apply(&mut self, ChangeSet { objects, sources }: ChangeSet) {
-        for (id, source) in sources {
-            *self.sources.get_mut(id.0) = source;
-            self.source_count = self.source_count.max(id.0.saturating_add(1));
+    pub fn apply(&mut self, ChangeSet { mut objects, sources }: ChangeSet) {
+        sources.into_iter().for_each(|(id, source)| self.sources.put(id, source));
+        if objects.is_empty() {
+            return;
         }
         self.substrings.invalidate(objects.iter().map(|(id, _)| *id));
+        objects.iter_mut().flat_map(|(_, object)| object).for_each(|new| new.index_if_large(&self.sources));
         let size = objects.len();
-        let ((texts, outweighed), (links, types)) = parallel::both(
+        let ((texts, outweighed, claims), (links, types)) = parallel::both(
             size,
-            || (Delta::of(self, &objects, texts), Delta::of(self, &objects, outweighed)),
+            || {
+                (
+                    Delta::of(self, &objects, |id, object, _| texts(id, object)),
+                    Delta::of(self, &objects, outweighed),
+                    Delta::of(self, &objects, claims),
+                )
+            },
             || {
                 (
                     Delta::of(self, &objects, links),
-                    Delta::of(self, &objects, |id, object| iter::once((object.ty, id))),
+                    Delta::of(self, &objects, |id, object, _| iter::once((object.ty, id))),
                 )
             },
         );
         let update_texts = || {
             texts.update(&mut self.by_text, sort_texts);
             outweighed.update(&mut self.outweighed, <[_]>::sort_unstable);
+            claims.update(&mut self.by_source, <[_]>::sort);
         };
         let update_objects = || {
             // Files list their objects in long runs of one type, which this sort makes use of.
@@ -153,20 +163,37 @@ pub fn sort_links(links: &mut [Link]) {
     links.chunk_by_mut(|a, b| a.0 == b.0).for_each(<[_]>::sort_unstable);
 }
 
-fn links(id: ObjectId, object: &Object) -> impl Iterator<Item = Link> {
-    object.links().map(move |(target, role)| (target, role, id))
+fn links<'a>(id: ObjectId, object: &'a Object, other: Option<&'a Object>) -> impl Iterator<Item = Link> {
+    object.links_beyond(other).map(move |(target, role)| (target, role, id))
+}
+
+fn claims<'a>(
+    id: ObjectId,
+    object: &'a Object,
+    other: Option<&'a Object>,
+) -> impl Iterator<Item = (SourceId, ObjectId)> {
+    let sources = object.statements_beyond(other).map(|(source, ..)| source);
+    sources.filter(|&source| source != SourceId::COMPUTED).map(move |source| (source, id))
 }
 
 fn texts(id: ObjectId, object: &Object) -> impl Iterator<Item = (RoleId, LeanStr, ObjectId)> {
-    object.fields().iter().filter_map(move |field| match &field.value {
+    object.values().iter().filter_map(move |field| match &field.value {
         Value::Text(text) if Graph::is_indexed(field.role) => Some((field.role, text.clone(), id)),
         _ => None,
     })
 }
 
-fn outweighed(id: ObjectId, object: &Object) -> impl Iterator<Item = (ObjectId, ObjectId)> {
-    let fields = object.statements().filter(|_| object.is_shared()).flat_map(|(.., fields)| fields);
-    // The stated members of a set are all in the merged object.
-    let may_lose = fields.filter(|field| !field.role.is_set() || field.is_assumed());
-    may_lose.filter_map(move |field| Some((field.value.as_reference()?, id)))
+fn outweighed<'a>(
+    id: ObjectId,
+    object: &'a Object,
+    other: Option<&'a Object>,
+) -> impl Iterator<Item = (ObjectId, ObjectId, SourceId)> {
+    // A claim of an indexed object is not looked at again when a second one comes.
+    let may_have_rivals = object.is_shared() || object.index().is_some();
+    let statements = may_have_rivals.then(|| object.statements_beyond(other)).into_iter().flatten();
+    statements.flat_map(move |(source, _, fields)| {
+        // The stated members of a set are all in the merged object.
+        let may_lose = fields.iter().filter(|field| !field.role.is_set() || field.is_assumed());
+        may_lose.filter_map(move |field| Some((field.value.as_reference()?, id, source)))
+    })
 }

@@ -31,7 +31,7 @@ impl Computed {
         let owner = owner.and_then(|id| Some(Owner { id, role: self.type_of(id)?.role_for_child(ty)? }));
         let id = ObjectId(self.graph.next_id().0 + self.objects.len() as u32);
         self.objects
-            .push(Object::new(owner, Claim { source: SourceId(u32::MAX), ty, fields: fields.into() }));
+            .push(Object::new(owner, Claim { source: SourceId::COMPUTED, ty, fields: fields.into() }));
         id
     }
 

@@ -5,6 +5,7 @@
 
 pub mod appearance;
 mod apply;
+mod claim_index;
 pub mod closure;
 mod compact_set;
 mod computed;
@@ -16,6 +17,7 @@ mod id_bits;
 mod id_set;
 mod lexical;
 pub mod marks;
+mod merge;
 mod neighbours;
 mod object;
 mod objects;
@@ -33,6 +35,7 @@ mod visibility;
 
 use std::sync::LazyLock;
 
+use either::Either;
 use lean_string::LeanStr;
 
 pub use apply::{ChangeSet, sort_links};
@@ -44,6 +47,7 @@ pub use id_bitmap::IdBitmap;
 pub use id_bits::IdBits;
 pub use id_set::IdSet;
 pub use neighbours::Link;
+pub use object::{Claim, Field, Object, ObjectId, Owner, Precedence, Standing, Value, values_of};
 pub use object::{Claim, Field, Object, ObjectId, Owner, Standing, Value, values_of};
 pub use objects::Objects;
 pub use source::{Fingerprint, Source, SourceId};
@@ -58,22 +62,40 @@ use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 use paged::Paged;
 use sorted::SortedSet;
+use source::Sources;
 use substrings::SubstringIndex;
 
 /// The texts that objects are looked up by. Any other is found by going through its type.
 const INDEXED: &[RoleId] = &[
     Activity::Id,
     Alias_identification::Alias_id,
+    Classification_attribute::Id,
     Complex_product::Id,
     Date_time::Date,
+    Date_time::Time,
+    Design_constraint::Constraint_id,
     Digital_file::Content_hash,
     Document::Document_id,
     Document::Name,
     Document_file::File_id,
+    General_classification::Id,
+    General_property::Property_type,
     Item::Id,
     Item::Name,
+    Material::Material_name,
     Organization::Id,
+    Organization::Organization_name,
     Person::Person_name,
+    Physical_instance::Serial_number,
+    Process_operation_definition::Id,
+    Process_operation_occurrence::Id,
+    Process_plan::Plan_id,
+    Product_class::Id,
+    Project::Id,
+    Property::Id,
+    Specific_item_classification::Classification_name,
+    Specification::Id,
+    Specification_category::Id,
     Translations::Translation,
     Work_order::Id,
     Work_request::Id,
@@ -89,13 +111,13 @@ pub struct Graph {
     heads: Paged<Option<Head>>,
     next_id: u32,
     len: usize,
-    sources: Paged<Source>,
-    source_count: u32,
+    sources: Sources,
+    by_source: SortedSet<(SourceId, ObjectId)>,
     by_type: SortedSet<(TypeId, ObjectId)>,
     by_text: SortedSet<(RoleId, LeanStr, ObjectId)>,
     substrings: SubstringIndex,
-    /// Targets and holders of the references that make no link if another claim outweighs theirs.
-    outweighed: SortedSet<(ObjectId, ObjectId)>,
+    /// Targets, holders and sources of the references that make no link if another claim outweighs theirs.
+    outweighed: SortedSet<(ObjectId, ObjectId, SourceId)>,
 }
 
 /// Roles and holders.
@@ -117,8 +139,8 @@ impl Graph {
             heads: Paged::default(),
             next_id: 0,
             len: 0,
-            sources: Paged::default(),
-            source_count: 0,
+            sources: Sources::default(),
+            by_source: SortedSet::default(),
             by_type: SortedSet::default(),
             by_text: SortedSet::default(),
             substrings: SubstringIndex::default(),
@@ -202,37 +224,61 @@ impl Graph {
     }
 
     /// Whether `target` is the owner of `holder` or among its references, without going through those.
-    fn has_link(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
+    pub fn has_link(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
         let link = (role, holder);
         self.incoming_set(target).after(|&other| other < link).next() == Some(&link)
     }
 
+    /// The targets and roles of the links that an object has here and lacks in `other`, some maybe twice.
+    ///
+    /// Between the snapshots around a commit it costs what has changed, however long the object's lists are.
+    pub fn links_not_in<'a>(
+        &'a self,
+        other: &'a Self,
+        id: ObjectId,
+    ) -> impl Iterator<Item = (ObjectId, RoleId)> {
+        let links = self.get(id).into_iter().flat_map(move |object| object.links_beyond(other.get(id)));
+        links.filter(move |&(target, role)| !other.has_link(id, role, target))
+    }
+
+    /// What an object would be with this claim in place of any earlier one of its source.
+    pub fn with_claim(&self, object: &Object, claim: Claim, precedence: Precedence) -> Option<Object> {
+        object.with_claim(claim, precedence, &self.sources)
+    }
+
     pub fn source(&self, id: SourceId) -> Option<&Source> {
-        self.sources.get(id.0).filter(|_| id.0 < self.source_count)
+        self.sources.get(id)
     }
 
     pub fn sources(&self) -> impl Iterator<Item = (SourceId, &Source)> {
-        (0..self.source_count).map(SourceId).filter_map(|id| Some((id, self.source(id)?)))
+        (0..self.next_source_id().0).map(SourceId).filter_map(|id| Some((id, self.source(id)?)))
     }
 
-    /// The objects on which a source has a claim, in order of creation. This goes through all objects.
+    /// The objects on which a source has a claim, in order of creation.
     pub fn claimed_by(&self, source: SourceId) -> impl Iterator<Item = ObjectId> {
-        let all = self.source(source).into_iter().flat_map(|_| self.iter());
-        all.filter(move |(_, object)| object.sources().any(|own| own == source)).map(|(id, _)| id)
+        let entries = self.by_source.after(move |entry| entry.0 < source);
+        entries.map_while(move |entry| (entry.0 == source).then_some(entry.1))
     }
 
-    /// The project of each of an object's sources.
+    /// The projects that have a claim on an object, each once, that of the strongest claim first.
     pub fn projects(&self, id: ObjectId) -> impl Iterator<Item = &str> {
-        let sources = self.get(id).into_iter().flat_map(Object::sources);
-        sources.filter_map(|source| Some(self.source(source)?.project.as_str()))
+        let project = |source| Some(self.source(source)?.project.as_str());
+        self.get(id).into_iter().flat_map(move |object| match object.index() {
+            Some(index) => Either::Left(index.project_sources.iter().copied().filter_map(project)),
+            None => {
+                let all = move || object.sources().filter_map(project);
+                let is_first = move |&(rank, name): &_| !all().take(rank).any(|earlier| earlier == name);
+                Either::Right(all().enumerate().filter(is_first).map(|(_, name)| name))
+            }
+        })
     }
 
     pub fn find_source(&self, project: &str, name: &str) -> Option<(SourceId, &Source)> {
-        self.sources().find(|(_, source)| source.name == name && source.project == project)
+        self.sources.find(project, name)
     }
 
     pub fn next_source_id(&self) -> SourceId {
-        SourceId(self.source_count)
+        self.sources.next_id()
     }
 }
 
@@ -250,6 +296,11 @@ impl Objects for Graph {
     #[inline(always)]
     fn fields(&self, id: ObjectId) -> &[Field] {
         self.get(id).map_or(&[], Object::fields)
+    }
+
+    #[inline]
+    fn fields_in(&self, id: ObjectId, role: RoleId) -> &[Field] {
+        self.get(id).map_or(&[], |object| object.fields_in(role))
     }
 
     #[inline(always)]

@@ -1,10 +1,19 @@
-//! The one generic object type, and how several sources' claims merge into it.
+//! The one generic object type: the claims of its sources, and what they state together.
 
-use foldhash::HashSet;
+use std::sync::Arc;
+
+use either::Either;
 use lean_string::LeanStr;
 
 use super::SourceId;
+use super::claim_index::ClaimIndex;
+use super::merge::{merged_fields, merged_type};
+use super::source::Sources;
 use crate::model::{RoleId, TypeId};
+
+/// In a graph, an object with more claims or fields than these has a [`ClaimIndex`]. Tests take both ways.
+const FEW_CLAIMS: usize = if cfg!(test) { 2 } else { 16 };
+const FEW_FIELDS: usize = if cfg!(test) { 6 } else { 256 };
 
 /// An object's number in its graph or draft. Numbers grow in order of creation and are never reused.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -59,7 +68,10 @@ impl Value {
 
 impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
-        self.identity() == other.identity()
+        match (self, other) {
+            (Self::Reference(one), Self::Reference(other)) => one == other,
+            _ => self.identity() == other.identity(),
+        }
     }
 }
 
@@ -126,7 +138,24 @@ pub struct Claim {
     pub fields: Box<[Field]>,
 }
 
-#[derive(Clone, PartialEq, Debug)]
+/// A claim's source, type and fields.
+pub type Statement<'a> = (SourceId, TypeId, &'a [Field]);
+
+impl Claim {
+    fn statement(&self) -> Statement<'_> {
+        (self.source, self.ty, &self.fields)
+    }
+}
+
+/// Where a claim goes among the others.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Precedence {
+    /// In place of its source's earlier one, or else last.
+    Kept,
+    First,
+}
+
+#[derive(Clone, Debug)]
 pub struct Object {
     pub ty: TypeId,
     pub owner: Option<Owner>,
@@ -135,18 +164,18 @@ pub struct Object {
     content: Content,
 }
 
-#[derive(Clone, PartialEq, Debug)]
+#[derive(Clone, Debug)]
 enum Content {
     /// The usual case: the object is its only claim.
     Own(Box<[Field]>),
     /// Behind a thin pointer, as every object pays for the size of this enum.
-    Merged(Box<Merged>),
+    Other(Arc<Claims>),
 }
 
-#[derive(Clone, PartialEq, Debug)]
-struct Merged {
-    fields: Box<[Field]>,
-    claims: Box<[Claim]>,
+#[derive(Debug)]
+enum Claims {
+    Few { fields: Box<[Field]>, claims: Box<[Claim]> },
+    Indexed(Box<ClaimIndex>),
 }
 
 impl Object {
@@ -154,81 +183,186 @@ impl Object {
         Self { ty, owner, source, content: Content::Own(fields) }
     }
 
-    /// The object that the claims describe together, if there are any.
-    ///
-    /// It has the most specific of their types and all members of their sets. Any other role comes from
-    /// the first claim that states it.
+    /// The object that the claims describe together, if there are any. They come strongest first.
     pub fn merged(owner: Option<Owner>, mut claims: Vec<Claim>) -> Option<Self> {
         if claims.len() <= 1 {
             return claims.pop().map(|claim| Self::new(owner, claim));
         }
-        let ty =
-            claims.iter().map(|claim| claim.ty).reduce(|ty, next| if next.is_a(ty) { next } else { ty })?;
-        let mut fields = Vec::new();
-        for &role in ty.roles() {
-            if role.is_set() {
-                fields.extend(set_members(&claims, role));
-            } else if let Some(claim) = deciding_claim(&claims, role.element()) {
-                fields.extend_from_slice(values_of(&claim.fields, role));
-            }
-        }
-        fields.retain(|field| field.standing != Standing::Cleared);
-        let source = claims[0].source;
-        let merged = Merged { fields: fields.into(), claims: claims.into() };
-        Some(Self { ty, owner, source, content: Content::Merged(Box::new(merged)) })
+        let all = Vec::from_iter(&claims);
+        let (ty, source) = (merged_type(&all)?, claims[0].source);
+        let fields = merged_fields(&all, ty.roles().iter().copied());
+        let content = Content::Other(Arc::new(Claims::Few { fields, claims: claims.into() }));
+        Some(Self { ty, owner, source, content })
     }
 
-    #[inline(always)]
+    fn from_index(owner: Option<Owner>, index: ClaimIndex) -> Option<Self> {
+        let (ty, source) = (index.ty, index.claims().next()?.source);
+        Some(Self { ty, owner, source, content: Content::Other(Arc::new(Claims::Indexed(Box::new(index)))) })
+    }
+
+    /// Gives a large object its index.
+    pub(super) fn index_if_large(&mut self, sources: &Sources) {
+        let is_large = match &self.content {
+            Content::Own(fields) => fields.len() > FEW_FIELDS,
+            Content::Other(other) => match &**other {
+                Claims::Few { fields, claims } => fields.len() > FEW_FIELDS || claims.len() > FEW_CLAIMS,
+                Claims::Indexed(_) => false,
+            },
+        };
+        let indexed = || Self::from_index(self.owner, ClaimIndex::new(self.claims(), sources)?);
+        if let Some(indexed) = is_large.then(indexed).flatten() {
+            *self = indexed;
+        }
+    }
+
+    pub(super) fn index(&self) -> Option<&ClaimIndex> {
+        let Content::Other(other) = &self.content else { return None };
+        if let Claims::Indexed(index) = &**other { Some(index) } else { None }
+    }
+
+    /// For a large object whose sets have just changed, the first call goes through all their members.
+    #[inline]
     pub fn fields(&self) -> &[Field] {
         match &self.content {
             Content::Own(fields) => fields,
-            Content::Merged(merged) => &merged.fields,
+            Content::Other(other) => match &**other {
+                Claims::Few { fields, .. } => fields,
+                Claims::Indexed(index) => index.fields(),
+            },
         }
     }
 
-    /// Each claim's source, type and fields, strongest first.
+    /// The fields, or just those that are not members of a set if that is less work.
+    pub(super) fn values(&self) -> &[Field] {
+        self.index().map_or_else(|| self.fields(), |index| &index.values)
+    }
+
+    /// The fields of one role. It reads no set but the one that it is asked for.
     #[inline]
-    pub fn statements(&self) -> impl Iterator<Item = (SourceId, TypeId, &[Field])> {
-        let (only, many) = match &self.content {
-            Content::Own(fields) => (Some((self.source, self.ty, &fields[..])), &[][..]),
-            Content::Merged(merged) => (None, &merged.claims[..]),
-        };
-        only.into_iter().chain(many.iter().map(|claim| (claim.source, claim.ty, &claim.fields[..])))
+    pub fn fields_in(&self, role: RoleId) -> &[Field] {
+        match &self.content {
+            Content::Own(fields) => values_of(fields, role),
+            Content::Other(_) => values_of(if role.is_set() { self.fields() } else { self.values() }, role),
+        }
+    }
+
+    /// Whether the two have the same type and fields, whoever states them.
+    pub fn reads_like(&self, other: &Self) -> bool {
+        self.ty == other.ty
+            && match self.index().zip(other.index()) {
+                Some((own, others)) => own.has_same_fields(others),
+                None => self.fields() == other.fields(),
+            }
+    }
+
+    /// Whether the two differ at most in the members of their sets, and in who states what.
+    pub fn has_values_of(&self, other: &Self) -> bool {
+        let is_value = |field: &&Field| !field.role.is_set();
+        self.ty == other.ty
+            && self.values().iter().filter(is_value).eq(other.values().iter().filter(is_value))
+    }
+
+    /// All claims, strongest first.
+    #[inline]
+    pub fn statements(&self) -> impl Iterator<Item = Statement<'_>> {
+        match &self.content {
+            Content::Own(fields) => Either::Left(std::iter::once((self.source, self.ty, &fields[..]))),
+            Content::Other(other) => Either::Right(match &**other {
+                Claims::Few { claims, .. } => Either::Left(claims.iter().map(Claim::statement)),
+                Claims::Indexed(index) => Either::Right(index.claims().map(Claim::statement)),
+            }),
+        }
+    }
+
+    pub fn statement_of(&self, source: SourceId) -> Option<Statement<'_>> {
+        match self.index() {
+            Some(index) => index.claim_of(source).map(Claim::statement),
+            None => self.statements().find(|statement| statement.0 == source),
+        }
+    }
+
+    /// All claims, less some that `other` has too.
+    pub(super) fn statements_beyond<'a>(
+        &'a self,
+        other: Option<&'a Self>,
+    ) -> impl Iterator<Item = Statement<'a>> {
+        match self.index().and_then(|own| Some((own, other?.index()?))) {
+            Some((own, others)) => Either::Left(own.claims_not_in(others).map(Claim::statement)),
+            None => Either::Right(self.statements()),
+        }
     }
 
     pub fn sources(&self) -> impl Iterator<Item = SourceId> {
         self.statements().map(|(source, ..)| source)
     }
 
+    pub fn claim_count(&self) -> usize {
+        self.index().map_or_else(|| self.statements().count(), |index| index.len)
+    }
+
     /// Whether more than one source has a claim.
     pub fn is_shared(&self) -> bool {
-        matches!(self.content, Content::Merged(_))
+        matches!(self.content, Content::Other(_)) && self.claim_count() > 1
     }
 
     /// A copy of the claims, to change and merge again.
-    pub fn claims(&self) -> Vec<Claim> {
+    pub(super) fn claims(&self) -> Vec<Claim> {
         self.statements().map(|(source, ty, fields)| Claim { source, ty, fields: fields.into() }).collect()
+    }
+
+    pub(super) fn with_claim(&self, claim: Claim, precedence: Precedence, sources: &Sources) -> Option<Self> {
+        if let Some(index) = self.index() {
+            return Self::from_index(self.owner, index.with(claim, precedence, sources)?);
+        }
+        let mut claims = self.claims();
+        let rank = claims.iter().position(|other| other.source == claim.source).unwrap_or(claims.len());
+        claims.retain(|other| other.source != claim.source);
+        claims.insert(if precedence == Precedence::First { 0 } else { rank }, claim);
+        Self::merged(self.owner, claims)
+    }
+
+    /// `None` if no other source has a claim.
+    pub fn without_claim(&self, source: SourceId) -> Option<Self> {
+        if let Some(index) = self.index() {
+            return Self::from_index(self.owner, index.without(source)?);
+        }
+        let mut claims = self.claims();
+        claims.retain(|claim| claim.source != source);
+        Self::merged(self.owner, claims)
     }
 
     /// The owner and the targets of references, each with the role of the link.
     pub fn links(&self) -> impl Iterator<Item = (ObjectId, RoleId)> {
-        let references =
-            self.fields().iter().filter_map(|field| Some((field.value.as_reference()?, field.role)));
+        self.links_in(self.fields())
+    }
+
+    /// All links, less some that `other` has too.
+    pub(super) fn links_beyond<'a>(
+        &'a self,
+        other: Option<&'a Self>,
+    ) -> impl Iterator<Item = (ObjectId, RoleId)> {
+        match self.index().and_then(|own| own.members_not_in(other?.index()?)) {
+            Some(members) => Either::Left(self.links_in(self.values()).chain(members)),
+            None => Either::Right(self.links()),
+        }
+    }
+
+    fn links_in(&self, fields: &[Field]) -> impl Iterator<Item = (ObjectId, RoleId)> {
+        let references = fields.iter().filter_map(|field| Some((field.value.as_reference()?, field.role)));
         self.owner.map(|owner| (owner.id, owner.role)).into_iter().chain(references)
     }
 }
 
-fn deciding_claim(claims: &[Claim], role: RoleId) -> Option<&Claim> {
-    let with_role = || claims.iter().filter(|claim| !values_of(&claim.fields, role).is_empty());
-    let is_stated = |claim: &&Claim| !values_of(&claim.fields, role).iter().all(Field::is_assumed);
-    with_role().find(is_stated).or_else(|| with_role().next())
-}
-
-fn set_members(claims: &[Claim], role: RoleId) -> impl Iterator<Item = Field> {
-    let members = move || claims.iter().flat_map(move |claim| values_of(&claim.fields, role));
-    let all_assumed = members().all(Field::is_assumed);
-    let mut seen = HashSet::default();
-    members().filter(move |field| field.is_assumed() == all_assumed && seen.insert(&field.value)).cloned()
+/// Equal objects have the same owner and claims.
+impl PartialEq for Object {
+    fn eq(&self, other: &Self) -> bool {
+        let is_same = |(one, other): (Statement, Statement)| {
+            std::ptr::eq(one.2, other.2) && one.0 == other.0 && one.1 == other.1 || one == other
+        };
+        self.owner == other.owner
+            && self.claim_count() == other.claim_count()
+            && self.statements().zip(other.statements()).all(is_same)
+    }
 }
 
 #[cfg(all(test, target_pointer_width = "64"))]

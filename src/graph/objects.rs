@@ -14,6 +14,12 @@ pub trait Objects {
     /// All values, sorted by role. Read references through [`Self::targets`], which leaves out hidden ones.
     fn fields(&self, id: ObjectId) -> &[Field];
 
+    /// The values of one role.
+    #[inline]
+    fn fields_in(&self, id: ObjectId, role: RoleId) -> &[Field] {
+        values_of(self.fields(id), role)
+    }
+
     /// The children of `id` in `role`, or the objects that refer to it in `role`, in order of creation.
     fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId>;
 
@@ -46,7 +52,7 @@ pub trait Objects {
 
     #[inline(always)]
     fn values(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = &Value> {
-        values_of(self.fields(id), role).iter().map(|field| &field.value)
+        self.fields_in(id, role).iter().map(|field| &field.value)
     }
 
     fn text(&self, id: ObjectId, role: RoleId) -> Option<&str> {

@@ -2,13 +2,13 @@
 //!
 //! Most objects have one incoming link and a few have millions, so neither a plain array nor a tree fits.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
-/// With the two counters of its `Arc`, a chunk then just fits a size that allocators have.
-const CHUNK: usize = 510;
-
-#[derive(Clone, Default)]
-pub enum SortedSet<T> {
+/// A change copies one chunk of at most `CHUNK` entries. With the two counters of its `Arc`, the default just
+/// fits a size that allocators have.
+#[derive(Clone, Default, Debug)]
+pub enum SortedSet<T, const CHUNK: usize = 510> {
     #[default]
     Empty,
     One(T),
@@ -17,7 +17,7 @@ pub enum SortedSet<T> {
     Many(Arc<[Arc<[T]>]>),
 }
 
-impl<T: Clone + Ord> SortedSet<T> {
+impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
     /// The entries that follow those for which `is_before` holds.
     #[inline(always)]
     pub fn after(&self, is_before: impl Fn(&T) -> bool) -> Entries<'_, T> {
@@ -59,17 +59,55 @@ impl<T: Clone + Ord> SortedSet<T> {
             };
             return;
         };
-        let mut updated = Vec::with_capacity(chunks.len() + 1);
-        for (index, chunk) in chunks.iter().enumerate() {
+        let mut edits = Vec::new();
+        while let Some(first) = least(removed, added) {
+            let index = chunks.partition_point(|chunk| chunk[0] <= *first).saturating_sub(1);
             let bound = chunks.get(index + 1).map(|next| &next[0]);
             let (removed, added) = (take_below(&mut removed, bound), take_below(&mut added, bound));
-            if removed.is_empty() && added.is_empty() {
-                updated.push(Arc::clone(chunk));
-            } else {
-                updated.extend(chunked(&merged(chunk, removed, added)));
-            }
+            edits.push((index, merged(&chunks[index], removed, added)));
         }
+        if edits.iter().all(|(_, entries)| (1..=CHUNK).contains(&entries.len())) {
+            let chunks = Arc::make_mut(chunks);
+            return edits.into_iter().for_each(|(index, entries)| chunks[index] = entries.into());
+        }
+        let (mut updated, mut next) = (Vec::with_capacity(chunks.len() + 1), 0);
+        for (index, entries) in edits {
+            updated.extend_from_slice(&chunks[next..index]);
+            updated.extend(Self::chunked(&entries));
+            next = index + 1;
+        }
+        updated.extend_from_slice(&chunks[next..]);
         *self = if updated.is_empty() { Self::Empty } else { Self::Many(updated.into()) };
+    }
+
+    pub fn last(&self) -> Option<&T> {
+        if let Self::Many(chunks) = self { chunks.last()?.last() } else { self.as_slice().last() }
+    }
+
+    /// The entries that `other` lacks. The chunks that both share are not read.
+    pub fn except<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a T> {
+        let (mut ours, mut theirs) = (self.iter(), other.iter());
+        std::iter::from_fn(move || {
+            loop {
+                let (own, others) = (ours.rest_of_chunk(), theirs.rest_of_chunk());
+                let entry = own.first()?;
+                if std::ptr::eq(own, others) {
+                    (ours.chunk, theirs.chunk) = (&[], &[]);
+                    continue;
+                }
+                match others.first().map(|other| entry.cmp(other)) {
+                    Some(Ordering::Greater) => _ = theirs.next(),
+                    Some(Ordering::Equal) => _ = (ours.next(), theirs.next()),
+                    Some(Ordering::Less) | None => return ours.next(),
+                }
+            }
+        })
+    }
+
+    /// Cuts evenly, so that adding to a full chunk leaves no sliver.
+    fn chunked(entries: &[T]) -> impl Iterator<Item = Arc<[T]>> {
+        let count = entries.len().div_ceil(CHUNK).max(1);
+        entries.chunks(entries.len().div_ceil(count).max(1)).map(Arc::from)
     }
 
     fn from_sorted(entries: &[T]) -> Self {
@@ -77,7 +115,7 @@ impl<T: Clone + Ord> SortedSet<T> {
             [] => Self::Empty,
             [entry] => Self::One(entry.clone()),
             few if few.len() <= CHUNK => Self::Few(few.into()),
-            many => Self::Many(chunked(many).collect()),
+            many => Self::Many(Self::chunked(many).collect()),
         }
     }
 }
@@ -87,7 +125,15 @@ pub struct Entries<'a, T> {
     later: &'a [Arc<[T]>],
 }
 
-impl<T> Entries<'_, T> {
+impl<'a, T> Entries<'a, T> {
+    /// Empty only at the end.
+    fn rest_of_chunk(&mut self) -> &'a [T] {
+        if self.chunk.is_empty() {
+            self.chunk = self.later.split_off_first().map_or(&[], |next| next);
+        }
+        self.chunk
+    }
+
     /// Of all entries of a set.
     fn after(mut self, is_before: impl Fn(&T) -> bool) -> Self {
         let skipped = self.later.partition_point(|chunk| chunk.last().is_some_and(&is_before));
@@ -114,20 +160,22 @@ fn take_below<'a, T: Ord>(entries: &mut &'a [T], bound: Option<&T>) -> &'a [T] {
     entries.split_off(..count).unwrap_or_default()
 }
 
-/// Cuts evenly, so that adding to a full chunk leaves no sliver.
-fn chunked<T: Clone>(entries: &[T]) -> impl Iterator<Item = Arc<[T]>> {
-    let count = entries.len().div_ceil(CHUNK).max(1);
-    entries.chunks(entries.len().div_ceil(count).max(1)).map(Arc::from)
+fn least<'a, T: Ord>(one: &'a [T], other: &'a [T]) -> Option<&'a T> {
+    one.first().into_iter().chain(other.first()).min()
 }
 
-fn merged<T: Clone + Ord>(entries: &[T], removed: &[T], mut added: &[T]) -> Vec<T> {
+fn merged<T: Clone + Ord>(mut entries: &[T], mut removed: &[T], mut added: &[T]) -> Vec<T> {
     let mut result = Vec::with_capacity(entries.len() + added.len());
-    for entry in entries {
-        result.extend_from_slice(take_below(&mut added, Some(entry)));
-        if added.first() != Some(entry) && removed.binary_search(entry).is_err() {
-            result.push(entry.clone());
+    while let Some(next) = least(removed, added).filter(|_| !entries.is_empty()) {
+        result.extend_from_slice(take_below(&mut entries, Some(next)));
+        let take_next = |list: &mut &[T]| list.first() == Some(next) && list.split_off_first().is_some();
+        take_next(&mut entries);
+        take_next(&mut removed);
+        if take_next(&mut added) {
+            result.push(next.clone());
         }
     }
+    result.extend_from_slice(entries);
     result.extend_from_slice(added);
     result
 }
@@ -150,13 +198,15 @@ mod tests {
             updates in vec((btree_set(0..3000u16, 0..1500), btree_set(0..3000u16, 0..900)), 1..6),
             start in 0..3000u16,
         ) {
-            let (mut set, mut plain) = (SortedSet::default(), BTreeSet::new());
+            let (mut set, mut plain) = (SortedSet::<_, 30>::default(), BTreeSet::new());
             for (removed, added) in updates {
                 let (earlier, plain_earlier) = (set.clone(), plain.clone());
                 set.update(&Vec::from_iter(removed.clone()), &Vec::from_iter(added.clone()));
                 plain = &(&plain - &removed) | &added;
                 prop_assert!(set.after(|&entry| entry < start).eq(plain.range(start..)));
                 prop_assert!(earlier.iter().eq(&plain_earlier));
+                prop_assert!(set.except(&earlier).eq(plain.difference(&plain_earlier)));
+                prop_assert_eq!(set.last(), plain.last());
             }
         }
     }

@@ -1,9 +1,20 @@
 //! Where objects come from.
 
+use std::hash::BuildHasher;
+use std::sync::LazyLock;
+
 use lean_string::LeanStr;
+
+use super::paged::Paged;
+use super::sorted::SortedSet;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct SourceId(pub u32);
+
+impl SourceId {
+    /// Of the objects that exist for one reply only.
+    pub(super) const COMPUTED: Self = Self(u32::MAX);
+}
 
 /// A project plus a canonical path or upload name. An object belongs to the projects of its sources.
 #[derive(Clone, Default, PartialEq, Debug)]
@@ -30,4 +41,70 @@ pub struct Fingerprint {
     pub files: Vec<String>,
     /// Covers the source, those files, and the loader's version and options.
     pub digest: [u8; 32],
+}
+
+/// All sources of a graph, by number and by name.
+#[derive(Clone, Default)]
+pub(super) struct Sources {
+    all: Paged<Source>,
+    count: u32,
+    /// By the hash of project and name.
+    by_name: SortedSet<(u64, SourceId)>,
+    /// Each with its place in the order of appearance.
+    projects: SortedSet<(LeanStr, u32)>,
+    project_count: u32,
+}
+
+/// Equal for the sources of one project.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(super) enum ProjectKey {
+    Known(u32),
+    Missing(SourceId),
+}
+
+impl Sources {
+    pub fn get(&self, id: SourceId) -> Option<&Source> {
+        self.all.get(id.0).filter(|_| id.0 < self.count)
+    }
+
+    pub fn next_id(&self) -> SourceId {
+        SourceId(self.count)
+    }
+
+    pub fn find(&self, project: &str, name: &str) -> Option<(SourceId, &Source)> {
+        let hash = hash_of(project, name);
+        let alike = self.by_name.after(|entry| entry.0 < hash).take_while(|entry| entry.0 == hash);
+        alike
+            .filter_map(|&(_, id)| Some((id, self.get(id)?)))
+            .find(|(_, source)| source.name == name && source.project == project)
+    }
+
+    pub fn put(&mut self, id: SourceId, source: Source) {
+        let entry = |source: &Source| (hash_of(&source.project, &source.name), id);
+        let (old, new) = (self.get(id).map(entry), entry(&source));
+        if old != Some(new) {
+            self.by_name.update(old.as_slice(), &[new]);
+        }
+        if self.project_number(&source.project).is_none() {
+            self.projects.update(&[], &[(source.project.clone(), self.project_count)]);
+            self.project_count += 1;
+        }
+        *self.all.get_mut(id.0) = source;
+        self.count = self.count.max(id.0.saturating_add(1));
+    }
+
+    pub fn project_key(&self, id: SourceId) -> ProjectKey {
+        let number = self.get(id).and_then(|source| self.project_number(&source.project));
+        number.map_or(ProjectKey::Missing(id), ProjectKey::Known)
+    }
+
+    fn project_number(&self, project: &str) -> Option<u32> {
+        let (name, number) = self.projects.after(|entry| entry.0.as_str() < project).next()?;
+        (name == project).then_some(*number)
+    }
+}
+
+fn hash_of(project: &str, name: &str) -> u64 {
+    static HASHER: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
+    HASHER.hash_one((project, name))
 }

@@ -1,19 +1,31 @@
 //! Collects several change sets into one commit.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::{ChangeSet, Claim, Graph, IdSet, Object, ObjectId, Objects, Source, SourceId, values_of};
+use foldhash::HashMap;
+
+use super::{ChangeSet, Claim, Field, Graph, IdSet, Object, ObjectId, Objects, Precedence, Source, SourceId};
 
 /// Works on its own clone of a graph. Dropping it undoes everything.
 pub struct Transaction {
     graph: Graph,
     objects: IdSet,
     sources: BTreeSet<SourceId>,
+    /// The sources that have been given a fingerprint, in that order.
+    loaded: Vec<SourceId>,
+    /// For each shared object that has been overruled, how long `loaded` was then.
+    overruled: HashMap<ObjectId, usize>,
 }
 
 impl Transaction {
     pub fn new(graph: Graph) -> Self {
-        Self { graph, objects: IdSet::default(), sources: BTreeSet::new() }
+        Self {
+            graph,
+            objects: IdSet::default(),
+            sources: BTreeSet::new(),
+            loaded: Vec::new(),
+            overruled: HashMap::default(),
+        }
     }
 
     /// The graph with all changes so far.
@@ -44,6 +56,7 @@ impl Transaction {
     }
 
     pub fn put_source(&mut self, id: SourceId, source: Source) {
+        self.loaded.extend(source.fingerprint.as_ref().map(|_| id));
         if self.graph.source(id) != Some(&source) {
             self.sources.insert(id);
             self.graph.apply(ChangeSet { objects: Vec::new(), sources: vec![(id, source)] });
@@ -61,47 +74,85 @@ impl Transaction {
 
     /// Notes that these objects will no longer be as their files state, so those are not skipped again.
     pub fn overrule(&mut self, ids: impl IntoIterator<Item = ObjectId>) {
-        let sources: BTreeSet<_> =
-            ids.into_iter().filter_map(|id| self.graph.get(id)).flat_map(Object::sources).collect();
+        let mut sources = BTreeSet::new();
+        for (id, object) in ids.into_iter().filter_map(|id| Some((id, self.graph.get(id)?))) {
+            // Each file of a folder may overrule all those before it.
+            let earlier = object.index().and_then(|_| self.overruled.insert(id, self.loaded.len()));
+            match earlier.map(|earlier| &self.loaded[earlier..]) {
+                Some(since) => {
+                    sources.extend(since.iter().filter(|&&own| object.statement_of(own).is_some()))
+                }
+                None => sources.extend(object.sources()),
+            }
+        }
+        self.forget_fingerprints(sources);
+    }
+
+    fn forget_fingerprints(&mut self, sources: impl IntoIterator<Item = SourceId>) {
         for id in sources {
-            if let Some(source) = self.graph.source(id) {
-                self.put_source(id, Source { fingerprint: None, ..source.clone() });
+            if let Some(Source { project, name, fingerprint: Some(_) }) = self.graph.source(id) {
+                self.put_source(
+                    id,
+                    Source { project: project.clone(), name: name.clone(), fingerprint: None },
+                );
             }
         }
     }
 
     /// Deletes `lost`, which must hold its own dependents, and every reference to it.
     pub fn delete(&mut self, lost: &IdSet) {
-        let linked = lost.iter().flat_map(|id| self.graph.links_to(id)).map(|(_, holder)| holder);
-        let shared = lost.iter().flat_map(|id| {
-            let claims = self.graph.outweighed.after(move |&(target, _)| target < id);
-            claims.take_while(move |&&(target, _)| target == id).map(|&(_, holder)| holder)
-        });
-        let holders: IdSet = linked.chain(shared).filter(|&id| !lost.contains(id)).collect();
-
+        let graph = &self.graph;
         let mut changes: Vec<_> = lost.iter().map(|id| (id, None)).collect();
-        changes.extend(
-            holders.iter().filter_map(|id| Some((id, without_references(self.graph.get(id)?, lost)))),
-        );
-        self.overrule(changes.iter().map(|&(id, _)| id));
+        let (mut overruled, mut edited) = (lost.as_slice().to_vec(), BTreeSet::new());
+        for (holder, sources) in claims_that_name(graph, lost) {
+            let Some(old) = graph.get(holder) else { continue };
+            let mut claims = sources.iter().filter_map(|&source| without_references(old, source, lost));
+            let new =
+                claims.try_fold(old.clone(), |new, claim| graph.with_claim(&new, claim, Precedence::Kept));
+            // A class that loses a member is still as the files of its other members state it.
+            if !new.as_ref().is_some_and(|new| new.has_values_of(old)) {
+                overruled.push(holder);
+            }
+            edited.extend(sources);
+            changes.push((holder, new));
+        }
+        self.forget_fingerprints(edited);
+        self.overrule(overruled);
         self.put(changes);
     }
 }
 
-fn without_references(object: &Object, lost: &IdSet) -> Option<Object> {
-    let is_kept =
-        |field: &&super::Field| !field.value.as_reference().is_some_and(|target| lost.contains(target));
-    let claims = object.statements().map(|(source, ty, stated)| {
-        let mut fields = Vec::new();
-        for run in stated.chunk_by(|a, b| a.role == b.role) {
-            let (role, count) = (run[0].role, fields.len());
-            fields.extend(run.iter().filter(is_kept).cloned());
-            // The claim must be able to stand alone, should the others be withdrawn.
-            if fields.len() == count && role.is_required() {
-                fields.extend(values_of(object.fields(), role).iter().filter(is_kept).take(1).cloned());
+/// The objects that stay, each with the sources whose claims may refer to what is lost.
+fn claims_that_name(graph: &Graph, lost: &IdSet) -> BTreeMap<ObjectId, BTreeSet<SourceId>> {
+    let mut holders = BTreeMap::<_, BTreeSet<_>>::new();
+    for id in lost.iter() {
+        for (role, holder) in graph.links_to(id).filter(|&(_, holder)| !lost.contains(holder)) {
+            let Some(object) = graph.get(holder) else { continue };
+            let sources = holders.entry(holder).or_default();
+            match object.index() {
+                Some(index) => sources.extend(index.sources_of_member(role, id)),
+                None => sources.extend(object.sources()),
             }
         }
-        Claim { source, ty, fields: fields.into() }
-    });
-    Object::merged(object.owner, claims.collect())
+        let references = graph.outweighed.after(|entry| entry.0 < id).take_while(|entry| entry.0 == id);
+        for &(_, holder, source) in references.filter(|entry| !lost.contains(entry.1)) {
+            holders.entry(holder).or_default().insert(source);
+        }
+    }
+    holders
+}
+
+fn without_references(object: &Object, source: SourceId, lost: &IdSet) -> Option<Claim> {
+    let is_kept = |field: &&Field| !field.value.as_reference().is_some_and(|target| lost.contains(target));
+    let (_, ty, stated) = object.statement_of(source)?;
+    let mut fields = Vec::with_capacity(stated.len());
+    for run in stated.chunk_by(|a, b| a.role == b.role) {
+        let (role, count) = (run[0].role, fields.len());
+        fields.extend(run.iter().filter(is_kept).cloned());
+        // The claim must be able to stand alone, should the others be withdrawn.
+        if fields.len() == count && role.is_required() {
+            fields.extend(object.fields_in(role).iter().find(is_kept).cloned());
+        }
+    }
+    Some(Claim { source, ty, fields: fields.into() })
 }

@@ -181,13 +181,9 @@ impl<'a> Binder<'a> {
             self.pools.insert(pool.clone(), self.index(&pool));
         }
         let same_key = self.pools[&pool].get(&key).map_or(&[][..], Vec::as_slice);
-        let sources = |stored| self.graph.get(stored).into_iter().flat_map(|object| object.sources());
-        let per_source = count_keys(same_key.iter().flat_map(|&stored| sources(stored)));
-        let is_unique_in_its_file = |stored| sources(stored).all(|source| per_source[&source] == 1);
-        let candidates = same_key
-            .iter()
-            .copied()
-            .filter(|&stored| !self.is_taken(stored) && is_unique_in_its_file(stored));
+        let repeated = with_common_source(self.graph, same_key);
+        let candidates =
+            same_key.iter().copied().filter(|&stored| !self.is_taken(stored) && !repeated.contains(stored));
         candidates
             .filter(|&stored| self.has_same_name(id, stored) && self.has_same_content(id, stored))
             .collect()
@@ -232,9 +228,23 @@ impl<'a> Binder<'a> {
                         .and_then(|owner| Some(Pool::Children(Owner { id: stored(owner.id)?, ..owner })))
                 })
             }
-            (_, Some((role, text))) if Graph::is_indexed(role) => Some(Pool::Text(role, text)),
-            _ => Some(Pool::Family(rule.family)),
+            _ => Some(self.rarest_text(id, rule).unwrap_or(Pool::Family(rule.family))),
         }
+    }
+
+    /// The text of the key that the fewest stored objects have. Thousands of times may share one date.
+    fn rarest_text(&self, id: ObjectId, rule: &Rule) -> Option<Pool<'a>> {
+        let (data, graph) = (self.data, self.graph);
+        let indexed = rule.roles_of(data, id).filter(|&(_, role)| Graph::is_indexed(role));
+        let mut texts = Vec::from_iter(indexed.filter_map(|(_, role)| {
+            stated(data, id, role).map(|text| (Pool::Text(role, text), graph.with_text(role, text)))
+        }));
+        while texts.len() > 1 {
+            if let Some(rarest) = texts.iter_mut().position(|(_, holders)| holders.next().is_none()) {
+                return Some(texts.swap_remove(rarest).0);
+            }
+        }
+        texts.pop().map(|(pool, _)| pool)
     }
 
     fn index(&self, pool: &Pool) -> HashMap<Key, Vec<ObjectId>> {
@@ -278,12 +288,31 @@ impl<'a> Binder<'a> {
         let mut theirs = statements
             .filter(|&(source, ..)| self.is_other_file(source))
             .flat_map(|(.., fields)| values_of(fields, Digital_file::Content_hash));
-        theirs.all(|field| field.value.as_text() == Some(ours))
+        // This rule has made all of them agree.
+        theirs.next().is_none_or(|field| field.value.as_text() == Some(ours))
     }
 
     pub fn is_other_file(&self, source: SourceId) -> bool {
         source != self.merge.source && self.graph.source(source).is_some_and(|source| !source.is_written())
     }
+}
+
+/// Those of `ids` that one file states beside another of them, so that their key is not unique there.
+fn with_common_source(graph: &Graph, ids: &[ObjectId]) -> IdSet {
+    let objects = || ids.iter().filter_map(|&id| Some((id, graph.get(id)?)));
+    let mut repeated = IdSet::default();
+    // The claims on the most widely shared one are looked up and not listed. Mostly it is the only one.
+    let Some((widest, shared)) = objects().max_by_key(|(_, object)| object.claim_count()) else {
+        return repeated;
+    };
+    let mut first_of_source = HashMap::default();
+    for (id, object) in objects().filter(|&(id, _)| id != widest) {
+        for source in object.sources() {
+            let rival = shared.statement_of(source).map(|_| widest).or(first_of_source.insert(source, id));
+            repeated.extend(rival.into_iter().flat_map(|rival| [rival, id]));
+        }
+    }
+    repeated
 }
 
 pub fn count_keys<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> HashMap<K, usize> {
@@ -303,7 +332,7 @@ fn as_stated(graph: &Graph, source: SourceId, ids: &[ObjectId]) -> Dataset {
     };
     let records = ids.iter().map(|&id| {
         let object = graph.get(id)?;
-        let (_, ty, fields) = object.statements().find(|statement| statement.0 == source)?;
+        let (_, ty, fields) = object.statement_of(source)?;
         let owner = object.owner.and_then(|owner| Some(Owner { id: position(owner.id)?, ..owner }));
         Some(Record { ty, owner, fields: fields.iter().filter_map(renumbered).collect(), line: 0 })
     });

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use crate::draft::is_unstated;
 use crate::graph::product::{Product, VALUE_TO_ELEMENT};
-use crate::graph::{ObjectId, Objects, Value, values_of};
+use crate::graph::{ObjectId, Objects, Value};
 use crate::model::Step::{self, Forward, Inverse};
 use crate::model::names::*;
 use crate::model::{Form, Kind, RoleId, TypeId};
@@ -114,6 +114,13 @@ impl Rule {
         &RULES[ty.index()]
     }
 
+    /// The roles that count for one object, each with its place in the key.
+    pub fn roles_of(&self, objects: &impl Objects, id: ObjectId) -> impl Iterator<Item = (usize, RoleId)> {
+        self.roles.iter().copied().enumerate().filter(move |&(_, role)| {
+            role != Organization::Organization_name || stated(objects, id, Organization::Id).is_none()
+        })
+    }
+
     fn derive(ty: TypeId) -> Self {
         // A stub does not know whether what it names is an assembly.
         let family =
@@ -171,10 +178,7 @@ impl Key {
         let mut add = |part: usize, position: usize, value: &Value| {
             parts = parts.wrapping_add(HASHER.hash_one((part, position, value)));
         };
-        for (part, &role) in rule.roles.iter().enumerate() {
-            if role == Organization::Organization_name && stated(objects, id, Organization::Id).is_some() {
-                continue;
-            }
+        for (part, role) in rule.roles_of(objects, id) {
             for (position, value) in objects.values(id, role).enumerate() {
                 match value {
                     Value::Text(text) if is_unstated(text) => {}
@@ -205,7 +209,7 @@ impl Key {
 
 /// The text in `role`, unless its source leaves it open.
 pub fn stated(objects: &impl Objects, id: ObjectId, role: RoleId) -> Option<&str> {
-    let field = values_of(objects.fields(id), role).first().filter(|field| !field.is_assumed())?;
+    let field = objects.fields_in(id, role).first().filter(|field| !field.is_assumed())?;
     field.value.as_text().filter(|text| !is_unstated(text))
 }
 

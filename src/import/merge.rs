@@ -14,8 +14,8 @@ use crate::error::Result;
 use crate::graph::dependents;
 use crate::graph::product::Product;
 use crate::graph::{
-    Claim, Field, Graph, IdSet, Object, ObjectId, Objects, Owner, SourceId, Standing, Transaction, Value,
-    values_of,
+    Claim, Field, Graph, IdSet, Object, ObjectId, Objects, Owner, Precedence, Source, SourceId, Transaction,
+    Value, values_of,
 };
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
@@ -46,19 +46,20 @@ impl Merged {
 
 impl Merge<'_> {
     pub fn run(&self, transaction: &mut Transaction, data: Dataset, notes: &mut Notes) -> Result<Merged> {
-        let before = transaction.graph().clone();
-        let previous: Vec<_> = before.claimed_by(self.source).collect();
-        let (bindings, settlement) = self.bind(&data, &before, &previous)?;
+        // A clone of the graph would make each file copy the pages that the one before has copied.
+        let before = transaction.graph();
+        let (previous, first_new) = (Vec::from_iter(before.claimed_by(self.source)), before.next_id());
+        let (bindings, settlement) = self.bind(&data, before, &previous)?;
 
         let mut merged = Merged { conflicts: settlement.conflicts.len(), ..Merged::default() };
         for (line, conflict) in settlement.conflicts {
             notes.warn(line, conflict);
         }
-        let data = seat_children(data, &bindings, &before, self.source, notes);
-        merged.ids = number(&data, &bindings, before.next_id());
+        let data = seat_children(data, &bindings, before, self.source, notes);
+        merged.ids = number(&data, &bindings, first_new);
         self.state(transaction, data, &mut merged, notes);
 
-        let still_stated: IdSet = merged.ids.iter().copied().filter(|&id| id < before.next_id()).collect();
+        let still_stated: IdSet = merged.ids.iter().copied().filter(|&id| id < first_new).collect();
         let withdrawn = previous.into_iter().filter(|&id| !still_stated.contains(id));
         self.withdraw(transaction, withdrawn, &mut merged);
         if !settlement.replaced.is_empty() {
@@ -104,23 +105,25 @@ impl Merge<'_> {
                 changes.push((id, Some(Object::new(owner, claim))));
                 continue;
             };
-            let Some(mut new) = with_claim(old, claim.clone(), false) else { continue };
-            let losing: Vec<_> = outweighed_roles(&claim, &new).collect();
-            let prevails =
-                linked.contains(id) || self.on_conflict == ConflictMode::Update && self.rights.may_change(id);
-            if !losing.is_empty() && prevails {
-                new = with_claim(old, claim, true).unwrap_or(new);
+            let is_restated = old.statement_of(self.source) == Some((self.source, ty, &claim.fields));
+            let mut new =
+                (!is_restated).then(|| graph.with_claim(old, claim.clone(), Precedence::Kept)).flatten();
+            let kept = new.as_ref().unwrap_or(old);
+            let losing: Vec<_> = outweighed_roles(&claim, kept).collect();
+            let prevails = || {
+                linked.contains(id) || self.on_conflict == ConflictMode::Update && self.rights.may_change(id)
+            };
+            if !losing.is_empty() && prevails() {
+                new = graph.with_claim(old, claim, Precedence::First).filter(|new| new != old);
                 overruled.push(id);
             } else {
                 for role in losing {
-                    outweighed.entry((role, is_written(graph, &new, role))).or_insert((line, 0)).1 += 1;
+                    outweighed.entry((role, is_written(graph, id, role))).or_insert((line, 0)).1 += 1;
                 }
             }
-            let is_same = (new.ty, new.fields()) == (old.ty, old.fields());
+            let is_same = new.as_ref().is_none_or(|new| new.reads_like(old));
             merged.count(ty, |counts| if is_same { &mut counts.unchanged } else { &mut counts.changed });
-            if new != *old {
-                changes.push((id, Some(new)));
-            }
+            changes.extend(new.map(|new| (id, Some(new))));
         }
         for ((role, is_written), (line, count)) in outweighed {
             let by = if is_written { "a write has changed it" } else { "another file states it otherwise" };
@@ -156,15 +159,13 @@ impl Merge<'_> {
         let graph = transaction.graph();
         let (mut changes, mut unclaimed, mut needed) = (Vec::new(), IdSet::default(), IdSet::default());
         for (id, object) in ids.filter_map(|id| Some((id, graph.get(id)?))) {
-            let mut claims = object.claims();
-            claims.retain(|claim| claim.source != self.source);
-            if claims.iter().any(|claim| !is_write(graph, claim.source)) {
-                changes.push((id, Object::merged(object.owner, claims)));
+            if object.sources().any(|source| source != self.source && !is_write(graph, source)) {
+                changes.push((id, object.without_claim(self.source)));
                 continue;
             }
             unclaimed.insert(id);
             // A write states only what it changed, so it needs the rest from this source.
-            if !claims.is_empty() {
+            if object.is_shared() {
                 needed.insert(id);
             }
         }
@@ -193,15 +194,6 @@ fn number(data: &Dataset, bindings: &[Binding], mut next: ObjectId) -> Vec<Objec
     (0..data.id_bound()).map(stored).collect()
 }
 
-/// A claim keeps its rank among the others, and a new one ranks last, unless it is to go `first`.
-fn with_claim(object: &Object, claim: Claim, first: bool) -> Option<Object> {
-    let mut claims = object.claims();
-    let rank = claims.iter().position(|other| other.source == claim.source).unwrap_or(claims.len());
-    claims.retain(|other| other.source != claim.source);
-    claims.insert(if first { 0 } else { rank }, claim);
-    Object::merged(object.owner, claims)
-}
-
 /// The roles in which the object does not have what the claim states.
 fn outweighed_roles<'a>(claim: &'a Claim, object: &'a Object) -> impl Iterator<Item = RoleId> + 'a {
     let runs = claim.fields.chunk_by(|a, b| a.role == b.role).filter(|_| object.is_shared());
@@ -209,7 +201,7 @@ fn outweighed_roles<'a>(claim: &'a Claim, object: &'a Object) -> impl Iterator<I
         let role = run[0].role;
         // Placements that agree within the tolerance may still refer to different points and directions.
         let is_anonymous = role.targets().iter().any(|&ty| ty == Cartesian_point || ty == Direction);
-        !role.is_set() && !is_anonymous && !run[0].is_assumed() && values_of(object.fields(), role) != *run
+        !role.is_set() && !is_anonymous && !run[0].is_assumed() && object.fields_in(role) != *run
     };
     runs.filter(is_lost).map(|run| run[0].role)
 }
@@ -218,9 +210,10 @@ fn is_write(graph: &Graph, source: SourceId) -> bool {
     graph.source(source).is_some_and(|source| source.is_written())
 }
 
-fn is_written(graph: &Graph, object: &Object, role: RoleId) -> bool {
-    let states = |fields| values_of(fields, role).iter().any(|field| field.standing != Standing::Assumed);
-    object.statements().any(|(source, _, fields)| is_write(graph, source) && states(fields))
+fn is_written(graph: &Graph, id: ObjectId, role: RoleId) -> bool {
+    let written = |project| graph.get(id)?.statement_of(graph.find_source(project, Source::WRITTEN)?.0);
+    let mut values = graph.projects(id).filter_map(written).flat_map(|(.., fields)| values_of(fields, role));
+    values.any(|field| !field.is_assumed())
 }
 
 /// Adds to `needed` those of the `unclaimed` without which an object that stays would be broken.

@@ -159,7 +159,7 @@ pub fn state(
     let (project, on_conflict, name) = (context.project, context.options.on_conflict, report.name.clone());
     let known = transaction.graph().find_source(project, &name).map(|(id, _)| id);
     known.map(|id| context.rights.check_reload(id)).transpose()?;
-    let source = known.unwrap_or(transaction.graph().next_source_id());
+    let source = transaction.source(project, &name);
     let merge = Merge { source, on_conflict, rights: context.rights, links: Default::default() };
     let mut notes = Notes::default();
     let merged = merge.run(transaction, data, &mut notes).map_err(|error| error.at(&name))?;

@@ -12,7 +12,7 @@ use super::{ConflictMode, Context, Unrestricted};
 use crate::draft::{Dataset, Notes, Record};
 use crate::error::{Error, Result};
 use crate::graph::product::Product;
-use crate::graph::{Graph, Mark, ObjectId, Objects, SourceId, Transaction, depth_first};
+use crate::graph::{Graph, Mark, ObjectId, Objects, Transaction, depth_first};
 use crate::model::names::*;
 use crate::store::ContentHash;
 
@@ -109,14 +109,17 @@ impl<'a> Library<'a> {
         }
         let mut scratch = Transaction::new(Graph::new(Mark::from_random([0; 5])));
         let mut stored_ids: HashMap<usize, Vec<ObjectId>> = HashMap::default();
+        let mut counterparts = HashMap::default();
         for &number in set {
             let (path, file) = &self.files[number];
             let links = file.linked.iter().filter_map(|(linked, definition)| {
                 let (other, item) = (self.numbers[linked], file.data.item_of((*definition)?)?);
-                let top = counterpart(&self.files[other].1.data, file.data.text(item, Item::Id))?;
+                let known =
+                    counterparts.entry(other).or_insert_with(|| Counterparts::of(&self.files[other].1.data));
+                let top = known.find(file.data.text(item, Item::Id))?;
                 Some((item, ((*definition)?, stored_ids.get(&other)?[top.index()])))
             });
-            let source = scratch.graph().next_source_id();
+            let source = scratch.source("", &path.to_string_lossy());
             let merge = Merge {
                 source,
                 on_conflict: ConflictMode::KeepBoth,
@@ -125,7 +128,6 @@ impl<'a> Library<'a> {
             };
             let mut notes = Notes::default();
             stored_ids.insert(number, merge.run(&mut scratch, file.data.clone(), &mut notes)?.ids);
-            name_source(&mut scratch, source, path);
             note(path, &file.notes);
             note(path, &notes);
         }
@@ -133,18 +135,29 @@ impl<'a> Library<'a> {
     }
 }
 
-fn name_source(scratch: &mut Transaction, id: SourceId, path: &Path) {
-    scratch
-        .put_source(id, crate::graph::Source { name: path.to_string_lossy().into(), ..Default::default() });
+/// The definitions in a file that a stub in another one may stand for.
+struct Counterparts<'a> {
+    /// `None` for an item id that has several.
+    by_item_id: HashMap<Option<&'a str>, Option<ObjectId>>,
+    only_top: Option<ObjectId>,
 }
 
-/// The definition in `data` that a stub stands for: that of the item with its id, or else the only top one.
-fn counterpart(data: &Dataset, item_id: Option<&str>) -> Option<ObjectId> {
-    let views = || data.of_type(Design_discipline_item_definition);
-    let only = |found: Vec<ObjectId>| if let [view] = found[..] { Some(view) } else { None };
-    let named =
-        views().filter(|&view| data.item_of(view).and_then(|item| data.text(item, Item::Id)) == item_id);
-    only(named.collect()).or_else(|| only(views().filter(|&view| data.uses(view).next().is_none()).collect()))
+impl<'a> Counterparts<'a> {
+    fn of(data: &'a Dataset) -> Self {
+        let views = || data.of_type(Design_discipline_item_definition);
+        let mut by_item_id = HashMap::default();
+        for view in views() {
+            let item_id = data.item_of(view).and_then(|item| data.text(item, Item::Id));
+            by_item_id.entry(item_id).and_modify(|only| *only = None).or_insert(Some(view));
+        }
+        let mut tops = views().filter(|&view| data.uses(view).next().is_none());
+        Self { by_item_id, only_top: tops.next().filter(|_| tops.next().is_none()) }
+    }
+
+    /// That of the item with the stub's id, or else the only top one.
+    fn find(&self, item_id: Option<&'a str>) -> Option<ObjectId> {
+        self.by_item_id.get(&item_id).copied().flatten().or(self.only_top)
+    }
 }
 
 fn flattened(graph: &Graph) -> Dataset {

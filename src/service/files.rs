@@ -131,7 +131,8 @@ impl Service {
             ];
             let source = transaction.source(project, Source::WRITTEN);
             transaction.overrule([file]);
-            transaction.put(vec![(file, write::with_changes(object, source, object.ty, content))]);
+            let changed = write::with_changes(transaction.graph(), object, source, object.ty, content);
+            transaction.put(vec![(file, changed)]);
             change.detail = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
             Ok(())
         })

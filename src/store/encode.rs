@@ -110,7 +110,7 @@ impl<'g> Page<'g> {
             self.role(owner.role);
             self.reference(id, owner.id);
         }
-        self.number(object.statements().count() as u64);
+        self.number(object.claim_count() as u64);
         for (source, ty, fields) in object.statements() {
             self.number(source.0.into());
             let known = self.types.use_once_more(ty.index());

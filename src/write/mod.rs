@@ -53,7 +53,11 @@ pub fn write(
         let states = states::of(&plan, &mut trial, permissions, &project);
         let mut refusals = states.refusals;
         if refusals.is_empty() {
-            trial.overrule(states.changes.iter().map(|&(id, _)| id));
+            // A class that gains a member is still as its files state it.
+            let overruled = states.changes.iter().filter(|(id, new)| {
+                !before.get(*id).zip(new.as_ref()).is_some_and(|(old, new)| new.has_values_of(old))
+            });
+            trial.overrule(overruled.map(|&(id, _)| id));
             trial.put(states.changes);
             refusals = checks::faults(trial.graph(), &before, &states.written);
         }

@@ -106,7 +106,7 @@ impl<'a> Writer<'a> {
             ));
         }
         let ty = if stored.ty.is_a(entry.ty) { stored.ty } else { entry.ty };
-        let changes = differences(stored.fields(), &self.fields(entry), entry.ty);
+        let changes = differences(self.graph, id, &self.fields(entry), entry.ty);
         if changes.is_empty() && ty == stored.ty {
             return Ok(None);
         }
@@ -122,7 +122,8 @@ impl<'a> Writer<'a> {
             Ok(project) if joins_shared => project,
             _ => self.project_to_change(id).ok_or("the user may not change it")?,
         };
-        Ok(with_changes(stored, self.source(project), ty, changes))
+        let source = self.source(project);
+        Ok(with_changes(self.transaction.graph(), stored, source, ty, changes))
     }
 
     /// One of the object's own, so that a change never moves it into another project.

@@ -1,0 +1,44 @@
+//! How the claims of several sources merge into one object.
+
+use super::{Claim, Field, IdSet, Standing, values_of};
+use crate::model::{RoleId, TypeId};
+
+/// The most specific of the types. `claims` come strongest first, here and below.
+pub fn merged_type(claims: &[&Claim]) -> Option<TypeId> {
+    claims.iter().map(|claim| claim.ty).reduce(|ty, next| if next.is_a(ty) { next } else { ty })
+}
+
+/// All members of a set. Any other role comes from the first claim that states it.
+pub fn merged_fields(claims: &[&Claim], roles: impl Iterator<Item = RoleId>) -> Box<[Field]> {
+    let mut fields = Vec::new();
+    for role in roles {
+        if role.is_set() {
+            add_members(claims, role, &mut fields);
+        } else if let Some(claim) = deciding_claim(claims, role.element()) {
+            fields.extend(values_of(&claim.fields, role).iter().filter(|field| counts(field)).cloned());
+        }
+    }
+    fields.into()
+}
+
+fn counts(field: &Field) -> bool {
+    field.standing != Standing::Cleared
+}
+
+fn deciding_claim<'a>(claims: &[&'a Claim], role: RoleId) -> Option<&'a Claim> {
+    let with_role = || claims.iter().copied().filter(|claim| !values_of(&claim.fields, role).is_empty());
+    let is_stated = |claim: &&Claim| !values_of(&claim.fields, role).iter().all(Field::is_assumed);
+    with_role().find(is_stated).or_else(|| with_role().next())
+}
+
+fn add_members(claims: &[&Claim], role: RoleId, fields: &mut Vec<Field>) {
+    let lists = || claims.iter().map(|claim| values_of(&claim.fields, role));
+    let all_assumed = lists().flatten().all(Field::is_assumed);
+    let mut seen = IdSet::default();
+    fields.reserve(lists().map(<[_]>::len).sum());
+    for field in lists().flatten().filter(|field| field.is_assumed() == all_assumed && counts(field)) {
+        if field.value.as_reference().is_none_or(|member| seen.insert(member)) {
+            fields.push(field.clone());
+        }
+    }
+}
