@@ -314,3 +314,112 @@ impl PartialEq for Ranked {
 }
 
 impl Eq for Ranked {}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use crate::graph::*;
+    use crate::model::names::*;
+    use crate::testing::random::Dice;
+
+    const SOURCES: usize = 9;
+    const TARGETS: u32 = 6;
+    const SHARED: ObjectId = ObjectId(TARGETS);
+
+    fn random_claim(dice: &mut Dice, source: SourceId, may_assume_members: bool) -> Claim {
+        let ty = dice.pick([
+            Design_discipline_item_definition,
+            Design_discipline_item_definition,
+            Assembly_definition,
+        ]);
+        let mut fields = Vec::new();
+        for role in [
+            Design_discipline_item_definition::Id,
+            Design_discipline_item_definition::Initial_context,
+            Design_discipline_item_definition::Additional_context,
+        ] {
+            let is_assumed = dice.one_in(3) && (may_assume_members || !role.is_set());
+            let standing = if is_assumed { Standing::Assumed } else { Standing::Stated };
+            for _ in 0..dice.below(if role.is_set() { 5 } else { 2 }) {
+                let number = dice.below(TARGETS as usize) as u32;
+                let value = if role.is_link() {
+                    Value::Reference(ObjectId(number))
+                } else {
+                    Value::Text(number.to_string().into())
+                };
+                fields.push(Field { role, value, standing });
+            }
+        }
+        fields.sort_by_key(|field| field.role);
+        Claim { source, ty, fields: fields.into() }
+    }
+
+    fn links(object: Option<&Object>) -> BTreeSet<(ObjectId, crate::model::RoleId)> {
+        object.into_iter().flat_map(Object::links).collect()
+    }
+
+    #[test]
+    fn an_object_that_changes_claim_by_claim_equals_one_that_is_merged_anew() {
+        let mut indexed = 0;
+        for seed in 0..60 {
+            let (mut dice, mut claims, mut plain) = (Dice(seed), Vec::<Claim>::new(), None);
+            let mut transaction = Transaction::new(Graph::new(Mark::from_random([0; 5])));
+            let project = |source: SourceId| ["red", "green", "blue"][source.0 as usize % 3];
+            (0..SOURCES as u32).for_each(|n| _ = transaction.source(project(SourceId(n)), &n.to_string()));
+            for _ in 0..80 {
+                let (before, source) = (transaction.graph().clone(), SourceId(dice.below(SOURCES) as u32));
+                let rank = claims.iter().position(|claim| claim.source == source).unwrap_or(claims.len());
+                claims.retain(|claim| claim.source != source);
+                let object = if dice.one_in(4) {
+                    before.get(SHARED).and_then(|object| object.without_claim(source))
+                } else {
+                    let claim = random_claim(&mut dice, source, seed % 4 == 0);
+                    let (precedence, rank) =
+                        if dice.one_in(4) { (Precedence::First, 0) } else { (Precedence::Kept, rank) };
+                    claims.insert(rank, claim.clone());
+                    match before.get(SHARED) {
+                        Some(object) => before.with_claim(object, claim, precedence),
+                        None => Some(Object::new(None, claim)),
+                    }
+                };
+                transaction.put(vec![(SHARED, object)]);
+
+                let earlier = std::mem::replace(&mut plain, Object::merged(None, claims.clone()));
+                let (graph, plain) = (transaction.graph(), plain.as_ref());
+                assert_eq!(graph.get(SHARED), plain);
+                assert_eq!(graph.type_of(SHARED), plain.map(|object| object.ty));
+                assert_eq!(graph.fields(SHARED), plain.map_or(&[][..], Object::fields));
+                let targets = (0..TARGETS).map(ObjectId);
+                let incoming = targets.flat_map(|id| graph.links_to(id).map(move |(role, _)| (id, role)));
+                assert_eq!(BTreeSet::from_iter(incoming), links(plain));
+                assert_eq!(
+                    BTreeSet::from_iter(graph.links_not_in(&before, SHARED)),
+                    &links(plain) - &links(earlier.as_ref())
+                );
+                assert_eq!(
+                    graph.claimed_by(source).count(),
+                    claims.iter().filter(|claim| claim.source == source).count()
+                );
+                let mut seen = BTreeSet::new();
+                let projects =
+                    claims.iter().map(|claim| project(claim.source)).filter(|&name| seen.insert(name));
+                assert!(graph.projects(SHARED).eq(projects));
+                if let Some((new, old)) = graph.get(SHARED).zip(before.get(SHARED)) {
+                    assert_eq!(new.reads_like(old), plain.unwrap().reads_like(&earlier.unwrap()));
+                    indexed += usize::from(old.index().is_some());
+                }
+
+                let (mut deleting, lost) =
+                    (Transaction::new(graph.clone()), ObjectId(dice.below(TARGETS as usize) as u32));
+                deleting.delete(&IdSet::from_iter([lost]));
+                let left = deleting.graph().get(SHARED).into_iter().flat_map(Object::statements);
+                assert!(
+                    left.flat_map(|(.., fields)| fields)
+                        .all(|field| field.value.as_reference() != Some(lost))
+                );
+            }
+        }
+        assert!(indexed > 3000, "{indexed}");
+    }
+}

@@ -1,6 +1,6 @@
 //! How the claims of several sources merge into one object.
 
-use super::{Claim, Field, IdSet, Standing, values_of};
+use super::{Claim, Field, IdSet, Standing, values_of, work};
 use crate::model::{RoleId, TypeId};
 
 /// The most specific of the types. `claims` come strongest first, here and below.
@@ -10,6 +10,7 @@ pub fn merged_type(claims: &[&Claim]) -> Option<TypeId> {
 
 /// All members of a set. Any other role comes from the first claim that states it.
 pub fn merged_fields(claims: &[&Claim], roles: impl Iterator<Item = RoleId>) -> Box<[Field]> {
+    work::count(claims.len());
     let mut fields = Vec::new();
     for role in roles {
         if role.is_set() {
@@ -18,6 +19,7 @@ pub fn merged_fields(claims: &[&Claim], roles: impl Iterator<Item = RoleId>) -> 
             fields.extend(values_of(&claim.fields, role).iter().filter(|field| counts(field)).cloned());
         }
     }
+    work::count(fields.len());
     fields.into()
 }
 

@@ -32,6 +32,7 @@ mod traversal;
 mod uid;
 mod view;
 mod visibility;
+pub mod work;
 
 use std::sync::LazyLock;
 
@@ -48,7 +49,6 @@ pub use id_bits::IdBits;
 pub use id_set::IdSet;
 pub use neighbours::Link;
 pub use object::{Claim, Field, Object, ObjectId, Owner, Precedence, Standing, Value, values_of};
-pub use object::{Claim, Field, Object, ObjectId, Owner, Standing, Value, values_of};
 pub use objects::Objects;
 pub use source::{Fingerprint, Source, SourceId};
 pub use substrings::fold_case;

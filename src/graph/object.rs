@@ -348,6 +348,7 @@ impl Object {
     }
 
     fn links_in(&self, fields: &[Field]) -> impl Iterator<Item = (ObjectId, RoleId)> {
+        super::work::count(fields.len());
         let references = fields.iter().filter_map(|field| Some((field.value.as_reference()?, field.role)));
         self.owner.map(|owner| (owner.id, owner.role)).into_iter().chain(references)
     }

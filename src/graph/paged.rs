@@ -18,6 +18,7 @@ pub struct Paged<T> {
 impl<T: Clone + Default> Paged<T> {
     #[inline(always)]
     pub fn get(&self, index: u32) -> Option<&T> {
+        super::work::count(1);
         let (book, page, entry) = split(index);
         Some(&self.books.get(book)?[page].as_ref()?[entry])
     }

@@ -91,13 +91,17 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
             loop {
                 let (own, others) = (ours.rest_of_chunk(), theirs.rest_of_chunk());
                 let entry = own.first()?;
+                super::work::count(1);
                 if std::ptr::eq(own, others) {
                     (ours.chunk, theirs.chunk) = (&[], &[]);
                     continue;
                 }
                 match others.first().map(|other| entry.cmp(other)) {
                     Some(Ordering::Greater) => _ = theirs.next(),
-                    Some(Ordering::Equal) => _ = (ours.next(), theirs.next()),
+                    Some(Ordering::Equal) => {
+                        let common = own.iter().zip(others).take_while(|(a, b)| a == b).count();
+                        (ours.chunk, theirs.chunk) = (&own[common..], &others[common..]);
+                    }
                     Some(Ordering::Less) | None => return ours.next(),
                 }
             }
@@ -148,6 +152,7 @@ impl<'a, T> Iterator for Entries<'a, T> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<&'a T> {
+        super::work::count(1);
         if self.chunk.is_empty() {
             self.chunk = self.later.split_off_first()?;
         }

@@ -2,8 +2,11 @@
 //! changes. `docs/loading.md` states the rules.
 
 mod anchor;
+mod batch;
 mod binding;
 mod content;
+#[cfg(test)]
+mod cost;
 mod file;
 mod fingerprint;
 mod items;
@@ -17,11 +20,11 @@ mod set;
 mod tests;
 mod upload;
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+pub use batch::Batch;
 pub use place::{Place, files_in};
 pub use report::{Report, SourceReport};
 pub use upload::pack;
@@ -32,7 +35,6 @@ use crate::graph::{Fingerprint, IdSet, ObjectId, Source, SourceId, Transaction};
 use crate::limits::Limits;
 use crate::store::{ContentHash, Hashed};
 use merge::Merge;
-use set::Library;
 
 /// The project of an import that names none.
 pub const DEFAULT_PROJECT: &str = "default";
@@ -113,39 +115,14 @@ impl Context<'_> {
     }
 }
 
-/// Loads the named files of a place. One that another refers to is a part of that one's source.
+/// Reads the named files of a place and states them, for a graph that nobody else changes.
 pub fn files(
     transaction: &mut Transaction,
-    place: Place,
+    mut place: Place,
     named: &[PathBuf],
     context: &Context,
 ) -> Result<Report> {
-    let mut report = Report { dry_run: context.options.dry_run, sources: Vec::new() };
-    let mut library = Library::new(place, context);
-    let (mut skipped, mut covered) = (Vec::new(), BTreeSet::new());
-    for path in named.iter().filter(|_| context.options.on_conflict != ConflictMode::Update) {
-        let known = transaction.graph().find_source(context.project, &path.to_string_lossy());
-        let Some((id, Source { fingerprint: Some(last), .. })) = known else { continue };
-        context.rights.check_reload(id)?;
-        if let Some(referenced) = fingerprint::unchanged(&mut library.place, path, last, context) {
-            covered.extend(referenced.into_iter().chain([path.clone()]));
-            skipped.push(path);
-        }
-    }
-    report.sources.extend(
-        skipped.iter().map(|path| SourceReport { skipped: true, ..SourceReport::named(path.display()) }),
-    );
-
-    let unread = named.iter().filter(|path| !covered.contains(*path));
-    let numbers = unread.map(|path| library.load(path)).collect::<Result<Vec<_>>>()?;
-    for root in library.roots(&numbers) {
-        let mut source = SourceReport::named(library.file(root).0.display());
-        let fingerprint = fingerprint::of_loaded(&library, root, context);
-        let data = library.take_set(root, &mut source)?;
-        state(transaction, data, Some(fingerprint), &mut source, context)?;
-        report.sources.push(source);
-    }
-    Ok(report)
+    Batch::read(&mut place, named, Some(transaction.graph()), context)?.state(transaction, context)
 }
 
 /// Makes `data` all that the source of `report` states. Returns the stored number of each object.

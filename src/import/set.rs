@@ -18,7 +18,7 @@ use crate::store::ContentHash;
 
 /// The files of one place that have been loaded, each once however many others refer to it.
 pub struct Library<'a> {
-    pub place: Place,
+    place: &'a mut Place,
     context: &'a Context<'a>,
     is_in_archive: bool,
     numbers: HashMap<PathBuf, usize>,
@@ -26,7 +26,7 @@ pub struct Library<'a> {
 }
 
 impl<'a> Library<'a> {
-    pub fn new(place: Place, context: &'a Context<'a>) -> Self {
+    pub fn new(place: &'a mut Place, context: &'a Context<'a>) -> Self {
         Self { place, context, is_in_archive: false, numbers: HashMap::default(), files: Vec::new() }
     }
 
@@ -50,13 +50,13 @@ impl<'a> Library<'a> {
     }
 
     fn open(&mut self, path: &Path) -> Result<LoadedFile> {
-        match file::open(&mut self.place, path, self.context)? {
+        match file::open(self.place, path, self.context)? {
             Opened::File(file) => Ok(*file),
             Opened::Archive(..) if self.is_in_archive => {
                 Err(Error::invalid("an archive inside an archive is not read"))
             }
-            Opened::Archive(place, hash) => {
-                Self { is_in_archive: true, ..Self::new(place, self.context) }.into_file(hash)
+            Opened::Archive(mut place, hash) => {
+                Library { is_in_archive: true, ..Library::new(&mut place, self.context) }.into_file(hash)
             }
         }
     }

@@ -19,7 +19,8 @@ use crate::limits::Limits;
 pub fn pack(named: &[PathBuf], options: &Options, limits: &Limits, progress: Progress) -> Result<File> {
     let context =
         Context { options, project: "", limits, rights: &Unrestricted, progress, keep: &|_| Ok(()) };
-    let mut library = Library::new(Place::disk(), &context);
+    let mut place = Place::disk();
+    let mut library = Library::new(&mut place, &context);
     let numbers = named.iter().map(|path| library.load(path)).collect::<Result<Vec<_>>>()?;
     let mut paths = BTreeSet::new();
     for (path, file) in library.reached_from(numbers).into_iter().map(|number| library.file(number)) {

@@ -1,46 +1,23 @@
 //! One commit at a time: from the current snapshot, through the store, to the next.
 
-use std::cell::RefCell;
-use std::sync::{Arc, PoisonError, RwLockReadGuard};
+use std::sync::Arc;
 
 use super::audit::{Action, Event};
-use super::{Service, Session, Spool};
-use crate::access::Permissions;
+use super::{Service, Session};
+use crate::access::{Permissions, Snapshot};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{Graph, IdSet, ObjectId, Objects, Transaction};
 use crate::model::names::Digital_file;
-use crate::parallel::lock;
-use crate::store::{ContentHash, Shared, Store, Task, Turn};
+use crate::store::{ContentHash, Shared, Turn};
 
 /// A commit in the making.
-pub struct Change<'a> {
+pub struct Change {
     pub transaction: Transaction,
     /// As of the snapshot that the transaction began with.
     pub permissions: Arc<Permissions>,
-    pub contents: Contents<'a>,
     /// For the audit trail.
     pub detail: String,
-    pub is_dry_run: bool,
-}
-
-/// Adds file contents to the store. Those that the commit does not come to use are removed again.
-pub struct Contents<'a> {
-    store: &'a dyn Store,
-    added: RefCell<Vec<ContentHash>>,
-}
-
-impl Contents<'_> {
-    pub fn keep(&self, spool: Spool) -> Result<ContentHash> {
-        self.added.borrow_mut().push(spool.hash());
-        self.store.keep_content(spool)
-    }
-}
-
-/// While it lives, the contents that are in use stay, also when a commit gives them up.
-pub(super) struct Pin<'a> {
-    _here: RwLockReadGuard<'a, ()>,
-    _elsewhere: Option<Task>,
 }
 
 impl Service {
@@ -54,48 +31,53 @@ impl Service {
         let mut turn = self.take_turn()?;
         let _pin = self.store.shared().map(Shared::pin_contents);
         let previous = self.snapshot.load_full();
-        let before = Arc::clone(&previous.graph);
-        let mut change = Change {
-            transaction: Transaction::new(Graph::clone(&before)),
-            permissions: self.permissions(session, &Budget::new(self.limits()))?,
-            contents: Contents { store: &*self.store, added: RefCell::default() },
-            detail: String::new(),
-            is_dry_run: false,
-        };
-        let outcome = make(&mut change);
-        let Change { transaction, permissions, contents, detail, is_dry_run } = change;
-        let after = Arc::new(previous.next(transaction.graph().clone(), transaction.changed_objects()));
-        let outcome = outcome.and_then(|value| {
-            if !transaction.is_empty() {
-                permissions.check_change(
-                    &after,
-                    transaction.changed_objects(),
-                    &Budget::new(self.limits()),
-                )?;
-            }
-            Ok(value)
-        });
-        let mut doubtful = contents.added.take();
-        if outcome.is_ok() && !is_dry_run && !transaction.is_empty() {
-            let event = Event { detail, ..Event::of(action, session) }.with_objects(&before, &transaction);
-            let given_up = Vec::from_iter(
-                transaction.changed_objects().iter().filter_map(|id| content_of(&*before, id)),
-            );
-            if let Some(shared) = self.store.shared().filter(|_| !given_up.is_empty()) {
-                shared.renew_contents(&given_up)?;
-            }
-            if let Err(error) = turn.commit(&transaction, event.to_bytes()?, || self.snapshot.store(after)) {
-                tracing::error!(%error, "cannot commit");
-                self.remove_unused(doubtful);
-                return Err(error);
-            }
-            doubtful.extend(given_up);
-            if let Err(error) = turn.compact_if_due(&|graph, changed| self.publish(graph, changed)) {
-                tracing::warn!(%error, "cannot compact the store");
-            }
+        let (outcome, Change { transaction, detail, .. }, after) =
+            self.try_change(&previous, session, make)?;
+        let Some(after) = after else { return Ok(outcome) };
+        let (before, changed) = (&*previous.graph, transaction.changed_objects());
+        let event = Event { detail, ..Event::of(action, session) }.with_objects(before, &transaction);
+        let given_up = Vec::from_iter(changed.iter().filter_map(|id| content_of(before, id)));
+        if let Some(shared) = self.store.shared().filter(|_| !given_up.is_empty()) {
+            shared.renew_contents(&given_up)?;
         }
-        self.remove_unused(doubtful);
-        outcome
+        turn.commit(&transaction, event.to_bytes()?, || self.snapshot.store(Arc::new(after)))
+            .inspect_err(|error| tracing::error!(%error, "cannot commit"))?;
+        if let Err(error) = turn.compact_if_due(&|graph, changed| self.publish(graph, changed)) {
+            tracing::warn!(%error, "cannot compact the store");
+        }
+        self.remove_unused(given_up);
+        Ok(outcome)
+    }
+
+    /// What [`Self::commit`] would return now. It waits for no commit, and holds up none.
+    pub(super) fn dry_run<T>(
+        &self,
+        session: &Session,
+        make: impl FnOnce(&mut Change) -> Result<T>,
+    ) -> Result<T> {
+        self.try_change(&self.snapshot.load_full(), session, make).map(|(outcome, ..)| outcome)
+    }
+
+    /// Also returns the next snapshot, unless nothing has changed.
+    fn try_change<T>(
+        &self,
+        previous: &Snapshot,
+        session: &Session,
+        make: impl FnOnce(&mut Change) -> Result<T>,
+    ) -> Result<(T, Change, Option<Snapshot>)> {
+        let mut change = Change {
+            transaction: Transaction::new(Graph::clone(&previous.graph)),
+            permissions: previous.permissions(self.gate.scope(session)?, &Budget::new(self.limits()))?,
+            detail: String::new(),
+        };
+        let outcome = make(&mut change)?;
+        let Change { transaction, permissions, .. } = &change;
+        if transaction.is_empty() {
+            return Ok((outcome, change, None));
+        }
+        let after = previous.next(transaction.graph().clone(), transaction.changed_objects());
+        permissions.check_change(&after, transaction.changed_objects(), &Budget::new(self.limits()))?;
+        Ok((outcome, change, Some(after)))
     }
 
     /// While it lasts, the snapshot is the newest of all processes.
@@ -106,28 +88,6 @@ impl Service {
     /// Shows readers what other processes have committed.
     pub(super) fn publish(&self, graph: &Graph, changed: &IdSet) {
         self.snapshot.store(Arc::new(self.snapshot.load().next_from_store(graph.clone(), changed)));
-    }
-
-    pub(super) fn pin(&self) -> Pin<'_> {
-        let _here = self.contents.read().unwrap_or_else(PoisonError::into_inner);
-        Pin { _here, _elsewhere: self.store.shared().map(Shared::pin_contents) }
-    }
-
-    pub(super) fn is_unused(&self, hash: &ContentHash) -> bool {
-        self.snapshot.load().graph.with_text(Digital_file::Content_hash, hash.as_str()).next().is_none()
-    }
-
-    /// Removes those of the contents that no file has. What must stay for now goes after a later commit.
-    pub(super) fn remove_unused(&self, hashes: Vec<ContentHash>) {
-        let mut doubtful = lock(&self.doubtful_contents);
-        doubtful.extend(hashes);
-        let Ok(_no_backup_runs) = self.contents.try_write() else { return };
-        for hash in doubtful.drain(..).filter(|hash| self.is_unused(hash)) {
-            // The next start tries again.
-            if let Err(error) = self.store.remove_content(&hash) {
-                tracing::debug!(%error, "cannot remove content that is not used");
-            }
-        }
     }
 }
 

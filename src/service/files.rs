@@ -2,7 +2,6 @@
 
 use std::net::IpAddr;
 
-use either::Either;
 use serde::{Deserialize, Serialize};
 
 use super::audit::{Action, Event};
@@ -15,7 +14,6 @@ use crate::disk::Seekable;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Field, Graph, ObjectId, Objects, Source, Standing, Value, values_of};
 use crate::model::names::Digital_file;
-use crate::store::Shared;
 use crate::write;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
@@ -109,14 +107,12 @@ impl Service {
 
     /// Makes the spooled bytes the file's content. Until this returns, the old content stands.
     pub fn upload(&self, permit: &Permit, spool: Spool) -> Result<()> {
-        // To a shared store the bytes travel first, or the commits of all servers would wait for them.
-        let pin = self.store.shared().map(Shared::pin_contents);
-        let content =
-            if pin.is_some() { Either::Left(self.store.keep_content(spool)?) } else { Either::Right(spool) };
+        let (contents, hash) = (self.new_contents(), spool.hash());
+        contents.add_spool(spool)?;
+        contents.flush()?;
         self.commit(&permit.session, Action::Upload, |change| {
             let (permissions, transaction) = (&change.permissions, &mut change.transaction);
             let (file, graph) = (permit.file(permissions)?, permissions.graph());
-            let hash = content.either(Ok, |spool| change.contents.keep(spool))?;
             if content_of(graph, file).as_ref() == Some(&hash) {
                 return Ok(());
             }

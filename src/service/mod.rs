@@ -8,6 +8,7 @@ mod check;
 mod cluster;
 mod commit;
 mod compare;
+mod contents;
 mod export;
 mod files;
 mod health;
@@ -57,7 +58,7 @@ pub struct Service {
     store: Arc<dyn Store>,
     journal: Journal,
     snapshot: ArcSwap<Snapshot>,
-    /// Read-locked by each [`commit::Pin`].
+    /// Read-locked by each [`contents::Pin`].
     contents: RwLock<()>,
     /// Contents that may be unused, and wait for that lock.
     doubtful_contents: Mutex<Vec<ContentHash>>,

@@ -88,6 +88,12 @@ pub trait Store: Send + Sync {
 
     fn keep_content(&self, spool: Spool) -> Result<ContentHash>;
 
+    /// Like [`Self::keep_content`] for each, with less waiting for the disk. Afterwards those that
+    /// [`Self::open_content`] has found are durable too, even if another thread was still keeping them.
+    fn keep_contents(&self, spools: Vec<Spool>) -> Result<()> {
+        spools.into_iter().try_for_each(|spool| self.keep_content(spool).map(drop))
+    }
+
     /// Reading it from its start to its end fails if it is damaged.
     fn open_content(&self, hash: &ContentHash) -> Result<Box<dyn Seekable>>;
 

@@ -4,6 +4,7 @@ pub mod catalogue;
 pub mod projects;
 pub mod queries;
 pub mod random;
+pub mod step;
 
 use std::sync::Arc;
 

@@ -145,8 +145,19 @@ impl Store for SledStore {
 
     fn keep_content(&self, spool: Spool) -> Result<ContentHash> {
         let hash = spool.hash();
-        self.named(|| disk::publish(spool.file, &self.folder.content(&hash)).map_err(failed))?;
-        Ok(hash)
+        self.keep_contents(vec![spool]).map(|()| hash)
+    }
+
+    fn keep_contents(&self, spools: Vec<Spool>) -> Result<()> {
+        let publish = || {
+            spools.iter().try_for_each(|spool| spool.file.as_file().sync_all())?;
+            for spool in spools {
+                let path = self.folder.content(&spool.hash());
+                spool.file.persist(path)?;
+            }
+            disk::sync(&self.folder.contents())
+        };
+        self.named(|| publish().map_err(failed))
     }
 
     fn open_content(&self, hash: &ContentHash) -> Result<Box<dyn Seekable>> {
