@@ -91,11 +91,11 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
             loop {
                 let (own, others) = (ours.rest_of_chunk(), theirs.rest_of_chunk());
                 let entry = own.first()?;
-                super::work::count(1);
                 if std::ptr::eq(own, others) {
                     (ours.chunk, theirs.chunk) = (&[], &[]);
                     continue;
                 }
+                super::work::count(1);
                 match others.first().map(|other| entry.cmp(other)) {
                     Some(Ordering::Greater) => _ = theirs.next(),
                     Some(Ordering::Equal) => {
