@@ -21,8 +21,8 @@ type Rank = i64;
 /// A role that is a set, one of its members, and a claim that states it.
 type Membership = (RoleId, ObjectId, Rank);
 
-/// Never empty. Clones share all that neither has changed.
-#[derive(Clone, Debug)]
+/// Never empty. A change makes a new index, which shares the rest with the old one.
+#[derive(Debug)]
 pub struct ClaimIndex {
     pub ty: TypeId,
     /// The merged fields, but for sets.
@@ -145,15 +145,19 @@ impl ClaimIndex {
     }
 
     fn replaced(&self, old: Option<&Ranked>, new: Option<&Ranked>) -> Option<Self> {
-        let mut next = self.clone();
-        next.len = self.len + usize::from(new.is_some()) - usize::from(old.is_some());
-        next.claims.update(old.cloned().as_slice(), new.cloned().as_slice());
         let [old_rank, new_rank] = [old, new].map(|ranked| ranked.map(Ranked::source_and_rank));
-        if old_rank != new_rank {
-            next.ranks.update(old_rank.as_slice(), new_rank.as_slice());
-        }
         let (removed, added) = changed_members(old, new);
-        next.members.update(&removed, &added);
+        let mut next = Self {
+            ty: self.ty,
+            values: Arc::clone(&self.values),
+            project_sources: self.project_sources.clone(),
+            len: self.len + usize::from(new.is_some()) - usize::from(old.is_some()),
+            claims: self.claims.updated(old.cloned().as_slice(), new.cloned().as_slice()),
+            ranks: self.ranks.updated(old_rank.as_slice(), new_rank.as_slice()),
+            members: self.members.updated(&removed, &added),
+            leaders: self.leaders.clone(),
+            fields: Arc::clone(&self.fields),
+        };
         if next.elect_leaders(old, new) {
             next.merge_leaders()?;
         }

@@ -53,10 +53,7 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
             return;
         }
         let Self::Many(chunks) = self else {
-            *self = match self {
-                Self::Empty => Self::from_sorted(added),
-                _ => Self::from_sorted(&merged(self.as_slice(), removed, added)),
-            };
+            *self = self.updated(removed, added);
             return;
         };
         let mut edits = Vec::new();
@@ -78,6 +75,22 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
         }
         updated.extend_from_slice(&chunks[next..]);
         *self = if updated.is_empty() { Self::Empty } else { Self::Many(updated.into()) };
+    }
+
+    /// A clone after [`Self::update`], for which a small set is copied only once.
+    pub fn updated(&self, removed: &[T], added: &[T]) -> Self {
+        match self {
+            Self::Empty => Self::from_sorted(added),
+            Self::One(_) | Self::Few(_) => match merged(self.as_slice(), removed, added) {
+                few if (2..=CHUNK).contains(&few.len()) => Self::Few(few.into()),
+                entries => Self::from_sorted(&entries),
+            },
+            Self::Many(_) => {
+                let mut clone = self.clone();
+                clone.update(removed, added);
+                clone
+            }
+        }
     }
 
     pub fn last(&self) -> Option<&T> {
