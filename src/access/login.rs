@@ -171,8 +171,7 @@ impl Gate {
 
 fn by_token(users: &Users, name: Option<&str>, token: &str) -> Option<Identity> {
     let hash = digest(token);
-    let (holder, _) =
-        users.by_name.iter().find(|(_, user)| user.tokens.values().any(|known| *known == hash))?;
+    let holder = users.token_holder(&hash)?;
     name.is_none_or(|name| name == holder).then(|| Identity::proved_by(holder, &hash))
 }
 

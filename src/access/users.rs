@@ -1,6 +1,7 @@
 //! The users, as `users.toml` states them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::OnceLock;
 
 use argon2::Argon2;
 use argon2::password_hash::PasswordHasher;
@@ -19,6 +20,9 @@ pub struct Users {
     /// The sign-on users that have been removed, so that their access tokens do not bring them back.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub removed: Vec<RemovedUser>,
+    /// The holder of each token, by its hash. The first lookup builds it; a list in use is never changed.
+    #[serde(skip)]
+    token_holders: OnceLock<HashMap<String, String>>,
 }
 
 /// Who a removed user was at the sign-on provider.
@@ -68,6 +72,17 @@ pub struct SignedOn {
 }
 
 impl Users {
+    /// The name of the user who has the token with this hash.
+    pub(super) fn token_holder(&self, hash: &str) -> Option<&str> {
+        let holders = self.token_holders.get_or_init(|| {
+            let users = self.by_name.iter().rev();
+            users
+                .flat_map(|(name, user)| user.tokens.values().map(|hash| (hash.clone(), name.clone())))
+                .collect()
+        });
+        holders.get(hash).map(String::as_str)
+    }
+
     pub fn remove(&mut self, name: &str) -> Result<()> {
         if let Some(SignedOn { issuer, subject, .. }) = self.get_mut(name)?.sign_on.take() {
             self.removed.push(RemovedUser { issuer, subject, removed_at: clock::now() / 1000 });
