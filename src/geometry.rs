@@ -25,12 +25,10 @@ pub fn normalized(v: Vector) -> Option<Vector> {
 }
 
 /// Where a child's coordinate system lies in its parent's.
-#[derive(Clone, Copy, PartialEq, Debug, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
+#[derive(Clone, Copy, PartialEq, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Placement {
     /// The child's x, y and z directions.
-    #[schema(value_type = [[f64; 3]; 3])]
     pub axes: [Vector; 3],
-    #[schema(value_type = [f64; 3])]
     pub origin: Vector,
 }
 
@@ -74,11 +72,9 @@ impl Placement {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Debug, serde::Serialize, utoipa::ToSchema)]
+#[derive(Clone, Copy, PartialEq, Debug, serde::Serialize)]
 pub struct BoundingBox {
-    #[schema(value_type = [f64; 3])]
     pub min: Vector,
-    #[schema(value_type = [f64; 3])]
     pub max: Vector,
 }
 

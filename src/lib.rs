@@ -14,6 +14,7 @@ mod access;
 mod api;
 mod budget;
 mod bytes;
+mod choice;
 mod cli;
 mod clock;
 mod command;

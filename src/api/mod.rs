@@ -1,63 +1,48 @@
 //! The JSON API: typed resources, read out of the same view as SOAP. `docs/api.md` is its manual.
 //!
-//! A handler is a plain function. The types of its arguments say what it needs, a session included, and those
-//! types and that of its result also make its part of the OpenAPI document.
+//! A request passes the `middleware` and reaches a handler in `routes`. That takes a `Caller` if it needs a session,
+//! and has a function of `resources` run in a queue. Its attributes and signature make its OpenAPI operation.
 
+mod body;
 mod caller;
-mod changes;
-mod details;
-mod geometry;
-mod history;
-mod multipart;
+pub mod cookie;
+mod form;
+mod middleware;
 mod openapi;
+mod origin;
 mod page;
-mod parts;
+mod parameters;
 mod problem;
-mod reference;
-mod route;
+mod reader;
+mod reply;
+mod resources;
 mod routes;
-mod search;
-mod session;
-mod structure;
-mod subscriptions;
-#[cfg(test)]
-mod tests;
-mod transfer;
+mod schemas;
 
-use std::net::IpAddr;
-use std::sync::Arc;
+use actix_web::http::header::AsHeaderName;
+use actix_web::middleware::from_fn;
+use actix_web::{HttpRequest, web};
+use utoipa_actix_web::service_config::ServiceConfig;
 
-pub use caller::{COOKIE, Credential, admit_upload};
 pub use problem::{Code, Problem};
-pub use route::{Body, Lane, Route};
-pub use routes::{DOCUMENT_PATH, ROUTES};
 
-use crate::service::{Download, Service, Spool, Ticket};
+/// All below this path answers with problems, whatever its version.
+const ROOT: &str = "/api";
 
 /// Every route starts with this.
-pub const PREFIX: &str = "/api/v1";
+const PREFIX: &str = "/api/v1";
 
-/// A request for one route, in a form that can move to another thread.
-pub struct Request {
-    pub service: Arc<Service>,
-    pub credential: Credential,
-    pub client: Option<IpAddr>,
-    pub base_url: String,
-    /// What stands for `{uid}` in the route's path.
-    pub uid: String,
-    pub query: String,
-    pub content_type: String,
-    pub json: Vec<u8>,
-    pub upload: Option<Spool>,
+pub fn routes(config: &mut web::ServiceConfig) {
+    let version = web::scope(&PREFIX[ROOT.len()..])
+        .configure(|config| routes::register(&mut ServiceConfig::new(config)));
+    config.service(web::scope(ROOT).wrap(from_fn(middleware::wrap)).service(version));
 }
 
-pub enum Reply {
-    Json(Vec<u8>),
-    Created(Vec<u8>),
-    /// JSON, and the session that the client's cookie shall name from now on.
-    LoggedIn(Vec<u8>, Ticket),
-    LoggedOut,
-    Nothing,
-    /// With the number of its warnings, if it is an export.
-    File(Download, Option<usize>),
+pub fn is_for_api(request: &HttpRequest) -> bool {
+    request.path().strip_prefix(ROOT).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+/// A value that is no text counts as a wrong one, and not as absent.
+fn header_text(request: &HttpRequest, name: impl AsHeaderName) -> Option<&str> {
+    request.headers().get(name).map(|value| value.to_str().unwrap_or("?"))
 }

@@ -1,102 +1,133 @@
-//! The OpenAPI document, put together from what the handlers' types say of themselves.
+//! The OpenAPI document. utoipa collects it from the routes, and this module adds what they all have in common.
 
-use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
+use actix_web::App;
+use actix_web::http::Method;
 use serde_json::{Value, json};
-use utoipa::openapi::path::{Parameter, ParameterIn};
-use utoipa::openapi::{RefOr, Schema};
-use utoipa::{IntoParams, ToSchema};
+use utoipa::OpenApi;
+use utoipa::openapi::path::{Operation, Parameter, ParameterIn};
+use utoipa::openapi::{self, RefOr};
+use utoipa_actix_web::AppExt;
 
-use super::route::{Body, Call, Input, Output, to_json};
-use super::{COOKIE, PREFIX, Problem, ROUTES, Reply};
-use crate::error::Result;
+use super::cookie::COOKIE;
+use super::resources::{
+    changes, details, geometry, history, parts, search, session, structure, subscriptions, transfer,
+};
+use super::{PREFIX, Problem, reader, routes};
+
+pub const DOCUMENT_PATH: &str = "/openapi.json";
 
 const ABOUT: &str = "Product structure, documents and changes, as the caller may see them. What is hidden from \
     the caller does not exist: it is in no list or count, and its uid gives 404. Lists are paged with `offset` \
     and `limit`. An unknown query parameter is an error, and an empty one counts as absent. Lengths are in \
     millimetres. All text is plain text. A server with no users needs no credentials, and changes nothing.";
 
-/// What is known of one route.
-#[derive(Default)]
-pub struct Operation {
-    name: &'static str,
-    pub description: &'static str,
-    pub needs_session: bool,
-    pub body: Body,
-    body_schema: Value,
-    has_uid: bool,
-    query: Vec<Parameter>,
-    responses: BTreeMap<String, Value>,
-    schemas: Vec<(String, RefOr<Schema>)>,
+/// The types that handlers return. Those inside them are found by themselves.
+#[derive(OpenApi)]
+#[openapi(components(schemas(
+    Problem,
+    changes::Affected,
+    changes::Change,
+    changes::ChangeGraph,
+    details::Alias,
+    details::AssignedDocument,
+    details::StoredObject,
+    details::PropertyValue,
+    geometry::Neighbour,
+    geometry::Scene,
+    history::Event,
+    history::GivenApproval,
+    parts::PartDetails,
+    parts::Version,
+    reader::Part,
+    reader::Reference,
+    search::Hit,
+    session::Me,
+    structure::BomLine,
+    structure::Difference,
+    structure::Row,
+    structure::Usage,
+    subscriptions::Subscription,
+    transfer::Report,
+)))]
+struct Components;
+
+static COLLECTED: LazyLock<openapi::OpenApi> = LazyLock::new(|| {
+    App::new()
+        .into_utoipa_app()
+        .openapi(Components::openapi())
+        .configure(routes::register)
+        .split_for_parts()
+        .1
+});
+
+/// Those of a path such as `/parts/{uid}`.
+pub fn operations(path: &str) -> impl Iterator<Item = (Method, &'static Operation)> {
+    let item = COLLECTED.paths.paths.get(path).into_iter();
+    let all = item.flat_map(|item| {
+        [
+            (Method::GET, &item.get),
+            (Method::POST, &item.post),
+            (Method::PUT, &item.put),
+            (Method::DELETE, &item.delete),
+        ]
+    });
+    all.filter_map(|(method, operation)| Some((method, operation.as_ref()?)))
 }
 
-impl Operation {
-    pub fn named(name: &'static str) -> Self {
-        Self { name, ..Self::default() }
-    }
+pub fn query_parameters(operation: &Operation) -> impl Iterator<Item = &Parameter> + Clone {
+    operation.parameters.iter().flatten().filter_map(|parameter| match parameter {
+        RefOr::T(parameter) if parameter.parameter_in == ParameterIn::Query => Some(parameter),
+        _ => None,
+    })
+}
 
-    /// A reference to the schema of `T`, which the document will then hold.
-    pub fn schema<T: ToSchema>(&mut self) -> Value {
-        self.schemas.push((T::name().into_owned(), T::schema()));
-        T::schemas(&mut self.schemas);
-        json!({ "$ref": format!("#/components/schemas/{}", T::name()) })
-    }
-
-    pub fn takes_uid(&mut self) {
-        self.has_uid = true;
-    }
-
-    pub fn takes_query<T: IntoParams>(&mut self) {
-        self.query.extend(T::into_params(|| Some(ParameterIn::Query)));
-    }
-
-    pub fn query_names(&self) -> impl Iterator<Item = &str> {
-        self.query.iter().map(|parameter| parameter.name.as_str())
-    }
-
-    pub fn takes_body(&mut self, body: Body, schema: Value) {
-        (self.body, self.body_schema) = (body, schema);
-    }
-
-    pub fn gives(&mut self, status: u16, response: Value) {
-        self.responses.insert(status.to_string(), response);
-    }
-
-    pub fn gives_json(&mut self, status: u16, description: &str, schema: Value) {
-        let content = json!({ "application/json": { "schema": schema } });
-        self.gives(status, json!({ "description": description, "content": content }));
-    }
-
-    pub fn gives_nothing(&mut self, description: &str) {
-        self.gives(204, json!({ "description": description }));
-    }
-
-    fn to_json(&self, tag: &str) -> Value {
-        let uid = json!({
-            "name": "uid", "in": "path", "required": true, "schema": { "type": "string" },
-            "description": "The `uid` that another reply has given."
-        });
-        let query = self.query.iter().map(|parameter| without_null(json!(parameter)));
-        let mut operation = json!({
-            "operationId": self.name,
-            "tags": [tag],
-            "summary": self.description.split(". ").next().map(|first| first.trim_end_matches('.')),
-            "description": self.description,
-            "parameters": Vec::from_iter(self.has_uid.then_some(uid).into_iter().chain(query)),
-            "responses": self.responses,
-        });
-        for range in ["4XX", "5XX"] {
-            operation["responses"][range] = json!({ "$ref": "#/components/responses/Problem" });
+/// `base_url` is the server's URL as the client sees it.
+pub fn document(base_url: &str) -> Value {
+    let mut paths = json!({});
+    for path in COLLECTED.paths.paths.keys() {
+        for (method, operation) in operations(path) {
+            paths[path][method.as_str().to_lowercase()] = completed(path, operation);
         }
-        if self.needs_session {
-            operation["security"] = json!([{ "token": [] }, { "cookie": [] }]);
-        }
-        if let Some(media_type) = self.body.media_type() {
-            operation["requestBody"] =
-                json!({ "required": true, "content": { media_type: { "schema": self.body_schema } } });
-        }
-        operation
     }
+    json!({
+        "openapi": "3.1.0",
+        "info": { "title": "plm-services", "version": env!("CARGO_PKG_VERSION"), "description": ABOUT },
+        "servers": [{ "url": format!("{base_url}{PREFIX}") }],
+        "paths": paths,
+        "components": {
+            "schemas": COLLECTED.components.as_ref().map(|components| &components.schemas),
+            "responses": {
+                "Problem": {
+                    "description": "The request has failed, and has changed nothing.",
+                    "content": { Problem::MEDIA_TYPE: { "schema": { "$ref": "#/components/schemas/Problem" } } }
+                }
+            },
+            "securitySchemes": {
+                "token": { "type": "http", "scheme": "bearer", "description": "An API token of `plm user`." },
+                "cookie": { "type": "apiKey", "in": "cookie", "name": COOKIE, "description": "Set by `log_in`." }
+            }
+        }
+    })
+}
+
+/// A handler's comment is one paragraph, whose first sentence is the summary. It needs credentials, unless it says
+/// `security(())`.
+fn completed(path: &str, operation: &Operation) -> Value {
+    let description = operation.summary.as_deref().unwrap_or_default().replace('\n', " ");
+    let mut completed = json!(operation);
+    completed["tags"] = json!([path.split(['/', '.']).nth(1)]);
+    completed["summary"] = json!(description.split(". ").next().map(|first| first.trim_end_matches('.')));
+    completed["description"] = json!(description);
+    completed["parameters"] =
+        operation.parameters.iter().flatten().map(|one| without_null(json!(one))).collect();
+    if operation.security.is_none() {
+        completed["security"] = json!([{ "token": [] }, { "cookie": [] }]);
+    } else if let Some(fields) = completed.as_object_mut() {
+        fields.remove("security");
+    }
+    completed
 }
 
 /// An optional parameter is left out. A query has no way to say null.
@@ -110,56 +141,20 @@ fn without_null(mut parameter: Value) -> Value {
     parameter
 }
 
-/// The server's URL, as the client sees it.
-pub struct BaseUrl(pub String);
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl Input for BaseUrl {
-    fn read(call: &Call) -> Result<Self> {
-        Ok(Self(call.request.base_url.clone()))
+    #[test]
+    fn every_schema_that_is_referred_to_is_among_the_components() {
+        let document = document("http://localhost");
+        let text = document.to_string();
+        let targets =
+            Vec::from_iter(text.split(r##""$ref":"#"##).skip(1).filter_map(|rest| rest.split('"').next()));
+        assert!(targets.len() > 100);
+        assert_eq!(
+            Vec::from_iter(targets.into_iter().filter(|target| document.pointer(target).is_none())),
+            [""; 0]
+        );
     }
-
-    fn describe(_: &mut Operation) {}
-}
-
-pub struct Document(Value);
-
-impl Output for Document {
-    fn reply(self) -> Result<Reply> {
-        to_json(&self.0).map(Reply::Json)
-    }
-
-    fn describe(operation: &mut Operation) {
-        operation.gives_json(200, "This document.", json!({ "type": "object" }));
-    }
-}
-
-pub fn document(BaseUrl(base_url): BaseUrl) -> Result<Document> {
-    let mut shared = Operation::default();
-    let problem = shared.schema::<Problem>();
-    let mut paths = json!({});
-    for route in ROUTES.iter() {
-        let tag = route.path.split(['/', '.']).nth(1).unwrap_or_default();
-        paths[route.path][route.method.to_lowercase()] = route.operation.to_json(tag);
-    }
-    let operations = ROUTES.iter().map(|route| &route.operation).chain([&shared]);
-    let schemas = operations.flat_map(|operation| &operation.schemas).map(|(name, schema)| (name, schema));
-    Ok(Document(json!({
-        "openapi": "3.1.0",
-        "info": { "title": "plm-services", "version": env!("CARGO_PKG_VERSION"), "description": ABOUT },
-        "servers": [{ "url": format!("{base_url}{PREFIX}") }],
-        "paths": paths,
-        "components": {
-            "schemas": BTreeMap::from_iter(schemas),
-            "responses": {
-                "Problem": {
-                    "description": "The request has failed, and has changed nothing.",
-                    "content": { Problem::MEDIA_TYPE: { "schema": problem } }
-                }
-            },
-            "securitySchemes": {
-                "token": { "type": "http", "scheme": "bearer", "description": "An API token of `plm user`." },
-                "cookie": { "type": "apiKey", "in": "cookie", "name": COOKIE, "description": "Set by `log_in`." }
-            }
-        }
-    })))
 }

@@ -1,15 +1,19 @@
 //! Errors as RFC 9457 problems.
 
-use std::fmt::Display;
+use std::collections::BTreeMap;
+use std::fmt::{self, Display};
 
+use actix_web::http::{StatusCode, header};
+use actix_web::{HttpResponse, ResponseError};
 use serde::Serialize;
-use utoipa::ToSchema;
+use utoipa::openapi::{Ref, RefOr, Response};
+use utoipa::{IntoResponses, ToSchema};
 
 use crate::error::{Error, ErrorKind};
 use crate::request_id::RequestId;
 
 /// The kind of a problem, for a program to act on.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, ToSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Code {
     Invalid,
@@ -27,16 +31,16 @@ pub enum Code {
 }
 
 /// Why a request has failed (RFC 9457).
-#[derive(Serialize, ToSchema)]
+#[derive(Debug, Serialize, ToSchema)]
 pub struct Problem {
     /// Always `about:blank`. The `code` tells problems apart.
     r#type: &'static str,
     /// The name of the HTTP status.
     title: &'static str,
-    pub status: u16,
+    status: u16,
     /// The place and the cause, for people.
-    pub detail: String,
-    pub code: Code,
+    detail: String,
+    code: Code,
     /// As in the header `X-Request-Id`, and in the server's log.
     request_id: String,
 }
@@ -81,5 +85,31 @@ impl From<Error> for Problem {
             ErrorKind::Busy => Code::Busy,
         };
         Self::new(code, error.for_client())
+    }
+}
+
+impl Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.detail)
+    }
+}
+
+impl ResponseError for Problem {
+    fn status_code(&self) -> StatusCode {
+        StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
+    }
+
+    fn error_response(&self) -> HttpResponse {
+        let mut response = HttpResponse::build(self.status_code());
+        if let Code::Unauthenticated | Code::SessionExpired = self.code {
+            response.insert_header((header::WWW_AUTHENTICATE, "Bearer"));
+        }
+        response.content_type(Self::MEDIA_TYPE).json(self)
+    }
+}
+
+impl IntoResponses for Problem {
+    fn responses() -> BTreeMap<String, RefOr<Response>> {
+        ["4XX", "5XX"].map(|range| (range.to_owned(), Ref::from_response_name("Problem").into())).into()
     }
 }

@@ -8,13 +8,11 @@ use clap::{Args, Parser, Subcommand};
 use super::conformance::Conformance;
 use super::diff::Diff;
 use super::export::Export;
+use super::flags::{ConditionFlags, ImpactFlags, RegionFlags, default_name, one_of};
 use super::remote::Remote;
 use super::subscription::SubscriptionCommand;
 use super::user::UserCommand;
 use crate::import::{ConflictMode, Options};
-use crate::query::configured::Conditions;
-use crate::query::impact::ImpactRequest;
-use crate::query::space::Region;
 use crate::settings::ServerSettings;
 
 /// Loads STEP files and answers OMG PLM Services queries
@@ -73,7 +71,7 @@ pub enum Call {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
-        conditions: Conditions,
+        conditions: ConditionFlags,
         #[command(flatten)]
         remote: Remote,
     },
@@ -82,7 +80,7 @@ pub enum Call {
     /// Print the assemblies, documents and open changes that a change affects
     Impact {
         #[command(flatten)]
-        request: ImpactRequest,
+        request: ImpactFlags,
         /// Print JSON
         #[arg(long)]
         json: bool,
@@ -94,7 +92,7 @@ pub enum Call {
         /// The id of the assembly to search [default: every top-level one]
         assembly: Option<String>,
         #[command(flatten)]
-        region: Region,
+        region: RegionFlags,
         /// Search only this many levels
         #[arg(long, value_name = "N")]
         depth: Option<usize>,
@@ -165,7 +163,8 @@ pub struct Loading {
     #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
     project: Option<String>,
     /// What to do when a file gives a stored version other children or another extent
-    #[arg(long, value_name = "MODE", value_enum, default_value_t)]
+    #[arg(long, value_name = "MODE", value_parser = one_of::<ConflictMode>())]
+    #[arg(default_value = default_name::<ConflictMode>())]
     on_conflict: ConflictMode,
     /// The encoding of text that does not declare one, such as windows-1251, gbk or cp850
     #[arg(long, value_name = "NAME")]

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use clap::{Args, Parser};
 
+use super::flags::ConditionFlags;
 use super::remote::Remote;
 use super::target::{Target, no_input};
 use super::{import, print, show};
@@ -12,7 +13,6 @@ use crate::budget::Budget;
 use crate::command::{self, Command};
 use crate::error::{Error, Result};
 use crate::query::compare::compare;
-use crate::query::configured::Conditions;
 use crate::query::outline::{Outline, Side};
 use crate::service::outline_of_file;
 use crate::settings::Settings;
@@ -35,7 +35,7 @@ pub struct Diff {
     #[arg(long, value_name = "CONDITION=VALUE")]
     new: Vec<String>,
     #[command(flatten)]
-    conditions: Conditions,
+    conditions: ConditionFlags,
     #[command(flatten)]
     remote: Remote,
 }
@@ -45,7 +45,7 @@ pub struct Diff {
 #[command(no_binary_name = true, disable_help_flag = true)]
 struct OneSide {
     #[command(flatten)]
-    conditions: Conditions,
+    conditions: ConditionFlags,
 }
 
 impl Diff {
@@ -67,7 +67,7 @@ impl Diff {
             let cause = message.lines().next().unwrap_or_default().trim_start_matches("error: ");
             Error::invalid(format_args!("--old and --new take a condition like serial-number=500: {cause}"))
         })?;
-        Ok(Side { name: name.to_owned(), conditions: side.conditions })
+        Ok(Side { name: name.to_owned(), conditions: side.conditions.into() })
     }
 
     fn outline(&self, side: Side, settings: &Settings) -> Result<Outline> {

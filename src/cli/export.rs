@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::flags::ExportFlags;
 use super::remote::Remote;
 use super::target::{Target, no_input};
 use crate::command::{self, Command};
 use crate::disk;
 use crate::error::{Error, Result};
-use crate::service::ExportOptions;
 use crate::settings::Settings;
 use crate::text::printable;
 
@@ -24,7 +24,7 @@ pub struct Export {
     #[arg(long)]
     extensions: bool,
     #[command(flatten)]
-    options: ExportOptions,
+    options: ExportFlags,
     #[command(flatten)]
     remote: Remote,
 }
@@ -44,7 +44,7 @@ impl Export {
         let partial = builder.tempfile_in(disk::folder_of(&path)).map_err(failed)?;
 
         let mut out = BufWriter::new(partial.as_file());
-        let command = Command::Export { item_id, options, extensions };
+        let command = Command::Export { item_id, options: options.into(), extensions };
         Target::open(&remote, settings)?.run(&command, no_input(), &mut out)?;
         out.flush().map_err(failed)?;
         drop(out);

@@ -4,6 +4,7 @@ mod arguments;
 mod conformance;
 mod diff;
 mod export;
+mod flags;
 mod import;
 mod logging;
 mod manual;
@@ -70,15 +71,20 @@ fn execute(arguments: Arguments) -> Result<()> {
         }
         Call::Tree { item_id, up, depth, json, conditions, remote } => show(
             &Target::open(&remote, &settings)?,
-            &Command::Tree { request: TreeRequest { item_id, up, depth, conditions }, json },
+            &Command::Tree {
+                request: TreeRequest { item_id, up, depth, conditions: conditions.into() },
+                json,
+            },
             no_input(),
         ),
-        Call::Impact { request, json, remote } => {
-            show(&Target::open(&remote, &settings)?, &Command::Impact { request, json }, no_input())
-        }
+        Call::Impact { request, json, remote } => show(
+            &Target::open(&remote, &settings)?,
+            &Command::Impact { request: request.into(), json },
+            no_input(),
+        ),
         Call::Space { assembly, region, depth, json, remote } => show(
             &Target::open(&remote, &settings)?,
-            &Command::Space { assembly, region, depth, json },
+            &Command::Space { assembly, region: region.into(), depth, json },
             no_input(),
         ),
         Call::Query { file, xpath, extensions, remote } => {

@@ -41,9 +41,20 @@ pub const DEFAULT_PROJECT: &str = "default";
 
 /// What to do when a file gives a stored version other children or another extent.
 #[derive(
-    Clone, Copy, Default, PartialEq, Eq, Debug, clap::ValueEnum, Serialize, Deserialize, utoipa::ToSchema,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    Debug,
+    Serialize,
+    Deserialize,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
 )]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum ConflictMode {
     /// Make a second item, and warn
     #[default]

@@ -7,13 +7,13 @@ use serde::{Deserialize, Serialize};
 use crate::draft::{Fate, Notes};
 
 /// One entry per source. `plm import --json` prints it as it is.
-#[derive(Default, Debug, Serialize, Deserialize, utoipa::ToSchema)]
+#[derive(Default, Debug, Serialize, Deserialize)]
 pub struct Report {
     pub dry_run: bool,
     pub sources: Vec<SourceReport>,
 }
 
-#[derive(Default, Debug, Serialize, Deserialize, utoipa::ToSchema)]
+#[derive(Default, Debug, Serialize, Deserialize)]
 pub struct SourceReport {
     pub name: String,
     /// Neither the files nor their objects have changed since the last import, so they were not read.
@@ -27,7 +27,7 @@ pub struct SourceReport {
     pub warnings: Vec<Warning>,
 }
 
-#[derive(Default, Clone, Copy, PartialEq, Debug, Serialize, Deserialize, utoipa::ToSchema)]
+#[derive(Default, Clone, Copy, PartialEq, Debug, Serialize, Deserialize)]
 pub struct Counts {
     pub added: u64,
     pub changed: u64,
@@ -35,7 +35,7 @@ pub struct Counts {
     pub removed: u64,
 }
 
-#[derive(Debug, Serialize, Deserialize, utoipa::ToSchema)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Warning {
     pub file: String,
     pub line: Option<u32>,

@@ -15,9 +15,8 @@ use crate::error::{Error, Result};
 use crate::geometry::{Placement, dot};
 use crate::graph::View;
 
-#[derive(Clone, Copy, PartialEq, Debug, Serialize, utoipa::ToSchema)]
+#[derive(Clone, Copy, PartialEq, Debug, Serialize, strum::VariantArray)]
 #[serde(into = "&str")]
-#[schema(as = DifferenceKind, rename_all = "kebab-case")]
 pub enum Kind {
     Added,
     Removed,
@@ -40,7 +39,7 @@ impl From<Kind> for &str {
     }
 }
 
-#[derive(Clone, Serialize, utoipa::ToSchema)]
+#[derive(Clone, Serialize)]
 pub struct Difference {
     pub kind: Kind,
     pub old: Option<Position>,
@@ -48,7 +47,7 @@ pub struct Difference {
 }
 
 /// A part in an assembly: all its usages there, or the one that is placed differently.
-#[derive(Clone, Serialize, utoipa::ToSchema)]
+#[derive(Clone, Default, Serialize)]
 pub struct Position {
     /// A top has none.
     pub parent: Option<String>,

@@ -1,6 +1,5 @@
 //! What an export holds: a structure to some depth, with what describes it (use case 2.2.9).
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::close::Closed;
@@ -15,8 +14,21 @@ use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
 /// Each level holds the one before.
-#[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize, utoipa::ToSchema)]
+#[derive(
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    Default,
+    Debug,
+    Serialize,
+    Deserialize,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Detail {
     /// Items, versions, views, usages, quantities and placements
     Structure,

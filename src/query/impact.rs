@@ -28,18 +28,28 @@ const ENDED: [&str; 12] = [
     "withdrawn",
 ];
 
-/// Where an impact starts. The comments are the help text.
-#[derive(Clone, Debug, clap::Args, Serialize, Deserialize)]
+/// Where an impact starts.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ImpactRequest {
     /// The id of an item, a request, an observation, an order or an activity
     pub id: String,
     /// Which of these it is, if several have the id
-    #[arg(long, value_enum)]
     pub kind: Option<Subject>,
 }
 
-#[derive(Clone, Copy, PartialEq, Debug, clap::ValueEnum, Serialize, Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    PartialEq,
+    Debug,
+    Serialize,
+    Deserialize,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Subject {
     Item,
     /// A request or an observation

@@ -4,10 +4,10 @@ use std::net::{IpAddr, SocketAddr};
 
 use actix_web::http::header::{self, AsHeaderName, HeaderName};
 use actix_web::http::{StatusCode, Uri};
-use actix_web::{HttpRequest, HttpResponse, web};
+use actix_web::{HttpRequest, HttpResponse, ResponseError, web};
 
-use super::{State, api, pages};
-use crate::api::{Code, Problem};
+use super::{State, pages};
+use crate::api::{self, Code, Problem};
 use crate::error::{Error, Result};
 use crate::network::Networks;
 use crate::settings::ServerSettings;
@@ -142,7 +142,7 @@ fn plain_prefix(text: &str) -> Option<&str> {
 /// The answer to a request that names a host which this server does not answer as.
 pub fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
     let refuse = |code, status, why: String| match api::is_for_api(request) {
-        true => api::problem(Problem::new(code, why)),
+        true => Problem::new(code, why).error_response(),
         false => pages::plain(status, why),
     };
     let authority = match state.addresses.authority(request) {

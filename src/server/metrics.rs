@@ -1,16 +1,16 @@
-//! What `/metrics` tells Prometheus. Counting a request takes no lock.
+//! What `/metrics` tells Prometheus.
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 use std::time::Duration;
 
-use arc_swap::ArcSwap;
 use prometheus_client::collector::Collector;
-use prometheus_client::encoding::{DescriptorEncoder, NoLabelSet, text};
+use prometheus_client::encoding::{DescriptorEncoder, EncodeMetric, text};
 use prometheus_client::metrics::MetricType;
+use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::gauge::ConstGauge;
+use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::metrics::info::Info;
 use prometheus_client::registry::Registry;
 
@@ -20,24 +20,8 @@ use crate::service::Health;
 pub const MEDIA_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 /// The upper bounds of the buckets of latency, in seconds.
-const BOUNDS: [f64; 16] = [
-    0.0001,
-    0.00025,
-    0.0005,
-    0.001,
-    0.0025,
-    0.005,
-    0.01,
-    0.025,
-    0.05,
-    0.1,
-    0.25,
-    1.0,
-    2.5,
-    10.0,
-    60.0,
-    f64::INFINITY,
-];
+const BOUNDS: [f64; 15] =
+    [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 2.5, 10.0, 60.0];
 
 /// The label `kind` of a fault.
 #[derive(Clone, Copy)]
@@ -89,31 +73,31 @@ impl Failure {
     }
 }
 
-#[derive(Default)]
-pub struct Metrics(ArcSwap<Operations>);
-
-/// Each operation that has been called. There are only as many as the server has operations and routes.
+/// The figures of all requests so far.
 #[derive(Clone, Default, Debug)]
-struct Operations(BTreeMap<String, Arc<Counts>>);
+pub struct Metrics {
+    /// There are only as many as the server has operations and routes. A `Family` would list them in no fixed order.
+    by_operation: Arc<RwLock<BTreeMap<String, Counts>>>,
+}
 
-#[derive(Default, Debug)]
+#[derive(Debug)]
 struct Counts {
-    buckets: [AtomicU64; BOUNDS.len()],
-    microseconds: AtomicU64,
-    faults: [AtomicU64; Failure::ALL.len()],
+    requests: Counter,
+    faults: [Counter; Failure::ALL.len()],
+    seconds: Histogram,
 }
 
 impl Metrics {
     pub fn count(&self, operation: &str, failure: Option<Failure>, time: Duration) {
-        if let Some(counts) = self.0.load().0.get(operation) {
+        if let Some(counts) = self.read().get(operation) {
             return counts.add(failure, time);
         }
-        self.0.rcu(|known| {
-            let mut more = Operations::clone(known);
-            more.0.entry(operation.to_owned()).or_default();
-            more
-        });
-        self.count(operation, failure, time);
+        let mut all = self.by_operation.write().unwrap_or_else(PoisonError::into_inner);
+        all.entry(operation.to_owned()).or_insert_with(Counts::new).add(failure, time);
+    }
+
+    fn read(&self) -> RwLockReadGuard<'_, BTreeMap<String, Counts>> {
+        self.by_operation.read().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn to_text(&self, health: &Health) -> Result<String> {
@@ -127,7 +111,7 @@ impl Metrics {
         ] {
             registry.register(name, help, ConstGauge::new(value));
         }
-        registry.register_collector(Box::new(self.0.load_full()));
+        registry.register_collector(Box::new(self.clone()));
         let mut out = String::new();
         text::encode(&mut out, &registry).map_err(Error::server)?;
         Ok(out)
@@ -135,44 +119,40 @@ impl Metrics {
 }
 
 impl Counts {
+    fn new() -> Self {
+        Self { requests: Counter::default(), faults: Default::default(), seconds: Histogram::new(BOUNDS) }
+    }
+
     fn add(&self, failure: Option<Failure>, time: Duration) {
-        let seconds = time.as_secs_f64();
-        self.buckets[BOUNDS.partition_point(|&bound| bound < seconds)].fetch_add(1, Relaxed);
-        self.microseconds.fetch_add(time.as_micros() as u64, Relaxed);
+        self.requests.inc();
+        self.seconds.observe(time.as_secs_f64());
         if let Some(failure) = failure {
-            self.faults[failure as usize].fetch_add(1, Relaxed);
+            self.faults[failure as usize].inc();
         }
     }
 }
 
-impl Collector for Operations {
+impl Collector for Metrics {
     fn encode(&self, mut out: DescriptorEncoder) -> fmt::Result {
-        let each = || self.0.iter().map(|(name, counts)| (("operation", name.as_str()), counts));
+        let all = self.read();
+        let each = || all.iter().map(|(name, counts)| (("operation", name.as_str()), counts));
 
         let mut requests = out.encode_descriptor("requests", "Requests.", None, MetricType::Counter)?;
         for (operation, counts) in each() {
-            let count: u64 = counts.buckets.iter().map(|bucket| bucket.load(Relaxed)).sum();
-            requests.encode_family(&[operation])?.encode_counter::<NoLabelSet, _, u64>(&count, None)?;
+            counts.requests.encode(requests.encode_family(&[operation])?)?;
         }
 
         let mut faults = out.encode_descriptor("faults", "Failed requests.", None, MetricType::Counter)?;
         for (operation, counts) in each() {
             // Zeros too, since Prometheus sees no increase in the first value of a series.
-            for (failure, count) in Failure::ALL.iter().zip(&counts.faults) {
-                let (labels, count) = ([operation, ("kind", failure.name())], count.load(Relaxed));
-                faults.encode_family(&labels)?.encode_counter::<NoLabelSet, _, u64>(&count, None)?;
+            for (failure, counter) in Failure::ALL.iter().zip(&counts.faults) {
+                counter.encode(faults.encode_family(&[operation, ("kind", failure.name())])?)?;
             }
         }
 
         let help = "The time from the head of a request to the end of its response.";
         let mut times =
             out.encode_descriptor("request_duration_seconds", help, None, MetricType::Histogram)?;
-        for (operation, counts) in each() {
-            let sizes = counts.buckets.each_ref().map(|bucket| bucket.load(Relaxed));
-            let buckets = Vec::from_iter(BOUNDS.into_iter().zip(sizes));
-            let (sum, count) = (counts.microseconds.load(Relaxed) as f64 / 1e6, sizes.iter().sum());
-            times.encode_family(&[operation])?.encode_histogram::<NoLabelSet>(sum, count, &buckets, None)?;
-        }
-        Ok(())
+        each().try_for_each(|(operation, counts)| counts.seconds.encode(times.encode_family(&[operation])?))
     }
 }

@@ -1,7 +1,6 @@
 //! The HTTP server: listens, routes, and keeps slow or heavy clients from harming the others.
 
 mod address;
-mod api;
 mod body;
 mod commands;
 mod endpoint;
@@ -30,17 +29,21 @@ use actix_web::middleware::from_fn;
 use actix_web::{App, HttpServer, rt, web};
 use socket2::{Domain, Socket, Type};
 
-use crate::command;
+use crate::{api, command};
+pub use body::Receiver;
+pub use files::send as send_file;
+pub use memory::Reservation;
+pub use queue::Queue;
+
 use crate::error::{Error, Result};
 use crate::limits::{Limits, seconds};
 use crate::service::Service;
-use crate::settings::Settings;
+use crate::settings::{Origin, Settings};
 use crate::soap::FILES_PATH;
 use crate::soap::description::SCHEMA_PATH;
 use address::Addresses;
 use memory::MemoryBudget;
 use metrics::Metrics;
-use queue::Queue;
 use shutdown::{Shutdown, Signals};
 use stream::Helpers;
 
@@ -48,30 +51,31 @@ use stream::Helpers;
 const BACKLOG: i32 = 1024;
 
 /// What all workers share.
-struct State {
-    service: Arc<Service>,
-    addresses: Addresses,
+pub struct State {
+    pub service: Arc<Service>,
+    pub addresses: Addresses,
+    pub cors_origins: Vec<Origin>,
     metrics: Metrics,
     has_access_log: bool,
     shutdown: Shutdown,
     /// Checks of who a client is. They never wait behind queries, nor queries behind them.
-    logins: Queue,
+    pub logins: Queue,
     /// Calls of the JSON API, until they prove heavy.
-    light: Queue,
+    pub light: Queue,
     /// They may wait for the provider, and nothing else must wait behind them.
-    sign_ons: Queue,
-    heavy: Queue,
+    pub sign_ons: Queue,
+    pub heavy: Queue,
     /// One commit runs at a time, and the next is being read. More would only hold threads.
     commits: Queue,
-    transfers: Queue,
+    pub transfers: Queue,
     /// A backup or an import can take minutes.
-    commands: Queue,
-    memory: Arc<MemoryBudget>,
+    pub commands: Queue,
+    pub memory: Arc<MemoryBudget>,
     helpers: Arc<Helpers>,
 }
 
 impl State {
-    fn limits(&self) -> &Limits {
+    pub fn limits(&self) -> &Limits {
         self.service.limits()
     }
 }
@@ -101,6 +105,7 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
     let state = web::Data::new(State {
         service,
         addresses: Addresses::new(scheme, address, &settings.server)?,
+        cors_origins: settings.api.cors_origins.clone(),
         metrics: Metrics::default(),
         has_access_log: settings.server.access_log,
         shutdown: Shutdown::new(&settings.server),

@@ -39,6 +39,8 @@ pub struct Record {
     pub state: web::Data<State>,
     pub id: RequestId,
     started: Instant,
+    /// As it came: the API answers a HEAD as a GET.
+    method: &'static str,
     operation: Cow<'static, str>,
     status: u16,
     failure: Option<Failure>,
@@ -64,7 +66,16 @@ impl Record {
         let id = given.and_then(|id| RequestId::adopt(id.as_bytes())).unwrap_or_else(RequestId::fresh);
         let visit = state.has_access_log.then(|| Visit::of(request));
         let (started, operation) = (Instant::now(), OTHER.into());
-        Self { state, id, started, operation, status: ABANDONED, failure: None, visit }
+        Self {
+            state,
+            id,
+            started,
+            method: method(request),
+            operation,
+            status: ABANDONED,
+            failure: None,
+            visit,
+        }
     }
 
     pub fn attach_to(
@@ -73,7 +84,8 @@ impl Record {
         outcome: Option<Outcome>,
     ) -> ServiceResponse<Observed> {
         let outcome = outcome.or_else(|| response.response().extensions().get().copied()).unwrap_or_default();
-        self.operation = outcome.operation.map_or_else(|| route(response.request()), Cow::Borrowed);
+        self.operation =
+            outcome.operation.map_or_else(|| route(self.method, response.request()), Cow::Borrowed);
         self.status = response.status().as_u16();
         self.failure = outcome.failure.or(Failure::of_status(self.status));
         if let Ok(id) = HeaderValue::from_bytes(self.id.as_bytes()) {
@@ -84,8 +96,8 @@ impl Record {
 }
 
 /// The pattern and not the path, so that no client can make up new names.
-fn route(request: &HttpRequest) -> Cow<'static, str> {
-    match (method(request), request.match_pattern()) {
+fn route(method: &str, request: &HttpRequest) -> Cow<'static, str> {
+    match (method, request.match_pattern()) {
         (OTHER, _) | (_, None) => OTHER.into(),
         (method, Some(pattern)) => format!("{method} {pattern}").into(),
     }

@@ -7,8 +7,8 @@ use openidconnect::url::Url;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::api::cookie;
 use super::{State, address, pages};
+use crate::api::cookie;
 use crate::error::{Error, Result};
 use crate::sign_on::{CALLBACK_PATH, PATH, PATIENCE};
 

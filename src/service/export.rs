@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
 
-use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
 use super::audit::{Action, Event};
@@ -25,8 +24,21 @@ use crate::query::export::{self, Detail};
 use crate::query::tree;
 use crate::text::counted;
 
-#[derive(Clone, Copy, PartialEq, Eq, Default, Debug, ValueEnum, Serialize, Deserialize, utoipa::ToSchema)]
+#[derive(
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    Default,
+    Debug,
+    Serialize,
+    Deserialize,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
+)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub enum Format {
     /// PLM_container XML
     #[default]
@@ -53,21 +65,16 @@ impl Format {
     }
 }
 
-#[derive(Clone, Default, Debug, Args, Serialize, Deserialize)]
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct ExportOptions {
     /// What to write
-    #[arg(long, value_enum)]
     pub format: Format,
     /// Only this many levels of the structure
-    #[arg(long, value_name = "N")]
     pub depth: Option<usize>,
     /// How much to say about the structure
-    #[arg(long, value_enum, default_value_t)]
     pub detail: Detail,
     /// The form of a csv file
-    #[arg(long, value_enum, default_value_t)]
     pub layout: Layout,
-    #[command(flatten)]
     pub conditions: Conditions,
 }
 

@@ -1,9 +1,9 @@
 //! The operations as plain Rust calls, and the only door to the store.
 
 mod answers;
-mod api;
 mod audit;
 mod backup;
+mod callers;
 mod check;
 mod cluster;
 mod commit;
@@ -16,6 +16,7 @@ mod import;
 mod lists;
 mod notify;
 mod outbox;
+mod reading;
 mod sign_on;
 mod subscriptions;
 
@@ -27,9 +28,9 @@ use arc_swap::ArcSwap;
 pub use crate::access::{Login, Session, Ticket};
 pub use crate::store::{Place, Spool};
 pub use crate::write::Message;
-pub use api::{Profile, Reading};
 pub use audit::{Event, LogRequest};
 pub use backup::restore;
+pub use callers::Profile;
 pub use check::Findings;
 pub use compare::outline_of_file;
 pub use export::{ExportOptions, Exported, Format};
@@ -38,6 +39,7 @@ pub use health::Health;
 pub use import::Insert;
 pub use lists::ListEntry;
 pub use outbox::Receipt;
+pub use reading::Reading;
 
 use crate::access::{Gate, Permissions, Right, Sessions, Signer, Snapshot, UserList, Users};
 use crate::budget::Budget;

@@ -1,10 +1,9 @@
 //! The operations that change objects or move files (PLM Services 3.6.2 and 3.6.4 to 3.6.7).
 
-use clap::ValueEnum;
-
 use super::messages::MessageList;
 use super::operations::Call;
 use super::reply::Response;
+use crate::choice::Choice;
 use crate::error::{Error, Result};
 use crate::formats::container;
 use crate::formats::xml::escape;
@@ -29,12 +28,12 @@ pub fn insert(call: &Call) -> Result<Response> {
     properties.allow_only(&["on_conflict", "dry_run", "project", "source"])?;
     let text = |name| properties.text(name).map(str::trim).filter(|text| !text.is_empty());
     let mode = text("on_conflict")
-        .map_or(Ok(ConflictMode::default()), |mode| ConflictMode::from_str(&mode.replace('_', "-"), true));
+        .map_or(Some(ConflictMode::default()), |mode| ConflictMode::named(&mode.replace('_', "-")));
     let insert = Insert {
         project: text("project"),
         source: text("source"),
         on_conflict: mode
-            .map_err(|_| Error::invalid("the property on_conflict is keep-both, update or fail"))?,
+            .ok_or_else(|| Error::invalid("the property on_conflict is keep-both, update or fail"))?,
         dry_run: properties.flag("dry_run")?,
     };
     let messages = call.request.service.insert(&session, data, &insert)?;

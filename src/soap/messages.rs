@@ -1,10 +1,10 @@
 //! The fixed messages of `xsd/services.xsd`.
 
-use clap::ValueEnum;
 use yaserde::YaSerialize;
 use yaserde::ser::{Config, to_string_with_config};
 use yaserde_derive::YaSerialize;
 
+use crate::choice::Choice;
 use crate::error::{Error, Result, nearest};
 use crate::formats::xml::{Element, escape};
 use crate::service::Message;
@@ -130,10 +130,9 @@ impl<'d> Properties<'d> {
     }
 
     /// One of the values that the flag of the same name takes.
-    pub fn choice<T: ValueEnum + Default>(&self, name: &str) -> Result<T> {
-        let values = T::value_variants().iter().filter_map(T::to_possible_value);
-        let what = format!("one of {}", Vec::from_iter(values.map(|it| it.get_name().to_owned())).join(", "));
-        Ok(self.parsed(name, &what, |text| T::from_str(text, true).ok())?.unwrap_or_default())
+    pub fn choice<T: Choice + Default>(&self, name: &str) -> Result<T> {
+        let what = format!("one of {}", Vec::from_iter(T::names()).join(", "));
+        Ok(self.parsed(name, &what, T::named)?.unwrap_or_default())
     }
 
     /// For operations where a mistyped name, such as that of a dry run, must not pass unnoticed.

@@ -19,27 +19,21 @@ use crate::model::RoleId;
 use crate::model::names::*;
 use options::Options;
 
-/// What a structure must be valid for. The comments are the help text.
-#[derive(Clone, Default, PartialEq, Debug, clap::Args, Serialize, Deserialize)]
+/// What a structure must be valid for.
+#[derive(Clone, Default, PartialEq, Debug, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Conditions {
     /// Keep the usages that are valid on this day, such as 2024-03-01
-    #[arg(long, value_name = "DAY", help_heading = "Conditions")]
     pub date: Option<String>,
     /// Keep the usages that are valid for the unit with this serial number
-    #[arg(long, value_name = "NUMBER", help_heading = "Conditions")]
     pub serial_number: Option<String>,
     /// Keep the usages that are valid for this lot
-    #[arg(long, value_name = "ID", help_heading = "Conditions")]
     pub lot: Option<String>,
     /// Keep the usages that are valid in this product configuration
-    #[arg(long, value_name = "ID", help_heading = "Conditions")]
     pub product_configuration: Option<String>,
-    /// Keep the usages that are valid with just these options; may be repeated
-    #[arg(long = "specification", value_name = "ID", help_heading = "Conditions")]
+    /// Keep the usages that are valid with just these options
     pub specifications: Vec<String>,
     /// Leave out what has approvals, and none with this status
-    #[arg(long, value_name = "NAME", help_heading = "Conditions")]
     pub approval_status: Option<String>,
 }
 

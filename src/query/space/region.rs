@@ -5,23 +5,18 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::geometry::{BoundingBox, Vector};
 
-/// With both a part and a box, a hit must satisfy both. The comments are the help text.
-#[derive(Clone, Default, Debug, clap::Args, Serialize, Deserialize)]
+/// With both a part and a box, a hit must satisfy both.
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct Region {
     /// Search around this item, wherever the assembly uses it
-    #[arg(long, value_name = "ITEM_ID", required_unless_present = "corners")]
     pub part: Option<String>,
     /// Search around only the instance of the part that has this id
-    #[arg(long, value_name = "ID", requires = "part")]
     pub instance: Option<String>,
-    /// How far from the part, in millimetres [default: 0]
-    #[arg(long, value_name = "MM", requires = "part", value_parser = read_distance)]
+    /// How far from the part, in millimetres
     pub distance: Option<f64>,
     /// Search between two opposite corners, in millimetres
-    #[arg(long = "box", value_name = "X,Y,Z,X,Y,Z", allow_hyphen_values = true, value_parser = read_corners)]
     pub corners: Option<[Vector; 2]>,
     /// Leave out what only reaches into the box
-    #[arg(long, requires = "corners")]
     pub wholly_inside: bool,
 }
 

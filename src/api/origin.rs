@@ -4,8 +4,9 @@ use actix_web::http::Method;
 use actix_web::http::header::{self, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse};
 
-use super::{State, text};
-use crate::api::{Code, Credential, Problem};
+use super::caller::Credential;
+use super::{Code, Problem, header_text};
+use crate::server::State;
 use crate::settings::Origin;
 
 /// Where a request comes from.
@@ -19,8 +20,8 @@ pub enum Source {
 
 impl Source {
     pub fn of(state: &State, request: &HttpRequest) -> Self {
-        let origin = text(request, header::ORIGIN);
-        let is_own = match text(request, "sec-fetch-site") {
+        let origin = header_text(request, header::ORIGIN);
+        let is_own = match header_text(request, "sec-fetch-site") {
             // The browser's own verdict holds behind any proxy. It gives none over plain HTTP.
             Some(site) => matches!(site, "same-origin" | "none"),
             None => origin.is_none_or(|origin| {
@@ -28,7 +29,7 @@ impl Source {
                 Origin::of(&base_url).is_some_and(|own| own.is(origin))
             }),
         };
-        let listed = &state.service.api_settings().cors_origins;
+        let listed = &state.cors_origins;
         let is_listed = origin.is_some_and(|origin| listed.iter().any(|known| known.is(origin)));
         match request.headers().get(header::ORIGIN) {
             _ if is_own => Self::Own,

@@ -3,39 +3,16 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::caller::Reader;
-use super::page::{Page, Paging};
-use super::reference::Reference;
-use super::route::{Json, Uid};
-use super::{changes, geometry};
-use crate::error::{Error, ErrorKind, Result};
+use crate::api::page::{Page, Paging};
+use crate::api::reader::{Part, Reader, Reference, is_finite};
+use crate::api::schemas;
+use crate::error::Result;
 use crate::geometry::BoundingBox;
-use crate::graph::appearance::Appearance;
 use crate::graph::product::Product;
 use crate::graph::{IdSet, ObjectId, Objects};
-use crate::model::TypeId;
 use crate::model::names::*;
 use crate::query::designation::latest;
 use crate::query::tree;
-
-pub const LEVELS: [TypeId; 4] =
-    [Design_discipline_item_definition, Item_version, Item, Product_identification];
-
-/// A node of the product structure: a definition of a version of an item.
-#[derive(Serialize, ToSchema)]
-pub struct Part {
-    #[serde(flatten)]
-    reference: Reference,
-    /// The same for all versions.
-    item_uid: String,
-    version_uid: Option<String>,
-    /// Its own, as `#rrggbb`.
-    colour: Option<String>,
-    pub has_children: bool,
-    pub has_parents: bool,
-    /// How many open requests and activities name the definition, its version or its item.
-    open_changes: usize,
-}
 
 #[derive(Serialize, ToSchema)]
 pub struct PartDetails {
@@ -45,6 +22,7 @@ pub struct PartDetails {
     /// The organization that owns the id.
     owner: Option<Reference>,
     /// Around the part's own geometry.
+    #[schema(value_type = Option<schemas::BoundingBox>)]
     bounding_box: Option<BoundingBox>,
     partners: Vec<Partner>,
 }
@@ -71,48 +49,8 @@ pub struct Version {
     view: Option<String>,
 }
 
-impl Reader {
-    /// The node that a uid stands for. That of an item is the first definition of its latest version.
-    pub fn node(&self, uid: &str) -> Result<ObjectId> {
-        let is_part = |&id: &ObjectId| LEVELS.iter().any(|&ty| self.view.is_a(id, ty));
-        let part = self.view.lineage(self.find(uid)?).find(is_part).ok_or_else(|| is_no(uid, "part"))?;
-        let part = latest(&self.view, part, &self.budget)?;
-        Ok(tree::nodes(&self.view, part).first().copied().unwrap_or(part))
-    }
-
-    pub fn item_uid(&self, node: ObjectId) -> String {
-        self.uid(self.view.item_of(node).unwrap_or(node))
-    }
-
-    pub fn part(&self, node: ObjectId) -> Result<Part> {
-        let view = &self.view;
-        Ok(Part {
-            reference: self.reference(node)?,
-            item_uid: self.item_uid(node),
-            version_uid: self.version(node).map(|id| self.uid(id)),
-            colour: Appearance::default().below(view, None, node).colour().and_then(geometry::colour),
-            has_children: view.usages(node).next().is_some(),
-            has_parents: view.uses(node).next().is_some(),
-            open_changes: changes::count_open(self, view.lineage(node))?,
-        })
-    }
-
-    fn version(&self, node: ObjectId) -> Option<ObjectId> {
-        self.view.lineage(node).find(|&id| self.view.is_a(id, Item_version))
-    }
-
-    /// The nodes of all versions of the node's item.
-    fn siblings(&self, node: ObjectId) -> Vec<ObjectId> {
-        tree::nodes(&self.view, self.view.item_of(node).unwrap_or(node))
-    }
-}
-
-pub fn is_no(uid: &str, what: &str) -> Error {
-    Error::new(ErrorKind::NoSuchObject(uid.to_owned()), format_args!("no {what} has the uid {uid}"))
-}
-
-pub fn products(reader: Reader, paging: Paging) -> Result<Page<Part>> {
-    paging.cached_page(&reader, format_args!("products"), || tops(&reader), |&top| reader.part(top))
+pub fn products(reader: &Reader, paging: Paging) -> Result<Page<Part>> {
+    paging.cached_page(reader, format_args!("products"), || tops(reader), |&top| reader.part(top))
 }
 
 fn tops(reader: &Reader) -> Result<Vec<ObjectId>> {
@@ -128,15 +66,15 @@ fn tops(reader: &Reader) -> Result<Vec<ObjectId>> {
     Ok(tops)
 }
 
-pub fn details(reader: Reader, Uid(uid): Uid) -> Result<Json<PartDetails>> {
-    let (view, node) = (&reader.view, reader.node(&uid)?);
-    Ok(Json(PartDetails {
+pub fn details(reader: &Reader, uid: &str) -> Result<PartDetails> {
+    let (view, node) = (&reader.view, reader.node(uid)?);
+    Ok(PartDetails {
         part: reader.part(node)?,
         description: reader.description(node),
         owner: reader.optional_reference(view.item_of(node).and_then(|item| view.id_owner(item)))?,
-        bounding_box: view.bounding_box(node).filter(geometry::is_finite),
-        partners: partners(&reader, node)?,
-    }))
+        bounding_box: view.bounding_box(node).filter(is_finite),
+        partners: partners(reader, node)?,
+    })
 }
 
 /// Use case 2.2.6. An alias comes first, since it has the id by which the partner knows the part.
@@ -172,10 +110,10 @@ fn partners(reader: &Reader, node: ObjectId) -> Result<Vec<Partner>> {
     Ok(partners)
 }
 
-pub fn versions(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<Version>> {
-    let (view, node) = (&reader.view, reader.node(&uid)?);
-    let newest = latest(view, view.item_of(node).unwrap_or(node), &reader.budget)?;
-    paging.page(reader.siblings(node), |node| {
+pub fn versions(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Version>> {
+    let (view, node) = (&reader.view, reader.node(uid)?);
+    let newest = latest(view, view.item_of(node).unwrap_or(node), reader.budget)?;
+    paging.page(reader, reader.siblings(node), |node| {
         Ok(Version {
             part: reader.part(node)?,
             description: reader.stated(node, &[Item_version::Description]),
@@ -185,12 +123,12 @@ pub fn versions(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<Ve
     })
 }
 
-pub fn configurations(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<Reference>> {
-    let (view, node) = (&reader.view, reader.node(&uid)?);
+pub fn configurations(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Reference>> {
+    let (view, node) = (&reader.view, reader.node(uid)?);
     let versions: IdSet = reader.siblings(node).into_iter().filter_map(|id| reader.version(id)).collect();
     let roles = [Item_version::Product_design, Item_version_with_designs::Further_product_design];
     let designs =
         versions.iter().flat_map(|id| roles.into_iter().flat_map(move |role| view.targets(id, role)));
     let products: IdSet = designs.filter_map(|id| view.target(id, Product_design::Product)).collect();
-    paging.page(products.iter(), |id| reader.reference(id))
+    paging.page(reader, products.iter(), |id| reader.reference(id))
 }

@@ -1,15 +1,14 @@
-//! Logging in and out, who the caller is, and tickets for SOAP.
+//! Logging in, who the caller is, and tickets for SOAP.
+
+use std::net::IpAddr;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Reply;
-use super::caller::{Caller, Visitor};
-use super::openapi::{BaseUrl, Operation};
-use super::route::{Json, Output, to_json};
 use crate::access::Right;
+use crate::api::schemas;
 use crate::error::{ErrorKind, Result};
-use crate::service::{Login, Profile, Service, Ticket};
+use crate::service::{Login, Profile, Service, Session, Ticket};
 use crate::sign_on;
 use crate::soap::description::{CONNECTION_PATH, EXTENSION_PATH};
 
@@ -25,6 +24,7 @@ pub struct Me {
     organization: Option<String>,
     admin: bool,
     /// The rights that the caller has in at least one project.
+    #[schema(value_type = Vec<schemas::Right>)]
     rights: Vec<Right>,
     projects: Vec<Project>,
     /// The server's URL, with no slash at its end.
@@ -40,6 +40,7 @@ struct Project {
     name: String,
     /// The id of an item. With one, the rights cover only that assembly and what is below it.
     assembly: Option<String>,
+    #[schema(value_type = Vec<schemas::Right>)]
     rights: Vec<Right>,
 }
 
@@ -66,12 +67,8 @@ pub struct SoapTicket {
     extension_location: String,
 }
 
-pub struct LoggedIn(Me, Ticket);
-
-pub struct LoggedOut;
-
 impl Me {
-    fn new(service: &Service, BaseUrl(base_url): BaseUrl, profile: Option<Profile>) -> Self {
+    fn new(service: &Service, base_url: String, profile: Option<Profile>) -> Self {
         let authenticated = profile.is_some();
         let Profile { user, organization, admin, rights, grants } = profile.unwrap_or_default();
         let projects = grants.into_iter().map(|grant| Project {
@@ -94,70 +91,29 @@ impl Me {
     }
 }
 
-pub fn me(Visitor { service, session, .. }: Visitor, url: BaseUrl) -> Result<Json<Me>> {
+/// `session` is an error if the caller has none.
+pub fn me(service: &Service, session: Result<Session>, base_url: String) -> Result<Me> {
     let profile = match session.and_then(|session| service.profile(&session)) {
         Ok(profile) => Some(profile),
         Err(error) if matches!(error.kind(), ErrorKind::Authentication | ErrorKind::SessionExpired) => None,
         Err(error) => return Err(error),
     };
-    Ok(Json(Me::new(&service, url, profile)))
+    Ok(Me::new(service, base_url, profile))
 }
 
-pub fn log_in(visitor: Visitor, url: BaseUrl, Json(credentials): Json<Credentials>) -> Result<LoggedIn> {
-    let Visitor { service, client, session: earlier } = visitor;
+pub fn log_in(service: &Service, credentials: &Credentials, client: Option<IpAddr>) -> Result<Ticket> {
     let login = Login {
         user: credentials.user.as_deref().map(str::trim),
         password: Some(&credentials.password),
         project: credentials.project.as_deref().map(str::trim),
         extensions: true,
     };
-    let ticket = service.connect(&login, client)?;
-    // The new cookie replaces the only way to the earlier session.
-    earlier.iter().for_each(|session| service.close(session));
-    let profile = service.profile(&service.session(&ticket.id, &ticket.signature)?)?;
-    Ok(LoggedIn(Me::new(&service, url, Some(profile)), ticket))
+    service.connect(&login, client)
 }
 
-pub fn log_out(Visitor { service, session, .. }: Visitor) -> Result<LoggedOut> {
-    session.iter().for_each(|session| service.close(session));
-    Ok(LoggedOut)
-}
-
-pub fn soap_ticket(Caller { service, session }: Caller, BaseUrl(base_url): BaseUrl) -> Result<SoapTicket> {
-    let Ticket { id, signature } = service.connect_again(&session)?;
+pub fn soap_ticket(service: &Service, session: &Session, base_url: &str) -> Result<SoapTicket> {
+    let Ticket { id, signature } = service.connect_again(session)?;
     let [location, extension_location] =
         [CONNECTION_PATH, EXTENSION_PATH].map(|path| format!("{base_url}{path}"));
     Ok(SoapTicket { id, signature, location, extension_location })
-}
-
-impl Output for LoggedIn {
-    fn reply(self) -> Result<Reply> {
-        Ok(Reply::LoggedIn(to_json(&self.0)?, self.1))
-    }
-
-    fn describe(operation: &mut Operation) {
-        let schema = operation.schema::<Me>();
-        operation.gives_json(200, "The session is open, and the cookie is set.", schema);
-    }
-}
-
-impl Output for LoggedOut {
-    fn reply(self) -> Result<Reply> {
-        Ok(Reply::LoggedOut)
-    }
-
-    fn describe(operation: &mut Operation) {
-        operation.gives_nothing("The session is closed, and the cookie is removed.");
-    }
-}
-
-impl Output for SoapTicket {
-    fn reply(self) -> Result<Reply> {
-        to_json(&self).map(Reply::Created)
-    }
-
-    fn describe(operation: &mut Operation) {
-        let schema = operation.schema::<Self>();
-        operation.gives_json(201, "The SOAP session is open.", schema);
-    }
 }

@@ -5,21 +5,18 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::caller::Reader;
-use super::page::{Page, Paging};
-use super::parts::LEVELS;
-use super::reference::{Kind, Reference};
-use super::route::{Json, Uid};
+use crate::api::page::{Page, Paging};
+use crate::api::reader::{Kind, Reader, Reference};
 use crate::error::Result;
 use crate::graph::{IdSet, ObjectId, Objects, Value, View};
 use crate::model::Step::Forward;
 use crate::model::names::*;
 use crate::query::designation::latest;
-use crate::query::tree;
 
 /// An object as it is stored.
 #[derive(Serialize, ToSchema)]
-pub struct Object {
+#[schema(as = Object)]
+pub struct StoredObject {
     #[serde(flatten)]
     reference: Reference,
     description: Option<String>,
@@ -76,24 +73,8 @@ pub struct Alias {
     organization: Option<Reference>,
 }
 
-impl Reader {
-    /// The objects that people take for one: an item, a version and its definitions, or the same of a document.
-    pub fn subjects(&self, uid: &str) -> Result<IdSet> {
-        let view = &self.view;
-        let id = latest(view, self.find(uid)?, &self.budget)?;
-        let mut subjects = IdSet::from_iter([id]);
-        if LEVELS.iter().any(|&ty| view.is_a(id, ty)) {
-            subjects.extend(tree::nodes(view, id).into_iter().chain(view.lineage(id)));
-        } else if self.kind(id) == Kind::Document {
-            subjects
-                .extend(view.targets(id, Document_version::Document_representation).chain(view.lineage(id)));
-        }
-        Ok(subjects)
-    }
-}
-
-pub fn object(reader: Reader, Uid(uid): Uid) -> Result<Json<Object>> {
-    let (view, id) = (&reader.view, reader.find(&uid)?);
+pub fn object(reader: &Reader, uid: &str) -> Result<StoredObject> {
+    let (view, id) = (&reader.view, reader.find(uid)?);
     let (mut attributes, mut links) = (BTreeMap::new(), BTreeMap::new());
     for &role in view.type_of(id).map_or(&[][..], |ty| ty.roles()) {
         let scalars = reader.gather(view.values(id, role).filter_map(|value| match *value {
@@ -107,25 +88,25 @@ pub fn object(reader: Reader, Uid(uid): Uid) -> Result<Json<Object>> {
         attributes.extend((!scalars.is_empty()).then(|| (role.name().to_owned(), scalars)));
         links.extend((!uids.is_empty()).then(|| (role.name().to_owned(), uids)));
     }
-    Ok(Json(Object {
+    Ok(StoredObject {
         reference: reader.reference(id)?,
         description: reader.description(id),
         owner: reader.optional_reference(view.owner(id))?,
         attributes,
         links,
-    }))
+    })
 }
 
-pub fn properties(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<PropertyValue>> {
+pub fn properties(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<PropertyValue>> {
     let (view, mut values) = (&reader.view, IdSet::default());
-    for subject in reader.subjects(&uid)?.iter() {
+    for subject in reader.subjects(uid)?.iter() {
         let roles =
             [Item_property_association::Described_element, Process_property_association::Described_element];
         let associations = roles.into_iter().flat_map(|role| view.incoming(subject, role));
         let associated = associations.filter_map(|id| view.lineage(id).last());
         values.extend(reader.gather(associated.chain(reader.owned(subject, Simple_property_value)))?);
     }
-    paging.page(values.iter(), |value| {
+    paging.page(reader, values.iter(), |value| {
         let members = reader.gather(view.targets(value, Value_list::Values).map(|id| shown(view, id)))?;
         let names = [Property_value::Value_name, Simple_property_value::Value_name];
         let property = || {
@@ -172,8 +153,8 @@ fn shown(view: &View, value: ObjectId) -> String {
     }
 }
 
-pub fn documents(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<AssignedDocument>> {
-    let (view, id, subjects) = (&reader.view, reader.find(&uid)?, reader.subjects(&uid)?);
+pub fn documents(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<AssignedDocument>> {
+    let (view, id, subjects) = (&reader.view, reader.find(uid)?, reader.subjects(uid)?);
     let assigned =
         subjects.iter().flat_map(|id| reader.owned(id, Document_assignment)).filter_map(|assignment| {
             Some((view.target(assignment, Document_assignment::Assigned_document)?, Some(assignment)))
@@ -181,11 +162,11 @@ pub fn documents(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<A
     let itself = matches!(reader.kind(id), Kind::Document | Kind::File).then_some((id, None));
     let mut seen = IdSet::default();
     let all = itself.into_iter().chain(assigned).filter(|&(document, _)| seen.insert(document));
-    paging.page(all, |(document, assignment)| {
+    paging.page(reader, all, |(document, assignment)| {
         Ok(AssignedDocument {
             document: reader.reference(document)?,
             role: assignment.and_then(|id| reader.stated(id, &[Document_assignment::Role])),
-            files: files(&reader, latest(view, document, &reader.budget)?)?,
+            files: files(reader, latest(view, document, reader.budget)?)?,
         })
     })
 }
@@ -197,15 +178,15 @@ fn files(reader: &Reader, document: ObjectId) -> Result<Vec<File>> {
     let held = representations.flat_map(|id| view.targets(id, Digital_document::File));
     let files: IdSet = held.chain(view.is_a(document, Digital_file).then_some(document)).collect();
     let file = |id| {
-        let downloadable = reader.reading.may_download(id, &reader.budget)?;
+        let downloadable = reader.reading.may_download(id, reader.budget)?;
         Ok(File { uid: reader.uid(id), name: reader.id_text(id).to_owned(), downloadable })
     };
     files.iter().map(file).collect()
 }
 
-pub fn aliases(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<Alias>> {
-    let subjects = reader.subjects(&uid)?;
-    paging.page(subjects.iter().flat_map(|id| reader.owned(id, Alias_identification)), |alias| {
+pub fn aliases(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Alias>> {
+    let subjects = reader.subjects(uid)?;
+    paging.page(reader, subjects.iter().flat_map(|id| reader.owned(id, Alias_identification)), |alias| {
         Ok(Alias {
             id: reader.stated(alias, &[Alias_identification::Alias_id]).unwrap_or_default(),
             version: reader.stated(alias, &[Alias_identification::Alias_version_id]),

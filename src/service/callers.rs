@@ -1,22 +1,13 @@
-//! What the JSON API needs beyond the operations of the standard.
+//! Who calls: sessions that come without `get_connection`, and what a session may do.
 
 use std::collections::BTreeSet;
 use std::net::IpAddr;
-use std::sync::Arc;
 
 use super::audit::{Action, Event};
-use super::commit::content_of;
-use super::files::may_download;
 use super::{Login, Service, Session, Ticket};
-use crate::access::{Grant, Identity, Permissions, Right};
-use crate::budget::Budget;
+use crate::access::{Grant, Identity, Right};
 use crate::error::Result;
-use crate::graph::{ObjectId, View};
-use crate::settings::{ApiSettings, Url};
 use crate::write::denied;
-
-/// One snapshot, as far as a session may see it.
-pub struct Reading(pub(super) Arc<Permissions>);
 
 /// Who a session is, and what it may do now.
 #[derive(Default)]
@@ -29,34 +20,15 @@ pub struct Profile {
     pub grants: Vec<Grant>,
 }
 
-impl Reading {
-    /// With extensions.
-    pub fn view(&self) -> &View {
-        self.0.view(true)
-    }
-
-    /// Whether a download of the file would succeed.
-    pub fn may_download(&self, file: ObjectId, budget: &Budget) -> Result<bool> {
-        if !self.0.sees_everything() {
-            // It may take a look at all that the file has brought.
-            budget.require_heavy()?;
-        }
-        Ok(content_of(self.0.graph(), file).is_some() && may_download(&self.0, file))
-    }
-}
-
 impl Service {
-    pub fn reading(&self, session: &Session, budget: &Budget) -> Result<Reading> {
-        self.permissions(session, budget).map(Reading)
+    /// A session for one call, if this is an API token. It is quick, and leaves nothing in the audit trail.
+    pub fn session_of_token(&self, token: &str, client: Option<IpAddr>) -> Result<Option<Session>> {
+        Ok(self.gate.holder_of(token)?.map(|identity| Session::new(identity, &Login::default(), client)))
     }
 
-    /// A session for one call. A token comes with every call, so only a wrong one goes into the audit trail.
-    pub fn session_of_bearer(&self, token: &str, client: Option<IpAddr>) -> Result<Session> {
-        let login = Login { password: Some(token), ..Login::default() };
-        match self.gate.holder_of(token)? {
-            Some(identity) => Ok(Session::new(identity, &login, client)),
-            None => self.log_in(&login, client),
-        }
+    /// Refuses a session whose credentials are no longer valid.
+    pub fn check_session(&self, session: &Session) -> Result<()> {
+        self.gate.scope(session).map(drop)
     }
 
     /// A session without credentials, which only a server with no users gives.
@@ -66,7 +38,7 @@ impl Service {
 
     /// A further session for the same identity and project, with extensions. It ends with `session`.
     pub fn connect_again(&self, session: &Session) -> Result<Ticket> {
-        self.gate.scope(session)?;
+        self.check_session(session)?;
         let login = Login { project: session.project.as_deref(), extensions: true, ..Login::default() };
         let child = Session::new(session.identity.clone(), &login, session.client);
         let ticket = self.sessions.open_child(child, session)?;
@@ -109,13 +81,5 @@ impl Service {
             rights,
             grants,
         })
-    }
-
-    pub fn api_settings(&self) -> &ApiSettings {
-        &self.settings.api
-    }
-
-    pub fn partner_url(&self, organization_id: &str) -> Option<&str> {
-        self.settings.api.partners.get(organization_id).map(|Url(url)| url.as_str())
     }
 }

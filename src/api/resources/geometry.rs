@@ -3,11 +3,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::caller::Reader;
-use super::page::{Page, Paging, checked_limit};
-use super::parts::is_no;
-use super::reference::Reference;
-use super::route::{Json, Query, Uid};
+use crate::api::page::{Page, Paging, checked_limit};
+use crate::api::reader::{Reader, Reference, colour, is_finite, not_a};
+use crate::api::schemas;
 use crate::error::Result;
 use crate::geometry::{BoundingBox, Placement};
 use crate::graph::appearance::Appearance;
@@ -32,6 +30,7 @@ pub struct Size {
 #[derive(Default, Serialize, ToSchema)]
 pub struct Scene {
     /// Around all `boxes`, in the assembly's coordinates.
+    #[schema(value_type = Option<schemas::BoundingBox>)]
     bounds: Option<BoundingBox>,
     /// Whether the assembly has more boxes than the limit.
     truncated: bool,
@@ -46,8 +45,10 @@ struct PlacedBox {
     /// The uids of the usages, from the assembly down.
     path: Vec<String>,
     /// In the assembly's coordinates.
+    #[schema(value_type = schemas::Placement)]
     placement: Placement,
     /// In the part's own coordinates.
+    #[schema(value_type = schemas::BoundingBox)]
     r#box: BoundingBox,
     /// What is in effect for this occurrence, as `#rrggbb`.
     colour: Option<String>,
@@ -79,30 +80,17 @@ pub struct Neighbour {
     path: Vec<String>,
     /// The ids of their instances.
     instances: Vec<String>,
+    #[schema(value_type = schemas::Placement)]
     placement: Placement,
+    #[schema(value_type = schemas::BoundingBox)]
     bounding_box: BoundingBox,
     /// To the nearest occurrence of the part that was searched around.
     distance: Option<f64>,
 }
 
-/// A property can hold any text, and a client will put this one into a style.
-pub fn colour(text: &str) -> Option<String> {
-    let digits = text.strip_prefix('#')?;
-    (digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit())).then(|| text.to_owned())
-}
-
-pub fn is_finite(bounds: &BoundingBox) -> bool {
-    bounds.min.iter().chain(&bounds.max).all(|coordinate| coordinate.is_finite())
-}
-
-pub fn scene(
-    reader: Reader,
-    Uid(uid): Uid,
-    Query(Size { limit }): Query<Size>,
-    conditions: Conditions,
-) -> Result<Json<Scene>> {
-    let limit = checked_limit(limit, USUAL_BOXES, MOST_BOXES)?;
-    let tree = reader.tree(&uid, &conditions, None)?;
+pub fn scene(reader: &Reader, uid: &str, size: &Size, conditions: &Conditions) -> Result<Scene> {
+    let limit = checked_limit(size.limit, USUAL_BOXES, MOST_BOXES)?;
+    let tree = reader.tree(uid, conditions, None)?;
     let (view, top) = (&tree.view, Appearance::default());
     let (mut scene, mut steps) = (Scene::default(), 0);
     let mut path: Vec<(Option<ObjectId>, Placement, Appearance)> = Vec::new();
@@ -136,7 +124,7 @@ pub fn scene(
             hidden,
         });
     }
-    Ok(Json(scene))
+    Ok(scene)
 }
 
 /// A hit, with the usages that lead to it.
@@ -147,27 +135,27 @@ impl ListEntry for (Vec<ObjectId>, Hit) {
 }
 
 pub fn neighbours(
-    reader: Reader,
-    Uid(uid): Uid,
-    Query(around): Query<Surroundings>,
-    conditions: Conditions,
+    reader: &Reader,
+    uid: &str,
+    around: &Surroundings,
+    conditions: &Conditions,
     paging: Paging,
 ) -> Result<Page<Neighbour>> {
-    let (view, assembly) = (&reader.view, reader.node(&uid)?);
+    let (view, assembly) = (&reader.view, reader.node(uid)?);
     let item_id = |uid: &str| {
         let item = view.item_of(reader.node(uid)?);
-        item.and_then(|item| view.text(item, Item::Id)).map(str::to_owned).ok_or_else(|| is_no(uid, "item"))
+        item.and_then(|item| view.text(item, Item::Id)).map(str::to_owned).ok_or_else(|| not_a(uid, "item"))
     };
     let region = Region {
         part: around.part.as_deref().map(item_id).transpose()?,
-        instance: around.instance,
+        instance: around.instance.clone(),
         distance: around.distance.as_deref().map(space::read_distance).transpose()?,
         corners: around.corners.as_deref().map(space::read_corners).transpose()?,
         wholly_inside: around.wholly_inside.unwrap_or_default(),
     };
     let make = || {
-        let (configured, roots) = (reader.configured(assembly, &conditions)?, IdSet::from_iter([assembly]));
-        let found = Space::new(configured, Some(roots), &region, usize::MAX, &reader.budget)?;
+        let (configured, roots) = (reader.configured(assembly, conditions)?, IdSet::from_iter([assembly]));
+        let found = Space::new(configured, Some(roots), &region, usize::MAX, reader.budget)?;
         let with_usages = |hit: Hit| {
             let parents = [assembly].into_iter().chain(hit.instances.iter().filter_map(|&id| view.owner(id)));
             let usages = hit.instances.iter().zip(parents).filter_map(|(&instance, parent)| {
@@ -179,7 +167,7 @@ pub fn neighbours(
         reader.gather(found.assemblies.into_iter().flat_map(|(_, hits)| hits).map(with_usages))
     };
     let name = format_args!("neighbours {assembly:?} {region:?} {conditions:?}");
-    paging.cached_page(&reader, name, make, |(usages, hit): &(Vec<ObjectId>, Hit)| {
+    paging.cached_page(reader, name, make, |(usages, hit): &(Vec<ObjectId>, Hit)| {
         let ids = hit.instances.iter().map(|&id| view.text(id, Item_instance::Id).unwrap_or_default());
         Ok(Neighbour {
             part: reader.reference(hit.definition)?,

@@ -3,8 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::caller::Reader;
-use super::history;
+use super::{Reader, approvals};
 use crate::error::Result;
 use crate::graph::{ObjectId, Objects};
 use crate::model::names::*;
@@ -102,11 +101,11 @@ pub struct Reference {
     pub status: Option<String>,
 }
 
-impl Reader {
+impl Reader<'_> {
     pub fn reference(&self, id: ObjectId) -> Result<Reference> {
         self.budget.spend(1)?;
         let status = match self.stated(id, &[Work_request::Status, Activity::Status]) {
-            None => history::approved_as(self, id)?,
+            None => approvals::approved_as(self, id)?,
             own => own,
         };
         Ok(Reference {

@@ -3,97 +3,23 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use serde::Serialize;
+use utoipa::ToSchema;
 
-use super::caller::Reader;
-use super::openapi::Operation;
-use super::page::{Page, Paging};
-use super::parts::Part;
-use super::route::{Call, Input, Query, Uid};
-use super::{changes, geometry};
+use crate::api::page::{Page, Paging};
+use crate::api::reader::{Part, Reader, changes, colour};
+use crate::api::schemas;
 use crate::error::Result;
 use crate::formats::csv::{self, Bill, Layout};
 use crate::graph::appearance::Appearance;
 use crate::graph::product::{EACH, Product};
 use crate::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
-use crate::query::compare::{self, Difference, Position};
+use crate::query::compare::{self, Position};
 use crate::query::configured::{Conditions, Validity};
 use crate::query::outline::Side;
-use crate::query::tree::{Direction, Tree};
+use crate::query::tree::Direction;
 use crate::service::ListEntry;
-
-#[derive(Deserialize, IntoParams)]
-struct Filter {
-    /// Keep the usages that are valid on this day.
-    #[param(format = Date)]
-    date: Option<String>,
-    /// Keep the usages that are valid for the unit with this serial number.
-    serial_number: Option<String>,
-    /// Keep the usages that are valid for this lot.
-    lot: Option<String>,
-    /// Keep the usages that are valid in the configuration with this id.
-    product_configuration: Option<String>,
-    /// Keep the usages that are valid with just these options: their ids, with commas between.
-    specifications: Option<String>,
-    /// Leave out what has approvals, and none with this status.
-    approval_status: Option<String>,
-}
-
-impl Input for Conditions {
-    fn read(call: &Call) -> Result<Self> {
-        let Query(Filter {
-            date,
-            serial_number,
-            lot,
-            product_configuration,
-            specifications,
-            approval_status,
-        }) = Query::read(call)?;
-        let specifications =
-            specifications.iter().flat_map(|ids| ids.split(',')).map(str::to_owned).collect();
-        Ok(Self { date, serial_number, lot, product_configuration, specifications, approval_status })
-    }
-
-    fn describe(operation: &mut Operation) {
-        operation.takes_query::<Filter>();
-    }
-}
-
-#[derive(Deserialize, IntoParams)]
-pub struct Depth {
-    /// Only this many levels below the part. Without it, all.
-    depth: Option<usize>,
-}
-
-#[derive(Deserialize, IntoParams)]
-struct Sides {
-    /// The uid of an item, a version or a definition. An item's id, or `ID@VERSION`, does as well.
-    old: String,
-    /// The same for the other side.
-    new: String,
-    /// Conditions for the old side alone, in place of the common ones. It is a query, such as `serial_number=500`.
-    old_conditions: Option<String>,
-    /// The same for the other side.
-    new_conditions: Option<String>,
-}
-
-impl Input for [Side; 2] {
-    fn read(call: &Call) -> Result<Self> {
-        let Query(Sides { old, new, old_conditions, new_conditions }) = Query::read(call)?;
-        let side = |name, own: Option<String>| {
-            let conditions = own.map_or_else(|| Conditions::read(call), |query| call.nested(&query))?;
-            Result::<_>::Ok(Side { name, conditions })
-        };
-        Ok([side(old, old_conditions)?, side(new, new_conditions)?])
-    }
-
-    fn describe(operation: &mut Operation) {
-        operation.takes_query::<Sides>();
-        Conditions::describe(operation);
-    }
-}
 
 #[derive(Serialize, ToSchema)]
 struct Amount {
@@ -152,35 +78,18 @@ impl Amount {
     }
 }
 
-impl Reader {
-    /// The configured structure below a part.
-    pub fn tree(&self, uid: &str, conditions: &Conditions, depth: Option<usize>) -> Result<Tree> {
-        let node = self.node(uid)?;
-        Tree::below(self.configured(node, conditions)?, node, depth.unwrap_or(usize::MAX), &self.budget)
-    }
-
-    /// The view in which to go through all levels below a node.
-    pub fn configured(&self, node: ObjectId, conditions: &Conditions) -> Result<View> {
-        self.budget.require_heavy()?;
-        conditions.narrow_from(&self.view, &[node], Direction::Down, &self.budget)
-    }
-
+impl Reader<'_> {
     fn instance_id(&self, usage: ObjectId) -> Option<String> {
         self.stated(self.view.instance(usage)?, &[Item_instance::Id])
     }
 }
 
-pub fn children(
-    reader: Reader,
-    Uid(uid): Uid,
-    conditions: Conditions,
-    paging: Paging,
-) -> Result<Page<Usage>> {
-    level(&reader, reader.node(&uid)?, Direction::Down, &conditions, &paging)
+pub fn children(reader: &Reader, uid: &str, conditions: &Conditions, paging: Paging) -> Result<Page<Usage>> {
+    level(reader, reader.node(uid)?, Direction::Down, conditions, paging)
 }
 
-pub fn parents(reader: Reader, Uid(uid): Uid, conditions: Conditions, paging: Paging) -> Result<Page<Usage>> {
-    level(&reader, reader.node(&uid)?, Direction::Up, &conditions, &paging)
+pub fn parents(reader: &Reader, uid: &str, conditions: &Conditions, paging: Paging) -> Result<Page<Usage>> {
+    level(reader, reader.node(uid)?, Direction::Up, conditions, paging)
 }
 
 /// A usage, its instance, its parent and its child.
@@ -192,7 +101,7 @@ fn level(
     start: ObjectId,
     direction: Direction,
     conditions: &Conditions,
-    paging: &Paging,
+    paging: Paging,
 ) -> Result<Page<Usage>> {
     let Reader { view, budget, .. } = reader;
     let is_filtered = *conditions != Conditions::default();
@@ -218,7 +127,7 @@ fn level(
             instance_uid: reader.uid(instance),
             instance: reader.instance_id(usage),
             amount: Amount::new(view.quantity(usage)),
-            colour: look.colour().and_then(geometry::colour),
+            colour: look.colour().and_then(colour),
             hidden: look.is_hidden(),
             open_changes: changes::count_open(reader, [usage, instance])?,
             part,
@@ -270,15 +179,15 @@ impl Links {
 }
 
 pub fn expanded(
-    reader: Reader,
-    Uid(uid): Uid,
-    Query(Depth { depth }): Query<Depth>,
-    conditions: Conditions,
+    reader: &Reader,
+    uid: &str,
+    depth: Option<usize>,
+    conditions: &Conditions,
     paging: Paging,
 ) -> Result<Page<Row>> {
-    let (view, top) = (&reader.view, reader.node(&uid)?);
+    let (view, top) = (&reader.view, reader.node(uid)?);
     let make = || {
-        let tree = reader.tree(&uid, &conditions, depth)?;
+        let tree = reader.tree(uid, conditions, depth)?;
         reader.gather(tree.rows().map(|row| RowEntry {
             level: row.level as u32,
             source: row.usage.unwrap_or(top),
@@ -286,7 +195,7 @@ pub fn expanded(
             links: Links::of(&tree.view, row.node, row.level == 0),
         }))
     };
-    paging.cached_page(&reader, format_args!("structure {top:?} {depth:?} {conditions:?}"), make, |row| {
+    paging.cached_page(reader, format_args!("structure {top:?} {depth:?} {conditions:?}"), make, |row| {
         let usage = (row.level > 0).then_some(row.source);
         Ok(Row {
             level: row.level as usize,
@@ -296,15 +205,15 @@ pub fn expanded(
             cycle: row.is_cycle,
             part: row
                 .links
-                .part(&reader, usage.and_then(|usage| view.used_definition(usage)).unwrap_or(top))?,
+                .part(reader, usage.and_then(|usage| view.used_definition(usage)).unwrap_or(top))?,
         })
     })
 }
 
-pub fn bom(reader: Reader, Uid(uid): Uid, conditions: Conditions, paging: Paging) -> Result<Page<BomLine>> {
-    let top = reader.node(&uid)?;
+pub fn bom(reader: &Reader, uid: &str, conditions: &Conditions, paging: Paging) -> Result<Page<BomLine>> {
+    let top = reader.node(uid)?;
     let make = || {
-        let (view, tops, mut units) = (reader.configured(top, &conditions)?, [top], HashMap::default());
+        let (view, tops, mut units) = (reader.configured(top, conditions)?, [top], HashMap::default());
         let bill = Bill::new(&view, &tops, Layout::Flat, reader.service.limits())?;
         reader.gather(bill.totals(top).into_iter().skip(1).map(|line| BomEntry {
             node: line.node,
@@ -313,19 +222,32 @@ pub fn bom(reader: Reader, Uid(uid): Uid, conditions: Conditions, paging: Paging
             links: Links::of(&view, line.node, false),
         }))
     };
-    paging.cached_page(&reader, format_args!("bom {top:?} {conditions:?}"), make, |line| {
+    paging.cached_page(reader, format_args!("bom {top:?} {conditions:?}"), make, |line| {
         let amount = Amount::new((line.quantity, Some(&line.unit)));
-        Ok(BomLine { amount, part: line.links.part(&reader, line.node)? })
+        Ok(BomLine { amount, part: line.links.part(reader, line.node)? })
     })
 }
 
-impl ListEntry for Difference {
+#[derive(Serialize, ToSchema)]
+pub struct Difference {
+    #[schema(value_type = schemas::DifferenceKind)]
+    kind: compare::Kind,
+    #[schema(value_type = Option<schemas::Position>)]
+    old: Option<Position>,
+    #[schema(value_type = Option<schemas::Position>)]
+    new: Option<Position>,
+}
+
+impl ListEntry for compare::Difference {
     fn heap_bytes(&self) -> usize {
         [&self.old, &self.new].into_iter().flatten().map(Position::text_bytes).sum()
     }
 }
 
-pub fn compare(reader: Reader, [old, new]: [Side; 2], paging: Paging) -> Result<Page<Difference>> {
-    let make = || compare::sides(&reader.view, &old, &new, &reader.budget);
-    paging.cached_page(&reader, format_args!("compare {old:?} {new:?}"), make, |found| Ok(found.clone()))
+pub fn compare(reader: &Reader, [old, new]: &[Side; 2], paging: Paging) -> Result<Page<Difference>> {
+    let make = || compare::sides(&reader.view, old, new, reader.budget);
+    paging.cached_page(reader, format_args!("compare {old:?} {new:?}"), make, |found| {
+        let compare::Difference { kind, old, new } = found.clone();
+        Ok(Difference { kind, old, new })
+    })
 }

@@ -4,8 +4,11 @@ use actix_web::HttpRequest;
 use actix_web::cookie::{Cookie, SameSite};
 use actix_web::http::header;
 
-use crate::api::{COOKIE, Credential};
+use super::caller::Credential;
 use crate::service::Ticket;
+
+/// The name of the cookie.
+pub const COOKIE: &str = "plm_session";
 
 /// No script can read it, and a browser sends it with no request that another site starts.
 pub fn of(ticket: &Ticket, is_secure: bool) -> Cookie<'static> {

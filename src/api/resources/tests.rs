@@ -1,12 +1,9 @@
 //! Paging through a list costs little more than its entries. Costs are counted in steps of the budget.
 
-use std::rc::Rc;
-use std::sync::Arc;
-
-use super::caller::Reader;
-use super::page::{Page, Paging};
-use super::route::{Query, Uid};
 use super::{changes, search, structure};
+use crate::api::page::{Page, Paging};
+use crate::api::parameters::parse;
+use crate::api::reader::Reader;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::model::names::*;
@@ -14,12 +11,8 @@ use crate::query::configured::Conditions;
 use crate::service::{Service, Session};
 use crate::testing::{catalogue, graph_of};
 
-fn query<T: serde::de::DeserializeOwned>(text: &str) -> Query<T> {
-    Query(serde_urlencoded::from_str(text).unwrap())
-}
-
-fn uid(reader: &Reader, id: &str) -> Uid {
-    Uid(reader.uid(reader.view.with_text(Item::Id, id).next().unwrap()))
+fn uid(reader: &Reader, id: &str) -> String {
+    reader.uid(reader.view.with_text(Item::Id, id).next().unwrap())
 }
 
 fn dated() -> Conditions {
@@ -28,16 +21,13 @@ fn dated() -> Conditions {
 
 /// The entries of all pages must be those of one pass, for at most three times its steps.
 #[track_caller]
-fn assert_linear<T: serde::Serialize>(handler: impl Fn(Reader, Paging) -> Result<Page<T>>) {
+fn assert_linear<T: serde::Serialize>(handler: impl Fn(&Reader, Paging) -> Result<Page<T>>) {
     for items in [300, 3000] {
         let (service, _folder) = Service::holding(&graph_of(catalogue::draft(items)));
-        let service = Arc::new(service);
         let page = |offset, limit| {
-            let budget = Rc::new(Budget::new(service.limits()));
-            let reading = service.reading(&Session::operator(), &budget).unwrap();
-            let view = reading.view().clone();
-            let reader = Reader { service: Arc::clone(&service), reading, view, budget: Rc::clone(&budget) };
-            let page = handler(reader, Paging::new(offset, limit, Rc::clone(&budget))).unwrap();
+            let (session, budget) = (Session::operator(), Budget::new(service.limits()));
+            let page = handler(&Reader::new(&service, &session, &budget).unwrap(), Paging { offset, limit })
+                .unwrap();
             (serde_json::to_value(page).unwrap()["items"].as_array().unwrap().clone(), budget.spent())
         };
         // The first request also works out the rights.
@@ -54,29 +44,29 @@ fn assert_linear<T: serde::Serialize>(handler: impl Fn(Reader, Paging) -> Result
 #[test]
 fn all_pages_of_a_structure_cost_about_one_pass() {
     assert_linear(|reader, paging| {
-        let top = uid(&reader, "P-0.");
-        structure::expanded(reader, top, query(""), dated(), paging)
+        let top = uid(reader, "P-0.");
+        structure::expanded(reader, &top, None, &dated(), paging)
     });
     assert_linear(|reader, paging| {
-        let top = uid(&reader, "P-0.");
-        structure::bom(reader, top, dated(), paging)
+        let top = uid(reader, "P-0.");
+        structure::bom(reader, &top, &dated(), paging)
     });
 }
 
 #[test]
 fn all_pages_of_the_uses_of_a_standard_part_cost_about_one_pass() {
     assert_linear(|reader, paging| {
-        let screw = uid(&reader, "screw");
-        structure::parents(reader, screw, Conditions::default(), paging)
+        let screw = uid(reader, "screw");
+        structure::parents(reader, &screw, &Conditions::default(), paging)
     });
     assert_linear(|reader, paging| {
-        let screw = uid(&reader, "screw");
-        changes::impact(reader, screw, paging)
+        let screw = uid(reader, "screw");
+        changes::impact(reader, &screw, paging)
     });
 }
 
 #[test]
 fn all_pages_of_the_changes_and_of_a_search_cost_about_one_pass() {
-    assert_linear(|reader, paging| changes::all(reader, query("open=true"), paging));
-    assert_linear(|reader, paging| search::search(reader, query("q=rack"), paging));
+    assert_linear(|reader, paging| changes::all(reader, Some(true), paging));
+    assert_linear(|reader, paging| search::search(reader, &parse("q=rack").unwrap(), paging));
 }

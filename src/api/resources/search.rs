@@ -3,10 +3,8 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::caller::Reader;
-use super::page::{Page, Paging};
-use super::reference::Reference;
-use super::route::Query;
+use crate::api::page::{Page, Paging};
+use crate::api::reader::{Reader, Reference};
 use crate::error::Result;
 use crate::graph::Objects;
 use crate::model::names::*;
@@ -60,12 +58,12 @@ const SEARCHED: [(Sought, RoleId, Option<RoleId>); 5] = [
 
 impl ListEntry for Match {}
 
-pub fn search(reader: Reader, Query(Search { q, kind }): Query<Search>, paging: Paging) -> Result<Page<Hit>> {
-    let (view, typed) = (&reader.view, q.unwrap_or_default());
+pub fn search(reader: &Reader, Search { q, kind }: &Search, paging: Paging) -> Result<Page<Hit>> {
+    let (view, typed) = (&reader.view, q.as_deref().unwrap_or_default());
     let searched = SEARCHED.iter().filter(|(own, ..)| kind.is_none_or(|wanted| wanted == *own));
     let kinds = Vec::from_iter(searched.map(|&(_, id, name)| (id, name)));
-    let find = || text_search::find(view, &typed, &kinds, &reader.budget);
-    paging.cached_page(&reader, format_args!("search {kind:?} {typed:?}"), find, |found| {
+    let find = || text_search::find(view, typed, &kinds, reader.budget);
+    paging.cached_page(reader, format_args!("search {kind:?} {typed:?}"), find, |found| {
         let matched = match found.by {
             FoundBy::Id => Matched::Id,
             FoundBy::Name => Matched::Name,
@@ -76,15 +74,15 @@ pub fn search(reader: Reader, Query(Search { q, kind }): Query<Search>, paging: 
     })
 }
 
-pub fn configurations(reader: Reader, paging: Paging) -> Result<Page<Reference>> {
-    by_id(&reader, Product_identification, &paging)
+pub fn configurations(reader: &Reader, paging: Paging) -> Result<Page<Reference>> {
+    by_id(reader, Product_identification, paging)
 }
 
-pub fn specifications(reader: Reader, paging: Paging) -> Result<Page<Reference>> {
-    by_id(&reader, Specification, &paging)
+pub fn specifications(reader: &Reader, paging: Paging) -> Result<Page<Reference>> {
+    by_id(reader, Specification, paging)
 }
 
-fn by_id(reader: &Reader, ty: TypeId, paging: &Paging) -> Result<Page<Reference>> {
+fn by_id(reader: &Reader, ty: TypeId, paging: Paging) -> Result<Page<Reference>> {
     let sorted = || {
         let mut all = reader.gather(reader.view.of_type(ty))?;
         all.sort_by_cached_key(|&id| reader.id_text(id));

@@ -4,11 +4,9 @@ use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::caller::Reader;
-use super::page::{Page, Paging};
-use super::parts::is_no;
-use super::reference::Reference;
-use super::route::{Json, Query, Uid};
+use crate::api::page::{Page, Paging};
+use crate::api::reader::changes::naming;
+use crate::api::reader::{Reader, Reference, not_a};
 use crate::error::Result;
 use crate::graph::{IdSet, ObjectId, Objects};
 use crate::model::RoleId;
@@ -22,7 +20,7 @@ const MOST_NODES: usize = 500;
 #[derive(Deserialize, IntoParams)]
 pub struct Openness {
     /// Only the open changes, or only those that have ended.
-    open: Option<bool>,
+    pub open: Option<bool>,
 }
 
 /// An observation, a request, an order or an activity. In a graph, also what those affect.
@@ -134,19 +132,6 @@ fn change(reader: &Reader, id: ObjectId) -> Result<Change> {
     })
 }
 
-/// The requests and activities that name one of the objects.
-pub fn naming(reader: &Reader, objects: impl IntoIterator<Item = ObjectId>) -> Result<IdSet> {
-    let view = &reader.view;
-    let holders = objects.into_iter().flat_map(|id| {
-        OBJECT_LINKS.map(|link| link.role).into_iter().flat_map(move |role| view.incoming(id, role))
-    });
-    Ok(reader.gather(holders)?.into_iter().map(|holder| view.owner(holder).unwrap_or(holder)).collect())
-}
-
-pub fn count_open(reader: &Reader, objects: impl IntoIterator<Item = ObjectId>) -> Result<usize> {
-    Ok(naming(reader, objects)?.iter().filter(|&id| is_open(&reader.view, id)).count())
-}
-
 fn by_id(
     reader: &Reader,
     changes: impl Iterator<Item = ObjectId>,
@@ -158,30 +143,21 @@ fn by_id(
     Ok(changes)
 }
 
-pub fn all(
-    reader: Reader,
-    Query(Openness { open }): Query<Openness>,
-    paging: Paging,
-) -> Result<Page<Change>> {
+pub fn all(reader: &Reader, open: Option<bool>, paging: Paging) -> Result<Page<Change>> {
     let changes = [Work_request, Work_order, Activity].into_iter().flat_map(|ty| reader.view.of_type(ty));
-    let make = || by_id(&reader, changes, open);
-    paging.cached_page(&reader, format_args!("changes {open:?}"), make, |&id| change(&reader, id))
+    let make = || by_id(reader, changes, open);
+    paging.cached_page(reader, format_args!("changes {open:?}"), make, |&id| change(reader, id))
 }
 
-pub fn of_object(
-    reader: Reader,
-    Uid(uid): Uid,
-    Query(Openness { open }): Query<Openness>,
-    paging: Paging,
-) -> Result<Page<Change>> {
-    let make = || by_id(&reader, naming(&reader, reader.subjects(&uid)?.iter())?.iter(), open);
-    paging.cached_page(&reader, format_args!("changes of {uid:?} {open:?}"), make, |&id| change(&reader, id))
+pub fn of_object(reader: &Reader, uid: &str, open: Option<bool>, paging: Paging) -> Result<Page<Change>> {
+    let make = || by_id(reader, naming(reader, reader.subjects(uid)?.iter())?.iter(), open);
+    paging.cached_page(reader, format_args!("changes of {uid:?} {open:?}"), make, |&id| change(reader, id))
 }
 
-pub fn graph(reader: Reader, Uid(uid): Uid) -> Result<Json<ChangeGraph>> {
-    let found = reader.find(&uid)?;
+pub fn graph(reader: &Reader, uid: &str) -> Result<ChangeGraph> {
+    let found = reader.find(uid)?;
     if !reader.kind(found).is_change() {
-        return Err(is_no(&uid, "change"));
+        return Err(not_a(uid, "change"));
     }
     let start = reader.view.lineage(found).last().unwrap_or(found);
     let (mut nodes, mut edges, mut seen) = (IdSet::from_iter([start]), Vec::new(), HashSet::default());
@@ -192,7 +168,7 @@ pub fn graph(reader: Reader, Uid(uid): Uid) -> Result<Json<ChangeGraph>> {
         while let Some(&work) = nodes.as_slice().get(next).filter(|&&id| reader.kind(id).is_change()) {
             next += 1;
             for link in links {
-                for (from, to, label) in link.edges(&reader, work)? {
+                for (from, to, label) in link.edges(reader, work)? {
                     let other = if from == work { to } else { from };
                     if nodes.len() == MOST_NODES && !nodes.contains(other) {
                         truncated = true;
@@ -204,23 +180,23 @@ pub fn graph(reader: Reader, Uid(uid): Uid) -> Result<Json<ChangeGraph>> {
             }
         }
     }
-    let nodes = nodes.iter().map(|id| change(&reader, id)).collect::<Result<_>>()?;
-    Ok(Json(ChangeGraph { change: change(&reader, start)?, nodes, edges, truncated }))
+    let nodes = nodes.iter().map(|id| change(reader, id)).collect::<Result<_>>()?;
+    Ok(ChangeGraph { change: change(reader, start)?, nodes, edges, truncated })
 }
 
 impl ListEntry for (Effect, Option<usize>, ObjectId) {}
 
-pub fn impact(reader: Reader, Uid(uid): Uid, paging: Paging) -> Result<Page<Affected>> {
-    let start = reader.find(&uid)?;
+pub fn impact(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Affected>> {
+    let start = reader.find(uid)?;
     let make = || {
-        let impact = Impact::new(reader.view.clone(), &[start], usize::MAX, &reader.budget)?;
+        let impact = Impact::new(reader.view.clone(), &[start], usize::MAX, reader.budget)?;
         let affected = (impact.parts.iter().map(|id| (Effect::Part, None, id)))
             .chain(impact.assemblies.iter().map(|&(id, level)| (Effect::Assembly, Some(level), id)))
             .chain(impact.documents.iter().map(|id| (Effect::Document, None, id)))
             .chain(impact.open_changes.iter().map(|id| (Effect::OpenChange, None, id)));
         Ok(affected.collect())
     };
-    paging.cached_page(&reader, format_args!("impact {start:?}"), make, |&(effect, level, id)| {
+    paging.cached_page(reader, format_args!("impact {start:?}"), make, |&(effect, level, id)| {
         Ok(Affected { effect, level, object: reader.reference(id)? })
     })
 }

@@ -1,0 +1,93 @@
+//! What stands before every route of the API: it checks the origin, the method and the parameters' names, and finds
+//! out who calls.
+
+use actix_web::body::BoxBody;
+use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::http::Method;
+use actix_web::http::header::{self, HeaderValue};
+use actix_web::middleware::Next;
+use actix_web::{HttpMessage, HttpRequest, HttpResponse, ResponseError, web};
+
+use super::caller::{Credential, Visitor};
+use super::openapi::{self, DOCUMENT_PATH};
+use super::origin::Source;
+use super::{Code, PREFIX, Problem, cookie, header_text, parameters};
+use crate::server::State;
+
+pub async fn wrap(
+    state: web::Data<State>,
+    mut request: ServiceRequest,
+    next: Next<BoxBody>,
+) -> actix_web::Result<ServiceResponse> {
+    // The connection still knows that it must leave the body out.
+    if request.method() == Method::HEAD {
+        request.head_mut().method = Method::GET;
+    }
+    let source = Source::of(&state, request.request());
+    let mut response = match admit(&state, request.request(), &source).await {
+        Ok(None) => next.call(request).await?,
+        Ok(Some(response)) => request.into_response(response),
+        Err(problem) => request.into_response(problem.error_response()),
+    };
+    source.allow(response.response_mut());
+    for (name, value) in [
+        (header::CACHE_CONTROL, "no-store"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::CONTENT_SECURITY_POLICY, "default-src 'none'; frame-ancestors 'none'"),
+    ] {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+    }
+    Ok(response)
+}
+
+/// Gives a response if the request is not for a handler.
+async fn admit(
+    state: &web::Data<State>,
+    request: &HttpRequest,
+    source: &Source,
+) -> Result<Option<HttpResponse>, Problem> {
+    if let Some(response) = source.preflight(request) {
+        return Ok(Some(response));
+    }
+    let pattern = request.match_pattern().unwrap_or_default();
+    let (path, credential) = (pattern.strip_prefix(PREFIX).unwrap_or_default(), credential(request, source));
+    if path != DOCUMENT_PATH {
+        source.admit(request, &credential)?;
+    }
+    let Some((_, operation)) = openapi::operations(path).find(|(method, _)| request.method() == method)
+    else {
+        return Ok(Some(no_route(path)));
+    };
+    parameters::check_names(request.query_string(), openapi::query_parameters(operation))?;
+    let credential = if path == DOCUMENT_PATH { Credential::None } else { credential };
+    let visitor = Visitor::identify(state, request, credential).await;
+    request.extensions_mut().insert(visitor);
+    Ok(None)
+}
+
+/// A browser adds the cookie by itself, so it proves nothing about a page of another origin.
+fn credential(request: &HttpRequest, source: &Source) -> Credential {
+    let authorization = header_text(request, header::AUTHORIZATION).and_then(|value| value.split_once(' '));
+    // Any other scheme is meant for a proxy.
+    match authorization.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
+        Some((_, token)) => Credential::Bearer(token.trim().to_owned()),
+        None if matches!(source, Source::Own) => cookie::credential(request),
+        None => Credential::None,
+    }
+}
+
+/// 405 if the path takes other methods, and else 404.
+fn no_route(path: &str) -> HttpResponse {
+    let methods = Vec::from_iter(openapi::operations(path).map(|(method, _)| method.to_string()));
+    if methods.is_empty() {
+        let detail = format_args!("there is no such route; see {PREFIX}{DOCUMENT_PATH}");
+        return Problem::new(Code::NotFound, detail).error_response();
+    }
+    let allowed = methods.join(", ").replace("GET", "GET, HEAD");
+    let mut response =
+        Problem::new(Code::MethodNotAllowed, format_args!("this route takes {allowed}")).error_response();
+    if let Ok(value) = HeaderValue::try_from(allowed) {
+        response.headers_mut().insert(header::ALLOW, value);
+    }
+    response
+}

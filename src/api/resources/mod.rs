@@ -1,0 +1,16 @@
+//! The resources of the API: their JSON types, and the plain functions that make them.
+//!
+//! They know nothing of HTTP, and none uses another. What they share is in `reader`.
+
+pub mod changes;
+pub mod details;
+pub mod geometry;
+pub mod history;
+pub mod parts;
+pub mod search;
+pub mod session;
+pub mod structure;
+pub mod subscriptions;
+#[cfg(test)]
+mod tests;
+pub mod transfer;
