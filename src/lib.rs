@@ -8,7 +8,7 @@
 //! }
 //! ```
 //!
-//! `docs/architecture.md` is the map of the modules.
+//! `docs/internals/architecture.md` is the map of the modules.
 
 mod access;
 mod api;

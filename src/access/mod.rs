@@ -1,4 +1,5 @@
-//! Who a client is, and which part of a snapshot it may see and change. `docs/access.md` states the rules.
+//! Who a client is, and which part of a snapshot it may see and change. `docs/reference/access.md` states the
+//! rules.
 
 mod carrying;
 mod coverage;

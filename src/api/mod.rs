@@ -1,4 +1,4 @@
-//! The JSON API: typed resources, read out of the same view as SOAP. `docs/api.md` is its manual.
+//! The JSON API: typed resources, read out of the same view as SOAP. `docs/reference/json-api.md` is its manual.
 //!
 //! A request passes the `middleware` and reaches a handler in `routes`. That takes a `Caller` if it needs a session,
 //! and has a function of `resources` run in a queue. Its attributes and signature make its OpenAPI operation.

@@ -1,4 +1,4 @@
-//! Reads case files. `docs/conformance.md` describes them.
+//! Reads case files. `docs/reference/conformance.md` describes them.
 
 use std::path::Path;
 

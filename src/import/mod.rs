@@ -1,5 +1,5 @@
 //! Turns files into a transaction: which files belong together, which stored objects they mean, and what
-//! changes. `docs/loading.md` states the rules.
+//! changes. `docs/reference/import.md` states the rules.
 
 mod anchor;
 mod batch;

@@ -1,4 +1,4 @@
-//! Adds to a selection what a valid and meaningful container needs (rules 1 and 2 of `docs/queries.md`).
+//! Adds to a selection what a valid and meaningful container needs (rules 1 and 2 of `docs/reference/queries.md`).
 
 use crate::budget::Budget;
 use crate::error::Result;

@@ -1,4 +1,4 @@
-//! What differs between two structures. `docs/compare.md` states the rules.
+//! What differs between two structures. `docs/reference/structures.md` states the rules.
 //!
 //! Each pair of assemblies is compared once, however often it is used.
 

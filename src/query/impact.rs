@@ -1,4 +1,4 @@
-//! What a change affects. `docs/answers.md` has the rules.
+//! What a change affects. `docs/reference/structures.md` has the rules.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,4 @@
-//! From a query to the objects of its reply. `docs/queries.md` states the semantics.
+//! From a query to the objects of its reply. `docs/reference/queries.md` states the semantics.
 //!
 //! A query sees a [`View`] and nothing else. Named queries and `Location_path` are both trees of
 //! [`Path`]s, which one engine walks. A few extension queries are algorithms instead: see [`Answer`].

@@ -1,4 +1,5 @@
-//! Single sign-on by OpenID Connect. `docs/sign-on.md` is its manual. Every call may wait for the provider.
+//! Single sign-on by OpenID Connect. `docs/reference/sign-on.md` is its manual. Every call may wait for the
+//! provider.
 
 mod accounts;
 mod claims;

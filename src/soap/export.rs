@@ -1,4 +1,4 @@
-//! The operation `export` (PLM Services 3.6.3). `docs/export.md` lists its properties.
+//! The operation `export` (PLM Services 3.6.3). `docs/reference/export.md` lists its properties.
 
 use super::operations::Call;
 use super::query;

@@ -1,4 +1,4 @@
-//! Makes commits durable and reads them back. `docs/storage.md` states the format and the protocol.
+//! Makes commits durable and reads them back. `docs/internals/storage.md` states the format and the protocol.
 //!
 //! A [`Store`] keeps opaque pages and file contents. The [`Journal`] on top of it turns transactions into
 //! pages and pages into a graph. A store that several processes change is also [`Shared`].
@@ -32,7 +32,7 @@ use crate::error::{Error, Result};
 use crate::graph::Mark;
 use crate::parallel::lock;
 
-/// The version of everything that `docs/storage.md` describes.
+/// The version of everything that `docs/internals/storage.md` describes.
 pub const FORMAT_VERSION: u32 = 1;
 
 /// Refuses a store or a backup of another format.

@@ -1,4 +1,4 @@
-//! A user's subscription list (use cases 2.2.16 to 2.2.18). `docs/subscriptions.md` states the rules.
+//! A user's subscription list (use cases 2.2.16 to 2.2.18). `docs/reference/subscriptions.md` states the rules.
 //!
 //! A subscription keeps digests of what its user saw when last confirming it. What has changed is found by
 //! looking again through that user's view. So a commit does nothing for it, and hidden data cannot show.
@@ -98,7 +98,7 @@ pub struct Label {
     pub version: String,
 }
 
-/// Stored as JSON; see `docs/storage.md`.
+/// Stored as JSON; see `docs/internals/storage.md`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct List {
     /// By the number of the object.

@@ -1,4 +1,5 @@
-//! Turns `write` (PLM Services 3.6.2) and `delete` (3.6.5) into transactions. `docs/writing.md` states the rules.
+//! Turns `write` (PLM Services 3.6.2) and `delete` (3.6.5) into transactions. `docs/reference/writing.md`
+//! states the rules.
 
 mod checks;
 mod delete;

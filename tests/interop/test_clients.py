@@ -1,4 +1,4 @@
-"""Eight toolkits work with stubs from the served WSDL. The programs are those of docs/clients.md."""
+"""Eight toolkits work with stubs from the served WSDL. The programs are those of examples/."""
 
 import pytest
 
@@ -8,11 +8,16 @@ from harness.examples import examples, shell
 EXAMPLES = examples()
 HERE = ROOT / "tests/interop"
 
-# The commands of the other examples compile them with warnings as errors.
+# Not every toolkit comes with types.
+PYTHON = f"""ruff check --config '{HERE}/pyproject.toml' client.py
+    mypy --strict --follow-imports=skip --ignore-missing-imports client.py"""
+
+# The scripts of the other examples compile them with warnings as errors.
 LINTERS = {
-    "client.py": f"ruff check --config '{HERE}/pyproject.toml' client.py",
-    "client.js": f"eslint --max-warnings 0 --config '{HERE}/eslint.config.js' client.js",
-    "client.php": "php -l client.php",
+    "zeep": PYTHON,
+    "suds": PYTHON,
+    "node-soap": f"eslint --max-warnings 0 --config '{HERE}/eslint.config.js' client.js",
+    "php": "php -l client.php",
 }
 
 
@@ -21,8 +26,8 @@ def server(serve_for_module):
     return serve_for_module(CORPUS / "part21/as1-oc-214.stp", CORPUS / "usage-guide/example-68.stp")
 
 
-def test_the_page_has_all_eight():
-    assert list(EXAMPLES) == ["zeep", "suds", "soap", "SoapClient", "Axis", "JAX-WS", "gSOAP", "Mono"]
+def test_there_are_all_eight():
+    assert list(EXAMPLES) == ["axis", "gsoap", "jax-ws", "mono", "node-soap", "php", "suds", "zeep"]
 
 
 @pytest.mark.parametrize("toolkit", EXAMPLES)
@@ -42,5 +47,5 @@ def test_a_toolkit_connects_queries_reads_a_fault_and_closes(toolkit, server, tm
         "rod-assembly uses 3",
     ]
     assert (request, fault) == ("request var id2", "no object no-such-uid")
-    if example.file in LINTERS:
-        shell(LINTERS[example.file], tmp_path)
+    if toolkit in LINTERS:
+        shell(LINTERS[toolkit], tmp_path)

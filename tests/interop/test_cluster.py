@@ -41,7 +41,7 @@ def through(relay, cluster):
 
 def balancer(cluster, first, second):
     """nginx as the manual sets it up."""
-    (http,) = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/cluster.md").read_text(), re.DOTALL)
+    (http,) = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/guide/cluster.md").read_text(), re.DOTALL)
     for number, server in enumerate((first, second), 1):
         http = http.replace(f"10.0.0.{number}:8080", server.url.removeprefix("http://"))
     return cluster.enter_context(Nginx(cluster.folder, http.replace("listen 80", f"listen {LISTEN}")))

@@ -92,7 +92,7 @@ def test_instances_have_their_own_colour_and_visibility(tmp_path):
 
 
 def test_the_query_in_the_manual_finds_the_colour_of_a_part(serve):
-    (expression,) = re.findall(r'--xpath "(.*)"', (ROOT / "docs/part21-shape.md").read_text())
+    (expression,) = re.findall(r'--xpath "(.*)"', (ROOT / "docs/reference/part21-shape.md").read_text())
     session = serve(CORPUS / "part21/as1-oc-214.stp").connect()
     reply = session.query(query("X_path", Expression=expression.replace("bracket", "nut")))
     assert reply.texts("Property_value/Value_specification") == ["#ff0000"]

@@ -25,7 +25,8 @@ SOURCES = [
 WORK = {"Work_request", "Work_order", "Activity", "Activity_method", "Project"}
 # All that these roots hold and refer to must come back.
 COMPARED = WORK | {"Item", "Document", "Effectivity", "Product_class", "Complex_product", "Specification"}
-# What docs/ap242-xml.md says comes back in another form or not at all, by type and role. None is any role.
+# What docs/reference/ap242-xml.md says comes back in another form or not at all, by type and role.
+# None is any role.
 EXCUSED = {
     ("Assembly_component_relationship", None),
     ("Next_higher_assembly", "Placement"),  # It names models that are not written. The tree has its numbers.

@@ -42,7 +42,7 @@ def with_zeep(wsdl, session, _folder):
 
 def with_axis(wsdl, session, folder):
     shutil.copy(ROOT / "tests/interop/ExtensionPort.java", folder)
-    commands = examples()["Axis"].commands.replace("Client", "ExtensionPort")
+    commands = examples()["axis"].commands.replace("Client", "ExtensionPort")
     # A real client has the class of the header from the standard WSDL.
     commands = commands.replace("--package", "--all --package")
     return shell(commands, folder, WSDL=wsdl, ITEM=session.id, REQUEST=session.signature).splitlines()

@@ -91,7 +91,7 @@ def ask(request, serve_for_module, tmp_path_factory):
 
     folder = tmp_path_factory.mktemp("axis")
     shutil.copy(ROOT / "tests/interop/MainJob.java", folder)
-    set_class_path, *build, _ = examples()["Axis"].commands.replace("Client", "MainJob").splitlines()
+    set_class_path, *build, _ = examples()["axis"].commands.replace("Client", "MainJob").splitlines()
     shell("\n".join([set_class_path, *build]), folder, WSDL=serve_for_module().wsdl)
 
     def ask_axis(file, *question):

@@ -1,14 +1,24 @@
-"""The manual holds together, and its first chapter works as it is written."""
+"""The manual holds together, and its guide works as it is written."""
 
 import json
 import os
 import re
-import subprocess
-from pathlib import Path
 
-from harness import ROOT, SHARED
+import pytest
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from harness import ROOT, SHARED, guide, plm
+
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "benches/README.md",
+    ROOT / "examples/README.md",
+    *sorted(ROOT.glob("docs/**/*.md")),
+]
+GUIDE = {page.name for page in ROOT.glob("docs/guide/*.md")}
+# These need more than a folder, and have a test each.
+SPECIAL = {"getting-started.md", "production.md", "cluster.md"}
+CODE = ["benches", "build", "config", "conformance", "examples", "portal", "samples", "src", "tests", "xsd"]
 
 
 def prose(page):
@@ -30,12 +40,24 @@ def anchors(page):
 
 def test_every_link_leads_to_its_file_and_heading():
     broken = [
-        f"{page.name}: {target.name}#{anchor}"
+        f"{page.relative_to(ROOT)}: {target.name}#{anchor}"
         for page in PAGES
         for target, anchor in links(page)
         if not target.exists() or (anchor and anchor not in anchors(target))
     ]
     assert broken == []
+
+
+def test_every_page_that_the_code_names_exists():
+    files = [file for folder in CODE for file in (ROOT / folder).rglob("*") if file.is_file()]
+    named = [
+        (str(file.relative_to(ROOT)), page)
+        for file in files
+        if "__pycache__" not in file.parts
+        for page in re.findall(r"\bdocs/[\w/-]+\.md", file.read_text(errors="replace"))
+    ]
+    assert named
+    assert [(file, page) for file, page in named if not (ROOT / page).exists()] == []
 
 
 def test_every_page_is_at_most_two_links_from_the_readme():
@@ -44,20 +66,44 @@ def test_every_page_is_at_most_two_links_from_the_readme():
     assert [page.name for page in PAGES[1:] if page not in reached] == []
 
 
-def test_getting_started_runs(serve, tmp_path):
-    page = (ROOT / "docs/getting-started.md").read_text()
-    _install_and_serve, *steps = re.findall(r"```sh\n(.*?)```", page, re.S)
-    store = tmp_path / "plm-data"
-    script = "".join(steps).replace("http://127.0.0.1:8080", serve(ROOT / "samples", "--data", store).url)
-    script = script.replace("~/cad/gearbox", str(SHARED / "corpus/part21/as1-oc-214.stp"))
-    (tmp_path / "samples").symlink_to(ROOT / "samples")
-    (tmp_path / "plm").symlink_to(Path(os.environ["PLM"]).resolve())
-    variables = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"}
-    done = subprocess.run(
-        ["sh", "-e", "-c", script], cwd=tmp_path, env=variables, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    assert done.stdout.count("<op:queryResponse") == 2
-    assert "\nas1\n" in done.stdout
-    products = json.loads(done.stdout.splitlines()[-1])
+def test_the_index_lists_every_page():
+    index = ROOT / "docs/README.md"
+    assert set(ROOT.glob("docs/**/*.md")) - {target for target, _ in links(index)} == {index}
+
+
+def test_the_guide_is_short_and_each_page_shows_what_its_commands_print():
+    assert SPECIAL < GUIDE and len(GUIDE) <= 10
+    for name in GUIDE:
+        assert any(step.shown for step in guide.steps((ROOT / "docs/guide" / name).read_text())), name
+
+
+@pytest.mark.parametrize("name", sorted(GUIDE - SPECIAL))
+def test_a_page_of_the_guide_runs(name, tmp_path):
+    assert guide.run(name, tmp_path)
+
+
+def test_getting_started_runs(tmp_path):
+    own_files = {"~/cad/gearbox": str(SHARED / "corpus/part21/as1-oc-214.stp")}
+    printed = guide.run("getting-started.md", tmp_path, own_files)
+    assert printed.count("<op:queryResponse") == 2
+    assert "\nas1\n" in printed
+    products = json.loads(printed.splitlines()[-1])
     assert [product["id"] for product in products["items"]] == ["HW-120"]
+
+
+def test_the_page_on_production_runs(tmp_path):
+    paths = {"target/release/plm": os.environ["PLM"], " /usr/": " root/usr/", " /etc/": " root/etc/"}
+    guide.run("production.md", tmp_path, paths, before="plm serve")
+    assert os.access(tmp_path / "root/usr/local/bin/plm", os.X_OK)
+    assert (tmp_path / "root/usr/local/share/man/man1/plm.1").stat().st_size > 0
+
+
+def test_the_page_on_several_servers_runs(postgres, tmp_path):
+    first, second = postgres.new_database(), postgres.new_database()
+    databases = {
+        "postgres://plm@db.example.org/plm?sslmode=verify-full&sslrootcert=ca.pem": first,
+        "postgres://plm@new.example.org/plm": second,
+    }
+    guide.run("cluster.md", tmp_path, databases)
+    before, after = (plm("tree", "--json", "--store", url, cwd=tmp_path) for url in (first, second))
+    assert "HW-100" in before and after == before

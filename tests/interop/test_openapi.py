@@ -128,8 +128,8 @@ def test_schemathesis_finds_no_server_error_and_no_reply_that_breaks_its_schema(
 
 def test_the_examples_of_the_manual_run(api):
     url, token, _ = api
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.S)
-    script = "".join(block for block in blocks if "curl" in block or block.startswith("api "))
+    _, section = (ROOT / "docs/guide/clients.md").read_text().split("\n## The JSON API\n")
+    script = "".join(re.findall(r"```sh\n(.*?)```", section, re.S))
     script = script.replace("http://127.0.0.1:8080/api/v1", url).replace("$PLM_TOKEN", token)
     printed = subprocess.run(["sh", "-e", "-c", script], cwd=ROOT, capture_output=True, check=True, text=True)
     replies = [json.loads(line) for line in printed.stdout.splitlines() if line.startswith("{")]

@@ -1,4 +1,4 @@
-"""docs/operating.md with the real programs: nginx, Prometheus's parsers, systemd, bash and man."""
+"""Running in production, with the real programs: nginx, Prometheus's parsers, systemd, bash and man."""
 
 import json
 import os
@@ -16,7 +16,8 @@ from harness.nginx import LISTEN, Nginx
 from harness.soap import get
 from harness.waiting import free_port
 
-PAGE = (ROOT / "docs/operating.md").read_text()
+GUIDE = (ROOT / "docs/guide/production.md").read_text()
+REFERENCE = (ROOT / "docs/reference/operations.md").read_text()
 
 
 def run(*command, **options):
@@ -46,7 +47,7 @@ def test_prometheus_reads_the_metrics(serve):
         assert values["plm_store_bytes",] > 1000
         assert (values["plm_store_up",], values["plm_store_lag_seconds",]) == (1, 0)
         names = {re.sub("_(bucket|sum|count)$", "", sample.name) for sample in samples}
-        assert names == set(re.findall(r"^\| `(plm_\w+)`", PAGE, re.MULTILINE))
+        assert names == set(re.findall(r"^\| `(plm_\w+)`", REFERENCE, re.MULTILINE))
 
 
 @contextmanager
@@ -59,7 +60,7 @@ def behind_nginx(folder, settings):
     token = plm("user", "token", "admin", cwd=folder).strip()
     (folder / "plm.toml").write_text(settings.replace("PUBLIC", public))
     with Server(folder, ROOT / "samples", "--config", "plm.toml") as server:
-        location = re.search("```nginx\n(.*?)```", PAGE, re.DOTALL)[1]
+        location = re.search("```nginx\n(.*?)```", GUIDE, re.DOTALL)[1]
         location = location.replace("http://127.0.0.1:8080", server.url)
         with Nginx(folder, f"server {{ listen {LISTEN}; {location} }}", port):
             yield public, token

@@ -141,7 +141,7 @@ def with_zeep(site, _):
 
 def with_axis(site, folder):
     shutil.copy(ROOT / "tests/interop/WriteBack.java", folder)
-    *build, _ = examples()["Axis"].commands.replace("Client", "WriteBack").splitlines()
+    *build, _ = examples()["axis"].commands.replace("Client", "WriteBack").splitlines()
     command = shlex.join(["java", "WriteBack", site.server.url, site.token])
     return shell("\n".join([*build, command]), folder, WSDL=site.server.wsdl).splitlines()
 

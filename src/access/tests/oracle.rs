@@ -1,4 +1,4 @@
-//! What a user may see, worked out from `docs/access.md` in the plainest way, and a store of only that.
+//! What a user may see, worked out from `docs/reference/access.md` in the plainest way, and a store of only that.
 
 use std::collections::BTreeSet;
 

@@ -1,7 +1,7 @@
 //! The structure as it is valid for a day, a unit, a lot, a configuration, options and an approval status.
 //!
-//! A condition can only rule a usage out if the request says enough to decide it. `docs/answers.md` has the
-//! rules.
+//! A condition can only rule a usage out if the request says enough to decide it.
+//! `docs/reference/structures.md` has the rules.
 
 mod options;
 mod ranges;

@@ -1,4 +1,4 @@
-//! The extension queries that give an [`Answer`]. `docs/answers.md` has their rules.
+//! The extension queries that give an [`Answer`]. `docs/reference/structures.md` has their rules.
 
 use super::{Arguments, Definition, Parameter, Test};
 use crate::error::{Error, Result};
@@ -23,7 +23,7 @@ pub fn queries() -> Vec<Definition> {
     vec![
         query(
             "Configured_structure_query",
-            "The usages at all levels that are [valid for the parameters](answers.md#configured-structure), each \
+            "The usages at all levels that are [valid for the parameters](structures.md#configured-structure), each \
              with its instance, quantity and placement, and the child's definition.",
             PARTS,
             conditions as fn(Arguments) -> _,
@@ -41,14 +41,14 @@ pub fn queries() -> Vec<Definition> {
         ]),
         query(
             "Change_impact_query",
-            "[What a change affects](answers.md#change-impact): the parts, every assembly above them with its \
+            "[What a change affects](structures.md#change-impact): the parts, every assembly above them with its \
              usages, their documents, and the other open changes on the same parts.",
             &[Activity, Design_discipline_item_definition, Item, Item_version, Work_order, Work_request],
             |_| Ok(Answer::ChangeImpact),
         ),
         query(
             "Design_space_query",
-            "A [virtual container](answers.md#design-space) of the instances that lie near a part or in a box, \
+            "A [virtual container](structures.md#design-space) of the instances that lie near a part or in a box, \
              each with its placement relative to the assembly.",
             PARTS,
             region,

@@ -15,27 +15,34 @@ pub fn queries() -> Vec<Definition> {
         )
         .by([text(&[Work_request::Id]), text(&[Work_request::Status]), text(&[Work_request::Request_type])])
         .path(request(find_all(Work_request))),
-        query("Work_order_query", "Work orders, with their activities, people, dates, approvals and documents.")
-            .by([text(&[Work_order::Id]), text(&[Work_order::Work_order_type])])
-            .path(order(find_all(Work_order)).then([Path::select(to([Work_order::Is_controlling]))])),
+        query(
+            "Work_order_query",
+            "Work orders, with their activities, people, dates, approvals and documents.",
+        )
+        .by([text(&[Work_order::Id]), text(&[Work_order::Work_order_type])])
+        .path(order(find_all(Work_order)).then([Path::select(to([Work_order::Is_controlling]))])),
         query("Activity_query", "Activities, with their method, people, dates, approvals and documents.")
             .by([text(&[Activity::Id]), text(&[Activity::Status]), text(&[Activity::Activity_type])])
             .path(activity(find_all(Activity))),
         query("Observation_query", "Observations, with the details of a request and their consequences.")
             .by([text(&[Observation::Id])])
             .path(request(find_all(Observation))),
-        query("Contract_query", "Contracts, with their people, dates, approvals, assignments and relationships.")
-            .by([Parameter::new("Id", Test::Text(&[Contract::Document_id]))])
-            .path(find_all(Contract).then(details::record()).then([
-                Path::select(to([Contract::Contract_assignment, Contract::Contract_relationship])),
-                Path::select(back([Document_assignment::Assigned_document])),
-            ])),
+        query(
+            "Contract_query",
+            "Contracts, with their people, dates, approvals, assignments and relationships.",
+        )
+        .by([Parameter::new("Id", Test::Text(&[Contract::Document_id]))])
+        .path(find_all(Contract).then(details::record()).then([
+            Path::select(to([Contract::Contract_assignment, Contract::Contract_relationship])),
+            Path::select(back([Document_assignment::Assigned_document])),
+        ])),
         query(
             "Change_management_query",
-            "From product data: the activities that affect the object, what it owns or its owners; the requests \
-             that have one of those in scope; and the requests, activities and orders that belong to these. \
-             From a request, an order or an activity: the same chain, down to the affected objects. Both come \
-             with their statuses, dates, people, approvals and effectivities.",
+            "The changes to an object. Started from product data, it finds the activities and requests that \
+             name the object, its children or its owners. It adds the requests, activities and orders that \
+             belong to those. Started from a request, an order or an activity, it follows the same links \
+             the other way, to the affected objects. Each change comes with its status, dates, people, \
+             approvals and effectivities.",
         )
         .path(from_product())
         .path(request_and_scope(start_at(Work_request)).then([activity_and_elements(resolving())]))

@@ -1,4 +1,4 @@
-//! The named queries, as data for the path engine. `docs/query-reference.md` is written from this table.
+//! The named queries, as data for the path engine. `docs/reference/named-queries.md` is written from this table.
 
 mod answers;
 mod change;

@@ -113,10 +113,10 @@ fn each_predicate_filters() {
     }
 }
 
-/// Use case 2.2.11, as `docs/queries.md` writes it.
+/// Use case 2.2.11, as `docs/reference/queries.md` writes it.
 #[test]
 fn finds_parts_by_a_temperature_limit() {
-    let page = include_str!("../../../docs/queries.md");
+    let page = include_str!("../../../docs/reference/queries.md");
     let request = page.split("```xml").find(|block| block.contains("temperature limit")).unwrap();
     assert_eq!(
         pump::reply(&pump::whole(), request.split("```").next().unwrap()).unwrap(),

@@ -8,16 +8,19 @@ use crate::formats::xml::{Document, Element};
 use crate::limits::Limits;
 use crate::query::named::Definition;
 
-const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/query-reference.md");
+const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference/named-queries.md");
 const REWRITE: &str = "UPDATE_DOCS=1 cargo test --lib query::tests::reference";
 
 fn page() -> String {
     let mut page = format!(
-        "# Query reference
+        "# Named queries
 
-Every named query: where it starts, its parameters, and what it selects. [queries.md](queries.md) has the rules
-that they share, and `Location_path`. All parameters are optional, and every query also takes
-`Maximum_recursion_number` and `Next_query`. A start type includes its subtypes.
+A named query takes one step through the data, such as from an item to its versions. For each one, this page
+says what it selects, which types of object it can start from, and which parameters it has.
+
+A query also starts from the subtypes of the listed types. All parameters are optional, and every query also
+takes `Maximum_recursion_number` and `Next_query`. [Queries](queries.md) explains those, and the rules that all
+queries share.
 
 In the examples, `svc` is `http://www.omg.org/PLMServices1.0/Services` and `ext` is `urn:plm-services:ext:1`.
 
@@ -48,7 +51,7 @@ fn the_reference_page_equals_the_table() {
         std::fs::write(PAGE, page()).unwrap();
     }
     let written = std::fs::read_to_string(PAGE).unwrap().replace("\r\n", "\n");
-    assert!(written == page(), "docs/query-reference.md is out of date: run {REWRITE}");
+    assert!(written == page(), "docs/reference/named-queries.md is out of date: run {REWRITE}");
 }
 
 /// The types that a schema derives from `base`, each with what `describe` makes of its elements.

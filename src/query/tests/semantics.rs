@@ -1,4 +1,4 @@
-//! The rules of `docs/queries.md`, one by one.
+//! The rules of `docs/reference/queries.md`, one by one.
 
 use super::chain;
 use super::pump::{self, added, uid};

@@ -1,4 +1,4 @@
--- Schema 1. docs/storage.md describes the tables.
+-- Schema 1. docs/internals/storage.md describes the tables.
 
 CREATE TABLE plm_head (
     one      boolean PRIMARY KEY DEFAULT true CHECK (one),

@@ -1,7 +1,7 @@
-"""Takes the programs of docs/clients.md from that page, and runs the commands that it gives."""
+"""The client programs in examples/, and a shell to run them in."""
 
 import os
-import re
+import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,24 +14,23 @@ QUICK_JAVA = {"JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"}
 
 @dataclass(frozen=True)
 class Example:
-    """A section of the page: a program whose first line names its file, then the commands that run it."""
+    """A folder with a program, and the script `run` that builds and runs it."""
 
-    file: str
-    program: str
-    commands: str
+    source: Path
+
+    @property
+    def commands(self) -> str:
+        """The script without its head, for tests that build a program of their own in the same way."""
+        return (self.source / "run").read_text().partition("\n\n")[2]
 
     def run(self, folder: Path, **variables: str) -> list[str]:
-        """The lines that it prints."""
-        (folder / self.file).write_text(self.program)
-        return shell(self.commands, folder, **variables).splitlines()
+        """Runs a copy in `folder`, and returns the lines that it prints."""
+        shutil.copytree(self.source, folder, dirs_exist_ok=True)
+        return shell("./run", folder, **variables).splitlines()
 
 
 def examples() -> dict[str, Example]:
-    found = {}
-    for section in (ROOT / "docs/clients.md").read_text().split("\n## ")[1:]:
-        program, commands = re.findall(r"^```\w+\n(.*?)^```$", section, re.DOTALL | re.MULTILINE)
-        found[section.partition("\n")[0]] = Example(program.partition("\n")[0].split()[-1], program, commands)
-    return found
+    return {script.parent.name: Example(script.parent) for script in sorted(ROOT.glob("examples/*/run"))}
 
 
 def shell(commands: str, folder: Path, **variables: str) -> str:

@@ -1,4 +1,4 @@
-//! The mapping itself, one module per subject. `docs/ap242-xml.md` has it as a table.
+//! The mapping itself, one module per subject. `docs/reference/ap242-xml.md` has it as a table.
 
 mod assignments;
 mod breakdowns;

@@ -1,7 +1,7 @@
 //! Product data: the mapping of PLM Services 2.4 and of the usage guide of the PDM Schema.
 //!
 //! An entity is mapped by the first step that can take it, so special cases come before general ones,
-//! and an object comes before whatever refers to it. docs/part21.md has the whole mapping as a table.
+//! and an object comes before whatever refers to it. docs/reference/part21.md has the whole mapping as a table.
 
 mod abstract_structures;
 mod aliases;

@@ -1,6 +1,6 @@
 //! Writes the objects of a view in the PDM Schema, as its usage guide and PLM Services 2.4 describe them.
 //!
-//! An object is written before whatever refers to it. `docs/export.md` lists what is carried.
+//! An object is written before whatever refers to it. `docs/reference/export.md` lists what is carried.
 
 mod authorization;
 mod configuration;

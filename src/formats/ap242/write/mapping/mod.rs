@@ -1,4 +1,5 @@
-//! The mapping itself: which function writes each object, and where. `docs/ap242-xml.md` has it as a table.
+//! The mapping itself: which function writes each object, and where. `docs/reference/ap242-xml.md` has it as
+//! a table.
 
 mod breakdowns;
 mod changes;
