@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::{fs, io};
 
 /// All that decides which objects a file becomes.
-const SOURCES: [&str; 4] = ["src/draft", "src/formats", "src/import", "xsd"];
+const SOURCES: [&str; 4] = ["src/model/draft", "src/formats", "src/service/import", "xsd"];
 
 pub fn version() -> io::Result<u64> {
     let mut hasher = DefaultHasher::new();

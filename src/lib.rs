@@ -8,46 +8,27 @@
 //! }
 //! ```
 //!
-//! `docs/internals/architecture.md` is the map of the modules.
+//! The modules are layers, and each uses only those before it. `docs/internals/architecture.md` is their map.
 
-mod access;
-mod api;
-mod budget;
-mod bytes;
-mod choice;
-mod cli;
-mod clock;
-mod command;
-mod conformance;
-mod disk;
-mod draft;
-mod error;
-mod formats;
-mod geometry;
-mod graph;
-mod http;
-mod import;
-mod limits;
-mod memory;
+mod base;
+
 mod model;
-mod network;
-mod parallel;
+
+mod formats;
+
 mod query;
-mod random;
-mod request_id;
-mod server;
-mod service;
-mod settings;
-mod sign_on;
-mod soap;
+
 mod store;
-mod subscriptions;
+
+mod client;
+
+mod service;
+
+mod server;
+
+mod cli;
+
 #[cfg(test)]
 mod testing;
-mod text;
-mod tls;
-mod words;
-mod write;
-mod xpath;
 
 pub use cli::run;

@@ -12,8 +12,8 @@ use super::flags::{ConditionFlags, ImpactFlags, RegionFlags, default_name, one_o
 use super::remote::Remote;
 use super::subscription::SubscriptionCommand;
 use super::user::UserCommand;
-use crate::import::{ConflictMode, Options};
-use crate::settings::ServerSettings;
+use crate::service::import::{ConflictMode, Options};
+use crate::service::settings::ServerSettings;
 
 /// Loads STEP files and answers OMG PLM Services queries
 #[derive(Parser)]

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::conformance::{self, Case, DATA_SET, Target};
-use crate::error::{Error, Result, nearest};
-use crate::limits::Limits;
-use crate::text::counted;
+use crate::base::error::{Error, Result, nearest};
+use crate::base::limits::Limits;
+use crate::base::text::counted;
+use crate::client::conformance::{self, Case, DATA_SET, Target};
 
 #[derive(Args)]
 pub struct Conformance {

@@ -9,13 +9,13 @@ use super::flags::ConditionFlags;
 use super::remote::Remote;
 use super::target::{Target, no_input};
 use super::{import, print, show};
-use crate::budget::Budget;
-use crate::command::{self, Command};
-use crate::error::{Error, Result};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
 use crate::query::compare::compare;
 use crate::query::outline::{Outline, Side};
+use crate::server::commands::{self, Command};
 use crate::service::outline_of_file;
-use crate::settings::Settings;
+use crate::service::settings::Settings;
 
 #[derive(Args)]
 pub struct Diff {
@@ -57,7 +57,7 @@ impl Diff {
         }
         let (old, new) = (self.outline(old, settings)?, self.outline(new, settings)?);
         let differences = compare(&old, &new, &Budget::new(&settings.limits))?;
-        print(|out| command::diff::write(&differences, self.json, out))
+        print(|out| commands::diff::write(&differences, self.json, out))
     }
 
     fn side(&self, name: &str, own: &[String]) -> Result<Side> {

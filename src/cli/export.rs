@@ -8,11 +8,11 @@ use clap::Args;
 use super::flags::ExportFlags;
 use super::remote::Remote;
 use super::target::{Target, no_input};
-use crate::command::{self, Command};
-use crate::disk;
-use crate::error::{Error, Result};
-use crate::settings::Settings;
-use crate::text::printable;
+use crate::base::disk;
+use crate::base::error::{Error, Result};
+use crate::base::text::printable;
+use crate::server::commands::{self, Command};
+use crate::service::settings::Settings;
 
 #[derive(Args)]
 pub struct Export {
@@ -48,7 +48,7 @@ impl Export {
         Target::open(&remote, settings)?.run(&command, no_input(), &mut out)?;
         out.flush().map_err(failed)?;
         drop(out);
-        let warnings = command::export::take_warnings(partial.as_file()).map_err(failed)?;
+        let warnings = commands::export::take_warnings(partial.as_file()).map_err(failed)?;
         disk::publish(partial, &path).map_err(failed)?;
         for warning in warnings {
             writeln!(io::stderr(), "warning: {}", printable(&warning)).ok();

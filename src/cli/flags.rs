@@ -4,9 +4,9 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use strum::EnumMessage;
 
-use crate::choice::Choice;
+use crate::base::choice::Choice;
 use crate::formats::csv::Layout;
-use crate::geometry::Vector;
+use crate::model::geometry::Vector;
 use crate::query::configured::Conditions;
 use crate::query::export::Detail;
 use crate::query::impact::{ImpactRequest, Subject};

@@ -10,12 +10,12 @@ use super::logging;
 use super::print;
 use super::remote::Remote;
 use super::target::Target;
-use crate::command::{Command, write_json};
-use crate::error::{Error, Result};
-use crate::import::{self, Options, Progress, Report, SourceReport};
+use crate::base::error::{Error, Result};
+use crate::base::text::{counted, printable};
+use crate::server::commands::{Command, write_json};
 use crate::service::Service;
-use crate::settings::Settings;
-use crate::text::{counted, printable};
+use crate::service::import::{self, Options, Progress, Report, SourceReport};
+use crate::service::settings::Settings;
 
 /// The rest is in `--json`.
 const WARNINGS_SHOWN: usize = 20;

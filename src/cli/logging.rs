@@ -12,9 +12,9 @@ use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::registry::LookupSpan;
 
-use crate::error::{Error, Result};
-use crate::request_id::RequestId;
-use crate::settings::{LogFormat, Settings};
+use crate::base::error::{Error, Result};
+use crate::base::request_id::RequestId;
+use crate::service::settings::{LogFormat, Settings};
 
 static IS_JSON: AtomicBool = AtomicBool::new(false);
 

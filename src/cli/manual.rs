@@ -8,7 +8,7 @@ use clap_mangen::Man;
 
 use super::arguments::Arguments;
 use super::print;
-use crate::error::Result;
+use crate::base::error::Result;
 
 const LAST_SECTIONS: &str = r#".SH ENVIRONMENT
 Each setting has a variable: PLM_ and its name in capitals, such as PLM_DATA or PLM_LIMITS_QUERY_SECONDS.

@@ -22,16 +22,16 @@ use std::sync::Arc;
 use clap::Parser;
 use tracing::Level;
 
-use crate::command::{Command, finish_output};
-use crate::error::{Error, ErrorKind, Result};
-use crate::import::Options;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::text::printable;
 use crate::query::tree::TreeRequest;
 use crate::server;
+use crate::server::commands::{Command, finish_output};
+use crate::server::soap::description::FACTORY_PATH;
+use crate::service::import::Options;
+use crate::service::settings::{Secret, Settings};
+use crate::service::subscriptions::mail::Mailer;
 use crate::service::{LogRequest, Service};
-use crate::settings::{Secret, Settings};
-use crate::soap::description::FACTORY_PATH;
-use crate::subscriptions::mail::Mailer;
-use crate::text::printable;
 use arguments::{Arguments, Call};
 use target::{Target, no_input};
 
@@ -123,8 +123,8 @@ fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()
         [] => Service::open(settings)?,
         files => import::before_serving(settings, files, options)?,
     });
-    crate::memory::give_back();
-    crate::memory::settle();
+    crate::base::memory::give_back();
+    crate::base::memory::settle();
     service.start_following()?;
     mailer.map(|mailer| service.start_mailing(mailer)).transpose()?;
     server::run(service, settings, |url| {

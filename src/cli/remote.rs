@@ -9,9 +9,9 @@ use ureq::http::Uri;
 use ureq::{Agent, SendBody};
 
 use super::read_password;
-use crate::command::{self, Command, finish_output};
-use crate::error::{Error, Result};
-use crate::http;
+use crate::base::error::{Error, Result};
+use crate::client::agent;
+use crate::server::commands::{self, Command, finish_output};
 
 #[derive(Args)]
 #[command(next_help_heading = "A running server")]
@@ -44,13 +44,13 @@ impl Remote {
         };
         let scheme = if server.contains("://") { "" } else { "http://" };
         let base = server.split("/PLM_connection").next().unwrap_or(server).trim_end_matches('/');
-        let url = http::parse_url(&format!("{scheme}{base}{}", command::PATH))?;
-        if url.scheme_str() == Some("http") && !http::is_loopback(&url) {
+        let url = agent::parse_url(&format!("{scheme}{base}{}", commands::PATH))?;
+        if url.scheme_str() == Some("http") && !agent::is_loopback(&url) {
             tracing::warn!("the credentials and the data cross the network in the clear; prefer https");
         }
         let credentials = format!("{}:{}", self.user.as_deref().unwrap_or_default(), self.secret()?);
         Ok(Some(Client {
-            agent: http::agent(&url, self.ca_file.as_deref(), None)?,
+            agent: agent::agent(&url, self.ca_file.as_deref(), None)?,
             url,
             authorization: basic(&credentials),
         }))
@@ -79,7 +79,7 @@ impl Client {
             .agent
             .post(&self.url)
             .header("Authorization", &self.authorization)
-            .content_type(command::MEDIA_TYPE);
+            .content_type(commands::MEDIA_TYPE);
         let mut response = request.send(SendBody::from_reader(&mut body)).map_err(unreachable)?;
         if response.status() != 200 {
             let text = response.body_mut().with_config().limit(1 << 16).read_to_string().unwrap_or_default();

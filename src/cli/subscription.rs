@@ -5,10 +5,10 @@ use clap::{Args, Subcommand};
 use super::remote::Remote;
 use super::show;
 use super::target::{Target, no_input};
-use crate::command::Command;
-use crate::error::Result;
-use crate::settings::Settings;
-use crate::subscriptions::Request;
+use crate::base::error::Result;
+use crate::server::commands::Command;
+use crate::service::settings::Settings;
+use crate::service::subscriptions::Request;
 
 #[derive(Subcommand)]
 pub enum SubscriptionCommand {

@@ -5,11 +5,11 @@ use std::io::{Cursor, Write};
 use serde::de::DeserializeOwned;
 
 use super::remote::{Client, Remote};
-use crate::command::Command;
-use crate::disk::Seekable;
-use crate::error::{Error, Result};
+use crate::base::disk::Seekable;
+use crate::base::error::{Error, Result};
+use crate::server::commands::Command;
+use crate::service::settings::Settings;
 use crate::service::{Service, Session};
-use crate::settings::Settings;
 
 pub enum Target {
     Store(Box<Service>),

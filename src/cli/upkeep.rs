@@ -7,12 +7,12 @@ use tempfile::NamedTempFile;
 
 use super::print;
 use super::target::{Target, no_input};
-use crate::command::Command;
-use crate::disk;
-use crate::error::{Error, Result};
+use crate::base::disk;
+use crate::base::error::{Error, Result};
+use crate::base::text::{counted, printable};
+use crate::server::commands::Command;
+use crate::service::settings::Settings;
 use crate::service::{self, Findings, Place};
-use crate::settings::Settings;
-use crate::text::{counted, printable};
 
 /// An earlier backup of the same name stays until the new one is whole.
 pub fn backup(target: &Target, file: &Path) -> Result<()> {
@@ -26,7 +26,7 @@ pub fn backup(target: &Target, file: &Path) -> Result<()> {
 }
 
 pub fn restore(file: &Path, settings: &Settings) -> Result<()> {
-    let place = Place::of(settings);
+    let place = settings.store_location();
     let objects = service::restore(file, place)?;
     print(|out| writeln!(out, "restored {} into {place}", counted(objects, "object", "objects")))
 }

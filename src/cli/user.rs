@@ -5,14 +5,15 @@ use std::io::Write;
 use clap::Subcommand;
 
 use super::{print, read_password};
-use crate::access::{Grant, User, UserList, Users};
-use crate::command::write_json;
-use crate::error::{Error, Result};
-use crate::random;
+use crate::base::error::{Error, Result};
+use crate::base::random;
+use crate::base::text::printable;
+use crate::server::commands::write_json;
 use crate::service::Place;
-use crate::settings::Settings;
-use crate::subscriptions::mail;
-use crate::text::printable;
+use crate::service::access::Grant;
+use crate::service::accounts::{User, UserList, Users};
+use crate::service::settings::Settings;
+use crate::service::subscriptions::mail;
 
 #[derive(Subcommand)]
 pub enum UserCommand {
@@ -97,7 +98,7 @@ impl Rights {
 
 impl UserCommand {
     pub fn run(self, settings: &Settings) -> Result<()> {
-        let place = Place::of(settings);
+        let place = settings.store_location();
         let stored = UserList::of(place, || match self {
             Self::Add { .. } => place.open(),
             _ => place.open_existing(),

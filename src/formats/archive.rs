@@ -8,10 +8,10 @@ use flate2::bufread::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::detect::{self, SNIFFED_BYTES};
-use crate::bytes::Bytes;
-use crate::disk::Seekable;
-use crate::error::{Error, Result};
-use crate::limits::Limits;
+use crate::base::bytes::Bytes;
+use crate::base::disk::Seekable;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
 
 /// Inflated bytes between two looks at the limits. So few are harmless at any ratio.
 const STEP_BYTES: u64 = 16 << 20;

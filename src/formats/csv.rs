@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
-use crate::graph::product::{EACH, Product};
-use crate::graph::{ObjectId, Objects, View, depth_first};
-use crate::limits::Limits;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::model::graph::product::{EACH, Product};
+use crate::model::graph::{ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
 /// Without it, Excel takes the text for the local code page.

@@ -2,8 +2,8 @@
 
 use super::xml::{self, Document};
 use super::{ReadOptions, ap242, container, encoding, part21};
-use crate::draft::Draft;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::model::draft::Draft;
 
 /// This much of a file's start is enough to tell its format.
 pub const SNIFFED_BYTES: usize = 1 << 16;

@@ -7,7 +7,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The Windows code pages whose number is in no label of the WHATWG Encoding Standard.
 const WINDOWS_PAGES: [(u16, &str); 6] = [

@@ -10,8 +10,8 @@ pub mod package;
 pub mod part21;
 pub mod xml;
 
-use crate::bytes::Bytes;
-use crate::limits::Limits;
+use crate::base::bytes::Bytes;
+use crate::base::limits::Limits;
 
 /// What every loader is given besides the bytes.
 #[derive(Clone, Copy)]

@@ -4,10 +4,10 @@ use super::configured::{self, Conditions};
 use super::impact::Impact;
 use super::space::{Region, Space};
 use super::{appearance, tree};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::graph::{IdSet, ObjectId, View};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
 use crate::model::TypeId;
+use crate::model::graph::{IdSet, ObjectId, View};
 use crate::model::names::*;
 
 pub enum Answer {

@@ -1,10 +1,10 @@
 //! The colour and visibility values that are in effect for a definition, a usage or an instance.
 
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::graph::appearance::Appearance;
-use crate::graph::product::Product;
-use crate::graph::{IdSet, ObjectId, Objects, View};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::model::graph::appearance::Appearance;
+use crate::model::graph::product::Product;
+use crate::model::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 
 /// Selects each value with the association that gives it to an element, since elements can share a value.

@@ -1,9 +1,9 @@
 //! Adds to a selection what a valid and meaningful container needs (rules 1 and 2 of `docs/reference/queries.md`).
 
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::graph::{CompactSet, Field, IdSet, ObjectId, Objects, View, values_of};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
 use crate::model::Step::Forward;
+use crate::model::graph::{CompactSet, Field, IdSet, ObjectId, Objects, View, values_of};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
@@ -110,7 +110,6 @@ impl Closed {
 }
 
 /// Visits the targets in these roles.
-#[inline(always)]
 fn for_each_target(fields: &[Field], roles: &[RoleId], mut visit: impl FnMut(ObjectId)) {
     if fields.len() > FEW_FIELDS {
         let values = roles.iter().flat_map(|&role| values_of(fields, role));

@@ -10,10 +10,10 @@ use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::outline::{Outline, Part, Side, Usage};
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::geometry::{Placement, dot};
-use crate::graph::View;
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::model::geometry::{Placement, dot};
+use crate::model::graph::View;
 
 #[derive(Clone, Copy, PartialEq, Debug, Serialize, strum::VariantArray)]
 #[serde(into = "&str")]

@@ -2,9 +2,9 @@
 //!
 //! It chooses among what the user sees already. What a grant covers is a stricter rule, in `access`.
 
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::graph::{IdSet, Objects, View};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::model::graph::{IdSet, Objects, View};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, Step, TypeId};
 

@@ -1,10 +1,10 @@
 //! How people name an object: by its uid, by an item's id, or as `ID@VERSION`.
 
-use crate::budget::Budget;
-use crate::draft::is_unstated;
-use crate::error::{Error, ErrorKind, Result};
-use crate::graph::{ObjectId, Objects, View};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::model::RoleId;
+use crate::model::draft::is_unstated;
+use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
 
 /// The one object, item or version that `name` means.

@@ -7,9 +7,9 @@ use foldhash::HashMap;
 
 use super::pattern::Pattern;
 use super::{Move, Path, Predicate};
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::graph::{CompactSet, ObjectId, Objects, Value, View};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::model::graph::{CompactSet, ObjectId, Objects, Value, View};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, Step, TypeId};
 
@@ -338,7 +338,6 @@ impl<'a> Engine<'a> {
     }
 }
 
-#[inline(always)]
 fn retain(ids: &mut Vec<ObjectId>, mut passes: impl FnMut(ObjectId) -> Result<bool>) -> Result<()> {
     let mut kept = 0;
     for index in 0..ids.len() {

@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::close::Closed;
 use super::description::described;
 use super::{Query, close};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::graph::marks::is_mark;
-use crate::graph::product::{ID_OWNER, Product};
-use crate::graph::{IdSet, ObjectId, Objects, View};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::model::graph::marks::is_mark;
+use crate::model::graph::product::{ID_OWNER, Product};
+use crate::model::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 

@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::engine::Engine;
 use super::path::{back, owned, to};
 use super::{Move, Path, Predicate, tree};
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::graph::product::Product;
-use crate::graph::{IdSet, ObjectId, Objects, View};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
 use crate::model::RoleId;
+use crate::model::graph::product::Product;
+use crate::model::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 
 /// The standard leaves statuses open. Work with any other status counts as open, so that none is missed.

@@ -4,8 +4,8 @@ use super::engine::{Engine, distinct};
 use super::path::back;
 use super::pattern::Pattern;
 use super::{Move, Predicate};
-use crate::error::Result;
-use crate::graph::{Graph, ObjectId, Objects};
+use crate::base::error::Result;
+use crate::model::graph::{Graph, ObjectId, Objects};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, Step};
 

@@ -28,6 +28,7 @@ mod tests;
 pub mod text_search;
 pub mod tree;
 pub mod xpath;
+pub mod xpath_query;
 
 use close::{Closed, close};
 pub use page::Page;
@@ -35,11 +36,11 @@ pub use path::{Move, Path};
 pub use predicate::Predicate;
 pub use reach::Reach;
 
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::graph::{Selection, View};
-use crate::limits::Limits;
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::limits::Limits;
 use crate::model::TypeId;
+use crate::model::graph::{Selection, View};
 use answer::Answer;
 use named::Definition;
 use search::Found;
@@ -57,7 +58,7 @@ enum Selector {
     /// With the types that it starts from.
     Answer(Answer, &'static [TypeId]),
     Location(Path),
-    XPath(xpath::Expression),
+    XPath(xpath_query::Expression),
 }
 
 impl Query {
@@ -85,7 +86,7 @@ impl Query {
     }
 
     pub fn xpath(expression: &str, limits: &Limits) -> Result<Self> {
-        Ok(Self::new(Selector::XPath(xpath::Expression::parse(expression, limits)?)))
+        Ok(Self::new(Selector::XPath(xpath_query::Expression::parse(expression, limits)?)))
     }
 
     fn new(selector: Selector) -> Self {

@@ -5,12 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::configured::Conditions;
 use super::designation::{self, stated};
 use super::tree::{self, Direction};
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::geometry::Placement;
-use crate::graph::product::{EACH, Product};
-use crate::graph::{ObjectId, Objects, View};
-use crate::limits::Limits;
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::model::geometry::Placement;
+use crate::model::graph::product::{EACH, Product};
+use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
 
 /// One side of a comparison.

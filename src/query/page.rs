@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 
 use super::Predicate;
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::graph::{ObjectId, Objects, Value, View};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
 use crate::model::RoleId;
+use crate::model::graph::{ObjectId, Objects, Value, View};
 
 #[derive(Clone, Debug)]
 pub struct Page {

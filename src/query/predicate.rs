@@ -8,9 +8,9 @@ use lean_string::LeanString;
 use super::Move;
 use super::path::{back, owned, to};
 use super::pattern::Pattern;
-use crate::error::{Error, Result};
-use crate::graph::Value;
-use crate::graph::product::ID_OWNER;
+use crate::base::error::{Error, Result};
+use crate::model::graph::Value;
+use crate::model::graph::product::ID_OWNER;
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 

@@ -4,7 +4,7 @@
 //! and a wrong name gets a hint that fits its place.
 
 use super::{Move, Path, Predicate};
-use crate::error::{Error, Result, nearest};
+use crate::base::error::{Error, Result, nearest};
 use crate::model::{Form, Kind, RoleId, Step, TypeId};
 
 /// The declaring type of the roles that lead to root objects.

@@ -5,11 +5,11 @@ use std::sync::Mutex;
 use super::close::Closed;
 use super::engine::Engine;
 use super::{Path, Predicate, Query, Selector};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::graph::{CompactSet, ObjectId, View};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::parallel::{self, lock};
 use crate::model::TypeId;
-use crate::parallel::{self, lock};
+use crate::model::graph::{CompactSet, ObjectId, View};
 
 /// A named query starts from this many objects at a time. So its lists stay short, and in the processor's cache.
 const BATCH: usize = if cfg!(test) { 8 } else { 2048 };

@@ -1,9 +1,9 @@
 //! Finds objects by a few typed letters of their id, their name or an alias.
 
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::graph::{IdSet, ObjectId, Objects, View, fold_case};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
 use crate::model::RoleId;
+use crate::model::graph::{IdSet, ObjectId, Objects, View, fold_case};
 use crate::model::names::*;
 
 /// A kind of object that can be found: its id, and its name. Both must be in the graph's substring index.

@@ -5,11 +5,11 @@ use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::configured::Conditions;
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::graph::product::Product;
-use crate::graph::{IdSet, ObjectId, Objects, View, depth_first};
-use crate::limits::Limits;
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::model::graph::product::Product;
+use crate::model::graph::{IdSet, ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]

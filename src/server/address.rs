@@ -7,10 +7,10 @@ use actix_web::http::{StatusCode, Uri};
 use actix_web::{HttpRequest, HttpResponse, ResponseError, web};
 
 use super::{State, pages};
-use crate::api::{self, Code, Problem};
-use crate::error::{Error, Result};
-use crate::network::Networks;
-use crate::settings::ServerSettings;
+use crate::base::error::{Error, Result};
+use crate::base::network::Networks;
+use crate::server::api::{self, Code, Problem};
+use crate::service::settings::ServerSettings;
 
 static FORWARDED_PREFIX: HeaderName = HeaderName::from_static("x-forwarded-prefix");
 

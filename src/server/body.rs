@@ -12,10 +12,10 @@ use futures_util::{FutureExt, StreamExt};
 use tokio::time::{Instant, timeout_at};
 
 use super::memory::Reservation;
-use crate::error::{Error, Result};
-use crate::limits::{ByteLimit, Limits, seconds};
+use crate::base::error::{Error, Result};
+use crate::base::limits::{ByteLimit, Limits, seconds};
+use crate::server::soap::SMALL_MESSAGE;
 use crate::service::Spool;
-use crate::soap::SMALL_MESSAGE;
 
 /// Bytes a second that a client must keep up, so that it cannot hold its place by a trickle.
 const SLOWEST_RATE: f64 = 4096.0;

@@ -13,10 +13,10 @@ use super::metrics::Failure;
 use super::observe::{OTHER, Outcome};
 use super::queue::Queue;
 use super::{State, pages, response};
-use crate::error::{Error, Result};
-use crate::limits::ByteLimit;
-use crate::soap::description::{CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH};
-use crate::soap::{self, Allowance, Fault, Lane, Reply, SMALL_MESSAGE, Version};
+use crate::base::error::{Error, Result};
+use crate::base::limits::ByteLimit;
+use crate::server::soap::description::{CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH};
+use crate::server::soap::{self, Allowance, Fault, Lane, Reply, SMALL_MESSAGE, Version};
 
 pub const PORTS: [&str; 3] = [CONNECTION_PATH, FACTORY_PATH, EXTENSION_PATH];
 

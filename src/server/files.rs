@@ -13,11 +13,11 @@ use futures_util::stream;
 
 use super::body::Receiver;
 use super::{State, address, pages};
-use crate::disk::Seekable;
-use crate::error::{Error, Result};
-use crate::limits::ByteLimit;
+use crate::base::disk::Seekable;
+use crate::base::error::{Error, Result};
+use crate::base::limits::ByteLimit;
+use crate::base::text::file_name;
 use crate::service::{Direction, Download, Permit};
-use crate::text::file_name;
 
 const PIECE_BYTES: u64 = 256 << 10;
 

@@ -9,9 +9,9 @@ use std::sync::{Arc, Mutex};
 
 use tokio::sync::Notify;
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::limits::Limits;
-use crate::parallel::lock;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Limits;
+use crate::base::parallel::lock;
 
 /// What a byte of a body counts for: itself, and what it is parsed into.
 const COST_PER_BYTE: u64 = 5;

@@ -1,8 +1,9 @@
 //! The HTTP server: listens, routes, and keeps slow or heavy clients from harming the others.
 
 mod address;
+pub mod api;
 mod body;
-mod commands;
+pub mod commands;
 mod endpoint;
 mod files;
 mod front;
@@ -17,6 +18,7 @@ mod queue;
 mod response;
 mod shutdown;
 mod sign_on;
+pub mod soap;
 mod stream;
 mod tls;
 
@@ -29,18 +31,17 @@ use actix_web::middleware::from_fn;
 use actix_web::{App, HttpServer, rt, web};
 use socket2::{Domain, Socket, Type};
 
-use crate::{api, command};
 pub use body::Receiver;
 pub use files::send as send_file;
 pub use memory::Reservation;
 pub use queue::Queue;
 
-use crate::error::{Error, Result};
-use crate::limits::{Limits, seconds};
+use crate::base::error::{Error, Result};
+use crate::base::limits::{Limits, seconds};
+use crate::server::soap::FILES_PATH;
+use crate::server::soap::description::SCHEMA_PATH;
 use crate::service::Service;
-use crate::settings::{Origin, Settings};
-use crate::soap::FILES_PATH;
-use crate::soap::description::SCHEMA_PATH;
+use crate::service::settings::{Origin, Settings};
 use address::Addresses;
 use memory::MemoryBudget;
 use metrics::Metrics;
@@ -159,7 +160,7 @@ fn routes(config: &mut web::ServiceConfig) {
         )
         .configure(probes::routes)
         .configure(sign_on::routes)
-        .service(web::resource(command::PATH).post(commands::run))
+        .service(web::resource(commands::PATH).post(commands::route::run))
         .configure(api::routes)
         .configure(portal::routes)
         .default_service(web::to(pages::not_found));

@@ -15,7 +15,7 @@ use actix_web::{HttpRequest, web};
 
 use super::metrics::Failure;
 use super::{State, address};
-use crate::request_id::RequestId;
+use crate::base::request_id::RequestId;
 
 static REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 

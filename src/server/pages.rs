@@ -7,9 +7,9 @@ use actix_web::http::{Method, StatusCode};
 use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::State;
-use crate::error::{Error, ErrorKind};
-use crate::request_id::RequestId;
-use crate::soap::description;
+use crate::base::error::{Error, ErrorKind};
+use crate::base::request_id::RequestId;
+use crate::server::soap::description;
 
 const XML: &str = "text/xml; charset=utf-8";
 

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
 
-use crate::soap::Reply;
+use crate::server::soap::Reply;
 
 /// Room for the usual reply to a query for one object.
 const FIRST_CAPACITY: usize = 2048;

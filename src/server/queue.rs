@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use crate::error::{Error, Result};
-use crate::limits::{Limits, seconds};
-use crate::request_id;
+use crate::base::error::{Error, Result};
+use crate::base::limits::{Limits, seconds};
+use crate::base::request_id;
 
 pub struct Queue {
     running: Arc<Semaphore>,

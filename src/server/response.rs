@@ -11,7 +11,7 @@ use futures_util::stream::{self, StreamExt};
 
 use super::pieces::{Piece, Pieces};
 use super::stream::Helpers;
-use crate::soap::Reply;
+use crate::server::soap::Reply;
 
 pub fn send(reply: Reply, request: &HttpRequest, helpers: &Arc<Helpers>) -> HttpResponse {
     let status = StatusCode::from_u16(reply.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);

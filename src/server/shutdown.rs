@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use actix_web::dev::Server;
 
-use crate::limits::seconds;
-use crate::settings::ServerSettings;
+use crate::base::limits::seconds;
+use crate::service::settings::ServerSettings;
 
 pub struct Shutdown {
     has_begun: AtomicBool,

@@ -8,9 +8,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::{State, address, pages};
-use crate::api::cookie;
-use crate::error::{Error, Result};
-use crate::sign_on::{CALLBACK_PATH, PATH, PATIENCE};
+use crate::base::error::{Error, Result};
+use crate::server::api::cookie;
+use crate::service::sign_on::{CALLBACK_PATH, PATH, PATIENCE};
 
 const FLOW_COOKIE: &str = "plm_sign_on";
 

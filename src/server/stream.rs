@@ -12,7 +12,7 @@ use tokio::task::{spawn_blocking, yield_now};
 
 use super::pieces::{Piece, Pieces};
 use super::queue::Turn;
-use crate::parallel::lock;
+use crate::base::parallel::lock;
 
 /// The worker writes this many pieces itself, since a helper would not pay for a shorter reply.
 const WITHOUT_HELP: usize = 3;

@@ -6,8 +6,8 @@ use rustls::ServerConfig;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 
-use crate::error::{Error, Result};
-use crate::settings::ServerSettings;
+use crate::base::error::{Error, Result};
+use crate::service::settings::ServerSettings;
 
 /// `None` if the settings ask for plain HTTP.
 pub fn config(settings: &ServerSettings) -> Result<Option<ServerConfig>> {
@@ -21,7 +21,7 @@ pub fn config(settings: &ServerSettings) -> Result<Option<ServerConfig>> {
         .and_then(Iterator::collect)
         .map_err(|error| unreadable(certificate, error))?;
     let private_key = PrivateKeyDer::from_pem_file(key).map_err(|error| unreadable(key, error))?;
-    let config = ServerConfig::builder_with_provider(crate::tls::provider().into())
+    let config = ServerConfig::builder_with_provider(crate::base::tls::provider().into())
         .with_safe_default_protocol_versions()
         .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, private_key));
     config.map(Some).map_err(|error| {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{RecordKey, Store, lock, update_record};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub trait Notice: Serialize + DeserializeOwned {
     /// Its records have the keys `live-KIND-ID`.

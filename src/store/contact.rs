@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::oneshot;
 
 use super::{Position, lock};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The longest time between two rounds.
 const PULSE: Duration = Duration::from_secs(1);

@@ -3,8 +3,8 @@
 use lean_string::LeanStr;
 
 use super::encode::tag;
-use crate::error::{Error, Result};
-use crate::graph::{
+use crate::base::error::{Error, Result};
+use crate::model::graph::{
     ChangeSet, Claim, Field, Fingerprint, Graph, Mark, Object, ObjectId, Owner, Source, SourceId, Standing,
     Value,
 };

@@ -4,8 +4,8 @@
 
 use foldhash::HashMap;
 
-use crate::graph::{Field, Graph, Object, ObjectId, Source, SourceId, Standing, Value};
 use crate::model::RoleId;
+use crate::model::graph::{Field, Graph, Object, ObjectId, Source, SourceId, Standing, Value};
 
 /// A page ends with the first record that takes it past this size.
 const PAGE_BYTES: usize = 256 * 1024;
@@ -73,7 +73,6 @@ struct Symbols {
 
 impl Symbols {
     /// 0 the first time, and the symbol's number from then on.
-    #[inline(always)]
     fn use_once_more(&mut self, index: usize) -> u64 {
         if self.numbers.len() <= index {
             self.numbers.resize(index + 1, 0);
@@ -122,7 +121,6 @@ impl<'g> Page<'g> {
         }
     }
 
-    #[inline(always)]
     fn field(&mut self, holder: ObjectId, field: &'g Field) {
         self.role(field.role);
         let standing = match field.standing {
@@ -151,7 +149,6 @@ impl<'g> Page<'g> {
         }
     }
 
-    #[inline(always)]
     fn role(&mut self, role: RoleId) {
         let known = self.roles.use_once_more(role.index());
         if self.symbol(known) {
@@ -161,14 +158,12 @@ impl<'g> Page<'g> {
     }
 
     /// Writes the number of a symbol, and returns whether it is new, so that its spelling must follow.
-    #[inline(always)]
     fn symbol(&mut self, number: u64) -> bool {
         self.number(number);
         number == 0
     }
 
     /// The distance from the holder, which is mostly small, with its sign in the lowest bit.
-    #[inline(always)]
     fn reference(&mut self, holder: ObjectId, target: ObjectId) {
         self.number(u64::from(holder.0.abs_diff(target.0)) << 1 | u64::from(target < holder));
     }
@@ -180,7 +175,6 @@ impl<'g> Page<'g> {
     }
 
     /// LEB128.
-    #[inline(always)]
     fn number(&mut self, mut number: u64) {
         while number >= 0x80 {
             self.bytes.push(number as u8 | 0x80);

@@ -4,10 +4,10 @@
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::{Decoder, Pages, Position, Store, Writer, encode};
-use crate::error::{Error, Result};
-use crate::graph::{Field, Graph, IdSet, Object, ObjectId, Transaction};
-use crate::memory;
-use crate::parallel::{self, LARGE, lock};
+use crate::base::error::{Error, Result};
+use crate::base::memory;
+use crate::base::parallel::{self, LARGE, lock};
+use crate::model::graph::{Field, Graph, IdSet, Object, ObjectId, Transaction};
 
 /// What a page costs besides its records, in fields.
 pub(super) const PAGE_WEIGHT: u64 = 20;

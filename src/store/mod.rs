@@ -27,10 +27,10 @@ pub use place::Place;
 pub use record::{RecordKey, update_record};
 pub use shared::{Shared, Sieve, Task};
 
-use crate::disk::Seekable;
-use crate::error::{Error, Result};
-use crate::graph::Mark;
-use crate::parallel::lock;
+use crate::base::disk::Seekable;
+use crate::base::error::{Error, Result};
+use crate::base::parallel::lock;
+use crate::model::graph::Mark;
 
 /// The version of everything that `docs/internals/storage.md` describes.
 pub const FORMAT_VERSION: u32 = 1;

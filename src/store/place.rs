@@ -1,4 +1,4 @@
-//! Where a store is, by the settings.
+//! Where a store is: in a data folder, or in a PostgreSQL database.
 
 use std::fmt;
 use std::fs;
@@ -9,11 +9,11 @@ use std::sync::Arc;
 use super::Store;
 use super::postgres::PostgresStore;
 use super::sled::SledStore;
-use crate::error::{Error, Result};
-use crate::graph::Mark;
-use crate::limits::Limits;
-use crate::settings::Settings;
-use crate::{disk, random};
+use crate::base::disk;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::base::random;
+use crate::model::graph::Mark;
 
 #[derive(Clone, Copy)]
 pub enum Place<'a> {
@@ -21,14 +21,7 @@ pub enum Place<'a> {
     Database { url: &'a str, limits: &'a Limits },
 }
 
-impl<'a> Place<'a> {
-    pub fn of(settings: &'a Settings) -> Self {
-        match &settings.store {
-            Some(url) => Self::Database { url: &url.0, limits: &settings.limits },
-            None => Self::Folder(&settings.data),
-        }
-    }
-
+impl Place<'_> {
     /// Whether it holds a store, in any state.
     pub fn has_store(self) -> Result<bool> {
         match self {

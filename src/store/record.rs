@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Store;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// How often a change to a record is tried while others change it too.
 const ATTEMPTS: usize = 100;

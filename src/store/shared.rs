@@ -6,7 +6,7 @@ use tokio::runtime::Handle;
 use tokio::task::AbortHandle;
 
 use super::{Contact, ContentHash, Position, RecordKey, Visitor};
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// Keeps those of the contents that nothing has, as of a moment within the call.
 pub type Sieve<'a> = &'a dyn Fn(Vec<ContentHash>) -> Result<Vec<ContentHash>>;

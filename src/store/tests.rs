@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::thread;
 
 use super::*;
-use crate::limits::Limits;
-use crate::random;
+use crate::base::limits::Limits;
+use crate::base::random;
 
 macro_rules! on_both_stores {
     ($($name:ident),* $(,)?) => {

@@ -1,7 +1,7 @@
 //! A product of any size, for tests that compare the cost of work at two sizes.
 
-use crate::draft::Draft;
-use crate::graph::ObjectId;
+use crate::model::draft::Draft;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 /// A balanced tree of the items `P-0.`, `P-1.` and so on. `P-n.` uses the ten from `P-(10n + 1).` on, and `screw`.

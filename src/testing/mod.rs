@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::draft::Draft;
-use crate::graph::{ChangeSet, Claim, Graph, Mark, Object, Objects, SourceId, View};
+use crate::model::draft::Draft;
+use crate::model::graph::{ChangeSet, Claim, Graph, Mark, Object, Objects, SourceId, View};
 
 /// The same `cases` on every run.
 pub fn seeded(cases: u32) -> Config {

@@ -2,11 +2,11 @@
 
 use super::graph_of;
 use super::random::{self, Dice};
-use crate::access::{Grant, Right};
-use crate::draft::Draft;
-use crate::graph::{ChangeSet, Claim, Graph, Object, ObjectId, Objects, Source, SourceId};
 use crate::model::TypeId;
+use crate::model::draft::Draft;
+use crate::model::graph::{ChangeSet, Claim, Graph, Object, ObjectId, Objects, Source, SourceId};
 use crate::model::names::*;
+use crate::service::access::{Grant, Right};
 
 const PROJECTS: [&str; 3] = ["red", "green", "blue"];
 

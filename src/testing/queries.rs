@@ -3,7 +3,7 @@
 use std::ops::Bound;
 
 use super::random::{Dice, LANGUAGES, TEXTS};
-use crate::graph::{ObjectId, Objects, View};
+use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::{Form, Kind};
 use crate::query::named::Definition;
 use crate::query::{Move, Page, Path, Predicate, Query, Reach};

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::graph_of;
-use crate::draft::Draft;
-use crate::graph::{ObjectId, View};
+use crate::model::draft::Draft;
+use crate::model::graph::{ObjectId, View};
 use crate::model::{Kind, RoleId, TypeId};
 
 /// Few enough that random queries meet them.

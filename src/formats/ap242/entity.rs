@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::kinds;
 use super::source::{Source, State};
 use crate::formats::xml::Element;
-use crate::graph::ObjectId;
+use crate::model::graph::ObjectId;
 
 /// More steps than any form of text needs. It ends a circle of references.
 const MOST_STEPS: usize = 8;

@@ -9,8 +9,8 @@ use foldhash::{HashMap, HashSet};
 use super::entity::Entity;
 use super::mapping::{embedded, identifiers, made_on_demand};
 use super::source::Source;
-use crate::draft::{Draft, IntoValue, is_unstated};
-use crate::graph::ObjectId;
+use crate::model::draft::{Draft, IntoValue, is_unstated};
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 

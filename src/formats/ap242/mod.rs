@@ -14,8 +14,8 @@ mod write;
 
 use super::ReadOptions;
 use super::xml::Document;
-use crate::draft::Draft;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::model::draft::Draft;
 use mapper::Mapper;
 use source::Source;
 pub use write::write;

@@ -6,10 +6,10 @@ use std::fmt::Display;
 use foldhash::HashMap;
 
 use super::entity::Entity;
-use crate::draft::Warning;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::formats::xml::{Document, Element};
-use crate::graph::ObjectId;
+use crate::model::draft::Warning;
+use crate::model::graph::ObjectId;
 
 /// How many entities with one uid are considered as the target of a reference.
 const MOST_TWINS: usize = 8;

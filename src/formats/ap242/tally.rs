@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::entity::Entity;
 use super::source::Source;
-use crate::draft::{Fate, Notes, is_unstated};
+use crate::model::draft::{Fate, Notes, is_unstated};
 
 /// Families that hold nothing but shape and presentation.
 const GEOMETRY: [&str; 7] = [

@@ -3,13 +3,13 @@ use std::path::PathBuf;
 
 use proptest::prelude::*;
 
-use crate::draft::{Dataset, Fate, Notes};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::limits::Limits;
 use crate::formats::{ReadOptions, xml};
-use crate::geometry::Placement;
-use crate::graph::product::Product;
-use crate::graph::{ObjectId, Objects, Value};
-use crate::limits::Limits;
+use crate::model::draft::{Dataset, Fate, Notes};
+use crate::model::geometry::Placement;
+use crate::model::graph::product::Product;
+use crate::model::graph::{ObjectId, Objects, Value};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 use crate::testing::seeded;

@@ -29,27 +29,23 @@ impl<'a> Buffer<'a> {
     }
 
     /// The length of the output, without what is still gathered.
-    #[inline(always)]
     pub fn passed_on(&self) -> usize {
         self.out.len()
     }
 
     /// The output, with all that has been gathered.
-    #[inline(always)]
     pub fn flush(&mut self) -> &mut Vec<u8> {
         pass_on(self.room, std::mem::take(&mut self.len), self.out);
         self.out
     }
 
     /// Adds the first `len` bytes. A copy of a fixed length takes a few instructions, and any other a call.
-    #[inline(always)]
     pub fn block<const N: usize>(&mut self, block: &[u8; N], len: usize) {
         self.free()[..N].copy_from_slice(block);
         self.len += len;
     }
 
     /// Adds the content of an element.
-    #[inline(always)]
     pub fn text(&mut self, text: &str) {
         if self.free().get_mut(..text.len()).is_some_and(|place| escape::copy_plain(text, place)) {
             self.len += text.len();
@@ -58,7 +54,6 @@ impl<'a> Buffer<'a> {
         }
     }
 
-    #[inline(always)]
     fn free(&mut self) -> &mut [u8] {
         if self.len > SIZE {
             self.flush();

@@ -1,6 +1,6 @@
 //! The order in which a container holds the objects of a selection.
 
-use crate::graph::{CompactSet, IdBits, ObjectId, Selection, View};
+use crate::model::graph::{CompactSet, IdBits, ObjectId, Selection, View};
 use crate::model::{RoleId, TypeId};
 
 /// From this many siblings on, they are fetched from memory together. The cache holds the second number.
@@ -84,7 +84,6 @@ impl Order {
 
     /// Pushes the children of `owner`, the first one last, and returns the role of that one.
     /// `selection` is the one that this was made of.
-    #[inline(always)]
     pub fn push_children(
         &self,
         selection: &Selection,

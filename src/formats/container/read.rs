@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 
-use crate::draft::{Draft, Fate};
-use crate::error::{Error, Result, nearest};
+use crate::base::error::{Error, Result, nearest};
 use crate::formats::xml::Element;
-use crate::graph::{ObjectId, Value};
+use crate::model::draft::{Draft, Fate};
+use crate::model::graph::{ObjectId, Value};
 use crate::model::{Kind, RoleId, TypeId};
 
 /// An object as the container spells it. Its references are still uids.

@@ -19,7 +19,6 @@ impl Snippet {
         Self { start: std::array::from_fn(|at| text.get(at).copied().unwrap_or(0)), text: text.into() }
     }
 
-    #[inline(always)]
     pub fn add_to(&self, out: &mut Buffer) {
         match (self.text.len(), self.start.first_chunk::<BLOCK>()) {
             (len @ ..=BLOCK, Some(first)) => out.block(first, len),

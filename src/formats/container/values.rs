@@ -3,7 +3,7 @@
 use super::buffer::Buffer;
 use super::tags::Tags;
 use crate::formats::xml::escape;
-use crate::graph::{Field, ObjectId, Selection, Speller, Value, values_of};
+use crate::model::graph::{Field, ObjectId, Selection, Speller, Value, values_of};
 use crate::model::{Form, Kind, RoleId};
 
 /// Asking whether an object is in a list costs about as much as passing this many members.
@@ -18,7 +18,6 @@ pub struct Values<'a> {
 }
 
 impl Values<'_> {
-    #[inline(always)]
     pub fn uid(self, id: ObjectId, out: &mut Buffer) {
         match self.speller.spell(id) {
             Some((bytes, len)) => out.block(&bytes, len),
@@ -27,7 +26,6 @@ impl Values<'_> {
     }
 
     /// Writes the fields that come before a role, or else all. Returns how many are left.
-    #[inline(always)]
     pub fn write(
         self,
         holder: ObjectId,
@@ -149,7 +147,6 @@ impl Values<'_> {
     }
 }
 
-#[inline(always)]
 fn starts_with_attribute(fields: &[Field]) -> bool {
     fields.first().is_some_and(|field| field.role.form() == Form::Attribute)
 }

@@ -7,7 +7,7 @@ use super::order::Order;
 use super::tags::{TABLE, Tags};
 use super::values::Values;
 use crate::formats::xml::XSI_NAMESPACE;
-use crate::graph::{ObjectId, Objects, Selection};
+use crate::model::graph::{ObjectId, Objects, Selection};
 use crate::model::{EXTENSION_NAMESPACE, MODEL_NAMESPACE, RoleId};
 
 /// With the object that passes it, a piece mostly fits one packet on loopback.
@@ -70,7 +70,6 @@ impl Writer {
         has_more
     }
 
-    #[inline(always)]
     fn write_objects(&mut self, out: &mut Buffer, enough: usize) -> bool {
         let Self { selection, order, open, waiting, .. } = self;
         let (view, table) = (&selection.view, &*TABLE);

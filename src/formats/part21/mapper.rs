@@ -5,9 +5,9 @@ use std::fmt::Display;
 use foldhash::HashMap;
 
 use super::syntax::{Entity, Fetching, File, Kind, Name};
-use crate::draft::{Draft, Fate};
-use crate::graph::ObjectId;
 use crate::model::TypeId;
+use crate::model::draft::{Draft, Fate};
+use crate::model::graph::ObjectId;
 
 /// Shape and presentation, with what only frames them.
 const GEOMETRY: &[&str] = &[
@@ -110,7 +110,6 @@ impl<'f> Mapper<'f> {
     }
 
     /// The instances of `ty` that name `target` in `attribute`, in the order of the file.
-    #[inline(always)]
     pub fn referrers(
         &mut self,
         target: Entity<'f>,
@@ -191,7 +190,6 @@ impl<'f> Mapper<'f> {
     }
 
     /// The object that an attribute refers to, if it is a `ty`.
-    #[inline(always)]
     pub fn target(&self, entity: Entity<'f>, attribute: &str, ty: TypeId) -> Option<ObjectId> {
         self.object_as(entity.entity(attribute)?, ty)
     }

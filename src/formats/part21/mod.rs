@@ -11,8 +11,8 @@ mod write;
 
 use super::ReadOptions;
 use super::encoding::{self, Charset};
-use crate::draft::Draft;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::model::draft::Draft;
 use mapper::Mapper;
 use syntax::File;
 pub use write::write;

@@ -1,8 +1,8 @@
 //! What the tests of the Part 21 reader share.
 
-use crate::draft::{Dataset, Notes};
+use crate::base::limits::Limits;
 use crate::formats::ReadOptions;
-use crate::limits::Limits;
+use crate::model::draft::{Dataset, Notes};
 
 /// A whole file around the content of a data section, which starts in line 2.
 pub fn file_with(data: &str) -> String {

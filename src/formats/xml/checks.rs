@@ -7,8 +7,8 @@ use quick_xml::escape::EscapeError;
 use quick_xml::events::BytesStart;
 use quick_xml::events::attributes::AttrError;
 
-use crate::error::{Error, Result};
-use crate::text::is_forbidden_in_xml;
+use crate::base::error::{Error, Result};
+use crate::base::text::is_forbidden_in_xml;
 
 pub fn fail<T>(cause: impl Display) -> Result<T> {
     Err(Error::invalid(cause))

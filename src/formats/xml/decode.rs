@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8};
 
 use super::Position;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::formats::encoding::{Charset, unicode_form};
 
 /// How far into the bytes the declaration or the first tag is looked for.

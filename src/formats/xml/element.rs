@@ -7,7 +7,7 @@ use quick_xml::events::Event;
 use quick_xml::{Reader, XmlVersion};
 
 use super::{Document, Name, Node, Position, Positions, Span, XML_NAMESPACE, XSI_NAMESPACE};
-use crate::error::Error;
+use crate::base::error::Error;
 
 #[derive(Clone, Copy)]
 pub struct Element<'d> {

@@ -2,7 +2,7 @@
 //!
 //! Characters that XML forbids become U+FFFD.
 
-use crate::words::{has_marked, is, unusual};
+use crate::base::words::{has_marked, is, unusual};
 
 const REPLACEMENT: &str = "\u{fffd}";
 

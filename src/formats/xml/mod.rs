@@ -21,8 +21,8 @@ pub use parse::{Screen, StartTag};
 pub use position::Position;
 
 use super::ReadOptions;
-use crate::error::Result;
-use crate::limits::Limits;
+use crate::base::error::Result;
+use crate::base::limits::Limits;
 use parse::Doctype;
 use position::Positions;
 

@@ -12,10 +12,10 @@ use super::checks::{
     explain, explain_attribute, fail, first_forbidden, forbidden, split_name, unknown_entity,
 };
 use super::{Name, Node, Position, ROOM, Span, Tree};
-use crate::error::{Error, Result};
-use crate::limits::Limits;
-use crate::text::is_forbidden_in_xml;
-use crate::words::{below, has_marked, is};
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::base::text::is_forbidden_in_xml;
+use crate::base::words::{below, has_marked, is};
 
 /// Bytes between two reports of progress.
 const PROGRESS_STRIDE: usize = 1 << 20;

@@ -1,9 +1,9 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::error::ErrorKind;
+use crate::base::error::ErrorKind;
+use crate::base::text::is_forbidden_in_xml;
 use crate::testing::seeded;
-use crate::text::is_forbidden_in_xml;
 
 fn message(text: &str) -> Result<Document<'_>> {
     Document::from_message(text.as_bytes(), None, &Limits::default())
@@ -226,7 +226,7 @@ fn a_large_message_is_refused_by_its_screen_or_for_its_density() {
     let read = |element: &str| {
         let text = format!("<r>{}</r>", element.repeat(60_000));
         let mut screen = |tag: StartTag| match (tag.depth, tag.name, tag.is_nil) {
-            (1, "b", false) => Err(crate::error::Error::invalid("no b")),
+            (1, "b", false) => Err(crate::base::error::Error::invalid("no b")),
             _ => Ok(()),
         };
         let document = Document::from_large_message(text.as_bytes(), None, &Limits::default(), &mut screen);

@@ -10,12 +10,12 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use super::tree::Direction;
-use crate::budget::Budget;
-use crate::draft::is_unstated;
-use crate::error::{Error, Result, nearest};
-use crate::graph::product::Product;
-use crate::graph::{IdSet, ObjectId, Objects, Value, View};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result, nearest};
 use crate::model::RoleId;
+use crate::model::draft::is_unstated;
+use crate::model::graph::product::Product;
+use crate::model::graph::{IdSet, ObjectId, Objects, Value, View};
 use crate::model::names::*;
 use options::Options;
 

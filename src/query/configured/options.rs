@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use super::{Verdict, all_of};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::graph::{IdSet, ObjectId, Objects, View, depth_first};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::model::graph::{IdSet, ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
 pub struct Options {

@@ -6,7 +6,7 @@ use jiff::Span;
 use jiff::civil::Date;
 
 use super::{Verdict, all_of};
-use crate::graph::{ObjectId, Objects, View};
+use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
 
 /// `None` is an open end. `Some(None)` is one that cannot be read, such as an event.

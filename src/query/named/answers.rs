@@ -1,7 +1,7 @@
 //! The extension queries that give an [`Answer`]. `docs/reference/structures.md` has their rules.
 
 use super::{Arguments, Definition, Parameter, Test};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::model::TypeId;
 use crate::model::names::*;
 use crate::query::answer::{Answer, PARTS};

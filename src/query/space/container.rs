@@ -3,12 +3,12 @@
 use foldhash::HashMap;
 
 use super::{Hit, Space};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::geometry::{Placement, Vector};
-use crate::graph::Value::Reference;
-use crate::graph::product::Product;
-use crate::graph::{Computed, IdSet, ObjectId, Objects, Value, View};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::model::geometry::{Placement, Vector};
+use crate::model::graph::Value::Reference;
+use crate::model::graph::product::Product;
+use crate::model::graph::{Computed, IdSet, ObjectId, Objects, Value, View};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 

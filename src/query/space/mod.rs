@@ -14,11 +14,11 @@ use rstar::{AABB, RTree};
 pub use region::{Region, read_corners, read_distance};
 
 use super::tree::{self, Tree};
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::geometry::{BoundingBox, Placement};
-use crate::graph::product::Product;
-use crate::graph::{IdSet, ObjectId, Objects, View, depth_first};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::model::geometry::{BoundingBox, Placement};
+use crate::model::graph::product::Product;
+use crate::model::graph::{IdSet, ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
 /// Parts that touch stay in touch, however their placements round. In millimetres.

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
-use crate::geometry::{BoundingBox, Vector};
+use crate::base::error::{Error, Result};
+use crate::model::geometry::{BoundingBox, Vector};
 
 /// With both a part and a box, a hit must satisfy both.
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]

@@ -1,12 +1,12 @@
 //! The search against one that tries every pair of occurrences, and moves every corner level by level.
 
 use super::{Region, Space};
-use crate::budget::Budget;
-use crate::draft::Draft;
-use crate::geometry::{BoundingBox, Placement, Vector};
-use crate::graph::product::Product;
-use crate::graph::{IdSet, ObjectId, Objects};
-use crate::limits::Limits;
+use crate::base::budget::Budget;
+use crate::base::limits::Limits;
+use crate::model::draft::Draft;
+use crate::model::geometry::{BoundingBox, Placement, Vector};
+use crate::model::graph::product::Product;
+use crate::model::graph::{IdSet, ObjectId, Objects};
 use crate::model::names::*;
 use crate::testing::random::Dice;
 use crate::testing::view_of;

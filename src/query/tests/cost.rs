@@ -4,18 +4,18 @@ use std::sync::LazyLock;
 
 use super::location::{equals, path};
 use super::{chain, read};
-use crate::budget::Budget;
-use crate::draft::Draft;
-use crate::error::{ErrorKind, Result};
+use crate::base::budget::Budget;
+use crate::base::error::{ErrorKind, Result};
+use crate::base::limits::Limits;
 use crate::formats::container::Writer;
-use crate::graph::{Objects, Selection, View};
-use crate::limits::Limits;
+use crate::model::draft::Draft;
+use crate::model::graph::{Objects, Selection, View};
 use crate::model::names::*;
 use crate::query::configured::Conditions;
 use crate::query::outline::{Outline, Side};
 use crate::query::run;
 use crate::query::tree::{Tree, nodes_with_id};
-use crate::subscriptions::{List, Request};
+use crate::service::subscriptions::{List, Request};
 use crate::testing::{catalogue, view_of};
 
 /// More than a light budget has steps.

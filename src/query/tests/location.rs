@@ -1,7 +1,7 @@
 //! `Location_path` and its predicates.
 
 use super::pump::{self, uid};
-use crate::error::ErrorKind;
+use crate::base::error::ErrorKind;
 
 fn tags(arguments: &str) -> String {
     let pairs = arguments.split("; ").filter_map(|argument| argument.split_once('='));

@@ -11,15 +11,15 @@ mod semantics;
 mod text_search;
 
 use super::Query;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::limits::Limits;
 use crate::formats::xml::{Document, XSI_NAMESPACE};
-use crate::limits::Limits;
 
 fn read(request: &str) -> Result<Query> {
     let limits = Limits::default();
     let request = format!("<request xmlns:xsi='{XSI_NAMESPACE}'>{request}</request>");
     let document = Document::from_message(request.as_bytes(), None, &limits)?;
-    crate::soap::query::read(document.root().children().next().unwrap(), &limits)
+    crate::server::soap::query::read(document.root().children().next().unwrap(), &limits)
 }
 
 /// The XML of a chain such as `Item_query Id=pump; Name=P* > Item_version_query`. `n` is short for

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::graph::{ObjectId, Objects, Value, View};
+use crate::model::graph::{ObjectId, Objects, Value, View};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, Step};
 use crate::query::pattern::Pattern;

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 
 use super::naive::Naive;
-use crate::budget::Budget;
-use crate::graph::{IdSet, Objects, View, rules};
-use crate::limits::Limits;
+use crate::base::budget::Budget;
+use crate::base::limits::Limits;
+use crate::model::graph::{IdSet, Objects, View, rules};
 use crate::model::{Kind, TypeId};
 use crate::query::named::Definition;
 use crate::query::{Path, Query, Reach, close, run};

@@ -3,11 +3,11 @@
 use std::sync::{Arc, LazyLock};
 
 use super::{chain, read};
-use crate::budget::Budget;
-use crate::draft::Draft;
-use crate::error::Result;
-use crate::graph::{Graph, ObjectId, View};
-use crate::limits::Limits;
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::limits::Limits;
+use crate::model::draft::Draft;
+use crate::model::graph::{Graph, ObjectId, View};
 use crate::model::{Kind, TypeId};
 use crate::query::run;
 use crate::testing::graph_of;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::{chain, examples, read};
+use crate::base::limits::Limits;
 use crate::formats::xml::{Document, Element};
-use crate::limits::Limits;
 use crate::query::named::Definition;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference/named-queries.md");

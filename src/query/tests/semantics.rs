@@ -2,7 +2,7 @@
 
 use super::chain;
 use super::pump::{self, added, uid};
-use crate::error::{Error, ErrorKind};
+use crate::base::error::{Error, ErrorKind};
 
 fn labels(text: &str) -> String {
     pump::reply(&pump::whole(), &chain(text)).unwrap()

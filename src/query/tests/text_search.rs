@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::budget::Budget;
-use crate::graph::{Claim, Field, Graph, Object, ObjectId, Objects, SourceId, Transaction, Value, View};
-use crate::limits::Limits;
+use crate::base::budget::Budget;
+use crate::base::limits::Limits;
+use crate::model::graph::{
+    Claim, Field, Graph, Object, ObjectId, Objects, SourceId, Transaction, Value, View,
+};
 use crate::model::names::*;
 use crate::query::text_search::{Sought, find};
 use crate::testing::random::{self, Dice};

@@ -1,53 +1,55 @@
-//! `X_path` queries (PLM Services 3.10): XPath 1.0 over the XML form of a view, which is never written out.
+//! XPath 1.0 over any [`Tree`]: the graph for `X_path` queries, a reply for the conformance runner.
+//!
+//! One thing differs from the recommendation, as PLM Services 4.5.1.2 needs it: an element name without a
+//! prefix matches in every namespace. Section numbers in this module are the recommendation's.
 
-mod document;
-#[cfg(test)]
-mod equivalence;
-mod shortcuts;
+mod axes;
+mod compare;
+mod evaluate;
+mod functions;
+mod parsed;
+mod parser;
+mod paths;
+mod plan;
+mod scanner;
+mod syntax;
 #[cfg(test)]
 mod tests;
+mod tree;
+mod value;
 
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::graph::{IdSet, View};
-use crate::limits::Limits;
-use crate::xpath::{Evaluator, Tree, XPath};
-use document::{Document, Node};
+pub use evaluate::Evaluator;
+pub use parsed::Parsed;
+pub use plan::{Key, Lookup};
+pub use syntax::{Axis, NameTest};
+pub use tree::{Name, NodeKind, Nodes, PREFIXES, Tree};
 
-/// An expression that selects nodes.
+use crate::base::error::Result;
+use crate::base::limits::Limits;
+use syntax::{Expr, Type};
+
+/// A parsed expression. Its types are checked, so only a limit can stop its evaluation.
 #[derive(Clone, Debug)]
-pub struct Expression(XPath);
+pub struct XPath {
+    expr: Expr,
+    max_bytes: u64,
+}
 
-impl Expression {
-    pub fn parse(text: &str, limits: &Limits) -> Result<Self> {
-        let xpath = XPath::parse(text, &[], limits)?;
-        match xpath.scalar_type() {
-            None => Ok(Self(xpath)),
-            Some(scalar) => Err(Error::invalid(format_args!(
-                "the XPath expression gives {scalar}, but a query must select nodes, as //Item[Id='x'] does"
-            ))),
-        }
+impl XPath {
+    /// `variables` holds the name and the string value of each variable. Errors give the character position.
+    pub fn parse(text: &str, variables: &[(String, String)], limits: &Limits) -> Result<Self> {
+        let mut expr = parser::parse(text, variables, limits)?;
+        plan::share(&mut expr, true);
+        Ok(Self { expr, max_bytes: limits.xpath_bytes })
     }
 
-    /// The objects that the selected nodes stand for: a node that is no object stands for the nearest object
-    /// around it, and the container for all. The context is each object of `start`, or else the root.
-    pub fn select(&self, view: &View, start: Option<&IdSet>, budget: &Budget) -> Result<IdSet> {
-        let document = Document::new(view);
-        let evaluator = Evaluator::new(&self.0, &document, budget);
-        let root = start.is_none().then(|| document.root());
-        let contexts = root.into_iter().chain(start.into_iter().flat_map(IdSet::iter).map(Node::of_object));
+    /// What the expression gives if that is no node-set, such as `a number`.
+    pub fn scalar_type(&self) -> Option<&'static str> {
+        Some(self.expr.ty()).filter(|&ty| ty != Type::Nodes).map(Type::described)
+    }
 
-        let (mut selected, mut selects_all) = (IdSet::default(), false);
-        for context in contexts.take(if self.0.is_absolute() { 1 } else { usize::MAX }) {
-            evaluator.for_each(context, |node| {
-                selects_all |= node.object().is_none();
-                selected.extend(node.object());
-                Ok(())
-            })?;
-            if selects_all {
-                return view.all().map(|id| budget.spend(1).map(|()| id)).collect();
-            }
-        }
-        Ok(selected)
+    /// Whether the result is the same from every context node.
+    pub fn is_absolute(&self) -> bool {
+        !self.expr.reads_node()
     }
 }

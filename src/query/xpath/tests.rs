@@ -1,113 +1,145 @@
-use std::sync::Arc;
+use proptest::prelude::*;
 
 use super::*;
-use crate::draft::Draft;
-use crate::graph::{ObjectId, Objects};
-use crate::model::names::*;
-use crate::testing::{graph_of, view_of};
+use crate::base::budget::Budget;
+use crate::base::error::ErrorKind;
+use crate::formats::xml::Document;
+use crate::testing::seeded;
 
-/// Items `P-0`, `P-1` and so on, each with the versions `A` and `B`. Item n is object 3n.
-fn items(count: usize) -> Draft {
-    let mut draft = Draft::default();
-    for number in 0..count {
-        let item = draft.root(Item).set(Item::Id, &*format!("P-{number}")).set(Item::Name, "Part").id();
-        for id in ["A", "B"] {
-            draft.child(item, Item_version).set(Item_version::Id, id);
+const SHELF: &str = "<shelf xml:lang='de-CH'><box uid='a' size='2'><n>1</n><n>2</n></box>\
+                     <box uid='b'><n xml:lang='en'>3</n><box uid='c'><n>x</n></box></box>\
+                     <see>c a z</see></shelf>";
+
+fn evaluate_within(text: &str, limits: &Limits) -> Result<String> {
+    let document = Document::from_message(SHELF.as_bytes(), None, limits)?;
+    let tree = Parsed::new(document.root(), Name::new("", "shelf"));
+    let xpath = XPath::parse(text, &[("five".into(), "5".into())], limits)?;
+    Ok(Evaluator::new(&xpath, &tree, &Budget::new(limits)).as_strings()?.join(","))
+}
+
+fn evaluate(text: &str) -> Result<String> {
+    evaluate_within(text, &Limits::default())
+}
+
+fn check(table: &[(&str, &str)]) {
+    for (text, expected) in table {
+        assert_eq!(evaluate(text).unwrap(), *expected, "{text}");
+    }
+}
+
+#[test]
+fn positions_count_along_the_axis() {
+    check(&[
+        ("//n[1]", "1,3,x"),
+        ("/descendant::n[1]", "1"),
+        ("(//n)[last()]", "x"),
+        ("//n[. > 1][1]", "2,3"),
+        ("//n[1][. > 1]", "3"),
+        ("//see/preceding::n[2]", "3"),
+        ("//see/preceding-sibling::*[1]/@uid", "b"),
+        ("id('c')/ancestor-or-self::box[2]/@uid", "b"),
+        ("//n/following::n", "2,3,x"),
+        ("(//box[@uid='b'] | //n[. = 3])/following::*[self::n]", "x"),
+        ("//n/preceding::box/@uid", "a"),
+        ("//@size/following::n[1]", "1"),
+        ("//@size/following-sibling::node()", ""),
+        ("//n[0] | //n[1.5] | //comment() | //processing-instruction('p')", ""),
+        ("id(//see)/@uid", "a,c"),
+        ("id('b a')[1]/@uid", "a"),
+        ("//n[lang('DE')]", "1,2,x"),
+    ]);
+}
+
+#[test]
+fn a_node_set_compares_as_any_of_its_nodes() {
+    check(&[
+        ("//n = 2 and //n != 2 and //n = 'x' and 3 > //n", "true"),
+        ("//n > 3 or //none = //none or //none != 1", "false"),
+        ("//none = false()", "true"),
+        ("//n[. < //n]", "1,2"),
+        ("//n[//@size <= .]", "2,3"),
+        ("//n[. != //@size]", "1,3,x"),
+        ("//n[string() = //@size]", "2"),
+        ("'a' < 'b' or true() > '2'", "false"),
+        ("1 = 2 = 0", "true"),
+    ]);
+}
+
+#[test]
+fn numbers_and_strings_follow_the_recommendation() {
+    check(&[
+        ("concat(1 div 0, -1 div 0, 0 div 0, -0, 1.50)", "Infinity-InfinityNaN01.5"),
+        (
+            "concat(number(' -.5 '), number('1e3'), number('+1'), number('inf'), number(''))",
+            "-0.5NaNNaNNaNNaN",
+        ),
+        ("concat(round(-2.5), round(2.5), 1 div round(-0.2), round(0.49999999999999994))", "-23-Infinity0"),
+        ("concat(-7 mod 4, --'2', 2*3 - 4div 8, $five + 1)", "-325.56"),
+        ("substring('Größe', 1.5, 2.6)", "röß"),
+        ("substring('abc', -1 div 0, 1 div 0)", ""),
+        ("translate('a-b-a', 'aa-', 'XY')", "XbX"),
+        (
+            "concat(substring-after('a/b/c', '/'), substring-before('a', ''), normalize-space(' x \n y '))",
+            "b/cx y",
+        ),
+        ("concat(name(//@xml:lang), string-length('é'), sum(id('a')/n), /*/box)", "xml:lang1312"),
+        ("count(div | or | */*) * 2", "6"),
+    ]);
+}
+
+#[test]
+fn an_error_names_its_character() {
+    for (text, expected) in [
+        ("", "1: expected a path or a value, but the expression ends"),
+        ("//é[", "5: expected a path or a value, but the expression ends"),
+        ("//a[b='x]", "7: this string never ends"),
+        ("//a b", "5: expected an operator or the end, found \"b\""),
+        ("//a/", "5: expected a name or a node test, but the expression ends"),
+        ("//a[startswith(b, 'c')]", "5: there is no function startswith; did you mean starts-with?"),
+        ("//a/parents::b", "5: there is no axis parents; did you mean parent?"),
+        ("//plmm:a", "3: there is no prefix plmm; did you mean plm?"),
+        ("$fife", "1: there is no variable fife; did you mean five?"),
+        ("count(1)", "7: count needs a node-set, not a number"),
+        ("a | 'b'", "5: | needs a node-set, not a string"),
+        ("true()/a", "1: / needs a node-set, not a boolean"),
+        ("substring('a')", "1: substring takes 2 or 3 arguments, not 1"),
+    ] {
+        assert_eq!(evaluate(text).unwrap_err().to_string(), format!("XPath, character {expected}"));
+    }
+}
+
+#[test]
+fn limits_bound_nesting_length_and_memory() {
+    let nested = |depth| "/*[0 or 1 and 1 = 1 < 1 + 1 * -".repeat(depth) + "1" + &"]".repeat(depth);
+    let long = |count| vec!["1"; count].join("+");
+    assert!(evaluate(&nested(64)).is_ok());
+    assert_eq!(evaluate(&long(1000)).unwrap(), "1000");
+    assert_eq!(evaluate(&("-".repeat(100_001) + "1")).unwrap(), "-1");
+
+    let small = Limits { xpath_bytes: 2000, ..Limits::default() };
+    let copies = |count| format!("concat({})", vec!["/"; count].join(","));
+    assert!(evaluate_within(&copies(20), &small).is_ok());
+    for (refused, setting) in [
+        (evaluate(&nested(65)), "limits.xpath_nesting"),
+        (evaluate(&long(1001)), "limits.query_steps"),
+        (evaluate_within(&copies(300), &small), "limits.xpath_bytes"),
+    ] {
+        let error = refused.unwrap_err();
+        assert!(error.kind() == &ErrorKind::Limit && error.to_string().contains(setting), "{error}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(2000))]
+
+    #[test]
+    fn any_text_is_evaluated_or_refused_with_a_place(pieces in prop::collection::vec(
+        "/|//|\\.|\\[|]|\\(|\\)|\\*|@|::|:|,|\\||-|=|<| |'|\"é\"|[0-9]|\\$\
+         |n|box|div|or|text\\(\\)|following::|id\\(|substring\\(|.",
+        0..10,
+    )) {
+        if let Err(error) = evaluate(&pieces.concat()) {
+            prop_assert!(error.to_string().starts_with("XPath, character "), "{error}");
         }
     }
-    draft
-}
-
-/// The numbers of the selected objects, and the steps that were paid.
-fn select(view: &View, start: Option<&[u32]>, text: &str) -> (Vec<u32>, u64) {
-    let limits = Limits::default();
-    let budget = Budget::new(&limits);
-    let start: Option<IdSet> = start.map(|numbers| numbers.iter().copied().map(ObjectId).collect());
-    let selected = Expression::parse(text, &limits).unwrap().select(view, start.as_ref(), &budget).unwrap();
-    let mut numbers: Vec<u32> = selected.iter().map(|id| id.0).collect();
-    numbers.sort_unstable();
-    (numbers, budget.spent())
-}
-
-#[test]
-fn a_node_stands_for_the_object_around_it() {
-    let view = view_of(items(2));
-    for (text, expected) in [
-        ("//Item[Id='P-1']/Item_version", &[4, 5][..]),
-        ("//Item/Id/text()", &[0, 3]),
-        ("//Item_version[2]/@uid | id('tests-0')/namespace::plm", &[0, 2, 5]),
-        ("/", &[0, 1, 2, 3, 4, 5]),
-        ("/PLM_container/@version_id", &[0, 1, 2, 3, 4, 5]),
-        ("//ext:Item | //item", &[]),
-    ] {
-        assert_eq!(select(&view, None, text).0, expected, "{text}");
-    }
-}
-
-#[test]
-fn each_start_object_is_a_context_node() {
-    let view = view_of(items(3));
-    assert_eq!(select(&view, Some(&[0, 6]), "Item_version[last()]").0, [2, 8]);
-    assert_eq!(select(&view, Some(&[0, 6]), "//Item[2]").0, [3]);
-    assert!(select(&view, Some(&[]), "//Item").0.is_empty());
-}
-
-#[test]
-fn a_query_must_select_nodes() {
-    let error = Expression::parse("count(//Item)", &Limits::default()).unwrap_err();
-    assert!(error.to_string().contains("gives a number, but a query must select nodes"), "{error}");
-}
-
-#[test]
-fn what_the_view_hides_does_not_exist() {
-    let view = View::new(Arc::new(graph_of(items(3))), [ObjectId(0)].into_iter().collect(), false);
-    assert_eq!(view.type_of(ObjectId(1)), None);
-    assert_eq!(select(&view, None, "//Item[count(../Item) = 2][1]").0, [3]);
-    assert!(select(&view, None, "id('tests-0') | //Item[Id='P-0'] | /*[contains(., 'P-0')]").0.is_empty());
-}
-
-#[test]
-fn a_lookup_costs_the_same_in_a_store_of_any_size() {
-    let (small, large) = (view_of(items(10)), view_of(items(1000)));
-    for text in [
-        "//Item[Id='P-7']",
-        "//plm:Item['P-7' = plm:Id]/Item_version[Id='B']/..",
-        "/PLM_container/Item[Name='Part' and Id='P-7'][1]",
-        "/*//Item[Id='P-7' or Name='Other']",
-        "//Item[starts-with(Id, 'Q') or Id='P-7']",
-        "//*[@uid='tests-21']",
-        "id('tests-22')/parent::Item",
-        "//Item[Id='P-7'] | //Document | //Organization/Id | //Serial_number",
-    ] {
-        let found = select(&small, None, text);
-        assert_eq!(found.0, [21], "{text}");
-        assert_eq!(select(&large, None, text), found, "{text}");
-    }
-    let (found, cost) = select(&large, None, "//Item[starts-with(Id, 'P-99')]");
-    assert!(found.len() == 11 && cost < 200, "{cost}");
-}
-
-#[test]
-fn joins_and_sideways_steps_are_linear() {
-    let (small, large) = (view_of(items(100)), view_of(items(400)));
-    for text in [
-        "//Item/following::Item",
-        "//Item/preceding-sibling::Item",
-        "//Item/preceding::Item_version[1]",
-        "//Item[following-sibling::Item]",
-        "//Item_version[../@uid = //Item/@uid]",
-        "//Item[count(//Item) > position()]",
-    ] {
-        let (few, many) = (select(&small, None, text), select(&large, None, text));
-        assert!(many.0.len() >= 399 && many.1 < 5 * few.1, "{text}: {} and {}", few.1, many.1);
-    }
-}
-
-#[test]
-fn a_costly_expression_meets_the_deadline() {
-    let limits = Limits { query_seconds: 0.0, ..Limits::default() };
-    let expression =
-        Expression::parse("//*[count(following::*[count(preceding::*) > 1]) > 1]", &limits).unwrap();
-    let error = expression.select(&view_of(items(1000)), None, &Budget::new(&limits)).unwrap_err();
-    assert!(error.to_string().contains("limits.query_seconds"), "{error}");
 }

@@ -9,7 +9,7 @@ use tokio_postgres::config::{Host, TargetSessionAttrs};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::tls;
-use crate::error::{Error, Result, with_causes};
+use crate::base::error::{Error, Result, with_causes};
 
 /// The parameters that the driver does not know as libpq does.
 const TLS_PARAMETERS: [&str; 4] = ["sslmode", "sslrootcert", "sslcert", "sslkey"];

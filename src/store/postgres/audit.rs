@@ -2,7 +2,7 @@
 
 use super::connection::{Connection, column};
 use super::pool::Pool;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::store::{Pages, Visitor};
 
 /// How many entries move at once.

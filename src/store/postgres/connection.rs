@@ -15,7 +15,7 @@ use tokio_postgres::types::{FromSql, ToSql};
 use tokio_postgres::{AsyncMessage, Client, Row, Statement};
 
 use super::address::Address;
-use crate::error::{Error, Result, with_causes};
+use crate::base::error::{Error, Result, with_causes};
 use crate::store::{Contact, Task};
 
 /// How often a call that waits looks whether the contact is lost.

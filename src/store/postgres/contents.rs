@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 use super::connection::{Connection, column};
 use super::damaged;
 use super::pool::Pool;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::store::{ContentHash, Sieve, Spool, Task};
 
 const CHUNK_BYTES: u64 = 256 << 10;

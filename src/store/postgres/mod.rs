@@ -20,10 +20,10 @@ use super::content::Verified;
 use super::{
     Contact, ContentHash, Position, RecordKey, Shared, Sieve, Spool, Store, Task, Visitor, Writer, lock,
 };
-use crate::disk::Seekable;
-use crate::error::{Error, Result};
-use crate::graph::Mark;
-use crate::limits::{Limits, seconds};
+use crate::base::disk::Seekable;
+use crate::base::error::{Error, Result};
+use crate::base::limits::{Limits, seconds};
+use crate::model::graph::Mark;
 use connection::{Connection, column};
 use contents::Contents;
 use pages::{HeadLock, not_stored};

@@ -8,8 +8,8 @@ use tokio_postgres::Row;
 use super::connection::{Connection, column};
 use super::pool::Loan;
 use super::{PostgresStore, audit, damaged, schema};
-use crate::error::{Error, Result};
-use crate::random;
+use crate::base::error::{Error, Result};
+use crate::base::random;
 use crate::store::{Pages, Position, Visitor, Writer};
 
 const ONE_MOMENT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";

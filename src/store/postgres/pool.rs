@@ -7,8 +7,8 @@ use tokio::runtime::{Builder, Runtime};
 
 use super::address::Address;
 use super::connection::{Connection, Database};
-use crate::error::{Error, Result};
-use crate::limits::{Limits, seconds};
+use crate::base::error::{Error, Result};
+use crate::base::limits::{Limits, seconds};
 use crate::store::{Contact, lock};
 
 /// How many are lent at once, apart from those for catching up.

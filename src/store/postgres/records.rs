@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use tokio_postgres::Row;
 
 use super::connection::{Connection, column};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::store::{RecordKey, lock};
 
 /// A removed record leaves its row for this many versions. A copy that is further behind is made anew.

@@ -2,9 +2,9 @@
 
 use super::connection::{Connection, column};
 use super::damaged;
-use crate::error::{Error, Result};
-use crate::graph::Mark;
-use crate::random;
+use crate::base::error::{Error, Result};
+use crate::base::random;
+use crate::model::graph::Mark;
 use crate::store::{FORMAT_VERSION, check_format};
 
 /// Step `N` leads from schema `N` to schema `N + 1`. A released step never changes.

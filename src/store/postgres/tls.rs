@@ -12,7 +12,7 @@ use rustls::server::ParsedCertificate;
 use rustls::{ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme};
 use tokio_postgres::config::SslMode;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Where systems keep the authorities that they trust.
 const SYSTEM_FILES: [&str; 3] =
@@ -54,7 +54,7 @@ pub fn configure(parameter: &dyn Fn(&str) -> Option<String>) -> Result<(SslMode,
         )));
     }
 
-    let provider = crate::tls::provider();
+    let provider = crate::base::tls::provider();
     let trusted = root.as_deref().map(certificates).transpose()?.unwrap_or_default();
     let mut authorities = RootCertStore::empty();
     authorities.add_parsable_certificates(trusted.iter().cloned());

@@ -10,8 +10,8 @@ use std::{io, thread};
 use super::guard::guarded;
 use super::head::Tip;
 use super::{damaged, failed};
-use crate::disk;
-use crate::error::{Error, Result};
+use crate::base::disk;
+use crate::base::error::{Error, Result};
 use crate::store::Pages;
 
 /// sled moves a node of more than a quarter of a segment to a file of its own, which it never syncs.

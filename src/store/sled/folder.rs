@@ -5,8 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::failed;
-use crate::disk;
-use crate::error::{Error, Result};
+use crate::base::disk;
+use crate::base::error::{Error, Result};
 use crate::store::ContentHash;
 
 const HEAD: &str = "head";

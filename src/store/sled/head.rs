@@ -5,9 +5,9 @@ use std::io::{self, Seek, Write};
 use std::path::Path;
 
 use super::{damaged, failed};
-use crate::disk;
-use crate::error::Result;
-use crate::graph::Mark;
+use crate::base::disk;
+use crate::base::error::Result;
+use crate::model::graph::Mark;
 use crate::store::{FORMAT_VERSION, check_format};
 
 const FORMAT_PREFIX: &str = "plm-services store, format ";

@@ -18,9 +18,9 @@ use tempfile::NamedTempFile;
 
 use super::content::Verified;
 use super::{ContentHash, Pages, Position, RecordKey, Spool, Store, Visitor, Writer, lock};
-use crate::disk::{self, Seekable};
-use crate::error::{Error, Result};
-use crate::graph::Mark;
+use crate::base::disk::{self, Seekable};
+use crate::base::error::{Error, Result};
+use crate::model::graph::Mark;
 use database::Database;
 use folder::Folder;
 use head::{Head, HeadFile, Tip};

@@ -8,8 +8,8 @@ use tempfile::NamedTempFile;
 
 use super::folder::Folder;
 use super::{damaged, failed};
-use crate::disk;
-use crate::error::Result;
+use crate::base::disk;
+use crate::base::error::Result;
 use crate::store::RecordKey;
 
 pub fn read(folder: &Folder, key: &RecordKey) -> Result<Option<Vec<u8>>> {

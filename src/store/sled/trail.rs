@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::head::Tip;
 use super::{damaged, failed};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::store::Pages;
 
 /// Eight hexadecimal digits and a blank.

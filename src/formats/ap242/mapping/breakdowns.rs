@@ -4,8 +4,8 @@ use foldhash::HashSet;
 
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
-use crate::graph::Value;
+use crate::model::graph::ObjectId;
+use crate::model::graph::Value;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {

@@ -3,10 +3,10 @@
 use foldhash::HashMap;
 
 use super::properties;
-use crate::draft::UNKNOWN;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
+use crate::model::draft::UNKNOWN;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 

@@ -3,7 +3,7 @@
 use super::nested;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 /// The model has no security levels or certifications, so each kind is a system of classes.

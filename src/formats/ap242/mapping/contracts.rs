@@ -3,7 +3,7 @@
 use super::{documents, people};
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 /// The role that the practices recommend.

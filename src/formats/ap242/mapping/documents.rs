@@ -1,9 +1,9 @@
 //! Documents, files and their properties.
 
-use crate::draft::is_unstated;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
+use crate::model::draft::is_unstated;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {

@@ -6,7 +6,7 @@ use jiff::civil::Date;
 use super::configuration;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {

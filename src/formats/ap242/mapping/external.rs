@@ -7,14 +7,14 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 
 use super::{identifiers, parts};
-use crate::draft::FileReference;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::kinds;
 use crate::formats::ap242::mapper::Mapper;
 use crate::formats::ap242::source::Source;
 use crate::formats::{ReadOptions, xml};
-use crate::graph::ObjectId;
 use crate::model::RoleId;
+use crate::model::draft::FileReference;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 /// What an external element reference may name: the family, its host's, and the role that holds its id.

@@ -1,9 +1,9 @@
 //! The id of an object, the organization that owns that id, and its further ids.
 
-use crate::draft::is_unstated;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
+use crate::model::draft::is_unstated;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 

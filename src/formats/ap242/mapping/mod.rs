@@ -23,8 +23,8 @@ mod units;
 use super::entity::Entity;
 use super::mapper::{Defaults, Mapper};
 use crate::formats::ReadOptions;
-use crate::graph::ObjectId;
 use crate::model::RoleId;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 /// An owner is mapped before its children, and every object before what is assigned to it.

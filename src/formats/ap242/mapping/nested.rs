@@ -6,9 +6,9 @@
 use foldhash::HashSet;
 
 use super::documents;
-use crate::draft::FileReference;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
+use crate::model::draft::FileReference;
 use crate::model::names::*;
 
 const STEP_EXTENSIONS: [&str; 6] = ["stp", "step", "p21", "stpz", "stpx", "stpxz"];

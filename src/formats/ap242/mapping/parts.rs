@@ -1,10 +1,10 @@
 //! Parts, their versions and views, and the relationships between those.
 
 use super::placements;
-use crate::draft::is_unstated;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
+use crate::model::draft::is_unstated;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {

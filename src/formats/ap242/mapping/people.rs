@@ -3,8 +3,8 @@
 use super::dates;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
 use crate::model::TypeId;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map_organizations(mapper: &mut Mapper) {

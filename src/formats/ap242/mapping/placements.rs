@@ -3,7 +3,7 @@
 use super::units;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::geometry::{Placement, Vector, scaled};
+use crate::model::geometry::{Placement, Vector, scaled};
 
 /// The `Placement` of a relationship between views. Its lengths are in the space of the relating view.
 pub fn placement<'d>(mapper: &mut Mapper<'d>, relationship: Entity<'d>) -> Option<Placement> {

@@ -3,8 +3,8 @@
 use super::{classes, placements, units};
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::geometry::{BoundingBox, Vector, scaled};
-use crate::graph::ObjectId;
+use crate::model::geometry::{BoundingBox, Vector, scaled};
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map_definitions(mapper: &mut Mapper) {

@@ -5,8 +5,8 @@ use foldhash::{HashMap, HashSet};
 use super::{placements, properties};
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
 use crate::model::TypeId;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {

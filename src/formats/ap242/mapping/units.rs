@@ -2,7 +2,7 @@
 
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
-use crate::graph::ObjectId;
+use crate::model::graph::ObjectId;
 
 pub fn map(mapper: &mut Mapper) {
     mapper.each("Unit", unit);

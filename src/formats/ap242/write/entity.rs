@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::schema::{self, Need};
-use crate::graph::{IdSet, ObjectId};
+use crate::model::graph::{IdSet, ObjectId};
 
 /// What the practices put where the schema demands a text and there is none.
 pub const NULL: &str = "/NULL";

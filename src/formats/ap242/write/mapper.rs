@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use super::entity::{Datum, Entity, Uid};
 use super::mapping::{self, classes, identifiers};
 use super::schema::{self, Attribute, ID, Need};
-use crate::draft::{is_placeholder, is_unstated};
 use crate::formats::ap242::mapper::is_namesake;
-use crate::graph::{CompactSet, Field, IdSet, ObjectId, Objects, Selection, Value, View};
+use crate::model::draft::{is_placeholder, is_unstated};
+use crate::model::graph::{CompactSet, Field, IdSet, ObjectId, Objects, Selection, Value, View};
 use crate::model::names::*;
 use crate::model::{Form, RoleId};
 

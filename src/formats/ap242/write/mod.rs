@@ -12,7 +12,7 @@ use std::io;
 
 use foldhash::HashSet;
 
-use crate::graph::{IdSet, Objects, Selection};
+use crate::model::graph::{IdSet, Objects, Selection};
 use mapper::Mapper;
 use print::Printer;
 

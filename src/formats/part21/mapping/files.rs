@@ -1,7 +1,7 @@
 //! External files, and where they are (PLM Services 2.4.3.5 and 2.4.3.9, usage guide 7 and 9.6).
 
 use super::support::*;
-use crate::draft::FileReference;
+use crate::model::draft::FileReference;
 use crate::model::names::*;
 
 const STEP_EXTENSIONS: &[&str] = &["stp", "step", "p21", "stpz", "stpx", "stpxz"];

@@ -1,7 +1,7 @@
 //! Specifications, and the rules that a product class has for them (PLM Services 2.4.9.4 to 2.4.9.7).
 
 use super::support::*;
-use crate::draft::UNKNOWN;
+use crate::model::draft::UNKNOWN;
 use crate::model::names::*;
 
 const OPERANDS: [&str; 2] = ["relating_product_concept_feature", "related_product_concept_feature"];

@@ -2,7 +2,7 @@
 
 use super::support::*;
 use super::values;
-use crate::draft::UNKNOWN;
+use crate::model::draft::UNKNOWN;
 use crate::model::names::*;
 
 /// The role in which an action names a request that no directive gives it.

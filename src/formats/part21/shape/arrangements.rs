@@ -5,7 +5,7 @@ use super::elements::instance_in;
 use super::representations::Representations;
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
-use crate::graph::ObjectId;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map<'f>(mapper: &mut Mapper<'f>, representations: &Representations<'f>) {

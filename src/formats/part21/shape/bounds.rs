@@ -10,11 +10,11 @@ use super::forms::{Form, Geometry};
 use super::frames::{coordinates, frame, point, scale};
 use super::units::Units;
 use super::{curves, faces, solids};
+use crate::base::parallel::{self, lock};
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
-use crate::geometry::{BoundingBox, Placement, scaled};
-use crate::graph::ObjectId;
-use crate::parallel::{self, lock};
+use crate::model::geometry::{BoundingBox, Placement, scaled};
+use crate::model::graph::ObjectId;
 
 /// A box that took this many steps is remembered. So shared geometry costs little time, and little memory.
 const WORTH_REMEMBERING: usize = 64;

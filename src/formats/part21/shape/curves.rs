@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use super::frames::{direction, length, point, position};
 use super::units::Units;
 use crate::formats::part21::syntax::{Entity, Value};
-use crate::geometry::{BoundingBox, Placement, Vector, scaled, sum};
+use crate::model::geometry::{BoundingBox, Placement, Vector, scaled, sum};
 
 /// How many trimmed and surface curves may wrap one curve.
 const DEEPEST_WRAPPING: usize = 8;

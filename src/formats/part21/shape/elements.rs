@@ -2,10 +2,10 @@
 
 use foldhash::HashSet;
 
-use crate::draft::is_unstated;
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
-use crate::graph::ObjectId;
+use crate::model::draft::is_unstated;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 /// The object of any entity that product data may describe or be assigned to.

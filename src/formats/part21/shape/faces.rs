@@ -7,7 +7,7 @@ use super::frames::{frame, length, point, position};
 use super::solids::{ring, torus};
 use super::units::Units;
 use crate::formats::part21::syntax::Entity;
-use crate::geometry::{BoundingBox, Placement, Vector, cross, dot, normalized, scaled, sum};
+use crate::model::geometry::{BoundingBox, Placement, Vector, cross, dot, normalized, scaled, sum};
 
 /// A face with more edges, or an edge with more points, is judged by this many.
 const MOST: usize = 256;

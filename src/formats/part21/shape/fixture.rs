@@ -2,11 +2,11 @@
 
 use std::cell::RefCell;
 
-use crate::draft::{Dataset, Fate, Notes};
 use crate::formats::part21::testing::load;
-use crate::geometry::Vector;
-use crate::graph::product::Product;
-use crate::graph::{ObjectId, Objects};
+use crate::model::draft::{Dataset, Fate, Notes};
+use crate::model::geometry::Vector;
+use crate::model::graph::product::Product;
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 pub const X: Vector = [1.0, 0.0, 0.0];

@@ -4,7 +4,7 @@ use super::models::is_flat;
 use super::placements::{Placers, Usage};
 use super::representations::{Representations, mapped_representation};
 use crate::formats::part21::syntax::{Entity, File, Slot};
-use crate::graph::ObjectId;
+use crate::model::graph::ObjectId;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {

@@ -2,7 +2,7 @@
 
 use super::units::Units;
 use crate::formats::part21::syntax::{Entity, Value};
-use crate::geometry::{Placement, Vector, cross, dot, normalized, scaled};
+use crate::model::geometry::{Placement, Vector, cross, dot, normalized, scaled};
 
 /// No product is this many millimetres long, and sums of smaller numbers stay finite.
 const FARTHEST: f64 = 1e30;

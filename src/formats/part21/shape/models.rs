@@ -5,10 +5,10 @@ use foldhash::{HashMap, HashSet};
 use super::elements::object_of;
 use super::representations::Representations;
 use super::units::amount;
-use crate::draft::is_unstated;
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
-use crate::graph::ObjectId;
+use crate::model::draft::is_unstated;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 /// Usage guide 3.3.3: geometry that goes with a part and is not its shape, such as tooling.

@@ -9,8 +9,8 @@ use super::frames::scale;
 use super::representations::{Representations, mapped_representation};
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
-use crate::geometry::Placement;
-use crate::graph::ObjectId;
+use crate::model::geometry::Placement;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 #[derive(Clone, Copy)]

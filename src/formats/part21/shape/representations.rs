@@ -7,12 +7,12 @@ use foldhash::{HashMap, HashSet};
 
 use super::frames::frame;
 use super::units::{Contexts, Units};
+use crate::base::parallel::lock;
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
-use crate::geometry::Placement;
-use crate::graph::ObjectId;
+use crate::model::geometry::Placement;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
-use crate::parallel::lock;
 
 pub const DETAILED: &str = "detailed representation";
 

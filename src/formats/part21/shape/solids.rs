@@ -4,7 +4,7 @@ use super::curves::Arc;
 use super::frames::{direction, frame, length, point, position};
 use super::units::Units;
 use crate::formats::part21::syntax::Entity;
-use crate::geometry::{BoundingBox, Placement, scaled, sum};
+use crate::model::geometry::{BoundingBox, Placement, scaled, sum};
 
 /// `profile` is the box of what a swept solid sweeps.
 pub fn bounds(solid: Entity, profile: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {

@@ -4,8 +4,8 @@ use std::sync::Mutex;
 
 use foldhash::HashMap;
 
+use crate::base::parallel::lock;
 use crate::formats::part21::syntax::Entity;
-use crate::parallel::lock;
 
 /// How many units may be defined by one another, as in mile, yard, foot, inch, millimetre.
 const LONGEST_CHAIN: usize = 16;

@@ -6,11 +6,11 @@ use foldhash::{HashMap, HashSet};
 
 use super::properties::{entry, state_list};
 use super::sheet::{Sheet, unstyled};
-use crate::draft::is_unstated;
 use crate::formats::part21::Mapper;
 use crate::formats::part21::shape::Geometry;
 use crate::formats::part21::syntax::Entity;
-use crate::graph::ObjectId;
+use crate::model::draft::is_unstated;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 const LAYER: &str = "layer";

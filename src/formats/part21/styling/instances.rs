@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use crate::formats::part21::Mapper;
 use crate::formats::part21::shape::{Geometry, Usage, instance_in};
 use crate::formats::part21::syntax::Entity;
-use crate::graph::ObjectId;
+use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub struct Instances {

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use super::style::{Look, Setting};
 use super::summary::{Summary, Uses};
-use crate::draft::Draft;
-use crate::graph::ObjectId;
-use crate::graph::appearance::{COLOUR, INVISIBLE, TRANSPARENCY, VISIBILITY};
+use crate::model::draft::Draft;
+use crate::model::graph::ObjectId;
+use crate::model::graph::appearance::{COLOUR, INVISIBLE, TRANSPARENCY, VISIBILITY};
 use crate::model::names::*;
 
 pub fn describe(draft: &mut Draft, element: ObjectId, summary: &Summary) {

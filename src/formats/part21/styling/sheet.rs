@@ -10,7 +10,7 @@ use super::style::{Style, Styles};
 use crate::formats::part21::Mapper;
 use crate::formats::part21::shape::{Geometry, mapped_representation};
 use crate::formats::part21::syntax::{Entity, File};
-use crate::graph::ObjectId;
+use crate::model::graph::ObjectId;
 
 /// How many styled items may override one another in a row.
 const LONGEST_CHAIN: usize = 16;

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use crate::formats::part21::syntax::{Entity, Value};
-use crate::graph::appearance::{COLOUR, TRANSPARENCY};
+use crate::model::graph::appearance::{COLOUR, TRANSPARENCY};
 
 /// Table 2 of the recommended practices.
 const PRE_DEFINED_COLOURS: [(&str, &str); 8] = [

@@ -8,7 +8,7 @@ use super::sheet::{Override, Sheet};
 use super::style::{Look, Style};
 use crate::formats::part21::shape::{Form, Geometry};
 use crate::formats::part21::syntax::{Entity, File};
-use crate::graph::ObjectId;
+use crate::model::graph::ObjectId;
 
 /// All walks together may take this many steps for each entity of the file, and this many besides.
 const STEPS_PER_ENTITY: usize = 16;

@@ -1,11 +1,11 @@
 use proptest::prelude::*;
 
-use crate::draft::Dataset;
 use crate::formats::part21::shape::fixture::*;
 use crate::formats::part21::testing::load;
-use crate::graph::appearance::Appearance;
-use crate::graph::product::Product;
-use crate::graph::{ObjectId, Objects, rules};
+use crate::model::draft::Dataset;
+use crate::model::graph::appearance::Appearance;
+use crate::model::graph::product::Product;
+use crate::model::graph::{ObjectId, Objects, rules};
 use crate::model::names::*;
 use crate::testing::seeded;
 

@@ -41,7 +41,6 @@ impl<'f> Entity<'f> {
         self.file.index.kind_number(self.index)
     }
 
-    #[inline(always)]
     pub fn is_a(self, ty: &str) -> bool {
         self.kind().is_a(ty)
     }
@@ -54,13 +53,11 @@ impl<'f> Entity<'f> {
     /// An attribute, which is unset if the entity has none of that name.
     ///
     /// Where two supertypes use one name, say which is meant: `characterized_object.name`.
-    #[inline(always)]
     pub fn get(self, attribute: &str) -> Value<'f> {
         self.kind().slot(attribute).map_or(Value::unset(self), |slot| self.at(slot))
     }
 
     /// The attribute in a slot of its kind.
-    #[inline(always)]
     pub fn at(self, slot: &Slot) -> Value<'f> {
         self.file
             .index
@@ -68,18 +65,15 @@ impl<'f> Entity<'f> {
             .map_or(Value::unset(self), |offset| Value::new(self, offset))
     }
 
-    #[inline(always)]
     pub fn text(self, attribute: &str) -> Option<Cow<'f, str>> {
         self.get(attribute).text()
     }
 
-    #[inline(always)]
     pub fn entity(self, attribute: &str) -> Option<Self> {
         self.get(attribute).entity()
     }
 
     /// The members of a list, or the one entity of a plain reference.
-    #[inline(always)]
     pub fn entities(self, attribute: &str) -> impl Iterator<Item = Self> + use<'f> {
         self.get(attribute).entities()
     }

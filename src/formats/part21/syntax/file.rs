@@ -12,11 +12,11 @@ use super::lines::Lines;
 use super::parser::{self, Parsed};
 use super::strings::Decoding;
 use super::{Entity, Kind, Name};
-use crate::draft::Warning;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::parallel::{self, ENTITY_BYTES, lock};
 use crate::formats::ReadOptions;
 use crate::formats::encoding::Charset;
-use crate::parallel::{self, ENTITY_BYTES, lock};
+use crate::model::draft::Warning;
 
 const FETCHED: usize = 32;
 
@@ -81,13 +81,11 @@ impl<'a> File<'a> {
     }
 
     /// Whether there is an instance of a type or of a subtype.
-    #[inline(always)]
     pub fn has(&self, ty: &str) -> bool {
         self.types.contains(&Name::of_entity(ty))
     }
 
     /// The text of the ASCII `content` that stands at `offset`.
-    #[inline(always)]
     pub(super) fn text(&self, offset: usize, content: &'a [u8]) -> Option<&'a str> {
         self.text.get(offset..offset + content.len()).or_else(|| str::from_utf8(content).ok())
     }
@@ -119,7 +117,6 @@ impl<'a> File<'a> {
         self.warnings.iter().cloned().chain(dangling).collect()
     }
 
-    #[inline(always)]
     pub(super) fn follow(&self, from: u32, number: u64) -> Option<Entity<'_>> {
         let index = self.index.find(number);
         if index.is_none() {

@@ -47,7 +47,6 @@ impl Starts {
         self.begin_part();
     }
 
-    #[inline(always)]
     pub fn add(&mut self, offset: usize) {
         match u32::try_from(offset - self.entity) {
             Ok(distance) if self.numbers[self.part] < MOST_ATTRIBUTES => {
@@ -58,7 +57,6 @@ impl Starts {
         }
     }
 
-    #[inline(always)]
     fn as_short(&self) -> Option<[u8; 8]> {
         let own = self.numbers.get(1..)?;
         let is_short = self.part == 0 && own.len() <= 8 && *own.last()? <= u8::MAX.into();
@@ -98,7 +96,6 @@ impl Index {
     }
 
     /// Adds an entity; one of the header has no number. Fails if the index can hold no more.
-    #[inline(always)]
     pub fn add(&mut self, number: Option<u64>, keywords: &[u8], starts: &Starts) -> Option<()> {
         let kind = self.intern(keywords).filter(|_| !starts.is_too_long)?;
         let entity = u32::try_from(self.entries.len() + 1).ok()? - 1;
@@ -125,7 +122,6 @@ impl Index {
         Some(())
     }
 
-    #[inline(always)]
     pub fn find(&self, number: u64) -> Option<u32> {
         match usize::try_from(number).ok().and_then(|number| self.dense.get(number)) {
             Some(slot) => slot.checked_sub(1),
@@ -142,18 +138,15 @@ impl Index {
         self.entries.len()
     }
 
-    #[inline(always)]
     pub fn offset(&self, entity: u32) -> usize {
         ((self.entries[entity as usize].place & !IS_LONG) >> KIND_BITS) as usize
     }
 
-    #[inline(always)]
     pub fn kind_number(&self, entity: u32) -> usize {
         (self.entries[entity as usize].place & ((1 << KIND_BITS) - 1)) as usize
     }
 
     /// The offset of an attribute, unless the instance ends before it.
-    #[inline(always)]
     pub fn attribute(&self, entity: u32, slot: &Slot) -> Option<usize> {
         let Entry { place, distances } = self.entries[entity as usize];
         let distance = if place & IS_LONG == 0 {
@@ -178,7 +171,6 @@ impl Index {
         numbers
     }
 
-    #[inline(always)]
     fn intern(&mut self, keywords: &[u8]) -> Option<usize> {
         self.kind_numbers.get(keywords).copied().or_else(|| self.add_kind(keywords))
     }

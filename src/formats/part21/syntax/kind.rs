@@ -48,12 +48,10 @@ impl Kind {
     }
 
     /// Whether the instances are of this type, which is in lower case, or of a subtype.
-    #[inline(always)]
     pub fn is_a(&self, ty: &str) -> bool {
         self.has_type(Name::of_entity(ty))
     }
 
-    #[inline(always)]
     pub(super) fn has_type(&self, ty: Name) -> bool {
         self.types.contains(&ty)
     }
@@ -66,7 +64,6 @@ impl Kind {
         types.iter().any(|ty| self.is_a(ty))
     }
 
-    #[inline(always)]
     pub fn slot(&self, attribute: &str) -> Option<&Slot> {
         let name = Name::of(attribute);
         let slot = self.slots.iter().find(|slot| slot.name == name || slot.qualified_name == name);

@@ -81,7 +81,6 @@ impl<'a> Lexer<'a> {
         self.clone().token()
     }
 
-    #[inline(always)]
     pub fn token(&mut self) -> Token<'a> {
         self.skip_blanks();
         let start = self.position;
@@ -108,13 +107,11 @@ impl<'a> Lexer<'a> {
     }
 
     /// From the position to the end of the file.
-    #[inline(always)]
     pub fn rest(&self) -> &'a [u8] {
         &self.bytes[self.position..]
     }
 
     /// Goes on with `rest`, which reaches to the end of the file.
-    #[inline(always)]
     pub fn resume_at(&mut self, rest: &[u8]) {
         self.position = self.bytes.len() - rest.len();
     }
@@ -137,7 +134,6 @@ impl<'a> Lexer<'a> {
     }
 
     /// Passes spaces, control characters and comments.
-    #[inline(always)]
     pub fn skip_blanks(&mut self) {
         if matches!(self.bytes.get(self.position), Some(0..=b' ' | b'/')) {
             self.skip_some_blanks();
@@ -153,7 +149,6 @@ impl<'a> Lexer<'a> {
     }
 
     /// Line ends mean nothing in Part 21, and some exporters wrap in the middle of a word.
-    #[inline(always)]
     fn word(&mut self, start: usize) -> &'a [u8] {
         self.position += plain_letters(&self.bytes[self.position..]);
         loop {
@@ -166,7 +161,6 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    #[inline(always)]
     fn plain_string(&mut self) -> Option<Token<'a>> {
         let content = plain_string(&self.bytes[self.position - 1..])?;
         self.position += content.len() + 1;
@@ -239,12 +233,10 @@ impl<'a> Lexer<'a> {
         })
     }
 
-    #[inline(always)]
     fn after_line_ends(&self, position: usize) -> usize {
         position + self.count_from(position, is_line_end)
     }
 
-    #[inline(always)]
     fn count_from(&self, position: usize, test: impl Fn(u8) -> bool) -> usize {
         let rest = &self.bytes[position..];
         rest.iter().position(|&byte| !test(byte)).unwrap_or(rest.len())

@@ -46,7 +46,6 @@ impl<'a> Lines<'a> {
 }
 
 /// How often `wanted` is among the first bytes of a block. Without a branch, many are compared at a time.
-#[inline(always)]
 fn count(wanted: u8, block: &[u8], first: usize) -> u32 {
     static WEIGHTS: [[u8; BLOCK]; 2] = [[1; BLOCK], [0; BLOCK]];
     let weights = &WEIGHTS.as_flattened()[BLOCK - first..][..BLOCK];

@@ -5,13 +5,11 @@
 pub struct Name(u64);
 
 impl Name {
-    #[inline(always)]
     pub fn of_entity(ty: &str) -> Self {
         debug_assert!(super::schema::Declaration::named(ty).is_some(), "entities.txt has no entity {ty}");
         Self::of(ty)
     }
 
-    #[inline(always)]
     pub fn of(name: &str) -> Self {
         let bytes = name.as_bytes();
         let Some(last) = bytes.last_chunk() else {

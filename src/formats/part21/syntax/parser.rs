@@ -7,9 +7,9 @@ use super::lexer::{Lexer, Token, entity_number, without_line_ends};
 use super::lines::Lines;
 use super::plain::{plain_head, plain_list};
 use super::strings::Survey;
-use crate::draft::Warning;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::formats::ReadOptions;
+use crate::model::draft::Warning;
 
 const SIGNATURE: &str = "ISO-10303-21";
 const PROGRESS_STEP: usize = 1 << 20;
@@ -122,7 +122,6 @@ impl<'a> Parser<'a> {
     }
 
     /// The quick way through nearly every entity. If it is not plain, nothing is read.
-    #[inline(always)]
     fn plain_record(&mut self) -> Option<()> {
         let (number, keyword, rest) = plain_head(self.lexer.rest())?;
         self.starts.begin_entity(self.length - rest.len() - 1);
@@ -135,7 +134,6 @@ impl<'a> Parser<'a> {
         Some(())
     }
 
-    #[inline(always)]
     fn plain_parameters(&mut self, rest: &'a [u8]) -> Option<&'a [u8]> {
         let Self { starts, length, options, .. } = self;
         starts.begin_part();

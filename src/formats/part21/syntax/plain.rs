@@ -1,10 +1,9 @@
 //! Passes the usual tokens eight bytes at a time. Whatever is unusual is left to the lexer.
 
-use crate::words::{is, outside, run, unusual};
+use crate::base::words::{is, outside, run, unusual};
 
 /// The content of the string that `bytes` start with, if it is printable ASCII with no apostrophe or
 /// backslash, and a comma or a parenthesis follows.
-#[inline(always)]
 pub fn plain_string(bytes: &[u8]) -> Option<&[u8]> {
     let rest = bytes.strip_prefix(b"'")?;
     let length = run(rest, |word| is(word, b'\'') | is(word, b'\\') | unusual(word));
@@ -13,7 +12,6 @@ pub fn plain_string(bytes: &[u8]) -> Option<&[u8]> {
 }
 
 /// How many of the first bytes are digits, dots, signs or `E`.
-#[inline(always)]
 fn plain_digits(bytes: &[u8]) -> usize {
     // With the lowest bit flipped, the dot comes just before the digits.
     let stops = |word| outside(word ^ u64::from_le_bytes([1; 8]), b'.' ^ 1, b'9');
@@ -25,19 +23,16 @@ fn plain_digits(bytes: &[u8]) -> usize {
 }
 
 /// How many of the first bytes are capitals, digits or underscores.
-#[inline(always)]
 pub fn plain_letters(bytes: &[u8]) -> usize {
     run(bytes, |word| outside(word, b'A', b'Z') & outside(word, b'_', b'_') & outside(word, b'0', b'9'))
 }
 
 /// The number of the reference that `bytes` start with, and the bytes after it, from a comma or a parenthesis on.
-#[inline(always)]
 pub fn plain_reference(bytes: &[u8]) -> Option<(u64, &[u8])> {
     plain_name(bytes).filter(|(_, rest)| matches!(rest, [b',' | b')', ..]))
 }
 
 /// The number and the keyword of the simple instance that `bytes` start with, and the bytes after its parenthesis.
-#[inline(always)]
 pub fn plain_head(bytes: &[u8]) -> Option<(u64, &[u8], &[u8])> {
     let (number, rest) = plain_name(bytes)?;
     let rest @ [b'A'..=b'Z', ..] = after_space(after_space(rest).strip_prefix(b"=")?) else { return None };
@@ -47,7 +42,6 @@ pub fn plain_head(bytes: &[u8]) -> Option<(u64, &[u8], &[u8])> {
 
 /// Passes a list whose parenthesis is open, if it holds only plain values, and nests at most `deepest` lists.
 /// `on_comma` gets the bytes after each of its own commas. Returns the bytes after its end.
-#[inline(always)]
 pub fn plain_list(mut rest: &[u8], deepest: usize, mut on_comma: impl FnMut(&[u8])) -> Option<&[u8]> {
     let mut depth = 0;
     loop {
@@ -89,7 +83,6 @@ pub fn plain_list(mut rest: &[u8], deepest: usize, mut on_comma: impl FnMut(&[u8
 }
 
 /// The number after the `#` that `bytes` start with, if it is not too long, and the bytes after it.
-#[inline(always)]
 fn plain_name(bytes: &[u8]) -> Option<(u64, &[u8])> {
     let (digits, mut number) = (bytes.strip_prefix(b"#")?, 0);
     for (index, &byte) in digits.iter().take(u64::MAX.ilog10() as usize).enumerate() {
@@ -101,7 +94,6 @@ fn plain_name(bytes: &[u8]) -> Option<(u64, &[u8])> {
     None
 }
 
-#[inline(always)]
 fn after_space(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix(b" ").unwrap_or(bytes)
 }

@@ -1,12 +1,12 @@
 use proptest::prelude::*;
 
 use super::{Entity, File, Value};
-use crate::error::{ErrorKind, Result};
+use crate::base::error::{ErrorKind, Result};
+use crate::base::limits::Limits;
 use crate::formats::ReadOptions;
 use crate::formats::part21::testing::file_with;
 use crate::formats::part21::{is_part21, read};
-use crate::graph::Objects;
-use crate::limits::Limits;
+use crate::model::graph::Objects;
 use crate::model::names::*;
 use crate::testing::seeded;
 

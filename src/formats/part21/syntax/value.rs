@@ -112,7 +112,6 @@ impl<'f> Value<'f> {
     }
 
     /// An attribute of the entity that it refers to.
-    #[inline(always)]
     pub fn get(self, attribute: &str) -> Self {
         self.entity().map_or(Self::unset(self.holder), |entity| entity.get(attribute))
     }
@@ -194,7 +193,6 @@ impl<'f> Value<'f> {
     }
 
     /// From the value's start to the end of the file.
-    #[inline(always)]
     fn bytes(self) -> &'f [u8] {
         self.holder.file.bytes.get(self.offset..).filter(|_| self.offset > 0).unwrap_or_default()
     }
@@ -204,7 +202,6 @@ impl<'f> Value<'f> {
     }
 
     /// The first token inside any type names, and a lexer that stands after it.
-    #[inline(always)]
     fn open(self) -> (Token<'f>, Lexer<'f>) {
         let mut lexer = self.lexer().unwrap_or(Lexer::new(b"$", 0));
         loop {

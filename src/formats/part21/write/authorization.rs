@@ -3,7 +3,7 @@
 use super::dates::Moment;
 use super::people;
 use super::support::*;
-use crate::graph::marks::{RELEVANCE, is_mark};
+use crate::model::graph::marks::{RELEVANCE, is_mark};
 
 const APPROVED: Assignment = Assignment(
     "APPLIED_APPROVAL_ASSIGNMENT",

@@ -3,7 +3,7 @@
 use jiff::civil::{Date, Time};
 
 use super::support::*;
-use crate::draft::{UNKNOWN, is_unstated};
+use crate::model::draft::{UNKNOWN, is_unstated};
 
 const DATED: &[TypeId] = &[
     Activity,

@@ -17,8 +17,8 @@ mod writer;
 
 use std::io::{self, Write};
 
-use crate::graph::{ObjectId, Objects, View};
 use crate::model::TypeId;
+use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
 use parameter::Parameter;
 use writer::Writer;
@@ -27,8 +27,8 @@ use writer::Writer;
 mod support {
     pub(super) use super::parameter::{DERIVED, Instance, Parameters, Record, Token, UNSET};
     pub(super) use super::writer::{Assignment, Writer};
-    pub(super) use crate::graph::product::Product;
-    pub(super) use crate::graph::{ObjectId, Objects, Value};
+    pub(super) use crate::model::graph::product::Product;
+    pub(super) use crate::model::graph::{ObjectId, Objects, Value};
     pub(super) use crate::model::names::*;
     pub(super) use crate::model::{RoleId, TypeId};
 }
@@ -88,5 +88,5 @@ pub fn write(view: &View, name: &str, out: &mut dyn Write) -> io::Result<Vec<Str
 fn is_lost(writer: &Writer, id: ObjectId) -> bool {
     !writer.is_carried(id)
         && !DEPENDENT.iter().any(|&ty| writer.view.is_a(id, ty))
-        && !crate::draft::is_placeholder(writer.view, id)
+        && !crate::model::draft::is_placeholder(writer.view, id)
 }

@@ -2,7 +2,7 @@
 
 use super::support::*;
 use super::units;
-use crate::graph::depth_first;
+use crate::model::graph::depth_first;
 
 /// The names by which PLM Services 2.4.2 tells relationships between views apart.
 const RELATIONSHIPS: [(TypeId, &str); 5] = [
@@ -167,7 +167,7 @@ fn make_from(w: &Writer, id: ObjectId) -> Option<Instance> {
         w.view.property_values(id, "quantity").next().filter(|_| w.view.is_a(id, Make_from_relationship))?;
     let (relating, related) = (w.owner(id)?, w.target(id, Make_from_relationship::Related)?);
     let quantity = units::measure(w, value)?;
-    let associations = w.view.walk(value, crate::graph::product::VALUE_TO_ELEMENT.into_iter().take(2));
+    let associations = w.view.walk(value, crate::model::graph::product::VALUE_TO_ELEMENT.into_iter().take(2));
     associations.into_iter().for_each(|association| w.carry(association));
     let ranking: i32 = w.note(id, "ranking").and_then(|rank| rank.parse().ok()).unwrap_or(1);
     let rationale = w.note(id, "ranking rationale").unwrap_or_default();

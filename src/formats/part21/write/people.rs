@@ -2,8 +2,8 @@
 
 use super::dates::Moment;
 use super::support::*;
-use crate::draft::is_placeholder;
 use crate::formats::part21::mapping::ADDRESS;
+use crate::model::draft::is_placeholder;
 
 const RESPONSIBLE_FOR: &[TypeId] = &[
     Activity,

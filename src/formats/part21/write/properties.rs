@@ -2,8 +2,8 @@
 
 use super::support::*;
 use super::units;
-use crate::graph::IdSet;
-use crate::graph::product::BOUNDING_BOX;
+use crate::model::graph::IdSet;
+use crate::model::graph::product::BOUNDING_BOX;
 
 /// Whose entities the schema lets a `property_definition` describe.
 const DESCRIBED: [TypeId; 6] = [

@@ -2,8 +2,8 @@
 
 use super::support::*;
 use super::units;
-use crate::geometry::{Placement, Vector, cross, dot};
 use crate::model::Step::{Forward, Inverse};
+use crate::model::geometry::{Placement, Vector, cross, dot};
 
 /// The `shape_representation` of a view, and its own coordinate system.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Units and measures (usage guide 16). The model has only the name of a unit.
 
 use super::support::*;
-use crate::graph::product::EACH;
+use crate::model::graph::product::EACH;
 
 const PREFIXES: [&str; 17] = [
     "", "exa", "peta", "tera", "giga", "mega", "kilo", "hecto", "deca", "deci", "centi", "milli", "micro",

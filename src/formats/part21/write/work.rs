@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::support::*;
 use crate::formats::part21::mapping::RESOLVED_REQUEST;
-use crate::graph::{Field, IdSet, values_of};
+use crate::model::graph::{Field, IdSet, values_of};
 
 const CHANGED: &[TypeId] = &[
     Design_discipline_item_definition,
@@ -131,7 +131,7 @@ fn activity(w: &Writer, id: ObjectId, directed: &HashMap<ObjectId, IdSet>) -> Op
 /// Whether it is the placeholder of an order that was loaded without activities.
 fn only_stands_in(w: &Writer, id: ObjectId) -> bool {
     values_of(w.view.fields(id), Activity::Id).iter().all(Field::is_assumed)
-        && w.text(id, Activity::Id) == crate::draft::UNKNOWN
+        && w.text(id, Activity::Id) == crate::model::draft::UNKNOWN
         && w.view.target(id, Activity::Activity_element).is_none()
 }
 

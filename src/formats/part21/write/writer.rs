@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use foldhash::HashMap;
 
 use super::parameter::{Instance, Parameter, Parameters, Record, UNSET};
-use crate::graph::{IdSet, ObjectId, Objects, View};
+use crate::model::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 

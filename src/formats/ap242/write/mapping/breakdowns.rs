@@ -1,9 +1,9 @@
 //! Abstract product structures: components, functions and their alternative solutions.
 
-use crate::draft::UNKNOWN;
 use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
-use crate::graph::{IdSet, ObjectId, Objects, Value};
+use crate::model::draft::UNKNOWN;
+use crate::model::graph::{IdSet, ObjectId, Objects, Value};
 use crate::model::names::*;
 
 /// A component or a function is an element with one version and one view.

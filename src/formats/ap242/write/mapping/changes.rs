@@ -1,12 +1,12 @@
 //! Requests, orders, observations, activities and projects: the change management practices, section 5.
 
 use super::{classes, dates, properties};
-use crate::draft::UNKNOWN;
 use crate::formats::ap242::mapping::changes::{ACTUAL_DATES, CONTROLLED, SCOPE, VERSION_ID};
 use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
-use crate::graph::{ObjectId, Objects, values_of};
 use crate::model::TypeId;
+use crate::model::draft::UNKNOWN;
+use crate::model::graph::{ObjectId, Objects, values_of};
 use crate::model::names::*;
 
 /// What work can be about, as a select names it, and whether it can hold a `WorkRequestAssignment`.

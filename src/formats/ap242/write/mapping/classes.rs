@@ -4,8 +4,8 @@ use crate::formats::ap242::mapping::classes::SECURITY;
 use crate::formats::ap242::write::entity::{Datum, Entity};
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
 use crate::formats::ap242::write::schema;
-use crate::graph::marks::{self, RELEVANCE};
-use crate::graph::{ObjectId, Objects};
+use crate::model::graph::marks::{self, RELEVANCE};
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 pub fn is_mark(mapper: &Mapper, association: ObjectId) -> bool {

@@ -2,7 +2,7 @@
 
 use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
-use crate::graph::{ObjectId, Objects};
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 /// An effectivity can depend only on a condition, so each specification that decides on one gets its own.

@@ -3,11 +3,11 @@
 use jiff::civil::{Date, Time};
 use jiff::tz::Offset;
 
-use crate::draft::is_placeholder;
 use crate::formats::ap242::mapping::dates::{DURATION_UNITS, ISO_DURATION, NO_DATE};
 use crate::formats::ap242::write::entity::Entity;
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
-use crate::graph::{ObjectId, Objects};
+use crate::model::draft::is_placeholder;
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 pub fn event(mapper: &Mapper, id: ObjectId) -> Option<Entity> {

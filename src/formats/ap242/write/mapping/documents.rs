@@ -2,7 +2,7 @@
 
 use crate::formats::ap242::write::entity::Entity;
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
-use crate::graph::{ObjectId, Objects};
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::is_language;
 use crate::model::names::*;
 

@@ -3,8 +3,8 @@
 use super::{configuration, dates, properties};
 use crate::formats::ap242::write::entity::{Entity, NULL};
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
-use crate::graph::{ObjectId, Objects};
 use crate::model::RoleId;
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 pub fn effectivity(mapper: &Mapper, id: ObjectId) -> Option<Entity> {

@@ -3,8 +3,8 @@
 use crate::formats::ap242::mapping::identifiers::PLAIN_ROLE;
 use crate::formats::ap242::write::entity::{Datum, Entity};
 use crate::formats::ap242::write::mapper::Mapper;
-use crate::graph::product::Product;
-use crate::graph::{ObjectId, Objects};
+use crate::model::graph::product::Product;
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 /// The members of an `Id`. The first is the id itself.

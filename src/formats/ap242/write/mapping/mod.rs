@@ -17,8 +17,8 @@ mod shapes;
 use super::entity::{Datum, Entity};
 use super::mapper::{ELSEWHERE, Mapper};
 use super::schema::Attribute;
-use crate::draft::is_placeholder;
-use crate::graph::{ObjectId, Objects};
+use crate::model::draft::is_placeholder;
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 

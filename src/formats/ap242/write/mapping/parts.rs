@@ -3,10 +3,10 @@
 use super::shapes;
 use crate::formats::ap242::write::entity::{Entity, NULL};
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
-use crate::geometry::Placement;
-use crate::graph::product::Product;
-use crate::graph::{ObjectId, Objects, Value};
 use crate::model::RoleId;
+use crate::model::geometry::Placement;
+use crate::model::graph::product::Product;
+use crate::model::graph::{ObjectId, Objects, Value};
 use crate::model::names::*;
 
 pub fn part(mapper: &Mapper, id: ObjectId) -> Option<Entity> {

@@ -5,9 +5,9 @@ use crate::formats::ap242::mapping::dates::NO_DATE;
 use crate::formats::ap242::mapping::identifiers::has_id_owner;
 use crate::formats::ap242::write::entity::Entity;
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
-use crate::graph::product::{ID_OWNER, Product};
-use crate::graph::{ObjectId, Objects};
 use crate::model::RoleId;
+use crate::model::graph::product::{ID_OWNER, Product};
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 pub fn organization(mapper: &Mapper, id: ObjectId) -> Option<Entity> {

@@ -3,8 +3,8 @@
 use super::{changes, parts};
 use crate::formats::ap242::write::entity::{Datum, Entity, NULL};
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
-use crate::graph::{ObjectId, Objects};
 use crate::model::RoleId;
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 const SI_PREFIXES: [&str; 8] = ["nano", "micro", "milli", "centi", "deci", "kilo", "mega", ""];

@@ -3,7 +3,7 @@
 use super::properties;
 use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
-use crate::graph::{ObjectId, Objects};
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 /// An empty model says nothing, so it is written only if it names a file or if work is about it.

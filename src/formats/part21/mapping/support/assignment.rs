@@ -1,9 +1,9 @@
 //! Assignments: entities that apply something, in a role, to a list of items.
 
 use super::{Entity, Mapper, ObjectId, RoleId, Text, TypeId, label, stated};
-use crate::draft::IntoValue;
 use crate::formats::part21::shape;
-use crate::graph::Value;
+use crate::model::draft::IntoValue;
+use crate::model::graph::Value;
 use crate::model::names::*;
 
 #[derive(Default)]

@@ -1,8 +1,8 @@
 //! Makes an object out of an entity, attribute by attribute.
 
 use super::{Entity, Mapper, ObjectId, RoleId, TypeId, is_named, stated};
-use crate::draft::{IntoValue, is_unstated};
 use crate::formats::part21::mapping::languages;
+use crate::model::draft::{IntoValue, is_unstated};
 use crate::model::names::*;
 
 /// An object, and the entity from which its values come.

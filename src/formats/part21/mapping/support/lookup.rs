@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 
 use super::{Entity, Mapper};
-use crate::draft::is_unstated;
+use crate::model::draft::is_unstated;
 
 pub type Text<'f> = Cow<'f, str>;
 
@@ -57,7 +57,6 @@ impl<'f, T: Copy> ByContext<'f, T> {
 
 impl<'f> Mapper<'f> {
     /// The text of an attribute, explicit or derived.
-    #[inline(always)]
     pub fn text(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Text<'f>> {
         entity.text(attribute).or_else(|| self.derived_text(entity, attribute))
     }
@@ -69,7 +68,6 @@ impl<'f> Mapper<'f> {
     }
 
     /// The first instance of `ty` that refers to `target`, which is thereby mapped.
-    #[inline(always)]
     pub fn take_referrer(
         &mut self,
         target: Entity<'f>,

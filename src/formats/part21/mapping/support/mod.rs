@@ -12,5 +12,5 @@ pub use lookup::{
 
 pub use crate::formats::part21::mapper::Mapper;
 pub use crate::formats::part21::syntax::Entity;
-pub use crate::graph::ObjectId;
+pub use crate::model::graph::ObjectId;
 pub use crate::model::{RoleId, TypeId};

@@ -1,8 +1,8 @@
 use super::*;
+use crate::base::limits::Limits;
 use crate::formats::ReadOptions;
 use crate::formats::part21::read;
 use crate::formats::part21::testing::file_with;
-use crate::limits::Limits;
 
 /// A class (#100), and a configuration (#101) whose design (#102) is the cart.
 const CLASS: &str = "#100=PRODUCT_CLASS('carts','Carts',$,$,'family',$);

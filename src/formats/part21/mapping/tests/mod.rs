@@ -14,9 +14,9 @@ use proptest::prop_assert;
 use proptest::sample::select;
 use proptest::test_runner::TestRunner;
 
-use crate::draft::{Dataset, Fate, Notes};
 use crate::formats::part21::testing::load;
-use crate::graph::{ObjectId, Objects, Value};
+use crate::model::draft::{Dataset, Fate, Notes};
+use crate::model::graph::{ObjectId, Objects, Value};
 use crate::model::names::*;
 use crate::model::{Kind, TypeId};
 use crate::testing::seeded;

@@ -1,6 +1,6 @@
-use crate::draft::Dataset;
 use crate::formats::part21::shape::fixture::*;
-use crate::graph::{ObjectId, Objects};
+use crate::model::draft::Dataset;
+use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 /// The role, type and id of each model of a shape or shape element.

@@ -1,8 +1,8 @@
-use crate::draft::Dataset;
 use crate::formats::part21::shape::fixture::*;
 use crate::formats::part21::testing::load;
-use crate::geometry::Placement;
-use crate::graph::product::Product;
+use crate::model::draft::Dataset;
+use crate::model::geometry::Placement;
+use crate::model::graph::product::Product;
 
 fn placements(data: &Dataset) -> Vec<Option<Placement>> {
     data.usages(definition(data, "frame")).map(|usage| data.placement(usage)).collect()

@@ -1,0 +1,112 @@
+//! The results of a run, as text and as JUnit XML.
+
+use std::fmt::{self, Display};
+use std::time::Duration;
+
+use super::Case;
+use super::client::escaped;
+use crate::base::text::printable;
+
+/// A message may quote a whole reply.
+const LONGEST_LINE: usize = 600;
+
+pub enum Verdict {
+    Passed,
+    Failed(String),
+    Skipped(String),
+}
+
+pub struct Outcome {
+    pub case: Case,
+    pub verdict: Verdict,
+    pub time: Duration,
+}
+
+/// Prints each case that did not pass, then a line for each conformance point.
+pub struct Report(pub(super) Vec<Outcome>);
+
+impl Report {
+    pub fn failures(&self) -> usize {
+        tally(&self.0)[1]
+    }
+
+    /// One suite for each conformance point.
+    pub fn junit(&self) -> String {
+        let counts = |[passed, failed, skipped]: [usize; 3]| {
+            format!("tests=\"{}\" failures=\"{failed}\" skipped=\"{skipped}\"", passed + failed + skipped)
+        };
+        let mut xml =
+            format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {}>\n", counts(tally(&self.0)));
+        for point in self.points() {
+            xml += &format!("  <testsuite name=\"{}\" {}>\n", escaped(point), counts(tally(self.of(point))));
+            for Outcome { case, verdict, time } in self.of(point) {
+                let content = match verdict {
+                    Verdict::Passed => String::new(),
+                    Verdict::Failed(cause) => format!("<failure message=\"{}\"/>", escaped(&one_line(cause))),
+                    Verdict::Skipped(cause) => format!("<skipped message=\"{}\"/>", escaped(cause)),
+                };
+                let [class, name, file] = [&group(case), &case.name, &case.file].map(|text| escaped(text));
+                xml += &format!(
+                    "    <testcase classname=\"{class}\" name=\"{name}\" file=\"{file}\" time=\"{:.3}\">\
+                     {content}</testcase>\n",
+                    time.as_secs_f64()
+                );
+            }
+            xml += "  </testsuite>\n";
+        }
+        xml + "</testsuites>\n"
+    }
+
+    /// In the order of their first cases.
+    fn points(&self) -> Vec<&str> {
+        let mut seen = foldhash::HashSet::default();
+        self.0.iter().map(|outcome| outcome.case.point.as_str()).filter(|point| seen.insert(*point)).collect()
+    }
+
+    fn of<'a>(&'a self, point: &'a str) -> impl Iterator<Item = &'a Outcome> {
+        self.0.iter().filter(move |outcome| outcome.case.point == point)
+    }
+}
+
+impl Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for Outcome { case, verdict, .. } in &self.0 {
+            let (word, cause) = match verdict {
+                Verdict::Passed => continue,
+                Verdict::Failed(cause) => ("FAILED", cause),
+                Verdict::Skipped(cause) => ("skipped", cause),
+            };
+            writeln!(
+                f,
+                "{word} {}: {}\n  {}\n",
+                one_line(&group(case)),
+                one_line(&case.name),
+                one_line(cause)
+            )?;
+        }
+        writeln!(f, "{:<20}{:>8}{:>8}{:>9}", "Conformance point", "Passed", "Failed", "Skipped")?;
+        let rows = self.points().into_iter().map(|point| (point, tally(self.of(point))));
+        for (point, [passed, failed, skipped]) in rows.chain([("All", tally(&self.0))]) {
+            writeln!(f, "{:<20}{passed:>8}{failed:>8}{skipped:>9}", one_line(point))?;
+        }
+        Ok(())
+    }
+}
+
+/// How many passed, failed and were skipped.
+fn tally<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> [usize; 3] {
+    outcomes.into_iter().fold([0; 3], |[passed, failed, skipped], outcome| match outcome.verdict {
+        Verdict::Passed => [passed + 1, failed, skipped],
+        Verdict::Failed(_) => [passed, failed + 1, skipped],
+        Verdict::Skipped(_) => [passed, failed, skipped + 1],
+    })
+}
+
+fn group(case: &Case) -> String {
+    format!("{} {}", case.point, case.section).trim_end().to_owned()
+}
+
+/// Another server's text must not steer the terminal.
+fn one_line(text: &str) -> String {
+    printable(text).chars().take(LONGEST_LINE).collect()
+}

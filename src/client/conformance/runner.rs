@@ -1,0 +1,227 @@
+//! Plays cases against an endpoint.
+
+use super::case::{Case, Check, Expectation, Request, Step, substitute};
+use super::client::{Answer, Client, Operation, Session, escaped};
+use super::reply::{Fault, Reply};
+use super::{Target, Verdict};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::formats::xml::Document;
+use crate::query::xpath::{Evaluator, Name, Parsed, XPath};
+
+/// Names and values: of variables, or of the properties of a connection.
+type Pairs = Vec<(String, String)>;
+
+pub struct Runner<'a> {
+    client: Client,
+    target: &'a Target,
+    limits: &'a Limits,
+    /// The session of all cases that open none, until one of them closes it.
+    common: Option<Session>,
+}
+
+/// What one case carries from step to step.
+#[derive(Default)]
+struct State {
+    /// The newest first.
+    variables: Pairs,
+    /// The last one is in use.
+    sessions: Vec<Session>,
+    /// The uids to delete at the end.
+    created: Vec<String>,
+}
+
+impl<'a> Runner<'a> {
+    /// Fails if there is no session to be had, since every case would only say so again.
+    pub fn connect(target: &'a Target, limits: &'a Limits) -> Result<Self> {
+        let client = Client::new(target, limits)?;
+        let mut runner = Self { client, target, limits, common: None };
+        runner.common_session().map_err(|error| error.at("get_connection"))?;
+        Ok(runner)
+    }
+
+    pub fn play(&mut self, case: &Case) -> Verdict {
+        if let Some(name) = case.needs.iter().find(|name| value_of(&self.target.variables, name).is_none()) {
+            return Verdict::Skipped(format!("it needs the variable {name}"));
+        }
+        let mut state = State { variables: self.target.variables.clone(), ..State::default() };
+        let result = case.steps.iter().try_for_each(|step| self.step(step, &mut state));
+        state.sessions.iter().for_each(|session| self.close(session));
+        let deletions = Vec::from_iter(state.created.iter().map(|uid| self.clean_up(uid)));
+        let result = deletions.into_iter().fold(result, Result::and);
+        result.map_or_else(|error| Verdict::Failed(error.at(&case.file).to_string()), |()| Verdict::Passed)
+    }
+
+    pub fn finish(self) {
+        self.common.iter().for_each(|session| self.close(session));
+    }
+
+    /// Deletes an object, unless the case has done that itself.
+    fn clean_up(&mut self, uid: &str) -> Result<()> {
+        let (session, parts) =
+            (self.common_session()?, format!("<uids><string>{}</string></uids>", escaped(uid)));
+        let answer = self.client.call(&session, true, Operation::DELETE, &parts)?;
+        let outcome = self.read(&answer, Operation::DELETE, false, |Reply { fault, .. }| {
+            check_fault(
+                None,
+                fault.filter(|fault| fault.exception != Some("Object_not_exist_exception")).as_ref(),
+            )
+        });
+        outcome.map_err(|error| error.at(format_args!("{uid} is left behind")))
+    }
+
+    /// Cases test `close`. Here it only frees the session, which may be closed already.
+    fn close(&self, session: &Session) {
+        if let Err(error) = self.client.call(session, true, Operation::CLOSE, "") {
+            tracing::debug!(%error, "a session could not be closed");
+        }
+    }
+
+    fn common_session(&mut self) -> Result<Session> {
+        if let Some(session) = &self.common {
+            return Ok(session.clone());
+        }
+        let properties = &self.target.properties;
+        let session = self.read(&self.client.connect(properties)?, Operation::CONNECT, false, |reply| {
+            check_fault(None, reply.fault.as_ref())?;
+            self.client.session(reply.content, asks_for_extensions(properties))
+        })?;
+        Ok(self.common.insert(session).clone())
+    }
+
+    fn step(&mut self, step: &Step, state: &mut State) -> Result<()> {
+        let at_line = |line: u32| move |error: Error| error.at(format_args!("line {line}"));
+        let (answer, operation, has_extensions) =
+            self.send(&step.request, state).map_err(at_line(step.line))?;
+        let mut line = step.line;
+        let outcome = self.read(&answer, operation, has_extensions, |reply| {
+            if operation == Operation::CONNECT && reply.fault.is_none() {
+                state.sessions.push(self.client.session(reply.content, has_extensions)?);
+            }
+            check_fault(step.fault.as_deref(), reply.fault.as_ref())?;
+            let is_container = reply.fault.is_none() && operation.response == Operation::QUERY.response;
+            let name = if is_container {
+                Name::new("plm", "PLM_container")
+            } else {
+                Name::new("", reply.content.name())
+            };
+            let tree = Parsed::new(reply.content, name);
+            step.checks.iter().try_for_each(|check| {
+                line = check.line;
+                self.check(check, &tree, state)
+            })
+        });
+        outcome.map_err(at_line(line))
+    }
+
+    /// Also tells the operation, and whether the session has asked for extensions.
+    fn send(&mut self, request: &Request, state: &mut State) -> Result<(Answer, Operation, bool)> {
+        match request {
+            Request::Connect(given) => {
+                let properties = self.properties(given, &state.variables)?;
+                Ok((self.client.connect(&properties)?, Operation::CONNECT, asks_for_extensions(&properties)))
+            }
+            &Request::Call { operation, ref parts, in_session } => {
+                let session = state.sessions.last().cloned().map_or_else(|| self.common_session(), Ok)?;
+                if operation == Operation::CLOSE && state.sessions.is_empty() {
+                    state.sessions.extend(self.common.take());
+                }
+                let variables: Pairs =
+                    state.variables.iter().map(|(name, value)| (name.clone(), escaped(value))).collect();
+                let answer =
+                    self.client.call(&session, in_session, operation, &substitute(parts, &variables)?)?;
+                Ok((answer, operation, session.has_extensions))
+            }
+        }
+    }
+
+    /// A case's properties replace the target's. Another user never gets the target's password.
+    fn properties(&self, given: &Pairs, variables: &Pairs) -> Result<Pairs> {
+        let is_replaced = |name: &str| {
+            value_of(given, name).is_some() || name == "password" && value_of(given, "user").is_some()
+        };
+        let kept = self.target.properties.iter().filter(|(name, _)| !is_replaced(name)).cloned().map(Ok);
+        kept.chain(given.iter().map(|(name, value)| Ok((name.clone(), substitute(value, variables)?))))
+            .collect()
+    }
+
+    /// Hands on the reply if it is valid.
+    fn read<R>(
+        &self,
+        answer: &Answer,
+        operation: Operation,
+        has_extensions: bool,
+        then: impl FnOnce(Reply) -> Result<R>,
+    ) -> Result<R> {
+        let document = Document::from_message(&answer.body, answer.charset.as_deref(), self.limits)
+            .map_err(|error| error.at(format_args!("the reply (HTTP {}) is not XML", answer.status)))?;
+        let reply = Reply::open(document.root(), answer.status, operation, has_extensions);
+        then(reply.map_err(|error| error.at("the reply is not valid"))?)
+    }
+
+    fn check(&self, check: &Check, tree: &Parsed, state: &mut State) -> Result<()> {
+        let Check { expression, expectation, .. } = check;
+        let (xpath, budget) =
+            (XPath::parse(expression, &state.variables, self.limits)?, Budget::new(self.limits));
+        let evaluator = Evaluator::new(&xpath, tree, &budget);
+        let transfer =
+            |content: Option<&str>| self.client.transfer(evaluator.as_strings()?.concat().trim(), content);
+        let cause = match expectation {
+            Expectation::Holds if !evaluator.as_boolean()? => "does not hold".to_owned(),
+            Expectation::Lacks if evaluator.as_boolean()? => "is in the reply, and must not be".to_owned(),
+            Expectation::Holds | Expectation::Lacks => return Ok(()),
+            Expectation::Values(expected) => {
+                let mut found = evaluator.as_strings()?;
+                found.sort();
+                if found == *expected {
+                    return Ok(());
+                }
+                format!("must give {expected:?}, and gives {found:?}")
+            }
+            Expectation::Keep(name) | Expectation::Created(name) => {
+                let found = evaluator.as_strings()?;
+                if matches!(expectation, Expectation::Created(_)) {
+                    state.created.extend(found.iter().cloned());
+                }
+                if let [value] = &found[..] {
+                    state.variables.insert(0, (name.clone(), value.clone()));
+                    return Ok(());
+                }
+                format!("must give one value to keep, and gives {found:?}")
+            }
+            Expectation::Upload(content) => match transfer(Some(content))?.status {
+                200..300 => return Ok(()),
+                status => format!("is a URL that answers an upload with HTTP {status}"),
+            },
+            Expectation::Download(content) => match transfer(None)? {
+                Answer { status: 200, body, .. } if body == content.as_bytes() => return Ok(()),
+                Answer { status, .. } => format!("is a URL that does not give {content:?} (HTTP {status})"),
+            },
+        };
+        Err(Error::invalid(format_args!("{expression} {cause}")))
+    }
+}
+
+/// Any exception is a `PLM_exception`.
+fn check_fault(expected: Option<&str>, found: Option<&Fault>) -> Result<()> {
+    let wanted = match (expected, found.map(|fault| fault.exception)) {
+        (None, None) | (Some(""), Some(_)) | (Some("PLM_exception"), Some(Some(_))) => return Ok(()),
+        (Some(expected), Some(Some(exception))) if expected == exception => return Ok(()),
+        (None, _) => "a result",
+        (Some(""), _) => "a fault",
+        (Some(expected), _) => expected,
+    };
+    let got = found.map_or("a result".to_owned(), |fault| {
+        format!("{}: {}", fault.exception.unwrap_or("a fault without an exception"), fault.message)
+    });
+    Err(Error::invalid(format_args!("expected {wanted}, got {got}")))
+}
+
+fn value_of<'p>(pairs: &'p Pairs, name: &str) -> Option<&'p str> {
+    pairs.iter().find(|pair| pair.0 == name).map(|pair| pair.1.as_str())
+}
+
+fn asks_for_extensions(properties: &Pairs) -> bool {
+    matches!(value_of(properties, "extensions"), Some("true" | "1"))
+}

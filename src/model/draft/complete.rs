@@ -1,0 +1,196 @@
+//! Makes a draft valid under the model, without inventing facts and without dropping any in silence.
+
+use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
+
+use super::{Dataset, Draft, Notes, Record, UNKNOWN};
+use crate::base::parallel;
+use crate::model::graph::{Field, IdBits, IdSet, ObjectId, Objects, Owner, rules};
+use crate::model::names::*;
+use crate::model::{Kind, RoleId, TypeId};
+
+/// The first child in each role that has a lower or an upper bound.
+#[derive(Default)]
+struct FirstChildren {
+    ids: IdBits,
+    owners: HashMap<RoleId, IdBits>,
+}
+
+impl FirstChildren {
+    fn among(records: &[Record]) -> Self {
+        let mut firsts = Self::default();
+        for (id, record) in (0..).map(ObjectId).zip(records) {
+            if let Some(owner) =
+                record.owner.filter(|owner| owner.role.is_required() || !owner.role.is_many())
+                && firsts.owners.entry(owner.role).or_default().insert(owner.id)
+            {
+                firsts.ids.insert(id);
+            }
+        }
+        firsts
+    }
+
+    fn has_one_for(&self, owner: Owner) -> bool {
+        self.owners.get(&owner.role).is_some_and(|owners| owners.contains(owner.id))
+    }
+}
+
+impl Draft {
+    pub fn finish(mut self) -> (Dataset, Notes) {
+        let first_children = FirstChildren::among(&self.records);
+        let (mut broken, stated) = (IdSet::default(), self.records.len() as u32);
+        let doubts = |ids: Range<u32>| {
+            Vec::from_iter(ids.filter(|&id| !self.is_complete(ObjectId(id), &first_children)))
+        };
+        let (early, late) =
+            parallel::both(stated as usize, || doubts(0..stated / 2), || doubts(stated / 2..stated));
+        // Placeholders join the end of the list, and are completed in their turn.
+        for id in early.into_iter().chain(late).chain(stated..).map(ObjectId) {
+            let Some(record) = self.records.get(id.index()) else { break };
+            self.line = record.line;
+            self.drop_misfits(id);
+            self.fill_required(id, &first_children);
+            if let Some(fault) = self.fault(id, &first_children) {
+                self.notes.warn(self.line, format_args!("{} is left out: {fault}", self.type_of(id)));
+                broken.insert(id);
+            }
+        }
+        let data =
+            Dataset::new(self.records.into_iter().map(Some).collect()).without(broken, &mut self.notes);
+        self.notes.files.retain(|reference| data.get(reference.file).is_some());
+        (data, self.notes)
+    }
+
+    /// Whether there is nothing to drop from an object, and nothing to fill in. So it is with nearly all.
+    fn is_complete(&self, id: ObjectId, first_children: &FirstChildren) -> bool {
+        let Record { ty, fields, .. } = &self.records[id.index()];
+        let fits = |field: &Field| {
+            !field.role.is_set() && rules::misfit(*ty, field, |id| self.type_if_any(id)).is_none()
+        };
+        let is_filled =
+            |&role: &RoleId| role.kind() != Kind::Child || first_children.has_one_for(Owner { id, role });
+        fields.iter().all(fits)
+            && ty.required_roles().iter().all(is_filled)
+            && self.fault(id, first_children).is_none()
+    }
+
+    fn fault(&self, id: ObjectId, first_children: &FirstChildren) -> Option<String> {
+        let Record { ty, owner, fields, .. } = &self.records[id.index()];
+        let surplus = owner.filter(|owner| {
+            !owner.role.is_many() && first_children.has_one_for(*owner) && !first_children.ids.contains(id)
+        });
+        rules::misplacement(*ty, *owner, |id| self.type_if_any(id))
+            .or_else(|| surplus.map(|_| "its owner can hold only one".to_owned()))
+            .or_else(|| rules::miscounted_value(*ty, fields))
+    }
+
+    fn type_if_any(&self, id: ObjectId) -> Option<TypeId> {
+        self.records.get(id.index()).map(|record| record.ty)
+    }
+
+    /// Removes values that the type cannot hold, and repeated members of lists.
+    fn drop_misfits(&mut self, id: ObjectId) {
+        let ty = self.type_of(id);
+        let mut fields = std::mem::take(&mut self.records[id.index()].fields);
+        let mut members = HashSet::default();
+        fields.retain(|field| {
+            let fault = rules::misfit(ty, field, |id| self.type_if_any(id));
+            if let Some(fault) = &fault {
+                self.notes.warn(self.line, format_args!("a value of {ty} is left out: {fault}"));
+            }
+            fault.is_none()
+                && (!field.role.is_set() || members.insert((field.role, field.value.as_reference())))
+        });
+        self.records[id.index()].fields = fields;
+    }
+
+    fn fill_required(&mut self, id: ObjectId, first_children: &FirstChildren) {
+        for &role in self.type_of(id).required_roles() {
+            match role.kind() {
+                Kind::Child if !first_children.has_one_for(Owner { id, role }) => {
+                    self.add_required_child(id, role)
+                }
+                _ if self.value(id, role).is_some() => {}
+                Kind::Text | Kind::LocalText if !role.is_many() => _ = self.edit(id).assume(role, ""),
+                Kind::Boolean => _ = self.edit(id).assume(role, false),
+                Kind::Reference => {
+                    let placeholder = self.placeholder_for(role);
+                    self.edit(id).assume(role, placeholder);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn add_required_child(&mut self, owner: ObjectId, role: RoleId) {
+        if role == Person::Person_in_organization {
+            self.unaffiliated(owner);
+        } else {
+            self.child_in(owner, role, role.targets()[0]);
+        }
+    }
+
+    /// Only inert objects stand in for a missing target. Any other reference is beyond repair.
+    fn placeholder_for(&mut self, role: RoleId) -> Option<ObjectId> {
+        match role.targets() {
+            _ if role == Work_order::Is_controlling => {
+                Some(self.root(Activity).assume(Activity::Id, UNKNOWN).id())
+            }
+            &[ty] => self.placeholder(ty),
+            _ => None,
+        }
+    }
+
+    /// The draft's one object of this type that is plainly named `unknown`.
+    pub fn placeholder(&mut self, ty: TypeId) -> Option<ObjectId> {
+        if ty == Date_and_person_organization {
+            let person = self.placeholder(Person)?;
+            let (member, date) = (self.unaffiliated(person), self.placeholder(Date_time));
+            return Some(self.shared(
+                Some(member),
+                ty,
+                &[(Date_and_person_organization::Actual_date, &date)],
+            ));
+        }
+        let values: Vec<_> = placeholder_names(ty).iter().map(|&role| (role, &UNKNOWN as _)).collect();
+        (!values.is_empty()).then(|| self.shared(None, ty, &values))
+    }
+
+    /// The membership of a person whose organization is not stated.
+    pub fn unaffiliated(&mut self, person: ObjectId) -> ObjectId {
+        let organization = self.placeholder(Organization);
+        self.shared(
+            Some(person),
+            Person_in_organization,
+            &[(Person_in_organization::Associated_organization, &organization)],
+        )
+    }
+}
+
+/// Whether a stored object is one that [`Draft::placeholder`] makes.
+pub fn is_placeholder(objects: &impl Objects, id: ObjectId) -> bool {
+    let is_unknown = |id| {
+        objects.type_of(id).is_some_and(|ty| {
+            let roles = placeholder_names(ty);
+            !roles.is_empty() && roles.iter().all(|&role| objects.text(id, role) == Some(UNKNOWN))
+        })
+    };
+    let parts = [Person_in_organization::Associated_organization, Date_and_person_organization::Actual_date];
+    let is_part = |id| parts.into_iter().filter_map(|role| objects.target(id, role)).any(is_unknown);
+    objects.lineage(id).all(|id| is_unknown(id) || is_part(id))
+}
+
+/// The texts that a placeholder of this type gives as unknown.
+fn placeholder_names(ty: TypeId) -> &'static [RoleId] {
+    match ty {
+        Application_context => {
+            &[Application_context::Application_domain, Application_context::Life_cycle_stage]
+        }
+        Data_environment => &[Data_environment::Environment_name],
+        Date_time => &[Date_time::Date],
+        Organization => &[Organization::Id, Organization::Organization_name],
+        Person => &[Person::Person_name],
+        _ => &[],
+    }
+}

@@ -1,0 +1,145 @@
+//! Sets the values of one object of a draft.
+
+use std::borrow::Cow;
+
+use super::Draft;
+use crate::base::text::is_forbidden_in_xml;
+use crate::base::words::{has_marked, unusual};
+use crate::model::graph::{Field, ObjectId, Standing, Value};
+use crate::model::{RoleId, TypeId};
+
+/// A list of fewer fields than this gets no room to spare, since the store keeps that very allocation.
+pub(super) const SHORT: usize = 16;
+
+pub struct Edit<'a> {
+    draft: &'a mut Draft,
+    id: ObjectId,
+}
+
+impl<'a> Edit<'a> {
+    pub(super) fn new(draft: &'a mut Draft, id: ObjectId) -> Self {
+        Self { draft, id }
+    }
+
+    pub fn id(&self) -> ObjectId {
+        self.id
+    }
+
+    /// Replaces the value of a single role, and adds to a repeated one. `None` does nothing.
+    pub fn set(&mut self, role: RoleId, value: impl IntoValue) -> &mut Self {
+        self.put(role, &value, false)
+    }
+
+    pub fn set_all(&mut self, role: RoleId, values: impl IntoIterator<Item = impl IntoValue>) -> &mut Self {
+        values.into_iter().fold(self, |edit, value| edit.set(role, value))
+    }
+
+    /// Like `set`, for a value that the file does not state. Another file's stated value beats it.
+    pub fn assume(&mut self, role: RoleId, value: impl IntoValue) -> &mut Self {
+        self.put(role, &value, true)
+    }
+
+    /// Makes the object a `ty`, if that is a subtype of what it is.
+    pub fn refine(&mut self, ty: TypeId) -> &mut Self {
+        let record = &mut self.draft.records[self.id.index()];
+        if ty.is_a(record.ty) {
+            record.ty = ty;
+        }
+        self
+    }
+
+    fn put(&mut self, role: RoleId, value: &impl IntoValue, is_assumed: bool) -> &mut Self {
+        if let Some(value) = value.to_value(self.draft) {
+            insert(&mut self.draft.records[self.id.index()].fields, role, value, is_assumed);
+        }
+        self
+    }
+}
+
+fn insert(fields: &mut Vec<Field>, role: RoleId, value: Value, is_assumed: bool) {
+    let is_open = is_assumed || value.as_text().is_some_and(is_unstated);
+    let field = Field { role, value, standing: if is_open { Standing::Assumed } else { Standing::Stated } };
+    let is_last = fields.last().is_none_or(|last| last.role <= role);
+    let end = if is_last { fields.len() } else { fields.partition_point(|field| field.role <= role) };
+    match fields[..end].last_mut() {
+        Some(last) if last.role == role && !role.is_many() => *last = field,
+        _ => {
+            fields.reserve_exact(usize::from(fields.len() < SHORT));
+            fields.insert(end, field);
+        }
+    }
+}
+
+/// Stands for whichever version exists.
+pub const ANY_VERSION: &str = "/ANY";
+
+/// Whether `text` is one of the ways in which files say that they do not know.
+#[inline]
+pub fn is_unstated(text: &str) -> bool {
+    !matches!(text.as_bytes(), [b'0'..0x80, ..]) && matches!(text.trim(), "" | "$" | "/NULL" | ANY_VERSION)
+}
+
+/// What a loader may pass as a value.
+pub trait IntoValue {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value>;
+}
+
+impl IntoValue for str {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value> {
+        let text = if has_marked(self.as_bytes(), unusual) && self.contains(is_forbidden_in_xml) {
+            Cow::Owned(self.replace(is_forbidden_in_xml, "\u{fffd}"))
+        } else {
+            Cow::Borrowed(self)
+        };
+        Some(Value::Text(draft.texts.share(&text)))
+    }
+}
+
+impl IntoValue for String {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value> {
+        self.as_str().to_value(draft)
+    }
+}
+
+impl IntoValue for Cow<'_, str> {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value> {
+        self.as_ref().to_value(draft)
+    }
+}
+
+impl IntoValue for f64 {
+    fn to_value(&self, _: &mut Draft) -> Option<Value> {
+        // Adding zero turns -0 into 0.
+        Some(Value::Number(self + 0.0))
+    }
+}
+
+impl IntoValue for bool {
+    fn to_value(&self, _: &mut Draft) -> Option<Value> {
+        Some(Value::Boolean(*self))
+    }
+}
+
+impl IntoValue for ObjectId {
+    fn to_value(&self, _: &mut Draft) -> Option<Value> {
+        Some(Value::Reference(*self))
+    }
+}
+
+impl IntoValue for Value {
+    fn to_value(&self, _: &mut Draft) -> Option<Value> {
+        Some(self.clone())
+    }
+}
+
+impl<T: IntoValue> IntoValue for Option<T> {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value> {
+        self.as_ref()?.to_value(draft)
+    }
+}
+
+impl<T: IntoValue + ?Sized> IntoValue for &T {
+    fn to_value(&self, draft: &mut Draft) -> Option<Value> {
+        (**self).to_value(draft)
+    }
+}

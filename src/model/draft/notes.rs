@@ -1,0 +1,69 @@
+//! What a loader has to say besides the objects: warnings, a tally, and the files that it was pointed to.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::graph::ObjectId;
+
+#[derive(Default, Debug)]
+pub struct Notes {
+    pub warnings: Vec<Warning>,
+    /// How many entities of each type met each fate.
+    pub tally: BTreeMap<Fate, BTreeMap<String, u64>>,
+    pub files: Vec<FileReference>,
+}
+
+#[derive(Clone, PartialEq, Debug)]
+pub struct Warning {
+    /// 0 if it concerns the whole file.
+    pub line: u32,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Fate {
+    Mapped,
+    /// Shape and presentation, which are summarised and not stored.
+    Geometry,
+    NotMapped,
+}
+
+/// A file that the loaded one names. The importer looks for it in the same folder.
+#[derive(Clone, PartialEq, Debug)]
+pub struct FileReference {
+    /// The `Digital_file` that stands for it.
+    pub file: ObjectId,
+    /// As the loaded file spells it.
+    pub path: String,
+    /// The definition whose structure or geometry it holds, if any.
+    pub definition: Option<ObjectId>,
+    /// It is only kept, if it is there. Exchanges of metadata name many files that they do not carry.
+    pub is_optional: bool,
+    pub line: u32,
+}
+
+impl Notes {
+    pub fn warn(&mut self, line: u32, message: impl Display) {
+        self.warnings.push(Warning { line, message: message.to_string() });
+    }
+
+    /// Takes in the notes on a file inside the one that these are about.
+    pub fn absorb(&mut self, name: impl Display, inner: &Self) {
+        for Warning { line, message } in &inner.warnings {
+            let place = if *line > 0 { format!("{name}: line {line}") } else { name.to_string() };
+            self.warn(0, format_args!("{place}: {message}"));
+        }
+        for (&fate, counts) in &inner.tally {
+            counts.iter().for_each(|(entity_type, &count)| self.count(fate, entity_type, count));
+        }
+    }
+
+    pub fn count(&mut self, fate: Fate, entity_type: &str, count: u64) {
+        if count > 0 {
+            *self.tally.entry(fate).or_default().entry(entity_type.to_owned()).or_default() += count;
+        }
+    }
+}

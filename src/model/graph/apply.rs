@@ -1,0 +1,199 @@
+//! Turns a snapshot and a change set into the next snapshot.
+
+use std::iter;
+
+use lean_string::LeanStr;
+
+use super::paged::Paged;
+use super::sorted::SortedSet;
+use super::{Graph, Head, Incoming, Object, ObjectId, Source, SourceId, Value};
+use crate::base::parallel;
+use crate::model::RoleId;
+
+/// The content of one commit.
+#[derive(Default, Clone, PartialEq, Debug)]
+pub struct ChangeSet {
+    /// New states, at most one per object. `None` deletes.
+    pub objects: Vec<(ObjectId, Option<Object>)>,
+    pub sources: Vec<(SourceId, Source)>,
+}
+
+/// A target, a role and a holder.
+type Link = (ObjectId, RoleId, ObjectId);
+
+/// What a change takes out of one index, and what it puts in.
+struct Delta<T> {
+    removed: Vec<T>,
+    added: Vec<T>,
+}
+
+impl<T: Ord> Delta<T> {
+    /// `entries` is given one state of an object and the other. It may leave out what both have.
+    fn of<'a, I: Iterator<Item = T>>(
+        graph: &'a Graph,
+        changes: &'a [(ObjectId, Option<Object>)],
+        entries: impl Fn(ObjectId, &'a Object, Option<&'a Object>) -> I,
+    ) -> Self {
+        // Memory that is never written costs nothing, and a list that grows is copied.
+        let (mut removed, mut added) = (Vec::new(), Vec::with_capacity(2 * changes.len()));
+        for (id, new) in changes {
+            let (old, new) = (graph.get(*id), new.as_ref());
+            if let Some(old) = old {
+                entries(*id, old, new).for_each(|entry| removed.push(entry));
+            }
+            if let Some(new) = new {
+                entries(*id, new, old).for_each(|entry| added.push(entry));
+            }
+        }
+        Self { removed, added }
+    }
+
+    /// Both lists are then sorted, hold nothing twice, and have nothing in common.
+    fn settled(self, sort: impl Fn(&mut [T])) -> Self {
+        let Self { mut removed, mut added } = self;
+        for list in [&mut removed, &mut added] {
+            sort(list);
+            list.dedup();
+        }
+        let kept: Vec<_> = removed.extract_if(.., |entry| added.binary_search(entry).is_ok()).collect();
+        added.retain(|entry| kept.binary_search(entry).is_err());
+        Self { removed, added }
+    }
+
+    fn update(self, index: &mut SortedSet<T>, sort: impl Fn(&mut [T]))
+    where
+        T: Clone,
+    {
+        let Self { removed, added } = self.settled(sort);
+        index.update(&removed, &added);
+    }
+}
+
+impl Graph {
+    /// Earlier clones of the graph stay as they were.
+    pub fn apply(&mut self, ChangeSet { mut objects, sources }: ChangeSet) {
+        sources.into_iter().for_each(|(id, source)| self.sources.put(id, source));
+        if objects.is_empty() {
+            return;
+        }
+        self.substrings.invalidate(objects.iter().map(|(id, _)| *id));
+        objects.iter_mut().flat_map(|(_, object)| object).for_each(|new| new.index_if_large(&self.sources));
+        let size = objects.len();
+        let ((texts, outweighed, claims), (links, types)) = parallel::both(
+            size,
+            || {
+                (
+                    Delta::of(self, &objects, |id, object, _| texts(id, object)),
+                    Delta::of(self, &objects, outweighed),
+                    Delta::of(self, &objects, claims),
+                )
+            },
+            || {
+                (
+                    Delta::of(self, &objects, links),
+                    Delta::of(self, &objects, |id, object, _| iter::once((object.ty, id))),
+                )
+            },
+        );
+        let update_texts = || {
+            texts.update(&mut self.by_text, sort_texts);
+            outweighed.update(&mut self.outweighed, <[_]>::sort_unstable);
+            claims.update(&mut self.by_source, <[_]>::sort);
+        };
+        let update_objects = || {
+            // Files list their objects in long runs of one type, which this sort makes use of.
+            types.update(&mut self.by_type, <[_]>::sort);
+            self.next_id = objects.iter().map(|(id, _)| id.0.saturating_add(1)).fold(self.next_id, u32::max);
+            let heads = objects.iter().map(|(id, object)| (id.0, object.as_ref().map(Head::of)));
+            self.heads.update(heads, |old, head| *old = head);
+            self.objects.update(objects.into_iter().map(|(id, object)| (id.0, object)), |old, object| {
+                self.len = self.len + usize::from(object.is_some()) - usize::from(old.is_some());
+                *old = object;
+            });
+            let Delta { removed, added } = links.settled(sort_links);
+            relink(&mut self.incoming, &removed, |set, links| set.update(links, &[]));
+            relink(&mut self.incoming, &added, |set, links| set.update(&[], links));
+        };
+        parallel::both(size, update_texts, update_objects);
+    }
+}
+
+fn relink(
+    incoming: &mut Paged<Incoming>,
+    links: &[Link],
+    update: impl Fn(&mut Incoming, &[(RoleId, ObjectId)]),
+) {
+    let mut changed = Vec::new();
+    incoming.update(links.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0.0, run)), |set, run| {
+        changed.clear();
+        changed.extend(run.iter().map(|&(_, role, holder)| (role, holder)));
+        update(set, &changed);
+    });
+}
+
+/// Sorts by the first bytes, which need no pointer followed, and then the few texts that agree in those.
+fn sort_texts(texts: &mut [(RoleId, LeanStr, ObjectId)]) {
+    const COMPARED: usize = 32;
+    let start = |text: &str| {
+        let (mut bytes, len) = ([0; COMPARED], text.len().min(COMPARED));
+        bytes[..len].copy_from_slice(&text.as_bytes()[..len]);
+        let words = bytes.as_chunks().0;
+        std::array::from_fn::<_, { COMPARED / 8 }, _>(|index| u64::from_be_bytes(words[index]))
+    };
+    texts.sort_by_cached_key(|(role, text, id)| (*role, start(text), text.len().min(COMPARED) as u8, *id));
+    let is_tie = |a: &LeanStr, b: &LeanStr| a.len().min(b.len()) >= COMPARED && start(a) == start(b);
+    texts.chunk_by_mut(|a, b| is_tie(&a.1, &b.1)).for_each(<[_]>::sort);
+}
+
+/// Many links are dealt out by target first, which leaves only short runs to compare.
+pub fn sort_links(links: &mut [Link]) {
+    let targets = links.iter().map(|link| link.0.index() + 1).max().unwrap_or(0);
+    if links.len() < targets / 4 {
+        return links.sort_unstable();
+    }
+    let mut next = vec![0_u32; targets];
+    links.iter().for_each(|link| next[link.0.index()] += 1);
+    next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    let unsorted = links.to_vec();
+    for link in unsorted {
+        let place = &mut next[link.0.index()];
+        links[*place as usize] = link;
+        *place += 1;
+    }
+    links.chunk_by_mut(|a, b| a.0 == b.0).for_each(<[_]>::sort_unstable);
+}
+
+fn links<'a>(id: ObjectId, object: &'a Object, other: Option<&'a Object>) -> impl Iterator<Item = Link> {
+    object.links_beyond(other).map(move |(target, role)| (target, role, id))
+}
+
+fn claims<'a>(
+    id: ObjectId,
+    object: &'a Object,
+    other: Option<&'a Object>,
+) -> impl Iterator<Item = (SourceId, ObjectId)> {
+    let sources = object.statements_beyond(other).map(|(source, ..)| source);
+    sources.filter(|&source| source != SourceId::COMPUTED).map(move |source| (source, id))
+}
+
+fn texts(id: ObjectId, object: &Object) -> impl Iterator<Item = (RoleId, LeanStr, ObjectId)> {
+    object.values().iter().filter_map(move |field| match &field.value {
+        Value::Text(text) if Graph::is_indexed(field.role) => Some((field.role, text.clone(), id)),
+        _ => None,
+    })
+}
+
+fn outweighed<'a>(
+    id: ObjectId,
+    object: &'a Object,
+    other: Option<&'a Object>,
+) -> impl Iterator<Item = (ObjectId, ObjectId, SourceId)> {
+    // A claim of an indexed object is not looked at again when a second one comes.
+    let may_have_rivals = object.is_shared() || object.index().is_some();
+    let statements = may_have_rivals.then(|| object.statements_beyond(other)).into_iter().flatten();
+    statements.flat_map(move |(source, _, fields)| {
+        // The stated members of a set are all in the merged object.
+        let may_lose = fields.iter().filter(|field| !field.role.is_set() || field.is_assumed());
+        may_lose.filter_map(move |field| Some((field.value.as_reference()?, id, source)))
+    })
+}

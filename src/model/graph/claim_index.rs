@@ -1,0 +1,429 @@
+//! The claims on a large object, indexed so that changing one costs what that claim holds.
+//!
+//! A context or a standard screw has a claim of every file, and the class `part` has a member for every item.
+//! Merging all of that again for each file would make the import of a folder quadratic.
+
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::{Arc, LazyLock, OnceLock};
+
+use foldhash::HashSet;
+
+use super::merge::{merged_fields, merged_type};
+use super::sorted::SortedSet;
+use super::source::{ProjectKey, Sources};
+use super::{Claim, Field, ObjectId, Precedence, SourceId};
+use crate::model::{RoleId, TypeId};
+
+/// Of two claims, the one with the lower rank is the stronger.
+type Rank = i64;
+
+/// A role that is a set, one of its members, and a claim that states it.
+type Membership = (RoleId, ObjectId, Rank);
+
+/// Never empty. A change makes a new index, which shares the rest with the old one.
+#[derive(Debug)]
+pub struct ClaimIndex {
+    pub ty: TypeId,
+    /// The merged fields, but for sets.
+    pub values: Arc<[Field]>,
+    /// The strongest source of each project, strongest first.
+    pub project_sources: Vec<SourceId>,
+    pub len: usize,
+    claims: SortedSet<Ranked, 62>,
+    ranks: SortedSet<(SourceId, Rank), 254>,
+    members: SortedSet<Membership>,
+    /// The strongest claim of each form, strongest first. They alone decide the type, values and projects.
+    leaders: Vec<Ranked>,
+    /// All merged fields, from their first use on. A change that does not show in them keeps the cell.
+    fields: Arc<OnceLock<Box<[Field]>>>,
+}
+
+#[derive(Clone, Debug)]
+struct Ranked {
+    rank: Rank,
+    entry: Arc<Entry>,
+}
+
+#[derive(Debug)]
+struct Entry {
+    claim: Claim,
+    form: Form,
+}
+
+/// All about a claim that decides whether it outweighs a weaker one, and its project.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+struct Form {
+    project: ProjectKey,
+    ty: TypeId,
+    /// A hash of the roles that have values, and of which are assumed.
+    roles: u64,
+    assumes_members: bool,
+}
+
+impl ClaimIndex {
+    /// `claims` come strongest first.
+    pub fn new(claims: Vec<Claim>, sources: &Sources) -> Option<Self> {
+        let all = Vec::from_iter((0..).zip(claims).map(|(rank, claim)| Ranked::new(rank, claim, sources)));
+        let mut forms = HashSet::default();
+        let mut index = Self {
+            ty: all.first()?.claim().ty,
+            values: Arc::default(),
+            project_sources: Vec::new(),
+            len: all.len(),
+            claims: SortedSet::default(),
+            ranks: SortedSet::default(),
+            members: SortedSet::default(),
+            leaders: all.iter().filter(|ranked| forms.insert(ranked.entry.form)).cloned().collect(),
+            fields: Arc::default(),
+        };
+        index.claims.update(&[], &all);
+        index.ranks.update(&[], &sorted(all.iter().map(Ranked::source_and_rank)));
+        index.members.update(&[], &sorted(all.iter().flat_map(|one| one.members_in(&one.claim().fields))));
+        index.merge_leaders()?;
+        Some(index)
+    }
+
+    /// Strongest first.
+    pub fn claims(&self) -> impl Iterator<Item = &Claim> {
+        self.claims.iter().map(Ranked::claim)
+    }
+
+    pub fn claim_of(&self, source: SourceId) -> Option<&Claim> {
+        self.ranked(source).map(Ranked::claim)
+    }
+
+    /// The claims that `other` does not share with this one.
+    pub fn claims_not_in<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a Claim> {
+        self.claims.except(&other.claims).map(Ranked::claim)
+    }
+
+    pub fn fields(&self) -> &[Field] {
+        if self.len == 1 {
+            return &self.leaders[0].claim().fields;
+        }
+        let merge = || merged_fields(&Vec::from_iter(self.claims()), self.ty.roles().iter().copied());
+        self.fields.get_or_init(merge)
+    }
+
+    /// The sources that state `member` in a set.
+    pub fn sources_of_member(&self, role: RoleId, member: ObjectId) -> impl Iterator<Item = SourceId> {
+        self.ranks_of_member(role, member).filter_map(|rank| Some(self.at(rank)?.claim().source))
+    }
+
+    /// The members of sets that `other` lacks, unless it takes all fields to tell.
+    pub fn members_not_in<'a>(
+        &'a self,
+        other: &'a Self,
+    ) -> Option<impl Iterator<Item = (ObjectId, RoleId)> + 'a> {
+        let is_lacking = |&&(role, member, _): &&Membership| {
+            self.ty.has(role) && other.ranks_of_member(role, member).next().is_none()
+        };
+        let lacking = self.members.except(&other.members).filter(is_lacking);
+        self.is_comparable(other).then(|| lacking.map(|&(role, member, _)| (member, role)))
+    }
+
+    pub fn has_same_fields(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.fields, &other.fields)
+            || !self.differs_plainly(other) && self.fields() == other.fields()
+    }
+
+    pub fn with(&self, claim: Claim, precedence: Precedence, sources: &Sources) -> Option<Self> {
+        let (old, first) = (self.ranked(claim.source), self.leaders.first()?.rank);
+        let rank = match (old, precedence) {
+            (Some(old), _) if old.rank == first => first,
+            (_, Precedence::First) => first - 1,
+            (Some(old), Precedence::Kept) => old.rank,
+            (None, Precedence::Kept) => self.claims.last()?.rank + 1,
+        };
+        self.replaced(old, Some(&Ranked::new(rank, claim, sources)))
+    }
+
+    /// `None` if no claim is left.
+    pub fn without(&self, source: SourceId) -> Option<Self> {
+        self.replaced(self.ranked(source), None)
+    }
+
+    fn replaced(&self, old: Option<&Ranked>, new: Option<&Ranked>) -> Option<Self> {
+        let [old_rank, new_rank] = [old, new].map(|ranked| ranked.map(Ranked::source_and_rank));
+        let (removed, added) = changed_members(old, new);
+        let mut next = Self {
+            ty: self.ty,
+            values: Arc::clone(&self.values),
+            project_sources: self.project_sources.clone(),
+            len: self.len + usize::from(new.is_some()) - usize::from(old.is_some()),
+            claims: self.claims.updated(old.cloned().as_slice(), new.cloned().as_slice()),
+            ranks: self.ranks.updated(old_rank.as_slice(), new_rank.as_slice()),
+            members: self.members.updated(&removed, &added),
+            leaders: self.leaders.clone(),
+            fields: Arc::clone(&self.fields),
+        };
+        if next.elect_leaders(old, new) {
+            next.merge_leaders()?;
+        }
+        let keeps_order = || {
+            let (before, after) = (self.first_stated_by(old), next.first_stated_by(new));
+            before == after && (before.is_empty() || old_rank == new_rank)
+        };
+        let is_merged = self.len > 1 && next.len > 1;
+        if !(is_merged && self.is_comparable(&next) && !self.differs_plainly(&next) && keeps_order()) {
+            next.fields = Arc::default();
+        }
+        Some(next)
+    }
+
+    /// Returns whether the leaders have changed. `claims` has changed already.
+    fn elect_leaders(&mut self, old: Option<&Ranked>, new: Option<&Ranked>) -> bool {
+        let resigned =
+            old.and_then(|old| self.leaders.binary_search(old).ok()).map(|at| self.leaders.remove(at));
+        let successor = resigned.as_ref().and_then(|old| {
+            let mut weaker = self.claims.after(|other| other.rank < old.rank);
+            weaker.find(|other| other.entry.form == old.entry.form)
+        });
+        let mut has_changed = resigned.is_some();
+        for candidate in new.into_iter().chain(successor) {
+            let is_rival = |leader: &Ranked| leader.entry.form == candidate.entry.form;
+            if !self.leaders.iter().any(|leader| is_rival(leader) && leader.rank <= candidate.rank) {
+                self.leaders.retain(|leader| !is_rival(leader));
+                self.leaders
+                    .insert(self.leaders.partition_point(|leader| leader < candidate), candidate.clone());
+                has_changed = true;
+            }
+        }
+        has_changed
+    }
+
+    fn merge_leaders(&mut self) -> Option<()> {
+        let claims = Vec::from_iter(self.leaders.iter().map(Ranked::claim));
+        self.ty = merged_type(&claims)?;
+        self.values =
+            merged_fields(&claims, self.ty.roles().iter().copied().filter(|role| !role.is_set())).into();
+        let mut projects = HashSet::default();
+        let firsts = self.leaders.iter().filter(|leader| projects.insert(leader.entry.form.project));
+        self.project_sources = firsts.map(|leader| leader.claim().source).collect();
+        Some(())
+    }
+
+    /// Whether `members` tells how the sets of the two differ. Assumed members count only while none is stated.
+    fn is_comparable(&self, other: &Self) -> bool {
+        let mut leaders = self.leaders.iter().chain(&other.leaders);
+        self.ty == other.ty && !leaders.any(|leader| leader.entry.form.assumes_members)
+    }
+
+    /// Whether the values or the members are known to differ, whatever their order.
+    fn differs_plainly(&self, other: &Self) -> bool {
+        let exceeds = |one: &Self, two| one.members_not_in(two).is_some_and(|mut more| more.next().is_some());
+        self.values != other.values || exceeds(other, self) || exceeds(self, other)
+    }
+
+    /// The members that a claim states and no stronger one does. They have their place in the set from it.
+    fn first_stated_by(&self, claim: Option<&Ranked>) -> Vec<(RoleId, ObjectId)> {
+        let members = claim.into_iter().flat_map(|ranked| ranked.members_in(&ranked.claim().fields));
+        let first = members.filter(|&(role, id, rank)| self.ranks_of_member(role, id).next() == Some(rank));
+        first.map(|(role, id, _)| (role, id)).collect()
+    }
+
+    fn ranks_of_member(&self, role: RoleId, member: ObjectId) -> impl Iterator<Item = Rank> {
+        let entries = self.members.after(move |entry| (entry.0, entry.1) < (role, member));
+        entries.map_while(move |entry| ((entry.0, entry.1) == (role, member)).then_some(entry.2))
+    }
+
+    fn ranked(&self, source: SourceId) -> Option<&Ranked> {
+        let &(found, rank) = self.ranks.after(|entry| entry.0 < source).next()?;
+        (found == source).then(|| self.at(rank))?
+    }
+
+    fn at(&self, rank: Rank) -> Option<&Ranked> {
+        self.claims.after(|ranked| ranked.rank < rank).next()
+    }
+}
+
+/// What to remove from the members, and what to add then.
+fn changed_members(old: Option<&Ranked>, new: Option<&Ranked>) -> (Vec<Membership>, Vec<Membership>) {
+    let all =
+        |ranked: Option<&Ranked>| sorted(ranked.iter().flat_map(|one| one.members_in(&one.claim().fields)));
+    let Some((old, new)) = old.zip(new).filter(|(old, new)| old.rank == new.rank) else {
+        return (all(old), all(new));
+    };
+    // Mostly a long list has lost or gained a few members in one place, and need not be sorted.
+    let (before, after) = (&old.claim().fields[..], &new.claim().fields[..]);
+    let head = before.iter().zip(after).take_while(|(a, b)| a == b).count();
+    let tail =
+        before[head..].iter().rev().zip(after[head..].iter().rev()).take_while(|(a, b)| a == b).count();
+    let mut removed = sorted(old.members_in(&before[head..before.len() - tail]));
+    let mut added = sorted(new.members_in(&after[head..after.len() - tail]));
+    let moved = Vec::from_iter(removed.extract_if(.., |member| added.binary_search(member).is_ok()));
+    added.retain(|member| moved.binary_search(member).is_err());
+    if !removed.is_empty() {
+        // A list may name a member twice.
+        let same = new.members_in(&after[..head]).chain(new.members_in(&after[after.len() - tail..]));
+        let repeated = sorted(same.filter(|member| removed.binary_search(member).is_ok()));
+        removed.retain(|member| repeated.binary_search(member).is_err());
+    }
+    (removed, added)
+}
+
+fn sorted<T: Ord>(entries: impl Iterator<Item = T>) -> Vec<T> {
+    let mut entries = Vec::from_iter(entries);
+    entries.sort();
+    entries.dedup();
+    entries
+}
+
+impl Ranked {
+    fn new(rank: Rank, claim: Claim, sources: &Sources) -> Self {
+        static HASHER: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
+        let (mut roles, mut assumes_members) = (HASHER.build_hasher(), false);
+        for run in claim.fields.chunk_by(|a, b| (a.role, a.standing) == (b.role, b.standing)) {
+            (run[0].role, run[0].standing).hash(&mut roles);
+            assumes_members |= run[0].is_assumed() && run[0].role.is_set();
+        }
+        let project = sources.project_key(claim.source);
+        let form = Form { project, ty: claim.ty, roles: roles.finish(), assumes_members };
+        Self { rank, entry: Arc::new(Entry { claim, form }) }
+    }
+
+    fn claim(&self) -> &Claim {
+        &self.entry.claim
+    }
+
+    fn source_and_rank(&self) -> (SourceId, Rank) {
+        (self.claim().source, self.rank)
+    }
+
+    /// Among some of its `fields`.
+    fn members_in(&self, fields: &[Field]) -> impl Iterator<Item = Membership> {
+        let members = fields.iter().filter(|field| field.role.is_set());
+        members.filter_map(|field| Some((field.role, field.value.as_reference()?, self.rank)))
+    }
+}
+
+/// By rank. A claim differs from the one that it has replaced.
+impl Ord for Ranked {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.rank, Arc::as_ptr(&self.entry)).cmp(&(other.rank, Arc::as_ptr(&other.entry)))
+    }
+}
+
+impl PartialOrd for Ranked {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Ranked {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Ranked {}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use crate::model::graph::*;
+    use crate::model::names::*;
+    use crate::testing::random::Dice;
+
+    const SOURCES: usize = 9;
+    const TARGETS: u32 = 6;
+    const SHARED: ObjectId = ObjectId(TARGETS);
+
+    fn random_claim(dice: &mut Dice, source: SourceId, may_assume_members: bool) -> Claim {
+        let ty = dice.pick([
+            Design_discipline_item_definition,
+            Design_discipline_item_definition,
+            Assembly_definition,
+        ]);
+        let mut fields = Vec::new();
+        for role in [
+            Design_discipline_item_definition::Id,
+            Design_discipline_item_definition::Initial_context,
+            Design_discipline_item_definition::Additional_context,
+        ] {
+            let is_assumed = dice.one_in(3) && (may_assume_members || !role.is_set());
+            let standing = if is_assumed { Standing::Assumed } else { Standing::Stated };
+            for _ in 0..dice.below(if role.is_set() { 5 } else { 2 }) {
+                let number = dice.below(TARGETS as usize) as u32;
+                let value = if role.is_link() {
+                    Value::Reference(ObjectId(number))
+                } else {
+                    Value::Text(number.to_string().into())
+                };
+                fields.push(Field { role, value, standing });
+            }
+        }
+        fields.sort_by_key(|field| field.role);
+        Claim { source, ty, fields: fields.into() }
+    }
+
+    fn links(object: Option<&Object>) -> BTreeSet<(ObjectId, crate::model::RoleId)> {
+        object.into_iter().flat_map(Object::links).collect()
+    }
+
+    #[test]
+    fn an_object_that_changes_claim_by_claim_equals_one_that_is_merged_anew() {
+        let mut indexed = 0;
+        for seed in 0..60 {
+            let (mut dice, mut claims, mut plain) = (Dice(seed), Vec::<Claim>::new(), None);
+            let mut transaction = Transaction::new(Graph::new(Mark::from_random([0; 5])));
+            let project = |source: SourceId| ["red", "green", "blue"][source.0 as usize % 3];
+            (0..SOURCES as u32).for_each(|n| _ = transaction.source(project(SourceId(n)), &n.to_string()));
+            for _ in 0..80 {
+                let (before, source) = (transaction.graph().clone(), SourceId(dice.below(SOURCES) as u32));
+                let rank = claims.iter().position(|claim| claim.source == source).unwrap_or(claims.len());
+                claims.retain(|claim| claim.source != source);
+                let object = if dice.one_in(4) {
+                    before.get(SHARED).and_then(|object| object.without_claim(source))
+                } else {
+                    let claim = random_claim(&mut dice, source, seed % 4 == 0);
+                    let (precedence, rank) =
+                        if dice.one_in(4) { (Precedence::First, 0) } else { (Precedence::Kept, rank) };
+                    claims.insert(rank, claim.clone());
+                    match before.get(SHARED) {
+                        Some(object) => before.with_claim(object, claim, precedence),
+                        None => Some(Object::new(None, claim)),
+                    }
+                };
+                transaction.put(vec![(SHARED, object)]);
+
+                let earlier = std::mem::replace(&mut plain, Object::merged(None, claims.clone()));
+                let (graph, plain) = (transaction.graph(), plain.as_ref());
+                assert_eq!(graph.get(SHARED), plain);
+                assert_eq!(graph.type_of(SHARED), plain.map(|object| object.ty));
+                assert_eq!(graph.fields(SHARED), plain.map_or(&[][..], Object::fields));
+                let targets = (0..TARGETS).map(ObjectId);
+                let incoming = targets.flat_map(|id| graph.links_to(id).map(move |(role, _)| (id, role)));
+                assert_eq!(BTreeSet::from_iter(incoming), links(plain));
+                assert_eq!(
+                    BTreeSet::from_iter(graph.links_not_in(&before, SHARED)),
+                    &links(plain) - &links(earlier.as_ref())
+                );
+                assert_eq!(
+                    graph.claimed_by(source).count(),
+                    claims.iter().filter(|claim| claim.source == source).count()
+                );
+                let mut seen = BTreeSet::new();
+                let projects =
+                    claims.iter().map(|claim| project(claim.source)).filter(|&name| seen.insert(name));
+                assert!(graph.projects(SHARED).eq(projects));
+                if let Some((new, old)) = graph.get(SHARED).zip(before.get(SHARED)) {
+                    assert_eq!(new.reads_like(old), plain.unwrap().reads_like(&earlier.unwrap()));
+                    indexed += usize::from(old.index().is_some());
+                }
+
+                let (mut deleting, lost) =
+                    (Transaction::new(graph.clone()), ObjectId(dice.below(TARGETS as usize) as u32));
+                deleting.delete(&IdSet::from_iter([lost]));
+                let left = deleting.graph().get(SHARED).into_iter().flat_map(Object::statements);
+                assert!(
+                    left.flat_map(|(.., fields)| fields)
+                        .all(|field| field.value.as_reference() != Some(lost))
+                );
+            }
+        }
+        assert!(indexed > 3000, "{indexed}");
+    }
+}

@@ -1,0 +1,119 @@
+//! A set of objects that never takes more than a bit for each object of the graph.
+
+use either::Either;
+
+use super::{IdBits, IdSet, ObjectId};
+
+/// An [`IdSet`] while it is small. A large one forgets the order of insertion, and with it four bytes a member.
+#[derive(Clone, Default, Debug)]
+pub struct CompactSet {
+    few: IdSet,
+    many: IdBits,
+    len: usize,
+}
+
+impl CompactSet {
+    /// Returns whether `id` is new.
+    pub fn insert(&mut self, id: ObjectId) -> bool {
+        let is_new = if self.is_large() { self.many.insert(id) } else { self.insert_among_few(id) };
+        self.len += usize::from(is_new);
+        is_new
+    }
+
+    #[inline(never)]
+    fn insert_among_few(&mut self, id: ObjectId) -> bool {
+        let is_new = self.few.insert(id);
+        if self.few.is_dense() {
+            self.many = std::mem::take(&mut self.few).into_bits();
+        }
+        is_new
+    }
+
+    pub fn contains(&self, id: ObjectId) -> bool {
+        if self.is_large() { self.many.contains(id) } else { self.is_among_few(id) }
+    }
+
+    #[inline(never)]
+    fn is_among_few(&self, id: ObjectId) -> bool {
+        self.few.contains(id)
+    }
+
+    /// Adds all members of `other`, at the cost of the smaller set.
+    pub fn absorb(&mut self, other: Self) {
+        let smaller = if other.len > self.len { std::mem::replace(self, other) } else { other };
+        if smaller.is_large() {
+            self.len += self.many.add_all(&smaller.many);
+        } else {
+            self.extend(smaller.iter());
+        }
+    }
+
+    /// Whether testing membership beats going through the set.
+    pub fn is_large(&self) -> bool {
+        !self.many.is_empty()
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The same members, inserted in the same order, come in the same order.
+    pub fn iter(&self) -> impl Iterator<Item = ObjectId> {
+        if self.is_large() {
+            Either::Left(IdBits::members(&self.many))
+        } else {
+            Either::Right(self.few.iter())
+        }
+    }
+
+    /// The members in order of creation.
+    pub fn into_sorted(self) -> impl Iterator<Item = ObjectId> + Send {
+        let mut few = self.few.as_slice().to_vec();
+        few.sort_unstable();
+        few.into_iter().chain(IdBits::members(self.many))
+    }
+}
+
+impl Extend<ObjectId> for CompactSet {
+    fn extend<I: IntoIterator<Item = ObjectId>>(&mut self, ids: I) {
+        ids.into_iter().for_each(|id| _ = self.insert(id));
+    }
+}
+
+impl FromIterator<ObjectId> for CompactSet {
+    fn from_iter<I: IntoIterator<Item = ObjectId>>(ids: I) -> Self {
+        let mut set = Self::default();
+        set.extend(ids);
+        set
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn equals_a_btree_set_at_every_size() {
+        let (mut set, mut plain) = (CompactSet::default(), BTreeSet::new());
+        for step in 0..6000_u32 {
+            let (id, other) = (ObjectId(step * step % 9973), ObjectId(step * 7 % 9973));
+            assert_eq!(set.insert(id), plain.insert(id));
+            assert_eq!((set.len(), set.contains(other)), (plain.len(), plain.contains(&other)));
+            if step % 500 == 0 {
+                assert_eq!(BTreeSet::from_iter(set.iter()), plain);
+                let mut united = CompactSet::from_iter((0..1500).map(ObjectId));
+                united.absorb(set.clone());
+                let expected = BTreeSet::from_iter((0..1500).map(ObjectId).chain(set.iter()));
+                assert!(united.len() == expected.len() && united.iter().eq(expected));
+                assert!(set.clone().into_sorted().eq(plain.iter().copied()));
+            }
+        }
+        assert!(set.is_large());
+    }
+}

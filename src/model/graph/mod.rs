@@ -1,0 +1,306 @@
+//! An immutable snapshot of all objects, with links in both directions and indexes.
+//!
+//! Snapshots share what they have in common, so a clone is cheap, a reader takes no lock, and applying
+//! a [`ChangeSet`] costs what it changes. Readers go through a [`View`].
+
+pub mod appearance;
+mod apply;
+mod claim_index;
+pub mod closure;
+mod compact_set;
+mod computed;
+pub mod dependents;
+mod edits;
+mod head;
+mod id_bitmap;
+mod id_bits;
+mod id_set;
+mod lexical;
+pub mod marks;
+mod merge;
+mod neighbours;
+mod object;
+mod objects;
+mod paged;
+pub mod product;
+pub mod rules;
+mod sorted;
+mod source;
+mod substrings;
+mod transaction;
+mod traversal;
+mod uid;
+mod view;
+mod visibility;
+pub mod work;
+
+use std::sync::LazyLock;
+
+use either::Either;
+use lean_string::LeanStr;
+
+pub use apply::{ChangeSet, sort_links};
+pub use compact_set::CompactSet;
+pub use computed::Computed;
+pub use edits::Edit;
+pub use head::Head;
+pub use id_bitmap::IdBitmap;
+pub use id_bits::IdBits;
+pub use id_set::IdSet;
+pub use neighbours::Link;
+pub use object::{Claim, Field, Object, ObjectId, Owner, Precedence, Standing, Value, values_of};
+pub use objects::Objects;
+pub use source::{Fingerprint, Source, SourceId};
+pub use substrings::fold_case;
+pub use transaction::Transaction;
+pub use traversal::depth_first;
+pub use uid::{Mark, Speller, Uid};
+pub use view::{Selection, View};
+pub use visibility::Visibility;
+
+use crate::model::names::*;
+use crate::model::{RoleId, TypeId};
+use paged::Paged;
+use sorted::SortedSet;
+use source::Sources;
+use substrings::SubstringIndex;
+
+/// The texts that objects are looked up by. Any other is found by going through its type.
+const INDEXED: &[RoleId] = &[
+    Activity::Id,
+    Alias_identification::Alias_id,
+    Classification_attribute::Id,
+    Complex_product::Id,
+    Date_time::Date,
+    Date_time::Time,
+    Design_constraint::Constraint_id,
+    Digital_file::Content_hash,
+    Document::Document_id,
+    Document::Name,
+    Document_file::File_id,
+    General_classification::Id,
+    General_property::Property_type,
+    Item::Id,
+    Item::Name,
+    Material::Material_name,
+    Organization::Id,
+    Organization::Organization_name,
+    Person::Person_name,
+    Physical_instance::Serial_number,
+    Process_operation_definition::Id,
+    Process_operation_occurrence::Id,
+    Process_plan::Plan_id,
+    Product_class::Id,
+    Project::Id,
+    Property::Id,
+    Specific_item_classification::Classification_name,
+    Specification::Id,
+    Specification_category::Id,
+    Translations::Translation,
+    Work_order::Id,
+    Work_request::Id,
+];
+
+#[derive(Clone)]
+pub struct Graph {
+    mark: Mark,
+    objects: Paged<Option<Object>>,
+    /// Each object's children, and the holders of references to it.
+    incoming: Paged<Incoming>,
+    /// A copy of a part of each object, which many more of fit into the processor's cache.
+    heads: Paged<Option<Head>>,
+    next_id: u32,
+    len: usize,
+    sources: Sources,
+    by_source: SortedSet<(SourceId, ObjectId)>,
+    by_type: SortedSet<(TypeId, ObjectId)>,
+    by_text: SortedSet<(RoleId, LeanStr, ObjectId)>,
+    substrings: SubstringIndex,
+    /// Targets, holders and sources of the references that make no link if another claim outweighs theirs.
+    outweighed: SortedSet<(ObjectId, ObjectId, SourceId)>,
+}
+
+/// Roles and holders.
+type Incoming = SortedSet<(RoleId, ObjectId)>;
+
+static NO_LINKS: Incoming = SortedSet::Empty;
+
+fn holders_in(links: &Incoming, role: RoleId) -> impl Iterator<Item = ObjectId> {
+    links.after(move |link| link.0 < role).map_while(move |link| (link.0 == role).then_some(link.1))
+}
+
+impl Graph {
+    pub fn new(mark: Mark) -> Self {
+        Self {
+            mark,
+            objects: Paged::default(),
+            incoming: Paged::default(),
+            heads: Paged::default(),
+            next_id: 0,
+            len: 0,
+            sources: Sources::default(),
+            by_source: SortedSet::default(),
+            by_type: SortedSet::default(),
+            by_text: SortedSet::default(),
+            substrings: SubstringIndex::default(),
+            outweighed: SortedSet::default(),
+        }
+    }
+
+    pub fn mark(&self) -> Mark {
+        self.mark
+    }
+
+    /// The number of objects.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The lowest number that no object has ever had.
+    pub fn next_id(&self) -> ObjectId {
+        ObjectId(self.next_id)
+    }
+
+    fn head(&self, id: ObjectId) -> Option<Head> {
+        *self.heads.get(id.0)?
+    }
+
+    pub fn get(&self, id: ObjectId) -> Option<&Object> {
+        self.objects.get(id.0)?.as_ref()
+    }
+
+    /// All objects, in order of creation.
+    pub fn iter(&self) -> impl Iterator<Item = (ObjectId, &Object)> {
+        (0..self.next_id).map(ObjectId).filter_map(|id| Some((id, self.get(id)?)))
+    }
+
+    /// The objects of a type and its subtypes: by type, then in order of creation.
+    pub fn of_type(&self, ty: TypeId) -> impl Iterator<Item = ObjectId> {
+        let entries = self.by_type.after(move |entry| entry.0 < ty);
+        entries.take_while(move |entry| entry.0.is_a(ty)).map(|entry| entry.1)
+    }
+
+    /// Whether texts in `role` are found without going through all objects that have the role.
+    pub fn is_indexed(role: RoleId) -> bool {
+        static IS_INDEXED: LazyLock<Vec<bool>> =
+            LazyLock::new(|| RoleId::all().map(|role| INDEXED.contains(&role)).collect());
+        IS_INDEXED[role.index()]
+    }
+
+    /// The objects whose text in `role` is `text`.
+    pub fn with_text<'a>(&'a self, role: RoleId, text: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
+        self.matching(role, text, move |found| found == text)
+    }
+
+    /// The objects whose text in `role` starts with `prefix`.
+    pub fn with_prefix<'a>(&'a self, role: RoleId, prefix: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
+        self.matching(role, prefix, move |found| found.starts_with(prefix))
+    }
+
+    /// `matches` must hold for one run of the sorted texts, which begins at `lowest`.
+    fn matching<'a>(
+        &'a self,
+        role: RoleId,
+        lowest: &'a str,
+        matches: impl Fn(&str) -> bool + 'a,
+    ) -> Box<dyn Iterator<Item = ObjectId> + 'a> {
+        if Self::is_indexed(role) {
+            let entries = self.by_text.after(move |entry| (entry.0, entry.1.as_str()) < (role, lowest));
+            Box::new(
+                entries.take_while(move |entry| entry.0 == role && matches(&entry.1)).map(|entry| entry.2),
+            )
+        } else {
+            let holders = self.of_type(role.declared_by());
+            Box::new(holders.filter(move |&id| self.text(id, role).is_some_and(&matches)))
+        }
+    }
+
+    fn incoming_set(&self, id: ObjectId) -> &Incoming {
+        self.incoming.get(id.0).unwrap_or(&NO_LINKS)
+    }
+
+    /// Whether `target` is the owner of `holder` or among its references, without going through those.
+    pub fn has_link(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
+        let link = (role, holder);
+        self.incoming_set(target).after(|&other| other < link).next() == Some(&link)
+    }
+
+    /// The targets and roles of the links that an object has here and lacks in `other`, some maybe twice.
+    ///
+    /// Between the snapshots around a commit it costs what has changed, however long the object's lists are.
+    pub fn links_not_in<'a>(
+        &'a self,
+        other: &'a Self,
+        id: ObjectId,
+    ) -> impl Iterator<Item = (ObjectId, RoleId)> {
+        let links = self.get(id).into_iter().flat_map(move |object| object.links_beyond(other.get(id)));
+        links.filter(move |&(target, role)| !other.has_link(id, role, target))
+    }
+
+    /// What an object would be with this claim in place of any earlier one of its source.
+    pub fn with_claim(&self, object: &Object, claim: Claim, precedence: Precedence) -> Option<Object> {
+        object.with_claim(claim, precedence, &self.sources)
+    }
+
+    pub fn source(&self, id: SourceId) -> Option<&Source> {
+        self.sources.get(id)
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = (SourceId, &Source)> {
+        (0..self.next_source_id().0).map(SourceId).filter_map(|id| Some((id, self.source(id)?)))
+    }
+
+    /// The objects on which a source has a claim, in order of creation.
+    pub fn claimed_by(&self, source: SourceId) -> impl Iterator<Item = ObjectId> {
+        let entries = self.by_source.after(move |entry| entry.0 < source);
+        entries.map_while(move |entry| (entry.0 == source).then_some(entry.1))
+    }
+
+    /// The projects that have a claim on an object, each once, that of the strongest claim first.
+    pub fn projects(&self, id: ObjectId) -> impl Iterator<Item = &str> {
+        let project = |source| Some(self.source(source)?.project.as_str());
+        self.get(id).into_iter().flat_map(move |object| match object.index() {
+            Some(index) => Either::Left(index.project_sources.iter().copied().filter_map(project)),
+            None => {
+                let all = move || object.sources().filter_map(project);
+                let is_first = move |&(rank, name): &_| !all().take(rank).any(|earlier| earlier == name);
+                Either::Right(all().enumerate().filter(is_first).map(|(_, name)| name))
+            }
+        })
+    }
+
+    pub fn find_source(&self, project: &str, name: &str) -> Option<(SourceId, &Source)> {
+        self.sources.find(project, name)
+    }
+
+    pub fn next_source_id(&self) -> SourceId {
+        self.sources.next_id()
+    }
+}
+
+impl Objects for Graph {
+    fn type_of(&self, id: ObjectId) -> Option<TypeId> {
+        self.head(id).map(|head| head.ty)
+    }
+
+    fn owner_of(&self, id: ObjectId) -> Option<Owner> {
+        self.head(id)?.owner()
+    }
+
+    fn fields(&self, id: ObjectId) -> &[Field] {
+        self.get(id).map_or(&[], Object::fields)
+    }
+
+    #[inline]
+    fn fields_in(&self, id: ObjectId, role: RoleId) -> &[Field] {
+        self.get(id).map_or(&[], |object| object.fields_in(role))
+    }
+
+    fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
+        holders_in(self.incoming_set(id), role)
+    }
+
+    fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
+        self.incoming_set(id).iter().copied()
+    }
+}

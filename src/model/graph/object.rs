@@ -1,0 +1,376 @@
+//! The one generic object type: the claims of its sources, and what they state together.
+
+use std::sync::Arc;
+
+use either::Either;
+use lean_string::LeanStr;
+
+use super::SourceId;
+use super::claim_index::ClaimIndex;
+use super::merge::{merged_fields, merged_type};
+use super::source::Sources;
+use crate::model::{RoleId, TypeId};
+
+/// In a graph, an object with more claims or fields than these has a [`ClaimIndex`]. Tests take both ways.
+const FEW_CLAIMS: usize = if cfg!(test) { 2 } else { 16 };
+const FEW_FIELDS: usize = if cfg!(test) { 6 } else { 256 };
+
+/// An object's number in its graph or draft. Numbers grow in order of creation and are never reused.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct ObjectId(pub u32);
+
+impl ObjectId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The object that contains another, and the role in which it does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Owner {
+    pub id: ObjectId,
+    pub role: RoleId,
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    /// Up to 16 bytes lie in the value itself. Clones of a longer text share it.
+    Text(LeanStr),
+    /// Also holds the model's integers.
+    Number(f64),
+    Boolean(bool),
+    Reference(ObjectId),
+}
+
+impl Value {
+    pub fn as_text(&self) -> Option<&str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        if let Self::Number(number) = *self { Some(number) } else { None }
+    }
+
+    pub fn as_reference(&self) -> Option<ObjectId> {
+        if let Self::Reference(id) = *self { Some(id) } else { None }
+    }
+
+    /// Numbers compare by their bits, so that NaN equals itself.
+    fn identity(&self) -> (u8, u64, &str) {
+        match self {
+            Self::Text(text) => (0, 0, text),
+            Self::Number(number) => (1, number.to_bits(), ""),
+            Self::Boolean(flag) => (2, u64::from(*flag), ""),
+            Self::Reference(id) => (3, u64::from(id.0), ""),
+        }
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Reference(one), Self::Reference(other)) => one == other,
+            _ => self.identity() == other.identity(),
+        }
+    }
+}
+
+impl Eq for Value {}
+
+impl std::hash::Hash for Value {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
+    }
+}
+
+/// One value of a role. An object's fields are sorted by role.
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub struct Field {
+    pub role: RoleId,
+    pub value: Value,
+    pub standing: Standing,
+}
+
+/// How a field counts when claims merge.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Standing {
+    Stated,
+    /// The source leaves the value open, so any stated one beats it.
+    Assumed,
+    /// A `write` took the value away. Only claims hold such fields, and their value means nothing.
+    Cleared,
+}
+
+impl Field {
+    pub fn stated(role: RoleId, value: Value) -> Self {
+        Self { role, value, standing: Standing::Stated }
+    }
+
+    pub fn cleared(role: RoleId) -> Self {
+        Self { role, value: Value::Boolean(false), standing: Standing::Cleared }
+    }
+
+    pub fn is_assumed(&self) -> bool {
+        self.standing == Standing::Assumed
+    }
+}
+
+/// The run of sorted `fields` that has `role`.
+pub fn values_of(fields: &[Field], role: RoleId) -> &[Field] {
+    if fields.len() <= 8 {
+        let rest = &fields[fields.iter().take_while(|field| field.role < role).count()..];
+        return &rest[..rest.iter().take_while(|field| field.role == role).count()];
+    }
+    values_among_many(fields, role)
+}
+
+fn values_among_many(fields: &[Field], role: RoleId) -> &[Field] {
+    let rest = &fields[fields.partition_point(|field| field.role < role)..];
+    &rest[..rest.partition_point(|field| field.role == role)]
+}
+
+/// What one source states about an object.
+#[derive(Clone, PartialEq, Debug)]
+pub struct Claim {
+    pub source: SourceId,
+    pub ty: TypeId,
+    pub fields: Box<[Field]>,
+}
+
+/// A claim's source, type and fields.
+pub type Statement<'a> = (SourceId, TypeId, &'a [Field]);
+
+impl Claim {
+    fn statement(&self) -> Statement<'_> {
+        (self.source, self.ty, &self.fields)
+    }
+}
+
+/// Where a claim goes among the others.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Precedence {
+    /// In place of its source's earlier one, or else last.
+    Kept,
+    First,
+}
+
+#[derive(Clone, Debug)]
+pub struct Object {
+    pub ty: TypeId,
+    pub owner: Option<Owner>,
+    /// Of the first claim.
+    source: SourceId,
+    content: Content,
+}
+
+#[derive(Clone, Debug)]
+enum Content {
+    /// The usual case: the object is its only claim.
+    Own(Box<[Field]>),
+    /// Behind a thin pointer, as every object pays for the size of this enum.
+    Other(Arc<Claims>),
+}
+
+#[derive(Debug)]
+enum Claims {
+    Few { fields: Box<[Field]>, claims: Box<[Claim]> },
+    Indexed(Box<ClaimIndex>),
+}
+
+impl Object {
+    pub fn new(owner: Option<Owner>, Claim { source, ty, fields }: Claim) -> Self {
+        Self { ty, owner, source, content: Content::Own(fields) }
+    }
+
+    /// The object that the claims describe together, if there are any. They come strongest first.
+    pub fn merged(owner: Option<Owner>, mut claims: Vec<Claim>) -> Option<Self> {
+        if claims.len() <= 1 {
+            return claims.pop().map(|claim| Self::new(owner, claim));
+        }
+        let all = Vec::from_iter(&claims);
+        let (ty, source) = (merged_type(&all)?, claims[0].source);
+        let fields = merged_fields(&all, ty.roles().iter().copied());
+        let content = Content::Other(Arc::new(Claims::Few { fields, claims: claims.into() }));
+        Some(Self { ty, owner, source, content })
+    }
+
+    fn from_index(owner: Option<Owner>, index: ClaimIndex) -> Option<Self> {
+        let (ty, source) = (index.ty, index.claims().next()?.source);
+        Some(Self { ty, owner, source, content: Content::Other(Arc::new(Claims::Indexed(Box::new(index)))) })
+    }
+
+    /// Gives a large object its index.
+    pub(super) fn index_if_large(&mut self, sources: &Sources) {
+        let is_large = match &self.content {
+            Content::Own(fields) => fields.len() > FEW_FIELDS,
+            Content::Other(other) => match &**other {
+                Claims::Few { fields, claims } => fields.len() > FEW_FIELDS || claims.len() > FEW_CLAIMS,
+                Claims::Indexed(_) => false,
+            },
+        };
+        let indexed = || Self::from_index(self.owner, ClaimIndex::new(self.claims(), sources)?);
+        if let Some(indexed) = is_large.then(indexed).flatten() {
+            *self = indexed;
+        }
+    }
+
+    pub(super) fn index(&self) -> Option<&ClaimIndex> {
+        let Content::Other(other) = &self.content else { return None };
+        if let Claims::Indexed(index) = &**other { Some(index) } else { None }
+    }
+
+    /// For a large object whose sets have just changed, the first call goes through all their members.
+    #[inline]
+    pub fn fields(&self) -> &[Field] {
+        match &self.content {
+            Content::Own(fields) => fields,
+            Content::Other(other) => match &**other {
+                Claims::Few { fields, .. } => fields,
+                Claims::Indexed(index) => index.fields(),
+            },
+        }
+    }
+
+    /// The fields, or just those that are not members of a set if that is less work.
+    pub(super) fn values(&self) -> &[Field] {
+        self.index().map_or_else(|| self.fields(), |index| &index.values)
+    }
+
+    /// The fields of one role. It reads no set but the one that it is asked for.
+    #[inline]
+    pub fn fields_in(&self, role: RoleId) -> &[Field] {
+        match &self.content {
+            Content::Own(fields) => values_of(fields, role),
+            Content::Other(_) => values_of(if role.is_set() { self.fields() } else { self.values() }, role),
+        }
+    }
+
+    /// Whether the two have the same type and fields, whoever states them.
+    pub fn reads_like(&self, other: &Self) -> bool {
+        self.ty == other.ty
+            && match self.index().zip(other.index()) {
+                Some((own, others)) => own.has_same_fields(others),
+                None => self.fields() == other.fields(),
+            }
+    }
+
+    /// Whether the two differ at most in the members of their sets, and in who states what.
+    pub fn has_values_of(&self, other: &Self) -> bool {
+        let is_value = |field: &&Field| !field.role.is_set();
+        self.ty == other.ty
+            && self.values().iter().filter(is_value).eq(other.values().iter().filter(is_value))
+    }
+
+    /// All claims, strongest first.
+    #[inline]
+    pub fn statements(&self) -> impl Iterator<Item = Statement<'_>> {
+        match &self.content {
+            Content::Own(fields) => Either::Left(std::iter::once((self.source, self.ty, &fields[..]))),
+            Content::Other(other) => Either::Right(match &**other {
+                Claims::Few { claims, .. } => Either::Left(claims.iter().map(Claim::statement)),
+                Claims::Indexed(index) => Either::Right(index.claims().map(Claim::statement)),
+            }),
+        }
+    }
+
+    pub fn statement_of(&self, source: SourceId) -> Option<Statement<'_>> {
+        match self.index() {
+            Some(index) => index.claim_of(source).map(Claim::statement),
+            None => self.statements().find(|statement| statement.0 == source),
+        }
+    }
+
+    /// All claims, less some that `other` has too.
+    pub(super) fn statements_beyond<'a>(
+        &'a self,
+        other: Option<&'a Self>,
+    ) -> impl Iterator<Item = Statement<'a>> {
+        match self.index().and_then(|own| Some((own, other?.index()?))) {
+            Some((own, others)) => Either::Left(own.claims_not_in(others).map(Claim::statement)),
+            None => Either::Right(self.statements()),
+        }
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = SourceId> {
+        self.statements().map(|(source, ..)| source)
+    }
+
+    pub fn claim_count(&self) -> usize {
+        self.index().map_or_else(|| self.statements().count(), |index| index.len)
+    }
+
+    /// Whether more than one source has a claim.
+    pub fn is_shared(&self) -> bool {
+        matches!(self.content, Content::Other(_)) && self.claim_count() > 1
+    }
+
+    /// A copy of the claims, to change and merge again.
+    pub(super) fn claims(&self) -> Vec<Claim> {
+        self.statements().map(|(source, ty, fields)| Claim { source, ty, fields: fields.into() }).collect()
+    }
+
+    pub(super) fn with_claim(&self, claim: Claim, precedence: Precedence, sources: &Sources) -> Option<Self> {
+        if let Some(index) = self.index() {
+            return Self::from_index(self.owner, index.with(claim, precedence, sources)?);
+        }
+        let mut claims = self.claims();
+        let rank = claims.iter().position(|other| other.source == claim.source).unwrap_or(claims.len());
+        claims.retain(|other| other.source != claim.source);
+        claims.insert(if precedence == Precedence::First { 0 } else { rank }, claim);
+        Self::merged(self.owner, claims)
+    }
+
+    /// `None` if no other source has a claim.
+    pub fn without_claim(&self, source: SourceId) -> Option<Self> {
+        if let Some(index) = self.index() {
+            return Self::from_index(self.owner, index.without(source)?);
+        }
+        let mut claims = self.claims();
+        claims.retain(|claim| claim.source != source);
+        Self::merged(self.owner, claims)
+    }
+
+    /// The owner and the targets of references, each with the role of the link.
+    pub fn links(&self) -> impl Iterator<Item = (ObjectId, RoleId)> {
+        self.links_in(self.fields())
+    }
+
+    /// All links, less some that `other` has too.
+    pub(super) fn links_beyond<'a>(
+        &'a self,
+        other: Option<&'a Self>,
+    ) -> impl Iterator<Item = (ObjectId, RoleId)> {
+        match self.index().and_then(|own| own.members_not_in(other?.index()?)) {
+            Some(members) => Either::Left(self.links_in(self.values()).chain(members)),
+            None => Either::Right(self.links()),
+        }
+    }
+
+    fn links_in(&self, fields: &[Field]) -> impl Iterator<Item = (ObjectId, RoleId)> {
+        super::work::count(fields.len());
+        let references = fields.iter().filter_map(|field| Some((field.value.as_reference()?, field.role)));
+        self.owner.map(|owner| (owner.id, owner.role)).into_iter().chain(references)
+    }
+}
+
+/// Equal objects have the same owner and claims.
+impl PartialEq for Object {
+    fn eq(&self, other: &Self) -> bool {
+        let is_same = |(one, other): (Statement, Statement)| {
+            std::ptr::eq(one.2, other.2) && one.0 == other.0 && one.1 == other.1 || one == other
+        };
+        self.owner == other.owner
+            && self.claim_count() == other.claim_count()
+            && self.statements().zip(other.statements()).all(is_same)
+    }
+}
+
+#[cfg(all(test, target_pointer_width = "64"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn objects_and_fields_stay_small() {
+        assert_eq!((size_of::<Option<Object>>(), size_of::<Field>()), (32, 24));
+    }
+}

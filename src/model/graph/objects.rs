@@ -1,0 +1,93 @@
+//! Reading and walking objects, the same way in a graph, a view and a loaded file.
+
+use either::Either;
+
+use super::{Field, ObjectId, Owner, Value, values_of};
+use crate::model::{Kind, RoleId, Step, TypeId};
+
+/// An object that does not exist has no type, owner or fields.
+pub trait Objects {
+    fn type_of(&self, id: ObjectId) -> Option<TypeId>;
+
+    fn owner_of(&self, id: ObjectId) -> Option<Owner>;
+
+    /// All values, sorted by role. Read references through [`Self::targets`], which leaves out hidden ones.
+    fn fields(&self, id: ObjectId) -> &[Field];
+
+    /// The values of one role.
+    #[inline]
+    fn fields_in(&self, id: ObjectId, role: RoleId) -> &[Field] {
+        values_of(self.fields(id), role)
+    }
+
+    /// The children of `id` in `role`, or the objects that refer to it in `role`, in order of creation.
+    fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId>;
+
+    /// The children of `id` and the holders of references to it, by role and then in order of creation.
+    fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)>;
+
+    fn hides(&self, _id: ObjectId) -> bool {
+        false
+    }
+
+    fn is_a(&self, id: ObjectId, ty: TypeId) -> bool {
+        self.type_of(id).is_some_and(|found| found.is_a(ty))
+    }
+
+    fn owner(&self, id: ObjectId) -> Option<ObjectId> {
+        self.owner_of(id).map(|owner| owner.id)
+    }
+
+    /// The object, then its owners up to the root.
+    fn lineage(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
+        std::iter::successors(Some(id), |&id| self.owner(id))
+    }
+
+    /// Whether the object is a word that projects share, such as a status, or sits under one.
+    fn is_under_vocabulary(&self, id: ObjectId) -> bool {
+        self.lineage(id).any(|id| self.type_of(id).is_some_and(TypeId::is_vocabulary))
+    }
+
+    fn values(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = &Value> {
+        self.fields_in(id, role).iter().map(|field| &field.value)
+    }
+
+    fn text(&self, id: ObjectId, role: RoleId) -> Option<&str> {
+        self.values(id, role).next()?.as_text()
+    }
+
+    fn number(&self, id: ObjectId, role: RoleId) -> Option<f64> {
+        self.values(id, role).next()?.as_number()
+    }
+
+    /// The children in a composition, or the targets of a reference.
+    fn targets(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
+        if role.kind() == Kind::Child {
+            Either::Left(self.incoming(id, role))
+        } else {
+            Either::Right(self.values(id, role).filter_map(Value::as_reference).filter(|&id| !self.hides(id)))
+        }
+    }
+
+    fn target(&self, id: ObjectId, role: RoleId) -> Option<ObjectId> {
+        self.targets(id, role).next()
+    }
+
+    fn follow(&self, id: ObjectId, step: Step) -> impl Iterator<Item = ObjectId> {
+        match step {
+            Step::Forward(role) => Either::Left(self.targets(id, role)),
+            Step::Inverse(role) if role.kind() == Kind::Child => {
+                let owner = self.owner_of(id).filter(|owner| owner.role == role);
+                Either::Right(Either::Left(owner.map(|owner| owner.id).into_iter()))
+            }
+            Step::Inverse(role) => Either::Right(Either::Right(self.incoming(id, role))),
+        }
+    }
+
+    /// Where the steps lead from `start`, once for each way there.
+    fn walk(&self, start: ObjectId, steps: impl IntoIterator<Item = Step>) -> Vec<ObjectId> {
+        let advance =
+            |ids: Vec<ObjectId>, step| ids.into_iter().flat_map(|id| self.follow(id, step)).collect();
+        steps.into_iter().fold(vec![start], advance)
+    }
+}

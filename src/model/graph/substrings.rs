@@ -1,0 +1,127 @@
+//! An index that finds objects by any piece of their id, name or alias.
+//!
+//! It is a bit-sliced signature file. Each object has a signature, with one bit set for every three bytes of
+//! its texts, and a search keeps the objects that have all bits of what is sought. A few others have them by
+//! chance, so the caller still compares the texts.
+//!
+//! The index is cut into segments by object number. A segment is built by the first search that needs it, and
+//! snapshots share it until a commit changes one of its objects. So a load and a commit pay next to nothing.
+
+use std::sync::{Arc, OnceLock};
+
+use super::paged::Paged;
+use super::{Graph, ObjectId, Objects};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::model::RoleId;
+use crate::model::names::*;
+
+/// The texts in the index.
+const SEARCHABLE: [RoleId; 9] = [
+    Activity::Id,
+    Alias_identification::Alias_id,
+    Document::Document_id,
+    Document::Name,
+    Item::Id,
+    Item::Name,
+    Observation::Name,
+    Work_order::Id,
+    Work_request::Id,
+];
+
+/// The object numbers in a segment.
+const SEGMENT: u32 = 1024;
+
+/// A usual id and name set less than a tenth of them.
+const SIGNATURE_BITS: usize = 512;
+
+const WORD: usize = u64::BITS as usize;
+
+#[derive(Clone, Default)]
+pub(super) struct SubstringIndex(Paged<Arc<OnceLock<Segment>>>);
+
+struct Segment {
+    /// The objects that have a searchable text.
+    objects: Vec<ObjectId>,
+    /// A row for each bit of the signature. It has a bit for each of `objects`.
+    rows: Vec<u64>,
+}
+
+/// `text` in the form in which letter case does not matter. It goes by way of the capitals, so `ß` equals `ss`.
+pub fn fold_case<'b>(text: &str, buffer: &'b mut String) -> &'b str {
+    buffer.clear();
+    if text.is_ascii() {
+        buffer.push_str(text);
+        buffer.make_ascii_lowercase();
+    } else {
+        buffer.extend(text.chars().flat_map(char::to_uppercase).flat_map(char::to_lowercase));
+    }
+    buffer
+}
+
+fn signature(folded: &str) -> impl Iterator<Item = usize> {
+    const GOLDEN_RATIO: u32 = 0x9e37_79b9;
+    folded.as_bytes().windows(3).map(|bytes| {
+        let trigram = u32::from_le_bytes([bytes[0], bytes[1], bytes[2], 0]);
+        (trigram.wrapping_mul(GOLDEN_RATIO) >> (u32::BITS - SIGNATURE_BITS.ilog2())) as usize
+    })
+}
+
+impl SubstringIndex {
+    /// Drops the segments of objects that change.
+    pub fn invalidate(&mut self, changed: impl Iterator<Item = ObjectId>) {
+        let mut last = None;
+        for number in changed.map(|id| id.0 / SEGMENT).filter(|&number| last.replace(number) != Some(number))
+        {
+            *self.0.get_mut(number) = Arc::default();
+        }
+    }
+}
+
+impl Segment {
+    fn build(graph: &Graph, number: u32) -> Self {
+        let numbers = (0..SEGMENT).map(|offset| ObjectId(number * SEGMENT + offset));
+        let is_searchable =
+            |&id: &ObjectId| graph.type_of(id).is_some_and(|ty| SEARCHABLE.iter().any(|&role| ty.has(role)));
+        let objects = Vec::from_iter(numbers.filter(is_searchable));
+        let width = objects.len().div_ceil(WORD);
+        let (mut rows, mut buffer) = (vec![0; SIGNATURE_BITS * width], String::new());
+        for (place, &id) in objects.iter().enumerate() {
+            for text in SEARCHABLE.iter().filter_map(|&role| graph.text(id, role)) {
+                for bit in signature(fold_case(text, &mut buffer)) {
+                    rows[bit * width + place / WORD] |= 1 << (place % WORD);
+                }
+            }
+        }
+        Self { objects, rows }
+    }
+
+    /// The objects whose signatures have all these bits.
+    fn with_bits(&self, bits: &[usize]) -> impl Iterator<Item = ObjectId> {
+        let width = self.objects.len().div_ceil(WORD);
+        self.objects.chunks(WORD).enumerate().flat_map(move |(column, objects)| {
+            let narrow =
+                |kept: u64, bit| Some(kept & self.rows[bit * width + column]).filter(|&kept| kept != 0);
+            let kept = bits.iter().try_fold(u64::MAX, narrow);
+            kept.into_iter().flat_map(move |kept| {
+                objects.iter().enumerate().filter(move |(place, _)| kept >> place & 1 == 1).map(|(_, &id)| id)
+            })
+        })
+    }
+}
+
+impl Graph {
+    /// At least the objects that have `folded` in a [`SEARCHABLE`] text. It must come from [`fold_case`].
+    pub(super) fn may_contain(&self, folded: &str, budget: &Budget) -> Result<Vec<ObjectId>> {
+        let mut bits = Vec::from_iter(signature(folded));
+        bits.sort_unstable();
+        bits.dedup();
+        let mut found = Vec::new();
+        for number in 0..self.next_id.div_ceil(SEGMENT) {
+            let Some(segment) = self.substrings.0.get(number) else { continue };
+            budget.spend(if segment.get().is_some() { 1 } else { SEGMENT as usize })?;
+            found.extend(segment.get_or_init(|| Segment::build(self, number)).with_bits(&bits));
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,262 @@
+//! The part of a snapshot that one reader may see. What it hides does not exist for that reader.
+
+use std::sync::Arc;
+
+use either::Either;
+
+use super::{
+    CompactSet, Computed, Field, Graph, Head, IdBitmap, IdSet, NO_LINKS, Object, ObjectId, Objects, Owner,
+    Speller, Uid, Visibility, holders_in,
+};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::model::{Kind, RoleId, Step, TypeId};
+
+/// Cheap to clone. It keeps its snapshot alive, so a reply can stream from it.
+#[derive(Clone)]
+pub struct View {
+    graph: Arc<Graph>,
+    visibility: Visibility,
+    extensions: bool,
+    /// `graph` without the computed objects, whose numbers follow those of this one.
+    stored: Arc<Graph>,
+}
+
+/// The objects of one reply, with the view that they were chosen from.
+pub struct Selection {
+    pub view: View,
+    pub objects: CompactSet,
+}
+
+impl View {
+    /// Everything, extensions included.
+    pub fn whole(graph: Arc<Graph>) -> Self {
+        Self::of(graph, Visibility::default(), true)
+    }
+
+    /// Without `extensions`, objects appear as their standard types.
+    pub fn of(graph: Arc<Graph>, visibility: Visibility, extensions: bool) -> Self {
+        Self { stored: Arc::clone(&graph), graph, visibility, extensions }
+    }
+
+    /// Hides `forbidden`, and whatever cannot be shown without it.
+    #[cfg(test)]
+    pub fn new(graph: Arc<Graph>, forbidden: IdSet, extensions: bool) -> Self {
+        let budget = Budget::new(&crate::base::limits::Limits::default());
+        let visibility = Visibility::new(&graph, None, &forbidden.iter().collect(), &budget).unwrap();
+        Self::of(graph, visibility, extensions)
+    }
+
+    /// What the same reader sees with extensions.
+    pub fn with_extensions(&self) -> Self {
+        Self { extensions: true, ..self.clone() }
+    }
+
+    /// Hides these too, and whatever cannot be shown without them.
+    pub fn without(&self, ids: &IdSet, budget: &Budget) -> Result<Self> {
+        Ok(Self { visibility: self.visibility.without(&self.graph, ids, budget)?, ..self.clone() })
+    }
+
+    pub fn begin_computed(&self) -> Computed {
+        Computed::on(Graph::clone(&self.graph))
+    }
+
+    /// This view, and the objects that were begun on it.
+    pub fn with_computed(&self, computed: Computed) -> Self {
+        Self { graph: Arc::new(computed.into_graph()), ..self.clone() }
+    }
+
+    pub fn without_computed(&self) -> Self {
+        Self { graph: Arc::clone(&self.stored), ..self.clone() }
+    }
+
+    /// Hides all but `objects`, which must hold what they cannot be shown without.
+    pub fn only(&self, objects: &CompactSet) -> Self {
+        Self { visibility: Visibility::only(objects.iter().collect()), ..self.clone() }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.extensions && self.visibility.is_whole()
+    }
+
+    pub fn has_extensions(&self) -> bool {
+        self.extensions
+    }
+
+    fn get(&self, id: ObjectId) -> Option<&Object> {
+        self.graph.get(id).filter(|_| !self.hides(id))
+    }
+
+    /// With the type that the object appears as.
+    pub fn head(&self, id: ObjectId) -> Option<Head> {
+        let mut head = self.graph.head(id).filter(|_| !self.hides(id))?;
+        if !self.extensions {
+            head.ty = head.ty.standard();
+        }
+        Some(head)
+    }
+
+    /// The type that the object appears as, and the fields that this type has.
+    pub fn content(&self, id: ObjectId) -> Option<(TypeId, &[Field])> {
+        let (ty, fields) = self.get(id).map(|object| (object.ty, object.fields()))?;
+        Some(if self.extensions || !ty.is_extension() { (ty, fields) } else { standard_part(ty, fields) })
+    }
+
+    /// Brings objects into the processor's cache. In so short a loop, many misses are waited for at once.
+    #[inline]
+    pub fn fetch(&self, ids: impl Iterator<Item = ObjectId>) {
+        let last_role = |id| self.graph.fields(id).last().map_or(0, |field| field.role.index());
+        std::hint::black_box(ids.map(last_role).sum::<usize>());
+    }
+
+    /// Like [`Self::fetch`], with the heads, and with the links to objects of some types.
+    #[inline]
+    pub fn fetch_more(&self, ids: &[ObjectId], needs_links: impl Fn(TypeId) -> bool) {
+        let linked = ids.iter().filter(|&&id| self.graph.type_of(id).is_some_and(&needs_links));
+        std::hint::black_box(linked.filter(|&&id| self.graph.incoming_set(id).is_empty()).count());
+        self.fetch(ids.iter().copied());
+    }
+
+    /// It spells the uids of stored objects.
+    pub fn speller(&self) -> Speller {
+        Speller::below(self.graph.mark(), self.stored.next_id())
+    }
+
+    pub fn uid(&self, id: ObjectId) -> Uid {
+        match id.0.checked_sub(self.stored.next_id().0).filter(|_| id < self.graph.next_id()) {
+            Some(number) => Uid { mark: self.graph.mark().computed(), id: ObjectId(number) },
+            None => Uid { mark: self.graph.mark(), id },
+        }
+    }
+
+    /// The object that has this uid.
+    pub fn resolve(&self, uid: &str) -> Option<ObjectId> {
+        let uid = Uid::parse(uid)?;
+        let ids = [uid.id, ObjectId(uid.id.0.saturating_add(self.stored.next_id().0))];
+        ids.into_iter().find(|&id| self.uid(id) == uid && self.get(id).is_some())
+    }
+
+    /// Whether some reply of this store may have given the uid to a computed object.
+    pub fn is_computed_uid(&self, uid: &str) -> bool {
+        Uid::parse(uid).is_some_and(|uid| uid.mark == self.graph.mark().computed())
+    }
+
+    /// All objects, in order of creation.
+    pub fn all(&self) -> impl Iterator<Item = ObjectId> {
+        self.shown(match self.visibility.within() {
+            Some(within) => Either::Left(self.candidates(within)),
+            None => Either::Right(self.graph.iter().map(|(id, _)| id)),
+        })
+    }
+
+    /// The objects whose stored type is `ty` or a subtype, even if they appear as a standard type.
+    pub fn of_type(&self, ty: TypeId) -> impl Iterator<Item = ObjectId> {
+        // A small view of a large store is quicker to go through than the type.
+        let is_smaller = |within: &&IdBitmap| self.graph.of_type(ty).nth(within.len()).is_some();
+        self.shown(match self.visibility.within().filter(is_smaller) {
+            Some(within) => {
+                let typed = self.candidates(within).filter_map(|id| Some((self.graph.type_of(id)?, id)));
+                let mut found = Vec::from_iter(typed.filter(|(own, _)| own.is_a(ty)));
+                found.sort_unstable();
+                Either::Left(found.into_iter().map(|(_, id)| id))
+            }
+            None => Either::Right(self.graph.of_type(ty)),
+        })
+    }
+
+    /// The stored objects that may be visible, and the computed ones.
+    fn candidates(&self, within: &IdBitmap) -> impl Iterator<Item = ObjectId> {
+        let computed = (self.stored.next_id().0..self.graph.next_id().0).map(ObjectId);
+        within.iter().chain(computed.filter(|&id| self.graph.get(id).is_some()))
+    }
+
+    /// Whether the stored type is `ty` or a subtype, even if the object appears as a standard type.
+    pub fn is_stored_as(&self, id: ObjectId, ty: TypeId) -> bool {
+        self.stored_type(id).is_some_and(|own| own.is_a(ty))
+    }
+
+    pub fn stored_type(&self, id: ObjectId) -> Option<TypeId> {
+        self.graph.type_of(id).filter(|_| !self.hides(id))
+    }
+
+    /// The objects whose text in `role` is `text`.
+    pub fn with_text<'a>(&'a self, role: RoleId, text: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
+        self.shown(self.graph.with_text(role, text)).filter(move |_| self.shows_role(role))
+    }
+
+    /// The objects whose text in `role` starts with `prefix`.
+    pub fn with_prefix<'a>(&'a self, role: RoleId, prefix: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
+        self.shown(self.graph.with_prefix(role, prefix)).filter(move |_| self.shows_role(role))
+    }
+
+    /// Tells its snapshot from all others, without keeping it alive.
+    pub fn snapshot(&self) -> std::sync::Weak<Graph> {
+        Arc::downgrade(&self.stored)
+    }
+
+    /// At least the objects that have this in their id, name or alias. It must come from [`super::fold_case`].
+    pub fn may_contain(&self, folded: &str, budget: &Budget) -> Result<impl Iterator<Item = ObjectId>> {
+        Ok(self.shown(self.graph.may_contain(folded, budget)?.into_iter()))
+    }
+
+    /// At least the steps that lead anywhere from an object.
+    pub fn steps_from(&self, id: ObjectId) -> impl Iterator<Item = Step> {
+        self.graph.steps_from(id)
+    }
+
+    /// Whether `holder` has `target` in a list, without going through that list.
+    pub fn refers(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
+        self.graph.has_link(holder, role, target)
+            && self.shows_role(role)
+            && !self.hides(holder)
+            && !self.hides(target)
+    }
+
+    /// The children of `id` that are in a set, by role and then in order of creation.
+    pub fn children_among(&self, id: ObjectId, set: &CompactSet) -> impl Iterator<Item = (RoleId, ObjectId)> {
+        self.graph.links_to(id).filter(move |&(role, child)| {
+            set.contains(child) && role.kind() == Kind::Child && self.shows_role(role) && !self.hides(child)
+        })
+    }
+
+    fn shows_role(&self, role: RoleId) -> bool {
+        self.extensions || !role.is_extension()
+    }
+
+    fn shown(&self, ids: impl Iterator<Item = ObjectId>) -> impl Iterator<Item = ObjectId> {
+        ids.filter(|&id| !self.hides(id))
+    }
+}
+
+impl Objects for View {
+    fn type_of(&self, id: ObjectId) -> Option<TypeId> {
+        self.head(id).map(|head| head.ty)
+    }
+
+    fn owner_of(&self, id: ObjectId) -> Option<Owner> {
+        self.graph.owner_of(id).filter(|_| !self.hides(id))
+    }
+
+    fn fields(&self, id: ObjectId) -> &[Field] {
+        self.content(id).map_or(&[], |(_, fields)| fields)
+    }
+
+    fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
+        let links = if self.shows_role(role) { self.graph.incoming_set(id) } else { &NO_LINKS };
+        self.shown(holders_in(links, role))
+    }
+
+    fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
+        self.graph.links_to(id).filter(|&(role, holder)| self.shows_role(role) && !self.hides(holder))
+    }
+
+    fn hides(&self, id: ObjectId) -> bool {
+        self.visibility.hides(id, self.extensions) && id < self.stored.next_id()
+    }
+}
+
+/// Added roles sort after the standard ones.
+#[cold]
+fn standard_part(ty: TypeId, fields: &[Field]) -> (TypeId, &[Field]) {
+    (ty.standard(), &fields[..fields.partition_point(|field| !field.role.is_extension())])
+}

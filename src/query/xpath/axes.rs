@@ -1,0 +1,134 @@
+//! The thirteen axes (2.2), each in the order in which it counts positions.
+
+use std::iter::{empty, once, successors};
+use std::rc::Rc;
+
+use either::Either;
+use foldhash::HashSet;
+
+use super::value::node_bytes;
+use super::{Axis, Evaluator, NodeKind, Nodes, Tree};
+use crate::base::error::Result;
+
+/// A parent with more children than this has them listed only once.
+const LARGE_FAMILY: usize = 32;
+
+impl<'a, T: Tree> Evaluator<'a, T> {
+    /// The caller pays for each node that it takes.
+    pub(super) fn along(&self, axis: Axis, node: T::Node) -> Result<Nodes<'_, Result<T::Node>>> {
+        let tree = self.tree;
+        let nodes: Nodes<T::Node> = match axis {
+            Axis::Itself => Box::new(once(node)),
+            Axis::Child => tree.children(node),
+            Axis::Attribute => tree.attributes(node),
+            Axis::Namespace => tree.namespaces(node),
+            Axis::Parent => Box::new(tree.parent(node).into_iter()),
+            Axis::Ancestor => Box::new(self.lineage(node).skip(1)),
+            Axis::AncestorOrSelf => Box::new(self.lineage(node)),
+            Axis::Descendant => Box::new(self.subtree(node).skip(1)),
+            Axis::DescendantOrSelf => Box::new(self.subtree(node)),
+            Axis::FollowingSibling | Axis::PrecedingSibling => self.siblings(axis, node)?,
+            Axis::Following => {
+                // An element's content follows its attributes.
+                let element = tree.parent(node).filter(|_| !self.is_child(node));
+                let content = element.into_iter().flat_map(|element| tree.children(element));
+                let tops = content.chain(self.siblings_of_lineage(Axis::FollowingSibling, node)?);
+                Box::new(tops.flat_map(|top| self.subtree(top)))
+            }
+            Axis::Preceding => {
+                let backwards = |top| match self.gather(self.subtree(top)) {
+                    Ok(nodes) => Either::Left(nodes.into_iter().rev().map(Ok)),
+                    Err(error) => Either::Right(once(Err(error))),
+                };
+                return Ok(Box::new(
+                    self.siblings_of_lineage(Axis::PrecedingSibling, node)?.flat_map(backwards),
+                ));
+            }
+        };
+        Ok(Box::new(nodes.map(Ok)))
+    }
+
+    /// The node, then its ancestors.
+    pub(super) fn lineage(&self, node: T::Node) -> impl Iterator<Item = T::Node> {
+        successors(Some(node), |&node| self.tree.parent(node))
+    }
+
+    /// The node, then its descendants in document order.
+    pub(super) fn subtree(&self, node: T::Node) -> impl Iterator<Item = T::Node> {
+        let mut open: Vec<Nodes<T::Node>> = Vec::new();
+        successors(Some(node), move |&last| {
+            open.push(self.tree.children(last));
+            loop {
+                if let Some(next) = open.last_mut()?.next() {
+                    return Some(next);
+                }
+                open.pop();
+            }
+        })
+    }
+
+    /// Those of the context nodes from which an axis reaches all that it reaches from any of them.
+    ///
+    /// Without this, `//Item/following::Item` would walk the document once for each item.
+    pub(super) fn covering(&self, axis: Axis, nodes: Vec<T::Node>) -> Result<Vec<T::Node>> {
+        let is_sideways = matches!(
+            axis,
+            Axis::Following | Axis::Preceding | Axis::FollowingSibling | Axis::PrecedingSibling
+        );
+        if !is_sideways || nodes.len() < 2 {
+            return Ok(nodes);
+        }
+        let nodes = self.sorted(nodes)?.into_iter();
+        let mut parents = HashSet::default();
+        let is_first_of_family =
+            |node: &T::Node| self.is_child(*node) && parents.insert(self.tree.parent(*node));
+        let first_to_end = |outer, node| if self.lineage(node).any(|up| up == outer) { node } else { outer };
+        Ok(match axis {
+            Axis::Following => nodes.reduce(first_to_end).into_iter().collect(),
+            Axis::Preceding => nodes.rev().take(1).collect(),
+            Axis::FollowingSibling => nodes.filter(is_first_of_family).collect(),
+            _ => nodes.rev().filter(is_first_of_family).collect(),
+        })
+    }
+
+    fn is_child(&self, node: T::Node) -> bool {
+        matches!(self.tree.kind(node), NodeKind::Element | NodeKind::Text)
+    }
+
+    fn siblings_of_lineage(&self, axis: Axis, node: T::Node) -> Result<impl Iterator<Item = T::Node>> {
+        let runs = self.lineage(node).map(|level| self.siblings(axis, level)).collect::<Result<Vec<_>>>()?;
+        Ok(runs.into_iter().flatten())
+    }
+
+    fn siblings(&self, axis: Axis, node: T::Node) -> Result<Nodes<'a, T::Node>> {
+        let Some(parent) = self.tree.parent(node).filter(|_| self.is_child(node)) else {
+            return Ok(Box::new(empty()));
+        };
+        let family = self.family(parent)?;
+        let order = self.tree.order(node);
+        let place = family.partition_point(|&sibling| self.tree.order(sibling) < order);
+        Ok(if axis == Axis::FollowingSibling {
+            Box::new((place + 1..family.len()).map(move |index| family[index]))
+        } else {
+            Box::new((0..place).rev().map(move |index| family[index]))
+        })
+    }
+
+    fn family(&self, parent: T::Node) -> Result<Rc<[T::Node]>> {
+        if let Some(family) = self.families.borrow().get(&parent) {
+            return Ok(Rc::clone(family));
+        }
+        let family: Rc<[T::Node]> = self.gather(self.tree.children(parent))?.into();
+        if family.len() > LARGE_FAMILY {
+            self.keep(size_of_val(&*family))?;
+            self.families.borrow_mut().insert(parent, Rc::clone(&family));
+        }
+        Ok(family)
+    }
+
+    fn gather(&self, nodes: impl Iterator<Item = T::Node>) -> Result<Vec<T::Node>> {
+        let pay =
+            |node| self.budget.spend(1).and_then(|()| self.hold(node_bytes::<T::Node>())).map(|()| node);
+        self.frame(|| nodes.map(pay).collect())
+    }
+}

@@ -1,0 +1,152 @@
+//! Who calls. A handler gets a session, and with it a view, only by taking one of these as an argument.
+
+use std::future::{Ready, ready};
+use std::net::IpAddr;
+
+use actix_web::dev::Payload;
+use actix_web::{FromRequest, HttpMessage, HttpRequest, web};
+use serde::Serialize;
+
+use super::reader::Reader;
+use super::reply::Reply;
+use super::{PREFIX, Problem};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::server::{Queue, State};
+use crate::service::{Login, Service, Session};
+
+/// What a request shows to say who sends it.
+pub enum Credential {
+    None,
+    Bearer(String),
+    Cookie { id: String, signature: String },
+}
+
+/// Anybody, with a session or with the reason for having none.
+#[derive(Clone)]
+pub struct Visitor {
+    pub state: web::Data<State>,
+    pub client: Option<IpAddr>,
+    pub session: Result<Session>,
+    /// The server's URL as the client sees it.
+    pub base_url: String,
+}
+
+/// Somebody with a valid session. Any other request gets 401 before the handler runs.
+#[derive(Clone)]
+pub struct Caller {
+    pub state: web::Data<State>,
+    pub session: Session,
+}
+
+impl Visitor {
+    /// Checks the credential. What takes a hash or a call to the provider waits in a queue.
+    pub async fn identify(state: &web::Data<State>, request: &HttpRequest, credential: Credential) -> Self {
+        let client = state.addresses.client(request);
+        let mut session = session_of(state, credential, client).await;
+        session.iter_mut().for_each(|session| session.client = client);
+        Self { state: state.clone(), client, session, base_url: state.addresses.base_url(request) }
+    }
+
+    /// The one that the middleware has found.
+    fn of(request: &HttpRequest) -> Result<Self> {
+        request.extensions().get().cloned().ok_or_else(|| Error::server("the route is outside the API"))
+    }
+}
+
+async fn session_of(state: &State, credential: Credential, client: Option<IpAddr>) -> Result<Session> {
+    let service = state.service.clone();
+    match credential {
+        // A token of the sign-on provider is a JWT. The server's own tokens have no dot.
+        Credential::Bearer(token) if token.contains('.') && service.has_sign_on() => {
+            state.sign_ons.run(move || service.session_of_access_token(&token, client)).await?
+        }
+        Credential::Bearer(token) => match service.session_of_token(&token, client)? {
+            Some(session) => Ok(session),
+            // It counts as a failed login.
+            None => {
+                state
+                    .logins
+                    .run(move || {
+                        service.log_in(&Login { password: Some(&token), ..Login::default() }, client)
+                    })
+                    .await?
+            }
+        },
+        Credential::Cookie { id, signature } if service.has_users() => service.session(&id, &signature),
+        _ => service.session_of_anyone().ok_or_else(|| {
+            let how =
+                format_args!("log in at {PREFIX}/session, or send an API token as Authorization: Bearer");
+            Error::new(ErrorKind::Authentication, how)
+        }),
+    }
+}
+
+impl FromRequest for Visitor {
+    type Error = Problem;
+    type Future = Ready<Result<Self, Problem>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        ready(Self::of(request).map_err(Problem::from))
+    }
+}
+
+impl FromRequest for Caller {
+    type Error = Problem;
+    type Future = Ready<Result<Self, Problem>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        let caller = Visitor::of(request).and_then(|Visitor { state, session, .. }| {
+            let session = session?;
+            state.service.check_session(&session).map(|()| Self { state, session })
+        });
+        ready(caller.map_err(Problem::from))
+    }
+}
+
+impl Caller {
+    /// Makes a resource with a light budget, and if it overruns that, again among the heavy queries.
+    /// So `make` must change nothing.
+    pub async fn read<T: Serialize + 'static>(
+        self,
+        make: impl Fn(&Reader) -> Result<T> + Send + 'static,
+    ) -> Result<Reply<T>, Problem> {
+        let attempt = self.run(&self.state.light, move |service, session| {
+            let budget = Budget::light(service.limits());
+            let reply = Reader::new(service, session, &budget).and_then(|reader| Reply::of(&make(&reader)?));
+            Ok((Some(reply).filter(|_| !budget.is_overrun()), make))
+        });
+        match attempt.await? {
+            (Some(reply), _) => Ok(reply?),
+            (None, make) => self.read_heavy(make).await,
+        }
+    }
+
+    /// Makes a resource once, among the heavy queries.
+    pub async fn read_heavy<T: Serialize + 'static>(
+        self,
+        make: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
+    ) -> Result<Reply<T>, Problem> {
+        self.run_heavy(|reader| Reply::of(&make(reader)?)).await
+    }
+
+    pub async fn run_heavy<T: Send + 'static>(
+        self,
+        work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
+    ) -> Result<T, Problem> {
+        self.run(&self.state.heavy, |service, session| {
+            work(&Reader::new(service, session, &Budget::new(service.limits()))?)
+        })
+        .await
+    }
+
+    /// Does work that may block, when it has its turn in `queue`.
+    pub async fn run<T: Send + 'static>(
+        &self,
+        queue: &Queue,
+        work: impl FnOnce(&Service, &Session) -> Result<T> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let Self { state, session } = self.clone();
+        Ok(queue.run(move || work(&state.service, &session)).await??)
+    }
+}

@@ -1,0 +1,111 @@
+//! The parameters of a request's path and query: their extractors, and those that several routes take.
+
+use std::future::{Ready, ready};
+
+use actix_web::dev::Payload;
+use actix_web::{FromRequest, HttpRequest};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use utoipa::IntoParams;
+use utoipa::openapi::path::Parameter;
+
+use super::Problem;
+use crate::base::error::{Error, Result, nearest};
+use crate::query::configured::Conditions;
+use crate::query::outline::Side;
+
+/// Some of the parameters of the query. Unlike actix's own, it passes over empty ones, and names a wrong one.
+///
+/// The handler must also list `T` in its `params(...)`, or the middleware refuses those parameters as unknown.
+pub struct Query<T>(pub T);
+
+impl<T: DeserializeOwned> FromRequest for Query<T> {
+    type Error = Problem;
+    type Future = Ready<Result<Self, Problem>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        ready(parse(request.query_string()).map(Self).map_err(Problem::from))
+    }
+}
+
+pub fn parse<T: DeserializeOwned>(query: &str) -> Result<T> {
+    let given = form_urlencoded::parse(query.as_bytes()).filter(|(_, value)| !value.is_empty());
+    let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(given).finish();
+    let pairs = serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes()));
+    serde_path_to_error::deserialize(pairs).map_err(|error| Error::invalid(error).at("a parameter is wrong"))
+}
+
+/// Refuses an unknown parameter: a misspelt filter must not give a wider answer.
+pub fn check_names<'a>(query: &str, known: impl Iterator<Item = &'a Parameter> + Clone) -> Result<()> {
+    let names = known.map(|parameter| parameter.name.as_str());
+    match form_urlencoded::parse(query.as_bytes()).find(|(name, _)| !names.clone().any(|known| known == name))
+    {
+        Some((name, _)) => {
+            Err(Error::invalid(format_args!("there is no parameter {name:?}{}", nearest(&name, names))))
+        }
+        None => Ok(()),
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+pub struct ObjectPath {
+    /// The `uid` that another reply has given.
+    pub uid: String,
+}
+
+#[derive(Deserialize, IntoParams)]
+pub struct Filter {
+    /// Keep the usages that are valid on this day.
+    #[param(format = Date)]
+    date: Option<String>,
+    /// Keep the usages that are valid for the unit with this serial number.
+    serial_number: Option<String>,
+    /// Keep the usages that are valid for this lot.
+    lot: Option<String>,
+    /// Keep the usages that are valid in the configuration with this id.
+    product_configuration: Option<String>,
+    /// Keep the usages that are valid with just these options: their ids, with commas between.
+    specifications: Option<String>,
+    /// Leave out what has approvals, and none with this status.
+    approval_status: Option<String>,
+}
+
+impl From<Filter> for Conditions {
+    fn from(filter: Filter) -> Self {
+        let Filter { date, serial_number, lot, product_configuration, specifications, approval_status } =
+            filter;
+        let specifications =
+            specifications.iter().flat_map(|ids| ids.split(',')).map(str::to_owned).collect();
+        Self { date, serial_number, lot, product_configuration, specifications, approval_status }
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+pub struct Depth {
+    /// Only this many levels below the part. Without it, all.
+    pub depth: Option<usize>,
+}
+
+#[derive(Deserialize, IntoParams)]
+pub struct Sides {
+    /// The uid of an item, a version or a definition. An item's id, or `ID@VERSION`, does as well.
+    old: String,
+    /// The same for the other side.
+    new: String,
+    /// Conditions for the old side alone, in place of the common ones. It is a query, such as `serial_number=500`.
+    old_conditions: Option<String>,
+    /// The same for the other side.
+    new_conditions: Option<String>,
+}
+
+impl Sides {
+    /// `common` holds for a side that has no conditions of its own.
+    pub fn with_conditions(self, common: Conditions) -> Result<[Side; 2]> {
+        let side = |name, own: Option<String>| {
+            let Some(query) = own else { return Ok(Side { name, conditions: common.clone() }) };
+            check_names(&query, Filter::into_params(|| None).iter())?;
+            parse::<Filter>(&query).map(|filter| Side { name, conditions: filter.into() })
+        };
+        Ok([side(self.old, self.old_conditions)?, side(self.new, self.new_conditions)?])
+    }
+}

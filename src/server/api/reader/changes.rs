@@ -1,0 +1,24 @@
+//! The changes that name an object.
+
+use super::Reader;
+use crate::base::error::Result;
+use crate::model::RoleId;
+use crate::model::graph::{IdSet, ObjectId, Objects};
+use crate::model::names::*;
+use crate::query::impact::is_open;
+
+/// How a request, and an element of an activity, name an object.
+const NAMING_ROLES: [RoleId; 2] = [Work_request::Scope, Activity_element::Element];
+
+/// The requests and activities that name one of the objects.
+pub fn naming(reader: &Reader, objects: impl IntoIterator<Item = ObjectId>) -> Result<IdSet> {
+    let view = &reader.view;
+    let holders = objects
+        .into_iter()
+        .flat_map(|id| NAMING_ROLES.into_iter().flat_map(move |role| view.incoming(id, role)));
+    Ok(reader.gather(holders)?.into_iter().map(|holder| view.owner(holder).unwrap_or(holder)).collect())
+}
+
+pub fn count_open(reader: &Reader, objects: impl IntoIterator<Item = ObjectId>) -> Result<usize> {
+    Ok(naming(reader, objects)?.iter().filter(|&id| is_open(&reader.view, id)).count())
+}

@@ -1,0 +1,48 @@
+//! Reads objects from the caller's view. All resources are made with it, and it knows none of them.
+
+pub mod approvals;
+pub mod changes;
+mod parts;
+mod reference;
+
+pub use parts::{Part, colour, is_finite};
+pub use reference::{Kind, Reference};
+
+use crate::base::budget::Budget;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::model::graph::{ObjectId, View};
+use crate::service::{Reading, Service, Session};
+
+/// One snapshot, as far as a caller may see it, and the budget of the request.
+pub struct Reader<'a> {
+    pub service: &'a Service,
+    pub session: &'a Session,
+    pub reading: Reading,
+    pub view: View,
+    pub budget: &'a Budget,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(service: &'a Service, session: &'a Session, budget: &'a Budget) -> Result<Self> {
+        let reading = service.reading(session, budget)?;
+        Ok(Self { service, session, view: reading.view().clone(), reading, budget })
+    }
+
+    pub fn find(&self, uid: &str) -> Result<ObjectId> {
+        self.view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))
+    }
+
+    pub fn uid(&self, id: ObjectId) -> String {
+        self.view.uid(id).to_string()
+    }
+
+    /// Collects what may be many, and pays for each.
+    pub fn gather<T>(&self, found: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+        found.into_iter().map(|one| self.budget.spend(1).map(|()| one)).collect()
+    }
+}
+
+/// The error for a uid that names an object of another kind than `what`.
+pub fn not_a(uid: &str, what: &str) -> Error {
+    Error::new(ErrorKind::NoSuchObject(uid.to_owned()), format_args!("no {what} has the uid {uid}"))
+}

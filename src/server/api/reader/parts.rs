@@ -1,0 +1,106 @@
+//! The nodes of the product structure that uids stand for.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Kind, Reader, Reference, changes, not_a};
+use crate::base::error::Result;
+use crate::model::TypeId;
+use crate::model::geometry::BoundingBox;
+use crate::model::graph::appearance::Appearance;
+use crate::model::graph::product::Product;
+use crate::model::graph::{IdSet, ObjectId, Objects, View};
+use crate::model::names::*;
+use crate::query::configured::Conditions;
+use crate::query::designation::latest;
+use crate::query::tree::{self, Direction, Tree};
+
+const LEVELS: [TypeId; 4] = [Design_discipline_item_definition, Item_version, Item, Product_identification];
+
+/// A node of the product structure: a definition of a version of an item.
+#[derive(Serialize, ToSchema)]
+pub struct Part {
+    #[serde(flatten)]
+    reference: Reference,
+    /// The same for all versions.
+    item_uid: String,
+    version_uid: Option<String>,
+    /// Its own, as `#rrggbb`.
+    colour: Option<String>,
+    pub has_children: bool,
+    pub has_parents: bool,
+    /// How many open requests and activities name the definition, its version or its item.
+    open_changes: usize,
+}
+
+impl Reader<'_> {
+    /// The node that a uid stands for. That of an item is the first definition of its latest version.
+    pub fn node(&self, uid: &str) -> Result<ObjectId> {
+        let is_part = |&id: &ObjectId| LEVELS.iter().any(|&ty| self.view.is_a(id, ty));
+        let part = self.view.lineage(self.find(uid)?).find(is_part).ok_or_else(|| not_a(uid, "part"))?;
+        let part = latest(&self.view, part, self.budget)?;
+        Ok(tree::nodes(&self.view, part).first().copied().unwrap_or(part))
+    }
+
+    pub fn item_uid(&self, node: ObjectId) -> String {
+        self.uid(self.view.item_of(node).unwrap_or(node))
+    }
+
+    pub fn part(&self, node: ObjectId) -> Result<Part> {
+        let view = &self.view;
+        Ok(Part {
+            reference: self.reference(node)?,
+            item_uid: self.item_uid(node),
+            version_uid: self.version(node).map(|id| self.uid(id)),
+            colour: Appearance::default().below(view, None, node).colour().and_then(colour),
+            has_children: view.usages(node).next().is_some(),
+            has_parents: view.uses(node).next().is_some(),
+            open_changes: changes::count_open(self, view.lineage(node))?,
+        })
+    }
+
+    pub fn version(&self, node: ObjectId) -> Option<ObjectId> {
+        self.view.lineage(node).find(|&id| self.view.is_a(id, Item_version))
+    }
+
+    /// The nodes of all versions of the node's item.
+    pub fn siblings(&self, node: ObjectId) -> Vec<ObjectId> {
+        tree::nodes(&self.view, self.view.item_of(node).unwrap_or(node))
+    }
+
+    /// The objects that people take for one: an item, a version and its definitions, or the same of a document.
+    pub fn subjects(&self, uid: &str) -> Result<IdSet> {
+        let view = &self.view;
+        let id = latest(view, self.find(uid)?, self.budget)?;
+        let mut subjects = IdSet::from_iter([id]);
+        if LEVELS.iter().any(|&ty| view.is_a(id, ty)) {
+            subjects.extend(tree::nodes(view, id).into_iter().chain(view.lineage(id)));
+        } else if self.kind(id) == Kind::Document {
+            subjects
+                .extend(view.targets(id, Document_version::Document_representation).chain(view.lineage(id)));
+        }
+        Ok(subjects)
+    }
+
+    /// The configured structure below a part.
+    pub fn tree(&self, uid: &str, conditions: &Conditions, depth: Option<usize>) -> Result<Tree> {
+        let node = self.node(uid)?;
+        Tree::below(self.configured(node, conditions)?, node, depth.unwrap_or(usize::MAX), self.budget)
+    }
+
+    /// The view in which to go through all levels below a node.
+    pub fn configured(&self, node: ObjectId, conditions: &Conditions) -> Result<View> {
+        self.budget.require_heavy()?;
+        conditions.narrow_from(&self.view, &[node], Direction::Down, self.budget)
+    }
+}
+
+/// A property can hold any text, and a client will put this one into a style.
+pub fn colour(text: &str) -> Option<String> {
+    let digits = text.strip_prefix('#')?;
+    (digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit())).then(|| text.to_owned())
+}
+
+pub fn is_finite(bounds: &BoundingBox) -> bool {
+    bounds.min.iter().chain(&bounds.max).all(|coordinate| coordinate.is_finite())
+}

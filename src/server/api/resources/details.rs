@@ -1,0 +1,198 @@
+//! What describes any object: its attributes, properties, documents and aliases.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::base::error::Result;
+use crate::model::Step::Forward;
+use crate::model::graph::{IdSet, ObjectId, Objects, Value, View};
+use crate::model::names::*;
+use crate::query::designation::latest;
+use crate::server::api::page::{Page, Paging};
+use crate::server::api::reader::{Kind, Reader, Reference};
+
+/// An object as it is stored.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Object)]
+pub struct StoredObject {
+    #[serde(flatten)]
+    reference: Reference,
+    description: Option<String>,
+    /// The object that contains it.
+    owner: Option<Reference>,
+    /// The values of each attribute.
+    attributes: BTreeMap<String, Vec<Scalar>>,
+    /// The uids that each role refers to or contains.
+    links: BTreeMap<String, Vec<String>>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+enum Scalar {
+    Text(String),
+    Number(f64),
+    Flag(bool),
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct PropertyValue {
+    uid: String,
+    name: String,
+    /// As text to show, with its unit.
+    value: String,
+    /// If the value is one number.
+    number: Option<f64>,
+    unit: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct AssignedDocument {
+    document: Reference,
+    /// What the document is to the object, such as `description`.
+    role: Option<String>,
+    /// Those of its latest version, unless a certain one is assigned.
+    files: Vec<File>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct File {
+    uid: String,
+    name: String,
+    /// Whether the server has the content, and the caller may download it.
+    downloadable: bool,
+}
+
+/// The id by which an organization knows the object.
+#[derive(Serialize, ToSchema)]
+pub struct Alias {
+    id: String,
+    version: Option<String>,
+    description: Option<String>,
+    organization: Option<Reference>,
+}
+
+pub fn object(reader: &Reader, uid: &str) -> Result<StoredObject> {
+    let (view, id) = (&reader.view, reader.find(uid)?);
+    let (mut attributes, mut links) = (BTreeMap::new(), BTreeMap::new());
+    for &role in view.type_of(id).map_or(&[][..], |ty| ty.roles()) {
+        let scalars = reader.gather(view.values(id, role).filter_map(|value| match *value {
+            Value::Text(ref text) => Some(Scalar::Text(text.to_string())),
+            Value::Number(number) if number.is_finite() => Some(Scalar::Number(number)),
+            Value::Number(number) => Some(Scalar::Text(number.to_string())),
+            Value::Boolean(flag) => Some(Scalar::Flag(flag)),
+            Value::Reference(_) => None,
+        }))?;
+        let uids = reader.gather(view.targets(id, role).map(|target| reader.uid(target)))?;
+        attributes.extend((!scalars.is_empty()).then(|| (role.name().to_owned(), scalars)));
+        links.extend((!uids.is_empty()).then(|| (role.name().to_owned(), uids)));
+    }
+    Ok(StoredObject {
+        reference: reader.reference(id)?,
+        description: reader.description(id),
+        owner: reader.optional_reference(view.owner(id))?,
+        attributes,
+        links,
+    })
+}
+
+pub fn properties(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<PropertyValue>> {
+    let (view, mut values) = (&reader.view, IdSet::default());
+    for subject in reader.subjects(uid)?.iter() {
+        let roles =
+            [Item_property_association::Described_element, Process_property_association::Described_element];
+        let associations = roles.into_iter().flat_map(|role| view.incoming(subject, role));
+        let associated = associations.filter_map(|id| view.lineage(id).last());
+        values.extend(reader.gather(associated.chain(reader.owned(subject, Simple_property_value)))?);
+    }
+    paging.page(reader, values.iter(), |value| {
+        let members = reader.gather(view.targets(value, Value_list::Values).map(|id| shown(view, id)))?;
+        let names = [Property_value::Value_name, Simple_property_value::Value_name];
+        let property = || {
+            let steps =
+                [Property_value::Property_value_representation, Property_value_representation::Definition];
+            let property = *view.walk(value, steps.map(Forward)).first()?;
+            reader
+                .stated(property, &[General_property::Property_type])
+                .or(reader.stated(property, &[Property::Id]))
+        };
+        Ok(PropertyValue {
+            uid: reader.uid(value),
+            name: reader.stated(value, &names).or_else(property).unwrap_or_default(),
+            value: if members.is_empty() { shown(view, value) } else { members.join(", ") },
+            number: view.number(value, Numerical_value::Value_component).filter(|number| number.is_finite()),
+            unit: unit(view, value).map(str::to_owned),
+        })
+    })
+}
+
+fn unit(view: &View, value: ObjectId) -> Option<&str> {
+    let representation = || view.target(value, Property_value::Property_value_representation);
+    let own = view.target(value, Value_with_unit::Unit_component);
+    let unit = own.or_else(|| view.target(representation()?, Property_value_representation::Global_unit))?;
+    view.text(unit, Unit::Unit_name)
+}
+
+/// A list within a list is only hinted at.
+fn shown(view: &View, value: ObjectId) -> String {
+    let (number, text) = (|role| view.number(value, role), |role| view.text(value, role));
+    let range =
+        || Some(format!("{} to {}", number(Value_range::Lower_limit)?, number(Value_range::Upper_limit)?));
+    let limit = || Some(format!("{} {}", text(Value_limit::Limit_qualifier)?, number(Value_limit::Limit)?));
+    let amount =
+        number(Numerical_value::Value_component).map(|one| one.to_string()).or_else(range).or_else(limit);
+    match (amount, unit(view, value)) {
+        (Some(amount), Some(unit)) => format!("{amount} {unit}"),
+        (Some(amount), None) => amount,
+        (None, _) => {
+            let words =
+                text(String_value::Value_specification).or(text(Simple_string_value::Value_specification));
+            words.unwrap_or("…").to_owned()
+        }
+    }
+}
+
+pub fn documents(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<AssignedDocument>> {
+    let (view, id, subjects) = (&reader.view, reader.find(uid)?, reader.subjects(uid)?);
+    let assigned =
+        subjects.iter().flat_map(|id| reader.owned(id, Document_assignment)).filter_map(|assignment| {
+            Some((view.target(assignment, Document_assignment::Assigned_document)?, Some(assignment)))
+        });
+    let itself = matches!(reader.kind(id), Kind::Document | Kind::File).then_some((id, None));
+    let mut seen = IdSet::default();
+    let all = itself.into_iter().chain(assigned).filter(|&(document, _)| seen.insert(document));
+    paging.page(reader, all, |(document, assignment)| {
+        Ok(AssignedDocument {
+            document: reader.reference(document)?,
+            role: assignment.and_then(|id| reader.stated(id, &[Document_assignment::Role])),
+            files: files(reader, latest(view, document, reader.budget)?)?,
+        })
+    })
+}
+
+/// Of a version, a representation, or a file itself.
+fn files(reader: &Reader, document: ObjectId) -> Result<Vec<File>> {
+    let view = &reader.view;
+    let representations = view.targets(document, Document_version::Document_representation).chain([document]);
+    let held = representations.flat_map(|id| view.targets(id, Digital_document::File));
+    let files: IdSet = held.chain(view.is_a(document, Digital_file).then_some(document)).collect();
+    let file = |id| {
+        let downloadable = reader.reading.may_download(id, reader.budget)?;
+        Ok(File { uid: reader.uid(id), name: reader.id_text(id).to_owned(), downloadable })
+    };
+    files.iter().map(file).collect()
+}
+
+pub fn aliases(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Alias>> {
+    let subjects = reader.subjects(uid)?;
+    paging.page(reader, subjects.iter().flat_map(|id| reader.owned(id, Alias_identification)), |alias| {
+        Ok(Alias {
+            id: reader.stated(alias, &[Alias_identification::Alias_id]).unwrap_or_default(),
+            version: reader.stated(alias, &[Alias_identification::Alias_version_id]),
+            description: reader.stated(alias, &[Alias_identification::Description]),
+            organization: reader
+                .optional_reference(reader.view.target(alias, Alias_identification::Alias_scope))?,
+        })
+    })
+}

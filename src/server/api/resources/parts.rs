@@ -1,0 +1,134 @@
+//! A part, its versions and its partners, and the products at the top.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::base::error::Result;
+use crate::model::geometry::BoundingBox;
+use crate::model::graph::product::Product;
+use crate::model::graph::{IdSet, ObjectId, Objects};
+use crate::model::names::*;
+use crate::query::designation::latest;
+use crate::query::tree;
+use crate::server::api::page::{Page, Paging};
+use crate::server::api::reader::{Part, Reader, Reference, is_finite};
+use crate::server::api::schemas;
+
+#[derive(Serialize, ToSchema)]
+pub struct PartDetails {
+    #[serde(flatten)]
+    part: Part,
+    description: Option<String>,
+    /// The organization that owns the id.
+    owner: Option<Reference>,
+    /// Around the part's own geometry.
+    #[schema(value_type = Option<schemas::BoundingBox>)]
+    bounding_box: Option<BoundingBox>,
+    partners: Vec<Partner>,
+}
+
+/// An organization that knows the part, and whose server is in the setting `api.partners`.
+#[derive(Serialize, ToSchema)]
+struct Partner {
+    organization: Reference,
+    /// `alias`, or the role that the organization has for the part, such as `supplier`.
+    role: String,
+    /// The id of the part on that server.
+    id: String,
+    url: String,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Version {
+    #[serde(flatten)]
+    part: Part,
+    description: Option<String>,
+    /// Whether this is the newest version that no other one follows.
+    latest: bool,
+    /// The id of the definition, which tells the views of one version apart.
+    view: Option<String>,
+}
+
+pub fn products(reader: &Reader, paging: Paging) -> Result<Page<Part>> {
+    paging.cached_page(reader, format_args!("products"), || tops(reader), |&top| reader.part(top))
+}
+
+fn tops(reader: &Reader) -> Result<Vec<ObjectId>> {
+    reader.budget.require_heavy()?;
+    let view = &reader.view;
+    let mut tops = reader.gather(tree::tops(view))?;
+    let is_used = |node| view.uses(node).next().is_some();
+    let items: IdSet = tops.iter().filter_map(|&top| view.item_of(top)).collect();
+    let used: IdSet = items.iter().filter(|&item| tree::nodes(view, item).into_iter().any(is_used)).collect();
+    // An old version of a part is no product, just because no assembly uses it any more.
+    tops.retain(|&top| is_used(top) || !view.item_of(top).is_some_and(|id| used.contains(id)));
+    tops.sort_by_cached_key(|&top| (view.usages(top).next().is_none(), reader.id_text(top), top));
+    Ok(tops)
+}
+
+pub fn details(reader: &Reader, uid: &str) -> Result<PartDetails> {
+    let (view, node) = (&reader.view, reader.node(uid)?);
+    Ok(PartDetails {
+        part: reader.part(node)?,
+        description: reader.description(node),
+        owner: reader.optional_reference(view.item_of(node).and_then(|item| view.id_owner(item)))?,
+        bounding_box: view.bounding_box(node).filter(is_finite),
+        partners: partners(reader, node)?,
+    })
+}
+
+/// Use case 2.2.6. An alias comes first, since it has the id by which the partner knows the part.
+fn partners(reader: &Reader, node: ObjectId) -> Result<Vec<Partner>> {
+    let view = &reader.view;
+    let aliases =
+        view.lineage(node).flat_map(|id| reader.owned(id, Alias_identification)).filter_map(|alias| {
+            let id = view.text(alias, Alias_identification::Alias_id)?;
+            Some((view.target(alias, Alias_identification::Alias_scope)?, "alias", id))
+        });
+    let assignments =
+        view.lineage(node).flat_map(|id| view.incoming(id, Person_organization_assignment::Is_applied_to));
+    let assigned = assignments.filter_map(|assignment| {
+        let holder = view.owner(assignment)?;
+        let organization = view.target(holder, Person_in_organization::Associated_organization);
+        let role = view.text(assignment, Person_organization_assignment::Role)?;
+        Some((organization.unwrap_or(holder), role, reader.id_text(node)))
+    });
+    let (mut partners, mut seen) = (Vec::new(), IdSet::default());
+    for (organization, role, id) in reader.gather(aliases.chain(assigned))? {
+        let known = view.text(organization, Organization::Id).and_then(|id| reader.service.partner_url(id));
+        if let Some(url) = known.filter(|_| seen.insert(organization)) {
+            let encoded =
+                String::from_iter(form_urlencoded::byte_serialize(id.as_bytes())).replace('+', "%20");
+            partners.push(Partner {
+                organization: reader.reference(organization)?,
+                role: role.to_owned(),
+                id: id.to_owned(),
+                url: url.replace("{id}", &encoded),
+            });
+        }
+    }
+    Ok(partners)
+}
+
+pub fn versions(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Version>> {
+    let (view, node) = (&reader.view, reader.node(uid)?);
+    let newest = latest(view, view.item_of(node).unwrap_or(node), reader.budget)?;
+    paging.page(reader, reader.siblings(node), |node| {
+        Ok(Version {
+            part: reader.part(node)?,
+            description: reader.stated(node, &[Item_version::Description]),
+            latest: reader.version(node).unwrap_or(node) == newest,
+            view: reader.stated(node, &[Design_discipline_item_definition::Id]),
+        })
+    })
+}
+
+pub fn configurations(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Reference>> {
+    let (view, node) = (&reader.view, reader.node(uid)?);
+    let versions: IdSet = reader.siblings(node).into_iter().filter_map(|id| reader.version(id)).collect();
+    let roles = [Item_version::Product_design, Item_version_with_designs::Further_product_design];
+    let designs =
+        versions.iter().flat_map(|id| roles.into_iter().flat_map(move |role| view.targets(id, role)));
+    let products: IdSet = designs.filter_map(|id| view.target(id, Product_design::Product)).collect();
+    paging.page(reader, products.iter(), |id| reader.reference(id))
+}

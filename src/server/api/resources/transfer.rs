@@ -1,0 +1,82 @@
+//! Files that come and go: downloads, exports and imports.
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::base::error::Result;
+use crate::formats::csv::Layout;
+use crate::query::configured::Conditions;
+use crate::query::export::Detail;
+use crate::server::api::reader::Reader;
+use crate::server::api::schemas;
+use crate::service::import::{self, ConflictMode, Options, SourceReport};
+use crate::service::{Direction, Download, ExportOptions, Format, Service, Session, Spool};
+
+#[derive(Deserialize, IntoParams)]
+pub struct Exporting {
+    /// What to write.
+    #[param(inline, value_type = schemas::Format)]
+    format: Format,
+    /// Only this many levels below the part. Without it, all.
+    depth: Option<usize>,
+    /// How much to say about the structure. The default is `full`.
+    #[param(inline, value_type = Option<schemas::Detail>)]
+    detail: Option<Detail>,
+    /// The form of a csv file. The default is `indented`.
+    #[param(inline, value_type = Option<schemas::Layout>)]
+    layout: Option<Layout>,
+    /// Whether a container also holds this server's extension types.
+    extensions: Option<bool>,
+}
+
+#[derive(Deserialize, IntoParams)]
+pub struct Importing {
+    /// Where new objects go. It may be left out if the caller can create in only one project.
+    project: Option<String>,
+    /// What to do when a file gives a stored version other children or another extent. The default is `keep-both`.
+    #[param(inline, value_type = Option<schemas::ConflictMode>)]
+    on_conflict: Option<ConflictMode>,
+    /// The encoding of files that do not tell theirs, such as `shift_jis`.
+    encoding: Option<String>,
+    /// Report, and change nothing.
+    dry_run: Option<bool>,
+}
+
+/// One entry per source. `plm import --json` prints it as it is.
+#[derive(Serialize, ToSchema)]
+pub struct Report {
+    dry_run: bool,
+    #[schema(value_type = Vec<schemas::SourceReport>)]
+    sources: Vec<SourceReport>,
+}
+
+pub fn download(service: &Service, session: &Session, uid: &str) -> Result<Download> {
+    let signed = service.permit(session, uid, Direction::Download)?;
+    service.download(&service.redeem(&signed, uid, Direction::Download, session.client)?)
+}
+
+/// The file, and the number of its warnings.
+pub fn export(
+    reader: &Reader,
+    uid: &str,
+    asked: &Exporting,
+    conditions: Conditions,
+) -> Result<(Download, usize)> {
+    let (detail, layout) = (asked.detail.unwrap_or_default(), asked.layout.unwrap_or_default());
+    let options = ExportOptions { format: asked.format, depth: asked.depth, detail, layout, conditions };
+    let mut session = reader.session.clone();
+    session.extensions = asked.extensions.unwrap_or_default();
+    let (file, warnings) = reader.service.export_part(&session, &reader.uid(reader.node(uid)?), &options)?;
+    Ok((file, warnings.len()))
+}
+
+pub fn import(service: &Service, session: &Session, zip: &Spool, asked: Importing) -> Result<Report> {
+    let options = Options {
+        project: asked.project,
+        on_conflict: asked.on_conflict.unwrap_or_default(),
+        encoding: asked.encoding,
+        dry_run: asked.dry_run.unwrap_or_default(),
+    };
+    let import::Report { dry_run, sources } = service.import_folder(session, zip, &options)?;
+    Ok(Report { dry_run, sources })
+}

@@ -1,0 +1,157 @@
+//! The impact of a change and the result of a search in design space, as text or JSON.
+
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::write_json;
+use crate::base::text::{counted, printable};
+use crate::model::RoleId;
+use crate::model::geometry::{BoundingBox, Placement};
+use crate::model::graph::{ObjectId, Objects, View};
+use crate::model::names::*;
+use crate::query::impact::Impact;
+use crate::query::space::{Hit, Space};
+
+/// A part, a document or a change, as people know it.
+#[derive(Serialize)]
+struct Entry<'a> {
+    #[serde(rename = "type")]
+    type_name: &'static str,
+    id: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    version: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    status: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    level: Option<usize>,
+    uid: String,
+}
+
+impl<'a> Entry<'a> {
+    fn new(view: &'a View, object: ObjectId) -> Self {
+        let text = |roles: &[RoleId]| {
+            let found =
+                view.lineage(object).find_map(|id| roles.iter().find_map(|&role| view.text(id, role)));
+            found.filter(|text| !text.trim().is_empty())
+        };
+        let parts = [Item::Id, Product_identification::Id, Document::Document_id, Document_file::File_id];
+        Self {
+            type_name: view.type_of(object).map_or("", |ty| ty.name()),
+            id: text(&parts).or(text(&[Work_request::Id, Work_order::Id, Activity::Id])).unwrap_or_default(),
+            version: text(&[Item_version::Id, Document_version::Id]),
+            name: text(&[Item::Name, Document::Name, Observation::Name]),
+            status: text(&[Work_request::Status, Activity::Status]),
+            level: None,
+            uid: view.uid(object).to_string(),
+        }
+    }
+}
+
+impl Display for Entry<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let words = [
+            Some(if self.id.is_empty() { "(no id)" } else { self.id }.to_owned()),
+            self.version.map(|version| format!("[{version}]")),
+            self.name.filter(|&name| name != self.id).map(str::to_owned),
+            self.status.map(|status| format!("({status})")),
+            self.level.map(|level| format!("({} up)", counted(level, "level", "levels"))),
+        ];
+        f.write_str(&printable(&Vec::from_iter(words.into_iter().flatten()).join("  ")))
+    }
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    parts: Vec<Entry<'a>>,
+    assemblies: Vec<Entry<'a>>,
+    documents: Vec<Entry<'a>>,
+    open_changes: Vec<Entry<'a>>,
+}
+
+pub fn write_impact(impact: &Impact, json: bool, out: &mut dyn Write) -> io::Result<()> {
+    let entry = |id| Entry::new(&impact.view, id);
+    let report = Report {
+        parts: impact.parts.iter().map(entry).collect(),
+        assemblies: impact
+            .assemblies
+            .iter()
+            .map(|&(id, level)| Entry { level: Some(level), ..entry(id) })
+            .collect(),
+        documents: impact.documents.iter().map(entry).collect(),
+        open_changes: impact.open_changes.iter().map(entry).collect(),
+    };
+    if json {
+        return write_json(&report, out);
+    }
+    for (title, entries) in [
+        ("Changed parts", report.parts),
+        ("Affected assemblies", report.assemblies),
+        ("Documents", report.documents),
+        ("Other open changes", report.open_changes),
+    ] {
+        writeln!(out, "{title}: {}", entries.len())?;
+        entries.iter().try_for_each(|entry| writeln!(out, "  {entry}"))?;
+    }
+    Ok(())
+}
+
+#[derive(Serialize)]
+struct Searched<'a> {
+    #[serde(flatten)]
+    assembly: Entry<'a>,
+    found: Vec<Found<'a>>,
+}
+
+#[derive(Serialize)]
+struct Found<'a> {
+    #[serde(flatten)]
+    part: Entry<'a>,
+    path: Vec<&'a str>,
+    placement: Placement,
+    bounding_box: BoundingBox,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    distance: Option<f64>,
+}
+
+impl<'a> Found<'a> {
+    fn new(view: &'a View, hit: &Hit) -> Self {
+        Self {
+            part: Entry::new(view, hit.definition),
+            path: hit
+                .instances
+                .iter()
+                .map(|&id| view.text(id, Item_instance::Id).unwrap_or_default())
+                .collect(),
+            placement: hit.placement,
+            bounding_box: hit.bounds,
+            distance: hit.distance,
+        }
+    }
+}
+
+pub fn write_space(space: &Space, json: bool, out: &mut dyn Write) -> io::Result<()> {
+    let searched = space.assemblies.iter().map(|(root, hits)| Searched {
+        assembly: Entry::new(&space.view, *root),
+        found: hits.iter().map(|hit| Found::new(&space.view, hit)).collect(),
+    });
+    if json {
+        return write_json(&Vec::from_iter(searched), out);
+    }
+    let rounded = |length: f64| (length * 1000.0).round() / 1000.0 + 0.0;
+    let mut count = 0;
+    for Searched { assembly, found } in searched {
+        writeln!(out, "{assembly}")?;
+        count += found.len();
+        for Found { part, path, placement, distance, .. } in found {
+            let [x, y, z] = placement.origin.map(rounded);
+            let away =
+                distance.map(|distance| format!(", {} mm away", rounded(distance))).unwrap_or_default();
+            writeln!(out, "  {part}  as {}  at ({x}, {y}, {z}){away}", printable(&path.join("/")))?;
+        }
+    }
+    writeln!(out, "\n{} found", counted(count, "part", "parts"))
+}

@@ -1,0 +1,160 @@
+//! The commands that work on a data folder and against a running server alike, with their output.
+//!
+//! With `--server`, the command line posts a command to [`PATH`]: one line of JSON, then its input.
+
+mod answers;
+pub mod diff;
+pub mod export;
+mod log;
+pub(super) mod route;
+mod subscriptions;
+mod tree;
+
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::budget::Budget;
+use crate::base::disk::Seekable;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::formats::container::Writer;
+use crate::query::Query;
+use crate::query::impact::ImpactRequest;
+use crate::query::outline::Side;
+use crate::query::space::Region;
+use crate::query::tree::TreeRequest;
+use crate::server::soap;
+use crate::service::import::Options;
+use crate::service::{ExportOptions, LogRequest, Service, Session};
+
+pub const PATH: &str = "/command";
+/// No web page can post this type to another site without asking first.
+pub const MEDIA_TYPE: &str = "application/vnd.plm-services.command";
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Command {
+    Tree {
+        request: TreeRequest,
+        json: bool,
+    },
+    Impact {
+        request: ImpactRequest,
+        json: bool,
+    },
+    Space {
+        assembly: Option<String>,
+        region: Region,
+        depth: Option<usize>,
+        json: bool,
+    },
+    /// Without an expression, the input holds the query.
+    Query {
+        xpath: Option<String>,
+        extensions: bool,
+    },
+    /// The input is a zip. The output is the report, as JSON.
+    Import {
+        named: Vec<PathBuf>,
+        options: Options,
+    },
+    /// The output is as [`export`] says.
+    Export {
+        item_id: Option<String>,
+        options: ExportOptions,
+        extensions: bool,
+    },
+    Diff {
+        sides: Box<[Side; 2]>,
+        json: bool,
+    },
+    /// The output is the structure as JSON, for the command line to compare with a file.
+    Outline(Side),
+    Subscriptions {
+        request: crate::service::subscriptions::Request,
+        json: bool,
+    },
+    Log {
+        request: LogRequest,
+        json: bool,
+    },
+    /// The output is the findings, as JSON.
+    Check,
+    Backup,
+}
+
+impl Command {
+    pub fn run(
+        &self,
+        service: &Service,
+        mut session: Session,
+        input: Box<dyn Seekable>,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        let limits = service.limits();
+        let written = match self {
+            Self::Tree { request, json: false } => tree::write_text(&service.tree(&session, request)?, out),
+            Self::Tree { request, json: true } => tree::write_json(&service.tree(&session, request)?, out),
+            Self::Impact { request, json } => {
+                answers::write_impact(&service.impact(&session, request)?, *json, out)
+            }
+            Self::Space { assembly, region, depth, json } => answers::write_space(
+                &service.space(&session, assembly.as_deref(), region, *depth)?,
+                *json,
+                out,
+            ),
+            Self::Query { xpath, extensions } => {
+                let query = match xpath {
+                    Some(expression) => Query::xpath(expression, limits)?,
+                    None => soap::query_in(&read_query(input, limits)?, limits)?,
+                };
+                session.extensions = *extensions;
+                Writer::document(service.query(&session, &query, &Budget::new(limits))?).write_to(out)
+            }
+            Self::Import { named, options } => {
+                write_json(&service.import_upload(&session, input, named, options)?, out)
+            }
+            Self::Export { item_id, options, extensions } => {
+                session.extensions = *extensions;
+                export::append_warnings(&service.export_to(&session, item_id.as_deref(), options, out)?, out)
+            }
+            Self::Diff { sides, json } => {
+                diff::write(&service.compare(&session, &sides[0], &sides[1])?, *json, out)
+            }
+            Self::Outline(side) => write_json(&service.outline(&session, side)?, out),
+            Self::Subscriptions { request, json } => {
+                subscriptions::write(&service.subscriptions(&session, request)?, *json, out)
+            }
+            Self::Log { request, json } => log::write(&service.log(&session, request)?, *json, out),
+            Self::Check => write_json(&service.check(&session)?, out),
+            Self::Backup => return service.backup(&session, out),
+        };
+        finish_output(written)
+    }
+}
+
+fn read_query(mut input: Box<dyn Seekable>, limits: &Limits) -> Result<Vec<u8>> {
+    let start = input.stream_position().map_err(Error::server)?;
+    let size = input.seek(SeekFrom::End(0)).map_err(Error::server)?.saturating_sub(start);
+    limits.largest_query().check("the query", size)?;
+    let mut bytes = vec![0; size as usize];
+    input.seek(SeekFrom::Start(start)).and_then(|_| input.read_exact(&mut bytes)).map_err(Error::server)?;
+    Ok(bytes)
+}
+
+pub fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
+}
+
+/// A reader that has seen enough, such as `head`, is no failure.
+pub fn finish_output(written: io::Result<()>) -> Result<()> {
+    match written {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::server(format_args!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,116 @@
+//! The operations of the port `PLM_extension`, which `wsdl/plm_extension.wsdl` describes.
+
+use std::fmt::Display;
+
+use super::Lane;
+use super::operations::{Call, Operation};
+use super::reply::Response;
+use crate::base::error::{Result, nearest};
+use crate::formats::xml::{Element, escape};
+use crate::query::compare::Position;
+use crate::query::configured::Conditions;
+use crate::query::outline::Side;
+use crate::service::subscriptions::Request;
+
+pub static OPERATIONS: [Operation; 5] = [
+    operation("compare", compare),
+    operation("subscribe", |call| subscriptions(call, Request::Add(objects(call)?))),
+    operation("unsubscribe", |call| subscriptions(call, Request::Remove(objects(call)?))),
+    operation("get_subscriptions", |call| subscriptions(call, Request::List)),
+    operation("confirm_changes", |call| subscriptions(call, Request::Confirm(objects(call)?))),
+];
+
+const fn operation(name: &'static str, run: fn(&Call) -> Result<Response>) -> Operation {
+    Operation { name, namespace: "urn:plm-services:extension-port:1", lane: Some(Lane::Heavy), run }
+}
+
+fn compare(call: &Call) -> Result<Response> {
+    let (session, old, new) = (call.session()?, side(call.part("old_side")?)?, side(call.part("new_side")?)?);
+    let differences = call.request.service.compare(&session, &old, &new)?;
+    let each = differences.iter().map(|difference| {
+        let sides = [("Old", &difference.old), ("New", &difference.new)];
+        let sides =
+            sides.into_iter().filter_map(|(name, side)| Some(element(name, &position(side.as_ref()?))));
+        element("Difference", &(leaves("Kind", [<&str>::from(difference.kind)]) + &String::from_iter(sides)))
+    });
+    Ok(Response::Xml(element("response", &String::from_iter(each))))
+}
+
+/// A mistyped condition must not pass for none.
+fn side(element: Element) -> Result<Side> {
+    const NAMES: [&str; 7] = [
+        "Object",
+        "Date",
+        "Serial_number",
+        "Lot",
+        "Product_configuration",
+        "Specification",
+        "Approval_status",
+    ];
+    if let Some(stray) = element.children().find(|child| !NAMES.contains(&child.name())) {
+        let (name, hint) = (stray.name(), nearest(stray.name(), NAMES));
+        return Err(stray.error(format_args!("a side has no {name}{hint}")));
+    }
+    let [mut object, mut date, mut serial_number, mut lot, mut configuration, specifications, mut status] =
+        NAMES.map(|name| texts(element.children_named(name)));
+    let conditions = Conditions {
+        date: date.pop(),
+        serial_number: serial_number.pop(),
+        lot: lot.pop(),
+        product_configuration: configuration.pop(),
+        specifications,
+        approval_status: status.pop(),
+    };
+    Ok(Side { name: object.pop().ok_or_else(|| element.error("a side needs an <Object>"))?, conditions })
+}
+
+fn position(position: &Position) -> String {
+    let placement = position.placement.iter();
+    String::from_iter([
+        leaves("Parent_id", &position.parent),
+        leaves("Id", [&position.id]),
+        leaves("Name", [&position.name]),
+        leaves("Version_id", [&position.version]),
+        leaves("Uid", &position.uid),
+        leaves("Quantity", [position.quantity.clamp(f64::MIN, f64::MAX)]),
+        leaves("Unit", &position.unit),
+        leaves("Instance_id", &position.instance),
+        leaves("Origin", placement.clone().flat_map(|placement| placement.origin)),
+        leaves("Axes", placement.flat_map(|placement| placement.axes).flatten()),
+    ])
+}
+
+fn objects(call: &Call) -> Result<Vec<String>> {
+    Ok(texts(call.part("objects")?.children()))
+}
+
+fn subscriptions(call: &Call, request: Request) -> Result<Response> {
+    let entries = call.request.service.subscriptions(&call.session()?, &request)?;
+    let each = entries.iter().map(|entry| {
+        let content = [
+            leaves("Uid", [&entry.uid]),
+            leaves("Type", [&entry.label.type_name]),
+            leaves("Id", [&entry.label.id]),
+            leaves("Version_id", [&entry.label.version]),
+            leaves("Change", entry.changes.iter().map(|reason| reason.name())),
+        ];
+        element("Subscription", &content.concat())
+    });
+    Ok(Response::Xml(element("response", &String::from_iter(each))))
+}
+
+fn texts<'d>(elements: impl Iterator<Item = Element<'d>>) -> Vec<String> {
+    elements.map(|element| element.text().trim()).filter(|text| !text.is_empty()).map(str::to_owned).collect()
+}
+
+fn element(name: &str, xml: &str) -> String {
+    format!("<{name}>{xml}</{name}>")
+}
+
+/// An element of this name for each value.
+fn leaves(name: &str, values: impl IntoIterator<Item: Display>) -> String {
+    values
+        .into_iter()
+        .map(|value| element(name, &escape::to_string(&value.to_string(), escape::text)))
+        .collect()
+}

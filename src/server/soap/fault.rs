@@ -1,0 +1,136 @@
+//! Faults: the one mapping from the kinds of error to the exceptions of PLM Services 3.7.
+
+use super::messages::{PlmException, to_xml};
+use super::{Reply, Version};
+use crate::base::error::{Error, ErrorKind};
+use crate::base::request_id::RequestId;
+use crate::formats::xml::{Element, escape};
+
+/// A message may quote its request. It is cut here, so that a reply or a log line stays short.
+const LONGEST_MESSAGE: usize = 2000;
+
+pub struct Fault {
+    version: Version,
+    code: Code,
+    kind: ErrorKind,
+    operation: Option<&'static str>,
+    message: String,
+    /// XML that says more: the content of the detail if the body is at fault, else SOAP 1.2 headers.
+    more: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+enum Code {
+    VersionMismatch,
+    MustUnderstand,
+    Client,
+    Server,
+}
+
+impl Fault {
+    pub fn of(error: Error, version: Version) -> Self {
+        let (code, exception, uid) = match error.kind() {
+            ErrorKind::Authentication => (Code::Client, "Authentication_exception", None),
+            ErrorKind::Authorization => (Code::Client, "Authorization_exception", None),
+            ErrorKind::SessionExpired => (Code::Client, "Timeout_exception", None),
+            ErrorKind::NoSuchObject(uid) => (Code::Client, "Object_not_exist_exception", Some(uid)),
+            ErrorKind::QueryNotSupported => (Code::Client, "Query_not_supported_exception", None),
+            ErrorKind::Invalid | ErrorKind::Limit => (Code::Client, "PLM_exception", None),
+            ErrorKind::Server | ErrorKind::Busy => (Code::Server, "PLM_exception", None),
+        };
+        if *error.kind() == ErrorKind::Server {
+            tracing::warn!("a request failed {:?}", one_line(&error.to_string()));
+        }
+        let message = one_line(&error.for_client());
+        let exception = PlmException {
+            subtype: format!("svc:{exception}"),
+            message: message.clone(),
+            object_uid: uid.map(|uid| one_line(uid)),
+        };
+        let more = to_xml(&exception).unwrap_or_default();
+        Self { kind: error.kind().clone(), ..Self::new(version, code, message, more) }
+    }
+
+    fn new(version: Version, code: Code, message: String, more: String) -> Self {
+        Self { version, code, kind: ErrorKind::Invalid, operation: None, message, more }
+    }
+
+    pub(super) fn in_operation(self, name: &'static str) -> Self {
+        Self { operation: Some(name), ..self }
+    }
+
+    pub(super) fn version_mismatch(root: Element, version: Version) -> Self {
+        let [old, new] = Version::ALL.map(Version::namespace);
+        let found = root.namespace().unwrap_or("no namespace");
+        let message = one_line(&format!("the envelope must be in {old} or {new}, and is in {found}"));
+        let supported = [new, old].map(|namespace| naming("SupportedEnvelope", namespace, "Envelope"));
+        let more = format!("<soap:Upgrade>{}</soap:Upgrade>", supported.concat());
+        Self::new(version, Code::VersionMismatch, message, more)
+    }
+
+    pub(super) fn not_understood(header: Element, version: Version) -> Self {
+        let message = one_line(&format!("the mandatory header <{}> is not understood", header.name()));
+        let more = naming("NotUnderstood", header.namespace().unwrap_or_default(), header.name());
+        Self::new(version, Code::MustUnderstand, message, more)
+    }
+
+    pub fn into_reply(self) -> Reply {
+        // The message may quote a broken login, password and all.
+        tracing::debug!(code = ?self.code, "a request was refused");
+        let mut reply = self.write(RequestId::current().as_ref().map(RequestId::as_str));
+        if self.kind == ErrorKind::Busy {
+            reply.status = 503;
+        }
+        (reply.operation, reply.failure) = (self.operation, Some(self.kind));
+        reply
+    }
+
+    /// The id is a header, which stubs skip. It is in the text only where someone must go and read the log,
+    /// since programs compare the texts of their own mistakes.
+    fn write(&self, request_id: Option<&str>) -> Reply {
+        let (version, code, more) = (self.version, self.code, &self.more);
+        let (mut text, mut headers) = (escape::to_string(&self.message, escape::text), String::new());
+        if let Some(id) = request_id {
+            headers = format!("<ext:Request_id xmlns:ext=\"urn:plm-services:ext:1\">{id}</ext:Request_id>");
+            if code == Code::Server {
+                text += &format!(" (request {id})");
+            }
+        }
+        // SOAP 1.1, 4.4: there is a detail if, and only if, the fault is about the body.
+        let is_about_body = matches!(code, Code::Client | Code::Server);
+        let detail = |name| if is_about_body { format!("<{name}>{more}</{name}>") } else { String::new() };
+        if version == Version::Soap11 {
+            let fault = format!(
+                "<faultcode>soap:{code:?}</faultcode><faultstring>{text}</faultstring>{}",
+                detail("detail")
+            );
+            return Reply::fault(500, version, &headers, &fault);
+        }
+        // SOAP 1.2 part 2, 7.5.2.2.
+        let (status, value) = match code {
+            Code::VersionMismatch => (500, "VersionMismatch"),
+            Code::MustUnderstand => (500, "MustUnderstand"),
+            Code::Client => (400, "Sender"),
+            Code::Server => (500, "Receiver"),
+        };
+        let fault = format!(
+            "<soap:Code><soap:Value>soap:{value}</soap:Value></soap:Code>\
+             <soap:Reason><soap:Text xml:lang=\"en\">{text}</soap:Text></soap:Reason>{}",
+            detail("soap:Detail")
+        );
+        Reply::fault(status, version, &(headers + if is_about_body { "" } else { more }), &fault)
+    }
+}
+
+/// A SOAP 1.2 element that names another by its attribute `qname`.
+fn naming(element: &str, namespace: &str, name: &str) -> String {
+    match escape::to_string(namespace, escape::attribute).as_str() {
+        "" => format!("<soap:{element} qname=\"{name}\"/>"),
+        namespace => format!("<soap:{element} qname=\"n:{name}\" xmlns:n=\"{namespace}\"/>"),
+    }
+}
+
+fn one_line(text: &str) -> String {
+    let is_unfit = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    text.chars().take(LONGEST_MESSAGE).map(|c| if is_unfit(c) { ' ' } else { c }).collect()
+}

@@ -1,0 +1,148 @@
+//! The SOAP adapter: the one place that knows envelopes. It knows nothing of the web framework.
+
+mod changes;
+pub mod description;
+mod envelope;
+mod export;
+mod extension;
+mod fault;
+mod messages;
+mod operations;
+pub(crate) mod query;
+mod reply;
+mod screen;
+
+use std::net::IpAddr;
+
+pub use changes::FILES_PATH;
+pub use envelope::Version;
+pub use fault::Fault;
+pub use reply::Reply;
+
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::limits::{ByteLimit, Limits};
+use crate::formats::xml::{Document, Element};
+use crate::query::Query;
+use crate::service::Service;
+use envelope::Envelope;
+use operations::Call;
+use screen::Screen;
+
+/// A message of up to this many bytes is parsed in well under a millisecond, and needs no screening.
+pub const SMALL_MESSAGE: u64 = 64 << 10;
+
+/// A message as it came in, and what is needed to answer it.
+pub struct Request<'a> {
+    pub service: &'a Service,
+    pub body: &'a [u8],
+    pub charset: Option<&'a str>,
+    /// What the media type announces. It decides only if the envelope does not.
+    pub version: Version,
+    /// The server's URL as this client sees it, with no slash at its end.
+    pub base_url: &'a str,
+    pub client: Option<IpAddr>,
+}
+
+/// Work that blocks, by the queue that it waits in.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Lane {
+    Login,
+    Heavy,
+    Commit,
+}
+
+/// How large a message of a session may be, and where it then waits.
+pub struct Allowance {
+    pub lane: Lane,
+    pub size: ByteLimit,
+}
+
+impl Request<'_> {
+    /// Answers, however long that takes.
+    pub fn answer(&self) -> Reply {
+        let budget = Budget::new(self.service.limits());
+        self.with_call(&budget, |call| call.perform()).unwrap_or_else(Fault::into_reply)
+    }
+
+    /// Answers if that takes next to no time, or else names the lane in which to call [`Self::answer`].
+    pub fn answer_at_once(&self) -> Result<Reply, Lane> {
+        let budget = Budget::light(self.service.limits());
+        let outcome = self.with_call(&budget, |call| match call.lane() {
+            Some(lane) => Ok(Err(lane)),
+            None => call.perform().map(Ok),
+        });
+        if budget.is_overrun() {
+            return Err(Lane::Heavy);
+        }
+        outcome.unwrap_or_else(|fault| Ok(fault.into_reply()))
+    }
+
+    /// What a message that starts with this body is allowed, or `None` if it names no session.
+    pub fn admit(&self) -> Result<Option<Allowance>> {
+        let (limits, mut screen) = (self.service.limits(), Screen::new(self.service.limits()));
+        let start =
+            Document::from_start_of_message(self.body, self.charset, limits, &mut |tag| screen.check(tag))?;
+        self.allowance(start.root())
+    }
+
+    /// Whether a message that starts with this body names a live session.
+    pub fn has_session(&self) -> bool {
+        let start =
+            Document::from_start_of_message(self.body, self.charset, self.service.limits(), &mut |_| Ok(()));
+        start.is_ok_and(|start| {
+            envelope::session_context(start.root())
+                .is_some_and(|(id, signature)| self.service.session(id, signature).is_ok())
+        })
+    }
+
+    /// `root` may be cut off before its operation.
+    fn allowance(&self, root: Element) -> Result<Option<Allowance>> {
+        let Some((id, signature)) = envelope::session_context(root) else { return Ok(None) };
+        let (session, limits) = (self.service.session(id, signature)?, self.service.limits());
+        let is_change = envelope::wrapper(root).ok().map(|wrapper| operations::is_change(wrapper.name()));
+        let (lane, size) = match is_change {
+            Some(true) => {
+                self.service.check_may_change(&session).map(|()| (Lane::Commit, limits.largest_body()))?
+            }
+            None if self.service.check_may_change(&session).is_ok() => (Lane::Heavy, limits.largest_body()),
+            _ => (Lane::Heavy, limits.largest_query()),
+        };
+        Ok(Some(Allowance { lane, size }))
+    }
+
+    fn is_large(&self) -> bool {
+        self.body.len() as u64 > SMALL_MESSAGE.min(self.service.limits().query_bytes)
+    }
+
+    fn with_call<T>(&self, budget: &Budget, work: impl FnOnce(Call) -> Result<T>) -> Result<T, Fault> {
+        let limits = self.service.limits();
+        let document = if self.is_large() {
+            let mut screen = Screen::new(limits);
+            Document::from_large_message(self.body, self.charset, limits, &mut |tag| screen.check(tag))
+        } else {
+            Document::from_message(self.body, self.charset, limits)
+        };
+        let document = document.map_err(|error| Fault::of(error, self.version))?;
+        let envelope = Envelope::read(document.root(), self.version)?;
+        let fault = |error| Fault::of(error, envelope.version);
+        let call = Call::new(self, envelope, budget).map_err(fault)?;
+        let operation = call.name();
+        work(call).map_err(|error| fault(error).in_operation(operation))
+    }
+}
+
+/// The query in a file that holds a whole envelope, or only the element of the query.
+pub fn query_in(bytes: &[u8], limits: &Limits) -> Result<Query> {
+    let document = if bytes.len() as u64 > SMALL_MESSAGE {
+        let mut screen = Screen::new(limits);
+        Document::from_large_message(bytes, None, limits, &mut |tag| screen.check_query_file(tag))?
+    } else {
+        Document::from_message(bytes, None, limits)?
+    };
+    let element = match document.root() {
+        root if root.name() == "Envelope" => envelope::part(envelope::wrapper(root)?, "query")?,
+        root => root,
+    };
+    query::read(element, limits)
+}

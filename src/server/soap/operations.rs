@@ -1,0 +1,140 @@
+//! The nine operations (PLM Services 3.4 and 3.6): a row of one table and a function each.
+
+use super::description::CONNECTION_PATH;
+use super::envelope::{self, Envelope};
+use super::messages::{PlmSession, Properties, SessionContext, to_xml};
+use super::reply::Response;
+use super::{Lane, Reply, Request, changes, export, extension, query};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, ErrorKind, Result, nearest};
+use crate::formats::container::Writer;
+use crate::formats::xml::Element;
+use crate::service::{Login, Session};
+
+pub struct Operation {
+    pub name: &'static str,
+    /// That of its binding in the WSDL.
+    pub namespace: &'static str,
+    /// `None` if it blocks nowhere and keeps to the budget of its call. Such an operation is run a second
+    /// time if it overruns a light budget.
+    pub lane: Option<Lane>,
+    pub run: fn(&Call) -> Result<Response>,
+}
+
+macro_rules! operation {
+    ($name:literal, $binding:literal, $lane:expr, $run:expr) => {
+        Operation {
+            name: $name,
+            namespace: concat!("http://omg.org/PLMServices1-0/", $binding),
+            lane: $lane,
+            run: $run,
+        }
+    };
+}
+
+static OPERATIONS: [Operation; 9] = [
+    operation!("query", "PLM_connection#query", None, query),
+    operation!("get_connection", "PLM_connection_factory#get_connection", Some(Lane::Login), get_connection),
+    operation!("close", "PLM_connection#close", Some(Lane::Login), close),
+    operation!("export", "PLM_connection#export", Some(Lane::Heavy), export::export),
+    operation!("write", "PLM_connection#insert", Some(Lane::Commit), changes::write),
+    operation!("insert", "PLM_connection#insert", Some(Lane::Commit), changes::insert),
+    operation!("delete", "PLM_connection#delete", Some(Lane::Commit), changes::delete),
+    operation!(
+        "get_download_URL",
+        "PLM_connection#get_download_URL",
+        Some(Lane::Heavy),
+        changes::get_download_url
+    ),
+    operation!("get_upload_URL", "PLM_connection#get_upload_URL", Some(Lane::Heavy), changes::get_upload_url),
+];
+
+/// Whether the operation with this name commits.
+pub fn is_change(name: &str) -> bool {
+    all().any(|operation| operation.name == name && operation.lane == Some(Lane::Commit))
+}
+
+fn all() -> impl Iterator<Item = &'static Operation> {
+    OPERATIONS.iter().chain(&extension::OPERATIONS)
+}
+
+/// A request for one operation.
+pub struct Call<'a> {
+    pub request: &'a Request<'a>,
+    envelope: Envelope<'a>,
+    operation: &'static Operation,
+    budget: &'a Budget,
+}
+
+impl<'a> Call<'a> {
+    /// Only the local name of the wrapper counts: toolkits disagree on its namespace, and send no action.
+    pub fn new(request: &'a Request<'a>, envelope: Envelope<'a>, budget: &'a Budget) -> Result<Self> {
+        let name = envelope.wrapper.name();
+        let operation = all().find(|operation| operation.name == name).ok_or_else(|| {
+            let hint = nearest(name, all().map(|operation| operation.name));
+            envelope.wrapper.error(format_args!("there is no operation {name}{hint}"))
+        })?;
+        Ok(Self { request, envelope, operation, budget })
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.operation.name
+    }
+
+    pub fn lane(&self) -> Option<Lane> {
+        self.operation.lane
+    }
+
+    pub fn perform(&self) -> Result<Reply> {
+        let Operation { name, namespace, run, .. } = self.operation;
+        if self.request.is_large() {
+            let allowance = self.request.allowance(self.envelope.root)?;
+            allowance.map_or(Ok(()), |allowed| {
+                allowed.size.check("the request", self.request.body.len() as u64)
+            })?;
+        }
+        Ok(Reply::to(name, namespace, self.envelope.version, run(self)?))
+    }
+
+    pub fn session(&self) -> Result<Session> {
+        let (id, signature) = envelope::session_context(self.envelope.root).ok_or_else(|| {
+            let message = "the header session_context is missing; get_connection gives its content";
+            Error::new(ErrorKind::Authentication, message)
+        })?;
+        self.request.service.session(id, signature)
+    }
+
+    pub fn part(&self, name: &str) -> Result<Element<'a>> {
+        envelope::part(self.envelope.wrapper, name)
+    }
+
+    pub fn properties(&self) -> Properties<'a> {
+        Properties(self.part("properties").ok())
+    }
+}
+
+fn get_connection(call: &Call) -> Result<Response> {
+    let Request { service, base_url, client, .. } = call.request;
+    let properties = call.properties();
+    let login = Login {
+        user: properties.text("user").map(str::trim),
+        password: properties.text("password"),
+        project: properties.text("project").map(str::trim),
+        extensions: properties.flag("extensions")?,
+    };
+    let ticket = service.connect(&login, *client)?;
+    let context = SessionContext { id: ticket.id, signature: ticket.signature };
+    to_xml(&PlmSession { location: format!("{base_url}{CONNECTION_PATH}"), context }).map(Response::Xml)
+}
+
+fn query(call: &Call) -> Result<Response> {
+    let session = call.session()?;
+    let query = query::read(call.part("query")?, call.request.service.limits())?;
+    let selection = call.request.service.query(&session, &query, call.budget)?;
+    Ok(Response::Container(Box::new(Writer::new(selection, "response"))))
+}
+
+fn close(call: &Call) -> Result<Response> {
+    call.request.service.close(&call.session()?);
+    Ok(Response::Nothing)
+}

@@ -1,0 +1,106 @@
+//! Reads a query element into a checked [`Query`].
+//!
+//! Elements are matched by their local names, in any letter case and order, because the standard's own
+//! examples need that. Anything unknown is a fault: to skip it would widen the answer.
+
+mod location;
+mod parts;
+
+use crate::base::error::{Error, ErrorKind, Result, nearest};
+use crate::base::limits::Limits;
+use crate::formats::xml::Element;
+use crate::query::Query;
+use crate::query::named::{Definition, ParameterName};
+use parts::Parts;
+
+const LOCATION_PATH: &str = "Location_path";
+const X_PATH: &str = "X_path";
+const RECURSION: &str = "Maximum_recursion_number";
+const NEXT_QUERY: &str = "Next_query";
+const WILDCARDS_PER_STEP: usize = 100;
+
+/// `element` has any name, and gives the type of the query in `xsi:type`.
+pub fn read(element: Element, limits: &Limits) -> Result<Query> {
+    // Each is a piece of a pattern, which takes many times the memory of its text.
+    let wildcards: usize = element.descendants().map(|inner| inner.text().matches('*').count()).sum();
+    if wildcards / WILDCARDS_PER_STEP > limits.query_steps {
+        let what =
+            format_args!("the query has too many wildcards, of which {WILDCARDS_PER_STEP} count as a step");
+        return Err(Error::limit(what, "query_steps", limits.query_steps).at(element.position()));
+    }
+    Reader { limits, steps: 0 }.query(element)
+}
+
+struct Reader<'a> {
+    limits: &'a Limits,
+    /// The queries, steps and predicates so far.
+    steps: usize,
+}
+
+impl Reader<'_> {
+    fn count(&mut self, element: Element) -> Result<()> {
+        self.steps += 1;
+        if self.steps <= self.limits.query_steps {
+            return Ok(());
+        }
+        let what = "the query has too many steps and predicates";
+        Err(Error::limit(what, "query_steps", self.limits.query_steps).at(element.position()))
+    }
+
+    fn query(&mut self, element: Element) -> Result<Query> {
+        self.count(element)?;
+        let type_name = parts::type_name(element, "Item_query")?;
+        let mut parts = Parts::of(element, type_name);
+        let recursion = parts.parsed(RECURSION, "a whole number", |text| text.parse().ok())?;
+        let next = parts.many(NEXT_QUERY);
+        let query = if type_name.eq_ignore_ascii_case(LOCATION_PATH) {
+            let [first] = parts.finish_with(["First_step"])?;
+            Query::location_path(self.first_step(first)?)
+        } else if type_name.eq_ignore_ascii_case(X_PATH) {
+            let [expression] = parts.finish_with(["Expression"])?;
+            Query::xpath(parts::text(expression)?, self.limits)
+                .map_err(|error| error.at(expression.position()))?
+        } else {
+            named(Definition::named(type_name).ok_or_else(|| unsupported(element, type_name))?, parts)?
+        };
+        let query = query.recursing(recursion.unwrap_or(0));
+        next.into_iter().try_fold(query, |query, next| Ok(query.then(self.query(next)?)))
+    }
+}
+
+fn named(definition: &'static Definition, mut parts: Parts) -> Result<Query> {
+    let (mut single, mut repeating) = (Vec::new(), Vec::new());
+    for ParameterName { name, repeats, is_published } in definition.parameter_names() {
+        let mut elements = parts.claim(is_published.then_some(name.published), |found| name.is(found));
+        if repeats {
+            elements.try_for_each(|element| parts::text(element).map(drop))?;
+            repeating.push(name);
+        } else if let Some(element) = parts::at_most_one(&Vec::from_iter(elements))? {
+            single.push((name.published, parts::text(element)?));
+        }
+    }
+    parts.finish()?;
+    // These may be millions, so they are not collected.
+    let repeated = repeating.iter().flat_map(|&name| {
+        parts
+            .all()
+            .filter(move |element| name.is(element.name()))
+            .map(move |element| (name.published, element.text()))
+    });
+    Query::named_from_iter(definition, single.iter().copied().chain(repeated))
+}
+
+/// Whether some query can hold an element of this name.
+pub fn is_element_name(name: &str) -> bool {
+    let mut own = [RECURSION, NEXT_QUERY, "First_step", "Expression"].iter().chain(&location::ELEMENT_NAMES);
+    own.any(|own| own.eq_ignore_ascii_case(name))
+        || Definition::all().iter().flat_map(Definition::parameter_names).any(|known| known.name.is(name))
+}
+
+/// PLM Services 3.7.5.
+fn unsupported(element: Element, type_name: &str) -> Error {
+    let known = Definition::all().iter().map(|definition| definition.name.published);
+    let hint = nearest(type_name, known.chain([LOCATION_PATH, X_PATH]));
+    Error::new(ErrorKind::QueryNotSupported, format_args!("there is no query {type_name}{hint}"))
+        .at(element.position())
+}

@@ -1,0 +1,137 @@
+//! Hands out the children of an element by name, and refuses those that nobody asks for.
+
+use crate::base::error::{Result, nearest};
+use crate::formats::xml::Element;
+
+/// The children of an element of a query.
+pub struct Parts<'d> {
+    element: Element<'d>,
+    type_name: &'d str,
+    /// For each child, whether it has been asked for.
+    is_claimed: Vec<bool>,
+    known: Vec<&'static str>,
+}
+
+impl<'d> Parts<'d> {
+    pub fn of(element: Element<'d>, type_name: &'d str) -> Self {
+        let is_claimed = element.children().map(|child| !is_given(child)).collect();
+        Self { element, type_name, is_claimed, known: Vec::new() }
+    }
+
+    /// The children that `is_named` accepts. `name` is the one that a fault suggests.
+    pub fn take(&mut self, name: Option<&'static str>, is_named: impl Fn(&str) -> bool) -> Vec<Element<'d>> {
+        self.claim(name, is_named).collect()
+    }
+
+    /// Like [`Self::take`], one at a time.
+    pub fn claim(
+        &mut self,
+        name: Option<&'static str>,
+        is_named: impl Fn(&str) -> bool,
+    ) -> impl Iterator<Item = Element<'d>> {
+        debug_assert!(name.is_none_or(super::is_element_name), "{name:?}");
+        self.known.extend(name);
+        self.element.children().zip(&mut self.is_claimed).filter_map(move |(child, is_claimed)| {
+            let is_taken = !*is_claimed && is_named(child.name());
+            *is_claimed |= is_taken;
+            is_taken.then_some(child)
+        })
+    }
+
+    /// All children, claimed or not.
+    pub fn all(&self) -> impl Iterator<Item = Element<'d>> + Clone + use<'d> {
+        self.element.children().filter(|&child| is_given(child))
+    }
+
+    pub fn many(&mut self, name: &'static str) -> Vec<Element<'d>> {
+        self.take(Some(name), |found| found.eq_ignore_ascii_case(name))
+    }
+
+    pub fn optional(&mut self, name: &'static str) -> Result<Option<Element<'d>>> {
+        at_most_one(&self.many(name))
+    }
+
+    /// A value that may be absent or blank.
+    pub fn parsed<T>(
+        &mut self,
+        name: &'static str,
+        expected: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<Option<T>> {
+        let Some(element) = self.optional(name)? else { return Ok(None) };
+        let text = text(element)?.trim();
+        let refuse = || element.error(format_args!("{name} must be {expected}, and is {text:?}"));
+        if text.is_empty() { Ok(None) } else { parse(text).map(Some).ok_or_else(refuse) }
+    }
+
+    /// False if it is absent.
+    pub fn flag(&mut self, name: &'static str) -> Result<bool> {
+        Ok(self.parsed(name, "true or false", flag)?.unwrap_or_default())
+    }
+
+    /// The last parts of an element, all required. An unknown name is reported before a missing one.
+    pub fn finish_with<const N: usize>(mut self, names: [&'static str; N]) -> Result<[Element<'d>; N]> {
+        let found = names.map(|name| self.optional(name));
+        self.finish()?;
+        let mut parts = [self.element; N];
+        for ((part, found), name) in parts.iter_mut().zip(found).zip(names) {
+            *part = self.require(found?, name)?;
+        }
+        Ok(parts)
+    }
+
+    pub fn require(&self, part: Option<Element<'d>>, name: &str) -> Result<Element<'d>> {
+        part.ok_or_else(|| self.element.error(format_args!("{} needs {name}", self.type_name)))
+    }
+
+    pub fn finish(&self) -> Result<()> {
+        if let Some((child, _)) =
+            self.element.children().zip(&self.is_claimed).find(|(_, is_claimed)| !**is_claimed)
+        {
+            let hint = nearest(child.name(), self.known.iter().copied());
+            return Err(child.error(format_args!(
+                "{} has no parameter {}{hint}",
+                self.type_name,
+                child.name()
+            )));
+        }
+        if !self.element.text().trim().is_empty() {
+            return Err(self.element.error(format_args!("{} takes elements, not text", self.type_name)));
+        }
+        Ok(())
+    }
+}
+
+/// Some toolkits write `xsi:nil` for what the caller has left out.
+fn is_given(element: Element) -> bool {
+    element.attribute("nil").and_then(flag) != Some(true)
+}
+
+pub fn at_most_one<'d>(elements: &[Element<'d>]) -> Result<Option<Element<'d>>> {
+    match elements {
+        [_, second, ..] => Err(second.error(format_args!("{} is given twice", second.name()))),
+        _ => Ok(elements.first().copied()),
+    }
+}
+
+/// A value as it is written. White space counts.
+pub fn text(element: Element<'_>) -> Result<&str> {
+    match element.children().next() {
+        Some(child) => Err(child.error(format_args!("{} takes text, not elements", element.name()))),
+        None => Ok(element.text()),
+    }
+}
+
+/// What `xsi:type` names. Queries and predicates are abstract, so they need it.
+pub fn type_name<'d>(element: Element<'d>, example: &str) -> Result<&'d str> {
+    let refuse = || element.error(format_args!("{} needs an xsi:type, such as {example}", element.name()));
+    element.xsi_type().filter(|name| !name.is_empty()).ok_or_else(refuse)
+}
+
+fn flag(text: &str) -> Option<bool> {
+    match text {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
+    }
+}

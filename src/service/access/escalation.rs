@@ -1,0 +1,62 @@
+//! Narrowed grants and export control follow the data, so a change to the data is a change to rights.
+//!
+//! Rather than listing the ways (a license for oneself, a renamed item, a new usage), this compares the
+//! rights before and after.
+
+use std::sync::Arc;
+
+use super::carrying::Level;
+use super::{Permissions, Right, Snapshot};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::model::graph::{IdSet, ObjectId, Objects};
+use crate::model::names::{Document, Document_file};
+
+impl Permissions {
+    /// Refuses a next state that gives its author more, or takes from others what is not the author's to take.
+    pub fn check_change(&self, next: &Snapshot, changed: &IdSet, budget: &Budget) -> Result<()> {
+        if self.scope.everywhere.contains(&Right::Write) {
+            return Ok(());
+        }
+        let after = next.permissions_if_committed(self.scope.clone(), budget)?;
+        let cause =
+            if self.gains_sight(&after) || self.gains_rights(&after) || self.gains_content(&after, changed) {
+                "widen the user's own rights"
+            } else if self.marks_foreign_objects(&after) {
+                "put an object which the user may not change under export control"
+            } else {
+                return Ok(());
+            };
+        Err(Error::new(ErrorKind::Authorization, format_args!("nothing is changed: that would {cause}")))
+    }
+
+    fn gains_sight(&self, after: &Self) -> bool {
+        let gains = after.granted.visibility.gains_since(&self.granted.visibility, after.graph());
+        gains.into_iter().any(|id| self.graph().get(id).is_some() && !self.sees(id) && after.sees(id))
+    }
+
+    /// Only parts, documents and files count. Referring to a unit or a format is no grab for it.
+    fn gains_rights(&self, after: &Self) -> bool {
+        let counts = |&id: &ObjectId| {
+            let ty = self.graph().type_of(id);
+            ty.is_some_and(|ty| ty.is_structural() || ty.is_a(Document) || ty.is_a(Document_file))
+        };
+        let grants = after.granted.coverages.iter().flatten().zip(self.granted.coverages.iter().flatten());
+        let newly =
+            grants.flat_map(|(now, was)| now.at_least(Level::Rights).difference(was.at_least(Level::Rights)));
+        let mut covered = newly.filter(counts);
+        covered.any(|id| Right::ALL.into_iter().any(|right| after.may(right, id) && !self.may(right, id)))
+    }
+
+    /// An import can take a stored file into a second project, in which its author may download.
+    fn gains_content(&self, after: &Self, changed: &IdSet) -> bool {
+        let mut files = changed.iter().filter(|&id| self.graph().is_a(id, Document_file));
+        files.any(|file| after.may(Right::Download, file) && !self.may(Right::Download, file))
+    }
+
+    fn marks_foreign_objects(&self, after: &Self) -> bool {
+        let is_foreign = |id| self.graph().get(id).is_some() && !self.may(Right::Write, id);
+        !Arc::ptr_eq(&self.export_control, &after.export_control)
+            && after.marked().any(|id| !self.export_control.is_marked(id) && is_foreign(id))
+    }
+}

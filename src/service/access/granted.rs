@@ -1,0 +1,179 @@
+//! What a list of grants shows of a snapshot, and how that follows from one snapshot to the next.
+
+use std::sync::Arc;
+
+use super::carrying::Level;
+use super::coverage::Coverage;
+use super::{Grant, Right};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::model::graph::closure::{self, Rule};
+use crate::model::graph::{Edit, Graph, IdBitmap, IdSet, ObjectId, Objects, Visibility};
+use crate::model::names::Geometric_model;
+use crate::model::{Kind, RoleId, Step};
+
+/// What some grants cover and show. It can be cached, since it does not hold the snapshot.
+#[derive(Default)]
+pub struct Granted {
+    /// For each grant, if it is narrowed to an assembly.
+    pub coverages: Vec<Option<Coverage>>,
+    /// The objects that the grants name, and the words and values that those need. `None` if that is all.
+    within: Option<Arc<IdBitmap>>,
+    /// What export control forbids.
+    pub forbidden: Arc<IdBitmap>,
+    pub visibility: Visibility,
+}
+
+/// All that decides what is granted.
+pub struct Inputs<'a> {
+    pub graph: &'a Graph,
+    pub grants: &'a [Grant],
+    /// Whether every project may be seen throughout.
+    pub has_all_projects: bool,
+    pub forbidden: Arc<IdBitmap>,
+}
+
+/// Reading this many edits costs about as much as working out one object anew.
+const EDITS_PER_OBJECT: usize = 16;
+
+impl Granted {
+    /// Costs what the grants cover.
+    pub fn new(inputs: Inputs, budget: &Budget) -> Result<Self> {
+        let Inputs { graph, grants, .. } = inputs;
+        let (coverages, _) = coverages(&inputs, &[], std::iter::empty(), budget)?;
+        let mut within = None;
+        if !inputs.has_all_projects {
+            let mut granted = IdBitmap::default();
+            for (grant, coverage) in grants.iter().zip(&coverages).filter(|(grant, _)| grant.has(Right::View))
+            {
+                match coverage {
+                    Some(coverage) => granted.add_all(coverage.at_least(Level::View)),
+                    None => add_project(&mut granted, graph, &grant.project, budget)?,
+                }
+            }
+            budget.spend(granted.len())?;
+            let needed = granted.iter().flat_map(|id| graph.needed_by(id));
+            let missing = needed.filter(|&id| !granted.contains(id)).collect();
+            let mut granted = Arc::new(granted);
+            closure::update(&mut granted, &Borrowing(graph), |_| false, missing, budget)?;
+            within = Some(granted);
+        }
+        let visibility = Visibility::new(graph, within.clone(), &inputs.forbidden, budget)?;
+        Ok(Self { coverages, within, forbidden: inputs.forbidden, visibility })
+    }
+
+    /// The same grants after some commits. Costs the edits, or what the grants cover if that is less.
+    pub fn after(&self, inputs: Inputs, commits: &[&[Edit]], budget: &Budget) -> Result<Self> {
+        let count = commits.iter().map(|edits| edits.len()).sum::<usize>();
+        let is_smaller = self.within.as_ref().is_some_and(|within| within.len() < count / EDITS_PER_OBJECT);
+        if is_smaller || self.within.is_none() != inputs.has_all_projects {
+            return Self::new(inputs, budget);
+        }
+        budget.spend(count)?;
+        let (graph, edits) = (inputs.graph, commits.iter().flat_map(|edits| edits.iter().copied()));
+        let (coverages, moved) = coverages(&inputs, &self.coverages, edits.clone(), budget)?;
+        let is_granted = |id| {
+            let mut viewing =
+                inputs.grants.iter().zip(&coverages).filter(|(grant, _)| grant.has(Right::View));
+            viewing.any(|(grant, coverage)| match coverage {
+                Some(coverage) => coverage.at_least(Level::View).contains(id),
+                None => graph.projects(id).any(|project| project == grant.project),
+            })
+        };
+
+        let mut suspects: IdSet = moved.into_iter().collect();
+        for edit in edits {
+            match edit {
+                Edit::Added(id) if self.within.is_none() || is_granted(id) => _ = suspects.insert(id),
+                Edit::Replaced(id) => _ = suspects.insert(id),
+                Edit::Linked(link) | Edit::Unlinked(link) if self.visibility.is_within(link.holder) => {
+                    // One more hidden member, or one less, means nothing to a list.
+                    if is_needed(link.role) || self.visibility.is_within(link.target) {
+                        suspects.extend([link.holder, link.target]);
+                    }
+                }
+                _ => {}
+            }
+        }
+
+        let (mut within, mut moved) = (self.within.clone(), Vec::new());
+        if let Some(within) = &mut within {
+            moved = closure::update(within, &Borrowing(graph), is_granted, suspects.clone(), budget)?;
+        }
+        suspects.extend(inputs.forbidden.symmetric_difference(&self.forbidden));
+        let visibility = self.visibility.after_change(
+            graph,
+            (within.clone(), &moved),
+            &inputs.forbidden,
+            suspects,
+            budget,
+        )?;
+        Ok(Self { coverages, within, forbidden: inputs.forbidden, visibility })
+    }
+
+    /// About how much memory it holds.
+    pub fn bytes(&self) -> usize {
+        let coverages = self.coverages.iter().flatten().map(Coverage::bytes);
+        coverages.sum::<usize>() + self.forbidden.bytes() + self.visibility.bytes()
+    }
+}
+
+/// The coverage of each narrowed grant, and the objects that have entered or left any.
+fn coverages(
+    inputs: &Inputs,
+    earlier: &[Option<Coverage>],
+    edits: impl Iterator<Item = Edit> + Clone,
+    budget: &Budget,
+) -> Result<(Vec<Option<Coverage>>, Vec<ObjectId>)> {
+    let (mut coverages, mut all_moved) = (Vec::new(), Vec::new());
+    for (index, grant) in inputs.grants.iter().enumerate() {
+        let Some(assembly) = &grant.assembly else {
+            coverages.push(None);
+            continue;
+        };
+        let earlier = earlier.get(index).cloned().flatten().unwrap_or_default();
+        let (coverage, moved) =
+            earlier.after(inputs.graph, (&grant.project, assembly), edits.clone(), budget)?;
+        coverages.push(Some(coverage));
+        all_moved.extend(moved);
+    }
+    Ok((coverages, all_moved))
+}
+
+fn add_project(set: &mut IdBitmap, graph: &Graph, project: &str, budget: &Budget) -> Result<()> {
+    for (source, _) in graph.sources().filter(|(_, source)| source.project == project) {
+        for id in graph.claimed_by(source) {
+            budget.spend(1)?;
+            set.insert(id);
+        }
+    }
+    Ok(())
+}
+
+/// A granted object brings the words and values without which it could not be shown.
+///
+/// A part that two projects share has one context, for instance, and only one of them may have stated it.
+struct Borrowing<'a>(&'a Graph);
+
+impl Rule for Borrowing<'_> {
+    fn follows(&self, id: ObjectId, within: &IdBitmap) -> bool {
+        let root = self.0.lineage(id).last().and_then(|root| self.0.type_of(root));
+        let is_word_or_value =
+            root.is_some_and(|ty| ty.is_vocabulary() || ty.is_anonymous() && !ty.is_a(Geometric_model));
+        let leads_to_who_needs_it = |step: &Step| match *step {
+            Step::Forward(role) => role.kind() == Kind::Child,
+            Step::Inverse(role) => role.is_essential(),
+        };
+        let mut steps = self.0.steps_from(id).filter(leads_to_who_needs_it);
+        is_word_or_value && steps.any(|step| self.0.follow_into(id, step, within).next().is_some())
+    }
+
+    fn dependents(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
+        self.0.needed_by(id)
+    }
+}
+
+/// Whether a link leads to the owner, or to a target that is essential.
+fn is_needed(role: RoleId) -> bool {
+    role.kind() == Kind::Child || role.is_essential()
+}

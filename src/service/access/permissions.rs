@@ -1,0 +1,100 @@
+//! The rights of one user on each object of a snapshot (use case 2.2.4).
+
+use std::sync::Arc;
+
+use super::carrying::Level;
+use super::export_control::ExportControl;
+use super::granted::Granted;
+use super::{Right, Scope};
+use crate::model::graph::{Graph, Object, ObjectId, Objects, View};
+
+/// What one scope may do in one snapshot.
+pub struct Permissions {
+    pub scope: Scope,
+    graph: Arc<Graph>,
+    pub(super) granted: Arc<Granted>,
+    pub(super) export_control: Arc<ExportControl>,
+    standard: View,
+    extended: View,
+}
+
+impl Permissions {
+    pub(super) fn new(
+        graph: &Arc<Graph>,
+        scope: Scope,
+        granted: Arc<Granted>,
+        export_control: Arc<ExportControl>,
+    ) -> Self {
+        let standard = View::of(Arc::clone(graph), granted.visibility.clone(), false);
+        let extended = standard.with_extensions();
+        Self { scope, graph: Arc::clone(graph), granted, export_control, standard, extended }
+    }
+
+    /// The objects that are under export control, whether or not the user sees them.
+    pub fn marked(&self) -> impl Iterator<Item = ObjectId> {
+        self.export_control.marked()
+    }
+
+    pub fn view(&self, extensions: bool) -> &View {
+        if extensions { &self.extended } else { &self.standard }
+    }
+
+    /// The whole snapshot, for the code that judges. Nothing read from it may reach the user unchecked.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn sees_everything(&self) -> bool {
+        self.extended.is_whole()
+    }
+
+    /// Whether it may see and change every object.
+    pub fn is_unrestricted(&self) -> bool {
+        self.sees_everything() && self.scope.everywhere.contains(&Right::Write)
+    }
+
+    pub fn sees(&self, id: ObjectId) -> bool {
+        self.extended.type_of(id).is_some()
+    }
+
+    pub fn may(&self, right: Right, id: ObjectId) -> bool {
+        self.sees(id) && self.projects_with(right, id).next().is_some()
+    }
+
+    /// Whether it has the right in each of the object's projects, so that no one else's data is touched.
+    pub fn may_in_all_projects(&self, right: Right, id: ObjectId) -> bool {
+        self.sees(id) && self.projects_with(right, id).count() == self.graph.projects(id).count()
+    }
+
+    /// Whether it may give the object other values. A shared word needs the right of all who use it.
+    pub fn may_change(&self, id: ObjectId) -> bool {
+        let is_vocabulary = self.graph.type_of(id).is_some_and(|ty| ty.is_vocabulary());
+        if is_vocabulary { self.may_in_all_projects(Right::Write, id) } else { self.may(Right::Write, id) }
+    }
+
+    /// Whether it may take back one source's claim on the object, as loading a file again does.
+    ///
+    /// A word that other sources state too, such as a unit, stays. For that, a writer only needs to see it.
+    pub fn may_withdraw(&self, id: ObjectId) -> bool {
+        let stays = self.graph.get(id).is_some_and(Object::is_shared) && self.graph.is_under_vocabulary(id);
+        let level = if stays { Level::View } else { Level::Rights };
+        self.sees(id) && self.graph.projects(id).any(|project| self.holds(Right::Write, project, id, level))
+    }
+
+    /// Those of the object's projects in which the right covers it.
+    pub fn projects_with(&self, right: Right, id: ObjectId) -> impl Iterator<Item = &str> {
+        let level = if right == Right::View { Level::View } else { Level::Rights };
+        self.graph.projects(id).filter(move |project| self.holds(right, project, id, level))
+    }
+
+    /// Whether it has the right in the project, by a grant that covers the object at least to this level.
+    fn holds(&self, right: Right, project: &str, id: ObjectId, level: Level) -> bool {
+        let mut grants = self.scope.grants.iter().zip(&self.granted.coverages);
+        self.scope.everywhere.contains(&right)
+            || grants.any(|(grant, coverage)| {
+                grant.project == project
+                    && grant.has(right)
+                    && coverage.as_ref().is_none_or(|coverage| coverage.at_least(level).contains(id))
+            })
+    }
+}

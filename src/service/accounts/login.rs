@@ -1,0 +1,193 @@
+//! From credentials to an identity (use case 2.2.3), and from an identity to what it may do now.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use argon2::Argon2;
+use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash};
+use serde::{Deserialize, Serialize};
+
+use super::throttle::Throttle;
+use super::users::digest;
+use super::{Session, User, UserList, Users};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Limits;
+use crate::base::memory;
+use crate::service::access::{Grant, Right, Scope};
+use crate::store::{RecordKey, Store};
+
+/// The properties of `get_connection`.
+#[derive(Default)]
+pub struct Login<'a> {
+    pub user: Option<&'a str>,
+    /// A password, or an API token, which needs no user.
+    pub password: Option<&'a str>,
+    pub project: Option<&'a str>,
+    pub extensions: bool,
+}
+
+/// Who a session acts as. It has no default, so that nobody becomes the operator by accident.
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub enum Identity {
+    /// Whoever runs `plm` on the data folder itself, and so could read or change its files anyway.
+    Operator,
+    /// Any client of a server that has no users.
+    Anyone,
+    /// `credential` is derived from the password's or the token's hash, so it ends when that is replaced.
+    User { name: String, credential: String },
+}
+
+impl Identity {
+    /// For work that the server does on a user's behalf.
+    pub fn of(name: &str, user: &User) -> Self {
+        Self::proved_by(name, &user.password)
+    }
+
+    fn proved_by(name: &str, hash: &str) -> Self {
+        Self::User { name: name.to_owned(), credential: credential(hash).to_owned() }
+    }
+
+    pub fn user_name(&self) -> Option<&str> {
+        if let Self::User { name, .. } = self { Some(name) } else { None }
+    }
+}
+
+pub struct Gate {
+    pub users: UserList,
+    pub throttle: Throttle,
+    /// Removing the last user of a running server must lock all out, not let all in.
+    has_had_users: AtomicBool,
+}
+
+impl Gate {
+    pub fn new(users: UserList, store: &Arc<dyn Store>, limits: &Limits) -> Self {
+        Self {
+            users,
+            throttle: Throttle::new(store, limits.failed_logins_per_minute),
+            has_had_users: false.into(),
+        }
+    }
+
+    /// Takes note of a record that has changed.
+    pub fn learn(&self, key: &RecordKey) {
+        self.users.learn(key);
+        self.throttle.learn(key);
+    }
+
+    /// The users as they are now.
+    pub fn read_users(&self) -> Result<Arc<Users>> {
+        let users = self.users.current()?;
+        if self.is_open() && !users.by_name.is_empty() {
+            self.has_had_users.store(true, Ordering::Relaxed);
+        }
+        Ok(users)
+    }
+
+    /// For a server whose users are yet to come, by sign-on.
+    pub fn require_logins(&self) {
+        self.has_had_users.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_open(&self) -> bool {
+        !self.has_had_users.load(Ordering::Relaxed)
+    }
+
+    /// Whether clients must say who they are.
+    pub fn has_users(&self) -> bool {
+        self.read_users().is_err() || !self.is_open()
+    }
+
+    /// Hashes, so it takes a while.
+    pub fn authenticate(&self, login: &Login, client: Option<IpAddr>) -> Result<Identity> {
+        let users = self.current_users()?;
+        if self.is_open() {
+            return Ok(Identity::Anyone);
+        }
+        self.throttle.admit(client)?;
+        let (name, secret) = (login.user.filter(|name| !name.is_empty()), login.password.unwrap_or_default());
+        if let Some(identity) =
+            by_token(&users, name, secret).or_else(|| memory::briefly(|| by_password(&users, name, secret)))
+        {
+            return Ok(identity);
+        }
+        self.throttle.note_failure(client)?;
+        Err(Error::new(ErrorKind::Authentication, "the user or the password is wrong"))
+    }
+
+    /// Whose API token this is. It hashes no password, so it is quick.
+    pub fn holder_of(&self, token: &str) -> Result<Option<Identity>> {
+        Ok(by_token(&*self.current_users()?, None, token))
+    }
+
+    /// What the session may do at this moment. It is asked at every call, so a revoked right ends at once.
+    pub fn scope(&self, session: &Session) -> Result<Scope> {
+        let project = session.project.as_deref();
+        let everywhere = |rights: &[Right]| match project {
+            Some(project) => Scope::granted(vec![Grant {
+                rights: rights.iter().copied().collect(),
+                ..Grant::owning(project)
+            }]),
+            None => Scope::everywhere(rights),
+        };
+        let ended =
+            || Error::new(ErrorKind::Authentication, "the credentials of this session are no longer valid");
+        let (name, shown) = match &session.identity {
+            Identity::Operator => return Ok(everywhere(&Right::ALL)),
+            Identity::Anyone if self.has_users() => return Err(ended()),
+            Identity::Anyone => return Ok(everywhere(&[Right::View, Right::Download])),
+            Identity::User { name, credential } => (name, credential),
+        };
+        let users = self.current_users()?;
+        let is_current =
+            |user: &&User| user.tokens.values().chain([&user.password]).any(|hash| credential(hash) == shown);
+        let user = users.by_name.get(name).filter(is_current).ok_or_else(ended)?;
+        let granted =
+            user.grants.iter().filter(|grant| project.is_none_or(|project| project == grant.project));
+        let scope =
+            if user.admin { everywhere(&Right::ALL) } else { Scope::granted(granted.cloned().collect()) };
+        Ok(scope.under_export_control(name, user.organization.clone()))
+    }
+
+    /// Whether the session may see the whole store and its history, as a backup or the audit trail shows them.
+    pub fn check_admin(&self, session: &Session) -> Result<()> {
+        self.scope(session)?;
+        let users = self.current_users()?;
+        match session.identity.user_name() {
+            Some(name) if !users.by_name.get(name).is_some_and(|user| user.admin) => {
+                Err(Error::new(ErrorKind::Authorization, "only an administrator may do this"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The cause goes to the log alone, since the client is not known yet.
+    fn current_users(&self) -> Result<Arc<Users>> {
+        self.read_users().map_err(|error| {
+            tracing::error!(%error, "cannot read the users");
+            Error::unavailable("the server cannot read its users")
+        })
+    }
+}
+
+fn by_token(users: &Users, name: Option<&str>, token: &str) -> Option<Identity> {
+    let hash = digest(token);
+    let holder = users.token_holder(&hash)?;
+    name.is_none_or(|name| name == holder).then(|| Identity::proved_by(holder, &hash))
+}
+
+/// An unknown user costs a hash too, so that the time does not tell which names exist.
+fn by_password(users: &Users, name: Option<&str>, password: &str) -> Option<Identity> {
+    let user = name.and_then(|name| users.by_name.get(name));
+    let Some(hash) = user.and_then(|user| PasswordHash::new(&user.password).ok()) else {
+        std::hint::black_box(Argon2::default().hash_password(password.as_bytes())).ok();
+        return None;
+    };
+    Argon2::default().verify_password(password.as_bytes(), &hash).ok()?;
+    Some(Identity::proved_by(name?, &user?.password))
+}
+
+/// The end of a hash. It differs from hash to hash, and without the salt no guess can be checked against it.
+fn credential(hash: &str) -> &str {
+    hash.get(hash.len().saturating_sub(8)..).unwrap_or(hash)
+}

@@ -1,0 +1,192 @@
+//! Open sessions. They end when closed or idle, and hold on all servers that share a store.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use subtle::ConstantTimeEq;
+
+use super::{Identity, Login};
+use crate::base::clock;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::{Limits, seconds};
+use crate::base::random;
+use crate::store::{Board, Notice, Notices, RecordKey, Store};
+
+/// Other servers hear of the use of a session within this part of the idle time, so they allow that much more.
+const HEARSAY: f64 = 0.1;
+
+/// What a client must show to use its session.
+pub struct Ticket {
+    pub id: String,
+    pub signature: String,
+}
+
+/// Who makes a call, and with which options.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Session {
+    /// Empty for a caller that has shown credentials, and holds no ticket.
+    #[serde(skip)]
+    id: String,
+    pub identity: Identity,
+    /// The one project that the session sees and creates in, if it named one.
+    pub project: Option<String>,
+    pub extensions: bool,
+    #[serde(skip)]
+    pub client: Option<IpAddr>,
+}
+
+impl Session {
+    pub fn new(identity: Identity, login: &Login, client: Option<IpAddr>) -> Self {
+        let project = login.project.filter(|project| !project.is_empty()).map(str::to_owned);
+        Self { id: String::new(), identity, project, extensions: login.extensions, client }
+    }
+
+    /// The session of whoever runs `plm` on the store itself. It has every right, so never give it to a client.
+    pub fn operator() -> Self {
+        Self::new(Identity::Operator, &Login::default(), None)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Entry {
+    session: Session,
+    client: Option<IpAddr>,
+    signature: String,
+    /// The id of the session that this one ends with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    parent: Option<String>,
+    /// When it was last used, as far as all servers have been told.
+    used: i64,
+    #[serde(skip)]
+    used_here: AtomicI64,
+}
+
+impl Notice for Entry {
+    const KIND: &str = "session";
+
+    fn inherit(&mut self, old: &Self) {
+        self.used_here = old.used_here().into();
+    }
+}
+
+impl Entry {
+    fn used_here(&self) -> i64 {
+        self.used_here.load(Ordering::Relaxed)
+    }
+
+    fn is_unused_for(&self, milliseconds: f64, now: i64) -> bool {
+        now.saturating_sub(self.used_here()) as f64 > milliseconds
+            && now.saturating_sub(self.used) as f64 > milliseconds * (1.0 + HEARSAY)
+    }
+}
+
+pub struct Sessions {
+    idle_seconds: f64,
+    per_user: usize,
+    open: Board<Entry>,
+}
+
+impl Sessions {
+    pub fn new(store: &Arc<dyn Store>, limits: &Limits) -> Self {
+        Self {
+            idle_seconds: limits.idle_session_seconds,
+            per_user: limits.sessions_per_user,
+            open: Board::new(store),
+        }
+    }
+
+    pub fn open(&self, session: Session) -> Result<Ticket> {
+        self.add(session, None)
+    }
+
+    /// Opens a session that ends with `parent`, if that holds a ticket. Using it counts as a use of `parent`.
+    pub fn open_child(&self, session: Session, parent: &Session) -> Result<Ticket> {
+        self.add(session, Some(parent.id.clone()).filter(|id| !id.is_empty()))
+    }
+
+    fn add(&self, session: Session, parent: Option<String>) -> Result<Ticket> {
+        let ticket = Ticket { id: random::token()?, signature: random::token()? };
+        let (now, user) = (clock::now(), session.identity.user_name().map(str::to_owned));
+        self.discard_idle(now);
+        let admit = |open: &Notices<Entry>| {
+            let own = open.values().filter(|entry| entry.session.identity.user_name() == user.as_deref());
+            if own.filter(|entry| !self.is_idle(entry, now)).count() < self.per_user {
+                return Ok(());
+            }
+            Err(Error::limit("too many sessions are open; close one", "sessions_per_user", self.per_user))
+        };
+        let (client, signature) = (session.client, ticket.signature.clone());
+        let used = if self.open.is_shared() { now } else { 0 };
+        self.open.add(
+            &ticket.id,
+            Entry { session, client, signature, parent, used, used_here: now.into() },
+            admit,
+        )?;
+        Ok(ticket)
+    }
+
+    /// A ticket that was never valid gets the same answer as one that has expired.
+    pub fn resume(&self, id: &str, signature: &str) -> Result<Session> {
+        let (now, open) = (clock::now(), self.open.read());
+        let is_valid = |entry: &&Arc<Entry>| {
+            entry.signature.as_bytes().ct_eq(signature.as_bytes()).into() && !self.is_idle(entry, now)
+        };
+        let expired = || {
+            let limit = format_args!("setting limits.idle_session_seconds is {}", self.idle_seconds);
+            Error::new(
+                ErrorKind::SessionExpired,
+                format_args!(
+                    "the session has expired ({limit}) or is closed; open a new one with get_connection"
+                ),
+            )
+        };
+        let entry = open.get(id).filter(is_valid).ok_or_else(expired)?;
+        if let Some(parent) = &entry.parent {
+            let parent = open.get(parent).filter(|parent| !self.is_idle(parent, now)).ok_or_else(expired)?;
+            parent.used_here.store(now, Ordering::Relaxed);
+        }
+        entry.used_here.store(now, Ordering::Relaxed);
+        Ok(Session { id: id.to_owned(), client: entry.client, ..entry.session.clone() })
+    }
+
+    pub fn close(&self, session: &Session) {
+        self.open.remove(&session.id);
+        self.open.discard(|entry| entry.parent.as_ref() == Some(&session.id));
+    }
+
+    /// Tells a shared store what it has not heard yet. Call it after each [`Self::pause`].
+    pub fn share(&self) -> Result<()> {
+        self.open.settle()?;
+        let news = |(id, entry): (&String, &Arc<Entry>)| {
+            let untold = entry.used_here().saturating_sub(entry.used) as f64 / 1000.0;
+            (untold > self.idle_seconds * HEARSAY / 2.0).then(|| (id.clone(), entry.used_here()))
+        };
+        let news = Vec::from_iter(self.open.read().iter().filter_map(news));
+        for (id, time) in news {
+            self.open.amend(&id, |entry| entry.used = entry.used.max(time))?;
+        }
+        self.discard_idle(clock::now());
+        Ok(())
+    }
+
+    pub fn pause(&self) -> Duration {
+        seconds((self.idle_seconds * HEARSAY / 4.0).min(0.5))
+    }
+
+    /// Takes note of a record that has changed.
+    pub fn learn(&self, key: &RecordKey) {
+        self.open.learn(key);
+    }
+
+    fn is_idle(&self, entry: &Entry, now: i64) -> bool {
+        entry.is_unused_for(self.idle_seconds * 1000.0, now)
+    }
+
+    /// Late, since a server that is cut off from the store may still be serving them.
+    fn discard_idle(&self, now: i64) {
+        self.open.discard(|entry| entry.is_unused_for(2.0 * self.idle_seconds * 1000.0, now));
+    }
+}

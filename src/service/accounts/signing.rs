@@ -1,0 +1,32 @@
+//! Lets a client carry a statement of the server's, such as the permit in a file URL, without changing it.
+
+use hmac::{Hmac, KeyInit, Mac};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sha2::Sha256;
+
+use crate::base::error::{Error, Result};
+use crate::base::random;
+
+pub struct Signer(Hmac<Sha256>);
+
+impl Signer {
+    /// Without a shared key it makes one that is never stored, so signatures end with the process.
+    pub fn new(shared_key: Option<&[u8]>) -> Result<Self> {
+        Hmac::new_from_slice(shared_key.unwrap_or(&random::bytes::<32>()?)).map(Self).map_err(Error::server)
+    }
+
+    /// Text that needs no escaping in a URL.
+    pub fn sign(&self, statement: &impl Serialize) -> Result<String> {
+        let json = serde_json::to_vec(statement).map_err(Error::server)?;
+        let signature = self.0.clone().chain_update(&json).finalize().into_bytes();
+        Ok(format!("{}.{}", hex::encode(&json), hex::encode(signature)))
+    }
+
+    pub fn verify<T: DeserializeOwned>(&self, signed: &str) -> Option<T> {
+        let (json, signature) = signed.split_once('.')?;
+        let json = hex::decode(json).ok()?;
+        self.0.clone().chain_update(&json).verify_slice(&hex::decode(signature).ok()?).ok()?;
+        serde_json::from_slice(&json).ok()
+    }
+}

@@ -1,0 +1,75 @@
+//! Bounds the failed logins of each address.
+
+use std::net::{IpAddr, Ipv6Addr};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::clock;
+use crate::base::error::{Error, Result};
+use crate::base::random;
+use crate::store::{Board, Notice, RecordKey, Store};
+
+const WINDOW_SECONDS: f64 = 60.0;
+
+#[derive(Serialize, Deserialize)]
+struct Failure {
+    network: Option<IpAddr>,
+    time: i64,
+}
+
+impl Notice for Failure {
+    const KIND: &str = "failure";
+}
+
+pub struct Throttle {
+    per_minute: usize,
+    failures: Board<Failure>,
+}
+
+impl Throttle {
+    pub fn new(store: &Arc<dyn Store>, per_minute: usize) -> Self {
+        Self { per_minute, failures: Board::new(store) }
+    }
+
+    /// Refuses a client that has failed too often, before anything is hashed for it.
+    pub fn admit(&self, client: Option<IpAddr>) -> Result<()> {
+        self.discard_old();
+        let own = network(client);
+        if self.failures.read().values().filter(|failure| failure.network == own).count()
+            >= self.per_minute.max(1)
+        {
+            let what = "too many failed logins from this address; wait a minute";
+            return Err(Error::limit(what, "failed_logins_per_minute", self.per_minute));
+        }
+        Ok(())
+    }
+
+    pub fn note_failure(&self, client: Option<IpAddr>) -> Result<()> {
+        self.failures
+            .add(&random::token()?, Failure { network: network(client), time: clock::now() }, |_| Ok(()))
+    }
+
+    /// Tells a shared store what it has not heard yet.
+    pub fn share(&self) -> Result<()> {
+        self.discard_old();
+        self.failures.settle()
+    }
+
+    pub(super) fn learn(&self, key: &RecordKey) {
+        self.failures.learn(key);
+    }
+
+    /// One from the future means that a clock was set back.
+    fn discard_old(&self) {
+        self.failures.discard(|failure| clock::seconds_since(failure.time).abs() >= WINDOW_SECONDS);
+    }
+}
+
+/// One IPv6 host can choose among a whole /64.
+fn network(client: Option<IpAddr>) -> Option<IpAddr> {
+    client.map(|address| match address {
+        IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+        IpAddr::V4(_) => address,
+    })
+}

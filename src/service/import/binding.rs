@@ -1,0 +1,340 @@
+//! Decides by key which stored object, if any, each object of a file is.
+
+use std::collections::VecDeque;
+use std::convert::Infallible;
+
+use foldhash::HashMap;
+
+use super::anchor::Anchor;
+use super::keys::{Key, Reach, Rule, stated};
+use super::merge::Merge;
+use crate::model::draft::{Dataset, Record};
+use crate::model::graph::product::Product;
+use crate::model::graph::{Field, Graph, IdSet, ObjectId, Objects, Owner, SourceId, Value, values_of};
+use crate::model::names::*;
+use crate::model::{RoleId, Step, TypeId};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Binding {
+    Open,
+    New,
+    Stored(ObjectId),
+}
+
+impl Binding {
+    pub fn stored(self) -> Option<ObjectId> {
+        if let Self::Stored(id) = self { Some(id) } else { None }
+    }
+}
+
+/// Where to look for the stored objects that may have a certain key.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Pool<'a> {
+    Near(ObjectId, TypeId, usize),
+    Children(Owner),
+    Held(Anchor),
+    Text(RoleId, &'a str),
+    Family(TypeId),
+}
+
+pub struct Binder<'a> {
+    pub data: &'a Dataset,
+    pub graph: &'a Graph,
+    pub merge: &'a Merge<'a>,
+    bindings: Vec<Binding>,
+    taken: IdSet,
+    /// What the source stated last time, and the stored number of each of those objects.
+    earlier: Dataset,
+    previous: &'a [ObjectId],
+    /// The same by key. Objects with equal keys are told apart by their order.
+    own: HashMap<Key, VecDeque<ObjectId>>,
+    pools: HashMap<Pool<'a>, HashMap<Key, Vec<ObjectId>>>,
+}
+
+impl<'a> Binder<'a> {
+    /// `previous` holds the objects that the source has a claim on, in order.
+    pub fn new(data: &'a Dataset, graph: &'a Graph, merge: &'a Merge, previous: &'a [ObjectId]) -> Self {
+        let earlier = as_stated(graph, merge.source, previous);
+        let mut own: HashMap<_, VecDeque<_>> = HashMap::default();
+        for (id, record) in earlier.iter() {
+            let Ok(key) = Key::of(&earlier, (id, record.ty), |id| Ok::<_, Infallible>(previous[id.index()]));
+            own.entry(key).or_default().push_back(previous[id.index()]);
+        }
+        let bindings = vec![Binding::Open; data.id_bound()];
+        Self {
+            data,
+            graph,
+            merge,
+            bindings,
+            taken: IdSet::default(),
+            earlier,
+            previous,
+            own,
+            pools: HashMap::default(),
+        }
+    }
+
+    pub fn binding(&self, id: ObjectId) -> Binding {
+        self.bindings[id.index()]
+    }
+
+    pub fn stored(&self, id: ObjectId) -> Option<ObjectId> {
+        self.binding(id).stored()
+    }
+
+    pub fn bind(&mut self, id: ObjectId, stored: Option<ObjectId>) {
+        self.bindings[id.index()] = stored.map_or(Binding::New, Binding::Stored);
+        self.taken.extend(stored);
+    }
+
+    /// No object of the file will be taken to be one of these.
+    pub fn rule_out(&mut self, stored: &[ObjectId]) {
+        self.taken.extend(stored.iter().copied());
+    }
+
+    pub fn is_taken(&self, stored: ObjectId) -> bool {
+        self.taken.contains(stored)
+    }
+
+    pub fn is_held(&self, id: ObjectId) -> bool {
+        self.data.type_of(id).is_some_and(|ty| Rule::of(ty).reach == Reach::Held)
+    }
+
+    /// Binds what is still open because keys mention each other in a circle: by owner, values and order.
+    pub fn into_bindings(mut self) -> Vec<Binding> {
+        let open: Vec<_> = self.data.iter().filter(|&(id, _)| self.binding(id) == Binding::Open).collect();
+        let mut own: HashMap<_, VecDeque<_>> = HashMap::default();
+        for (id, record) in self.earlier.iter().take_while(|_| !open.is_empty()) {
+            let owner = record.owner.map(|owner| self.previous[owner.id.index()]);
+            own.entry(Key::loose(&self.earlier, (id, record.ty), owner))
+                .or_default()
+                .push_back(self.previous[id.index()]);
+        }
+        for (id, record) in open {
+            let owner = record.owner.and_then(|owner| self.stored(owner.id));
+            let queue = own.get_mut(&Key::loose(self.data, (id, record.ty), owner));
+            let stored = queue.and_then(|queue| {
+                std::iter::from_fn(|| queue.pop_front()).find(|&stored| !self.is_taken(stored))
+            });
+            self.bind(id, stored);
+        }
+        self.bindings
+    }
+
+    /// Binds those of `ids` that are open, each once all that its key mentions is bound.
+    pub fn bind_by_key(&mut self, ids: impl IntoIterator<Item = ObjectId>) {
+        let mut round: Vec<_> = ids.into_iter().filter(|&id| self.binding(id) == Binding::Open).collect();
+        let mut waiting: HashMap<ObjectId, Vec<ObjectId>> = HashMap::default();
+        while !round.is_empty() {
+            let (mut keyed, mut new) = (Vec::new(), Vec::new());
+            for &id in &round {
+                match self.key(id) {
+                    Ok(key) => keyed.push((id, key)),
+                    Err(Some(open)) => waiting.entry(open).or_default().push(id),
+                    Err(None) => {
+                        // At once, so that its children need not wait for the next round.
+                        self.bind(id, None);
+                        new.push(id);
+                    }
+                }
+            }
+            // Equal keys mention the same objects, so they come up in the same round.
+            let counts = count_keys(keyed.iter().map(|&(_, key)| key));
+            let mut latest = HashMap::default();
+            for &(id, key) in &keyed {
+                let own = self.take_own(key).filter(|&own| self.has_same_content(id, own));
+                let may_join = counts[&key] == 1 || self.is_held(id);
+                let mut stored = own.or_else(|| may_join.then(|| self.foreign(id, key).first().copied())?);
+                if may_join && counts[&key] > 1 {
+                    // The next import tells equal keys apart by order, so their stored numbers must rise.
+                    stored = stored.filter(|stored| own.is_some() || latest.get(&key) < Some(stored));
+                    latest.insert(key, stored.unwrap_or(self.graph.next_id()));
+                }
+                self.bind(id, stored);
+            }
+            let decided = keyed.iter().map(|&(id, _)| id).chain(new);
+            round = decided.filter_map(|id| waiting.remove(&id)).flatten().collect();
+            round.sort_unstable();
+        }
+    }
+
+    /// Fails with the object that must be bound first, or with `None` if the key mentions a new one.
+    pub fn key(&self, id: ObjectId) -> Result<Key, Option<ObjectId>> {
+        let ty = self.data.type_of(id).ok_or(None)?;
+        Key::of(self.data, (id, ty), |mentioned| match self.binding(mentioned) {
+            Binding::Stored(stored) => Ok(stored),
+            Binding::Open => Err(Some(mentioned)),
+            Binding::New => Err(None),
+        })
+    }
+
+    /// The next object that the source stated with this key last time.
+    pub fn take_own(&mut self, key: Key) -> Option<ObjectId> {
+        let queue = self.own.get_mut(&key)?;
+        std::iter::from_fn(|| queue.pop_front()).find(|&stored| !self.taken.contains(stored))
+    }
+
+    /// The objects of other sources that `id` may be, oldest first.
+    pub fn foreign(&mut self, id: ObjectId, key: Key) -> Vec<ObjectId> {
+        let Some(pool) = self.promising_pool(id) else { return Vec::new() };
+        if !self.pools.contains_key(&pool) {
+            self.pools.insert(pool.clone(), self.index(&pool));
+        }
+        let same_key = self.pools[&pool].get(&key).map_or(&[][..], Vec::as_slice);
+        let repeated = with_common_source(self.graph, same_key);
+        let candidates =
+            same_key.iter().copied().filter(|&stored| !self.is_taken(stored) && !repeated.contains(stored));
+        candidates
+            .filter(|&stored| self.has_same_name(id, stored) && self.has_same_content(id, stored))
+            .collect()
+    }
+
+    /// Whether nothing ties the file to stored objects but keys.
+    pub fn is_first_load(&self) -> bool {
+        self.previous.is_empty() && self.merge.links.is_empty()
+    }
+
+    /// Whether [`Self::foreign`] may find something, whatever the key.
+    pub fn may_be_foreign(&self, id: ObjectId) -> bool {
+        self.promising_pool(id).is_some()
+    }
+
+    /// Most ids are new, and an empty pool for each would outgrow the processor's cache.
+    fn promising_pool(&self, id: ObjectId) -> Option<Pool<'a>> {
+        self.pool_for(id).filter(|pool| match *pool {
+            Pool::Text(role, text) => self.graph.with_text(role, text).next().is_some(),
+            _ => true,
+        })
+    }
+
+    fn pool_for(&self, id: ObjectId) -> Option<Pool<'a>> {
+        let data = self.data;
+        let rule = Rule::of(data.type_of(id)?);
+        let stored = |id| self.stored(id);
+        let first_text = rule.roles.first().and_then(|&role| Some((role, stated(data, id, role)?)));
+        match (rule.reach, first_text) {
+            (Reach::Local, _) | (Reach::Identified, None) => None,
+            (Reach::Held, _) => Anchor::of(data, id, stored).map(Pool::Held),
+            (Reach::Attached, _) => {
+                let near = rule.neighbours.iter().enumerate().find_map(|(index, path)| {
+                    Some(Pool::Near(
+                        stored(*data.walk(id, path.iter().copied()).first()?)?,
+                        rule.family,
+                        index,
+                    ))
+                });
+                near.or_else(|| {
+                    data.owner_of(id)
+                        .and_then(|owner| Some(Pool::Children(Owner { id: stored(owner.id)?, ..owner })))
+                })
+            }
+            _ => Some(self.rarest_text(id, rule).unwrap_or(Pool::Family(rule.family))),
+        }
+    }
+
+    /// The text of the key that the fewest stored objects have. Thousands of times may share one date.
+    fn rarest_text(&self, id: ObjectId, rule: &Rule) -> Option<Pool<'a>> {
+        let (data, graph) = (self.data, self.graph);
+        let indexed = rule.roles_of(data, id).filter(|&(_, role)| Graph::is_indexed(role));
+        let mut texts = Vec::from_iter(indexed.filter_map(|(_, role)| {
+            stated(data, id, role).map(|text| (Pool::Text(role, text), graph.with_text(role, text)))
+        }));
+        while texts.len() > 1 {
+            if let Some(rarest) = texts.iter_mut().position(|(_, holders)| holders.next().is_none()) {
+                return Some(texts.swap_remove(rarest).0);
+            }
+        }
+        texts.pop().map(|(pool, _)| pool)
+    }
+
+    fn index(&self, pool: &Pool) -> HashMap<Key, Vec<ObjectId>> {
+        let graph = self.graph;
+        let mut members = match *pool {
+            Pool::Near(neighbour, family, index) => graph.walk(
+                neighbour,
+                Rule::of(family).neighbours[index].iter().rev().copied().map(Step::reversed),
+            ),
+            Pool::Children(owner) => graph.incoming(owner.id, owner.role).collect(),
+            Pool::Held(ref anchor) => anchor.held(graph),
+            Pool::Text(role, text) => graph.with_text(role, text).collect(),
+            Pool::Family(family) => graph.of_type(family).collect(),
+        };
+        members.sort_unstable();
+        members.dedup();
+        let mut by_key: HashMap<_, Vec<_>> = HashMap::default();
+        for id in members.into_iter().filter(|&id| self.merge.rights.may_join(id)) {
+            if let Some(ty) = graph.type_of(id) {
+                let Ok(key) = Key::of(graph, (id, ty), Ok::<_, Infallible>);
+                by_key.entry(key).or_default().push(id);
+            }
+        }
+        // Nothing tells equal ones of one holder apart, and each of the file's would search them all.
+        by_key.retain(|_, same| same.len() == 1 || !matches!(pool, Pool::Held(_)));
+        by_key
+    }
+
+    /// Public files reuse ids such as `nut` for unrelated things, so an id that nobody owns is not enough.
+    fn has_same_name(&self, id: ObjectId, stored: ObjectId) -> bool {
+        let identified = self.data.type_of(id).filter(|&ty| Rule::of(ty).reach == Reach::Identified);
+        let Some(name) = identified.and_then(|ty| ty.role("Name")) else { return true };
+        let names = stated(self.data, id, name).zip(stated(self.graph, stored, name));
+        names.is_none_or(|(ours, theirs)| ours == theirs) || self.data.id_owner(id).is_some()
+    }
+
+    /// Two files of one name are one only while no other source has found other bytes in it.
+    fn has_same_content(&self, id: ObjectId, stored: ObjectId) -> bool {
+        let Some(ours) = stated(self.data, id, Digital_file::Content_hash) else { return true };
+        let statements = self.graph.get(stored).into_iter().flat_map(|object| object.statements());
+        let mut theirs = statements
+            .filter(|&(source, ..)| self.is_other_file(source))
+            .flat_map(|(.., fields)| values_of(fields, Digital_file::Content_hash));
+        // This rule has made all of them agree.
+        theirs.next().is_none_or(|field| field.value.as_text() == Some(ours))
+    }
+
+    pub fn is_other_file(&self, source: SourceId) -> bool {
+        source != self.merge.source && self.graph.source(source).is_some_and(|source| !source.is_written())
+    }
+}
+
+/// Those of `ids` that one file states beside another of them, so that their key is not unique there.
+fn with_common_source(graph: &Graph, ids: &[ObjectId]) -> IdSet {
+    let objects = || ids.iter().filter_map(|&id| Some((id, graph.get(id)?)));
+    let mut repeated = IdSet::default();
+    // The claims on the most widely shared one are looked up and not listed. Mostly it is the only one.
+    let Some((widest, shared)) = objects().max_by_key(|(_, object)| object.claim_count()) else {
+        return repeated;
+    };
+    let mut first_of_source = HashMap::default();
+    for (id, object) in objects().filter(|&(id, _)| id != widest) {
+        for source in object.sources() {
+            let rival = shared.statement_of(source).map(|_| widest).or(first_of_source.insert(source, id));
+            repeated.extend(rival.into_iter().flat_map(|rival| [rival, id]));
+        }
+    }
+    repeated
+}
+
+pub fn count_keys<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> HashMap<K, usize> {
+    let mut counts = HashMap::default();
+    keys.for_each(|key| *counts.entry(key).or_default() += 1);
+    counts
+}
+
+/// The objects as the source stated them, whatever has outweighed that since, numbered by position in `ids`.
+fn as_stated(graph: &Graph, source: SourceId, ids: &[ObjectId]) -> Dataset {
+    let position = |id| ids.binary_search(&id).ok().map(|index| ObjectId(index as u32));
+    let renumbered = |field: &Field| match field.value {
+        Value::Reference(target) => {
+            Some(Field { value: Value::Reference(position(target)?), ..field.clone() })
+        }
+        _ => Some(field.clone()),
+    };
+    let records = ids.iter().map(|&id| {
+        let object = graph.get(id)?;
+        let (_, ty, fields) = object.statement_of(source)?;
+        let owner = object.owner.and_then(|owner| Some(Owner { id: position(owner.id)?, ..owner }));
+        Some(Record { ty, owner, fields: fields.iter().filter_map(renumbered).collect(), line: 0 })
+    });
+    Dataset::new(records.collect())
+}

@@ -1,0 +1,145 @@
+//! The steps of an import follow what it states, and not what the store holds.
+
+use std::fs;
+use std::path::Path;
+
+use super::*;
+use crate::base::budget::Budget;
+use crate::formats::container;
+use crate::formats::xml::Document;
+use crate::model::graph::work::steps_of;
+use crate::model::graph::{Graph, Mark, Uid};
+use crate::model::names::*;
+use crate::service::access::{Right, Scope, Snapshot};
+use crate::service::accounts::Session;
+use crate::service::write;
+use crate::testing::step::{assembly, linking};
+
+const STANDARD: [&str; 3] = ["screw", "nut", "washer"];
+const SIZES: [usize; 2] = [30, 150];
+
+fn empty() -> Graph {
+    Graph::new(Mark::from_random([0; 5]))
+}
+
+/// Writes files and imports them. Returns the steps, and the report.
+fn load(
+    graph: &mut Graph,
+    folder: &Path,
+    texts: impl IntoIterator<Item = (String, String)>,
+    on_conflict: ConflictMode,
+) -> (usize, Report) {
+    let write = |(name, text)| {
+        let path = folder.canonicalize().unwrap().join(format!("{name}.stp"));
+        fs::write(&path, text).map(|()| path).unwrap()
+    };
+    let named = Vec::from_iter(texts.into_iter().map(write));
+    let context = Context {
+        options: &Options { on_conflict, ..Options::default() },
+        project: DEFAULT_PROJECT,
+        limits: &Limits::default(),
+        rights: &Unrestricted,
+        progress: &|_, _, _| {},
+        keep: &|_| Ok(()),
+    };
+    let (mut transaction, mut report) = (Transaction::new(graph.clone()), Report::default());
+    let steps = steps_of(|| report = files(&mut transaction, Place::disk(), &named, &context).unwrap());
+    *graph = transaction.into_graph();
+    (steps, report)
+}
+
+fn modules(count: usize, parts: usize, standard: &[&str]) -> Vec<(String, String)> {
+    (0..count)
+        .map(|number| format!("m{number}"))
+        .map(|id| (id.clone(), assembly(&id, parts, standard)))
+        .collect()
+}
+
+/// `work` gives some named counts for a number of files. One step for every other file is too much growth.
+fn assert_constant<const N: usize>(work: impl Fn(usize, &Path) -> [(&'static str, usize); N]) {
+    let [small, large] = SIZES.map(|count| work(count, tempfile::tempdir().unwrap().path()));
+    let is_constant =
+        |index: usize| small[index].1 > 0 && large[index].1 < small[index].1 + (SIZES[1] - SIZES[0]) / 2;
+    assert!((0..N).all(is_constant), "{small:?} and {large:?}");
+}
+
+#[test]
+fn each_file_of_a_folder_costs_the_same_however_many_there_are() {
+    assert_constant(|count, folder| {
+        let mut graph = empty();
+        let mut round = |texts, mode| load(&mut graph, folder, texts, mode).0 / count;
+        let described = |(id, text): (String, String)| {
+            (id.clone(), text.replace("'part',$", &format!("'part','of {id}'")))
+        };
+        let rivals = Vec::from_iter(modules(count, 2, &STANDARD).into_iter().map(described));
+        let counts = [
+            ("new", round(modules(count, 2, &STANDARD), ConflictMode::KeepBoth)),
+            ("skipped", round(modules(count, 2, &STANDARD), ConflictMode::KeepBoth)),
+            ("read again", round(modules(count, 2, &STANDARD), ConflictMode::Update)),
+            ("with another part", round(modules(count, 3, &STANDARD), ConflictMode::KeepBoth)),
+            ("with fewer parts", round(modules(count, 2, &STANDARD[..1]), ConflictMode::KeepBoth)),
+            ("outweighed", round(rivals.clone(), ConflictMode::KeepBoth)),
+            ("overruling", round(rivals, ConflictMode::Update)),
+        ];
+        assert_eq!(graph.of_type(Item).count(), 3 * count + STANDARD.len());
+        counts
+    });
+}
+
+#[test]
+fn each_linked_file_costs_the_same_however_many_there_are() {
+    assert_constant(|count, folder| {
+        let mut texts = modules(count, 2, &STANDARD);
+        texts.push(("root".to_owned(), linking("root", texts.iter().map(|(id, _)| id.clone()))));
+        let mut graph = empty();
+        let mut round = |mode| {
+            let (steps, report) = load(&mut graph, folder, texts.clone(), mode);
+            assert!(report.sources.len() == 1 && report.sources[0].warnings.is_empty(), "{report:?}");
+            steps / count
+        };
+        [("new", round(ConflictMode::KeepBoth)), ("read again", round(ConflictMode::Update))]
+    });
+}
+
+#[test]
+fn a_small_change_costs_the_same_in_a_large_store() {
+    for is_one_file in [false, true] {
+        assert_constant(|count, folder| {
+            let mut graph = empty();
+            let texts =
+                if is_one_file { modules(1, 3 * count, &STANDARD) } else { modules(count, 2, &STANDARD) };
+            load(&mut graph, folder, texts, ConflictMode::KeepBoth);
+            let small = [("small".to_owned(), assembly("small", 16, &STANDARD))];
+            let (import, _) = load(&mut graph, folder, small, ConflictMode::KeepBoth);
+
+            let uid =
+                |role, text| Uid { mark: graph.mark(), id: graph.with_text(role, text).next().unwrap() };
+            let (limits, session) = (Limits::default(), Session::operator());
+            let snapshot = Snapshot::new(graph.clone());
+            let permissions =
+                snapshot.permissions(Scope::everywhere(&Right::ALL), &Budget::new(&limits)).unwrap();
+            let data = format!(
+                r#"<data xmlns:p="{}"><p:Item uid="new"><p:Id>new</p:Id><p:Name>new</p:Name>
+                <p:Item_version uid="version"><p:Id>A</p:Id></p:Item_version></p:Item>
+                <p:Specific_item_classification uid="{}"><p:Associated_item>new</p:Associated_item>
+                <p:Classification_name>part</p:Classification_name></p:Specific_item_classification></data>"#,
+                crate::model::MODEL_NAMESPACE,
+                uid(Specific_item_classification::Classification_name, "part"),
+            );
+            let document = Document::from_message(data.as_bytes(), None, &limits).unwrap();
+            let entries = container::entries(document.root()).unwrap();
+            let [mut writing, mut deleting] = [(); 2].map(|()| Transaction::new(graph.clone()));
+            let write =
+                steps_of(|| drop(write::write(&mut writing, &entries, &permissions, &session).unwrap()));
+            assert_eq!(writing.changed_objects().len(), 3);
+
+            // Deleting reads the list of the class, as a query does. After a commit the first to do so merges it.
+            graph.iter().for_each(|(_, object)| _ = object.fields());
+            let part = uid(Item::Id, "small-3").to_string();
+            let delete = steps_of(|| write::delete(&mut deleting, &[&part], &permissions, &session).unwrap());
+            let sources = [&writing, &deleting].map(|transaction| transaction.changed_sources().count());
+            assert_eq!(sources, [1, 1]);
+            [("import", import), ("write", write), ("delete", delete)]
+        });
+    }
+}

@@ -1,0 +1,267 @@
+//! Joins a file's items to stored ones, children before parents, and settles conflicts.
+
+use foldhash::HashMap;
+
+use super::ConflictMode;
+use super::binding::{Binder, count_keys};
+use super::content::Comparison;
+use super::keys::stated;
+use crate::base::error::{Error, Result};
+use crate::model::RoleId;
+use crate::model::draft::{ANY_VERSION, UNKNOWN, is_unstated};
+use crate::model::graph::product::Product;
+use crate::model::graph::{ObjectId, Objects, depth_first};
+use crate::model::names::*;
+
+const VERSIONS: RoleId = Item::Item_version;
+const VIEWS: RoleId = Item_version::Design_discipline_item_definition;
+
+/// What joining a file's item to one stored item would mean.
+#[derive(Default)]
+struct Join {
+    /// The file's objects, each with the stored one that it is. The item comes first.
+    pairs: Vec<(ObjectId, ObjectId)>,
+    /// How many definitions state the same content on both sides.
+    agreements: usize,
+    /// The first difference, for people.
+    conflict: Option<String>,
+    /// What other sources state and this file does not.
+    surplus: Vec<ObjectId>,
+}
+
+#[derive(Default)]
+pub struct Settlement {
+    /// The line of each item that is in conflict, with what differs and what was done.
+    pub conflicts: Vec<(u32, String)>,
+    /// Stored objects that the file replaces.
+    pub replaced: Vec<ObjectId>,
+}
+
+impl Binder<'_> {
+    pub fn bind_items(&mut self) -> Result<Settlement> {
+        let data = self.data;
+        // A product that is new as a whole needs no keys, and no walk through its structure.
+        if self.is_first_load() && !data.of_type(Item).any(|item| self.may_be_foreign(item)) {
+            data.of_type(Item).for_each(|item| self.bind(item, None));
+            return Ok(Settlement::default());
+        }
+        let keys: Vec<_> = data.of_type(Item).map(|item| (item, self.key(item).ok())).collect();
+        let counts = count_keys(keys.iter().filter_map(|&(_, key)| key));
+        let candidates =
+            Vec::from_iter(keys.iter().map(|&(_, key)| {
+                (key.and_then(|key| self.take_own(key)), key.filter(|key| counts[key] == 1))
+            }));
+
+        let children = |item| {
+            let views = data.targets(item, VERSIONS).flat_map(|version| data.targets(version, VIEWS));
+            views.flat_map(|view| data.usages(view)).filter_map(|usage| data.item_of(data.instance(usage)?))
+        };
+        let mut settlement = Settlement::default();
+        for item in depth_first(keys.iter().map(|&(item, _)| item), children).finished {
+            let place = keys.binary_search_by_key(&item, |&(item, _)| item);
+            let (own, unique_key) = place.map(|place| candidates[place]).unwrap_or_default();
+            let foreign = unique_key.map(|key| self.foreign(item, key)).unwrap_or_default();
+            let join = match self.link(item) {
+                Some(join) => Some(join),
+                None => {
+                    self.choose(item, own.filter(|&own| !self.is_taken(own)), foreign, &mut settlement)?
+                }
+            };
+            self.bind(item, None);
+            for (id, stored) in join.into_iter().flat_map(|join| join.pairs) {
+                self.bind(id, Some(stored));
+            }
+            self.bind_by_key(data.targets(item, VERSIONS));
+            self.bind_by_key(data.targets(item, VERSIONS).flat_map(|version| data.targets(version, VIEWS)));
+        }
+        // They are about to be deleted, and a usage with another quantity or placement has the same key.
+        self.rule_out(&settlement.replaced);
+        Ok(settlement)
+    }
+
+    /// Joins an item to the top of the file that it refers to, whatever their ids.
+    fn link(&self, item: ObjectId) -> Option<Join> {
+        let &(view, stored_view) = self.merge.links.get(&item)?;
+        let mut pairs: Vec<_> = self.data.lineage(view).zip(self.graph.lineage(stored_view)).collect();
+        pairs.reverse();
+        let mut join = Join { pairs, ..Join::default() };
+        self.compare_views(view, stored_view, false, &mut join);
+        (join.conflict.is_none() && !join.pairs.iter().any(|&(_, stored)| self.is_taken(stored)))
+            .then_some(join)
+    }
+
+    fn choose(
+        &self,
+        item: ObjectId,
+        own: Option<ObjectId>,
+        mut foreign: Vec<ObjectId>,
+        settlement: &mut Settlement,
+    ) -> Result<Option<Join>> {
+        let mode = self.merge.on_conflict;
+        foreign.retain(|&stored| Some(stored) != own);
+        // Asked to update, a file gives up the second item that it got at an earlier conflict.
+        let own = own
+            .filter(|own| mode != ConflictMode::Update || foreign.first().is_none_or(|oldest| own < oldest));
+        let mut joins: Vec<_> = own.iter().map(|&own| self.join(item, own, true)).collect();
+        if joins.first().is_some_and(|join| join.conflict.is_none()) {
+            return Ok(joins.pop());
+        }
+        joins.extend(foreign.iter().map(|&stored| self.join(item, stored, false)));
+        let agreeing = (0..joins.len()).rev().filter(|&index| joins[index].conflict.is_none());
+        if let Some(best) = agreeing.max_by_key(|&index| joins[index].agreements) {
+            return Ok(Some(joins.swap_remove(best)));
+        }
+
+        let Some(mut join) = joins.into_iter().next() else { return Ok(None) };
+        let (id, line) = (
+            self.data.text(item, Item::Id).unwrap_or_default(),
+            self.data.get(item).map_or(0, |record| record.line),
+        );
+        let conflict = format!("item {id:?} {}", join.conflict.take().unwrap_or_default());
+        if mode == ConflictMode::Fail {
+            return Err(Error::invalid(format_args!("{conflict}. Choose --on-conflict keep-both or update")));
+        }
+        let mut affected = join.pairs.iter().map(|&(_, stored)| stored).chain(join.surplus.iter().copied());
+        if mode == ConflictMode::Update && affected.all(|stored| self.merge.rights.may_change(stored)) {
+            settlement.conflicts.push((line, format!("{conflict}: the stored content is replaced")));
+            settlement.replaced.append(&mut join.surplus);
+            return Ok(Some(join));
+        }
+        settlement.conflicts.push((line, format!("{conflict}: it becomes a second item")));
+        Ok(None)
+    }
+
+    fn join(&self, item: ObjectId, stored: ObjectId, is_own: bool) -> Join {
+        let (data, graph) = (self.data, self.graph);
+        let mut join = Join { pairs: vec![(item, stored)], ..Join::default() };
+        for (version, stored_version) in self.pair_versions(item, stored) {
+            join.pairs.push((version, stored_version));
+            let views = Vec::from_iter(data.targets(version, VIEWS));
+            let stored_views = self.joinable(graph.targets(stored_version, VIEWS));
+            let is_compatible =
+                |view, stored| stage(data, view).zip(stage(graph, stored)).is_none_or(|(a, b)| a == b);
+            let id = Design_discipline_item_definition::Id;
+            let has_same_id = |view, stored| {
+                is_compatible(view, stored) && stated(data, view, id) == stated(graph, stored, id)
+            };
+            let mut pairing = Pairing::new(views, stored_views);
+            pairing.pair_where_unambiguous(has_same_id);
+            // Exporters name the one design view as they please.
+            pairing.pair_where_unambiguous(is_compatible);
+            for (view, stored_view) in pairing.pairs {
+                join.pairs.push((view, stored_view));
+                self.compare_views(view, stored_view, is_own, &mut join);
+            }
+        }
+        join
+    }
+
+    fn pair_versions(&self, item: ObjectId, stored: ObjectId) -> Vec<(ObjectId, ObjectId)> {
+        let (data, graph) = (self.data, self.graph);
+        let mut pairing = Pairing::new(
+            data.targets(item, VERSIONS).collect(),
+            self.joinable(graph.targets(stored, VERSIONS)),
+        );
+        pairing.pair_by_key(|version| version_id(data, version), |stored| version_id(graph, stored));
+        pairing.pair_with_last(|version| is_any_version(data, version), |_| true);
+        pairing.pair_with_last(|_| true, |stored| is_any_version(graph, stored));
+        pairing.pairs
+    }
+
+    fn joinable(&self, stored: impl Iterator<Item = ObjectId>) -> Vec<ObjectId> {
+        stored.filter(|&id| self.merge.rights.may_join(id)).collect()
+    }
+
+    fn compare_views(&self, view: ObjectId, stored: ObjectId, is_own: bool, join: &mut Join) {
+        // What a `write` added to the file's own item is no reason to split it.
+        let counts = |id| {
+            let is_rival = |source| self.is_other_file(source) || !is_own && source != self.merge.source;
+            self.merge.rights.may_join(id)
+                && self.graph.get(id).is_some_and(|object| object.sources().any(is_rival))
+        };
+        let comparison =
+            Comparison::new((self.data, view), (self.graph, stored), |id| self.stored(id), counts);
+        join.agreements += usize::from(comparison.is_agreement);
+        join.pairs.extend(comparison.pairs);
+        join.surplus.extend(comparison.surplus);
+        if let (None, Some(difference)) = (&join.conflict, comparison.difference) {
+            let version = self.data.owner(view).and_then(|version| version_id(self.data, version));
+            let version = version.map(|id| format!("version {id:?} ")).unwrap_or_default();
+            join.conflict = Some(format!("{version}differs from the stored one in its {difference}"));
+        }
+    }
+}
+
+/// Pairs objects of the file with stored ones, by one rule after another.
+struct Pairing {
+    ours: Vec<ObjectId>,
+    theirs: Vec<ObjectId>,
+    pairs: Vec<(ObjectId, ObjectId)>,
+}
+
+impl Pairing {
+    /// Past this many combinations, views are left to their keys.
+    const MOST_COMBINATIONS: usize = 10_000;
+
+    fn new(ours: Vec<ObjectId>, theirs: Vec<ObjectId>) -> Self {
+        Self { ours, theirs, pairs: Vec::new() }
+    }
+
+    /// Pairs those whose key is unique on both sides. Repeated keys take no further part.
+    fn pair_by_key<K: std::hash::Hash + Eq>(
+        &mut self,
+        our_key: impl Fn(ObjectId) -> K,
+        their_key: impl Fn(ObjectId) -> K,
+    ) {
+        let our_counts = count_keys(self.ours.iter().map(|&id| our_key(id)));
+        let their_counts = count_keys(self.theirs.iter().map(|&id| their_key(id)));
+        let is_repeated = |key: K| our_counts.get(&key).max(their_counts.get(&key)) > Some(&1);
+        self.ours.retain(|&id| !is_repeated(our_key(id)));
+        self.theirs.retain(|&id| !is_repeated(their_key(id)));
+        let by_key: HashMap<_, _> = self.theirs.iter().map(|&id| (their_key(id), id)).collect();
+        self.accept(self.ours.iter().filter_map(|&id| Some((id, *by_key.get(&our_key(id))?))).collect());
+    }
+
+    /// Pairs two that fit each other and nothing else.
+    fn pair_where_unambiguous(&mut self, fits: impl Fn(ObjectId, ObjectId) -> bool) {
+        if self.ours.len() * self.theirs.len() <= Self::MOST_COMBINATIONS {
+            let all =
+                self.ours.iter().flat_map(|&ours| self.theirs.iter().map(move |&theirs| (ours, theirs)));
+            let fitting: Vec<_> = all.filter(|&(ours, theirs)| fits(ours, theirs)).collect();
+            let is_alone = |pair: &(_, _)| {
+                fitting.iter().all(|other| other == pair || other.0 != pair.0 && other.1 != pair.1)
+            };
+            self.accept(fitting.iter().copied().filter(is_alone).collect());
+        }
+    }
+
+    fn pair_with_last(&mut self, ours: impl Fn(ObjectId) -> bool, theirs: impl Fn(ObjectId) -> bool) {
+        let last =
+            |ids: &[ObjectId], test: &dyn Fn(ObjectId) -> bool| ids.iter().copied().rfind(|&id| test(id));
+        self.accept(last(&self.ours, &ours).zip(last(&self.theirs, &theirs)).into_iter().collect());
+    }
+
+    fn accept(&mut self, pairs: Vec<(ObjectId, ObjectId)>) {
+        let (ours, theirs): (foldhash::HashSet<_>, foldhash::HashSet<_>) = pairs.iter().copied().unzip();
+        self.ours.retain(|id| !ours.contains(id));
+        self.theirs.retain(|id| !theirs.contains(id));
+        self.pairs.extend(pairs);
+    }
+}
+
+fn version_id(objects: &impl Objects, version: ObjectId) -> Option<&str> {
+    stated(objects, version, Item_version::Id)
+}
+
+/// `/ANY`, or a stub: a version that states neither an id nor any content.
+fn is_any_version(objects: &impl Objects, version: ObjectId) -> bool {
+    let is_empty = |view| objects.usages(view).next().is_none() && objects.bounding_box(view).is_none();
+    objects.text(version, Item_version::Id).map(str::trim) == Some(ANY_VERSION)
+        || version_id(objects, version).is_none() && objects.targets(version, VIEWS).all(is_empty)
+}
+
+fn stage(objects: &impl Objects, view: ObjectId) -> Option<String> {
+    let context = objects.target(view, Design_discipline_item_definition::Initial_context)?;
+    let stage = objects.text(context, Application_context::Life_cycle_stage)?.trim().to_lowercase();
+    (!is_unstated(&stage) && stage != UNKNOWN).then_some(stage)
+}

@@ -1,0 +1,226 @@
+//! Identity: the one table that gives each type its key.
+//!
+//! A key is the object's type and owner, some of its values, and some of its neighbours. A type without a
+//! row is known by all its values if it is a root, and else by its id, role and required targets.
+
+use std::convert::Infallible;
+use std::hash::BuildHasher;
+use std::sync::LazyLock;
+
+use crate::model::Step::{self, Forward, Inverse};
+use crate::model::draft::is_unstated;
+use crate::model::graph::product::{Product, VALUE_TO_ELEMENT};
+use crate::model::graph::{ObjectId, Objects, Value};
+use crate::model::names::*;
+use crate::model::{Form, Kind, RoleId, TypeId};
+
+/// When an object is the same as one from another file, besides having the same key.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Reach {
+    /// When its first value, an id, is stated. The organization that owns the id is part of the key.
+    Identified,
+    /// Always. These are inert words that many files and projects share.
+    Vocabulary,
+    /// When it hangs on an owner or a neighbour that is the same.
+    Attached,
+    /// When an object that is the same holds it in the same role. Its key is all its values.
+    Held,
+    /// Never by key.
+    Local,
+}
+
+type Row = (TypeId, Reach, &'static [RoleId], &'static [&'static [Step]]);
+
+#[rustfmt::skip]
+const ROWS: &[Row] = {
+    use Reach::*;
+    &[
+        (Activity, Identified, &[Activity::Id], &[]),
+        (Classification_attribute, Identified, &[Classification_attribute::Id, Classification_attribute::Associated_classification], &[]),
+        (Classification_system, Identified, &[Classification_system::Id], &[]),
+        (Complex_product, Identified, &[Complex_product::Id, Complex_product::Version_id], &[]),
+        (Design_constraint, Identified, &[Design_constraint::Constraint_id, Design_constraint_version::Version_id], &[]),
+        (Document, Identified, &[Document::Document_id], &[]),
+        (Document_file, Identified, &[Document_file::File_id, Document_file::Version_id], &[]),
+        (General_classification, Identified, &[General_classification::Id, General_classification::Version_id, General_classification::Used_classification_system], &[]),
+        (Item, Identified, &[Item::Id], &[]),
+        (Physical_instance, Identified, &[Physical_instance::Serial_number, Physical_instance::Is_realization_of], &[]),
+        (Process_operation_definition, Identified, &[Process_operation_definition::Id, Process_operation_definition::Version_id], &[]),
+        (Process_operation_occurrence, Identified, &[Process_operation_occurrence::Id, Process_operation_occurrence::Plan], &[]),
+        (Process_plan, Identified, &[Process_plan::Plan_id, Process_plan_version::Version_id], &[]),
+        (Product_class, Identified, &[Product_class::Id, Product_class::Version_id], &[]),
+        (Project, Identified, &[Project::Id], &[]),
+        (Specification, Identified, &[Specification::Id, Specification::Version_id, Specification::Category], &[]),
+        (Specification_category, Identified, &[Specification_category::Id], &[]),
+        (Work_order, Identified, &[Work_order::Id, Work_order::Version_id], &[]),
+        (Work_request, Identified, &[Work_request::Id, Work_request::Version_id], &[]),
+
+        (Application_context, Vocabulary, &[Application_context::Application_domain, Application_context::Life_cycle_stage], &[]),
+        (Approval_status, Vocabulary, &[Approval_status::Status_name, Approval_status::Used_classification_system], &[]),
+        (Cartesian_coordinate_space, Vocabulary, &[Cartesian_coordinate_space::Unit_of_values], &[]),
+        (Data_environment, Vocabulary, &[Data_environment::Environment_name], &[]),
+        (Date_time, Vocabulary, &[Date_time::Date, Date_time::Time], &[]),
+        (Document_format_property, Vocabulary, &[Document_format_property::Data_format, Document_format_property::Character_code, Document_format_property::Size_format], &[]),
+        (Document_type_property, Vocabulary, &[Document_type_property::Document_type_name, Document_type_property::Used_classification_system], &[]),
+        (Language, Vocabulary, &[Language::Language_code, Language::Country_code], &[]),
+        (Material, Vocabulary, &[Material::Material_name], &[]),
+        // The name counts only where there is no id.
+        (Organization, Vocabulary, &[Organization::Id, Organization::Organization_name], &[]),
+        (Person, Vocabulary, &[Person::Person_name], &[&[Forward(Person::Person_in_organization), Forward(Person_in_organization::Associated_organization)]]),
+        (Property, Vocabulary, &[Property::Id, Property::Version_id, General_property::Property_type, Material_property::Property_name], &[]),
+        (Specific_document_classification, Vocabulary, &[Specific_document_classification::Classification_name], &[]),
+        (Specific_item_classification, Vocabulary, &[Specific_item_classification::Classification_name], &[]),
+        (Unit, Vocabulary, &[Unit::Unit_name], &[]),
+
+        (Approval, Attached, &[Approval::Level], &[&[Forward(Approval::Is_applied_to)]]),
+        (Date_and_person_assignment, Attached, &[Date_and_person_assignment::Role], &[&[Forward(Date_and_person_assignment::Is_applied_to)]]),
+        (Date_time_assignment, Attached, &[Date_time_assignment::Role], &[&[Forward(Date_time_assignment::Is_applied_to)]]),
+        (Effectivity, Attached, &[Effectivity::Id, Effectivity::Version_id], &[&[Forward(Effectivity::Effectivity_assignment), Forward(Effectivity_assignment::Effective_element)]]),
+        (External_model, Attached, &[], &[]),
+        (Geometric_model, Attached, &[], &[&[Inverse(Shape_description_association::Defining_geometry), Inverse(Item_shape::Shape_description_association)]]),
+        (Geometric_model_relationship, Attached, &[Geometric_model_relationship::Related], &[&[Inverse(Assembly_component_relationship::Placement)]]),
+        // An instance sits under the child, so its id is unique only together with the parent.
+        (Item_instance, Attached, &[Item_instance::Id], &[&[Inverse(Item_definition_instance_relationship::Related), Inverse(Design_discipline_item_definition::Item_definition_instance_relationship)]]),
+        (Item_shape, Attached, &[], &[&[Forward(Item_shape::Described_object)]]),
+        (Person_organization_assignment, Attached, &[Person_organization_assignment::Role], &[&[Forward(Person_organization_assignment::Is_applied_to)]]),
+        (Property_value, Attached, &[Property_value::Value_name], &[&VALUE_TO_ELEMENT, &VALUE_TO_PROCESS, &[Inverse(Value_list::Values)], &[Inverse(Quantified_instance::Quantity)]]),
+        (Transformation, Attached, &[], &[&[Inverse(Geometric_model_relationship_with_transformation::Model_placement)]]),
+
+        // `items` joins these across files, by their content.
+        (Design_discipline_item_definition, Local, &[Design_discipline_item_definition::Id], &[]),
+        (Item_version, Local, &[Item_version::Id], &[]),
+    ]
+};
+
+const VALUE_TO_PROCESS: [Step; 3] =
+    [VALUE_TO_ELEMENT[0], VALUE_TO_ELEMENT[1], Forward(Process_property_association::Described_element)];
+
+/// The texts that tell the children of one owner apart.
+const NAMING_ROLES: [&str; 7] =
+    ["Id", "Role", "Relation_type", "Value_name", "Alias_id", "Element_name", "External_id"];
+
+/// How the objects of one type are known.
+pub struct Rule {
+    pub reach: Reach,
+    /// Objects of different families are never the same.
+    pub family: TypeId,
+    pub roles: Vec<RoleId>,
+    pub neighbours: &'static [&'static [Step]],
+}
+
+impl Rule {
+    pub fn of(ty: TypeId) -> &'static Self {
+        static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| TypeId::all().map(Rule::derive).collect());
+        &RULES[ty.index()]
+    }
+
+    /// The roles that count for one object, each with its place in the key.
+    pub fn roles_of(&self, objects: &impl Objects, id: ObjectId) -> impl Iterator<Item = (usize, RoleId)> {
+        self.roles.iter().copied().enumerate().filter(move |&(_, role)| {
+            role != Organization::Organization_name || stated(objects, id, Organization::Id).is_none()
+        })
+    }
+
+    fn derive(ty: TypeId) -> Self {
+        // A stub does not know whether what it names is an assembly.
+        let family =
+            if ty == Assembly_definition { Design_discipline_item_definition } else { ty.standard() };
+        if let Some(&(_, reach, roles, neighbours)) = ROWS.iter().find(|row| ty.is_a(row.0)) {
+            return Self {
+                reach,
+                family,
+                roles: roles.iter().copied().filter(|&role| ty.has(role)).collect(),
+                neighbours,
+            };
+        }
+        let is_root = ty.root_kind().is_some();
+        let is_part_of_key = |role: &RoleId| match role.kind() {
+            Kind::Child => false,
+            _ if is_root => role.form() == Form::Element && !role.is_set(),
+            Kind::Reference => role.is_required() && !role.is_many(),
+            _ => NAMING_ROLES.contains(&role.name()),
+        };
+        // No key covers a set, and joining two conditions would unite their operands.
+        let reach = match is_root {
+            true if ty.roles().iter().any(|role| role.is_set()) => Reach::Local,
+            true => Reach::Held,
+            false => Reach::Attached,
+        };
+        Self {
+            reach,
+            family,
+            roles: family.roles().iter().copied().filter(is_part_of_key).collect(),
+            neighbours: &[],
+        }
+    }
+}
+
+/// Equal for objects that are the same. It lives only during one import.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Key {
+    family: TypeId,
+    owner: Option<ObjectId>,
+    parts: u64,
+}
+
+impl Key {
+    /// `stored` turns each object that the key mentions into its number in the store, or says why it cannot.
+    pub fn of<E>(
+        objects: &impl Objects,
+        (id, ty): (ObjectId, TypeId),
+        stored: impl Fn(ObjectId) -> Result<ObjectId, E>,
+    ) -> Result<Self, E> {
+        static HASHER: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
+        let rule = Rule::of(ty);
+        let owner = objects.owner(id).map(&stored).transpose()?;
+        // A sum, because sets and neighbours have no order.
+        let mut parts = 0u64;
+        let mut add = |part: usize, position: usize, value: &Value| {
+            parts = parts.wrapping_add(HASHER.hash_one((part, position, value)));
+        };
+        for (part, role) in rule.roles_of(objects, id) {
+            for (position, value) in objects.values(id, role).enumerate() {
+                match value {
+                    Value::Text(text) if is_unstated(text) => {}
+                    &Value::Reference(target) => add(part, position, &Value::Reference(stored(target)?)),
+                    _ => add(part, position, value),
+                }
+            }
+        }
+        for (part, path) in rule.neighbours.iter().enumerate() {
+            for neighbour in objects.walk(id, path.iter().copied()) {
+                add(part, usize::MAX, &Value::Reference(stored(neighbour)?));
+            }
+        }
+        if rule.reach == Reach::Identified
+            && let Some(organization) = objects.id_owner(id)
+        {
+            add(usize::MAX, 0, &Value::Reference(stored(organization)?));
+        }
+        Ok(Self { family: rule.family, owner, parts })
+    }
+
+    /// The key without the identity of any object but the owner, which is given by its stored number.
+    pub fn loose(objects: &impl Objects, object: (ObjectId, TypeId), owner: Option<ObjectId>) -> Self {
+        let Ok(key) = Self::of(objects, object, |_| Ok::<_, Infallible>(ObjectId(0)));
+        Self { owner, ..key }
+    }
+}
+
+/// The text in `role`, unless its source leaves it open.
+pub fn stated(objects: &impl Objects, id: ObjectId, role: RoleId) -> Option<&str> {
+    let field = objects.fields_in(id, role).first().filter(|field| !field.is_assumed())?;
+    field.value.as_text().filter(|text| !is_unstated(text))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exactly_the_vocabulary_is_shared_without_an_id() {
+        for ty in TypeId::all() {
+            assert_eq!(Rule::of(ty).reach == Reach::Vocabulary, ty.is_vocabulary(), "{ty}");
+        }
+    }
+}

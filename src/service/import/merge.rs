@@ -1,0 +1,263 @@
+//! Brings the store in line with what one source states now.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use super::binding::{Binder, Binding};
+use super::items::Settlement;
+use super::report::Counts;
+use super::seating::seat_children;
+use super::{ConflictMode, Rights};
+use crate::base::error::Result;
+use crate::model::draft::{Dataset, Notes, Record};
+use crate::model::graph::dependents;
+use crate::model::graph::product::Product;
+use crate::model::graph::{
+    Claim, Field, Graph, IdSet, Object, ObjectId, Objects, Owner, Precedence, Source, SourceId, Transaction,
+    Value, values_of,
+};
+use crate::model::names::*;
+use crate::model::{RoleId, TypeId};
+
+pub struct Merge<'a> {
+    pub source: SourceId,
+    pub on_conflict: ConflictMode,
+    pub rights: &'a dyn Rights,
+    /// For an item of the file: a definition of it, and the stored definition that it stands for.
+    pub links: HashMap<ObjectId, (ObjectId, ObjectId)>,
+}
+
+#[derive(Default)]
+pub struct Merged {
+    /// The stored number of each object of the file.
+    pub ids: Vec<ObjectId>,
+    pub objects: Counts,
+    pub items: Counts,
+    pub conflicts: usize,
+}
+
+impl Merged {
+    fn count(&mut self, ty: TypeId, counter: impl Fn(&mut Counts) -> &mut u64) {
+        *counter(&mut self.objects) += 1;
+        *counter(&mut self.items) += u64::from(ty == Item);
+    }
+}
+
+impl Merge<'_> {
+    pub fn run(&self, transaction: &mut Transaction, data: Dataset, notes: &mut Notes) -> Result<Merged> {
+        // A clone of the graph would make each file copy the pages that the one before has copied.
+        let before = transaction.graph();
+        let (previous, first_new) = (Vec::from_iter(before.claimed_by(self.source)), before.next_id());
+        let (bindings, settlement) = self.bind(&data, before, &previous)?;
+
+        let mut merged = Merged { conflicts: settlement.conflicts.len(), ..Merged::default() };
+        for (line, conflict) in settlement.conflicts {
+            notes.warn(line, conflict);
+        }
+        let data = seat_children(data, &bindings, before, self.source, notes);
+        merged.ids = number(&data, &bindings, first_new);
+        self.state(transaction, data, &mut merged, notes);
+
+        let still_stated: IdSet = merged.ids.iter().copied().filter(|&id| id < first_new).collect();
+        let withdrawn = previous.into_iter().filter(|&id| !still_stated.contains(id));
+        self.withdraw(transaction, withdrawn, &mut merged);
+        if !settlement.replaced.is_empty() {
+            let lost =
+                dependents::with_traces(transaction.graph(), settlement.replaced.into_iter().collect());
+            self.rights.check_removal(&lost)?;
+            merged.objects.removed += lost.len() as u64;
+            transaction.delete(&lost);
+        }
+        Ok(merged)
+    }
+
+    fn bind(
+        &self,
+        data: &Dataset,
+        graph: &Graph,
+        previous: &[ObjectId],
+    ) -> Result<(Vec<Binding>, Settlement)> {
+        if graph.len() == 0 {
+            return Ok((Vec::new(), Settlement::default()));
+        }
+        let mut binder = Binder::new(data, graph, self, previous);
+        binder.bind_by_key(data.of_type(Organization));
+        let settlement = binder.bind_items()?;
+        // What is held comes after its holders.
+        binder.bind_by_key(Vec::from_iter(data.ids().filter(|&id| !binder.is_held(id))));
+        binder.bind_by_key(data.ids());
+        Ok((binder.into_bindings(), settlement))
+    }
+
+    /// Puts the source's claim on each object that it states.
+    fn state(&self, transaction: &mut Transaction, data: Dataset, merged: &mut Merged, notes: &mut Notes) {
+        let graph = transaction.graph();
+        let linked: IdSet = self.links.values().flat_map(|&(_, view)| graph.lineage(view)).collect();
+        let mut changes = Vec::with_capacity(data.id_bound());
+        let (mut overruled, mut outweighed) = (Vec::new(), BTreeMap::new());
+        for (index, record) in data.into_records().into_iter().enumerate() {
+            let Some(record) = record else { continue };
+            let (id, ty, line) = (merged.ids[index], record.ty, record.line);
+            let (owner, claim) = self.claim(record, &merged.ids);
+            let Some(old) = graph.get(id) else {
+                merged.count(ty, |counts| &mut counts.added);
+                changes.push((id, Some(Object::new(owner, claim))));
+                continue;
+            };
+            let is_restated = old.statement_of(self.source) == Some((self.source, ty, &claim.fields));
+            let mut new =
+                (!is_restated).then(|| graph.with_claim(old, claim.clone(), Precedence::Kept)).flatten();
+            let kept = new.as_ref().unwrap_or(old);
+            let losing: Vec<_> = outweighed_roles(&claim, kept).collect();
+            let prevails = || {
+                linked.contains(id) || self.on_conflict == ConflictMode::Update && self.rights.may_change(id)
+            };
+            if !losing.is_empty() && prevails() {
+                new = graph.with_claim(old, claim, Precedence::First).filter(|new| new != old);
+                overruled.push(id);
+            } else {
+                for role in losing {
+                    outweighed.entry((role, is_written(graph, id, role))).or_insert((line, 0)).1 += 1;
+                }
+            }
+            let is_same = new.as_ref().is_none_or(|new| new.reads_like(old));
+            merged.count(ty, |counts| if is_same { &mut counts.unchanged } else { &mut counts.changed });
+            changes.extend(new.map(|new| (id, Some(new))));
+        }
+        for ((role, is_written), (line, count)) in outweighed {
+            let by = if is_written { "a write has changed it" } else { "another file states it otherwise" };
+            let others =
+                if count > 1 { format!(", here and in {} more objects", count - 1) } else { String::new() };
+            notes.warn(
+                line,
+                format_args!("{role} stays as it is stored: {by}{others}. --on-conflict update replaces it"),
+            );
+        }
+        transaction.overrule(overruled);
+        transaction.put(changes);
+    }
+
+    fn claim(&self, record: Record, ids: &[ObjectId]) -> (Option<Owner>, Claim) {
+        let mut fields = record.fields;
+        for field in &mut fields {
+            if let Value::Reference(target) = &mut field.value {
+                *target = ids[target.index()];
+            }
+        }
+        let owner = record.owner.map(|owner| Owner { id: ids[owner.id.index()], ..owner });
+        (owner, Claim { source: self.source, ty: record.ty, fields: fields.into() })
+    }
+
+    /// Takes the source's claim off what it no longer states. What no one else needs goes.
+    fn withdraw(
+        &self,
+        transaction: &mut Transaction,
+        ids: impl Iterator<Item = ObjectId>,
+        merged: &mut Merged,
+    ) {
+        let graph = transaction.graph();
+        let (mut changes, mut unclaimed, mut needed) = (Vec::new(), IdSet::default(), IdSet::default());
+        for (id, object) in ids.filter_map(|id| Some((id, graph.get(id)?))) {
+            if object.sources().any(|source| source != self.source && !is_write(graph, source)) {
+                changes.push((id, object.without_claim(self.source)));
+                continue;
+            }
+            unclaimed.insert(id);
+            // A write states only what it changed, so it needs the rest from this source.
+            if object.is_shared() {
+                needed.insert(id);
+            }
+        }
+        transaction.put(changes);
+
+        let graph = transaction.graph();
+        let needed = with_all_needed(graph, &unclaimed, needed);
+        let lost = || unclaimed.iter().filter(|&id| !needed.contains(id));
+        lost()
+            .filter_map(|id| graph.type_of(id))
+            .for_each(|ty| merged.count(ty, |counts| &mut counts.removed));
+        transaction.put(lost().map(|id| (id, None)).collect());
+    }
+}
+
+/// New objects are numbered in the order of their file.
+fn number(data: &Dataset, bindings: &[Binding], mut next: ObjectId) -> Vec<ObjectId> {
+    let stored = |index| match bindings.get(index) {
+        _ if data.get(ObjectId(index as u32)).is_none() => ObjectId(u32::MAX),
+        Some(&Binding::Stored(id)) => id,
+        _ => {
+            next.0 += 1;
+            ObjectId(next.0 - 1)
+        }
+    };
+    (0..data.id_bound()).map(stored).collect()
+}
+
+/// The roles in which the object does not have what the claim states.
+fn outweighed_roles<'a>(claim: &'a Claim, object: &'a Object) -> impl Iterator<Item = RoleId> + 'a {
+    let runs = claim.fields.chunk_by(|a, b| a.role == b.role).filter(|_| object.is_shared());
+    let is_lost = |run: &&[Field]| {
+        let role = run[0].role;
+        // Placements that agree within the tolerance may still refer to different points and directions.
+        let is_anonymous = role.targets().iter().any(|&ty| ty == Cartesian_point || ty == Direction);
+        !role.is_set() && !is_anonymous && !run[0].is_assumed() && object.fields_in(role) != *run
+    };
+    runs.filter(is_lost).map(|run| run[0].role)
+}
+
+fn is_write(graph: &Graph, source: SourceId) -> bool {
+    graph.source(source).is_some_and(|source| source.is_written())
+}
+
+fn is_written(graph: &Graph, id: ObjectId, role: RoleId) -> bool {
+    let written = |project| graph.get(id)?.statement_of(graph.find_source(project, Source::WRITTEN)?.0);
+    let mut values = graph.projects(id).filter_map(written).flat_map(|(.., fields)| values_of(fields, role));
+    values.any(|field| !field.is_assumed())
+}
+
+/// Adds to `needed` those of the `unclaimed` without which an object that stays would be broken.
+fn with_all_needed(graph: &Graph, unclaimed: &IdSet, mut needed: IdSet) -> IdSet {
+    let stays = |id, needed: &IdSet| !unclaimed.contains(id) || needed.contains(id);
+    needed.extend(
+        unclaimed.iter().filter(|&id| graph.links_to(id).any(|(_, holder)| !unclaimed.contains(holder))),
+    );
+    let mut next = 0;
+    loop {
+        while let Some(object) = needed.as_slice().get(next).and_then(|&id| graph.get(id)) {
+            next += 1;
+            needed.extend(
+                object.links().map(|(target, _)| target).filter(|&target| unclaimed.contains(target)),
+            );
+        }
+        for id in unclaimed.as_slice().iter().rev().copied() {
+            let owner =
+                graph.owner_of(id).filter(|owner| owner.role.is_required() && stays(owner.id, &needed));
+            if owner
+                .is_some_and(|owner| !graph.incoming(owner.id, owner.role).any(|child| stays(child, &needed)))
+            {
+                needed.insert(id);
+            }
+        }
+        if next == needed.len() {
+            return needed;
+        }
+    }
+}
+
+/// Warns of each usage among `ids` that makes an assembly a part of itself.
+pub fn report_cycles(graph: &Graph, ids: &[ObjectId], rights: &dyn Rights, notes: &mut Notes) {
+    let name = |view| graph.item_of(view).and_then(|item| graph.text(item, Item::Id)).unwrap_or_default();
+    let assemblies = ids.iter().copied().filter(|&id| graph.is_a(id, Assembly_definition));
+    let is_known = |&(parent, child): &_| rights.may_join(parent) && rights.may_join(child);
+    for (parent, child) in graph.cycles(assemblies).into_iter().filter(is_known) {
+        notes.warn(
+            0,
+            format_args!(
+                "the structure has a cycle: {:?} uses {:?}, which it is itself a part of",
+                name(parent),
+                name(child)
+            ),
+        );
+    }
+}

@@ -1,0 +1,160 @@
+//! Turns files into a transaction: which files belong together, which stored objects they mean, and what
+//! changes. `docs/reference/import.md` states the rules.
+
+mod anchor;
+mod batch;
+mod binding;
+mod content;
+#[cfg(test)]
+mod cost;
+mod file;
+mod fingerprint;
+mod items;
+mod keys;
+mod merge;
+mod place;
+mod report;
+mod seating;
+mod set;
+#[cfg(test)]
+mod tests;
+mod upload;
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+pub use batch::Batch;
+pub use place::{Place, files_in};
+pub use report::{Report, SourceReport};
+pub use upload::pack;
+
+use crate::base::error::Result;
+use crate::base::limits::Limits;
+use crate::model::draft::{Dataset, Notes};
+use crate::model::graph::{Fingerprint, IdSet, ObjectId, Source, SourceId, Transaction};
+use crate::store::{ContentHash, Hashed};
+use merge::Merge;
+
+/// The project of an import that names none.
+pub const DEFAULT_PROJECT: &str = "default";
+
+/// What to do when a file gives a stored version other children or another extent.
+#[derive(
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    Debug,
+    Serialize,
+    Deserialize,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum ConflictMode {
+    /// Make a second item, and warn
+    #[default]
+    KeepBoth,
+    /// Replace what is stored
+    Update,
+    /// Refuse the whole import
+    Fail,
+}
+
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
+pub struct Options {
+    /// Without one: the only project that the importer may create in, or else the default.
+    pub project: Option<String>,
+    pub on_conflict: ConflictMode,
+    pub encoding: Option<String>,
+    pub dry_run: bool,
+}
+
+/// What the importer may do with objects that are stored already.
+pub trait Rights {
+    /// Whether a file's object may be taken to be this one.
+    fn may_join(&self, id: ObjectId) -> bool;
+    /// Whether the file may overrule what others state about it.
+    fn may_change(&self, id: ObjectId) -> bool;
+    fn check_removal(&self, lost: &IdSet) -> Result<()>;
+    /// Whether this source may be loaded again.
+    fn check_reload(&self, source: SourceId) -> Result<()>;
+}
+
+/// The rights of whoever can open the data folder.
+pub struct Unrestricted;
+
+impl Rights for Unrestricted {
+    fn may_join(&self, _: ObjectId) -> bool {
+        true
+    }
+
+    fn may_change(&self, _: ObjectId) -> bool {
+        true
+    }
+
+    fn check_removal(&self, _: &IdSet) -> Result<()> {
+        Ok(())
+    }
+
+    fn check_reload(&self, _: SourceId) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Told the file that is being read, and how many of how many bytes are done.
+pub type Progress<'a> = &'a (dyn Fn(&Path, u64, u64) + Sync);
+
+pub struct Context<'a> {
+    pub options: &'a Options,
+    pub project: &'a str,
+    pub limits: &'a Limits,
+    pub rights: &'a dyn Rights,
+    pub progress: Progress<'a>,
+    /// Given the content of each file that objects will refer to.
+    pub keep: &'a dyn Fn(&Hashed) -> Result<()>,
+}
+
+impl Context<'_> {
+    fn keep_content(&self, bytes: &[u8]) -> Result<ContentHash> {
+        let content = Hashed::new(bytes);
+        (self.keep)(&content).map(|()| content.hash())
+    }
+}
+
+/// Reads the named files of a place and states them, for a graph that nobody else changes.
+pub fn files(
+    transaction: &mut Transaction,
+    mut place: Place,
+    named: &[PathBuf],
+    context: &Context,
+) -> Result<Report> {
+    Batch::read(&mut place, named, Some(transaction.graph()), context)?.state(transaction, context)
+}
+
+/// Makes `data` all that the source of `report` states. Returns the stored number of each object.
+pub fn state(
+    transaction: &mut Transaction,
+    data: Dataset,
+    fingerprint: Option<Fingerprint>,
+    report: &mut SourceReport,
+    context: &Context,
+) -> Result<Vec<ObjectId>> {
+    let (project, on_conflict, name) = (context.project, context.options.on_conflict, report.name.clone());
+    let known = transaction.graph().find_source(project, &name).map(|(id, _)| id);
+    known.map(|id| context.rights.check_reload(id)).transpose()?;
+    let source = transaction.source(project, &name);
+    let merge = Merge { source, on_conflict, rights: context.rights, links: Default::default() };
+    let mut notes = Notes::default();
+    let merged = merge.run(transaction, data, &mut notes).map_err(|error| error.at(&name))?;
+    transaction
+        .put_source(source, Source { project: project.into(), name: name.as_str().into(), fingerprint });
+    merge::report_cycles(transaction.graph(), &merged.ids, context.rights, &mut notes);
+    report.add_notes(&name, &notes);
+    (report.items, report.objects, report.conflicts) = (merged.items, merged.objects, merged.conflicts);
+    Ok(merged.ids)
+}

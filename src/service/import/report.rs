@@ -1,0 +1,83 @@
+//! What an import did, or would do.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::draft::{Fate, Notes};
+
+/// One entry per source. `plm import --json` prints it as it is.
+#[derive(Default, Debug, Serialize, Deserialize)]
+pub struct Report {
+    pub dry_run: bool,
+    pub sources: Vec<SourceReport>,
+}
+
+#[derive(Default, Debug, Serialize, Deserialize)]
+pub struct SourceReport {
+    pub name: String,
+    /// Neither the files nor their objects have changed since the last import, so they were not read.
+    pub skipped: bool,
+    pub items: Counts,
+    pub objects: Counts,
+    pub conflicts: usize,
+    pub mapped: BTreeMap<String, u64>,
+    pub geometry: BTreeMap<String, u64>,
+    pub not_mapped: BTreeMap<String, u64>,
+    pub warnings: Vec<Warning>,
+}
+
+#[derive(Default, Clone, Copy, PartialEq, Debug, Serialize, Deserialize)]
+pub struct Counts {
+    pub added: u64,
+    pub changed: u64,
+    pub unchanged: u64,
+    pub removed: u64,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Warning {
+    pub file: String,
+    pub line: Option<u32>,
+    pub message: String,
+}
+
+impl SourceReport {
+    pub fn named(name: impl std::fmt::Display) -> Self {
+        Self { name: name.to_string(), ..Self::default() }
+    }
+
+    pub fn add_notes(&mut self, file: &str, notes: &Notes) {
+        let mut warnings: Vec<_> = notes.warnings.iter().collect();
+        warnings.sort_by_key(|warning| warning.line);
+        self.warnings.extend(warnings.into_iter().map(|warning| Warning {
+            file: file.to_owned(),
+            line: Some(warning.line).filter(|&line| line > 0),
+            message: warning.message.clone(),
+        }));
+        for (fate, counts) in &notes.tally {
+            let totals = match fate {
+                Fate::Mapped => &mut self.mapped,
+                Fate::Geometry => &mut self.geometry,
+                Fate::NotMapped => &mut self.not_mapped,
+            };
+            counts.iter().for_each(|(entity, count)| *totals.entry(entity.clone()).or_default() += count);
+        }
+    }
+}
+
+impl std::fmt::Display for Warning {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}: line {line}: {}", self.file, self.message),
+            None => write!(f, "{}: {}", self.file, self.message),
+        }
+    }
+}
+
+impl std::fmt::Display for Counts {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { added, changed, unchanged, removed } = self;
+        write!(f, "{added} added, {changed} changed, {unchanged} unchanged, {removed} removed")
+    }
+}

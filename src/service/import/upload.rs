@@ -1,0 +1,44 @@
+//! Packs files for a server on another machine, which loads them as if they lay on its own disk.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::{self, Seek};
+use std::path::{Path, PathBuf};
+
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
+
+use super::set::Library;
+use super::{Context, Options, Place, Progress, Unrestricted};
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+
+/// A zip of the named files and all that they refer to, each under its canonical path.
+///
+/// Finding the references means reading the files, so a bad one is refused before anything is sent.
+pub fn pack(named: &[PathBuf], options: &Options, limits: &Limits, progress: Progress) -> Result<File> {
+    let context =
+        Context { options, project: "", limits, rights: &Unrestricted, progress, keep: &|_| Ok(()) };
+    let mut place = Place::disk();
+    let mut library = Library::new(&mut place, &context);
+    let numbers = named.iter().map(|path| library.load(path)).collect::<Result<Vec<_>>>()?;
+    let mut paths = BTreeSet::new();
+    for (path, file) in library.reached_from(numbers).into_iter().map(|number| library.file(number)) {
+        paths.insert(path);
+        paths.extend(file.found.iter().map(PathBuf::as_path));
+    }
+    zip_of(paths).map_err(|error| Error::server(format_args!("cannot pack the files: {error}")))
+}
+
+fn zip_of(paths: BTreeSet<&Path>) -> io::Result<File> {
+    let mut zip = ZipWriter::new(tempfile::tempfile()?);
+    let options = SimpleFileOptions::default()
+        .compression_method(CompressionMethod::Deflated)
+        .compression_level(Some(1));
+    for path in paths {
+        zip.start_file(path.to_string_lossy(), options.large_file(true))?;
+        io::copy(&mut File::open(path)?, &mut zip)?;
+    }
+    let mut file = zip.finish()?;
+    file.rewind().map(|()| file)
+}

@@ -1,0 +1,31 @@
+//! The answers that the command line prints. SOAP reaches the same code through `query`.
+
+use super::{Service, Session};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::query::impact::{Impact, ImpactRequest};
+use crate::query::space::{Region, Space};
+use crate::query::tree;
+
+impl Service {
+    pub fn impact(&self, session: &Session, request: &ImpactRequest) -> Result<Impact> {
+        let budget = Budget::new(self.limits());
+        let view = self.permissions(session, &budget)?.view(true).clone();
+        let starts = request.starts(&view)?;
+        Impact::new(view, &starts, usize::MAX, &budget)
+    }
+
+    /// Without an `assembly`, it searches every one that nothing uses.
+    pub fn space(
+        &self,
+        session: &Session,
+        assembly: Option<&str>,
+        region: &Region,
+        depth: Option<usize>,
+    ) -> Result<Space> {
+        let budget = Budget::new(self.limits());
+        let view = self.permissions(session, &budget)?.view(true).clone();
+        let roots = assembly.map(|id| tree::nodes_with_id(&view, id)).transpose()?;
+        Space::new(view, roots.map(FromIterator::from_iter), region, depth.unwrap_or(usize::MAX), &budget)
+    }
+}

@@ -1,0 +1,181 @@
+//! The audit trail: who logged in, changed, fetched or backed up what, and when.
+
+use std::collections::VecDeque;
+use std::net::IpAddr;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Service, Session};
+use crate::base::error::{Error, Result};
+use crate::model::graph::{Graph, ObjectId, Transaction, Uid};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Action {
+    Login,
+    FailedLogin,
+    Import,
+    Insert,
+    Write,
+    Delete,
+    Upload,
+    Download,
+    Export,
+    Backup,
+    Restore,
+}
+
+/// One entry. It is stored as JSON, so its field names are part of the store format.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Event {
+    /// RFC 3339, in UTC.
+    pub time: String,
+    pub action: Action,
+    /// None for the operator, and for a failed login with an unknown name.
+    pub user: Option<String>,
+    pub client: Option<IpAddr>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub detail: String,
+    #[serde(default, skip_serializing_if = "Runs::is_empty")]
+    pub added: Runs,
+    #[serde(default, skip_serializing_if = "Runs::is_empty")]
+    pub changed: Runs,
+    #[serde(default, skip_serializing_if = "Runs::is_empty")]
+    pub removed: Runs,
+    #[serde(default, skip_serializing_if = "Runs::is_empty")]
+    pub fetched: Runs,
+}
+
+/// Object numbers, as the first and last of each run.
+#[derive(Default, Debug, Serialize, Deserialize)]
+pub struct Runs(Vec<(u32, u32)>);
+
+impl Runs {
+    /// Numbers must come in order.
+    pub(super) fn push(&mut self, ObjectId(number): ObjectId) {
+        match self.0.last_mut() {
+            Some((_, last)) if *last + 1 == number => *last = number,
+            _ => self.0.push((number, number)),
+        }
+    }
+
+    pub(super) fn of(ids: &[ObjectId]) -> Self {
+        let (mut ids, mut runs) = (ids.to_vec(), Self::default());
+        ids.sort_unstable();
+        ids.into_iter().for_each(|id| runs.push(id));
+        runs
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = ObjectId> {
+        self.0.iter().flat_map(|&(first, last)| first..=last).map(ObjectId)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn len(&self) -> u64 {
+        self.0.iter().map(|&(first, last)| u64::from(last.saturating_sub(first)) + 1).sum()
+    }
+
+    fn narrow_to(&mut self, ObjectId(number): ObjectId) {
+        let is_member = self.0.iter().any(|&(first, last)| (first..=last).contains(&number));
+        self.0 = Vec::from_iter(is_member.then_some((number, number)));
+    }
+}
+
+impl Event {
+    pub(super) fn new(action: Action, user: Option<&str>, client: Option<IpAddr>) -> Self {
+        let time = format!("{:.3}", jiff::Timestamp::now());
+        let [added, changed, removed, fetched] = Default::default();
+        Self {
+            time,
+            action,
+            user: user.map(str::to_owned),
+            client,
+            detail: String::new(),
+            added,
+            changed,
+            removed,
+            fetched,
+        }
+    }
+
+    pub(super) fn of(action: Action, session: &Session) -> Self {
+        Self::new(action, session.identity.user_name(), session.client)
+    }
+
+    pub(super) fn with_objects(mut self, before: &Graph, transaction: &Transaction) -> Self {
+        let mut ids = transaction.changed_objects().as_slice().to_vec();
+        // Most are in order already, which this sort makes use of.
+        ids.sort();
+        for id in ids {
+            match (before.get(id), transaction.graph().get(id)) {
+                (None, Some(_)) => self.added.push(id),
+                (Some(_), None) => self.removed.push(id),
+                (old, new) if old != new => self.changed.push(id),
+                _ => {}
+            }
+        }
+        self
+    }
+
+    pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
+        serde_json::to_vec(self).map_err(Error::server)
+    }
+
+    pub(super) fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        serde_json::from_slice(bytes).map_err(|error| {
+            Error::server(format_args!("an entry of the audit trail cannot be read: {error}"))
+        })
+    }
+
+    /// Leaves out all other objects, and returns whether this one took part.
+    fn narrow_to(&mut self, id: ObjectId) -> bool {
+        let mut all = [&mut self.added, &mut self.changed, &mut self.removed, &mut self.fetched];
+        all.iter_mut().for_each(|runs| runs.narrow_to(id));
+        all.iter().any(|runs| !runs.is_empty())
+    }
+}
+
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
+pub struct LogRequest {
+    /// Only the history of this object, which may have been deleted.
+    pub uid: Option<String>,
+    /// Only this many of the newest entries.
+    pub last: Option<usize>,
+}
+
+impl Service {
+    /// The audit trail, oldest entry first.
+    pub fn log(&self, session: &Session, request: &LogRequest) -> Result<VecDeque<Event>> {
+        self.gate.check_admin(session)?;
+        let graph = &self.snapshot.load_full().graph;
+        let was_given_out = |uid: &Uid| uid.mark == graph.mark() && uid.id < graph.next_id();
+        let object = request
+            .uid
+            .as_deref()
+            .map(|uid| Uid::parse(uid).filter(was_given_out).ok_or_else(|| Error::no_such_object(uid)));
+        let object = object.transpose()?;
+        let mut events = VecDeque::new();
+        self.store.read_audit(&mut |bytes| {
+            let mut event = Event::from_bytes(bytes)?;
+            if object.is_none_or(|uid| event.narrow_to(uid.id)) {
+                events.push_back(event);
+            }
+            if request.last.is_some_and(|last| events.len() > last) {
+                events.pop_front();
+            }
+            Ok(())
+        })?;
+        Ok(events)
+    }
+
+    /// Records what changes no object. On a full disk reading must go on, so the log stands in.
+    pub(super) fn record(&self, event: &Event) {
+        let outcome = event.to_bytes().and_then(|bytes| self.store.add_audit(bytes));
+        if let Err(error) = outcome {
+            tracing::error!(%error, ?event, "cannot add to the audit trail");
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Who calls: sessions that come without `get_connection`, and what a session may do.
+
+use std::collections::BTreeSet;
+use std::net::IpAddr;
+
+use super::audit::{Action, Event};
+use super::{Login, Service, Session, Ticket};
+use crate::base::error::Result;
+use crate::service::access::{Grant, Right};
+use crate::service::accounts::Identity;
+use crate::service::write::denied;
+
+/// Who a session is, and what it may do now.
+#[derive(Default)]
+pub struct Profile {
+    pub user: Option<String>,
+    pub organization: Option<String>,
+    pub admin: bool,
+    /// Those that it has anywhere.
+    pub rights: Vec<Right>,
+    pub grants: Vec<Grant>,
+}
+
+impl Service {
+    /// A session for one call, if this is an API token. It is quick, and leaves nothing in the audit trail.
+    pub fn session_of_token(&self, token: &str, client: Option<IpAddr>) -> Result<Option<Session>> {
+        Ok(self.gate.holder_of(token)?.map(|identity| Session::new(identity, &Login::default(), client)))
+    }
+
+    /// Refuses a session whose credentials are no longer valid.
+    pub fn check_session(&self, session: &Session) -> Result<()> {
+        self.gate.scope(session).map(drop)
+    }
+
+    /// A session without credentials, which only a server with no users gives.
+    pub fn session_of_anyone(&self) -> Option<Session> {
+        (!self.has_users()).then(|| Session::new(Identity::Anyone, &Login::default(), None))
+    }
+
+    /// A further session for the same identity and project, with extensions. It ends with `session`.
+    pub fn connect_again(&self, session: &Session) -> Result<Ticket> {
+        self.check_session(session)?;
+        let login = Login { project: session.project.as_deref(), extensions: true, ..Login::default() };
+        let child = Session::new(session.identity.clone(), &login, session.client);
+        let ticket = self.sessions.open_child(child, session)?;
+        if session.identity.user_name().is_some() {
+            self.record(&Event::of(Action::Login, session));
+        }
+        Ok(ticket)
+    }
+
+    /// Refuses a session that may change nothing, before its data is read.
+    pub fn check_may_change(&self, session: &Session) -> Result<()> {
+        let scope = self.gate.scope(session)?;
+        if scope.has(Right::Write) || scope.has(Right::Create) {
+            Ok(())
+        } else {
+            Err(denied(session, "write"))
+        }
+    }
+
+    pub fn profile(&self, session: &Session) -> Result<Profile> {
+        let (scope, users) = (self.gate.scope(session)?, self.gate.read_users()?);
+        let name = session.identity.user_name();
+        let user = name.and_then(|name| users.by_name.get(name));
+        let rights = Vec::from_iter(Right::ALL.into_iter().filter(|&right| scope.has(right)));
+        let mut grants = match user.filter(|user| !user.admin) {
+            Some(user) => user.grants.clone(),
+            None => {
+                let snapshot = self.snapshot.load();
+                let stored = snapshot.graph.sources().map(|(_, source)| &*source.project);
+                let grant =
+                    |project| Grant { rights: rights.iter().copied().collect(), ..Grant::owning(project) };
+                BTreeSet::from_iter(stored.chain(session.project.as_deref())).into_iter().map(grant).collect()
+            }
+        };
+        grants.retain(|grant| session.project.as_ref().is_none_or(|project| *project == grant.project));
+        Ok(Profile {
+            user: name.map(str::to_owned),
+            organization: user.and_then(|user| user.organization.clone()),
+            admin: user.is_some_and(|user| user.admin),
+            rights,
+            grants,
+        })
+    }
+}

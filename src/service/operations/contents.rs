@@ -1,0 +1,97 @@
+//! When file contents enter the store, and when they leave it.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::sync::{PoisonError, RwLockReadGuard};
+
+use super::{Service, Spool};
+use crate::base::error::{Error, Result};
+use crate::base::parallel::lock;
+use crate::model::names::Digital_file;
+use crate::store::{ContentHash, Hashed, Shared, Task};
+
+/// This many contents are stored together. Each is an open file until then.
+const GROUP: usize = 32;
+
+/// While it lives, the contents that are in use stay, also when a commit gives them up.
+pub(super) struct Pin<'a> {
+    _here: RwLockReadGuard<'a, ()>,
+    _elsewhere: Option<Task>,
+}
+
+/// Stores contents ahead of the commit that names them, so that no other commit waits for that.
+///
+/// They stay while this lives. Then those that no file has come to have are removed again.
+pub(super) struct NewContents<'a> {
+    service: &'a Service,
+    pin: Option<Pin<'a>>,
+    hashes: RefCell<BTreeSet<ContentHash>>,
+    waiting: RefCell<Vec<Spool>>,
+}
+
+impl NewContents<'_> {
+    /// Adds a content, unless the store has it.
+    pub fn add(&self, content: &Hashed) -> Result<()> {
+        let (store, hash) = (&self.service.store, content.hash());
+        if !self.hashes.borrow_mut().insert(hash.clone()) || store.open_content(&hash).is_ok() {
+            return Ok(());
+        }
+        let failed = |error| Error::server(format_args!("cannot keep the file in the store: {error}"));
+        self.add_spool(store.spool()?.filled_with(content).map_err(failed)?)
+    }
+
+    pub fn add_spool(&self, spool: Spool) -> Result<()> {
+        self.hashes.borrow_mut().insert(spool.hash());
+        self.waiting.borrow_mut().push(spool);
+        if self.waiting.borrow().len() < GROUP { Ok(()) } else { self.flush() }
+    }
+
+    /// Makes all that was added durable. Call it before the commit.
+    pub fn flush(&self) -> Result<()> {
+        if self.hashes.borrow().is_empty() {
+            Ok(())
+        } else {
+            self.service.store.keep_contents(self.waiting.take())
+        }
+    }
+}
+
+impl Drop for NewContents<'_> {
+    fn drop(&mut self) {
+        self.pin = None;
+        self.service.remove_unused(Vec::from_iter(self.hashes.take()));
+    }
+}
+
+impl Service {
+    pub(super) fn new_contents(&self) -> NewContents<'_> {
+        NewContents {
+            service: self,
+            pin: Some(self.pin()),
+            hashes: RefCell::default(),
+            waiting: RefCell::default(),
+        }
+    }
+
+    pub(super) fn pin(&self) -> Pin<'_> {
+        let _here = self.contents.read().unwrap_or_else(PoisonError::into_inner);
+        Pin { _here, _elsewhere: self.store.shared().map(Shared::pin_contents) }
+    }
+
+    pub(super) fn is_unused(&self, hash: &ContentHash) -> bool {
+        self.snapshot.load().graph.with_text(Digital_file::Content_hash, hash.as_str()).next().is_none()
+    }
+
+    /// Removes those of the contents that no file has. What must stay for now goes after a later commit.
+    pub(super) fn remove_unused(&self, hashes: Vec<ContentHash>) {
+        let mut doubtful = lock(&self.doubtful_contents);
+        doubtful.extend(hashes);
+        let Ok(_nothing_is_pinned) = self.contents.try_write() else { return };
+        for hash in doubtful.drain(..).filter(|hash| self.is_unused(hash)) {
+            // The next start tries again.
+            if let Err(error) = self.store.remove_content(&hash) {
+                tracing::debug!(%error, "cannot remove content that is not used");
+            }
+        }
+    }
+}

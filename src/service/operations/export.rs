@@ -1,0 +1,343 @@
+//! `export` (3.6.3): chooses the objects within the user's view, and writes them in a format.
+
+use std::collections::BTreeSet;
+use std::io::{self, BufWriter, Write};
+
+use serde::{Deserialize, Serialize};
+
+use super::audit::{Action, Event};
+use super::commit::content_of;
+use super::files::may_download;
+use super::outbox::{Parcel, Receipt};
+use super::{Download, Service, Session};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::text::counted;
+use crate::formats::csv::{Bill, Layout};
+use crate::formats::{ap242, container, package, part21};
+use crate::model::graph::product::Product;
+use crate::model::graph::{CompactSet, IdSet, Object, ObjectId, Objects, Selection, SourceId, View};
+use crate::model::names::{Digital_file, Item};
+use crate::query::Query;
+use crate::query::configured::Conditions;
+use crate::query::export::{self, Detail};
+use crate::query::tree;
+use crate::service::access::Permissions;
+
+#[derive(
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    Default,
+    Debug,
+    Serialize,
+    Deserialize,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
+)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Format {
+    /// PLM_container XML
+    #[default]
+    Container,
+    /// ISO 10303-21, in the PDM Schema
+    Part21,
+    /// STEP AP242 domain model XML, Edition 4
+    Ap242xml,
+    /// A bill of materials
+    Csv,
+    /// A zip of the container, its files and their checksums
+    Package,
+}
+
+impl Format {
+    fn ending(self) -> &'static str {
+        match self {
+            Self::Container => "xml",
+            Self::Part21 => "stp",
+            Self::Ap242xml => "stpx",
+            Self::Csv => "csv",
+            Self::Package => "zip",
+        }
+    }
+}
+
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
+pub struct ExportOptions {
+    /// What to write
+    pub format: Format,
+    /// Only this many levels of the structure
+    pub depth: Option<usize>,
+    /// How much to say about the structure
+    pub detail: Detail,
+    /// The form of a csv file
+    pub layout: Layout,
+    pub conditions: Conditions,
+}
+
+#[derive(Clone, Copy)]
+enum Start<'a> {
+    Query(&'a Query),
+    /// Without an id, all that the user sees.
+    Item(Option<&'a str>),
+    /// The uid of a definition or a version.
+    Part(&'a str),
+}
+
+pub enum Exported {
+    Container(Selection),
+    File(Receipt),
+}
+
+/// What is chosen, and not yet written.
+struct Choice {
+    selection: Selection,
+    /// Such as `HW-120.stp`.
+    name: String,
+    /// The item that was named, if one was. In a cycle, nothing else tells where the structure starts.
+    item_id: Option<String>,
+    /// The files whose content goes along.
+    files: Vec<ObjectId>,
+    warnings: Vec<String>,
+}
+
+impl Service {
+    /// A container is the reply itself. Any other format waits in the outbox.
+    pub fn export(&self, session: &Session, query: &Query, options: &ExportOptions) -> Result<Exported> {
+        let _pin = self.pin();
+        let permissions = self.permissions(session, &Budget::new(self.limits()))?;
+        let choice = self.choose(session, &permissions, Start::Query(query), options)?;
+        let event = choice.event(session);
+        let exported = if options.format == Format::Container {
+            Exported::Container(choice.selection)
+        } else {
+            let (objects, files) = (choice.selection.objects.iter().collect(), choice.files.clone());
+            let (name, mut content) = (choice.name.clone(), self.spool()?);
+            let warnings = self.write_choice(choice, options, &mut content)?;
+            let (identity, scope) = (session.identity.clone(), permissions.scope.clone());
+            let parcel = Parcel { name: name.clone(), content, identity, scope, objects, files };
+            Exported::File(Receipt { uid: self.outbox.put(parcel, self.limits())?, name, warnings })
+        };
+        self.record(&event);
+        Ok(exported)
+    }
+
+    /// Writes any format to `out`, and returns the warnings.
+    pub fn export_to(
+        &self,
+        session: &Session,
+        item_id: Option<&str>,
+        options: &ExportOptions,
+        out: &mut dyn Write,
+    ) -> Result<Vec<String>> {
+        self.export_from(session, Start::Item(item_id), options, out).map(|(_, warnings)| warnings)
+    }
+
+    /// One definition or version and all below it, as a file with its warnings.
+    pub fn export_part(
+        &self,
+        session: &Session,
+        uid: &str,
+        options: &ExportOptions,
+    ) -> Result<(Download, Vec<String>)> {
+        let mut spool = self.spool()?;
+        let (name, warnings) = self.export_from(session, Start::Part(uid), options, &mut spool)?;
+        let hash = spool.hash().to_string();
+        Ok((
+            Download { name, hash, content: Box::new(spool.into_reader().map_err(Error::server)?) },
+            warnings,
+        ))
+    }
+
+    /// Returns the name of the file, and the warnings.
+    fn export_from(
+        &self,
+        session: &Session,
+        start: Start,
+        options: &ExportOptions,
+        out: &mut dyn Write,
+    ) -> Result<(String, Vec<String>)> {
+        let _pin = self.pin();
+        let permissions = self.permissions(session, &Budget::new(self.limits()))?;
+        let choice = self.choose(session, &permissions, start, options)?;
+        let (event, name) = (choice.event(session), choice.name.clone());
+        let warnings = self.write_choice(choice, options, out)?;
+        self.record(&event);
+        Ok((name, warnings))
+    }
+
+    fn choose(
+        &self,
+        session: &Session,
+        permissions: &Permissions,
+        start: Start,
+        options: &ExportOptions,
+    ) -> Result<Choice> {
+        let ExportOptions { format, depth, detail, layout, ref conditions } = *options;
+        if layout != Layout::default() && format != Format::Csv {
+            return Err(Error::invalid("only the format csv has a layout"));
+        }
+        let budget = Budget::new(self.limits());
+        let view = permissions.view(session.extensions || format != Format::Container);
+        let starts = match start {
+            Start::Query(query) => export::starts(permissions.view(session.extensions), query, &budget)?,
+            Start::Item(id) => tops(view, id)?.into_iter().flat_map(|top| view.lineage(top)).collect(),
+            Start::Part(uid) => {
+                view.lineage(view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))?).collect()
+            }
+        };
+        let depth = depth.or(matches!(start, Start::Query(query) if query.chooses_usages()).then_some(0));
+        let view = &conditions.narrow(view, &budget)?;
+        // Not all in a store describes a structure.
+        let is_everything = matches!((start, depth, detail), (Start::Item(None), None, Detail::Full))
+            && *conditions == Conditions::default();
+        let objects = match is_everything {
+            true => view.all().collect(),
+            false => export::select(view, &starts, depth, detail, &budget)?,
+        };
+
+        let name = format!("{}.{}", stem(view, &starts), format.ending());
+        let selection = Selection { view: view.clone(), objects: objects.iter().collect() };
+        let item_id = match start {
+            Start::Query(_) => None,
+            Start::Item(id) => id,
+            Start::Part(uid) => view.resolve(uid).and_then(|part| view.text(view.item_of(part)?, Item::Id)),
+        };
+        let item_id = item_id.map(str::to_owned);
+        let mut choice = Choice { selection, name, item_id, files: Vec::new(), warnings: Vec::new() };
+        match format {
+            Format::Container if !session.extensions => choice.warn_of_extensions(permissions.view(true)),
+            Format::Package => choice.add_files(permissions),
+            _ => {}
+        }
+        Ok(choice)
+    }
+
+    fn write_choice(
+        &self,
+        choice: Choice,
+        options: &ExportOptions,
+        out: &mut dyn Write,
+    ) -> Result<Vec<String>> {
+        let Choice { selection, name, item_id, files, mut warnings } = choice;
+        let (view, most) = (selection.view.only(&selection.objects), self.limits().export_bytes);
+        let mut capped = Capped { out, left: Some(most) };
+        let mut out = BufWriter::new(&mut capped);
+        let written = match options.format {
+            Format::Container => {
+                container::Writer::document(selection).write_to(&mut out).map(|()| Vec::new())
+            }
+            Format::Part21 => part21::write(&view, &name, &mut out),
+            Format::Ap242xml => ap242::write(&selection, &name, &mut out),
+            Format::Csv => {
+                Bill::new(&view, &tops(&view, item_id.as_deref())?, options.layout, self.limits())?
+                    .write(&mut out)
+            }
+            Format::Package => {
+                let open = |file| {
+                    let hash = content_of(&view, file).ok_or(io::ErrorKind::NotFound)?;
+                    self.store.open_content(&hash).map_err(io::Error::other)
+                };
+                package::write(selection, &files, &open, &mut out).map(|()| Vec::new())
+            }
+        };
+        let written = written.and_then(|more| out.flush().map(|()| more));
+        drop(out);
+        warnings.extend(written.map_err(|error| match capped.left {
+            None => Error::limit("the export has too many bytes", "export_bytes", most),
+            Some(_) => Error::server(format_args!("cannot write the export: {error}")),
+        })?);
+        Ok(warnings)
+    }
+}
+
+impl Choice {
+    fn add_files(&mut self, permissions: &Permissions) {
+        let Selection { view, objects } = &self.selection;
+        let mut files = Vec::from_iter(objects.iter().filter(|&id| view.is_a(id, Digital_file)));
+        files.sort_unstable();
+        let (allowed, denied): (Vec<_>, Vec<_>) =
+            files.into_iter().partition(|&file| may_download(permissions, file));
+        let unmarked = sources_of_marks_outside(permissions, objects);
+        let tells_more = |&file: &ObjectId| {
+            let mut sources = permissions.graph().get(file).into_iter().flat_map(Object::sources);
+            view.text(file, Digital_file::Loaded_as).is_some()
+                && sources.any(|source| unmarked.contains(&source))
+        };
+        let (controlled, allowed): (Vec<_>, Vec<_>) = allowed.into_iter().partition(tells_more);
+        let (files, empty) = allowed.into_iter().partition(|&file| content_of(view, file).is_some());
+        for (left_out, why) in [
+            (denied, "you may not download it"),
+            (controlled, "it also holds export-controlled data that is not in this export"),
+            (empty, "the store does not have it"),
+        ] {
+            let names = left_out.iter().filter_map(|&file| view.text(file, Digital_file::File_id));
+            self.warnings.extend(names.map(|name| format!("the content of {name} is left out: {why}")));
+        }
+        self.files = files;
+    }
+
+    fn warn_of_extensions(&mut self, extended: &View) {
+        let is_extension = |&id: &ObjectId| extended.type_of(id).is_some_and(|ty| ty.is_extension());
+        let count = self.selection.objects.iter().filter(is_extension).count();
+        let objects = counted(count, "object has", "objects have");
+        self.warnings.extend((count > 0).then(|| format!("{objects} more to say with --extensions")));
+    }
+
+    /// Items and files are what one asks the audit trail about.
+    fn event(&self, session: &Session) -> Event {
+        let Selection { view, objects } = &self.selection;
+        let mut fetched: Vec<_> = objects.iter().filter(|&id| view.is_a(id, Item)).collect();
+        fetched.extend(&self.files);
+        fetched.sort_unstable();
+        let detail = format!("{}, {}", self.name, counted(objects.len(), "object", "objects"));
+        let mut event = Event { detail, ..Event::of(Action::Export, session) };
+        fetched.into_iter().for_each(|id| event.fetched.push(id));
+        event
+    }
+}
+
+/// The views of an item, or else those that nothing uses.
+fn tops(view: &View, item_id: Option<&str>) -> Result<Vec<ObjectId>> {
+    item_id.map_or_else(|| Ok(tree::tops(view)), |id| tree::nodes_with_id(view, id))
+}
+
+/// The sources of the export-controlled objects that are not among `objects`, so whose marks stay behind.
+fn sources_of_marks_outside(permissions: &Permissions, objects: &CompactSet) -> BTreeSet<SourceId> {
+    let outside = permissions.marked().filter(|&id| !objects.contains(id));
+    outside.filter_map(|id| permissions.graph().get(id)).flat_map(Object::sources).collect()
+}
+
+/// The id of the one item at which an export starts, fit for a file name.
+fn stem(view: &View, starts: &IdSet) -> String {
+    let ids: Vec<_> = starts.iter().filter_map(|id| view.text(id, Item::Id)).take(2).collect();
+    match ids[..] {
+        [id] if id.starts_with(char::is_alphanumeric) => id
+            .chars()
+            .take(100)
+            .map(|c| if c.is_alphanumeric() || "-.".contains(c) { c } else { '_' })
+            .collect(),
+        _ => "export".to_owned(),
+    }
+}
+
+/// Fails once too much has been written. Then nothing is `left`.
+struct Capped<'a> {
+    out: &'a mut dyn Write,
+    left: Option<u64>,
+}
+
+impl Write for Capped<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.left = self.left.and_then(|left| left.checked_sub(bytes.len() as u64));
+        self.left.ok_or(io::ErrorKind::FileTooLarge)?;
+        self.out.write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

@@ -1,0 +1,197 @@
+//! The content of a `Digital_file`, through signed URLs (3.6.6 and 3.6.7).
+
+use std::net::IpAddr;
+
+use serde::{Deserialize, Serialize};
+
+use super::audit::{Action, Event};
+use super::commit::content_of;
+use super::outbox::Outbox;
+use super::{Service, Session, Spool};
+use crate::base::budget::Budget;
+use crate::base::disk::Seekable;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::model::graph::{Field, Graph, ObjectId, Objects, Source, Standing, Value, values_of};
+use crate::model::names::Digital_file;
+use crate::service::access::{Permissions, Right};
+use crate::service::write;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub enum Direction {
+    Download,
+    Upload,
+}
+
+/// What a file URL carries. The rights are checked again when it is used, so it ends with them.
+#[derive(Serialize, Deserialize)]
+pub struct Permit {
+    uid: String,
+    direction: Direction,
+    session: Session,
+    expires: f64,
+}
+
+pub struct Download {
+    pub name: String,
+    /// The SHA-256 of the content.
+    pub hash: String,
+    pub content: Box<dyn Seekable>,
+}
+
+impl Service {
+    /// A signed permit to move one file's content in one direction, for a while.
+    pub fn permit(&self, session: &Session, uid: &str, direction: Direction) -> Result<String> {
+        let permit = Permit {
+            uid: uid.to_owned(),
+            direction,
+            session: session.clone(),
+            expires: now() + self.limits().file_url_seconds,
+        };
+        self.check_permit(&permit)?;
+        self.signer.sign(&permit)
+    }
+
+    /// Checks a permit before any content moves.
+    pub fn redeem(
+        &self,
+        signed: &str,
+        uid: &str,
+        direction: Direction,
+        client: Option<IpAddr>,
+    ) -> Result<Permit> {
+        let refused = |why: &str| Error::new(ErrorKind::Authorization, why);
+        let permit = self
+            .signer
+            .verify::<Permit>(signed)
+            .filter(|permit| permit.uid == uid && permit.direction == direction);
+        let mut permit = permit.ok_or_else(|| {
+            refused("this URL is not one that the running server has signed for this file and direction")
+        })?;
+        if permit.expires < now() {
+            return Err(refused("this URL has expired (setting limits.file_url_seconds); ask for a new one"));
+        }
+        permit.session.client = client;
+        self.check_permit(&permit)?;
+        Ok(permit)
+    }
+
+    fn check_permit(&self, permit: &Permit) -> Result<()> {
+        let permissions = self.permissions(&permit.session, &Budget::new(self.limits()))?;
+        if permit.direction == Direction::Download && Outbox::names(&permit.uid) {
+            return self.outbox.open(&permit.uid, &permit.session, &permissions, self.limits()).map(drop);
+        }
+        permit.file(&permissions).map(drop)
+    }
+
+    pub fn download(&self, permit: &Permit) -> Result<Download> {
+        let pin = self.pin();
+        let permissions = self.permissions(&permit.session, &Budget::new(self.limits()))?;
+        if Outbox::names(&permit.uid) {
+            let download = self.outbox.open(&permit.uid, &permit.session, &permissions, self.limits())?;
+            self.record(&Event {
+                detail: download.name.clone(),
+                ..Event::of(Action::Download, &permit.session)
+            });
+            return Ok(download);
+        }
+        let (file, graph) = (permit.file(&permissions)?, permissions.graph());
+        let hash = content_of(graph, file).ok_or_else(|| no_content(&permit.uid))?;
+        let name = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
+        let content = self.store.open_content(&hash)?;
+        drop(pin);
+        let mut event = Event { detail: name.clone(), ..Event::of(Action::Download, &permit.session) };
+        event.fetched.push(file);
+        self.record(&event);
+        Ok(Download { name, hash: hash.to_string(), content })
+    }
+
+    /// Makes the spooled bytes the file's content. Until this returns, the old content stands.
+    pub fn upload(&self, permit: &Permit, spool: Spool) -> Result<()> {
+        let (contents, hash) = (self.new_contents(), spool.hash());
+        contents.add_spool(spool)?;
+        contents.flush()?;
+        self.commit(&permit.session, Action::Upload, |change| {
+            let (permissions, transaction) = (&change.permissions, &mut change.transaction);
+            let (file, graph) = (permit.file(permissions)?, permissions.graph());
+            if content_of(graph, file).as_ref() == Some(&hash) {
+                return Ok(());
+            }
+            let mut projects = [Right::Write, Right::Create]
+                .into_iter()
+                .flat_map(|right| permissions.projects_with(right, file));
+            let (object, project) =
+                graph.get(file).zip(projects.next()).ok_or_else(|| Error::no_such_object(&permit.uid))?;
+            let content = vec![
+                Field::stated(Digital_file::Content_hash, Value::Text(hash.as_str().into())),
+                Field::cleared(Digital_file::Loaded_as),
+            ];
+            let source = transaction.source(project, Source::WRITTEN);
+            transaction.overrule([file]);
+            let changed = write::with_changes(transaction.graph(), object, source, object.ty, content);
+            transaction.put(vec![(file, changed)]);
+            change.detail = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
+            Ok(())
+        })
+    }
+}
+
+impl Permit {
+    /// The file, if the rights allow now what the permit is for.
+    fn file(&self, permissions: &Permissions) -> Result<ObjectId> {
+        let Self { uid, session, .. } = self;
+        let (view, graph) = (permissions.view(session.extensions), permissions.graph());
+        let file = view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))?;
+        if let Some(ty) = view.type_of(file).filter(|ty| !ty.is_a(Digital_file)) {
+            return Err(Error::invalid(format_args!(
+                "{uid} is of the type {ty}, and only a Digital_file has content"
+            )));
+        }
+        let is_empty = content_of(graph, file).is_none();
+        let may = |right| permissions.may(right, file);
+        let (is_allowed, verb) = match self.direction {
+            // Giving a new file its first content is a part of creating it.
+            Direction::Upload => (may(Right::Write) || is_empty && may(Right::Create), "change"),
+            Direction::Download => (may_download(permissions, file), "download"),
+        };
+        if !is_allowed {
+            return Err(write::denied(session, format_args!("{verb} the file {uid}")));
+        }
+        if is_empty && self.direction == Direction::Download {
+            return Err(no_content(uid));
+        }
+        Ok(file)
+    }
+}
+
+pub(super) fn may_download(permissions: &Permissions, file: ObjectId) -> bool {
+    permissions.may(Right::Download, file) && sees_all_in(permissions.graph(), file, permissions)
+}
+
+/// A file that was imported tells all that it brought, so it is for those who may see all of that.
+fn sees_all_in(graph: &Graph, file: ObjectId, permissions: &Permissions) -> bool {
+    let content = values_of(graph.fields(file), Digital_file::Content_hash);
+    let importers = |standing| {
+        let statements = graph.get(file).into_iter().flat_map(|object| object.statements());
+        let have_loaded_it = statements.filter(|&(.., fields)| {
+            values_of(fields, Digital_file::Loaded_as).iter().any(|field| field.standing == standing)
+                && values_of(fields, Digital_file::Content_hash) == content
+        });
+        Vec::from_iter(have_loaded_it.map(|(source, ..)| source))
+    };
+    // A package only carries the file, and may bring less than it tells. A source that has read it knows all.
+    let readers = importers(Standing::Stated);
+    let importers = if readers.is_empty() { importers(Standing::Assumed) } else { readers };
+    importers.is_empty()
+        || permissions.sees_everything()
+        || importers.into_iter().any(|source| graph.claimed_by(source).all(|id| permissions.sees(id)))
+}
+
+fn no_content(uid: &str) -> Error {
+    Error::invalid(format_args!(
+        "the file {uid} has no content: it was not found at its import, and none was uploaded"
+    ))
+}
+
+fn now() -> f64 {
+    jiff::Timestamp::now().as_duration().as_secs_f64()
+}

@@ -1,0 +1,341 @@
+//! Imports: of files on the disk, of uploaded files, and of a container (`insert`, 3.6.4).
+
+use std::path::PathBuf;
+
+use super::audit::Action;
+use super::commit::Change;
+use super::{Message, Service, Session, Spool};
+use crate::base::budget::Budget;
+use crate::base::disk::Seekable;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::formats::archive::Zip;
+use crate::formats::container;
+use crate::formats::xml::Element;
+use crate::model::graph::{Graph, IdSet, ObjectId, Objects, SourceId, Transaction, Uid};
+use crate::service::access::{Permissions, Right};
+use crate::service::import::{
+    self, Batch, ConflictMode, Context, Options, Place, Progress, Report, Rights, SourceReport,
+};
+use crate::service::settings::Settings;
+use crate::service::write;
+use crate::store::{ContentHash, Hashed, Shared};
+
+/// The properties of `insert`.
+pub struct Insert<'a> {
+    pub project: Option<&'a str>,
+    /// Inserting under the same name again brings the store in line with the new container.
+    pub source: Option<&'a str>,
+    pub on_conflict: ConflictMode,
+    pub dry_run: bool,
+}
+
+impl Service {
+    /// Opens the store, or makes an empty one, and loads files and folders of this machine.
+    pub fn open_and_import(
+        settings: &Settings,
+        named: &[PathBuf],
+        options: &Options,
+        progress: Progress,
+    ) -> Result<(Self, Report)> {
+        let (place, service) = Place::read_ahead(named, &settings.limits, || Self::open(settings));
+        let (service, files) = (service?, import::files_in(named, &settings.data)?);
+        let report = service.import_from(&Session::operator(), place, &files, options, progress)?;
+        Ok((service, report))
+    }
+
+    /// Loads the named members of a zip, which also holds the files that they refer to.
+    pub fn import_upload(
+        &self,
+        session: &Session,
+        zip: Box<dyn Seekable>,
+        named: &[PathBuf],
+        options: &Options,
+    ) -> Result<Report> {
+        self.import_from(session, Place::archive(Zip::open(zip)?), named, options, &|_, _, _| {})
+    }
+
+    /// Loads a zip as if it were a named folder.
+    pub fn import_folder(&self, session: &Session, zip: &Spool, options: &Options) -> Result<Report> {
+        let mut place = Place::archive(Zip::open(Box::new(zip.reopen().map_err(Error::server)?))?);
+        let files = place.files_to_load(self.limits());
+        self.import_from(session, place, &files, options, &|_, _, _| {})
+    }
+
+    fn import_from(
+        &self,
+        session: &Session,
+        mut place: Place,
+        files: &[PathBuf],
+        options: &Options,
+        progress: Progress,
+    ) -> Result<Report> {
+        // A server that has lost its database says so before it reads anything.
+        self.store.shared().map_or(Ok(()), Shared::check_contact)?;
+        let contents = self.new_contents();
+        let keep = |content: &Hashed| if options.dry_run { Ok(()) } else { contents.add(content) };
+        let importer = Importer { session, options, limits: self.limits(), progress, keep: &keep };
+        // Only the first attempt skips unchanged files, so the second cannot be outdated.
+        let mut may_skip = true;
+        loop {
+            let permissions = self.permissions(session, &Budget::new(self.limits()))?;
+            let stored = may_skip.then(|| permissions.graph());
+            let batch = importer
+                .with_context(&permissions, |context| Batch::read(&mut place, files, stored, context))?;
+            contents.flush()?;
+            let report = self.commit_import(&importer, Action::Import, |transaction, context, detail| {
+                if batch.is_outdated(transaction.graph(), context.project) {
+                    return Ok(None);
+                }
+                let report = batch.state(transaction, context)?;
+                let loaded = report.sources.iter().filter(|source| !source.skipped);
+                *detail += &Vec::from_iter(loaded.map(|source| source.name.as_str())).join(", ");
+                Ok(Some(report))
+            })?;
+            match report {
+                Some(report) => return Ok(report),
+                None => may_skip = false,
+            }
+        }
+    }
+
+    pub fn insert(&self, session: &Session, container: Element, insert: &Insert) -> Result<Vec<Message>> {
+        let options = Options {
+            project: insert.project.map(str::to_owned),
+            on_conflict: insert.on_conflict,
+            encoding: None,
+            dry_run: insert.dry_run,
+        };
+        // Without a name, only the very same text is the same source.
+        let source = insert
+            .source
+            .map_or_else(|| ContentHash::of(container.source().as_bytes()).to_string(), str::to_owned);
+        let mut report = SourceReport::named(format_args!("insert:{source}"));
+        let entries = container::entries(container)?;
+        let (data, notes) = container::draft(&entries).finish();
+        report.add_notes("data", &notes);
+        let is_sound: Vec<_> =
+            (0..).map(ObjectId).take(entries.len()).map(|id| data.get(id).is_some()).collect();
+        let importer = Importer {
+            session,
+            options: &options,
+            limits: self.limits(),
+            progress: &|_, _, _| {},
+            keep: &|_| Ok(()),
+        };
+        let (ids, first_new) =
+            self.commit_import(&importer, Action::Insert, |transaction, context, detail| {
+                *detail += &report.name;
+                let first_new = transaction.graph().next_id();
+                Ok((import::state(transaction, data, None, &mut report, context)?, first_new))
+            })?;
+
+        let mut messages = Vec::new();
+        for ((entry, id), is_sound) in entries.iter().zip(ids).zip(is_sound) {
+            let uid = entry.uid.to_owned();
+            if !is_sound {
+                messages.push(Message::NotWritten {
+                    uid,
+                    reason: format!("{} is not written: it breaks the model, as the warnings say", entry.ty),
+                });
+            } else if id < first_new || !insert.dry_run {
+                let new = Uid { mark: self.store.mark(), id };
+                messages.extend((new.to_string() != uid).then_some(Message::UidChanged { uid, new }));
+            }
+        }
+        messages.extend(report.warnings.iter().map(|warning| Message::Note(format!("warning: {warning}"))));
+        messages.extend(
+            insert
+                .dry_run
+                .then(|| Message::Note(format!("dry run, nothing is written. Objects: {}", report.objects))),
+        );
+        Ok(messages)
+    }
+
+    /// Commits what `state` does, unless it is a dry run. `state` may add to the audit entry's detail.
+    fn commit_import<T>(
+        &self,
+        importer: &Importer,
+        action: Action,
+        state: impl FnOnce(&mut Transaction, &Context, &mut String) -> Result<T>,
+    ) -> Result<T> {
+        let make = |Change { transaction, permissions, detail }: &mut Change| {
+            importer.with_context(permissions, |context| {
+                *detail = format!("project {}: ", context.project);
+                state(transaction, context, detail)
+            })
+        };
+        if importer.options.dry_run {
+            self.dry_run(importer.session, make)
+        } else {
+            self.commit(importer.session, action, make)
+        }
+    }
+}
+
+/// The part of an import's context that is the same in every snapshot.
+struct Importer<'a> {
+    session: &'a Session,
+    options: &'a Options,
+    limits: &'a Limits,
+    progress: Progress<'a>,
+    keep: &'a dyn Fn(&Hashed) -> Result<()>,
+}
+
+impl Importer<'_> {
+    fn with_context<T>(
+        &self,
+        permissions: &Permissions,
+        work: impl FnOnce(&Context) -> Result<T>,
+    ) -> Result<T> {
+        let (&Self { session, options, limits, progress, keep }, before) = (self, permissions.graph());
+        let project = match &options.project {
+            Some(named) if permissions.scope.has_in(Right::Create, named) => named.clone(),
+            Some(named) => {
+                return Err(write::denied(session, format_args!("create objects in the project {named}")));
+            }
+            None => write::project_for(before, permissions, session, std::iter::empty())?,
+        };
+        let rights = ImporterRights { before, permissions, session };
+        work(&Context { options, project: &project, limits, rights: &rights, progress, keep })
+    }
+}
+
+struct ImporterRights<'a> {
+    before: &'a Graph,
+    permissions: &'a Permissions,
+    session: &'a Session,
+}
+
+impl ImporterRights<'_> {
+    /// Whether an earlier file of this import has made it.
+    fn is_new(&self, id: ObjectId) -> bool {
+        id >= self.before.next_id()
+    }
+}
+
+impl Rights for ImporterRights<'_> {
+    fn may_join(&self, id: ObjectId) -> bool {
+        let is_word = || {
+            self.before.type_of(id).is_some_and(|ty| ty.is_vocabulary())
+                && self.permissions.may(Right::Create, id)
+        };
+        self.is_new(id) || self.permissions.may(Right::Write, id) || is_word()
+    }
+
+    fn may_change(&self, id: ObjectId) -> bool {
+        self.is_new(id) || self.permissions.may_change(id)
+    }
+
+    fn check_removal(&self, lost: &IdSet) -> Result<()> {
+        write::check_removal(
+            self.before,
+            &lost.iter().filter(|&id| self.before.get(id).is_some()).collect(),
+            self.permissions,
+        )
+    }
+
+    fn check_reload(&self, source: SourceId) -> Result<()> {
+        if self.permissions.is_unrestricted()
+            || self.before.claimed_by(source).all(|id| self.permissions.may_withdraw(id))
+        {
+            return Ok(());
+        }
+        Err(write::denied(self.session, "change what was loaded under this name before"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::path::Path;
+    use std::sync::{Once, mpsc};
+    use std::time::Duration;
+
+    use super::*;
+    use crate::model::names::Item;
+    use crate::testing::step::assembly;
+
+    struct Site {
+        service: Service,
+        folder: tempfile::TempDir,
+    }
+
+    impl Site {
+        fn new() -> Self {
+            let folder = tempfile::tempdir().unwrap();
+            let settings = Settings { data: folder.path().join("data"), ..Settings::default() };
+            for name in ["a", "b"] {
+                fs::write(folder.path().join(name), assembly(name, 2, &[])).unwrap();
+            }
+            Self { service: Service::open(&settings).unwrap(), folder }
+        }
+
+        /// Calls `meanwhile` when it begins to parse.
+        fn import(&self, names: &[&str], dry_run: bool, meanwhile: impl Fn() + Sync) -> Result<Report> {
+            let files = Vec::from_iter(names.iter().map(|name| self.folder.path().join(name)));
+            let (options, once) = (Options { dry_run, ..Options::default() }, Once::new());
+            let progress = |_: &Path, _, _| once.call_once(&meanwhile);
+            self.service.import_from(&Session::operator(), Place::disk(), &files, &options, &progress)
+        }
+
+        fn item(&self, id: &str) -> Option<String> {
+            let graph = &self.service.snapshot.load().graph;
+            graph.with_text(Item::Id, id).next().map(|id| Uid { mark: graph.mark(), id }.to_string())
+        }
+    }
+
+    /// A call that waits for a lock which its own thread holds would hang the tests.
+    fn without_deadlock(test: impl FnOnce(Site) + Send + 'static) {
+        let (done, end) = mpsc::channel();
+        std::thread::spawn(move || {
+            test(Site::new());
+            done.send(())
+        });
+        end.recv_timeout(Duration::from_secs(300)).unwrap();
+    }
+
+    #[test]
+    fn a_commit_goes_through_while_an_import_parses() {
+        without_deadlock(|site| {
+            site.import(&["a"], false, || drop(site.import(&["b"], false, || {}).unwrap())).unwrap();
+            assert!(site.item("a").is_some() && site.item("b").is_some());
+        });
+    }
+
+    #[test]
+    fn a_dry_run_goes_through_during_a_commit() {
+        without_deadlock(|site| {
+            let _commit = site.service.take_turn().unwrap();
+            assert_eq!(site.import(&["a"], true, || {}).unwrap().sources[0].items.added, 3);
+            assert!(site.item("a").is_none() && site.service.store.list_contents().unwrap().is_empty());
+        });
+    }
+
+    #[test]
+    fn a_skipped_file_is_read_after_all_if_its_objects_change_meanwhile() {
+        without_deadlock(|site| {
+            site.import(&["a"], false, || {}).unwrap();
+            let delete = || site.service.delete(&Session::operator(), &[&site.item("a-1").unwrap()]).unwrap();
+            let report = site.import(&["a", "b"], false, delete).unwrap();
+            assert_eq!(Vec::from_iter(report.sources.iter().map(|source| source.items.added)), [1, 3]);
+        });
+    }
+
+    #[test]
+    fn a_failed_import_removes_its_contents_but_for_those_that_another_has_come_to_need() {
+        without_deadlock(|site| {
+            assert!(site.import(&["a", "missing"], false, || {}).is_err());
+            assert_eq!(site.service.store.list_contents().unwrap(), []);
+
+            let (needed, unused) = (site.service.new_contents(), site.service.new_contents());
+            for contents in [&needed, &unused] {
+                contents.add(&Hashed::new(b"drawing")).and_then(|()| contents.flush()).unwrap();
+            }
+            drop(unused);
+            assert_eq!(site.service.store.list_contents().unwrap().len(), 1);
+            drop(needed);
+            assert_eq!(site.service.store.list_contents().unwrap(), []);
+        });
+    }
+}

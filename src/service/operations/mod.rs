@@ -1,0 +1,225 @@
+//! [`Service`] and its methods, with one file for each group of operations.
+
+mod answers;
+mod audit;
+mod backup;
+mod callers;
+mod check;
+mod cluster;
+mod commit;
+mod compare;
+mod contents;
+mod export;
+mod files;
+mod health;
+mod import;
+mod lists;
+mod notify;
+mod outbox;
+mod reading;
+mod sign_on;
+mod subscriptions;
+
+use std::net::IpAddr;
+use std::sync::{Arc, Mutex, RwLock};
+
+use arc_swap::ArcSwap;
+
+pub use crate::service::accounts::{Login, Session, Ticket};
+pub use crate::service::write::Message;
+pub use crate::store::{Place, Spool};
+pub use audit::{Event, LogRequest};
+pub use backup::restore;
+pub use callers::Profile;
+pub use check::Findings;
+pub use compare::outline_of_file;
+pub use export::{ExportOptions, Exported, Format};
+pub use files::{Direction, Download, Permit};
+pub use health::Health;
+pub use import::Insert;
+pub use lists::ListEntry;
+pub use outbox::Receipt;
+pub use reading::Reading;
+
+use crate::base::budget::Budget;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Limits;
+use crate::formats::container::Entry;
+use crate::model::graph::Selection;
+use crate::query::tree::{Tree, TreeRequest};
+use crate::query::{self, Query};
+use crate::service::access::{Permissions, Right, Snapshot};
+use crate::service::accounts::{Gate, Sessions, Signer, UserList, Users};
+use crate::service::settings::Settings;
+use crate::service::sign_on::SignOn;
+use crate::service::write;
+use crate::store::{ContentHash, Journal, Shared, Store};
+use audit::Action;
+
+pub struct Service {
+    settings: Settings,
+    store: Arc<dyn Store>,
+    journal: Journal,
+    snapshot: ArcSwap<Snapshot>,
+    /// Read-locked by each [`contents::Pin`].
+    contents: RwLock<()>,
+    /// Contents that may be unused, and wait for that lock.
+    doubtful_contents: Mutex<Vec<ContentHash>>,
+    gate: Gate,
+    sessions: Sessions,
+    signer: Signer,
+    sign_on: Option<SignOn>,
+    outbox: outbox::Outbox,
+    lists: lists::ListCache,
+    size: Arc<health::Size>,
+}
+
+impl Service {
+    /// Opens the store, or makes an empty one.
+    pub fn open(settings: &Settings) -> Result<Self> {
+        Self::on(settings.store_location().open()?, settings)
+    }
+
+    /// For commands that only read: a mistyped place must not look like an empty store.
+    pub fn open_existing(settings: &Settings) -> Result<Self> {
+        Self::on(settings.store_location().open_existing()?, settings)
+    }
+
+    pub fn exists(settings: &Settings) -> Result<bool> {
+        settings.store_location().has_store()
+    }
+
+    fn on(store: Arc<dyn Store>, settings: &Settings) -> Result<Self> {
+        let users = UserList::of(settings.store_location(), || Ok(Arc::clone(&store)))?;
+        let (journal, graph) = Journal::open(Arc::clone(&store))?;
+        let service = Self {
+            settings: settings.clone(),
+            journal,
+            snapshot: ArcSwap::from_pointee(Snapshot::new(graph)),
+            contents: RwLock::default(),
+            doubtful_contents: Mutex::default(),
+            gate: Gate::new(users, &store, &settings.limits),
+            sessions: Sessions::new(&store, &settings.limits),
+            sign_on: SignOn::new(&settings.sign_on)?,
+            signer: Signer::new(store.shared().map(Shared::secret))?,
+            outbox: outbox::Outbox::new(&store),
+            lists: lists::ListCache::default(),
+            size: Arc::default(),
+            store,
+        };
+        service.learn_records();
+        service.remove_unused(service.store.list_contents()?);
+        if service.has_sign_on() {
+            service.gate.require_logins();
+        }
+        Ok(service)
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.settings.limits
+    }
+
+    pub fn has_users(&self) -> bool {
+        self.gate.has_users()
+    }
+
+    /// Like [`Self::has_users`], without looking for new ones.
+    pub fn is_known_to_have_users(&self) -> bool {
+        !self.gate.is_open()
+    }
+
+    /// The users as they are now. It never waits for a database.
+    pub fn users(&self) -> Result<Arc<Users>> {
+        self.gate.read_users()
+    }
+
+    /// `change` runs again if another server has changed the users meanwhile.
+    pub fn update_users<T>(&self, change: impl FnMut(&mut Users) -> Result<T>) -> Result<T> {
+        self.gate.users.update(change)
+    }
+
+    /// Call before listening. Beyond loopback there must be users.
+    pub fn prepare_to_listen(&self, is_loopback: bool) -> Result<()> {
+        if self.gate.read_users()?.by_name.is_empty() && !is_loopback && !self.has_sign_on() {
+            return Err(Error::invalid(
+                "a server with no users lets anyone in, so it listens on loopback only. Add one with plm user add",
+            ));
+        }
+        self.size.measure(&*self.store);
+        Ok(())
+    }
+
+    /// `get_connection` (3.4). It hashes, so it takes a while.
+    pub fn connect(&self, login: &Login, client: Option<IpAddr>) -> Result<Ticket> {
+        self.sessions.open(self.log_in(login, client)?)
+    }
+
+    /// A session for one call, without a ticket.
+    pub fn log_in(&self, login: &Login, client: Option<IpAddr>) -> Result<Session> {
+        let identity = self.gate.authenticate(login, client).inspect_err(|error| {
+            if *error.kind() == ErrorKind::Authentication {
+                // A name that is no user's may be a password in the wrong field.
+                let user = login.user.filter(|&name| {
+                    self.gate.users.current().is_ok_and(|users| users.by_name.contains_key(name))
+                });
+                self.record(&Event::new(Action::FailedLogin, user, client));
+            }
+        })?;
+        let session = Session::new(identity, login, client);
+        if let Some(project) = &session.project
+            && !self.gate.scope(&session)?.has_any_right()
+        {
+            return Err(write::denied(&session, format_args!("work in the project {project}")));
+        }
+        if session.identity.user_name().is_some() {
+            self.record(&Event::of(Action::Login, &session));
+        }
+        Ok(session)
+    }
+
+    pub fn session(&self, id: &str, signature: &str) -> Result<Session> {
+        self.sessions.resume(id, signature)
+    }
+
+    /// `close` (3.6.8).
+    pub fn close(&self, session: &Session) {
+        self.sessions.close(session);
+    }
+
+    /// `query` (3.6.1).
+    pub fn query(&self, session: &Session, query: &Query, budget: &Budget) -> Result<Selection> {
+        query::run(self.permissions(session, budget)?.view(session.extensions), query, budget)
+    }
+
+    pub fn tree(&self, session: &Session, request: &TreeRequest) -> Result<Tree> {
+        let permissions = self.permissions(session, &Budget::new(self.limits()))?;
+        Tree::new(permissions.view(true).clone(), request, self.limits())
+    }
+
+    /// `write` (3.6.2).
+    pub fn write(&self, session: &Session, entries: &[Entry]) -> Result<Vec<Message>> {
+        self.commit(session, Action::Write, |change| {
+            write::write(&mut change.transaction, entries, &change.permissions, session)
+        })
+    }
+
+    /// `delete` (3.6.5).
+    pub fn delete(&self, session: &Session, uids: &[&str]) -> Result<()> {
+        self.commit(session, Action::Delete, |change| {
+            write::delete(&mut change.transaction, uids, &change.permissions, session)
+        })
+    }
+
+    pub fn may_create(&self, session: &Session) -> Result<bool> {
+        Ok(self.gate.scope(session)?.has(Right::Create))
+    }
+
+    /// A place for bytes that are too many for memory.
+    pub fn spool(&self) -> Result<Spool> {
+        self.store.spool()
+    }
+
+    fn permissions(&self, session: &Session, budget: &Budget) -> Result<Arc<Permissions>> {
+        self.snapshot.load().permissions(self.gate.scope(session)?, budget)
+    }
+}

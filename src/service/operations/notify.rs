@@ -1,0 +1,130 @@
+//! Looks at the subscription lists from time to time, and mails their users (use case 2.2.16).
+//!
+//! It has a thread of its own, which no commit and no shutdown waits for.
+
+use std::sync::{Arc, Weak};
+use std::thread;
+use std::time::Duration;
+
+use foldhash::{HashMap, HashSet};
+
+use super::Service;
+use super::subscriptions::list_key;
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::service::access::Snapshot;
+use crate::service::accounts::{Identity, User, Users};
+use crate::service::subscriptions::News;
+use crate::service::subscriptions::mail::{self, Mailer, Retry};
+use crate::store::RecordKey;
+
+struct Notifier {
+    service: Weak<Service>,
+    mailer: Mailer,
+    /// While the data and the users are these, nothing is new for those who are `settled`.
+    basis: (Weak<Snapshot>, Weak<Users>),
+    settled: HashSet<String>,
+    /// By user, what was mailed while the store could not take note of it.
+    unrecorded: HashMap<String, News>,
+}
+
+impl Service {
+    pub fn start_mailing(self: &Arc<Self>, mailer: Mailer) -> Result<()> {
+        let pause =
+            Duration::try_from_secs_f64(self.settings.mail.check_seconds.max(0.01)).unwrap_or(Duration::MAX);
+        let mut notifier = Notifier {
+            service: Arc::downgrade(self),
+            mailer,
+            basis: Default::default(),
+            settled: HashSet::default(),
+            unrecorded: HashMap::default(),
+        };
+        let watch = move || {
+            while notifier.round().is_some() {
+                thread::sleep(pause);
+            }
+        };
+        thread::Builder::new().name("mail".to_owned()).spawn(watch).map(drop).map_err(Error::server)
+    }
+}
+
+impl Notifier {
+    /// `None` once the service is gone.
+    fn round(&mut self) -> Option<()> {
+        let (snapshot, users) = self
+            .service
+            .upgrade()
+            .map(|service| (Arc::downgrade(&service.snapshot.load()), service.gate.users.current()))?;
+        // Each login logs why the users cannot be read.
+        let Ok(users) = users else { return Some(()) };
+        let basis = (snapshot, Arc::downgrade(&users));
+        if !basis.0.ptr_eq(&self.basis.0) || !basis.1.ptr_eq(&self.basis.1) {
+            self.basis = basis;
+            self.settled.clear();
+        }
+        for (name, user) in users.by_name.iter() {
+            if self.settled.contains(name) {
+                continue;
+            }
+            match self.notify(name, user) {
+                Ok(is_settled) => self.settled.extend(is_settled.then(|| name.clone())),
+                Err(error) => {
+                    tracing::warn!(user = ?name, %error, "cannot send mail; it will be tried again")
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// Returns whether the user has been told all that there is to tell.
+    fn notify(&mut self, name: &str, user: &User) -> Result<bool> {
+        let (Some(address), Some(service)) = (&user.mail, self.service.upgrade()) else { return Ok(true) };
+        let (key, shared) = (list_key(name, user), service.store.shared());
+        if shared.is_some_and(|shared| shared.contact().check().is_err()) {
+            return Ok(false);
+        }
+        self.record_mailed(&service, name, &key)?;
+        let (mut is_waiting, mut retry) = (false, None);
+        // The next attempt is stored before this one is made. So a crash does not hurry it, and of several
+        // servers only one sends.
+        let news = service.with_list(&key, |list| {
+            is_waiting = list.retry.is_some_and(|retry| !retry.is_due());
+            if is_waiting || list.is_empty() {
+                return Ok(None);
+            }
+            // The list may tell of a state that another server has seen first, and older is no news.
+            service.catch_up(None)?;
+            let budget = Budget::new(service.limits());
+            let news = list.news(&service.view_of(Identity::of(name, user), &budget)?, &budget)?;
+            retry = news.is_some().then(|| Retry::after(list.retry, service.settings.mail.retry_seconds));
+            list.retry = if shared.is_some() { retry.map(Retry::under_way) } else { retry };
+            Ok(news)
+        })?;
+        let Some(news) = news else { return Ok(!is_waiting) };
+        // The store may close while the mail server takes its time.
+        drop(service);
+        let sending = mail::address(address).and_then(|address| self.mailer.send(address));
+        let Some(service) = self.service.upgrade() else { return Ok(false) };
+        if let Err(error) = sending {
+            return service
+                .with_list(&key, |list| {
+                    list.retry = list.retry.and(retry);
+                    Ok(())
+                })
+                .and(Err(error));
+        }
+        tracing::debug!(user = ?name, "sent mail");
+        self.unrecorded.insert(name.to_owned(), news);
+        self.record_mailed(&service, name, &key).map(|()| true)
+    }
+
+    fn record_mailed(&mut self, service: &Service, name: &str, key: &RecordKey) -> Result<()> {
+        let Some(news) = self.unrecorded.get(name) else { return Ok(()) };
+        service.with_list(key, |list| {
+            list.note_mailed(news);
+            Ok(())
+        })?;
+        self.unrecorded.remove(name);
+        Ok(())
+    }
+}

@@ -1,0 +1,175 @@
+//! Exported files that wait to be downloaded. They are no objects, so a read-only server can have them.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+
+use serde::{Deserialize, Serialize};
+
+use super::audit::Runs;
+use super::files::{Download, may_download};
+use super::{Session, Spool};
+use crate::base::clock;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Limits;
+use crate::base::random;
+use crate::model::graph::ObjectId;
+use crate::service::access::{Permissions, Scope};
+use crate::service::accounts::Identity;
+use crate::store::{Board, ContentHash, Notice, RecordKey, Store};
+
+/// No object's uid starts like this.
+const PREFIX: &str = "export-";
+
+/// What the client is told of an exported file.
+pub struct Receipt {
+    pub uid: String,
+    pub name: String,
+    pub warnings: Vec<String>,
+}
+
+pub(super) struct Parcel {
+    pub name: String,
+    pub content: Spool,
+    /// Who made it, and with which rights.
+    pub identity: Identity,
+    pub scope: Scope,
+    pub objects: Vec<ObjectId>,
+    /// The files whose content it holds.
+    pub files: Vec<ObjectId>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Entry {
+    name: String,
+    made: i64,
+    identity: Identity,
+    /// A digest of the scope.
+    rights: String,
+    objects: Runs,
+    files: Runs,
+    hash: String,
+    bytes: u64,
+    /// `None` if the content is in the shared store.
+    #[serde(skip)]
+    content: Option<Spool>,
+}
+
+impl Notice for Entry {
+    const KIND: &str = "export";
+}
+
+impl Entry {
+    fn has_expired(&self, limits: &Limits) -> bool {
+        clock::seconds_since(self.made) > limits.file_url_seconds
+    }
+}
+
+pub(super) struct Outbox {
+    store: Arc<dyn Store>,
+    /// By uid, without its prefix.
+    entries: Board<Entry>,
+    /// No two entries of this server have the same time, so it is clear which is older.
+    last_made: AtomicI64,
+}
+
+impl Outbox {
+    pub fn new(store: &Arc<dyn Store>) -> Self {
+        Self { store: Arc::clone(store), entries: Board::new(store), last_made: 0.into() }
+    }
+
+    pub fn names(uid: &str) -> bool {
+        uid.starts_with(PREFIX)
+    }
+
+    /// Returns its uid. The user's oldest exports make room for it.
+    pub fn put(&self, parcel: Parcel, limits: &Limits) -> Result<String> {
+        let Parcel { name, content, identity, scope, objects, files } = parcel;
+        let (id, hash, bytes) = (random::token()?, content.hash().to_string(), content.len());
+        let content = if self.entries.is_shared() {
+            self.store.keep_content(content).map(|_| None)?
+        } else {
+            Some(content)
+        };
+        let (user, now) = (identity.user_name().map(str::to_owned), clock::now());
+        self.last_made.fetch_max(now, Ordering::Relaxed);
+        let made = self.last_made.fetch_add(1, Ordering::Relaxed);
+        let (objects, files, rights) = (Runs::of(&objects), Runs::of(&files), digest(&scope));
+        self.entries.add(
+            &id,
+            Entry { name, made, identity, rights, objects, files, hash, bytes, content },
+            |_| Ok(()),
+        )?;
+        self.make_room(user.as_deref(), limits);
+        Ok(format!("{PREFIX}{id}"))
+    }
+
+    fn make_room(&self, user: Option<&str>, limits: &Limits) {
+        self.entries.discard(|entry| entry.has_expired(limits));
+        let mut own = Vec::from_iter(
+            (self.entries.read().iter())
+                .filter(|(_, entry)| entry.identity.user_name() == user)
+                .map(|(id, entry)| (Reverse(entry.made), id.clone(), entry.bytes)),
+        );
+        own.sort_unstable();
+        let mut total = 0;
+        for (newer, (_, id, bytes)) in own.into_iter().enumerate() {
+            total += bytes;
+            if newer > 0 && (newer >= limits.exports_per_user || total > limits.export_bytes) {
+                self.entries.remove(&id);
+            }
+        }
+    }
+
+    /// The file, for the user who exported it, while that user may still have all that is in it.
+    pub fn open(
+        &self,
+        uid: &str,
+        session: &Session,
+        permissions: &Permissions,
+        limits: &Limits,
+    ) -> Result<Download> {
+        self.entries.discard(|entry| entry.has_expired(limits));
+        let entry = uid.strip_prefix(PREFIX).and_then(|id| self.entries.read().get(id).cloned());
+        let entry = entry
+            .filter(|entry| entry.identity == session.identity)
+            .ok_or_else(|| Error::no_such_object(uid))?;
+        // What has been deleted since cannot be judged again, so it passes only under the same rights.
+        let has_same_rights = digest(&permissions.scope) == entry.rights;
+        let has_gone = |id| permissions.graph().get(id).is_none() && has_same_rights;
+        if !entry.objects.iter().all(|id| permissions.sees(id) || has_gone(id))
+            || !entry.files.iter().all(|id| may_download(permissions, id) || has_gone(id))
+        {
+            let message = "your rights no longer cover all that this export holds; export again";
+            return Err(Error::new(ErrorKind::Authorization, message));
+        }
+        let content = match &entry.content {
+            Some(spool) => Box::new(spool.reopen().map_err(Error::server)?),
+            None => self
+                .store
+                .open_content(&ContentHash::parse(&entry.hash).ok_or_else(|| Error::no_such_object(uid))?)?,
+        };
+        Ok(Download { name: entry.name.clone(), hash: entry.hash.clone(), content })
+    }
+
+    /// The contents that its entries need.
+    pub fn contents(&self) -> BTreeSet<ContentHash> {
+        self.entries.read().values().filter_map(|entry| ContentHash::parse(&entry.hash)).collect()
+    }
+
+    /// Tells a shared store what it has not heard yet.
+    pub fn share(&self, limits: &Limits) -> Result<()> {
+        self.entries.discard(|entry| entry.has_expired(limits));
+        self.entries.settle()
+    }
+
+    /// Takes note of a record that has changed.
+    pub fn learn(&self, key: &RecordKey) {
+        self.entries.learn(key);
+    }
+}
+
+fn digest(scope: &Scope) -> String {
+    ContentHash::of(format!("{scope:?}").as_bytes()).to_string()
+}

@@ -1,0 +1,64 @@
+//! Sessions for those whom the sign-on provider vouches for. Every call may wait for the provider.
+
+use std::net::IpAddr;
+
+use super::audit::{Action, Event};
+use super::{Login, Service, Session, Ticket};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::service::sign_on::{Answer, Change, Flow, Person, SignOn, not_begun};
+
+impl Service {
+    pub fn has_sign_on(&self) -> bool {
+        self.sign_on.is_some()
+    }
+
+    /// Gives the URL at the provider, and the signed flow that the browser must bring back.
+    pub fn begin_sign_on(&self, base_url: &str, destination: String) -> Result<(String, String)> {
+        let (url, flow) = self.sign_on()?.begin(base_url, destination)?;
+        Ok((url, self.signer.sign(&flow)?))
+    }
+
+    /// Gives the destination that the flow began with, and a new session.
+    pub fn finish_sign_on(
+        &self,
+        flow: &str,
+        answer: Answer,
+        client: Option<IpAddr>,
+    ) -> Result<(String, Ticket)> {
+        let flow: Flow = self.signer.verify(flow).ok_or_else(not_begun)?;
+        let person = self.sign_on()?.finish(&flow, answer)?;
+        let session = self.session_of_person(&person, client).inspect_err(|error| {
+            if *error.kind() == ErrorKind::Authorization {
+                let detail = format!("sign-on of {}: {error}", person.name());
+                self.record(&Event { detail, ..Event::new(Action::FailedLogin, None, client) });
+            }
+        })?;
+        let event = Event { detail: "sign-on".to_owned(), ..Event::of(Action::Login, &session) };
+        let ticket = self.sessions.open(session)?;
+        self.record(&event);
+        Ok((flow.destination, ticket))
+    }
+
+    /// A session for one call, for an access token of the provider's.
+    pub fn session_of_access_token(&self, token: &str, client: Option<IpAddr>) -> Result<Session> {
+        self.session_of_person(&self.sign_on()?.bearer_of(token)?, client)
+    }
+
+    fn session_of_person(&self, person: &Person, client: Option<IpAddr>) -> Result<Session> {
+        let update = || self.update_users(|users| person.apply_to(users));
+        match person.change_in(&*self.users()?) {
+            Change::Rights => update()?,
+            // Reading must go on without the database, and on a full disk.
+            Change::Time if self.health().is_reachable => {
+                update().unwrap_or_else(|error| tracing::warn!(%error, "cannot note the time of a sign-on"));
+            }
+            Change::Time | Change::None => {}
+        }
+        let login = Login { extensions: true, ..Login::default() };
+        Ok(Session::new(person.identity_in(&*self.users()?)?, &login, client))
+    }
+
+    fn sign_on(&self) -> Result<&SignOn> {
+        self.sign_on.as_ref().ok_or_else(|| Error::invalid("this server has no single sign-on"))
+    }
+}

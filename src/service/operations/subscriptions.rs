@@ -1,0 +1,69 @@
+//! Subscription lists: one record of the store for each user.
+
+use sha2::{Digest, Sha256};
+
+use super::{Login, Service, Session};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::model::graph::View;
+use crate::service::accounts::{Identity, User};
+use crate::service::subscriptions::{Entry, List, Request};
+use crate::store::{RecordKey, update_record};
+
+impl Service {
+    /// Lists, adds, removes or confirms (use cases 2.2.17 and 2.2.18), whole or not at all.
+    pub fn subscriptions(&self, session: &Session, request: &Request) -> Result<Vec<Entry>> {
+        let budget = Budget::new(self.limits());
+        let view = self.view_of(session.identity.clone(), &budget)?;
+        let key = match &session.identity {
+            Identity::User { name, .. } => {
+                let users = self.gate.users.current()?;
+                let gone = || Error::new(ErrorKind::Authentication, "the user has been removed");
+                list_key(name, users.by_name.get(name).ok_or_else(gone)?)
+            }
+            Identity::Operator => list_key("", &User::default()),
+            Identity::Anyone => {
+                let message = "a subscription list belongs to a user, and this server has none. Add one with plm user add";
+                return Err(Error::new(ErrorKind::Authorization, message));
+            }
+        };
+        self.with_list(&key, |list| {
+            list.answer(request, &view, self.limits().subscriptions_per_user, &budget)
+        })
+    }
+
+    /// All that the user may see. In a session of one project, all else would seem deleted.
+    pub(super) fn view_of(&self, identity: Identity, budget: &Budget) -> Result<View> {
+        let session = Session::new(identity, &Login::default(), None);
+        Ok(self.permissions(&session, budget)?.view(true).clone())
+    }
+
+    /// Stores what `work` makes of the list. If the record has changed meanwhile, `work` runs again.
+    pub(super) fn with_list<T>(
+        &self,
+        key: &RecordKey,
+        mut work: impl FnMut(&mut List) -> Result<T>,
+    ) -> Result<T> {
+        update_record(&*self.store, key, |stored| {
+            let before: List =
+                stored.as_deref().map_or(Ok(List::default()), serde_json::from_slice).map_err(|error| {
+                    Error::server(format_args!("the record {key} is no subscription list: {error}"))
+                })?;
+            let mut list = before.clone();
+            let outcome = work(&mut list)?;
+            if list != before {
+                *stored = (!list.is_empty())
+                    .then(|| serde_json::to_vec(&list))
+                    .transpose()
+                    .map_err(Error::server)?;
+            }
+            Ok(outcome)
+        })
+    }
+}
+
+/// With the account in it, a new user of an old name starts with an empty list.
+pub(super) fn list_key(name: &str, user: &User) -> RecordKey {
+    let digest = Sha256::digest(format!("{name}:{}", user.account.as_deref().unwrap_or_default()));
+    RecordKey::new("subscriptions", &digest)
+}

@@ -1,0 +1,208 @@
+//! Single sign-on by OpenID Connect. `docs/reference/sign-on.md` is its manual. Every call may wait for the
+//! provider.
+
+mod accounts;
+mod claims;
+mod provider;
+
+use std::time::Duration;
+
+use jiff::Timestamp;
+use openidconnect::core::{
+    CoreAuthenticationFlow, CoreClient, CoreClientAuthMethod, CoreErrorResponseType, CoreGenderClaim,
+};
+use openidconnect::{
+    AuthType, AuthorizationCode, ClientId, ClientSecret, CsrfToken, EndpointMaybeSet, EndpointNotSet,
+    EndpointSet, Nonce, OAuth2TokenResponse, PkceCodeChallenge, PkceCodeVerifier, RedirectUrl,
+    RequestTokenError, Scope, SubjectIdentifier, TokenResponse,
+};
+use serde::{Deserialize, Serialize};
+use subtle::ConstantTimeEq;
+
+pub use accounts::{Change, Person};
+
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::service::settings::SignOnSettings;
+use accounts::{Evidence, Mapping};
+use claims::{Claims, Purpose, refusal};
+use provider::{Metadata, Provider, failure};
+
+pub const PATH: &str = "/sign-on";
+pub const CALLBACK_PATH: &str = "/sign-on/callback";
+
+/// How long a person may take at the provider.
+pub const PATIENCE: Duration = Duration::from_secs(600);
+
+type Client = CoreClient<
+    EndpointSet,
+    EndpointNotSet,
+    EndpointNotSet,
+    EndpointNotSet,
+    EndpointMaybeSet,
+    EndpointMaybeSet,
+>;
+
+pub struct SignOn {
+    provider: Provider,
+    mapping: Mapping,
+    client_id: ClientId,
+    client_secret: Option<ClientSecret>,
+    scopes: Vec<Scope>,
+    audience: Option<String>,
+}
+
+/// A sign-on that has begun. The browser carries it, signed, so that any server can finish it.
+#[derive(Serialize, Deserialize)]
+pub struct Flow {
+    state: CsrfToken,
+    nonce: Nonce,
+    verifier: PkceCodeVerifier,
+    callback: RedirectUrl,
+    expires: i64,
+    /// The page of the portal to come back to.
+    pub destination: String,
+}
+
+/// What the provider sends back with the browser (RFC 6749, 4.1.2).
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Answer {
+    state: String,
+    code: Option<String>,
+    error: String,
+}
+
+impl SignOn {
+    /// `None` if the settings say nothing about it. Half of it is an error: the server would be open to all.
+    pub fn new(settings: &SignOnSettings) -> Result<Option<Self>> {
+        let is_wanted = *settings != SignOnSettings::default();
+        is_wanted.then(|| Self::read(settings).map_err(|error| error.at("the settings sign_on"))).transpose()
+    }
+
+    fn read(settings: &SignOnSettings) -> Result<Self> {
+        let (Some(issuer), Some(client_id)) = (&settings.issuer, &settings.client_id) else {
+            return Err(Error::invalid("both issuer and client_id are needed"));
+        };
+        Ok(Self {
+            provider: Provider::new(issuer, settings.ca_file.as_deref())?,
+            mapping: Mapping::new(settings)?,
+            client_id: ClientId::new(client_id.clone()),
+            client_secret: settings.client_secret.as_ref().map(|secret| ClientSecret::new(secret.0.clone())),
+            // The library adds this one.
+            scopes: settings
+                .scopes
+                .iter()
+                .filter(|&name| name != "openid")
+                .cloned()
+                .map(Scope::new)
+                .collect(),
+            audience: settings.audience.clone(),
+        })
+    }
+
+    /// Gives the URL at the provider that the browser must go to.
+    pub fn begin(&self, base_url: &str, destination: String) -> Result<(String, Flow)> {
+        let callback = RedirectUrl::new(format!("{base_url}{CALLBACK_PATH}")).map_err(Error::invalid)?;
+        let (challenge, verifier) = PkceCodeChallenge::new_random_sha256();
+        // The newest, so that a provider that is down gives our message, and not the browser's.
+        let (url, state, nonce) = (self.client(&self.provider.newest_metadata()?, &callback))
+            .authorize_url(
+                CoreAuthenticationFlow::AuthorizationCode,
+                CsrfToken::new_random,
+                Nonce::new_random,
+            )
+            .add_scopes(self.scopes.iter().cloned())
+            .set_pkce_challenge(challenge)
+            .url();
+        let expires = Timestamp::now().as_second() + PATIENCE.as_secs() as i64;
+        Ok((url.into(), Flow { state, nonce, verifier, callback, expires, destination }))
+    }
+
+    pub fn finish(&self, flow: &Flow, answer: Answer) -> Result<Person> {
+        let code = flow.code_in(answer)?;
+        let client = self.client(&self.provider.metadata()?, &flow.callback);
+        let exchange = client.exchange_code(code).map_err(|error| failure(&error))?;
+        let exchange = exchange.set_pkce_verifier(PkceCodeVerifier::new(flow.verifier.secret().clone()));
+        let tokens = exchange.request(&self.provider).map_err(|error| match error {
+            RequestTokenError::ServerResponse(answer)
+                if *answer.error() == CoreErrorResponseType::InvalidGrant =>
+            {
+                begin_again("the provider's code is wrong, used or too old")
+            }
+            error => failure(&error),
+        })?;
+        let token = tokens.id_token().ok_or_else(|| refusal("there is no ID token"))?.to_string();
+        let purpose = Purpose::SignOn { client_id: &self.client_id, nonce: &flow.nonce };
+        let mut claims = Claims::of_token(&token, purpose, &self.provider)?;
+        // OpenID Connect Core, 5.4: a provider may keep the claims of scopes for this endpoint.
+        let subject = SubjectIdentifier::new(claims.text("sub").unwrap_or_default().to_owned());
+        if !self.mapping.finds_all_in(&claims)
+            && let Ok(request) = client.user_info(tokens.access_token().clone(), Some(subject))
+        {
+            let more = request.request::<Claims, CoreGenderClaim, _>(&self.provider);
+            claims.fill_from(Claims::of(&more.map_err(|error| failure(&error))?)?);
+        }
+        self.mapping.person(&claims, Evidence::SignOn)
+    }
+
+    /// The holder of an access token for the API.
+    pub fn bearer_of(&self, token: &str) -> Result<Person> {
+        let audience = self.audience.as_deref().ok_or_else(|| refusal("sign_on.audience is not set"))?;
+        self.mapping.person(
+            &Claims::of_token(token, Purpose::Api { audience }, &self.provider)?,
+            Evidence::AccessToken,
+        )
+    }
+
+    fn client(&self, metadata: &Metadata, callback: &RedirectUrl) -> Client {
+        let methods = metadata.token_endpoint_auth_methods_supported();
+        let takes_basic = methods.is_none_or(|all| all.contains(&CoreClientAuthMethod::ClientSecretBasic));
+        Client::from_provider_metadata(
+            (**metadata).clone(),
+            self.client_id.clone(),
+            self.client_secret.clone(),
+        )
+        .set_auth_type(if takes_basic { AuthType::BasicAuth } else { AuthType::RequestBody })
+        .set_redirect_uri(callback.clone())
+    }
+}
+
+impl Flow {
+    fn code_in(&self, Answer { state, code, error }: Answer) -> Result<AuthorizationCode> {
+        if !bool::from(state.as_bytes().ct_eq(self.state.secret().as_bytes())) {
+            return Err(not_begun());
+        }
+        if Timestamp::now().as_second() > self.expires {
+            return Err(begin_again("the sign-on has taken too long"));
+        }
+        let refused = || begin_again(&format!("the provider has refused the sign-on with {error:?}"));
+        code.map(AuthorizationCode::new).ok_or_else(refused)
+    }
+}
+
+pub fn not_begun() -> Error {
+    begin_again("this sign-on did not begin in this browser, or is no longer its latest")
+}
+
+fn begin_again(cause: &str) -> Error {
+    Error::new(ErrorKind::Authentication, format_args!("{cause}; begin again"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flow_ends_in_time() {
+        let code_after = |seconds: i64| {
+            let flow = serde_json::json!({
+                "state": "s", "nonce": "n", "verifier": "v", "callback": "http://localhost/", "destination": "",
+                "expires": Timestamp::now().as_second() + PATIENCE.as_secs() as i64 - seconds,
+            });
+            let answer = Answer { state: "s".into(), code: Some("c".into()), ..Answer::default() };
+            serde_json::from_value::<Flow>(flow).unwrap().code_in(answer)
+        };
+        assert_eq!(code_after(0).unwrap().secret(), "c");
+        assert!(code_after(601).unwrap_err().to_string().contains("too long"));
+    }
+}

@@ -1,0 +1,104 @@
+//! The way to the provider, and what it has last said about itself and its keys.
+
+use std::io;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use arc_swap::ArcSwapOption;
+use openidconnect::core::CoreProviderMetadata;
+use openidconnect::{HttpRequest, HttpResponse, IssuerUrl, SyncHttpClient};
+use ureq::Agent;
+use ureq::http::Uri;
+
+use crate::base::error::{Error, Result, with_causes};
+use crate::base::parallel::lock;
+use crate::client::agent;
+
+const TIMEOUT: Duration = Duration::from_secs(10);
+
+/// How long a key that the provider has withdrawn may still be believed.
+const FRESH: Duration = Duration::from_secs(300);
+
+/// The least time between two attempts. Without it any made-up token would cause one.
+const PAUSE: Duration = Duration::from_secs(2);
+
+pub type Metadata = Arc<CoreProviderMetadata>;
+
+pub struct Provider {
+    issuer: IssuerUrl,
+    agent: Agent,
+    known: ArcSwapOption<(Instant, Metadata)>,
+    /// Whoever holds it asks the provider.
+    last_attempt: Mutex<Option<Attempt>>,
+}
+
+struct Attempt {
+    ended: Instant,
+    outcome: Result<Metadata>,
+}
+
+impl Provider {
+    /// Sends nothing, so that a server starts while its provider is down.
+    pub fn new(issuer: &str, ca_file: Option<&Path>) -> Result<Self> {
+        let url = agent::parse_url(issuer).and_then(|url| check_is_private(&url).map(|()| url));
+        Ok(Self {
+            agent: agent::agent(&url.map_err(|error| error.at("issuer"))?, ca_file, Some(TIMEOUT))?,
+            issuer: IssuerUrl::new(issuer.to_owned()).map_err(|error| Error::invalid(error).at("issuer"))?,
+            known: ArcSwapOption::empty(),
+            last_attempt: Mutex::default(),
+        })
+    }
+
+    /// What is old serves while another thread asks, and while the provider is down.
+    pub fn metadata(&self) -> Result<Metadata> {
+        let Some(known) = self.known.load_full() else { return self.newest_metadata() };
+        let (fetched, metadata) = &*known;
+        let attempt = (fetched.elapsed() > FRESH).then(|| self.last_attempt.try_lock().ok()).flatten();
+        Ok(attempt.and_then(|mut last| self.ask(&mut last).ok()).unwrap_or_else(|| Arc::clone(metadata)))
+    }
+
+    pub fn newest_metadata(&self) -> Result<Metadata> {
+        self.ask(&mut lock(&self.last_attempt))
+    }
+
+    fn ask(&self, last: &mut Option<Attempt>) -> Result<Metadata> {
+        if let Some(attempt) = last.as_ref().filter(|attempt| attempt.ended.elapsed() < PAUSE) {
+            return attempt.outcome.clone();
+        }
+        let outcome = CoreProviderMetadata::discover(&self.issuer, self).map(Arc::new);
+        let outcome = outcome.map_err(|error| failure(&error));
+        if let Ok(metadata) = &outcome {
+            self.known.store(Some(Arc::new((Instant::now(), Arc::clone(metadata)))));
+        }
+        last.insert(Attempt { ended: Instant::now(), outcome }).outcome.clone()
+    }
+}
+
+impl SyncHttpClient for Provider {
+    type Error = io::Error;
+
+    fn call(&self, request: HttpRequest) -> io::Result<HttpResponse> {
+        check_is_private(request.uri()).map_err(io::Error::other)?;
+        let response = match request.body().is_empty() {
+            true => self.agent.run(request.map(drop)),
+            false => self.agent.run(request),
+        };
+        let (head, mut body) = response.map_err(ureq::Error::into_io)?.into_parts();
+        Ok(HttpResponse::from_parts(head, body.read_to_vec().map_err(ureq::Error::into_io)?))
+    }
+}
+
+/// Whoever could change the keys on their way could sign on as anyone.
+fn check_is_private(url: &Uri) -> Result<()> {
+    match url.scheme_str() == Some("https") || agent::is_loopback(url) {
+        true => Ok(()),
+        false => Err(Error::invalid(format_args!("{url} is neither https nor on this machine"))),
+    }
+}
+
+/// The cause goes to the log alone, since the client is not known yet.
+pub fn failure(error: &dyn std::error::Error) -> Error {
+    tracing::warn!(error = ?with_causes(error), "cannot use the sign-on provider");
+    Error::unavailable("the sign-on provider cannot be reached, or its answer cannot be used")
+}

@@ -1,0 +1,266 @@
+//! A user's subscription list (use cases 2.2.16 to 2.2.18). `docs/reference/subscriptions.md` states the rules.
+//!
+//! A subscription keeps digests of what its user saw when last confirming it. What has changed is found by
+//! looking again through that user's view. So a commit does nothing for it, and hidden data cannot show.
+
+pub mod mail;
+mod state;
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::budget::Budget;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::model::TypeId;
+use crate::model::graph::{ObjectId, Objects, Uid, View};
+use crate::model::names::*;
+use crate::query::designation::{self, stated};
+use state::State;
+
+const SUBJECTS: [TypeId; 9] = [
+    Item,
+    Item_version,
+    Design_discipline_item_definition,
+    Document,
+    Document_version,
+    Document_file,
+    Work_request,
+    Work_order,
+    Activity,
+];
+
+/// Why an object counts as changed (2.2.16.3).
+#[derive(
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Debug,
+    Serialize,
+    Deserialize,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Reason {
+    NewVersion,
+    Status,
+    Properties,
+    Geometry,
+    Structure,
+    Files,
+    Deleted,
+}
+
+impl Reason {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NewVersion => "new-version",
+            Self::Status => "status",
+            Self::Properties => "properties",
+            Self::Geometry => "geometry",
+            Self::Structure => "structure",
+            Self::Files => "files",
+            Self::Deleted => "deleted",
+        }
+    }
+}
+
+/// What a user asks of the list. Objects are named by uid, by item id or as `ID@VERSION`.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Request {
+    List,
+    Add(Vec<String>),
+    Remove(Vec<String>),
+    Confirm(Vec<String>),
+    ConfirmAll,
+}
+
+/// A subscription as its user is told of it.
+#[derive(Serialize)]
+pub struct Entry {
+    pub uid: String,
+    #[serde(flatten)]
+    pub label: Label,
+    pub changes: Vec<Reason>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Label {
+    #[serde(rename = "type")]
+    pub type_name: String,
+    pub id: String,
+    pub version: String,
+}
+
+/// Stored as JSON; see `docs/internals/storage.md`.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct List {
+    /// By the number of the object.
+    subscriptions: BTreeMap<u32, Subscription>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub retry: Option<mail::Retry>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Subscription {
+    uid: String,
+    /// For when the object is gone.
+    label: Label,
+    confirmed: State,
+    /// The last state that a mail was sent for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    mailed: Option<State>,
+}
+
+/// The changed subscriptions that no mail has told of: each with its confirmed and its present state.
+pub struct News(Vec<(u32, State, State)>);
+
+impl List {
+    /// Returns the subscriptions that the request is about, as they were before a removal or a confirmation.
+    pub fn answer(
+        &mut self,
+        request: &Request,
+        view: &View,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Vec<Entry>> {
+        let mut numbers = match request {
+            Request::List | Request::ConfirmAll => self.subscriptions.keys().copied().collect(),
+            Request::Add(names) => each(names, budget, |name| self.add(name, view, most, budget))?,
+            Request::Remove(names) | Request::Confirm(names) => {
+                each(names, budget, |name| self.find(name, view, budget))?
+            }
+        };
+        numbers.sort_unstable();
+        numbers.dedup();
+        let mut entries = Vec::new();
+        for (number, id) in numbers.into_iter().map(|number| (number, ObjectId(number))) {
+            let Some(old) = self.subscriptions.get(&number) else { continue };
+            let label = Label::of(view, id).unwrap_or_else(|| old.label.clone());
+            let changes = old.confirmed.changes(view, id, budget)?;
+            entries.push(Entry { uid: old.uid.clone(), label, changes });
+            let next = match request {
+                Request::List | Request::Add(_) => continue,
+                Request::Remove(_) => None,
+                // 2.2.17.5: a deleted object leaves the list.
+                Request::Confirm(_) | Request::ConfirmAll => Subscription::new(view, id, budget)?,
+            };
+            self.subscriptions.remove(&number);
+            self.subscriptions.extend(next.map(|next| (number, next)));
+        }
+        Ok(entries)
+    }
+
+    /// Subscribing again confirms nothing.
+    fn add(&mut self, name: &str, view: &View, most: usize, budget: &Budget) -> Result<u32> {
+        let id = designation::find(view, name)?;
+        if !SUBJECTS.iter().any(|&ty| view.is_a(id, ty)) {
+            let types = SUBJECTS.map(TypeId::name).join(", ");
+            return Err(Error::invalid(format_args!(
+                "{name} is none of the types that can be subscribed to: {types}"
+            )));
+        }
+        if !self.subscriptions.contains_key(&id.0) {
+            if self.subscriptions.len() >= most {
+                return Err(Error::limit(
+                    "the list has too many subscriptions",
+                    "subscriptions_per_user",
+                    most,
+                ));
+            }
+            self.subscriptions.extend(Subscription::new(view, id, budget)?.map(|new| (id.0, new)));
+        }
+        Ok(id.0)
+    }
+
+    /// An object that is gone is found by what the list shows of it.
+    fn find(&self, name: &str, view: &View, budget: &Budget) -> Result<u32> {
+        let by_uid = Uid::parse(name).map(|uid| uid.id).filter(|&id| view.uid(id).to_string() == name);
+        let present = by_uid.or_else(|| designation::find(view, name).ok()).map(|id| id.0);
+        if let Some(number) = present.filter(|number| self.subscriptions.contains_key(number)) {
+            return Ok(number);
+        }
+        budget.spend(self.subscriptions.len())?;
+        let mut named = self.subscriptions.iter().filter(|(_, known)| known.label.to_string() == name);
+        match (named.next(), named.next()) {
+            (Some((&number, _)), None) => Ok(number),
+            (Some(_), Some(_)) => {
+                Err(Error::invalid(format_args!("{name:?} is not unique. Name one by its uid")))
+            }
+            (None, _) => Err(Error::new(
+                ErrorKind::NoSuchObject(name.to_owned()),
+                format_args!("{name:?} is not in the subscription list"),
+            )),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.subscriptions.is_empty()
+    }
+
+    pub fn news(&self, view: &View, budget: &Budget) -> Result<Option<News>> {
+        let mut news = Vec::new();
+        for (&number, Subscription { confirmed, mailed, .. }) in &self.subscriptions {
+            let now = State::of(view, ObjectId(number), budget)?;
+            let is_untold = now != *confirmed && Some(&now) != mailed.as_ref();
+            if is_untold && !confirmed.changes(view, ObjectId(number), budget)?.is_empty() {
+                news.push((number, confirmed.clone(), now));
+            }
+        }
+        Ok((!news.is_empty()).then_some(News(news)))
+    }
+
+    /// What its user has confirmed while the mail was under way is left alone.
+    pub fn note_mailed(&mut self, news: &News) {
+        self.retry = None;
+        for (number, confirmed, told) in &news.0 {
+            if let Some(known) =
+                self.subscriptions.get_mut(number).filter(|known| known.confirmed == *confirmed)
+            {
+                known.mailed = Some(told.clone());
+            }
+        }
+    }
+}
+
+fn each(names: &[String], budget: &Budget, mut find: impl FnMut(&str) -> Result<u32>) -> Result<Vec<u32>> {
+    names.iter().map(|name| budget.spend(1).and_then(|()| find(name))).collect()
+}
+
+impl Subscription {
+    /// `None` if the view has no such object.
+    fn new(view: &View, id: ObjectId, budget: &Budget) -> Result<Option<Self>> {
+        let (uid, confirmed) = (view.uid(id).to_string(), State::of(view, id, budget)?);
+        Ok(Label::of(view, id).map(|label| Self { uid, label, confirmed, mailed: None }))
+    }
+}
+
+impl Label {
+    fn of(view: &View, id: ObjectId) -> Option<Self> {
+        let ids = [
+            Item::Id,
+            Document::Document_id,
+            Document_file::File_id,
+            Work_request::Id,
+            Work_order::Id,
+            Activity::Id,
+        ];
+        Some(Self {
+            type_name: view.type_of(id)?.standard().name().to_owned(),
+            id: stated(view, id, &ids).to_owned(),
+            version: stated(view, id, &[Item_version::Id, Document_version::Id]).to_owned(),
+        })
+    }
+}
+
+impl std::fmt::Display for Label {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}{}{}", self.id, if self.version.is_empty() { "" } else { "@" }, self.version)
+    }
+}
