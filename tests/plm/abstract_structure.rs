@@ -1,6 +1,6 @@
 //! Use cases 2.2.19 to 2.2.22, as a client walks them: one level at a time, from the uids of the last reply.
 
-use crate::harness::{Plm, Reply, Session, project_path, texts};
+use crate::support::harness::{Plm, Reply, Session, project_path, texts};
 
 /// Asks a question about the object with this uid.
 fn ask(session: &Session, uid: &str, query: &str) -> Reply {

@@ -1,8 +1,8 @@
 //! What each user may see and do.
 
-use crate::editing::{DENIED, NOT_FOUND, digital_file, item, new_usage, parts, structure};
-use crate::files::{get, put, url};
-use crate::harness::{Plm, project_path};
+use crate::support::editing::{DENIED, NOT_FOUND, digital_file, item, new_usage, parts, structure};
+use crate::support::files::{get, put, url};
+use crate::support::harness::{Plm, project_path};
 
 #[test]
 fn each_right_allows_its_own_operations_and_no_others() {

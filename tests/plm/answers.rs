@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use crate::harness::{Plm, Reply, Session, project_path, texts};
-use crate::step::Step;
+use crate::support::harness::{Plm, Reply, Session, project_path, texts};
+use crate::support::step::Step;
 
 /// `Role=value; Role=value` as elements.
 fn elements(values: &str) -> String {

@@ -1,7 +1,7 @@
 //! AP242 XML files that refer to each other load as one.
 
-use crate::files::get;
-use crate::harness::{Plm, Server, project_path, texts};
+use crate::support::files::get;
+use crate::support::harness::{Plm, Server, project_path, texts};
 
 fn nested(name: &str) -> String {
     project_path(&format!("tests/fixtures/ap242/nested/{name}"))

@@ -4,10 +4,10 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::api_client::{Api, form, rows};
-use crate::editing::{container, item, structure};
-use crate::harness::{Plm, Server, project_path};
-use crate::step::Step;
+use crate::support::api_client::{Api, form, rows};
+use crate::support::editing::{container, item, structure};
+use crate::support::harness::{Plm, Server, project_path};
+use crate::support::step::Step;
 
 fn bikes(plm: &Plm) -> (Server, Api) {
     let server = plm.serve(&[&project_path("conformance/data")]);

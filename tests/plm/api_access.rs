@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::json;
 
-use crate::api_client::{Answer, Api, rows};
-use crate::editing::{container, digital_file, item, structure};
-use crate::harness::{Plm, Server, Session, project_path};
+use crate::support::api_client::{Answer, Api, rows};
+use crate::support::editing::{container, digital_file, item, structure};
+use crate::support::harness::{Plm, Server, Session, project_path};
 
 /// A client that sends the cookie of this answer to a login.
 fn browser(server: &Server, login: &Answer) -> Api {

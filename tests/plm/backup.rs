@@ -9,8 +9,8 @@ use std::thread;
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
-use crate::harness::{Outcome, Plm, project_path, texts};
-use crate::workload::{
+use crate::support::harness::{Outcome, Plm, project_path, texts};
+use crate::support::workload::{
     Counter, Random, download, files_in, new_file, organization, rounds, serve, upload, with_admin, write,
 };
 

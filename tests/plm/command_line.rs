@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use crate::harness::{Plm, post, project_path, texts};
-use crate::step::Step;
+use crate::support::harness::{Plm, post, project_path, texts};
+use crate::support::step::Step;
 
 fn request(name: &str) -> String {
     fs::read_to_string(project_path(&format!("samples/requests/{name}.xml"))).unwrap()

@@ -5,8 +5,8 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 
-use crate::editing::digital_file;
-use crate::harness::{Plm, Server, post, texts};
+use crate::support::editing::digital_file;
+use crate::support::harness::{Plm, Server, post, texts};
 
 /// A server that has loaded the data set as another vendor's would: from the files that the runner writes.
 fn serve_data_set(plm: &Plm) -> Server {

@@ -5,8 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use std::{fs, thread};
 
-use crate::harness::{Plm, texts};
-use crate::workload::{Counter, Random, files_in, new_file, rounds, serve, step_file, upload, with_admin};
+use crate::support::harness::{Plm, texts};
+use crate::support::workload::{
+    Counter, Random, files_in, new_file, rounds, serve, step_file, upload, with_admin,
+};
 
 const ITEMS: usize = 300;
 

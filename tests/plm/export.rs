@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::{Cursor, Read, Write};
 
-use crate::harness::{Plm, Reply, Session, http, project_path, property_list, texts};
+use crate::support::harness::{Plm, Reply, Session, http, project_path, property_list, texts};
 
 fn winch() -> Plm {
     let plm = Plm::new();

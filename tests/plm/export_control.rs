@@ -2,8 +2,8 @@
 
 use jiff::{SignedDuration, Timestamp};
 
-use crate::editing::{DENIED, NOT_FOUND, digital_file, item};
-use crate::harness::{Plm, project_path};
+use crate::support::editing::{DENIED, NOT_FOUND, digital_file, item};
+use crate::support::harness::{Plm, project_path};
 
 const PARTNER: &str = "organization = 'partner.example'";
 

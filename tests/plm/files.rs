@@ -3,11 +3,10 @@
 use std::io::Read;
 use std::net::Shutdown;
 
-use ureq::http::Response;
-
-use crate::editing::{DENIED, NOT_FOUND, digital_file, item};
-use crate::harness::{Plm, Server, Session, http, project_path};
-use crate::soap_client::Connection;
+use crate::support::editing::{DENIED, NOT_FOUND, digital_file, item};
+use crate::support::files::{get, put, url};
+use crate::support::harness::{Plm, Server, Session, http, project_path};
+use crate::support::soap_client::Connection;
 
 /// A server with one file, which has no content yet.
 struct Site {
@@ -32,20 +31,6 @@ impl Site {
     fn content(&self) -> Vec<u8> {
         get(&self.url("download"), &[]).into_body()
     }
-}
-
-pub fn url(session: &Session, direction: &str, uid: &str) -> String {
-    session.file_url(direction, uid).ok().texts("response").concat()
-}
-
-pub fn get(url: &str, headers: &[(&str, &str)]) -> Response<Vec<u8>> {
-    let request =
-        headers.iter().fold(http().get(url), |request, (name, value)| request.header(*name, *value));
-    request.call().unwrap().map(|mut body| body.read_to_vec().unwrap())
-}
-
-pub fn put(url: &str, content: impl AsRef<[u8]>) -> u16 {
-    http().put(url).send(content.as_ref()).unwrap().status().as_u16()
 }
 
 #[test]

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use crate::harness::{Plm, Reply, Server, Session, envelope, post};
-use crate::soap_client::{Connection, XML, gzip, send};
-use crate::workload::{
+use crate::support::harness::{Plm, Reply, Server, Session, envelope, post};
+use crate::support::soap_client::{Connection, XML, gzip, send};
+use crate::support::workload::{
     data, download, file_url, files_in, new_file, organization, serve, step_file, upload, with_admin, write,
 };
 

@@ -2,10 +2,10 @@
 
 use std::io::{Cursor, Write};
 
-use crate::harness::{Plm, project_path, texts};
-use crate::identity::{everything, import, structure};
-use crate::soap_client::gzip;
-use crate::step::Step;
+use crate::support::harness::{Plm, project_path, texts};
+use crate::support::importing::{everything, import, structure};
+use crate::support::soap_client::gzip;
+use crate::support::step::Step;
 
 fn zip(members: &[(&str, String)]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -125,7 +125,10 @@ fn each_file_is_kept_as_a_document_of_its_top_level_items() {
     let uid = file_of("top").texts("Document_file/@uid").concat();
     let url =
         session.call("get_download_URL", &format!("<file_uid>{uid}</file_uid>")).texts("response").concat();
-    assert_eq!(crate::harness::http().get(url).call().unwrap().body_mut().read_to_string().unwrap(), text);
+    assert_eq!(
+        crate::support::harness::http().get(url).call().unwrap().body_mut().read_to_string().unwrap(),
+        text
+    );
 }
 
 #[test]

@@ -7,9 +7,9 @@ use std::io::Write;
 
 use serde_json::json;
 
-use crate::harness::{Plm, Reply, Server, Session, envelope, post};
-use crate::soap_client::{Connection, XML, gzip, send};
-use crate::workload::{data, new_file, organization, serve, upload, with_admin, write};
+use crate::support::harness::{Plm, Reply, Server, Session, envelope, post};
+use crate::support::soap_client::{Connection, XML, gzip, send};
+use crate::support::workload::{data, new_file, organization, serve, upload, with_admin, write};
 
 const MIB: usize = 1 << 20;
 const GZIPPED: &str = "Content-Encoding: gzip";

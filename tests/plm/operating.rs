@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::editing::{digital_file, item};
-use crate::files;
-use crate::harness::{Plm, Server, envelope, project_path, property_list, texts};
-use crate::soap_client::{Connection, XML, get, item_query, send, serve_items};
-use crate::soap_http::leave_to_send;
+use crate::support::editing::{digital_file, item};
+use crate::support::files;
+use crate::support::harness::{Plm, Server, envelope, project_path, property_list, texts};
+use crate::support::soap_client::leave_to_send;
+use crate::support::soap_client::{Connection, XML, get, item_query, send, serve_items};
 
 fn wait_until(mut is_so: impl FnMut() -> bool) {
     let waited = (0..6000).take_while(|_| !is_so()).map(|_| thread::sleep(Duration::from_millis(10))).count();
@@ -227,7 +227,8 @@ fn a_stream_and_a_commit_that_are_open_at_the_signal_are_finished() {
     // More than the sockets hold.
     let content = vec![7; 24 << 20];
     assert_eq!(files::put(&files::url(&session, "upload", &file), &content), 204);
-    let mut download = crate::harness::http().get(files::url(&session, "download", &file)).call().unwrap();
+    let mut download =
+        crate::support::harness::http().get(files::url(&session, "download", &file)).call().unwrap();
     let write = envelope(&session.header, &format!("<op:write><data>{}</data></op:write>", item("late")));
     let writing = leave_to_send(&server, write.len());
 

@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use crate::harness::{Plm, project_path};
-use crate::soap_client::get;
+use crate::support::harness::{Plm, project_path};
+use crate::support::soap_client::get;
 
 #[test]
 fn each_file_comes_with_its_type_and_the_policy() {

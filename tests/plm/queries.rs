@@ -1,6 +1,6 @@
 //! Whole replies to queries, over SOAP. `src/query/tests` has a case for each query and each rule.
 
-use crate::harness::{Plm, Reply, Server};
+use crate::support::harness::{Plm, Reply, Server};
 
 const LAMP: &str = r#"<PLM_container xmlns="http://www.omg.org/PLMServices1.0/XMLSchema"
     xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" uid="container" version_id="1.0">

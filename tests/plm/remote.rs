@@ -1,7 +1,7 @@
 //! Commands with `--server`, and TLS.
 
-use crate::editing::{container, item};
-use crate::harness::{Plm, project_path};
+use crate::support::editing::{container, item};
+use crate::support::harness::{Plm, project_path};
 
 #[test]
 fn commands_give_the_same_through_a_server_as_on_the_folder() {

@@ -4,8 +4,8 @@ use std::net::TcpListener;
 
 use serde_json::Value;
 
-use crate::harness::{Plm, Server};
-use crate::soap_client::{Connection, get};
+use crate::support::harness::{Plm, Server};
+use crate::support::soap_client::{Connection, get};
 
 const GROUPS: &str = "groups.readers = { grants = ['default=view'] }";
 

@@ -1,7 +1,7 @@
 //! Envelopes, sessions and faults.
 
-use crate::harness::{Plm, envelope, texts};
-use crate::soap_client::{XML, item_query, send, serve_items};
+use crate::support::harness::{Plm, envelope, texts};
+use crate::support::soap_client::{XML, item_query, send, serve_items};
 
 const SOAP_11: &str = "http://schemas.xmlsoap.org/soap/envelope/";
 const SOAP_12: &str = "http://www.w3.org/2003/05/soap-envelope";

@@ -1,11 +1,10 @@
 //! The HTTP around SOAP: addresses, codings, streams, limits and shutdown.
 
-use std::io::Read;
 use std::net::TcpStream;
 use std::{thread, time::Duration};
 
-use crate::harness::{Plm, Server, envelope, post};
-use crate::soap_client::{Connection, XML, get, gzip, item_query, send, serve_items};
+use crate::support::harness::{Plm, envelope, post};
+use crate::support::soap_client::{Connection, XML, get, gzip, item_query, leave_to_send, send, serve_items};
 
 const GZIPPED: &str = "Content-Encoding: gzip";
 
@@ -112,15 +111,6 @@ fn a_request_may_be_gzipped_or_chunked_or_wait_for_leave() {
     assert_eq!(chunked.send("0\r\n\r\n").response().reply().body, expected);
 
     assert_eq!(leave_to_send(&server, request.len()).send(&request).response().reply().body, expected);
-}
-
-/// A connection on which the server has begun a request, and waits for its body.
-pub fn leave_to_send(server: &Server, length: usize) -> Connection {
-    let mut connection = Connection::to(server).announce(&[XML, "Expect: 100-continue"], length);
-    let mut leave = [0; 25];
-    connection.0.read_exact(&mut leave).unwrap();
-    assert_eq!(&leave, b"HTTP/1.1 100 Continue\r\n\r\n");
-    connection
 }
 
 #[test]

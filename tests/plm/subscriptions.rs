@@ -2,21 +2,9 @@
 
 use std::fs;
 
-use crate::compare::pins;
-use crate::harness::{Outcome, Plm, Server, project_path, texts};
-use crate::step::Step;
-
-pub fn add_user(plm: &Plm, name: &str, flags: &[&str]) {
-    let outcome = plm.run(&[&["user", "add", name, "--password-stdin"], flags].concat(), "secret\n");
-    assert_eq!(outcome.code, Some(0), "{}", outcome.stderr);
-    // A token spares each later command the hashing of a password.
-    plm.write(&format!("{name}.token"), plm.ok(&["user", "token", name]));
-}
-
-pub fn as_user(plm: &Plm, server: &Server, name: &str, command: &[&str]) -> Outcome {
-    let token = fs::read_to_string(plm.path(&format!("{name}.token"))).unwrap();
-    plm.run(&[command, &["--server", &server.url, "--password-stdin"]].concat(), &token)
-}
+use crate::support::harness::{Plm, Server, project_path, texts};
+use crate::support::step::{Step, pins};
+use crate::support::users::{add_user, as_user};
 
 /// The lines of a list, without uids and types.
 fn lines(output: &str) -> Vec<&str> {

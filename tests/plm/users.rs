@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::editing::{digital_file, item};
-use crate::files::{get, put, url};
-use crate::harness::{Plm, envelope, post, property_list};
+use crate::support::editing::{digital_file, item};
+use crate::support::files::{get, put, url};
+use crate::support::harness::{Plm, envelope, post, property_list};
 
 const WRONG: &str = "Authentication_exception";
 

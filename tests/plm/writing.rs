@@ -1,7 +1,7 @@
 //! `write`, `insert` and `delete`.
 
-use crate::editing::{DENIED, NOT_FOUND, container, item, new_usage, parts, structure};
-use crate::harness::{Plm, Server, Session, project_path};
+use crate::support::editing::{DENIED, NOT_FOUND, container, item, new_usage, parts, structure};
+use crate::support::harness::{Plm, Server, Session, project_path};
 
 /// A server with an administrator, whose token and session these are.
 fn serve(plm: &Plm) -> (Server, String, Session) {

@@ -1,6 +1,6 @@
 //! XPath from a shell and over SOAP. `tests/interop/test_xpath.py` compares the language with libxml2.
 
-use crate::harness::{Plm, project_path, texts};
+use crate::support::harness::{Plm, project_path, texts};
 
 fn loaded() -> Plm {
     let plm = Plm::new();

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::harness::{Plm, Reply, Server, Session, http, texts};
+use crate::support::harness::{Plm, Reply, Server, Session, http, texts};
 
 /// SplitMix64: the same numbers on every run.
 pub struct Random(pub u64);

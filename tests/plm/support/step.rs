@@ -85,3 +85,23 @@ impl Step {
         self.lines.len() + 9
     }
 }
+
+/// A plate with one pin at each of these distances along x.
+pub fn pins(distances: &[f64]) -> String {
+    let pin = |(n, x): (usize, &f64)| {
+        let n = n + 10;
+        format!(
+            "#{n}00=NEXT_ASSEMBLY_USAGE_OCCURRENCE('pin {n}','',$,#12,#15,$);#{n}01=PRODUCT_DEFINITION_SHAPE('',$,#{n}00);
+            #{n}02=CARTESIAN_POINT('',({x:?},0.,0.));#{n}03=AXIS2_PLACEMENT_3D('',#{n}02,$,$);
+            #{n}04=ITEM_DEFINED_TRANSFORMATION('','',#91,#{n}03);
+            #{n}05=(REPRESENTATION_RELATIONSHIP('','',#93,#92)REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION(#{n}04)
+            SHAPE_REPRESENTATION_RELATIONSHIP());#{n}06=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#{n}05,#{n}01);\n"
+        )
+    };
+    let shapes = "#90=CARTESIAN_POINT('',(0.,0.,0.));#91=AXIS2_PLACEMENT_3D('',#90,$,$);
+        #92=SHAPE_REPRESENTATION('',(#91),#5);#93=SHAPE_REPRESENTATION('',(#91),#5);
+        #94=PRODUCT_DEFINITION_SHAPE('',$,#12);#95=SHAPE_DEFINITION_REPRESENTATION(#94,#92);
+        #96=PRODUCT_DEFINITION_SHAPE('',$,#15);#97=SHAPE_DEFINITION_REPRESENTATION(#96,#93);\n";
+    let pins = String::from_iter(distances.iter().enumerate().map(pin));
+    Step::of("plate; pin").text().replace("ENDSEC;\nEND", &format!("{shapes}{pins}ENDSEC;\nEND"))
+}

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 
-use crate::harness::{Plm, Reply, Server, Session, envelope};
+use crate::support::harness::{Plm, Reply, Server, Session, envelope};
 
 pub const XML: &str = "Content-Type: text/xml";
 
@@ -116,4 +116,13 @@ fn join_chunks(mut rest: &[u8]) -> Vec<u8> {
         body.extend(&rest[line + 2..][..size]);
         rest = &rest[line + size + 4..];
     }
+}
+
+/// A connection on which the server has begun a request, and waits for its body.
+pub fn leave_to_send(server: &Server, length: usize) -> Connection {
+    let mut connection = Connection::to(server).announce(&[XML, "Expect: 100-continue"], length);
+    let mut leave = [0; 25];
+    connection.0.read_exact(&mut leave).unwrap();
+    assert_eq!(&leave, b"HTTP/1.1 100 Continue\r\n\r\n");
+    connection
 }

@@ -5,7 +5,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::harness::{Outcome, Plm, Reply, Server, Session, property_list};
+use crate::support::harness::{Outcome, Plm, Reply, Server, Session, property_list};
 
 pub const DENIED: &str = "Authorization_exception";
 pub const NOT_FOUND: &str = "Object_not_exist_exception";

@@ -3,7 +3,7 @@
 use serde_json::Value;
 use ureq::http::{HeaderMap, Request};
 
-use crate::harness::{Server, http};
+use crate::support::harness::{Server, http};
 
 const BOUNDARY: &str = "between-the-files";
 
