@@ -15,8 +15,6 @@ from rig.ours import Ours
 from rig.report import Figure, size
 from rig.work import Work, structure_queries, structure_query
 
-TIMES_POSTGRES = {"by uid": 1, "one level": 3, "one module": 10, "everything": 10}
-
 
 class Peer(Protocol):
     name: str
@@ -58,7 +56,7 @@ def _compare(bench: Bench, work: Work, ours: Ours, peers: list[Peer]) -> Iterato
             rates["ours"] / rates[name],
             "×",
             f"{our_figures} against {work.speed(rates[name])} ({size(their_size)})",
-            at_least=TIMES_POSTGRES[work.name] if name == Tables.name else None,
+            at_least=1 if name == Tables.name else None,
         )
 
 

@@ -1,10 +1,12 @@
-//! The bytes of a whole file, which take little memory however many they are.
+//! The content of a whole file, as one slice of bytes.
+//!
+//! A small file is held in memory. A large one is copied to a scratch file and mapped, so that the operating system
+//! can drop its pages when memory is short.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::ops::Deref;
 use std::sync::Arc;
-use std::time::Duration;
 
 use memmap2::Mmap;
 
@@ -13,13 +15,7 @@ use crate::base::error::{Error, Result};
 /// More than this goes to a scratch file in the system's temporary folder, and is mapped from there.
 pub const IN_MEMORY: usize = if cfg!(test) { 1 << 10 } else { 64 << 20 };
 
-/// How long the pages of a scratch file stay mapped after they were read.
-const RESIDENCE: Duration = Duration::from_millis(5);
-
-/// Linux may map all that was written at once when one byte of it is read.
-const WRITTEN_AT_ONCE: usize = 64 << 10;
-
-/// Cheap to clone.
+/// A file's content. It is cheap to clone.
 #[derive(Clone)]
 pub enum Bytes {
     Held(Arc<Vec<u8>>),
@@ -27,14 +23,14 @@ pub enum Bytes {
 }
 
 impl Bytes {
-    /// `more` appends the next piece, and returns whether there was one.
+    /// Collects a file piece by piece. `more` appends the next piece, and returns whether there was one.
     pub fn gather(mut more: impl FnMut(&mut Vec<u8>) -> Result<bool>) -> Result<Self> {
         let (mut held, mut scratch) = (Vec::new(), Scratch::default());
         let mut can_spill = true;
         while more(&mut held)? {
-            if can_spill && scratch.len + held.len() > IN_MEMORY && scratch.take(&mut held).is_err() {
+            if can_spill && scratch.len + held.len() > IN_MEMORY && scratch.append(&mut held).is_err() {
                 // With no room in the temporary folder, memory has to do.
-                held = std::mem::take(&mut scratch).before(&held).map_err(Error::server)?;
+                held = std::mem::take(&mut scratch).read_back_with(&held).map_err(Error::server)?;
                 can_spill = false;
             }
         }
@@ -42,6 +38,7 @@ impl Bytes {
     }
 }
 
+/// The temporary file that takes the pieces of a large file.
 #[derive(Default)]
 struct Scratch {
     file: Option<File>,
@@ -49,15 +46,15 @@ struct Scratch {
 }
 
 impl Scratch {
-    fn take(&mut self, piece: &mut Vec<u8>) -> io::Result<()> {
+    fn append(&mut self, piece: &mut Vec<u8>) -> io::Result<()> {
         let file = self.file.take().map_or_else(tempfile::tempfile, Ok)?;
         let file = self.file.insert(file);
-        piece.chunks(WRITTEN_AT_ONCE).try_for_each(|part| file.write_all(part))?;
+        file.write_all(piece)?;
         self.len += std::mem::take(piece).len();
         Ok(())
     }
 
-    fn before(self, rest: &[u8]) -> io::Result<Vec<u8>> {
+    fn read_back_with(self, rest: &[u8]) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         if let Some(mut file) = self.file {
             file.rewind()?;
@@ -68,24 +65,10 @@ impl Scratch {
     }
 }
 
-/// Left alone, the pages would count as this process's memory until the system ran short.
 #[allow(unsafe_code)]
 fn mapped(file: &File) -> io::Result<Arc<Mmap>> {
     // SAFETY: the file has no name, and nothing writes to it any more, so its bytes cannot change.
-    let map = Arc::new(unsafe { Mmap::map(file) }?);
-    #[cfg(unix)]
-    {
-        let weak = Arc::downgrade(&map);
-        std::thread::Builder::new().spawn(move || {
-            while let Some(map) = weak.upgrade() {
-                // SAFETY: the mapping is shared and read-only, so a page comes back with the same bytes.
-                unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) }.ok();
-                drop(map);
-                std::thread::sleep(RESIDENCE);
-            }
-        })?;
-    }
-    Ok(map)
+    Ok(Arc::new(unsafe { Mmap::map(file) }?))
 }
 
 impl From<Vec<u8>> for Bytes {
@@ -124,8 +107,6 @@ mod tests {
                 Bytes::gather(|held| Ok(pieces.next().map(|piece| held.extend(piece)).is_some())).unwrap();
             assert_eq!(matches!(bytes, Bytes::Mapped(_)), len > IN_MEMORY);
             assert_eq!(*bytes, all);
-            std::thread::sleep(2 * RESIDENCE);
-            assert_eq!(*bytes, all, "after its pages were given back");
         }
     }
 }

@@ -3,17 +3,6 @@
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 const HIGH: u64 = ONES << 7;
 
-/// Whether `marks` marks one of the bytes. It must not mark the letter `a`.
-pub fn has_marked(bytes: &[u8], marks: impl Fn(u64) -> u64) -> bool {
-    let Some(&last) = bytes.last_chunk() else {
-        return marks(bytes.iter().fold(ONES * u64::from(b'a'), |word, &byte| word << 8 | u64::from(byte)))
-            != 0;
-    };
-    let before_last = bytes[..bytes.len() - 1].as_chunks().0;
-    marks(u64::from_le_bytes(last)) != 0
-        || before_last.iter().any(|&word| marks(u64::from_le_bytes(word)) != 0)
-}
-
 /// The length up to the first byte that `stops` marks. It may fall short in the last seven bytes.
 pub fn run(bytes: &[u8], stops: impl Fn(u64) -> u64) -> usize {
     let words = bytes.as_chunks().0;
@@ -25,7 +14,7 @@ pub fn run(bytes: &[u8], stops: impl Fn(u64) -> u64) -> usize {
 }
 
 /// Marks the first byte that is less than `bound`, and maybe later ones.
-pub fn below(word: u64, bound: u8) -> u64 {
+fn below(word: u64, bound: u8) -> u64 {
     word.wrapping_sub(ONES * u64::from(bound)) & !word & HIGH
 }
 
@@ -42,25 +31,4 @@ pub fn is(word: u64, byte: u8) -> u64 {
 /// Marks control characters, and all that is not ASCII.
 pub fn unusual(word: u64) -> u64 {
     (word.wrapping_sub(ONES * u64::from(b' ')) | word) & HIGH
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_byte_is_found_in_each_place_of_each_length() {
-        for (length, byte) in (1..=18).flat_map(|length| (0..=u8::MAX).map(move |byte| (length, byte))) {
-            for place in 0..length {
-                let mut bytes = vec![b' '; length];
-                bytes[place] = byte;
-                let is_marked = has_marked(&bytes, |word| unusual(word) | is(word, b'&'));
-                assert_eq!(
-                    is_marked,
-                    matches!(byte, ..b' ' | b'&' | 0x80..),
-                    "{byte} at {place} of {length}"
-                );
-            }
-        }
-    }
 }

@@ -123,8 +123,7 @@ fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()
         [] => Service::open(settings)?,
         files => import::before_serving(settings, files, options)?,
     });
-    crate::base::memory::give_back();
-    crate::base::memory::settle();
+    crate::base::memory::release_freed();
     service.start_following()?;
     mailer.map(|mailer| service.start_mailing(mailer)).transpose()?;
     server::run(service, settings, |url| {

@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::text::{counted, printable};
 use crate::server::commands::Command;
 use crate::service::settings::Settings;
-use crate::service::{self, Findings, Place};
+use crate::service::{self, Findings};
 
 /// An earlier backup of the same name stays until the new one is whole.
 pub fn backup(target: &Target, file: &Path) -> Result<()> {

@@ -9,7 +9,6 @@ use crate::base::error::{Error, Result};
 use crate::base::random;
 use crate::base::text::printable;
 use crate::server::commands::write_json;
-use crate::service::Place;
 use crate::service::access::Grant;
 use crate::service::accounts::{User, UserList, Users};
 use crate::service::settings::Settings;

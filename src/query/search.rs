@@ -1,13 +1,15 @@
 //! One query, level by level, without those that follow it.
 
-use std::sync::Mutex;
+use std::sync::{LazyLock, Mutex};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::close::Closed;
 use super::engine::Engine;
 use super::{Path, Predicate, Query, Selector};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::base::parallel::{self, lock};
+use crate::base::threads::lock;
 use crate::model::TypeId;
 use crate::model::graph::{CompactSet, ObjectId, View};
 
@@ -19,6 +21,9 @@ const SHARED: usize = if cfg!(test) { 16 } else { 512 };
 
 /// Two threads take at least this many batches between them, so that neither is left waiting long.
 const SHARES: usize = 8;
+
+/// The threads that help with large queries. In rayon's global pool, a query would wait behind a long import.
+static HELPERS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
 
 #[derive(Default)]
 pub struct Found {
@@ -147,7 +152,10 @@ impl Level<'_> {
                 return Ok(());
             }
         };
-        let (view, Some(budget)) = (engine.view, helper) else { return walk_rest(self, engine) };
+        let Some((budget, helpers)) = helper.and_then(|budget| Some((budget, HELPERS.as_ref()?))) else {
+            return walk_rest(self, engine);
+        };
+        let view = engine.view;
 
         // The helper starts from what earlier levels have found, so that it gives only new objects to the next.
         let (query, first) = (self.query, self.next.as_ref().map(|&(first, _)| first));
@@ -157,8 +165,12 @@ impl Level<'_> {
             let mut level = Level { query, found: &mut found, next: first.map(|first| (first, &mut fresh)) };
             walk_rest(&mut level, &Engine::new(view, &budget).in_batches()).map(|()| (fresh, budget))
         };
-        let (helped, own) = parallel::side_by_side(help, || walk_rest(self, engine));
-        let (more, budget) = own.and(helped)?;
+        let mut helped = None;
+        helpers.in_place_scope(|scope| {
+            scope.spawn(|_| helped = Some(help()));
+            walk_rest(self, engine)
+        })?;
+        let (more, budget) = helped.expect("a scope waits for what it has spawned")?;
         engine.budget.settle(budget)?;
         self.found.needed.absorb(found.needed);
         self.found.selected.absorb(found.selected);

@@ -11,7 +11,7 @@ use tokio::sync::Notify;
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
-use crate::base::parallel::lock;
+use crate::base::threads::lock;
 
 /// What a byte of a body counts for: itself, and what it is parsed into.
 const COST_PER_BYTE: u64 = 5;

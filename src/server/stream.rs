@@ -3,7 +3,7 @@
 //! A client that stops reading is not polled. It then holds the pieces that wait for it, and no thread.
 
 use std::sync::{Arc, Mutex};
-use std::{io, iter, mem, thread};
+use std::{io, iter, mem};
 
 use actix_web::web::Bytes;
 use futures_util::stream::{self, Stream, StreamExt};
@@ -12,7 +12,7 @@ use tokio::task::{spawn_blocking, yield_now};
 
 use super::pieces::{Piece, Pieces};
 use super::queue::Turn;
-use crate::base::parallel::lock;
+use crate::base::threads::lock;
 
 /// The worker writes this many pieces itself, since a helper would not pay for a shorter reply.
 const WITHOUT_HELP: usize = 3;
@@ -82,8 +82,6 @@ impl Helpers {
             let batch =
                 iter::from_fn(|| (!pieces.is_done()).then(|| self.write(pieces))).take(BATCH).collect();
             room.send(Batch { pieces: batch, is_last: pieces.is_done() });
-            // On a busy machine, a worker need not wait for this thread's turn to end.
-            thread::yield_now();
         }
     }
 

@@ -3,10 +3,10 @@
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::{Decoder, Pages, Position, Store, Writer, encode};
+use super::{Decoder, Position, Store, Writer, encode};
 use crate::base::error::{Error, Result};
 use crate::base::memory;
-use crate::base::parallel::{self, LARGE, lock};
+use crate::base::threads::{LARGE, join_if_large, lock};
 use crate::model::graph::{Field, Graph, IdSet, Object, ObjectId, Transaction};
 
 /// What a page costs besides its records, in fields.
@@ -145,13 +145,11 @@ impl Turn<'_> {
             (writer.position(), transaction.graph(), transaction.changed_objects());
         if objects.len() >= LARGE {
             // Later, the store's threads would each hold on to a share of what a load has just freed.
-            memory::give_back();
+            memory::release_freed();
         }
-        let pages = encode::pages(after, transaction.changed_sources(), objects.iter());
-        let append = |pages: Pages| writer.append(pages, &mut std::iter::once(audit));
-        let size = objects.len();
-        let (added, appending) =
-            parallel::both(size, || weight_in(after, objects), || parallel::ahead(size, pages, append));
+        let mut pages = encode::pages(after, transaction.changed_sources(), objects.iter());
+        let append = || writer.append(&mut pages, &mut std::iter::once(audit));
+        let (added, appending) = join_if_large(objects.len(), || weight_in(after, objects), append);
         let position = appending.inspect_err(|_| *self.has_failed = store.shared().is_none())?;
         let mut state = lock(&self.journal.state);
         if state.position == before {

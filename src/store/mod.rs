@@ -29,7 +29,7 @@ pub use shared::{Shared, Sieve, Task};
 
 use crate::base::disk::Seekable;
 use crate::base::error::{Error, Result};
-use crate::base::parallel::lock;
+use crate::base::threads::lock;
 use crate::model::graph::Mark;
 
 /// The version of everything that `docs/internals/storage.md` describes.

@@ -1,6 +1,5 @@
 //! `PLM_container` XML: the model's own form (PLM Services 4.2), read and written from its tables.
 
-mod buffer;
 mod order;
 mod read;
 mod tags;

@@ -1,59 +1,32 @@
-//! The tags of types and roles, made once, in a form that is quick to copy.
+//! The XML tags of all types and roles. They are made once, so that writing a reply only copies them.
 
 use std::sync::LazyLock;
 
-use super::buffer::Buffer;
 use crate::model::{Form, Kind, RoleId, TypeId};
 
-/// Nearly all tags of values fit one block, and those of objects two.
-const BLOCK: usize = 32;
-
-pub struct Snippet {
-    start: [u8; 2 * BLOCK],
-    text: Box<[u8]>,
-}
-
-impl Snippet {
-    fn new(text: &str) -> Self {
-        let text = text.as_bytes();
-        Self { start: std::array::from_fn(|at| text.get(at).copied().unwrap_or(0)), text: text.into() }
-    }
-
-    pub fn add_to(&self, out: &mut Buffer) {
-        match (self.text.len(), self.start.first_chunk::<BLOCK>()) {
-            (len @ ..=BLOCK, Some(first)) => out.block(first, len),
-            (len, _) if len <= self.start.len() => out.block(&self.start, len),
-            _ => self.write_to(out.flush()),
-        }
-    }
-
-    #[inline(never)]
-    pub fn write_to(&self, out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.text);
-    }
-}
-
+/// The start tag and the end tag of one element.
 pub struct Tags {
     /// `<plm:Name>`, or for an object `<plm:Name uid="`.
-    pub start: Snippet,
-    pub end: Snippet,
+    pub start: Vec<u8>,
+    pub end: Vec<u8>,
     /// For an object: the type that needs no `xsi:type`.
     pub declared: Option<TypeId>,
-    /// Whether it is an element that holds one text or one reference.
+    /// Whether the element holds just one text or one reference.
     pub is_simple: bool,
 }
 
+/// All tags, by the index of a role or a type.
 pub struct Table {
     pub of_role: Vec<Tags>,
     pub of_type: Vec<Tags>,
-    /// By type, what ends the uid and the tag of an object that is more special than its element says.
-    pub subtype: Vec<Snippet>,
+    /// `" xsi:type="plm:Name">`, which ends the start tag of an object whose type is not the declared one.
+    pub subtype: Vec<Vec<u8>>,
 }
 
 pub static TABLE: LazyLock<Table> = LazyLock::new(|| {
     let tags = |name: String, declared: Option<TypeId>| Tags {
-        start: Snippet::new(&format!("<{name}{}", if declared.is_some() { " uid=\"" } else { ">" })),
-        end: Snippet::new(&format!("</{name}>")),
+        start: format!("<{name}{}", if declared.is_some() { " uid=\"" } else { ">" }).into(),
+        end: format!("</{name}>").into(),
         declared,
         is_simple: false,
     };
@@ -66,7 +39,7 @@ pub static TABLE: LazyLock<Table> = LazyLock::new(|| {
     Table {
         of_role: RoleId::all().map(of_role).collect(),
         of_type: TypeId::all().map(|ty| tags(name(ty), Some(ty))).collect(),
-        subtype: TypeId::all().map(|ty| Snippet::new(&format!("\" xsi:type=\"{}\">", name(ty)))).collect(),
+        subtype: TypeId::all().map(|ty| format!("\" xsi:type=\"{}\">", name(ty)).into()).collect(),
     }
 });
 

@@ -1,37 +1,28 @@
-//! Writes the fields of one object.
+//! Writes the fields of one object as elements of a container.
 
-use super::buffer::Buffer;
 use super::tags::Tags;
 use crate::formats::xml::escape;
-use crate::model::graph::{Field, ObjectId, Selection, Speller, Value, values_of};
+use crate::model::graph::{Field, ObjectId, Selection, Value, values_of};
 use crate::model::{Form, Kind, RoleId};
 
 /// Asking whether an object is in a list costs about as much as passing this many members.
 const LONG_LIST: usize = 16;
 
-/// Prints only those references whose target is selected.
+/// The writer of fields. It leaves out each reference whose target is not selected.
 #[derive(Clone, Copy)]
 pub struct Values<'a> {
     pub selection: &'a Selection,
     pub of_role: &'static [Tags],
-    pub speller: Speller,
 }
 
 impl Values<'_> {
-    pub fn uid(self, id: ObjectId, out: &mut Buffer) {
-        match self.speller.spell(id) {
-            Some((bytes, len)) => out.block(&bytes, len),
-            None => self.selection.view.uid(id).write_to(out.flush()),
-        }
-    }
-
     /// Writes the fields that come before a role, or else all. Returns how many are left.
     pub fn write(
         self,
         holder: ObjectId,
         mut rest: &[Field],
         before: Option<RoleId>,
-        out: &mut Buffer,
+        out: &mut Vec<u8>,
     ) -> usize {
         let end = before.map_or(usize::MAX, RoleId::index);
         while let [field, later @ ..] = rest
@@ -40,19 +31,19 @@ impl Values<'_> {
             let tags = &self.of_role[field.role.index()];
             match field.value {
                 Value::Text(ref text) if tags.is_simple && !starts_with_attribute(later) => {
-                    tags.start.add_to(out);
-                    out.text(text);
-                    tags.end.add_to(out);
+                    out.extend_from_slice(&tags.start);
+                    escape::text(out, text);
+                    out.extend_from_slice(&tags.end);
                 }
                 Value::Reference(target) if tags.is_simple => {
                     if self.selection.objects.contains(target) {
-                        tags.start.add_to(out);
-                        self.uid(target, out);
-                        tags.end.add_to(out);
+                        out.extend_from_slice(&tags.start);
+                        self.selection.view.uid(target).write_to(out);
+                        out.extend_from_slice(&tags.end);
                     }
                 }
                 _ => {
-                    rest = self.write_role(holder, field.role, rest, out.flush());
+                    rest = self.write_role(holder, field.role, rest, out);
                     continue;
                 }
             }
@@ -62,7 +53,6 @@ impl Values<'_> {
     }
 
     /// Writes all values of the role with which `fields` start, and returns the fields after them.
-    #[inline(never)]
     fn write_role<'f>(
         self,
         holder: ObjectId,
@@ -103,27 +93,27 @@ impl Values<'_> {
     fn write_list(self, role: RoleId, mut targets: impl Iterator<Item = ObjectId>, out: &mut Vec<u8>) {
         let tags = &self.of_role[role.index()];
         let Some(first) = targets.next() else { return };
-        tags.start.write_to(out);
+        out.extend_from_slice(&tags.start);
         self.selection.view.uid(first).write_to(out);
         for target in targets {
             out.push(b' ');
             self.selection.view.uid(target).write_to(out);
         }
-        tags.end.write_to(out);
+        out.extend_from_slice(&tags.end);
     }
 
     /// `run` holds all values of the role, and `later` the fields after it.
     fn write_texts(self, role: RoleId, run: &[Field], later: &[Field], out: &mut Vec<u8>) {
         let tags = &self.of_role[role.index()];
         for (index, field) in run.iter().enumerate() {
-            tags.start.write_to(out);
+            out.extend_from_slice(&tags.start);
             if starts_with_attribute(later) {
                 out.pop();
                 self.write_attributes(role, index, later, out);
                 out.push(b'>');
             }
             escape::text(out, &self.selection.view.lexical(&field.value));
-            tags.end.write_to(out);
+            out.extend_from_slice(&tags.end);
         }
     }
 

@@ -2,7 +2,6 @@
 
 use std::io;
 
-use super::buffer::{self, Buffer, Room};
 use super::order::Order;
 use super::tags::{TABLE, Tags};
 use super::values::Values;
@@ -10,7 +9,7 @@ use crate::formats::xml::XSI_NAMESPACE;
 use crate::model::graph::{ObjectId, Objects, Selection};
 use crate::model::{EXTENSION_NAMESPACE, MODEL_NAMESPACE, RoleId};
 
-/// With the object that passes it, a piece mostly fits one packet on loopback.
+/// A piece ends with the first object that takes it past this length.
 const PIECE_BYTES: usize = 60 << 10;
 
 /// A little more than an object mostly takes.
@@ -19,7 +18,7 @@ const TYPICAL_BYTES: usize = 200;
 /// Room for the container's own tags, or for the object that ends a piece.
 const SPARE_BYTES: usize = 1 << 10;
 
-/// Prints exactly the selected objects, without recursion.
+/// The writer of one container. It writes exactly the selected objects, and can stop and resume between any two.
 pub struct Writer {
     selection: Selection,
     order: Order,
@@ -30,7 +29,7 @@ pub struct Writer {
     waiting: Vec<(RoleId, ObjectId)>,
 }
 
-/// An object whose end is still to come.
+/// An object whose start tag is written, and whose end tag is not.
 struct Open {
     id: ObjectId,
     tags: &'static Tags,
@@ -54,27 +53,23 @@ impl Writer {
 
     /// Appends the next piece, and returns whether more follow.
     pub fn fill(&mut self, out: &mut Vec<u8>) -> bool {
-        out.reserve(
-            (TYPICAL_BYTES * self.selection.objects.len()).min(PIECE_BYTES + buffer::SIZE) + SPARE_BYTES,
-        );
+        out.reserve((TYPICAL_BYTES * self.selection.objects.len()).min(PIECE_BYTES) + SPARE_BYTES);
         if !std::mem::replace(&mut self.is_started, true) {
             self.start_container(out);
         }
-        let mut room = Room::default();
-        let (enough, mut buffer) = (out.len() + PIECE_BYTES, Buffer::before(out, &mut room));
-        let has_more = self.write_objects(&mut buffer, enough);
-        let out = buffer.flush();
+        let has_more = self.write_objects(out, out.len() + PIECE_BYTES);
         if !has_more {
             push(out, ["</", self.element, ">"]);
         }
         has_more
     }
 
-    fn write_objects(&mut self, out: &mut Buffer, enough: usize) -> bool {
+    /// Writes until `out` is `enough` bytes long, and returns whether objects are left.
+    fn write_objects(&mut self, out: &mut Vec<u8>, enough: usize) -> bool {
         let Self { selection, order, open, waiting, .. } = self;
         let (view, table) = (&selection.view, &*TABLE);
-        let values = Values { selection, of_role: &table.of_role, speller: view.speller() };
-        while out.passed_on() < enough {
+        let values = Values { selection, of_role: &table.of_role };
+        while out.len() < enough {
             let (id, tags) = if let Some(owner) = open.last_mut() {
                 let child = if waiting.len() > owner.first_waiting { waiting.pop() } else { None };
                 if owner.unwritten > 0 {
@@ -83,7 +78,7 @@ impl Writer {
                         values.write(owner.id, &fields[fields.len() - owner.unwritten..], before, out);
                 }
                 let Some((role, child)) = child else {
-                    owner.tags.end.add_to(out);
+                    out.extend_from_slice(&owner.tags.end);
                     open.pop();
                     continue;
                 };
@@ -95,19 +90,19 @@ impl Writer {
             };
 
             let Some((ty, fields)) = view.content(id) else { continue };
-            tags.start.add_to(out);
-            values.uid(id, out);
+            out.extend_from_slice(&tags.start);
+            view.uid(id).write_to(out);
             if tags.declared == Some(ty) {
-                out.block(b"\">", 2);
+                out.extend_from_slice(b"\">");
             } else {
-                table.subtype[ty.index()].add_to(out);
+                out.extend_from_slice(&table.subtype[ty.index()]);
             }
             let first_waiting = waiting.len();
             let before = order.push_children(selection, id, waiting);
             let unwritten = values.write(id, fields, before, out);
             match before {
                 Some(_) => open.push(Open { id, tags, first_waiting, unwritten }),
-                None => tags.end.add_to(out),
+                None => out.extend_from_slice(&tags.end),
             }
         }
         true

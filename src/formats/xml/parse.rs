@@ -15,7 +15,6 @@ use super::{Name, Node, Position, ROOM, Span, Tree};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::base::text::is_forbidden_in_xml;
-use crate::base::words::{below, has_marked, is};
 
 /// Bytes between two reports of progress.
 const PROGRESS_STRIDE: usize = 1 << 20;
@@ -140,9 +139,7 @@ impl<'s> Parser<'s> {
                 Event::Empty(tag) => self.start(&tag, end).and_then(|()| self.end(end, end))?,
                 Event::End(_) => self.end(self.offset, end)?,
                 Event::Text(text) if self.open.is_empty() && text.trim_ascii().is_empty() => {}
-                Event::Text(text)
-                    if !has_marked(text.as_bytes(), |word| is(word, b']') | is(word, b'\r')) =>
-                {
+                Event::Text(text) if memchr::memchr2(b']', b'\r', text.as_bytes()).is_none() => {
                     match self.open.last_mut() {
                         Some(open) if open.verbatim == Some(self.offset) => open.verbatim = Some(end),
                         _ => self.pending_text()?.push_str(&text),
@@ -245,8 +242,7 @@ impl<'s> Parser<'s> {
     }
 
     fn value(&mut self, attribute: &Attribute) -> Result<Span> {
-        if !has_marked(attribute.value.as_bytes(), |word| below(word, b' ') | is(word, b'&') | is(word, b'<'))
-        {
+        if !attribute.value.bytes().any(|byte| matches!(byte, ..b' ' | b'&' | b'<')) {
             return self.span_of(&attribute.value);
         } else if attribute.value.contains('<') {
             return fail(format_args!("< must be written &lt; in the attribute {}", attribute.key.0));

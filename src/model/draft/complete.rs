@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::{HashMap, HashSet};
 
 use super::{Dataset, Draft, Notes, Record, UNKNOWN};
-use crate::base::parallel;
+use crate::base::threads::join_if_large;
 use crate::model::graph::{Field, IdBits, IdSet, ObjectId, Objects, Owner, rules};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
@@ -44,7 +44,7 @@ impl Draft {
             Vec::from_iter(ids.filter(|&id| !self.is_complete(ObjectId(id), &first_children)))
         };
         let (early, late) =
-            parallel::both(stated as usize, || doubts(0..stated / 2), || doubts(stated / 2..stated));
+            join_if_large(stated as usize, || doubts(0..stated / 2), || doubts(stated / 2..stated));
         // Placeholders join the end of the list, and are completed in their turn.
         for id in early.into_iter().chain(late).chain(stated..).map(ObjectId) {
             let Some(record) = self.records.get(id.index()) else { break };

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 
 use super::Draft;
 use crate::base::text::is_forbidden_in_xml;
-use crate::base::words::{has_marked, unusual};
 use crate::model::graph::{Field, ObjectId, Standing, Value};
 use crate::model::{RoleId, TypeId};
 
@@ -86,7 +85,7 @@ pub trait IntoValue {
 
 impl IntoValue for str {
     fn to_value(&self, draft: &mut Draft) -> Option<Value> {
-        let text = if has_marked(self.as_bytes(), unusual) && self.contains(is_forbidden_in_xml) {
+        let text = if self.contains(is_forbidden_in_xml) {
             Cow::Owned(self.replace(is_forbidden_in_xml, "\u{fffd}"))
         } else {
             Cow::Borrowed(self)

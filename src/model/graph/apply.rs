@@ -7,7 +7,7 @@ use lean_string::LeanStr;
 use super::paged::Paged;
 use super::sorted::SortedSet;
 use super::{Graph, Head, Incoming, Object, ObjectId, Source, SourceId, Value};
-use crate::base::parallel;
+use crate::base::threads::join_if_large;
 use crate::model::RoleId;
 
 /// The content of one commit.
@@ -79,7 +79,7 @@ impl Graph {
         self.substrings.invalidate(objects.iter().map(|(id, _)| *id));
         objects.iter_mut().flat_map(|(_, object)| object).for_each(|new| new.index_if_large(&self.sources));
         let size = objects.len();
-        let ((texts, outweighed, claims), (links, types)) = parallel::both(
+        let ((texts, outweighed, claims), (links, types)) = join_if_large(
             size,
             || {
                 (
@@ -114,7 +114,7 @@ impl Graph {
             relink(&mut self.incoming, &removed, |set, links| set.update(links, &[]));
             relink(&mut self.incoming, &added, |set, links| set.update(&[], links));
         };
-        parallel::both(size, update_texts, update_objects);
+        join_if_large(size, update_texts, update_objects);
     }
 }
 

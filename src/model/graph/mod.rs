@@ -54,7 +54,7 @@ pub use source::{Fingerprint, Source, SourceId};
 pub use substrings::fold_case;
 pub use transaction::Transaction;
 pub use traversal::depth_first;
-pub use uid::{Mark, Speller, Uid};
+pub use uid::{Mark, Uid};
 pub use view::{Selection, View};
 pub use visibility::Visibility;
 

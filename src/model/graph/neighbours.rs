@@ -28,10 +28,6 @@ fn outwards(role: RoleId) -> Step {
 }
 
 impl Graph {
-    pub(super) fn has(&self, link: Link) -> bool {
-        self.has_link(link.holder, link.role, link.target)
-    }
-
     /// The steps that lead anywhere from an object, each once. It costs their number, not that of the links.
     pub fn steps_from(&self, id: ObjectId) -> impl Iterator<Item = Step> {
         let mut fields = self.fields(id);

@@ -6,7 +6,7 @@ use either::Either;
 
 use super::{
     CompactSet, Computed, Field, Graph, Head, IdBitmap, IdSet, NO_LINKS, Object, ObjectId, Objects, Owner,
-    Speller, Uid, Visibility, holders_in,
+    Uid, Visibility, holders_in,
 };
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -115,11 +115,6 @@ impl View {
         let linked = ids.iter().filter(|&&id| self.graph.type_of(id).is_some_and(&needs_links));
         std::hint::black_box(linked.filter(|&&id| self.graph.incoming_set(id).is_empty()).count());
         self.fetch(ids.iter().copied());
-    }
-
-    /// It spells the uids of stored objects.
-    pub fn speller(&self) -> Speller {
-        Speller::below(self.graph.mark(), self.stored.next_id())
     }
 
     pub fn uid(&self, id: ObjectId) -> Uid {

@@ -15,7 +15,7 @@ use super::granted::{Granted, Inputs};
 use super::{Grant, Permissions, Right, Scope};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::base::parallel::lock;
+use crate::base::threads::lock;
 use crate::model::graph::{Edit, Graph, IdSet, ObjectId, SourceId};
 
 /// The memory for what grants show. A module of 1,000 parts takes about 50 KB, and 100,000 parts 500 KB.

@@ -106,8 +106,8 @@ impl Gate {
         }
         self.throttle.admit(client)?;
         let (name, secret) = (login.user.filter(|name| !name.is_empty()), login.password.unwrap_or_default());
-        if let Some(identity) =
-            by_token(&users, name, secret).or_else(|| memory::briefly(|| by_password(&users, name, secret)))
+        if let Some(identity) = by_token(&users, name, secret)
+            .or_else(|| memory::release_after(|| by_password(&users, name, secret)))
         {
             return Ok(identity);
         }

@@ -12,7 +12,7 @@ use arc_swap::{ArcSwap, ArcSwapOption};
 use super::Users;
 use crate::base::disk;
 use crate::base::error::{Error, Result};
-use crate::base::parallel::lock;
+use crate::base::threads::lock;
 use crate::formats::encoding;
 use crate::store::{Place, RecordKey, Store, update_record};
 

@@ -9,7 +9,7 @@ use super::place::{Place, candidates};
 use crate::base::bytes::Bytes;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::base::parallel::{self, ENTITY_BYTES};
+use crate::base::threads::{ENTITY_BYTES, join_if_large};
 use crate::formats::archive::{self, Zip};
 use crate::formats::{ReadOptions, detect, package};
 use crate::model::draft::{Dataset, Draft, FileReference, Notes};
@@ -63,7 +63,7 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
         let neighbour = |reference: &str| neighbour(&mut lent.borrow_mut(), path, reference, limits);
         detect::read(text, &ReadOptions { limits, encoding, progress: &progress, neighbour: &neighbour })
     };
-    let (read, kept) = parallel::both(text.len() / ENTITY_BYTES, read, || context.keep_content(&bytes));
+    let (read, kept) = join_if_large(text.len() / ENTITY_BYTES, read, || context.keep_content(&bytes));
     let ((mut draft, format), hash) = (read?, kept?);
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     add_source_document(&mut draft, &name, &hash, format);

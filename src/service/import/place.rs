@@ -8,7 +8,6 @@ use std::path::{Path, PathBuf};
 use crate::base::bytes::{Bytes, IN_MEMORY};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::base::parallel::{self, ENTITY_BYTES};
 use crate::formats::archive::{self, Zip};
 use crate::formats::detect;
 
@@ -21,25 +20,11 @@ pub struct Place {
     archive: Option<Zip>,
     /// For each folder that was searched: its names in lower case, and as they are.
     listings: BTreeMap<PathBuf, BTreeMap<String, PathBuf>>,
-    /// A file that has been read before it was asked for.
-    at_hand: Option<(PathBuf, Bytes)>,
 }
 
 impl Place {
     pub fn disk() -> Self {
-        Self { archive: None, listings: BTreeMap::new(), at_hand: None }
-    }
-
-    /// The disk, with the first of these files read while `meanwhile` runs. A fault shows when it is read again.
-    pub fn read_ahead<T>(named: &[PathBuf], limits: &Limits, meanwhile: impl FnOnce() -> T) -> (Self, T) {
-        let first = named.first().and_then(|name| {
-            let (path, file) = name.canonicalize().ok().zip(name.metadata().ok())?;
-            (file.is_file() && file.len() <= IN_MEMORY as u64).then_some((path, file.len() as usize))
-        });
-        let Some((path, size)) = first else { return (Self::disk(), meanwhile()) };
-        let (read, outcome) = parallel::both(size / ENTITY_BYTES, || read_file(&path, limits), meanwhile);
-        let at_hand = read.ok().map(|bytes| (path, bytes));
-        (Self { at_hand, ..Self::disk() }, outcome)
+        Self { archive: None, listings: BTreeMap::new() }
     }
 
     pub fn archive(zip: Zip) -> Self {
@@ -49,13 +34,10 @@ impl Place {
                 listings.entry(folder.to_owned()).or_default().insert(lower_case_name(path), path.to_owned());
             }
         }
-        Self { archive: Some(zip), listings, at_hand: None }
+        Self { archive: Some(zip), listings }
     }
 
     pub fn read(&mut self, path: &Path, limits: &Limits) -> Result<Bytes> {
-        if let Some((_, bytes)) = self.at_hand.take().filter(|(known, _)| known == path) {
-            return Ok(bytes);
-        }
         match &mut self.archive {
             Some(zip) => zip.read(path, limits),
             None => read_file(path, limits),
@@ -129,27 +111,10 @@ fn read_file(path: &Path, limits: &Limits) -> Result<Bytes> {
     let len = file.metadata().map_err(Error::invalid)?.len();
     archive::check_size(len, limits)?;
     if len <= IN_MEMORY as u64 {
-        #[cfg(unix)]
-        if let Some(bytes) = read_in_halves(&file, len as usize) {
-            return Ok(bytes.into());
-        }
-        // A pipe cannot be opened twice: its writer may be gone by then.
         let mut bytes = Vec::new();
         return (&file).read_to_end(&mut bytes).map(|_| bytes.into()).map_err(Error::invalid);
     }
     Bytes::gather(|held| Ok((&file).take(PIECE_BYTES).read_to_end(held).map_err(Error::invalid)? > 0))
-}
-
-/// Most of the time goes into fresh memory, which two threads get sooner. `None` unless the file has that length.
-#[cfg(unix)]
-fn read_in_halves(file: &File, len: usize) -> Option<Vec<u8>> {
-    use std::os::unix::fs::FileExt;
-    let mut bytes = vec![0; len];
-    let (first, second) = bytes.split_at_mut(len / 2);
-    let read = |half, start: usize| file.read_exact_at(half, start as u64).is_ok();
-    let halves = parallel::both(len / ENTITY_BYTES, || read(second, len / 2), || read(first, 0));
-    (halves == (true, true) && file.read_at(&mut [0], len as u64).is_ok_and(|more| more == 0))
-        .then_some(bytes)
 }
 
 /// The paths inside its own folder at which a file may keep what it calls `reference`, best first.

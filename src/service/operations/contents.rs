@@ -6,7 +6,7 @@ use std::sync::{PoisonError, RwLockReadGuard};
 
 use super::{Service, Spool};
 use crate::base::error::{Error, Result};
-use crate::base::parallel::lock;
+use crate::base::threads::lock;
 use crate::model::names::Digital_file;
 use crate::store::{ContentHash, Hashed, Shared, Task};
 

@@ -38,9 +38,8 @@ impl Service {
         options: &Options,
         progress: Progress,
     ) -> Result<(Self, Report)> {
-        let (place, service) = Place::read_ahead(named, &settings.limits, || Self::open(settings));
-        let (service, files) = (service?, import::files_in(named, &settings.data)?);
-        let report = service.import_from(&Session::operator(), place, &files, options, progress)?;
+        let (service, files) = (Self::open(settings)?, import::files_in(named, &settings.data)?);
+        let report = service.import_from(&Session::operator(), Place::disk(), &files, options, progress)?;
         Ok((service, report))
     }
 

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, Weak};
 
 use super::{Reading, Service};
 use crate::base::error::Result;
-use crate::base::parallel::lock;
+use crate::base::threads::lock;
 use crate::model::graph::Graph;
 
 /// Enough for the longest structure that `limits.expanded_rows` allows by default.

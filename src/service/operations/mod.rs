@@ -27,7 +27,7 @@ use arc_swap::ArcSwap;
 
 pub use crate::service::accounts::{Login, Session, Ticket};
 pub use crate::service::write::Message;
-pub use crate::store::{Place, Spool};
+pub use crate::store::Spool;
 pub use audit::{Event, LogRequest};
 pub use backup::restore;
 pub use callers::Profile;

@@ -12,7 +12,7 @@ use ureq::Agent;
 use ureq::http::Uri;
 
 use crate::base::error::{Error, Result, with_causes};
-use crate::base::parallel::lock;
+use crate::base::threads::lock;
 use crate::client::agent;
 
 const TIMEOUT: Duration = Duration::from_secs(10);

@@ -10,7 +10,7 @@ use super::forms::{Form, Geometry};
 use super::frames::{coordinates, frame, point, scale};
 use super::units::Units;
 use super::{curves, faces, solids};
-use crate::base::parallel::{self, lock};
+use crate::base::threads::{join_if_large, lock};
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
 use crate::model::geometry::{BoundingBox, Placement, scaled};
@@ -42,7 +42,7 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) {
     };
     let all = || Mutex::new(Vec::from_iter(geometry.definitions()).into_iter());
     let shared = all();
-    let boxes = match parallel::both(entities, || walk_through(&shared), || walk_through(&shared)) {
+    let boxes = match join_if_large(entities, || walk_through(&shared), || walk_through(&shared)) {
         ((some, false), (others, false)) => some.into_iter().chain(others).collect(),
         // What is remembered of a cycle depends on where it was entered, and that must not be left to chance.
         _ => walk_through(&all()).0,

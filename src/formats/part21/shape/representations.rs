@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::frames::frame;
 use super::units::{Contexts, Units};
-use crate::base::parallel::lock;
+use crate::base::threads::lock;
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
 use crate::model::geometry::Placement;

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use foldhash::HashMap;
 
-use crate::base::parallel::lock;
+use crate::base::threads::lock;
 use crate::formats::part21::syntax::Entity;
 
 /// How many units may be defined by one another, as in mile, yard, foot, inch, millimetre.

@@ -13,7 +13,7 @@ use super::parser::{self, Parsed};
 use super::strings::Decoding;
 use super::{Entity, Kind, Name};
 use crate::base::error::Result;
-use crate::base::parallel::{self, ENTITY_BYTES, lock};
+use crate::base::threads::{ENTITY_BYTES, join_if_large, lock};
 use crate::formats::ReadOptions;
 use crate::formats::encoding::Charset;
 use crate::model::draft::Warning;
@@ -45,7 +45,7 @@ impl<'a> File<'a> {
             str::from_utf8(bytes).unwrap_or_default()
         };
         let (text, parsed) =
-            parallel::both(bytes.len() / ENTITY_BYTES, look_over, || parser::parse(bytes, &lines, options));
+            join_if_large(bytes.len() / ENTITY_BYTES, look_over, || parser::parse(bytes, &lines, options));
         let Parsed { survey, index, mut warnings, absent } = parsed?;
         let (decoding, doubt) = survey.conclude(charset);
         warnings.extend(doubt.map(|message| Warning { line: lines.at(survey.first_offset), message }));

@@ -67,7 +67,7 @@ fn parts_that_share_a_curve_each_read_it_in_their_own_unit_of_angle() {
          REPRESENTATION_CONTEXT('',''))"
     );
     let contexts = [cad.context(1.0), in_radians];
-    let (count, is_in_radians) = (crate::base::parallel::LARGE / 5, |number: usize| number.is_multiple_of(3));
+    let (count, is_in_radians) = (crate::base::threads::LARGE / 5, |number: usize| number.is_multiple_of(3));
     for number in 0..count {
         let context = &contexts[usize::from(is_in_radians(number))];
         cad.part_with(&number.to_string(), add!(cad, "SHAPE_REPRESENTATION('',({arc}),{context})"));
