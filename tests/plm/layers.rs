@@ -21,7 +21,7 @@ const RESERVED: [(&str, &[&str]); 12] = [
     ("sled", &["store"]),
     ("tokio_postgres", &["store"]),
     ("quick_xml", &["formats"]),
-    ("toml", &["service/settings"]),
+    ("toml", &["service/accounts", "service/settings"]),
     ("actix_web", &["server"]),
     ("yaserde", &["server"]),
     ("utoipa", &["server/api"]),
