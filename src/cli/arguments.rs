@@ -1,4 +1,4 @@
-//! The commands and their flags. The comments here are the help text.
+//! The commands and their flags. The doc comments here are the help text.
 
 use std::path::PathBuf;
 
@@ -157,6 +157,7 @@ pub enum Call {
     Man,
 }
 
+// The flags that `plm import` and `plm serve` share for loading files.
 #[derive(Args)]
 pub struct Loading {
     /// The project that the objects belong to [default: default, or the only one that the user may create in]
@@ -177,6 +178,7 @@ impl Loading {
     }
 }
 
+// The flags of `plm serve` that override the server's settings.
 #[derive(Args)]
 pub struct Listening {
     /// Port 0 picks a free one [default: 127.0.0.1:8080]

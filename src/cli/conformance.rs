@@ -67,7 +67,8 @@ impl Conformance {
         }
     }
 
-    /// Never none, since a run of nothing would look like a success.
+    /// Loads the cases that `--cases` and `--point` select. Selecting none is an error, since an empty run would look
+    /// like a success.
     fn chosen_cases(&self, limits: &Limits) -> Result<Vec<Case>> {
         let mut cases = match &self.cases {
             Some(folder) => conformance::in_folder(folder, limits)?,
@@ -107,6 +108,7 @@ impl Conformance {
     }
 }
 
+/// Parses `NAME=VALUE`.
 fn pair(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("it has no =")
 }

@@ -1,4 +1,5 @@
-//! `plm diff`. A file is read here, so it never travels to a server and needs no store.
+//! `plm diff`, which compares two structures. A side that is a file is read in this process, so it is never sent to a
+//! server and needs no store.
 
 use std::io;
 use std::path::Path;
@@ -60,6 +61,7 @@ impl Diff {
         print(|out| commands::diff::write(&differences, self.json, out))
     }
 
+    /// Builds one side of the comparison. Its `own` conditions, from `--old` or `--new`, override the common ones.
     fn side(&self, name: &str, own: &[String]) -> Result<Side> {
         let mut side = OneSide { conditions: self.conditions.clone() };
         side.try_update_from(own.iter().map(|condition| format!("--{condition}"))).map_err(|error| {
@@ -70,6 +72,7 @@ impl Diff {
         Ok(Side { name: name.to_owned(), conditions: side.conditions.into() })
     }
 
+    /// Gets the structure of one side, from its file or else from the store or server.
     fn outline(&self, side: Side, settings: &Settings) -> Result<Outline> {
         if !is_file(&side) {
             let stored = Target::open(&self.remote, settings);

@@ -1,4 +1,4 @@
-//! `plm export`.
+//! `plm export`, which writes an item or the whole store to a file. The file appears only once it is complete.
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -32,7 +32,7 @@ pub struct Export {
 impl Export {
     pub fn run(self, settings: &Settings) -> Result<()> {
         let Self { item_id, out: file, extensions, options, remote } = self;
-        // Renaming would replace a link or a device, and not what it leads to.
+        // Resolve links and refuse devices: the final rename would replace the link or the device itself.
         let path = file.canonicalize().unwrap_or_else(|_| file.clone());
         if path.exists() && !path.is_file() {
             return Err(Error::invalid("--out must name a regular file").at(file.display()));

@@ -1,4 +1,5 @@
-//! Groups of flags that stand for a type of an inner layer. The comments on the fields are the help text.
+//! Groups of flags that convert to a type of an inner layer, so that only this layer depends on clap. The doc comments
+//! on the fields are the help text.
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -13,7 +14,7 @@ use crate::query::impact::{ImpactRequest, Subject};
 use crate::query::space::{Region, read_corners, read_distance};
 use crate::service::{ExportOptions, Format};
 
-/// Parses the name of a value. The comments on the values are their help.
+/// Returns a parser for the names of an enum's variants. Their doc comments become their help text.
 pub fn one_of<T: Choice + EnumMessage + Send + Sync>() -> impl TypedValueParser<Value = T> {
     let values = T::VARIANTS.iter().map(|&value| {
         let name: &str = value.into();

@@ -17,7 +17,7 @@ use crate::service::Service;
 use crate::service::import::{self, Options, Progress, Report, SourceReport};
 use crate::service::settings::Settings;
 
-/// The rest is in `--json`.
+/// How many warnings are printed for each source. `--json` gives all.
 const WARNINGS_SHOWN: usize = 20;
 const ENTITY_TYPES_SHOWN: usize = 6;
 
@@ -42,7 +42,8 @@ pub fn run(
     print(|out| if json { write_json(&report, out) } else { write_report(&report, out) })
 }
 
-/// The report goes to standard error, where it is not in the way of the line that gives the URL.
+/// Opens the store and imports the files of `plm serve`. The report goes to standard error, so that standard output has
+/// only the line with the URL.
 pub fn before_serving(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<Service> {
     let (service, report) = load(settings, files, options)?;
     logging::tell(Level::WARN, |out| write_warnings(&report, out));
@@ -54,13 +55,14 @@ fn load(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<(Se
     with_progress(|progress| Service::open_and_import(settings, files, options, progress))
 }
 
+/// Packs the files into a zip, and has the server import it.
 fn upload(server: &Target, settings: &Settings, files: &[PathBuf], options: &Options) -> Result<Report> {
     let send = |named: Vec<PathBuf>| {
         let zip = with_progress(|progress| import::pack(&named, options, &settings.limits, progress))?;
         server.ask(&Command::Import { named, options: options.clone() }, zip)
     };
     let named = import::files_in(files, &settings.data)?;
-    // An import of nothing tries the credentials and the rights before the files are read and sent.
+    // An empty import comes first, to test the credentials and the rights before the files are read and sent.
     send(Vec::new()).and_then(|_| send(named))
 }
 
@@ -117,6 +119,7 @@ fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
+/// Summarizes how many entities were mapped, and names the commonest types of those that were not.
 fn entities(source: &SourceReport) -> String {
     let [mapped, geometry, not_mapped] =
         [&source.mapped, &source.geometry, &source.not_mapped].map(|tally| tally.values().sum::<u64>());
@@ -132,7 +135,7 @@ fn entities(source: &SourceReport) -> String {
     format!("{mapped} mapped, {geometry} geometry, {not_mapped} not mapped{which}")
 }
 
-/// Text that starts with a canonical path, without the current folder.
+/// Shortens a text that starts with a canonical path, by removing the current folder from its start.
 fn near(text: &str) -> String {
     let here = std::env::current_dir().map(|folder| folder.join("")).unwrap_or_default();
     text.strip_prefix(&*here.to_string_lossy()).unwrap_or(text).to_owned()

@@ -16,8 +16,10 @@ use crate::base::error::{Error, Result};
 use crate::base::request_id::RequestId;
 use crate::service::settings::{LogFormat, Settings};
 
+/// Whether [`start`] has installed a JSON logger.
 static IS_JSON: AtomicBool = AtomicBool::new(false);
 
+/// Installs the global logger, unless the process has one already.
 pub fn start(settings: &Settings) -> Result<()> {
     let filter = EnvFilter::try_new(&settings.log);
     let filter = filter.map_err(|error| Error::invalid(format_args!("the setting log: {error}")))?;
@@ -28,7 +30,8 @@ pub fn start(settings: &Settings) -> Result<()> {
         .with_writer(io::stderr)
         .with_ansi(has_colours)
         .event_format(Line { is_json, has_colours });
-    // Libraries trace whole messages and URLs, with the passwords and signatures in them.
+    // Keep only warnings and errors from libraries. Below that they log whole messages and URLs, with passwords and
+    // signatures in them.
     let is_safe = filter_fn(|event| {
         event.target().starts_with(env!("CARGO_CRATE_NAME")) || *event.level() <= Level::WARN
     });
@@ -41,7 +44,7 @@ pub fn start(settings: &Settings) -> Result<()> {
     Ok(())
 }
 
-/// Writes text for people to standard error. In a JSON log it is an event, so that every line there parses.
+/// Writes text for people to standard error. With a JSON log it becomes an event, so that every line is JSON.
 pub fn tell(level: Level, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
     if !IS_JSON.load(Ordering::Relaxed) {
         write(&mut io::BufWriter::new(io::stderr())).ok();
@@ -57,8 +60,8 @@ pub fn tell(level: Level, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
     }
 }
 
-/// The library's formats, with the id of the request as a last field. A span would tell them the id too, but
-/// every request would pay for it, logged or not.
+/// The formatter of log lines: the library's text or JSON format, with the request's id as a last field. A span could
+/// carry the id too, but every request would pay for it, logged or not.
 struct Line {
     is_json: bool,
     has_colours: bool,

@@ -24,7 +24,7 @@ pub fn completions(shell: Shell) -> Result<()> {
     print(|out| out.write_all(&script))
 }
 
-/// One page for all commands.
+/// Prints one manual page for all commands.
 pub fn man() -> Result<()> {
     let plm = Arguments::command();
     let page = Man::new(plm.clone()).title("PLM");
@@ -39,6 +39,7 @@ pub fn man() -> Result<()> {
     })
 }
 
+/// Writes the subsection for a command, or one for each of its subcommands.
 fn describe(parent: &str, command: &Command, out: &mut dyn Write) -> io::Result<()> {
     let name = format!("{parent} {}", command.get_name());
     if command.has_subcommands() {

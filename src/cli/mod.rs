@@ -1,4 +1,13 @@
-//! The command line. Results go to standard output; logs, warnings and progress to standard error.
+//! The command line of `plm`: flags, progress, printing, the log and exit codes.
+//!
+//! Results go to standard output; logs, warnings and progress to standard error. This is the outermost layer, so it may
+//! use all others, and none may use it.
+//!
+//! - `arguments`, `flags`: the definitions for clap, whose doc comments are the help text
+//! - `target`, `remote`: run a command on the store, or on a server with `--server`
+//! - `logging`: the log
+//! - `conformance`, `diff`, `export`, `import`, `maintenance`, `manual`, `subscription`, `user`: the commands that need
+//!   code of their own
 
 mod arguments;
 mod conformance;
@@ -37,7 +46,7 @@ use target::{Target, no_input};
 
 /// Runs the `plm` command with the arguments of this process.
 ///
-/// The exit code is 0 when it is done, 1 when it has failed, and 2 after a wrong call.
+/// The exit code is 0 on success, 1 on failure, and 2 for wrong arguments.
 pub fn run() -> ExitCode {
     match execute(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
@@ -133,16 +142,19 @@ fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()
     })
 }
 
+/// Runs a command, and copies its output to standard output.
 fn show(target: &Target, command: &Command, input: Cursor<Vec<u8>>) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     target.run(command, input, &mut out).and_then(|()| finish_output(out.flush()))
 }
 
+/// Lets `write` write to standard output, through a buffer.
 fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     finish_output(write(&mut out).and_then(|()| out.flush()))
 }
 
+/// Reads a file, or standard input if its name is `-`.
 fn read(file: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let outcome = if file == Path::new("-") {
@@ -153,7 +165,7 @@ fn read(file: &Path) -> Result<Vec<u8>> {
     outcome.map_err(|error| Error::invalid(error).at(file.display()))
 }
 
-/// The first line of standard input, without its line end. PowerShell puts a byte-order mark before it.
+/// Reads the next line of standard input, without its line end or the byte-order mark that PowerShell puts first.
 fn read_password() -> Result<String> {
     let mut line = String::new();
     io::stdin()

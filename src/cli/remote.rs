@@ -1,4 +1,4 @@
-//! `--server`: sends a command to a running server.
+//! The flag `--server`, and the client that sends a command to a running server.
 
 use std::io::{Read, Write};
 use std::path::PathBuf;
@@ -30,6 +30,7 @@ pub struct Remote {
     ca_file: Option<PathBuf>,
 }
 
+/// An HTTP client for a server's command endpoint, with the user's credentials.
 pub struct Client {
     agent: Agent,
     url: Uri,
@@ -37,7 +38,7 @@ pub struct Client {
 }
 
 impl Remote {
-    /// `None` if no server is named.
+    /// Returns a client for the server that the flags name, or `None` if they name none.
     pub fn client(&self) -> Result<Option<Client>> {
         let Some(server) = self.server.as_deref().filter(|server| !server.is_empty()) else {
             return Ok(None);
@@ -56,7 +57,8 @@ impl Remote {
         }))
     }
 
-    /// Never a flag, since other users of a machine can read those.
+    /// Reads the password or token from standard input or the environment. There is no flag for it, since other users
+    /// of a machine can read a process's arguments.
     fn secret(&self) -> Result<String> {
         let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
         if self.password_stdin {
@@ -71,6 +73,7 @@ fn basic(credentials: &str) -> String {
 }
 
 impl Client {
+    /// Sends the command as one line of JSON followed by `input`, and copies the reply to `out`.
     pub fn run(&self, command: &Command, input: impl Read, out: &mut dyn Write) -> Result<()> {
         let unreachable = |error| Error::server(format_args!("{}: {error}", self.url));
         let line = serde_json::to_string(command).map_err(Error::invalid)? + "\n";

@@ -1,4 +1,4 @@
-//! `plm subscription`.
+//! `plm subscription`, which edits a user's list of watched objects and prints their changes.
 
 use clap::{Args, Subcommand};
 

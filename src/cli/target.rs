@@ -1,4 +1,4 @@
-//! What a command works on: the store itself, or a running server.
+//! The target of a command, which lets the same code run it locally or with `--server`.
 
 use std::io::{Cursor, Write};
 
@@ -11,12 +11,14 @@ use crate::server::commands::Command;
 use crate::service::settings::Settings;
 use crate::service::{Service, Session};
 
+/// What a command runs on: the store, opened by this process, or a running server.
 pub enum Target {
     Store(Box<Service>),
     Server(Client),
 }
 
 impl Target {
+    /// Returns the server if the flags name one. Otherwise opens the store, which must exist.
     pub fn open(remote: &Remote, settings: &Settings) -> Result<Self> {
         Ok(match remote.client()? {
             Some(client) => Self::Server(client),
@@ -31,7 +33,7 @@ impl Target {
         }
     }
 
-    /// For the commands whose output is JSON for the command line to present.
+    /// Runs a command whose output is JSON, and parses that.
     pub fn ask<T: DeserializeOwned>(&self, command: &Command, input: impl Seekable + 'static) -> Result<T> {
         let mut json = Vec::new();
         self.run(command, input, &mut json)?;

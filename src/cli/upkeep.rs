@@ -1,4 +1,4 @@
-//! `plm backup`, `plm restore` and `plm check`.
+//! The maintenance commands: `plm backup`, `plm restore` and `plm check`.
 
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -14,7 +14,7 @@ use crate::server::commands::Command;
 use crate::service::settings::Settings;
 use crate::service::{self, Findings};
 
-/// An earlier backup of the same name stays until the new one is whole.
+/// Writes a backup to `file`. An earlier one of the same name stays until the new one is complete.
 pub fn backup(target: &Target, file: &Path) -> Result<()> {
     let failed = |error| Error::server(error).at(file.display());
     let partial = NamedTempFile::new_in(disk::folder_of(file)).map_err(failed)?;

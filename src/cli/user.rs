@@ -1,4 +1,5 @@
-//! `plm user`. It needs no objects and no lock on them, so it works while a server runs.
+//! `plm user`, which manages users, their rights and their tokens. It neither reads nor locks the objects, so it works
+//! while a server runs.
 
 use std::io::Write;
 
@@ -75,6 +76,7 @@ pub enum UserCommand {
     },
 }
 
+// The arguments of `plm user grant` and `plm user revoke`.
 #[derive(clap::Args)]
 pub struct Rights {
     name: String,
@@ -87,6 +89,7 @@ pub struct Rights {
 }
 
 impl Rights {
+    /// Calls `change` with the named user and each of the grants.
     fn apply(&self, users: &mut Users, change: impl Fn(&mut User, Grant) -> Result<()>) -> Result<()> {
         let user = users.get_mut(&self.name)?;
         self.grants
@@ -168,11 +171,12 @@ fn list(users: &Users, json: bool) -> Result<()> {
     print(|out| users.by_name.iter().try_for_each(|user| line(out, user)))
 }
 
+/// Checks a mail address.
 fn plain_address(text: &str) -> Result<String> {
     mail::address(text).map(|_| text.to_owned())
 }
 
-/// A colon would end the name in HTTP's Basic scheme.
+/// Checks the name of a user or a token. A colon is refused, since it would end the name in HTTP's Basic scheme.
 fn plain_name(text: &str) -> Result<String, &'static str> {
     let is_plain =
         !text.is_empty() && !text.contains(|c: char| c.is_whitespace() || c.is_control() || c == ':');

@@ -1,4 +1,5 @@
-//! The HTTP client of the commands that talk to a server. It sends credentials only where they are meant to go.
+//! The setup of the HTTP client for calls to other servers. It follows no redirects, so credentials go only to the URL
+//! that they are meant for.
 
 use std::net::IpAddr;
 use std::path::Path;
@@ -12,7 +13,8 @@ use crate::base::error::{Error, Result};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
 
-/// A client for the server at `url`. It follows no redirect, and takes no status for an error.
+/// Builds a client for the server at `url`. It follows no redirect, treats no HTTP status as an error, and uses no
+/// proxy for a loopback address.
 ///
 /// The certificates in `ca_file` replace the public authorities. `timeout` bounds each whole call.
 pub fn agent(url: &Uri, ca_file: Option<&Path>, timeout: Option<Duration>) -> Result<Agent> {
@@ -31,6 +33,7 @@ pub fn agent(url: &Uri, ca_file: Option<&Path>, timeout: Option<Duration>) -> Re
     Ok(if is_loopback(url) { config.proxy(None) } else { config }.build().into())
 }
 
+/// Parses a URL, which must be `http` or `https`.
 pub fn parse_url(text: &str) -> Result<Uri> {
     let url = text.parse().ok().filter(|url: &Uri| matches!(url.scheme_str(), Some("http" | "https")));
     url.ok_or_else(|| Error::invalid(format_args!("{text:?} is not an http or https URL")))

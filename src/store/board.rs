@@ -1,4 +1,7 @@
-//! Short-lived values, such as sessions. They are in memory, and in a shared store they are records too.
+//! A map of short-lived values, such as sessions, that all servers on one store share.
+//!
+//! Each server has the whole map in memory. In a shared store each entry is also a record, through which the other
+//! servers learn of it. With a data folder the map is in memory only.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
@@ -10,23 +13,25 @@ use serde::de::DeserializeOwned;
 use super::{RecordKey, Store, lock, update_record};
 use crate::base::error::{Error, Result};
 
+/// A value that can be kept in a [`ReplicatedMap`]. It is stored as JSON.
 pub trait Notice: Serialize + DeserializeOwned {
     /// Its records have the keys `live-KIND-ID`.
     const KIND: &str;
 
-    /// Takes over what only this process knows, when a newer record replaces `old`.
+    /// Copies from `old` what only this process knows, when this value replaces it as read from the store.
     fn inherit(&mut self, _old: &Self) {}
 }
 
-/// By their ids, which consist of lower-case letters, digits and hyphens.
+/// The entries of a map by their ids, which consist of lower-case letters, digits and hyphens.
 pub type Notices<T> = HashMap<String, Arc<T>>;
 
-/// A change holds here at once. If the store cannot take it, it is owed until [`Self::settle`] succeeds.
+/// A map whose changes are copied to the other servers. A change takes effect in this process at once. If the store
+/// cannot take it, it stays pending until [`Self::flush`] succeeds.
 pub struct Board<T> {
     notices: RwLock<Notices<T>>,
-    /// `None` unless it is shared.
+    /// `None` unless the store is shared.
     store: Option<Arc<dyn Store>>,
-    /// What the store is yet to hear of, and `None` for a removal. Locked first.
+    /// The changes that are not stored yet, with `None` for a removal. Lock it before `entries`.
     owed: Mutex<BTreeMap<String, Option<Arc<T>>>>,
     /// Held while a change is sent, so that a removal never overtakes its addition.
     sending: Mutex<()>,
@@ -46,7 +51,7 @@ impl<T: Notice> Board<T> {
         self.notices.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// `admit` sees the others, and may refuse it.
+    /// Adds an entry, unless `admit` refuses it after looking at the existing ones.
     pub fn add(&self, id: &str, notice: T, admit: impl FnOnce(&Notices<T>) -> Result<()>) -> Result<()> {
         {
             let (mut owed, mut notices, notice) = (lock(&self.owed), self.write(), Arc::new(notice));
@@ -67,7 +72,7 @@ impl<T: Notice> Board<T> {
         self.send_or_owe(id);
     }
 
-    /// It never waits for the store, which hears of it at the next [`Self::settle`].
+    /// Removes the stale entries without waiting for the store, which is told at the next [`Self::flush`].
     pub fn discard(&self, is_stale: impl Fn(&T) -> bool) {
         let mut owed = lock(&self.owed);
         for (id, _) in self.write().extract_if(|_, notice| is_stale(notice)) {
@@ -75,7 +80,8 @@ impl<T: Notice> Board<T> {
         }
     }
 
-    /// Changes the record, unless it has been removed. It comes back through [`Self::learn`].
+    /// Changes an entry's record in a shared store, unless it has been removed. The entry in memory changes only with
+    /// the next [`Self::reload_record`].
     pub fn amend(&self, id: &str, change: impl Fn(&mut T)) -> Result<()> {
         let Some(store) = &self.store else { return Ok(()) };
         update_record(&**store, &RecordKey::live(T::KIND, id), |record| {
@@ -86,19 +92,22 @@ impl<T: Notice> Board<T> {
         })
     }
 
+    /// Sends all pending changes to the store.
     pub fn settle(&self) -> Result<()> {
         let ids = Vec::from_iter(lock(&self.owed).keys().cloned());
         ids.iter().try_for_each(|id| self.send(id))
     }
 
-    /// Takes note of a record that has changed, if it is of this kind.
+    /// Updates the map from a record that has changed in the store. Ignores keys of other kinds, and entries whose
+    /// removal is pending.
     pub fn learn(&self, key: &RecordKey) {
         let (Some(store), Some(id)) = (&self.store, key.live_id(T::KIND)) else { return };
         let mut owed = lock(&self.owed);
         if owed.get(id).is_some_and(Option::is_none) {
             return;
         }
-        // An addition that got no answer has arrived after all. Sent again, it could undo a removal.
+        // A pending addition has reached the store after all, though no answer came. Sending it again could undo a
+        // removal.
         owed.remove(id);
         let record = store.read_record(key).ok().flatten();
         let notice = record.and_then(|bytes| serde_json::from_slice::<T>(&bytes).ok());
@@ -116,11 +125,12 @@ impl<T: Notice> Board<T> {
         }
     }
 
+    /// Writes the pending change of one entry to the store, if there is one.
     fn send(&self, id: &str) -> Result<()> {
         let Some(store) = &self.store else { return Ok(()) };
         let _alone = lock(&self.sending);
         let Some(notice) = lock(&self.owed).get(id).cloned() else { return Ok(()) };
-        // Without the contact, a record that seems to be gone may be stored.
+        // During an outage the local copy of the records may be stale: one that seems to be gone may still be stored.
         store.shared().map_or(Ok(()), |shared| shared.contact().check())?;
         let bytes = notice.as_deref().map(serde_json::to_vec).transpose().map_err(Error::server)?;
         update_record(&**store, &RecordKey::live(T::KIND, id), |record| {

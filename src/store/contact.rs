@@ -1,8 +1,8 @@
-//! Whether a shared store answers, and whether this process has all that is in it.
+//! The monitor that keeps this process in sync with a shared store, and knows whether that store is reachable.
 //!
-//! One thread asks for the newest position and catches up, round after round. A request waits for the
-//! next round that begins after it came, so it sees whatever was acknowledged before. All requests that
-//! wait share one round.
+//! One thread runs *rounds*: it asks the store for its newest position, and catches up. A request waits for the next
+//! round that begins after it arrived, so it sees every commit that was acknowledged before. All waiting requests share
+//! one round.
 
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread;
@@ -15,18 +15,21 @@ use crate::base::error::{Error, Result};
 
 /// The longest time between two rounds.
 const PULSE: Duration = Duration::from_secs(1);
-/// The time between two attempts to regain the contact.
+/// The time between two attempts to reach a store that does not answer.
 const RETRY_PAUSE: Duration = Duration::from_millis(100);
-/// After an outage, changes wait this long, so that the other servers are back before the first one.
+/// After an outage, changes wait this long, so that the other servers have reconnected before the first one is made.
 const HEAD_START: Duration = Duration::from_secs(1);
 
+/// Tracks whether a shared store is reachable and whether this process has caught up with it.
 pub struct Contact {
     state: Mutex<State>,
     woken: Condvar,
 }
 
 struct State {
+    /// The requests that wait for the next round.
     waiting: Vec<oneshot::Sender<()>>,
+    /// Whether the next round should begin at once.
     is_due: bool,
     /// Why the last round failed.
     failure: Option<Failure>,
@@ -34,9 +37,11 @@ struct State {
     is_behind: bool,
     /// When the last round that succeeded began.
     confirmed: Instant,
+    /// When the last outage ended.
     regained: Option<Instant>,
 }
 
+/// The cause of a failed round.
 struct Failure {
     error: Error,
     /// Whether the store answered, and only catching up failed.
@@ -56,12 +61,14 @@ impl Contact {
         Self { state: Mutex::new(state), woken: Condvar::new() }
     }
 
-    /// Returns once this process has all that was acknowledged before the call, or `false` if it cannot know.
+    /// Waits until this process has every commit that was acknowledged before the call. Returns `false` if that cannot
+    /// be confirmed, as during an outage.
     pub async fn await_current(&self) -> bool {
         let (done, waiting) = oneshot::channel();
         {
             let mut state = lock(&self.state);
-            // Once the store is back, it is worth waiting for the catching up, unless that is what fails.
+            // After a failed round, wait only if the store is back and this process is catching up, and catching up is
+            // not what failed.
             if state.failure.as_ref().is_some_and(|failure| failure.has_answered || !state.is_behind) {
                 return false;
             }
@@ -71,18 +78,18 @@ impl Contact {
         waiting.await.is_ok()
     }
 
-    /// The reason why the contact is lost, if it is.
+    /// Fails with the last round's error, if it had one.
     pub fn check(&self) -> Result<()> {
         lock(&self.state).failure.as_ref().map_or(Ok(()), |failure| Err(failure.error.clone()))
     }
 
-    /// How long ago this process last knew that it had all. Zero while it does.
+    /// How long ago this process was last known to be up to date. Zero unless it is catching up or a round has failed.
     pub fn lag(&self) -> Duration {
         let state = lock(&self.state);
         if state.failure.is_some() || state.is_behind { state.confirmed.elapsed() } else { Duration::ZERO }
     }
 
-    /// Call it before work that may change the store.
+    /// Fails during an outage, and sleeps if one has only just ended. Call it before work that may change the store.
     pub(super) fn admit(&self) -> Result<()> {
         self.check()?;
         let regained = lock(&self.state).regained;
@@ -90,13 +97,15 @@ impl Contact {
         Ok(())
     }
 
-    /// Has the next round begin at once.
+    /// Makes the next round begin at once.
     pub(super) fn wake(&self) {
         lock(&self.state).is_due = true;
         self.woken.notify_one();
     }
 
-    /// A failure that takes less than `patience` may be that of one connection, so it gets a second try.
+    /// Waits until a round is due, and runs it: `ask` gets the newest position, and `catch_up` moves to it.
+    ///
+    /// A first failure that comes sooner than `timeout` may be due to one broken connection, so it is retried once.
     pub(super) fn round(
         &self,
         patience: Duration,
@@ -136,7 +145,7 @@ impl Contact {
         }
     }
 
-    /// Returns who waits for this round, and whether the last one failed.
+    /// Blocks until a round is due. Returns the requests that wait for it, and whether the last round failed.
     fn await_reason(&self) -> (Vec<oneshot::Sender<()>>, bool) {
         let has_answered = lock(&self.state).failure.as_ref().map(|failure| failure.has_answered);
         if let Some(has_answered) = has_answered {

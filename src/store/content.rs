@@ -1,4 +1,4 @@
-//! File contents, named by their SHA-256.
+//! File contents: their SHA-256 names, the temporary files that collect them, and their verification when read.
 
 use std::fmt;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
-/// Always 64 hexadecimal digits, so it is safe as a file name.
+/// The SHA-256 of a content. It is always 64 hexadecimal digits, so it is safe as a file name.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct ContentHash(String);
 
@@ -35,7 +35,7 @@ impl fmt::Display for ContentHash {
     }
 }
 
-/// Whole content that has been hashed, so that a [`Spool`] need not do so again.
+/// A content in memory together with its hash, so that a [`Spool`] need not compute that again.
 pub struct Hashed<'a> {
     bytes: &'a [u8],
     hasher: Sha256,
@@ -51,12 +51,13 @@ impl<'a> Hashed<'a> {
     }
 }
 
-/// Content that withholds its last bytes unless it has its hash. A range cannot be verified.
+/// A reader that checks a content against its hash. If they differ, the last read fails and gives no bytes. Reading
+/// only a range verifies nothing.
 pub(super) struct Verified<R> {
     content: R,
     hash: ContentHash,
     len: u64,
-    /// The bytes read so far and their number, if reading began at the start.
+    /// The hash and the count of the bytes read so far. `None` unless reading began at the start.
     seen: Option<(Sha256, u64)>,
 }
 
@@ -65,7 +66,7 @@ impl<R: Read + Seek> Verified<R> {
         let len = content.seek(SeekFrom::End(0))?;
         let mut verified = Self { content, hash, len, seen: None };
         verified.rewind()?;
-        // Nobody reads content that is cut down to nothing.
+        // A content that was truncated to zero bytes would never be read, so it is checked here.
         verified.add(&[]).map(|()| verified)
     }
 
@@ -96,7 +97,7 @@ impl<R: Seek> Seek for Verified<R> {
     }
 }
 
-/// Content on its way into a store. Dropping it leaves nothing behind.
+/// A temporary file that collects a content and hashes it, before it is stored. Dropping it removes the file.
 pub struct Spool {
     pub(super) file: NamedTempFile,
     hasher: Sha256,
@@ -108,7 +109,7 @@ impl Spool {
         Self { file, hasher: Sha256::new(), len: 0 }
     }
 
-    /// Writes all the content of a spool that is still empty.
+    /// Writes a whole content to the spool, which must be empty.
     pub fn filled_with(mut self, content: &Hashed) -> io::Result<Self> {
         debug_assert_eq!(self.len, 0);
         self.file.write_all(content.bytes)?;
@@ -124,12 +125,12 @@ impl Spool {
         self.len
     }
 
-    /// Reads what was written, from the start, beside any other reader.
+    /// Opens a reader at the start of what was written. It is independent of other readers.
     pub fn reopen(&self) -> io::Result<std::fs::File> {
         self.file.reopen()
     }
 
-    /// Reads back what was written, in place of keeping it.
+    /// Turns the spool into a reader of what was written, instead of storing it.
     pub fn into_reader(self) -> io::Result<std::fs::File> {
         let mut file = self.file.into_file();
         file.rewind().map(|()| file)

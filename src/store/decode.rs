@@ -1,4 +1,4 @@
-//! Pages to a graph. `encode` is the way there.
+//! The page decoder, which rebuilds a graph from the pages that `encode` wrote.
 
 use lean_string::LeanStr;
 
@@ -10,7 +10,8 @@ use crate::model::graph::{
 };
 use crate::model::{RoleId, TypeId};
 
-/// Replays pages. Of several records for one object, the last counts.
+/// Collects the records of pages, to build a graph or a set of changes. Add the pages oldest first: of several records
+/// for one object, the last one wins.
 #[derive(Default)]
 pub struct Decoder {
     changes: ChangeSet,
@@ -44,7 +45,7 @@ impl Decoder {
         Some(())
     }
 
-    /// The weight of all records so far, outdated ones included.
+    /// The estimated cost of all records so far, outdated ones included.
     pub(super) fn weight(&self) -> u64 {
         self.weight
     }
@@ -55,6 +56,7 @@ impl Decoder {
         graph
     }
 
+    /// Returns the changes, with only the last record of each object.
     pub(super) fn into_changes(mut self) -> ChangeSet {
         let objects = &mut self.changes.objects;
         objects.sort_by_key(|&(id, _)| id);
@@ -69,6 +71,8 @@ impl Decoder {
     }
 }
 
+/// A page that is being read, with the texts, types and roles that it has spelled out so far. Each method reads one
+/// element, and returns `None` if it is malformed or unknown.
 struct Page<'a> {
     rest: &'a [u8],
     texts: Vec<LeanStr>,
@@ -100,7 +104,7 @@ impl<'a> Page<'a> {
         let source = SourceId(self.small_number()?);
         let ty = self.symbol(|page| &mut page.types, |page| TypeId::named(page.literal()?))?;
         let mut fields = self.list(|page| page.field(id))?;
-        // A later schema may number the roles otherwise.
+        // A later schema may number the roles differently.
         fields.sort_by_key(|field| field.role);
         Some(Claim { source, ty, fields: fields.into() })
     }
@@ -134,6 +138,7 @@ impl<'a> Page<'a> {
         self.symbol(|page| &mut page.roles, spelled)
     }
 
+    /// Reads a symbol: either its number in `table`, or 0 and its spelling, which is then added to `table`.
     fn symbol<T: Clone>(
         &mut self,
         table: fn(&mut Self) -> &mut Vec<T>,
@@ -180,6 +185,7 @@ impl<'a> Page<'a> {
         self.number()?.try_into().ok()
     }
 
+    /// Reads an unsigned integer in LEB128.
     fn number(&mut self) -> Option<u64> {
         let mut number = 0;
         for shift in (0..64).step_by(7) {

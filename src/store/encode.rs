@@ -1,6 +1,7 @@
-//! Objects and sources to pages. `decode` is the way back.
+//! The page encoder, which writes objects and sources as bytes. `decode` reads them back.
 //!
-//! A page names its types and roles, so it stays readable when the schema gains new ones.
+//! A page spells out the names of its types and roles, so it stays readable when the schema gains new ones. "Parts and
+//! pages" in `docs/internals/storage.md` describes the format.
 
 use foldhash::HashMap;
 
@@ -10,6 +11,7 @@ use crate::model::graph::{Field, Graph, Object, ObjectId, Source, SourceId, Stan
 /// A page ends with the first record that takes it past this size.
 const PAGE_BYTES: usize = 256 * 1024;
 
+/// The tag bytes of the format: kinds of record, kinds of value (low four bits) and their origin (high four bits).
 pub mod tag {
     pub const OBJECT: u8 = 1;
     pub const DELETED: u8 = 2;
@@ -25,7 +27,8 @@ pub mod tag {
     pub const CLEARED: u8 = 0x20;
 }
 
-/// The state of these sources and objects in `graph`, one page at a time.
+/// Encodes the state that these sources and objects have in `graph`, one page at a time. An object that is not in the
+/// graph is written as deleted.
 pub fn pages(
     graph: &Graph,
     mut sources: impl Iterator<Item = SourceId>,
@@ -49,13 +52,14 @@ pub fn pages(
     })
 }
 
-/// The whole graph, without its history.
+/// Encodes the whole graph, as for a compaction or a backup.
 pub fn snapshot_pages(graph: &Graph) -> impl Iterator<Item = Vec<u8>> {
     // The highest number is written even if it is deleted, so that it is never given out again.
     let highest = graph.next_id().0.checked_sub(1).map(ObjectId).filter(|&id| graph.get(id).is_none());
     pages(graph, graph.sources().map(|(id, _)| id), graph.iter().map(|(id, _)| id).chain(highest))
 }
 
+/// A page that is being written, with the numbers of the texts, types and roles that it has spelled out so far.
 #[derive(Default)]
 struct Page<'g> {
     bytes: Vec<u8>,
@@ -64,15 +68,16 @@ struct Page<'g> {
     roles: Symbols,
 }
 
-/// By the index of a type or role, its number in this page. 0 if it has none yet.
+/// The numbers that one page has given to types, or to roles. They count from 1, in the order of first use.
 #[derive(Default)]
 struct Symbols {
+    /// By the index of the type or role. 0 if the page has not used it yet.
     numbers: Vec<u64>,
     count: u64,
 }
 
 impl Symbols {
-    /// 0 the first time, and the symbol's number from then on.
+    /// Returns the symbol's number. The first time, it assigns the next number and returns 0.
     fn use_once_more(&mut self, index: usize) -> u64 {
         if self.numbers.len() <= index {
             self.numbers.resize(index + 1, 0);
@@ -163,7 +168,7 @@ impl<'g> Page<'g> {
         number == 0
     }
 
-    /// The distance from the holder, which is mostly small, with its sign in the lowest bit.
+    /// Writes a reference as the distance from the referring object, which is mostly small. The lowest bit is the sign.
     fn reference(&mut self, holder: ObjectId, target: ObjectId) {
         self.number(u64::from(holder.0.abs_diff(target.0)) << 1 | u64::from(target < holder));
     }
@@ -174,7 +179,7 @@ impl<'g> Page<'g> {
         self.bytes.extend_from_slice(text.as_bytes());
     }
 
-    /// LEB128.
+    /// Writes an unsigned integer as LEB128.
     fn number(&mut self, mut number: u64) {
         while number >= 0x80 {
             self.bytes.push(number as u8 | 0x80);

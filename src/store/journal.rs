@@ -1,5 +1,10 @@
-//! Keeps a graph in a store: appends each transaction, reads those of other processes, and compacts when
-//! history outweighs data.
+//! The journal, which keeps a graph in a [`Store`] as a log of pages.
+//!
+//! It appends each transaction, reads the commits of other processes, and compacts the log once more than half of it is
+//! outdated. To commit, call [`Journal::lock_for_commit`], build a transaction on the newest graph, and pass it to
+//! [`CommitLock::commit`].
+//!
+//! Sizes here are *costs*: rough estimates of the work to store and read something, where one field costs 1.
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -9,40 +14,44 @@ use crate::base::memory;
 use crate::base::threads::{LARGE, join_if_large, lock};
 use crate::model::graph::{Field, Graph, IdSet, Object, ObjectId, Transaction};
 
-/// What a page costs besides its records, in fields.
+/// The cost of a page, apart from its records.
 pub(super) const PAGE_WEIGHT: u64 = 20;
-/// History this light is not worth a compaction.
+/// The cost of outdated records that is tolerated in any case, so that a small store is not compacted all the time.
 const SLACK: u64 = 5000;
-/// This much text weighs as much as a field.
+/// This many bytes of text cost as much as one field.
 const TEXT_BYTES: usize = 32;
 
-/// Roughly what a record costs to store and to read, in fields.
+/// Estimates the cost of an object's record. `None` stands for a deleted object.
 pub(super) fn weight(object: Option<&Object>) -> u64 {
     let fields = object.into_iter().flat_map(Object::statements).flat_map(|(.., fields)| fields);
     let of_field = |field: &Field| 1 + field.value.as_text().map_or(0, |text| text.len() / TEXT_BYTES);
     1 + fields.map(of_field).sum::<usize>() as u64
 }
 
+/// The total cost of those of the objects that exist in `graph`.
 fn weight_in(graph: &Graph, ids: &IdSet) -> u64 {
     ids.iter().filter_map(|id| graph.get(id)).map(|object| weight(Some(object))).sum()
 }
 
-/// Gets each graph that other processes have made, and the objects in which it differs from the one before.
+/// A callback for the commits of other processes. It gets the new graph, and the ids of the objects that changed.
 pub type Publish<'a> = &'a dyn Fn(&Graph, &IdSet);
 
+/// The newest graph that this process knows, together with the store that keeps it durable.
 pub struct Journal {
     store: Arc<dyn Store>,
-    /// Whoever holds it makes this process's next commit. It tells whether the last one has failed.
+    /// Held by the thread that makes this process's next commit. The value is [`CommitLock::has_failed`].
     turn: Mutex<bool>,
-    /// Never held while a commit is made or waited for, so catching up waits for neither.
+    /// Never held while a commit is written or waited for, so that catching up is not blocked by either.
     state: Mutex<State>,
 }
 
+/// The graph at one position of the log, and the costs that decide when to compact.
 struct State {
     graph: Graph,
     position: Position,
-    /// The weight of all stored records, and of those that are not outdated.
+    /// The cost of all records in the log.
     stored: u64,
+    /// The cost of the records that are not outdated.
     live: u64,
 }
 
@@ -56,7 +65,7 @@ impl State {
         Ok(Self { graph, position, stored, live })
     }
 
-    /// `added` is the weight of the changed objects in the new graph.
+    /// Moves on to the graph after one or more commits. `added` is the cost of the changed objects in that graph.
     fn advance(&mut self, graph: Graph, changed: &IdSet, added: u64, position: Position) {
         self.live = self.live + added - weight_in(&self.graph, changed);
         self.stored =
@@ -70,13 +79,15 @@ impl State {
 }
 
 impl Journal {
+    /// Reads the whole store, and returns the journal with the graph that it holds.
     pub fn open(store: Arc<dyn Store>) -> Result<(Self, Graph)> {
         let state = State::read(&*store)?;
         let graph = state.graph.clone();
         Ok((Self { store, turn: Mutex::default(), state: Mutex::new(state) }, graph))
     }
 
-    /// Applies what other processes have committed. `head` saves asking, if the newest position is known.
+    /// Applies what other processes have committed. A caller that knows the store's newest position passes it as
+    /// `head`, which saves a query if nothing is new.
     pub fn catch_up(&self, head: Option<Position>, publish: Publish) -> Result<()> {
         let state = &mut *lock(&self.state);
         let Some(shared) = self.store.shared().filter(|_| head != Some(state.position)) else {
@@ -93,7 +104,8 @@ impl Journal {
                 state.advance(graph, &changed, added, position);
                 publish(&state.graph, &changed);
             }
-            // Either more has changed than the store holds, or the database has gone back in time.
+            // The pages since our position are gone: either compactions have removed them, or the database has gone
+            // back in time.
             None => {
                 tracing::info!(
                     "the commits since this server's state are not known; reading the whole store"
@@ -106,7 +118,7 @@ impl Journal {
         Ok(())
     }
 
-    /// Waits until nobody else commits, and catches up. So the published graph is then the newest.
+    /// Waits until no other thread or process commits, then catches up. On return the published graph is the newest.
     pub fn take_turn<'a>(&'a self, publish: Publish) -> Result<Turn<'a>> {
         self.store.shared().map_or(Ok(()), |shared| shared.check_contact())?;
         let has_failed = lock(&self.turn);
@@ -119,17 +131,19 @@ impl Journal {
     }
 }
 
-/// Other processes wait until it commits, and other threads until it is dropped.
+/// The exclusive right to make one commit. Other processes wait until it has committed, and other threads until it is
+/// dropped.
 pub struct Turn<'a> {
     journal: &'a Journal,
     writer: Option<Box<dyn Writer + 'a>>,
-    /// After a failed sync, a system may show bytes that its disk lacks. Nothing is built on those.
+    /// Whether a commit to a data folder has failed. After a failed sync, the system's cache may show bytes that the
+    /// disk lacks, so the next commit first rewrites the log.
     has_failed: MutexGuard<'a, bool>,
 }
 
 impl Turn<'_> {
-    /// Makes the transaction durable together with its entry of the audit trail. Then it calls `publish`,
-    /// unless catching up has brought the commit already.
+    /// Makes the transaction durable together with its audit entry. Then calls `publish`, unless [`Journal::catch_up`]
+    /// has already read and published this commit.
     pub fn commit(
         &mut self,
         transaction: &Transaction,
@@ -159,7 +173,7 @@ impl Turn<'_> {
         Ok(())
     }
 
-    /// After the commit, rewrites the store as just the newest graph, once more than half of it is history.
+    /// Rewrites the log as just the newest graph, if more than half of it is outdated. Call it after the commit.
     pub fn compact_if_due(&mut self, publish: Publish) -> Result<()> {
         let is_due = || lock(&self.journal.state).is_compaction_due();
         if !is_due() {
@@ -173,7 +187,8 @@ impl Turn<'_> {
     fn compact(&mut self, writer: Box<dyn Writer + '_>) -> Result<()> {
         let (before, graph) = {
             let mut state = lock(&self.journal.state);
-            // One that fails is not due again at once, or on a nearly full disk every commit would try.
+            // Reset first, so that a failed compaction is not due again at once. On a nearly full disk, every commit
+            // would otherwise try one.
             state.stored = state.live;
             (state.position, state.graph.clone())
         };

@@ -1,7 +1,18 @@
-//! Makes commits durable and reads them back. `docs/internals/storage.md` states the format and the protocol.
+//! The storage layer: makes commits durable and reads them back, in a data folder or in PostgreSQL.
 //!
-//! A [`Store`] keeps opaque pages and file contents. The [`Journal`] on top of it turns transactions into
-//! pages and pages into a graph. A store that several processes change is also [`Shared`].
+//! A [`Store`] keeps opaque bytes: a log of *pages* (blocks of encoded objects), an audit trail, file contents and
+//! small records. The [`Journal`] on top of it turns transactions into pages, and pages into a graph. A store that
+//! several processes change also implements [`SharedStore`]. `docs/internals/storage.md` describes the format and the
+//! commit protocol.
+//!
+//! This layer must not know what objects mean, nor read the settings file.
+//!
+//! - `location`: says where a store is, and opens or restores it
+//! - `journal`: commits, catching up with other servers, and compaction
+//! - `encode`, `decode`: the format of a page
+//! - `content`, `record`: file contents, and small values outside the graph
+//! - `shared`, `sync_monitor`, `replicated_map`: what several servers on one store need
+//! - `sled`, `postgres`: the two implementations of [`Store`]
 
 mod board;
 mod contact;
@@ -45,79 +56,89 @@ pub fn check_format(version: u32) -> Result<()> {
     )))
 }
 
+/// A stream of pages or of audit entries to be written.
 pub type Pages<'a> = &'a mut dyn Iterator<Item = Vec<u8>>;
+/// A callback that gets each page or audit entry as it is read. An error stops the reading.
 pub type Visitor<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
-/// How far the pages of a shared store go. A store that one process has to itself stays at the default.
+/// A position in the page log of a shared store. A store that only one process uses always gives the default.
 #[derive(Clone, Copy, Default, PartialEq, Debug)]
 pub struct Position {
-    /// How many pages all commits have added.
+    /// The number of pages that all commits have appended.
     pages: i64,
-    /// Random for each commit. It tells this history from another of the same length.
+    /// The last commit's random value. It tells apart two logs of the same length, as after a database failover.
     stamp: i64,
-    /// What `pages` was at the last compaction.
+    /// The value of `pages` at the last compaction.
     base: i64,
 }
 
-/// A change has happened, whole and for good, when its call returns `Ok`. Otherwise it has not happened,
-/// unless the error says that this is not known.
+/// Durable storage for pages, the audit trail, file contents and records.
+///
+/// When a call returns `Ok`, its change is complete and durable. After an error nothing has changed, unless the error
+/// says that the outcome is not known.
 pub trait Store: Send + Sync {
+    /// The store's random id, with which each uid starts.
     fn mark(&self) -> Mark;
 
+    /// Returns the [`SharedStore`] interface, if other processes may change this store too.
     fn shared(&self) -> Option<&dyn Shared> {
         None
     }
 
-    /// The bytes that it takes on its disk.
+    /// The bytes that the store takes on disk.
     fn size(&self) -> Result<u64>;
 
-    /// Visits all pages, oldest first. They are the right ones only if this returns `Ok`.
+    /// Visits all pages, oldest first. The caller may trust them only if this returns `Ok`.
     fn read_pages(&self, visit: Visitor) -> Result<Position>;
 
-    /// Waits until no other process changes the pages.
+    /// Returns a writer, once no other process is changing the pages.
     fn begin(&self) -> Result<Box<dyn Writer + '_>>;
 
-    /// Adds an entry to the audit trail. It does not wait for a [`Writer`].
+    /// Adds an entry to the audit trail, without waiting for a [`PageWriter`].
     fn add_audit(&self, entry: Vec<u8>) -> Result<()>;
 
     /// Visits the audit trail as it is at the call, oldest entry first.
     fn read_audit(&self, visit: Visitor) -> Result<()>;
 
-    /// A place to collect a file's content before it is kept.
+    /// Creates a temporary file in which to collect a content for [`Self::put_content`].
     fn spool(&self) -> Result<Spool>;
 
+    /// Stores a file content durably, under its hash.
     fn keep_content(&self, spool: Spool) -> Result<ContentHash>;
 
-    /// Like [`Self::keep_content`] for each, with less waiting for the disk. Afterwards those that
-    /// [`Self::open_content`] has found are durable too, even if another thread was still keeping them.
+    /// Stores several contents, with less waiting for the disk than [`Self::put_content`] for each.
+    ///
+    /// Afterwards, every content that [`Self::open_content`] has found is durable too, even if another thread was still
+    /// storing it.
     fn keep_contents(&self, spools: Vec<Spool>) -> Result<()> {
         spools.into_iter().try_for_each(|spool| self.keep_content(spool).map(drop))
     }
 
-    /// Reading it from its start to its end fails if it is damaged.
+    /// Opens a stored content. If it is damaged, reading it from start to end fails.
     fn open_content(&self, hash: &ContentHash) -> Result<Box<dyn Seekable>>;
 
     fn list_contents(&self) -> Result<Vec<ContentHash>>;
 
-    /// A shared store keeps it for now.
+    /// Removes a content. A shared store leaves that to [`SharedStore::remove_unused_contents`].
     fn remove_content(&self, hash: &ContentHash) -> Result<()>;
 
     fn list_records(&self) -> Result<Vec<RecordKey>>;
 
     fn read_record(&self, key: &RecordKey) -> Result<Option<Vec<u8>>>;
 
-    /// Replaces a record if it still is `old`, and returns whether it was. `None` stands for no record.
-    /// After an error it is the old or the new one, whole.
+    /// Sets a record to `new` if its value is still `old`, and returns whether it did. `None` stands for no record.
+    /// After an error the record has either the old or the new value, never a mixture.
     fn swap_record(&self, key: &RecordKey, old: Option<&[u8]>, new: Option<&[u8]>) -> Result<bool>;
 }
 
-/// The sole right to change the pages, for one change.
+/// Exclusive write access to the page log, for one change. Dropping it unused changes nothing.
 pub trait Writer {
+    /// Where the log ends before this change.
     fn position(&self) -> Position;
 
-    /// Adds pages, and with them entries of the audit trail. Either may be empty.
+    /// Appends pages and audit entries in one atomic step. Either may be empty.
     fn append(self: Box<Self>, pages: Pages, audit: Pages) -> Result<Position>;
 
-    /// Replaces all pages with others that give the same graph.
+    /// Replaces all pages with others that decode to the same graph. This is a compaction.
     fn replace(self: Box<Self>, pages: Pages) -> Result<Position>;
 }

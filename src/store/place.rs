@@ -1,4 +1,4 @@
-//! Where a store is: in a data folder, or in a PostgreSQL database.
+//! The location of a store, which is the starting point for opening or restoring one.
 
 use std::fmt;
 use std::fs;
@@ -15,6 +15,7 @@ use crate::base::limits::Limits;
 use crate::base::random;
 use crate::model::graph::Mark;
 
+/// Where a store is: in a data folder, or in a PostgreSQL database.
 #[derive(Clone, Copy)]
 pub enum Place<'a> {
     Folder(&'a Path),
@@ -22,7 +23,7 @@ pub enum Place<'a> {
 }
 
 impl Place<'_> {
-    /// Whether it holds a store, in any state.
+    /// Whether there is a store here, even a damaged or unfinished one.
     pub fn has_store(self) -> Result<bool> {
         match self {
             Self::Folder(path) => Ok(SledStore::exists(path)),
@@ -39,7 +40,7 @@ impl Place<'_> {
         })
     }
 
-    /// For work that must not take a mistyped place for an empty store.
+    /// Opens the store, and fails if there is none. So a mistyped location is not taken for an empty store.
     pub fn open_existing(self) -> Result<Arc<dyn Store>> {
         if self.has_store()? {
             return self.open();
@@ -50,8 +51,8 @@ impl Place<'_> {
         )))
     }
 
-    /// Makes a store in a place that is new or empty. It counts only once `fill` has succeeded, which
-    /// gets the store and where that is meanwhile.
+    /// Creates a store in a new or empty location, and lets `fill` write its data. Others can open it only once `fill`
+    /// has succeeded. `fill` gets the store and its location during the restore, which may be a temporary folder.
     pub fn restore<T>(self, mark: Mark, fill: impl FnOnce(Arc<dyn Store>, Place) -> Result<T>) -> Result<T> {
         match self {
             Self::Folder(path) => build_in(path, |building| {
@@ -73,6 +74,7 @@ impl fmt::Display for Place<'_> {
     }
 }
 
+/// Lets `build` make a store in a temporary folder, and on success moves it into `data`, which must be new or empty.
 fn build_in<T>(data: &Path, build: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
     let in_folder = |error| Error::server(error).at(data.display());
     // The root of a new volume holds `lost+found`.

@@ -1,4 +1,5 @@
-//! Records: small values that are no part of the graph, such as a user's subscription list.
+//! Records: small named values outside the graph, such as a user's subscription list. They change by compare-and-swap,
+//! independently of commits.
 
 use std::fmt;
 
@@ -8,10 +9,11 @@ use crate::base::error::{Error, Result};
 /// How often a change to a record is tried while others change it too.
 const ATTEMPTS: usize = 100;
 
-/// Starts the keys of what matters only to the servers that are running.
+/// The key prefix of short-lived records, such as sessions, which matter only to the running servers.
 const LIVE: &str = "live-";
 
-/// Lower-case letters, digits and hyphens, so it can name a file, a member of a zip or a row.
+/// The name of a record. It has only lower-case letters, digits and hyphens, so it can name a file, a member of a zip
+/// or a row.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct RecordKey(String);
 
@@ -20,20 +22,22 @@ impl RecordKey {
         Self(format!("{kind}-{}", hex::encode(id)))
     }
 
-    /// Where a shared store has its users.
+    /// The key of the user list in a shared store.
     pub fn users() -> Self {
         Self("users".to_owned())
     }
 
+    /// The key of a short-lived record: `live-KIND-ID`.
     pub(super) fn live(kind: &str, id: &str) -> Self {
         Self(format!("{LIVE}{kind}-{id}"))
     }
 
+    /// The `ID` of a key `live-KIND-ID`, if it is of this kind.
     pub(super) fn live_id(&self, kind: &str) -> Option<&str> {
         self.0.strip_prefix(LIVE)?.strip_prefix(kind)?.strip_prefix('-')
     }
 
-    /// Whether it goes into a backup, as a record.
+    /// Whether a backup includes it among its records. Short-lived ones are left out, and users are saved separately.
     pub fn is_backed_up(&self) -> bool {
         !self.0.starts_with(LIVE) && *self != Self::users()
     }
@@ -50,7 +54,8 @@ impl fmt::Display for RecordKey {
     }
 }
 
-/// Stores what `change` makes of a record. If that has changed meanwhile, `change` runs again.
+/// Reads a record, applies `change` and stores the result. If someone else was quicker, `change` runs again on their
+/// value. `None` stands for no record.
 pub fn update_record<T>(
     store: &dyn Store,
     key: &RecordKey,

@@ -1,4 +1,4 @@
-//! What a store offers besides, when other processes change it too.
+//! The extra interface of a store that several processes change, which is the one in PostgreSQL.
 
 use std::collections::BTreeSet;
 
@@ -8,39 +8,43 @@ use tokio::task::AbortHandle;
 use super::{Contact, ContentHash, Position, RecordKey, Visitor};
 use crate::base::error::Result;
 
-/// Keeps those of the contents that nothing has, as of a moment within the call.
+/// A callback that returns those of the given contents that nothing uses. Its answer must have been true at some moment
+/// during the call.
 pub type Sieve<'a> = &'a dyn Fn(Vec<ContentHash>) -> Result<Vec<ContentHash>>;
 
+/// What a [`Store`](super::Store) offers in addition when other processes change it too.
 pub trait Shared {
-    /// Random, and the same for all who open the store.
+    /// A random key for signatures, which is the same for all processes that open the store.
     fn secret(&self) -> &[u8];
 
     fn contact(&self) -> &Contact;
 
-    /// Refuses a change while the contact is lost.
+    /// Fails during an outage, with an error that says that nothing was changed.
     fn check_contact(&self) -> Result<()>;
 
-    /// Waits for a reason to ask for the newest position, and hands that to `catch_up`. A server calls it
-    /// again and again, which keeps the records current and decides on the contact.
+    /// Runs one round of the [`SyncMonitor`]: waits until it is due, refreshes the records, and passes the newest
+    /// position to `catch_up`. A server calls it in a loop, and its outcome decides whether the store is reachable.
     fn follow(&self, catch_up: &dyn Fn(Position) -> Result<()>);
 
-    /// Visits the pages that came after a position. `None` if the way from there is no longer known.
+    /// Visits the pages after a position, and returns the newest position. Returns `None` if `known` is not in the log
+    /// any more; the caller must then read the whole store.
     fn read_pages_after(&self, known: Position, visit: Visitor) -> Result<Option<Position>>;
 
     /// The records that have changed since the last call, or since the store was opened.
     fn take_changed_records(&self) -> BTreeSet<RecordKey>;
 
-    /// Call it before a commit gives these up, since other servers may be about to read them.
+    /// Marks contents as recently needed, which delays their removal. Call it before a commit drops its references to
+    /// them, since other servers may be about to read them.
     fn renew_contents(&self, hashes: &[ContentHash]) -> Result<()>;
 
-    /// While the task lives, no process removes a content that is in use now or comes into use.
+    /// Keeps all processes from removing contents that are in use or come into use, until the task is dropped.
     fn pin_contents(&self) -> Task;
 
     /// Removes the unused contents that no process can need any more.
     fn sweep(&self, unused: Sieve) -> Result<()>;
 }
 
-/// Work in the background, which ends when this is dropped.
+/// A background task that is aborted when this handle is dropped.
 pub struct Task(AbortHandle);
 
 impl Task {

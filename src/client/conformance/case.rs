@@ -1,4 +1,4 @@
-//! Reads case files. `docs/reference/conformance.md` describes them.
+//! Test cases, and the reader of their XML files. `docs/reference/conformance.md` describes the format.
 
 use std::path::Path;
 
@@ -29,15 +29,16 @@ const VOCABULARY: [(&str, &[&str]); 14] = [
     ("download", &[]),
 ];
 
-/// The requests and the checks.
+/// The elements that a `case` may contain: requests and checks.
 const IN_A_CASE: [&str; 11] = [
     "connect", "query", "call", "fault", "holds", "lacks", "values", "keep", "created", "upload", "download",
 ];
 
+/// One test: a series of requests with checks on their replies.
 #[derive(Debug)]
 pub struct Case {
     pub file: String,
-    /// The conformance point.
+    /// The conformance point that it tests: a group of features that a server may support.
     pub point: String,
     pub section: String,
     pub name: String,
@@ -46,20 +47,23 @@ pub struct Case {
     pub steps: Vec<Step>,
 }
 
-/// A request, and what its reply must be like.
+/// A request, and the checks on its reply.
 #[derive(Debug)]
 pub struct Step {
     pub line: u32,
     pub request: Request,
-    /// The type of the exception that must come. An empty one stands for any fault.
+    /// The type of the exception that is expected, if any. An empty string accepts any fault.
     pub fault: Option<String>,
     pub checks: Vec<Check>,
 }
 
+/// What a step sends.
 #[derive(Debug)]
 pub enum Request {
     /// Opens a session with these properties, for the rest of the case.
     Connect(Vec<(String, String)>),
+    /// Calls an operation. `parts` is the XML of its arguments, and `in_session` says whether the session header is
+    /// sent.
     Call {
         operation: Operation,
         parts: String,
@@ -67,6 +71,7 @@ pub enum Request {
     },
 }
 
+/// An XPath expression over a reply, and what it must give.
 #[derive(Debug)]
 pub struct Check {
     pub line: u32,
@@ -74,19 +79,22 @@ pub struct Check {
     pub expectation: Expectation,
 }
 
+/// What the expression of a [`Check`] must give. Each variant is named after its element in a case file.
 #[derive(Debug)]
 pub enum Expectation {
+    /// It is true.
     Holds,
+    /// It is false, or selects nothing.
     Lacks,
-    /// Sorted, as the order of objects is a server's own choice.
+    /// It gives these values. They are sorted, as the order of objects is a server's own choice.
     Values(Vec<String>),
-    /// There is one value, and it becomes this variable.
+    /// It gives one value, which is saved in this variable.
     Keep(String),
     /// Like `Keep`, for the uid of an object that is deleted when the case ends.
     Created(String),
-    /// The value is a URL that takes this content.
+    /// It gives a URL that accepts an upload of this content.
     Upload(String),
-    /// The value is a URL that gives this content.
+    /// It gives a URL from which this content can be downloaded.
     Download(String),
 }
 
@@ -121,7 +129,7 @@ pub fn in_folder(folder: &Path, limits: &Limits) -> Result<Vec<Case>> {
     Ok(cases)
 }
 
-/// An encoding is never guessed: a wrong guess would fail cases for no visible reason.
+/// Reads the cases of one file. Its encoding is never guessed: a wrong guess would fail cases for no visible reason.
 pub fn read(file: &str, bytes: &[u8], limits: &Limits) -> Result<Vec<Case>> {
     let cases = Document::from_message(bytes, None, limits).and_then(|document| {
         let root = one_of(document.root(), &["cases"])?;
@@ -210,7 +218,7 @@ fn read_check(element: Element) -> Result<Check> {
     Ok(Check { line: element.position().line, expression, expectation })
 }
 
-/// Replaces each `${name}`. Of two variables of one name, the first counts.
+/// Replaces each `${name}` with the variable's value. Of two variables with the same name, the first wins.
 pub fn substitute(mut text: &str, variables: &[(String, String)]) -> Result<String> {
     let mut result = String::new();
     while let Some((before, rest)) = text.split_once("${") {
@@ -224,7 +232,8 @@ pub fn substitute(mut text: &str, variables: &[(String, String)]) -> Result<Stri
     Ok(result + text)
 }
 
-/// A misspelt name is an error, since a check that is passed over would always succeed.
+/// Checks that an element has one of these names, and only known attributes. A misspelt name must be an error, since a
+/// check that is ignored would always pass.
 fn one_of<'d>(element: Element<'d>, names: &[&str]) -> Result<Element<'d>> {
     let name = element.name();
     let Some((_, attributes)) = VOCABULARY.iter().find(|known| known.0 == name && names.contains(&name))

@@ -1,4 +1,4 @@
-//! A SOAP client that knows only what the submission's WSDL says.
+//! A SOAP client that knows only what the WSDL of the standard's revised submission says.
 
 use std::io::Read;
 use std::time::Duration;
@@ -16,6 +16,7 @@ use crate::model::{EXTENSION_NAMESPACE, MODEL_NAMESPACE};
 pub const ENVELOPE_NAMESPACE: &str = "http://schemas.xmlsoap.org/soap/envelope/";
 pub const SERVICE_NAMESPACE: &str = "http://www.omg.org/PLMServices1.0/Services";
 
+/// An operation of the WSDL.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Operation {
     pub name: &'static str,
@@ -45,7 +46,7 @@ impl Operation {
         Self { name, binding, response }
     }
 
-    /// An operation of `PLM_connection`.
+    /// Finds an operation of `PLM_connection` by its name.
     pub fn named(name: &str) -> Result<Self> {
         Self::IN_SESSION.into_iter().find(|operation| operation.name == name).ok_or_else(|| {
             let hint = nearest(name, Self::IN_SESSION.map(|operation| operation.name));
@@ -58,6 +59,7 @@ impl Operation {
     }
 }
 
+/// An open session on the server that is being tested.
 #[derive(Clone)]
 pub struct Session {
     location: Uri,
@@ -66,12 +68,14 @@ pub struct Session {
     pub has_extensions: bool,
 }
 
+/// An HTTP response whose body has not been parsed yet.
 pub struct Answer {
     pub status: u16,
     pub charset: Option<String>,
     pub body: Vec<u8>,
 }
 
+/// Sends the SOAP requests and file transfers for one endpoint.
 pub struct Client {
     agent: ureq::Agent,
     factory: Uri,
@@ -80,7 +84,8 @@ pub struct Client {
 }
 
 impl Client {
-    /// The URL is that of the port `PLM_connection_factory`. Without a path, that name is the path.
+    /// Creates a client. The endpoint's URL is that of the port `PLM_connection_factory`; if it has no path, that name
+    /// is added as the path.
     pub fn new(Target { url, allowed_hosts, ca_file, .. }: &Target, limits: &Limits) -> Result<Self> {
         let mut factory = parse_url(url)?;
         if factory.path() == "/" && factory.query().is_none() {
@@ -104,7 +109,7 @@ impl Client {
         self.post(&self.factory, "", Operation::CONNECT, &parts)
     }
 
-    /// The session that a valid `PLM_session` describes.
+    /// Reads the session from a valid `PLM_session` element. Fails if its location is not trusted.
     pub fn session(&self, response: Element, has_extensions: bool) -> Result<Session> {
         let location = parse_url(response.child("Location").map_or("", Element::text).trim())?;
         self.check_trust(&location)?;
@@ -114,7 +119,8 @@ impl Client {
         Ok(Session { location, context, has_extensions })
     }
 
-    /// The session context is as good as a password, so it goes only where the password was meant to go.
+    /// Refuses a URL on another host, or one that drops TLS, unless the user has allowed its host. The session context
+    /// is as good as a password, so it may go only where the password was meant to go.
     fn check_trust(&self, location: &Uri) -> Result<()> {
         let host = location.host().unwrap_or_default();
         let is_same = self.factory.host().is_some_and(|own| own.eq_ignore_ascii_case(host));
@@ -144,7 +150,7 @@ impl Client {
         self.post(&session.location, if with_context { &header } else { "" }, operation, parts)
     }
 
-    /// Puts `content` to a file URL, or without any gets what is there.
+    /// Uploads `content` to a file URL, or downloads from that URL if `content` is `None`.
     pub fn transfer(&self, url: &str, content: Option<&str>) -> Result<Answer> {
         let url = parse_url(url)?;
         self.check_trust(&url)?;
@@ -181,7 +187,7 @@ impl Client {
     }
 }
 
-/// Fit for the content of an element and for the value of an attribute.
+/// Escapes text for use as the content of an element or the value of an attribute.
 pub fn escaped(text: &str) -> String {
     escape::to_string(text, escape::attribute)
 }

@@ -1,6 +1,7 @@
-//! Checks a container against the schema, and that each reference finds an object of a type it may name.
+//! A strict validator for the `PLM_container` in a reply. It checks the schema, and that each reference leads to an
+//! object of an allowed type.
 //!
-//! The container reader forgives what toolkits send. This forgives nothing.
+//! The container reader in `formats` is not used here, since it tolerates the mistakes that toolkits make.
 
 use foldhash::HashMap;
 
@@ -9,14 +10,15 @@ use crate::base::error::Result;
 use crate::formats::xml::{Attribute, Element, XML_NAMESPACE, XSI_NAMESPACE, is_local_name};
 use crate::model::{EXTENSION_NAMESPACE, Kind, MODEL_NAMESPACE, RoleId, TypeId, is_language};
 
+/// The uids and references found so far. References are checked at the end, when all uids are known.
 struct Checker<'d> {
     has_extensions: bool,
-    /// The container has a uid, but no type.
+    /// The type of each uid. `None` is for the container itself, which has a uid but no type.
     types: HashMap<&'d str, Option<TypeId>>,
     references: Vec<(Element<'d>, RoleId, &'d str)>,
 }
 
-/// Stops at the first fault.
+/// Validates a container, and returns the first error. `has_extensions` says whether extension types are allowed.
 pub fn check(container: Element, has_extensions: bool) -> Result<()> {
     let mut checker = Checker { has_extensions, types: HashMap::default(), references: Vec::new() };
     check_attributes(container, &["uid", "version_id", "lang"])?;
@@ -41,7 +43,7 @@ pub fn check(container: Element, has_extensions: bool) -> Result<()> {
 }
 
 impl<'d> Checker<'d> {
-    /// Recurses as deep as the model lets objects contain each other.
+    /// Checks an object and its children. It recurses only as deep as the model lets objects contain each other.
     fn object(&mut self, element: Element<'d>, declared: TypeId) -> Result<()> {
         let ty = self.type_of(element, declared)?;
         check_attributes(element, &["uid"])?;
@@ -114,7 +116,8 @@ impl<'d> Checker<'d> {
     }
 }
 
-/// `lang` stands for `xml:lang`. Any element may carry hints for a validator.
+/// Checks that an element has only the `allowed` attributes, where `lang` stands for `xml:lang`. `xsi:type` and schema
+/// locations are allowed everywhere.
 fn check_attributes(element: Element, allowed: &[&str]) -> Result<()> {
     let is_valid = |&Attribute { name, namespace, value }: &Attribute| match (namespace, name) {
         (Some(XSI_NAMESPACE), "type" | "schemaLocation" | "noNamespaceSchemaLocation") => true,

@@ -1,7 +1,14 @@
-//! Tests any PLM Services endpoint with cases that are plain files.
+//! The conformance runner, which tests any PLM Services endpoint with cases that are plain XML files.
 //!
-//! The runner is a client like any other. It shares the model's tables, the XML reader and the XPath
-//! evaluator with the server, and nothing that decides what a query selects.
+//! The runner is a client like any other. It shares the model's tables, the XML reader and the XPath evaluator with the
+//! server, and nothing that decides what a query selects. Load cases with [`built_in_cases`] or [`cases_in_folder`],
+//! and pass them to [`run`].
+//!
+//! - `case`: reads case files
+//! - `runner`: runs a case step by step
+//! - `client`: sends the SOAP requests
+//! - `reply`, `container`: validate each reply against the WSDL and the schema
+//! - `report`: prints the results
 
 mod case;
 mod client;
@@ -23,26 +30,27 @@ use crate::base::limits::Limits;
 use report::{Outcome, Verdict};
 use runner::Runner;
 
-/// The files that the built-in cases expect a server to hold. Only the point `Extensions` needs the second.
+/// The names and contents of the files that the built-in cases expect a server to hold. Only the conformance point
+/// `Extensions` needs the second.
 pub const DATA_SET: [(&str, &str); 2] = [
     ("standard.xml", include_str!("../../../conformance/data/standard.xml")),
     ("extensions.xml", include_str!("../../../conformance/data/extensions.xml")),
 ];
 
-/// An endpoint, and how to use it.
+/// The server to test, and how to connect to it.
 pub struct Target {
     pub url: String,
     /// The properties of `get_connection`, the credentials among them.
     pub properties: Vec<(String, String)>,
-    /// What cases may need from outside.
+    /// The values of the variables that cases list in `needs`.
     pub variables: Vec<(String, String)>,
-    /// Other hosts on which a session may go on.
+    /// Other hosts that the server may name in a session's `Location` or in a file URL.
     pub allowed_hosts: Vec<String>,
     /// Certificates to trust in place of the public authorities.
     pub ca_file: Option<PathBuf>,
 }
 
-/// Fails only if no session can be opened at all.
+/// Runs the cases in order. A case that fails is part of the report; this fails only if no session can be opened.
 pub fn run(cases: Vec<Case>, target: &Target, limits: &Limits) -> Result<Report> {
     let mut runner = Runner::connect(target, limits)?;
     let play = |case| {

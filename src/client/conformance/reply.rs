@@ -1,4 +1,5 @@
-//! Opens a reply, and checks it against the WSDL: the envelope, the wrapper and the service types.
+//! The parser of SOAP replies. It checks the envelope, the operation's wrapper element and the service types against
+//! the WSDL.
 
 use super::client::{ENVELOPE_NAMESPACE, Operation, SERVICE_NAMESPACE};
 use super::container;
@@ -24,12 +25,15 @@ const SERVICE_TYPES: [(&str, &str, &[Member]); 12] = [
     ("Timeout_exception", "PLM_exception", &[]),
 ];
 
+/// A valid reply: either a result or a fault.
 pub struct Reply<'d> {
-    /// What checks look at: the part `response`, the exception, or else the nearest element around those.
+    /// The element that checks are evaluated on: the part `response` or the exception. If there is neither, it is the
+    /// operation's wrapper or the SOAP `Fault`.
     pub content: Element<'d>,
     pub fault: Option<Fault<'d>>,
 }
 
+/// The type and the message of a SOAP fault.
 pub struct Fault<'d> {
     /// The type of the exception, if the fault has one.
     pub exception: Option<&'d str>,
@@ -37,6 +41,7 @@ pub struct Fault<'d> {
 }
 
 impl<'d> Reply<'d> {
+    /// Validates the envelope and the HTTP status of a reply to `operation`, and finds its content.
     pub fn open(
         envelope: Element<'d>,
         status: u16,
@@ -87,6 +92,7 @@ pub fn stated_type(element: Element<'_>) -> Option<(Option<String>, &str)> {
     Some((element.namespace_for(prefix), name))
 }
 
+/// Checks the name and the namespace of an element, and returns it.
 pub fn expect<'d>(element: Element<'d>, namespace: Option<&str>, name: &str) -> Result<Element<'d>> {
     if element.name() != name {
         return Err(element.error(format_args!("expected {name}, found {}", element.name())));
@@ -98,8 +104,8 @@ pub fn expect<'d>(element: Element<'d>, namespace: Option<&str>, name: &str) -> 
     Ok(element)
 }
 
-/// Checks that the children are exactly a sequence of elements, each with its least and greatest number.
-/// Gives each child with what its entry carries.
+/// Matches the children of `parent` to an `xs:sequence`. Each entry is a name, the least and the greatest number of
+/// occurrences, and a value of the caller's. Returns each child with the value of its entry.
 pub fn sequence<'d, 'n, T: Copy>(
     parent: Element<'d>,
     entries: impl Iterator<Item = (&'n str, usize, usize, T)>,
@@ -133,7 +139,7 @@ pub fn check_no_children(element: Element) -> Result<()> {
     child.map_or(Ok(()), |child| Err(child.error(format_args!("{} allows only text", element.name()))))
 }
 
-/// Recurses along `Cause`, no deeper than `limits.xml_depth`.
+/// Checks an element against a service type. It recurses along `Cause`, no deeper than `limits.xml_depth`.
 fn check_type(element: Element, declared: &str) -> Result<()> {
     if declared == "string" {
         return check_no_children(element);

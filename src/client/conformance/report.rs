@@ -7,22 +7,24 @@ use super::Case;
 use super::client::escaped;
 use crate::base::text::printable;
 
-/// A message may quote a whole reply.
+/// Lines are cut to this many characters, since a message may quote a whole reply.
 const LONGEST_LINE: usize = 600;
 
+/// Whether a case passed, with the reason if it did not.
 pub enum Verdict {
     Passed,
     Failed(String),
     Skipped(String),
 }
 
+/// A case with its verdict and the time that it took.
 pub struct Outcome {
     pub case: Case,
     pub verdict: Verdict,
     pub time: Duration,
 }
 
-/// Prints each case that did not pass, then a line for each conformance point.
+/// The results of all cases. Displaying it prints each case that did not pass, then a line for each conformance point.
 pub struct Report(pub(super) Vec<Outcome>);
 
 impl Report {
@@ -30,7 +32,7 @@ impl Report {
         tally(&self.0)[1]
     }
 
-    /// One suite for each conformance point.
+    /// Formats the results as JUnit XML, with one suite for each conformance point.
     pub fn junit(&self) -> String {
         let counts = |[passed, failed, skipped]: [usize; 3]| {
             format!("tests=\"{}\" failures=\"{failed}\" skipped=\"{skipped}\"", passed + failed + skipped)
@@ -57,7 +59,7 @@ impl Report {
         xml + "</testsuites>\n"
     }
 
-    /// In the order of their first cases.
+    /// The conformance points, in the order of their first cases.
     fn points(&self) -> Vec<&str> {
         let mut seen = foldhash::HashSet::default();
         self.0.iter().map(|outcome| outcome.case.point.as_str()).filter(|point| seen.insert(*point)).collect()
@@ -106,7 +108,7 @@ fn group(case: &Case) -> String {
     format!("{} {}", case.point, case.section).trim_end().to_owned()
 }
 
-/// Another server's text must not steer the terminal.
+/// Makes text printable and cuts it short, so that another server's text cannot control the terminal.
 fn one_line(text: &str) -> String {
     printable(text).chars().take(LONGEST_LINE).collect()
 }

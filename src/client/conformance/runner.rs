@@ -1,4 +1,4 @@
-//! Plays cases against an endpoint.
+//! The runner, which sends the requests of a case to an endpoint and checks the replies.
 
 use super::case::{Case, Check, Expectation, Request, Step, substitute};
 use super::client::{Answer, Client, Operation, Session, escaped};
@@ -13,27 +13,28 @@ use crate::query::xpath::{Evaluator, Name, Parsed, XPath};
 /// Names and values: of variables, or of the properties of a connection.
 type Pairs = Vec<(String, String)>;
 
+/// Runs cases against one endpoint, one after the other.
 pub struct Runner<'a> {
     client: Client,
     target: &'a Target,
     limits: &'a Limits,
-    /// The session of all cases that open none, until one of them closes it.
+    /// The session for all cases that open none of their own. If a case closes it, it is opened again when needed.
     common: Option<Session>,
 }
 
 /// What one case carries from step to step.
 #[derive(Default)]
 struct State {
-    /// The newest first.
+    /// The newest first, so that it hides an older one of the same name.
     variables: Pairs,
-    /// The last one is in use.
+    /// The sessions to close at the end. The last one is in use.
     sessions: Vec<Session>,
     /// The uids to delete at the end.
     created: Vec<String>,
 }
 
 impl<'a> Runner<'a> {
-    /// Fails if there is no session to be had, since every case would only say so again.
+    /// Opens the common session. A failure ends the run, since every case would only fail in the same way.
     pub fn connect(target: &'a Target, limits: &'a Limits) -> Result<Self> {
         let client = Client::new(target, limits)?;
         let mut runner = Self { client, target, limits, common: None };
@@ -41,6 +42,7 @@ impl<'a> Runner<'a> {
         Ok(runner)
     }
 
+    /// Runs a case, then closes its sessions and deletes the objects that it created.
     pub fn play(&mut self, case: &Case) -> Verdict {
         if let Some(name) = case.needs.iter().find(|name| value_of(&self.target.variables, name).is_none()) {
             return Verdict::Skipped(format!("it needs the variable {name}"));
@@ -53,6 +55,7 @@ impl<'a> Runner<'a> {
         result.map_or_else(|error| Verdict::Failed(error.at(&case.file).to_string()), |()| Verdict::Passed)
     }
 
+    /// Closes the common session.
     pub fn finish(self) {
         self.common.iter().for_each(|session| self.close(session));
     }
@@ -71,7 +74,7 @@ impl<'a> Runner<'a> {
         outcome.map_err(|error| error.at(format_args!("{uid} is left behind")))
     }
 
-    /// Cases test `close`. Here it only frees the session, which may be closed already.
+    /// Frees a session, which may be closed already. A failure is ignored, since testing `close` is left to the cases.
     fn close(&self, session: &Session) {
         if let Err(error) = self.client.call(session, true, Operation::CLOSE, "") {
             tracing::debug!(%error, "a session could not be closed");
@@ -115,7 +118,7 @@ impl<'a> Runner<'a> {
         outcome.map_err(at_line(line))
     }
 
-    /// Also tells the operation, and whether the session has asked for extensions.
+    /// Sends a request. Returns the response, the operation, and whether the session has asked for extensions.
     fn send(&mut self, request: &Request, state: &mut State) -> Result<(Answer, Operation, bool)> {
         match request {
             Request::Connect(given) => {
@@ -136,7 +139,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// A case's properties replace the target's. Another user never gets the target's password.
+    /// Merges a case's connection properties over the endpoint's. If the case names a user, the endpoint's password is
+    /// left out.
     fn properties(&self, given: &Pairs, variables: &Pairs) -> Result<Pairs> {
         let is_replaced = |name: &str| {
             value_of(given, name).is_some() || name == "password" && value_of(given, "user").is_some()
@@ -146,7 +150,7 @@ impl<'a> Runner<'a> {
             .collect()
     }
 
-    /// Hands on the reply if it is valid.
+    /// Parses and validates a response, and passes the reply to `then`.
     fn read<R>(
         &self,
         answer: &Answer,
@@ -203,7 +207,7 @@ impl<'a> Runner<'a> {
     }
 }
 
-/// Any exception is a `PLM_exception`.
+/// Compares a reply's fault with the expected one. `""` accepts any fault, and `PLM_exception` any exception.
 fn check_fault(expected: Option<&str>, found: Option<&Fault>) -> Result<()> {
     let wanted = match (expected, found.map(|fault| fault.exception)) {
         (None, None) | (Some(""), Some(_)) | (Some("PLM_exception"), Some(Some(_))) => return Ok(()),

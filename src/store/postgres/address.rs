@@ -1,4 +1,4 @@
-//! From a `postgres://` URL and the `PG*` variables to a way to connect. No message shows the password.
+//! The connection settings, read from a `postgres://` URL and the `PG*` variables. No message shows the password.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -11,26 +11,27 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 use super::tls;
 use crate::base::error::{Error, Result, with_causes};
 
-/// The parameters that the driver does not know as libpq does.
+/// The parameters that `tls` handles, since the driver does not support them as libpq does.
 const TLS_PARAMETERS: [&str; 4] = ["sslmode", "sslrootcert", "sslcert", "sslkey"];
 const KEEPALIVE: Duration = Duration::from_secs(30);
 
+/// Everything that is needed to connect to the database.
 pub struct Address {
     pub config: Config,
     pub tls: MakeRustlsConnect,
-    /// Such as `postgres://db.example.org:5432/plm`.
+    /// The URL without credentials or parameters, for messages: `postgres://db.example.org:5432/plm`.
     pub name: String,
 }
 
 impl Address {
-    /// `patience` is for each host, unless the URL has a `connect_timeout`.
+    /// Parses a URL. `timeout` limits the attempt to connect to each host, unless the URL has a `connect_timeout`.
     pub fn parse(url: &str, patience: Duration) -> Result<Self> {
         let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
         let (mut config, parameters) = split(url)?;
         let (mode, tls) = tls::configure(&|name| {
             parameters.get(name).cloned().or_else(|| variable(&format!("PG{}", name.to_uppercase())))
         })?;
-        // As in libpq, TLS is not for sockets of this machine.
+        // As in libpq, Unix sockets do not use TLS.
         let is_local = config.get_hosts().iter().all(|host| !matches!(host, Host::Tcp(_)));
         if config.get_hosts().is_empty() {
             return Err(Error::invalid("it names no host"));
@@ -52,11 +53,12 @@ impl Address {
     }
 }
 
+/// Splits a URL into the driver's configuration and the TLS parameters.
 fn split(url: &str) -> Result<(Config, BTreeMap<&str, String>)> {
     let url = url.trim();
     let rest = ["postgres://", "postgresql://"].iter().find_map(|scheme| url.strip_prefix(scheme));
     let rest = rest.ok_or_else(|| Error::invalid("it is no URL such as postgres://USER@HOST/DATABASE"))?;
-    // Or else a part of a password could be taken for a host, and be shown.
+    // Without this check, a part of a password could be taken for a host, and be shown.
     if rest.rsplit_once('@').is_some_and(|(credentials, _)| credentials.contains(['@', '/', '?'])) {
         return Err(Error::invalid("in a name or a password, write @ as %40, / as %2F and ? as %3F"));
     }

@@ -1,11 +1,11 @@
-//! The audit trail, a row for each entry.
+//! The audit trail in PostgreSQL, with a row for each entry.
 
 use super::connection::{Connection, column};
 use super::pool::Pool;
 use crate::base::error::Result;
 use crate::store::{Pages, Visitor};
 
-/// How many entries move at once.
+/// How many entries one statement writes or reads.
 const BATCH: usize = 1000;
 
 pub fn append(connection: &mut Connection, entries: Pages) -> Result<()> {
@@ -18,7 +18,7 @@ pub fn append(connection: &mut Connection, entries: Pages) -> Result<()> {
     Ok(())
 }
 
-/// It holds no connection while `visit` takes its time.
+/// Visits the entries that exist at the call, oldest first. No connection is held while `visit` runs.
 pub fn read(pool: &Pool, visit: Visitor) -> Result<()> {
     let end = "SELECT coalesce(max(number), 0) AS number FROM plm_audit";
     let end: i64 = pool.with(|connection| column(&connection.row(end, &[])?, "number"))?;

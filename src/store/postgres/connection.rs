@@ -1,4 +1,4 @@
-//! One connection, with plain blocking calls. No call waits for ever.
+//! A connection to PostgreSQL with blocking calls, on top of the asynchronous driver. Every call has a timeout.
 
 use std::future::poll_fn;
 use std::pin::pin;
@@ -18,9 +18,10 @@ use super::address::Address;
 use crate::base::error::{Error, Result, with_causes};
 use crate::store::{Contact, Task};
 
-/// How often a call that waits looks whether the contact is lost.
+/// How often a waiting call checks for an outage.
 const GLANCE: Duration = Duration::from_millis(100);
 
+/// The values for `$1`, `$2` and so on in a statement.
 pub type Parameters<'a> = &'a [&'a (dyn ToSql + Sync)];
 
 /// What all connections of a store have in common.
@@ -28,17 +29,17 @@ pub struct Database {
     pub address: Address,
     pub runtime: Handle,
     pub contact: Contact,
-    /// For an answer that takes the database no work.
+    /// The timeout for a call that takes the database no real work.
     pub patience: Duration,
 }
 
 impl Database {
-    /// For any other answer.
+    /// The timeout for any other call.
     pub fn long_patience(&self) -> Duration {
         10 * self.patience
     }
 
-    /// Connects and sets the session up. The client works while the task lives.
+    /// Connects, and sets the session up. The client works only as long as the returned task lives.
     pub async fn open(self: Arc<Self>) -> Result<(Client, Task)> {
         let (client, mut messages) =
             self.address.config.connect(self.address.tls.clone()).await.map_err(failed)?;
@@ -62,17 +63,19 @@ impl Database {
     }
 }
 
+/// One session with the database, and its prepared statements.
 pub struct Connection {
     database: Arc<Database>,
     client: Arc<Client>,
     _driver: Task,
     statements: HashMap<&'static str, Statement>,
-    /// During a transaction, it shows the database that this process is alive.
+    /// Pings the database during a transaction, so that it does not end the session as idle.
     heartbeat: Option<Task>,
-    /// After a failure, nobody knows what is still under way.
+    /// Set by any failed call. The connection is then not reused, since a statement may still be running.
     has_failed: bool,
+    /// How long a call waits for its answer.
     pub patience: Duration,
-    /// Whether calls give up once the contact is lost.
+    /// Whether calls give up as soon as the [`SyncMonitor`] reports an outage.
     pub heeds_contact: bool,
 }
 
@@ -101,13 +104,13 @@ impl Connection {
         !self.has_failed && !self.client.is_closed()
     }
 
-    /// Statements without parameters.
+    /// Runs one or more statements that have no parameters.
     pub fn batch(&mut self, sql: &str) -> Result<()> {
         let client = Arc::clone(&self.client);
         self.answer(client.batch_execute(sql))
     }
 
-    /// Returns the number of rows that it touched.
+    /// Runs a statement, and returns the number of rows that it changed.
     pub fn execute(&mut self, sql: &'static str, parameters: Parameters) -> Result<u64> {
         let (statement, client) = (self.prepared(sql)?, Arc::clone(&self.client));
         self.answer(client.execute(&statement, parameters))
@@ -118,11 +121,12 @@ impl Connection {
         self.answer(client.query(&statement, parameters))
     }
 
+    /// Runs a query that must give a row. If it gives none, the store is damaged.
     pub fn row(&mut self, sql: &'static str, parameters: Parameters) -> Result<Row> {
         self.rows(sql, parameters)?.pop().ok_or_else(|| super::damaged("a row is missing"))
     }
 
-    /// Visits rows as they come. The patience is for each.
+    /// Visits the rows of a query as they arrive. The timeout applies to each row.
     pub fn each_row(
         &mut self,
         sql: &'static str,
@@ -137,7 +141,7 @@ impl Connection {
         Ok(())
     }
 
-    /// `sql` starts with `BEGIN`.
+    /// Starts a transaction and its heartbeat. `sql` must start with `BEGIN`.
     pub fn begin(&mut self, sql: &str) -> Result<()> {
         let (client, pause) = (Arc::clone(&self.client), self.database.patience / 2);
         self.heartbeat = Some(Task::spawn(&self.database.runtime, async move {
@@ -171,6 +175,7 @@ impl Connection {
         Ok(statement)
     }
 
+    /// Waits for a call of the driver, and marks the connection as failed after an error.
     fn answer<T>(&mut self, call: impl Future<Output = Result<T, tokio_postgres::Error>>) -> Result<T> {
         let contact = self.heeds_contact.then_some(&self.database.contact);
         let answer = wait(call, self.patience, contact).and_then(|answer| answer.map_err(failed));
@@ -194,6 +199,7 @@ fn failed(error: tokio_postgres::Error) -> Error {
     }
 }
 
+/// A waker that unparks the thread in [`block_on`].
 struct Unpark(Thread);
 
 impl Wake for Unpark {
@@ -202,7 +208,8 @@ impl Wake for Unpark {
     }
 }
 
-/// The runtime's own way to block has no deadline, and panics on a thread of another runtime.
+/// Blocks until `future` is ready, `timeout` has passed, or `monitor` reports an outage. The runtime's own `block_on`
+/// has no deadline, and panics on a thread of another runtime.
 fn wait<T>(future: impl Future<Output = T>, patience: Duration, contact: Option<&Contact>) -> Result<T> {
     let waker = Waker::from(Arc::new(Unpark(thread::current())));
     let (mut future, mut waited) = (pin!(future), Duration::ZERO);
@@ -219,7 +226,7 @@ fn wait<T>(future: impl Future<Output = T>, patience: Duration, contact: Option<
         contact.map_or(Ok(()), Contact::check)?;
         let start = Instant::now();
         thread::park_timeout(GLANCE);
-        // The time in which this process stood still is not the database's.
+        // Time in which this process was suspended does not count against the database.
         waited += start.elapsed().min(2 * GLANCE);
     }
 }

@@ -1,7 +1,8 @@
-//! File contents, in chunks.
+//! File contents in PostgreSQL, stored in chunks.
 //!
-//! No server knows what another is about to read or to commit. So a content goes only when nobody has
-//! kept, opened or given it up for a period of grace, and no work that takes longer has pinned all.
+//! No server knows what another is about to read or to commit. So an unused content is removed only after a *grace
+//! period* in which nobody has stored, opened or released it. Work that takes longer *pins* all contents, which stops
+//! any removal.
 
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::Arc;
@@ -15,13 +16,15 @@ use crate::store::{ContentHash, Sieve, Spool, Task};
 
 const CHUNK_BYTES: u64 = 256 << 10;
 
+/// Access to the tables of file contents.
 pub struct Contents {
     pub pool: Arc<Pool>,
+    /// How long an unused content stays after it was last needed.
     pub grace: Duration,
 }
 
 impl Contents {
-    /// Chunks that are there already are compared, so keeping a content again mends it.
+    /// Stores a content. Existing chunks that differ are overwritten, so storing it again repairs a damaged one.
     pub fn keep(&self, spool: Spool) -> Result<ContentHash> {
         let (hash, length) = (spool.hash(), spool.len().cast_signed());
         let mut file = spool.into_reader().map_err(Error::server)?;
@@ -54,7 +57,7 @@ impl Contents {
         Ok(Reader { pool, hash, length: length.cast_unsigned(), position: 0, chunk: None, _pin: self.pin() })
     }
 
-    /// Afterwards they have at least three quarters of the grace before them.
+    /// Marks contents as needed, so that at least three quarters of their grace period remain.
     pub fn renew(&self, connection: &mut Connection, hashes: &[ContentHash]) -> Result<()> {
         let sql = "UPDATE plm_contents SET needed_at = now()
             WHERE hash = ANY($1) AND needed_at < now() - make_interval(secs => $2)";
@@ -62,7 +65,8 @@ impl Contents {
         connection.execute(sql, &[&hashes, &(self.grace / 4).as_secs_f64()]).map(drop)
     }
 
-    /// Short work is covered by the grace, and costs the database nothing.
+    /// Starts a task that stops all removals while it lives. It first writes after a quarter of the grace period, so
+    /// short work costs the database nothing.
     pub fn pin(&self) -> Task {
         let (database, pause) = (Arc::clone(&self.pool.database), self.grace / 4);
         Task::spawn(&self.pool.database.runtime, async move {
@@ -82,8 +86,10 @@ impl Contents {
             .with(|connection| hashes(&connection.rows("SELECT hash FROM plm_contents ORDER BY hash", &[])?))
     }
 
+    /// Removes the contents whose grace period is over, and which `unused` confirms to be unused.
     pub fn sweep(&self, unused: Sieve) -> Result<()> {
-        // The limit is fixed first: whatever comes into use after `unused` has looked is younger.
+        // The cut-off time is fixed first, so a content that comes into use after `unused` has looked is too recent to
+        // be removed.
         let (limit, old) = self.pool.with(|connection| {
             let sql = "SELECT now() - make_interval(secs => $1) AS time";
             let limit: SystemTime = column(&connection.row(sql, &[&self.grace.as_secs_f64()])?, "time")?;
@@ -113,7 +119,7 @@ fn missing(hash: &ContentHash) -> Error {
     damaged(format_args!("the content {hash} is missing"))
 }
 
-/// It holds one chunk, and a connection only while it fetches the next.
+/// A reader of one stored content. It buffers one chunk, and holds a connection only while it fetches the next.
 pub struct Reader {
     pool: Arc<Pool>,
     hash: ContentHash,

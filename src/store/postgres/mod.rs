@@ -1,4 +1,11 @@
 //! The store that several servers share: tables in one PostgreSQL database, which orders their commits.
+//!
+//! The *head* is the one row of `plm_head`. It says where the page log ends, and a commit holds its lock.
+//!
+//! - `address`, `tls`: the connection settings, from the URL
+//! - `connection`, `pool`: blocking calls with timeouts, on pooled connections
+//! - `schema`: creating and migrating the tables
+//! - `pages`, `audit`, `contents`, `records`: the four kinds of stored data
 
 mod address;
 mod audit;
@@ -31,11 +38,12 @@ use pool::Pool;
 use records::{Records, Version};
 use schema::Constants;
 
+/// The store in a PostgreSQL database.
 pub struct PostgresStore {
     constants: Constants,
     records: Records,
     contents: Contents,
-    /// The connection that hears of changes and asks for the head.
+    /// The connection that listens for notifications and polls the head.
     listener: Mutex<Option<Connection>>,
     /// How long a commit waits for those of other servers.
     longest_wait: Duration,
@@ -43,7 +51,7 @@ pub struct PostgresStore {
 }
 
 impl PostgresStore {
-    /// Whether the database holds a store, in any state.
+    /// Whether the database holds a store, even a damaged or unfinished one.
     pub fn exists(url: &str, limits: &Limits) -> Result<bool> {
         Pool::new(url, limits)?.with(schema::exists)
     }
@@ -54,7 +62,7 @@ impl PostgresStore {
             .map_or_else(|_| "the database".into(), |address| address.name)
     }
 
-    /// Opens the store in the database, or makes one with the mark `new_mark`.
+    /// Opens the store in the database, or makes one with the id `new_store_id`.
     pub fn open(url: &str, limits: &Limits, new_mark: Mark) -> Result<Self> {
         Self::start(url, limits, |connection| schema::open(connection, new_mark))
     }
@@ -91,8 +99,8 @@ impl PostgresStore {
         })
     }
 
-    /// The newest position, with the records brought up to it. This alone decides what is new: a
-    /// notification only tells when to ask, so none can be missed.
+    /// Returns the newest position, and brings the records up to date. Only this query decides what is new. A
+    /// notification just says when to run it, so a lost one does no harm.
     fn ask_for_head(&self) -> Result<Position> {
         let mut slot = lock(&self.listener);
         let mut listener = match slot.take().filter(Connection::is_sound) {
@@ -167,7 +175,7 @@ impl Store for PostgresStore {
         self.contents.list()
     }
 
-    /// Another server may still need it, so it is left to [`Shared::sweep`].
+    /// Does nothing. Another server may still need it, so it is left to [`SharedStore::remove_unused_contents`].
     fn remove_content(&self, _: &ContentHash) -> Result<()> {
         Ok(())
     }

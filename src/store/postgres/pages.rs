@@ -1,4 +1,4 @@
-//! The pages: a base as of the last compaction, and those of the commits in their order.
+//! The page log in PostgreSQL: the *base* that the last compaction wrote, then the pages of the later commits.
 
 use std::thread;
 use std::time::{Duration, Instant};
@@ -12,15 +12,17 @@ use crate::base::error::{Error, Result};
 use crate::base::random;
 use crate::store::{Pages, Position, Visitor, Writer};
 
+/// Starts a transaction whose statements all see the same state.
 const ONE_MOMENT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 const HEAD: &str = "SELECT schema, secret, pages, stamp, base, base_pages FROM plm_head";
 const RETRY_PAUSE: Duration = Duration::from_millis(100);
 
 impl PostgresStore {
-    /// The position in a row of the head, unless the tables are no longer those that were opened.
+    /// Reads the position from a row of the head. Fails if the tables have been migrated or replaced since this process
+    /// opened them.
     pub(super) fn position_in(&self, head: &Row) -> Result<Position> {
         schema::check_version(column(head, "schema")?)?;
-        // A restore keeps the mark, but makes a new secret.
+        // A restore keeps the store's id, but makes a new secret.
         if column::<&[u8]>(head, "secret")? != self.constants.secret {
             return Err(Error::unavailable("the database holds another store now. Start this server again"));
         }
@@ -67,12 +69,14 @@ impl PostgresStore {
         self.position_in(&head?)
     }
 
-    /// Whether the commit that led to `position` has happened, though no answer to it came.
+    /// Finds out whether the commit that leads to `position` was stored, after its `COMMIT` got no answer. Returns
+    /// `None` if that cannot be determined.
     fn resolve(&self, position: Position) -> Option<bool> {
         let (start, patience) = (Instant::now(), self.pool.database.long_patience());
         let ask = || -> Result<Option<bool>> {
             let mut connection = self.pool.lend_urgently()?;
-            // With the lock, the transaction in doubt is over. Without it, only a yes is final.
+            // Finding the page proves the commit. Not finding it proves nothing until we hold the head's lock, since
+            // the transaction in doubt may still be running.
             if stamp_of(&mut connection, position.pages)? == Some(position.stamp) {
                 return Ok(Some(true));
             }
@@ -107,6 +111,7 @@ fn read(connection: &mut Connection, sql: &'static str, after: i64, last: i64, v
     if number == last { Ok(()) } else { Err(damaged("its pages do not end where its head says")) }
 }
 
+/// The random stamp of the commit that wrote a page, or `None` if the page is not in the log.
 fn stamp_of(connection: &mut Connection, number: i64) -> Result<Option<i64>> {
     let rows = connection.rows("SELECT stamp FROM plm_pages WHERE number = $1", &[&number])?;
     rows.first().map(|row| column(row, "stamp")).transpose()
@@ -119,7 +124,7 @@ fn checksum(number: i64, page: &[u8]) -> i64 {
     hasher.finalize().into()
 }
 
-/// A transaction that holds the lock on the head.
+/// A transaction that holds the lock on the head. It is the [`PageWriter`] of this store.
 pub struct HeadLock<'a> {
     pub store: &'a PostgresStore,
     pub connection: Loan<'a>,
@@ -127,6 +132,7 @@ pub struct HeadLock<'a> {
 }
 
 impl HeadLock<'_> {
+    /// Inserts pages and audit entries and updates the head, without committing.
     fn add(&mut self, pages: Pages, entries: Pages) -> Result<Position> {
         let (connection, mut next) = (&mut *self.connection, self.head);
         let stamp = i64::from_le_bytes(random::bytes()?);
@@ -140,6 +146,7 @@ impl HeadLock<'_> {
         connection.execute(sql, &[&next.pages, &next.stamp]).map(|_| next)
     }
 
+    /// Replaces the base with `pages`, and commits.
     fn rebase(&mut self, pages: Pages) -> Result<Position> {
         let (connection, head) = (&mut *self.connection, self.head);
         // The pages since the old base stay, so a server that is a little behind need not read the new one.
@@ -187,6 +194,7 @@ impl Writer for HeadLock<'_> {
     }
 }
 
+/// Adds to an error that nothing was changed.
 pub fn not_stored(error: Error) -> Error {
     error.with_outcome("Nothing was changed")
 }

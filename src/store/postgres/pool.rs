@@ -1,4 +1,4 @@
-//! Connections that are kept for the next call.
+//! The pool of connections to the database.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
@@ -11,17 +11,19 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::{Limits, seconds};
 use crate::store::{Contact, lock};
 
-/// How many are lent at once, apart from those for catching up.
+/// [`Pool::acquire`] waits while this many connections are in use. [`Pool::acquire_urgent`] may exceed it.
 const SIZE: usize = 8;
 
+/// A connection pool. It opens connections on demand, and keeps the healthy ones for the next call.
 pub struct Pool {
     pub database: Arc<Database>,
     stock: Mutex<Stock>,
     returned: Condvar,
-    /// It moves the bytes of all connections.
+    /// Runs the I/O of all connections. `None` only while the pool is dropped.
     runtime: Option<Runtime>,
 }
 
+/// The idle connections, and the number of those in use.
 #[derive(Default)]
 struct Stock {
     idle: Vec<Connection>,
@@ -29,7 +31,7 @@ struct Stock {
 }
 
 impl Pool {
-    /// It does not connect yet.
+    /// Creates a pool, without connecting yet.
     pub fn new(url: &str, limits: &Limits) -> Result<Self> {
         let patience = seconds(limits.store_seconds);
         let address = Address::parse(url, patience).map_err(|error| error.at("the setting store"))?;
@@ -51,11 +53,12 @@ impl Pool {
         work().map_err(|error| error.at(format_args!("the store in {}", self.database.address.name)))
     }
 
+    /// Runs `work` on a connection from [`Self::acquire`], and names the store in its error.
     pub fn with<T>(&self, work: impl FnOnce(&mut Connection) -> Result<T>) -> Result<T> {
         self.named(|| work(&mut *self.lend()?))
     }
 
-    /// Fails at once while the contact is lost.
+    /// Waits for a free connection, whose calls have the long timeout. Fails at once during an outage.
     pub fn lend(&self) -> Result<Loan<'_>> {
         self.database.contact.admit()?;
         let patience = self.database.long_patience();
@@ -72,7 +75,8 @@ impl Pool {
         Ok(loan)
     }
 
-    /// For what readers wait for: it never queues, always tries, and has little patience.
+    /// Gets a connection for work that requests are waiting for, such as catching up. It never queues, tries even
+    /// during an outage, and has the short timeout.
     pub fn lend_urgently(&self) -> Result<Loan<'_>> {
         lock(&self.stock).lent += 1;
         let mut loan = self.counted_loan(false)?;
@@ -80,6 +84,7 @@ impl Pool {
         Ok(loan)
     }
 
+    /// Takes an idle connection or opens one. The caller has already counted it in `in_use`.
     fn counted_loan(&self, heeds_contact: bool) -> Result<Loan<'_>> {
         let idle = {
             let mut stock = lock(&self.stock);
@@ -105,7 +110,7 @@ impl Pool {
         self.returned.notify_one();
     }
 
-    /// After a failover they may lead nowhere, and not know it.
+    /// Closes the idle connections. After a failover they may be dead and still look open.
     pub fn close_idle(&self) {
         lock(&self.stock).idle.clear();
     }
@@ -120,7 +125,7 @@ impl Drop for Pool {
     }
 }
 
-/// Dropping it ends its transaction, and gives the connection back.
+/// A connection taken from the pool. Dropping it rolls back an open transaction, and returns the connection.
 pub struct Loan<'a> {
     pool: &'a Pool,
     /// `None` only while it is dropped.

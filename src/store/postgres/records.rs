@@ -1,4 +1,4 @@
-//! Records. Each process has a copy of all, so reading one never waits for the database.
+//! The records in PostgreSQL. Each process caches all of them, so reading one never waits for the database.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
@@ -9,12 +9,14 @@ use super::connection::{Connection, column};
 use crate::base::error::Result;
 use crate::store::{RecordKey, lock};
 
-/// A removed record leaves its row for this many versions. A copy that is further behind is made anew.
+/// A removed record keeps its row for this many versions. A cache that is further behind is reloaded in full.
 const REMEMBERED: i64 = 10_000;
 
-/// Versions compare only within one run of the database, since a failover or a recovery can take some back.
+/// The version of all records together, which each change raises. Numbers are comparable only while the database keeps
+/// running, since a failover or a recovery can take some back.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Version {
+    /// When the database server was started, in seconds since 1970.
     run: f64,
     number: i64,
 }
@@ -25,6 +27,7 @@ impl Version {
     }
 }
 
+/// This process's cache of all records.
 #[derive(Default)]
 pub struct Records {
     copy: Mutex<Copy>,
@@ -32,10 +35,12 @@ pub struct Records {
     fetching: Mutex<()>,
 }
 
+/// The values of all records at one version.
 #[derive(Default)]
 struct Copy {
     version: Version,
     values: BTreeMap<RecordKey, Vec<u8>>,
+    /// The keys that have changed since the last [`Records::take_changed`].
     changed: BTreeSet<RecordKey>,
 }
 
@@ -56,7 +61,7 @@ impl Records {
         std::mem::take(&mut lock(&self.copy).changed)
     }
 
-    /// Brings the copy up to date.
+    /// Brings the cache up to date.
     pub fn fetch(&self, connection: &mut Connection) -> Result<()> {
         let _alone = lock(&self.fetching);
         let sql = "SELECT run, state.version, is_all, key, value
@@ -78,7 +83,8 @@ impl Records {
             changes.entry(key.clone()).or_insert(None);
         }
         for (key, value) in changes {
-            // A removal is news also if the copy never had the record: this process may still mean to add it.
+            // Report a removal even if the cache never had the record: this process may still have its addition
+            // pending.
             if value.is_none() || copy.values.get(&key) != value.as_ref() {
                 copy.changed.insert(key.clone());
                 match value {
@@ -92,6 +98,7 @@ impl Records {
     }
 }
 
+/// Sets a record to `new` if its value is still `old`, and returns whether it did.
 pub fn swap(
     connection: &mut Connection,
     key: &RecordKey,
@@ -104,6 +111,7 @@ pub fn swap(
     )
 }
 
+/// Deletes the rows of records that were removed more than [`TOMBSTONE_VERSIONS`] versions ago.
 pub fn forget_removed(connection: &mut Connection) -> Result<()> {
     let sql =
         "DELETE FROM plm_records WHERE value IS NULL AND version < (SELECT version FROM plm_state) - $1";

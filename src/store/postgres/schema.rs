@@ -1,4 +1,4 @@
-//! Makes the tables, and brings older ones up to date.
+//! The database schema: creates the tables, and migrates older ones.
 
 use super::connection::{Connection, column};
 use super::damaged;
@@ -7,18 +7,19 @@ use crate::base::random;
 use crate::model::graph::Mark;
 use crate::store::{FORMAT_VERSION, check_format};
 
-/// Step `N` leads from schema `N` to schema `N + 1`. A released step never changes.
+/// The migrations. Number `N` leads from schema `N` to schema `N + 1`. A released one never changes.
 const STEPS: [&str; 1] = [include_str!("schema.sql")];
 pub const VERSION: i32 = STEPS.len() as i32;
 
-/// Of several processes that start at once, one migrates and the others wait. The key spells `plm`.
+/// Takes an advisory lock, so that of several processes that start at once, one migrates and the others wait. The key
+/// is `plm` in ASCII.
 const LOCK: &str = "BEGIN; SELECT pg_advisory_xact_lock(7367789)";
 
 const REMOVAL: &str =
     "DROP TABLE plm_head, plm_pages, plm_base, plm_audit, plm_contents, plm_chunks, plm_state, plm_records;
     DROP FUNCTION plm_swap_record";
 
-/// What never changes in a store.
+/// The values that are fixed when a store is created.
 pub struct Constants {
     pub mark: Mark,
     pub secret: Vec<u8>,
@@ -29,6 +30,7 @@ pub fn exists(connection: &mut Connection) -> Result<bool> {
     Ok(!connection.rows(sql, &[])?.is_empty())
 }
 
+/// Creates or migrates the tables as needed. Refuses a newer schema, and a store whose restore has not finished.
 pub fn open(connection: &mut Connection, new_mark: Mark) -> Result<Constants> {
     connection.begin(LOCK)?;
     if exists(connection)? {

@@ -1,4 +1,4 @@
-//! TLS to the database, by libpq's parameters `sslmode`, `sslrootcert`, `sslcert` and `sslkey`.
+//! The TLS settings for the database, from libpq's parameters `sslmode`, `sslrootcert`, `sslcert` and `sslkey`.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,10 +14,11 @@ use tokio_postgres::config::SslMode;
 
 use crate::base::error::{Error, Result};
 
-/// Where systems keep the authorities that they trust.
+/// Where operating systems keep their trusted CA certificates.
 const SYSTEM_FILES: [&str; 3] =
     ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/cert.pem"];
 
+/// Builds the TLS settings. `parameter` looks up one of libpq's parameters by name.
 pub fn configure(parameter: &dyn Fn(&str) -> Option<String>) -> Result<(SslMode, ClientConfig)> {
     let named_root = parameter("sslrootcert");
     let is_system = named_root.as_deref() == Some("system");
@@ -89,7 +90,8 @@ fn certificates(file: &Path) -> Result<Vec<CertificateDer<'static>>> {
     .map_err(|error| error.at(file.display()))
 }
 
-/// As in libpq, the chain is checked whenever there is a file of authorities, and the name only if asked.
+/// The verifier of the server's certificate. As in libpq, it checks the chain whenever there is a CA file, and the host
+/// name only for `verify-full`.
 #[derive(Debug)]
 struct Verifier {
     trusted: Vec<CertificateDer<'static>>,

@@ -1,6 +1,7 @@
-//! Checksummed pages in one sled database, and the care that sled 0.34 needs.
+//! The pages in one sled database, with checksums and with workarounds for sled 0.34.
 //!
-//! No key is ever removed: sled would keep the space. A compaction makes a new database instead.
+//! Each page is cut into small *parts*, which are sled's values. No key is ever removed, since sled would keep the
+//! space: a compaction makes a new database instead. See "Working around sled" in `docs/internals/storage.md`.
 
 use std::fs::{self, File};
 use std::path::Path;
@@ -21,19 +22,21 @@ const SEGMENT_BYTES: usize = 1024 * 1024;
 /// sled moves old values, and overwrites their place two segments later without a true sync between.
 /// This many parts do not fill two segments.
 const PARTS_PER_SYNC: u64 = 20;
-/// Everything is read once, at the start.
+/// Small, since everything is read only once, at the start.
 const CACHE_BYTES: u64 = 4 * 1024 * 1024;
 
 const LOG_FILE: &str = "db";
 
+/// One open sled database that holds pages.
 pub struct Database {
     /// `None` only while it is dropped.
     db: Option<sled::Db>,
+    /// sled's log file, which is opened a second time in order to sync it.
     log: File,
 }
 
 impl Database {
-    /// An empty database, in place of whatever is in `path`.
+    /// Creates an empty database, in place of whatever is in `path`.
     pub fn create(path: &Path) -> Result<Self> {
         disk::remove_folder(path).and_then(|()| disk::create_folder(path)).map_err(failed)?;
         Self::start(path)
@@ -44,11 +47,11 @@ impl Database {
             io::ErrorKind::NotFound => damaged("its database is missing"),
             _ => failed(error),
         })?;
-        // sled takes a read that fails for the end of its log, and erases the rest.
+        // sled mistakes a failed read for the end of its log, and erases the rest. So look for read errors first.
         io::copy(&mut log, &mut io::sink()).map_err(failed)?;
         // What a killed process wrote may not be on the disk yet, and sled is about to build on it.
         disk::sync(&path.join(LOG_FILE)).map_err(failed)?;
-        // It would also take a snapshot that it did not finish for the newest one.
+        // sled would take a snapshot file that it did not finish for the newest one.
         for entry in fs::read_dir(path).map_err(failed)? {
             let file = entry.map_err(failed)?.path();
             if file.extension().is_some_and(|extension| extension == "generating") {
@@ -105,7 +108,7 @@ impl Database {
         self.sync().map(|()| tip)
     }
 
-    /// Visits the pages before `end`. They are the right ones only if this returns `Ok`.
+    /// Visits the pages before `end`. The caller may trust them only if this returns `Ok`.
     pub fn read(&self, end: Tip, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let (mut tip, mut page) = (Tip::default(), Vec::new());
         for number in 0..end.length {
@@ -125,7 +128,7 @@ impl Database {
         if tip == end { Ok(()) } else { Err(damaged("its database is not the one that its head names")) }
     }
 
-    /// On Linux sled's `flush` neither syncs the file's length nor empties the disk's cache.
+    /// Makes all writes durable. On Linux, sled's `flush` neither syncs the file's length nor empties the disk's cache.
     fn sync(&self) -> Result<()> {
         self.with(|db| db.flush())?;
         self.log.sync_data().map_err(failed)
@@ -143,6 +146,7 @@ impl Drop for Database {
     }
 }
 
+/// Runs a call to sled, and turns its errors and panics into this crate's errors.
 fn call<T>(sled: impl FnOnce() -> sled::Result<T>) -> Result<T> {
     let unreadable = |how: &dyn std::fmt::Display| damaged(format_args!("sled cannot read it: {how}"));
     let translate = |error| -> Error {

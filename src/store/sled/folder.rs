@@ -14,18 +14,20 @@ const DATABASES: &str = "sled";
 const TRAIL: &str = "audit";
 const CONTENTS: &str = "files";
 
+/// A data folder that this process has locked. It gives the paths of the store's files.
 pub struct Folder {
     path: PathBuf,
     _lock: File,
 }
 
 impl Folder {
-    /// The head is made first, so any other part without it is a damaged store.
+    /// Whether `path` holds a head, a database or an audit trail. The head is made first, so either of the others
+    /// without it means a damaged store.
     pub fn holds_store(path: &Path) -> bool {
         [HEAD, DATABASES, TRAIL].iter().any(|part| path.join(part).exists())
     }
 
-    /// Moves all that a closed store's folder holds. The head goes last, so half a store never opens.
+    /// Moves everything in a closed store's folder. The head goes last, so a half-moved store never opens.
     pub fn move_store(from: &Path, to: &Path) -> io::Result<()> {
         let move_part = |name: &Path| fs::rename(from.join(name), to.join(name));
         move_part(DATABASES.as_ref())?;
@@ -37,6 +39,7 @@ impl Folder {
         disk::sync(to)
     }
 
+    /// Locks the folder, after creating it if need be. Fails at once if another process has the lock.
     pub fn lock(path: &Path) -> Result<Self> {
         disk::create_folder(path).map_err(failed)?;
         let lock = File::options().append(true).create(true).open(path.join("lock")).map_err(failed)?;
@@ -68,7 +71,7 @@ impl Folder {
         Ok(())
     }
 
-    /// The sum of the lengths of the store's files. What goes away meanwhile is left out.
+    /// The sum of the lengths of the store's files. Files that vanish during the count are left out.
     pub fn size(&self) -> u64 {
         let mut paths = vec![self.path.join(DATABASES), self.trail(), self.contents(), self.records()];
         let mut bytes = 0;

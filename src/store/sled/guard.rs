@@ -1,4 +1,4 @@
-//! Turns a panic of sled into an error. It panics on some damaged files, and when a last sync fails.
+//! A guard that catches sled's panics. sled panics on some damaged files, and when its last sync fails.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
@@ -6,7 +6,7 @@ use std::sync::Once;
 
 thread_local!(static IS_GUARDED: Cell<bool> = const { Cell::new(false) });
 
-/// `None` if `call` panics. The panic then goes to the debug log, and not to the terminal.
+/// Runs `call`, and returns `None` if it panics. The panic then goes to the debug log, and not to the terminal.
 pub fn guarded<T>(call: impl FnOnce() -> T) -> Option<T> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {

@@ -1,4 +1,5 @@
-//! The head: one small file that says what counts. Overwriting it is the moment of a commit.
+//! The head: a small file that says how much of the pages and of the audit trail is valid. Overwriting it is the moment
+//! of a commit.
 
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
@@ -12,15 +13,17 @@ use crate::store::{FORMAT_VERSION, check_format};
 
 const FORMAT_PREFIX: &str = "plm-services store, format ";
 
-/// The end of a series of records. What lies past it is left over from a commit that did not happen.
+/// The end of the valid part of a log. Anything after it is left over from a commit that did not finish.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Tip {
+    /// In parts for the database, and in bytes for the audit trail.
     pub length: u64,
-    /// The CRC-32 of all records so far, so that a sound record in the wrong place fails too.
+    /// The running CRC-32 of all records so far, so that an intact record in the wrong place is detected too.
     pub checksum: u32,
 }
 
 impl Tip {
+    /// Returns the end after one more record, which adds `length` to the log's length.
     pub fn after(self, record: &[u8], length: u64) -> Self {
         let mut hasher = crc32fast::Hasher::new_with_initial(self.checksum);
         hasher.update(record);
@@ -28,6 +31,7 @@ impl Tip {
     }
 }
 
+/// The content of the head file.
 #[derive(Clone, Copy)]
 pub struct Head {
     pub mark: Mark,
@@ -38,7 +42,7 @@ pub struct Head {
 }
 
 impl Head {
-    /// Always of the same length, and within one sector, so a disk writes it whole or not at all.
+    /// Formats the head. The text has a fixed length and fits in one sector, so a disk writes all of it or none.
     fn text(&self) -> String {
         let tip = |tip: Tip| format!("{:020} {:08x}", tip.length, tip.checksum);
         let lines = format!(
@@ -63,16 +67,17 @@ impl Head {
     }
 }
 
+/// The open head file, and the head that it must hold.
 pub struct HeadFile {
     file: File,
-    /// As last acknowledged.
+    /// The head of the last commit that succeeded.
     head: Head,
-    /// Whether the disk may hold the head of a refused commit instead.
+    /// Whether the disk may hold the head of a failed commit instead.
     is_in_doubt: bool,
 }
 
 impl HeadFile {
-    /// The head of an empty store.
+    /// Writes the head of an empty store.
     pub fn create(path: &Path, mark: Mark) -> io::Result<()> {
         let head = Head { mark, generation: 0, parts: Tip::default(), audit: Tip::default() };
         disk::write(path, head.text().as_bytes())
@@ -90,11 +95,13 @@ impl HeadFile {
         Ok(Self { file, head, is_in_doubt: false })
     }
 
+    /// The head of the last commit that succeeded, whether or not the disk is sure to hold it.
     pub fn acknowledged(&self) -> Head {
         self.head
     }
 
-    /// The head, once the disk is sure to hold it. Only then may what it does not name be overwritten.
+    /// Returns the head, after writing it again if the disk may hold another. Only then is it safe to overwrite data
+    /// that lies past the head's ends.
     pub fn settled(&mut self) -> Result<Head> {
         if self.is_in_doubt {
             self.write(self.head).map_err(failed)?;
@@ -103,7 +110,7 @@ impl HeadFile {
         Ok(self.head)
     }
 
-    /// Commits. After a failure the new head may be on the disk, so the old one is written again.
+    /// Commits by writing a new head. After a failure that head may be on the disk, so the old one is written again.
     pub fn move_to(&mut self, head: Head) -> Result<()> {
         let Err(error) = self.write(head) else {
             self.head = head;

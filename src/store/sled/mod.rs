@@ -1,6 +1,13 @@
-//! The default store: pages in sled, and beside it the audit trail, the file contents and the head.
+//! The default store, in a data folder: pages in sled, and beside it the audit trail, file contents and records.
 //!
-//! A commit writes past the tips that the head names and syncs, then moves the head and syncs.
+//! A small file, the *head*, says where the valid pages and audit entries end. A commit writes after those ends and
+//! syncs, then overwrites the head and syncs again.
+//!
+//! - `folder`: the paths in the data folder, and its lock
+//! - `head`: the head file
+//! - `database`: the pages
+//! - `audit_trail`, `records`: the files of those
+//! - `panic_guard`: turns sled's panics into errors
 
 mod database;
 mod folder;
@@ -26,25 +33,27 @@ use folder::Folder;
 use head::{Head, HeadFile, Tip};
 use trail::Trail;
 
+/// The store in a data folder. Only one process can have it open.
 pub struct SledStore {
     mark: Mark,
-    /// `None` until it is read, and after a failure: sled refuses all work from then on.
+    /// `None` until it is first read, and after a failure, since sled refuses all work from then on.
     database: Mutex<Option<Database>>,
-    /// Locked second and briefly, so that a login is recorded while an import or a compaction writes.
+    /// Locked after `database`, and only briefly, so that a login can be recorded during an import or a compaction.
     ledger: Mutex<Ledger>,
     /// Held while a record is compared and replaced. No commit takes it.
     swapping: Mutex<()>,
-    /// Last, so that its lock outlives the database.
+    /// The last field, so that the folder's lock is released only after the database is closed.
     folder: Folder,
 }
 
+/// The head and the audit trail. They share a lock, since each new audit entry also changes the head.
 struct Ledger {
     head: HeadFile,
     trail: Trail,
 }
 
 impl SledStore {
-    /// Whether `path` holds a store, in any state.
+    /// Whether `path` holds a store, even a damaged one.
     pub fn exists(path: &Path) -> bool {
         Folder::holds_store(path)
     }
@@ -54,7 +63,7 @@ impl SledStore {
         Folder::move_store(from, to)
     }
 
-    /// Opens the store in `path`, or makes one with the mark `new_mark`.
+    /// Opens the store in `path`, or makes one with the id `new_store_id`.
     pub fn open(path: &Path, new_mark: Mark) -> Result<Self> {
         within(path, || {
             let folder = Folder::lock(path)?;
@@ -82,6 +91,7 @@ impl SledStore {
         })
     }
 
+    /// Runs `work`, and names the store in its error.
     fn named<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         within(self.folder.path(), work)
     }
@@ -90,7 +100,8 @@ impl SledStore {
         lock(&self.ledger).head.settled()
     }
 
-    /// Opens the database. sled drops a damaged end of its log in silence, so all of it is verified.
+    /// Opens the database and visits all its pages. That verifies them, since sled silently drops a damaged end of its
+    /// log.
     fn load(&self, visit: Visitor) -> Result<Database> {
         let Head { generation, parts, .. } = self.settled_head()?;
         let path = self.folder.database(generation);
@@ -100,7 +111,7 @@ impl SledStore {
         Ok(database)
     }
 
-    /// What is missed now goes at the next start or compaction.
+    /// Removes the databases of other generations. A failure is only logged: the next start or compaction tries again.
     fn remove_other_databases(&self) {
         let remove = |head: Head| self.folder.remove_databases_except(head.generation).map_err(failed);
         if let Err(error) = self.settled_head().and_then(remove) {
@@ -120,7 +131,7 @@ impl Store for SledStore {
 
     fn read_pages(&self, visit: Visitor) -> Result<Position> {
         let mut database = lock(&self.database);
-        // An open one would answer from its cache, whatever has become of the disk.
+        // Reopen it: an open database would answer from its cache, and hide damage on the disk.
         *database = None;
         *database = Some(self.named(|| self.load(visit))?);
         Ok(Position::default())
@@ -195,14 +206,15 @@ impl Store for SledStore {
     }
 
     fn remove_content(&self, hash: &ContentHash) -> Result<()> {
-        // While the head is in doubt, it may name this content.
+        // After a failed commit the disk may hold that commit's head, which may need this content. So restore the head
+        // first.
         self.named(|| {
             self.settled_head().and_then(|_| fs::remove_file(self.folder.content(hash)).map_err(failed))
         })
     }
 }
 
-/// The lock on the folder has kept other processes out from the start.
+/// Needs no lock of its own against other processes, since the folder's lock keeps them out.
 impl Writer for &SledStore {
     fn position(&self) -> Position {
         Position::default()

@@ -1,4 +1,4 @@
-//! Records, each in a file of its own behind its checksum. A file is only ever replaced whole.
+//! The records of a data folder. Each is a file with a checksum and the value, and is only ever replaced as a whole.
 
 use std::fs;
 use std::io::{self, Write};
@@ -20,6 +20,7 @@ pub fn read(folder: &Folder, key: &RecordKey) -> Result<Option<Vec<u8>>> {
     }
 }
 
+/// Replaces a record durably, or removes it if `value` is `None`.
 pub fn write(folder: &Folder, key: &RecordKey, value: Option<&[u8]>) -> io::Result<()> {
     disk::create_folder(&folder.records())?;
     let Some(value) = value else {

@@ -1,6 +1,7 @@
-//! The audit trail: a file that only grows, with one checksummed entry per line.
+//! The audit trail of a data folder: an append-only file with one checksummed entry per line.
 //!
-//! It is history by nature. Outside the database, it costs a start and a compaction nothing.
+//! No entry is ever outdated. So the trail is kept outside the database, where it slows neither a start nor a
+//! compaction.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
@@ -11,13 +12,14 @@ use super::{damaged, failed};
 use crate::base::error::Result;
 use crate::store::Pages;
 
-/// Eight hexadecimal digits and a blank.
+/// The length of the checksum at the start of a line: eight hexadecimal digits and a blank.
 const PREFIX_BYTES: usize = 9;
 
+/// The audit file, open for appending.
 pub struct Trail(File);
 
 impl Trail {
-    /// Cuts off what lies past `tip`.
+    /// Opens or creates the file, and cuts off what lies past `position`.
     pub fn open(path: &Path, tip: Tip) -> Result<Self> {
         let file = File::options().write(true).create(true).truncate(false).open(path).map_err(failed)?;
         let length = file.metadata().map_err(failed)?.len();
@@ -29,7 +31,7 @@ impl Trail {
         Ok(Self(file))
     }
 
-    /// Writes entries at `tip`, durably.
+    /// Writes entries at `position`, durably, and returns the new end.
     pub fn append(&mut self, mut tip: Tip, entries: Pages) -> io::Result<Tip> {
         self.0.seek(SeekFrom::Start(tip.length))?;
         let mut out = BufWriter::new(&self.0);
@@ -41,7 +43,7 @@ impl Trail {
         self.0.sync_data().map(|()| tip)
     }
 
-    /// What lies before a tip never changes, so this needs no lock.
+    /// Visits and verifies the entries before `end`. Those never change, so this needs no lock.
     pub fn read(path: &Path, end: Tip, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let mut lines = BufReader::new(File::open(path).map_err(failed)?.take(end.length));
         let (mut tip, mut found, mut number) = (Tip::default(), Vec::new(), 0u64);
