@@ -1,4 +1,6 @@
-//! The addresses of this server and of its client, also behind proxies, and who may use a server with no users.
+//! Works out the server's own URL and the client's IP address, also behind proxies.
+//!
+//! It also checks the `Host` header: a server with no users answers only under its own names.
 
 use std::net::{IpAddr, SocketAddr};
 
@@ -14,6 +16,7 @@ use crate::service::settings::ServerSettings;
 
 static FORWARDED_PREFIX: HeaderName = HeaderName::from_static("x-forwarded-prefix");
 
+/// The settings that decide what the server's URL is, which proxies it trusts, and who may read its metrics.
 pub struct Addresses {
     scheme: &'static str,
     bound: SocketAddr,
@@ -22,6 +25,7 @@ pub struct Addresses {
     metrics_clients: Networks,
 }
 
+/// The setting `server.public_url`, parsed.
 struct PublicUrl {
     base: String,
     host: String,
@@ -58,7 +62,10 @@ impl Addresses {
         request.headers().get_all(name).last()?.to_str().ok()?.rsplit(',').next().map(str::trim)
     }
 
-    /// Each proxy appends the address that it sees. All before the last one that is no proxy's is hearsay.
+    /// The client's IP address, also behind trusted proxies.
+    ///
+    /// Each proxy appends the address that it sees to `X-Forwarded-For`. The client is the last entry that is not a
+    /// trusted proxy. The entries before it may be forged.
     pub fn client(&self, request: &HttpRequest) -> Option<IpAddr> {
         let mut client = request.peer_addr()?.ip();
         if !self.proxies.contains(client) {
@@ -74,14 +81,16 @@ impl Addresses {
         Some(client.to_canonical())
     }
 
-    /// A proxy that is not trusted could be asking for anyone.
+    /// Whether the client is in `server.metrics_clients`. A request through an untrusted proxy never is, since it
+    /// could come from anyone.
     pub fn may_read_metrics(&self, request: &HttpRequest) -> bool {
         let is_unknown = request.headers().contains_key(header::X_FORWARDED_FOR)
             && self.forwarded(request, header::X_FORWARDED_FOR).is_none();
         !is_unknown && self.client(request).is_some_and(|client| self.metrics_clients.contains(client))
     }
 
-    /// The header `Host`, which HTTP/1.0 may leave out, HTTP/2 moves into the URI and a proxy may rename.
+    /// The host and port that the request was sent to: from a trusted `X-Forwarded-Host`, else from `Host`, else from
+    /// the URI (HTTP/2). HTTP/1.0 may give none.
     fn authority<'a>(&self, request: &'a HttpRequest) -> Result<Option<&'a str>> {
         let forwarded = self.forwarded(request, header::X_FORWARDED_HOST).map(Some);
         let header = forwarded.or(request.headers().get(header::HOST).map(|value| value.to_str().ok()));
@@ -98,7 +107,8 @@ impl Addresses {
             .ok_or_else(|| Error::invalid("the header Host is not a host with an optional port"))
     }
 
-    /// A web page can point a name of its own at 127.0.0.1, and would then be allowed to read the replies.
+    /// Whether `host` is a loopback address, `localhost` or the public URL's host. This stops DNS rebinding: a web
+    /// page could point its own domain at 127.0.0.1, and the browser would then let it read the replies.
     fn is_own_name(&self, host: &str) -> bool {
         host.trim_matches(['[', ']']).parse().is_ok_and(is_loopback)
             || host.eq_ignore_ascii_case("localhost")
@@ -127,19 +137,19 @@ pub fn client(request: &HttpRequest) -> Option<IpAddr> {
     request.app_data::<web::Data<State>>()?.addresses.client(request)
 }
 
-/// Some proxies add the port.
+/// Parses an entry of `X-Forwarded-For`. Some proxies add the port.
 fn parse_address(text: &[u8]) -> Option<IpAddr> {
     let text = str::from_utf8(text).ok()?.trim();
     text.parse().or_else(|_| text.parse().map(|socket: SocketAddr| socket.ip())).ok()
 }
 
-/// A path that is safe in a URL and in a cookie, with no slash at its end.
+/// The path prefix without its trailing slash, if it is safe in a URL and in a cookie.
 fn plain_prefix(text: &str) -> Option<&str> {
     let is_fit = |byte: u8| byte.is_ascii_alphanumeric() || b"/-_.~".contains(&byte);
     (text.starts_with('/') && text.bytes().all(is_fit)).then(|| text.trim_end_matches('/'))
 }
 
-/// The answer to a request that names a host which this server does not answer as.
+/// The error response for a request whose `Host` is malformed or not allowed. `None` if the request may go on.
 pub fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
     let refuse = |code, status, why: String| match api::is_for_api(request) {
         true => Problem::new(code, why).error_response(),
@@ -152,7 +162,7 @@ pub fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
     if state.service.is_known_to_have_users() {
         return None;
     }
-    // A page in a browser on a trusted proxy's machine can set the forwarded host, but never this one.
+    // Check `Host` too: a web page on a trusted proxy's machine can forge `X-Forwarded-Host`, but not `Host`.
     let host = request.headers().get(header::HOST).and_then(|value| value.to_str().ok());
     let mut names = authority.into_iter().chain(host.filter(|&host| Some(host) != authority));
     let is_local = names.all(|name| state.addresses.is_own_name(without_port(name)));

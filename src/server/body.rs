@@ -1,4 +1,4 @@
-//! Takes in the body of a request, within bounds of size, time and memory.
+//! Receives the body of a request, within the limits on size, time and memory.
 
 use std::io::{self, Read, Write};
 use std::time::Duration;
@@ -17,16 +17,16 @@ use crate::base::limits::{ByteLimit, Limits, seconds};
 use crate::server::soap::SMALL_MESSAGE;
 use crate::service::Spool;
 
-/// Bytes a second that a client must keep up, so that it cannot hold its place by a trickle.
+/// The bytes per second that a client must keep up, so that it cannot hold resources by sending very slowly.
 const SLOWEST_RATE: f64 = 4096.0;
 
-/// The bytes that are written to the disk at a time.
+/// About how many bytes are written to the disk at a time.
 pub const SPOOLED_PIECE: u64 = 128 << 10;
 
-/// How long a client that has been refused may pause before it is cut off.
+/// How long a refused client may pause before it is cut off.
 const PATIENCE_AFTER_REFUSAL: Duration = Duration::from_secs(2);
 
-/// The body of a request, as far as it is still to come.
+/// A reader of a request's body that gives up on a client that is too slow.
 pub struct Receiver {
     payload: Payload,
     /// `Content-Length`, or 0.
@@ -44,7 +44,7 @@ impl Receiver {
         Self { payload, announced: announced.unwrap_or(0), received: 0, patience, deadline: None }
     }
 
-    /// Appends to `bytes` until the body ends, or they are more than `most`.
+    /// Appends to `bytes` until the body ends, or until `bytes` is longer than `max_bytes`.
     pub async fn receive(&mut self, bytes: &mut Vec<u8>, most: u64, memory: &mut Reservation) -> Result<()> {
         self.deadline = None;
         while bytes.len() as u64 <= most {
@@ -62,7 +62,7 @@ impl Receiver {
         Ok(())
     }
 
-    /// Moves the whole body to the disk.
+    /// Writes the whole body to a temporary file.
     pub async fn spool(
         mut self,
         mut spool: Spool,
@@ -90,7 +90,8 @@ impl Receiver {
         }
     }
 
-    /// Reads up to `most` bytes in all, and drops them. Many clients read a refusal only when they have sent all.
+    /// Reads and drops the rest of the body, up to `max_bytes` in all. Many clients read an error response only after
+    /// they have sent everything.
     pub async fn discard(mut self, most: u64) {
         (self.patience, self.deadline) = (self.patience.min(PATIENCE_AFTER_REFUSAL), None);
         while self.received <= most
@@ -99,7 +100,7 @@ impl Receiver {
         {}
     }
 
-    /// The next chunk. While it waits for one, `memory` covers the `held` bytes.
+    /// Returns the next chunk. If it has to wait, it first reserves memory for the `held` bytes already received.
     async fn next(&mut self, held: usize, memory: &mut Reservation) -> Result<Option<Bytes>> {
         // A small body is usually there already, and then needs no timer and no reservation.
         let chunk = match self.payload.next().now_or_never() {
@@ -123,6 +124,7 @@ impl Receiver {
         })
     }
 
+    /// Counts a received chunk, and extends the deadline by the time that its size earns.
     fn count(&mut self, chunk: Chunk) -> Result<Option<Bytes>> {
         let Some(chunk) = chunk else { return Ok(None) };
         let chunk = chunk.map_err(|error| Error::invalid(format_args!("the body is broken: {error}")))?;
@@ -137,13 +139,15 @@ impl Receiver {
 
 type Chunk = Option<Result<Bytes, actix_web::error::PayloadError>>;
 
-/// Room for `length` bytes, and less than four times that. The steps end exactly at the announced length.
+/// A buffer capacity of at least `length` and less than four times that. It grows in steps that end exactly at
+/// the announced length.
 fn capacity_for(length: usize, announced: u64) -> usize {
     let steps = std::iter::successors(Some(announced), |room| Some(room / 4));
     steps.take_while(|&room| room >= length.max(1) as u64).last().map_or(length, |room| room as usize)
 }
 
-/// Appends what `gzip` holds to `bytes`, but stops one byte past `most`. After an error they hold the start.
+/// Decompresses `gzip` onto `bytes`, and stops one byte past `max_bytes`. After an error, `bytes` keeps what was
+/// decompressed so far.
 pub fn inflate(gzip: &[u8], bytes: &mut Vec<u8>, most: u64) -> Result<()> {
     MultiGzDecoder::new(gzip).take(most.saturating_add(1)).read_to_end(bytes).map(drop).map_err(not_gzip)
 }

@@ -1,4 +1,7 @@
-//! The way of a SOAP request: what is small and light is answered on the worker, the rest in a queue.
+//! The HTTP endpoint for SOAP. It receives a message and decides where to answer it.
+//!
+//! A small message that takes little work is answered on the HTTP worker. Any other waits in a queue. A message of
+//! more than `limits.anonymous_body_bytes` is received in full only if its start names a valid session.
 
 use std::borrow::Cow;
 use std::net::IpAddr;
@@ -18,12 +21,13 @@ use crate::base::limits::ByteLimit;
 use crate::server::soap::description::{CONNECTION_PATH, EXTENSION_PATH, FACTORY_PATH};
 use crate::server::soap::{self, Allowance, Fault, Lane, Reply, SMALL_MESSAGE, Version};
 
+/// The URL paths of the WSDL's ports.
 pub const PORTS: [&str; 3] = [CONNECTION_PATH, FACTORY_PATH, EXTENSION_PATH];
 
-/// A request in a form that can move to another thread.
+/// A SOAP request that owns its data, so that it can move to another thread.
 struct Message {
     state: web::Data<State>,
-    /// As it came, and as far as it has come.
+    /// The bytes received so far, not yet decompressed.
     body: Vec<u8>,
     memory: Reservation,
     is_gzip: bool,
@@ -33,6 +37,7 @@ struct Message {
     client: Option<IpAddr>,
 }
 
+/// Answers a POST to one of the [`SOAP_PATHS`]. The outcome is for the metrics and the access log.
 pub async fn answer(
     state: &web::Data<State>,
     request: &HttpRequest,
@@ -53,7 +58,8 @@ pub async fn answer(
     (response::send(reply, request, &state.helpers), Some(outcome))
 }
 
-/// The ways that wait are boxed, since each request would otherwise copy the room for them.
+/// Receives the body and answers it. The futures that wait in a queue are boxed: they would otherwise enlarge this
+/// future, which is copied for every request.
 async fn receive_and_answer(state: &State, mut message: Message, mut receiver: Receiver) -> Result<Reply> {
     let anonymous = state.limits().anonymous_body_bytes.min(state.limits().body_bytes);
     let small = SMALL_MESSAGE.min(anonymous);
@@ -65,7 +71,7 @@ async fn receive_and_answer(state: &State, mut message: Message, mut receiver: R
         },
         None => return Box::pin(answer_large(state, message, receiver, anonymous)).await,
     };
-    // The length of the queue bounds the small ones that wait.
+    // A small message needs no reservation while it waits, since the queue's length limits how many there are.
     message.memory.release();
     let answering = move || {
         let content = message.small_content(small)?.unwrap_or_default();
@@ -106,7 +112,7 @@ async fn answer_large(
         .await?
 }
 
-/// Takes in the first `anonymous` bytes, and the rest if those allow it.
+/// Receives the first `anonymous` bytes, checks the session in them, and then receives the rest.
 async fn receive_large(
     state: &State,
     mut message: Message,
@@ -129,7 +135,7 @@ async fn receive_large(
 }
 
 impl Message {
-    /// The message that the headers announce, with no body yet.
+    /// Makes a message from the request's headers. Its body is still empty.
     fn announced_by(request: &HttpRequest, state: web::Data<State>) -> Result<Self> {
         let text = |name| request.headers().get(name).map_or("", |value| value.to_str().unwrap_or("?"));
         let mut content_type = text(header::CONTENT_TYPE).split(';');
@@ -153,7 +159,7 @@ impl Message {
         Ok(Self { state, body: Vec::new(), memory, is_gzip, charset, version, base_url, client })
     }
 
-    /// The body without its compression, unless it has more than `most` bytes with or without.
+    /// The decompressed body, or `None` if it has more than `max_bytes` before or after decompression.
     fn small_content(&self, most: u64) -> Result<Option<Cow<'_, [u8]>>> {
         let fits = |bytes: &[u8]| bytes.len() as u64 <= most;
         if !self.is_gzip || !fits(&self.body) {
@@ -164,7 +170,7 @@ impl Message {
         Ok(fits(&content).then_some(Cow::Owned(content)))
     }
 
-    /// What has come of the content, up to about `most` bytes.
+    /// The start of the content: what has been received so far, decompressed up to about `max_bytes`.
     fn start(&self, most: u64) -> Cow<'_, [u8]> {
         if !self.is_gzip {
             return Cow::Borrowed(&self.body);
@@ -182,7 +188,7 @@ impl Message {
         let size = ByteLimit { setting: "anonymous_body_bytes", most: anonymous };
         match self.request(&start).admit() {
             Ok(Some(allowance)) => self.memory.identify().map(|()| allowance),
-            // Reading all of it gives the right fault, in the right version of SOAP.
+            // A short message is parsed in full later. That gives the right fault, in the right version of SOAP.
             _ if is_short => Ok(Allowance { lane: Lane::Heavy, size }),
             Ok(None) => {
                 Err(Error::limit("the request has no session and too many bytes", size.setting, anonymous))

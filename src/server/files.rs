@@ -1,4 +1,4 @@
-//! The signed URLs of `get_download_URL` and `get_upload_URL`. Content streams both ways.
+//! The handlers for the signed URLs that `get_download_URL` and `get_upload_URL` return. Content is streamed.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
@@ -57,6 +57,7 @@ pub async fn upload(state: web::Data<State>, request: HttpRequest, payload: web:
     receiving.await.map_or_else(pages::failure, |()| HttpResponse::NoContent().finish())
 }
 
+/// Checks the signed `permit` parameter of the URL.
 async fn redeem(state: &State, request: &HttpRequest, direction: Direction) -> Result<Permit> {
     let uid = request.match_info().query("uid").to_owned();
     let signed = request.query_string().strip_prefix("permit=").unwrap_or_default().to_owned();
@@ -64,6 +65,7 @@ async fn redeem(state: &State, request: &HttpRequest, direction: Direction) -> R
     state.transfers.run(move || service.redeem(&signed, &uid, direction, client)).await?
 }
 
+/// Sends a file as an attachment: all of it, or the one byte range that the request asks for.
 pub fn send(Download { name, hash, mut content }: Download, request: &HttpRequest) -> Result<HttpResponse> {
     let size = content.seek(SeekFrom::End(0)).map_err(Error::server)?;
     let tag = format!("\"{hash}\"");
@@ -97,7 +99,7 @@ pub fn send(Download { name, hash, mut content }: Download, request: &HttpReques
     Ok(stream_bytes(response, content, length))
 }
 
-/// Sends the next `length` bytes as something that no browser will show or run.
+/// Sends the next `length` bytes of `content`, with headers that keep a browser from showing or running them.
 pub fn stream_bytes(
     mut response: HttpResponseBuilder,
     content: Box<dyn Seekable>,
@@ -116,9 +118,9 @@ pub fn stream_bytes(
     response.body(SizedStream::new(length, pieces))
 }
 
-/// RFC 6266.
+/// The `Content-Disposition` header for a download (RFC 6266).
 fn attachment(file_id: &str) -> ContentDisposition {
-    // Simple clients would find a second parameter in a name with these.
+    // Simple clients would take these characters for the start of a second parameter.
     let name = file_name(file_id).replace(['"', ';', '='], "_");
     let plain = name.replace(|c: char| !c.is_ascii() || c == '%', "_");
     let exact = (plain != name).then(|| ExtendedValue {

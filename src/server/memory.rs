@@ -1,8 +1,8 @@
-//! One budget for the memory that the bodies of all requests take (`limits.request_memory_bytes`).
+//! The memory budget that the bodies of all requests share (`limits.request_memory_bytes`).
 //!
-//! Each request has a [`Reservation`], which grows with its body. Requests that have shown no session share a
-//! quarter of the budget. When that is full the oldest of them are refused, and not the newest, so nobody locks
-//! others out by holding it. Requests of sessions share the rest, and past it the newest is refused.
+//! Each request has a [`Reservation`], which grows with its body. Anonymous requests, which have not shown a session
+//! yet, share a quarter of the budget. When that is full the oldest are evicted, so that nobody can lock others out by
+//! holding it. Authenticated requests share the rest. When that is full, the request that asks for more is refused.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -13,10 +13,10 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::base::threads::lock;
 
-/// What a byte of a body counts for: itself, and what it is parsed into.
+/// The memory charged for one byte of a body: the byte itself, and what it is parsed into.
 const COST_PER_BYTE: u64 = 5;
 
-/// The buffers of a connection.
+/// The memory charged for the buffers of a connection.
 const COST_PER_REQUEST: u64 = 16 << 10;
 
 /// The memory for requests, and who holds it.
@@ -25,6 +25,7 @@ pub struct MemoryBudget {
     holdings: Mutex<Holdings>,
 }
 
+/// How much of the budget is reserved.
 #[derive(Default)]
 struct Holdings {
     identified_bytes: u64,
@@ -34,14 +35,15 @@ struct Holdings {
     arrivals: u64,
 }
 
-/// The share of one request, until it is dropped.
+/// One request's share of the budget. Dropping it gives the memory back.
 pub struct Reservation {
     budget: Arc<MemoryBudget>,
-    /// Of the body, as far as it is covered.
+    /// The largest body size that it has been asked to cover.
     size: u64,
     holder: Holder,
 }
 
+/// Which share of the budget a reservation is charged to.
 enum Holder {
     /// Anonymous, and holding nothing yet.
     New,
@@ -71,13 +73,14 @@ impl MemoryBudget {
     }
 }
 
-/// No request counts for all of its share. So the largest fits if it is alone, and leaves room for small ones.
+/// The memory charged for a body of `size` bytes. It is capped at three quarters of `share`, so that the largest
+/// request fits if it is alone, and still leaves room for small ones.
 fn cost(size: u64, share: u64) -> u64 {
     size.saturating_mul(COST_PER_BYTE).saturating_add(COST_PER_REQUEST).min(share / 4 * 3)
 }
 
 impl Reservation {
-    /// Grows to cover a body of `size` bytes.
+    /// Grows to cover a body of `size` bytes. Fails if the budget is full, or if the request has been evicted.
     pub fn cover(&mut self, size: u64) -> Result<()> {
         self.size = self.size.max(size);
         let anonymous_share = self.budget.total / 4;
@@ -107,7 +110,8 @@ impl Reservation {
         if fits { Ok(()) } else { Err(self.budget.refusal()) }
     }
 
-    /// Call when the request has shown a session. From then on it is never evicted.
+    /// Moves the reservation to the share of authenticated requests, where it is never evicted. Call it once the
+    /// request has shown a session.
     pub fn identify(&mut self) -> Result<()> {
         if !self.is_identified() {
             self.release();
@@ -120,7 +124,7 @@ impl Reservation {
         matches!(self.holder, Holder::Identified { .. })
     }
 
-    /// Lets a wait end with a refusal as soon as newer requests need the memory. The waiter must then free its body.
+    /// The signal that fires when newer requests need this memory. Whoever gets it must free the body.
     pub fn eviction(&self) -> Eviction {
         Eviction(match &self.holder {
             Holder::Anonymous { eviction, .. } => Some((Arc::clone(eviction), Arc::clone(&self.budget))),
@@ -150,7 +154,7 @@ impl Drop for Reservation {
 pub struct Eviction(Option<(Arc<Notify>, Arc<MemoryBudget>)>);
 
 impl Eviction {
-    /// Runs `work`, and drops it if the signal comes first.
+    /// Runs `work`. If the signal comes first, it drops `work` and fails with a "busy" error.
     pub async fn interrupts<T>(self, work: impl Future<Output = Result<T>>) -> Result<T> {
         let Some((signal, budget)) = self.0 else { return work.await };
         tokio::select! {
@@ -162,7 +166,8 @@ impl Eviction {
 }
 
 impl Holdings {
-    /// Evicts the oldest until all fit. Returns whether the request is still among them.
+    /// Raises an anonymous request's reservation to `bytes`, and evicts the oldest until all fit in `share`. Returns
+    /// whether this request has kept its reservation.
     fn grow_anonymous(&mut self, arrival: u64, bytes: u64, share: u64) -> bool {
         let Some((held, _)) = self.anonymous.get_mut(&arrival) else { return false };
         self.anonymous_bytes += bytes - std::mem::replace(held, bytes);

@@ -1,4 +1,4 @@
-//! What `/metrics` tells Prometheus.
+//! The Prometheus metrics that `/metrics` serves.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -19,11 +19,11 @@ use crate::service::Health;
 
 pub const MEDIA_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
-/// The upper bounds of the buckets of latency, in seconds.
+/// The upper bounds of the latency histogram's buckets, in seconds.
 const BOUNDS: [f64; 15] =
     [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 2.5, 10.0, 60.0];
 
-/// The label `kind` of a fault.
+/// Why a request failed: the label `kind` of the metric `plm_faults`.
 #[derive(Clone, Copy)]
 pub enum Failure {
     Authentication,
@@ -73,10 +73,10 @@ impl Failure {
     }
 }
 
-/// The figures of all requests so far.
+/// The counts and durations of all requests so far, by operation.
 #[derive(Clone, Default, Debug)]
 pub struct Metrics {
-    /// There are only as many as the server has operations and routes. A `Family` would list them in no fixed order.
+    /// One entry per operation or route, so it stays small. Prometheus's `Family` would list them in no fixed order.
     by_operation: Arc<RwLock<BTreeMap<String, Counts>>>,
 }
 

@@ -1,4 +1,12 @@
-//! The HTTP server: listens, routes, and keeps slow or heavy clients from harming the others.
+//! The server layer: HTTP, SOAP, the JSON API and the portal's files, on top of `service`.
+//!
+//! It must not know the insides of the store. [`run`] starts it, and every request passes `front` first.
+//!
+//! - Interfaces: `soap` with its HTTP side `soap_endpoint`, `api` (JSON), `commands` (for `plm --server`), `files`
+//!   (signed URLs), `sign_on`, `portal`, `probes` (health and metrics) and `pages` (WSDL, schemas, plain text).
+//! - Limits that keep slow or heavy clients from harming others: `body`, `memory` and `queue`.
+//! - Sending a SOAP reply: `response`, `chunks` and `stream`.
+//! - Operation: `address`, `tls`, `request_log`, `metrics` and `shutdown`.
 
 mod address;
 pub mod api;
@@ -51,7 +59,7 @@ use stream::Helpers;
 /// Connections that may wait to be accepted.
 const BACKLOG: i32 = 1024;
 
-/// What all workers share.
+/// The state that all HTTP workers share.
 pub struct State {
     pub service: Arc<Service>,
     pub addresses: Addresses,
@@ -59,17 +67,19 @@ pub struct State {
     metrics: Metrics,
     has_access_log: bool,
     shutdown: Shutdown,
-    /// Checks of who a client is. They never wait behind queries, nor queries behind them.
+    /// For logins and other checks of credentials. They never wait behind queries, nor queries behind them.
     pub logins: Queue,
-    /// Calls of the JSON API, until they prove heavy.
+    /// For the first attempt at a call of the JSON API. A call that proves heavy starts again in `heavy_queue`.
     pub light: Queue,
-    /// They may wait for the provider, and nothing else must wait behind them.
+    /// For single sign-on, which may wait for the identity provider. Nothing else must wait behind that.
     pub sign_ons: Queue,
+    /// For queries that overrun a light budget, and for other long reads.
     pub heavy: Queue,
-    /// One commit runs at a time, and the next is being read. More would only hold threads.
+    /// For changes. It runs two at a time: one commits while the next is parsed. More would only hold threads.
     commits: Queue,
+    /// For checking the permits of file transfers, and for opening downloads.
     pub transfers: Queue,
-    /// A backup or an import can take minutes.
+    /// For commands and imports. A backup or an import can take minutes.
     pub commands: Queue,
     pub memory: Arc<MemoryBudget>,
     helpers: Arc<Helpers>,
@@ -145,7 +155,7 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
 }
 
 fn routes(config: &mut web::ServiceConfig) {
-    // `front` takes what is posted to these.
+    // A POST to these paths never gets here: `front` answers it.
     for port in endpoint::PORTS {
         config.service(web::resource(port).to(pages::wsdl));
     }

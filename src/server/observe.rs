@@ -1,4 +1,6 @@
-//! Gives each request its id, and counts and logs it when the last byte of its response has gone.
+//! The record of each request, for the metrics and the access log.
+//!
+//! It gives a request its id, and counts and logs it when the last byte of the response has been sent.
 
 use std::borrow::Cow;
 use std::net::IpAddr;
@@ -19,42 +21,44 @@ use crate::base::request_id::RequestId;
 
 static REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-/// The operation of a request that names none that the server has.
+/// The label for an operation or a method that the server does not know.
 pub const OTHER: &str = "other";
 
-/// Stands for the status of a request that was given up before it had a response, as in nginx.
+/// The status that is logged for a request that was dropped before it had a response, as in nginx.
 const ABANDONED: u16 = 499;
 
 const LONGEST_PATH: usize = 200;
 
-/// What a handler can put into the extensions of its response, where the route and the status say too little.
+/// The operation and the failure to record for a request, where its route and its status say too little. A handler
+/// can put one into the extensions of its response.
 #[derive(Clone, Copy, Default)]
 pub struct Outcome {
     pub operation: Option<&'static str>,
     pub failure: Option<Failure>,
 }
 
-/// Counts its request when it is dropped.
+/// What is known about one request in progress. Dropping it updates the metrics and writes the access log.
 pub struct Record {
     pub state: web::Data<State>,
     pub id: RequestId,
     started: Instant,
-    /// As it came: the API answers a HEAD as a GET.
+    /// The method that the client sent. The JSON API later turns a HEAD into a GET.
     method: &'static str,
     operation: Cow<'static, str>,
     status: u16,
     failure: Option<Failure>,
-    /// For the access log, if that is on.
+    /// `None` if the access log is off.
     visit: Option<Visit>,
 }
 
+/// The details of a request that only the access log needs.
 struct Visit {
     client: Option<IpAddr>,
     method: &'static str,
     path: String,
 }
 
-/// The body of a response, which keeps its record open.
+/// A response body that holds its request's record, so that the record is dropped when the body has been sent.
 pub struct Observed {
     body: BoxBody,
     _record: Record,
@@ -78,6 +82,7 @@ impl Record {
         }
     }
 
+    /// Notes the result, sets the header `X-Request-Id`, and moves the record into the response's body.
     pub fn attach_to(
         mut self,
         mut response: ServiceResponse,
@@ -95,7 +100,8 @@ impl Record {
     }
 }
 
-/// The pattern and not the path, so that no client can make up new names.
+/// The label of a route, such as `GET /api/v1/parts/{uid}`. It uses the pattern and not the path, so that clients
+/// cannot create new labels.
 fn route(method: &str, request: &HttpRequest) -> Cow<'static, str> {
     match (method, request.match_pattern()) {
         (OTHER, _) | (_, None) => OTHER.into(),
@@ -116,7 +122,8 @@ fn method(request: &HttpRequest) -> &'static str {
 }
 
 impl Visit {
-    /// A query may hold a permit or a code. So may the path, if a client has escaped the question mark.
+    /// Cuts the path at its first unusual character, to keep secrets out of the log. A query may hold a permit or a
+    /// sign-on code, and so may the path if a client has escaped the question mark.
     fn of(request: &HttpRequest) -> Self {
         let is_plain = |c: &char| c.is_ascii_alphanumeric() || "/-_.".contains(*c);
         let path = request.path().chars().take_while(is_plain).take(LONGEST_PATH).collect();

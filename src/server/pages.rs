@@ -1,4 +1,4 @@
-//! What the server answers besides SOAP: its description, and short plain texts.
+//! The simple responses: the WSDL, its schemas, and errors as plain text.
 
 use std::fmt::Display;
 
@@ -13,7 +13,7 @@ use crate::server::soap::description;
 
 const XML: &str = "text/xml; charset=utf-8";
 
-/// Whatever reaches a port and is no POST.
+/// Answers any request to a SOAP path other than a POST: with the WSDL for `GET ?wsdl`, and else with 405.
 pub async fn wsdl(state: web::Data<State>, request: HttpRequest) -> HttpResponse {
     let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
     if is_read && request.query_string().trim_end_matches('=').eq_ignore_ascii_case("wsdl") {
@@ -41,7 +41,7 @@ pub async fn not_found() -> HttpResponse {
     )
 }
 
-/// An error outside SOAP.
+/// The plain-text response for an error outside SOAP and the JSON API.
 pub fn failure(error: Error) -> HttpResponse {
     let status = match error.kind() {
         ErrorKind::Authentication | ErrorKind::SessionExpired | ErrorKind::Authorization => {

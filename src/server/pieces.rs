@@ -1,4 +1,4 @@
-//! Cuts a reply into the pieces that go on the wire.
+//! The chunks in which a SOAP reply is sent, compressed if the client accepts that.
 
 use std::io::Write;
 
@@ -9,12 +9,13 @@ use crate::server::soap::Reply;
 /// Room for the usual reply to a query for one object.
 const FIRST_CAPACITY: usize = 2048;
 
+/// A reply that is being written one chunk at a time.
 pub struct Pieces {
     reply: Reply,
     gzip: Option<GzEncoder<Vec<u8>>>,
 }
 
-/// It can be filled again.
+/// The bytes of one chunk. Its buffer can be reused for another.
 #[derive(Default)]
 pub struct Piece(Vec<u8>);
 
@@ -27,7 +28,7 @@ impl Pieces {
         self.reply.is_done()
     }
 
-    /// The next piece, in the memory of a `used` one.
+    /// Writes the next chunk, reusing the buffer of `used`.
     pub fn take(&mut self, used: Piece) -> Piece {
         let Piece(mut bytes) = used;
         bytes.clear();
@@ -46,7 +47,7 @@ impl Pieces {
 }
 
 impl Piece {
-    /// One object with a long text or list can make it much larger.
+    /// Whether the buffer is small enough to keep for reuse. One object with a long text or list can make it large.
     pub fn is_of_usual_size(&self) -> bool {
         self.0.capacity() <= 128 << 10
     }

@@ -5,21 +5,23 @@ use actix_web::{HttpMessage, HttpRequest, HttpResponse, web};
 
 use super::pages;
 
-/// The page may load its own files and call its own server. Trusted Types with no policy make the browser refuse
-/// every call that would parse a text as HTML.
+/// The content security policy: the page may load only its own files and call only its own server. Trusted Types
+/// with no policy make the browser refuse every call that would parse a text as HTML.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
     require-trusted-types-for 'script'; trusted-types 'none'";
 
-/// It names the other files relative to `/`, so it works only there, and behind any prefix of a proxy.
+/// The portal's HTML page. It refers to the other files by relative URLs, so it works behind a proxy's path prefix,
+/// but only if it is served at `/`.
 const PAGE: &str = "index.html";
 
 const FILES: &[File] = include!(concat!(env!("OUT_DIR"), "/portal.rs"));
 
+/// An embedded file. The build script writes the list of them.
 struct File {
     name: &'static str,
     media_type: &'static str,
-    /// A hash of the content.
+    /// The `ETag`: a hash of the content.
     tag: &'static str,
     content: &'static [u8],
 }
@@ -52,7 +54,7 @@ async fn send(name: &str, request: &HttpRequest) -> HttpResponse {
     let mut response = if is_cached { HttpResponse::NotModified() } else { HttpResponse::Ok() };
     response
         .insert_header(ETag(tag))
-        // A browser asks each time, so that it never mixes the files of two releases.
+        // The browser revalidates each time, so that it never mixes the files of two releases.
         .insert_header((header::CACHE_CONTROL, "no-cache"))
         .insert_header((header::CONTENT_SECURITY_POLICY, POLICY))
         .insert_header((header::X_CONTENT_TYPE_OPTIONS, "nosniff"))

@@ -16,7 +16,8 @@ async fn alive() -> HttpResponse {
     pages::plain(StatusCode::OK, "alive")
 }
 
-/// A lost database would take all servers out of the balancer at once, though each can still answer queries.
+/// Answers `/readyz`, which fails only during shutdown. If it failed without the database, the load balancer would
+/// drop all servers at once, though each can still answer queries.
 async fn ready(state: web::Data<State>) -> HttpResponse {
     if state.shutdown.has_begun() {
         pages::plain(StatusCode::SERVICE_UNAVAILABLE, "stopping")

@@ -1,4 +1,6 @@
-//! Bounds work of one kind: a few run, some wait, and the rest are refused at once.
+//! A bounded queue for blocking work: a few jobs run, some wait, and the rest are refused at once.
+//!
+//! The server has one for each kind of work, so that one kind cannot starve another. Most callers use [`Queue::run`].
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,6 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::{Limits, seconds};
 use crate::base::request_id;
 
+/// A limit on how many jobs of one kind run at a time, how many wait, and for how long.
 pub struct Queue {
     running: Arc<Semaphore>,
     waiting: Semaphore,
@@ -16,7 +19,7 @@ pub struct Queue {
     longest_wait: Duration,
 }
 
-/// The right to run, until it is dropped.
+/// The right to run one job. Dropping it lets the next job start.
 pub type Turn = OwnedSemaphorePermit;
 
 impl Queue {
@@ -30,6 +33,7 @@ impl Queue {
         }
     }
 
+    /// Waits for a permit. Fails if the queue is full, or if the wait exceeds `limits.queue_seconds`.
     pub async fn turn(&self) -> Result<Turn> {
         if let Ok(turn) = self.running.clone().try_acquire_owned() {
             return Ok(turn);
@@ -43,7 +47,8 @@ impl Queue {
             .map_err(Error::server)
     }
 
-    /// Runs `work` on the blocking pool. It keeps its turn to the end, even if its client goes away.
+    /// Waits for a permit, and runs `work` on the blocking pool. The permit is held until `work` ends, even if the
+    /// client goes away.
     pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
         let turn = self.turn().await?;
         let working = tokio::task::spawn_blocking(request_id::carried(move || {

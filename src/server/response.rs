@@ -28,7 +28,7 @@ pub fn send(reply: Reply, request: &HttpRequest, helpers: &Arc<Helpers>) -> Http
         return response.set_body(first.boxed());
     }
     if request.version() == Version::HTTP_10 {
-        // It has no chunks: the end of the connection is the end of the reply.
+        // HTTP/1.0 has no chunked encoding: the end of the connection is the end of the reply.
         response.head_mut().no_chunking(true);
         response.head_mut().set_connection_type(ConnectionType::Close);
     }
@@ -36,7 +36,7 @@ pub fn send(reply: Reply, request: &HttpRequest, helpers: &Arc<Helpers>) -> Http
     response.set_body(BodyStream::new(all).boxed())
 }
 
-/// RFC 9110, 12.5.3. A weight of zero refuses a coding.
+/// Whether `Accept-Encoding` lists gzip with a weight other than zero (RFC 9110, 12.5.3).
 fn accepts_gzip(request: &HttpRequest) -> bool {
     let values = request.headers().get_all(header::ACCEPT_ENCODING).filter_map(|value| value.to_str().ok());
     values.flat_map(|value| value.split(',')).any(|offer| {

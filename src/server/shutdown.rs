@@ -1,4 +1,4 @@
-//! Stops in steps: `/readyz` turns, then the port closes, then the open requests finish.
+//! Graceful shutdown: first `/readyz` fails, then the port closes, then the open requests finish.
 
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -9,15 +9,18 @@ use actix_web::dev::Server;
 use crate::base::limits::seconds;
 use crate::service::settings::ServerSettings;
 
+/// The timing of a shutdown, and whether one has begun.
 pub struct Shutdown {
     has_begun: AtomicBool,
+    /// How long the port stays open after the signal, so that a load balancer can notice.
     drain: Duration,
+    /// How long open requests may take after the port has closed.
     grace: Duration,
 }
 
 impl Shutdown {
     pub fn new(settings: &ServerSettings) -> Self {
-        // Zero is no wait, and so is less.
+        // A negative setting counts as zero: no wait.
         let wait = |setting: f64| seconds(setting.max(0.0));
         let (drain, grace) = (wait(settings.drain_seconds), wait(settings.shutdown_seconds));
         Self { has_begun: false.into(), drain, grace }
@@ -27,12 +30,12 @@ impl Shutdown {
         self.has_begun.load(Ordering::Relaxed)
     }
 
-    /// Runs a server that handles no signals and has no timeout of its own, until it has stopped.
+    /// Runs `server` until it has stopped. Its own signal handling and shutdown timeout must be turned off.
     pub async fn run(&self, server: Server, mut signals: Signals) -> io::Result<()> {
         let handle = server.handle();
         let steps = async {
             tokio::time::sleep(self.drain).await;
-            // The call gives the order. The server's own end tells that it has been carried out.
+            // The call itself starts the stop, so its future is not needed. `server` ends when the stop is done.
             drop(handle.stop(true));
             tokio::time::sleep(self.grace).await;
         };
@@ -54,7 +57,7 @@ impl Shutdown {
     }
 }
 
-/// The signals to stop. They are caught from the moment that this is made.
+/// SIGTERM and SIGINT. They are caught from the moment that this is made.
 #[cfg(unix)]
 pub struct Signals([tokio::signal::unix::Signal; 2]);
 

@@ -1,4 +1,4 @@
-//! The two routes that a browser passes on its way to the sign-on provider and back.
+//! The two routes of single sign-on: one sends the browser to the identity provider, the other receives it back.
 
 use actix_web::cookie::{Cookie, SameSite};
 use actix_web::http::header::{self, HeaderValue};
@@ -12,11 +12,13 @@ use crate::base::error::{Error, Result};
 use crate::server::api::cookie;
 use crate::service::sign_on::{CALLBACK_PATH, PATH, PATIENCE};
 
+/// The cookie that holds the state of a sign-on in progress.
 const FLOW_COOKIE: &str = "plm_sign_on";
 
-/// A browser drops a cookie of more than 4 KB, and the destination is in it.
+/// The longest URL to return to after sign-on. It is kept in the flow cookie, and browsers drop a cookie over 4 KB.
 const LONGEST_DESTINATION: usize = 1200;
 
+/// The query parameters of the route that begins a sign-on.
 #[derive(Deserialize)]
 struct Start {
     next: Option<String>,
@@ -56,7 +58,8 @@ fn query<T: DeserializeOwned>(request: &HttpRequest) -> Result<T> {
     web::Query::from_query(request.query_string()).map(web::Query::into_inner).map_err(Error::invalid)
 }
 
-/// The URL of a page of the portal. Its path has no dots and no escapes, so it stays below the prefix too.
+/// The URL of the portal page to return to after sign-on. The path in `next` may have no dots and no escapes, so it
+/// cannot leave this server or its path prefix.
 fn destination(base_url: &str, next: Option<&str>) -> Result<String> {
     let next = next.filter(|next| !next.is_empty()).unwrap_or("/");
     let path = next.split(['?', '#']).next().unwrap_or_default();
@@ -68,7 +71,7 @@ fn destination(base_url: &str, next: Option<&str>) -> Result<String> {
     Ok(if url.len() > LONGEST_DESTINATION { format!("{base_url}/") } else { url })
 }
 
-/// Lax, since the way back starts at the provider's site.
+/// Builds the flow cookie. It is `SameSite=Lax`, since the redirect back comes from the provider's site.
 fn flow_cookie(flow: String, is_secure: bool) -> Cookie<'static> {
     let cookie = Cookie::build(FLOW_COOKIE, flow).max_age(PATIENCE.try_into().unwrap_or_default());
     cookie.path("/").http_only(true).same_site(SameSite::Lax).secure(is_secure).finish()

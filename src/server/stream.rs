@@ -1,6 +1,6 @@
-//! Streams a long reply. A helper writes it on another core while the worker sends it.
+//! Streaming of a long SOAP reply. A helper thread writes chunks in advance while the HTTP worker sends them.
 //!
-//! A client that stops reading is not polled. It then holds the pieces that wait for it, and no thread.
+//! A client that stops reading ties up only the chunks that wait for it, and no thread.
 
 use std::sync::{Arc, Mutex};
 use std::{io, iter, mem};
@@ -14,31 +14,33 @@ use super::pieces::{Piece, Pieces};
 use super::queue::Turn;
 use crate::base::threads::lock;
 
-/// The worker writes this many pieces itself, since a helper would not pay for a shorter reply.
+/// The worker writes this many chunks itself, since a helper is not worth starting for a shorter reply.
 const WITHOUT_HELP: usize = 3;
 
-/// A helper hands over this many pieces at a time, since waking the worker takes a good part of one.
+/// A helper hands over this many chunks at a time, since waking the worker costs a good part of writing one.
 const BATCH: usize = 8;
 
 /// How many batches may wait for the client: about 2 MB.
 const AHEAD: usize = 4;
 
-/// Lets a few replies at a time be written ahead. Any other is written by its worker.
+/// The permits and buffers of the helpers. If no permit is free, the worker writes the reply itself.
 pub struct Helpers {
     turns: Arc<Semaphore>,
-    /// Otherwise each thread that has ever helped would keep such memory.
+    /// Buffers to reuse. Without this list, each thread that has ever helped would keep such memory of its own.
     spare: Mutex<Vec<Piece>>,
     most_spare: usize,
 }
 
-/// A piece that goes back to the helpers when it has been sent.
+/// A chunk whose buffer returns to the pool when it has been sent.
 struct Lent(Piece, Arc<Helpers>);
 
+/// Chunks that are handed over together.
 struct Batch {
     pieces: Vec<Bytes>,
     is_last: bool,
 }
 
+/// Who writes the next chunks of a reply.
 enum Source {
     Worker { pieces: Box<Pieces>, written: usize, helpers: Arc<Helpers> },
     Helper { batches: mpsc::Receiver<Batch>, _turn: Turn },
@@ -51,18 +53,18 @@ impl Helpers {
         Arc::new(Self { turns, spare: Mutex::default(), most_spare: cores * (AHEAD + 1) * BATCH })
     }
 
-    /// All that is left of a reply that is not done.
+    /// Streams the remaining chunks of a reply. There must be at least one.
     pub fn stream(self: &Arc<Self>, pieces: Pieces) -> impl Stream<Item = io::Result<Bytes>> + use<> {
         let source = Source::Worker { pieces: Box::new(pieces), written: 0, helpers: Arc::clone(self) };
         let batches = stream::unfold(source, |source| source.with_help().next());
         batches.flat_map(stream::iter).then(|piece| async {
-            // The worker's other requests go first.
+            // Let the worker serve its other requests between chunks.
             yield_now().await;
             piece
         })
     }
 
-    /// Holds a thread only while there is room for more.
+    /// Writes batches in advance until the reply is done. It holds a thread only while the channel has room.
     async fn write_ahead(self: Arc<Self>, mut pieces: Box<Pieces>, mut batches: mpsc::Sender<Batch>) {
         while !pieces.is_done() && batches.reserve_many(AHEAD / 2).await.is_ok() {
             let helpers = Arc::clone(&self);
@@ -108,6 +110,7 @@ impl Drop for Lent {
 }
 
 impl Source {
+    /// Hands the reply to a helper, if it has proved long and a permit is free.
     fn with_help(self) -> Self {
         match self {
             Self::Worker { pieces, written: WITHOUT_HELP.., helpers }
@@ -135,7 +138,7 @@ impl Source {
             Some(Batch { pieces, is_last }) => {
                 (pieces.into_iter().map(Ok).collect(), if is_last { Self::Done } else { self })
             }
-            // A chunked reply then lacks its end, so that the client does not take a part for all.
+            // The helper has died. The error leaves the reply without its last chunk, so the client sees it is cut.
             None => (vec![Err(io::Error::other("the reply failed inside the server"))], Self::Done),
         })
     }

@@ -1,4 +1,4 @@
-//! TLS from PEM files.
+//! The server's TLS configuration, read from PEM files.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use crate::base::error::{Error, Result};
 use crate::service::settings::ServerSettings;
 
-/// `None` if the settings ask for plain HTTP.
+/// Loads the certificate and the key. Returns `None` if the settings ask for plain HTTP.
 pub fn config(settings: &ServerSettings) -> Result<Option<ServerConfig>> {
     let (certificate, key) = match (&settings.tls_certificate, &settings.tls_key) {
         (Some(certificate), Some(key)) => (certificate, key),

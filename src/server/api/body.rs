@@ -15,10 +15,12 @@ use crate::server::soap::SMALL_MESSAGE;
 use crate::server::{Receiver, Reservation, State};
 use crate::service::Spool;
 
-/// A body of JSON, which anybody may send. utoipa documents the body of a handler's argument that has this name.
+/// A JSON body, limited to the size that an anonymous client may send.
+///
+/// Do not rename it: utoipa recognizes a handler's request body by the type name `Json`.
 pub struct Json<T> {
     pub value: T,
-    /// Keep it as long as the value.
+    /// The memory reserved for the body. Keep it for as long as the value.
     pub memory: Reservation,
 }
 
@@ -34,7 +36,7 @@ impl<T: DeserializeOwned + 'static> FromRequest for Json<T> {
                 (state.limits().largest_anonymous_body(), state.memory.reserve(), Vec::new());
             receiver.receive(&mut bytes, limit.most, &mut memory).await?;
             limit.check("the request", bytes.len() as u64)?;
-            // The length of a queue bounds the small ones that wait.
+            // A small body needs no reservation while it waits, since a queue's length limits how many there are.
             if bytes.len() as u64 <= SMALL_MESSAGE {
                 memory.release();
             }
@@ -63,7 +65,7 @@ impl FromRequest for Upload {
 }
 
 impl Upload {
-    /// Moves the body to the disk. The headers name its boundary.
+    /// Writes the body to a temporary file. It also returns the headers, which hold the multipart boundary.
     pub async fn receive(self) -> Result<(HeaderMap, Spool)> {
         let Self { state, receiver, headers } = self;
         let (limit, mut memory) = (
@@ -75,6 +77,7 @@ impl Upload {
     }
 }
 
+/// Checks the content type and the encoding, and prepares to receive the body.
 fn open(
     request: &HttpRequest,
     payload: &mut Payload,

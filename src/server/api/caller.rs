@@ -1,4 +1,6 @@
-//! Who calls. A handler gets a session, and with it a view, only by taking one of these as an argument.
+//! The extractors that tell a handler who is calling.
+//!
+//! A handler gets a session only by taking a [`Caller`] or a [`MaybeCaller`], so its signature shows what it needs.
 
 use std::future::{Ready, ready};
 use std::net::IpAddr;
@@ -22,17 +24,18 @@ pub enum Credential {
     Cookie { id: String, signature: String },
 }
 
-/// Anybody, with a session or with the reason for having none.
+/// The sender of a request, who may or may not be logged in.
 #[derive(Clone)]
 pub struct Visitor {
     pub state: web::Data<State>,
     pub client: Option<IpAddr>,
+    /// The session, or the reason why there is none.
     pub session: Result<Session>,
     /// The server's URL as the client sees it.
     pub base_url: String,
 }
 
-/// Somebody with a valid session. Any other request gets 401 before the handler runs.
+/// A sender with a valid session. Any other request gets 401 before the handler runs.
 #[derive(Clone)]
 pub struct Caller {
     pub state: web::Data<State>,
@@ -40,7 +43,7 @@ pub struct Caller {
 }
 
 impl Visitor {
-    /// Checks the credential. What takes a hash or a call to the provider waits in a queue.
+    /// Checks the credential. A check that needs a password hash or the identity provider waits in a queue.
     pub async fn identify(state: &web::Data<State>, request: &HttpRequest, credential: Credential) -> Self {
         let client = state.addresses.client(request);
         let mut session = session_of(state, credential, client).await;
@@ -48,7 +51,7 @@ impl Visitor {
         Self { state: state.clone(), client, session, base_url: state.addresses.base_url(request) }
     }
 
-    /// The one that the middleware has found.
+    /// The value that the middleware has stored in the request.
     fn of(request: &HttpRequest) -> Result<Self> {
         request.extensions().get().cloned().ok_or_else(|| Error::server("the route is outside the API"))
     }
@@ -63,7 +66,7 @@ async fn session_of(state: &State, credential: Credential, client: Option<IpAddr
         }
         Credential::Bearer(token) => match service.session_of_token(&token, client)? {
             Some(session) => Ok(session),
-            // It counts as a failed login.
+            // An unknown token goes through a login, so that it counts as a failed one.
             None => {
                 state
                     .logins
@@ -105,8 +108,8 @@ impl FromRequest for Caller {
 }
 
 impl Caller {
-    /// Makes a resource with a light budget, and if it overruns that, again among the heavy queries.
-    /// So `make` must change nothing.
+    /// Runs `make` with a light budget, and returns its result as JSON. If it overruns that budget, it runs again in
+    /// the heavy queue. So `make` must change nothing.
     pub async fn read<T: Serialize + 'static>(
         self,
         make: impl Fn(&Reader) -> Result<T> + Send + 'static,
@@ -122,7 +125,7 @@ impl Caller {
         }
     }
 
-    /// Makes a resource once, among the heavy queries.
+    /// Runs `make` exactly once, in the heavy queue, and returns its result as JSON.
     pub async fn read_heavy<T: Serialize + 'static>(
         self,
         make: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
@@ -130,6 +133,7 @@ impl Caller {
         self.run_heavy(|reader| Reply::of(&make(reader)?)).await
     }
 
+    /// Like [`Self::read_heavy`], but returns the result as it is.
     pub async fn run_heavy<T: Send + 'static>(
         self,
         work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
@@ -140,7 +144,7 @@ impl Caller {
         .await
     }
 
-    /// Does work that may block, when it has its turn in `queue`.
+    /// Waits in `queue`, and then runs `work`, which may block.
     pub async fn run<T: Send + 'static>(
         &self,
         queue: &Queue,

@@ -1,4 +1,4 @@
-//! A session's ticket as a cookie.
+//! The session cookie, which holds the id and the signature of a session.
 
 use actix_web::HttpRequest;
 use actix_web::cookie::{Cookie, SameSite};
@@ -10,12 +10,13 @@ use crate::service::Ticket;
 /// The name of the cookie.
 pub const COOKIE: &str = "plm_session";
 
-/// No script can read it, and a browser sends it with no request that another site starts.
+/// Builds the session cookie. Scripts cannot read it, and a browser omits it from requests that other sites start.
 pub fn of(ticket: &Ticket, is_secure: bool) -> Cookie<'static> {
     let cookie = Cookie::build(COOKIE, format!("{}.{}", ticket.id, ticket.signature));
     cookie.path("/").http_only(true).same_site(SameSite::Strict).secure(is_secure).finish()
 }
 
+/// A cookie that makes the browser delete the session cookie.
 pub fn removal(is_secure: bool) -> Cookie<'static> {
     let mut cookie = of(&Ticket { id: String::new(), signature: String::new() }, is_secure);
     cookie.make_removal();
@@ -29,7 +30,8 @@ pub fn credential(request: &HttpRequest) -> Credential {
     }
 }
 
-/// actix would give up all cookies over a malformed one, which any other program on the host may have set.
+/// The value of the cookie named `wanted`. actix's parser is not used, since it rejects all cookies if one is
+/// malformed, and any other program on the same host may have set that one.
 pub fn value<'a>(request: &'a HttpRequest, wanted: &str) -> Option<&'a str> {
     let pairs =
         request.headers().get_all(header::COOKIE).flat_map(|all| all.as_bytes().split(|&byte| byte == b';'));

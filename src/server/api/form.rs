@@ -1,4 +1,4 @@
-//! Repacks the files of a form (RFC 7578) as a zip, in which an import finds them as in a folder.
+//! Repacks the files of a multipart form (RFC 7578) as a zip, which an import then reads like a folder.
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -19,7 +19,7 @@ const PIECE_BYTES: u64 = 32 << 10;
 const LONGEST_NAME: usize = 8 << 10;
 const MOST_FILES: usize = 100_000;
 
-/// Fields that are no files are passed over. It blocks, so call it on the blocking pool.
+/// Writes the files of the form in `body` to `zip`, and skips other fields. It blocks, so call it on the blocking pool.
 pub fn to_zip(headers: &HeaderMap, body: Spool, zip: Spool) -> Result<Spool> {
     let form = Multipart::new(headers, pieces_of(body.into_reader().map_err(Error::server)?));
     let mut out = BufWriter::new(zip);
@@ -67,7 +67,7 @@ fn explain(error: MultipartError) -> Error {
     }
 }
 
-/// A relative path without `..`, if the part is a file.
+/// The field's file name, as a relative path without `..`. `None` if the field is not a file.
 fn file_name(field: &Field) -> Result<Option<String>> {
     // actix would take a backslash for an escape, but clients on Windows write it between folders.
     let header =

@@ -1,5 +1,5 @@
-//! What stands before every route of the API: it checks the origin, the method and the parameters' names, and finds
-//! out who calls.
+//! The middleware before every route of the API. It checks the origin, the method and the names of the query
+//! parameters, and finds out who is calling.
 
 use actix_web::body::BoxBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};
@@ -19,7 +19,7 @@ pub async fn wrap(
     mut request: ServiceRequest,
     next: Next<BoxBody>,
 ) -> actix_web::Result<ServiceResponse> {
-    // The connection still knows that it must leave the body out.
+    // Route a HEAD as a GET. actix remembers the original method, and still leaves the body out.
     if request.method() == Method::HEAD {
         request.head_mut().method = Method::GET;
     }
@@ -40,7 +40,8 @@ pub async fn wrap(
     Ok(response)
 }
 
-/// Gives a response if the request is not for a handler.
+/// Checks a request, and stores its [`MaybeCaller`] for the handler. Returns a response if no handler is to run: for a
+/// CORS preflight, or for an unknown route or method.
 async fn admit(
     state: &web::Data<State>,
     request: &HttpRequest,
@@ -65,7 +66,8 @@ async fn admit(
     Ok(None)
 }
 
-/// A browser adds the cookie by itself, so it proves nothing about a page of another origin.
+/// The request's bearer token, or else its session cookie. The cookie counts only from the server's own origin,
+/// since a browser adds it by itself.
 fn credential(request: &HttpRequest, source: &Source) -> Credential {
     let authorization = header_text(request, header::AUTHORIZATION).and_then(|value| value.split_once(' '));
     // Any other scheme is meant for a proxy.
@@ -76,7 +78,7 @@ fn credential(request: &HttpRequest, source: &Source) -> Credential {
     }
 }
 
-/// 405 if the path takes other methods, and else 404.
+/// Responds with 405 if the path takes other methods, and else with 404.
 fn no_route(path: &str) -> HttpResponse {
     let methods = Vec::from_iter(openapi::operations(path).map(|(method, _)| method.to_string()));
     if methods.is_empty() {

@@ -1,7 +1,11 @@
-//! The JSON API: typed resources, read out of the same view as SOAP. `docs/reference/json-api.md` is its manual.
+//! The JSON API: typed resources, read from the same view as SOAP. `docs/reference/json-api.md` is its manual.
 //!
-//! A request passes the `middleware` and reaches a handler in `routes`. That takes a `Caller` if it needs a session,
-//! and has a function of `resources` run in a queue. Its attributes and signature make its OpenAPI operation.
+//! A request passes the `middleware` and reaches a handler in `routes`. The handler takes a `Caller` if it needs a
+//! session, and runs a function of `resources` in a queue. That function reads objects through a `reader`.
+//!
+//! - Input: `caller`, `cookie`, `origin` (CORS), `parameters`, `body` and `form`.
+//! - Output: `reply`, `page` (paged lists) and `problem` (errors).
+//! - The OpenAPI document: `openapi` builds it from the handlers' attributes and signatures, and `schemas` adds types.
 
 mod body;
 mod caller;
@@ -26,7 +30,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 
 pub use problem::{Code, Problem};
 
-/// All below this path answers with problems, whatever its version.
+/// Every error below this path is sent as a [`Problem`], even for an unknown version of the API.
 const ROOT: &str = "/api";
 
 /// Every route starts with this.
@@ -42,7 +46,7 @@ pub fn is_for_api(request: &HttpRequest) -> bool {
     request.path().strip_prefix(ROOT).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
-/// A value that is no text counts as a wrong one, and not as absent.
+/// A header's value. One that is not text gives `"?"`, so that it counts as wrong and not as absent.
 fn header_text(request: &HttpRequest, name: impl AsHeaderName) -> Option<&str> {
     request.headers().get(name).map(|value| value.to_str().unwrap_or("?"))
 }

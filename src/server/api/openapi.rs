@@ -53,6 +53,7 @@ const ABOUT: &str = "Product structure, documents and changes, as the caller may
 )))]
 struct Components;
 
+/// The document as utoipa collects it from the routes.
 static COLLECTED: LazyLock<openapi::OpenApi> = LazyLock::new(|| {
     App::new()
         .into_utoipa_app()
@@ -62,7 +63,7 @@ static COLLECTED: LazyLock<openapi::OpenApi> = LazyLock::new(|| {
         .1
 });
 
-/// Those of a path such as `/parts/{uid}`.
+/// The operations of a path such as `/parts/{uid}`, each with its method.
 pub fn operations(path: &str) -> impl Iterator<Item = (Method, &'static Operation)> {
     let item = COLLECTED.paths.paths.get(path).into_iter();
     let all = item.flat_map(|item| {
@@ -83,7 +84,7 @@ pub fn query_parameters(operation: &Operation) -> impl Iterator<Item = &Paramete
     })
 }
 
-/// `base_url` is the server's URL as the client sees it.
+/// Builds the OpenAPI document. `base_url` is the server's URL as the client sees it.
 pub fn document(base_url: &str) -> Value {
     let mut paths = json!({});
     for path in COLLECTED.paths.paths.keys() {
@@ -112,8 +113,10 @@ pub fn document(base_url: &str) -> Value {
     })
 }
 
-/// A handler's comment is one paragraph, whose first sentence is the summary. It needs credentials, unless it says
-/// `security(())`.
+/// An operation as JSON, with its tag, summary and security filled in.
+///
+/// A handler's doc comment is one paragraph, whose first sentence becomes the summary. An operation needs credentials
+/// unless its handler says `security(())`.
 fn completed(path: &str, operation: &Operation) -> Value {
     let description = operation.summary.as_deref().unwrap_or_default().replace('\n', " ");
     let mut completed = json!(operation);
@@ -130,7 +133,7 @@ fn completed(path: &str, operation: &Operation) -> Value {
     completed
 }
 
-/// An optional parameter is left out. A query has no way to say null.
+/// Removes `null` from the schema of an optional parameter. A query string can omit a parameter, but cannot say null.
 fn without_null(mut parameter: Value) -> Value {
     let schema = &mut parameter["schema"];
     if let Some(inner) = schema.pointer("/oneOf/0").cloned() {

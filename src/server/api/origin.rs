@@ -1,4 +1,4 @@
-//! Which web pages may call the API, and the headers of CORS.
+//! Cross-origin checks (CORS): which web pages may call the API, and the headers that tell the browser so.
 
 use actix_web::http::Method;
 use actix_web::http::header::{self, HeaderValue};
@@ -15,6 +15,7 @@ pub enum Source {
     Own,
     /// A page whose origin is in `api.cors_origins`.
     Listed(HeaderValue),
+    /// A page of any other origin.
     Foreign,
 }
 
@@ -22,7 +23,7 @@ impl Source {
     pub fn of(state: &State, request: &HttpRequest) -> Self {
         let origin = header_text(request, header::ORIGIN);
         let is_own = match header_text(request, "sec-fetch-site") {
-            // The browser's own verdict holds behind any proxy. It gives none over plain HTTP.
+            // The browser sets this header itself, so it is right behind any proxy. Over plain HTTP it is not sent.
             Some(site) => matches!(site, "same-origin" | "none"),
             None => origin.is_none_or(|origin| {
                 let base_url = state.addresses.base_url(request);
@@ -38,6 +39,7 @@ impl Source {
         }
     }
 
+    /// Refuses a foreign page. A listed page may read, but needs a bearer token for any other method.
     pub fn admit(&self, request: &HttpRequest, credential: &Credential) -> Result<(), Problem> {
         let detail = match self {
             Self::Own => return Ok(()),
@@ -52,7 +54,7 @@ impl Source {
         Err(Problem::new(Code::CrossOrigin, detail))
     }
 
-    /// The answer to a browser that asks whether a listed page may send a request.
+    /// The response to a CORS preflight request from a listed page. `None` for any other request.
     pub fn preflight(&self, request: &HttpRequest) -> Option<HttpResponse> {
         (matches!(self, Self::Listed(_)) && request.method() == Method::OPTIONS).then(|| {
             HttpResponse::NoContent()
@@ -66,7 +68,7 @@ impl Source {
         })
     }
 
-    /// Lets a listed page read the response. Cookies are never allowed.
+    /// Adds the headers that let a listed page read the response. Cookies are never allowed.
     pub fn allow(&self, response: &mut HttpResponse) {
         let headers = response.headers_mut();
         headers.append(header::VARY, HeaderValue::from_static("Origin"));

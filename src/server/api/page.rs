@@ -1,4 +1,4 @@
-//! The one way in which lists are paged.
+//! Paging by `offset` and `limit`, which all lists of the API use.
 
 use std::fmt;
 
@@ -49,7 +49,7 @@ pub struct Page<T> {
 }
 
 impl Paging {
-    /// Counts all members, and describes only those on the page.
+    /// Builds a page. It counts all `members`, and calls `describe` only for those on the page.
     pub fn page<M, T>(
         &self,
         reader: &Reader,
@@ -67,8 +67,8 @@ impl Paging {
         Ok(page)
     }
 
-    /// For a list that can be long: `make` runs for the first page only, until the next commit.
-    /// `name` must hold all that the list depends on, apart from the reader.
+    /// Builds a page of a list that can be long. The list from `make` is cached until the next commit, so that later
+    /// pages are cheap. `name` is the cache key: it must hold all that the list depends on, apart from the reader.
     pub fn cached_page<M: ListEntry, T>(
         &self,
         reader: &Reader,
@@ -86,6 +86,7 @@ impl Paging {
 
 impl ListEntry for ObjectId {}
 
+/// The parameter `limit`, or `usual` if it is absent. Fails unless it is from 1 to `largest`.
 pub fn checked_limit(limit: Option<usize>, usual: usize, largest: usize) -> Result<usize> {
     Some(limit.unwrap_or(usual))
         .filter(|limit| (1..=largest).contains(limit))

@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result, nearest};
 use crate::query::configured::Conditions;
 use crate::query::outline::Side;
 
-/// Some of the parameters of the query. Unlike actix's own, it passes over empty ones, and names a wrong one.
+/// The extractor for some of the query parameters. Unlike actix's own, it skips empty ones, and names a wrong one.
 ///
 /// The handler must also list `T` in its `params(...)`, or the middleware refuses those parameters as unknown.
 pub struct Query<T>(pub T);
@@ -99,7 +99,7 @@ pub struct Sides {
 }
 
 impl Sides {
-    /// `common` holds for a side that has no conditions of its own.
+    /// The old and the new side of a comparison. `common` applies to a side that has no conditions of its own.
     pub fn with_conditions(self, common: Conditions) -> Result<[Side; 2]> {
         let side = |name, own: Option<String>| {
             let Some(query) = own else { return Ok(Side { name, conditions: common.clone() }) };

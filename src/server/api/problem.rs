@@ -1,4 +1,4 @@
-//! Errors as RFC 9457 problems.
+//! The API's errors, as problem details (RFC 9457).
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
@@ -70,7 +70,7 @@ impl From<Error> for Problem {
     fn from(error: Error) -> Self {
         let code = match error.kind() {
             ErrorKind::Authentication => Code::Unauthenticated,
-            // The service's own words name a SOAP operation.
+            // The service's own message names a SOAP operation, so it is replaced.
             ErrorKind::SessionExpired => {
                 return Self::new(Code::SessionExpired, "the session has expired or is closed; log in again");
             }

@@ -1,4 +1,4 @@
-//! What handlers return. Each type also tells utoipa how it appears in the OpenAPI document.
+//! The types that handlers return. Each also tells utoipa how it appears in the OpenAPI document.
 
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
@@ -22,7 +22,7 @@ use crate::service::Download;
 
 pub type Responses = BTreeMap<String, RefOr<Response>>;
 
-/// A `T` as JSON. It is written where it is made, so that a long one does not hold up the worker.
+/// A `T` that is already serialized as JSON. That is done in the queue, so a long one does not hold up the HTTP worker.
 pub struct Reply<T>(Vec<u8>, PhantomData<fn() -> T>);
 
 impl<T: Serialize> Reply<T> {
@@ -93,7 +93,7 @@ impl IntoResponses for Custom {
 /// A file to download, whole or a range of it.
 pub struct Attachment {
     pub file: Download,
-    /// Their number, if it is an export.
+    /// For an export, the number of its warnings.
     pub warnings: Option<usize>,
 }
 

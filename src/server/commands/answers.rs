@@ -1,4 +1,4 @@
-//! The impact of a change and the result of a search in design space, as text or JSON.
+//! The output of `plm impact` and `plm space`, as text or JSON.
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
@@ -64,6 +64,7 @@ impl Display for Entry<'_> {
     }
 }
 
+/// The impact of a change.
 #[derive(Serialize)]
 struct Report<'a> {
     parts: Vec<Entry<'a>>,
@@ -99,6 +100,7 @@ pub fn write_impact(impact: &Impact, json: bool, out: &mut dyn Write) -> io::Res
     Ok(())
 }
 
+/// An assembly that was searched, with what was found in it.
 #[derive(Serialize)]
 struct Searched<'a> {
     #[serde(flatten)]
@@ -106,6 +108,7 @@ struct Searched<'a> {
     found: Vec<Found<'a>>,
 }
 
+/// One occurrence of a part that a search in design space has found.
 #[derive(Serialize)]
 struct Found<'a> {
     #[serde(flatten)]

@@ -1,4 +1,4 @@
-//! The differences between two structures, as lines of text or as JSON.
+//! The output of `plm diff`: the differences between two structures, as lines of text or as JSON.
 
 use std::io::{self, Write};
 

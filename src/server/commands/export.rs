@@ -1,6 +1,6 @@
-//! The output of an export: the file, then its warnings as JSON, then the length of those in eight bytes.
+//! The output of an export: the file, then its warnings as JSON, then the length of that JSON in eight bytes.
 //!
-//! Warnings are known only at the end, and output that was cut short does not end like this.
+//! The warnings come last because they are known only at the end. This trailer also reveals output that was cut short.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -11,7 +11,7 @@ pub(super) fn append_warnings(warnings: &[String], out: &mut dyn Write) -> io::R
     out.write_all(&(json.len() as u64).to_be_bytes())
 }
 
-/// Leaves only the exported file in `output`.
+/// Reads the warnings and cuts them off, so that only the exported file remains in `output`.
 pub fn take_warnings(mut output: &File) -> io::Result<Vec<String>> {
     let mut length = [0; 8];
     let end = output.seek(SeekFrom::End(-8))?;

@@ -1,4 +1,4 @@
-//! The audit trail as text, or as one JSON object per line.
+//! The output of `plm log`: the audit trail as text, or as one JSON object per line.
 
 use std::collections::VecDeque;
 use std::io::{self, Write};

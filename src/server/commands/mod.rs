@@ -1,6 +1,7 @@
-//! The commands that work on a data folder and against a running server alike, with their output.
+//! The commands of `plm` that run either locally or on a server, with the same code and the same output.
 //!
-//! With `--server`, the command line posts a command to [`PATH`]: one line of JSON, then its input.
+//! With `--server`, the command line posts a [`Command`] to [`PATH`]: one line of JSON, then its input. `route` is the
+//! handler for that. Each of the other files writes the output of one or two commands.
 
 mod answers;
 pub mod diff;
@@ -30,9 +31,10 @@ use crate::service::import::Options;
 use crate::service::{ExportOptions, LogRequest, Service, Session};
 
 pub const PATH: &str = "/command";
-/// No web page can post this type to another site without asking first.
+/// The content type of a command. A web page cannot post it to another site without a CORS preflight.
 pub const MEDIA_TYPE: &str = "application/vnd.plm-services.command";
 
+/// A command with its arguments, as it is sent to a server.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Command {
@@ -60,7 +62,7 @@ pub enum Command {
         named: Vec<PathBuf>,
         options: Options,
     },
-    /// The output is as [`export`] says.
+    /// The output has the format that [`export`] describes.
     Export {
         item_id: Option<String>,
         options: ExportOptions,
@@ -149,7 +151,7 @@ pub fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()>
     writeln!(out)
 }
 
-/// A reader that has seen enough, such as `head`, is no failure.
+/// Turns the result of writing the output into the command's result. A closed pipe, as with `| head`, is no error.
 pub fn finish_output(written: io::Result<()>) -> Result<()> {
     match written {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

@@ -1,4 +1,4 @@
-//! The other end of `--server`.
+//! The HTTP handler that runs the commands which `plm --server` sends.
 
 use std::io::{BufRead, BufReader, BufWriter, Read, Seek};
 
@@ -15,7 +15,7 @@ use crate::server::soap::SMALL_MESSAGE;
 use crate::server::{State, address, files, pages};
 use crate::service::{Login, Service, Session, Spool};
 
-/// A command may list this many values, whatever their length.
+/// A command may always list this many values. Beyond that, it may list one for each 20 bytes of its size.
 const SHORT_LIST: usize = 100_000;
 
 pub async fn run(state: web::Data<State>, request: HttpRequest, payload: web::Payload) -> HttpResponse {
@@ -28,7 +28,8 @@ pub async fn run(state: web::Data<State>, request: HttpRequest, payload: web::Pa
     answer(&state, &request, payload).await.unwrap_or_else(pages::failure)
 }
 
-/// Input and output wait on the disk, so that a slow client holds no thread and little memory.
+/// Logs in, receives the command and runs it. Input and output go through temporary files, so that a slow client
+/// holds no thread and little memory.
 async fn answer(state: &State, request: &HttpRequest, payload: web::Payload) -> Result<HttpResponse> {
     let (service, client, (user, password)) =
         (state.service.clone(), address::client(request), credentials(request).unwrap_or_default());
@@ -60,12 +61,13 @@ async fn answer(state: &State, request: &HttpRequest, payload: web::Payload) -> 
     ))
 }
 
+/// Parses the command in the first line of `input`, and runs it on the rest. Returns its output.
 fn perform(service: &Service, session: Session, input: Spool, mut memory: Reservation) -> Result<Spool> {
     let (size, limit) = (input.len(), service.limits().largest_query());
     let mut input = BufReader::new(input.into_reader().map_err(Error::server)?);
     let mut cover = |size: u64| {
         limit.check("the command", size)?;
-        // As with SOAP, the length of the queue bounds the small ones.
+        // A small command needs no reservation, since the queue limits how many there are.
         if size > SMALL_MESSAGE { memory.identify().and_then(|()| memory.cover(size)) } else { Ok(()) }
     };
     let length =
@@ -91,7 +93,7 @@ fn parse(line: Vec<u8>) -> Result<Command> {
         .map_err(|error| Error::invalid(format_args!("this server knows no such command: {error}")))
 }
 
-/// RFC 7617.
+/// The user and the password of HTTP Basic authentication (RFC 7617).
 fn credentials(request: &HttpRequest) -> Option<(String, String)> {
     let encoded = request.headers().get(header::AUTHORIZATION)?.to_str().ok()?.strip_prefix("Basic ")?;
     let text = String::from_utf8(BASE64_STANDARD.decode(encoded).ok()?).ok()?;

@@ -1,4 +1,4 @@
-//! Subscriptions as lines of text or as JSON.
+//! The output of the subscription commands, as lines of text or as JSON.
 
 use std::io::{self, Write};
 

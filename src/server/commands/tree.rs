@@ -1,4 +1,4 @@
-//! A structure as indented text or as nested JSON.
+//! The output of `plm tree`: a structure as indented text or as nested JSON.
 
 use std::io::{self, Write};
 
@@ -12,9 +12,11 @@ use crate::model::graph::product::{EACH, Product};
 use crate::model::names::*;
 use crate::query::tree::{Row, Tree};
 
-/// Deeper rows name their level, or a long chain would fill the screen with blanks.
+/// A deeper row is not indented further, and prints its level. A long chain would otherwise fill the screen with
+/// blanks.
 const INDENTED_LEVELS: usize = 40;
 
+/// One row of the tree, without its children.
 #[derive(Serialize)]
 struct Node<'a> {
     id: &'a str,
@@ -102,18 +104,18 @@ pub fn write_text(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "\n{}", counts.join(", "))
 }
 
-/// Nests by hand, since a serializer would recurse on the depth of the structure.
+/// Writes the tree as nested JSON. It writes the brackets itself, since serde would recurse as deep as the structure.
 pub fn write_json(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
     open_object(&tree.totals, "roots", out)?;
     let mut open = 0;
-    // That of each row above, after one for what is above the roots.
+    // The appearance at each level of the current path. Entry 0 is the default, above the roots.
     let mut appearances = vec![Appearance::default()];
     for row in tree.rows() {
         if open > row.level {
             write!(out, "{},", "]}".repeat(open - row.level))?;
         }
         appearances.truncate(row.level + 1);
-        // Going up, a row is an assembly as such and no occurrence in the row above.
+        // In a tree that goes up, a row is not an occurrence in the row above, so it inherits no appearance.
         let (above, usage) = if tree.up { (0, None) } else { (row.level, row.usage) };
         let instance = usage.and_then(|usage| tree.view.instance(usage));
         let appearance = appearances[above].below(&tree.view, instance, row.node);
@@ -126,7 +128,7 @@ pub fn write_json(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}", "]}".repeat(open + 1))
 }
 
-/// Writes the fields of `value`, and begins one more that is a list.
+/// Writes `value` as a JSON object that is left open, and opens an array in one more field, named `list`.
 fn open_object(value: &impl Serialize, list: &str, out: &mut dyn Write) -> io::Result<()> {
     let mut json = serde_json::to_string(value)?;
     json.pop();

@@ -10,7 +10,7 @@ use crate::formats::xml::escape;
 use crate::service::import::ConflictMode;
 use crate::service::{Direction, Insert, Message};
 
-/// Followed by the uid of a file.
+/// The path of signed file URLs. The uid of a file follows it.
 pub const FILES_PATH: &str = "/files/";
 
 pub fn write(call: &Call) -> Result<Response> {

@@ -1,4 +1,4 @@
-//! The WSDL and the schemas as they are published: embedded, and pointing only at this server.
+//! The WSDL and the schemas that the server publishes. They are embedded, and their URLs point only at this server.
 
 use crate::formats::xml::escape;
 

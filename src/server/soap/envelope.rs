@@ -7,6 +7,7 @@ use crate::formats::xml::Element;
 /// Toolkits put this header in five different namespaces, so only its local name counts.
 const SESSION_HEADER: &str = "session_context";
 
+/// A version of SOAP.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Version {
     Soap11,
@@ -50,7 +51,7 @@ impl Version {
     }
 }
 
-/// An envelope that this server may process.
+/// A checked envelope: of a known version, with one operation, and with no mandatory header that the server lacks.
 #[derive(Clone, Copy)]
 pub struct Envelope<'d> {
     pub version: Version,
@@ -60,7 +61,7 @@ pub struct Envelope<'d> {
 }
 
 impl<'d> Envelope<'d> {
-    /// `announced` is the version in which to answer what is no envelope of a known version.
+    /// Checks the envelope `root`. If its version cannot be told, the fault uses `announced`, that of the media type.
     pub fn read(root: Element<'d>, announced: Version) -> Result<Self, Fault> {
         if root.name() != "Envelope" {
             let error = root.error(format_args!("a SOAP message is an <Envelope>, not <{}>", root.name()));
@@ -77,7 +78,7 @@ impl<'d> Envelope<'d> {
     }
 }
 
-/// The id and the signature in the header of an envelope.
+/// The id and the signature in the envelope's header `session_context`.
 pub fn session_context(root: Element<'_>) -> Option<(&str, &str)> {
     let context = headers(root).find(|header| header.name() == SESSION_HEADER)?;
     let field = |name| context.child(name).map_or("", |field| field.text().trim());

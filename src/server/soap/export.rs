@@ -50,7 +50,7 @@ pub fn export(call: &Call) -> Result<Response> {
     })
 }
 
-/// One `Digital_file`, with a simple property for each warning.
+/// The response for an export to a file: a container with one `Digital_file`, which has a property for each warning.
 fn file_container(Receipt { uid, name, warnings }: &Receipt) -> String {
     let escaped = |text: &str| escape::to_string(text, escape::text);
     let warnings = String::from_iter(warnings.iter().enumerate().map(|(index, warning)| {

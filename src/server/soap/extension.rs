@@ -36,7 +36,7 @@ fn compare(call: &Call) -> Result<Response> {
     Ok(Response::Xml(element("response", &String::from_iter(each))))
 }
 
-/// A mistyped condition must not pass for none.
+/// Reads one side of a comparison. An unknown element is an error, so that a mistyped condition is not ignored.
 fn side(element: Element) -> Result<Side> {
     const NAMES: [&str; 7] = [
         "Object",
@@ -107,7 +107,7 @@ fn element(name: &str, xml: &str) -> String {
     format!("<{name}>{xml}</{name}>")
 }
 
-/// An element of this name for each value.
+/// Writes one element called `name` for each value, with the value as its escaped text.
 fn leaves(name: &str, values: impl IntoIterator<Item: Display>) -> String {
     values
         .into_iter()

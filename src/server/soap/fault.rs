@@ -1,4 +1,4 @@
-//! Faults: the one mapping from the kinds of error to the exceptions of PLM Services 3.7.
+//! SOAP faults, and the one mapping from the kinds of error to the exceptions of PLM Services 3.7.
 
 use super::messages::{PlmException, to_xml};
 use super::{Reply, Version};
@@ -6,19 +6,21 @@ use crate::base::error::{Error, ErrorKind};
 use crate::base::request_id::RequestId;
 use crate::formats::xml::{Element, escape};
 
-/// A message may quote its request. It is cut here, so that a reply or a log line stays short.
+/// A fault's message is cut to this many characters. It may quote the request, and replies and log lines must be short.
 const LONGEST_MESSAGE: usize = 2000;
 
+/// An error that is ready to be sent as a SOAP fault.
 pub struct Fault {
     version: Version,
     code: Code,
     kind: ErrorKind,
     operation: Option<&'static str>,
     message: String,
-    /// XML that says more: the content of the detail if the body is at fault, else SOAP 1.2 headers.
+    /// More XML: the content of `detail` if the fault is about the body, and else headers for SOAP 1.2.
     more: String,
 }
 
+/// The fault code, by its name in SOAP 1.1. `Debug` writes that name into the reply.
 #[derive(Clone, Copy, PartialEq, Debug)]
 enum Code {
     VersionMismatch,
@@ -75,7 +77,7 @@ impl Fault {
     }
 
     pub fn into_reply(self) -> Reply {
-        // The message may quote a broken login, password and all.
+        // The message is not logged: it may quote a malformed login, with its password.
         tracing::debug!(code = ?self.code, "a request was refused");
         let mut reply = self.write(RequestId::current().as_ref().map(RequestId::as_str));
         if self.kind == ErrorKind::Busy {
@@ -85,8 +87,10 @@ impl Fault {
         reply
     }
 
-    /// The id is a header, which stubs skip. It is in the text only where someone must go and read the log,
-    /// since programs compare the texts of their own mistakes.
+    /// Writes the fault's envelope. The request id goes into a header, which generated clients skip.
+    ///
+    /// Only a server fault also has the id in its text, since someone must then look it up in the log. The text of a
+    /// client fault stays the same each time, because programs compare it.
     fn write(&self, request_id: Option<&str>) -> Reply {
         let (version, code, more) = (self.version, self.code, &self.more);
         let (mut text, mut headers) = (escape::to_string(&self.message, escape::text), String::new());
@@ -122,7 +126,7 @@ impl Fault {
     }
 }
 
-/// A SOAP 1.2 element that names another by its attribute `qname`.
+/// Writes a SOAP 1.2 element whose attribute `qname` names another element.
 fn naming(element: &str, namespace: &str, name: &str) -> String {
     match escape::to_string(namespace, escape::attribute).as_str() {
         "" => format!("<soap:{element} qname=\"{name}\"/>"),
@@ -130,6 +134,7 @@ fn naming(element: &str, namespace: &str, name: &str) -> String {
     }
 }
 
+/// Shortens `text`, and replaces control characters and those that XML forbids with spaces.
 fn one_line(text: &str) -> String {
     let is_unfit = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     text.chars().take(LONGEST_MESSAGE).map(|c| if is_unfit(c) { ' ' } else { c }).collect()

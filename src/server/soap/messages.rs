@@ -1,4 +1,4 @@
-//! The fixed messages of `xsd/services.xsd`.
+//! The fixed message types of `xsd/services.xsd`: sessions, exceptions, message lists and properties.
 
 use yaserde::YaSerialize;
 use yaserde::ser::{Config, to_string_with_config};
@@ -9,6 +9,7 @@ use crate::base::error::{Error, Result, nearest};
 use crate::formats::xml::{Element, escape};
 use crate::service::Message;
 
+/// The response of `get_connection`.
 #[derive(YaSerialize)]
 #[yaserde(rename = "response")]
 pub struct PlmSession {
@@ -18,6 +19,7 @@ pub struct PlmSession {
     pub context: SessionContext,
 }
 
+/// The id and the signature that a client sends with each call of a session.
 #[derive(YaSerialize)]
 pub struct SessionContext {
     #[yaserde(rename = "Id")]
@@ -26,6 +28,7 @@ pub struct SessionContext {
     pub signature: String,
 }
 
+/// The exception in the `detail` of a fault.
 #[derive(YaSerialize)]
 #[yaserde(
     rename = "Fault",
@@ -44,7 +47,7 @@ pub struct PlmException {
     pub object_uid: Option<String>,
 }
 
-/// The `response` of a change. It is written in pieces, since it has a message for each new object.
+/// The `response` of `write` or `insert`. It is written in chunks, since it has a message for each new object.
 pub struct MessageList {
     messages: std::vec::IntoIter<Message>,
     has_begun: bool,
@@ -59,7 +62,7 @@ impl MessageList {
         Self { messages: messages.into_iter(), has_begun: false }
     }
 
-    /// Appends the next piece. Returns whether there may be more.
+    /// Appends the next chunk. Returns whether there may be more.
     pub fn fill(&mut self, out: &mut Vec<u8>) -> bool {
         if !std::mem::replace(&mut self.has_begun, true) {
             out.extend(Self::START.as_bytes());
@@ -96,7 +99,7 @@ pub fn to_xml(message: &impl YaSerialize) -> Result<String> {
     to_string_with_config(message, &config).map_err(Error::server)
 }
 
-/// An `ArrayOfPLM_property`. It is read without yaserde, which would trim a password and log it.
+/// The name-value pairs of an `ArrayOfPLM_property`. yaserde is not used, since it would trim a password and log it.
 pub struct Properties<'d>(pub Option<Element<'d>>);
 
 impl<'d> Properties<'d> {
@@ -104,7 +107,7 @@ impl<'d> Properties<'d> {
         self.value(name).map(Element::text)
     }
 
-    /// For a property that may be given several times.
+    /// All values of a property that may be given several times.
     pub fn texts(&self, name: &str) -> impl Iterator<Item = &'d str> {
         self.values(name).map(Element::text)
     }
@@ -118,7 +121,7 @@ impl<'d> Properties<'d> {
         }
     }
 
-    /// `None` if it is absent or empty. `what` says in a fault what `parse` takes.
+    /// Parses a property, or returns `None` if it is absent or empty. `what` describes the valid values for a fault.
     pub fn parsed<T>(&self, name: &str, what: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
         let value = self.value(name).filter(|value| !value.text().trim().is_empty());
         let parse = |value: Element| {
@@ -129,13 +132,13 @@ impl<'d> Properties<'d> {
         value.map(parse).transpose()
     }
 
-    /// One of the values that the flag of the same name takes.
+    /// Parses a property whose values are those of the command-line flag of the same name.
     pub fn choice<T: Choice + Default>(&self, name: &str) -> Result<T> {
         let what = format!("one of {}", Vec::from_iter(T::names()).join(", "));
         Ok(self.parsed(name, &what, T::named)?.unwrap_or_default())
     }
 
-    /// For operations where a mistyped name, such as that of a dry run, must not pass unnoticed.
+    /// Refuses any property that is not in `known`, so that a mistyped name, such as that of `dry_run`, is noticed.
     pub fn allow_only(&self, known: &[&str]) -> Result<()> {
         let mut names =
             self.0.iter().flat_map(|list| list.children()).filter_map(|property| property.child("Name"));

@@ -1,4 +1,10 @@
-//! The SOAP adapter: the one place that knows envelopes. It knows nothing of the web framework.
+//! The SOAP interface: the only code that knows envelopes. It knows nothing of the web framework.
+//!
+//! Build a [`Request`] from the bytes of a message, and answer it to get a [`Reply`].
+//!
+//! - Reading: `envelope`, `query`, and `validator` for large messages.
+//! - Operations: `operations` has their table. `changes`, `export` and `extension` hold the longer ones.
+//! - Writing: `reply`, `fault` and `messages`. `description` has the WSDL and the schemas.
 
 mod changes;
 pub mod description;
@@ -29,7 +35,7 @@ use envelope::Envelope;
 use operations::Call;
 use screen::Screen;
 
-/// A message of up to this many bytes is parsed in well under a millisecond, and needs no screening.
+/// A message of up to this many bytes is parsed in well under a millisecond, and needs no checks while it is parsed.
 pub const SMALL_MESSAGE: u64 = 64 << 10;
 
 /// A message as it came in, and what is needed to answer it.
@@ -37,14 +43,14 @@ pub struct Request<'a> {
     pub service: &'a Service,
     pub body: &'a [u8],
     pub charset: Option<&'a str>,
-    /// What the media type announces. It decides only if the envelope does not.
+    /// The version that the media type announces. It is used only if the envelope does not tell its own.
     pub version: Version,
     /// The server's URL as this client sees it, with no slash at its end.
     pub base_url: &'a str,
     pub client: Option<IpAddr>,
 }
 
-/// Work that blocks, by the queue that it waits in.
+/// The queue in which an operation that blocks must wait.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Lane {
     Login,
@@ -52,20 +58,20 @@ pub enum Lane {
     Commit,
 }
 
-/// How large a message of a session may be, and where it then waits.
+/// The terms on which a large message is accepted: the queue that it waits in, and how large it may be.
 pub struct Allowance {
     pub lane: Lane,
     pub size: ByteLimit,
 }
 
 impl Request<'_> {
-    /// Answers, however long that takes.
+    /// Answers with the full budget. It may block, so call it from a queue.
     pub fn answer(&self) -> Reply {
         let budget = Budget::new(self.service.limits());
         self.with_call(&budget, |call| call.perform()).unwrap_or_else(Fault::into_reply)
     }
 
-    /// Answers if that takes next to no time, or else names the lane in which to call [`Self::answer`].
+    /// Answers if that takes next to no time. Otherwise it returns the queue in which to call [`Self::answer`].
     pub fn answer_at_once(&self) -> Result<Reply, Lane> {
         let budget = Budget::light(self.service.limits());
         let outcome = self.with_call(&budget, |call| match call.lane() {
@@ -78,7 +84,7 @@ impl Request<'_> {
         outcome.unwrap_or_else(|fault| Ok(fault.into_reply()))
     }
 
-    /// What a message that starts with this body is allowed, or `None` if it names no session.
+    /// Decides from the start of a message, in `body`, how large it may be. Returns `None` if it names no session.
     pub fn admit(&self) -> Result<Option<Allowance>> {
         let (limits, mut screen) = (self.service.limits(), Screen::new(self.service.limits()));
         let start =
@@ -86,7 +92,7 @@ impl Request<'_> {
         self.allowance(start.root())
     }
 
-    /// Whether a message that starts with this body names a live session.
+    /// Whether the start of a message, in `body`, names a valid session.
     pub fn has_session(&self) -> bool {
         let start =
             Document::from_start_of_message(self.body, self.charset, self.service.limits(), &mut |_| Ok(()));
@@ -96,7 +102,8 @@ impl Request<'_> {
         })
     }
 
-    /// `root` may be cut off before its operation.
+    /// Chooses the queue and the size limit from the session and the operation. `root` may be only the start of an
+    /// envelope, cut off before its operation.
     fn allowance(&self, root: Element) -> Result<Option<Allowance>> {
         let Some((id, signature)) = envelope::session_context(root) else { return Ok(None) };
         let (session, limits) = (self.service.session(id, signature)?, self.service.limits());
@@ -115,6 +122,7 @@ impl Request<'_> {
         self.body.len() as u64 > SMALL_MESSAGE.min(self.service.limits().query_bytes)
     }
 
+    /// Parses the message and passes its call to `work`. Any error becomes a fault.
     fn with_call<T>(&self, budget: &Budget, work: impl FnOnce(Call) -> Result<T>) -> Result<T, Fault> {
         let limits = self.service.limits();
         let document = if self.is_large() {
@@ -132,7 +140,7 @@ impl Request<'_> {
     }
 }
 
-/// The query in a file that holds a whole envelope, or only the element of the query.
+/// Reads the query in a file that holds either a whole envelope or only the query's element.
 pub fn query_in(bytes: &[u8], limits: &Limits) -> Result<Query> {
     let document = if bytes.len() as u64 > SMALL_MESSAGE {
         let mut screen = Screen::new(limits);

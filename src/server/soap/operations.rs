@@ -1,4 +1,4 @@
-//! The nine operations (PLM Services 3.4 and 3.6): a row of one table and a function each.
+//! The standard's nine operations (PLM Services 3.4 and 3.6). Each is a row in one table, and a function.
 
 use super::description::CONNECTION_PATH;
 use super::envelope::{self, Envelope};
@@ -11,12 +11,13 @@ use crate::formats::container::Writer;
 use crate::formats::xml::Element;
 use crate::service::{Login, Session};
 
+/// A SOAP operation that the server offers.
 pub struct Operation {
     pub name: &'static str,
-    /// That of its binding in the WSDL.
+    /// The namespace of its binding in the WSDL.
     pub namespace: &'static str,
-    /// `None` if it blocks nowhere and keeps to the budget of its call. Such an operation is run a second
-    /// time if it overruns a light budget.
+    /// The queue that it waits in. `None` if it never blocks and keeps to its call's budget: it then runs on the HTTP
+    /// worker, and a second time in the heavy queue if it overruns a light budget.
     pub lane: Option<Lane>,
     pub run: fn(&Call) -> Result<Response>,
 }
@@ -67,7 +68,8 @@ pub struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
-    /// Only the local name of the wrapper counts: toolkits disagree on its namespace, and send no action.
+    /// Finds the operation by the local name of the wrapper element alone. Toolkits disagree on its namespace, and
+    /// send no SOAP action.
     pub fn new(request: &'a Request<'a>, envelope: Envelope<'a>, budget: &'a Budget) -> Result<Self> {
         let name = envelope.wrapper.name();
         let operation = all().find(|operation| operation.name == name).ok_or_else(|| {

@@ -1,4 +1,4 @@
-//! Writes envelopes, piece by piece if they hold a large container.
+//! Writes the envelope of a reply, chunk by chunk if its content is large.
 
 use super::Version;
 use super::messages::MessageList;
@@ -10,7 +10,7 @@ const END: &str = "</soap:Body></soap:Envelope>\n";
 /// Room for the start of an envelope.
 const FIRST_CAPACITY: usize = 512;
 
-/// The part `response` of an operation.
+/// What an operation returns: the element `response` in its reply.
 pub enum Response {
     Nothing,
     Xml(String),
@@ -19,7 +19,7 @@ pub enum Response {
 }
 
 impl Response {
-    /// Appends the next piece. Returns whether there may be more.
+    /// Appends the next chunk. Returns whether there may be more.
     fn fill(&mut self, out: &mut Vec<u8>) -> bool {
         match self {
             Self::Nothing => false,
@@ -33,11 +33,12 @@ impl Response {
     }
 }
 
+/// A SOAP reply or fault. Call [`Self::write_chunk`] until it is done.
 pub struct Reply {
     /// The HTTP status.
     pub status: u16,
     pub version: Version,
-    /// `None` if the request names none of ours.
+    /// The operation that was called. `None` if the request names none that the server has.
     pub operation: Option<&'static str>,
     pub failure: Option<ErrorKind>,
     /// What is written and not yet taken.
@@ -73,7 +74,7 @@ impl Reply {
         }
     }
 
-    /// Whether all has been taken.
+    /// Whether the whole reply has been handed out.
     pub fn is_done(&self) -> bool {
         self.pending.is_empty() && self.rest.is_none()
     }

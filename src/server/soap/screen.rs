@@ -10,13 +10,13 @@ use crate::formats::xml::StartTag;
 /// The depth of an operation's parameters: below the envelope, its body and the operation.
 const PARAMETER_DEPTH: usize = 3;
 
-/// For headers and properties.
+/// The number of elements allowed for headers and properties.
 const SPARE_ELEMENTS: usize = 10_000;
 
-/// No query, step or predicate has more parameters.
+/// An upper bound on the parameters of one query, step or predicate.
 const ELEMENTS_PER_STEP: usize = 30;
 
-/// The part of a message that is being read.
+/// The section of a message that is being read.
 #[derive(Clone, Copy)]
 enum Part {
     Query,
@@ -51,7 +51,7 @@ impl Screen {
         }
     }
 
-    /// For a file that may hold a query without an envelope.
+    /// Like [`Self::check`], for a file that may hold a query without an envelope.
     pub fn check_query_file(&mut self, tag: StartTag) -> Result<()> {
         if tag.depth == 0 && tag.name != "Envelope" {
             (self.is_envelope, self.part) = (false, Part::Query);
@@ -60,6 +60,7 @@ impl Screen {
         self.check(tag)
     }
 
+    /// Checks the next start tag. Fails on a name that no query has, or on too many elements.
     pub fn check(&mut self, StartTag { depth, name, is_nil }: StartTag) -> Result<()> {
         let is = |wanted: &str| name.eq_ignore_ascii_case(wanted);
         match self.part {

@@ -7,18 +7,19 @@ use crate::base::error::Result;
 use crate::model::graph::{IdSet, ObjectId, Objects};
 use crate::model::names::*;
 
-/// Of a `Date_time`, or of a `Date_and_person_organization`.
+/// The date of a `Date_time` or a `Date_and_person_organization` in ISO 8601, with the time if one is known.
 pub fn date(reader: &Reader, id: ObjectId) -> Option<String> {
     let moment = reader.view.target(id, Date_and_person_organization::Actual_date).unwrap_or(id);
     let day = reader.stated(moment, &[Date_time::Date])?;
     Some(reader.stated(moment, &[Date_time::Time]).map_or(day.clone(), |time| format!("{day}T{time}")))
 }
 
-/// Of a `Date_and_person_organization`.
+/// The name of the person or organization that a `Date_and_person_organization` belongs to.
 pub fn signer(reader: &Reader, id: ObjectId) -> Option<String> {
     reader.stated(id, &[Person::Person_name, Organization::Organization_name])
 }
 
+/// The approval's own date, or else that of its latest signature.
 pub fn approval_date(reader: &Reader, approval: ObjectId) -> Option<String> {
     let signed =
         || reader.view.targets(approval, Approval::Is_approved_by).filter_map(|id| date(reader, id)).max();
@@ -33,7 +34,7 @@ pub fn signers(reader: &Reader, approval: ObjectId) -> Result<Vec<String>> {
     reader.gather(reader.view.targets(approval, Approval::Is_approved_by).filter_map(|id| signer(reader, id)))
 }
 
-/// Each approval with what it is applied to, the latest first.
+/// The approvals of the `subjects` as pairs of approval and subject, the latest first. Each approval appears once.
 pub fn approvals_of(
     reader: &Reader,
     subjects: impl Iterator<Item = ObjectId>,

@@ -1,4 +1,4 @@
-//! The changes that name an object.
+//! Finds the change requests and activities that refer to an object.
 
 use super::Reader;
 use crate::base::error::Result;
@@ -7,10 +7,10 @@ use crate::model::graph::{IdSet, ObjectId, Objects};
 use crate::model::names::*;
 use crate::query::impact::is_open;
 
-/// How a request, and an element of an activity, name an object.
+/// The roles by which a request, or an element of an activity, refers to an object.
 const NAMING_ROLES: [RoleId; 2] = [Work_request::Scope, Activity_element::Element];
 
-/// The requests and activities that name one of the objects.
+/// The requests and activities that refer to one of the objects.
 pub fn naming(reader: &Reader, objects: impl IntoIterator<Item = ObjectId>) -> Result<IdSet> {
     let view = &reader.view;
     let holders = objects
@@ -19,6 +19,7 @@ pub fn naming(reader: &Reader, objects: impl IntoIterator<Item = ObjectId>) -> R
     Ok(reader.gather(holders)?.into_iter().map(|holder| view.owner(holder).unwrap_or(holder)).collect())
 }
 
+/// How many open requests and activities refer to one of the objects.
 pub fn count_open(reader: &Reader, objects: impl IntoIterator<Item = ObjectId>) -> Result<usize> {
     Ok(naming(reader, objects)?.iter().filter(|&id| is_open(&reader.view, id)).count())
 }

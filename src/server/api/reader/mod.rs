@@ -1,4 +1,7 @@
-//! Reads objects from the caller's view. All resources are made with it, and it knows none of them.
+//! The [`Reader`], through which resources read objects from the caller's view. It does not depend on `resources`.
+//!
+//! `reference` adds the methods that describe any object, and `parts` those for the product structure. `approvals` and
+//! `changes` find the approvals and the changes of an object.
 
 pub mod approvals;
 pub mod changes;
@@ -13,7 +16,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::model::graph::{ObjectId, View};
 use crate::service::{Reading, Service, Session};
 
-/// One snapshot, as far as a caller may see it, and the budget of the request.
+/// The context of one API call: the snapshot as far as the caller may see it, and the budget of the request.
 pub struct Reader<'a> {
     pub service: &'a Service,
     pub session: &'a Session,
@@ -36,13 +39,13 @@ impl<'a> Reader<'a> {
         self.view.uid(id).to_string()
     }
 
-    /// Collects what may be many, and pays for each.
+    /// Collects the items, and spends one step of the budget on each.
     pub fn gather<T>(&self, found: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
         found.into_iter().map(|one| self.budget.spend(1).map(|()| one)).collect()
     }
 }
 
-/// The error for a uid that names an object of another kind than `what`.
+/// The error "no `what` has the uid ...", such as for the uid of a document where a part is needed.
 pub fn not_a(uid: &str, what: &str) -> Error {
     Error::new(ErrorKind::NoSuchObject(uid.to_owned()), format_args!("no {what} has the uid {uid}"))
 }

@@ -1,4 +1,6 @@
-//! The nodes of the product structure that uids stand for.
+//! Resolves uids to nodes of the product structure, and describes a node as a [`Part`].
+//!
+//! A node is usually a definition. A version that has no definition is a node itself.
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -15,6 +17,7 @@ use crate::query::configured::Conditions;
 use crate::query::designation::latest;
 use crate::query::tree::{self, Direction, Tree};
 
+/// The types whose uids can name a part.
 const LEVELS: [TypeId; 4] = [Design_discipline_item_definition, Item_version, Item, Product_identification];
 
 /// A node of the product structure: a definition of a version of an item.
@@ -34,7 +37,7 @@ pub struct Part {
 }
 
 impl Reader<'_> {
-    /// The node that a uid stands for. That of an item is the first definition of its latest version.
+    /// The node that a uid stands for. For an item, that is the first definition of its latest version.
     pub fn node(&self, uid: &str) -> Result<ObjectId> {
         let is_part = |&id: &ObjectId| LEVELS.iter().any(|&ty| self.view.is_a(id, ty));
         let part = self.view.lineage(self.find(uid)?).find(is_part).ok_or_else(|| not_a(uid, "part"))?;
@@ -68,7 +71,8 @@ impl Reader<'_> {
         tree::nodes(&self.view, self.view.item_of(node).unwrap_or(node))
     }
 
-    /// The objects that people take for one: an item, a version and its definitions, or the same of a document.
+    /// The objects that people think of as one with that of `uid`: an item, a version and its definitions, or a
+    /// document, a version and its representations. An item or a document stands for its latest version.
     pub fn subjects(&self, uid: &str) -> Result<IdSet> {
         let view = &self.view;
         let id = latest(view, self.find(uid)?, self.budget)?;
@@ -82,20 +86,20 @@ impl Reader<'_> {
         Ok(subjects)
     }
 
-    /// The configured structure below a part.
+    /// The structure below a part, with only the usages that meet the conditions.
     pub fn tree(&self, uid: &str, conditions: &Conditions, depth: Option<usize>) -> Result<Tree> {
         let node = self.node(uid)?;
         Tree::below(self.configured(node, conditions)?, node, depth.unwrap_or(usize::MAX), self.budget)
     }
 
-    /// The view in which to go through all levels below a node.
+    /// A view in which only the usages that meet the conditions remain below `node`. This always counts as heavy work.
     pub fn configured(&self, node: ObjectId, conditions: &Conditions) -> Result<View> {
         self.budget.require_heavy()?;
         conditions.narrow_from(&self.view, &[node], Direction::Down, self.budget)
     }
 }
 
-/// A property can hold any text, and a client will put this one into a style.
+/// Returns `text` if it has the form `#rrggbb`. A property can hold any text, and a client will put this one into CSS.
 pub fn colour(text: &str) -> Option<String> {
     let digits = text.strip_prefix('#')?;
     (digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit())).then(|| text.to_owned())

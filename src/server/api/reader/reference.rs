@@ -1,4 +1,4 @@
-//! Any object as people know it.
+//! Describes any object as a [`Reference`]: by the id, version, name and status that people know it by.
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -42,7 +42,7 @@ const NAMES: &[RoleId] = &[
     Person::Person_name,
 ];
 
-/// The first that fits counts.
+/// The kind of each type. The first match counts, so a subtype comes before its supertype.
 const KINDS: [(TypeId, Kind); 13] = [
     (Item, Kind::Part),
     (Item_version, Kind::Part),
@@ -127,21 +127,24 @@ impl Reader<'_> {
         self.view.lineage(id).find_map(|id| Kind::of_type(self.view.type_of(id)?)).unwrap_or(Kind::Other)
     }
 
+    /// The id that people gave the object or its nearest owner, such as a part number. It is empty if there is none.
     pub fn id_text(&self, id: ObjectId) -> &str {
         stated(&self.view, id, IDS)
     }
 
-    /// The first text in one of the roles, of the object or an owner, unless the data leaves it open.
+    /// The first text in one of `roles`, on the object or else on its nearest owner that has one. `None` if there is
+    /// none, or if it only says that the value is unknown.
     pub fn stated(&self, id: ObjectId, roles: &[RoleId]) -> Option<String> {
         Some(stated(&self.view, id, roles)).filter(|text| !text.is_empty()).map(str::to_owned)
     }
 
-    /// That of the object, or else of its nearest owner that has one.
+    /// The description of the object, or else of its nearest owner that has one.
     pub fn description(&self, id: ObjectId) -> Option<String> {
         self.view.lineage(id).find_map(|id| self.stated(id, &[self.view.type_of(id)?.role("Description")?]))
     }
 
-    /// The children of a type that many types can hold, each in a role of its own.
+    /// The object's children in the role that is named after the type `child`. Many types have such a role for
+    /// `Alias_identification`, for example, and each declares its own.
     pub fn owned(&self, id: ObjectId, child: TypeId) -> impl Iterator<Item = ObjectId> {
         let role = self.view.type_of(id).and_then(|ty| ty.role(child.name()));
         role.into_iter().flat_map(move |role| self.view.targets(id, role))

@@ -1,4 +1,4 @@
-//! Changes (use case 2.2.23): lists of them, one as a graph, and what it affects.
+//! The resources for changes (use case 2.2.23): lists of them, one as a graph, and what a change affects.
 
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
@@ -14,7 +14,7 @@ use crate::server::api::reader::changes::naming;
 use crate::server::api::reader::{Reader, Reference, not_a};
 use crate::service::ListEntry;
 
-/// More than this cannot be read as a diagram.
+/// A diagram with more nodes than this is unreadable.
 const MOST_NODES: usize = 500;
 
 #[derive(Deserialize, IntoParams)]
@@ -78,12 +78,13 @@ pub struct Affected {
     object: Reference,
 }
 
-/// A reference that is an edge. It is held by the node itself, or by a child of that.
+/// A role whose references become edges of a change graph. The node itself or one of its children holds the role.
 struct Link {
     role: RoleId,
+    /// Whether the edge points against the direction of the reference.
     is_reversed: bool,
     word: &'static str,
-    /// Where the data has a word of its own.
+    /// The role in which the data may give a label of its own, to replace `label`.
     stated_in: Option<RoleId>,
 }
 
@@ -91,6 +92,7 @@ const fn link(role: RoleId, word: &'static str) -> Link {
     Link { role, is_reversed: false, word, stated_in: None }
 }
 
+/// The edges between observations, requests, orders and activities.
 const WORK_LINKS: [Link; 4] = [
     link(Observation_consequence::Request, "consequence"),
     Link { is_reversed: true, ..link(Activity::Resolved_request, "resolved by") },
@@ -101,13 +103,14 @@ const WORK_LINKS: [Link; 4] = [
     },
 ];
 
+/// The edges from a request or an activity to the objects that it affects.
 const OBJECT_LINKS: [Link; 2] = [
     link(Work_request::Scope, "scope"),
     Link { stated_in: Some(Activity_element::Role), ..link(Activity_element::Element, "affects") },
 ];
 
 impl Link {
-    /// The edges that start or end at a piece of work.
+    /// The edges of this type that start or end at the change `work`, as (from, to, label).
     fn edges(&self, reader: &Reader, work: ObjectId) -> Result<Vec<(ObjectId, ObjectId, String)>> {
         let view = &reader.view;
         let holders = [work].into_iter().chain(reader.owned(work, self.role.declared_by()));
@@ -162,7 +165,7 @@ pub fn graph(reader: &Reader, uid: &str) -> Result<ChangeGraph> {
     let start = reader.view.lineage(found).last().unwrap_or(found);
     let (mut nodes, mut edges, mut seen) = (IdSet::from_iter([start]), Vec::new(), HashSet::default());
     let mut truncated = false;
-    // All the work first, so that it is objects that a large change leaves out.
+    // Add all linked changes first, so that a graph that is too large loses affected objects and not changes.
     for links in [&WORK_LINKS[..], &OBJECT_LINKS] {
         let mut next = 0;
         while let Some(&work) = nodes.as_slice().get(next).filter(|&&id| reader.kind(id).is_change()) {

@@ -1,4 +1,4 @@
-//! What describes any object: its attributes, properties, documents and aliases.
+//! The resources that any object has: its attributes, properties, documents and aliases.
 
 use std::collections::BTreeMap;
 
@@ -134,7 +134,7 @@ fn unit(view: &View, value: ObjectId) -> Option<&str> {
     view.text(unit, Unit::Unit_name)
 }
 
-/// A list within a list is only hinted at.
+/// A property value as text to show, with its unit. A list within a list is shown as "…".
 fn shown(view: &View, value: ObjectId) -> String {
     let (number, text) = (|role| view.number(value, role), |role| view.text(value, role));
     let range =
@@ -171,7 +171,7 @@ pub fn documents(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Assi
     })
 }
 
-/// Of a version, a representation, or a file itself.
+/// The files of a document version or a representation. For a file, that file itself.
 fn files(reader: &Reader, document: ObjectId) -> Result<Vec<File>> {
     let view = &reader.view;
     let representations = view.targets(document, Document_version::Document_representation).chain([document]);

@@ -1,4 +1,4 @@
-//! An assembly as boxes in space: all of them for a picture, or those near a part.
+//! The resources for an assembly's bounding boxes: all of them for a picture, or those near a part.
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -127,7 +127,7 @@ pub fn scene(reader: &Reader, uid: &str, size: &Size, conditions: &Conditions) -
     Ok(scene)
 }
 
-/// A hit, with the usages that lead to it.
+/// A cached search hit, with the usages that lead to it.
 impl ListEntry for (Vec<ObjectId>, Hit) {
     fn heap_bytes(&self) -> usize {
         (self.0.capacity() + self.1.instances.capacity()) * size_of::<ObjectId>()

@@ -1,4 +1,4 @@
-//! What has happened to an object, as its data tells: approvals, dates, new versions and changes.
+//! The resources for an object's approvals and its history: approvals, dates, new versions and changes.
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -13,7 +13,7 @@ use crate::server::api::page::{Page, Paging};
 use crate::server::api::reader::approvals::{approval_date, approvals_of, date, signer, signers, status};
 use crate::server::api::reader::{Reader, Reference, changes};
 
-/// The dates that a piece of work holds itself.
+/// The dates that a request or an activity holds itself, each with the name of its event.
 const WORK_DATES: [(RoleId, &str); 6] = [
     (Work_request::Requestor, "requested"),
     (Activity::Requestor, "requested"),

@@ -1,6 +1,10 @@
 //! The resources of the API: their JSON types, and the plain functions that make them.
 //!
 //! They know nothing of HTTP, and none uses another. What they share is in `reader`.
+//!
+//! - Of a part: `parts`, `structure` and `geometry`.
+//! - Of any object: `details`, `history` and `changes`.
+//! - Others: `search`, `session`, `subscriptions` and `transfer` (files).
 
 pub mod changes;
 pub mod details;

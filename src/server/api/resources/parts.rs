@@ -1,4 +1,4 @@
-//! A part, its versions and its partners, and the products at the top.
+//! The resources for a part: its details, versions, partners and configurations. Also the list of top-level items.
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -53,6 +53,7 @@ pub fn products(reader: &Reader, paging: Paging) -> Result<Page<Part>> {
     paging.cached_page(reader, format_args!("products"), || tops(reader), |&top| reader.part(top))
 }
 
+/// The nodes that no assembly uses. Assemblies come first, then the order is by id.
 fn tops(reader: &Reader) -> Result<Vec<ObjectId>> {
     reader.budget.require_heavy()?;
     let view = &reader.view;
@@ -60,7 +61,7 @@ fn tops(reader: &Reader) -> Result<Vec<ObjectId>> {
     let is_used = |node| view.uses(node).next().is_some();
     let items: IdSet = tops.iter().filter_map(|&top| view.item_of(top)).collect();
     let used: IdSet = items.iter().filter(|&item| tree::nodes(view, item).into_iter().any(is_used)).collect();
-    // An old version of a part is no product, just because no assembly uses it any more.
+    // Drop an unused version of an item whose other versions are used: it is obsolete, and not a product.
     tops.retain(|&top| is_used(top) || !view.item_of(top).is_some_and(|id| used.contains(id)));
     tops.sort_by_cached_key(|&top| (view.usages(top).next().is_none(), reader.id_text(top), top));
     Ok(tops)
@@ -77,7 +78,8 @@ pub fn details(reader: &Reader, uid: &str) -> Result<PartDetails> {
     })
 }
 
-/// Use case 2.2.6. An alias comes first, since it has the id by which the partner knows the part.
+/// The partner organizations that know the part, with links to their servers (use case 2.2.6). An alias wins over
+/// an assignment, since it has the id by which the partner knows the part.
 fn partners(reader: &Reader, node: ObjectId) -> Result<Vec<Partner>> {
     let view = &reader.view;
     let aliases =

@@ -1,4 +1,4 @@
-//! Finding objects by a few typed letters, and the values to choose a configured structure by.
+//! The resources for text search, and the lists of configurations and specifications that can filter a structure.
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -47,7 +47,7 @@ pub struct Hit {
     alias: Option<String>,
 }
 
-/// What can be found: its id, and its name.
+/// What a search covers: each kind of object, with the roles of its id and its name.
 const SEARCHED: [(Sought, RoleId, Option<RoleId>); 5] = [
     (Sought::Part, Item::Id, Some(Item::Name)),
     (Sought::Change, Work_request::Id, Some(Observation::Name)),

@@ -1,4 +1,4 @@
-//! Logging in, who the caller is, and tickets for SOAP.
+//! The resources for sessions: logging in, who the caller is, and tickets for SOAP.
 
 use std::net::IpAddr;
 
@@ -91,7 +91,7 @@ impl Me {
     }
 }
 
-/// `session` is an error if the caller has none.
+/// Describes the caller. `session` is an error if the caller is not logged in.
 pub fn me(service: &Service, session: Result<Session>, base_url: String) -> Result<Me> {
     let profile = match session.and_then(|session| service.profile(&session)) {
         Ok(profile) => Some(profile),

@@ -1,4 +1,4 @@
-//! The structure around a part: a level at a time, expanded, summed up, and compared with another.
+//! The resources for a part's structure: one level up or down, all levels, the bill of materials, and a comparison.
 
 use std::sync::Arc;
 
@@ -95,7 +95,8 @@ pub fn parents(reader: &Reader, uid: &str, conditions: &Conditions, paging: Pagi
 /// A usage, its instance, its parent and its child.
 impl ListEntry for [ObjectId; 4] {}
 
-/// Tests only the usages of this level, so its cost does not grow with the store.
+/// Lists the usages one level above or below `start`. It tests the conditions only on those, so its cost does not
+/// grow with the store.
 fn level(
     reader: &Reader,
     start: ObjectId,
@@ -135,7 +136,7 @@ fn level(
     })
 }
 
-/// A [`Row`] in twelve bytes, since a structure may have millions.
+/// A [`Row`] as it is cached: in twelve bytes, since a structure may have millions.
 struct RowEntry {
     level: u32,
     /// The usage that leads to the row. At the top, the node itself.
@@ -146,17 +147,18 @@ struct RowEntry {
 
 impl ListEntry for RowEntry {}
 
+/// A [`BomLine`] as it is cached.
 struct BomEntry {
     node: ObjectId,
     quantity: f64,
-    /// Shared by the lines of a bill.
+    /// One string for all lines that have this unit.
     unit: Arc<str>,
     links: Links,
 }
 
 impl ListEntry for BomEntry {}
 
-/// What the conditions change of a [`Part`].
+/// The fields of a [`Part`] that depend on the conditions.
 #[derive(Clone, Copy)]
 struct Links {
     has_children: bool,
@@ -171,6 +173,7 @@ impl Links {
         }
     }
 
+    /// Describes `node` as a [`Part`], with these flags in place of the unfiltered ones.
     fn part(self, reader: &Reader, node: ObjectId) -> Result<Part> {
         let mut part = reader.part(node)?;
         (part.has_children, part.has_parents) = (self.has_children, self.has_parents);

@@ -1,4 +1,4 @@
-//! The caller's subscription list (use cases 2.2.16 to 2.2.18).
+//! The resources for the caller's subscription list (use cases 2.2.16 to 2.2.18).
 
 use serde::Serialize;
 use utoipa::ToSchema;

@@ -1,4 +1,4 @@
-//! Files that come and go: downloads, exports and imports.
+//! The resources for downloads, exports and imports.
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -55,7 +55,7 @@ pub fn download(service: &Service, session: &Session, uid: &str) -> Result<Downl
     service.download(&service.redeem(&signed, uid, Direction::Download, session.client)?)
 }
 
-/// The file, and the number of its warnings.
+/// Exports a part. Returns the file and the number of warnings.
 pub fn export(
     reader: &Reader,
     uid: &str,

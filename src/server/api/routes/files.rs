@@ -1,4 +1,4 @@
-//! The routes by which files come and go.
+//! The routes for downloads, exports and imports.
 
 use actix_web::web::Path;
 use actix_web::{get, post};

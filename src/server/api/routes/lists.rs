@@ -1,4 +1,4 @@
-//! The routes that find objects in the whole store, and the comparison of two.
+//! The routes that list or search the whole store, and the one that compares two structures.
 
 use actix_web::get;
 use actix_web::web::Path;

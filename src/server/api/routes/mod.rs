@@ -1,6 +1,9 @@
-//! The handlers. The comment on each is its description in the OpenAPI document.
+//! The handlers of the API. The doc comment on each is its description in the OpenAPI document.
 //!
-//! A new one goes into the `register` of its file, and a new type of reply into `openapi::Components`.
+//! `parts`, `objects` and `subscriptions` hold the routes below those paths. `lists` has those over the whole store,
+//! `sessions` the login, and `files` downloads, exports and imports.
+//!
+//! Add a new handler to the `register` of its file, and a new type of reply to `openapi::Components`.
 
 mod files;
 mod lists;

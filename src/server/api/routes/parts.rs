@@ -1,4 +1,4 @@
-//! The routes below `/parts`, but for the export.
+//! The routes below `/parts`. The export is in `files`.
 
 use actix_web::get;
 use actix_web::web::Path;

@@ -1,4 +1,4 @@
-//! The routes below `/subscriptions`. They may write the list, so each runs once, among the heavy queries.
+//! The routes below `/subscriptions`. Each may write the subscription list, so it runs only once, in the heavy queue.
 
 use actix_web::web::Path;
 use actix_web::{HttpResponse, delete, get, post, put};

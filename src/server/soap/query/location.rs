@@ -11,7 +11,7 @@ use crate::query::{Move, Page, Path, Predicate, Reach};
 
 const SORT: &str = "Sort_predicate";
 
-/// All that steps and predicates are made of.
+/// The names of all elements that can appear in a step or a predicate.
 pub const ELEMENT_NAMES: [&str; 22] = [
     "Role_name",
     "Role_declaring_type_name",
@@ -37,7 +37,8 @@ pub const ELEMENT_NAMES: [&str; 22] = [
     "Maximum_number",
 ];
 
-/// Reads one type of predicate, for objects within a reach. The reach shrinks to what can pass.
+/// A function that reads one type of predicate. Its last argument holds the types that the tested objects can have,
+/// and it narrows them to those that can pass.
 type ReadPredicate = fn(&mut Reader, Parts, &mut Reach) -> Result<Predicate>;
 
 const PREDICATES: [(&str, ReadPredicate); 10] = [
@@ -109,7 +110,8 @@ struct Link<'d> {
 }
 
 impl<'d> Link<'d> {
-    /// The WSDL spells the declaring type in two ways. Both are understood in both places.
+    /// Reads the role, its declaring type and its direction. The WSDL spells the declaring type's element in two
+    /// ways. Both are accepted everywhere, and `published` is the one that a fault suggests.
     fn read(parts: &mut Parts<'d>, published: &'static str) -> Result<Self> {
         let spellings = ["Role_declaring_type_name", "Role_declarating_type_name"];
         let role = stated(parts.optional("Role_name")?)?;
@@ -124,13 +126,13 @@ impl<'d> Link<'d> {
     }
 }
 
-/// A blank name is no name.
+/// Returns the element, unless its text is blank.
 fn stated(element: Option<Element>) -> Result<Option<Element>> {
     let is_blank = element.map(text).transpose()?.is_none_or(|text| text.trim().is_empty());
     Ok(element.filter(|_| !is_blank))
 }
 
-/// Looks up the name in an element, and says where it is if that fails.
+/// Calls `look_up` with the name in an element, and adds the element's position to any error.
 fn at<T>(element: Element, look_up: impl FnOnce(&str) -> Result<T>) -> Result<T> {
     look_up(text(element)?.trim()).map_err(|error| error.at(element.position()))
 }
@@ -139,7 +141,8 @@ fn roles(name: Element, reach: &Reach) -> Result<Vec<RoleId>> {
     at(name, |name| reach.attribute(name))
 }
 
-/// Every object has the attribute `uid`, which takes no wildcard.
+/// Builds the predicate that compares an attribute with a value. The attribute `uid` is special: every object has
+/// it, and it takes no wildcard.
 fn equality(
     [name, value]: [Element; 2],
     reach: &Reach,
@@ -211,6 +214,7 @@ fn between(_: &mut Reader, parts: Parts, reach: &mut Reach) -> Result<Predicate>
         .map_err(|error| error.at(lower.position()))
 }
 
+/// Reads a `Sort_predicate`: an order, and a range of the sorted results.
 fn page(mut parts: Parts, reach: &Reach) -> Result<Page> {
     let name = stated(parts.optional("Attribute_name")?)?;
     let is_descending = parts.flag("Descending_order")?;

@@ -2,6 +2,8 @@
 //!
 //! Elements are matched by their local names, in any letter case and order, because the standard's own
 //! examples need that. Anything unknown is a fault: to skip it would widen the answer.
+//!
+//! `location` reads location paths, and `children` hands out the child elements of any query.
 
 mod location;
 mod parts;
@@ -19,9 +21,9 @@ const RECURSION: &str = "Maximum_recursion_number";
 const NEXT_QUERY: &str = "Next_query";
 const WILDCARDS_PER_STEP: usize = 100;
 
-/// `element` has any name, and gives the type of the query in `xsi:type`.
+/// Reads a query. `element` may have any name, and gives the type of the query in `xsi:type`.
 pub fn read(element: Element, limits: &Limits) -> Result<Query> {
-    // Each is a piece of a pattern, which takes many times the memory of its text.
+    // Each wildcard adds a segment to a pattern, which takes many times the memory of its text.
     let wildcards: usize = element.descendants().map(|inner| inner.text().matches('*').count()).sum();
     if wildcards / WILDCARDS_PER_STEP > limits.query_steps {
         let what =
@@ -31,6 +33,7 @@ pub fn read(element: Element, limits: &Limits) -> Result<Query> {
     Reader { limits, steps: 0 }.query(element)
 }
 
+/// The state of reading one query, which enforces `limits.query_steps`.
 struct Reader<'a> {
     limits: &'a Limits,
     /// The queries, steps and predicates so far.
@@ -68,6 +71,7 @@ impl Reader<'_> {
     }
 }
 
+/// Reads the parameters of a named query, such as `Item_query`.
 fn named(definition: &'static Definition, mut parts: Parts) -> Result<Query> {
     let (mut single, mut repeating) = (Vec::new(), Vec::new());
     for ParameterName { name, repeats, is_published } in definition.parameter_names() {
@@ -80,7 +84,7 @@ fn named(definition: &'static Definition, mut parts: Parts) -> Result<Query> {
         }
     }
     parts.finish()?;
-    // These may be millions, so they are not collected.
+    // A repeating parameter may have millions of values, so they are not collected.
     let repeated = repeating.iter().flat_map(|&name| {
         parts
             .all()
@@ -97,7 +101,7 @@ pub fn is_element_name(name: &str) -> bool {
         || Definition::all().iter().flat_map(Definition::parameter_names).any(|known| known.name.is(name))
 }
 
-/// PLM Services 3.7.5.
+/// The error for an unknown type of query (PLM Services 3.7.5).
 fn unsupported(element: Element, type_name: &str) -> Error {
     let known = Definition::all().iter().map(|definition| definition.name.published);
     let hint = nearest(type_name, known.chain([LOCATION_PATH, X_PATH]));

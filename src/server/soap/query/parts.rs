@@ -1,14 +1,15 @@
-//! Hands out the children of an element by name, and refuses those that nobody asks for.
+//! Access by name to the child elements of a query. A child that no code asks for is an error.
 
 use crate::base::error::{Result, nearest};
 use crate::formats::xml::Element;
 
-/// The children of an element of a query.
+/// The children of one element of a query. Take each by its name, then call [`Self::finish`] to refuse the rest.
 pub struct Parts<'d> {
     element: Element<'d>,
     type_name: &'d str,
     /// For each child, whether it has been asked for.
     is_claimed: Vec<bool>,
+    /// The names that have been asked for. A fault suggests the nearest one.
     known: Vec<&'static str>,
 }
 
@@ -18,12 +19,12 @@ impl<'d> Parts<'d> {
         Self { element, type_name, is_claimed, known: Vec::new() }
     }
 
-    /// The children that `is_named` accepts. `name` is the one that a fault suggests.
+    /// Takes the children that `is_named` accepts. `name` is the spelling that a fault may suggest.
     pub fn take(&mut self, name: Option<&'static str>, is_named: impl Fn(&str) -> bool) -> Vec<Element<'d>> {
         self.claim(name, is_named).collect()
     }
 
-    /// Like [`Self::take`], one at a time.
+    /// Like [`Self::take`], but takes each child only when the iterator reaches it.
     pub fn claim(
         &mut self,
         name: Option<&'static str>,
@@ -38,7 +39,7 @@ impl<'d> Parts<'d> {
         })
     }
 
-    /// All children, claimed or not.
+    /// All children that are not `xsi:nil`, taken or not.
     pub fn all(&self) -> impl Iterator<Item = Element<'d>> + Clone + use<'d> {
         self.element.children().filter(|&child| is_given(child))
     }
@@ -51,7 +52,7 @@ impl<'d> Parts<'d> {
         at_most_one(&self.many(name))
     }
 
-    /// A value that may be absent or blank.
+    /// Parses a child's text, or returns `None` if the child is absent or blank.
     pub fn parsed<T>(
         &mut self,
         name: &'static str,
@@ -64,12 +65,12 @@ impl<'d> Parts<'d> {
         if text.is_empty() { Ok(None) } else { parse(text).map(Some).ok_or_else(refuse) }
     }
 
-    /// False if it is absent.
+    /// Reads a boolean child. It is false if absent.
     pub fn flag(&mut self, name: &'static str) -> Result<bool> {
         Ok(self.parsed(name, "true or false", flag)?.unwrap_or_default())
     }
 
-    /// The last parts of an element, all required. An unknown name is reported before a missing one.
+    /// Takes the last children, all required, and finishes. An unknown name is reported before a missing one.
     pub fn finish_with<const N: usize>(mut self, names: [&'static str; N]) -> Result<[Element<'d>; N]> {
         let found = names.map(|name| self.optional(name));
         self.finish()?;
@@ -84,6 +85,7 @@ impl<'d> Parts<'d> {
         part.ok_or_else(|| self.element.error(format_args!("{} needs {name}", self.type_name)))
     }
 
+    /// Fails if a child has not been taken, or if the element has text of its own.
     pub fn finish(&self) -> Result<()> {
         if let Some((child, _)) =
             self.element.children().zip(&self.is_claimed).find(|(_, is_claimed)| !**is_claimed)
@@ -102,7 +104,7 @@ impl<'d> Parts<'d> {
     }
 }
 
-/// Some toolkits write `xsi:nil` for what the caller has left out.
+/// Whether the element is not `xsi:nil`. Some toolkits write that for what the caller has left out.
 fn is_given(element: Element) -> bool {
     element.attribute("nil").and_then(flag) != Some(true)
 }
@@ -114,7 +116,7 @@ pub fn at_most_one<'d>(elements: &[Element<'d>]) -> Result<Option<Element<'d>>> 
     }
 }
 
-/// A value as it is written. White space counts.
+/// The element's text, not trimmed. Fails if the element has children.
 pub fn text(element: Element<'_>) -> Result<&str> {
     match element.children().next() {
         Some(child) => Err(child.error(format_args!("{} takes text, not elements", element.name()))),
@@ -122,7 +124,7 @@ pub fn text(element: Element<'_>) -> Result<&str> {
     }
 }
 
-/// What `xsi:type` names. Queries and predicates are abstract, so they need it.
+/// The name in `xsi:type`. Queries and predicates are abstract types, so they must have one.
 pub fn type_name<'d>(element: Element<'d>, example: &str) -> Result<&'d str> {
     let refuse = || element.error(format_args!("{} needs an xsi:type, such as {example}", element.name()));
     element.xsi_type().filter(|name| !name.is_empty()).ok_or_else(refuse)
