@@ -1,7 +1,7 @@
-//! Which links carry a grant that is narrowed to an assembly, from one object to the next.
+//! The rules by which a grant on one assembly propagates along links, from one object to the next.
 //!
-//! A usage carries it to the part, and an assignment to the drawing. A link that is not listed here only
-//! mentions its target and carries nothing: that a drawing is derived from another gives no right to that one.
+//! A usage propagates it to the part, and an assignment to the drawing. A link that is not listed here only mentions
+//! its target and propagates nothing: that a drawing is derived from another gives no right to that one.
 
 use std::sync::LazyLock;
 
@@ -20,24 +20,25 @@ pub enum Level {
     Whole,
 }
 
-/// What one step along a link passes on.
+/// What one step along a link gives the object that it leads to.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Carries {
     Nothing,
-    /// Nothing, but the object that it leads to is not covered further than the one that it leaves. Such a
-    /// step goes from a mentioned object back to the relationship that mentions it.
+    /// Nothing, and the destination is covered no further than the origin. Such a step goes from a mentioned object
+    /// back to the relationship that mentions it.
     Mention,
-    /// The view, whatever the grant allows.
+    /// The right to see it, whatever else the grant allows.
     View,
-    /// What the grant gives on the object that it leaves.
+    /// The origin's level, but at most `Rights`.
     Same,
-    /// The view. The other rights too, if every such link of the object comes from one that has them.
+    /// The right to see it. The other rights too, if all its `Shared` links come from objects that have them.
+    /// Example: an approval of a covered part and of a hidden one can be seen, but not changed.
     Shared,
-    /// The second level, from an object that has at least the first.
+    /// The second level, if the origin has at least the first.
     Only(Level, Level),
 }
 
-/// References to what the holder is made of, or says in full.
+/// References to what the referring object consists of, such as a document's file. They propagate forwards.
 const CONTENTS: [RoleId; 6] = [
     Assembly_component_relationship::Placement,
     Digital_document::File,
@@ -47,11 +48,11 @@ const CONTENTS: [RoleId; 6] = [
     Shape_description_association::Defining_geometry,
 ];
 
-/// References to a placement from outside a usage. They are contents too.
+/// References to a placement from outside a usage. They propagate like [`CONTENT_ROLES`].
 const PLACEMENTS: [RoleId; 2] =
     [Geometrical_relationship::Definition_placement, Tool_part_relationship::Placement];
 
-/// References by which the holder says something about its targets. They carry backwards.
+/// References to what an object is about, such as the part that an approval applies to. They propagate backwards.
 const SUBJECTS: [RoleId; 17] = [
     Accuracy::Is_defined_for,
     Activity_element::Element,
@@ -72,7 +73,7 @@ const SUBJECTS: [RoleId; 17] = [
     Work_request::Scope,
 ];
 
-/// Beside the shared words, the types that a reference brings along, since they only spell out a value.
+/// Types that only express a value. Like reference data, they are visible along with whatever refers to them.
 const VALUES: [TypeId; 23] = [
     Activity_method,
     Address,
@@ -99,7 +100,7 @@ const VALUES: [TypeId; 23] = [
     Translations,
 ];
 
-/// References that relate two words or values. They only mention the second.
+/// References from one value or piece of reference data to another. They only mention their target.
 const BETWEEN_VALUES: [RoleId; 5] = [
     General_classification_hierarchy::Sub_classification,
     Property_relationship::Related,
@@ -108,7 +109,7 @@ const BETWEEN_VALUES: [RoleId; 5] = [
     Specification_category_hierarchy::Sub_category,
 ];
 
-/// The compositions that hold versions and their forms.
+/// The roles that hold versions, and the definitions or representations of a version.
 const VERSIONS: [RoleId; 4] = [
     Document::Document_version,
     Document_version::Document_representation,
@@ -116,7 +117,8 @@ const VERSIONS: [RoleId; 4] = [
     Item_version::Design_discipline_item_definition,
 ];
 
-/// The children that each say something about another object, so that their owner is shared among those.
+/// Child types that each describe some other object, as an approval under its status does. Their owner is shared
+/// among all the objects that they describe.
 const STATEMENTS: [TypeId; 13] = [
     Activity_element,
     Activity_method_assignment,
@@ -133,7 +135,7 @@ const STATEMENTS: [TypeId; 13] = [
     Property_value_representation,
 ];
 
-/// What a step carries, whatever objects it lies between.
+/// Looks up what a step propagates in general. [`propagated_level`] adds the exceptions for single objects.
 pub fn carries(step: Step) -> Carries {
     static TABLE: LazyLock<Vec<[Carries; 2]>> = LazyLock::new(|| {
         let both_ways = |role: RoleId| match role.kind() {
@@ -149,7 +151,7 @@ pub fn carries(step: Step) -> Carries {
     }
 }
 
-/// To the target, and back to the holder.
+/// What a reference propagates: to its target, and back to the referring object.
 fn of_reference(role: RoleId) -> [Carries; 2] {
     let is_value = |ty: &TypeId| ty.is_vocabulary() || VALUES.iter().any(|&value| ty.is_a(value));
     match role {
@@ -167,7 +169,7 @@ fn of_reference(role: RoleId) -> [Carries; 2] {
     }
 }
 
-/// Down to the children, and up to the owner.
+/// What a composition propagates: down to the children, and up to the owner.
 fn of_composition(role: RoleId) -> [Carries; 2] {
     match role {
         _ if VERSIONS.contains(&role) => [Carries::Only(Level::Whole, Level::Whole), Carries::Same],
@@ -184,7 +186,7 @@ fn of_composition(role: RoleId) -> [Carries; 2] {
 }
 
 impl Carries {
-    /// The most that such a step passes on from an object of this level.
+    /// The highest level that such a step can give, from an object of this level.
     pub fn at_most(self, level: Level) -> Option<Level> {
         match self {
             Self::Nothing | Self::Mention => None,
@@ -195,7 +197,7 @@ impl Carries {
     }
 }
 
-/// What a step passes on from this very object.
+/// The level that a step gives when it starts at the object `from`, which has `level`.
 pub fn passed_on(graph: &Graph, from: ObjectId, level: Level, step: Step) -> Option<Level> {
     let most = carries(step).at_most(level)?;
     match step {
@@ -206,7 +208,7 @@ pub fn passed_on(graph: &Graph, from: ObjectId, level: Level, step: Step) -> Opt
         Step::Inverse(Design_discipline_item_definition::Item_instance) => {
             (!graph.is_a(from, Specified_instance)).then_some(most)
         }
-        // What is said about a shared word, or kept under it, is not about the parts that use the word.
+        // What describes reference data, or is stored under it, is not about the parts that use that data.
         Step::Forward(role) if role.kind() == Kind::Child => {
             (!graph.is_under_vocabulary(from)).then_some(most)
         }

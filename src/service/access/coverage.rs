@@ -1,8 +1,8 @@
 //! The objects that a grant covers when it is narrowed to an assembly.
 //!
-//! The grant starts at the items with the assembly's id, and spreads within its project along the links that
-//! [carry](super::carrying) it. After a commit, all that may have lost its reason is taken out. Then the grant
-//! spreads again from there, and along the new links.
+//! The grant starts at the items with the assembly's id, and [propagates](super::propagation) along links within its
+//! project. After a commit it is updated in two passes. First every object whose level may have fallen is removed.
+//! Then the grant propagates again, to those objects and along the new links.
 
 use std::sync::Arc;
 
@@ -15,12 +15,13 @@ use crate::model::names::Item;
 
 const LEVELS: [Level; 3] = [Level::View, Level::Rights, Level::Whole];
 
-/// It is cheap to clone and can be cached, since it does not hold the snapshot.
+/// The objects that one narrowed grant covers, each with its level. It is cheap to clone and can be cached, since it
+/// does not hold the snapshot.
 #[derive(Clone, Default)]
 pub struct Coverage {
     /// The items at which the grant starts.
     tops: Arc<IdBitmap>,
-    /// For each level, the objects that are covered at least so far.
+    /// For each level, the objects that have that level or a higher one.
     by_level: [Arc<IdBitmap>; 3],
 }
 
@@ -33,9 +34,9 @@ impl Coverage {
         LEVELS.into_iter().take_while(|&level| self.at_least(level).contains(id)).last()
     }
 
-    /// The coverage in `graph`, to which the `edits` have led, and the objects that have entered or left it.
+    /// Returns the coverage in `graph`, which is the result of `edits`, and the objects that have entered or left it.
     ///
-    /// From the empty coverage it needs no edits.
+    /// To compute a coverage from scratch, call this on the empty one with no edits.
     pub fn after(
         &self,
         graph: &Graph,
@@ -64,14 +65,15 @@ impl Coverage {
     }
 }
 
+/// One run of [`Coverage::updated`].
 struct Walk<'a> {
     graph: &'a Graph,
     project: &'a str,
     coverage: Coverage,
-    /// The objects whose level has risen, and is yet to be passed on.
+    /// The objects whose level has risen, and has not been propagated yet.
     risen: Vec<(ObjectId, Level)>,
-    /// The objects whose level depends on several links. They wait until nothing else rises, so that a long
-    /// list is read once for a round and not once for each member.
+    /// The objects whose level must be computed from all their links. They wait until `raised` is empty, so that a
+    /// long list is read once in each round and not once for each member.
     undecided: IdSet,
     budget: &'a Budget,
 }
@@ -85,7 +87,7 @@ impl<'a> Walk<'a> {
         self.graph.projects(id).any(|project| project == self.project)
     }
 
-    /// Notes the objects whose level may fall as `doubted`, and those whose level may rise as undecided.
+    /// Adds the objects whose level may fall to `invalidated`, and those whose level may rise to `to_recompute`.
     fn note(&mut self, edit: Edit, doubted: &mut Vec<ObjectId>) {
         let (link, is_new) = match edit {
             Edit::Added(_) | Edit::Changed(_) => return,
@@ -106,7 +108,7 @@ impl<'a> Walk<'a> {
                     carried == Carries::Shared && own >= Some(Level::Rights),
                     theirs.and_then(|level| carried.at_most(level)) > own,
                 ),
-                // It may have been the one link that a hidden object had to a shared one.
+                // The removed link may have been the only one from a hidden object to a shared one.
                 (false, _) => (
                     theirs.is_some_and(|level| self.may_rest_on(to, step, level)),
                     carried == Carries::Shared && own == Some(Level::View),
@@ -117,20 +119,21 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Whether the level of `to` may be owed to a step from an object of this level.
+    /// Whether `to` may have got its level by this step, from an object of this level.
     fn may_rest_on(&self, to: ObjectId, step: Step, level: Level) -> bool {
         let Some(own) = self.coverage.level(to).filter(|_| !self.coverage.tops.contains(to)) else {
             return false;
         };
-        // An object with the rights can make itself whole, as a contract does that is assigned to itself.
+        // An object with `Rights` can raise itself to `AllVersions`, as a contract does that is assigned to itself.
         carries(step) == Carries::Mention || carries(step).at_most(level) >= Some(own.min(Level::Rights))
     }
 
+    /// The level that `from` currently gives along this step.
     fn offer(&self, from: ObjectId, step: Step) -> Option<Level> {
         passed_on(self.graph, from, self.coverage.level(from)?, step)
     }
 
-    /// Takes out the doubted objects and all that may rest on them. They are then undecided.
+    /// Removes these objects, and all that may depend on them, from the coverage. They go to `to_recompute`.
     fn take_out(&mut self, mut doubted: Vec<ObjectId>) -> Result<()> {
         while let Some(id) = doubted.pop() {
             let Some(level) = self.coverage.level(id) else { continue };
@@ -148,6 +151,7 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
+    /// Raises levels until nothing changes.
     fn spread(&mut self) -> Result<()> {
         while !self.undecided.is_empty() {
             for id in std::mem::take(&mut self.undecided).iter() {
@@ -181,7 +185,7 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    /// The most that the object's links offer it.
+    /// The highest level that the object's links give it.
     fn deserved(&self, id: ObjectId) -> Result<Option<Level>> {
         if self.coverage.tops.contains(id) {
             return Ok(Some(Level::Whole));
@@ -205,8 +209,9 @@ impl<'a> Walk<'a> {
         Ok(best.max(is_shared.then_some(if is_only_ours { Level::Rights } else { Level::View })))
     }
 
+    /// Raises the object to the offered level, if it is in the grant's project.
     fn raise(&mut self, id: ObjectId, offer: Level) {
-        // A relationship is covered no further than what it mentions, unless something is made of it.
+        // A relationship is covered no further than what it mentions, unless it is another object's content.
         let essential = self.graph.type_of(id).map_or(&[][..], |ty| ty.essential_roles());
         let mentions = essential.iter().filter(|&&role| carries(Step::Inverse(role)) == Carries::Mention);
         let mentioned =

@@ -1,7 +1,7 @@
-//! Narrowed grants and export control follow the data, so a change to the data is a change to rights.
+//! The check that a commit does not widen its author's own rights.
 //!
-//! Rather than listing the ways (a license for oneself, a renamed item, a new usage), this compares the
-//! rights before and after.
+//! Narrowed grants and export control depend on the data, so a change to the data can change rights. Rather than
+//! listing the ways (a license for oneself, a renamed item, a new usage), this compares the rights before and after.
 
 use std::sync::Arc;
 
@@ -13,7 +13,8 @@ use crate::model::graph::{IdSet, ObjectId, Objects};
 use crate::model::names::{Document, Document_file};
 
 impl Permissions {
-    /// Refuses a next state that gives its author more, or takes from others what is not the author's to take.
+    /// Refuses a commit that gives its author more rights, or that puts an object which the author may not change
+    /// under export control. `next` is the snapshot that the commit would lead to.
     pub fn check_change(&self, next: &Snapshot, changed: &IdSet, budget: &Budget) -> Result<()> {
         if self.scope.everywhere.contains(&Right::Write) {
             return Ok(());
@@ -35,7 +36,8 @@ impl Permissions {
         gains.into_iter().any(|id| self.graph().get(id).is_some() && !self.sees(id) && after.sees(id))
     }
 
-    /// Only parts, documents and files count. Referring to a unit or a format is no grab for it.
+    /// Whether a narrowed grant newly gives a right on a stored part, document or file. Other objects do not count:
+    /// anyone may start to refer to a unit or a format.
     fn gains_rights(&self, after: &Self) -> bool {
         let counts = |&id: &ObjectId| {
             let ty = self.graph().type_of(id);
@@ -48,12 +50,14 @@ impl Permissions {
         covered.any(|id| Right::ALL.into_iter().any(|right| after.may(right, id) && !self.may(right, id)))
     }
 
-    /// An import can take a stored file into a second project, in which its author may download.
+    /// Whether a stored file becomes downloadable. An import can add it to a second project, in which its author may
+    /// download.
     fn gains_content(&self, after: &Self, changed: &IdSet) -> bool {
         let mut files = changed.iter().filter(|&id| self.graph().is_a(id, Document_file));
         files.any(|file| after.may(Right::Download, file) && !self.may(Right::Download, file))
     }
 
+    /// Whether an object that the author may not change comes under export control.
     fn marks_foreign_objects(&self, after: &Self) -> bool {
         let is_foreign = |id| self.graph().get(id).is_some() && !self.may(Right::Write, id);
         !Arc::ptr_eq(&self.export_control, &after.export_control)

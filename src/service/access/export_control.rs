@@ -17,6 +17,7 @@ use crate::model::names::*;
 const HAS_FILE: [RoleId; 3] =
     [Digital_document::File, Physical_document::Component, Document_assignment::Assigned_document];
 
+/// The export-control marks and licenses of one snapshot.
 pub struct ExportControl {
     /// Each marked object, with the contracts on it.
     marked: HashMap<ObjectId, Vec<ObjectId>>,
@@ -25,7 +26,8 @@ pub struct ExportControl {
     forbidden_without_license: Arc<IdBitmap>,
     /// Any edit of these objects may change the marks or what they hide.
     involved: IdBitmap,
-    /// So may any edit of these, but for one more link.
+    /// The objects next to the `involved` ones, and the terms of licenses. Any edit of these matters too, except a
+    /// new link.
     neighbours: IdBitmap,
 }
 
@@ -60,7 +62,7 @@ impl ExportControl {
         Self { marked, licenses, forbidden_without_license: Arc::new(forbidden), involved, neighbours }
     }
 
-    /// Whether it is still true of `graph`, to which the edits have led.
+    /// Whether this is still correct for `graph`, which is the result of `edits`.
     pub fn outlasts(&self, edits: &[Edit], graph: &Graph) -> bool {
         let is_watched = |id| self.involved.contains(id) || self.neighbours.contains(id);
         !edits.iter().any(|&edit| match edit {
@@ -112,6 +114,7 @@ fn terms(graph: &Graph, contract: ObjectId) -> impl Iterator<Item = ObjectId> {
         .flat_map(|id| graph.targets(id, Person_in_organization::Associated_organization).chain([id]))
 }
 
+/// The objects, and all that must be hidden with them: what depends on them, their values and their files.
 fn with_values_and_files(graph: &Graph, objects: IdSet) -> IdBitmap {
     let mut hidden = dependents::with_traces(graph, objects);
     hidden.extend(files_of(graph, &hidden));
@@ -131,7 +134,7 @@ fn files_of(graph: &Graph, hidden: &IdSet) -> Vec<ObjectId> {
     files.iter().filter(is_hidden).collect()
 }
 
-/// The contracts on this very object: nothing is inherited. Only its own projects can license it.
+/// The contracts that are assigned to this very object, in one of its own projects. Nothing is inherited.
 fn contracts(graph: &Graph, object: ObjectId) -> impl Iterator<Item = ObjectId> {
     let role = graph.type_of(object).and_then(|ty| ty.role_for_child(Document_assignment));
     let assignments = role.into_iter().flat_map(move |role| graph.targets(object, role));

@@ -1,4 +1,4 @@
-//! Rights in a project (PLM Services 2.2.4.7).
+//! Rights, and the grants that give them to a user in a project (PLM Services 2.2.4.7).
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+/// One kind of thing that a user may do with objects.
 #[derive(
     Clone,
     Copy,
@@ -45,6 +46,7 @@ impl Right {
 /// Stands for all four rights.
 const OWNER: &str = "owner";
 
+/// A user's rights in one project, or on one assembly in it.
 #[derive(Clone, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Grant {

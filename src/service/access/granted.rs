@@ -1,4 +1,4 @@
-//! What a list of grants shows of a snapshot, and how that follows from one snapshot to the next.
+//! The objects that a list of grants gives access to in one snapshot, and their update after commits.
 
 use std::sync::Arc;
 
@@ -12,23 +12,24 @@ use crate::model::graph::{Edit, Graph, IdBitmap, IdSet, ObjectId, Objects, Visib
 use crate::model::names::Geometric_model;
 use crate::model::{Kind, RoleId, Step};
 
-/// What some grants cover and show. It can be cached, since it does not hold the snapshot.
+/// The objects that a list of grants covers and makes visible. It can be cached, since it does not hold the snapshot.
 #[derive(Default)]
 pub struct Granted {
-    /// For each grant, if it is narrowed to an assembly.
+    /// One entry for each grant. It is `None` for a grant on a whole project.
     pub coverages: Vec<Option<Coverage>>,
-    /// The objects that the grants name, and the words and values that those need. `None` if that is all.
+    /// The objects that the grants cover, and the reference data and values that those need. `None` means all
+    /// objects.
     within: Option<Arc<IdBitmap>>,
     /// What export control forbids.
     pub forbidden: Arc<IdBitmap>,
     pub visibility: Visibility,
 }
 
-/// All that decides what is granted.
+/// All that [`GrantedObjects`] is computed from.
 pub struct Inputs<'a> {
     pub graph: &'a Graph,
     pub grants: &'a [Grant],
-    /// Whether every project may be seen throughout.
+    /// Whether the user may view the whole of every project.
     pub has_all_projects: bool,
     pub forbidden: Arc<IdBitmap>,
 }
@@ -37,7 +38,7 @@ pub struct Inputs<'a> {
 const EDITS_PER_OBJECT: usize = 16;
 
 impl Granted {
-    /// Costs what the grants cover.
+    /// Computes it from scratch. The cost is proportional to what the grants cover.
     pub fn new(inputs: Inputs, budget: &Budget) -> Result<Self> {
         let Inputs { graph, grants, .. } = inputs;
         let (coverages, _) = coverages(&inputs, &[], std::iter::empty(), budget)?;
@@ -62,7 +63,8 @@ impl Granted {
         Ok(Self { coverages, within, forbidden: inputs.forbidden, visibility })
     }
 
-    /// The same grants after some commits. Costs the edits, or what the grants cover if that is less.
+    /// Returns the result for the same grants after some commits. The cost is proportional to the edits, or to what
+    /// the grants cover if that is less.
     pub fn after(&self, inputs: Inputs, commits: &[&[Edit]], budget: &Budget) -> Result<Self> {
         let count = commits.iter().map(|edits| edits.len()).sum::<usize>();
         let is_smaller = self.within.as_ref().is_some_and(|within| within.len() < count / EDITS_PER_OBJECT);
@@ -87,7 +89,7 @@ impl Granted {
                 Edit::Added(id) if self.within.is_none() || is_granted(id) => _ = suspects.insert(id),
                 Edit::Replaced(id) => _ = suspects.insert(id),
                 Edit::Linked(link) | Edit::Unlinked(link) if self.visibility.is_within(link.holder) => {
-                    // One more hidden member, or one less, means nothing to a list.
+                    // A list looks the same when it gains or loses a hidden member.
                     if is_needed(link.role) || self.visibility.is_within(link.target) {
                         suspects.extend([link.holder, link.target]);
                     }
@@ -150,7 +152,7 @@ fn add_project(set: &mut IdBitmap, graph: &Graph, project: &str, budget: &Budget
     Ok(())
 }
 
-/// A granted object brings the words and values without which it could not be shown.
+/// The rule that a granted object brings along the reference data and values without which it cannot be shown.
 ///
 /// A part that two projects share has one context, for instance, and only one of them may have stated it.
 struct Borrowing<'a>(&'a Graph);

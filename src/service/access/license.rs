@@ -8,7 +8,7 @@ use crate::model::graph::marks::says;
 use crate::model::graph::{Graph, ObjectId, Objects};
 use crate::model::names::*;
 
-/// A user who needs a license for what is export controlled, and the day on which they do.
+/// A user to whom export control applies, and the date on which their licenses are checked.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub struct Licensee {
     pub user: String,
@@ -25,6 +25,7 @@ pub struct License {
     people: Vec<NamedPerson>,
 }
 
+/// A person whom a license names.
 struct NamedPerson {
     /// The person's id in their organization, and their name. A user's name may be either.
     names: Vec<String>,
@@ -41,7 +42,8 @@ pub const STATEMENTS: [RoleId; 4] = [
 ];
 
 impl License {
-    /// `None` if the contract is of another type, is not active, or has a date that cannot be read.
+    /// Reads a contract as a license. `None` if it is of another type, is not active, or has a date that cannot be
+    /// read.
     pub fn read(graph: &Graph, contract: ObjectId) -> Option<Self> {
         // Each statement comes with its owner, which is the status, the date or the party.
         let about = |role: RoleId| {
@@ -95,13 +97,14 @@ impl License {
         })
     }
 
-    /// The organizations of all whom it may admit.
+    /// The ids of the organizations whose users it may admit.
     pub fn organizations(&self) -> impl Iterator<Item = &str> {
         let of_people = self.people.iter().filter_map(|person| person.organization.as_deref());
         self.organizations.iter().map(String::as_str).chain(of_people)
     }
 
-    /// A license that names people admits only those. Any other admits all users of its organizations.
+    /// Whether the license is valid for this user on this date. A license that names people admits only those. Any
+    /// other admits all users of its organizations.
     pub fn admits(&self, Licensee { user, organization, today }: &Licensee) -> bool {
         let Some(organization) = organization else { return false };
         let is_authorized = self.organizations.contains(organization);

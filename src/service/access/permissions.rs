@@ -8,13 +8,15 @@ use super::granted::Granted;
 use super::{Right, Scope};
 use crate::model::graph::{Graph, Object, ObjectId, Objects, View};
 
-/// What one scope may do in one snapshot.
+/// What one user, given by a [`Scope`], may do with each object of one snapshot.
 pub struct Permissions {
     pub scope: Scope,
     graph: Arc<Graph>,
     pub(super) granted: Arc<Granted>,
     pub(super) export_control: Arc<ExportControl>,
+    /// The visible objects, without this server's extensions to the model.
     standard: View,
+    /// The visible objects, with the extensions.
     extended: View,
 }
 
@@ -39,7 +41,8 @@ impl Permissions {
         if extensions { &self.extended } else { &self.standard }
     }
 
-    /// The whole snapshot, for the code that judges. Nothing read from it may reach the user unchecked.
+    /// The whole snapshot, hidden objects included, for access checks. Nothing read from it may reach the user
+    /// unchecked.
     pub fn graph(&self) -> &Graph {
         &self.graph
     }
@@ -48,7 +51,7 @@ impl Permissions {
         self.extended.is_whole()
     }
 
-    /// Whether it may see and change every object.
+    /// Whether the user may see and change every object.
     pub fn is_unrestricted(&self) -> bool {
         self.sees_everything() && self.scope.everywhere.contains(&Right::Write)
     }
@@ -61,20 +64,21 @@ impl Permissions {
         self.sees(id) && self.projects_with(right, id).next().is_some()
     }
 
-    /// Whether it has the right in each of the object's projects, so that no one else's data is touched.
+    /// Whether the user has the right in each of the object's projects, so that no one else's data is touched.
     pub fn may_in_all_projects(&self, right: Right, id: ObjectId) -> bool {
         self.sees(id) && self.projects_with(right, id).count() == self.graph.projects(id).count()
     }
 
-    /// Whether it may give the object other values. A shared word needs the right of all who use it.
+    /// Whether the user may give the object other values. Reference data needs `write` in every project that uses it.
     pub fn may_change(&self, id: ObjectId) -> bool {
         let is_vocabulary = self.graph.type_of(id).is_some_and(|ty| ty.is_vocabulary());
         if is_vocabulary { self.may_in_all_projects(Right::Write, id) } else { self.may(Right::Write, id) }
     }
 
-    /// Whether it may take back one source's claim on the object, as loading a file again does.
+    /// Whether the user may remove one source's claim on the object, as importing a file again does.
     ///
-    /// A word that other sources state too, such as a unit, stays. For that, a writer only needs to see it.
+    /// Reference data that other sources state too, such as a unit, stays in the store. So a user with `write` only
+    /// needs to see it.
     pub fn may_withdraw(&self, id: ObjectId) -> bool {
         let stays = self.graph.get(id).is_some_and(Object::is_shared) && self.graph.is_under_vocabulary(id);
         let level = if stays { Level::View } else { Level::Rights };
@@ -87,7 +91,7 @@ impl Permissions {
         self.graph.projects(id).filter(move |project| self.holds(right, project, id, level))
     }
 
-    /// Whether it has the right in the project, by a grant that covers the object at least to this level.
+    /// Whether the user has the right in the project, by a grant that covers the object at least to this level.
     fn holds(&self, right: Right, project: &str, id: ObjectId, level: Level) -> bool {
         let mut grants = self.scope.grants.iter().zip(&self.granted.coverages);
         self.scope.everywhere.contains(&right)

@@ -1,4 +1,4 @@
-//! What a session may do, apart from any data.
+//! The rights of a session, apart from any data.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +7,9 @@ use jiff::tz::Offset;
 use super::license::Licensee;
 use super::{Grant, Right};
 
-/// All that decides what a session may see and do.
+/// All that decides what a session may see and do: its grants, and who it is for export control.
+///
+/// Its `Debug` text is part of the list cache's keys, and the outbox stores a digest of that text.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
 pub struct Scope {
     /// The rights in every project.

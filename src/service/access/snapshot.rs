@@ -1,7 +1,7 @@
-//! One state of the store, from which each request gets its permissions.
+//! A snapshot of the store, with the cache from which each request gets its permissions.
 //!
-//! Working out what some grants show costs as much as they cover, so the result is cached. The first request
-//! after a commit brings it up to date from the commit's edits.
+//! Computing the objects that some grants give access to costs as much as they cover, so the result is cached. The
+//! first request after a commit updates it from the commit's edits.
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -18,37 +18,39 @@ use crate::base::error::{Error, Result};
 use crate::base::threads::lock;
 use crate::model::graph::{Edit, Graph, IdSet, ObjectId, SourceId};
 
-/// The memory for what grants show. A module of 1,000 parts takes about 50 KB, and 100,000 parts 500 KB.
+/// The memory for the cache. The entry for a module of 1,000 parts takes about 50 KB, and for 100,000 parts 500 KB.
 const CACHE_BYTES: u64 = 256 << 20;
 
 /// What an entry of the cache takes beside its sets.
 const ENTRY_BYTES: usize = 2048;
 
-/// The edits of at most this many commits are kept. Whoever has stayed away for longer starts anew.
+/// The edits of at most this many commits are kept. An older cache entry is computed from scratch.
 const RECENT_COMMITS: usize = 1024;
 
 /// This many edits may always be kept, and one for every fourth object of the store besides.
 const RECENT_EDITS: usize = 16_384;
 
+/// The state of all objects after one commit, with what is needed to find a user's permissions on them quickly.
 pub struct Snapshot {
     pub graph: Arc<Graph>,
-    /// No two snapshots have the same, and a later one has a higher one.
+    /// Unique within this process. A later snapshot has a higher number.
     number: u64,
     /// The commits that led here, oldest first.
     recent: Vec<Arc<Commit>>,
     projects: Arc<BTreeSet<String>>,
     export_control: OnceLock<Arc<ExportControl>>,
-    /// The snapshots that follow each other share it.
+    /// Shared by successive snapshots.
     cache: Arc<Cache<Key, Entry, ByBytes>>,
 }
 
+/// The edits of one recent commit.
 struct Commit {
     /// The number of the snapshot that it began with.
     before: u64,
     edits: Vec<Edit>,
 }
 
-/// All of a scope that decides what it sees. Users with the same grants and licenses share an entry.
+/// The parts of a scope that decide what it sees. Users with the same grants and licenses share a cache entry.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Key {
     views_everywhere: bool,
@@ -60,11 +62,11 @@ struct Key {
 #[derive(Clone, Default)]
 struct Entry {
     latest: Option<Arc<Known>>,
-    /// Held while `latest` is worked out, so that requests which arrive together do that once.
+    /// Held while `latest` is computed, so that requests which arrive together compute it once.
     working: Arc<Mutex<()>>,
 }
 
-/// What was granted in one snapshot.
+/// The granted objects, with the snapshot and the export-control data that they were computed for.
 struct Known {
     snapshot: u64,
     export_control: Weak<ExportControl>,
@@ -136,6 +138,7 @@ impl Snapshot {
         if has_same_sources { self.next(graph, changed) } else { Self::new(graph) }
     }
 
+    /// What the scope may do in this snapshot.
     pub fn permissions(&self, scope: Scope, budget: &Budget) -> Result<Arc<Permissions>> {
         let export_control = self.export_control(budget)?;
         let key = Key::of(&scope, &export_control);
@@ -191,6 +194,7 @@ impl Snapshot {
         Ok(granted)
     }
 
+    /// Computes the granted objects: from `earlier` if the edits since then are still kept, and else from scratch.
     fn work_out(
         &self,
         key: &Key,

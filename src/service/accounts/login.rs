@@ -1,4 +1,4 @@
-//! From credentials to an identity (use case 2.2.3), and from an identity to what it may do now.
+//! Logging in: from credentials to an identity (use case 2.2.3), and from an identity to its current rights.
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use crate::base::memory;
 use crate::service::access::{Grant, Right, Scope};
 use crate::store::{RecordKey, Store};
 
-/// The properties of `get_connection`.
+/// What a client sends to log in: the properties of `get_connection`.
 #[derive(Default)]
 pub struct Login<'a> {
     pub user: Option<&'a str>,
@@ -34,12 +34,13 @@ pub enum Identity {
     Operator,
     /// Any client of a server that has no users.
     Anyone,
-    /// `credential` is derived from the password's or the token's hash, so it ends when that is replaced.
+    /// A named user. `credential` is derived from the hash of the password or token that was used, so the identity
+    /// becomes invalid when that is replaced.
     User { name: String, credential: String },
 }
 
 impl Identity {
-    /// For work that the server does on a user's behalf.
+    /// The identity for work that the server does on a user's behalf.
     pub fn of(name: &str, user: &User) -> Self {
         Self::proved_by(name, &user.password)
     }
@@ -53,10 +54,11 @@ impl Identity {
     }
 }
 
+/// Checks credentials against the stored users, and tells which rights a session has.
 pub struct Gate {
     pub users: UserList,
     pub throttle: Throttle,
-    /// Removing the last user of a running server must lock all out, not let all in.
+    /// Once set, it stays set: removing the last user of a running server must lock all out, not let all in.
     has_had_users: AtomicBool,
 }
 
@@ -69,7 +71,7 @@ impl Gate {
         }
     }
 
-    /// Takes note of a record that has changed.
+    /// Reloads the users or a failed login, if that is the record which has changed in the store.
     pub fn learn(&self, key: &RecordKey) {
         self.users.learn(key);
         self.throttle.learn(key);
@@ -84,7 +86,8 @@ impl Gate {
         Ok(users)
     }
 
-    /// For a server whose users are yet to come, by sign-on.
+    /// Refuses anonymous clients even while there are no users. With single sign-on, users appear at their first
+    /// login.
     pub fn require_logins(&self) {
         self.has_had_users.store(true, Ordering::Relaxed);
     }
@@ -98,7 +101,7 @@ impl Gate {
         self.read_users().is_err() || !self.is_open()
     }
 
-    /// Hashes, so it takes a while.
+    /// Checks a password or an API token. Hashing a password is slow.
     pub fn authenticate(&self, login: &Login, client: Option<IpAddr>) -> Result<Identity> {
         let users = self.current_users()?;
         if self.is_open() {
@@ -115,7 +118,7 @@ impl Gate {
         Err(Error::new(ErrorKind::Authentication, "the user or the password is wrong"))
     }
 
-    /// Whose API token this is. It hashes no password, so it is quick.
+    /// The identity of the user who has this API token. It hashes no password, so it is quick.
     pub fn holder_of(&self, token: &str) -> Result<Option<Identity>> {
         Ok(by_token(&*self.current_users()?, None, token))
     }
@@ -149,7 +152,8 @@ impl Gate {
         Ok(scope.under_export_control(name, user.organization.clone()))
     }
 
-    /// Whether the session may see the whole store and its history, as a backup or the audit trail shows them.
+    /// Refuses a user who is no administrator. It guards what shows the whole store, such as a backup or the audit
+    /// trail.
     pub fn check_admin(&self, session: &Session) -> Result<()> {
         self.scope(session)?;
         let users = self.current_users()?;
@@ -161,7 +165,7 @@ impl Gate {
         }
     }
 
-    /// The cause goes to the log alone, since the client is not known yet.
+    /// Like [`Self::read_users`], but the cause of a failure goes only to the log, since the client is not known yet.
     fn current_users(&self) -> Result<Arc<Users>> {
         self.read_users().map_err(|error| {
             tracing::error!(%error, "cannot read the users");
@@ -176,7 +180,7 @@ fn by_token(users: &Users, name: Option<&str>, token: &str) -> Option<Identity> 
     name.is_none_or(|name| name == holder).then(|| Identity::proved_by(holder, &hash))
 }
 
-/// An unknown user costs a hash too, so that the time does not tell which names exist.
+/// Checks a user's password. An unknown user costs a hash too, so that the time does not tell which names exist.
 fn by_password(users: &Users, name: Option<&str>, password: &str) -> Option<Identity> {
     let user = name.and_then(|name| users.by_name.get(name));
     let Some(hash) = user.and_then(|user| PasswordHash::new(&user.password).ok()) else {

@@ -1,4 +1,9 @@
-//! Who a client is: users, logins and sessions. What a user may then see is decided in [`super::access`].
+//! Authentication: users, logins and sessions. What a user may then see is decided in [`super::access`].
+//!
+//! - `users`, `user_list`: the user accounts, and where they are stored.
+//! - `login`, `throttle`: checking credentials, and limiting failed attempts.
+//! - `sessions`: the open sessions.
+//! - `signing`: signed values that a client carries, such as the permit in a file URL.
 
 mod login;
 mod sessions;

@@ -15,7 +15,8 @@ use crate::base::limits::{Limits, seconds};
 use crate::base::random;
 use crate::store::{Board, Notice, Notices, RecordKey, Store};
 
-/// Other servers hear of the use of a session within this part of the idle time, so they allow that much more.
+/// The fraction of the idle time within which other servers learn that a session was used. They let it live that much
+/// longer.
 const HEARSAY: f64 = 0.1;
 
 /// What a client must show to use its session.
@@ -50,6 +51,7 @@ impl Session {
     }
 }
 
+/// An open session, as it is kept in memory and in a shared store.
 #[derive(Serialize, Deserialize)]
 struct Entry {
     session: Session,
@@ -60,6 +62,7 @@ struct Entry {
     parent: Option<String>,
     /// When it was last used, as far as all servers have been told.
     used: i64,
+    /// When it was last used on this server.
     #[serde(skip)]
     used_here: AtomicI64,
 }
@@ -83,6 +86,7 @@ impl Entry {
     }
 }
 
+/// The table of open sessions.
 pub struct Sessions {
     idle_seconds: f64,
     per_user: usize,
@@ -128,7 +132,8 @@ impl Sessions {
         Ok(ticket)
     }
 
-    /// A ticket that was never valid gets the same answer as one that has expired.
+    /// Returns the session of a ticket, and marks it as used. A ticket that was never valid gets the same error as
+    /// one that has expired.
     pub fn resume(&self, id: &str, signature: &str) -> Result<Session> {
         let (now, open) = (clock::now(), self.open.read());
         let is_valid = |entry: &&Arc<Entry>| {
@@ -157,7 +162,7 @@ impl Sessions {
         self.open.discard(|entry| entry.parent.as_ref() == Some(&session.id));
     }
 
-    /// Tells a shared store what it has not heard yet. Call it after each [`Self::pause`].
+    /// Writes pending changes and times of last use to a shared store. Call it once in each [`Self::sync_interval`].
     pub fn share(&self) -> Result<()> {
         self.open.settle()?;
         let news = |(id, entry): (&String, &Arc<Entry>)| {
@@ -176,7 +181,7 @@ impl Sessions {
         seconds((self.idle_seconds * HEARSAY / 4.0).min(0.5))
     }
 
-    /// Takes note of a record that has changed.
+    /// Reloads a session, if that is the record which has changed in the store.
     pub fn learn(&self, key: &RecordKey) {
         self.open.learn(key);
     }
@@ -185,7 +190,8 @@ impl Sessions {
         entry.is_unused_for(self.idle_seconds * 1000.0, now)
     }
 
-    /// Late, since a server that is cut off from the store may still be serving them.
+    /// Removes sessions after twice the idle time, and no sooner: a server that is cut off from the store may still
+    /// be serving them.
     fn discard_idle(&self, now: i64) {
         self.open.discard(|entry| entry.is_unused_for(2.0 * self.idle_seconds * 1000.0, now));
     }

@@ -1,4 +1,4 @@
-//! Bounds the failed logins of each address.
+//! The limit on failed logins from each address.
 
 use std::net::{IpAddr, Ipv6Addr};
 use std::sync::Arc;
@@ -22,6 +22,7 @@ impl Notice for Failure {
     const KIND: &str = "failure";
 }
 
+/// The failed logins of the last minute, on all servers that share the store.
 pub struct Throttle {
     per_minute: usize,
     failures: Board<Failure>,
@@ -50,7 +51,7 @@ impl Throttle {
             .add(&random::token()?, Failure { network: network(client), time: clock::now() }, |_| Ok(()))
     }
 
-    /// Tells a shared store what it has not heard yet.
+    /// Writes pending changes to a shared store.
     pub fn share(&self) -> Result<()> {
         self.discard_old();
         self.failures.settle()
@@ -60,13 +61,15 @@ impl Throttle {
         self.failures.learn(key);
     }
 
-    /// One from the future means that a clock was set back.
+    /// Forgets the failures outside the window. That includes those in the future, which mean that a clock was set
+    /// back.
     fn discard_old(&self) {
         self.failures.discard(|failure| clock::seconds_since(failure.time).abs() >= WINDOW_SECONDS);
     }
 }
 
-/// One IPv6 host can choose among a whole /64.
+/// The address that failures are counted under. For IPv6 it is the /64 network, since one host can choose among all
+/// of that.
 fn network(client: Option<IpAddr>) -> Option<IpAddr> {
     client.map(|address| match address {
         IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),

@@ -16,6 +16,7 @@ use crate::base::threads::lock;
 use crate::formats::encoding;
 use crate::store::{Place, RecordKey, Store, update_record};
 
+/// The place where the users are stored, through which they are read and changed.
 pub enum UserList {
     File(UserFile),
     Record(UserRecord),
@@ -24,7 +25,8 @@ pub enum UserList {
 impl UserList {
     pub const FILE_NAME: &str = "users.toml";
 
-    /// `store` is the one in `place`. It is not asked for in a folder, which a server may have locked.
+    /// The user storage of the store at this location. `store` is called only for a database, since a running server
+    /// may have locked a data folder.
     pub fn of(place: Place, store: impl FnOnce() -> Result<Arc<dyn Store>>) -> Result<Self> {
         Ok(match place {
             Place::Folder(data) => {
@@ -46,7 +48,7 @@ impl UserList {
         }
     }
 
-    /// `change` runs again if another process has changed the users meanwhile.
+    /// Changes the stored users. `change` runs again if another process has changed them meanwhile.
     pub fn update<T>(&self, mut change: impl FnMut(&mut Users) -> Result<T>) -> Result<T> {
         self.update_text(|text| {
             let mut users = parse(text.as_deref()).map_err(|error| self.named(error))?;
@@ -75,7 +77,7 @@ impl UserList {
         }
     }
 
-    /// Takes note of a record that has changed.
+    /// Reloads the users, if theirs is the record which has changed in the store.
     pub(super) fn learn(&self, key: &RecordKey) {
         if let Self::Record(record) = self
             && *key == RecordKey::users()
@@ -103,6 +105,7 @@ impl UserList {
     }
 }
 
+/// The users as a record of a shared store, with the result of parsing it last.
 pub struct UserRecord {
     store: Arc<dyn Store>,
     parsed: ArcSwap<Result<Arc<Users>>>,
@@ -119,9 +122,11 @@ impl UserRecord {
     }
 }
 
-/// Tells one state of the file from another. Each change replaces the file, so on Unix its inode differs.
+/// A file's time of change, length and inode, which tell whether it has changed. Each change replaces the file, so on
+/// Unix its inode differs. `None` if there is no file.
 type Stamp = Option<(Option<SystemTime>, u64, u64)>;
 
+/// The users as the file `users.toml`, which is parsed again when it has changed.
 pub struct UserFile {
     path: PathBuf,
     cached: ArcSwapOption<(Stamp, Arc<Users>)>,

@@ -1,4 +1,4 @@
-//! The users, as `users.toml` states them.
+//! The user accounts, in the form that `users.toml` has.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::OnceLock;
@@ -13,6 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::random;
 use crate::service::access::Grant;
 
+/// All user accounts.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Users {
@@ -36,6 +37,7 @@ pub struct RemovedUser {
     pub removed_at: i64,
 }
 
+/// One user's account: credentials, rights and contact data.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct User {
@@ -46,7 +48,7 @@ pub struct User {
     /// The id of the user's `Organization`, for export control.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub organization: Option<String>,
-    /// Where to tell of changes in the user's subscription list.
+    /// The address for mail about changes in the user's subscription list.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mail: Option<String>,
     /// Random. It tells this user from an earlier one of the same name.
@@ -57,7 +59,7 @@ pub struct User {
     /// The SHA-256 of each API token, by its label.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub tokens: BTreeMap<String, String>,
-    /// With this, each sign-on sets the user's rights and organization anew.
+    /// Set for a user who came by single sign-on. Each sign-on then sets their rights and organization anew.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sign_on: Option<SignedOn>,
 }
@@ -68,7 +70,7 @@ pub struct User {
 pub struct SignedOn {
     pub issuer: String,
     pub subject: String,
-    /// Of the newest token that has been seen, in seconds since 1970.
+    /// When the newest token that has been seen was issued, in seconds since 1970.
     pub issued_at: i64,
 }
 
@@ -98,12 +100,13 @@ impl Users {
 }
 
 impl User {
-    /// No password fits until one is set.
+    /// A user who cannot log in by password until one is set.
     pub fn new(admin: bool, organization: Option<String>) -> Self {
         Self { admin, organization, ..Self::default() }
     }
 
-    /// In place of a hash it has random text, from which its sessions take their credential.
+    /// A user for single sign-on. Random text takes the place of the password's hash, since sessions derive their
+    /// credential from that.
     pub fn without_password() -> Result<Self> {
         Ok(Self { password: format!("none:{}", random::token()?), ..Self::default() })
     }
@@ -117,7 +120,7 @@ impl User {
         Ok(())
     }
 
-    /// Returns the token, which is stored only as its hash.
+    /// Creates an API token and returns it. Only its hash is stored.
     pub fn add_token(&mut self, label: &str) -> Result<String> {
         if self.tokens.contains_key(label) {
             return Err(Error::invalid(format_args!("the user has a token {label:?} already")));
@@ -164,7 +167,7 @@ impl User {
     }
 }
 
-/// Tokens are long and random, so a fast hash is enough.
+/// Hashes an API token. Tokens are long and random, so a fast hash is enough.
 pub(super) fn digest(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
 }

@@ -1,13 +1,15 @@
-//! Objects with no identity of their own, such as points and addresses, are found through what holds them.
+//! Anchors, which locate objects that have no identity of their own, such as points and addresses, through the
+//! objects that refer to them.
 
 use crate::model::draft::Dataset;
 use crate::model::graph::{Graph, ObjectId, Objects};
 use crate::model::{Kind, RoleId};
 
-/// Enough for a point of an axis placement of a transformation, and it ends a circle.
+/// The longest path of an anchor. It is enough for a point of an axis placement of a transformation, and it ends a
+/// cycle.
 const MOST_STEPS: usize = 4;
 
-/// A stored object, and the roles that lead from it to a held one.
+/// A stored object, and the path of roles from it to an object without identity.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Anchor {
     stored: ObjectId,
@@ -16,7 +18,7 @@ pub struct Anchor {
 }
 
 impl Anchor {
-    /// The first object above `id` for which `stored` knows a counterpart.
+    /// Follows referrers and owners up from `id`, to the first object for which `stored` knows a counterpart.
     pub fn of(data: &Dataset, id: ObjectId, stored: impl Fn(ObjectId) -> Option<ObjectId>) -> Option<Self> {
         let holders = |id| data.links_to(id).filter(|(role, _)| role.kind() == Kind::Reference);
         let above = |&(_, id): &(RoleId, ObjectId)| {
@@ -29,7 +31,7 @@ impl Anchor {
         })
     }
 
-    /// The stored objects that stand where the held one does.
+    /// The stored objects at the end of the path.
     pub fn held(&self, graph: &Graph) -> Vec<ObjectId> {
         self.roles.iter().rev().fold(vec![self.stored], |holders, &role| {
             let mut held: Vec<_> = holders.into_iter().flat_map(|id| graph.targets(id, role)).collect();

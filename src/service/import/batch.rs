@@ -1,6 +1,6 @@
-//! The files of one import, read and ready to be stated.
+//! The files of one import, parsed and ready to be merged into the store.
 //!
-//! Reading is the slow part of an import, and needs no lock. Only [`Batch::state`] belongs in the commit.
+//! Reading is the slow part of an import, and needs no lock. Only [`ImportBatch::apply`] belongs in the commit.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -11,6 +11,7 @@ use crate::base::error::Result;
 use crate::model::draft::Dataset;
 use crate::model::graph::{Fingerprint, Graph, Source, SourceId, Transaction};
 
+/// The sources of one import: those that were parsed, and those that are skipped as unchanged.
 pub struct Batch {
     /// The sources that are as they were at their last import, by name.
     skipped: Vec<(String, Fingerprint)>,
@@ -18,7 +19,7 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// Reads the named files of a place, but for those that are `stored` as they are.
+    /// Reads the named files, and skips those that have not changed since they were imported into `stored`.
     ///
     /// A file that another refers to is a part of that one's source.
     pub fn read(
@@ -60,6 +61,7 @@ impl Batch {
         !self.skipped.iter().all(|(name, seen)| is_as_seen(name, seen))
     }
 
+    /// Merges each parsed source into the transaction.
     pub fn state(self, transaction: &mut Transaction, context: &Context) -> Result<Report> {
         let mut report = Report { dry_run: context.options.dry_run, sources: Vec::new() };
         for (name, _) in self.skipped {

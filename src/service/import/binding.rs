@@ -1,4 +1,7 @@
-//! Decides by key which stored object, if any, each object of a file is.
+//! The matching of a file's objects to stored objects, by their keys.
+//!
+//! To *bind* an object of the file is to decide whether it is new, or which stored object it is. It is matched first
+//! to what the same source stated last time, and then to the objects of other sources.
 
 use std::collections::VecDeque;
 use std::convert::Infallible;
@@ -14,6 +17,7 @@ use crate::model::graph::{Field, Graph, IdSet, ObjectId, Objects, Owner, SourceI
 use crate::model::names::*;
 use crate::model::{RoleId, Step, TypeId};
 
+/// What an object of the file has been found to be: a new object, or a stored one.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Binding {
     Open,
@@ -30,23 +34,30 @@ impl Binding {
 /// Where to look for the stored objects that may have a certain key.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Pool<'a> {
+    /// The objects of a family that have this stored neighbour, by the rule's neighbour path with this index.
     Near(ObjectId, TypeId, usize),
+    /// The children of a stored owner, in one role.
     Children(Owner),
+    /// The objects at the end of an anchor's path.
     Held(Anchor),
+    /// The objects with this text in this role.
     Text(RoleId, &'a str),
+    /// All objects of a family.
     Family(TypeId),
 }
 
+/// Finds the [`Binding`] of each object of one file.
 pub struct Binder<'a> {
     pub data: &'a Dataset,
     pub graph: &'a Graph,
     pub merge: &'a Merge<'a>,
     bindings: Vec<Binding>,
+    /// The stored objects that are matched already, or ruled out.
     taken: IdSet,
     /// What the source stated last time, and the stored number of each of those objects.
     earlier: Dataset,
     previous: &'a [ObjectId],
-    /// The same by key. Objects with equal keys are told apart by their order.
+    /// The `previous` objects by key. Objects with equal keys are told apart by their order.
     own: HashMap<Key, VecDeque<ObjectId>>,
     pools: HashMap<Pool<'a>, HashMap<Key, Vec<ObjectId>>>,
 }
@@ -87,7 +98,7 @@ impl<'a> Binder<'a> {
         self.taken.extend(stored);
     }
 
-    /// No object of the file will be taken to be one of these.
+    /// Keeps any object of the file from being matched to one of these.
     pub fn rule_out(&mut self, stored: &[ObjectId]) {
         self.taken.extend(stored.iter().copied());
     }
@@ -100,7 +111,8 @@ impl<'a> Binder<'a> {
         self.data.type_of(id).is_some_and(|ty| Rule::of(ty).reach == Reach::Held)
     }
 
-    /// Binds what is still open because keys mention each other in a circle: by owner, values and order.
+    /// Returns all bindings. Objects that are still undecided, because their keys mention each other in a cycle, are
+    /// first matched by owner, values and order.
     pub fn into_bindings(mut self) -> Vec<Binding> {
         let open: Vec<_> = self.data.iter().filter(|&(id, _)| self.binding(id) == Binding::Open).collect();
         let mut own: HashMap<_, VecDeque<_>> = HashMap::default();
@@ -121,7 +133,7 @@ impl<'a> Binder<'a> {
         self.bindings
     }
 
-    /// Binds those of `ids` that are open, each once all that its key mentions is bound.
+    /// Binds those of `ids` that are undecided, each as soon as all objects that its key mentions are bound.
     pub fn bind_by_key(&mut self, ids: impl IntoIterator<Item = ObjectId>) {
         let mut round: Vec<_> = ids.into_iter().filter(|&id| self.binding(id) == Binding::Open).collect();
         let mut waiting: HashMap<ObjectId, Vec<ObjectId>> = HashMap::default();
@@ -158,7 +170,8 @@ impl<'a> Binder<'a> {
         }
     }
 
-    /// Fails with the object that must be bound first, or with `None` if the key mentions a new one.
+    /// The key of an object of the file. Fails with the object that must be bound first, or with `None` if the key
+    /// mentions a new object.
     pub fn key(&self, id: ObjectId) -> Result<Key, Option<ObjectId>> {
         let ty = self.data.type_of(id).ok_or(None)?;
         Key::of(self.data, (id, ty), |mentioned| match self.binding(mentioned) {
@@ -174,7 +187,7 @@ impl<'a> Binder<'a> {
         std::iter::from_fn(|| queue.pop_front()).find(|&stored| !self.taken.contains(stored))
     }
 
-    /// The objects of other sources that `id` may be, oldest first.
+    /// The objects of other sources that `id` may be matched to, oldest first.
     pub fn foreign(&mut self, id: ObjectId, key: Key) -> Vec<ObjectId> {
         let Some(pool) = self.promising_pool(id) else { return Vec::new() };
         if !self.pools.contains_key(&pool) {
@@ -189,17 +202,19 @@ impl<'a> Binder<'a> {
             .collect()
     }
 
-    /// Whether nothing ties the file to stored objects but keys.
+    /// Whether only keys can tie the file to stored objects: its source has no claims yet, and it links to no other
+    /// file.
     pub fn is_first_load(&self) -> bool {
         self.previous.is_empty() && self.merge.links.is_empty()
     }
 
-    /// Whether [`Self::foreign`] may find something, whatever the key.
+    /// Whether [`Self::matches_in_other_sources`] may find something, whatever the key.
     pub fn may_be_foreign(&self, id: ObjectId) -> bool {
         self.promising_pool(id).is_some()
     }
 
-    /// Most ids are new, and an empty pool for each would outgrow the processor's cache.
+    /// The object's pool, unless it is for a text that no stored object has. Most ids are new, and an empty pool for
+    /// each would outgrow the processor's cache.
     fn promising_pool(&self, id: ObjectId) -> Option<Pool<'a>> {
         self.pool_for(id).filter(|pool| match *pool {
             Pool::Text(role, text) => self.graph.with_text(role, text).next().is_some(),
@@ -232,7 +247,8 @@ impl<'a> Binder<'a> {
         }
     }
 
-    /// The text of the key that the fewest stored objects have. Thousands of times may share one date.
+    /// The pool for that text of the key which the fewest stored objects have. Thousands of `Date_time` objects may
+    /// share one date.
     fn rarest_text(&self, id: ObjectId, rule: &Rule) -> Option<Pool<'a>> {
         let (data, graph) = (self.data, self.graph);
         let indexed = rule.roles_of(data, id).filter(|&(_, role)| Graph::is_indexed(role));
@@ -247,6 +263,7 @@ impl<'a> Binder<'a> {
         texts.pop().map(|(pool, _)| pool)
     }
 
+    /// Groups by key those stored objects of a pool that the user may match.
     fn index(&self, pool: &Pool) -> HashMap<Key, Vec<ObjectId>> {
         let graph = self.graph;
         let mut members = match *pool {
@@ -268,12 +285,13 @@ impl<'a> Binder<'a> {
                 by_key.entry(key).or_default().push(id);
             }
         }
-        // Nothing tells equal ones of one holder apart, and each of the file's would search them all.
+        // Equal objects at one anchor cannot be told apart, and each object of the file would search them all.
         by_key.retain(|_, same| same.len() == 1 || !matches!(pool, Pool::Held(_)));
         by_key
     }
 
-    /// Public files reuse ids such as `nut` for unrelated things, so an id that nobody owns is not enough.
+    /// Whether the names allow a match. Public files reuse ids such as `nut` for unrelated things, so an id without
+    /// an id owner is not enough if the names differ.
     fn has_same_name(&self, id: ObjectId, stored: ObjectId) -> bool {
         let identified = self.data.type_of(id).filter(|&ty| Rule::of(ty).reach == Reach::Identified);
         let Some(name) = identified.and_then(|ty| ty.role("Name")) else { return true };
@@ -281,27 +299,30 @@ impl<'a> Binder<'a> {
         names.is_none_or(|(ours, theirs)| ours == theirs) || self.data.id_owner(id).is_some()
     }
 
-    /// Two files of one name are one only while no other source has found other bytes in it.
+    /// Whether the contents allow a match. Two `Digital_file`s of one name match only if no other imported file
+    /// states other bytes for the stored one.
     fn has_same_content(&self, id: ObjectId, stored: ObjectId) -> bool {
         let Some(ours) = stated(self.data, id, Digital_file::Content_hash) else { return true };
         let statements = self.graph.get(stored).into_iter().flat_map(|object| object.statements());
         let mut theirs = statements
             .filter(|&(source, ..)| self.is_other_file(source))
             .flat_map(|(.., fields)| values_of(fields, Digital_file::Content_hash));
-        // This rule has made all of them agree.
+        // Because of this rule all other sources agree, so checking the first is enough.
         theirs.next().is_none_or(|field| field.value.as_text() == Some(ours))
     }
 
+    /// Whether the source is an imported file other than this one.
     pub fn is_other_file(&self, source: SourceId) -> bool {
         source != self.merge.source && self.graph.source(source).is_some_and(|source| !source.is_written())
     }
 }
 
-/// Those of `ids` that one file states beside another of them, so that their key is not unique there.
+/// Those of `ids` that share a source with another of them. Their key is not unique even within that source.
 fn with_common_source(graph: &Graph, ids: &[ObjectId]) -> IdSet {
     let objects = || ids.iter().filter_map(|&id| Some((id, graph.get(id)?)));
     let mut repeated = IdSet::default();
-    // The claims on the most widely shared one are looked up and not listed. Mostly it is the only one.
+    // The object with the most claims may have very many, so they are looked up and not listed. Mostly it is the only
+    // object.
     let Some((widest, shared)) = objects().max_by_key(|(_, object)| object.claim_count()) else {
         return repeated;
     };
@@ -321,7 +342,8 @@ pub fn count_keys<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> Has
     counts
 }
 
-/// The objects as the source stated them, whatever has outweighed that since, numbered by position in `ids`.
+/// The objects as this source alone stated them, even where other claims have overridden that since. They are
+/// numbered by their position in `ids`.
 fn as_stated(graph: &Graph, source: SourceId, ids: &[ObjectId]) -> Dataset {
     let position = |id| ids.binary_search(&id).ok().map(|index| ObjectId(index as u32));
     let renumbered = |field: &Field| match field.value {

@@ -1,4 +1,4 @@
-//! Compares what a file and the store say a definition is made of: its children and its extent.
+//! The comparison of a definition in a file with a stored one, by its children and its bounding box.
 
 use std::collections::VecDeque;
 
@@ -9,19 +9,22 @@ use crate::model::graph::product::{BOUNDING_BOX, Product};
 use crate::model::graph::{Graph, ObjectId, Objects};
 use crate::model::names::*;
 
+/// How a definition in the file compares with a stored one.
 #[derive(Default)]
 pub struct Comparison {
     /// The usages and instances that both sides have.
     pub pairs: Vec<(ObjectId, ObjectId)>,
     /// The stored objects that state what the file does not.
     pub surplus: Vec<ObjectId>,
+    /// What differs, as a word for the message: `children` or `extent`.
     pub difference: Option<&'static str>,
     /// Both state content, and it is the same. A stub neither agrees nor differs.
     pub is_agreement: bool,
 }
 
 impl Comparison {
-    /// `stored_as` gives the stored counterpart of the file's children. Only stored objects that `count` do.
+    /// Compares the file's definition `view` with `stored`. `stored_as` gives the stored counterpart of the file's
+    /// children. Stored objects for which `counts` is false are ignored.
     pub fn new(
         (data, view): (&Dataset, ObjectId),
         (graph, stored): (&Graph, ObjectId),
@@ -73,7 +76,7 @@ impl Comparison {
                 placement.zip(graph.placement(other.usage)).is_none_or(|(a, b)| a.is_near(&b))
             };
             let alike = unpaired.get_mut(&(stored_as(child.definition), child.quantity));
-            // A search that fails again and again would be quadratic, and its answer is known by then.
+            // Searches that fail again and again would be quadratic. Once a difference is known, they are cut short.
             let reach = if self.difference.is_some() { 64 } else { usize::MAX };
             match alike.and_then(|alike| alike.remove(alike.iter().take(reach).position(lies_alike)?)) {
                 Some(other) => {
@@ -93,6 +96,7 @@ impl Comparison {
     }
 }
 
+/// One usage of an assembly, with the instance, the used definition and the bits of the quantity.
 struct Child {
     usage: ObjectId,
     instance: ObjectId,
@@ -100,7 +104,7 @@ struct Child {
     quantity: u64,
 }
 
-/// Sorted by instance id, so that children which are alike in all else pair by that.
+/// The children of these usages, sorted by instance id, so that those which are alike in all else are paired by that.
 fn children(objects: &impl Objects, usages: impl Iterator<Item = ObjectId>) -> Vec<Child> {
     let child = |usage| {
         let instance = objects.instance(usage)?;

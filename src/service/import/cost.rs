@@ -1,4 +1,4 @@
-//! The steps of an import follow what it states, and not what the store holds.
+//! Tests that the cost of an import depends on what it imports, and not on what the store holds.
 
 use std::fs;
 use std::path::Path;

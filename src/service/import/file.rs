@@ -1,4 +1,5 @@
-//! Loads one file: unpacks it, reads it, finds what it refers to, and keeps it as a document.
+//! The loading of one file: it is unpacked and parsed, the files that it refers to are found, and it is kept as a
+//! document.
 
 use std::cell::RefCell;
 use std::io::Cursor;
@@ -17,6 +18,7 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 use crate::store::ContentHash;
 
+/// One parsed file, and what became of its references to other files.
 pub struct LoadedFile {
     pub data: Dataset,
     pub notes: Notes,
@@ -29,12 +31,15 @@ pub struct LoadedFile {
     pub linked: Vec<(PathBuf, Option<ObjectId>)>,
 }
 
+/// What a path turns out to hold.
 pub enum Opened {
     File(Box<LoadedFile>),
     /// A zip of several files, which counts as a folder.
     Archive(Place, ContentHash),
 }
 
+/// Unpacks and parses one file, and stores its content and that of the files it refers to. It does not load linked
+/// files.
 pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened> {
     let limits = context.limits;
     let bytes = place.read(path, limits)?;
@@ -85,7 +90,8 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
     })))
 }
 
-/// The unpacked bytes of the file that the one at `path` calls `reference`. [`Finder`] reports any fault.
+/// The unpacked bytes of the file that the one at `path` calls `reference`. Errors are left for [`ReferenceFinder`]
+/// to report.
 fn neighbour(place: &mut Place, path: &Path, reference: &str, limits: &Limits) -> Option<Bytes> {
     let folder = path.parent()?;
     let found = candidates(reference).iter().find_map(|candidate| place.find(folder, candidate))?;
@@ -98,6 +104,7 @@ fn neighbour(place: &mut Place, path: &Path, reference: &str, limits: &Limits) -
     if archive::is_gzip(&bytes) { archive::gunzip(&bytes, limits).ok() } else { Some(bytes) }
 }
 
+/// Looks for the files that one file refers to. Its lists become those of the [`LoadedFile`].
 struct Finder<'a> {
     place: &'a mut Place,
     path: &'a Path,
@@ -115,7 +122,7 @@ impl Finder<'_> {
                 self.tried.push((folder.join(candidate), None));
                 continue;
             };
-            // A file of product data may tell of parts that the user of this one may not see.
+            // A file of product data is not attached: it may hold parts that a reader of this one may not see.
             if reference.is_optional && self.place.is_product_data(&found) {
                 return Ok(());
             }
@@ -141,7 +148,7 @@ impl Finder<'_> {
     }
 }
 
-/// The file as a document of its top-level items, with one version per content.
+/// Adds the file itself as a document that is assigned to its top-level items, with one version for each content.
 fn add_source_document(draft: &mut Draft, name: &str, hash: &ContentHash, format: &str) {
     draft.at_line(0);
     let items = draft.top_level_items();

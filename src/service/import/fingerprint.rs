@@ -1,4 +1,4 @@
-//! Tells, without parsing, that a source would load as it did last time.
+//! Fingerprints, which tell without parsing that a source would load as it did last time.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ use crate::store::ContentHash;
 /// Changes whenever the loaders do, so that a new version reads every file again.
 const LOADER_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("LOADER_VERSION"));
 
-/// The fingerprint of a root that has just been loaded.
+/// The fingerprint of a file that has just been loaded, with all the files that it refers to.
 pub fn of_loaded(library: &Library, root: usize, context: &Context) -> Fingerprint {
     let (path, file) = library.file(root);
     let tried = library.reached_from([root]).into_iter().flat_map(|number| &library.file(number).1.tried);
@@ -26,7 +26,7 @@ pub fn of_loaded(library: &Library, root: usize, context: &Context) -> Fingerpri
     fingerprint(&file.hash, tried.map(|(tried, hash)| (relative(tried), hash.clone())).collect(), context)
 }
 
-/// If the root and all that it refers to are as `last` says: the files that it refers to.
+/// Returns the files that `root` refers to, if it and all of them still have the fingerprint `last`.
 pub fn unchanged(
     place: &mut Place,
     root: &Path,

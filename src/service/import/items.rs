@@ -1,4 +1,4 @@
-//! Joins a file's items to stored ones, children before parents, and settles conflicts.
+//! The matching of a file's items to stored ones, children before parents, and the resolution of conflicts.
 
 use foldhash::HashMap;
 
@@ -16,19 +16,20 @@ use crate::model::names::*;
 const VERSIONS: RoleId = Item::Item_version;
 const VIEWS: RoleId = Item_version::Design_discipline_item_definition;
 
-/// What joining a file's item to one stored item would mean.
+/// A possible match of a file's item with one stored item, and what it would mean.
 #[derive(Default)]
 struct Join {
     /// The file's objects, each with the stored one that it is. The item comes first.
     pairs: Vec<(ObjectId, ObjectId)>,
     /// How many definitions state the same content on both sides.
     agreements: usize,
-    /// The first difference, for people.
+    /// The first difference, as text for a message.
     conflict: Option<String>,
     /// What other sources state and this file does not.
     surplus: Vec<ObjectId>,
 }
 
+/// The conflicts between a file's items and stored ones, and how they were resolved.
 #[derive(Default)]
 pub struct Settlement {
     /// The line of each item that is in conflict, with what differs and what was done.
@@ -38,6 +39,7 @@ pub struct Settlement {
 }
 
 impl Binder<'_> {
+    /// Binds the file's items, with their versions and definitions.
     pub fn bind_items(&mut self) -> Result<Settlement> {
         let data = self.data;
         // A product that is new as a whole needs no keys, and no walk through its structure.
@@ -74,12 +76,13 @@ impl Binder<'_> {
             self.bind_by_key(data.targets(item, VERSIONS));
             self.bind_by_key(data.targets(item, VERSIONS).flat_map(|version| data.targets(version, VIEWS)));
         }
-        // They are about to be deleted, and a usage with another quantity or placement has the same key.
+        // The replaced objects are about to be deleted. A usage with another quantity or placement has the same key,
+        // and must not be matched to one of them.
         self.rule_out(&settlement.replaced);
         Ok(settlement)
     }
 
-    /// Joins an item to the top of the file that it refers to, whatever their ids.
+    /// Matches a stub to its counterpart in the file that it links to, whatever their ids.
     fn link(&self, item: ObjectId) -> Option<Join> {
         let &(view, stored_view) = self.merge.links.get(&item)?;
         let mut pairs: Vec<_> = self.data.lineage(view).zip(self.graph.lineage(stored_view)).collect();
@@ -90,6 +93,8 @@ impl Binder<'_> {
             .then_some(join)
     }
 
+    /// Chooses the stored item to match, or `None` to add a new one. `own` is the item that this source stated last
+    /// time, and `foreign` are those of other sources. If all are in conflict, the conflict mode decides.
     fn choose(
         &self,
         item: ObjectId,
@@ -131,6 +136,7 @@ impl Binder<'_> {
         Ok(None)
     }
 
+    /// Pairs the versions and definitions of an item with those of a stored item, and compares them.
     fn join(&self, item: ObjectId, stored: ObjectId, is_own: bool) -> Join {
         let (data, graph) = (self.data, self.graph);
         let mut join = Join { pairs: vec![(item, stored)], ..Join::default() };
@@ -146,7 +152,7 @@ impl Binder<'_> {
             };
             let mut pairing = Pairing::new(views, stored_views);
             pairing.pair_where_unambiguous(has_same_id);
-            // Exporters name the one design view as they please.
+            // Exporters give the one design definition any id that they like.
             pairing.pair_where_unambiguous(is_compatible);
             for (view, stored_view) in pairing.pairs {
                 join.pairs.push((view, stored_view));
@@ -200,7 +206,7 @@ struct Pairing {
 }
 
 impl Pairing {
-    /// Past this many combinations, views are left to their keys.
+    /// With more possible pairs than this, definitions are matched only by their keys.
     const MOST_COMBINATIONS: usize = 10_000;
 
     fn new(ours: Vec<ObjectId>, theirs: Vec<ObjectId>) -> Self {
@@ -235,6 +241,7 @@ impl Pairing {
         }
     }
 
+    /// Pairs the last object on each side that passes that side's test.
     fn pair_with_last(&mut self, ours: impl Fn(ObjectId) -> bool, theirs: impl Fn(ObjectId) -> bool) {
         let last =
             |ids: &[ObjectId], test: &dyn Fn(ObjectId) -> bool| ids.iter().copied().rfind(|&id| test(id));
@@ -253,7 +260,7 @@ fn version_id(objects: &impl Objects, version: ObjectId) -> Option<&str> {
     stated(objects, version, Item_version::Id)
 }
 
-/// `/ANY`, or a stub: a version that states neither an id nor any content.
+/// Whether a version stands for any version: its id is `/ANY`, or it is a stub with neither an id nor any content.
 fn is_any_version(objects: &impl Objects, version: ObjectId) -> bool {
     let is_empty = |view| objects.usages(view).next().is_none() && objects.bounding_box(view).is_none();
     objects.text(version, Item_version::Id).map(str::trim) == Some(ANY_VERSION)

@@ -1,7 +1,7 @@
-//! Identity: the one table that gives each type its key.
+//! The keys by which an import recognizes a stored object, in one table for all types.
 //!
-//! A key is the object's type and owner, some of its values, and some of its neighbours. A type without a
-//! row is known by all its values if it is a root, and else by its id, role and required targets.
+//! A key is the object's type and owner, some of its values, and some of its neighbours. A type without a row is
+//! known by all its values if it is a root, and else by its id, role and required targets.
 
 use std::convert::Infallible;
 use std::hash::BuildHasher;
@@ -19,16 +19,17 @@ use crate::model::{Form, Kind, RoleId, TypeId};
 pub enum Reach {
     /// When its first value, an id, is stated. The organization that owns the id is part of the key.
     Identified,
-    /// Always. These are inert words that many files and projects share.
+    /// Always. This is reference data, such as a unit, which many files and projects share.
     Vocabulary,
-    /// When it hangs on an owner or a neighbour that is the same.
+    /// When its owner or a neighbour is the same object too.
     Attached,
-    /// When an object that is the same holds it in the same role. Its key is all its values.
+    /// When the same object refers to it in the same role. Its key is all its values.
     Held,
-    /// Never by key.
+    /// Never by key. The key only finds what the same source stated last time.
     Local,
 }
 
+/// A type, its match mode, the roles whose values are in its key, and the paths to the neighbours in its key.
 type Row = (TypeId, Reach, &'static [RoleId], &'static [&'static [Step]]);
 
 #[rustfmt::skip]
@@ -86,7 +87,7 @@ const ROWS: &[Row] = {
         (Property_value, Attached, &[Property_value::Value_name], &[&VALUE_TO_ELEMENT, &VALUE_TO_PROCESS, &[Inverse(Value_list::Values)], &[Inverse(Quantified_instance::Quantity)]]),
         (Transformation, Attached, &[], &[&[Inverse(Geometric_model_relationship_with_transformation::Model_placement)]]),
 
-        // `items` joins these across files, by their content.
+        // `items` matches these across files, by their content.
         (Design_discipline_item_definition, Local, &[Design_discipline_item_definition::Id], &[]),
         (Item_version, Local, &[Item_version::Id], &[]),
     ]
@@ -99,7 +100,7 @@ const VALUE_TO_PROCESS: [Step; 3] =
 const NAMING_ROLES: [&str; 7] =
     ["Id", "Role", "Relation_type", "Value_name", "Alias_id", "Element_name", "External_id"];
 
-/// How the objects of one type are known.
+/// What the key of one type consists of, and when it matches across files.
 pub struct Rule {
     pub reach: Reach,
     /// Objects of different families are never the same.
@@ -140,7 +141,7 @@ impl Rule {
             Kind::Reference => role.is_required() && !role.is_many(),
             _ => NAMING_ROLES.contains(&role.name()),
         };
-        // No key covers a set, and joining two conditions would unite their operands.
+        // A key leaves sets out, so matching two conditions by key would merge their operands.
         let reach = match is_root {
             true if ty.roles().iter().any(|role| role.is_set()) => Reach::Local,
             true => Reach::Held,
@@ -155,7 +156,7 @@ impl Rule {
     }
 }
 
-/// Equal for objects that are the same. It lives only during one import.
+/// A hash of what identifies an object, so that objects which are the same have equal keys. It is never stored.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Key {
     family: TypeId,
@@ -164,7 +165,8 @@ pub struct Key {
 }
 
 impl Key {
-    /// `stored` turns each object that the key mentions into its number in the store, or says why it cannot.
+    /// Computes an object's key. `stored` turns each object that the key mentions into its number in the store, or
+    /// says why it cannot.
     pub fn of<E>(
         objects: &impl Objects,
         (id, ty): (ObjectId, TypeId),
@@ -207,7 +209,7 @@ impl Key {
     }
 }
 
-/// The text in `role`, unless its source leaves it open.
+/// The text in `role`, unless it is only assumed or says that there is no value.
 pub fn stated(objects: &impl Objects, id: ObjectId, role: RoleId) -> Option<&str> {
     let field = objects.fields_in(id, role).first().filter(|field| !field.is_assumed())?;
     field.value.as_text().filter(|text| !is_unstated(text))

@@ -1,4 +1,4 @@
-//! Brings the store in line with what one source states now.
+//! The merge of one source into the store: its old claims are replaced with what it states now.
 
 use std::collections::BTreeMap;
 
@@ -20,14 +20,17 @@ use crate::model::graph::{
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
+/// The merge of one source's objects into a graph.
 pub struct Merge<'a> {
     pub source: SourceId,
     pub on_conflict: ConflictMode,
     pub rights: &'a dyn Rights,
-    /// For an item of the file: a definition of it, and the stored definition that it stands for.
+    /// For a stub item of the file: its definition, and the stored definition from the linked file that it stands
+    /// for.
     pub links: HashMap<ObjectId, (ObjectId, ObjectId)>,
 }
 
+/// What a merge has done.
 #[derive(Default)]
 pub struct Merged {
     /// The stored number of each object of the file.
@@ -45,6 +48,7 @@ impl Merged {
 }
 
 impl Merge<'_> {
+    /// Matches the file's objects to stored ones, puts the source's claims on them, and withdraws its other claims.
     pub fn run(&self, transaction: &mut Transaction, data: Dataset, notes: &mut Notes) -> Result<Merged> {
         // A clone of the graph would make each file copy the pages that the one before has copied.
         let before = transaction.graph();
@@ -84,7 +88,7 @@ impl Merge<'_> {
         let mut binder = Binder::new(data, graph, self, previous);
         binder.bind_by_key(data.of_type(Organization));
         let settlement = binder.bind_items()?;
-        // What is held comes after its holders.
+        // Anchored objects are found through what refers to them, so they come last.
         binder.bind_by_key(Vec::from_iter(data.ids().filter(|&id| !binder.is_held(id))));
         binder.bind_by_key(data.ids());
         Ok((binder.into_bindings(), settlement))
@@ -149,7 +153,7 @@ impl Merge<'_> {
         (owner, Claim { source: self.source, ty: record.ty, fields: fields.into() })
     }
 
-    /// Takes the source's claim off what it no longer states. What no one else needs goes.
+    /// Takes the source's claim off what it no longer states, and deletes what no one else states or needs.
     fn withdraw(
         &self,
         transaction: &mut Transaction,
@@ -181,7 +185,7 @@ impl Merge<'_> {
     }
 }
 
-/// New objects are numbered in the order of their file.
+/// The stored number of each object of the file. New objects are numbered from `next`, in the order of the file.
 fn number(data: &Dataset, bindings: &[Binding], mut next: ObjectId) -> Vec<ObjectId> {
     let stored = |index| match bindings.get(index) {
         _ if data.get(ObjectId(index as u32)).is_none() => ObjectId(u32::MAX),
@@ -210,6 +214,7 @@ fn is_write(graph: &Graph, source: SourceId) -> bool {
     graph.source(source).is_some_and(|source| source.is_written())
 }
 
+/// Whether a `write` has set this role of the object.
 fn is_written(graph: &Graph, id: ObjectId, role: RoleId) -> bool {
     let written = |project| graph.get(id)?.statement_of(graph.find_source(project, Source::WRITTEN)?.0);
     let mut values = graph.projects(id).filter_map(written).flat_map(|(.., fields)| values_of(fields, role));

@@ -1,5 +1,20 @@
-//! Turns files into a transaction: which files belong together, which stored objects they mean, and what
-//! changes. `docs/reference/import.md` states the rules.
+//! Importing: from files to a transaction. `docs/reference/import.md` states the rules.
+//!
+//! [`ImportBatch::read`] parses the files, without any lock. [`ImportBatch::apply`] then merges them into the store.
+//!
+//! Reading:
+//!
+//! - `file_source`, `file`: finding files on the disk or in a zip, and parsing one.
+//! - `linked_files`: files that refer to each other, joined into one source.
+//! - `fingerprint`, `batch`: skipping the sources that have not changed, and reading the others.
+//!
+//! Merging:
+//!
+//! - `keys`, `anchor`, `binding`: which stored object each object of a file is.
+//! - `items`, `content`: the same for items, which are also compared by their content.
+//! - `merge`, `single_child`: adding, replacing and removing the source's claims.
+//!
+//! `report` tells what was done, and `upload` packs files for a remote server.
 
 mod anchor;
 mod batch;
@@ -65,23 +80,25 @@ pub enum ConflictMode {
     Fail,
 }
 
+/// The choices that a user makes for one import.
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct Options {
-    /// Without one: the only project that the importer may create in, or else the default.
+    /// The project to import into. `None` means the only one that the user may create in, or else the default.
     pub project: Option<String>,
     pub on_conflict: ConflictMode,
     pub encoding: Option<String>,
     pub dry_run: bool,
 }
 
-/// What the importer may do with objects that are stored already.
+/// What the importing user may do with objects that are stored already.
 pub trait Rights {
-    /// Whether a file's object may be taken to be this one.
+    /// Whether an object of a file may be matched to this stored one.
     fn may_join(&self, id: ObjectId) -> bool;
-    /// Whether the file may overrule what others state about it.
+    /// Whether the file may override what other sources state about this object.
     fn may_change(&self, id: ObjectId) -> bool;
+    /// Refuses if the user may not delete these objects.
     fn check_removal(&self, lost: &IdSet) -> Result<()>;
-    /// Whether this source may be loaded again.
+    /// Refuses if the user may not import this source again.
     fn check_reload(&self, source: SourceId) -> Result<()>;
 }
 
@@ -106,16 +123,17 @@ impl Rights for Unrestricted {
     }
 }
 
-/// Told the file that is being read, and how many of how many bytes are done.
+/// A callback that gets the file that is being read, the bytes that are done, and its size in bytes.
 pub type Progress<'a> = &'a (dyn Fn(&Path, u64, u64) + Sync);
 
+/// What every step of an import needs: its options, limits, rights and callbacks.
 pub struct Context<'a> {
     pub options: &'a Options,
     pub project: &'a str,
     pub limits: &'a Limits,
     pub rights: &'a dyn Rights,
     pub progress: Progress<'a>,
-    /// Given the content of each file that objects will refer to.
+    /// Called with the content of each file that objects will refer to, so that it can be stored.
     pub keep: &'a dyn Fn(&Hashed) -> Result<()>,
 }
 
@@ -126,7 +144,7 @@ impl Context<'_> {
     }
 }
 
-/// Reads the named files of a place and states them, for a graph that nobody else changes.
+/// Reads the named files and applies them in one call. It is for a graph that nobody else changes.
 pub fn files(
     transaction: &mut Transaction,
     mut place: Place,
@@ -136,7 +154,8 @@ pub fn files(
     Batch::read(&mut place, named, Some(transaction.graph()), context)?.state(transaction, context)
 }
 
-/// Makes `data` all that the source of `report` states. Returns the stored number of each object.
+/// Replaces all that the source `report.name` states with `data`, and fills in the report. Returns the stored number
+/// of each object.
 pub fn state(
     transaction: &mut Transaction,
     data: Dataset,

@@ -1,4 +1,4 @@
-//! Where files come from, the disk or an archive, and how one file finds another there.
+//! Where the files of an import come from, the disk or an archive, and how one file finds another there.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
@@ -16,6 +16,7 @@ const STEP_ENDINGS: [&str; 6] = ["stp", "step", "p21", "stpx", "stpz", "stpxz"];
 
 const PIECE_BYTES: u64 = 1 << 20;
 
+/// The disk or a zip archive, as something to find and read files in.
 pub struct Place {
     archive: Option<Zip>,
     /// For each folder that was searched: its names in lower case, and as they are.
@@ -117,7 +118,8 @@ fn read_file(path: &Path, limits: &Limits) -> Result<Bytes> {
     Bytes::gather(|held| Ok((&file).take(PIECE_BYTES).read_to_end(held).map_err(Error::invalid)? > 0))
 }
 
-/// The paths inside its own folder at which a file may keep what it calls `reference`, best first.
+/// The relative paths at which to look for a file that another calls `reference`, best first. None of them leaves the
+/// folder. For `parts\bush.stp` they are `parts/bush.stp` and `bush.stp`.
 pub fn candidates(reference: &str) -> Vec<String> {
     let names: Vec<_> = reference.trim().split(['/', '\\']).filter(|&name| name != ".").collect();
     let is_plain = |name: &&str| !name.is_empty() && *name != ".." && !name.contains([':', '\0']);

@@ -6,13 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::draft::{Fate, Notes};
 
-/// One entry per source. `plm import --json` prints it as it is.
+/// The result of an import, with one entry for each source. `plm import --json` prints it as it is.
 #[derive(Default, Debug, Serialize, Deserialize)]
 pub struct Report {
     pub dry_run: bool,
     pub sources: Vec<SourceReport>,
 }
 
+/// What an import did with one source.
 #[derive(Default, Debug, Serialize, Deserialize)]
 pub struct SourceReport {
     pub name: String,
@@ -21,12 +22,14 @@ pub struct SourceReport {
     pub items: Counts,
     pub objects: Counts,
     pub conflicts: usize,
+    /// How many entities of each type were turned into objects. The next two count the geometry and the rest.
     pub mapped: BTreeMap<String, u64>,
     pub geometry: BTreeMap<String, u64>,
     pub not_mapped: BTreeMap<String, u64>,
     pub warnings: Vec<Warning>,
 }
 
+/// How many objects or items an import has added, changed, left unchanged and removed.
 #[derive(Default, Clone, Copy, PartialEq, Debug, Serialize, Deserialize)]
 pub struct Counts {
     pub added: u64,
@@ -35,6 +38,7 @@ pub struct Counts {
     pub removed: u64,
 }
 
+/// A problem in a file that did not stop the import.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Warning {
     pub file: String,

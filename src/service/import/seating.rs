@@ -1,11 +1,12 @@
-//! Roles that hold only one child, when two files each bring one for the same owner.
+//! The case that two files each bring a child for the same owner, in a role that holds only one.
 
 use super::binding::Binding;
 use crate::model::draft::{Dataset, Notes};
 use crate::model::graph::{Graph, IdSet, ObjectId, Objects, Owner, SourceId};
 use crate::model::{Kind, RoleId};
 
-/// Moves a child whose seat is taken to the role that an extension has for further ones, or else drops it.
+/// Moves each child whose role is occupied to the extension role for further children. If there is no such role, it
+/// drops the child with a warning.
 pub fn seat_children(
     data: Dataset,
     bindings: &[Binding],
@@ -60,6 +61,7 @@ pub fn seat_children(
     Dataset::new(records).without(surplus, notes)
 }
 
+/// The role, of the same type or a subtype, that holds any number of the children of which `single` holds one.
 fn overflow(single: RoleId) -> Option<RoleId> {
     let holds_more =
         |role: &RoleId| role.kind() == Kind::Child && role.is_many() && role.targets() == single.targets();

@@ -16,7 +16,7 @@ use crate::model::graph::{Graph, Mark, ObjectId, Objects, Transaction, depth_fir
 use crate::model::names::*;
 use crate::store::ContentHash;
 
-/// The files of one place that have been loaded, each once however many others refer to it.
+/// Loads files from one [`FileSource`] and keeps them, each once however many others refer to it.
 pub struct Library<'a> {
     place: &'a mut Place,
     context: &'a Context<'a>,
@@ -80,7 +80,7 @@ impl<'a> Library<'a> {
             .finished
     }
 
-    /// Those of `named` that no other one leads to. Of a circle of files, the first counts.
+    /// Those of `named` that no other one leads to. Of a cycle of files, the first counts.
     pub fn roots(&self, named: &[usize]) -> Vec<usize> {
         // Whatever refers to a file finishes after it, so going backwards meets the roots first.
         let mut covered = vec![false; self.files.len()];
@@ -94,13 +94,14 @@ impl<'a> Library<'a> {
         named.iter().copied().filter(|&number| is_root[number]).collect()
     }
 
-    /// The objects of a root and of all that it refers to. Nothing refers to a root, so it is used up.
+    /// The objects of a root file and of all that it refers to, as one dataset. Call it once for each root: it may
+    /// move the root's data out.
     pub fn take_set(&mut self, root: usize, report: &mut SourceReport) -> Result<Dataset> {
         let set = self.reached_from([root]);
         self.join(&set, &mut |path, notes| report.add_notes(&path.to_string_lossy(), notes))
     }
 
-    /// Joins files by the rules of any import, in a graph of their own.
+    /// Merges files into one dataset by the rules of any import, in a temporary graph.
     fn join(&mut self, set: &[usize], note: &mut dyn FnMut(&Path, &Notes)) -> Result<Dataset> {
         if let &[only] = set {
             let (path, file) = &mut self.files[only];
@@ -154,7 +155,7 @@ impl<'a> Counterparts<'a> {
         Self { by_item_id, only_top: tops.next().filter(|_| tops.next().is_none()) }
     }
 
-    /// That of the item with the stub's id, or else the only top one.
+    /// The definition of the item with the stub's id, or else the file's only top-level definition.
     fn find(&self, item_id: Option<&'a str>) -> Option<ObjectId> {
         self.by_item_id.get(&item_id).copied().flatten().or(self.only_top)
     }

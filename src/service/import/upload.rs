@@ -1,4 +1,4 @@
-//! Packs files for a server on another machine, which loads them as if they lay on its own disk.
+//! The packing of files for a server on another machine, which imports them as if they lay on its own disk.
 
 use std::collections::BTreeSet;
 use std::fs::File;

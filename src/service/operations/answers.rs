@@ -1,4 +1,4 @@
-//! The answers that the command line prints. SOAP reaches the same code through `query`.
+//! Impact analysis and spatial search, for the command line. SOAP reaches the same code through `query`.
 
 use super::{Service, Session};
 use crate::base::budget::Budget;
@@ -8,6 +8,7 @@ use crate::query::space::{Region, Space};
 use crate::query::tree;
 
 impl Service {
+    /// Finds what a change to the requested objects would affect.
     pub fn impact(&self, session: &Session, request: &ImpactRequest) -> Result<Impact> {
         let budget = Budget::new(self.limits());
         let view = self.permissions(session, &budget)?.view(true).clone();
@@ -15,7 +16,7 @@ impl Service {
         Impact::new(view, &starts, usize::MAX, &budget)
     }
 
-    /// Without an `assembly`, it searches every one that nothing uses.
+    /// Finds the parts of an assembly in a region. Without an `assembly`, it searches every one that nothing uses.
     pub fn space(
         &self,
         session: &Session,

@@ -9,6 +9,7 @@ use super::{Service, Session};
 use crate::base::error::{Error, Result};
 use crate::model::graph::{Graph, ObjectId, Transaction, Uid};
 
+/// The kind of an entry in the audit trail.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Action {
@@ -25,7 +26,7 @@ pub enum Action {
     Restore,
 }
 
-/// One entry. It is stored as JSON, so its field names are part of the store format.
+/// One entry of the audit trail. It is stored as JSON, so its field names are part of the store format.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Event {
     /// RFC 3339, in UTC.
@@ -46,12 +47,12 @@ pub struct Event {
     pub fetched: Runs,
 }
 
-/// Object numbers, as the first and last of each run.
+/// A set of object numbers, as the first and last of each run of consecutive ones: 1, 2, 3, 7 is `(1, 3), (7, 7)`.
 #[derive(Default, Debug, Serialize, Deserialize)]
 pub struct Runs(Vec<(u32, u32)>);
 
 impl Runs {
-    /// Numbers must come in order.
+    /// Adds a number. Numbers must come in rising order.
     pub(super) fn push(&mut self, ObjectId(number): ObjectId) {
         match self.0.last_mut() {
             Some((_, last)) if *last + 1 == number => *last = number,
@@ -105,6 +106,7 @@ impl Event {
         Self::new(action, session.identity.user_name(), session.client)
     }
 
+    /// Fills in the objects that the transaction adds, changes and removes.
     pub(super) fn with_objects(mut self, before: &Graph, transaction: &Transaction) -> Self {
         let mut ids = transaction.changed_objects().as_slice().to_vec();
         // Most are in order already, which this sort makes use of.
@@ -138,6 +140,7 @@ impl Event {
     }
 }
 
+/// Which entries of the audit trail to return.
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct LogRequest {
     /// Only the history of this object, which may have been deleted.
@@ -171,7 +174,8 @@ impl Service {
         Ok(events)
     }
 
-    /// Records what changes no object. On a full disk reading must go on, so the log stands in.
+    /// Adds an event that changes no object to the audit trail. A failure is only logged, since reading must go on
+    /// when the disk is full.
     pub(super) fn record(&self, event: &Event) {
         let outcome = event.to_bytes().and_then(|bytes| self.store.add_audit(bytes));
         if let Err(error) = outcome {

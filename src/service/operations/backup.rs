@@ -22,13 +22,14 @@ use crate::store::{self, ContentHash, Decoder, FORMAT_VERSION, Place, RecordKey,
 const MANIFEST: &str = "plm-backup.json";
 const AUDIT: &str = "audit.jsonl";
 
-/// Written last.
+/// The list of what a backup holds. It is written last.
 #[derive(Serialize, Deserialize)]
 struct Manifest {
     format: u32,
     mark: String,
     pages: usize,
-    /// A name in a zip has no checksum, and a store that loses its users lets anyone in.
+    /// Whether the users' file must be there. A name in a zip has no checksum, and a store that loses its users lets
+    /// anyone in.
     has_users: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     records: Vec<String>,
@@ -103,7 +104,7 @@ impl Service {
 
 type Zip = ZipArchive<BufReader<File>>;
 
-/// Makes a store from a backup, in a place that is new or empty. Returns the number of objects.
+/// Makes a store from a backup, at a location that is new or empty. Returns the number of objects.
 pub fn restore(backup: &Path, place: Place) -> Result<usize> {
     let named = |error: Error| error.at(backup.display());
     let (mut zip, manifest, mark) = open(backup).map_err(named)?;

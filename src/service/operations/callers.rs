@@ -1,4 +1,4 @@
-//! Who calls: sessions that come without `get_connection`, and what a session may do.
+//! Sessions that come without `get_connection`, and questions about a session's user and rights.
 
 use std::collections::BTreeSet;
 use std::net::IpAddr;
@@ -16,7 +16,7 @@ pub struct Profile {
     pub user: Option<String>,
     pub organization: Option<String>,
     pub admin: bool,
-    /// Those that it has anywhere.
+    /// The rights that it has in at least one project.
     pub rights: Vec<Right>,
     pub grants: Vec<Grant>,
 }
@@ -49,7 +49,7 @@ impl Service {
         Ok(ticket)
     }
 
-    /// Refuses a session that may change nothing, before its data is read.
+    /// Refuses a session that has neither `write` nor `create`. Call it before reading a request's data.
     pub fn check_may_change(&self, session: &Session) -> Result<()> {
         let scope = self.gate.scope(session)?;
         if scope.has(Right::Write) || scope.has(Right::Create) {

@@ -1,4 +1,4 @@
-//! Reads the whole store again, and judges it by its checksums and by the model.
+//! `plm check`: reads the whole store again, and checks it against its checksums and the model.
 
 use std::io;
 
@@ -13,13 +13,14 @@ use crate::model::graph::{Graph, Uid, rules};
 use crate::model::names::Design_discipline_item_definition;
 use crate::store::Decoder;
 
+/// The result of a check: how much was read, and what is wrong.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Findings {
     pub objects: usize,
     pub contents: usize,
     pub events: usize,
     pub faults: Vec<String>,
-    /// What files may state, and what the server copes with.
+    /// Oddities that files may state and that the server copes with, such as a cycle in a structure.
     pub warnings: Vec<String>,
 }
 

@@ -1,4 +1,5 @@
-//! Being one of several servers on a shared store: following the others, and the chores that all share.
+//! The background work of a server that shares its store with others: following their commits, exchanging sessions,
+//! and removing unused contents.
 
 use std::sync::Arc;
 use std::thread;
@@ -10,7 +11,8 @@ use crate::base::limits::seconds;
 use crate::store::{Position, Shared};
 
 impl Service {
-    /// Keeps this process current for as long as the service lives. With a store of its own, it always is.
+    /// Starts the threads that keep this process up to date, for as long as the service lives. A store that is not
+    /// shared needs none.
     pub fn start_following(self: &Arc<Self>) -> Result<()> {
         if self.store.shared().is_none() {
             return Ok(());
@@ -37,8 +39,8 @@ impl Service {
         })
     }
 
-    /// Returns once this server has all that any server has acknowledged. It is `false`, and comes soon,
-    /// if the store cannot be reached.
+    /// Waits until this server has all that any server has acknowledged. Returns `false`, and soon, if the store
+    /// cannot be reached.
     pub async fn await_current(&self) -> bool {
         match self.store.shared() {
             Some(shared) => shared.contact().await_current().await,
@@ -51,6 +53,7 @@ impl Service {
         self.journal.catch_up(head, &|graph, changed| self.publish(graph, changed))
     }
 
+    /// Reloads the users, failed logins, sessions and exports whose records have changed in a shared store.
     pub(super) fn learn_records(&self) {
         for key in self.store.shared().into_iter().flat_map(Shared::take_changed_records) {
             self.gate.learn(&key);
@@ -59,6 +62,7 @@ impl Service {
         }
     }
 
+    /// Starts a thread that runs `work` once in each `pause`, until the service is dropped.
     fn repeat(
         self: &Arc<Self>,
         name: &'static str,

@@ -1,4 +1,5 @@
-//! One commit at a time: from the current snapshot, through the store, to the next.
+//! The commit, which every change goes through: from the current snapshot, through the store, to the next snapshot.
+//! Only one runs at a time.
 
 use std::sync::Arc;
 
@@ -11,17 +12,18 @@ use crate::model::names::Digital_file;
 use crate::service::access::{Permissions, Snapshot};
 use crate::store::{ContentHash, Shared, Turn};
 
-/// A commit in the making.
+/// A commit that is being built.
 pub struct Change {
     pub transaction: Transaction,
-    /// As of the snapshot that the transaction began with.
+    /// The author's permissions in the snapshot that the transaction began with.
     pub permissions: Arc<Permissions>,
-    /// For the audit trail.
+    /// The text for the entry in the audit trail.
     pub detail: String,
 }
 
 impl Service {
-    /// Readers see the change only once it is durable, and the caller hears of it only then.
+    /// Runs `make` under the commit lock, and stores its transaction. Readers see the change, and this returns, only
+    /// once it is durable.
     pub(super) fn commit<T>(
         &self,
         session: &Session,
@@ -58,7 +60,8 @@ impl Service {
         self.try_change(&self.snapshot.load_full(), session, make).map(|(outcome, ..)| outcome)
     }
 
-    /// Also returns the next snapshot, unless nothing has changed.
+    /// Runs `make`, and checks that the result does not widen its author's rights. Returns what `make` returned, the
+    /// pending commit, and the next snapshot unless nothing has changed.
     fn try_change<T>(
         &self,
         previous: &Snapshot,
@@ -80,7 +83,7 @@ impl Service {
         Ok((outcome, change, Some(after)))
     }
 
-    /// While it lasts, the snapshot is the newest of all processes.
+    /// Takes the commit lock. While it is held, the snapshot is the newest of all processes.
     pub(super) fn take_turn(&self) -> Result<Turn<'_>> {
         self.journal.take_turn(&|graph, changed| self.publish(graph, changed))
     }

@@ -1,4 +1,4 @@
-//! Compares two structures.
+//! The comparison of two structures, each from the store or from a file.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -14,20 +14,20 @@ use crate::service::import::{self, Context, DEFAULT_PROJECT, Options, Place, Rep
 use crate::service::settings::Settings;
 
 impl Service {
-    /// Both sides are read from one snapshot.
+    /// Lists the differences between two stored structures. Both are read from one snapshot.
     pub fn compare(&self, session: &Session, old: &Side, new: &Side) -> Result<Vec<Difference>> {
         let budget = Budget::new(self.limits());
         compare::sides(self.permissions(session, &budget)?.view(true), old, new, &budget)
     }
 
-    /// One side, for a client that has the other in a file.
+    /// The outline of one stored structure, for a client that has the other in a file.
     pub fn outline(&self, session: &Session, side: &Side) -> Result<Outline> {
         let budget = Budget::new(self.limits());
         Outline::of_side(self.permissions(session, &budget)?.view(true), side, &budget)
     }
 }
 
-/// Loads a file, and those that it refers to, into a graph that is then thrown away.
+/// The outline of the structure in a file and in those that it refers to. Nothing is stored.
 pub fn outline_of_file(
     file: PathBuf,
     conditions: &Conditions,

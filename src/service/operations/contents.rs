@@ -13,15 +13,16 @@ use crate::store::{ContentHash, Hashed, Shared, Task};
 /// This many contents are stored together. Each is an open file until then.
 const GROUP: usize = 32;
 
-/// While it lives, the contents that are in use stay, also when a commit gives them up.
+/// A guard that keeps file contents from being removed, even if a commit drops the last reference to one.
 pub(super) struct Pin<'a> {
     _here: RwLockReadGuard<'a, ()>,
     _elsewhere: Option<Task>,
 }
 
-/// Stores contents ahead of the commit that names them, so that no other commit waits for that.
+/// The file contents of one import or upload. They are stored ahead of the commit that names them, so that no other
+/// commit waits for that.
 ///
-/// They stay while this lives. Then those that no file has come to have are removed again.
+/// They stay while this lives. When it is dropped, those that no `Digital_file` refers to are removed again.
 pub(super) struct NewContents<'a> {
     service: &'a Service,
     pin: Option<Pin<'a>>,
@@ -82,7 +83,8 @@ impl Service {
         self.snapshot.load().graph.with_text(Digital_file::Content_hash, hash.as_str()).next().is_none()
     }
 
-    /// Removes those of the contents that no file has. What must stay for now goes after a later commit.
+    /// Removes those of the contents that no `Digital_file` refers to. While a pin is held they are only noted, for a
+    /// later call.
     pub(super) fn remove_unused(&self, hashes: Vec<ContentHash>) {
         let mut doubtful = lock(&self.doubtful_contents);
         doubtful.extend(hashes);

@@ -65,6 +65,7 @@ impl Format {
     }
 }
 
+/// The format of an export, and how much it includes.
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct ExportOptions {
     /// What to write
@@ -78,21 +79,23 @@ pub struct ExportOptions {
     pub conditions: Conditions,
 }
 
+/// Where an export starts.
 #[derive(Clone, Copy)]
 enum Start<'a> {
     Query(&'a Query),
-    /// Without an id, all that the user sees.
+    /// The id of an item. `None` means all that the user sees.
     Item(Option<&'a str>),
     /// The uid of a definition or a version.
     Part(&'a str),
 }
 
+/// The result of `export`: objects for the reply, or a file that waits in the outbox.
 pub enum Exported {
     Container(Selection),
     File(Receipt),
 }
 
-/// What is chosen, and not yet written.
+/// The objects and files that are chosen for an export, and not yet written.
 struct Choice {
     selection: Selection,
     /// Such as `HW-120.stp`.
@@ -105,7 +108,7 @@ struct Choice {
 }
 
 impl Service {
-    /// A container is the reply itself. Any other format waits in the outbox.
+    /// Exports what a query selects. A container is the reply itself. Any other format waits in the outbox.
     pub fn export(&self, session: &Session, query: &Query, options: &ExportOptions) -> Result<Exported> {
         let _pin = self.pin();
         let permissions = self.permissions(session, &Budget::new(self.limits()))?;
@@ -136,7 +139,7 @@ impl Service {
         self.export_from(session, Start::Item(item_id), options, out).map(|(_, warnings)| warnings)
     }
 
-    /// One definition or version and all below it, as a file with its warnings.
+    /// Exports one definition or version and all below it. Returns the file and the warnings.
     pub fn export_part(
         &self,
         session: &Session,
@@ -152,7 +155,7 @@ impl Service {
         ))
     }
 
-    /// Returns the name of the file, and the warnings.
+    /// Writes an export to `out`, and records it in the audit trail. Returns the name of the file, and the warnings.
     fn export_from(
         &self,
         session: &Session,
@@ -191,7 +194,7 @@ impl Service {
         };
         let depth = depth.or(matches!(start, Start::Query(query) if query.chooses_usages()).then_some(0));
         let view = &conditions.narrow(view, &budget)?;
-        // Not all in a store describes a structure.
+        // A full export takes every object, since some belong to no structure.
         let is_everything = matches!((start, depth, detail), (Start::Item(None), None, Detail::Full))
             && *conditions == Conditions::default();
         let objects = match is_everything {
@@ -255,6 +258,7 @@ impl Service {
 }
 
 impl Choice {
+    /// Chooses the files whose content goes into a package, and warns of each one that is left out.
     fn add_files(&mut self, permissions: &Permissions) {
         let Selection { view, objects } = &self.selection;
         let mut files = Vec::from_iter(objects.iter().filter(|&id| view.is_a(id, Digital_file)));
@@ -287,7 +291,7 @@ impl Choice {
         self.warnings.extend((count > 0).then(|| format!("{objects} more to say with --extensions")));
     }
 
-    /// Items and files are what one asks the audit trail about.
+    /// The entry for the audit trail. It lists only items and files, which are what people search the trail for.
     fn event(&self, session: &Session) -> Event {
         let Selection { view, objects } = &self.selection;
         let mut fetched: Vec<_> = objects.iter().filter(|&id| view.is_a(id, Item)).collect();
@@ -300,12 +304,13 @@ impl Choice {
     }
 }
 
-/// The views of an item, or else those that nothing uses.
+/// The definitions of an item. Without an item, the definitions that nothing uses.
 fn tops(view: &View, item_id: Option<&str>) -> Result<Vec<ObjectId>> {
     item_id.map_or_else(|| Ok(tree::tops(view)), |id| tree::nodes_with_id(view, id))
 }
 
-/// The sources of the export-controlled objects that are not among `objects`, so whose marks stay behind.
+/// The sources of the export-controlled objects that are not among `objects`. Their files hold controlled data whose
+/// marks the export lacks.
 fn sources_of_marks_outside(permissions: &Permissions, objects: &CompactSet) -> BTreeSet<SourceId> {
     let outside = permissions.marked().filter(|&id| !objects.contains(id));
     outside.filter_map(|id| permissions.graph().get(id)).flat_map(Object::sources).collect()
@@ -324,7 +329,7 @@ fn stem(view: &View, starts: &IdSet) -> String {
     }
 }
 
-/// Fails once too much has been written. Then nothing is `left`.
+/// A writer that fails once too many bytes have been written. `left` is then `None`.
 struct Capped<'a> {
     out: &'a mut dyn Write,
     left: Option<u64>,

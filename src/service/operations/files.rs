@@ -1,4 +1,4 @@
-//! The content of a `Digital_file`, through signed URLs (3.6.6 and 3.6.7).
+//! Downloading and uploading the content of a `Digital_file`, through signed URLs (3.6.6 and 3.6.7).
 
 use std::net::IpAddr;
 
@@ -16,13 +16,15 @@ use crate::model::names::Digital_file;
 use crate::service::access::{Permissions, Right};
 use crate::service::write;
 
+/// Whether a file URL is for downloading or for uploading.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Direction {
     Download,
     Upload,
 }
 
-/// What a file URL carries. The rights are checked again when it is used, so it ends with them.
+/// The signed part of a file URL: who may transfer which file, and until when. The rights are checked again when it
+/// is used, so it ends with them.
 #[derive(Serialize, Deserialize)]
 pub struct Permit {
     uid: String,
@@ -31,6 +33,7 @@ pub struct Permit {
     expires: f64,
 }
 
+/// A file that is ready to be sent to a client.
 pub struct Download {
     pub name: String,
     /// The SHA-256 of the content.
@@ -39,7 +42,7 @@ pub struct Download {
 }
 
 impl Service {
-    /// A signed permit to move one file's content in one direction, for a while.
+    /// Returns a signed permit to download or upload one file's content, for a limited time.
     pub fn permit(&self, session: &Session, uid: &str, direction: Direction) -> Result<String> {
         let permit = Permit {
             uid: uid.to_owned(),
@@ -51,7 +54,7 @@ impl Service {
         self.signer.sign(&permit)
     }
 
-    /// Checks a permit before any content moves.
+    /// Checks a signed permit and its user's rights, before any content is transferred.
     pub fn redeem(
         &self,
         signed: &str,
@@ -167,7 +170,8 @@ pub(super) fn may_download(permissions: &Permissions, file: ObjectId) -> bool {
     permissions.may(Right::Download, file) && sees_all_in(permissions.graph(), file, permissions)
 }
 
-/// A file that was imported tells all that it brought, so it is for those who may see all of that.
+/// Whether the user sees every object that was imported from this file. The file's content reveals all of them, so
+/// nobody else may download it.
 fn sees_all_in(graph: &Graph, file: ObjectId, permissions: &Permissions) -> bool {
     let content = values_of(graph.fields(file), Digital_file::Content_hash);
     let importers = |standing| {
@@ -178,7 +182,8 @@ fn sees_all_in(graph: &Graph, file: ObjectId, permissions: &Permissions) -> bool
         });
         Vec::from_iter(have_loaded_it.map(|(source, ..)| source))
     };
-    // A package only carries the file, and may bring less than it tells. A source that has read it knows all.
+    // A package only carries the file, and may hold fewer objects than the file does. So a source that has parsed the
+    // file counts first.
     let readers = importers(Standing::Stated);
     let importers = if readers.is_empty() { importers(Standing::Assumed) } else { readers };
     importers.is_empty()

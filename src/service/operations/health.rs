@@ -1,4 +1,4 @@
-//! How the store is doing, for monitoring. Asking never waits for a disk or a database.
+//! The health of the store, for monitoring. Asking never waits for a disk or a database.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -11,15 +11,17 @@ use crate::store::Store;
 /// The least time between two measurements of the store's size.
 const PAUSE: Duration = Duration::from_secs(1);
 
+/// The state of the store, as this server knows it.
 pub struct Health {
     pub is_reachable: bool,
-    /// As measured after the call before this one.
+    /// The size of the store. It is measured in the background, so this is the result of an earlier call.
     pub bytes: u64,
     pub objects: usize,
     /// How long ago this server last knew that it had every commit. Zero while it does.
     pub lag: Duration,
 }
 
+/// The last measured size of the store.
 #[derive(Default)]
 pub(super) struct Size {
     bytes: AtomicU64,

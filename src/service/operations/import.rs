@@ -24,7 +24,7 @@ use crate::store::{ContentHash, Hashed, Shared};
 /// The properties of `insert`.
 pub struct Insert<'a> {
     pub project: Option<&'a str>,
-    /// Inserting under the same name again brings the store in line with the new container.
+    /// The name of the source. Inserting under the same name again replaces what the earlier container stated.
     pub source: Option<&'a str>,
     pub on_conflict: ConflictMode,
     pub dry_run: bool,
@@ -98,6 +98,7 @@ impl Service {
         }
     }
 
+    /// `insert` (3.6.4): imports a container as if it were a file.
     pub fn insert(&self, session: &Session, container: Element, insert: &Insert) -> Result<Vec<Message>> {
         let options = Options {
             project: insert.project.map(str::to_owned),
@@ -200,6 +201,7 @@ impl Importer<'_> {
     }
 }
 
+/// The rights of an import that runs in a session.
 struct ImporterRights<'a> {
     before: &'a Graph,
     permissions: &'a Permissions,
@@ -207,7 +209,7 @@ struct ImporterRights<'a> {
 }
 
 impl ImporterRights<'_> {
-    /// Whether an earlier file of this import has made it.
+    /// Whether an earlier file of this import has created the object.
     fn is_new(&self, id: ObjectId) -> bool {
         id >= self.before.next_id()
     }

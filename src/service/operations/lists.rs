@@ -26,7 +26,7 @@ pub trait ListEntry: Send + Sync + 'static {
     }
 }
 
-/// The list that was used last is at the back.
+/// The cached lists. The least recently used is at the front, and is evicted first.
 #[derive(Default)]
 pub(super) struct ListCache(Mutex<VecDeque<Cached>>);
 
@@ -38,8 +38,9 @@ struct Cached {
 }
 
 impl Service {
-    /// The list that `make` gives. `name` must hold all that it depends on, apart from the reading.
-    /// It is kept only if it is longer than a page.
+    /// Returns a cached list, or else the one that `make` gives. A list is cached only if it is longer than a page.
+    ///
+    /// `name` is the key, and must hold all that the list depends on, apart from the snapshot and the user's rights.
     pub fn cached_list<E: ListEntry>(
         &self,
         reading: &Reading,

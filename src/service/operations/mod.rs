@@ -1,4 +1,13 @@
 //! [`Service`] and its methods, with one file for each group of operations.
+//!
+//! - Sessions: `callers`, `sign_on`.
+//! - Reading: `analysis`, `compare`, `session_view`, `lists`, `export`, `outbox`.
+//! - Changing: `commit`, `import`.
+//! - File contents: `files`, `contents`.
+//! - Subscriptions: `subscriptions`, `notify`.
+//! - Administration: `audit`, `backup`, `check`, `health`, `cluster`.
+//!
+//! This file opens the service, and has logging in, `query`, `write` and `delete`.
 
 mod answers;
 mod audit;
@@ -56,14 +65,15 @@ use crate::service::write;
 use crate::store::{ContentHash, Journal, Shared, Store};
 use audit::Action;
 
+/// An open store with its users and sessions. Each operation of the server or the command line is a method of it.
 pub struct Service {
     settings: Settings,
     store: Arc<dyn Store>,
     journal: Journal,
     snapshot: ArcSwap<Snapshot>,
-    /// Read-locked by each [`contents::Pin`].
+    /// Read-locked by each [`contents::ContentPin`]. Removing a content needs the write lock.
     contents: RwLock<()>,
-    /// Contents that may be unused, and wait for that lock.
+    /// Contents that may be unused, and are checked once that write lock can be had.
     doubtful_contents: Mutex<Vec<ContentHash>>,
     gate: Gate,
     sessions: Sessions,
@@ -80,7 +90,8 @@ impl Service {
         Self::on(settings.store_location().open()?, settings)
     }
 
-    /// For commands that only read: a mistyped place must not look like an empty store.
+    /// Opens the store, and fails if there is none. It is for commands that only read: a mistyped location must not
+    /// look like an empty store.
     pub fn open_existing(settings: &Settings) -> Result<Self> {
         Self::on(settings.store_location().open_existing()?, settings)
     }
@@ -133,12 +144,13 @@ impl Service {
         self.gate.read_users()
     }
 
-    /// `change` runs again if another server has changed the users meanwhile.
+    /// Changes the stored users. `change` runs again if another server has changed them meanwhile.
     pub fn update_users<T>(&self, change: impl FnMut(&mut Users) -> Result<T>) -> Result<T> {
         self.gate.users.update(change)
     }
 
-    /// Call before listening. Beyond loopback there must be users.
+    /// Refuses to listen beyond loopback if there are neither users nor single sign-on, and measures the store. Call
+    /// it before listening.
     pub fn prepare_to_listen(&self, is_loopback: bool) -> Result<()> {
         if self.gate.read_users()?.by_name.is_empty() && !is_loopback && !self.has_sign_on() {
             return Err(Error::invalid(
@@ -149,12 +161,12 @@ impl Service {
         Ok(())
     }
 
-    /// `get_connection` (3.4). It hashes, so it takes a while.
+    /// `get_connection` (3.4). Hashing a password is slow.
     pub fn connect(&self, login: &Login, client: Option<IpAddr>) -> Result<Ticket> {
         self.sessions.open(self.log_in(login, client)?)
     }
 
-    /// A session for one call, without a ticket.
+    /// Checks credentials, and returns a session for one call, without a ticket.
     pub fn log_in(&self, login: &Login, client: Option<IpAddr>) -> Result<Session> {
         let identity = self.gate.authenticate(login, client).inspect_err(|error| {
             if *error.kind() == ErrorKind::Authentication {
@@ -214,7 +226,7 @@ impl Service {
         Ok(self.gate.scope(session)?.has(Right::Create))
     }
 
-    /// A place for bytes that are too many for memory.
+    /// Creates a temporary file for bytes that are too many for memory.
     pub fn spool(&self) -> Result<Spool> {
         self.store.spool()
     }

@@ -1,6 +1,6 @@
-//! Looks at the subscription lists from time to time, and mails their users (use case 2.2.16).
+//! The thread that checks the subscription lists from time to time, and mails their users (use case 2.2.16).
 //!
-//! It has a thread of its own, which no commit and no shutdown waits for.
+//! No commit and no shutdown waits for it.
 
 use std::sync::{Arc, Weak};
 use std::thread;
@@ -18,13 +18,15 @@ use crate::service::subscriptions::News;
 use crate::service::subscriptions::mail::{self, Mailer, Retry};
 use crate::store::RecordKey;
 
+/// The state of the mail thread.
 struct Notifier {
     service: Weak<Service>,
     mailer: Mailer,
-    /// While the data and the users are these, nothing is new for those who are `settled`.
+    /// The snapshot and the users of the last check.
     basis: (Weak<Snapshot>, Weak<Users>),
+    /// The users who have nothing to be told, for as long as `last_checked` is current.
     settled: HashSet<String>,
-    /// By user, what was mailed while the store could not take note of it.
+    /// By user, the changes that were mailed but could not yet be recorded as mailed in the store.
     unrecorded: HashMap<String, News>,
 }
 
@@ -49,7 +51,7 @@ impl Service {
 }
 
 impl Notifier {
-    /// `None` once the service is gone.
+    /// Mails each user who has changes to be told of. Returns `None` once the service is gone.
     fn round(&mut self) -> Option<()> {
         let (snapshot, users) = self
             .service
@@ -76,7 +78,7 @@ impl Notifier {
         Some(())
     }
 
-    /// Returns whether the user has been told all that there is to tell.
+    /// Mails one user, if there are changes and an attempt is due. Returns whether nothing is left to tell them.
     fn notify(&mut self, name: &str, user: &User) -> Result<bool> {
         let (Some(address), Some(service)) = (&user.mail, self.service.upgrade()) else { return Ok(true) };
         let (key, shared) = (list_key(name, user), service.store.shared());
@@ -92,7 +94,7 @@ impl Notifier {
             if is_waiting || list.is_empty() {
                 return Ok(None);
             }
-            // The list may tell of a state that another server has seen first, and older is no news.
+            // Another server may have written the list from a newer snapshot. An older one would look like a change.
             service.catch_up(None)?;
             let budget = Budget::new(service.limits());
             let news = list.news(&service.view_of(Identity::of(name, user), &budget)?, &budget)?;

@@ -1,4 +1,4 @@
-//! Exported files that wait to be downloaded. They are no objects, so a read-only server can have them.
+//! The outbox: exported files that wait to be downloaded. They are no objects, so a read-only server can have them.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -29,6 +29,7 @@ pub struct Receipt {
     pub warnings: Vec<String>,
 }
 
+/// An exported file that is about to be put into the outbox.
 pub(super) struct Parcel {
     pub name: String,
     pub content: Spool,
@@ -40,6 +41,7 @@ pub(super) struct Parcel {
     pub files: Vec<ObjectId>,
 }
 
+/// An exported file in the outbox, as it is kept in memory and in a shared store.
 #[derive(Serialize, Deserialize)]
 struct Entry {
     name: String,
@@ -66,11 +68,12 @@ impl Entry {
     }
 }
 
+/// The exported files of all users, each kept until it expires or newer ones displace it.
 pub(super) struct Outbox {
     store: Arc<dyn Store>,
     /// By uid, without its prefix.
     entries: Board<Entry>,
-    /// No two entries of this server have the same time, so it is clear which is older.
+    /// Gives each entry of this server a time of its own, so that it is clear which is older.
     last_made: AtomicI64,
 }
 
@@ -83,7 +86,7 @@ impl Outbox {
         uid.starts_with(PREFIX)
     }
 
-    /// Returns its uid. The user's oldest exports make room for it.
+    /// Adds an exported file, and returns its uid. The user's oldest exports are removed to make room for it.
     pub fn put(&self, parcel: Parcel, limits: &Limits) -> Result<String> {
         let Parcel { name, content, identity, scope, objects, files } = parcel;
         let (id, hash, bytes) = (random::token()?, content.hash().to_string(), content.len());
@@ -122,7 +125,8 @@ impl Outbox {
         }
     }
 
-    /// The file, for the user who exported it, while that user may still have all that is in it.
+    /// Opens an exported file, but only for the user who exported it, and only while their rights cover all that is
+    /// in it.
     pub fn open(
         &self,
         uid: &str,
@@ -135,7 +139,8 @@ impl Outbox {
         let entry = entry
             .filter(|entry| entry.identity == session.identity)
             .ok_or_else(|| Error::no_such_object(uid))?;
-        // What has been deleted since cannot be judged again, so it passes only under the same rights.
+        // The rights on an object that has been deleted since cannot be checked, so it passes only if the scope is
+        // unchanged.
         let has_same_rights = digest(&permissions.scope) == entry.rights;
         let has_gone = |id| permissions.graph().get(id).is_none() && has_same_rights;
         if !entry.objects.iter().all(|id| permissions.sees(id) || has_gone(id))
@@ -158,13 +163,13 @@ impl Outbox {
         self.entries.read().values().filter_map(|entry| ContentHash::parse(&entry.hash)).collect()
     }
 
-    /// Tells a shared store what it has not heard yet.
+    /// Removes expired entries, and writes pending changes to a shared store.
     pub fn share(&self, limits: &Limits) -> Result<()> {
         self.entries.discard(|entry| entry.has_expired(limits));
         self.entries.settle()
     }
 
-    /// Takes note of a record that has changed.
+    /// Reloads an entry, if that is the record which has changed in the store.
     pub fn learn(&self, key: &RecordKey) {
         self.entries.learn(key);
     }

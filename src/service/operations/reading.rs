@@ -15,7 +15,7 @@ use crate::service::settings::Url;
 pub struct Reading(pub(super) Arc<Permissions>);
 
 impl Reading {
-    /// With extensions.
+    /// The visible objects, with this server's extensions to the model.
     pub fn view(&self) -> &View {
         self.0.view(true)
     }
@@ -23,7 +23,7 @@ impl Reading {
     /// Whether a download of the file would succeed.
     pub fn may_download(&self, file: ObjectId, budget: &Budget) -> Result<bool> {
         if !self.0.sees_everything() {
-            // It may take a look at all that the file has brought.
+            // The check may have to look at every object that was imported from the file.
             budget.require_heavy()?;
         }
         Ok(content_of(self.0.graph(), file).is_some() && may_download(&self.0, file))

@@ -1,4 +1,4 @@
-//! Sessions for those whom the sign-on provider vouches for. Every call may wait for the provider.
+//! Sessions for users of single sign-on. Every call may wait for the provider.
 
 use std::net::IpAddr;
 
@@ -12,13 +12,14 @@ impl Service {
         self.sign_on.is_some()
     }
 
-    /// Gives the URL at the provider, and the signed flow that the browser must bring back.
+    /// Starts a sign-on. Returns the provider's URL, and the signed [`PendingSignOn`] that the browser must bring
+    /// back.
     pub fn begin_sign_on(&self, base_url: &str, destination: String) -> Result<(String, String)> {
         let (url, flow) = self.sign_on()?.begin(base_url, destination)?;
         Ok((url, self.signer.sign(&flow)?))
     }
 
-    /// Gives the destination that the flow began with, and a new session.
+    /// Finishes a sign-on. Returns the page that it began with, and the ticket of a new session.
     pub fn finish_sign_on(
         &self,
         flow: &str,

@@ -32,7 +32,8 @@ impl Service {
         })
     }
 
-    /// All that the user may see. In a session of one project, all else would seem deleted.
+    /// All that the user may see, in any project. In the view of a session that is limited to one project, all other
+    /// objects would seem deleted.
     pub(super) fn view_of(&self, identity: Identity, budget: &Budget) -> Result<View> {
         let session = Session::new(identity, &Login::default(), None);
         Ok(self.permissions(&session, budget)?.view(true).clone())
@@ -62,7 +63,8 @@ impl Service {
     }
 }
 
-/// With the account in it, a new user of an old name starts with an empty list.
+/// The key of a user's list. It includes the random account id, so that a new user of an old name starts with an
+/// empty list.
 pub(super) fn list_key(name: &str, user: &User) -> RecordKey {
     let digest = Sha256::digest(format!("{name}:{}", user.account.as_deref().unwrap_or_default()));
     RecordKey::new("subscriptions", &digest)

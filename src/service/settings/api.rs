@@ -7,11 +7,12 @@ use serde::Deserialize;
 use crate::base::error::{Error, Result};
 use crate::client::agent::parse_url;
 
+/// The section `[api]`.
 #[derive(Clone, Default, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ApiSettings {
     pub cors_origins: Vec<Origin>,
-    /// By the id of their organization.
+    /// The URLs of partners, by the id of their organization.
     pub partners: BTreeMap<String, Url>,
 }
 
@@ -20,7 +21,7 @@ pub struct ApiSettings {
 #[serde(try_from = "String")]
 pub struct Origin(String);
 
-/// Safe to link to: it is http or https. It may hold `{id}`.
+/// A URL that is safe to link to, since it is http or https. It may hold the placeholder `{id}`.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Url(pub String);

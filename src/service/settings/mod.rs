@@ -1,4 +1,4 @@
-//! Settings: flags beat `PLM_*` variables, which beat the file. `config/plm.toml` describes each.
+//! The settings. Flags override `PLM_*` variables, which override the file. `config/plm.toml` describes each setting.
 
 mod api;
 mod sign_on;
@@ -17,6 +17,7 @@ use crate::base::network::Networks;
 use crate::formats::encoding;
 use crate::store::Place;
 
+/// All settings, in the form of the settings file.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
@@ -31,6 +32,7 @@ pub struct Settings {
     pub limits: Limits,
 }
 
+/// The section `[server]`.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ServerSettings {
@@ -45,6 +47,7 @@ pub struct ServerSettings {
     pub shutdown_seconds: f64,
 }
 
+/// How the lines of the log are written.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum LogFormat {
@@ -52,6 +55,7 @@ pub enum LogFormat {
     Json,
 }
 
+/// The section `[mail]`.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct MailSettings {
@@ -66,6 +70,7 @@ pub struct MailSettings {
     pub retry_seconds: f64,
 }
 
+/// How the connection to the mail server is encrypted.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum MailSecurity {
@@ -141,7 +146,7 @@ impl Settings {
         }
     }
 
-    /// Reads the file, if there is one, and lays the variables over it.
+    /// Reads the file, if there is one, and overrides it with the variables.
     ///
     /// `PLM_LIMITS_XML_DEPTH` sets `xml_depth` in `[limits]`, and `PLM_LISTEN` sets `listen` in `[server]`.
     pub fn load(file: Option<&Path>, variables: impl Iterator<Item = (String, String)>) -> Result<Self> {
@@ -187,7 +192,7 @@ fn read_table(path: &Path) -> Result<Table> {
         })
 }
 
-/// Other `PLM_*` variables belong to flags, or to other programs.
+/// Puts one `PLM_*` variable into the table. Other names are ignored: they belong to flags, or to other programs.
 fn lay_over(table: &mut Table, key: &str, text: String) {
     let number = |text: String| text.trim().parse().unwrap_or(Value::String(text));
     let list = |text: String| Vec::from_iter(text.split([',', ' ']).filter(|it| !it.is_empty())).into();

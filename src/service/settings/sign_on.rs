@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::Secret;
 
+/// The section `[sign_on]`.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SignOnSettings {
@@ -21,7 +22,7 @@ pub struct SignOnSettings {
     pub groups: BTreeMap<String, GroupSettings>,
 }
 
-/// What the flags of `plm user add` and `plm user grant` say.
+/// The rights of one group of the provider. The fields match the flags of `plm user add` and `plm user grant`.
 #[derive(Clone, Default, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct GroupSettings {

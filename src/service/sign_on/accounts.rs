@@ -1,4 +1,4 @@
-//! From a person's groups to an ordinary user.
+//! The mapping from a person at the sign-on provider to an ordinary user, with rights that come from their groups.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,13 +12,14 @@ use crate::service::subscriptions::mail;
 
 const LONGEST_NAME: usize = 200;
 
-/// What the settings say about claims and groups.
+/// The settings that say which claims hold a person's name and groups, and which rights each group gives.
 pub struct Mapping {
     name_claim: String,
     groups_claim: String,
     groups: BTreeMap<String, Entitlement>,
 }
 
+/// The rights and the organization that a group gives, or that a user has.
 #[derive(Clone, Default, PartialEq)]
 struct Entitlement {
     admin: bool,
@@ -26,32 +27,33 @@ struct Entitlement {
     grants: Vec<Grant>,
 }
 
-/// How the provider has vouched for a person.
+/// The kind of token by which the provider has identified a person.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Evidence {
-    /// Just now, at the end of a browser's flow.
+    /// Issued just now, at the end of a sign-on in the browser.
     SignOn,
-    /// When it issued the token, which may be long ago.
+    /// For the API. It may have been issued long ago.
     AccessToken,
 }
 
-/// Someone for whom the provider vouches.
+/// A person whose token from the provider has been verified.
 pub struct Person {
     proof: SignedOn,
     evidence: Evidence,
-    /// For a new user.
+    /// The user name to give them, if they have no user yet.
     name: String,
     mail: Option<String>,
-    /// Or why there is none.
+    /// What their groups give them, or why they are refused.
     entitlement: Result<Entitlement>,
 }
 
-/// How a person's user must change.
+/// How the stored user must change to agree with a person's token.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Change {
     None,
     /// Only the time of the newest token.
     Time,
+    /// The user must be created, or get other rights.
     Rights,
 }
 
@@ -71,6 +73,7 @@ impl Mapping {
         })
     }
 
+    /// Whether the claims hold both the name and the groups.
     pub fn finds_all_in(&self, claims: &Claims) -> bool {
         claims.get(&self.name_claim).is_some() && claims.get(&self.groups_claim).is_some()
     }
@@ -134,14 +137,15 @@ impl Entitlement {
 }
 
 impl Person {
-    /// The subject decides, and never the name, which people can often choose.
+    /// Finds the person's user by issuer and subject. It never goes by the name, which people can often choose.
     fn user_in<'a>(&self, users: &'a Users) -> Option<(&'a String, &'a User, &'a SignedOn)> {
         let mut known =
             users.by_name.iter().filter_map(|(name, user)| Some((name, user, user.sign_on.as_ref()?)));
         known.find(|(.., proof)| proof.subject == self.proof.subject && proof.issuer == self.proof.issuer)
     }
 
-    /// A token that is older than one seen before changes nothing, so it cannot bring a lost group back.
+    /// Tells how the stored user must change. A token that is older than one seen before changes nothing, so it
+    /// cannot bring a lost group back.
     pub fn change_in(&self, users: &Users) -> Change {
         let entitlement = self.entitlement.clone().unwrap_or_default();
         match self.user_in(users) {
@@ -155,7 +159,7 @@ impl Person {
         }
     }
 
-    /// Someone who is refused loses all rights, in open sessions too.
+    /// Creates or updates the person's user. Someone who is refused loses all rights, in open sessions too.
     pub fn apply_to(&self, users: &mut Users) -> Result<()> {
         if self.change_in(users) == Change::None {
             return Ok(());
@@ -175,7 +179,7 @@ impl Person {
         Ok(())
     }
 
-    /// Call when the change has been made.
+    /// The identity of the person's user, or why they are refused. Call it after [`Self::apply_to`].
     pub fn identity_in(&self, users: &Users) -> Result<Identity> {
         self.entitlement.as_ref().map_err(Error::clone)?;
         if self.is_revoked_in(users) {
@@ -197,7 +201,8 @@ impl Person {
         removed.subject == self.proof.subject && removed.issuer == self.proof.issuer
     }
 
-    /// In any letter case, since a reader of the audit trail would take the two for one.
+    /// Whether a user has this name in any letter case. A reader of the audit trail would take two such names for
+    /// one.
     fn is_name_taken(&self, users: &Users) -> bool {
         let wanted = self.name.to_lowercase();
         users.by_name.keys().any(|name| name.to_lowercase() == wanted)

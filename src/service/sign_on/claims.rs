@@ -1,4 +1,4 @@
-//! What the provider says about a person, once its token has passed the checks.
+//! The verification of the provider's tokens, and the claims that they hold about a person.
 
 use std::time::Duration;
 
@@ -18,6 +18,7 @@ pub const SKEW: Duration = Duration::from_secs(60);
 
 type Token = IdToken<Claims, CoreGenderClaim, CoreJweContentEncryptionAlgorithm, CoreJwsSigningAlgorithm>;
 
+/// The fields of a token, by name. These are OpenID Connect's claims, and not those of a source on an object.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Claims {
     #[serde(flatten)]
@@ -36,7 +37,7 @@ pub enum Purpose<'a> {
 }
 
 impl Claims {
-    /// Checks the signature, the issuer, the audience and the times.
+    /// Checks a token's signature, issuer, audience and times, and returns its claims.
     pub fn of_token(token: &str, purpose: Purpose, provider: &Provider) -> Result<Self> {
         let token: Token = token.parse().map_err(|_| refusal("it is no JWT with iss, sub, iat and exp"))?;
         let verify = |metadata: Metadata| match purpose {
@@ -59,18 +60,19 @@ impl Claims {
         Ok(claims)
     }
 
-    /// The library keeps the standard claims apart from the others, but the settings may name any.
+    /// Puts all claims into one map. The library keeps the standard claims apart from the others, but the settings
+    /// may name any.
     pub fn of(verified: &impl Serialize) -> Result<Self> {
         serde_json::to_value(verified).and_then(serde_json::from_value).map_err(Error::server)
     }
 
-    /// Adds those that are missing here.
+    /// Adds those claims of `more` that are missing here.
     pub fn fill_from(&mut self, mut more: Self) {
         more.by_name.append(&mut self.by_name);
         *self = more;
     }
 
-    /// A name with dots may also be a path, such as `realm_access.roles`.
+    /// Looks up a claim. A name with dots may also be a path, such as `realm_access.roles`.
     pub fn get(&self, name: &str) -> Option<&Value> {
         self.by_name.get(name).or_else(|| {
             let mut steps = name.split('.');
@@ -83,7 +85,7 @@ impl Claims {
         self.get(name)?.as_str().filter(|text| !text.is_empty())
     }
 
-    /// Some providers write a list of one as that one.
+    /// The texts of a claim that is a list. Some providers write a list of one as a plain text.
     pub fn texts(&self, name: &str) -> impl Iterator<Item = &str> {
         let list = self.get(name).and_then(Value::as_array).into_iter().flatten();
         list.filter_map(Value::as_str).chain(self.text(name))
@@ -91,7 +93,7 @@ impl Claims {
 }
 
 impl Purpose<'_> {
-    /// That of a public client, which refuses shared secrets as keys. Unsigned tokens are always refused.
+    /// The verifier of a public client, which refuses shared secrets as keys. Unsigned tokens are always refused.
     fn verifier(self, metadata: &Metadata) -> CoreIdTokenVerifier<'static> {
         let for_audience = |audience| {
             let (issuer, keys) = (metadata.issuer().clone(), metadata.jwks().clone());

@@ -1,5 +1,11 @@
-//! Single sign-on by OpenID Connect. `docs/reference/sign-on.md` is its manual. Every call may wait for the
-//! provider.
+//! Single sign-on by OpenID Connect. Every call may wait for the provider.
+//!
+//! A browser goes through [`SignOn::begin`] and [`SignOn::finish`]. An API client shows an access token to
+//! [`SignOn::verify_access_token`]. `docs/reference/sign-on.md` is the manual.
+//!
+//! - `provider`: the HTTP calls to the provider, and its cached keys.
+//! - `claims`: verifying a token.
+//! - `accounts`: from a token's claims to a user.
 
 mod accounts;
 mod claims;
@@ -42,6 +48,7 @@ type Client = CoreClient<
     EndpointMaybeSet,
 >;
 
+/// This server's OpenID Connect client.
 pub struct SignOn {
     provider: Provider,
     mapping: Mapping,
@@ -73,7 +80,8 @@ pub struct Answer {
 }
 
 impl SignOn {
-    /// `None` if the settings say nothing about it. Half of it is an error: the server would be open to all.
+    /// `None` if sign-on is not configured. Incomplete settings are an error, since ignoring them could leave the
+    /// server open to all.
     pub fn new(settings: &SignOnSettings) -> Result<Option<Self>> {
         let is_wanted = *settings != SignOnSettings::default();
         is_wanted.then(|| Self::read(settings).map_err(|error| error.at("the settings sign_on"))).transpose()
@@ -100,11 +108,12 @@ impl SignOn {
         })
     }
 
-    /// Gives the URL at the provider that the browser must go to.
+    /// Starts a sign-on. Returns the provider's URL that the browser must go to, and the state that it must bring
+    /// back.
     pub fn begin(&self, base_url: &str, destination: String) -> Result<(String, Flow)> {
         let callback = RedirectUrl::new(format!("{base_url}{CALLBACK_PATH}")).map_err(Error::invalid)?;
         let (challenge, verifier) = PkceCodeChallenge::new_random_sha256();
-        // The newest, so that a provider that is down gives our message, and not the browser's.
+        // Fetch the metadata again, so that a provider that is down gives our error message, and not the browser's.
         let (url, state, nonce) = (self.client(&self.provider.newest_metadata()?, &callback))
             .authorize_url(
                 CoreAuthenticationFlow::AuthorizationCode,
@@ -118,6 +127,7 @@ impl SignOn {
         Ok((url.into(), Flow { state, nonce, verifier, callback, expires, destination }))
     }
 
+    /// Exchanges the provider's code for an ID token, and returns the person whom that names.
     pub fn finish(&self, flow: &Flow, answer: Answer) -> Result<Person> {
         let code = flow.code_in(answer)?;
         let client = self.client(&self.provider.metadata()?, &flow.callback);
@@ -134,7 +144,7 @@ impl SignOn {
         let token = tokens.id_token().ok_or_else(|| refusal("there is no ID token"))?.to_string();
         let purpose = Purpose::SignOn { client_id: &self.client_id, nonce: &flow.nonce };
         let mut claims = Claims::of_token(&token, purpose, &self.provider)?;
-        // OpenID Connect Core, 5.4: a provider may keep the claims of scopes for this endpoint.
+        // OpenID Connect Core, 5.4: a provider may give the claims of scopes only at its UserInfo endpoint.
         let subject = SubjectIdentifier::new(claims.text("sub").unwrap_or_default().to_owned());
         if !self.mapping.finds_all_in(&claims)
             && let Ok(request) = client.user_info(tokens.access_token().clone(), Some(subject))
@@ -145,7 +155,7 @@ impl SignOn {
         self.mapping.person(&claims, Evidence::SignOn)
     }
 
-    /// The holder of an access token for the API.
+    /// Verifies an access token for the API, and returns its holder.
     pub fn bearer_of(&self, token: &str) -> Result<Person> {
         let audience = self.audience.as_deref().ok_or_else(|| refusal("sign_on.audience is not set"))?;
         self.mapping.person(
@@ -168,6 +178,7 @@ impl SignOn {
 }
 
 impl Flow {
+    /// The authorization code, if the response belongs to this sign-on and has come in time.
     fn code_in(&self, Answer { state, code, error }: Answer) -> Result<AuthorizationCode> {
         if !bool::from(state.as_bytes().ct_eq(self.state.secret().as_bytes())) {
             return Err(not_begun());

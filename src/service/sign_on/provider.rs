@@ -1,4 +1,4 @@
-//! The way to the provider, and what it has last said about itself and its keys.
+//! The HTTP client for the sign-on provider, with a cache of the provider's metadata and keys.
 
 use std::io;
 use std::path::Path;
@@ -17,19 +17,21 @@ use crate::client::agent;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 
-/// How long a key that the provider has withdrawn may still be believed.
+/// How long the metadata is cached, and so how long a key that the provider has withdrawn may still be accepted.
 const FRESH: Duration = Duration::from_secs(300);
 
-/// The least time between two attempts. Without it any made-up token would cause one.
+/// The least time between two fetches. Without it, every made-up token would cause one.
 const PAUSE: Duration = Duration::from_secs(2);
 
+/// The provider's discovery document, with its keys.
 pub type Metadata = Arc<CoreProviderMetadata>;
 
+/// An OpenID Connect provider, and what was last fetched from it.
 pub struct Provider {
     issuer: IssuerUrl,
     agent: Agent,
     known: ArcSwapOption<(Instant, Metadata)>,
-    /// Whoever holds it asks the provider.
+    /// Locked during a fetch, so that only one thread fetches at a time.
     last_attempt: Mutex<Option<Attempt>>,
 }
 
@@ -39,7 +41,7 @@ struct Attempt {
 }
 
 impl Provider {
-    /// Sends nothing, so that a server starts while its provider is down.
+    /// Creates the client without contacting the provider, so that a server starts while its provider is down.
     pub fn new(issuer: &str, ca_file: Option<&Path>) -> Result<Self> {
         let url = agent::parse_url(issuer).and_then(|url| check_is_private(&url).map(|()| url));
         Ok(Self {
@@ -50,7 +52,8 @@ impl Provider {
         })
     }
 
-    /// What is old serves while another thread asks, and while the provider is down.
+    /// The cached metadata, fetched again if it is too old. The old one is used while another thread fetches, and
+    /// while the provider is down.
     pub fn metadata(&self) -> Result<Metadata> {
         let Some(known) = self.known.load_full() else { return self.newest_metadata() };
         let (fetched, metadata) = &*known;
@@ -89,7 +92,8 @@ impl SyncHttpClient for Provider {
     }
 }
 
-/// Whoever could change the keys on their way could sign on as anyone.
+/// Refuses a URL that is neither https nor loopback. Whoever could change the keys in transit could sign on as
+/// anyone.
 fn check_is_private(url: &Uri) -> Result<()> {
     match url.scheme_str() == Some("https") || agent::is_loopback(url) {
         true => Ok(()),
@@ -97,7 +101,7 @@ fn check_is_private(url: &Uri) -> Result<()> {
     }
 }
 
-/// The cause goes to the log alone, since the client is not known yet.
+/// The error for a failed call to the provider. The cause goes only to the log, since the client is not known yet.
 pub fn failure(error: &dyn std::error::Error) -> Error {
     tracing::warn!(error = ?with_causes(error), "cannot use the sign-on provider");
     Error::unavailable("the sign-on provider cannot be reached, or its answer cannot be used")

@@ -24,7 +24,7 @@ const BODY: &str = "Objects in your subscription list have changed.\n\n\
     To see which, and to confirm the changes, open the list in your PLM client\n\
     or run: plm subscription list\n";
 
-/// One plain address: no name, no quotes and no list, so it can add nothing to a header or a command.
+/// Parses one plain address: no name, no quotes and no list, so it can add nothing to a header or a command.
 pub fn address(text: &str) -> Result<Address> {
     let is_plain = text.chars().all(|c| c.is_ascii_graphic() && !r#""(),:;<>[\]"#.contains(c));
     let parsed = text.parse().ok().filter(|_| is_plain);
@@ -42,24 +42,25 @@ pub struct Retry {
 }
 
 impl Retry {
-    /// The wait doubles with each attempt, up to an hour.
+    /// Schedules the attempt after `last`. The wait doubles with each attempt, up to an hour.
     pub fn after(last: Option<Self>, first_seconds: f64) -> Self {
         let attempts = last.map_or(0, |last| last.attempts);
         let wait = (1000.0 * first_seconds * f64::from(attempts).exp2()) as i64;
         Self { attempts: attempts.saturating_add(1), not_before: now() + wait.clamp(0, LONGEST_WAIT_MS) }
     }
 
-    /// Keeps other servers from an attempt of their own while this one may be under way.
+    /// Postpones the next attempt, so that no other server sends while this one may still be sending.
     pub fn under_way(self) -> Self {
         Self { not_before: self.not_before.max(now() + 10 * PATIENCE.as_millis() as i64), ..self }
     }
 
-    /// A wait longer than the longest means that the clock was set back.
+    /// Whether the wait is over. A wait above the maximum counts as over, since it means that the clock was set back.
     pub fn is_due(self) -> bool {
         !(1..=LONGEST_WAIT_MS).contains(&self.not_before.saturating_sub(now()))
     }
 }
 
+/// Sends the notification mail by SMTP.
 pub struct Mailer {
     transport: SmtpTransport,
     from: Address,
@@ -113,7 +114,7 @@ impl Mailer {
             .header(ContentType::TEXT_PLAIN)
             .raw_header(automatic)
             .body(self.body.clone());
-        // The words of a server are not passed on, since they may quote the credentials.
+        // The mail server's own text is left out, since it may quote the credentials.
         self.transport.send(&message.map_err(Error::server)?).map(drop).map_err(|error| {
             match error.status() {
                 Some(code) => Error::server(format_args!("the mail server answers {code}")),

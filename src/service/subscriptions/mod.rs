@@ -1,7 +1,8 @@
 //! A user's subscription list (use cases 2.2.16 to 2.2.18). `docs/reference/subscriptions.md` states the rules.
 //!
-//! A subscription keeps digests of what its user saw when last confirming it. What has changed is found by
-//! looking again through that user's view. So a commit does nothing for it, and hidden data cannot show.
+//! A subscription keeps digests of what its user saw when last confirming it (`state`). Changes are found by
+//! computing the digests again, in that user's view. So subscriptions cost a commit nothing, and cannot reveal hidden
+//! data. `mail` sends the notifications.
 
 pub mod mail;
 mod state;
@@ -81,7 +82,7 @@ pub enum Request {
     ConfirmAll,
 }
 
-/// A subscription as its user is told of it.
+/// One subscription as it is shown to its user, with what has changed since they last confirmed it.
 #[derive(Serialize)]
 pub struct Entry {
     pub uid: String,
@@ -90,6 +91,7 @@ pub struct Entry {
     pub changes: Vec<Reason>,
 }
 
+/// The type, id and version by which a subscribed object is shown.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Label {
     #[serde(rename = "type")]
@@ -98,7 +100,7 @@ pub struct Label {
     pub version: String,
 }
 
-/// Stored as JSON; see `docs/internals/storage.md`.
+/// One user's subscriptions. It is stored as JSON; see `docs/internals/storage.md`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct List {
     /// By the number of the object.
@@ -107,10 +109,11 @@ pub struct List {
     pub retry: Option<mail::Retry>,
 }
 
+/// One watched object, with its state when the user last confirmed it.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Subscription {
     uid: String,
-    /// For when the object is gone.
+    /// Shown once the object is gone.
     label: Label,
     confirmed: State,
     /// The last state that a mail was sent for.
@@ -122,7 +125,8 @@ struct Subscription {
 pub struct News(Vec<(u32, State, State)>);
 
 impl List {
-    /// Returns the subscriptions that the request is about, as they were before a removal or a confirmation.
+    /// Carries out a request. Returns the subscriptions that it is about, as they were before a removal or a
+    /// confirmation.
     pub fn answer(
         &mut self,
         request: &Request,
@@ -157,7 +161,7 @@ impl List {
         Ok(entries)
     }
 
-    /// Subscribing again confirms nothing.
+    /// Subscribes to an object, and returns its number. Subscribing again does not confirm its changes.
     fn add(&mut self, name: &str, view: &View, most: usize, budget: &Budget) -> Result<u32> {
         let id = designation::find(view, name)?;
         if !SUBJECTS.iter().any(|&ty| view.is_a(id, ty)) {
@@ -179,7 +183,7 @@ impl List {
         Ok(id.0)
     }
 
-    /// An object that is gone is found by what the list shows of it.
+    /// The number of the subscribed object with this name. An object that is gone is found by its stored label.
     fn find(&self, name: &str, view: &View, budget: &Budget) -> Result<u32> {
         let by_uid = Uid::parse(name).map(|uid| uid.id).filter(|&id| view.uid(id).to_string() == name);
         let present = by_uid.or_else(|| designation::find(view, name).ok()).map(|id| id.0);
@@ -216,7 +220,8 @@ impl List {
         Ok((!news.is_empty()).then_some(News(news)))
     }
 
-    /// What its user has confirmed while the mail was under way is left alone.
+    /// Records that a mail was sent for these changes. A subscription that its user has confirmed meanwhile is left
+    /// alone.
     pub fn note_mailed(&mut self, news: &News) {
         self.retry = None;
         for (number, confirmed, told) in &news.0 {

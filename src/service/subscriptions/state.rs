@@ -22,7 +22,7 @@ const VALUE_DEPTH: u8 = 8;
 
 const VERSIONS: [RoleId; 2] = [Item::Item_version, Document::Document_version];
 
-/// Children that tell of another object: of where this one is used, or of what follows it.
+/// Children that are about another object, and so do not count: where this one is used, or what follows it.
 const FOREIGN: [RoleId; 4] = [
     Design_discipline_item_definition::Item_instance,
     Document_version::Document_version_relationship,
@@ -42,7 +42,7 @@ const DESCRIBING: [(RoleId, Reason); 8] = [
     (Specific_item_classification::Associated_item, Reason::Properties),
 ];
 
-/// That of an object that is deleted or hidden is the default.
+/// The digests of one object, as one user sees it. A deleted or hidden object has the default state.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct State {
     /// The highest number among the versions. Numbers grow in order of creation.
@@ -71,6 +71,7 @@ impl State {
         Ok(changes)
     }
 
+    /// The state, with the digests leaving out every version whose number is above `last_version`.
     fn up_to(last_version: u32, view: &View, subject: ObjectId, budget: &Budget) -> Result<Self> {
         let Some(root) = view.lineage(subject).last().filter(|&root| view.type_of(root).is_some()) else {
             return Ok(Self::default());
@@ -97,6 +98,7 @@ impl State {
     }
 }
 
+/// Adds up the hashes of all that belongs to one object, in one sum for each [`Reason`].
 struct Reader<'a> {
     view: &'a View,
     budget: &'a Budget,
@@ -106,7 +108,8 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Notes what there is to say of one object. Returns those that belong to it.
+    /// Hashes one object, and returns the objects that belong to it. `place` is the item version that it is under, or
+    /// else the subscribed object.
     fn visit(&mut self, id: ObjectId, reason: Reason, place: ObjectId) -> Result<Vec<(ObjectId, Reason)>> {
         let view = self.view;
         if view.is_usage(id) {
@@ -177,7 +180,7 @@ impl Reader<'_> {
         *sum = sum.wrapping_add(hash(&[&place.0.to_le_bytes(), &fact.to_le_bytes()]));
     }
 
-    /// A hash for each value. What else an approval or a class applies to is none of this object's business.
+    /// A hash for each value of the object. What else an approval or a class applies to is left out.
     fn fields(&mut self, id: ObjectId, depth: u8) -> Result<Vec<(RoleId, u64)>> {
         let (view, mut hashes) = (self.view, Vec::new());
         let roles = view.type_of(id).map_or(&[][..], |ty| ty.roles());
@@ -199,7 +202,8 @@ impl Reader<'_> {
         Ok(hashes)
     }
 
-    /// Values and words count by what they say, since loading a file again may make them anew.
+    /// Hashes the target of a reference. Values and reference data count by their content, since importing a file
+    /// again may give them new numbers. Anything else counts by its number.
     fn reference(&mut self, id: ObjectId, depth: u8) -> Result<u64> {
         let root = self.view.lineage(id).last().and_then(|root| self.view.type_of(root));
         match depth.checked_sub(1) {
@@ -211,7 +215,7 @@ impl Reader<'_> {
         }
     }
 
-    /// The values of an object and of its owners, such as an approval and its status.
+    /// Hashes the values of an object and of its owners, such as an approval and its status.
     fn content(&mut self, id: ObjectId, depth: u8) -> Result<u64> {
         if let Some(&known) = self.contents.get(&(id, depth)) {
             return Ok(known);

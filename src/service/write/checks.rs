@@ -1,4 +1,4 @@
-//! Finds the written objects that break the model.
+//! The checks of written objects against the model, and against cycles in the structure.
 
 use foldhash::HashMap;
 
@@ -7,7 +7,8 @@ use crate::model::RoleId;
 use crate::model::graph::product::Product;
 use crate::model::graph::{Graph, IdSet, ObjectId, Objects, depth_first, rules};
 
-/// `written` holds the entry and the object of each change that led from `before` to `graph`.
+/// Returns a refusal for each written object that breaks the model or closes a cycle. `written` holds the entry and
+/// the object of each change that led from `before` to `graph`.
 pub fn faults(graph: &Graph, before: &Graph, written: &[(usize, ObjectId)]) -> Vec<Refusal> {
     let is_surplus = |id| {
         graph
@@ -34,7 +35,8 @@ pub fn faults(graph: &Graph, before: &Graph, written: &[(usize, ObjectId)]) -> V
     refusals
 }
 
-/// Of an object that has only gained members, just those are looked at. A class may have millions.
+/// How the object breaks the model, if it does. If it has only gained members since `before`, just those are checked:
+/// a class may have millions.
 fn fault_since(graph: &Graph, before: &Graph, id: ObjectId) -> Option<String> {
     let object = graph.get(id)?;
     let is_sound_member = |(member, role): (_, RoleId)| {
@@ -45,9 +47,9 @@ fn fault_since(graph: &Graph, before: &Graph, id: ObjectId) -> Option<String> {
     if is_sound { None } else { rules::fault(graph, id) }
 }
 
-/// For each definition above `starts`, one member of its strongly connected component (Kosaraju).
+/// Maps each definition above `starts` to one member of its strongly connected component (Kosaraju).
 ///
-/// An assembly has far fewer definitions above it than below.
+/// The search goes upwards, since an assembly has far fewer definitions above it than below.
 fn circles(graph: &Graph, starts: impl Iterator<Item = ObjectId>) -> HashMap<ObjectId, ObjectId> {
     let up = depth_first(starts, |child| graph.uses(child).filter_map(|usage| graph.owner(usage)));
     if up.back_edges.is_empty() {

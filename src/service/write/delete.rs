@@ -37,7 +37,8 @@ pub fn delete(
     Ok(())
 }
 
-/// Refuses without saying what was reached, since the user may not be allowed to know of it.
+/// Refuses the removal of `lost` if it would affect an object that the user may not change. The error does not say
+/// which, since the user may not be allowed to know of it.
 pub fn check_removal(graph: &Graph, lost: &IdSet, permissions: &Permissions) -> Result<()> {
     // A shared class that has lost its last member is of no use to the other projects either.
     let is_emptied = |id| {

@@ -1,5 +1,11 @@
-//! Turns `write` (PLM Services 3.6.2) and `delete` (3.6.5) into transactions. `docs/reference/writing.md`
+//! `write` (PLM Services 3.6.2) and `delete` (3.6.5), each turned into a transaction. `docs/reference/writing.md`
 //! states the rules.
+//!
+//! - `plan`: which object each entry of the container means, and which entries are refused.
+//! - `project`: which project new objects belong to.
+//! - `changes`, `values`: what each object becomes.
+//! - `checks`: whether the result still fits the model.
+//! - `delete`: what is deleted along with the named objects.
 
 mod checks;
 mod delete;
@@ -73,6 +79,7 @@ pub fn write(
     }
 }
 
+/// The error for a session that has no right to do `what`.
 pub fn denied(session: &Session, what: impl std::fmt::Display) -> Error {
     match session.identity.user_name() {
         Some(name) => {

@@ -11,6 +11,7 @@ use crate::model::{RoleId, TypeId};
 /// The position of an entry, and why it is not written.
 pub type Refusal = (usize, String);
 
+/// The object that a uid in the container stands for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Target {
     Stored(ObjectId),
@@ -18,10 +19,11 @@ pub enum Target {
     New(usize),
 }
 
+/// The entries of one `write`, each resolved to a stored or a new object, and the reasons of those that are refused.
 pub struct Plan<'a> {
     pub entries: &'a [Entry<'a>],
     pub view: &'a View,
-    /// What each entry is.
+    /// The object that each entry stands for.
     pub targets: Vec<Target>,
     by_uid: HashMap<&'a str, Target>,
     refusals: Vec<Option<String>>,
@@ -79,7 +81,8 @@ impl<'a> Plan<'a> {
         Ok(plan)
     }
 
-    /// A uid with the store's mark is never a client's own, so it must name an object (3.7.4).
+    /// Resolves a uid of this store, and gives `None` for any other. A client cannot make up a uid of this store, so
+    /// it is an error if there is no such object (3.7.4).
     fn stored(&self, uid: &str) -> Result<Option<ObjectId>> {
         let is_ours = Uid::parse(uid).is_some_and(|parsed| self.view.uid(parsed.id) == parsed);
         is_ours.then(|| self.view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))).transpose()
@@ -106,7 +109,7 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// Refuses these, and whatever needs a new object among them.
+    /// Refuses these entries, and every entry that needs a new object among them.
     pub fn refuse(&mut self, refusals: Vec<Refusal>) {
         let mut waiting = std::collections::VecDeque::from(refusals);
         while let Some((index, reason)) = waiting.pop_front() {
@@ -130,7 +133,8 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// `ids` has the number that each entry was written with.
+    /// What to tell the client: the refusals, and the uids of new objects. `ids` has the number that each entry was
+    /// written with.
     pub fn messages(&self, ids: &[ObjectId], mark: Mark) -> Vec<Message> {
         let message = |(index, entry): (usize, &Entry)| match &self.refusals[index] {
             Some(reason) => Some(Message::NotWritten {

@@ -1,4 +1,4 @@
-//! Which project new objects belong to.
+//! The choice of the project that new objects belong to.
 
 use std::collections::BTreeSet;
 
@@ -24,7 +24,8 @@ pub fn project_for(
     if !scope.has(Right::Create) {
         return Err(denied(session, "create objects"));
     }
-    // An instance sits under the child, and an approval under a shared status. Neither tells a project.
+    // An instance is stored under the used part, and an approval under a shared status. Such an owner says nothing
+    // about the project.
     let mut telling = owners
         .filter(|&(owner, child)| !child.is_a(Item_instance) && !graph.is_under_vocabulary(owner))
         .map(|(owner, _)| BTreeSet::from_iter(graph.projects(owner)));

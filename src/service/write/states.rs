@@ -1,4 +1,4 @@
-//! What each object of a `write` becomes, if the user may make it so.
+//! The new state of each object of a `write`, and the check that the user may make that change.
 
 use foldhash::HashSet;
 
@@ -13,6 +13,7 @@ use crate::model::graph::{
 use crate::model::names::Item_instance;
 use crate::service::access::{Permissions, Right};
 
+/// The changes that a `write` would make, and the entries that are refused.
 #[derive(Default)]
 pub struct States {
     /// The number of each entry's object.
@@ -23,7 +24,9 @@ pub struct States {
     pub refusals: Vec<Refusal>,
 }
 
-/// New objects belong to `project`. The transaction gains only the sources that the changes name.
+/// Computes the change for each entry that the plan has not refused. New objects belong to `project`.
+///
+/// The changes are not applied: the transaction gains only the sources that they name.
 pub fn of(
     plan: &Plan,
     transaction: &mut Transaction,
@@ -61,6 +64,7 @@ pub fn of(
     States { ids, ..states }
 }
 
+/// Turns entries into objects. An `Err` from its methods is the reason why an entry is refused.
 struct Writer<'a> {
     plan: &'a Plan<'a>,
     ids: &'a [ObjectId],
@@ -94,7 +98,7 @@ impl<'a> Writer<'a> {
         Ok(Object::new(owner, Claim { source: self.source(project), ty: entry.ty, fields: fields.into() }))
     }
 
-    /// `None` if the entry says nothing new.
+    /// The stored object with the entry applied. `None` if the entry says nothing new.
     fn updated(&mut self, id: ObjectId, stored: &Object, entry: &Entry) -> Result<Option<Object>, String> {
         if self.owner(entry) != stored.owner {
             return Err("it has another owner, and cannot move".to_owned());
@@ -126,7 +130,8 @@ impl<'a> Writer<'a> {
         Ok(with_changes(self.transaction.graph(), stored, source, ty, changes))
     }
 
-    /// One of the object's own, so that a change never moves it into another project.
+    /// The project in which a change of the object is recorded. It is one of the object's own, so that a change never
+    /// moves it into another project.
     fn project_to_change(&self, id: ObjectId) -> Option<&'a str> {
         self.permissions.projects_with(Right::Write, id).next().filter(|_| self.permissions.may_change(id))
     }

@@ -1,4 +1,4 @@
-//! How written values meet stored ones: attributes are replaced, and relationships are added (3.6.2).
+//! The merging of written values with stored ones: attributes are replaced, and relationships are added (3.6.2).
 
 use foldhash::HashSet;
 
@@ -7,7 +7,8 @@ use crate::model::graph::{
 };
 use crate::model::{Form, Kind, RoleId, TypeId};
 
-/// What must be stated to make a stored object agree with the `given` fields of one that was read as `ty`.
+/// The fields that must change to make the stored object `id` agree with `given`. `ty` is the type that the client
+/// gave it.
 pub fn differences(graph: &Graph, id: ObjectId, given: &[Field], ty: TypeId) -> Vec<Field> {
     let (mut changes, stored) = (Vec::new(), |role| graph.fields_in(id, role));
     for element in ty.elements().filter(|role| role.kind() != Kind::Child) {
@@ -49,7 +50,7 @@ fn wanted<'a>(stored: impl Fn(RoleId) -> &'a [Field], given: &[Field], role: Rol
             .collect();
     }
     let stays_if_absent = match (role.kind(), role.form()) {
-        // A reply is a partial view.
+        // A reply may leave references out, so a client that writes it back does not mean to remove them.
         (Kind::Reference, _) => true,
         // Axis 1.4 loses `xml:lang`, so a text that has not changed keeps its language.
         (_, Form::Attribute) => have_same_values(stored(role.element()), values_of(given, role.element())),
@@ -59,14 +60,16 @@ fn wanted<'a>(stored: impl Fn(RoleId) -> &'a [Field], given: &[Field], role: Rol
     if new.is_empty() && stays_if_absent { old } else { new }.iter().map(stated).collect()
 }
 
-/// However the values stand: writing back an assumed one does not make it a statement.
+/// Compares roles and values, and ignores whether a value is stated or assumed. So writing back an assumed value does
+/// not make it a stated one.
 fn have_same_values(one: &[Field], other: &[Field]) -> bool {
     one.iter()
         .map(|field| (field.role, &field.value))
         .eq(other.iter().map(|field| (field.role, &field.value)))
 }
 
-/// The object after `source` has stated `changes`, which outweigh all other claims. Members join their sets.
+/// The object after `source` has stated `changes`, which take precedence over all other claims. Members are added to
+/// their sets.
 pub fn with_changes(
     graph: &Graph,
     object: &Object,
@@ -81,7 +84,7 @@ pub fn with_changes(
     for run in earlier.iter().flat_map(|fields| fields.chunk_by(|a, b| a.role == b.role)) {
         let role = run[0].role;
         let now = if role.is_set() { run } else { object.fields_in(role) };
-        // What the source stated earlier and has lost since must not win again by moving to the front.
+        // This claim moves to the front. Its earlier values that have been overridden since must not win again.
         let is_kept = run[0].standing == Standing::Cleared && now.is_empty();
         if !is_replaced(role) {
             fields.extend_from_slice(if is_kept { run } else { now });
