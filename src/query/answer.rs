@@ -1,4 +1,4 @@
-//! The extension queries that work their result out, where the others follow paths.
+//! The extension queries that compute their result with an algorithm, instead of following paths.
 
 use super::configured::{self, Conditions};
 use super::impact::Impact;
@@ -10,6 +10,7 @@ use crate::model::TypeId;
 use crate::model::graph::{IdSet, ObjectId, View};
 use crate::model::names::*;
 
+/// A query that runs an algorithm, with its parsed arguments.
 pub enum Answer {
     ConfiguredStructure(Conditions),
     ChangeImpact,
@@ -18,7 +19,8 @@ pub enum Answer {
 }
 
 impl Answer {
-    /// No `start` means all objects. What it computes joins `view`.
+    /// Runs the algorithm from `start`, or from all objects if that is `None`. Only objects of `start_types` count.
+    /// Objects that it makes up, such as a virtual container, are added to `view`.
     pub fn select(
         &self,
         view: &mut View,
@@ -56,5 +58,5 @@ impl Answer {
     }
 }
 
-/// Where a query that goes down a structure can start.
+/// The types that can stand for a part, and so can start a query that goes down a structure.
 pub const PARTS: &[TypeId] = &[Design_discipline_item_definition, Item, Item_version];

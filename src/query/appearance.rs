@@ -1,4 +1,4 @@
-//! The colour and visibility values that are in effect for a definition, a usage or an instance.
+//! `Appearance_query`: the colour and visibility values in effect for a definition, a usage or an instance.
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -10,7 +10,7 @@ use crate::model::names::*;
 /// Selects each value with the association that gives it to an element, since elements can share a value.
 pub fn select(view: &View, starts: &[ObjectId], budget: &Budget) -> Result<IdSet> {
     let mut selected = IdSet::default();
-    // A computed path states nothing, and thousands of them can lead through one instance.
+    // Skip computed specified instances: they have no appearance, and thousands can name one instance.
     let stored = &view.without_computed();
     for &start in starts {
         let instance = view.instance(start).unwrap_or(start);
@@ -34,7 +34,8 @@ pub fn select(view: &View, starts: &[ObjectId], budget: &Budget) -> Result<IdSet
     Ok(selected)
 }
 
-/// The definitions in which the object is looked at.
+/// Returns the definitions in whose context the appearance is worked out: the context of a specified instance, the
+/// assembly of a usage, or each assembly that uses an instance. Failing those, the object's own definition.
 fn tops(view: &View, start: ObjectId, instance: ObjectId) -> Vec<ObjectId> {
     if let Some(context) = view.target(instance, Specified_instance::Assembly_context) {
         return vec![context];
@@ -50,7 +51,8 @@ fn tops(view: &View, start: ObjectId, instance: ObjectId) -> Vec<ObjectId> {
     Vec::from_iter(if view.is_a(start, Item_instance) { view.owner(start) } else { Some(start) })
 }
 
-/// The plain instances that one stands for, from the top down. A definition has none.
+/// Returns the plain instances that a specified instance names, from the top down. A plain instance gives itself, and a
+/// definition nothing.
 fn path_of(view: &View, instance: ObjectId, budget: &Budget) -> Result<Vec<ObjectId>> {
     let (mut path, mut waiting, mut seen) = (Vec::new(), vec![instance], IdSet::default());
     while let Some(id) = waiting.pop() {

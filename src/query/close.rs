@@ -1,4 +1,7 @@
-//! Adds to a selection what a valid and meaningful container needs (rules 1 and 2 of `docs/reference/queries.md`).
+//! Completion of a selection: adding the objects without which its container would be invalid or meaningless.
+//!
+//! These are rules 1 and 2 of `docs/reference/queries.md`. By rule 1, a version brings its item. By rule 2, an item
+//! that has no version in the reply gets its latest one, since the schema requires one.
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -7,10 +10,10 @@ use crate::model::graph::{CompactSet, Field, IdSet, ObjectId, Objects, View, val
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
-/// Up to this many fields, going through them is cheaper than searching.
+/// Up to this many fields, a linear scan is cheaper than a search for each role.
 const FEW_FIELDS: usize = 8;
 
-/// For each kind of version: where its owner keeps it, and the two links to a version that follows it.
+/// For items and documents: the role that holds the versions, and the two links from a version to its successor.
 const SUCCESSION: [[RoleId; 3]; 2] = [
     [Item::Item_version, Item_version::Item_version_relationship, Item_version_relationship::Related],
     [
@@ -20,23 +23,23 @@ const SUCCESSION: [[RoleId; 3]; 2] = [
     ],
 ];
 
-/// The objects of a container that shows `selected`.
+/// Returns `selected` with all that a container needs to show it (rules 1 and 2).
 pub fn close(view: &View, selected: IdSet, budget: &Budget) -> Result<IdSet> {
     let mut reply = Closed::default();
     reply.add(view, selected.as_slice().to_vec(), budget, |_, _| {})?;
     Ok(reply.with_fillers(view, budget)?.iter().collect())
 }
 
-/// A set that holds all that its members need under rule 1.
+/// The objects of a reply that is being built. With each object, it holds all that this requires (rule 1).
 #[derive(Default)]
 pub(super) struct Closed {
     pub objects: CompactSet,
-    /// The members that rule 2 has yet to look at.
+    /// The objects that have a required list, and are yet to be checked under rule 2.
     with_lists: CompactSet,
 }
 
 impl Closed {
-    /// Rule 1. It tells `gained` of each new member.
+    /// Adds objects with their owners and essential references (rule 1). Calls `on_added` for each new one.
     #[inline]
     pub fn add(
         &mut self,
@@ -50,7 +53,7 @@ impl Closed {
         added.reserve(added.len() + 4);
         let mut fetched = 0;
         while let Some(&id) = added.get(next) {
-            // The objects of a small reply lie far apart, and the writer will need them soon.
+            // Prefetch: the objects of a small reply lie far apart in memory, and the writer needs them soon.
             if next == fetched && !objects.is_large() {
                 view.fetch_more(&added[next..], |ty| !ty.required_lists().is_empty());
                 fetched = added.len();
@@ -66,7 +69,7 @@ impl Closed {
                 with_lists.insert(id);
             }
             if !essential.is_empty() {
-                // A view hides an object along with an essential target, so these are all visible.
+                // These are all visible: a view that hides an essential target also hides what refers to it.
                 for_each_target(view.fields(id), essential, |target| {
                     if objects.insert(target) {
                         added.push(target);
@@ -79,7 +82,7 @@ impl Closed {
         Ok(())
     }
 
-    /// A set to go on with beside this one, and to be absorbed by it.
+    /// Returns a copy for a second thread to add to. It must be merged back with [`Self::merge`].
     pub fn branch(&self) -> Self {
         Self { objects: self.objects.clone(), with_lists: CompactSet::default() }
     }
@@ -89,7 +92,8 @@ impl Closed {
         self.with_lists.absorb(other.with_lists);
     }
 
-    /// Rule 2. It works in rounds, so that the result does not depend on the order of the members.
+    /// Adds a member to each required list that would be empty (rule 2), and returns all objects. It works in rounds,
+    /// so that the result does not depend on the order of the objects.
     pub fn with_fillers(mut self, view: &View, budget: &Budget) -> Result<CompactSet> {
         while !self.with_lists.is_empty() {
             let mut fillers = Vec::new();
@@ -109,7 +113,7 @@ impl Closed {
     }
 }
 
-/// Visits the targets in these roles.
+/// Calls `visit` for the target of each reference in `roles`.
 fn for_each_target(fields: &[Field], roles: &[RoleId], mut visit: impl FnMut(ObjectId)) {
     if fields.len() > FEW_FIELDS {
         let values = roles.iter().flat_map(|&role| values_of(fields, role));
@@ -122,7 +126,8 @@ fn for_each_target(fields: &[Field], roles: &[RoleId], mut visit: impl FnMut(Obj
     }
 }
 
-/// One assignment can list every item of a store, so this goes through the shorter of list and reply.
+/// Whether `reply` holds a member of the list `role` of `holder`. One assignment can list every item of a store, so
+/// this scans the shorter of the list and the reply.
 fn shows_a_member(
     view: &View,
     holder: ObjectId,
@@ -137,7 +142,8 @@ fn shows_a_member(
     }
 }
 
-/// The newest version that no other follows, or else the first member.
+/// Returns the member that represents a list. For versions, that is the newest one without a successor (or the newest,
+/// if all have one). For any other list, it is the first member.
 pub(super) fn filler(
     view: &View,
     holder: ObjectId,

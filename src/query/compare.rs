@@ -1,4 +1,4 @@
-//! What differs between two structures. `docs/reference/structures.md` states the rules.
+//! The comparison of two product structures. `docs/reference/structures.md` states the rules.
 //!
 //! Each pair of assemblies is compared once, however often it is used.
 
@@ -15,6 +15,7 @@ use crate::base::error::{Error, Result};
 use crate::model::geometry::{Placement, dot};
 use crate::model::graph::View;
 
+/// The kind of a [`Difference`].
 #[derive(Clone, Copy, PartialEq, Debug, Serialize, strum::VariantArray)]
 #[serde(into = "&str")]
 pub enum Kind {
@@ -39,6 +40,7 @@ impl From<Kind> for &str {
     }
 }
 
+/// One difference between two structures. An added part has no `old`, and a removed one no `new`.
 #[derive(Clone, Serialize)]
 pub struct Difference {
     pub kind: Kind,
@@ -46,10 +48,11 @@ pub struct Difference {
     pub new: Option<Position>,
 }
 
-/// A part in an assembly: all its usages there, or the one that is placed differently.
+/// One side of a difference: a part in an assembly. It stands for all usages of the part there, or for the one usage
+/// whose placement changed.
 #[derive(Clone, Default, Serialize)]
 pub struct Position {
-    /// A top has none.
+    /// The id of the assembly, or else its name. A top-level part has none.
     pub parent: Option<String>,
     pub id: String,
     pub name: String,
@@ -83,7 +86,7 @@ pub fn compare(old: &Outline, new: &Outline, budget: &Budget) -> Result<Vec<Diff
     };
     let (old_tops, new_tops) = (lines(old, None)?, lines(new, None)?);
     if let ([old], [new]) = (old_tops.as_slice(), new_tops.as_slice()) {
-        // Two single tops are meant to be compared, whatever they are called.
+        // If each side has one top-level part, the two are compared even if their ids differ.
         comparison.counterparts(old, new)?;
     } else {
         comparison.contents(old_tops, new_tops)?;
@@ -98,6 +101,7 @@ pub fn compare(old: &Outline, new: &Outline, budget: &Budget) -> Result<Vec<Diff
 struct Line<'a> {
     parent: Option<&'a Part>,
     part: &'a Part,
+    /// The index of `part` in its structure.
     place: usize,
     unit: Option<&'a str>,
     usages: Vec<&'a Usage>,
@@ -123,6 +127,7 @@ impl Line<'_> {
         format!("{sum:.11e}").parse().unwrap_or(sum)
     }
 
+    /// Describes the whole line, or just `usage`. It is always `Some`, to fit the fields of [`Difference`].
     fn position(&self, usage: Option<&Usage>) -> Option<Position> {
         Some(Position {
             parent: self.parent.map(|parent| parent.label().to_owned()),
@@ -138,25 +143,29 @@ impl Line<'_> {
     }
 }
 
-/// What two parts must have in common to be taken for each other.
+/// A function that gives the texts on which an old and a new part must agree to be paired.
 type Likeness = fn(&Part) -> Option<[&str; 4]>;
 
-/// Whether a line was added, and its id, version, quantity and unit.
+/// The key that pairs a removed line with an added one: whether it was added, and its id, version, quantity (as bits)
+/// and unit.
 type Sought<'a> = (bool, &'a str, &'a str, u64, Option<&'a str>);
 
+/// The state of a comparison while it runs.
 struct Comparison<'a> {
     budget: &'a Budget,
     differences: Vec<Difference>,
+    /// The pairs of an old and a new part that have been queued, by index.
     seen: HashSet<(usize, usize)>,
     waiting: VecDeque<(&'a Part, &'a Part)>,
-    /// The lines that may yet turn up in another assembly, each with the place of its difference.
+    /// The added and removed lines that may yet turn out to have moved, each with its index in `differences`.
     unmatched: HashMap<Sought<'a>, VecDeque<(usize, Line<'a>)>>,
 }
 
 impl<'a> Comparison<'a> {
+    /// Pairs the lines of an old and a new assembly, and records their differences.
     fn contents(&mut self, mut old: Vec<Line<'a>>, mut new: Vec<Line<'a>>) -> Result<()> {
         self.budget.spend(old.iter().chain(&new).map(|line| line.usages.len()).sum())?;
-        // From the surest likeness to the weakest.
+        // From the most reliable key to the weakest.
         let keys: [Likeness; 5] = [
             |part| Some([part.uid.as_deref()?, "", "", ""]),
             |part| Some([part.label(), &part.version, &part.view, &part.name]),
@@ -174,6 +183,7 @@ impl<'a> Comparison<'a> {
         Ok(())
     }
 
+    /// Records how two paired lines differ, and queues their parts to be compared in turn.
     fn counterparts(&mut self, old: &Line<'a>, new: &Line<'a>) -> Result<()> {
         let is_same_item = old.part.label() == new.part.label();
         let names = [&old.part.name, &new.part.name];
@@ -194,14 +204,14 @@ impl<'a> Comparison<'a> {
         Ok(())
     }
 
-    /// Returns whether these two parts meet for the first time.
+    /// Queues the parts of two lines to be compared, unless they have been before. Returns whether they are new.
     fn descend(&mut self, old: &Line<'a>, new: &Line<'a>) -> bool {
         let is_first = self.seen.insert((old.place, new.place));
         self.waiting.extend(is_first.then_some((old.part, new.part)));
         is_first
     }
 
-    /// What one assembly loses and another gains has moved.
+    /// Records a line as added or removed, or as moved if another assembly has lost or gained the same line.
     fn without_counterpart(&mut self, line: Line<'a>, is_added: bool) {
         let (part, quantity, unit) = (line.part, line.quantity().to_bits(), line.unit);
         let sought = |is_added| (is_added, part.label(), part.version.as_str(), quantity, unit);
@@ -222,7 +232,7 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// The usages that are placed differently. Two like parts that swap places have not moved.
+/// Pairs the usages whose placement has changed. Two identical parts that swap places have not moved.
 fn moved<'a>(old: &[&'a Usage], new: &[&'a Usage], budget: &Budget) -> Result<Vec<(&'a Usage, &'a Usage)>> {
     let placed = |usage: &&'a Usage| Some((*usage, usage.placement?));
     let mut free: BTreeMap<_, _> =
@@ -244,17 +254,17 @@ fn moved<'a>(old: &[&'a Usage], new: &[&'a Usage], budget: &Budget) -> Result<Ve
     Ok(pairs)
 }
 
-/// The ranks of two placements that are near each other differ by no more than this.
+/// The most by which the [`spatial_key`]s of two nearly equal placements can differ.
 const NEAR_RANKS: i64 = 4;
 
-/// Projects a placement on one line, so that those near it are found without trying all.
+/// Projects a placement onto one number, so that nearly equal placements are found without trying all.
 fn rank(placement: &Placement) -> i64 {
-    // A direction that no regular pattern of parts is square to.
+    // An odd direction, so that the parts of a regular pattern do not all get the same key.
     let along = |vector| dot(vector, [0.7548, 0.5698, 0.4301]);
     (1000.0 * (along(placement.origin) + along(placement.axes.map(along)))) as i64
 }
 
-/// Takes the members with equal keys out of both lists, first with first.
+/// Removes the members with equal keys from both lists, and returns them as pairs. Equal keys are paired in order.
 fn pair_off<T, K: Hash + Eq>(
     old: &mut Vec<T>,
     new: &mut Vec<T>,

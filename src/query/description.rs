@@ -1,6 +1,7 @@
-//! What an export says about a structure: everything that describes it, and nothing of any other structure.
+//! The related data that an export adds to a structure: all that describes it, and nothing of any other structure.
 //!
-//! It chooses among what the user sees already. What a grant covers is a stricter rule, in `access`.
+//! This is no access check: it chooses among what the user sees already. What a grant covers is decided by a stricter
+//! rule, in `service::access`.
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -8,8 +9,8 @@ use crate::model::graph::{IdSet, Objects, View};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, Step, TypeId};
 
-/// The references by which one object says something about another. They are followed only backwards,
-/// from what is described, since their other targets are other subjects.
+/// The references by which one object says something about another, such as an approval about a version. They are
+/// followed only backwards, from the described object, since their other targets may lie in other structures.
 const ABOUT: [RoleId; 17] = [
     Accuracy::Is_defined_for,
     Activity_element::Element,
@@ -30,9 +31,10 @@ const ABOUT: [RoleId; 17] = [
     Work_request::Scope,
 ];
 
-/// `structure`, and the documents, properties, placements, approvals and changes that describe it.
+/// Returns `structure` with the documents, properties, placements, approvals and changes that describe it.
 ///
-/// It pays for what it reaches. The long lists of shared objects, such as the members of `part`, are not read.
+/// The cost depends only on what it reaches. It does not read the long lists of shared objects, such as the members of
+/// the category `part`.
 pub fn described(view: &View, structure: &IdSet, budget: &Budget) -> Result<IdSet> {
     let is_outside = |id| {
         view.lineage(id)
@@ -71,7 +73,7 @@ pub fn described(view: &View, structure: &IdSet, budget: &Budget) -> Result<IdSe
     Ok(reached)
 }
 
-/// Whether the children in this role describe their owner: they are no structure, and about no other object.
+/// Whether the children in this role describe their owner: they are not structural, and are about no other object.
 fn holds_details(role: RoleId) -> bool {
     let is_detail =
         |&ty: &TypeId| !ty.is_structural() && !ABOUT.iter().any(|about| about.declared_by().is_a(ty));

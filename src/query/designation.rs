@@ -1,4 +1,4 @@
-//! How people name an object: by its uid, by an item's id, or as `ID@VERSION`.
+//! The names by which people refer to an object: a uid, an item's id, or `ID@VERSION`.
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -7,7 +7,7 @@ use crate::model::draft::is_unstated;
 use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
 
-/// The one object, item or version that `name` means.
+/// Returns the object that `name` means. It fails if there is none, or more than one.
 pub fn find(view: &View, name: &str) -> Result<ObjectId> {
     if let Some(id) = view.resolve(name) {
         return Ok(id);
@@ -35,7 +35,7 @@ pub fn find(view: &View, name: &str) -> Result<ObjectId> {
     }
 }
 
-/// An item or a document stands for its latest version, and anything else for itself.
+/// Returns the latest version of an item or a document. Any other object is returned as it is.
 pub fn latest(view: &View, id: ObjectId, budget: &Budget) -> Result<ObjectId> {
     let mut versions = [Item::Item_version, Document::Document_version].into_iter();
     match versions.find(|role| view.is_a(id, role.declared_by())) {
@@ -44,7 +44,8 @@ pub fn latest(view: &View, id: ObjectId, budget: &Budget) -> Result<ObjectId> {
     }
 }
 
-/// The first text in one of the roles, of the object or an owner. It is empty if the file does not know.
+/// Returns the first text in one of the roles, looking at the object and then at its owners. The result is empty if
+/// there is none, or if it is a marker for an unknown value, such as `/NULL`.
 pub fn stated<'v>(view: &'v View, id: ObjectId, roles: &[RoleId]) -> &'v str {
     let text = view.lineage(id).find_map(|id| roles.iter().find_map(|&role| view.text(id, role)));
     text.filter(|text| !is_unstated(text)).unwrap_or_default()

@@ -1,4 +1,4 @@
-//! The one path engine. It moves whole sets from step to step, and tests predicates object by object.
+//! The engine that evaluates [`Path`]s. It takes each step for a whole set of objects, and tests predicates one by one.
 
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -13,18 +13,20 @@ use crate::model::graph::{CompactSet, ObjectId, Objects, Value, View};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, Step, TypeId};
 
-/// Bounds the memory of [`Engine::verdicts`].
+/// The most entries that [`Engine::related_cache`] holds. When full, it is cleared.
 const MAX_VERDICTS: usize = 1 << 20;
 
-/// Up to this many objects, a table by type costs more than it saves. Tests take both ways.
+/// Above this many start objects, it pays to filter them by type before following links. It is small in tests, so that
+/// they run both cases.
 const FEW: usize = if cfg!(test) { 4 } else { 1000 };
 
+/// An evaluator of paths and predicates on one view.
 pub struct Engine<'a> {
     pub view: &'a View,
     pub budget: &'a Budget,
-    /// What nested `Related` predicates gave. Without it, each level would multiply the work.
+    /// The results of nested `Related` predicates. Without the cache, each level of nesting would multiply the work.
     verdicts: RefCell<HashMap<(*const Predicate, ObjectId), bool>>,
-    /// What each step has reached so far, if one walk comes in several calls.
+    /// The objects that each step has reached so far. Present only after [`Self::in_batches`].
     passed: Option<RefCell<HashMap<*const Path, CompactSet>>>,
 }
 
@@ -33,12 +35,14 @@ impl<'a> Engine<'a> {
         Self { view, budget, verdicts: RefCell::default(), passed: None }
     }
 
-    /// For paths without pages, walked from other objects in each call: no step goes on from an object twice.
+    /// Prepares for several calls of [`Self::walk`] with different start objects: no step then continues from the same
+    /// object twice. The paths must have no pages.
     pub fn in_batches(self) -> Self {
         Self { passed: Some(RefCell::default()), ..self }
     }
 
-    /// Adds to `selected`, maybe twice, what the paths select from `start`, or from all objects if there is none.
+    /// Adds to `selected` what the paths select from `start`, or from all objects if that is `None`. It may add an
+    /// object twice.
     pub fn walk(
         &self,
         paths: &[Path],
@@ -90,7 +94,7 @@ impl<'a> Engine<'a> {
         Ok(reached)
     }
 
-    /// PLM Services 3.7.4.
+    /// Fails if the predicate names a uid that the view does not have (PLM Services 3.7.4).
     fn check_uids(&self, predicate: &Predicate) -> Result<()> {
         let Predicate::Uids(uids) = predicate else { return Ok(()) };
         uids.iter().try_for_each(|uid| {
@@ -99,19 +103,19 @@ impl<'a> Engine<'a> {
         })
     }
 
-    /// Where `go` leads from distinct objects. The result holds nothing twice.
+    /// Returns the objects that the move reaches from `start`, each once. `start` must hold no duplicates.
     pub fn advance(&self, start: &[ObjectId], go: &Move) -> Result<Vec<ObjectId>> {
         self.all_ways(start, go).map(|reached| if go.can_meet() { distinct(reached) } else { reached })
     }
 
-    /// Where `go` leads from each of the objects.
+    /// Like [`Self::advance`], but an object that is reached in several ways is listed several times.
     fn all_ways(&self, start: &[ObjectId], go: &Move) -> Result<Vec<ObjectId>> {
         let (view, mut reached) = (self.view, Vec::with_capacity(start.len().max(32)));
         let mut add = |next| {
             reached.push(next);
             Ok(false)
         };
-        // The moves that large structures take, each in a loop of its own.
+        // The moves that are common in large structures have their own loops, for speed.
         match go {
             Move::Links(steps) if let &[Step::Forward(role)] = &steps[..] => match role.kind() {
                 Kind::Child => self.budget.any(start, |&id| self.to_children(id, role, &mut add)),
@@ -123,7 +127,8 @@ impl<'a> Engine<'a> {
         Ok(reached)
     }
 
-    /// Most of a large set has the wrong type for a link, and its types are cheaper to read than its links.
+    /// Drops from a large `start` the objects whose type cannot have the link. That is usually most of them, and a type
+    /// is cheaper to read than the links.
     fn fitting<'s>(&self, start: &'s [ObjectId], go: &Move) -> Result<Cow<'s, [ObjectId]>> {
         match go {
             Move::Links(_) if start.len() > FEW => {
@@ -145,7 +150,7 @@ impl<'a> Engine<'a> {
         predicates.into_iter().try_for_each(|predicate| self.keep_if(ids, predicate, true))
     }
 
-    /// Keeps the objects for which the predicate gives `wanted`. The usual ones have loops of their own.
+    /// Keeps the objects for which the predicate gives `wanted`. Common predicates have their own loops, for speed.
     fn keep_if(&self, ids: &mut Vec<ObjectId>, predicate: &Predicate, wanted: bool) -> Result<()> {
         match predicate {
             Predicate::Not(inner) => self.keep_if(ids, inner, !wanted),
@@ -167,7 +172,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// Offers `accept` each object that `go` leads to from `id`, until it takes one.
+    /// Whether `accept` returns true for an object that the move reaches from `id`. It stops at the first.
     pub fn leads_to(
         &self,
         id: ObjectId,
@@ -244,13 +249,14 @@ impl<'a> Engine<'a> {
         Ok(false)
     }
 
-    /// Asks role by role, so that the references to a shared object cost nothing.
+    /// Lists the children role by role, so that it never reads the many references to a shared object.
     fn children(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
         let roles = self.view.type_of(id).map_or(&[][..], TypeId::compositions);
         roles.iter().flat_map(move |&role| self.view.incoming(id, role))
     }
 
-    /// `is_nested` says that other objects may lead to the same question.
+    /// Tests the predicate, with a fast path for type tests. `is_nested` is true inside a `Related` predicate, where
+    /// the same object may be tested again, so that caching pays.
     #[inline]
     fn holds(&self, id: ObjectId, predicate: &Predicate, is_nested: bool) -> Result<bool> {
         let Predicate::Is(types) = predicate else { return self.decide(id, predicate, is_nested) };
@@ -309,6 +315,7 @@ impl<'a> Engine<'a> {
         Ok(verdict)
     }
 
+    /// Whether a value in `role`, or a translation, matches. A text in another language than `language` does not.
     fn matches(&self, id: ObjectId, role: RoleId, pattern: &Pattern, language: Option<&str>) -> Result<bool> {
         let view = self.view;
         let mut languages = role.language().into_iter().flat_map(|role| view.values(id, role));
@@ -323,7 +330,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// A number or a flag matches in any spelling that XML Schema allows.
+    /// Whether one value matches. A number or a boolean matches in any spelling that XML Schema allows.
     fn value_matches(&self, value: &Value, pattern: &Pattern) -> Result<bool> {
         Ok(match (value, pattern.literal()) {
             (&Value::Reference(target), _) if self.view.hides(target) => false,
@@ -348,6 +355,7 @@ fn retain(ids: &mut Vec<ObjectId>, mut passes: impl FnMut(ObjectId) -> Result<bo
     Ok(())
 }
 
+/// Removes duplicates, and keeps the order.
 pub fn distinct(mut ids: Vec<ObjectId>) -> Vec<ObjectId> {
     if ids.len() > 1 {
         let mut seen = CompactSet::default();

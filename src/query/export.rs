@@ -1,4 +1,4 @@
-//! What an export holds: a structure to some depth, with what describes it (use case 2.2.9).
+//! The selection of objects for an export: a structure to some depth, with what describes it (use case 2.2.9).
 
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ use crate::model::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
-/// Each level holds the one before.
+/// How much an export holds besides the structure. Each level includes the one before.
 #[derive(
     Clone,
     Copy,
@@ -39,14 +39,14 @@ pub enum Detail {
     Full,
 }
 
-/// A change means little without what it changes.
+/// The links from orders, activities and requests to what they change. A change means little without that.
 const SUBJECTS: [RoleId; 4] =
     [Work_order::Is_controlling, Activity::Activity_element, Activity_element::Element, Work_request::Scope];
 
-/// From an item down to its views.
+/// The links from an item down to its definitions.
 const LEVELS: [RoleId; 2] = [Item::Item_version, Item_version::Design_discipline_item_definition];
 
-/// From a version or an instance to the products that it is configured for.
+/// The pairs of links from a version or an instance to the products that it is configured for.
 const PRODUCTS: [[RoleId; 2]; 3] = [
     [Item_version::Product_design, Product_design::Product],
     [Item_version_with_designs::Further_product_design, Product_design::Product],
@@ -65,9 +65,11 @@ const DOCUMENTS: [TypeId; 9] = [
     Document_type_property,
 ];
 
-/// What a query selects and needs. The fillers of its reply choose nothing, so they are left out.
+/// Returns the objects that an export by `query` starts from: what it selects, and what that requires (rule 1). The
+/// list members of rule 2 are left out, since the query did not choose them.
 ///
-/// What it computes is no product data. A computed usage stands for the stored ones on its path.
+/// Computed objects are not product data, and are left out too. A computed usage is replaced by the stored usages on
+/// its path.
 pub fn starts(view: &View, query: &Query, budget: &Budget) -> Result<IdSet> {
     let (mut answered, mut found) = (view.clone(), Closed::default());
     query.answer(&mut answered, None, &mut found, budget)?;
@@ -81,7 +83,7 @@ pub fn starts(view: &View, query: &Query, budget: &Budget) -> Result<IdSet> {
     Ok(stored.into_iter().chain(usages.filter(is_on_path)).collect())
 }
 
-/// `starts`, the structure below them, and what describes both.
+/// Returns the objects to export: `starts`, the structure below them, and what describes both.
 ///
 /// Without a `depth` it goes all the way down, unless `starts` has usages: those are a structure already.
 pub fn select(
@@ -110,7 +112,8 @@ pub fn select(
     close(view, chosen, budget)
 }
 
-/// An object stays under export control at any detail. The system of a class may be what makes it a mark.
+/// Returns the export-control marks on `chosen`, which are exported at every level of detail. Each comes with its
+/// classification system, since that may be what makes it a mark.
 fn marks(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
     let associations =
         chosen.iter().flat_map(|id| view.incoming(id, Classification_association::Classified_element));
@@ -132,7 +135,7 @@ fn add_subjects(view: &View, chosen: &mut IdSet) {
     }
 }
 
-/// An item of which no version is chosen stands for all of them, and so does a version for its views.
+/// Adds all versions of an item if none of them is chosen, and likewise all definitions of a version.
 fn add_views(view: &View, chosen: &mut IdSet) {
     for role in LEVELS {
         let is_open = |&id: &ObjectId| !view.targets(id, role).any(|child| chosen.contains(child));
@@ -141,6 +144,7 @@ fn add_views(view: &View, chosen: &mut IdSet) {
     }
 }
 
+/// Adds the usages, instances and parts below the chosen definitions, down to `depth` levels.
 fn add_below(view: &View, chosen: &mut IdSet, depth: usize, budget: &Budget) -> Result<()> {
     let mut level: Vec<_> =
         chosen.iter().filter(|&id| view.is_a(id, Design_discipline_item_definition)).collect();
@@ -162,7 +166,7 @@ fn add_below(view: &View, chosen: &mut IdSet, depth: usize, budget: &Budget) -> 
             }
         }
     }
-    // A specified instance names a deeper one, so it comes along only where the export reaches that.
+    // A specified instance names a deeper instance, so it is exported only if that one is.
     for [link, instance] in paths {
         if view.target(instance, Specified_instance::Related_instance).is_some_and(|id| chosen.contains(id)) {
             chosen.extend([link, instance]);
@@ -179,7 +183,7 @@ fn add_products(view: &View, chosen: &mut IdSet) {
     }
 }
 
-/// The placements, and the owners without which ids say little.
+/// Returns the placements, and the assignments of id owners, without which an id is ambiguous.
 fn frame(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
     let owners = chosen
         .iter()

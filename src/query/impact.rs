@@ -1,4 +1,6 @@
-//! What a change affects. `docs/reference/structures.md` has the rules.
+//! Change impact: the parts, assemblies, documents and other open changes that a change affects.
+//!
+//! `docs/reference/structures.md` has the rules. *Work* here means an observation, a request, an order or an activity.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +14,8 @@ use crate::model::graph::product::Product;
 use crate::model::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 
-/// The standard leaves statuses open. Work with any other status counts as open, so that none is missed.
+/// The statuses of work that has ended. The standard defines none, so any other status counts as open, and no open
+/// change is missed.
 const ENDED: [&str; 12] = [
     "canceled",
     "cancelled",
@@ -28,7 +31,7 @@ const ENDED: [&str; 12] = [
     "withdrawn",
 ];
 
-/// Where an impact starts.
+/// A request for the impact of one item or change.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ImpactRequest {
     /// The id of an item, a request, an observation, an order or an activity
@@ -37,6 +40,7 @@ pub struct ImpactRequest {
     pub kind: Option<Subject>,
 }
 
+/// The kind of object that an [`ImpactRequest`] names.
 #[derive(
     Clone,
     Copy,
@@ -59,6 +63,7 @@ pub enum Subject {
 }
 
 impl ImpactRequest {
+    /// Returns the objects with the requested id. It fails if there is none, or if they are of several kinds.
     pub fn starts(&self, view: &View) -> Result<Vec<ObjectId>> {
         let kinds = [
             (Subject::Item, Item::Id),
@@ -78,11 +83,12 @@ impl ImpactRequest {
     }
 }
 
+/// The objects that a change affects.
 pub struct Impact {
     pub view: View,
     /// The definitions that change, and the versions that have none.
     pub parts: IdSet,
-    /// Each with the fewest levels that it lies above a part.
+    /// The assemblies above the changed parts, each with its number of levels up by the shortest way.
     pub assemblies: Vec<(ObjectId, usize)>,
     pub documents: IdSet,
     pub open_changes: IdSet,
@@ -130,7 +136,8 @@ impl Impact {
         Ok(impact)
     }
 
-    /// A change to a usage or an instance leaves the part as it is, and affects just that assembly.
+    /// Adds the part that `element` belongs to. A usage or an instance is added to `usages` instead: a change to it
+    /// affects the assembly, and leaves the used part as it is.
     fn place(&mut self, element: ObjectId, usages: &mut Vec<ObjectId>) {
         let view = &self.view;
         for id in view.lineage(element) {
@@ -163,6 +170,8 @@ impl Impact {
         Ok(())
     }
 
+    /// Adds the open requests and activities that name `items` or anything that they own, and the orders of those
+    /// activities. `own` is the work of the change itself, which is left out.
     fn add_open_changes(&mut self, walker: &Walker, items: &IdSet, own: &IdSet) -> Result<()> {
         let view = walker.0.view;
         let naming = Path::select(back([Work_request::Scope, Activity_element::Element]));
@@ -186,7 +195,8 @@ impl Impact {
     }
 }
 
-/// An order has no status of its own, and is open while one of its activities is.
+/// Whether a request, an activity or an order is still open. An order has no status of its own, and is open while one
+/// of its activities is.
 pub fn is_open(view: &View, change: ObjectId) -> bool {
     if view.is_a(change, Work_order) {
         return view.targets(change, Work_order::Is_controlling).any(|activity| is_open(view, activity));
@@ -196,7 +206,7 @@ pub fn is_open(view: &View, change: ObjectId) -> bool {
     !has_ended && view.target(change, Activity::Actual_end_date).is_none()
 }
 
-/// From a piece of work to the work that carries it out.
+/// The paths from a piece of work to the work that carries it out, such as from an order to its activities.
 fn downwards() -> [Path; 4] {
     [
         Path::select(to([Work_order::Is_controlling, Activity::Activity_element])),
@@ -208,7 +218,7 @@ fn downwards() -> [Path; 4] {
     ]
 }
 
-/// From a piece of work to what it is done for.
+/// The paths from a piece of work to what it is done for, such as from an activity to its order and requests.
 fn upwards() -> [Path; 4] {
     let owner = || [Path::select(Move::Owner)];
     [
@@ -223,7 +233,7 @@ fn decomposition(go: Move) -> Path {
     Path::via(go).only(Predicate::matches(vec![Activity_relationship::Relation_type], "decomposition", None))
 }
 
-/// From a document or a property to what it describes.
+/// The paths from a document or a property to the objects that it describes.
 fn described() -> [Path; 2] {
     let assigned =
         || [Path::via(back([Document_assignment::Assigned_document])).then([Path::select(Move::Owner)])];
@@ -236,6 +246,7 @@ fn described() -> [Path; 2] {
     ]
 }
 
+/// A wrapper of the engine for paths without arguments, which returns sets.
 struct Walker<'a>(Engine<'a>);
 
 impl Walker<'_> {
@@ -245,7 +256,7 @@ impl Walker<'_> {
         Ok(selected.into_iter().collect())
     }
 
-    /// `start`, and all that the paths reach from it when they are taken again and again.
+    /// Returns `start`, and all that the paths reach from it when they are taken again and again.
     fn closure(&self, start: &[ObjectId], paths: &[Path]) -> Result<IdSet> {
         let (mut reached, mut done) = (IdSet::from_iter(start.iter().copied()), 0);
         while done < reached.len() {

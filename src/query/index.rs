@@ -1,4 +1,4 @@
-//! The first step of a query at the top. It starts from all objects, without going through them.
+//! Index look-ups for the first step of a top-level query, which starts from all objects but should not scan them.
 
 use super::engine::{Engine, distinct};
 use super::path::back;
@@ -9,19 +9,20 @@ use crate::model::graph::{Graph, ObjectId, Objects};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, Step};
 
-/// How many objects an index is likely to give, fewest first.
+/// How many objects the look-up for a predicate is likely to return, fewest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Yield {
     Exact,
     Prefix,
-    /// The neighbours of what an index gives.
+    /// The objects that are linked to the result of another look-up.
     Related,
     /// All objects of some types.
     Type,
 }
 
 impl Engine<'_> {
-    /// Distinct objects that `go` leads to from any object. All that pass the predicates are among them.
+    /// Returns, each once, objects that the move reaches from any object. They include all that pass the predicates and
+    /// maybe others, so the caller must still filter them.
     pub fn first_candidates<'p>(
         &self,
         go: &Move,
@@ -45,7 +46,8 @@ impl Engine<'_> {
         Ok(reached)
     }
 
-    /// Goes through the objects that store the links: the holders of a reference, or the children.
+    /// Adds every object that `step` reaches from anywhere. It scans the side that stores the link: the holders of a
+    /// reference, or the children.
     fn ends_of(&self, step: Step, found: &mut Vec<ObjectId>) -> Result<()> {
         let (Step::Forward(role) | Step::Inverse(role)) = step;
         let (types, outward) = match role.kind() {
@@ -64,7 +66,7 @@ impl Engine<'_> {
         Ok(())
     }
 
-    /// Adds at least all objects that pass a predicate which has a [`Yield`].
+    /// Adds all objects that pass the predicate, and maybe others. The predicate must have a [`Selectivity`].
     fn look_up(&self, predicate: &Predicate, found: &mut Vec<ObjectId>) -> Result<()> {
         let view = self.view;
         match predicate {
@@ -115,13 +117,13 @@ fn is_indexed(role: RoleId, pattern: &Pattern) -> bool {
     Graph::is_indexed(role) && (pattern.literal().is_some() || !pattern.prefix().is_empty())
 }
 
-/// Of predicates that must all hold, the first that is best looked up.
+/// Picks, among predicates that must all hold, the one with the smallest expected look-up. The first wins a tie.
 fn narrowest<'p>(predicates: impl IntoIterator<Item = &'p Predicate>) -> Option<(Yield, &'p Predicate)> {
     let rated = predicates.into_iter().filter_map(|predicate| Some((yield_of(predicate)?, predicate)));
     rated.min_by_key(|&(expected, _)| expected)
 }
 
-/// `None` if no index helps.
+/// Estimates the size of the look-up for a predicate. `None` if no index helps.
 fn yield_of(predicate: &Predicate) -> Option<Yield> {
     match predicate {
         Predicate::Uids(_) => Some(Yield::Exact),

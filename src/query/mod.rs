@@ -1,7 +1,16 @@
-//! From a query to the objects of its reply. `docs/reference/queries.md` states the semantics.
+//! The query layer: it selects the objects of a reply, and answers questions about product structures.
 //!
-//! A query sees a [`View`] and nothing else. Named queries and `Location_path` are both trees of
-//! [`Path`]s, which one engine walks. A few extension queries are algorithms instead: see [`Answer`].
+//! It sees only a [`View`], and must not know SOAP envelopes or disks. Build a [`Query`] and pass it to [`run`].
+//! `docs/reference/queries.md` has the rules, which the comments here cite by number.
+//!
+//! - Kinds of query: `named`, `xpath_query` (built on `xpath`) and `algorithm_query`. A `Location_path` is a [`Path`],
+//!   whose names `reachable_types` checks.
+//! - Paths: `path`, `predicate`, `pattern` and `page` define them. `engine` and `index_lookup` evaluate them, for named
+//!   queries and `Location_path` alike.
+//! - Replies: `levels` handles recursion, and `completion` adds the objects that make a container valid.
+//! - Structures: `tree`, `configured`, `compare` (of two `detached` structures), `impact`, `space`, `appearance`.
+//! - Exports: `export` chooses the structure, and `related_data` adds what describes it.
+//! - Finding an object that a person names: `object_name`, `text_search`.
 
 mod answer;
 mod appearance;
@@ -45,17 +54,19 @@ use answer::Answer;
 use named::Definition;
 use search::Found;
 
-/// A query whose names have all been checked, with the queries that follow it.
+/// A query that is ready to run, with its `Next_query` elements. All names in it have been checked.
 pub struct Query {
     selector: Selector,
+    /// How many levels of recursion to run. `usize::MAX` means all.
     levels: usize,
     next: Vec<Query>,
 }
 
+/// The kind of a query, with what it needs to select its objects.
 enum Selector {
-    /// With the predicates that its parameters stand for.
+    /// A named query made of paths, with the predicates built from its arguments.
     Named(&'static Definition, Vec<Predicate>),
-    /// With the types that it starts from.
+    /// A named query that runs an algorithm, with the types that it can start from.
     Answer(Answer, &'static [TypeId]),
     Location(Path),
     XPath(xpath_query::Expression),
@@ -67,7 +78,7 @@ impl Query {
         Self::named_from_iter(definition, arguments.iter().copied())
     }
 
-    /// For arguments that may be too many to collect.
+    /// Builds a named query. The arguments are an iterator, since there may be too many to collect.
     pub fn named_from_iter<'a>(
         definition: &'static Definition,
         arguments: impl Iterator<Item = (&'a str, &'a str)> + Clone,
@@ -93,7 +104,7 @@ impl Query {
         Self { selector, levels: 1, next: Vec::new() }
     }
 
-    /// Sets `Maximum_recursion_number`. A negative one means all levels, and so does 0 for an [`Answer`].
+    /// Sets `Maximum_recursion_number`. A negative one means all levels, and so does 0 for an [`AlgorithmQuery`].
     pub fn recursing(self, number: i64) -> Self {
         let levels = match (number, &self.selector) {
             (0, Selector::Answer(..)) => usize::MAX,
@@ -108,13 +119,14 @@ impl Query {
         self
     }
 
-    /// Whether it chooses among the usages of a structure. If it then selects none, none is meant.
+    /// Whether this query or a next one filters the usages of a structure. If it does, a result without usages means
+    /// that none passed, and not that none was asked for.
     pub fn chooses_usages(&self) -> bool {
         matches!(self.selector, Selector::Answer(Answer::ConfiguredStructure(_) | Answer::DesignSpace(_), _))
             || self.next.iter().any(Self::chooses_usages)
     }
 
-    /// Adds what this query and those that follow it select or need to `reply`.
+    /// Runs this query and its next queries. Adds to `reply` what they select, and what that requires (rule 1).
     fn answer(
         &self,
         view: &mut View,
@@ -131,7 +143,7 @@ impl Query {
     }
 }
 
-/// All objects of the reply to `query`. Written with the references among them, they are a valid container.
+/// Runs `query`, and returns all objects of its reply. With the references among them, they form a valid container.
 pub fn run(view: &View, query: &Query, budget: &Budget) -> Result<Selection> {
     let (mut view, mut reply) = (view.clone(), Closed::default());
     query.answer(&mut view, None, &mut reply, budget)?;

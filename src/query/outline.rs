@@ -1,4 +1,4 @@
-//! A structure apart from its graph, so that it can be compared with one from another store or a file.
+//! A product structure copied out of its graph, so that it can be compared with one from another store or a file.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ use crate::model::graph::product::{EACH, Product};
 use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
 
-/// One side of a comparison.
+/// One side of a comparison: a stored structure, and the conditions to filter it by.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Side {
     /// A uid, an item's id, or `ID@VERSION`.
@@ -21,14 +21,14 @@ pub struct Side {
     pub conditions: Conditions,
 }
 
-/// Each part is in it once, however often it is used.
+/// A product structure as plain data. Each part is listed once, however often it is used.
 #[derive(Serialize, Deserialize)]
 pub struct Outline {
     pub tops: Vec<Usage>,
     pub parts: Vec<Part>,
 }
 
-/// A definition, or a version that has none. What is not stated is empty.
+/// A definition, or a version that has none. A text that the data does not give is empty.
 #[derive(Serialize, Deserialize)]
 pub struct Part {
     pub id: String,
@@ -36,14 +36,15 @@ pub struct Part {
     pub version: String,
     /// The id of the definition.
     pub view: String,
-    /// A part of a file has none.
+    /// `None` for a part that was read from a file.
     pub uid: Option<String>,
     pub usages: Vec<Usage>,
 }
 
+/// One usage of a part in an assembly, or the entry for a top-level part.
 #[derive(Serialize, Deserialize)]
 pub struct Usage {
-    /// Its place among the outline's parts.
+    /// The index of the used part in [`DetachedStructure::parts`].
     pub part: usize,
     pub instance: String,
     pub quantity: f64,
@@ -52,7 +53,7 @@ pub struct Usage {
 }
 
 impl Outline {
-    /// The structure below a stored item, version or definition. An item stands for its latest version.
+    /// Copies the structure below a stored item, version or definition. An item stands for its latest version.
     pub fn of_side(view: &View, side: &Side, budget: &Budget) -> Result<Self> {
         let top = designation::latest(view, designation::find(view, &side.name)?, budget)?;
         if !view.is_a(top, Item_version) && !view.is_a(top, Design_discipline_item_definition) {
@@ -63,9 +64,9 @@ impl Outline {
         Self::below(&side.conditions.narrow_from(view, &tops, Direction::Down, budget)?, tops, budget)
     }
 
-    /// All structures of a graph that holds just one file.
+    /// Copies all structures of a graph that holds just one file.
     pub fn of_file(view: &View, conditions: &Conditions, limits: &Limits) -> Result<Self> {
-        // The tops are found first, or a part that the conditions leave unused would become one.
+        // Find the top-level nodes before filtering, or a part that the conditions leave unused would become one.
         let (tops, budget) = (tree::tops(view), Budget::new(limits));
         let mut outline =
             Self::below(&conditions.narrow_from(view, &tops, Direction::Down, &budget)?, tops, &budget)?;
@@ -104,7 +105,7 @@ impl Outline {
 }
 
 impl Part {
-    /// What it is known by. Some systems leave the id blank, and put it into the name.
+    /// Returns the id, or else the name. Some systems leave the id blank, and put it into the name.
     pub fn label(&self) -> &str {
         if self.id.is_empty() { &self.name } else { &self.id }
     }

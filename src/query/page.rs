@@ -1,4 +1,4 @@
-//! `Sort_predicate`: orders what a step reaches, and keeps one page of it.
+//! Paging, as `Sort_predicate` asks for it: the objects that a step reaches are sorted, and one page is kept.
 
 use std::cmp::Ordering;
 
@@ -8,20 +8,22 @@ use crate::base::error::Result;
 use crate::model::RoleId;
 use crate::model::graph::{ObjectId, Objects, Value, View};
 
+/// A sort order, and the range of the sorted objects to keep.
 #[derive(Clone, Debug)]
 pub struct Page {
-    /// The attribute to sort by, as each type declares it. Without one, objects sort by age.
+    /// The attribute to sort by: one role for each type that declares it. If empty, objects sort in order of creation.
     pub roles: Vec<RoleId>,
     pub is_descending: bool,
-    /// Counts from 0.
+    /// The index of the first object to keep, from 0.
     pub start: usize,
     pub len: usize,
-    /// What the objects on the page must pass afterwards.
+    /// Filters that are applied after paging.
     pub predicates: Vec<Predicate>,
 }
 
 impl Page {
-    /// Objects without the attribute come last, and age decides ties, so pages never overlap.
+    /// Returns the objects on the page, unsorted. Objects without the attribute sort last, and the order of creation
+    /// breaks ties, so pages never overlap.
     pub(super) fn cut(&self, view: &View, ids: &[ObjectId], budget: &Budget) -> Result<Vec<ObjectId>> {
         let mut keyed = Vec::with_capacity(ids.len());
         for &id in ids {
@@ -48,7 +50,7 @@ impl Page {
     }
 }
 
-/// Two types may give one name to values of different kinds. Each kind then stays together.
+/// Orders values by kind and then by value, since attributes of one name may differ in kind from type to type.
 fn compare(a: &Value, b: &Value) -> Ordering {
     fn key(value: &Value) -> (u8, f64, &str) {
         match *value {

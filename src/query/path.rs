@@ -1,34 +1,34 @@
-//! Trees of location steps (PLM Services 3.9), and the words in which the named queries spell theirs.
+//! Paths: trees of location steps (PLM Services 3.9), with the builder functions that define the named queries.
 
 use super::{Page, Predicate};
 use crate::model::{Kind, RoleId, Step, TypeId};
 
-/// One step, with those that follow it.
+/// One step of a path, with the steps that continue from it.
 #[derive(Clone, Debug)]
 pub struct Path {
     pub go: Move,
     /// The step reaches only the objects that pass all of these.
     pub predicates: Vec<Predicate>,
-    /// Whether they must also match the parameters of the named query.
+    /// Whether the objects must also match the arguments of the named query.
     pub takes_arguments: bool,
-    /// Applied in turn to what passes.
+    /// Applied one after another to the objects that pass the predicates.
     pub pages: Vec<Page>,
-    /// Whether the objects are part of the answer, or only on the way to it.
+    /// Whether the objects are part of the result, or only on the way to it.
     pub selects: bool,
     pub next: Vec<Path>,
 }
 
-/// Where a step leads from one object.
+/// The way in which a step gets from one object to others.
 #[derive(Clone, PartialEq, Debug)]
 pub enum Move {
     Stay,
-    /// Along any of these.
+    /// Along any of these links.
     Links(Vec<Step>),
     Owner,
     Children,
     /// To the object itself and its owners, up to the root.
     Lineage,
-    /// To the object itself and all that it contains.
+    /// To the object itself, its children, their children and so on.
     Contents,
 }
 
@@ -53,7 +53,7 @@ impl Move {
         })
     }
 
-    /// Whether two ways can lead to the same object.
+    /// Whether the move can reach one object more than once, even from distinct start objects.
     pub(super) fn can_meet(&self) -> bool {
         match self {
             Self::Stay | Self::Children => false,
@@ -65,17 +65,17 @@ impl Move {
     }
 }
 
-/// To the targets of any of these references, or to the children in these roles.
+/// A move to the targets of these references, or to the children in these roles.
 pub(super) fn to(roles: impl IntoIterator<Item = RoleId>) -> Move {
     Move::Links(roles.into_iter().map(Step::Forward).collect())
 }
 
-/// To the holders of any of these references.
+/// The reverse of [`to`]: a move to the objects that refer to this one, or own it, in these roles.
 pub(super) fn back(roles: impl IntoIterator<Item = RoleId>) -> Move {
     to(roles).reversed()
 }
 
-/// To the children of this type, whichever type contains them.
+/// A move to the children of this type, in whichever role holds them.
 pub(super) fn owned(ty: TypeId) -> Move {
     to(RoleId::all().filter(|role| role.kind() == Kind::Child && role.accepts(ty)))
 }
@@ -93,22 +93,22 @@ impl Path {
         }
     }
 
-    /// A step that selects what it reaches, as far as that matches the parameters.
+    /// A step that selects what it reaches, if that matches the arguments of the named query.
     pub(super) fn find(go: Move) -> Self {
         Self { takes_arguments: true, ..Self::select(go) }
     }
 
-    /// A step that only leads on.
+    /// A step that selects nothing, and only leads to the next steps.
     pub(super) fn via(go: Move) -> Self {
         Self { selects: false, ..Self::select(go) }
     }
 
-    /// Whether nothing more is done with what the step reaches than to select it.
+    /// Whether the step has no filter, no page and no next step.
     pub(super) fn is_plain_end(&self) -> bool {
         self.next.is_empty() && self.predicates.is_empty() && self.pages.is_empty() && !self.takes_arguments
     }
 
-    /// Narrows what the step has kept so far.
+    /// Adds a predicate, which applies after any pages that were added before.
     pub fn only(mut self, predicate: Predicate) -> Self {
         self.pages.last_mut().map_or(&mut self.predicates, |page| &mut page.predicates).push(predicate);
         self

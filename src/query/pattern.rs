@@ -1,5 +1,6 @@
-//! Values with wildcards: `*` matches any run of characters, and `\*` a star.
+//! Wildcard patterns: `*` matches any run of characters, and `\*` a star.
 
+/// A text with wildcards, split into the literal pieces between them.
 #[derive(Clone, Debug)]
 pub struct Pattern {
     /// What comes before the first wildcard.
@@ -33,7 +34,8 @@ impl Pattern {
         self.rest.is_empty().then_some(&self.prefix)
     }
 
-    /// Takes time in proportion to `text`: the leftmost place of each piece is as good as any other.
+    /// Whether the whole of `text` matches. It takes linear time: the leftmost match of each piece is as good as any
+    /// other, so there is no backtracking.
     pub fn matches(&self, text: &str) -> bool {
         let Some((suffix, pieces)) = self.rest.split_last() else { return text == self.prefix };
         let middle = text.strip_prefix(&self.prefix).and_then(|text| text.strip_suffix(suffix));
@@ -41,8 +43,9 @@ impl Pattern {
     }
 }
 
+/// Returns the rest of `text` after the first occurrence of `piece`.
 fn after<'a>(text: &'a str, piece: &str) -> Option<&'a str> {
-    // A search first reads all of the piece, however short the text is.
+    // Check the length first: a substring search reads all of the piece, however short the text is.
     if piece.len() > text.len() { None } else { text.split_once(piece).map(|(_, rest)| rest) }
 }
 

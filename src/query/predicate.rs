@@ -1,4 +1,4 @@
-//! Tests on one object. The standard's six predicates and the named queries' parameters are made of these.
+//! Predicates: the filters from which the standard's six predicates and the named queries' parameters are built.
 
 use std::ops::{Bound, RangeBounds};
 
@@ -14,9 +14,10 @@ use crate::model::graph::product::ID_OWNER;
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
+/// A test on one object.
 #[derive(Clone, Debug)]
 pub enum Predicate {
-    /// A value in one of the roles matches. A local text also matches through its translations.
+    /// A value in one of the roles matches the pattern. A text also matches if one of its translations does.
     Matches {
         roles: Vec<RoleId>,
         pattern: Pattern,
@@ -29,9 +30,9 @@ pub enum Predicate {
     },
     /// The object has one of these uids, which are sorted.
     Uids(Vec<LeanString>),
-    /// The object is of one of these types or their subtypes, even if it appears as a standard type.
+    /// The object is stored as one of these types or a subtype, even if a view without extensions shows another.
     Is(Vec<TypeId>),
-    /// The object appears as just this type.
+    /// The view shows the object as exactly this type.
     IsExactly(TypeId),
     /// The move leads to an object that passes.
     Related(Move, Box<Predicate>),
@@ -52,7 +53,8 @@ impl Predicate {
         Self::matches(vec![role], value, None)
     }
 
-    /// With a `scope`, the id must be owned by that organization, or be its alias for the object.
+    /// Matches an id. With a `scope` (the id of an organization), that organization must own the id, or use it as its
+    /// alias for the object.
     pub fn identifier(roles: Vec<RoleId>, value: &str, scope: Option<&str>) -> Self {
         let id = Self::matches(roles, value, None);
         let Some(scope) = scope else { return id };
@@ -66,7 +68,8 @@ impl Predicate {
             ),
         ]);
         let is_assigned = Self::related(back([Person_organization_assignment::Is_applied_to]), assignment);
-        // The model lets no one assign an owner to an organization or an effectivity.
+        // The model has no id owner for organizations and effectivities. An organization owns its own id, and those of
+        // the effectivities that concern it.
         let is_owned = Self::Any(vec![
             Self::related(Move::Lineage, is_assigned),
             organization(),
@@ -79,7 +82,7 @@ impl Predicate {
         Self::Any(vec![Self::All(vec![id, is_owned]), Self::related(owned(Alias_identification), alias)])
     }
 
-    /// The limits are both numbers or both dates.
+    /// Matches a value between two bounds, which must be both numbers or both dates.
     pub fn within(roles: Vec<RoleId>, lower: Bound<&str>, upper: Bound<&str>) -> Result<Self> {
         let on = |scale: Scale| Some(Range { scale, limits: (scale.limit(lower)?, scale.limit(upper)?) });
         let range = on(Scale::Number).or_else(|| on(Scale::Date)).ok_or_else(|| {
@@ -90,7 +93,7 @@ impl Predicate {
 
     pub fn uids<'a>(uids: impl IntoIterator<Item = &'a str, IntoIter: Clone>) -> Self {
         let given = uids.into_iter().map(str::trim).filter(|uid| !uid.is_empty());
-        // There may be millions, and a list that grows takes up to three times its size.
+        // Allocate once: there may be millions, and a growing `Vec` briefly takes up to three times its size.
         let mut uids = Vec::with_capacity(given.clone().count());
         uids.extend(given.map(LeanString::from));
         uids.sort_unstable();
@@ -105,7 +108,7 @@ impl Predicate {
         Self::Related(go, Box::new(predicate))
     }
 
-    /// The move leads to some object.
+    /// Matches if the move reaches any object at all.
     pub(super) fn has(go: Move) -> Self {
         Self::related(go, Self::All(Vec::new()))
     }
@@ -115,6 +118,7 @@ impl Predicate {
     }
 }
 
+/// A range of numbers or of dates.
 #[derive(Clone, Debug)]
 pub struct Range {
     scale: Scale,
@@ -122,7 +126,8 @@ pub struct Range {
 }
 
 impl Range {
-    /// The model keeps dates, and many numbers, as text. Text that is neither lies in no range.
+    /// Whether the value lies in the range. Text is parsed, since the model keeps dates and many numbers as text. Text
+    /// that does not parse lies in no range.
     pub fn contains(&self, value: &Value) -> bool {
         let place = match (value, self.scale) {
             (&Value::Number(number), Scale::Number) => Some(number),
@@ -137,6 +142,7 @@ impl Range {
     }
 }
 
+/// The kind of value that a range compares.
 #[derive(Clone, Copy, Debug)]
 enum Scale {
     Number,
@@ -144,6 +150,7 @@ enum Scale {
 }
 
 impl Scale {
+    /// Parses a number, or turns a date into a number that sorts in the same order.
     fn place(self, text: &str) -> Option<f64> {
         let text = text.trim();
         match self {

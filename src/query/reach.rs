@@ -1,7 +1,7 @@
-//! Checks the names in a `Location_path` against the types that each step can reach.
+//! The check of the names in a `Location_path` against the types that each step can reach.
 //!
-//! A name means only the roles of those types. So `Id` after `Item` is `Item.Id`, which has an index,
-//! and a wrong name gets a hint that fits its place.
+//! A name means only the roles of those types. So `Id` after `Item` is `Item.Id`, which has an index, and a misspelt
+//! name gets a suggestion that is valid at that step.
 
 use super::{Move, Path, Predicate};
 use crate::base::error::{Error, Result, nearest};
@@ -10,12 +10,12 @@ use crate::model::{Form, Kind, RoleId, Step, TypeId};
 /// The declaring type of the roles that lead to root objects.
 const CONTAINER: &str = "PLM_container";
 
-/// Objects of these types and their subtypes.
+/// The types, with their subtypes, that the objects at one step of a path can have.
 #[derive(Clone)]
 pub struct Reach(Vec<TypeId>);
 
 impl Reach {
-    /// Where a first step starts.
+    /// All types, which is where a first step starts.
     pub fn anything() -> Self {
         Self(vec![crate::model::names::PLM_object])
     }
@@ -27,7 +27,8 @@ impl Reach {
         })
     }
 
-    /// A first step can also name a kind of root object, as a role of the container.
+    /// Builds a first step, and returns it with the types that it reaches. Unlike in later steps, `role` can also name
+    /// a kind of root object, such as `Item`, which counts as a role of the container.
     pub fn first_step(
         &self,
         role: &str,
@@ -54,7 +55,7 @@ impl Reach {
         }
     }
 
-    /// The move along the roles with this name, and what that reaches.
+    /// Returns the move along the roles with this name, and the types that it reaches.
     pub fn follow(&self, role: &str, declared_by: Option<&str>, is_inverse: bool) -> Result<(Move, Self)> {
         self.follow_or_hint(role, declared_by, is_inverse, std::iter::empty())
     }
@@ -88,7 +89,7 @@ impl Reach {
         Ok((go, reach))
     }
 
-    /// What a move can reach from anywhere.
+    /// Returns the types that a move can reach from any object.
     pub(super) fn after(go: &Move) -> Self {
         let Move::Links(steps) = go else { return Self::anything() };
         let mut types = Vec::new();
@@ -117,14 +118,15 @@ impl Reach {
         Self(TypeId::outermost(types))
     }
 
-    /// Keeps what can be a `ty`. If nothing can, names are checked as before.
+    /// Keeps only the types whose objects can be a `ty`. If there is none, nothing changes.
     pub fn narrow(&mut self, ty: TypeId) {
         if self.meets(&[ty]) {
             *self = Self::of(self.0.iter().filter_map(|other| other.intersection(ty)).collect());
         }
     }
 
-    /// The roles that hold the attribute with this name. A reference is one, and reads as a uid.
+    /// Returns the roles that hold the attribute with this name. A reference counts as an attribute, whose value is the
+    /// target's uid.
     pub fn attribute(&self, name: &str) -> Result<Vec<RoleId>> {
         let fits = |role: &RoleId| role.kind() != Kind::Child && self.meets(&[role.declared_by()]);
         let roles: Vec<_> = elements_named(name).filter(fits).collect();
@@ -135,6 +137,7 @@ impl Reach {
         Ok(roles)
     }
 
+    /// Whether an object can be both of one of these types and of one of `types`.
     fn meets(&self, types: &[TypeId]) -> bool {
         types.iter().any(|&ty| self.0.iter().any(|&other| ty.intersection(other).is_some()))
     }

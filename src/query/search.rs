@@ -1,4 +1,6 @@
-//! One query, level by level, without those that follow it.
+//! The evaluation of one query, without its next queries, over the levels of `Maximum_recursion_number`.
+//!
+//! A named query takes a large level in batches, which two threads may share.
 
 use std::sync::{LazyLock, Mutex};
 
@@ -13,36 +15,37 @@ use crate::base::threads::lock;
 use crate::model::TypeId;
 use crate::model::graph::{CompactSet, ObjectId, View};
 
-/// A named query starts from this many objects at a time. So its lists stay short, and in the processor's cache.
+/// How many start objects a named query takes at a time, so that its lists fit in the processor's cache.
 const BATCH: usize = if cfg!(test) { 8 } else { 2048 };
 
-/// From this many start objects on, two threads share a level. Tests take both ways.
+/// From this many start objects on, two threads share a level. It is small in tests, so that they run both cases.
 const SHARED: usize = if cfg!(test) { 16 } else { 512 };
 
-/// Two threads take at least this many batches between them, so that neither is left waiting long.
+/// A level that two threads share is split into at least this many batches, so that neither waits long.
 const SHARES: usize = 8;
 
 /// The threads that help with large queries. In rayon's global pool, a query would wait behind a long import.
 static HELPERS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
 
+/// The objects that one query has found, over all its levels.
 #[derive(Default)]
 pub struct Found {
-    /// Empty unless a query starts from it.
+    /// The selected objects alone. Filled only if this query or a next one starts from just these.
     selected: CompactSet,
-    /// What is selected, and all that it cannot be shown without.
+    /// The selected objects with all that they require (rule 1).
     pub needed: Closed,
 }
 
-/// One level of a search.
+/// One level of recursion while it runs. It records results, and the start objects of the next level.
 struct Level<'a> {
     query: &'a Query,
     found: &'a mut Found,
-    /// Where the first level has started, and where the next one starts. `None` for the last one.
+    /// The start objects of the first level, and those collected for the next. `None` on the last level.
     next: Option<(&'a CompactSet, &'a mut CompactSet)>,
 }
 
 impl Query {
-    /// With no query `before` it, it starts from all objects.
+    /// Runs this query alone. It starts from the result of the query `before` it, or else from all objects.
     pub(super) fn find(&self, view: &mut View, before: Option<&Found>, budget: &Budget) -> Result<Found> {
         let start = before
             .map(|found| if self.starts_in_selected() { &found.selected } else { &found.needed.objects });
@@ -59,7 +62,7 @@ impl Query {
                     None => level.walk(None, &engine, &definition.paths, arguments),
                 })
             }
-            // An answer goes through its levels itself.
+            // An algorithm handles its levels itself.
             Selector::Answer(answer, types) => self.by_levels(start, 1, |start, level| {
                 let selected = answer.select(view, types, list(start).as_deref(), self.levels, budget)?;
                 level.add(view, selected.iter().collect(), budget)
@@ -79,7 +82,8 @@ impl Query {
         }
     }
 
-    /// PLM Services 3.7.6: each level starts where a next query would.
+    /// Calls `search` for each level, until one finds no new start objects. Each level starts where a next query would
+    /// (PLM Services 3.7.6).
     fn by_levels(
         &self,
         first: Option<&CompactSet>,
@@ -105,12 +109,13 @@ impl Query {
         if let Selector::Named(definition, _) = self.selector { definition.can_start_at(ty) } else { true }
     }
 
-    /// Whether it makes no difference in which order this query finds its objects. An answer that follows
-    /// numbers what it computes in that order.
+    /// Whether only named queries made of paths follow, so that the order in which this one finds its objects cannot
+    /// matter. An algorithm that follows numbers the objects that it computes in that order.
     fn ignores_order(&self) -> bool {
         self.next.iter().all(|next| matches!(next.selector, Selector::Named(..)) && next.ignores_order())
     }
 
+    /// Whether the query starts only from what was selected before, and not from what that requires too (rule 3).
     fn starts_in_selected(&self) -> bool {
         match self.selector {
             Selector::Named(definition, _) => definition.is_extension,
@@ -133,6 +138,7 @@ impl Level<'_> {
         self.add(engine.view, selected, engine.budget)
     }
 
+    /// Walks the paths from `start` in batches. A second thread helps with a large level, if order does not matter.
     fn walk_from(
         &mut self,
         start: &CompactSet,
@@ -157,7 +163,7 @@ impl Level<'_> {
         };
         let view = engine.view;
 
-        // The helper starts from what earlier levels have found, so that it gives only new objects to the next.
+        // The helper thread gets a copy of the results so far, so that it passes only new objects to the next level.
         let (query, first) = (self.query, self.next.as_ref().map(|&(first, _)| first));
         let mut found = Found { selected: self.found.selected.clone(), needed: self.found.needed.branch() };
         let help = || {
@@ -180,6 +186,7 @@ impl Level<'_> {
         Ok(())
     }
 
+    /// Records the selected objects and what they require, and notes the new ones as starts of the next level.
     fn add(&mut self, view: &View, mut selected: Vec<ObjectId>, budget: &Budget) -> Result<()> {
         let Self { query, found, next } = self;
         let mut start_next_at = |id| {

@@ -1,4 +1,4 @@
-//! Finds objects by a few typed letters of their id, their name or an alias.
+//! The text search: it finds objects by a part of their id, their name or an alias.
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -6,10 +6,10 @@ use crate::model::RoleId;
 use crate::model::graph::{IdSet, ObjectId, Objects, View, fold_case};
 use crate::model::names::*;
 
-/// A kind of object that can be found: its id, and its name. Both must be in the graph's substring index.
+/// The roles of the id and the name of a type to search. Both must be in the graph's substring index.
 pub type Sought = (RoleId, Option<RoleId>);
 
-/// The text that an object is found by, best first.
+/// Which text of an object matched, best first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum FoundBy {
     Id,
@@ -17,14 +17,16 @@ pub enum FoundBy {
     Alias,
 }
 
+/// An object that the search found.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct Match {
     pub object: ObjectId,
     pub by: FoundBy,
-    /// What holds the text: the object itself, or its alias.
+    /// The object that holds the text: `object` itself, or its alias.
     pub holder: ObjectId,
 }
 
+/// How well a text matches, best first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
     Whole,
@@ -32,7 +34,8 @@ enum Fit {
     Within,
 }
 
-/// Each object once. A match of a whole text comes first, then one at its start. Letter case does not matter.
+/// Returns the objects that match `typed`, each once, ignoring letter case. Matches of a whole text come first, then
+/// those at its start, then the rest.
 pub fn find(view: &View, typed: &str, kinds: &[Sought], budget: &Budget) -> Result<Vec<Match>> {
     let (wanted, mut buffer) = (fold_case(typed.trim(), &mut String::new()).to_owned(), String::new());
     let mut ranked = Vec::new();

@@ -1,4 +1,6 @@
-//! A structure as rows, downwards to the parts or upwards to the assemblies.
+//! A product structure expanded into rows: down to the parts, or up to the assemblies (where-used).
+//!
+//! A *node* is a definition, or a version that has no definition. The edges between nodes are usages.
 
 use either::Either;
 use foldhash::{HashMap, HashSet};
@@ -12,18 +14,19 @@ use crate::model::graph::product::Product;
 use crate::model::graph::{IdSet, ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
+/// A request for a [`StructureTree`].
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct TreeRequest {
-    /// Without one, the tree starts at every top of the structure.
+    /// The item to start from. Without one, the tree starts at every top-level node.
     pub item_id: Option<String>,
     pub up: bool,
-    /// Levels below the roots.
+    /// How many levels to show below the roots. `None` shows all.
     pub depth: Option<usize>,
     #[serde(default)]
     pub conditions: Conditions,
 }
 
-/// The way in which a structure is gone through.
+/// The direction in which a structure is traversed.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Direction {
     /// From an assembly to its parts.
@@ -32,7 +35,7 @@ pub enum Direction {
 }
 
 impl Direction {
-    /// Each usage that leads on from a node, with where it leads.
+    /// Returns each usage that leads on from `node`, with the node at its other end.
     pub fn edges(self, view: &View, node: ObjectId) -> impl Iterator<Item = (ObjectId, ObjectId)> {
         match self {
             Self::Up => Either::Left(view.uses(node).filter_map(|usage| Some((usage, view.owner(usage)?)))),
@@ -43,6 +46,7 @@ impl Direction {
     }
 }
 
+/// A structure that has been counted and checked against the row limit. [`Self::rows`] expands it on demand.
 pub struct Tree {
     pub view: View,
     pub up: bool,
@@ -51,23 +55,25 @@ pub struct Tree {
     roots: Vec<ObjectId>,
     /// The edges that close a cycle. They are shown and not followed.
     cut: HashSet<(ObjectId, ObjectId)>,
+    /// For each node, the number of leaves that it has when fully expanded. A leaf counts itself.
     leaves: HashMap<ObjectId, u128>,
     pub totals: Totals,
 }
 
-/// Of the whole structure, however few of its levels are shown.
+/// Counts for the whole structure, however few of its levels are shown.
 #[derive(Default, Serialize)]
 pub struct Totals {
     pub items: usize,
     pub usages: usize,
-    /// The definitions without children that it has when fully expanded.
+    /// The number of occurrences of definitions without children, when it is fully expanded.
     pub leaves: u128,
 }
 
+/// One row of the expanded tree: one occurrence of a node.
 pub struct Row {
     pub level: usize,
     pub node: ObjectId,
-    /// What joins it to the row above. Roots have none.
+    /// The usage that links it to its parent row. Roots have none.
     pub usage: Option<ObjectId>,
     pub is_last_child: bool,
     pub is_cycle: bool,
@@ -81,7 +87,7 @@ impl Tree {
             Some(id) => nodes_with_id(&tree.view, id)?,
             None => tree.tops(),
         };
-        // Only now, or a part that is left out would count as a top.
+        // Filter after finding the roots, or a part whose usages are all left out would count as top-level.
         let budget = Budget::new(limits);
         tree.view = request.conditions.narrow_from(&tree.view, &roots, tree.direction(), &budget)?;
         tree.with_roots(roots, &budget)
@@ -104,7 +110,7 @@ impl Tree {
         Ok(self)
     }
 
-    /// What nothing leads to, and one member of each cycle that those do not reach.
+    /// Returns the nodes that no edge leads to, and one member of each cycle that those do not reach.
     fn tops(&self) -> Vec<ObjectId> {
         let nodes = all_nodes(&self.view);
         let below: IdSet = nodes.iter().flat_map(|&node| self.edges(node)).map(|(_, next)| next).collect();
@@ -130,7 +136,8 @@ impl Tree {
         self.direction().edges(&self.view, node)
     }
 
-    /// Counts without expanding: a few dozen levels can stand for more rows than could ever be listed.
+    /// Computes the totals, leaf counts and cycle edges without expanding the tree, since a few dozen levels can stand
+    /// for more rows than could ever be listed.
     fn count(&mut self) {
         let order = depth_first(self.roots.iter().copied(), |node| self.edges(node).map(|(_, next)| next));
         self.cut = order.back_edges.into_iter().collect();
@@ -147,6 +154,7 @@ impl Tree {
         self.totals.leaves = definitions.map(|root| self.leaves[root]).fold(0, u128::saturating_add);
     }
 
+    /// Fails if the tree has more than `limits.expanded_rows` rows at the requested depth.
     fn check_rows(&self, budget: &Budget) -> Result<()> {
         let limit = budget.expanded_rows;
         let mut level: HashMap<ObjectId, u64> = self.roots.iter().map(|&root| (root, 1)).collect();
@@ -174,7 +182,7 @@ impl Tree {
         Ok(())
     }
 
-    /// Depth first, each row before its children.
+    /// Returns the rows depth first, each before its children.
     pub fn rows(&self) -> impl Iterator<Item = Row> {
         let row = |level, usage, node, is_cycle| {
             let leaves = if is_cycle { 1 } else { self.leaves[&node] };
@@ -195,7 +203,8 @@ impl Tree {
     }
 }
 
-/// The roots of a whole tree, without the cost of one. Only a cycle makes it go through all usages.
+/// Returns the roots that a tree of the whole view would have, without building it. It reads all usages only if there
+/// is a cycle.
 pub fn tops(view: &View) -> Vec<ObjectId> {
     let mut nodes = all_nodes(view);
     let assemblies = nodes.iter().copied().filter(|&node| view.usages(node).next().is_some());
@@ -211,7 +220,7 @@ fn all_nodes(view: &View) -> Vec<ObjectId> {
     view.of_type(Item).flat_map(|item| nodes(view, item)).collect()
 }
 
-/// The definitions of an item or a version, or a definition itself. A version that has none stands for itself.
+/// Returns the nodes of an item, a version or a definition: its definitions, and each version that has none.
 pub fn nodes(view: &View, part: ObjectId) -> Vec<ObjectId> {
     let versions = view.targets(part, Item::Item_version).chain((!view.is_a(part, Item)).then_some(part));
     let mut nodes = Vec::new();
@@ -235,6 +244,7 @@ pub fn nodes_with_id(view: &View, id: &str) -> Result<Vec<ObjectId>> {
     Ok(nodes)
 }
 
+/// Pushes rows on the stack so that they pop in order, and marks the last.
 fn push_siblings(waiting: &mut Vec<Row>, siblings: impl Iterator<Item = Row>) {
     let first = waiting.len();
     waiting.extend(siblings);

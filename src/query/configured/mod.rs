@@ -1,7 +1,10 @@
-//! The structure as it is valid for a day, a unit, a lot, a configuration, options and an approval status.
+//! Configured structures: the usages that are valid for a day, a serial number, a lot, a product configuration, a
+//! choice of options and an approval status.
 //!
-//! A condition can only rule a usage out if the request says enough to decide it.
-//! `docs/reference/structures.md` has the rules.
+//! A usage is left out only if a condition on it clearly fails. For example, one that is valid from serial number 100
+//! stays if the request gives only a date. `docs/reference/structures.md` has the rules.
+//!
+//! `ranges` compares days and serial numbers, and `options` evaluates specifications.
 
 mod options;
 mod ranges;
@@ -19,7 +22,7 @@ use crate::model::graph::{IdSet, ObjectId, Objects, Value, View};
 use crate::model::names::*;
 use options::Options;
 
-/// What a structure must be valid for.
+/// The case that a structure must be valid for, as a request gives it. The default keeps every usage.
 #[derive(Clone, Default, PartialEq, Debug, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Conditions {
@@ -38,7 +41,7 @@ pub struct Conditions {
 }
 
 impl Conditions {
-    /// `view` without the usages that are not valid, and without the instances that only those have.
+    /// Returns `view` without the invalid usages, and without the instances that only those use. It scans all usages.
     pub fn narrow(&self, view: &View, budget: &Budget) -> Result<View> {
         if *self == Self::default() {
             return Ok(view.clone());
@@ -59,8 +62,11 @@ impl Conditions {
         view.without(&invalid, budget)
     }
 
-    /// `view` without the usages that are not valid on the way from `roots`. It also tells whether a root has a
-    /// valid use. Unlike [`Self::narrow`], it leaves the rest of the store alone.
+    /// Returns `view` without the invalid usages on the way from `roots`. Unlike [`Self::filter_view`], it does not
+    /// scan the rest of the store.
+    ///
+    /// It also removes the invalid uses of each root up to the first valid one, so that the result shows whether a root
+    /// is still used.
     pub fn narrow_from(
         &self,
         view: &View,
@@ -96,7 +102,7 @@ impl Conditions {
     }
 }
 
-/// The valid usages below `definitions`, each with what `Assembly_structure_query` selects.
+/// Returns the valid usages below `definitions`, each with its instance, its placement and the used definition.
 pub(super) fn structure(
     view: &View,
     conditions: &Conditions,
@@ -124,6 +130,7 @@ pub(super) fn structure(
 /// Whether a condition holds. `None` if the request or the data leaves that open.
 type Verdict = Option<bool>;
 
+/// Three-valued `and`: false if any is false, else undecided if any is undecided, else true.
 fn all_of(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
     verdicts
         .into_iter()
@@ -131,9 +138,9 @@ fn all_of(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
         .unwrap_or(Some(false))
 }
 
-/// Conditions whose names have been looked up.
+/// A test of usages against [`Conditions`], whose date has been parsed and whose ids have been looked up.
 pub struct Validity<'a> {
-    /// With extensions, which hold some of the conditions, whether or not the reply shows them.
+    /// Always shows extensions, since some conditions are stored in them, even if the reply does not show them.
     view: View,
     budget: &'a Budget,
     date: Option<Date>,
@@ -174,7 +181,8 @@ impl<'a> Validity<'a> {
         })
     }
 
-    /// Usage guide 14.3: where several kinds of condition apply, the most restrictive decides.
+    /// Whether no condition rules the usage out. Where several kinds of condition apply, the most restrictive decides
+    /// (usage guide 14.3).
     pub fn admits(&self, usage: ObjectId) -> Result<bool> {
         let view = &self.view;
         let Some(instance) = view.instance(usage) else { return Ok(false) };
@@ -188,13 +196,13 @@ impl<'a> Validity<'a> {
             && !self.budget.any(&mut elements, is_ruled_out)?)
     }
 
-    /// Conditions of one kind are alternatives, and no condition is no obstacle.
+    /// Whether there is no verdict, or one that is not false. Conditions of one kind are alternatives.
     fn one_may_hold(&self, verdicts: impl Iterator<Item = Verdict>) -> Result<bool> {
         let mut verdicts = verdicts.peekable();
         Ok(verdicts.peek().is_none() || self.budget.any(verdicts, |verdict| Ok(verdict != Some(false)))?)
     }
 
-    /// A `Manufacturing_configuration` (usage guide 14.2).
+    /// Evaluates a `Manufacturing_configuration` (usage guide 14.2).
     fn build(&self, id: ObjectId) -> Verdict {
         let view = &self.view;
         let design = view.target(id, Manufacturing_configuration::Is_solution_for);
@@ -211,7 +219,7 @@ impl<'a> Validity<'a> {
         ])
     }
 
-    /// A `Configuration` (use case 2.2.22).
+    /// Evaluates a `Configuration` (use case 2.2.22).
     fn variant(&self, id: ObjectId) -> Verdict {
         let association = self.view.target(id, Configuration::Is_solution_for)?;
         let roles = [
@@ -221,7 +229,8 @@ impl<'a> Validity<'a> {
         self.option(roles.into_iter().find_map(|role| self.view.target(association, role))?)
     }
 
-    /// Usage guide 14.3.1: a version's effectivity holds for those of its definitions that have none.
+    /// Whether the effectivities assigned to `element` allow it. If some of them name `definition`, only those count.
+    /// Otherwise those that name no definition do (usage guide 14.3.1).
     fn is_effective(&self, element: ObjectId, definition: Option<ObjectId>) -> Result<bool> {
         let view = &self.view;
         let all = Vec::from_iter(view.incoming(element, Effectivity_assignment::Effective_element));
@@ -273,12 +282,13 @@ impl<'a> Validity<'a> {
         self.options.as_ref()?.verdict(&self.view, condition)
     }
 
+    /// Returns the text in `role`, unless it is blank or a marker for an unknown value, such as `/NULL`.
     fn stated(&self, id: ObjectId, role: RoleId) -> Option<&str> {
         self.view.text(id, role).filter(|text| !is_unstated(text))
     }
 }
 
-/// A wrong name must not look like a structure without those parts.
+/// Returns the objects with this id. It fails if there is none, so that a typo does not silently drop parts.
 fn with_id(view: &View, role: RoleId, kind: &str, id: &str, budget: &Budget) -> Result<IdSet> {
     let all = || view.of_type(role.declared_by());
     budget.spend(all().count())?;

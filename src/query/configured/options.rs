@@ -1,4 +1,4 @@
-//! Which specifications and specification expressions hold for a choice of options.
+//! The evaluation of specifications, and of expressions over them, for a choice of options.
 
 use foldhash::HashMap;
 
@@ -8,13 +8,15 @@ use crate::base::error::Result;
 use crate::model::graph::{IdSet, ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
+/// A choice of options, with the value of every `Specification_expression` under it.
 pub struct Options {
-    /// With all that they include. Any other specification does not hold.
+    /// The chosen specifications and all that they include. Any other specification does not hold.
     chosen: IdSet,
     expressions: HashMap<ObjectId, Verdict>,
 }
 
 impl Options {
+    /// Evaluates all expressions and applies the inclusions, again and again until no more specifications are added.
     pub fn new(view: &View, chosen: IdSet, budget: &Budget) -> Result<Self> {
         budget.spend(view.of_type(Specification_expression).count())?;
         let operands = |id| view.targets(id, Specification_expression::Operand);
@@ -35,7 +37,7 @@ impl Options {
         }
     }
 
-    /// An expression that contains itself decides nothing.
+    /// Whether a specification or an expression holds. Where an expression contains itself, that operand is undecided.
     pub fn verdict(&self, view: &View, id: ObjectId) -> Verdict {
         if view.is_a(id, Specification) {
             Some(self.chosen.contains(id))
@@ -44,7 +46,8 @@ impl Options {
         }
     }
 
-    /// Chooses what the conditions that hold bring with them. Of expressions, only `and` says what that is.
+    /// Applies each `Specification_inclusion` whose condition holds. An included expression adds its operands only if
+    /// it is an `and`, since no other operation says which of them to choose.
     fn include(&mut self, view: &View, budget: &Budget) -> Result<()> {
         let mut included = IdSet::default();
         for inclusion in view.of_type(Specification_inclusion) {
@@ -66,7 +69,7 @@ impl Options {
     }
 }
 
-/// Files write `oneof`, `ONE OF` or `one_of`.
+/// Returns the operation of an expression in one spelling. Files write `oneof`, `ONE OF` or `one_of`.
 fn operation(view: &View, expression: ObjectId) -> String {
     let stated = view.text(expression, Specification_expression::Operation).unwrap_or_default();
     stated.to_lowercase().replace([' ', '_'], "")

@@ -9,9 +9,10 @@ use super::{Verdict, all_of};
 use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
 
-/// `None` is an open end. `Some(None)` is one that cannot be read, such as an event.
+/// One end of a range. `None` is an open end. `Some(None)` is one that cannot be evaluated, such as an event.
 type End<T> = Option<Option<T>>;
 
+/// Whether `value` lies in the range. Undecided if that depends on a missing value, or on an end that is unknown.
 pub fn within<T: Copy>(
     value: Option<T>,
     [first, last]: [End<T>; 2],
@@ -21,13 +22,13 @@ pub fn within<T: Copy>(
     all_of([keeps_to(first, Ordering::Less), keeps_to(last, Ordering::Greater)])
 }
 
-/// The day of `2024-03-01`, whatever time or zone follows it.
+/// Parses a day such as `2024-03-01`, and ignores a time or zone after it.
 pub fn day(text: &str) -> Option<Date> {
     let (day, rest) = text.trim().split_at_checked("2024-03-01".len())?;
     day.parse().ok().filter(|_| rest.is_empty() || rest.starts_with(['T', ' ', 'Z', '+', '-']))
 }
 
-/// The first and last day of an `Effectivity`. Its `Period` stands in for the one that it lacks.
+/// Returns the first and last day of an `Effectivity`. If it has one end and a `Period`, the other end is computed.
 pub fn period(view: &View, effectivity: ObjectId) -> [End<Date>; 2] {
     let end = |role| view.target(effectivity, role).map(|end| day(view.text(end, Date_time::Date)?));
     let length = view.target(effectivity, Effectivity::Period).map(|duration| span(view, duration));
@@ -48,7 +49,7 @@ fn span(view: &View, duration: ObjectId) -> Option<Span> {
     time.parse().or_else(|_| format!("{time} {}", unit.to_lowercase()).parse()).ok()
 }
 
-/// Runs of digits compare as numbers, so `A-9` comes before `A-10` and equals `A-009`.
+/// Orders serial numbers. Runs of digits compare as numbers, so `A-9` comes before `A-10` and equals `A-009`.
 pub fn natural_order(a: &str, b: &str) -> Ordering {
     fn runs(text: &str) -> impl Iterator<Item = (bool, usize, &[u8])> {
         text.trim().as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|run| {

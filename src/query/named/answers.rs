@@ -1,4 +1,6 @@
-//! The extension queries that give an [`Answer`]. `docs/reference/structures.md` has their rules.
+//! The definitions of the extension queries that run an [`AlgorithmQuery`].
+//!
+//! `docs/reference/structures.md` has their rules.
 
 use super::{Arguments, Definition, Parameter, Test};
 use crate::base::error::{Error, Result};
@@ -8,6 +10,7 @@ use crate::query::answer::{Answer, PARTS};
 use crate::query::configured::Conditions;
 use crate::query::space::{self, Region};
 
+/// The types that an algorithm can start from, and the function that parses its arguments.
 #[derive(Clone, Copy)]
 pub struct Algorithm {
     pub starts: &'static [TypeId],
@@ -70,6 +73,7 @@ pub fn queries() -> Vec<Definition> {
     ]
 }
 
+/// Returns the non-empty values of the parameter `name`.
 fn all(arguments: Arguments, name: &str) -> impl Iterator<Item = String> {
     arguments.iter().filter(move |pair| pair.0 == name && !pair.1.is_empty()).map(|pair| pair.1.to_owned())
 }

@@ -1,4 +1,6 @@
-//! The extension queries: change management (use case 2.2.23), for which the standard defines none.
+//! The extension queries for change management (use case 2.2.23), for which the standard defines none.
+//!
+//! A function such as `with_order_details` takes a step that reaches orders, and adds the steps to their details.
 
 use super::{Definition, Parameter, Test, details, find_all};
 use crate::model::TypeId;
@@ -58,10 +60,12 @@ fn start_at(ty: TypeId) -> Path {
     Path::select(Move::Stay).only(Predicate::is(ty))
 }
 
-/// A method is a detail of activities and requests, so it must not lead on to all that share it.
+/// The path from product data to the changes that name it, its owners or its children. It does not start from an
+/// `Activity_method`, which is a detail of activities and requests, and would lead to all that share it.
 fn from_product() -> Path {
     let types = Activity_element::Element.targets().iter().copied().filter(|&ty| ty != Activity_method);
-    // A usage and its instance are one thing to a designer, but the child owns the instance.
+    // To a designer, a usage and its instance are one thing. But the instance is stored under the used part, so it
+    // needs a step of its own.
     let instances = Path::via(to([Next_higher_assembly::Related])).then(changes_of_object());
     Path::via(Move::Stay).only(Predicate::Is(types.collect())).then([
         Path::via(Move::Owner).then([Path::via(Move::Lineage).then(changes_of_object())]),
@@ -69,7 +73,7 @@ fn from_product() -> Path {
     ])
 }
 
-/// The changes that name an object itself. What else they affect stays out of the reply.
+/// The paths from an object to the changes that name it directly. What else they affect stays out of the reply.
 fn changes_of_object() -> [Path; 3] {
     let in_scope = || back([Work_request::Scope]);
     let resolved = || request(Path::select(to([Activity::Resolved_request])));
@@ -95,7 +99,8 @@ fn effectivity_assignments() -> Path {
         .then([Path::select(Move::Owner).then(details::effectivity())])
 }
 
-/// The effectivities of a piece of work, and those that start or end with it.
+/// The path from a request, an order or an activity to its effectivities, and to those that start or end with it.
+/// `next` continues from each effectivity.
 fn effectivities(next: &[Path]) -> Path {
     let effectivity = |go| Path::select(go).then(details::effectivity()).then(next.to_vec());
     Path::via(Move::Stay).then([
@@ -158,7 +163,7 @@ fn activity_and_elements(step: Path) -> Path {
     ])
 }
 
-/// An `Activity_element`, with the affected object and when that is effective.
+/// Adds to a step that reaches an `Activity_element` its details, the affected object and their effectivities.
 fn element(step: Path) -> Path {
     step.then(details::record()).then([
         Path::select(to([

@@ -1,4 +1,4 @@
-//! A named query in words, as Markdown: what it selects, where it starts, and its parameters.
+//! The description of a named query in Markdown: what it selects, where it starts, and its parameters.
 
 use std::fmt::{self, Display, Formatter};
 

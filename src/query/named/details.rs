@@ -1,4 +1,4 @@
-//! What comes along with an object that a named query finds, because a client needs it to use the answer.
+//! Shared paths to the details that come with the objects of a named query, because a client needs them (rule 5).
 //!
 //! Owners, required references and values are not listed: every reply has those.
 
@@ -14,7 +14,7 @@ pub fn addresses() -> [Path; 1] {
     ]))]
 }
 
-/// Of a `Person_organization_assignment`: how to reach the organization or the person.
+/// From a `Person_organization_assignment` to its organization or person, with their addresses.
 pub fn assignee() -> [Path; 1] {
     let person = Path::select(Move::Owner).then([Path::select(to([Person::Preferred_business_address]))]);
     let in_organization = Path::select(to([Person_in_organization::Associated_organization]));
@@ -25,7 +25,7 @@ pub fn assignee() -> [Path; 1] {
     ])]
 }
 
-/// Who approved, when, and for whom.
+/// From an approval to who gave it, when, and for whom.
 pub fn approval() -> [Path; 1] {
     [Path::select(to([
         Approval::Is_approved_by,
@@ -45,7 +45,7 @@ pub fn complex_product() -> [Path; 1] {
     ]))]
 }
 
-/// Of a representation or a file: its size, format, content, origin and place.
+/// From a representation or a file to its size, format, content, origin and location.
 pub fn document_properties() -> Path {
     let properties = to([
         Document_representation::Creation,
@@ -70,7 +70,7 @@ pub fn document_properties() -> Path {
     Path::select(properties).then([Path::select(parts).then([Path::select(paper)])])
 }
 
-/// For whom it holds, and what the events that bound it refer to.
+/// From an effectivity to its organization, its condition, its start and end, and what those events refer to.
 pub fn effectivity() -> [Path; 2] {
     [
         Path::select(to([Effectivity::Concerned_organization, Effectivity_with_conditions::Condition])),
@@ -92,7 +92,7 @@ pub fn property_associations() -> Move {
     back([Item_property_association::Described_element, Process_property_association::Described_element])
 }
 
-/// Of a `Property_value_association`: its context, its value and what that is a value of.
+/// From a `Property_value_association` to its context, its value, and the property that this is a value of.
 pub fn property_value() -> [Path; 2] {
     let definition = Path::select(to([Property_value_representation::Definition]));
     [
@@ -104,7 +104,7 @@ pub fn property_value() -> [Path; 2] {
     ]
 }
 
-/// The dates, people, approvals, documents and properties of a request, an order or a part of those.
+/// From a request, an order or the like to its dates, people, approvals, documents and properties.
 pub fn record() -> [Path; 6] {
     [
         Path::select(dates()),

@@ -1,4 +1,10 @@
-//! The named queries, as data for the path engine. `docs/reference/named-queries.md` is written from this table.
+//! The table of named queries. `docs/reference/named-queries.md` is generated from it.
+//!
+//! - `pdtnet`: the standard's queries.
+//! - `change`: the extension queries for change management.
+//! - `algorithms`: the extension queries that run an algorithm. All others are paths for the engine.
+//! - `details`: the paths that several queries share.
+//! - `describe`: the Markdown for the reference page.
 
 mod answers;
 mod change;
@@ -11,7 +17,7 @@ use std::sync::{LazyLock, OnceLock};
 use super::{Move, Path, Predicate};
 use crate::model::{RoleId, TypeId};
 
-/// Each value with the published name of its parameter.
+/// The arguments of a named query: pairs of a parameter's name, as the WSDL spells it, and a value.
 pub type Arguments<'a> = &'a [(&'a str, &'a str)];
 
 static DEFINITIONS: LazyLock<Vec<Definition>> = LazyLock::new(|| {
@@ -20,6 +26,7 @@ static DEFINITIONS: LazyLock<Vec<Definition>> = LazyLock::new(|| {
     pdtnet::queries().into_iter().chain(extensions).collect()
 });
 
+/// The definition of one named query: its name, its parameters, and the paths or the algorithm that it runs.
 pub struct Definition {
     pub name: Name,
     pub is_extension: bool,
@@ -27,44 +34,47 @@ pub struct Definition {
     summary: &'static str,
     parameters: Vec<Parameter>,
     pub(super) paths: Vec<Path>,
-    /// By type, whether one of those can start at it.
+    /// For each type, by index, whether one of the paths can start from it.
     starts: OnceLock<Box<[bool]>>,
-    /// In place of paths.
+    /// Present for a query that runs an algorithm instead of paths.
     pub(super) algorithm: Option<answers::Algorithm>,
 }
 
-/// A name as the WSDL publishes it, and as the standard's text spells it.
+/// The two spellings of a query's or a parameter's name: in the WSDL, and in the standard's text.
 #[derive(Clone, Copy)]
 pub struct Name {
     pub published: &'static str,
     in_text: &'static str,
 }
 
+/// A parameter as the reader of a request needs to know it.
 pub struct ParameterName {
     pub name: Name,
     pub repeats: bool,
-    /// The WSDL lacks some parameters of the text.
+    /// Whether the WSDL has it. Some parameters are only in the standard's text.
     pub is_published: bool,
 }
 
+/// A parameter of a named query, and how its value filters the objects.
 struct Parameter {
     name: Name,
     test: Test,
-    /// From what the query finds to the object that is tested.
+    /// The moves from an object that the query finds to the object that is tested. Empty if they are the same.
     way: Vec<Move>,
     is_published: bool,
 }
 
+/// What the value of a parameter is compared with.
 #[derive(Clone, Copy, PartialEq)]
 enum Test {
     Text(&'static [RoleId]),
     /// An id, and the name of the parameter that gives its scope.
     Id(RoleId, &'static str),
-    /// A local text, and the name of the parameter that gives its language.
+    /// A text that may have translations, and the name of the parameter that gives its language.
     Local(RoleId, &'static str),
     Uid,
     Uids,
-    /// An algorithm reads it.
+    /// Nothing: the query's algorithm reads the value. `meaning` is the text for the reference page.
     Own {
         meaning: &'static str,
         repeats: bool,
@@ -76,7 +86,7 @@ impl Name {
         Self { published: name, in_text: name }
     }
 
-    /// The text writes in lower case what the WSDL capitalizes.
+    /// Whether `name` is either spelling. Case is ignored: the text writes in lower case what the WSDL capitalizes.
     #[inline]
     pub fn is(self, name: &str) -> bool {
         name.eq_ignore_ascii_case(self.published) || name.eq_ignore_ascii_case(self.in_text)
@@ -93,13 +103,13 @@ impl Definition {
         Self::all().iter().filter(|definition| definition.algorithm.is_none())
     }
 
-    /// The standard's own examples drop the ending `_query`.
+    /// Finds a query by name, with or without the ending `_query`, which the standard's own examples drop.
     pub fn named(name: &str) -> Option<&'static Self> {
         let find = |name: &str| Self::all().iter().find(|query| query.name.is(name));
         find(name).or_else(|| find(&format!("{name}_query")))
     }
 
-    /// In the order of the WSDL.
+    /// Lists the parameters, including scopes and languages, in the order of the WSDL.
     pub fn parameter_names(&self) -> impl Iterator<Item = ParameterName> {
         self.parameters.iter().flat_map(|parameter| {
             let names = std::iter::once(parameter.name).chain(parameter.qualifier().map(Name::new));
@@ -173,6 +183,7 @@ impl Parameter {
         Self::new(role.name(), Test::Local(role, "Name_language"))
     }
 
+    /// Makes the parameter test the object that these moves lead to.
     fn at(self, way: impl Into<Vec<Move>>) -> Self {
         Self { way: way.into(), ..self }
     }
@@ -191,6 +202,7 @@ impl Parameter {
         Self { is_published: false, ..self }
     }
 
+    /// Returns the name of the parameter that gives this one's scope or language.
     fn qualifier(&self) -> Option<&'static str> {
         match self.test {
             Test::Id(_, name) | Test::Local(_, name) => Some(name),
@@ -198,7 +210,8 @@ impl Parameter {
         }
     }
 
-    /// An absent or empty parameter does not filter, but no uids select nothing.
+    /// Builds the filter for this parameter. An absent or empty value gives none, except that an empty list of uids
+    /// selects nothing.
     fn predicate<'a>(
         &self,
         arguments: impl Iterator<Item = (&'a str, &'a str)> + Clone,

@@ -5,7 +5,8 @@ use crate::model::names::*;
 use crate::query::path::{back, owned, to};
 use crate::query::{Move, Path, Predicate};
 
-/// A specified instance names a deeper part in its assembly path, so it adds none to the structure.
+/// A step that selects the usages that the move reaches, except those of specified instances. Such a usage only names a
+/// deeper part, and adds none to the structure.
 fn usages(go: Move) -> Path {
     let is_specified =
         Predicate::related(to([Next_higher_assembly::Related]), Predicate::is(Specified_instance));

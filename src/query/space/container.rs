@@ -1,4 +1,4 @@
-//! The result of a search as objects: the "virtual container" of PLM Services 2.2.12.3, an assembly of one level.
+//! The "virtual container" of PLM Services 2.2.12.3: a made-up assembly of one level, whose parts are the hits.
 
 use foldhash::HashMap;
 
@@ -16,7 +16,7 @@ use crate::model::{RoleId, TypeId};
 const NAME: &str = "design space";
 
 impl Space {
-    /// A view that has one container for each assembly, and the objects to select in it.
+    /// Returns a view that has one virtual container for each searched assembly, and the objects to select in it.
     pub fn as_objects(&self, budget: &Budget) -> Result<(View, IdSet)> {
         let mut computed = self.view.begin_computed();
         let unit = computed.add(None, Unit, [(Unit::Unit_name, text("millimetre"))]);
@@ -43,14 +43,15 @@ impl Space {
     }
 }
 
+/// A builder of the computed objects of virtual containers. It reuses those that several hits share.
 struct Builder<'a> {
     view: &'a View,
     computed: Computed,
     selected: IdSet,
     coordinates: ObjectId,
-    /// By assembly, upper usage and related instance.
+    /// The specified instances made so far, by assembly, upper usage and related instance.
     paths: HashMap<[ObjectId; 3], ObjectId>,
-    /// By definition.
+    /// The geometric models made so far, by definition.
     models: HashMap<ObjectId, ObjectId>,
     vectors: HashMap<(TypeId, [u64; 3]), ObjectId>,
 }
@@ -72,6 +73,7 @@ impl Builder<'_> {
         container
     }
 
+    /// Adds a usage of the hit to `container`, whose geometric model is `outer`.
     fn usage(&mut self, root: ObjectId, container: ObjectId, outer: ObjectId, hit: &Hit) {
         let path = hit.instances.iter().copied();
         let Some(instance) = path.reduce(|upper, related| self.specified([root, upper, related])) else {

@@ -1,4 +1,7 @@
-//! The parts of an assembly that lie near a part or in a box (use case 2.2.12).
+//! The search in design space: the parts of an assembly that lie near a part or in a box (use case 2.2.12).
+//!
+//! It compares bounding boxes. The *centre* is the part that is searched around, with the parts inside it. `region`
+//! says where to search, and `container` turns the result into objects for a reply.
 
 mod container;
 mod region;
@@ -21,30 +24,31 @@ use crate::model::graph::product::Product;
 use crate::model::graph::{IdSet, ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
-/// Parts that touch stay in touch, however their placements round. In millimetres.
+/// Added to distances, in millimetres, so that rounding errors do not separate parts that touch.
 const TOLERANCE: f64 = 1e-6;
 
-/// The index multiplies coordinates, and cannot order what overflows.
+/// Boxes beyond this are ignored: the R-tree multiplies coordinates, and cannot order results that overflow.
 const LARGEST_COORDINATE: f64 = 1e50;
 
+/// The result of a search in design space.
 pub struct Space {
     pub view: View,
     /// Each assembly that was searched, with what was found in the order of its tree.
     pub assemblies: Vec<(ObjectId, Vec<Hit>)>,
 }
 
-/// One occurrence of a part. Its placement and box are in the coordinates of the assembly.
+/// One occurrence of a part that was found. Its placement and box are in the coordinates of the assembly.
 pub struct Hit {
     pub definition: ObjectId,
-    /// From the assembly down.
+    /// The path to the occurrence, from the assembly down.
     pub instances: Vec<ObjectId>,
     pub placement: Placement,
     pub bounds: BoundingBox,
-    /// To the nearest occurrence of the part that is searched around.
+    /// The distance to the nearest occurrence of the centre. `None` in a search by box alone.
     pub distance: Option<f64>,
 }
 
-/// One row of the expanded assembly.
+/// One row of the expanded assembly, with its placement and box in the coordinates of the assembly.
 #[derive(Clone, Copy)]
 struct Place {
     definition: ObjectId,
@@ -56,7 +60,7 @@ struct Place {
 }
 
 impl Space {
-    /// Without `roots`, it searches every assembly that nothing uses.
+    /// Searches the assemblies in `roots`, or else every assembly that nothing uses.
     pub fn new(
         view: View,
         roots: Option<IdSet>,
@@ -97,13 +101,14 @@ impl Space {
                 let instance = instance.unwrap_or_default();
                 Err(Error::invalid(format_args!("the searched structure does not use {id:?}{instance}")))
             }
-            // PLM Services 2.2.12.5 gives these words.
+            // PLM Services 2.2.12.5 prescribes this message.
             Some(_) if !search.has_geometry => Err(Error::invalid("Part contains no geometry")),
             _ => Ok(Self { view, assemblies }),
         }
     }
 }
 
+/// The state of a search over one or more assemblies.
 struct Search<'a> {
     region: &'a Region,
     /// The definitions of the part that is searched around.
@@ -111,12 +116,13 @@ struct Search<'a> {
     budget: &'a Budget,
     has_centre: bool,
     has_geometry: bool,
-    /// The lengths of the paths of all hits so far.
+    /// The sum of the path lengths of all hits so far. It counts against `limits.expanded_rows`.
     rows: usize,
 }
 
 impl Search<'_> {
-    /// Goes through the tree twice, so that it keeps only a box for each row, and a path for each hit.
+    /// Searches one assembly. It walks the tree twice, so that it keeps only a box for each row, and a path only for
+    /// each hit.
     fn hits(&mut self, tree: &Tree) -> Result<Vec<Hit>> {
         let (mut centres, mut others, mut has_centre) = (Vec::new(), Vec::new(), false);
         self.visit(tree, |row, place, _| {
@@ -152,7 +158,7 @@ impl Search<'_> {
         Ok(hits)
     }
 
-    /// The rows in the region, each with its distance from the nearest centre.
+    /// Returns the numbers of the rows in the region, each with its distance from the nearest centre.
     fn locate(
         &self,
         index: &RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>,
@@ -183,7 +189,7 @@ impl Search<'_> {
         Ok(found)
     }
 
-    /// Offers each row with its number, and the rows above it.
+    /// Calls `take` with the number of each row, the row, and the rows on the path above it.
     fn visit(&self, tree: &Tree, mut take: impl FnMut(usize, &Place, &[Place]) -> Result<()>) -> Result<()> {
         let view = &tree.view;
         let (mut boxes, mut placements) = (HashMap::default(), HashMap::default());

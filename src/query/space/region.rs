@@ -1,11 +1,11 @@
-//! Where a design-space search looks.
+//! The region of a search in design space, and the parsers of its parameters.
 
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
 use crate::model::geometry::{BoundingBox, Vector};
 
-/// With both a part and a box, a hit must satisfy both.
+/// Where to search: around a part, or in a box. If both are given, a hit must satisfy both.
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct Region {
     /// Search around this item, wherever the assembly uses it
@@ -21,7 +21,8 @@ pub struct Region {
 }
 
 impl Region {
-    /// Toolkits send 0 and false for what the caller has left out, so those need nothing.
+    /// Fails if the parameters do not fit together. A distance of 0 and a false `wholly_inside` count as absent, since
+    /// SOAP toolkits send those for what the caller has left out.
     pub(super) fn check(&self) -> Result<()> {
         let has_distance = self.distance.is_some_and(|distance| distance != 0.0);
         let fault = match (&self.part, self.corners) {

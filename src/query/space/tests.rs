@@ -1,4 +1,4 @@
-//! The search against one that tries every pair of occurrences, and moves every corner level by level.
+//! Checks the search against a naive one, which tries every pair of occurrences and moves every corner level by level.
 
 use super::{Region, Space};
 use crate::base::budget::Budget;
@@ -75,7 +75,7 @@ fn expand(parts: &[Part], path: &[(usize, ObjectId, Placement)], all: &mut Vec<O
     }
 }
 
-/// By the two nearest points.
+/// The distance between the two nearest points of the boxes.
 fn gap(a: &BoundingBox, b: &BoundingBox) -> f64 {
     let along = |i: usize| {
         let on_a = b.min[i].clamp(a.min[i], a.max[i]);

@@ -1,4 +1,4 @@
-//! A query pays for what it selects, and not for the store. Costs are counted in steps of the budget.
+//! Checks that the cost of a query depends on what it selects, and not on the store. Costs are steps of the budget.
 
 use std::sync::LazyLock;
 
@@ -18,7 +18,7 @@ use crate::query::tree::{Tree, nodes_with_id};
 use crate::service::subscriptions::{List, Request};
 use crate::testing::{catalogue, view_of};
 
-/// More than a light budget has steps.
+/// More items than a light budget has steps.
 const ITEMS: usize = 22_000;
 
 /// A ring of items, each used in the one before. All share a context, an owner, a class and an approval.

@@ -1,4 +1,4 @@
-//! The search through the index finds what a look at every object finds.
+//! Checks that the search through the index finds the same as a scan of every object.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

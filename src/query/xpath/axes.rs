@@ -10,11 +10,11 @@ use super::value::node_bytes;
 use super::{Axis, Evaluator, NodeKind, Nodes, Tree};
 use crate::base::error::Result;
 
-/// A parent with more children than this has them listed only once.
+/// The list of a parent's children is cached if it is longer than this.
 const LARGE_FAMILY: usize = 32;
 
 impl<'a, T: Tree> Evaluator<'a, T> {
-    /// The caller pays for each node that it takes.
+    /// Returns the nodes on an axis. The caller charges the budget for each node that it takes.
     pub(super) fn along(&self, axis: Axis, node: T::Node) -> Result<Nodes<'_, Result<T::Node>>> {
         let tree = self.tree;
         let nodes: Nodes<T::Node> = match axis {
@@ -67,7 +67,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         })
     }
 
-    /// Those of the context nodes from which an axis reaches all that it reaches from any of them.
+    /// Drops the context nodes from which a following, preceding or sibling axis reaches nothing new.
     ///
     /// Without this, `//Item/following::Item` would walk the document once for each item.
     pub(super) fn covering(&self, axis: Axis, nodes: Vec<T::Node>) -> Result<Vec<T::Node>> {
@@ -91,6 +91,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         })
     }
 
+    /// Whether the node is a child of its parent. Attributes and namespaces are not.
     fn is_child(&self, node: T::Node) -> bool {
         matches!(self.tree.kind(node), NodeKind::Element | NodeKind::Text)
     }

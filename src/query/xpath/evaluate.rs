@@ -1,4 +1,4 @@
-//! Evaluates expressions within a budget of time and memory.
+//! The core of the evaluator: operators, conversions, and the accounting for the limits on time and memory.
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -15,22 +15,25 @@ use crate::base::error::{Error, Result};
 /// Handling this much text costs about as much as visiting a node.
 const BYTES_PER_STEP: usize = 32;
 
+/// The children of each parent, in document order.
 type Families<N> = HashMap<N, Rc<[N]>>;
 
-/// One expression on one tree, from any number of context nodes.
+/// An evaluator of one expression on one tree. Its caches serve any number of context nodes.
 pub struct Evaluator<'a, T: Tree> {
     xpath: &'a XPath,
     pub(super) tree: &'a T,
     pub(super) budget: &'a Budget,
-    /// Bytes of the values on the way to the current subexpression.
+    /// The bytes of the intermediate values that are alive while the current subexpression is evaluated.
     held: Cell<usize>,
-    /// Bytes in the caches.
+    /// The bytes in the caches.
     kept: Cell<usize>,
+    /// The value of each [`Expr::Invariant`] that has been evaluated.
     shared: RefCell<HashMap<*const Expr, Value<'a, T::Node>>>,
     /// The children of parents that have many, for the sibling axes.
     pub(super) families: RefCell<Families<T::Node>>,
 }
 
+/// The evaluation context (section 1): a node, its position from 1, and the size of its node-set.
 #[derive(Clone, Copy)]
 pub(super) struct Context<N> {
     pub node: N,
@@ -72,7 +75,8 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         }
     }
 
-    /// The functions that recurse are kept small, so that the deepest expression fits a thread's stack.
+    /// Evaluates an expression. This and the other recursive functions are kept small, so that the deepest expression
+    /// fits a thread's stack.
     pub(super) fn evaluate(&self, expr: &'a Expr, context: Context<T::Node>) -> Result<Value<'a, T::Node>> {
         let held = self.held.get();
         let value = match expr {
@@ -83,6 +87,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         value.and_then(|value| self.account(value))
     }
 
+    /// Charges a new value to the limits on memory and time, and returns it.
     fn account(&self, value: Value<'a, T::Node>) -> Result<Value<'a, T::Node>> {
         self.hold(value.bytes())?;
         self.pay_for_text(if let Value::Text(text) = &value { text } else { "" })?;
@@ -108,7 +113,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         nodes.map(Value::from_nodes)
     }
 
-    /// The value as a boolean. A path stops at its first node.
+    /// Evaluates an expression as a boolean. A path stops at its first node.
     pub(super) fn test(&self, expr: &'a Expr, context: Context<T::Node>) -> Result<bool> {
         self.frame(|| match expr {
             Expr::Path(start, steps) => self.path(start, steps, context, 1).map(|nodes| !nodes.is_empty()),
@@ -145,7 +150,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         right: Value<'a, T::Node>,
     ) -> Result<Value<'a, T::Node>> {
         let calculate: fn(f64, f64) -> f64 = match operator {
-            // The left side has not settled it.
+            // The left side did not short-circuit, so the right side is the result.
             Operator::Or | Operator::And => return Ok(right),
             Operator::Compare(comparison) => {
                 return self.compare(comparison, left, right).map(Value::Boolean);
@@ -248,7 +253,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         self.budget.spend(1 + text.len() / BYTES_PER_STEP)
     }
 
-    /// Runs `work`, and then no longer counts the memory that it held.
+    /// Runs `work`, and then releases the temporary memory that it counted.
     pub(super) fn frame<R>(&self, work: impl FnOnce() -> R) -> R {
         let before = self.held.get();
         let result = work();
@@ -256,7 +261,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         result
     }
 
-    /// Counts memory until the current [`Self::frame`] ends.
+    /// Counts memory until the current [`Self::memory_scope`] ends. Fails beyond `limits.xpath_bytes`.
     pub(super) fn hold(&self, bytes: usize) -> Result<()> {
         self.held.update(|held| held + bytes);
         if (self.held.get() + self.kept.get()) as u64 > self.xpath.max_bytes {
@@ -266,14 +271,14 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         Ok(())
     }
 
-    /// Counts memory until the evaluator ends.
+    /// Counts memory until the evaluator is dropped. Fails beyond `limits.xpath_bytes`.
     pub(super) fn keep(&self, bytes: usize) -> Result<()> {
         self.kept.update(|kept| kept + bytes);
         self.hold(0)
     }
 }
 
-/// Nodes in the order in which they were first added.
+/// A set of nodes, in the order in which they were first added.
 pub(super) struct Distinct<N> {
     pub nodes: Vec<N>,
     seen: HashSet<N>,

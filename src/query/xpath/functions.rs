@@ -1,4 +1,4 @@
-//! The core function library (4).
+//! The core function library (section 4).
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -11,9 +11,10 @@ use super::value::{Value, parse_number, round, words};
 use super::{Evaluator, Name, Tree};
 use crate::base::error::Result;
 
+/// The arguments that a function takes, and the type that it returns.
 pub struct Signature {
     pub arguments: RangeInclusive<usize>,
-    /// Any other argument is converted to what the function needs.
+    /// Whether the arguments must be node-sets. Otherwise they are converted to what the function needs.
     pub takes_nodes: bool,
     pub result: Type,
 }
@@ -68,7 +69,7 @@ library! {
 }
 
 impl<'a, T: Tree> Evaluator<'a, T> {
-    /// The parser has checked the number of arguments.
+    /// Evaluates a function call. The parser has checked the number of arguments.
     pub(super) fn call(
         &self,
         function: Function,

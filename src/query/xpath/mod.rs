@@ -1,7 +1,12 @@
-//! XPath 1.0 over any [`Tree`]: the graph for `X_path` queries, a reply for the conformance runner.
+//! An XPath 1.0 evaluator for any [`XmlTree`]: the graph for `X_path` queries, a reply for the conformance runner.
 //!
-//! One thing differs from the recommendation, as PLM Services 4.5.1.2 needs it: an element name without a
-//! prefix matches in every namespace. Section numbers in this module are the recommendation's.
+//! Parse an [`XPath`], and run it with an [`Evaluator`]. One thing differs from the W3C recommendation, as PLM Services
+//! 4.5.1.2 needs it: an element name without a prefix matches in every namespace. Section numbers in this module are
+//! the recommendation's.
+//!
+//! - Parsing: `scanner` and `parser` build the tree of `syntax`, and `plan` optimizes it.
+//! - Evaluating: `evaluate`, with `paths`, `axes`, `compare`, `functions` and `value`.
+//! - Documents: `tree` has the trait, and `parsed` implements it for parsed XML.
 
 mod axes;
 mod compare;
@@ -36,14 +41,14 @@ pub struct XPath {
 }
 
 impl XPath {
-    /// `variables` holds the name and the string value of each variable. Errors give the character position.
+    /// Parses `text`. `variables` holds each variable's name and string value. Errors give the character position.
     pub fn parse(text: &str, variables: &[(String, String)], limits: &Limits) -> Result<Self> {
         let mut expr = parser::parse(text, variables, limits)?;
         plan::share(&mut expr, true);
         Ok(Self { expr, max_bytes: limits.xpath_bytes })
     }
 
-    /// What the expression gives if that is no node-set, such as `a number`.
+    /// Names the type of the result, such as `a number`. `None` if it is a node-set.
     pub fn scalar_type(&self) -> Option<&'static str> {
         Some(self.expr.ty()).filter(|&ty| ty != Type::Nodes).map(Type::described)
     }

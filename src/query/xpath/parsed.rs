@@ -1,7 +1,7 @@
-//! An element that has been read from XML, as a document of its own.
+//! The [`XmlTree`] for parsed XML, which treats one element as a document of its own.
 //!
-//! Prefixes are the writer's own choice, so they are replaced by [`PREFIXES`], in `xsi:type` values too,
-//! and there are no namespace nodes.
+//! Each XML writer chooses its own prefixes, so they are replaced by [`PREFIXES`], in `xsi:type` values too. There are
+//! no namespace nodes.
 
 use std::borrow::Cow;
 use std::iter::{empty, successors};
@@ -12,8 +12,9 @@ use super::{Name, NodeKind, Nodes, PREFIXES, Tree};
 use crate::formats::xml::Element;
 use crate::model::TypeId;
 
+/// A parsed element and its descendants, as a flat list of nodes.
 pub struct Parsed<'d> {
-    /// In document order. A node is its place here.
+    /// All nodes in document order. A node is an index into this list.
     entries: Vec<Entry<'d>>,
     by_uid: HashMap<&'d str, usize>,
 }
@@ -23,12 +24,12 @@ struct Entry<'d> {
     name: Name<'d>,
     value: Option<Cow<'d, str>>,
     parent: usize,
-    /// The first node that is not inside this one.
+    /// The index of the first later node that is not inside this one.
     end: usize,
 }
 
 impl<'d> Parsed<'d> {
-    /// `name` is what the element is called in the document.
+    /// Builds a document whose top element is `top`, renamed to `name`.
     pub fn new(top: Element<'d>, name: Name<'d>) -> Self {
         let mut parsed = Self { entries: Vec::new(), by_uid: HashMap::default() };
         let root = parsed.push(NodeKind::Root, Name::default(), None, 0);
@@ -70,7 +71,7 @@ impl<'d> Parsed<'d> {
         place
     }
 
-    /// Attributes, then children.
+    /// Returns the attributes of a node, and then its children.
     fn inside(&self, node: usize) -> impl Iterator<Item = usize> {
         let within = move |place: usize| (place < self.entries[node].end).then_some(place);
         successors(within(node + 1), move |&last| within(self.entries[last].end))
@@ -83,7 +84,7 @@ fn name_in<'d>(namespace: Option<&'d str>, local: &'d str) -> Name<'d> {
     Name { prefix, local, namespace }
 }
 
-/// A type that is not the model's has no prefix.
+/// Gives an `xsi:type` value the prefix `plm` or `ext`, or none if the model has no such type.
 fn type_name(written: &str) -> Cow<'_, str> {
     let local = written.trim().rsplit(':').next().unwrap_or_default();
     match TypeId::named(local) {

@@ -1,4 +1,4 @@
-//! Text to a syntax tree whose types are right. It recurses only as deep as `limits.xpath_nesting` allows.
+//! The parser, which turns text into a type-checked syntax tree. `limits.xpath_nesting` bounds its recursion.
 
 use super::functions::{FUNCTIONS, Function};
 use super::plan::push_step;
@@ -8,7 +8,7 @@ use super::tree::PREFIXES;
 use crate::base::error::{Error, Result, nearest};
 use crate::base::limits::Limits;
 
-/// From the loosest to the tightest. `<=` comes before the `<` that it starts with.
+/// The binary operators, from the lowest precedence to the highest. `<=` is listed before its prefix `<`.
 const PRECEDENCE: [&[(&str, Operator)]; 6] = [
     &[("or", Or)],
     &[("and", And)],
@@ -45,7 +45,7 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    /// An expression within brackets or parentheses.
+    /// Parses an expression within brackets or parentheses.
     fn nested(&mut self) -> Result<Expr> {
         if self.depth == self.limits.xpath_nesting {
             let error = Error::limit("the expression nests too deeply", "xpath_nesting", self.depth);
@@ -57,7 +57,7 @@ impl Parser<'_> {
         expr
     }
 
-    /// Counts a step, a predicate or a value.
+    /// Counts a step, a predicate or a value against `limits.query_steps`.
     fn count_part(&mut self) -> Result<()> {
         if self.parts == self.limits.query_steps {
             let what = "the expression has too many steps, predicates and values";
@@ -67,6 +67,7 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Parses operands joined by the operators of `PRECEDENCE[level]`.
     fn chain(&mut self, level: usize) -> Result<Expr> {
         let Some(operators) = PRECEDENCE.get(level) else { return self.signed() };
         let first = self.chain(level + 1)?;
@@ -187,7 +188,7 @@ impl Parser<'_> {
         Ok(predicates)
     }
 
-    /// `None` where a location path starts instead.
+    /// Parses a primary expression (3.1). Returns `None` if a location path starts here instead.
     fn primary(&mut self) -> Result<Option<Expr>> {
         let place = self.input;
         if self.input.eat("(") {
@@ -235,7 +236,7 @@ impl Parser<'_> {
             };
             return Err(place.error(format_args!("{name} takes {wanted}, not {}", arguments.len())));
         }
-        // Section 4: an only argument that is left out is the context node.
+        // Section 4: if a function's only argument is left out, it is the context node.
         if arguments.is_empty() && signature.arguments.contains(&1) {
             arguments.push(Expr::ContextNode);
         }
@@ -247,6 +248,7 @@ fn starts_step(input: Scanner) -> bool {
     input.sees_name() || ["*", "@", "."].iter().any(|symbol| input.sees(symbol))
 }
 
+/// Fails unless `expr` is a node-set. `user` names the operator or function that needs one.
 fn node_set(expr: Expr, place: Scanner, user: &str) -> Result<Expr> {
     match expr.ty() {
         Type::Nodes => Ok(expr),
@@ -254,6 +256,7 @@ fn node_set(expr: Expr, place: Scanner, user: &str) -> Result<Expr> {
     }
 }
 
+/// Finds `name` in `table`, or fails with the nearest name as a suggestion.
 fn known<'t, T>(table: &'t [(impl AsRef<str>, T)], name: &str, what: &str, place: Scanner) -> Result<&'t T> {
     table.iter().find(|row| row.0.as_ref() == name).map(|row| &row.1).ok_or_else(|| {
         let hint = nearest(name, table.iter().map(|row| row.0.as_ref()));

@@ -1,4 +1,4 @@
-//! Location paths and predicates (2.1, 2.4 and 3.3).
+//! The evaluation of location paths and predicates (2.1, 2.4 and 3.3).
 
 use foldhash::HashMap;
 
@@ -9,7 +9,7 @@ use super::{Axis, Evaluator, NodeKind, Tree};
 use crate::base::error::Result;
 
 impl<'a, T: Tree> Evaluator<'a, T> {
-    /// May stop once it has found as many nodes as are `wanted`.
+    /// Evaluates a location path. It may stop once it has found `wanted` nodes.
     pub(super) fn path(
         &self,
         start: &'a Expr,
@@ -91,7 +91,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         }
     }
 
-    /// The first candidates that pass the step's node test and its filters.
+    /// Returns the candidates that pass the step's node test and its filters. It stops once it has `enough`.
     fn passing(
         &self,
         step: &'a Step,
@@ -130,7 +130,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         }
     }
 
-    /// Applies predicates to nodes that stand in the order of their positions.
+    /// Applies predicates that may depend on position. The order of `nodes` gives the positions.
     fn rank(&self, mut nodes: Vec<T::Node>, predicates: &'a [Expr]) -> Result<Vec<T::Node>> {
         for predicate in predicates {
             let (size, is_position) = (nodes.len(), predicate.ty() == Type::Number);
@@ -149,7 +149,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         Ok(nodes)
     }
 
-    /// Like [`Self::rank`], but counts among the children of each parent.
+    /// Like [`Self::apply_positional`], but counts positions among the children of each parent.
     fn rank_families(&self, nodes: Vec<T::Node>, predicates: &'a [Expr]) -> Result<Vec<T::Node>> {
         self.hold(2 * nodes.len() * node_bytes::<T::Node>())?;
         let mut places = HashMap::default();

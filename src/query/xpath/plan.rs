@@ -1,23 +1,23 @@
-//! Rewrites that keep an expression's meaning and make it cheaper.
+//! The optimizer: rewrites that keep an expression's meaning and make it cheaper.
 
 use super::functions::Function;
 use super::syntax::{Axis, Comparison, Expr, NameTest, NodeTest, Operator, Step};
 
-/// One way for an element to pass a predicate.
+/// A condition that an index may answer: a child or an attribute has this text, as in `[Id='P-1']`.
 #[derive(Clone, Debug)]
 pub struct Key {
     /// [`Axis::Child`] or [`Axis::Attribute`].
     pub axis: Axis,
     pub name: NameTest,
     pub text: String,
-    /// The value only has to start with `text`.
+    /// Whether the value only has to start with `text`.
     pub is_prefix: bool,
 }
 
-/// An element that passes the predicates has a child or an attribute that fits one of these keys.
+/// Alternative keys. Every element that passes a step's filters matches at least one of them.
 pub type Lookup = Vec<Key>;
 
-/// Adds a step to a path. `//name` becomes one descendant step, which never holds the whole document.
+/// Adds a step to a path. `//name` becomes one descendant step, so that no node-set holds the whole document.
 pub fn push_step(steps: &mut Vec<Step>, axis: Axis, test: NodeTest, mut filters: Vec<Expr>) {
     let ranked = filters.split_off(filters.iter().position(Expr::is_ranked).unwrap_or(filters.len()));
     let is_anywhere = |step: &mut Step| {
@@ -31,7 +31,8 @@ pub fn push_step(steps: &mut Vec<Step>, axis: Axis, test: NodeTest, mut filters:
     steps.push(Step { axis, test, filters, ranked, ranks_by_parent, lookup });
 }
 
-/// Of conditions that must all hold, the one that is likely to leave the fewest elements: one on an id.
+/// Picks, among conditions that must all hold, the look-up that is likely to give the fewest elements. One on an id is
+/// preferred.
 fn narrowest<'a>(conditions: impl IntoIterator<Item = &'a Expr>) -> Option<Lookup> {
     let is_id = |key: &Key| key.name.local.as_ref().is_some_and(|name| name.to_lowercase().ends_with("id"));
     conditions.into_iter().filter_map(lookup).min_by_key(|keys| !keys.iter().all(is_id))
@@ -61,13 +62,13 @@ fn key(path: &Expr, value: &Expr, is_prefix: bool) -> Option<Lookup> {
     else {
         return None;
     };
-    // A child that is not there starts with the empty string too.
+    // An empty text is no key: `starts-with(Id, '')` also holds for an element without `Id`.
     (matches!(**start, Expr::ContextNode) && name.local.is_some() && !text.is_empty())
         .then(|| vec![Key { axis: *axis, name: name.clone(), text: text.clone(), is_prefix }])
 }
 
-/// Marks the parts that would be evaluated again and again to the same value, such as the right side of
-/// `//Item_instance[@uid = //Related]`.
+/// Wraps in [`Expr::Invariant`] the parts that would be evaluated again and again to the same value, such as the right
+/// side of `//Item_instance[@uid = //Related]`. `is_repeated` says whether `expr` may run more than once.
 pub fn share(expr: &mut Expr, is_repeated: bool) {
     let is_trivial = matches!(expr, Expr::Text(_) | Expr::Number(_) | Expr::Root);
     if is_repeated && !is_trivial && !expr.reads_node() && !expr.reads_position() {

@@ -1,12 +1,12 @@
-//! The tokens of an expression (3.7). The parser asks for the kind that it expects, which settles whether
-//! `*` and `div` are names or operators.
+//! The tokenizer (3.7). The parser asks for the kind of token that it expects, which settles whether `*` and `div` are
+//! names or operators.
 
 use std::fmt::Display;
 
 use super::value::is_space;
 use crate::base::error::{Error, Result};
 
-/// Always stands at the start of a token. A copy serves to look ahead.
+/// A position in the text of an expression, always at the start of a token. Copy it to look ahead.
 #[derive(Clone, Copy)]
 pub struct Scanner<'a> {
     text: &'a str,
@@ -30,7 +30,8 @@ impl<'a> Scanner<'a> {
         self.rest.starts_with(starts_name)
     }
 
-    /// Takes a symbol, or an operator name that is not just the start of a longer name.
+    /// Consumes `symbol` if it comes next, and returns whether it did. An operator name such as `or` does not match the
+    /// start of a longer name.
     pub fn eat(&mut self, symbol: &str) -> bool {
         let is_word = symbol.starts_with(starts_name);
         let is_next =
@@ -45,7 +46,7 @@ impl<'a> Scanner<'a> {
         if self.eat(symbol) { Ok(()) } else { Err(self.expected(symbol)) }
     }
 
-    /// A prefix, if there is one, and a local name, which may be `*`.
+    /// Consumes a name, and returns its prefix, if any, and its local part, which may be `*`.
     pub fn name(&mut self) -> Option<(Option<&'a str>, &'a str)> {
         let part = |text: &str| if text.starts_with('*') { 1 } else { name_length(text) };
         let (first, after) = self.rest.split_at(part(self.rest));
@@ -92,6 +93,7 @@ impl<'a> Scanner<'a> {
         self.place(Error::invalid(message))
     }
 
+    /// Adds the current character position to an error.
     pub fn place(&self, error: Error) -> Error {
         let read = &self.text[..self.text.len() - self.rest.len()];
         error.at(format_args!("XPath, character {}", read.chars().count() + 1))

@@ -3,6 +3,7 @@
 use super::functions::Function;
 use super::{Lookup, Name};
 
+/// A node of the syntax tree.
 #[derive(Clone, Debug)]
 pub enum Expr {
     Text(String),
@@ -18,10 +19,11 @@ pub enum Expr {
     ContextNode,
     /// A node-set and the steps from it.
     Path(Box<Expr>, Vec<Step>),
-    /// Has one value wherever it is evaluated, so that is done once.
+    /// An expression whose value is the same in every context, so it is evaluated once and cached.
     Shared(Box<Expr>),
 }
 
+/// A binary operator.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Operator {
     Or,
@@ -34,6 +36,7 @@ pub enum Operator {
     Modulo,
 }
 
+/// A comparison operator (3.4).
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Comparison {
     Equal,
@@ -44,20 +47,22 @@ pub enum Comparison {
     GreaterOrEqual,
 }
 
+/// A location step (2.1), with its predicates split for evaluation.
 #[derive(Clone, Debug)]
 pub struct Step {
     pub axis: Axis,
     pub test: NodeTest,
     /// The predicates before the first that depends on position. They can test one node at a time.
     pub filters: Vec<Expr>,
-    /// The other predicates.
+    /// The predicates from the first that depends on position onwards.
     pub ranked: Vec<Expr>,
-    /// This descendant step was written `//name`, so positions count among the children of each parent.
+    /// Whether this descendant step was written `//name`, so that positions count among each parent's children.
     pub ranks_by_parent: bool,
-    /// What an index can answer of the filters.
+    /// The part of the filters that an index can answer.
     pub lookup: Option<Lookup>,
 }
 
+/// An axis (2.2). `Itself` is XPath's `self`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Axis {
     Ancestor,
@@ -91,16 +96,17 @@ pub const AXES: [(&str, Axis); 13] = [
     ("self", Axis::Itself),
 ];
 
+/// A node test (2.3).
 #[derive(Clone, Debug)]
 pub enum NodeTest {
     Name(NameTest),
     Any,
     Text,
-    /// `comment()` and `processing-instruction()`.
+    /// `comment()` and `processing-instruction()`, which match nothing here.
     Nothing,
 }
 
-/// A part that is `None` matches anything.
+/// A test on the name of a node. A part that is `None` matches anything.
 #[derive(Clone, Debug)]
 pub struct NameTest {
     pub namespace: Option<&'static str>,
@@ -114,6 +120,7 @@ impl NameTest {
     }
 }
 
+/// The type of an expression's value.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Type {
     Nodes,
@@ -150,20 +157,22 @@ impl Expr {
         }
     }
 
+    /// Whether the value depends on the context node.
     pub fn reads_node(&self) -> bool {
         self.any_in_context(&|expr| matches!(expr, Self::ContextNode | Self::Call(Function::Lang, _)))
     }
 
+    /// Whether the value depends on the context position or size.
     pub fn reads_position(&self) -> bool {
         self.any_in_context(&|expr| matches!(expr, Self::Call(Function::Position | Function::Last, _)))
     }
 
-    /// Whether, as a predicate, it depends on where a node stands among the others.
+    /// Whether, as a predicate, it depends on a node's position, as `[2]` and `[position() < 3]` do.
     pub fn is_ranked(&self) -> bool {
         self.ty() == Type::Number || self.reads_position()
     }
 
-    /// Looks at the parts that share this expression's context. Predicates have their own.
+    /// Whether `test` holds for this expression, or for a part with the same context. Predicates have their own.
     fn any_in_context(&self, test: &impl Fn(&Self) -> bool) -> bool {
         let within = |part: &Self| part.any_in_context(test);
         test(self)

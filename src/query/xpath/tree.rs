@@ -1,4 +1,4 @@
-//! What the evaluator needs to know about a document.
+//! The interface through which the evaluator reads a document.
 
 use std::borrow::Cow;
 use std::hash::Hash;
@@ -11,7 +11,7 @@ use crate::model::{EXTENSION_NAMESPACE, MODEL_NAMESPACE};
 pub const PREFIXES: [(&str, &str); 4] =
     [("xml", XML_NAMESPACE), ("xsi", XSI_NAMESPACE), ("plm", MODEL_NAMESPACE), ("ext", EXTENSION_NAMESPACE)];
 
-/// No tree here holds comments or processing instructions.
+/// The kind of a node. No tree here holds comments or processing instructions.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum NodeKind {
     Root,
@@ -21,7 +21,7 @@ pub enum NodeKind {
     Text,
 }
 
-/// The parts that a name lacks are empty.
+/// The qualified name of a node. A part that it lacks is empty.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
 pub struct Name<'a> {
     pub prefix: &'a str,
@@ -30,7 +30,7 @@ pub struct Name<'a> {
 }
 
 impl<'a> Name<'a> {
-    /// `prefix` is empty or one of [`PREFIXES`].
+    /// Builds a name whose `prefix` is empty or one of [`PREFIXES`].
     pub fn new(prefix: &'a str, local: &'a str) -> Self {
         let namespace = PREFIXES.iter().find(|known| known.0 == prefix).map_or("", |known| known.1);
         Self { prefix, local, namespace }
@@ -39,6 +39,7 @@ impl<'a> Name<'a> {
 
 pub type Nodes<'a, N> = Box<dyn Iterator<Item = N> + 'a>;
 
+/// A read-only XML document that XPath can be evaluated on.
 pub trait Tree {
     type Node: Copy + Eq + Hash + 'static;
     type Order: Ord;
@@ -49,12 +50,12 @@ pub trait Tree {
 
     fn name(&self, node: Self::Node) -> Name<'_>;
 
-    /// The string value. `None` leaves it to be joined from the text below the node.
+    /// Returns the string value, or `None` if the evaluator should join it from the text nodes below.
     fn value(&self, node: Self::Node) -> Option<Cow<'_, str>>;
 
     fn parent(&self, node: Self::Node) -> Option<Self::Node>;
 
-    /// In document order.
+    /// Returns the children in document order.
     fn children(&self, node: Self::Node) -> Nodes<'_, Self::Node>;
 
     fn attributes(&self, node: Self::Node) -> Nodes<'_, Self::Node>;
@@ -67,8 +68,10 @@ pub trait Tree {
     /// The element that has this unique id.
     fn by_id(&self, id: &str) -> Option<Self::Node>;
 
-    /// A way to avoid walking an axis: nodes on it, each once and in any order, among which are all the
-    /// elements that pass `test` and fit `lookup`. A look that finds none gives `None`, to be paid for.
+    /// Returns the candidates for a step without walking the axis, or `None` if the tree has no faster way.
+    ///
+    /// They are nodes on the axis, each once and in any order, and include all elements that pass `test` and match
+    /// `lookup`. An item `None` stands for work that found no node, so that the caller can charge it to the budget.
     fn shortcut<'a>(
         &'a self,
         _from: Self::Node,

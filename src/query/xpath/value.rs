@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 
+/// The value of an expression. `N` is the tree's type of node.
 #[derive(Clone)]
 pub enum Value<'a, N> {
     Nodes(Rc<NodeSet<'a, N>>),
@@ -14,10 +15,12 @@ pub enum Value<'a, N> {
     Boolean(bool),
 }
 
+/// An XPath node-set.
 pub struct NodeSet<'a, N> {
     /// Each node once. They are put in document order only where that matters.
     pub nodes: Vec<N>,
-    /// Present for a shared set, which is compared many times: its string values, gathered on first use.
+    /// The string values of the nodes, gathered on first use. Present only for the cached value of an invariant
+    /// expression, which is compared many times.
     pub strings: Option<OnceCell<HashSet<Cow<'a, str>>>>,
 }
 
@@ -26,7 +29,7 @@ impl<N> Value<'_, N> {
         Self::Nodes(Rc::new(NodeSet { nodes, strings: None }))
     }
 
-    /// Empty for the other types, which the parser allows nowhere that nodes are needed.
+    /// Returns the nodes of a node-set. Other types give none, but the parser rejects them where nodes are needed.
     pub fn nodes(&self) -> &[N] {
         if let Self::Nodes(set) = self { &set.nodes } else { &[] }
     }
@@ -40,7 +43,7 @@ impl<N> Value<'_, N> {
         }
     }
 
-    /// About how much memory only this value holds.
+    /// Estimates the memory that this value holds and shares with no other.
     pub fn bytes(&self) -> usize {
         match self {
             Self::Nodes(set) if Rc::strong_count(set) == 1 => set.nodes.len() * node_bytes::<N>(),
@@ -50,7 +53,7 @@ impl<N> Value<'_, N> {
     }
 }
 
-/// What a node costs in a growing list or a hash set.
+/// Estimates the memory that a node takes in a growing list or a hash set.
 pub fn node_bytes<N>() -> usize {
     2 * size_of::<N>()
 }
@@ -63,7 +66,7 @@ pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(is_space).filter(|word| !word.is_empty())
 }
 
-/// XPath 1.0 knows no exponent, no plus sign and no word for infinity.
+/// Parses a number, or gives NaN. XPath 1.0 allows no exponent, no plus sign and no word for infinity.
 pub fn parse_number(text: &str) -> f64 {
     let text = text.trim_matches(is_space);
     let is_plain = text.strip_prefix('-').unwrap_or(text).bytes().all(|c| c.is_ascii_digit() || c == b'.');
@@ -79,7 +82,7 @@ pub fn format_number(number: f64) -> Cow<'static, str> {
     }
 }
 
-/// Halves go up, also below zero.
+/// Rounds as XPath does: halves go up, so -2.5 becomes -2.
 pub fn round(number: f64) -> f64 {
     let below = number.floor();
     (if number - below >= 0.5 { below + 1.0 } else { below }).copysign(number)

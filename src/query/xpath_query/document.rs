@@ -1,4 +1,4 @@
-//! A view as the XML document that the container writer would print. A node is an address in the graph.
+//! A view presented as the XML document that the container writer would print. Nodes only point into the graph.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -12,12 +12,14 @@ use crate::query::xpath::{Axis, Lookup, Name, NameTest, NodeKind, Nodes, PREFIXE
 
 pub const CONTAINER_UID: &str = "container";
 
+/// A node of the document: an element, or one of its attributes, its namespaces or its text.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Node {
     pub element: Element,
     pub part: Part,
 }
 
+/// An element of the document, identified by what it shows of the graph.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Element {
     /// Not an element, but the node above the container.
@@ -32,11 +34,12 @@ pub enum Element {
     },
 }
 
-/// An element, or a leaf that hangs on it. In document order.
+/// Which node of an element is meant: the element itself, a namespace, an attribute or its text. The variants are in
+/// document order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Part {
     Itself,
-    /// A place in [`PREFIXES`].
+    /// Holds an index into [`PREFIXES`].
     Namespace(u8),
     Uid,
     Version,
@@ -66,9 +69,10 @@ impl Node {
     }
 }
 
+/// A view as an [`XmlTree`].
 pub struct Document<'v> {
     pub view: &'v View,
-    /// For each root kind its objects in document order, once a walk has come to them.
+    /// For each type of root object, by index, its objects in document order. Filled on first use.
     roots: Vec<OnceCell<Vec<ObjectId>>>,
 }
 
@@ -119,7 +123,7 @@ impl<'v> Document<'v> {
         values_of(self.view.fields(holder), role).get(index as usize).map(|field| &field.value)
     }
 
-    /// The object's type, if its element does not imply it.
+    /// Returns the type to write as `xsi:type`, or `None` if the element's name implies it.
     fn stated_type(&self, id: ObjectId) -> Option<TypeId> {
         let declared = match self.view.owner_of(id) {
             Some(owner) => owner.role.targets().first().copied(),
@@ -128,7 +132,7 @@ impl<'v> Document<'v> {
         self.view.type_of(id).filter(|&ty| Some(ty) != declared)
     }
 
-    /// `None` if the element has no such attribute.
+    /// Returns the value of an attribute, or `None` if the element does not have it.
     fn attribute(&self, element: Element, part: Part) -> Option<Cow<'v, str>> {
         let view = self.view;
         match (element, part) {
@@ -156,7 +160,7 @@ impl<'v> Document<'v> {
         Some(uids.join(" ").into())
     }
 
-    /// Where an element stands among its siblings.
+    /// Returns a key that sorts an element among its siblings.
     fn rank(&self, element: Element) -> (u32, u32) {
         let (group, place) = match element {
             Element::Root | Element::Container => (0, 0),
@@ -172,7 +176,7 @@ impl<'v> Document<'v> {
 
 impl Tree for Document<'_> {
     type Node = Node;
-    /// The ranks from the root down. The model bounds their number.
+    /// The sort keys among siblings, from the root down. The model limits the depth.
     type Order = (Vec<(u32, u32)>, Part);
 
     fn root(&self) -> Node {

@@ -1,4 +1,6 @@
 //! `X_path` queries (PLM Services 3.10): XPath 1.0 over the XML form of a view, which is never written out.
+//!
+//! `document` presents the view as an XML tree, and `shortcuts` answers steps from the graph's indexes.
 
 mod document;
 #[cfg(test)]
@@ -14,7 +16,7 @@ use crate::model::graph::{IdSet, View};
 use crate::query::xpath::{Evaluator, Tree, XPath};
 use document::{Document, Node};
 
-/// An expression that selects nodes.
+/// An XPath expression that is known to select nodes.
 #[derive(Clone, Debug)]
 pub struct Expression(XPath);
 
@@ -29,8 +31,8 @@ impl Expression {
         }
     }
 
-    /// The objects that the selected nodes stand for: a node that is no object stands for the nearest object
-    /// around it, and the container for all. The context is each object of `start`, or else the root.
+    /// Evaluates the expression from each object of `start`, or else from the root, and returns the objects of the
+    /// selected nodes. A node that is no object gives the nearest object around it, and the container gives all.
     pub fn select(&self, view: &View, start: Option<&IdSet>, budget: &Budget) -> Result<IdSet> {
         let document = Document::new(view);
         let evaluator = Evaluator::new(&self.0, &document, budget);

@@ -1,4 +1,4 @@
-//! Finds the elements of a step through the model's tables and the graph's indexes.
+//! Shortcuts for XPath steps: they find elements through the model's tables and the graph's indexes, without a walk.
 
 use either::Either;
 
@@ -7,7 +7,7 @@ use crate::model::graph::{Graph, IdSet, ObjectId, Objects};
 use crate::model::{Form, Kind, RoleId, TypeId};
 use crate::query::xpath::{Axis, Key, Lookup, NameTest, Nodes, Tree};
 
-/// Where elements of one name stand.
+/// Where elements of one name can appear: as root objects of a type, or in a role of other objects.
 #[derive(Clone, Copy)]
 enum Place {
     InContainer(TypeId),
@@ -15,7 +15,7 @@ enum Place {
 }
 
 impl Document<'_> {
-    /// See [`Tree::shortcut`].
+    /// Implements [`XmlTree::shortcut`].
     pub fn candidates<'a>(
         &'a self,
         from: Node,
@@ -44,7 +44,7 @@ impl Document<'_> {
         }
     }
 
-    /// May also give objects that are not in these places. Their names tell them apart.
+    /// Returns the elements in these locations. It may return other objects too, which the name test then drops.
     fn elements_in<'a>(&'a self, places: Vec<Place>, lookup: Option<&'a Lookup>) -> Nodes<'a, Option<Node>> {
         let types: Vec<TypeId> = places.iter().filter_map(|place| place.object_type()).collect();
         let is_by_uid = |key: &Key| key.name.local.as_deref() == Some("uid") && !key.is_prefix;
@@ -71,7 +71,7 @@ impl Document<'_> {
         }
     }
 
-    /// At least those objects of the types that fit the key.
+    /// Returns all objects of the types that match the key, and maybe others.
     fn fitting<'a>(&'a self, key: &'a Key, types: &[TypeId]) -> Nodes<'a, ObjectId> {
         if key.axis == Axis::Attribute {
             return Box::new(self.by_id(&key.text).and_then(Node::object).into_iter());
