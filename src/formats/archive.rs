@@ -1,4 +1,4 @@
-//! gzip and zip, within the limits on what a file may inflate to.
+//! Readers for gzip and zip that limit the unpacked size, so that a small archive cannot fill the memory.
 
 use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read, SeekFrom};
@@ -13,7 +13,7 @@ use crate::base::disk::Seekable;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 
-/// Inflated bytes between two looks at the limits. So few are harmless at any ratio.
+/// How many bytes are unpacked between two checks of the limits. Up to this size, any ratio is allowed.
 const STEP_BYTES: u64 = 16 << 20;
 
 pub fn is_gzip(bytes: &[u8]) -> bool {
@@ -24,11 +24,12 @@ pub fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
 }
 
-/// As much of a gzipped file's start as tells its format.
+/// Unpacks just enough of a gzipped file to tell its format.
 pub fn gunzip_start(bytes: &[u8]) -> Vec<u8> {
     read_start(MultiGzDecoder::new(bytes))
 }
 
+/// Unpacks a gzipped file. A large one is refused early if its start is not product data.
 pub fn gunzip(bytes: &[u8], limits: &Limits) -> Result<Bytes> {
     let start = gunzip_start(bytes);
     if start.len() == SNIFFED_BYTES && !detect::is_product_data(&start) {
@@ -39,19 +40,19 @@ pub fn gunzip(bytes: &[u8], limits: &Limits) -> Result<Bytes> {
         let count = read_more(&mut decoder, held)?;
         inflated += count;
         check_size(inflated, limits)?;
-        // The ratio so far counts, so a bomb ends at its start.
+        // Compare with the packed bytes read so far, so that a decompression bomb is stopped early.
         check_ratio(inflated, (bytes.len() - decoder.get_ref().len()) as u64, limits).map(|()| count > 0)
     })
 }
 
-/// What can be read of the start, even if the rest is missing.
+/// Reads enough bytes to tell a file's format. After an error, returns what was read until then.
 pub fn read_start(reader: impl Read) -> Vec<u8> {
     let mut start = Vec::new();
     reader.take(SNIFFED_BYTES as u64).read_to_end(&mut start).ok();
     start
 }
 
-/// Appends the next step, and returns its length.
+/// Appends the next chunk to `bytes`, and returns its length.
 fn read_more(reader: impl Read, bytes: &mut Vec<u8>) -> Result<u64> {
     reader.take(STEP_BYTES).read_to_end(bytes).map(|count| count as u64).map_err(|error| match error.kind() {
         ErrorKind::OutOfMemory => Error::unavailable("there is not enough memory to unpack the archive"),
@@ -59,7 +60,7 @@ fn read_more(reader: impl Read, bytes: &mut Vec<u8>) -> Result<u64> {
     })
 }
 
-/// Product data packs to a tenth or so, and a bomb to a thousandth.
+/// Refuses a decompression bomb. Product data packs to about a tenth of its size, and a bomb to a thousandth.
 fn check_ratio(inflated: u64, packed: u64, limits: &Limits) -> Result<()> {
     if inflated > STEP_BYTES.max(packed.saturating_mul(limits.inflation_ratio)) {
         let what = "the archive unpacks to too many times its size";
@@ -68,6 +69,7 @@ fn check_ratio(inflated: u64, packed: u64, limits: &Limits) -> Result<()> {
     Ok(())
 }
 
+/// Refuses a file that is larger than the limit `import_bytes`.
 pub fn check_size(bytes: u64, limits: &Limits) -> Result<()> {
     if bytes > limits.import_bytes {
         return Err(Error::limit("the file has too many bytes", "import_bytes", limits.import_bytes));
@@ -75,13 +77,15 @@ pub fn check_size(bytes: u64, limits: &Limits) -> Result<()> {
     Ok(())
 }
 
-/// Members are never unpacked under their names, so those cannot reach the disk.
+/// An open zip archive. Its members are never unpacked under their own names, so a name such as `../x` cannot
+/// reach the disk.
 pub struct Zip {
     archive: ZipArchive<Box<dyn Seekable>>,
-    /// Each member's index, and its size once it has been read.
+    /// Each member's index in the archive, and its unpacked size once it has been read.
     members: BTreeMap<PathBuf, (usize, u64)>,
+    /// The total unpacked size of the members read so far.
     inflated: u64,
-    /// The size of the whole archive. Members may overlap, and what they state may be false.
+    /// The size of the whole archive. The members' own packed sizes are not used: they may overlap or be false.
     packed: u64,
 }
 
@@ -91,7 +95,7 @@ impl Zip {
         let archive = ZipArchive::new(reader).map_err(damaged)?;
         let names = (0..archive.len())
             .filter_map(|index| Some((archive.name_for_index(index)?.ok()?.replace('\\', "/"), index)));
-        // The Finder adds a shadow of each file.
+        // The macOS Finder adds a metadata file under `__MACOSX/` for each file.
         let files = names.filter(|(name, _)| !name.ends_with('/') && !name.starts_with("__MACOSX/"));
         let members = files.map(|(name, index)| (name.into(), (index, 0))).collect();
         Ok(Self { archive, members, inflated: 0, packed })
@@ -105,12 +109,13 @@ impl Zip {
         self.members.contains_key(name)
     }
 
+    /// Unpacks just enough of a member to tell its format. Returns nothing if it cannot be read.
     pub fn read_start(&mut self, name: &Path) -> Vec<u8> {
         let member = self.members.get(name).and_then(|&(index, _)| self.archive.by_index(index).ok());
         member.map(read_start).unwrap_or_default()
     }
 
-    /// The limits hold for all members together.
+    /// Unpacks one member. The limits apply to all members together, and one that is read twice counts once.
     pub fn read(&mut self, name: &Path, limits: &Limits) -> Result<Bytes> {
         let (index, size) =
             self.members.get_mut(name).ok_or_else(|| Error::invalid("the archive has no such file"))?;

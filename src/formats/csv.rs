@@ -1,4 +1,6 @@
-//! A bill of materials for a spreadsheet, as RFC 4180 in UTF-8.
+//! The CSV export: a bill of materials for a spreadsheet, as RFC 4180 in UTF-8.
+//!
+//! The JSON API also uses [`BillOfMaterials`], for total quantities.
 
 use std::io::{self, Write};
 
@@ -11,14 +13,15 @@ use crate::model::graph::product::{EACH, Product};
 use crate::model::graph::{ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
-/// Without it, Excel takes the text for the local code page.
+/// Starts the file. Without it, Excel reads the text in the local code page.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
-/// A spreadsheet shows a longer number with an exponent.
+/// The most digits that a spreadsheet shows without switching to an exponent.
 const SHOWN_DIGITS: usize = 11;
 const MONTHS: [&str; 13] =
     ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "sept", "oct", "nov", "dec"];
 
+/// How a bill of materials is arranged.
 #[derive(
     Clone,
     Copy,
@@ -42,24 +45,29 @@ pub enum Layout {
     Flat,
 }
 
-/// All usages of one child in one assembly, as far as they have the same unit.
+/// One line of a bill of materials: a part and its quantity. Usages of the same part in the same unit are summed.
 #[derive(Clone, Copy)]
 pub struct Line<'v> {
+    /// The part's definition.
     pub node: ObjectId,
     pub quantity: f64,
     pub unit: &'v str,
 }
 
+/// The bill of materials of one or more top-level definitions.
 pub struct Bill<'v> {
     view: &'v View,
     tops: &'v [ObjectId],
     layout: Layout,
+    /// The direct children of each definition.
     lines: HashMap<ObjectId, Vec<Line<'v>>>,
-    /// The edges that close a cycle. They are listed and not followed.
+    /// The pairs of assembly and child that close a cycle. The indented layout lists such a child without
+    /// expanding it, and totals leave it out.
     cut: HashSet<(ObjectId, ObjectId)>,
 }
 
 impl<'v> Bill<'v> {
+    /// Collects the structure below `tops`. Fails if it has more rows than the limit `expanded_rows`.
     pub fn new(view: &'v View, tops: &'v [ObjectId], layout: Layout, limits: &Limits) -> Result<Self> {
         let children = |node| view.usages(node).filter_map(|usage| view.used_definition(usage));
         let order = depth_first(tops.iter().copied(), children);
@@ -78,7 +86,7 @@ impl<'v> Bill<'v> {
         Ok(bill)
     }
 
-    /// Counts without expanding. In `order`, each node comes after its children.
+    /// Whether there are at most `most` rows, counted without expanding them. `order` has children before parents.
     fn fits(&self, order: &[ObjectId], most: u64) -> bool {
         let mut rows = HashMap::<_, u64>::default();
         for &node in order {
@@ -92,16 +100,17 @@ impl<'v> Bill<'v> {
         self.tops.iter().map(count).try_fold(most, u64::checked_sub).is_some()
     }
 
-    /// `top` and all that is below it, each before its children.
+    /// Returns `top` and all definitions below it, each before its children.
     fn below(&self, top: ObjectId) -> impl Iterator<Item = ObjectId> {
         depth_first([top], |node| self.followed(node).rev().map(|line| line.node)).finished.into_iter().rev()
     }
 
+    /// The lines of an assembly, except those that close a cycle.
     fn followed(&self, node: ObjectId) -> impl DoubleEndedIterator<Item = &Line<'v>> {
         self.lines[&node].iter().filter(move |line| !self.cut.contains(&(node, line.node)))
     }
 
-    /// Returns its warnings.
+    /// Writes the CSV, and returns the warnings.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<Vec<String>> {
         match self.layout {
             Layout::Indented => self.write_indented(out)?,
@@ -125,7 +134,7 @@ impl<'v> Bill<'v> {
         Ok(())
     }
 
-    /// Each top has totals of its own: a sum over two versions of a product would mean nothing.
+    /// Writes separate totals for each top-level definition: a sum over two versions of a product would mean nothing.
     fn write_flat(&self, out: &mut dyn Write) -> io::Result<()> {
         write!(out, "{BYTE_ORDER_MARK}Top item,Top version,Item,Version,Name,Kind,Total quantity,Unit\r\n")?;
         for &top in self.tops {
@@ -139,7 +148,7 @@ impl<'v> Bill<'v> {
         Ok(())
     }
 
-    /// One of the tops, and then each part below it with its total quantity.
+    /// Returns a line for `top`, and then one for each part below it with its total quantity.
     pub fn totals(&self, top: ObjectId) -> Vec<Line<'v>> {
         let (mut times, mut all) = (HashMap::from_iter([(top, 1.0)]), vec![one(top)]);
         for node in self.below(top) {
@@ -152,6 +161,7 @@ impl<'v> Bill<'v> {
         summed(all.into_iter())
     }
 
+    /// The cells for the item's id, version and name.
     fn names(&self, node: ObjectId) -> [String; 3] {
         self.view.id_version_and_name(node).map(cell)
     }
@@ -161,7 +171,7 @@ fn one(node: ObjectId) -> Line<'static> {
     Line { node, quantity: 1.0, unit: EACH }
 }
 
-/// One line for each node and unit, in order of first appearance.
+/// Merges the lines that have the same definition and unit, in order of first appearance.
 fn summed<'v>(lines: impl Iterator<Item = Line<'v>>) -> Vec<Line<'v>> {
     let (mut sums, mut places) = (Vec::new(), HashMap::default());
     for line in lines {
@@ -174,7 +184,7 @@ fn summed<'v>(lines: impl Iterator<Item = Line<'v>>) -> Vec<Line<'v>> {
     sums
 }
 
-/// To the 15 digits that a spreadsheet keeps, so that three times 0.1 is 0.3.
+/// Rounds to the 15 digits that a spreadsheet keeps, so that three times 0.1 is 0.3.
 pub fn rounded(value: f64) -> f64 {
     format!("{value:.14e}").parse().unwrap_or(value)
 }
@@ -183,7 +193,7 @@ fn number(value: f64) -> String {
     if value.is_finite() { rounded(value).to_string() } else { cell(&value.to_string()) }
 }
 
-/// Users' text, with an apostrophe before whatever a spreadsheet would run or change.
+/// Quotes a user's text as a cell. Adds an apostrophe where a spreadsheet would run it as a formula or change it.
 fn cell(text: &str) -> String {
     let text = text.replace(char::is_control, " ");
     let starts_formula = |part: &str| {
@@ -201,7 +211,7 @@ fn cell(text: &str) -> String {
     cell + "\""
 }
 
-/// Whether a spreadsheet would take it for a number or a date, and then show something else.
+/// Whether a spreadsheet would read the text as a number or a date and show something else, such as 7 for `007`.
 fn is_converted(text: &str) -> bool {
     let is_digit = |c: char| c.is_ascii_digit();
     if text.chars().all(is_digit) {

@@ -1,4 +1,4 @@
-//! Tells formats apart by content, never by name.
+//! Format detection: picks the reader for a file by its content, never by its name.
 
 use super::xml::{self, Document};
 use super::{ReadOptions, ap242, container, encoding, part21};
@@ -8,7 +8,7 @@ use crate::model::draft::Draft;
 /// This much of a file's start is enough to tell its format.
 pub const SNIFFED_BYTES: usize = 1 << 16;
 
-/// Whether a file that starts like this holds product data.
+/// Whether these bytes are the start of a Part 21, AP242 XML or container file.
 pub fn is_product_data(bytes: &[u8]) -> bool {
     let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
     let has_root = |name: &str| {
@@ -19,7 +19,7 @@ pub fn is_product_data(bytes: &[u8]) -> bool {
     part21::is_part21(start) || xml::is_xml(start) && (has_root("Uos") || has_root("PLM_container"))
 }
 
-/// The file's objects, and the name of its format.
+/// Reads a file in any format that holds product data. Returns its objects and the name of the format.
 pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<(Draft, &'static str)> {
     if part21::is_part21(bytes) {
         return Ok((part21::read(bytes, options)?, "ISO 10303-21"));
@@ -43,6 +43,7 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<(Draft, &'static str)
     Ok((draft, "PLM_container XML"))
 }
 
+/// The error for a file that is empty or has no known format.
 pub fn foreign(bytes: &[u8]) -> Error {
     if bytes.trim_ascii().is_empty() {
         return Error::invalid("the file is empty");

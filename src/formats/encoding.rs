@@ -1,4 +1,4 @@
-//! Character encodings of files that do not declare theirs.
+//! Character encodings: looks them up by name, and guesses them for files that do not declare theirs.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -21,19 +21,21 @@ const WINDOWS_PAGES: [(u16, &str); 6] = [
 
 const DOS_WESTERN_EUROPE: u16 = 850;
 
-/// An encoding in which ASCII is itself.
+/// A character encoding. Those that `named` and `guess` return are supersets of ASCII.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Charset {
+    /// An encoding of the WHATWG Encoding Standard.
     Standard(&'static Encoding),
+    /// A DOS code page, by its number.
     Dos(u16),
 }
 
 impl Charset {
     pub const UTF_8: Self = Self::Standard(UTF_8);
 
-    /// Takes a label such as `gbk` or `latin1`, or a code page such as `cp850`, `ibm437` or `1251`.
+    /// Looks up a label such as `gbk` or `latin1`, or a code page such as `cp850`, `ibm437` or `1251`.
     pub fn named(name: &str) -> Result<Self> {
-        // UTF-16 has been told by its content and turned into UTF-8, which is its `output_encoding`.
+        // Real UTF-16 is recognized by its bytes before this, so `output_encoding` maps that label to UTF-8.
         let standard = |label: &str| {
             Encoding::for_label_no_replacement(label.as_bytes())
                 .map(|found| Self::Standard(found.output_encoding()))
@@ -72,7 +74,7 @@ impl Charset {
         Self::Standard(detector.guess(None, Utf8Detection::Deny))
     }
 
-    /// What is no character becomes U+FFFD.
+    /// Decodes the bytes. Invalid ones become U+FFFD.
     pub fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
         match self {
             Self::Standard(encoding) => encoding.decode_without_bom_handling(bytes).0,
@@ -94,9 +96,10 @@ impl fmt::Display for Charset {
     }
 }
 
-/// chardetng knows no Latin code page of DOS. Those have their accented letters where Windows has signs.
+/// Whether the texts look like code page 850, which chardetng cannot detect. That page has accented letters where
+/// Windows-1252 has punctuation, so such bytes inside words give it away.
 fn is_western_dos<'a>(texts: impl Iterator<Item = &'a [u8]>) -> bool {
-    // Left out are the apostrophe, the dashes and the letters of Windows, which stand inside words too.
+    // The apostrophe, dashes and letters of Windows-1252 are left out, since they occur inside words too.
     let is_telltale =
         |byte: &u8| matches!(byte, 0x81..=0x89 | 0x8b | 0x90 | 0x93..=0x95 | 0x99 | 0xa0..=0xa2 | 0xa4);
     let words = texts.flat_map(|text| text.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic()));
@@ -110,7 +113,7 @@ fn is_western_dos<'a>(texts: impl Iterator<Item = &'a [u8]>) -> bool {
     like_dos * 2 >= all
 }
 
-/// The Unicode encoding that the first bytes show, and the length of the byte-order mark.
+/// Detects UTF-8 or UTF-16 from a byte-order mark, or UTF-16 from a zero byte. Also returns the mark's length.
 pub fn unicode_form(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     Encoding::for_bom(bytes).or(match bytes {
         [1..=127, 0, ..] => Some((UTF_16LE, 0)),
@@ -119,7 +122,7 @@ pub fn unicode_form(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     })
 }
 
-/// The file without its byte-order mark, and in UTF-8 if it was in UTF-16.
+/// Removes the byte-order mark, and converts UTF-16 to UTF-8. Any other encoding is left as it is.
 pub fn narrowed(bytes: &[u8]) -> Cow<'_, [u8]> {
     let (encoding, mark) = unicode_form(bytes).unwrap_or((UTF_8, 0));
     if encoding == UTF_8 {

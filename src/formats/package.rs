@@ -1,4 +1,4 @@
-//! A package: a zip of a container, the content of its files, and a manifest with the checksum of each.
+//! The package format: a zip that holds a container, the content of its files, and a manifest of checksums.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Seek, SeekFrom, Write};
@@ -25,10 +25,12 @@ use crate::model::names::Digital_file;
 const MANIFEST: &str = "plm-manifest.json";
 const STRUCTURE: &str = "structure.xml";
 const VERSION: u32 = 1;
-/// A member past 4 GiB needs zip64, which old tools cannot read. A container of fewer objects stays below.
+/// A container of more objects is written as zip64. A member over 4 GiB needs that, but old tools cannot read it.
 const LARGE_OBJECTS: usize = 4_000_000;
+/// A file of more bytes is written as zip64.
 const LARGE_BYTES: u64 = 1 << 31;
 
+/// The content of `plm-manifest.json`.
 #[derive(Serialize, Deserialize)]
 struct Manifest {
     version: u32,
@@ -36,6 +38,7 @@ struct Manifest {
     files: Vec<Content>,
 }
 
+/// One file in the zip, with its size and checksum.
 #[derive(Clone, Serialize, Deserialize)]
 struct Member {
     path: String,
@@ -43,18 +46,19 @@ struct Member {
     sha256: String,
 }
 
+/// The manifest's entry for the content of one `Digital_file`.
 #[derive(Serialize, Deserialize)]
 struct Content {
-    /// That of its `Digital_file` in the container.
+    /// The uid of the `Digital_file` in the container.
     uid: String,
     #[serde(flatten)]
     member: Member,
-    /// Objects were loaded from it, which narrows who may download it.
+    /// Set if objects were imported from this file, which restricts who may download it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     loaded_as: Option<String>,
 }
 
-/// `files` are those whose content goes in, and `open` gives that.
+/// Writes a package. `files` are the `Digital_file` objects whose content goes in, and `open` opens that content.
 pub fn write(
     selection: Selection,
     files: &[ObjectId],
@@ -74,7 +78,7 @@ pub fn write(
         add(STRUCTURE.to_owned(), is_large, &mut |out| writer.take().map_or(Ok(()), |it| it.write_to(out)))?;
 
     let mut manifest = Manifest { version: VERSION, structure, files: Vec::new() };
-    // By path in lower case, since not every file system tells cases apart.
+    // The keys are paths in lower case, since some file systems ignore case.
     let mut members = BTreeMap::<String, Member>::new();
     for &file in files {
         let name = file_name(view.text(file, Digital_file::File_id).unwrap_or_default());
@@ -99,6 +103,7 @@ pub fn write(
     zip.finish()?.flush()
 }
 
+/// A writer that hashes and counts the bytes that pass through it.
 struct Summed<W> {
     out: W,
     hasher: Sha256,
@@ -122,7 +127,7 @@ pub fn is_package(zip: &Zip) -> bool {
     zip.has(Path::new(MANIFEST))
 }
 
-/// `keep` is given the content of each file. One wrong checksum refuses the whole package.
+/// Reads a package, and calls `keep` with the content of each file. One wrong checksum fails the whole package.
 pub fn read(zip: &mut Zip, options: ReadOptions, keep: &dyn Fn(&[u8]) -> Result<()>) -> Result<Draft> {
     let manifest = read_manifest(zip, options.limits).map_err(|error| error.at(MANIFEST))?;
     let in_structure = |error: Error| error.at(&manifest.structure.path);
@@ -167,6 +172,7 @@ fn read_manifest(zip: &mut Zip, limits: &Limits) -> Result<Manifest> {
 }
 
 impl Member {
+    /// Unpacks the member, and checks its size and checksum.
     fn read(&self, zip: &mut Zip, limits: &Limits) -> Result<Bytes> {
         let bytes = zip.read(Path::new(&self.path), limits).map_err(|error| error.at(&self.path))?;
         if bytes.len() as u64 != self.bytes || hex::encode(Sha256::digest(&bytes)) != self.sha256 {

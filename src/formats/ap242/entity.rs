@@ -1,4 +1,4 @@
-//! Reads an entity's attributes, in whichever of the forms that the schemas allow.
+//! Access to an entity's attributes, in any of the forms that the schemas allow.
 
 use std::fmt::Display;
 
@@ -7,7 +7,7 @@ use super::source::{Source, State};
 use crate::formats::xml::Element;
 use crate::model::graph::ObjectId;
 
-/// More steps than any form of text needs. It ends a circle of references.
+/// The most nested elements and references that are followed to find a text. It ends a cycle of references.
 const MOST_STEPS: usize = 8;
 
 /// An element of the file: an entity, or one of its attributes.
@@ -27,6 +27,7 @@ impl<'d> Entity<'d> {
         self.element.xsi_type().unwrap_or(self.element.name())
     }
 
+    /// The topmost supertype, which decides the rule that maps this entity.
     pub fn family(self) -> &'d str {
         family_of(self.element)
     }
@@ -52,6 +53,7 @@ impl<'d> Entity<'d> {
         self.state().object.get()
     }
 
+    /// Records that this entity became `object`, and returns that.
     pub fn bind(self, object: ObjectId) -> ObjectId {
         self.consume().state().object.set(Some(object));
         object
@@ -63,12 +65,12 @@ impl<'d> Entity<'d> {
         self
     }
 
-    /// Counts attributes as read that say no more than the type of the object does.
+    /// Marks attributes as read without copying them, for example because the object's type already says the same.
     pub fn imply(self, names: &[&str]) {
         names.iter().for_each(|name| self.attributes(name).for_each(drop));
     }
 
-    /// The entity that contains this one.
+    /// The nearest entity that contains this one.
     pub fn host(self) -> Option<Self> {
         let parents = std::iter::successors(self.element.parent(), |element| element.parent());
         parents.map(|element| self.at(element)).find(|parent| parent.state().is_entity.get())
@@ -93,7 +95,7 @@ impl<'d> Entity<'d> {
         self.element.child(name).is_some()
     }
 
-    /// The attribute with this name, which counts as read from now on.
+    /// Returns the first attribute with this name, and marks it as read.
     pub fn get(self, name: &str) -> Option<Self> {
         self.attributes(name).next()
     }
@@ -103,16 +105,17 @@ impl<'d> Entity<'d> {
         named.inspect(|attribute| attribute.state().is_read.set(true))
     }
 
-    /// What an attribute holds or refers to.
+    /// The entities or values that an attribute holds, with references resolved.
     pub fn members(self, name: &str) -> Vec<Self> {
         self.attributes(name).flat_map(Self::as_members).collect()
     }
 
+    /// The first of an attribute's members.
     pub fn member(self, name: &str) -> Option<Self> {
         self.get(name)?.as_members().into_iter().next()
     }
 
-    /// An attribute is a reference, an entity or a value itself, or else it wraps some of those.
+    /// The members of this attribute: its children if it only wraps them, or else itself. References are resolved.
     pub fn as_members(self) -> Vec<Self> {
         let is_wrapper = !self.state().is_entity.get() && self.children().next().is_some();
         if is_wrapper {
@@ -122,11 +125,12 @@ impl<'d> Entity<'d> {
         }
     }
 
+    /// The entity that this element's `uidRef` names, or the element itself if it has none.
     fn resolved(self) -> Option<Self> {
         if self.element.attribute("uidRef").is_some() { self.referent("uidRef") } else { Some(self) }
     }
 
-    /// The entity whose uid stands in an XML attribute.
+    /// The entity whose uid is in an XML attribute such as `uidRef`. Warns if the file has no such entity.
     pub fn referent(self, attribute: &str) -> Option<Self> {
         let uid = self.element.attribute(attribute)?;
         let found = self.source.with_uid(uid).next();
@@ -143,12 +147,12 @@ impl<'d> Entity<'d> {
         self.get(name)?.as_text()
     }
 
-    /// The same, without counting the attribute as read.
+    /// Like `text`, but does not mark the attribute as read.
     pub fn peek(self, name: &str) -> Option<&'d str> {
         self.at(self.element.child(name)?).as_text()
     }
 
-    /// The text of each class in a list.
+    /// The text of each item in a list attribute, such as `PartTypes`.
     pub fn texts(self, name: &str) -> Vec<&'d str> {
         self.attributes(name).flat_map(Self::children).filter_map(Self::as_text).collect()
     }
@@ -203,7 +207,7 @@ impl<'d> Entity<'d> {
         self.get(name)?.as_numbers().map(|[number]| number)
     }
 
-    /// Exactly `N` numbers, apart by white space or commas.
+    /// Parses exactly `N` numbers, separated by white space or commas. Warns if the text is anything else.
     pub fn as_numbers<const N: usize>(self) -> Option<[f64; N]> {
         let text = self.as_text()?;
         let words = text.split([' ', '\t', '\n', ',']).filter(|word| !word.is_empty());
@@ -233,9 +237,9 @@ impl<'d> Entity<'d> {
     }
 }
 
-/// The topmost type of an entity, which picks its mapping.
+/// The topmost supertype of an entity, which decides the rule that maps it.
 pub fn family_of(element: Element<'_>) -> &str {
-    // What is added to an object of another file stands in elements that all have one name.
+    // All that is added to an object of another file is named `SubObject`, so its type is given elsewhere.
     let added = || element.parent()?.attribute("elementName").or(element.xsi_type());
     kinds::family(if element.name() == "SubObject" { added().unwrap_or_default() } else { element.name() })
 }

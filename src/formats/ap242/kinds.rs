@@ -1,7 +1,8 @@
-//! The subtypes that the mapping must see through, from the schemas of all editions.
+//! The AP242 subtypes that the reader needs to know, from the schemas of all editions.
 //!
-//! An element is named after its topmost type and gives its own in `xsi:type`, so a subtype that is not
-//! listed here is still mapped as the element that carries it.
+//! An element is named after its base type and gives its own type in `xsi:type`, as in
+//! `<PartView xsi:type="AssemblyDefinition">`. So a subtype that is not listed here is still mapped as its base
+//! type.
 
 fn supertype(kind: &str) -> Option<&'static str> {
     Some(match kind {
@@ -38,7 +39,7 @@ pub fn ancestry(kind: &str) -> impl Iterator<Item = &str> {
     std::iter::successors(Some(kind), |kind| supertype(kind))
 }
 
-/// The topmost type.
+/// The topmost supertype, such as `PartView` for `AssemblyDefinition`.
 pub fn family(kind: &str) -> &str {
     ancestry(kind).last().unwrap_or(kind)
 }

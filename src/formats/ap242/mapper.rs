@@ -1,8 +1,8 @@
-//! What every mapping function builds on: making an object from an entity, and finding those of others.
+//! The tools that all mapping rules use: making an object from an entity, and resolving references.
 //!
-//! The two models descend from AP214, so most attributes differ only in spelling. [`Mapper::root`] and
-//! [`Mapper::child`] copy each attribute that has not been read yet into the role of the same name, such as
-//! `ActualStartDate` into `Actual_start_date`. A mapping function lists the other pairs.
+//! AP242 and PLM Services both descend from AP214, so most attributes differ only in spelling.
+//! [`Mapper::add_root`] and [`Mapper::add_child`] copy each unread attribute into the role of the same name, such
+//! as `ActualStartDate` into `Actual_start_date`. A rule lists only the pairs whose names differ.
 
 use foldhash::{HashMap, HashSet};
 
@@ -14,20 +14,22 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
-/// Attributes whose roles have other names.
+/// Pairs of an attribute and the role that it is copied to, where their names differ.
 pub type Renamed<'a> = &'a [(&'a str, RoleId)];
 
+/// The state while one file is mapped: the draft so far, and what is still to be resolved.
 pub struct Mapper<'d> {
     pub source: &'d Source<'d>,
     pub draft: Draft,
     pub defaults: Defaults<'d>,
-    /// The entities that only name an object of another file, by their place in this one.
+    /// The element indexes of the entities that only name an object of another file.
     pub stubs: HashSet<usize>,
-    /// Millimetres per unit in each view, by its place in the file.
+    /// A cache of the millimetres per length unit in each view, by the view's element index.
     pub scales: HashMap<usize, f64>,
-    /// What takes a statement that an object cannot: an item's first version, a usage's instance.
+    /// The object to use in place of another whose type does not fit a role. An item falls back to its first
+    /// version, and a usage to its instance.
     deputies: HashMap<ObjectId, ObjectId>,
-    /// References wait until all objects are made, so that the mapping never recurses.
+    /// The references to set once all objects exist. Deferring them keeps the mapping from recursing.
     links: Vec<Link<'d>>,
 }
 
@@ -39,6 +41,7 @@ pub struct Defaults<'d> {
     pub id_owner: Option<Entity<'d>>,
 }
 
+/// A reference to set later: `holder`, the object of `from`, gets the object of `to` in `role`.
 struct Link<'d> {
     from: Entity<'d>,
     holder: ObjectId,
@@ -52,12 +55,12 @@ impl<'d> Mapper<'d> {
         Self { source, draft, defaults, stubs, scales, deputies, links }
     }
 
-    /// Maps every entity of a family. One for which `map` gives `None` counts as not mapped.
+    /// Calls `map` for every entity of a base type. An entity counts as mapped if the call returns `Some`.
     pub fn each<T>(&mut self, family: &str, mut map: impl FnMut(&mut Self, Entity<'d>) -> Option<T>) {
         for entity in self.source.family(family) {
             self.draft.at_line(entity.line());
             if !entity.state().is_audited.get() {
-                // That another entity has looked at an attribute does not put it into this one's object.
+                // Another entity's rule may have read these attributes, but they are not in this object yet.
                 entity.children().for_each(|attribute| attribute.state().is_read.set(false));
             }
             if map(self, entity).is_some() {
@@ -66,21 +69,23 @@ impl<'d> Mapper<'d> {
         }
     }
 
-    /// Makes each entity of a family an object of the container.
+    /// Maps each entity of a base type to a root object.
     pub fn roots(&mut self, family: &str, ty: TypeId, renamed: Renamed) {
         self.each(family, |mapper, entity| mapper.root(entity, ty, renamed));
     }
 
-    /// Makes each entity of a family a child of the object of its host.
+    /// Maps each entity of a base type to a child of its parent entity's object.
     pub fn children(&mut self, family: &str, ty: TypeId, renamed: Renamed) {
         self.each(family, |mapper, entity| mapper.nested(entity, ty, renamed));
     }
 
+    /// Makes a root object from the entity.
     pub fn root(&mut self, entity: Entity<'d>, ty: TypeId, renamed: Renamed) -> Option<ObjectId> {
         let id = self.draft.root(ty).id();
         Some(self.fill(entity, id, renamed))
     }
 
+    /// Makes a child of `owner` from the entity. If `owner` cannot have such a child, uses [`Self::nearest_fitting`].
     pub fn child(
         &mut self,
         entity: Entity<'d>,
@@ -93,12 +98,13 @@ impl<'d> Mapper<'d> {
         Some(self.fill(entity, id, renamed))
     }
 
+    /// Makes a child of the parent entity's object from the entity.
     pub fn nested(&mut self, entity: Entity<'d>, ty: TypeId, renamed: Renamed) -> Option<ObjectId> {
         let owner = self.host(entity)?;
         self.child(entity, owner, ty, renamed)
     }
 
-    /// Binds the entity to the object, and copies its attributes.
+    /// Copies the entity's unread attributes to the object, and binds the entity to it.
     pub fn fill(&mut self, entity: Entity<'d>, id: ObjectId, renamed: Renamed) -> ObjectId {
         let ty = self.draft.type_of(id);
         entity.state().is_audited.set(true);
@@ -134,7 +140,7 @@ impl<'d> Mapper<'d> {
         }
     }
 
-    /// The string in the file's default language is the text, and the others are its translations.
+    /// Copies a text in several languages. The file's default language gives the value, and the others translations.
     fn copy_local_text(&mut self, entity: Entity<'d>, attribute: Entity<'d>, id: ObjectId, role: RoleId) {
         let mut strings = attribute.as_localized();
         if strings.is_empty() {
@@ -153,7 +159,7 @@ impl<'d> Mapper<'d> {
         self.draft.translate(id, role, language, &others);
     }
 
-    /// A stub has values only because the schema demands them.
+    /// Sets a value. A stub's values are only assumed, since it has them just to satisfy the schema.
     fn state(&mut self, entity: Entity<'d>, id: ObjectId, role: RoleId, value: impl IntoValue) {
         if self.is_stub(entity) {
             self.draft.edit(id).assume(role, value);
@@ -171,6 +177,7 @@ impl<'d> Mapper<'d> {
         self.links.push(Link { from, holder, role, to });
     }
 
+    /// Sets the pending references, and returns the draft.
     pub fn finish(mut self) -> Draft {
         while !self.links.is_empty() {
             for Link { from, holder, role, to } in std::mem::take(&mut self.links) {
@@ -200,7 +207,7 @@ impl<'d> Mapper<'d> {
         self.object_for(entity, entity.member(attribute)?, |found| found.is_a(ty))
     }
 
-    /// The object of `to`, or its stand-in, that `from` can use. Warns if there is none.
+    /// Resolves a reference from `from` to `to`: the object of `to`, or the nearest one that fits. Warns if none does.
     pub fn object_for(
         &mut self,
         from: Entity<'d>,
@@ -221,19 +228,19 @@ impl<'d> Mapper<'d> {
         found
     }
 
-    /// Adds the host of an assignment to a role of `holder`.
+    /// Adds the subject of an assignment to a role of `holder`, and returns `holder`.
     pub fn apply(&mut self, assignment: Entity<'d>, holder: ObjectId, role: RoleId) -> Option<ObjectId> {
         let subject = self.subject(assignment, role)?;
         Some(self.draft.edit(holder).set(role, subject).id())
     }
 
-    /// The object of an assignment's host, or its stand-in, that `role` can refer to.
+    /// The object that an assignment applies to: that of its parent entity, or the nearest one that `role` accepts.
     pub fn subject(&mut self, assignment: Entity<'d>, role: RoleId) -> Option<ObjectId> {
         let host = self.host(assignment)?;
         self.fitting(assignment, host, |ty| role.accepts(ty))
     }
 
-    /// The object or its stand-in that can take what `entity` says. Warns if there is none.
+    /// Like [`Self::nearest_fitting`], but warns at `entity` if no object fits.
     pub fn fitting(
         &self,
         entity: Entity<'d>,
@@ -251,7 +258,9 @@ impl<'d> Mapper<'d> {
         found
     }
 
-    /// The object if it fits, else the nearest deputy or other level of the same part or document that does.
+    /// Returns `id` if its type fits, or else the first that fits of its fallbacks, and then of its owners within
+    /// the same part or document. So an assignment to an item can go to its first version, and one to a
+    /// definition can go to its version or item.
     pub fn stand_in(&self, id: ObjectId, fits: impl Fn(TypeId) -> bool) -> Option<ObjectId> {
         const LEVELS: [TypeId; 5] = [
             Design_discipline_item_definition,
@@ -267,12 +276,12 @@ impl<'d> Mapper<'d> {
         deputies.chain(owners).find(|&id| fits(self.draft.type_of(id)))
     }
 
-    /// Lets `deputy` stand in for `id`, unless another does already.
+    /// Sets the fallback of `id`, unless it has one.
     pub fn depute(&mut self, id: ObjectId, deputy: ObjectId) {
         self.deputies.entry(id).or_insert(deputy);
     }
 
-    /// Lets an object stand in for its owner, unless an earlier child does.
+    /// Makes an object the fallback of its owner, unless the owner has one. Returns `id`.
     pub fn depute_for_owner(&mut self, id: ObjectId) -> Option<ObjectId> {
         let owner = self.draft.lineage(id).nth(1)?;
         self.depute(owner, id);
@@ -280,7 +289,7 @@ impl<'d> Mapper<'d> {
     }
 }
 
-/// Whether the two differ only in case, underscores and the `s` of a list.
+/// Whether a role and an attribute have the same name, apart from case, underscores and a plural `s`.
 pub fn is_namesake(role: &str, attribute: &str) -> bool {
     let is_spelled = |name: &str| {
         let letters = role.bytes().filter(|&letter| letter != b'_');

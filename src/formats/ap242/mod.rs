@@ -1,6 +1,16 @@
-//! Loads and writes AP242 XML: the business object model (ISO/TS 10303-3001) and the domain model (ISO/TS 10303-4442).
+//! The AP242 XML format: the business object model (ISO/TS 10303-3001) and the domain model (ISO/TS 10303-4442).
 //!
-//! The editions differ little in what is mapped here, so one mapping takes the spellings of all.
+//! The editions differ little in what is mapped here, so one reader accepts the names of all. An *entity* is a
+//! record in the file and has *attributes*, which are its child elements. An *object* is its counterpart in the
+//! model and has *roles*. "The practices" are the Recommended Practices for AP242 Domain Model XML.
+//!
+//! - `index`: finds the entities of a file by uid and by type.
+//! - `entity`: reads an entity's attributes.
+//! - `subtypes`: the part of the type hierarchy that the reader needs.
+//! - `mapper`: makes objects from entities.
+//! - `mapping`: the rules for each subject, such as parts or documents.
+//! - `statistics`: counts what was mapped and what was not.
+//! - `write`: the export.
 
 mod entity;
 mod kinds;
@@ -20,7 +30,7 @@ use mapper::Mapper;
 use source::Source;
 pub use write::write;
 
-/// The namespaces differ in scheme and edition, and a file that has lost its own is still plain to see.
+/// Whether the root is `Uos` and either has the namespace of any edition or holds an `AP242DataContainer`.
 pub fn is_ap242(document: &Document) -> bool {
     let root = document.root();
     let is_ap242_namespace = |uri: &str| uri.contains("/10303/-3001/") || uri.contains("/10303/-4442/");
@@ -29,6 +39,7 @@ pub fn is_ap242(document: &Document) -> bool {
         && (root.namespace().is_some_and(is_ap242_namespace) || root.children().any(is_container))
 }
 
+/// Maps a document to a draft, whose notes hold the warnings and the counts of entities.
 pub fn read(document: &Document, options: ReadOptions) -> Result<Draft> {
     let source = Source::new(document)?;
     let mut mapper = Mapper::new(&source);

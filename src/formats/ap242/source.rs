@@ -1,4 +1,4 @@
-//! The index of one file: its entities by uid and by family, and what has become of each element.
+//! The index of one AP242 file, which also tracks what the mapping has done with each element.
 
 use std::cell::{Cell, RefCell};
 use std::fmt::Display;
@@ -14,25 +14,29 @@ use crate::model::graph::ObjectId;
 /// How many entities with one uid are considered as the target of a reference.
 const MOST_TWINS: usize = 8;
 
+/// The entities of one file by uid and by base type, with the state of each element and the warnings so far.
 pub struct Source<'d> {
     entities: Vec<Element<'d>>,
     families: HashMap<&'d str, Vec<Element<'d>>>,
     uids: HashMap<&'d str, Element<'d>>,
     /// The later entities that repeat a uid.
     twins: HashMap<&'d str, Vec<Element<'d>>>,
+    /// One state for each element, in document order.
     states: Vec<State>,
     warnings: RefCell<Vec<Warning>>,
 }
 
+/// What the mapping has done with one element.
 #[derive(Clone, Default)]
 pub struct State {
     pub is_entity: Cell<bool>,
-    /// For an attribute: the mapping has asked for it.
+    /// For an attribute: the mapping has read it.
     pub is_read: Cell<bool>,
     /// For an entity: what it states is in the draft.
     pub is_mapped: Cell<bool>,
-    /// For an entity: it has a mapping of its own, so attributes that were not read are lost.
+    /// For an entity: it was mapped by a rule of its own, so its unread attributes are counted as not mapped.
     pub is_audited: Cell<bool>,
+    /// For an entity: the object that it became.
     pub object: Cell<Option<ObjectId>>,
 }
 
@@ -70,6 +74,7 @@ impl<'d> Source<'d> {
         self.entities.iter().map(|&element| Entity::new(self, element))
     }
 
+    /// The entities with this base type, in the order of the file.
     pub fn family(&self, name: &str) -> impl Iterator<Item = Entity<'_>> + use<'_, 'd> {
         self.families.get(name).into_iter().flatten().map(|&element| Entity::new(self, element))
     }
@@ -89,7 +94,7 @@ impl<'d> Source<'d> {
         self.warnings.borrow_mut().push(warning);
     }
 
-    /// Each warning once, although the mapping may have met its cause several times.
+    /// Returns the warnings by line, without duplicates. The mapping may meet the same problem several times.
     pub fn take_warnings(&self) -> Vec<Warning> {
         let mut warnings = self.warnings.take();
         warnings.sort_by(|a, b| (a.line, &a.message).cmp(&(b.line, &b.message)));
@@ -98,7 +103,7 @@ impl<'d> Source<'d> {
     }
 }
 
-/// Every entity should have a uid, but exporters omit some that nothing refers to.
+/// Whether an element is an entity. Each should have a uid, but exporters omit some that nothing refers to.
 fn is_entity(element: Element) -> bool {
     let is_listed = |parent: Element| matches!(parent.name(), "DataContainer" | "Versions" | "Views");
     element.attribute("uidRef").is_none()

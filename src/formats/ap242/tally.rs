@@ -1,4 +1,4 @@
-//! Counts what has become of every entity, and of every attribute that a mapped entity has lost.
+//! The import statistics: how many entities of each type were mapped, and which of their attributes were not.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use super::entity::Entity;
 use super::source::Source;
 use crate::model::draft::{Fate, Notes, is_unstated};
 
-/// Families that hold nothing but shape and presentation.
+/// The base types that hold only shape and presentation.
 const GEOMETRY: [&str; 7] = [
     "RepresentationContext",
     "CartesianTransformation",
@@ -17,6 +17,7 @@ const GEOMETRY: [&str; 7] = [
     "TextStyle",
 ];
 
+/// Adds the counts to `notes`. An unmapped attribute is listed as `Type.Attribute`.
 pub fn count(source: &Source, notes: &mut Notes) {
     let mut counts: BTreeMap<(Fate, &str, Option<&str>), u64> = BTreeMap::new();
     for entity in source.entities() {
@@ -37,7 +38,7 @@ pub fn count(source: &Source, notes: &mut Notes) {
 
 fn fate(entity: Entity) -> Fate {
     let is_geometry = |holder: Entity| GEOMETRY.contains(&holder.family());
-    // What is assigned to a piece of geometry is product data all the same.
+    // An assignment inside a piece of geometry is still product data.
     let is_product_data = entity.family().ends_with("Assignment") && !is_geometry(entity);
     if entity.state().is_mapped.get() {
         Fate::Mapped
@@ -48,7 +49,8 @@ fn fate(entity: Entity) -> Fate {
     }
 }
 
-/// Entities, alone or in a list, are counted by themselves. A blank states nothing.
+/// Whether an attribute has a value that the mapping never read. Blank values do not count, nor do nested
+/// entities, which are counted separately.
 fn is_lost(attribute: Entity) -> bool {
     let is_entity = |entity: Entity| entity.state().is_entity.get();
     !attribute.state().is_read.get()

@@ -1,4 +1,7 @@
-//! `PLM_container` XML: the model's own form (PLM Services 4.2), read and written from its tables.
+//! The `PLM_container` XML format, which is the model's own (PLM Services 4.2).
+//!
+//! It needs no mapping: the model's tables of types and roles drive both directions. `read` parses a container.
+//! `write` prints one, in the order that `order` gives, and the other files are its helpers.
 
 mod order;
 mod read;

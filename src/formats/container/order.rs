@@ -1,29 +1,33 @@
-//! The order in which a container holds the objects of a selection.
+//! The order in which the objects of a selection are written to a container.
 
 use crate::model::graph::{CompactSet, IdBits, ObjectId, Selection, View};
 use crate::model::{RoleId, TypeId};
 
-/// From this many siblings on, they are fetched from memory together. The cache holds the second number.
+/// Siblings are prefetched into the CPU cache if there are at least `start`. At most `end` are, since no more fit.
 const FETCHED: std::ops::Range<usize> = 4..1024;
 
+/// The objects of a selection in writing order: the roots grouped by kind, and each object's children by role.
 pub struct Order {
-    /// Grouped by kind, since Axis loses objects when kinds interleave. The next kind is the last.
+    /// The root objects still to write, by kind, with the next kind last. Apache Axis loses objects if kinds are mixed.
     roots: Vec<(TypeId, CompactSet)>,
-    /// The kind that is being written, and what is left of it.
+    /// The kind that is being written, and its remaining objects.
     current: Option<(TypeId, Box<dyn Iterator<Item = ObjectId> + Send>)>,
     children: Children,
 }
 
+/// How the selected children of an object are found.
 enum Children {
-    /// Of a small selection, by owner. The owners may have very many others.
+    /// For a small selection: all selected children, sorted by owner. That avoids a search through an owner's
+    /// other children, which may be very many.
     Listed(Vec<Child>),
-    /// The objects of a large selection that have any.
+    /// For a large selection: the objects that have selected children. Those are looked up in the view.
     Under(IdBits),
 }
 
+/// A selected object that has an owner.
 #[derive(Clone, Copy)]
 struct Child {
-    /// The numbers of its owner and its own, in one word since that is quickest to sort.
+    /// The owner's id in the high half and the child's in the low half. One integer is the quickest to sort.
     place: u64,
     role: RoleId,
 }
@@ -68,7 +72,7 @@ impl Order {
         Self { roots, current: None, children: Children::Listed(listed) }
     }
 
-    /// The next object that the container holds directly, with its kind.
+    /// Returns the next root object, with its kind.
     #[inline]
     pub fn next_root(&mut self) -> Option<(TypeId, ObjectId)> {
         loop {
@@ -82,8 +86,8 @@ impl Order {
         }
     }
 
-    /// Pushes the children of `owner`, the first one last, and returns the role of that one.
-    /// `selection` is the one that this was made of.
+    /// Pushes the selected children of `owner` in reverse, so that they pop in order. Returns the first child's
+    /// role. `selection` must be the one that this order was made from.
     pub fn push_children(
         &self,
         selection: &Selection,

@@ -1,4 +1,6 @@
-//! Reads a container: a file, or the data of a `write` or an `insert`.
+//! The container reader, for a file or for the data of a `write` or an `insert`.
+//!
+//! [`parse_entries`] turns the XML into a flat list of objects, and [`to_draft`] resolves their references.
 
 use foldhash::HashMap;
 
@@ -8,24 +10,26 @@ use crate::model::draft::{Draft, Fate};
 use crate::model::graph::{ObjectId, Value};
 use crate::model::{Kind, RoleId, TypeId};
 
-/// An object as the container spells it. Its references are still uids.
+/// One object as it is written in a container. Its references are still uids.
 pub struct Entry<'d> {
     pub uid: &'d str,
     pub ty: TypeId,
-    /// The owner's position in the list of entries, which is before this one's.
+    /// The owner's index in the list of entries, and the role that holds this object. An owner comes first.
     pub owner: Option<(usize, RoleId)>,
-    /// In the order of the text.
+    /// The values, in document order.
     pub values: Vec<(RoleId, Spelled<'d>)>,
-    /// Why each value that is left out could not be read.
+    /// One error for each value that could not be read and is left out.
     pub faults: Vec<Error>,
     pub line: u32,
 }
 
+/// A value of an [`Entry`].
 #[derive(Clone)]
 pub enum Spelled<'d> {
     Text(&'d str),
     /// A number or a boolean.
     Other(Value),
+    /// A reference, not yet resolved.
     Uid(&'d str),
 }
 
@@ -33,7 +37,8 @@ pub fn is_container(root: Element) -> bool {
     root.name() == "PLM_container"
 }
 
-/// Entry `n` becomes `ObjectId(n)`. A bad value or a dangling reference costs only what depends on it.
+/// Builds a draft in which entry `n` is `ObjectId(n)`. A bad value or a dangling reference is left out with a
+/// warning, which loses only what depends on it.
 pub fn draft(entries: &[Entry]) -> Draft {
     let mut draft = Draft::default();
     let mut ids: Vec<ObjectId> = Vec::with_capacity(entries.len());
@@ -73,7 +78,7 @@ pub fn draft(entries: &[Entry]) -> Draft {
     draft
 }
 
-/// All objects in document order. Names match in any namespace, as toolkits differ in that.
+/// Parses all objects, in document order. Namespaces are ignored, since SOAP toolkits disagree about them.
 pub fn entries(container: Element<'_>) -> Result<Vec<Entry<'_>>> {
     let mut entries = Vec::new();
     for root in container.children().filter(|element| !is_nil(*element)) {
@@ -109,11 +114,12 @@ pub fn entries(container: Element<'_>) -> Result<Vec<Entry<'_>>> {
     Ok(entries)
 }
 
-/// Some toolkits send an absent element as a nil one.
+/// Whether `xsi:nil` is set. Some toolkits send an absent element that way.
 fn is_nil(element: Element) -> bool {
     matches!(element.attribute("nil"), Some("true" | "1"))
 }
 
+/// The type that `xsi:type` names, or else `declared`. It must be `declared` or a subtype, and not abstract.
 fn actual_type(element: Element, declared: TypeId) -> Result<TypeId> {
     let name = element.xsi_type().unwrap_or(declared.name());
     let is_possible = |ty: &TypeId| ty.is_a(declared) && !ty.is_abstract();
@@ -130,6 +136,7 @@ fn role_of(element: Element, ty: TypeId) -> Result<RoleId> {
     })
 }
 
+/// Appends the values in one element, with their language and translations.
 fn read_values<'d>(
     element: Element<'d>,
     role: RoleId,

@@ -1,4 +1,4 @@
-//! The rules of well-formedness that quick-xml leaves unchecked, and plain words for the faults it finds.
+//! The well-formedness checks that quick-xml omits, and readable messages for the errors that it finds.
 
 use std::fmt::Display;
 
@@ -33,7 +33,7 @@ pub fn first_forbidden(text: &str) -> Option<(usize, char)> {
     has_suspect.then(|| text.char_indices().find(|&(_, c)| is_forbidden_in_xml(c)))?
 }
 
-/// Namespaces in XML 1.0, 4: the prefix, which may be empty, and the local name.
+/// Checks a name and splits it into its prefix, which may be empty, and its local name (Namespaces in XML 1.0, 4).
 #[inline]
 pub fn split_name(name: &str) -> Result<(&str, &str)> {
     let plain_length = |text: &str| plain_name_length(text.as_bytes());
@@ -46,7 +46,7 @@ pub fn split_name(name: &str) -> Result<(&str, &str)> {
     }
 }
 
-/// How many of the first bytes are a name of the usual kind, without a colon.
+/// The length of the ASCII name without a colon that `bytes` starts with, or 0. This is the fast path.
 #[inline]
 fn plain_name_length(bytes: &[u8]) -> usize {
     match bytes {
@@ -57,7 +57,7 @@ fn plain_name_length(bytes: &[u8]) -> usize {
     }
 }
 
-/// The bytes that nearly all names go on with.
+/// For each byte, whether it is an ASCII character that may continue a name, other than the colon.
 static IS_PLAIN: [bool; 256] = {
     let (mut table, mut byte) = ([false; 256], 0_u8);
     while byte.is_ascii() {
@@ -94,6 +94,7 @@ fn is_name_character(c: char) -> bool {
         || matches!(c, '0'..='9' | '-' | '.' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}' | '\u{2040}')
 }
 
+/// Rewords an error of quick-xml for users.
 pub fn explain(error: quick_xml::Error) -> Error {
     use quick_xml::Error::{Escape, IllFormed, Syntax};
     match error {
@@ -121,7 +122,7 @@ pub fn explain_attribute(error: &AttrError, tag: &BytesStart) -> Error {
     })
 }
 
-/// Enough of a piece of the input to find it, on one line.
+/// Shortens a piece of the input to one line of at most 200 characters, for an error message.
 fn excerpt(text: &str) -> String {
     text.chars().take(200).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }

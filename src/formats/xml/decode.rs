@@ -1,4 +1,4 @@
-//! Bytes to text: XML 1.0, 4.3.3 and appendix F, and RFC 7303, 3.2.
+//! The decoding of an XML document's bytes into text: XML 1.0, 4.3.3 and appendix F, and RFC 7303, 3.2.
 
 use std::borrow::Cow;
 
@@ -8,10 +8,11 @@ use super::Position;
 use crate::base::error::{Error, Result};
 use crate::formats::encoding::{Charset, unicode_form};
 
-/// How far into the bytes the declaration or the first tag is looked for.
+/// How many bytes are searched for the XML declaration or the first tag.
 const START: usize = 4096;
 
-/// The bytes themselves have the first word, then HTTP, then the declaration.
+/// Decodes a message. The encoding is the first of: what the first bytes show, the `charset` from HTTP, the XML
+/// declaration, UTF-8.
 pub fn message<'a>(bytes: &'a [u8], charset: Option<&str>) -> Result<Cow<'a, str>> {
     let (evident, bytes) = evident_encoding(bytes);
     let charset = match evident {
@@ -25,7 +26,8 @@ pub fn message<'a>(bytes: &'a [u8], charset: Option<&str>) -> Result<Cow<'a, str
     }
 }
 
-/// The text, and a warning if its encoding was guessed.
+/// Decodes a file like a message. If that fails, uses the `chosen` encoding, or else guesses one and also returns
+/// a warning. Broken UTF-16, broken text after a byte-order mark and truncated UTF-8 remain errors.
 pub fn file<'a>(bytes: &'a [u8], chosen: Option<&str>) -> Result<(Cow<'a, str>, Option<String>)> {
     let error = match message(bytes, None) {
         Ok(text) => return Ok((text, None)),
@@ -43,13 +45,13 @@ pub fn file<'a>(bytes: &'a [u8], chosen: Option<&str>) -> Result<(Cow<'a, str>, 
     Ok((guess.decode(bytes), Some(warning)))
 }
 
-/// The first characters, good enough to tell XML from other formats.
+/// Decodes the first characters, well enough to tell XML from other formats.
 pub fn start(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, bytes) = evident_encoding(bytes);
     encoding.unwrap_or(UTF_8).decode_without_bom_handling(&bytes[..bytes.len().min(START)]).0
 }
 
-/// What a byte-order mark or the zero bytes of UTF-16 show, and the bytes after the mark.
+/// The encoding that a byte-order mark or the zero bytes of UTF-16 show, and the bytes after the mark.
 fn evident_encoding(bytes: &[u8]) -> (Option<&'static Encoding>, &[u8]) {
     unicode_form(bytes).map_or((None, bytes), |(encoding, mark)| (Some(encoding), &bytes[mark..]))
 }
@@ -60,12 +62,14 @@ fn declared_label(bytes: &[u8]) -> Option<&str> {
     declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
 }
 
-/// A few stray bytes must not garble all the other text. Other encodings form UTF-8 only now and then.
+/// Whether the text is UTF-8 apart from a few stray bytes, which must not garble all the rest. Text in another
+/// encoding forms valid UTF-8 only now and then.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
     valid.count() >= 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
+/// Whether the text is valid UTF-8 except that it ends in the middle of a character.
 fn is_cut_utf8(bytes: &[u8]) -> bool {
     str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none())
 }

@@ -1,4 +1,4 @@
-//! Handles on the elements of a document.
+//! Read access to the elements and attributes of a parsed document.
 
 use std::fmt::{self, Debug, Display};
 use std::hash::{Hash, Hasher};
@@ -9,15 +9,17 @@ use quick_xml::{Reader, XmlVersion};
 use super::{Document, Name, Node, Position, Positions, Span, XML_NAMESPACE, XSI_NAMESPACE};
 use crate::base::error::Error;
 
+/// A handle to one element of a [`Document`]. It is cheap to copy.
 #[derive(Clone, Copy)]
 pub struct Element<'d> {
     document: &'d Document<'d>,
     index: u32,
 }
 
+/// One attribute of an [`Element`].
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Attribute<'d> {
-    /// Without its prefix.
+    /// The name without its prefix.
     pub name: &'d str,
     pub namespace: Option<&'d str>,
     pub value: &'d str,
@@ -33,12 +35,12 @@ impl<'d> Element<'d> {
         self.document.text(self.node().name.local)
     }
 
-    /// `None` also if the prefix is not declared.
+    /// The namespace URI, or `None` if there is none or the prefix is not declared.
     pub fn namespace(self) -> Option<&'d str> {
         self.namespace_of(self.node().name)
     }
 
-    /// The element's own text, untrimmed. Mere white space between child elements is no text.
+    /// The element's own text, untrimmed. It is empty if there is only white space between child elements.
     pub fn text(self) -> &'d str {
         self.document.text(self.node().text)
     }
@@ -48,7 +50,7 @@ impl<'d> Element<'d> {
         self.document.text(self.node().source)
     }
 
-    /// All attributes but the declarations of namespaces.
+    /// All attributes except namespace declarations.
     pub fn attributes(self) -> impl Iterator<Item = Attribute<'d>> {
         self.stored_attributes().iter().map(move |&(name, value)| Attribute {
             name: self.document.text(name.local),
@@ -76,12 +78,13 @@ impl<'d> Element<'d> {
         Some(&name[name.bytes().rposition(|byte| byte == b':').map_or(0, |colon| colon + 1)..])
     }
 
-    /// The number of elements that start before this one.
+    /// The element's index in document order. The root has 0.
     pub fn index(self) -> usize {
         self.index as usize
     }
 
-    /// The namespace that a prefix, or the empty one, stands for here. It reads the start tags again.
+    /// Resolves a prefix at this element. The empty prefix gives the default namespace. This parses the start
+    /// tags of the element and its ancestors again.
     pub fn namespace_for(self, prefix: &str) -> Option<String> {
         let key = if prefix.is_empty() { "xmlns".to_owned() } else { format!("xmlns:{prefix}") };
         let declared = std::iter::successors(Some(self), |element| element.parent()).find_map(|element| {
@@ -120,14 +123,14 @@ impl<'d> Element<'d> {
         (self.index + 1..self.node().end).map(move |index| self.at(index))
     }
 
-    /// Where the start tag is. The first call reads the whole source; later ones take constant time.
+    /// The line and column of the start tag. The first call scans the whole text; later ones take constant time.
     pub fn position(self) -> Position {
         let source = &self.document.source;
         let positions = self.document.positions.get_or_init(|| Positions::of(source));
         positions.at(source, self.node().source.start as usize)
     }
 
-    /// An error in the input at this element.
+    /// Makes an "invalid input" error that gives this element's position.
     pub fn error(self, message: impl Display) -> Error {
         Error::invalid(message).at(self.position())
     }

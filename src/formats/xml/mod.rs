@@ -1,7 +1,14 @@
-//! The one place that reads XML: bytes to an immutable tree, and the escapes that writers need.
+//! The XML parser that the whole crate uses, and the escaping that XML writers need.
 //!
-//! The tree is two flat lists of offsets into the source, so text is copied only where a reference or a
-//! line end changes it. Entities are never expanded and nothing recurses.
+//! A [`Document`] is an immutable tree, read through [`Element`] handles. It stores elements and attributes as
+//! two flat lists of offsets into the XML text, so text is copied only where a reference such as `&amp;` or a
+//! line end changes it. Entities that a DTD declares are never expanded, and nothing recurses.
+//!
+//! - `decode`: bytes to text.
+//! - `parse`: text to the tree, with the well-formedness rules in `checks`.
+//! - `element`: reading the tree.
+//! - `position`: lines and columns for messages.
+//! - `escape`: escaping for output.
 
 mod checks;
 mod decode;
@@ -29,10 +36,10 @@ use position::Positions;
 pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
-/// Each list starts with room for this many entries, so that a usual request makes none of them grow.
+/// The initial capacity of each list, chosen so that none grows for a usual request.
 const ROOM: usize = 16;
 
-/// A well-formed document.
+/// A parsed, well-formed XML document.
 pub struct Document<'a> {
     source: Cow<'a, str>,
     tree: Tree,
@@ -48,8 +55,8 @@ impl<'a> Document<'a> {
         Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
     }
 
-    /// Reads a large message from a client. Its tree may take only four times the memory of its bytes, and
-    /// `screen` can refuse it at any element.
+    /// Reads a large message from a client. Its tree may take only four times the memory of its bytes. The
+    /// callback sees each start tag, and can refuse the message there.
     pub fn from_large_message(
         bytes: &'a [u8],
         charset: Option<&str>,
@@ -61,7 +68,7 @@ impl<'a> Document<'a> {
         Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
     }
 
-    /// Reads what is there of a message whose end has not come yet. Open elements count as closed.
+    /// Reads the first part of a message that is still arriving. Elements that are still open count as closed.
     pub fn from_start_of_message(
         bytes: &'a [u8],
         charset: Option<&str>,
@@ -88,7 +95,7 @@ impl<'a> Document<'a> {
         Element::root_of(self)
     }
 
-    /// What a loader must pass on about the encoding, if it was guessed.
+    /// A warning for the user, if the encoding was guessed.
     pub fn warning(&self) -> Option<&str> {
         self.warning.as_deref()
     }
@@ -103,12 +110,13 @@ pub fn is_xml(bytes: &[u8]) -> bool {
     decode::start(bytes).trim_start().starts_with('<')
 }
 
+/// The elements and attributes of a document, as flat lists.
 struct Tree {
-    /// In document order, so the descendants of a node follow it. Never empty once parsed.
+    /// The elements in document order, so the descendants of a node follow it. Never empty once parsed.
     nodes: Vec<Node>,
     attributes: Vec<(Name, Span)>,
     namespaces: Vec<Span>,
-    /// Texts that differ from their source.
+    /// The texts that differ from how they are written, such as `<` for `&lt;`, one after the other.
     rewritten: String,
 }
 
@@ -122,7 +130,8 @@ impl Tree {
         }
     }
 
-    /// Makes room for all of `source` within `most` bytes. A list that grows would take up to three times its size.
+    /// Reserves room for all of `source`, but at most `most` bytes. A list that had to grow would take up to
+    /// three times its size.
     fn reserve_for(&mut self, source: &str, most: usize) {
         let count = |pattern: &str| memchr::memmem::find_iter(source.as_bytes(), pattern).count();
         let nodes = (count("<") - count("</")).min(most / size_of::<Node>() + 1);
@@ -131,23 +140,26 @@ impl Tree {
         self.attributes.reserve_exact(count("=").min(left / size_of::<(Name, Span)>()));
     }
 
-    /// The bytes that its lists take.
+    /// The memory that the lists take, in bytes.
     fn size(&self) -> usize {
         size_of_val(&*self.nodes) + size_of_val(&*self.attributes) + size_of_val(&*self.namespaces)
     }
 }
 
+/// One element in a [`Tree`].
 struct Node {
     name: Name,
     text: Span,
+    /// The whole element, from its start tag to its end tag.
     source: Span,
     parent: u32,
-    /// The first node that is not a descendant.
+    /// The index of the first later node that is not a descendant.
     end: u32,
-    /// Its attributes run up to those of the next node.
+    /// The index of its first attribute. Its attributes end where those of the next node start.
     first_attribute: u32,
 }
 
+/// The name of an element or an attribute.
 #[derive(Clone, Copy)]
 struct Name {
     local: Span,
@@ -160,7 +172,7 @@ impl Name {
     const XML_NAMESPACE: u32 = u32::MAX - 1;
 }
 
-/// A range of the source, continued by [`Tree::rewritten`].
+/// A byte range of the XML text. Offsets beyond the end of that text point into [`Tree::rewritten`].
 #[derive(Clone, Copy, Default)]
 struct Span {
     start: u32,

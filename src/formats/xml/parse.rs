@@ -1,4 +1,4 @@
-//! Builds the tree from the events of quick-xml.
+//! The parser: builds the tree from the events of quick-xml, and enforces the limits on depth and attributes.
 
 use std::borrow::Cow;
 
@@ -19,23 +19,24 @@ use crate::base::text::is_forbidden_in_xml;
 /// Bytes between two reports of progress.
 const PROGRESS_STRIDE: usize = 1 << 20;
 
+/// What to do if the document has a DTD.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Doctype {
     Refused,
     Ignored,
 }
 
-/// What a [`Screen`] is told of an element.
+/// What a [`StartTagCheck`] is told about an element.
 pub struct StartTag<'a> {
-    /// The root has 0.
+    /// The number of ancestors, so 0 for the root.
     pub depth: usize,
-    /// Without its prefix.
+    /// The name without its prefix.
     pub name: &'a str,
-    /// Whether `xsi:nil` says that it stands for nothing.
+    /// Whether `xsi:nil` marks the element as absent.
     pub is_nil: bool,
 }
 
-/// Sees each start tag as it is read. An error ends the reading.
+/// A callback for each start tag as it is read. If it returns an error, parsing stops with that error.
 pub type Screen<'a> = &'a mut dyn FnMut(StartTag) -> Result<()>;
 
 pub fn parse(source: &str, doctype: Doctype, limits: &Limits, progress: &dyn Fn(usize)) -> Result<Tree> {
@@ -44,13 +45,15 @@ pub fn parse(source: &str, doctype: Doctype, limits: &Limits, progress: &dyn Fn(
     Ok(parser.tree)
 }
 
+/// Parses a message, with a check of each start tag and a limit on the size of the tree.
 pub fn parse_screened(source: &str, limits: &Limits, screen: Screen) -> Result<Tree> {
     let mut parser = Parser::screened(source, limits, screen);
     parser.run(&|_| {}).map_err(|error| error.at(Position::of(source, parser.offset)))?;
     Ok(parser.tree)
 }
 
-/// The elements before the first fault, which is usually the end of `source`. A refusal by `screen` is an error.
+/// Parses up to the first error, which is usually that `source` is truncated, and closes the open elements. Fails
+/// if there is no element, or if the callback refuses one.
 pub fn parse_start(source: &str, limits: &Limits, screen: Screen) -> Result<Tree> {
     let mut parser = Parser::screened(source, limits, screen);
     if let Err(error) = parser.run(&|_| {}) {
@@ -66,33 +69,40 @@ pub fn parse_start(source: &str, limits: &Limits, screen: Screen) -> Result<Tree
     Ok(parser.tree)
 }
 
+/// The state while one document is parsed.
 struct Parser<'s> {
     source: &'s str,
     doctype: Doctype,
     limits: &'s Limits,
     screen: Option<Screen<'s>>,
+    /// Whether the error came from `check_tag`.
     is_screened_out: bool,
-    /// The start of what is being read, which is the place of any error.
+    /// Where the current event starts. Errors are reported at this offset.
     offset: usize,
     tree: Tree,
     open: Vec<Open>,
-    /// The texts so far of the open elements, one after the other.
+    /// The text read so far of each open element, outermost first.
     pending: String,
     /// The namespace of each prefix in scope. The default one has the empty prefix.
     scope: HashMap<&'s str, u32>,
-    /// The bindings that the open elements have replaced.
+    /// The namespace bindings that open elements have replaced, to restore at their end tags.
     shadowed: Vec<(&'s str, u32)>,
-    /// The names of the attributes of the tag being read, which may declare their prefixes after them.
+    /// The prefix, name and value of each attribute of the current tag. They are resolved after the last one,
+    /// since a tag may declare a prefix after using it.
     keys: Vec<((&'s str, &'s str), Span)>,
 }
 
-/// An element whose end tag is still to come, and where its share of each buffer starts.
+/// An element whose end tag is still to come.
 struct Open {
     node: usize,
+    /// The offset just after its start tag.
     content: usize,
-    /// Where its text so far ends, while that is just the start of its content. It is then not in `pending`.
+    /// Where its text so far ends, as long as that text is an unchanged slice that starts at `content`. Such text
+    /// is not copied to the parser's `pending`.
     verbatim: Option<usize>,
+    /// Where its text starts in the parser's `pending`.
     pending: usize,
+    /// Where its entries start in the parser's `shadowed`.
     shadowed: usize,
 }
 
@@ -287,7 +297,7 @@ impl<'s> Parser<'s> {
         Ok(())
     }
 
-    /// XML 1.0, 2.11: every kind of line end is read as a line feed.
+    /// Appends text, with every kind of line end turned into a line feed (XML 1.0, 2.11).
     fn text(&mut self, mut text: &str) -> Result<()> {
         let pending = self.pending_text()?;
         while let Some((line, rest)) = text.split_once('\r') {
@@ -329,7 +339,7 @@ impl<'s> Parser<'s> {
         }
     }
 
-    /// `part` is a slice of the source, as all names and unchanged values from quick-xml are.
+    /// The offset of `part`, which must be a slice of the source. All names and unchanged values from quick-xml are.
     fn offset_of(&self, part: &str) -> usize {
         part.as_ptr().addr() - self.source.as_ptr().addr()
     }
@@ -338,13 +348,14 @@ impl<'s> Parser<'s> {
         span(self.offset_of(part), self.offset_of(part) + part.len())
     }
 
-    /// The same slice, for as long as the source lives.
+    /// Returns the same slice with the lifetime of the source.
     fn in_source(&self, part: &str) -> &'s str {
         &self.source[self.offset_of(part)..][..part.len()]
     }
 }
 
 impl Tree {
+    /// Stores a text that is not a slice of the source, and returns its span.
     fn rewrite(&mut self, source: &str, text: &str) -> Result<Span> {
         let start = source.len() + self.rewritten.len();
         self.rewritten.push_str(text);
@@ -352,7 +363,7 @@ impl Tree {
     }
 }
 
-/// The bytes that the tree of a screened message may take. That allows an element for every ten bytes.
+/// The most memory that the tree of a checked message may take. It allows an element for every ten bytes.
 fn largest_tree(source: &str) -> usize {
     source.len().saturating_mul(4).saturating_add(1 << 20)
 }

@@ -1,11 +1,11 @@
-//! Lines and columns, worked out only when someone asks.
+//! Line and column numbers for messages, computed only when they are needed.
 
 use std::fmt::{self, Display};
 
 /// Bytes between two remembered positions.
 const STRIDE: usize = 128;
 
-/// Both count from 1, and the column counts characters.
+/// A line and a column. Both count from 1, and the column counts characters.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Position {
     pub line: u32,
@@ -19,7 +19,7 @@ impl Position {
         Self::START.advanced(source, 0, offset)
     }
 
-    /// The position at the offset `to`, if this is the one at `from`.
+    /// Returns the position at the offset `to`, given that `self` is the position at `from`.
     fn advanced(mut self, source: &str, from: usize, to: usize) -> Self {
         let bytes = source.as_bytes();
         for offset in from..to.min(bytes.len()) {
@@ -40,7 +40,7 @@ impl Display for Position {
     }
 }
 
-/// The position of every [`STRIDE`]th byte of a source.
+/// An index of the position of every [`STRIDE`]th byte of a text, so that a look-up scans only a few bytes.
 pub(super) struct Positions(Vec<Position>);
 
 impl Positions {

@@ -1,4 +1,4 @@
-//! What can be assigned to nearly any object: people, dates, approvals, documents, projects and events.
+//! The import rules for assignments of people, dates, approvals, documents, projects and events to other objects.
 
 use super::changes::ACTUAL_DATES;
 use super::{dates, people};
@@ -34,14 +34,16 @@ pub fn map(mapper: &mut Mapper) {
     mapper.each("EventAssignment", event);
 }
 
-/// A planned activity has no attributes for its actual dates, and the model's has.
+/// Stores an assigned "actual start" or "actual end" in the activity itself. AP242's planned activity has no
+/// attributes for those dates, but the model's activity has.
 fn actual_date<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, date: ObjectId) -> Option<ObjectId> {
     let activity = entity.host().filter(|host| host.is_a("PlannedActivity"))?.object()?;
     let (role, _) = ACTUAL_DATES.into_iter().find(|&(_, name)| entity.text("Role") == Some(name))?;
     mapper.draft.value(activity, role).is_none().then(|| mapper.draft.edit(activity).set(role, date).id())
 }
 
-/// All that one person or date has in one role share one assignment.
+/// Assigns `owner`, a person or a date, to the entity's subject. Subjects with the same role and description
+/// share one assignment object.
 fn in_role<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, owner: ObjectId, ty: TypeId) -> Option<ObjectId> {
     let list = ty.role("Is_applied_to")?;
     let subject = mapper.subject(entity, list)?;
@@ -58,7 +60,7 @@ fn project<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> 
     mapper.apply(entity, project, if is_work { Project::Work_program } else { Project::Is_applied_to })
 }
 
-/// An event has one context in the model: the first object that it is assigned to.
+/// Makes the subject the event's context. The model allows only one, so only the first assignment is mapped.
 fn event<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let event = mapper.target(entity, "AssignedEvent", Event_reference)?;
     let is_free = mapper.draft.value(event, Event_reference::Event_context).is_none();

@@ -1,4 +1,4 @@
-//! Abstract product structures: breakdowns into functions and components, and their alternative solutions.
+//! The import rules for abstract structures: breakdowns into functions and components, and alternative solutions.
 
 use foldhash::HashSet;
 
@@ -42,7 +42,7 @@ pub fn map(mapper: &mut Mapper) {
     mapper.each("BreakdownVersionAssignment", |mapper, entity| structure(mapper, entity, &subordinate));
 }
 
-/// The model has an object for each version. The element itself stands for the first.
+/// Maps a breakdown element to one object for each of its versions. The element itself is bound to the first.
 fn element<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, is_function: bool) -> Option<ObjectId> {
     let ty = if is_function { Product_function } else { Product_component };
     let versions = entity.members("Versions");
@@ -81,7 +81,7 @@ fn solution<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId>
     mapper.root(entity, ty, &renamed)
 }
 
-/// The model realizes a component only by an instance, so a part that is named directly gets one.
+/// Maps what realizes a component. The model needs an instance, so one is made for a part that is named directly.
 fn realization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let role = Product_structure_relationship::Related;
     let is_realizing = |ty| role.accepts(ty) || ty.is_a(Design_discipline_item_definition);
@@ -93,7 +93,7 @@ fn realization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<Object
     Some(mapper.draft.edit(id).set(role, related).id())
 }
 
-/// The model has no breakdown as such: a product class is related to the topmost elements.
+/// Relates a product class to the topmost elements of a breakdown, since the model has no type for a breakdown.
 fn structure<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, subordinate: &HashSet<ObjectId>) -> Option<()> {
     let host = mapper.host(entity)?;
     let class = mapper.fitting(entity, host, |ty| ty == Product_class)?;

@@ -1,4 +1,6 @@
-//! Requests, orders, observations, activities and projects: the change management practices, section 5.
+//! The import rules for requests, orders, observations, activities and projects.
+//!
+//! They follow section 5 of the change management practices.
 
 use foldhash::HashMap;
 
@@ -10,13 +12,14 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
-/// An order's requests are repeated for each of its activities only up to this many links.
+/// Each activity of an order is linked to each of its requests. If that would take more links than this, only the
+/// first activity is.
 const MOST_REPEATED_LINKS: usize = 10_000;
 
 /// The role that the practices recommend for the assignment of a request, an order or an observation.
 pub const CONTROLLED: &str = "controlled";
 
-/// The role of the elements that stand for the `Scope` of an order.
+/// The role of the activity elements that hold the `Scope` of an order.
 pub const SCOPE: &str = "scope";
 
 /// The name of the simple property that holds the version of an activity.
@@ -85,7 +88,7 @@ fn method<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     )
 }
 
-/// All four kinds. The model has both pairs of dates, and no version.
+/// Maps an activity: planned or actual, directed or not. The model has no version, so that becomes a property.
 fn activity<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let activity = mapper.root(entity, Activity, &[])?;
     if let Some(version) = entity.text("VersionId") {
@@ -107,7 +110,7 @@ fn project<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> 
     Some(project)
 }
 
-/// Before Edition 4, the activity of a request stood in its scope.
+/// Maps a request or an observation. An activity in its scope resolves it: that is how files before Edition 4 say so.
 fn request<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, ty: TypeId, scope: &str) -> Option<ObjectId> {
     let scope = entity.members(scope);
     let renamed = [("ObservationType", Work_request::Request_type), ("ObservedBy", Work_request::Requestor)];
@@ -140,7 +143,7 @@ fn control(mapper: &mut Mapper, controlled: &mut Controlled, order: ObjectId, ac
     controlled.entry(order).or_default().push(activity);
 }
 
-/// The first activity of an order, or a placeholder if it has none.
+/// Returns the first activity of an order, and makes a placeholder if it has none.
 fn main_activity(mapper: &mut Mapper, order: ObjectId) -> ObjectId {
     mapper.stand_in(order, |ty| ty == Activity).unwrap_or_else(|| {
         let activity = mapper.draft.root(Activity).assume(Activity::Id, UNKNOWN).id();
@@ -150,7 +153,7 @@ fn main_activity(mapper: &mut Mapper, order: ObjectId) -> ObjectId {
     })
 }
 
-/// In the model, only the activities of an order know its requests and what it affects.
+/// Copies an order's requests and scope to its activities, since the model's order has no roles for them.
 fn order_content<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, controlled: &Controlled) -> Option<()> {
     let order = entity.object()?;
     let (requests, scope) = (entity.members("InResponseTo"), entity.members("Scope"));
@@ -183,7 +186,7 @@ fn order_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<O
 
 fn request_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Option<ObjectId> {
     let (request, host) = (mapper.target(entity, attribute, Work_request)?, mapper.host(entity)?);
-    // Any other role is lost, and stays unread so that the tally says so.
+    // Any other role is lost. It stays unread, so that the statistics report it.
     if entity.peek("Role") == Some(CONTROLLED) {
         entity.imply(&["Role"]);
     }
@@ -199,7 +202,8 @@ fn activity_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Optio
     concern(mapper, entity, activity, host)
 }
 
-/// Work cannot be an element, so an activity that is assigned to it, such as a comment, is related to it.
+/// Makes an object an element of `activity`. An activity, request or order cannot be an element, so `activity` (a
+/// comment, say) is related to that one's main activity. A request without one is resolved by `activity`.
 fn concern<'d>(
     mapper: &mut Mapper<'d>,
     entity: Entity<'d>,
@@ -261,14 +265,14 @@ fn delivery<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<()> {
     Some(())
 }
 
-/// A relationship that only the subtype `holder` of the host's type can contain.
+/// Maps a relationship that needs an extension: the parent object first becomes the subtype `holder`.
 fn extended<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, holder: TypeId, ty: TypeId) -> Option<ObjectId> {
     let host = mapper.host(entity)?;
     mapper.draft.edit(host).refine(holder);
     mapper.child(entity, host, ty, &[])
 }
 
-/// The same thing as a supplier knows it, as the host's own kind of relationship.
+/// Maps the link to a supplier's version of an object, with the relationship type that suits the parent object.
 fn supplied<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let host = mapper.host(entity)?;
     let host = mapper.draft.type_of(host);

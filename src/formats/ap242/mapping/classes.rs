@@ -1,4 +1,4 @@
-//! Classes, classifications, security classifications and certifications.
+//! The import rules for classes, classifications, security classifications and certifications.
 
 use super::nested;
 use crate::formats::ap242::entity::Entity;
@@ -6,7 +6,8 @@ use crate::formats::ap242::mapper::Mapper;
 use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
-/// The model has no security levels or certifications, so each kind is a system of classes.
+/// The id of the classification system that holds security levels. The model has no types for those or for
+/// certifications, so both become classes.
 pub const SECURITY: &str = "security classification";
 const CERTIFICATION: &str = "certification";
 
@@ -85,7 +86,7 @@ fn class<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Op
     ))
 }
 
-/// The class of a system whose id is the text of an attribute.
+/// Maps an entity to a class in the named system. The text of `attribute` is the class's id.
 fn class_in(mapper: &mut Mapper, entity: Entity, system: &str, attribute: &str) -> Option<ObjectId> {
     let system = mapper.draft.shared(None, Classification_system, &[(Classification_system::Id, &system)]);
     let values = [
@@ -98,7 +99,7 @@ fn class_in(mapper: &mut Mapper, entity: Entity, system: &str, attribute: &str) 
     Some(entity.bind(mapper.draft.edit(class).set(General_classification::Description, description).id()))
 }
 
-/// Classes `object`, which stands for `entity`.
+/// Applies a `Classification` to `object`, which was made from `entity`.
 pub fn classify<'d>(
     mapper: &mut Mapper<'d>,
     entity: Entity<'d>,

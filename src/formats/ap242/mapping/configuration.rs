@@ -1,4 +1,4 @@
-//! Product classes, their configurations, and the specifications that tell variants apart.
+//! The import rules for product classes, their configurations, and the specifications that tell variants apart.
 
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
@@ -61,7 +61,8 @@ pub fn map(mapper: &mut Mapper) {
     }
 }
 
-/// The business object model refers to what the domain model nests an entity in.
+/// The object that an entity belongs to. The business object model names it in `attribute`, while the domain
+/// model nests the entity inside it.
 pub fn holder<'d>(
     mapper: &mut Mapper<'d>,
     entity: Entity<'d>,

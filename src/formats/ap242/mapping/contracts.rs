@@ -1,4 +1,4 @@
-//! Contracts, export licenses among them: section 7 of the change management practices.
+//! The import rules for contracts, including export licenses: section 7 of the change management practices.
 
 use super::{documents, people};
 use crate::formats::ap242::entity::Entity;
@@ -23,7 +23,7 @@ pub fn map_assignments(mapper: &mut Mapper) {
     mapper.each("OrganizationInContract", party);
 }
 
-/// Nothing stands in for the host here: a license covers exactly what it is assigned to.
+/// Puts the parent object under a contract. No fallback is used: a license covers exactly what it is assigned to.
 fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let (host, contract) = (mapper.host(entity)?, mapper.target(entity, "AssignedContract", Contract)?);
     let role = entity.text("Role").unwrap_or(CONTROLLED_BY);

@@ -1,17 +1,17 @@
-//! Dates, durations and events.
+//! The import rules for dates, durations and events.
 
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
 use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
-/// Stands where the schema demands a date and none is known.
+/// The placeholder for an unknown date where the schema requires one.
 pub const NO_DATE: &str = "0001-01-01T00:00:00";
 
 /// The unit of a duration that is kept as it is written.
 pub const ISO_DURATION: &str = "ISO 8601 duration";
 
-/// What stands before and after the number in an `xs:duration` of one unit.
+/// The prefix, suffix and name of each unit in an `xs:duration`. For example, `PT3H` is 3 hours.
 pub const DURATION_UNITS: [(&str, char, &str); 6] = [
     ("P", 'Y', "year"),
     ("P", 'M', "month"),
@@ -25,7 +25,7 @@ pub fn map(mapper: &mut Mapper) {
     mapper.each("Event", event);
 }
 
-/// An event has no dates of its own in the model, so they are assigned to it.
+/// Maps an event. The model's event has no roles for dates, so they become assignments.
 fn event<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let event = mapper.root(entity, Event_reference, &[])?;
     for (attribute, role) in [("ActualStartDate", "actual"), ("PlannedStartDate", "planned")] {
@@ -37,7 +37,7 @@ fn event<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     Some(event)
 }
 
-/// An `xs:dateTime` or a date alone. The time keeps its zone.
+/// Maps an `xs:dateTime`, or a date without a time. The time keeps its zone.
 pub fn date(mapper: &mut Mapper, value: Entity) -> Option<ObjectId> {
     let text = value.as_text().filter(|text| !text.is_empty())?;
     if text == NO_DATE {
@@ -47,7 +47,7 @@ pub fn date(mapper: &mut Mapper, value: Entity) -> Option<ObjectId> {
     Some(mapper.draft.shared(None, Date_time, &[(Date_time::Date, &date), (Date_time::Time, &time)]))
 }
 
-/// An `xs:duration` of one unit is a number of that unit. Any other stays as it is written.
+/// Maps an `xs:duration`. `P3D` becomes 3 with the unit `day`. One with several units is kept as it is written.
 pub fn duration(mapper: &mut Mapper, value: Entity) -> Option<ObjectId> {
     let text = value.as_text()?;
     let simple = DURATION_UNITS.into_iter().find_map(|(start, letter, unit)| {

@@ -1,4 +1,4 @@
-//! Documents, files and their properties.
+//! The import rules for documents, files and their properties.
 
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
@@ -16,7 +16,7 @@ pub fn map(mapper: &mut Mapper) {
         mapper.depute_for_owner(version)
     });
     mapper.each("DocumentDefinition", definition);
-    // The model relates no documents, so their first versions stand in.
+    // The model has no relationship between documents, so their first versions are related.
     mapper.children("DocumentRelationship", Document_version_relationship, &[]);
     mapper.children("DocumentVersionRelationship", Document_version_relationship, &[]);
     mapper.children("DocumentDefinitionRelationship", Document_structure, &[]);
@@ -29,6 +29,7 @@ fn document<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId>
     Some(document)
 }
 
+/// Adds a document to the category with this name, such as `contract`.
 pub fn classify(mapper: &mut Mapper, document: ObjectId, name: &str) {
     let name = (Specific_document_classification::Classification_name, &name as _);
     let classification = mapper.draft.shared(None, Specific_document_classification, &[name]);
@@ -85,7 +86,7 @@ fn file<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     Some(file)
 }
 
-/// Where a file is kept, and its name there.
+/// Each place where a file is kept, with its name there.
 pub fn locations(file: Entity<'_>) -> Vec<(Option<&str>, Option<&str>)> {
     let forms = [("FileLocations", "SourceId", "ExternalId"), ("Locations", "Source", "Id")];
     let read = |(list, place, name)| {
@@ -115,7 +116,7 @@ pub fn content<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<Object
     Some(mapper.draft.edit(content).set(Document_content_property::Geometry_type, types).id())
 }
 
-/// The model needs both sides.
+/// Maps a size if it has both a width and a height, which the model requires.
 pub fn rectangular_size<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let ty = if entity.has("Size") { Named_size } else { Rectangular_size };
     (entity.has("Width") && entity.has("Height")).then(|| mapper.root(entity, ty, &[]))?

@@ -1,4 +1,4 @@
-//! When, and for which units or variants, an object is valid.
+//! The import rules for effectivities: when, and for which units or variants, an object is valid.
 
 use jiff::Span;
 use jiff::civil::Date;
@@ -15,7 +15,7 @@ pub fn map(mapper: &mut Mapper) {
     mapper.each("ConfiguredAssemblyEffectivity", configured_assembly);
 }
 
-/// What an effectivity is bounded by, in the spellings of all editions.
+/// The range of an effectivity, read from the attribute names of any edition.
 enum Bounds<'d> {
     Serial { start: &'d str, end: Option<&'d str> },
     Lot { id: Option<&'d str>, size: Option<&'d str> },
@@ -56,7 +56,7 @@ fn effectivity<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<Object
         }
         Bounds::Dates => return Some(id),
     };
-    // Without it, a client that gets only the standard type would see an effectivity with no bounds.
+    // The summary is for clients without extensions, which would otherwise see an effectivity with no bounds.
     edit.refine(Effectivity_with_conditions);
     Some(edit.assume(Effectivity::Description, (!entity.has("Description")).then_some(summary)).id())
 }
@@ -87,7 +87,7 @@ fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectI
     Some(edit.set(Effectivity_assignment::Effectivity_indication, is_effective).id())
 }
 
-/// A condition of a product class makes the host a solution for that condition.
+/// Maps the assignment to a `Configuration` of the object, if the effectivity depends on a product class's condition.
 fn variant<'d>(mapper: &mut Mapper<'d>, assignment: Entity<'d>, host: ObjectId) -> Option<ObjectId> {
     let effectivity = assignment.member("AssignedEffectivity")?;
     let mut associations = effectivity.member("Condition")?.lineage().take(2).filter_map(Entity::object);
@@ -103,7 +103,7 @@ fn variant<'d>(mapper: &mut Mapper<'d>, assignment: Entity<'d>, host: ObjectId) 
     Some(configuration.id())
 }
 
-/// An effectivity within one product design is what the model calls a manufacturing configuration.
+/// Maps an effectivity within one product design, which the model calls a manufacturing configuration.
 fn configured_assembly<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<()> {
     let design = configuration::holder(mapper, entity, "ResolvedConfiguration", Product_design)?;
     let domain = entity.member("EffectivityDomain")?;
@@ -141,7 +141,7 @@ fn configured_assembly<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Optio
     Some(())
 }
 
-/// The first and the last day. There are none if an event bounds the effectivity, or if nothing does.
+/// The first and the last day of an effectivity. Returns `None` if an event bounds it, or if nothing does.
 fn days(effectivity: Entity<'_>) -> Option<(Option<&str>, Option<String>)> {
     let day = |name| match effectivity.get(name) {
         Some(bound) => bound.text("DateTimeString")?.split('T').next().map(Some),

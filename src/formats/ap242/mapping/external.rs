@@ -1,6 +1,6 @@
-//! External element references: objects that another file holds, named by a uuid or by free text.
+//! The import rules for external element references, which name an object in another file by a uuid or by free text.
 //!
-//! Each becomes a stub with the identity of the object that is meant, as a specified reference is.
+//! Each becomes a stub with the ids of that object, just as a specified reference does in `nested`.
 
 use std::collections::BTreeMap;
 
@@ -17,7 +17,7 @@ use crate::model::draft::FileReference;
 use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
-/// What an external element reference may name: the family, its host's, and the role that holds its id.
+/// What an external element reference may name: the base type, its parent's base type, and the role for its id.
 const REFERABLE: [(&str, Option<&str>, RoleId); 15] = [
     ("Part", None, Item::Id),
     ("PartVersion", Some("Part"), Item_version::Id),
@@ -36,7 +36,7 @@ const REFERABLE: [(&str, Option<&str>, RoleId); 15] = [
     ("ProductConfiguration", Some("ProductConcept"), Product_identification::Id),
 ];
 
-/// An external element reference names its object by a uuid, so the other file is read for its identity.
+/// Makes a stub for each reference. A uuid does not tell an object's ids, so the other file is read to find them.
 pub fn map(mapper: &mut Mapper, options: ReadOptions) {
     let mut by_file: BTreeMap<&str, Vec<Entity>> = BTreeMap::new();
     for reference in mapper.source.family("ExternalRefBaseObject") {
@@ -91,14 +91,15 @@ pub fn map(mapper: &mut Mapper, options: ReadOptions) {
     }
 }
 
-/// The draft's organizations by id and name, so that a stub's id owner is none twice.
+/// The draft's organizations by id and name, so that a stub's id owner is not created a second time.
 type Owners = HashMap<[Option<String>; 2], ObjectId>;
 
 fn party_key(organization: Entity) -> [Option<String>; 2] {
     ["Id", "Name"].map(|name| organization.text(name).map(str::to_owned))
 }
 
-/// The entities of a file by family and, in lower case, by uuid, uid and id, which take turns in that order.
+/// Indexes a file's entities by base type and lower-case name. A name is a uuid, a uid or an id. If two clash,
+/// the earlier of those three wins.
 fn names<'o>(other: &'o Source<'o>) -> HashMap<(&'o str, String), Entity<'o>> {
     let readers: [fn(Entity<'o>) -> Option<&'o str>; 3] = [
         |entity| entity.element.attribute("uuid"),
@@ -116,7 +117,7 @@ fn names<'o>(other: &'o Source<'o>) -> HashMap<(&'o str, String), Entity<'o>> {
     names
 }
 
-/// Copies the identity of an entity of the other file, and of the entities around it.
+/// Makes stubs with the ids of an entity in the other file and of the entities that contain it.
 fn stub_of(
     mapper: &mut Mapper,
     entity: Entity,
@@ -153,7 +154,8 @@ fn stub_of(
     owner
 }
 
-/// Keeps what refers to an object that cannot be looked up. Its name serves as the id of the outermost stub.
+/// Makes a stub for an object that cannot be looked up, so that references to it are kept. `name` becomes the id
+/// of the outermost stub, such as the item of a version.
 fn bare_stub(mapper: &mut Mapper, family: &str, name: &str) -> Option<ObjectId> {
     match REFERABLE.iter().find(|row| row.0 == family)?.1 {
         None => add_stub(mapper, family, None, Some(name)),

@@ -1,4 +1,4 @@
-//! The id of an object, the organization that owns that id, and its further ids.
+//! The import rules for an object's id, its id owner and its aliases.
 
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
@@ -7,10 +7,11 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
-/// The role of an id that is nothing special.
+/// The role of an ordinary id, which has no special meaning.
 pub const PLAIN_ROLE: &str = "identification information";
 
-/// The id is `Id/@id`, or else the first `Identifier`. Every other `Identifier` is an alias.
+/// Sets an object's id, id owner and aliases. The id is `Id/@id`, or else the first `Identifier`. Every other
+/// `Identifier` is an alias.
 pub fn identify<'d>(mapper: &mut Mapper<'d>, attribute: Entity<'d>, object: ObjectId, role: RoleId) {
     let id = attribute.as_text();
     mapper.draft.edit(object).set(role, id);
@@ -44,11 +45,13 @@ pub fn main_identifier(attribute: Entity<'_>) -> Option<Entity<'_>> {
     attribute.identifiers().find(|identifier| identifier.own_id() == id)
 }
 
+/// The entity that an `Identifier` names as the one that gave out the id.
 pub fn context(identifier: Entity<'_>) -> Option<Entity<'_>> {
     identifier.referent("idContextRef")
 }
 
-/// A context is an organization or one of its identifiers. One with neither id nor name owns nothing.
+/// The organization that an id's context names, directly or by one of its identifiers. One with neither id nor
+/// name is ignored.
 pub fn organization(context: Entity<'_>) -> Option<Entity<'_>> {
     let organization =
         context.twins().flat_map(Entity::lineage).find(|entity| entity.family() == "Organization")?;
@@ -56,13 +59,14 @@ pub fn organization(context: Entity<'_>) -> Option<Entity<'_>> {
     (is_stated("Id") || is_stated("Name")).then_some(organization)
 }
 
-/// Only objects that stand by themselves have an id owner. The others are known through their own owner.
+/// Whether objects of this type can have an id owner. Others, such as versions, are identified through their owner.
 pub fn has_id_owner(ty: TypeId) -> bool {
     let is_owned =
         [Item, Document, Work_request, Work_order, Activity, Project, Product_class, Complex_product];
     is_owned.iter().any(|&owned| ty.is_a(owned))
 }
 
+/// Makes `organization` the id owner of `object`, if its type can have one.
 pub fn own(mapper: &mut Mapper, organization: ObjectId, object: ObjectId) {
     if has_id_owner(mapper.draft.type_of(object)) {
         let role = (Person_organization_assignment::Role, &"id owner" as _);

@@ -1,4 +1,7 @@
-//! The mapping itself, one module per subject. `docs/reference/ap242-xml.md` has it as a table.
+//! The rules that map AP242 entities to objects, with one module for each subject.
+//!
+//! A function that is named after a thing, such as `part`, maps one entity of that kind and returns `None` if it
+//! cannot. `docs/reference/ap242-xml.md` has the rules as a table.
 
 mod assignments;
 mod breakdowns;
@@ -27,7 +30,7 @@ use crate::model::RoleId;
 use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
-/// An owner is mapped before its children, and every object before what is assigned to it.
+/// Runs all rules. The order matters: an owner comes before its children, and an object before its assignments.
 pub fn map(mapper: &mut Mapper, options: ReadOptions) {
     mapper.each("ExchangeContext", exchange_context);
     nested::mark_stubs(mapper);
@@ -66,7 +69,8 @@ fn exchange_context<'d>(mapper: &mut Mapper<'d>, context: Entity<'d>) -> Option<
     Some(())
 }
 
-/// Makes the target of a reference from a value that an attribute holds in place. The role tells its type.
+/// Makes an object from a value that is written inline, such as a date, where the model needs a reference. The
+/// role decides its type.
 pub fn embedded<'d>(mapper: &mut Mapper<'d>, role: RoleId, value: Entity<'d>) -> Option<ObjectId> {
     match *role.targets().first()? {
         _ if role.accepts(Duration) && value.element.text().trim().starts_with(['P', '-']) => {
@@ -82,7 +86,7 @@ pub fn embedded<'d>(mapper: &mut Mapper<'d>, role: RoleId, value: Entity<'d>) ->
     }
 }
 
-/// Geometry gets an object only if product data speaks of it.
+/// Makes an object for a piece of geometry. Geometry gets one only when product data refers to it.
 pub fn made_on_demand<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     matches!(entity.family(), "Representation" | "RepresentationItem")
         .then(|| shapes::model(mapper, entity))?

@@ -1,7 +1,7 @@
-//! Files that refer to each other: section 8 of the change management practices.
+//! The import rules for files that refer to each other: section 8 of the change management practices.
 //!
-//! A specified reference is a stub with the identity of the object that is meant, and the name of its file.
-//! The importer loads that file, and its object joins the stub.
+//! A "specified reference" is a stub that gives the ids of an object and the name of the file that holds it. The
+//! importer loads that file, and merges its object with the stub.
 
 use foldhash::HashSet;
 
@@ -13,11 +13,12 @@ use crate::model::names::*;
 
 const STEP_EXTENSIONS: [&str; 6] = ["stp", "step", "p21", "stpz", "stpx", "stpxz"];
 
+/// Whether a `Classification` marks its entity as a specified reference.
 pub fn is_stub_mark(classification: Entity) -> bool {
     classification.text("Class").is_some_and(|class| class.eq_ignore_ascii_case("specified reference"))
 }
 
-/// The mark of a specified reference also makes stubs of the entities around the marked one.
+/// Records as stubs all specified references, and the entities that contain them.
 pub fn mark_stubs(mapper: &mut Mapper) {
     if !mapper.source.family("Classification").any(is_stub_mark) {
         return;
@@ -30,7 +31,8 @@ pub fn mark_stubs(mapper: &mut Mapper) {
     }
 }
 
-/// Notes the STEP files that hold the structure or geometry of a view, or the rest of a stub, and all other files.
+/// Lists the files that the importer should look for. STEP files that hold a view's structure or geometry, or the
+/// rest of a stub, are required. All other digital files are optional.
 pub fn note_files(mapper: &mut Mapper) {
     let assigned = mapper
         .source
@@ -85,7 +87,7 @@ fn files_in(assigned: Entity<'_>) -> Vec<Entity<'_>> {
     }
 }
 
-/// The name of a file, after its place if that is a folder below this file's.
+/// The path of a file: its name, preceded by its location if that is a folder that starts with `./`.
 fn path(file: Entity) -> Option<String> {
     let (place, name) = documents::locations(file).into_iter().next().unwrap_or_default();
     let Some(name) = name.filter(|name| !name.is_empty()).or_else(|| file.text("Id")) else {

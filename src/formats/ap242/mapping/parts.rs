@@ -1,4 +1,4 @@
-//! Parts, their versions and views, and the relationships between those.
+//! The import rules for parts, their versions and views, and the relationships between those.
 
 use super::placements;
 use crate::formats::ap242::entity::Entity;
@@ -18,7 +18,7 @@ pub fn map(mapper: &mut Mapper) {
 }
 
 pub fn map_relationships(mapper: &mut Mapper) {
-    // The model relates no items, so their first versions stand in.
+    // The model has no relationship between items, so their first versions are related.
     mapper.children(
         "PartRelationship",
         Item_version_relationship,
@@ -54,7 +54,8 @@ fn part<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     Some(item)
 }
 
-/// Some exporters call every view an `AssemblyDefinition`, so it takes an assembly type or a usage to be one.
+/// Maps a `PartView` to a definition. Some exporters call every view an `AssemblyDefinition`, so it becomes an
+/// assembly only if it has an `AssemblyType` or, later, a usage.
 fn view<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let ty = match entity.kind() {
         "CollectionDefinition" => Collection_definition,

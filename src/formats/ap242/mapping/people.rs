@@ -1,4 +1,4 @@
-//! Organizations, people, addresses and approvals.
+//! The import rules for organizations, people, addresses and approvals.
 
 use super::dates;
 use crate::formats::ap242::entity::Entity;
@@ -26,7 +26,7 @@ fn organization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<Objec
     Some(mapper.draft.edit(id).set(Organization::Organization_type, types).id())
 }
 
-/// The model has one name, so its parts are joined as they are spoken.
+/// Maps a person. The model has a single name, so titles and names are joined in spoken order.
 fn person<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let mut parts = entity.texts("PrefixTitles");
     parts.extend(entity.text("FirstName"));
@@ -37,7 +37,7 @@ fn person<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     Some(entity.bind(mapper.draft.root(Person).set(Person::Person_name, parts.join(" ")).id()))
 }
 
-/// A person has no id in the model, so theirs serves where the membership has none.
+/// Maps a membership. If it has no id, it takes the person's, for which the model has no other place.
 fn person_in_organization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let person = mapper.target(entity, "AssociatedPerson", Person)?;
     let id = mapper.child(
@@ -77,7 +77,7 @@ fn approval<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId>
     mapper.child(entity, status, Approval, &renamed)
 }
 
-/// A `DateAndPersonOrganization` or an `ApprovingPersonOrganization`.
+/// Maps a `DateAndPersonOrganization` or an `ApprovingPersonOrganization`.
 pub fn dated_person<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let attribute = ["PersonOrOrganization", "Approver"].into_iter().find(|name| entity.has(name))?;
     let party = party(mapper, entity, attribute)?;

@@ -1,11 +1,11 @@
-//! Where a usage puts its child, in millimetres.
+//! The import rules for placements: where a usage puts its child, in millimetres.
 
 use super::units;
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
 use crate::model::geometry::{Placement, Vector, scaled};
 
-/// The `Placement` of a relationship between views. Its lengths are in the space of the relating view.
+/// Reads the `Placement` of a relationship between views. Its lengths are in the unit of the relating view.
 pub fn placement<'d>(mapper: &mut Mapper<'d>, relationship: Entity<'d>) -> Option<Placement> {
     let stated = relationship.members("Placement");
     let scale = scale_of_view(mapper, relationship.host()?);
@@ -24,7 +24,7 @@ pub fn placement<'d>(mapper: &mut Mapper<'d>, relationship: Entity<'d>) -> Optio
 
 /// Millimetres per unit in the coordinate space of a view's geometry.
 pub fn scale_of_view<'d>(mapper: &mut Mapper<'d>, view: Entity<'d>) -> f64 {
-    // An assembly has too many children to look through once for each of them.
+    // Cached, since searching a large assembly's children once for each usage would take quadratic time.
     let key = view.element.index();
     if let Some(&scale) = mapper.scales.get(&key) {
         return scale;
@@ -38,7 +38,7 @@ pub fn space(entity: Entity<'_>) -> Option<Entity<'_>> {
     entity.lineage().find(|holder| holder.family() == "RepresentationContext")
 }
 
-/// A `GeometricRepresentationRelationship`.
+/// Reads the placement in a `GeometricRepresentationRelationship`.
 fn between_models(mapper: &Mapper, entity: Entity) -> Option<Placement> {
     let scale = |entity| units::millimetres(mapper, space(entity));
     let placement = if let Some(stated) = entity.member("Transformation") {
@@ -53,7 +53,7 @@ fn between_models(mapper: &Mapper, entity: Entity) -> Option<Placement> {
     Some(placement)
 }
 
-/// A `CartesianTransformation`. Its matrix lists the child's x, y and z directions one after the other.
+/// Reads a `CartesianTransformation`. Its matrix lists the child's x, y and z directions one after the other.
 fn transformation(entity: Entity, scale: f64) -> Option<Placement> {
     let axes = match entity.get("RotationMatrix") {
         Some(matrix) => {
@@ -69,7 +69,7 @@ fn transformation(entity: Entity, scale: f64) -> Option<Placement> {
     Some(Placement { axes, origin: scaled(origin, scale) })
 }
 
-/// An `AxisPlacement`.
+/// Reads an `AxisPlacement`.
 fn axes(entity: Entity, scale: f64) -> Option<Placement> {
     let origin = if entity.has("Position") { vector(entity, "Position")? } else { [0.0; 3] };
     entity.consume();
@@ -80,7 +80,7 @@ fn axes(entity: Entity, scale: f64) -> Option<Placement> {
     ))
 }
 
-/// Three numbers, given in place or by a `CartesianPoint` or a `Direction`.
+/// Reads three numbers, given inline or by a `CartesianPoint` or a `Direction`.
 pub fn vector(entity: Entity, attribute: &str) -> Option<Vector> {
     let holder = entity.member(attribute)?.consume();
     holder.get("Coordinates").or_else(|| holder.get("DirectionRatios")).unwrap_or(holder).as_numbers()

@@ -1,4 +1,4 @@
-//! Property definitions, values, their assignments, and materials.
+//! The import rules for property definitions, values and their assignments, and for materials.
 
 use super::{classes, placements, units};
 use crate::formats::ap242::entity::Entity;
@@ -41,6 +41,7 @@ fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<()> {
     Some(())
 }
 
+/// The object that a property describes: that of the parent entity, or the nearest one that can have properties.
 fn described<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let roles =
         [Item_property_association::Described_element, Process_property_association::Described_element];
@@ -48,7 +49,7 @@ fn described<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId
     mapper.fitting(entity, host, |ty| roles.iter().any(|role| role.accepts(ty)))
 }
 
-/// Returns the association.
+/// Gives `subject` one property value, and returns the association between them.
 fn assign<'d>(mapper: &mut Mapper<'d>, stated: Entity<'d>, subject: ObjectId) -> Option<ObjectId> {
     let value = value(mapper, stated)?;
     let defined = stated.member("Definition").and_then(Entity::object);
@@ -70,7 +71,7 @@ fn assign<'d>(mapper: &mut Mapper<'d>, stated: Entity<'d>, subject: ObjectId) ->
     Some(association)
 }
 
-/// The attributes tell the kind of a value, since a quantity often has no `xsi:type`.
+/// Maps a property value or a quantity. Its attributes decide the type, since a quantity often has no `xsi:type`.
 pub fn value<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let renamed = [
         ("Name", Property_value::Value_name),
@@ -101,7 +102,7 @@ pub fn value<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId
             if component.children().next().is_some() {
                 String_value
             } else {
-                // A number that cannot be read must not take its holder with it.
+                // Leave out an unreadable number here. An invalid value would cause its holder to be dropped too.
                 component.as_numbers::<1>()?;
                 Numerical_value
             }
@@ -110,7 +111,7 @@ pub fn value<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId
     mapper.root(entity, ty, &renamed)
 }
 
-/// A list of the nominal value and the range of its deviations.
+/// Maps a value with a tolerance to a list of two: the nominal value, and the range of its deviations.
 fn toleranced<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let unit = mapper.target(entity, "Unit", Unit);
     let [nominal, lower, upper] =
@@ -128,7 +129,7 @@ fn toleranced<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectI
     Some(mapper.draft.edit(list).set_all(Value_list::Values, [nominal, tolerance]).id())
 }
 
-/// Points are in millimetres, as all geometry is.
+/// Maps a bounding box, a centre of mass or another property of a shape. Points are converted to millimetres.
 fn shape_dependent<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let subject = described(mapper, entity)?;
     let scale = match entity.member("DefinedIn") {

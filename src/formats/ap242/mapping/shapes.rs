@@ -1,4 +1,4 @@
-//! Geometric models and shape elements. The geometry in a model is not stored.
+//! The import rules for geometric models and shape elements. The geometry in a model is not stored.
 
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
@@ -34,7 +34,8 @@ fn geometry<'d>(mapper: &mut Mapper<'d>, view: Entity<'d>) -> Option<()> {
     Some(())
 }
 
-/// A model, a saved view, or an item of geometry or annotation that something is assigned to.
+/// Makes a model object for a geometric model, a saved view, or an item of geometry or annotation that something
+/// is assigned to.
 pub fn model<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let space = mapper.draft.millimetre_space();
     let file = entity.member("ExternalFile").and_then(Entity::object);
@@ -53,6 +54,7 @@ pub fn model<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId
     Some(describe(mapper, entity, model))
 }
 
+/// Copies the entity's id and description to `model`, and binds the entity to it.
 fn describe(mapper: &mut Mapper, entity: Entity, model: ObjectId) -> ObjectId {
     let name = entity.text("Name");
     let id = entity.text("Id").or_else(|| entity.member("External")?.consume().text("Id"));

@@ -1,4 +1,4 @@
-//! Occurrences, and the usages that put them into assemblies.
+//! The import rules for product structure: occurrences, which become instances, and their usages in assemblies.
 
 use foldhash::{HashMap, HashSet};
 
@@ -36,7 +36,7 @@ pub fn map(mapper: &mut Mapper) {
     mapper.each("AssemblyViewRelationshipSubstitution", substitution);
 }
 
-/// The attributes tell the kind, so that unknown subtypes load too.
+/// Maps an occurrence to an instance. Its attributes decide the type, so that unknown subtypes load too.
 fn occurrence<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let host = mapper.host(entity)?;
     if entity.has("UpperUsage") {
@@ -50,7 +50,7 @@ fn occurrence<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectI
     Some(set_quantity(mapper, id, quantity))
 }
 
-/// A quantity that is a range, or that depends on a criterion, makes a selected instance.
+/// The type of instance for an entity, and its quantity. A range or a `Criterion` makes it a selected instance.
 fn counted<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> (TypeId, Option<ObjectId>) {
     let quantity = entity.member("Quantity").and_then(|quantity| properties::value(mapper, quantity));
     match quantity.map(|quantity| mapper.draft.type_of(quantity)) {
@@ -116,7 +116,7 @@ fn usage_type(entity: Entity) -> TypeId {
     }
 }
 
-/// A usage of a view has no occurrence, so it gets an instance of its own.
+/// Maps a usage that names a view directly. It has no occurrence, so an instance is made for it.
 fn view_usage<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     if !matches!(entity.kind(), "NextAssemblyViewUsage" | "PromissoryAssemblyViewUsage") {
         return None;
@@ -135,9 +135,9 @@ fn view_usage<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectI
     usage(mapper, entity, parent, instance)
 }
 
-/// The context of a specified instance is the assembly that uses the topmost of its upper usages.
+/// Sets the context of a specified instance: the assembly that uses the topmost of its upper usages.
 ///
-/// `assemblies` has that of each instance in a usage, and learns that of each specified one on the way.
+/// `assemblies` gives the assembly of each used instance. The specified instances on the path are added to it.
 fn assembly_context(
     mapper: &mut Mapper,
     entity: Entity,
@@ -147,7 +147,7 @@ fn assembly_context(
     let mut path = Vec::new();
     let mut next = Some(entity);
     while let Some(occurrence) = next.filter(|occurrence| occurrence.has("UpperUsage")) {
-        // A step that was taken before ends the walk, be it part of a circle or of a finished path.
+        // Stop at an occurrence that was visited before: it is in a cycle, or on a finished path.
         if !walked.insert(occurrence.element.index()) {
             break;
         }

@@ -1,4 +1,4 @@
-//! Units, and how many millimetres the lengths of a coordinate space are.
+//! The import rules for units, and the conversion of lengths to millimetres.
 
 use crate::formats::ap242::entity::Entity;
 use crate::formats::ap242::mapper::Mapper;
@@ -13,13 +13,13 @@ fn unit<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     Some(entity.bind(mapper.draft.unit(&name(entity)?)))
 }
 
-/// With its prefix: `millimetre`, `kilogram`.
+/// The unit's name with its prefix: `millimetre`, `kilogram`.
 fn name(unit: Entity) -> Option<String> {
     let name = unit.text("Name").or_else(|| unit.text("Definition"))?;
     Some([unit.text("Prefix").unwrap_or_default(), name].concat())
 }
 
-/// The length of the unit of a coordinate space, or else of the file's default unit.
+/// How many millimetres one length unit of a coordinate space is. Falls back to the file's default unit, then to 1.
 pub fn millimetres(mapper: &Mapper, space: Option<Entity>) -> f64 {
     let stated = space.and_then(|space| space.members("Units").into_iter().find_map(length));
     let default = |unit: Entity| {
@@ -31,6 +31,7 @@ pub fn millimetres(mapper: &Mapper, space: Option<Entity>) -> f64 {
     stated.or_else(|| mapper.defaults.unit.and_then(default)).unwrap_or(1.0)
 }
 
+/// How many millimetres a unit is, if it is a known unit of length.
 fn length(unit: Entity) -> Option<f64> {
     Some(match name(unit)?.to_lowercase().replace("meter", "metre").as_str() {
         "nanometre" | "nm" => 1e-6,

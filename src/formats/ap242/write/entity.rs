@@ -1,36 +1,41 @@
-//! An entity that is about to be written.
+//! The in-memory form of an entity that is about to be written.
 
 use foldhash::HashSet;
 
 use super::schema::{self, Need};
 use crate::model::graph::{IdSet, ObjectId};
 
-/// What the practices put where the schema demands a text and there is none.
+/// The placeholder that the practices use for a missing text where the schema requires one.
 pub const NULL: &str = "/NULL";
 
+/// An AP242 entity with its attribute values. Rules build it with `with`, and finish it with `complete`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Entity {
+    /// The name of its type, such as `PartView`.
     pub kind: &'static str,
     pub uid: Option<Uid>,
-    /// It stands once in the container, however many others hold it. They refer to it.
+    /// Whether it is written once at the top level and referred to by uid, rather than nested in each holder.
     pub is_shared: bool,
-    /// By attribute, in any order of attributes.
+    /// Pairs of attribute and value. The attributes may be in any order, since the printer follows the schema's.
     pub values: Vec<(&'static str, Datum)>,
 }
 
-/// What lets others refer to an entity.
+/// The uid by which other entities refer to an entity.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Uid {
+    /// The main entity of an object.
     Of(ObjectId),
     /// A second entity that an object needs: the origin of a model, the view of a component.
     PartOf(ObjectId),
 }
 
+/// One value of an attribute.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Datum {
     Text(String),
     /// A text and its language.
     Localized(String, Option<String>),
+    /// An id, with the class that says what it means and the organization that owns it.
     Identifier {
         id: String,
         role: Box<Entity>,
@@ -38,7 +43,7 @@ pub enum Datum {
     },
     Reference(Uid),
     Entity(Box<Entity>),
-    /// A member of a select, other than the one that `schema.txt` names.
+    /// A value of a select (a union of types) with its element name, which overrides the one in `schema.txt`.
     Choice(&'static str, Box<Datum>),
 }
 
@@ -55,13 +60,14 @@ impl Entity {
         Self { uid: Some(uid), ..self }
     }
 
+    /// Adds values to an attribute. `None` adds nothing.
     pub fn with(mut self, attribute: &'static str, values: impl IntoIterator<Item: Into<Datum>>) -> Self {
         debug_assert!(schema::kind(self.kind).attribute(attribute).is_some(), "{}.{attribute}", self.kind);
         self.values.extend(values.into_iter().map(|value| (attribute, value.into())));
         self
     }
 
-    /// The entity, if it has all that the schema demands.
+    /// Fills missing required texts with [`NULL`]. Returns `None` if any other required attribute is missing.
     pub fn done(mut self) -> Option<Self> {
         for attribute in &schema::kind(self.kind).attributes {
             match attribute.need {
@@ -74,7 +80,8 @@ impl Entity {
         Some(self)
     }
 
-    /// Adds the objects that this entity and those in it stand for, and the objects that they refer to.
+    /// Adds to `written` the objects that this entity and its nested ones represent, and to `wanted` those that
+    /// they refer to.
     pub fn survey(&self, written: &mut IdSet, wanted: &mut HashSet<ObjectId>) {
         if let Some(Uid::Of(id)) = self.uid {
             written.insert(id);

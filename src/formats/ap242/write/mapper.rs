@@ -1,7 +1,7 @@
-//! What every mapping function builds on: making an entity from an object.
+//! The tools that all export rules use to make an entity from an object.
 //!
-//! [`Mapper::entity`] copies each role into the attribute of the same name, as the reader does the other way,
-//! and adds all that the object contains or is assigned. A mapping function lists the other pairs.
+//! [`Mapper::entity`] copies each role into the attribute of the same name, which is the reverse of the import,
+//! and nests the object's children and assignments in it. A rule lists only the pairs whose names differ.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -15,16 +15,17 @@ use crate::model::graph::{CompactSet, Field, IdSet, ObjectId, Objects, Selection
 use crate::model::names::*;
 use crate::model::{Form, RoleId};
 
-/// Roles whose attributes have other names.
+/// Pairs of a role and the attribute that it is copied to, where their names differ.
 pub type Renamed<'a> = &'a [(RoleId, &'static str)];
 
-/// In [`Renamed`], for a role that is written in another way.
+/// In [`RoleRenames`], marks a role that is not copied because the rule handles it in another way.
 pub const ELSEWHERE: &str = "";
 
-/// Lists, conditions and specified occurrences are written in place, so their depth and size are bounded.
+/// Limits on the depth and size of lists, conditions and specified occurrences, which are written nested.
 const MOST_LEVELS: usize = 32;
 const MOST_MEMBERS: usize = 100_000;
 
+/// The state of one export: which objects are included, and what could not be written.
 pub struct Mapper<'a> {
     pub view: &'a View,
     selected: &'a CompactSet,
@@ -32,11 +33,12 @@ pub struct Mapper<'a> {
     record: RefCell<Record>,
 }
 
+/// What one pass over the selection found, for the export's warnings.
 #[derive(Default)]
 pub struct Record {
-    /// Objects that are in the file without an entity of their own.
+    /// The objects that are expressed in the file without an entity of their own, such as aliases.
     pub carried: IdSet,
-    /// How often each kind of statement found no place.
+    /// How often each kind of data could not be written.
     pub losses: BTreeMap<String, usize>,
 }
 
@@ -46,7 +48,7 @@ impl<'a> Mapper<'a> {
         Self { view: &selection.view, selected: &selection.objects, left_out, record }
     }
 
-    /// Gives up these objects, and those that cannot do without them.
+    /// Excludes these objects, and in turn every object that is linked to an excluded one by a required, single role.
     pub fn leave_out(&mut self, mut waiting: Vec<ObjectId>) {
         while let Some(id) = waiting.pop() {
             if self.left_out.insert(id) {
@@ -61,6 +63,7 @@ impl<'a> Mapper<'a> {
         self.record.take()
     }
 
+    /// Records that an object is expressed inside another entity, so that it is not reported as lost.
     pub fn carry(&self, id: ObjectId) {
         self.record.borrow_mut().carried.insert(id);
     }
@@ -69,6 +72,7 @@ impl<'a> Mapper<'a> {
         *self.record.borrow_mut().losses.entry(what).or_default() += 1;
     }
 
+    /// Whether the object is selected and has not been left out.
     pub fn has(&self, id: ObjectId) -> bool {
         self.selected.contains(id) && !self.left_out.contains(id)
     }
@@ -81,7 +85,8 @@ impl<'a> Mapper<'a> {
         self.view.incoming(id, role).filter(|&holder| self.has(holder))
     }
 
-    /// An export-control mark goes with its object, whether it is selected or not.
+    /// The included objects that link to `id`, with their roles. Export-control marks are always among them, even
+    /// if they are not selected.
     pub fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
         self.view.links_to(id).filter(|&(role, holder)| {
             self.has(holder)
@@ -89,6 +94,7 @@ impl<'a> Mapper<'a> {
         })
     }
 
+    /// A reference to the object, if it is included.
     pub fn refer(&self, id: ObjectId) -> Option<Datum> {
         self.has(id).then_some(Datum::Reference(Uid::Of(id)))
     }
@@ -97,7 +103,7 @@ impl<'a> Mapper<'a> {
         self.refer(self.view.owner(id)?)
     }
 
-    /// Whether the tree that `role` spans from `id` can be written in place. A circle cannot.
+    /// Whether the tree reached from `id` through `role` is small enough to be written nested. A cycle never is.
     pub fn is_bounded(&self, id: ObjectId, role: RoleId) -> bool {
         let (mut level, mut room) = (vec![id], MOST_MEMBERS);
         for _ in 0..MOST_LEVELS {
@@ -110,16 +116,16 @@ impl<'a> Mapper<'a> {
         false
     }
 
-    /// The object's values, and all that it contains or is assigned.
+    /// Makes an entity with the object's values, its children and its assignments.
     pub fn entity(&self, kind: &'static str, id: ObjectId, renamed: Renamed) -> Entity {
         let mut entity = self.bare(kind, id, renamed);
-        // AP242 does not tell an object from its shape.
+        // AP242 has no separate entity for an object's shape, so what links to the shape goes in here too.
         let shapes = self.incoming(id, Item_shape::Described_object);
         for (role, holder) in std::iter::once(id).chain(shapes).flat_map(|id| self.links_to(id)) {
             let Some(guest) = mapping::guest(self, role, holder, id, kind) else { continue };
             match schema::kind(kind).place_for(guest.kind) {
                 Some(attribute) => entity.values.push((attribute, guest.into())),
-                // One that has no uid stands for a link, so it will not be missed as an object.
+                // Without a uid it is only a link, so the final count of unwritten objects would miss it.
                 None if guest.uid.is_none() => self.lose(format!("{} on {kind}", guest.kind)),
                 None => {}
             }
@@ -127,7 +133,7 @@ impl<'a> Mapper<'a> {
         entity
     }
 
-    /// Only the object's values.
+    /// Makes an entity with only the object's values.
     pub fn bare(&self, kind: &'static str, id: ObjectId, renamed: Renamed) -> Entity {
         let mut entity = Entity::new(kind).known_as(Uid::Of(id));
         let schema = schema::kind(kind);
@@ -174,7 +180,7 @@ impl<'a> Mapper<'a> {
         }
     }
 
-    /// The text comes first, and then its translations.
+    /// Returns a text, followed by its translations.
     fn local_text(&self, id: ObjectId, role: RoleId, text: &str) -> Vec<Datum> {
         let language = role.language().and_then(|language| self.view.text(id, language));
         let translations = role.translations().and_then(|translations| self.view.target(id, translations));

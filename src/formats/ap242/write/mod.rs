@@ -1,6 +1,12 @@
-//! Writes a selection as AP242 domain model XML, Edition 4.
+//! The AP242 export: writes a selection as domain model XML, Edition 4.
 //!
-//! `mapping` makes the entities of one root at a time, `schema` says what each may hold, and `print` writes them.
+//! One root entity is built and printed at a time, so the whole file is never in memory.
+//!
+//! - `mapping`: the rules for each type of object.
+//! - `mapper`: makes an entity from an object.
+//! - `entity`: an entity before it is printed.
+//! - `schema`: the attributes that each entity may have.
+//! - `print`: entities to XML text.
 
 mod entity;
 mod mapper;
@@ -16,13 +22,13 @@ use crate::model::graph::{IdSet, Objects, Selection};
 use mapper::Mapper;
 use print::Printer;
 
-/// Returns notes on what the format could not carry.
+/// Writes the selection, and returns warnings about what the format could not express.
 pub fn write(selection: &Selection, name: &str, out: &mut dyn io::Write) -> io::Result<Vec<String>> {
     let mut mapper = Mapper::new(selection);
     let mut objects: Vec<_> = selection.objects.iter().collect();
     objects.sort_unstable();
 
-    // A reference may come before its target, so a rehearsal finds the targets that will not be there.
+    // A reference may come before its target, so dry runs first find the targets that will not be written.
     let mut written = loop {
         let (mut written, mut wanted) = (IdSet::default(), HashSet::default());
         for root in objects.iter().flat_map(|&id| mapping::roots(&mapper, id)) {

@@ -1,4 +1,4 @@
-//! Entities to text, one root at a time.
+//! The printer that turns entities into XML text, one root entity at a time.
 
 use std::io;
 
@@ -8,26 +8,28 @@ use super::entity::{Datum, Entity, Uid};
 use super::schema::{self, Attribute, ID};
 use crate::formats::xml::{XSI_NAMESPACE, escape};
 
-/// Edition 4 of AP242 has the fifth edition of the domain model.
+/// The namespace of the domain model's fifth edition, which belongs to Edition 4 of AP242.
 const NAMESPACE: &str = "https://standards.iso.org/iso/ts/10303/-4442/ed-5/tech/xml-schema/domain_model";
 
 const PIECE_BYTES: usize = 64 * 1024;
 
+/// A buffered writer of one AP242 XML file. It also assigns the uids.
 pub struct Printer<'a> {
     out: &'a mut dyn io::Write,
     piece: Vec<u8>,
     depth: usize,
-    /// An object that is written in several places is known by the first.
+    /// The uids written so far. If an object is written in several places, only the first gets its uid.
     used: HashSet<Uid>,
     /// How many uids have been given to entities that have none of their own.
     numbered: usize,
+    /// The uid given to each shared entity.
     shared: HashMap<Entity, String>,
     /// The shared entities that have been referred to and are not written yet.
     waiting: Vec<(Entity, String)>,
 }
 
 impl<'a> Printer<'a> {
-    /// The header has no time stamp, so that the same data give the same file.
+    /// Begins the file. The header has no time stamp, so that the same data give the same file.
     pub fn start(out: &'a mut dyn io::Write, name: &str) -> io::Result<Self> {
         out.write_all(b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>")?;
         let (piece, depth, used, numbered, shared, waiting) = Default::default();
@@ -41,6 +43,7 @@ impl<'a> Printer<'a> {
         Ok(printer)
     }
 
+    /// Prints a top-level entity, and then the shared entities that it is the first to refer to.
     pub fn root(&mut self, entity: &Entity) -> io::Result<()> {
         let uid = self.uid_for(entity);
         self.entity(family(entity), entity, &uid);
@@ -117,6 +120,7 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Returns the uid of a shared entity, and queues the entity for printing if it is new.
     fn share(&mut self, entity: &Entity) -> String {
         if let Some(uid) = self.shared.get(entity) {
             return uid.clone();
@@ -178,7 +182,7 @@ impl<'a> Printer<'a> {
     }
 }
 
-/// An element of the container is named after the topmost type.
+/// The topmost supertype, which is the element name of a top-level entity.
 fn family(entity: &Entity) -> &'static str {
     schema::kind(entity.kind).ancestry.last().unwrap_or(&entity.kind)
 }

@@ -1,32 +1,36 @@
-//! The attributes that each written entity may hold, in the order of the schema. `schema.txt` lists them.
+//! The part of the AP242 schema that the export needs: each entity's attributes in order, read from `schema.txt`.
 
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
-/// The member of an attribute whose type is `Id`.
+/// The [`Attribute::member`] of an attribute whose type is `Id`.
 pub const ID: &str = "@id";
 
+/// An entity type, with its inherited and its own attributes in the schema's order.
 pub struct Kind {
     /// The type, then its supertypes.
     pub ancestry: Vec<&'static str>,
     pub attributes: Vec<Attribute>,
 }
 
+/// One attribute of an [`EntityType`].
 #[derive(Clone, Copy)]
 pub struct Attribute {
     pub name: &'static str,
-    /// The element that each value stands in, if the attribute only wraps its values.
+    /// The name of the element around each value, if the attribute is only a wrapper. For example, `Name` wraps a
+    /// `CharacterString`.
     pub member: Option<&'static str>,
     pub need: Need,
 }
 
+/// Whether an attribute is required, and what happens if it has no value.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Need {
     Optional,
-    /// A text, which may say that it is not known.
+    /// Required, but a placeholder text will do.
     Text,
-    /// Without it there is no entity.
+    /// Required: without it, the entity is not written.
     Essential,
 }
 
@@ -46,6 +50,7 @@ static KINDS: LazyLock<HashMap<&str, Kind>> = LazyLock::new(|| {
     kinds
 });
 
+/// Parses one attribute of `schema.txt`, such as `Role~/ClassString`.
 fn attribute(word: &'static str) -> Attribute {
     let (marked, member) = word.split_once('/').map_or((word, None), |(name, member)| (name, Some(member)));
     let need = match marked.chars().last() {
@@ -67,7 +72,7 @@ impl Kind {
         self.attributes.iter().find(|attribute| attribute.name == name)
     }
 
-    /// The attribute that holds entities of another kind.
+    /// The name of the attribute in which this type holds entities of the type `other`.
     pub fn place_for(&self, other: &str) -> Option<&'static str> {
         let ancestry = &kind(other).ancestry;
         let holds = |attribute: &&Attribute| ancestry.contains(&attribute.member.unwrap_or(attribute.name));

@@ -1,4 +1,4 @@
-//! Abstract product structures: components, functions and their alternative solutions.
+//! The export rules for abstract structures: components, functions and their alternative solutions.
 
 use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
@@ -6,7 +6,7 @@ use crate::model::draft::UNKNOWN;
 use crate::model::graph::{IdSet, ObjectId, Objects, Value};
 use crate::model::names::*;
 
-/// A component or a function is an element with one version and one view.
+/// Maps a component or a function to a `BreakdownElement` with one version and one view.
 pub fn element(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let relevance = mapper.view.type_of(id)?.role("Is_relevant_for")?;
     let mut contexts = mapper.view.targets(id, relevance).filter_map(|context| mapper.refer(context));
@@ -59,7 +59,7 @@ pub fn relationship(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     mapper.entity(kind, id, &[]).done()
 }
 
-/// What a product class holds for a `Class_structure_relationship`.
+/// Maps a `Class_structure_relationship` to the assignment of its breakdown to the product class.
 pub fn assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     Entity::new("BreakdownVersionAssignment")
         .with("AssignedBreakdownVersion", mapper.refer(id))
@@ -67,9 +67,10 @@ pub fn assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         .done()
 }
 
-/// The breakdown that a `Class_structure_relationship` stands for.
+/// Makes the breakdown for a `Class_structure_relationship`.
 ///
-/// Only its breakdown tells a function from a component, so a topmost function of no class gets one too.
+/// In AP242, only the breakdown tells a function from a component. So a topmost function that belongs to no
+/// product class gets one too.
 pub fn breakdown(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let view = mapper.view;
     let version = Entity::new("BreakdownVersion");
@@ -104,6 +105,7 @@ pub fn breakdown(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         .done()
 }
 
+/// Whether a function has neither a product class nor another function above it.
 fn is_loose(mapper: &Mapper, function: ObjectId) -> bool {
     let above = mapper.incoming(function, Product_structure_relationship::Related);
     mapper.incoming(function, Class_structure_relationship::Related).next().is_none()

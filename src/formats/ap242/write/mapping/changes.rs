@@ -1,4 +1,6 @@
-//! Requests, orders, observations, activities and projects: the change management practices, section 5.
+//! The export rules for requests, orders, observations, activities and projects.
+//!
+//! They follow section 5 of the change management practices.
 
 use super::{classes, dates, properties};
 use crate::formats::ap242::mapping::changes::{ACTUAL_DATES, CONTROLLED, SCOPE, VERSION_ID};
@@ -9,7 +11,8 @@ use crate::model::draft::UNKNOWN;
 use crate::model::graph::{ObjectId, Objects, values_of};
 use crate::model::names::*;
 
-/// What work can be about, as a select names it, and whether it can hold a `WorkRequestAssignment`.
+/// The types that work can be about, each with its element name in a select and whether it can hold a
+/// `WorkRequestAssignment`.
 const SUBJECTS: &[(TypeId, &str, bool)] = &[
     (Item, "Part", true),
     (Item_version, "PartVersion", true),
@@ -43,6 +46,7 @@ pub fn takes_assignment(mapper: &Mapper, subject: ObjectId) -> bool {
     SUBJECTS.iter().any(|row| row.2 && mapper.view.is_a(subject, row.0))
 }
 
+/// A reference to a subject of work, named after its type. Records a loss if there can be none.
 fn selected(mapper: &Mapper, subject: ObjectId) -> Option<Datum> {
     let row = SUBJECTS.iter().find(|row| mapper.view.is_a(subject, row.0));
     let datum = row.zip(mapper.refer(subject)).map(|(row, reference)| Datum::choice(row.1, reference));
@@ -52,7 +56,8 @@ fn selected(mapper: &Mapper, subject: ObjectId) -> Option<Datum> {
     datum
 }
 
-/// Section 5.1.1: the scope is the context of a request. Its subjects hold an assignment, if they can.
+/// Maps a request or an observation. By section 5.1.1, `Scope` is only a request's context, so a subject is
+/// listed there only if it cannot hold an assignment.
 pub fn request(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let scope = mapper.targets(id, Work_request::Scope).filter(|&subject| !takes_assignment(mapper, subject));
     let scope = scope.filter_map(|subject| selected(mapper, subject));
@@ -65,7 +70,7 @@ pub fn request(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     mapper.entity("Observation", id, &renamed).with("ObservationContext", scope).done()
 }
 
-/// What makes its holder a subject of a request or an observation.
+/// Makes the assignment that marks the entity containing it as a subject of a request or an observation.
 pub fn subject(mapper: &Mapper, request: ObjectId) -> Option<Entity> {
     let (kind, attribute) = if mapper.view.is_a(request, Observation) {
         ("ObservationAssignment", "AssignedObservation")
@@ -82,7 +87,7 @@ pub fn request_relationship(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         .done()
 }
 
-/// An order responds to the requests that all its activities resolve.
+/// Maps an order. Its `InResponseTo` lists the requests that every one of its activities resolves.
 pub fn order(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let activities = || mapper.targets(id, Work_order::Is_controlling);
     let first = activities().next();
@@ -108,7 +113,7 @@ pub fn order(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         .done()
 }
 
-/// The order whose `Scope` an element of its first activity stands for.
+/// The order in whose `Scope` an activity element is written, if any. Only elements of its first activity can be.
 fn order_in_scope(mapper: &Mapper, element: ObjectId) -> Option<ObjectId> {
     let view = mapper.view;
     let is_scope = view.text(element, Activity_element::Role) == Some(SCOPE)
@@ -119,7 +124,7 @@ fn order_in_scope(mapper: &Mapper, element: ObjectId) -> Option<ObjectId> {
     (mapper.targets(order, Work_order::Is_controlling).next() == Some(activity)).then_some(order)
 }
 
-/// Whether the activity is there only because the model demands one, and its order says all that it does.
+/// Whether the activity is a placeholder that the model requires, and says nothing that its order's entity does not.
 fn only_serves_its_order(mapper: &Mapper, id: ObjectId) -> bool {
     let is_sole = |order| mapper.targets(order, Work_order::Is_controlling).nth(1).is_none();
     values_of(mapper.view.fields(id), Activity::Id)
@@ -134,7 +139,8 @@ fn only_serves_its_order(mapper: &Mapper, id: ObjectId) -> bool {
         })
 }
 
-/// An activity is either planned or actual in AP242. One that is both is planned, with its actual dates assigned.
+/// Maps an activity. In AP242 it is either planned or actual, so one that is both is written as planned, with its
+/// actual dates as assignments.
 pub fn activity(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     if only_serves_its_order(mapper, id) {
         mapper.carry(id);

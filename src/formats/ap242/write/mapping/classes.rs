@@ -1,4 +1,4 @@
-//! Classes, classifications and security classifications, export-control marks among them.
+//! The export rules for classes, classifications and security classifications, including export-control marks.
 
 use crate::formats::ap242::mapping::classes::SECURITY;
 use crate::formats::ap242::write::entity::{Datum, Entity};
@@ -23,7 +23,7 @@ pub fn class(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         return mapper.entity("Class", id, &[(system, "DefinedIn")]).done();
     };
     let mut renamed = vec![(General_classification::Id, "Level"), (system, ELSEWHERE)];
-    // A reader may share one class between all that have this level, and would then mark them all.
+    // The description can itself be a mark. An importer that shares one class per level would mark all its users.
     renamed.extend((name == RELEVANCE).then_some((General_classification::Description, ELSEWHERE)));
     mapper.entity("SecurityClassification", id, &renamed).with("Id", [name]).done()
 }
@@ -34,7 +34,8 @@ pub fn subset(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     mapper.bare("SubsetMember", id, &[(role, ELSEWHERE)]).with("Subset", subset).done()
 }
 
-/// Every kind of entity that can be marked takes either a security classification or a classification.
+/// Maps a `Classification_association`. A security level is written as a plain classification if the containing
+/// entity cannot hold a `SecurityClassificationAssignment`. Every entity that can be marked holds one of the two.
 pub fn association(mapper: &Mapper, id: ObjectId, host_kind: &str) -> Option<Entity> {
     let (view, class) = (mapper.view, mapper.view.owner(id)?);
     let level = view.text(class, General_classification::Id);
@@ -58,20 +59,22 @@ pub fn classification(mapper: &Mapper, class: ObjectId) -> Entity {
     Entity::new("Classification").shared().with("Class", class_select(mapper, class))
 }
 
+/// A reference to a class, or its id as text if it is not written as a `Class`.
 fn class_select(mapper: &Mapper, class: ObjectId) -> Option<Datum> {
     let reference = mapper.refer(class).filter(|_| main_security_name(mapper, class).is_none());
     let by_name = || mapper.view.text(class, General_classification::Id).map(Datum::from);
     reference.map(|class| Datum::choice("Class", class)).or_else(by_name)
 }
 
-/// A class is a security level if its first association says so.
+/// The id of the security classification that a class is written as, if any. Its first association decides.
 fn main_security_name<'a>(mapper: &Mapper<'a>, class: ObjectId) -> Option<&'a str> {
     security_name(mapper, mapper.view.target(class, General_classification::Classification_association)?)
 }
 
-/// The id of the security classification that an association stands for, if it stands for one.
+/// The id of the security classification that an association represents, if any.
 ///
-/// From XML the id is in the role, and from Part 21 in the system. The other of the two tells the kind.
+/// An AP242 XML import stores the id as the association's role, and a Part 21 import as the system's id. The
+/// other of those two fields is then "security classification".
 fn security_name<'a>(mapper: &Mapper<'a>, association: ObjectId) -> Option<&'a str> {
     let view = mapper.view;
     let system = view.target(view.owner(association)?, General_classification::Used_classification_system);

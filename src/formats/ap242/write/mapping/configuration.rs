@@ -1,11 +1,12 @@
-//! The specifications and conditions that a product class offers.
+//! The export rules for product classes, and the specifications and conditions that they offer.
 
 use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
 use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
-/// An effectivity can depend only on a condition, so each specification that decides on one gets its own.
+/// Maps a product class. An AP242 effectivity can depend only on a condition, so each specification that a
+/// `Configuration` depends on is wrapped in one.
 pub fn class(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let conditions =
         mapper.targets(id, Product_class::Class_specification_association).filter_map(|association| {
@@ -74,7 +75,7 @@ fn operand(mapper: &Mapper, id: ObjectId) -> Option<Datum> {
     })
 }
 
-/// Without one of its operands it would mean something else, so it needs them all.
+/// Maps an expression, but only if all its operands can be written. With one missing it would mean something else.
 fn condition(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let operands = mapper.view.targets(id, Specification_expression::Operand).map(|it| operand(mapper, it));
     let kind = match mapper.view.text(id, Specification_expression::Operation)? {

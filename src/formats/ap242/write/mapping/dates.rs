@@ -1,4 +1,4 @@
-//! Dates, durations and events.
+//! The export rules for dates, durations and events.
 
 use jiff::civil::{Date, Time};
 use jiff::tz::Offset;
@@ -15,12 +15,12 @@ pub fn event(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
 }
 
 pub fn assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
-    // A license whose end cannot be read is closed. It would be open if the end were left out.
+    // Write even an unreadable date: a license with an unreadable end is invalid, but one with no end is valid.
     let date = date(mapper, mapper.view.owner(id)?).unwrap_or_else(|| NO_DATE.to_owned());
     super::people::in_role(mapper, "DateTimeAssignment", id).with("AssignedDate", [date]).done()
 }
 
-/// A `Date_time` as an `xs:dateTime`.
+/// Formats a `Date_time` as an `xs:dateTime`.
 pub fn date(mapper: &Mapper, id: ObjectId) -> Option<String> {
     let (day, time) = (mapper.view.text(id, Date_time::Date)?, mapper.view.text(id, Date_time::Time));
     let text = date_time(&time.map_or_else(|| day.to_owned(), |time| format!("{day}T{time}")));
@@ -30,7 +30,7 @@ pub fn date(mapper: &Mapper, id: ObjectId) -> Option<String> {
     text
 }
 
-/// The schema has no date without a time, so a day alone is given by its start.
+/// Converts a text to an `xs:dateTime`. The schema requires a time, so a day alone gets midnight.
 pub fn date_time(text: &str) -> Option<String> {
     let (day, time) = text.trim().split_once(['T', ' ']).unwrap_or((text.trim(), ""));
     let day = day.parse::<Date>().ok().filter(|day| day.year() > 0)?;
@@ -45,7 +45,7 @@ pub fn date_time(text: &str) -> Option<String> {
     (minutes <= 14 * 60).then(|| format!("{day}T{clock}{sign}{:02}:{:02}", minutes / 60, minutes % 60))
 }
 
-/// A `Duration` as an `xs:duration`.
+/// Formats a `Duration` as an `xs:duration`.
 pub fn duration(mapper: &Mapper, id: ObjectId) -> Option<String> {
     let [time, unit] = [Duration::Time, Duration::Time_unit].map(|role| mapper.view.text(id, role));
     let text = time.zip(unit).and_then(|(time, unit)| span(time.trim(), unit));

@@ -1,4 +1,4 @@
-//! Documents, files and contracts.
+//! The export rules for documents, files and contracts.
 
 use crate::formats::ap242::write::entity::Entity;
 use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
@@ -74,7 +74,7 @@ pub fn content(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         .done()
 }
 
-/// A contract is a document only in the model.
+/// Maps a document assignment. A contract is no document in AP242, so it gets a `ContractAssignment`.
 pub fn assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let role = Document_assignment::Assigned_document;
     let assigned = mapper.view.lineage(mapper.view.target(id, role)?).last()?;

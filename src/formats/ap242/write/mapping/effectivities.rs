@@ -1,4 +1,4 @@
-//! When, and for which units or variants, an object is valid.
+//! The export rules for effectivities: when, and for which units or variants, an object is valid.
 
 use super::{configuration, dates, properties};
 use crate::formats::ap242::write::entity::{Entity, NULL};
@@ -33,7 +33,7 @@ pub fn effectivity(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     effectivity.with("LotSize", lot_size(mapper, id, Effectivity_with_conditions::Lot_size)).done()
 }
 
-/// The schema demands a number, so a size that is not known is NaN.
+/// Makes a lot's size. The schema requires a number, so an unknown size is written as NaN.
 fn lot_size(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity> {
     let size =
         mapper.view.text(id, role).map(str::trim).filter(|size| size.parse().is_ok_and(f64::is_finite));
@@ -41,7 +41,8 @@ fn lot_size(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity> {
     value.with("Unit", properties::unit(NULL)).done()
 }
 
-/// `role` is the link by which the host was reached. An assignment to a view also names the view's version.
+/// Makes the assignment for the subject that is linked in `role`. One that names both a view and its version is
+/// written only for the view.
 pub fn assignment(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity> {
     let (element, view) =
         (Effectivity_assignment::Effective_element, Effectivity_assignment_to_view::Effective_view);
@@ -52,6 +53,7 @@ pub fn assignment(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity>
     assignment.with("AssignedEffectivity", mapper.refer_to_owner(id)).done()
 }
 
+/// Makes the assignment of an effectivity to an object in its `Effective_work`.
 pub fn of_work(mapper: &Mapper, effectivity: ObjectId) -> Option<Entity> {
     in_effect(Entity::new("EffectivityAssignment").with("AssignedEffectivity", mapper.refer(effectivity)))
 }
@@ -60,7 +62,7 @@ fn in_effect(assignment: Entity) -> Option<Entity> {
     assignment.with("EffectivityIndication", ["true"]).with("Role", ["required"]).done()
 }
 
-/// A `Configuration` is an effectivity on the condition that it is a solution for.
+/// Maps a `Configuration` to an effectivity that depends on the condition that it is a solution for.
 pub fn variant(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let effectivity =
         mapper.bare("ConditionalConfiguration", id, &[(Configuration::Is_solution_for, ELSEWHERE)]);
@@ -68,7 +70,7 @@ pub fn variant(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     in_effect(Entity::new("EffectivityAssignment").with("AssignedEffectivity", effectivity))
 }
 
-/// A `Manufacturing_configuration` stands in its product design.
+/// Maps a `Manufacturing_configuration` to an entity that is nested in its product design.
 pub fn configured_assembly(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let text = |role| mapper.view.text(id, role).filter(|text| !text.is_empty());
     let day = |role| text(role).map_or(Some(None), |text| dates::date_time(text).map(Some));

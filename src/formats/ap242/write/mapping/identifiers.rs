@@ -1,4 +1,4 @@
-//! The id of an object, with the organization that owns it and with its aliases.
+//! The export rules for an object's id, its id owner and its aliases.
 
 use crate::formats::ap242::mapping::identifiers::PLAIN_ROLE;
 use crate::formats::ap242::write::entity::{Datum, Entity};
@@ -7,7 +7,7 @@ use crate::model::graph::product::Product;
 use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
-/// The members of an `Id`. The first is the id itself.
+/// The values of an `Id` attribute: the id itself, and then the aliases.
 pub fn of(mapper: &Mapper, object: ObjectId, id: &str) -> Vec<Datum> {
     let view = mapper.view;
     let owner = view.id_owner(object).filter(|&owner| mapper.has(owner));

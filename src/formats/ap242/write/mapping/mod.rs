@@ -1,4 +1,7 @@
-//! The mapping itself: which function writes each object, and where. `docs/reference/ap242-xml.md` has it as
+//! The rules that map objects to AP242 entities, with one module for each subject.
+//!
+//! The tables here choose the rule for each type. A function that is named after a thing, such as `part`, makes
+//! the entity for one object and returns `None` if it writes none. `docs/reference/ap242-xml.md` has the rules as
 //! a table.
 
 mod breakdowns;
@@ -25,13 +28,14 @@ use crate::model::{Kind, RoleId, TypeId};
 /// How an object becomes an entity.
 #[derive(Clone, Copy)]
 enum Rule {
-    /// As this kind of entity, role by role.
+    /// An entity of this type, with each role copied to the attribute of the same name.
     Plain(&'static str),
+    /// The entity that this function makes.
     By(fn(&Mapper, ObjectId) -> Option<Entity>),
 }
 use Rule::{By, Plain};
 
-/// What stands in the container. In both tables, the first row whose type fits counts.
+/// The rules for objects that become top-level entities. Here and in [`CHILDREN`], the first matching row is used.
 const ROOTS: &[(TypeId, Rule)] = &[
     (Item, By(parts::part)),
     (Application_context, Plain("ViewContext")),
@@ -61,7 +65,7 @@ const ROOTS: &[(TypeId, Rule)] = &[
     (Project, By(changes::project)),
 ];
 
-/// What stands in the entity of its owner.
+/// The rules for objects that are nested in the entity of their owner.
 const CHILDREN: &[(TypeId, Rule)] = &[
     (Item_version, Plain("PartVersion")),
     (Design_discipline_item_definition, By(parts::view)),
@@ -102,7 +106,7 @@ const CHILDREN: &[(TypeId, Rule)] = &[
     (Project_relationship, Plain("ProjectRelationship")),
 ];
 
-/// What is written only as a part of something else, so that nobody misses it.
+/// The types that are written only as part of something else, and so are never reported as lost.
 const IMPLIED: &[TypeId] = &[
     Approval_status,
     Cartesian_coordinate_space,
@@ -124,7 +128,7 @@ pub fn exchange_context() -> Option<Entity> {
     Entity::new("ExchangeContext").with("DefaultUnit", properties::unit("millimetre")).done()
 }
 
-/// What an object puts into the container.
+/// The top-level entities for an object.
 pub fn roots(mapper: &Mapper, id: ObjectId) -> impl Iterator<Item = Entity> {
     let roots = mapper.has(id).then(|| [apply(mapper, ROOTS, id), breakdowns::breakdown(mapper, id)]);
     roots.into_iter().flatten().flatten()
@@ -138,9 +142,9 @@ fn apply(mapper: &Mapper, table: &[(TypeId, Rule)], id: ObjectId) -> Option<Enti
     }
 }
 
-/// What `holder` puts into the entity of `host`, which it is linked to in `role`.
+/// Makes the entity that is nested in another object's entity because `holder` is linked to that object in `role`.
 ///
-/// The model's assignments name their subjects. In AP242 each subject holds its assignments.
+/// In the model, an assignment refers to its subjects. In AP242, each subject contains its assignments.
 pub fn guest(mapper: &Mapper, role: RoleId, holder: ObjectId, host: ObjectId, kind: &str) -> Option<Entity> {
     let pointer = |kind, attribute| Entity::new(kind).with(attribute, mapper.refer(holder)).done();
     let of_owner = |kind, attribute, renamed: &[_]| {
@@ -182,7 +186,7 @@ pub fn guest(mapper: &Mapper, role: RoleId, holder: ObjectId, host: ObjectId, ki
     }
 }
 
-/// The target of a reference as the value of an attribute: in place if AP242 has it so, else by its uid.
+/// Makes the attribute value for a reference to `id`: inline where AP242 expects that, or else by uid.
 pub fn embedded(mapper: &Mapper, id: ObjectId, attribute: &Attribute) -> Option<Datum> {
     let is_select = attribute.member.is_some();
     let bare = |kind| mapper.bare(kind, id, &[]).done();
@@ -206,7 +210,7 @@ pub fn embedded(mapper: &Mapper, id: ObjectId, attribute: &Attribute) -> Option<
     entity.map(Datum::from)
 }
 
-/// Whether an object that is not written leaves no gap: it only serves others, or it stands for nothing.
+/// Whether nothing is lost if an object has no entity: it only serves other objects, or it is blank or a placeholder.
 pub fn is_implied(mapper: &Mapper, id: ObjectId) -> bool {
     let view = mapper.view;
     let is_blank = || view.owner(id).is_some() && view.fields(id).iter().all(|field| field.is_assumed());

@@ -1,4 +1,4 @@
-//! Parts, their views and occurrences, and the usages that make assemblies of them.
+//! The export rules for parts, their views and occurrences, and the usages that make assemblies of them.
 
 use super::shapes;
 use crate::formats::ap242::write::entity::{Entity, NULL};
@@ -23,7 +23,7 @@ pub fn view(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         _ => "PartView",
     };
     let mut view = mapper.entity(kind, id, &[(Design_discipline_item_definition::Name, "Description")]);
-    // Some exporters call every view an assembly, so the reader believes it only of one with a type or a usage.
+    // The import takes a view for an assembly only if it has an `AssemblyType` or a usage, so add one if needed.
     let is_shown =
         view.values.iter().any(|value| matches!(value.0, "AssemblyType" | "ViewOccurrenceRelationship"));
     if kind == "AssemblyDefinition" && !is_shown {
@@ -45,7 +45,8 @@ pub fn occurrence(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     mapper.entity(kind, id, &renamed).done()
 }
 
-/// It stands in the occurrence that it specifies. Its assembly follows from its upper usages.
+/// Makes the entity that is nested in the occurrence that it specifies. Its assembly is not written, since it
+/// follows from the upper usages.
 pub fn specified_occurrence(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let renamed = [
         (Specified_instance::Related_instance, ELSEWHERE),
@@ -67,7 +68,7 @@ pub fn usage(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
                 .with("RelationType", ["collection"])
                 .done();
         }
-        // As a usage it would put the part into the structure a second time.
+        // Written as a usage, this link would put the part into the structure a second time.
         _ if !mapper.view.is_usage(id) => {
             let relationship = mapper.entity("ViewOccurrenceRelationship", id, &[]);
             return relationship.with("RelationType", ["specified occurrence"]).done();
@@ -111,7 +112,7 @@ pub fn replaced_usage(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     mapper.entity("ReplacedUsageRelationship", id, &[]).with("RelationType", ["replacement"]).done()
 }
 
-/// The matrix lists the child's x, y and z directions one after the other. Lengths are in millimetres.
+/// Makes a `CartesianTransformation` in millimetres. Its matrix lists the child's x, y and z directions in turn.
 fn placement(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity> {
     let Placement { axes, origin } = mapper.view.placement_in(mapper.targets(id, role).next()?)?;
     let listed = |numbers: &[f64]| {

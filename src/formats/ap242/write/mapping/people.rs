@@ -1,4 +1,4 @@
-//! Organizations, people, addresses and approvals.
+//! The export rules for organizations, people, addresses and approvals.
 
 use super::{classes, dates};
 use crate::formats::ap242::mapping::dates::NO_DATE;
@@ -22,7 +22,7 @@ pub fn organization(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     mapper.entity("Organization", id, &renamed).with("AddressAssignment", addresses).done()
 }
 
-/// The model has one name, which cannot be split.
+/// Maps a person. The model's single name cannot be split, so all of it is the `LastName`.
 pub fn person(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     mapper.entity("Person", id, &[(Person::Person_name, "LastName")]).done()
 }
@@ -47,7 +47,7 @@ fn address(mapper: &Mapper, id: ObjectId, role: RoleId, purpose: &str) -> Option
 
 pub fn approval(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let status = mapper.view.owner(id)?;
-    // A status is only a text here, which can bear no mark.
+    // AP242 has the status as a mere text, which cannot carry an export-control mark. So omit the approval.
     if classes::is_marked(mapper, status) {
         return None;
     }
@@ -80,6 +80,7 @@ fn date_of(mapper: &Mapper, dated: ObjectId) -> Option<String> {
     dates::date(mapper, mapper.view.target(dated, Date_and_person_organization::Actual_date)?)
 }
 
+/// Maps the assignment of a person or an organization, unless it gives the id owner, which is written in the `Id`.
 pub fn assignment(mapper: &Mapper, id: ObjectId, host: ObjectId) -> Option<Entity> {
     let view = mapper.view;
     let is_in_id = view.text(id, Person_organization_assignment::Role) == Some(ID_OWNER)
@@ -94,7 +95,7 @@ pub fn dated_assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     in_role(mapper, "DateAndPersonAssignment", id).with("AssignedDateAndPerson", dated).done()
 }
 
-/// One of the copies of an assignment that has many subjects.
+/// Starts an entity with an assignment's role and description. It has no uid, since each subject gets its own copy.
 pub fn in_role(mapper: &Mapper, kind: &'static str, id: ObjectId) -> Entity {
     let text = |name| mapper.view.text(id, mapper.view.type_of(id)?.role(name)?);
     mapper.carry(id);

@@ -1,4 +1,4 @@
-//! Property definitions, values and their units, and materials.
+//! The export rules for property definitions, values and their units, and materials.
 
 use super::{changes, parts};
 use crate::formats::ap242::write::entity::{Datum, Entity, NULL};
@@ -13,7 +13,7 @@ const SI_NAMES: [&str; 10] =
 
 pub fn definition(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let ty = mapper.view.type_of(id)?;
-    // Every other subtype says by its name what it is about.
+    // The names of the other subtypes give the property type: `Mass_property` is "mass".
     let subject =
         ty.name().strip_suffix("_property").filter(|_| !ty.is_a(General_property) && ty != Material_property);
     let definition =
@@ -21,7 +21,7 @@ pub fn definition(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     definition.with("PropertyType", subject.map(str::to_lowercase)).done()
 }
 
-/// `role` is the association's link to its subject.
+/// Maps a property value association. `role` is its link to the subject.
 pub fn assignment(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity> {
     let view = mapper.view;
     let representation = view.owner(id)?;
@@ -42,6 +42,7 @@ pub fn assignment(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity>
     mapper.entity("PropertyValueAssignment", id, &renamed).with("AssignedPropertyValues", value.done()).done()
 }
 
+/// Maps a simple property, unless it is already written as a usage's type or an activity's version.
 pub fn simple(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     if parts::is_promise(mapper, id) || changes::is_version_id(mapper, id) {
         mapper.carry(id);
@@ -62,7 +63,7 @@ pub fn simple(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
 }
 
 pub fn material(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
-    // Its subjects may be very many, so they are not gone through once for each of them.
+    // This runs once for each subject, and `Mapper::entity` would visit all the subjects every time.
     let mut material =
         Entity::new("MaterialIdentification").with("Id", mapper.view.text(id, Material::Material_name));
     for association in mapper.view.incoming(id, Classification_association::Classified_element) {
@@ -82,6 +83,7 @@ fn value_in(mapper: &Mapper, id: ObjectId, global_unit: Option<ObjectId>) -> Opt
     mapper.is_bounded(id, Value_list::Values).then(|| bounded_value(mapper, id, global_unit))?
 }
 
+/// Maps a value that `is_bounded` has accepted, so the recursion into lists ends.
 fn bounded_value(mapper: &Mapper, id: ObjectId, global_unit: Option<ObjectId>) -> Option<Entity> {
     let view = mapper.view;
     let renamed = [

@@ -1,4 +1,4 @@
-//! Geometric models, without their geometry, and shape elements.
+//! The export rules for geometric models, without their geometry, and for shape elements.
 
 use super::properties;
 use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
@@ -6,7 +6,7 @@ use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
 use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
-/// An empty model says nothing, so it is written only if it names a file or if work is about it.
+/// Whether a model names a file or is the subject of work. Any other says nothing, since its geometry is not stored.
 fn is_worth_writing(mapper: &Mapper, model: ObjectId) -> bool {
     mapper.view.is_a(model, External_geometric_model)
         || [Activity_element::Element, Work_request::Scope]
@@ -14,7 +14,7 @@ fn is_worth_writing(mapper: &Mapper, model: ObjectId) -> bool {
             .any(|role| mapper.incoming(model, role).next().is_some())
 }
 
-/// The model in a coordinate space of its own. The schema demands an item, so it holds its origin.
+/// Maps a model, inside a coordinate space of its own. The schema requires an item, so the origin is added as one.
 pub fn model(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     if !is_worth_writing(mapper, id) {
         return None;
@@ -40,7 +40,7 @@ pub fn model(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         .done()
 }
 
-/// The first model that is not auxiliary defines the view.
+/// Adds a view's models. The first that is not auxiliary is its `DefiningGeometry`.
 pub fn with_geometry(mapper: &Mapper, view: Entity, id: ObjectId) -> Entity {
     let shapes = mapper.incoming(id, Item_shape::Described_object);
     let (mut defining, mut auxiliary) = (None, Vec::new());
