@@ -1,4 +1,8 @@
-//! What every mapping function works with: the file, the draft, and what has become of each entity.
+//! The state that all steps of reading a file share: the file, the draft, and the outcome for each entity.
+//!
+//! An entity is *bound* to the object that was made from it, so that references to the entity can be resolved. It is
+//! *mapped* once a step has dealt with it, with or without an object. At the end, every entity is counted as mapped, as
+//! geometry or as not mapped, for the import's report.
 
 use std::fmt::Display;
 
@@ -9,7 +13,7 @@ use crate::model::TypeId;
 use crate::model::draft::{Draft, Fate};
 use crate::model::graph::ObjectId;
 
-/// Shape and presentation, with what only frames them.
+/// The entity types that are counted as geometry: shape, presentation, and the entities that only link those.
 const GEOMETRY: &[&str] = &[
     "representation_item",
     "shape_representation",
@@ -46,22 +50,24 @@ const GEOMETRY: &[&str] = &[
     "draughting_callout_relationship",
 ];
 
-/// Items that are values of properties, whatever their supertype.
+/// The subtypes of `representation_item` that hold property values, and so are not geometry.
 const VALUES: &[&str] =
     &["measure_representation_item", "descriptive_representation_item", "value_representation_item"];
 
+/// A file that is being turned into a draft. `mapping::support` adds more methods.
 pub struct Mapper<'f> {
     pub file: &'f File<'f>,
     pub draft: Draft,
-    /// By index of entity: its object plus one. The pages that only geometry lies in are never touched.
+    /// By entity index: the id of its object plus one, or 0. Zeroed memory is free until it is written, so the long
+    /// runs of geometry cost nothing.
     objects: Vec<u32>,
-    /// Beyond the first, for an entity that has several.
+    /// For an entity that is bound to several objects: all but the first.
     further_objects: HashMap<Entity<'f>, Vec<ObjectId>>,
-    /// By type and attribute: each target with an entity that refers to it, sorted. Built when first used.
+    /// By entity type and attribute: the sorted pairs of target and referrer. Each list is built on first use.
     references: HashMap<(Name, Name), Vec<(Entity<'f>, Entity<'f>)>>,
-    /// By index of entity.
+    /// By entity index: the outcome, once a step has dealt with the entity.
     fates: Vec<Option<Fate>>,
-    /// By index of entity.
+    /// By entity index: whether [`Self::mark_used`] was called for it.
     is_used: Vec<bool>,
 }
 
@@ -70,7 +76,7 @@ impl<'f> Mapper<'f> {
         let products = file.kinds().filter(|(kind, _)| !is_geometry(kind)).map(|(_, all)| all.len());
         Self {
             file,
-            // Memory that is never written costs nothing, and a list that grows is copied.
+            // Reserve generously: memory that is never written costs nothing, while a growing list is copied.
             draft: Draft::with_room_for(2 * products.sum::<usize>()),
             objects: vec![0; file.index_bound()],
             further_objects: HashMap::default(),
@@ -80,12 +86,12 @@ impl<'f> Mapper<'f> {
         }
     }
 
-    /// Offers `map` each instance of a type that is not mapped yet, and binds it to the object returned.
+    /// Calls `map` for each entity of type `ty` that is not mapped yet, and binds it to the object returned.
     ///
-    /// So map subtypes before their supertype. An instance that gives `None` counts as not mapped.
+    /// An entity for which `map` returns `None` is left for later calls. Map subtypes before their supertype.
     pub fn each(&mut self, ty: &str, mut map: impl FnMut(&mut Self, Entity<'f>) -> Option<ObjectId>) {
         for entity in self.unmapped(ty) {
-            // Mapping one may have mapped a later one.
+            // An earlier call of `map` may have mapped this entity too.
             if !self.is_mapped(entity) {
                 self.draft.at_line(entity.line());
                 if let Some(object) = map(self, entity) {
@@ -100,7 +106,7 @@ impl<'f> Mapper<'f> {
         self.file.chosen(ty, |entity| !self.is_mapped(entity))
     }
 
-    /// Like [`Self::each`], for entities that only add to the objects of others.
+    /// Like [`Self::map_each`], for entities that get no object of their own and only add to other objects.
     pub fn absorb(&mut self, ty: &str, mut map: impl FnMut(&mut Self, Entity<'f>) -> Option<()>) {
         self.each(ty, |mapper, entity| {
             map(mapper, entity)?;
@@ -109,7 +115,7 @@ impl<'f> Mapper<'f> {
         });
     }
 
-    /// The instances of `ty` that name `target` in `attribute`, in the order of the file.
+    /// Returns the entities of type `ty` whose `attribute` refers to `target`, in file order.
     pub fn referrers(
         &mut self,
         target: Entity<'f>,
@@ -136,7 +142,7 @@ impl<'f> Mapper<'f> {
         rest.iter().take_while(|pair| pair.0 == target).map(|pair| pair.1).collect()
     }
 
-    /// Says that references to the entity mean this object as well as those that it has.
+    /// Binds the entity to one more object, keeping those that it has.
     pub fn bind_also(&mut self, entity: Entity<'f>, object: ObjectId) {
         match self.object(entity) {
             Some(_) => self.further_objects.entry(entity).or_default().push(object),
@@ -144,23 +150,23 @@ impl<'f> Mapper<'f> {
         }
     }
 
-    /// What [`Self::bind_also`] has added to the entity's first object.
+    /// Returns the objects that the entity is bound to, except the first.
     pub fn further_objects(&self, entity: Entity<'f>) -> &[ObjectId] {
         self.further_objects.get(&entity).map_or(&[], Vec::as_slice)
     }
 
-    /// Says that references to the entity mean this object.
+    /// Makes references to the entity resolve to `object`, and marks the entity as mapped.
     pub fn bind(&mut self, entity: Entity<'f>, object: ObjectId) {
         self.objects[entity.index()] = object.0 + 1;
         self.mark(entity);
     }
 
-    /// Counts an entity as mapped that has no object of its own, such as a role.
+    /// Marks an entity as mapped without binding it to an object. A role entity is an example.
     pub fn mark(&mut self, entity: Entity<'f>) {
         self.fates[entity.index()] = Some(Fate::Mapped);
     }
 
-    /// Counts an entity as geometry that is such only by what it refers to.
+    /// Counts an entity as geometry although its type is not a geometry type, unless it is mapped already.
     pub fn summarise(&mut self, entity: Entity<'f>) {
         self.fates[entity.index()].get_or_insert(Fate::Geometry);
     }
@@ -169,36 +175,39 @@ impl<'f> Mapper<'f> {
         self.fates[entity.index()].is_some()
     }
 
-    /// Counts an entity as mapped because another has used it. [`Self::each`] still offers it, so that a
-    /// reference of the wrong type cannot cost its target.
+    /// Counts an entity as mapped in the report, because another entity was read through it.
+    ///
+    /// [`Self::map_each`] still visits it. So an entity is not lost just because a faulty reference points to it.
     pub fn count_as_used(&mut self, entity: Entity<'f>) {
         self.is_used[entity.index()] = true;
     }
 
-    /// The entity that an attribute refers to, which is thereby used.
+    /// Returns the entity that an attribute refers to, and marks it as used.
     pub fn take(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Entity<'f>> {
         entity.entity(attribute).inspect(|&target| self.count_as_used(target))
     }
 
+    /// Returns the first object that the entity is bound to.
     pub fn object(&self, entity: Entity<'f>) -> Option<ObjectId> {
         self.objects[entity.index()].checked_sub(1).map(ObjectId)
     }
 
-    /// The object of an entity, if it is a `ty`.
+    /// Returns the entity's object, if that is a `ty`.
     pub fn object_as(&self, entity: Entity<'f>, ty: TypeId) -> Option<ObjectId> {
         self.object(entity).filter(|&object| self.draft.type_of(object).is_a(ty))
     }
 
-    /// The object that an attribute refers to, if it is a `ty`.
+    /// Returns the object of the entity that an attribute refers to, if that object is a `ty`.
     pub fn target(&self, entity: Entity<'f>, attribute: &str, ty: TypeId) -> Option<ObjectId> {
         self.object_as(entity.entity(attribute)?, ty)
     }
 
+    /// Adds a warning. `message` continues a sentence that starts with the entity, such as `PRODUCT #12`.
     pub fn warn(&mut self, entity: Entity<'f>, message: impl Display) {
         self.draft.notes().warn(entity.line(), format_args!("{entity} {message}"));
     }
 
-    /// The draft, with the file's warnings and the tally of its entities.
+    /// Returns the draft, after adding the file's warnings and the number of entities of each kind and outcome.
     pub fn finish(mut self) -> Draft {
         let notes = self.draft.notes();
         notes.warnings.extend(self.file.warnings());

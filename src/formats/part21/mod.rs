@@ -1,4 +1,16 @@
-//! ISO 10303-21 files of the PDM Schema, AP203, AP214 and AP242.
+//! The reader and writer of STEP Part 21 files (ISO 10303-21) in the PDM Schema, AP203, AP214 and AP242.
+//!
+//! [`read`] runs the first four of these in order:
+//!
+//! - `syntax` parses the file and indexes its entities.
+//! - `mapping` turns product data into objects of the model.
+//! - `shape` adds placements, geometric models and bounding boxes.
+//! - `styling` adds colours, visibility, layers and groups.
+//! - `mapper` holds the state that `mapping`, `shape` and `styling` share.
+//! - `write` turns objects back into a file.
+//!
+//! In these modules, "usage guide" means the Usage Guide for the STEP PDM Schema. Names in lower case, such as
+//! `product_definition`, are STEP's. Names with a capital, such as `Item_version`, are the model's.
 
 mod mapper;
 mod mapping;
@@ -17,7 +29,7 @@ use mapper::Mapper;
 use syntax::File;
 pub use write::write;
 
-/// A comment of this many bytes may stand before the signature.
+/// How many bytes are searched for the signature `ISO-10303-21`, which may follow a long comment.
 const SNIFFED_BYTES: usize = 1 << 16;
 
 /// Whether the bytes start as a Part 21 file does.
@@ -25,6 +37,7 @@ pub fn is_part21(bytes: &[u8]) -> bool {
     syntax::has_signature(&encoding::narrowed(&bytes[..bytes.len().min(SNIFFED_BYTES)]))
 }
 
+/// Reads a file into a draft. Damaged entities give warnings in the draft, and the rest of the file is still read.
 pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft> {
     let named = options.encoding.map(Charset::named).transpose()?;
     let charset = encoding::unicode_form(bytes).map(|_| Charset::UTF_8).or(named);

@@ -1,7 +1,7 @@
-//! Products that are no parts: components, functions, solutions, constraints and physical instances
-//! (PLM Services 2.4.6.7, 2.4.6.8, 2.4.9.2, 2.4.9.3, 2.4.9.10 and 2.4.9.12).
+//! The products that are not parts: components, functions, solutions, constraints and physical instances (PLM Services
+//! 2.4.6.7, 2.4.6.8, 2.4.9.2, 2.4.9.3, 2.4.9.10 and 2.4.9.12).
 //!
-//! One object stands for the product, its version and its definition together.
+//! STEP has three entities for each: a product, its version and its definition. They become one object.
 
 use super::products::{Products, product_of};
 use super::support::*;
@@ -9,7 +9,7 @@ use crate::model::names::*;
 
 type Map = for<'f> fn(&mut Mapper<'f>, Node<'f>) -> ObjectId;
 
-/// By the name of the definition's context.
+/// The function that maps a product, by the name of its definition's context.
 const KINDS: &[(&str, Map)] = &[
     ("conceptual definition", component),
     ("functional definition", function),
@@ -19,6 +19,7 @@ const KINDS: &[(&str, Map)] = &[
     ("physical occurrence", physical_instance),
 ];
 
+/// The three entities that together become one object. A formation is STEP's word for a version.
 #[derive(Clone, Copy)]
 struct Node<'f> {
     product: Entity<'f>,
@@ -26,6 +27,7 @@ struct Node<'f> {
     definition: Entity<'f>,
 }
 
+/// Whether a definition in a context of this name belongs to a product that this module maps.
 pub fn is_abstract(context: &str) -> bool {
     KINDS.iter().any(|kind| kind.0 == context)
 }
@@ -49,6 +51,7 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products) {
     });
 }
 
+/// Maps the relationships and usages that need special treatment for these products.
 pub fn link(mapper: &mut Mapper) {
     mapper.each("product_definition_relationship", relationship);
     mapper.each("assembly_component_usage", physical_usage);
@@ -117,7 +120,7 @@ fn physical_instance<'f>(mapper: &mut Mapper<'f>, node: Node<'f>) -> ObjectId {
     instance.text(Physical_instance::Description, "description").id()
 }
 
-/// The relationships that the model keeps on another object, or in another direction.
+/// Maps a relationship that the model stores as a plain field, on another object, or in the other direction.
 fn relationship<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
     let relating = mapper.target(entity, "relating_product_definition", PLM_object)?;
     let related = mapper.target(entity, "related_product_definition", PLM_object)?;
@@ -127,7 +130,7 @@ fn relationship<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<Objec
         "solution alternative definition" => refer(related, Alternative_solution::Base_element, relating),
         "final specification" => refer(relating, Final_solution::Final_specification, related),
         "physical realization" => {
-            // One of an instance is read with the physical usage, and gives the instance's definition here.
+            // If an `Item_instance` is realized, use its definition. `physical_usage` records the instance.
             let realized =
                 if types.0.is_a(Item_instance) { mapper.draft.lineage(relating).nth(1)? } else { relating };
             mapper.fill_role(vec![related], Physical_instance::Is_realization_of, realized).then_some(related)

@@ -1,8 +1,9 @@
-//! Further ids and names of objects (PLM Services 2.4.7, usage guide 7.1.4 and 12).
+//! Aliases and other additional ids and names of objects (PLM Services 2.4.7, usage guide 7.1.4 and 12).
 
 use super::support::*;
 use crate::model::names::*;
 
+/// The roles of an `identification_assignment` for which the model has a field.
 const SLOTS: &[Slot] = &[
     ("id", Person_in_organization::Id),
     ("inventory number", Physical_instance::Inventory_number),
@@ -28,7 +29,7 @@ pub fn assign(mapper: &mut Mapper) {
     mapper.absorb("identification_assignment", identification);
 }
 
-/// Keeps each derived attribute that no role has taken, if its object can have simple properties.
+/// Stores each derived attribute that is still unmapped as a simple property, if its object can have one.
 pub fn keep_other_attributes(mapper: &mut Mapper) {
     for &(name, carrier, reference) in DERIVED {
         mapper.absorb(carrier, |mapper, attribute| {
@@ -40,7 +41,7 @@ pub fn keep_other_attributes(mapper: &mut Mapper) {
     }
 }
 
-/// An id in a role that the model does not know is an alias too, described by that role.
+/// Puts an assigned id into the field for its role. If there is none, it becomes an alias described by that role.
 fn identification<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     let role = mapper.role(assignment);
     let id = assignment.text("assigned_id")?;

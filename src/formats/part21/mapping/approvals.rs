@@ -40,6 +40,7 @@ fn date<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<()> {
     mapper.fill_role(vec![approval], role, date).then_some(())
 }
 
+/// Maps an `approval_person_organization` to a signature: a person or organization with a date.
 fn approver<'f>(mapper: &mut Mapper<'f>, approver: Entity<'f>) -> Option<ObjectId> {
     let approval = mapper.target(approver, "authorized_approval", Approval)?;
     let party = people::party(mapper, approver, "person_organization")?;
@@ -70,7 +71,7 @@ fn assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()>
     Some(())
 }
 
-/// A part of an approval that names nothing itself approves what the whole does.
+/// Applies a sub-approval that has no targets of its own to those of the approval that it is part of.
 fn share_targets<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<()> {
     let whole = mapper.target(relationship, "relating_approval", Approval)?;
     let part = mapper.target(relationship, "related_approval", Approval)?;

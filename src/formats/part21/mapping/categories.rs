@@ -1,13 +1,13 @@
 //! The categories of parts and documents (PLM Services 2.4.5.1, usage guide 2 and 6).
 //!
-//! CAD files repeat a category for each product, so those of one name become one object.
+//! CAD files repeat a category for each product, so all categories with the same name become one object.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::support::*;
 use crate::model::names::*;
 
-/// The roles of one of the two kinds of classification.
+/// The fields of `Specific_item_classification` or of `Specific_document_classification`.
 struct Roles {
     members: RoleId,
     name: RoleId,
@@ -30,10 +30,12 @@ const KINDS: [Roles; 2] = [
     },
 ];
 
+/// All category entities that have the same name, with their members.
 #[derive(Default)]
 struct Category<'f> {
     entities: Vec<Entity<'f>>,
     products: Vec<ObjectId>,
+    /// The names of its parent categories.
     above: BTreeSet<Text<'f>>,
 }
 
@@ -53,7 +55,7 @@ pub fn map(mapper: &mut Mapper) {
     }
 }
 
-/// A category without a name says nothing.
+/// Collects the categories by name. Those without a name are dropped.
 fn read<'f>(mapper: &mut Mapper<'f>) -> BTreeMap<Text<'f>, Category<'f>> {
     let mut categories = BTreeMap::<_, Category>::new();
     mapper.absorb("product_category", |mapper, entity| {
@@ -79,7 +81,7 @@ fn read<'f>(mapper: &mut Mapper<'f>) -> BTreeMap<Text<'f>, Category<'f>> {
     categories
 }
 
-/// The model has no category without members, so one that lists none takes those of the level below.
+/// Gives each category without members those of its subcategories, since the model allows no empty category.
 fn fill_intermediate_levels<'f>(categories: &mut BTreeMap<Text<'f>, Category<'f>>) {
     let filled = categories.iter().filter(|(_, category)| !category.products.is_empty());
     let mut level: Vec<_> = filled.map(|(name, _)| name.clone()).collect();
@@ -99,6 +101,7 @@ fn fill_intermediate_levels<'f>(categories: &mut BTreeMap<Text<'f>, Category<'f>
     }
 }
 
+/// Makes the object for a category, if it has members that `roles` accepts: items, or documents.
 fn classification<'f>(
     mapper: &mut Mapper<'f>,
     roles: &Roles,

@@ -1,5 +1,6 @@
-//! General classes (PLM Services 2.4.5.2 to 2.4.5.4). A security classification, which the model lacks,
-//! is a class too (usage guide 13.4).
+//! General classes and classification systems (PLM Services 2.4.5.2 to 2.4.5.4).
+//!
+//! The model has no security classifications, so those become classes too (usage guide 13.4).
 
 use super::properties;
 use super::support::*;
@@ -34,7 +35,7 @@ pub fn assign(mapper: &mut Mapper) {
     });
 }
 
-/// Says whether a version is `made` or `bought`.
+/// Puts a version into the class `made` or `bought`.
 pub fn classify_by_source(mapper: &mut Mapper, version: ObjectId, source: &str) {
     let system = system(mapper, SOURCE);
     let class = mapper.draft.shared(
@@ -52,7 +53,7 @@ pub fn classify_by_source(mapper: &mut Mapper, version: ObjectId, source: &str) 
         .set(Classification_association::Classified_element, version);
 }
 
-/// Where an externally defined class or property is defined.
+/// Makes the reference to the external library that defines a class or property, if the entity names one.
 pub fn library_reference<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>) -> Option<ObjectId> {
     let source = mapper.take(item, "source")?;
     mapper
@@ -77,7 +78,8 @@ fn class<'f>(mapper: &mut Mapper<'f>, class: Entity<'f>) -> Option<ObjectId> {
         .done()
 }
 
-/// Each is an object of its own, since it may have its own officer, date and approval.
+/// Maps a security classification to a class. Equal ones are not shared, since each may have its own officer, date and
+/// approval.
 fn security_level<'f>(mapper: &mut Mapper<'f>, classification: Entity<'f>) -> Option<ObjectId> {
     let level = mapper.take(classification, "security_level").and_then(|level| level.text("name"));
     let system = system(mapper, &stated(classification.text("name")).unwrap_or(SECURITY.into()));
@@ -89,7 +91,7 @@ fn security_level<'f>(mapper: &mut Mapper<'f>, classification: Entity<'f>) -> Op
         .done()
 }
 
-/// Of classes, or of categories of specifications (PLM Services 2.4.9.5).
+/// Maps a relationship between two classes, or between two specification categories (PLM Services 2.4.9.5).
 fn hierarchy<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
     let (ty, role) = match &*label(relationship.text("name")) {
         "class hierarchy" => (General_classification, General_classification_hierarchy::Sub_classification),

@@ -56,7 +56,8 @@ fn identification<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>) -> Option<Objec
         .done()
 }
 
-/// AP214 needs a `configuration_item` between a class and its components, functions or constraints.
+/// Whether a `configuration_item` is a mere link and not a product configuration. AP214 needs such a link between a
+/// class and its components, functions or constraints.
 fn only_links_its_class<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>) -> bool {
     let designs = mapper.referrers(item, "configuration_design", "configuration");
     let is_abstract = |design: &Entity| {
@@ -65,7 +66,8 @@ fn only_links_its_class<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>) -> bool {
     !item.is_a("product_identification") && !designs.is_empty() && designs.iter().all(is_abstract)
 }
 
-/// `designed` has the versions whose one standard `Product_design` is taken.
+/// Maps a `configuration_design`. `designed` holds the versions that have a `Product_design` already: the standard
+/// allows only one, so further ones go into an extension.
 fn design<'f>(
     mapper: &mut Mapper<'f>,
     entity: Entity<'f>,

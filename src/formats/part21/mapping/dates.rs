@@ -6,7 +6,7 @@ use super::support::*;
 use super::values;
 use crate::model::names::*;
 
-/// The assignments of a date, each with the attribute that holds it.
+/// The entity types that assign a date, each with the attribute that holds the date.
 const ASSIGNMENTS: [(&str, &str); 2] =
     [("date_and_time_assignment", "assigned_date_and_time"), ("date_assignment", "assigned_date")];
 
@@ -26,7 +26,7 @@ const SLOTS: &[Slot] = &[
 
 pub fn map(mapper: &mut Mapper) {
     mapper.each("date_and_time", date_time);
-    // A day that only serves a `date_and_time` is mapped by now, and gets an object when one is asked for.
+    // This skips the dates that are part of a `date_and_time`. `date_or_event` makes their objects on demand.
     mapper.each("date", date_time);
     mapper.each("event_occurrence", event);
 }
@@ -38,13 +38,13 @@ pub fn assign(mapper: &mut Mapper) {
     mapper.absorb("event_occurrence_assignment", event_assignment);
 }
 
-/// The date or event that an attribute names.
+/// Returns the object of the date or event that an attribute refers to.
 pub fn moment<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str) -> Option<ObjectId> {
     let moment = entity.entity(attribute)?;
     mapper.object(moment).or_else(|| date_time(mapper, moment.only("date")?))
 }
 
-/// The date that is assigned to an entity in one of these roles.
+/// Returns the date that is assigned to an entity in one of these roles.
 pub fn assigned<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>, roles: &[&str]) -> Option<ObjectId> {
     ASSIGNMENTS.into_iter().find_map(|(ty, attribute)| {
         let assignment = *mapper.assignments(item, ty, roles).first()?;
@@ -52,12 +52,12 @@ pub fn assigned<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>, roles: &[&str]) -
     })
 }
 
-/// The day of a date, if it is known.
+/// Returns the calendar day of a `Date_time`, if it is known.
 pub fn day(mapper: &Mapper, date: ObjectId) -> Option<Date> {
     mapper.draft.value(date, Date_time::Date)?.as_text()?.parse().ok()
 }
 
-/// For roles that hold a moment as text: `2024-02-29T09:30:00Z`, a day alone, or the name of an event.
+/// Formats a date or event for a text field: `2024-02-29T09:30:00Z`, a day alone, or the name of the event.
 pub fn as_text(mapper: &Mapper, moment: ObjectId) -> Option<String> {
     let roles = [Date_time::Date, Date_time::Time, Event_reference::Event_type];
     let parts: Vec<_> =
@@ -79,6 +79,7 @@ fn date_time<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId
     Some(mapper.draft.shared(None, Date_time, &[(Date_time::Date, &day), (Date_time::Time, &time)]))
 }
 
+/// Formats a date as `2024-02-29`, or as `2024-02` or `2024` if the entity gives no more.
 fn date_text(date: Entity) -> Option<String> {
     let part = |attribute| date.get(attribute).number().map(|number| number as i16);
     let small = |attribute| i8::try_from(part(attribute)?).ok();
@@ -102,7 +103,7 @@ fn date_text(date: Entity) -> Option<String> {
     Some(day.ok()?.to_string())
 }
 
-/// Such as `09:30:00+01:00`.
+/// Formats a `local_time`, as in `09:30:00+01:00`.
 fn time_text<'f>(mapper: &mut Mapper<'f>, time: Entity<'f>) -> Option<String> {
     let part = |entity: Entity, attribute| entity.get(attribute).number().unwrap_or(0.0) as i32;
     let zone = mapper.take(time, "zone").map(|zone| {

@@ -4,7 +4,8 @@ use super::support::*;
 use super::values;
 use crate::model::names::*;
 
-/// By the name of a representation: its type, and the roles in which a file and a document's view have it.
+/// By the name of a representation: the type that it becomes, and the fields for that in a file and in a
+/// `Document_representation`.
 const KINDS: &[(&str, TypeId, [RoleId; 2])] = &[
     (
         "document content",
@@ -24,6 +25,7 @@ const KINDS: &[(&str, TypeId, [RoleId; 2])] = &[
     ("document size", Document_size_property, [Document_file::Size, Document_representation::Size]),
 ];
 
+/// By the name of a representation item: the field that takes its text.
 const TEXTS: &[Slot] = &[
     ("detail level", Document_content_property::Detail_level),
     ("geometry type", Document_content_property::Geometry_type),
@@ -36,6 +38,7 @@ const TEXTS: &[Slot] = &[
     ("character code", Document_format_property::Character_code),
 ];
 
+/// By the name of a representation item: the field that refers to the object made from it.
 const OBJECTS: &[Slot] = &[
     ("language", Document_content_property::Languages),
     ("real world scale", Document_content_property::Real_world_scale),
@@ -44,7 +47,10 @@ const OBJECTS: &[Slot] = &[
     ("page count", Document_size_property::Page_count),
 ];
 
-/// Gives a document or file what its type has roles for. Returns the other items, which are ordinary values.
+/// Maps a representation such as `document format` to the fields of a document or file.
+///
+/// Returns the items that have no field, to be mapped as ordinary values. Returns `None` if the representation is not a
+/// document property of `subject`.
 pub fn map<'f>(
     mapper: &mut Mapper<'f>,
     subject: ObjectId,
@@ -69,6 +75,7 @@ pub fn map<'f>(
     Some(representation.entities("items").filter(|&item| !take(mapper, property, item)).collect())
 }
 
+/// Stores a representation item in its field of `property`. Returns whether there was a free field for it.
 fn take<'f>(mapper: &mut Mapper<'f>, property: ObjectId, item: Entity<'f>) -> bool {
     let name = label(item.text("name"));
     let text = item.only("descriptive_representation_item").and_then(|item| item.text("description"));
@@ -90,7 +97,7 @@ fn take<'f>(mapper: &mut Mapper<'f>, property: ObjectId, item: Entity<'f>) -> bo
     left.is_empty()
 }
 
-/// PLM Services 2.4.3.10
+/// Maps the size of a sheet (PLM Services 2.4.3.10).
 fn size<'f>(mapper: &mut Mapper<'f>, extent: Entity<'f>) -> ObjectId {
     let [width, height] = [("width", "size_in_x"), ("height", "size_in_y")]
         .map(|(name, attribute)| Some(mapper.draft.number(name, extent.get(attribute).number()?, None)));

@@ -70,7 +70,8 @@ fn representation<'f>(mapper: &mut Mapper<'f>, definition: Entity<'f>) -> Option
         .done()
 }
 
-/// Here the `document` only stands for a product, a version or a view (usage guide 10.1.2).
+/// Binds a `document` that only stands in for a product, version or definition to the object of that (usage guide
+/// 10.1.2).
 fn equivalence<'f>(mapper: &mut Mapper<'f>, equivalence: Entity<'f>) -> Option<()> {
     let managed = mapper.target(equivalence, "related_product", PLM_object)?;
     let stand_in = equivalence
@@ -82,7 +83,7 @@ fn equivalence<'f>(mapper: &mut Mapper<'f>, equivalence: Entity<'f>) -> Option<(
     Some(())
 }
 
-/// Such as a specification in AP203. It has one version, without an id.
+/// Maps a `document` that has no product, such as a specification in AP203. It gets one version, without an id.
 fn plain_document<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
     let document = document(mapper, entity);
     let kind = mapper.take(entity, "kind").and_then(|kind| kind.text("product_data_type"));
@@ -90,7 +91,7 @@ fn plain_document<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<Obj
     Some(document)
 }
 
-/// The model has no certifications, and each is a document that asserts facts (usage guide 13.5).
+/// Maps a certification to a document, since the model has no certifications (usage guide 13.5).
 fn certification<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
     let document = mapper
         .root(entity, Document)
@@ -103,7 +104,7 @@ fn certification<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<Obje
     Some(document)
 }
 
-/// What is certified in a supplied item relationship is the supplier's version.
+/// Assigns a certification to its items. For a supplied item relationship, it goes to the supplier's version.
 fn certified<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     let certification = mapper.target(assignment, "assigned_certification", Document)?;
     let role = mapper.role(assignment).name.unwrap_or(CERTIFICATION.into());
@@ -114,7 +115,7 @@ fn certified<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> 
     Some(())
 }
 
-/// Puts a document into the categories of those names that are stated.
+/// Puts a document into the categories with these names. Blank names are skipped.
 pub fn categorize<'t>(
     mapper: &mut Mapper,
     document: ObjectId,
@@ -167,7 +168,8 @@ fn partial_reference<'f>(mapper: &mut Mapper<'f>, reference: Entity<'f>) -> Opti
     Some(())
 }
 
-/// A document's view has these as its files. Anything else has them assigned.
+/// Assigns the documents that `attribute` lists to the holder's object. A `Document_representation` is skipped, since
+/// it has them as its files.
 fn associated_documents<'f>(mapper: &mut Mapper<'f>, holder: Entity<'f>, attribute: &str) -> Option<()> {
     let object =
         mapper.object(holder).filter(|&id| !mapper.draft.type_of(id).is_a(Document_representation))?;
@@ -177,7 +179,7 @@ fn associated_documents<'f>(mapper: &mut Mapper<'f>, holder: Entity<'f>, attribu
     Some(())
 }
 
-/// Assigns a document to an object, as `entity` says.
+/// Assigns a document to an object. `entity` is the assignment in the file, which a warning would name.
 pub fn assign_to<'f>(
     mapper: &mut Mapper<'f>,
     entity: Entity<'f>,

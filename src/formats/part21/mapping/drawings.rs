@@ -1,4 +1,4 @@
-//! The drawings that AP214 files carry beside their parts, as documents. Their sheets count as geometry.
+//! The drawings in AP214 files, which become documents. Their sheets are counted as geometry.
 
 use super::documents;
 use super::support::*;
@@ -29,7 +29,7 @@ fn revision<'f>(mapper: &mut Mapper<'f>, revision: Entity<'f>) -> Option<ObjectI
         .done()
 }
 
-/// A mere view of a part is presentation, and no drawing.
+/// Assigns a drawing to the objects that it shows. Any other presentation of a part is counted as geometry.
 fn presented_items<'f>(mapper: &mut Mapper<'f>, link: Entity<'f>) -> Option<()> {
     let items = link.entity("item")?;
     let Some(revision) = mapper.target(link, "presentation", Document_version) else {

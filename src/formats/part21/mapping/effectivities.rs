@@ -5,7 +5,7 @@ use super::support::*;
 use super::{dates, instances, values};
 use crate::model::names::*;
 
-/// What an effectivity inherits from another.
+/// The fields that an effectivity can inherit from another.
 const PERIOD: [RoleId; 3] = [Effectivity::Start_definition, Effectivity::End_definition, Effectivity::Period];
 
 pub fn map(mapper: &mut Mapper) {
@@ -27,7 +27,7 @@ pub fn assign(mapper: &mut Mapper) {
     mapper.absorb("effectivity_assignment", assignment);
 }
 
-/// The start and the end. AP203's first edition has them in the other order.
+/// Returns the start and the end of an effectivity. The first edition of AP203 has them in the other order.
 fn bounds<'f>(mapper: &mut Mapper<'f>, effectivity: Entity<'f>) -> [Option<ObjectId>; 2] {
     let mut attributes = ["effectivity_start_date", "effectivity_end_date"];
     let schemas = mapper.file.header("file_schema").map(|header| header.get("schema_identifiers"));
@@ -105,7 +105,7 @@ fn effectivity<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<Object
     Some(effectivity)
 }
 
-/// Hands each period down its chains of `inheritance`, in whatever order the file has them.
+/// Copies periods along `inheritance` relationships to effectivities that have none, whatever their order in the file.
 fn inherit_periods(mapper: &mut Mapper) {
     let has_period = |mapper: &Mapper, id| PERIOD.iter().any(|&role| mapper.reference(id, role).is_some());
     let mut open: Vec<_> = mapper.file.all("effectivity").collect();
@@ -136,6 +136,8 @@ fn assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()>
     Some(())
 }
 
+/// Applies an effectivity to an object. For a definition, the assignment names its version, and an extension names the
+/// definition itself.
 fn apply<'f>(
     mapper: &mut Mapper<'f>,
     entity: Entity<'f>,

@@ -1,4 +1,4 @@
-//! External files, and where they are (PLM Services 2.4.3.5 and 2.4.3.9, usage guide 7 and 9.6).
+//! External files and their locations (PLM Services 2.4.3.5 and 2.4.3.9, usage guide 7 and 9.6).
 
 use super::support::*;
 use crate::model::draft::FileReference;
@@ -73,7 +73,7 @@ fn place(mapper: &mut Mapper, name: &Option<Text>) -> ObjectId {
     )
 }
 
-/// Exporters put the name into the assigned id, into the source, or only into the file's own id.
+/// Returns the path of an external file. Exporters put it into the assigned id, the source, or the file's own id.
 fn path<'f>(mapper: &mut Mapper<'f>, file: Entity<'f>) -> Option<String> {
     let assignments = mapper.referrers(file, "external_identification_assignment", "items");
     let located = assignments.into_iter().find_map(|assignment| {
@@ -88,12 +88,13 @@ fn path<'f>(mapper: &mut Mapper<'f>, file: Entity<'f>) -> Option<String> {
     located.or_else(|| stated(file.text("id")).filter(|id| id.contains('.')).map(Text::into_owned))
 }
 
-/// Any other folder is one on the sender's machine.
+/// Whether a folder is relative. An absolute one is of no use, since it is on the sender's machine.
 fn is_relative(folder: &str) -> bool {
     !folder.starts_with(['/', '\\']) && !folder.contains(':')
 }
 
-/// Tells the importer of a digital file, once for each view whose geometry or structure it holds.
+/// Tells the importer about a digital file: once for each definition whose geometry or structure it holds, or else once
+/// without a definition.
 fn refer_to<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<()> {
     let file = mapper.object_as(entity, Digital_file)?;
     let path = path(mapper, entity)?;
@@ -111,6 +112,7 @@ fn refer_to<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<()> {
     Some(())
 }
 
+/// Whether a file holds geometry or structure, judged by its properties, its kind or its extension.
 fn holds_a_model<'f>(mapper: &mut Mapper<'f>, file: Entity<'f>, path: &str) -> bool {
     let mut properties = mapper.referrers(file, "property_definition", "definition").into_iter();
     properties.any(|property| is_named(property, "external definition"))
@@ -118,7 +120,7 @@ fn holds_a_model<'f>(mapper: &mut Mapper<'f>, file: Entity<'f>, path: &str) -> b
         || STEP_EXTENSIONS.contains(&&*label(path.rsplit_once('.').map(|parts| parts.1)))
 }
 
-/// The views to which a file is assigned, by itself or within a managed document (usage guide 3.2.3).
+/// Returns the definitions to which a file is assigned, directly or as part of a managed document (usage guide 3.2.3).
 fn described_views<'f>(mapper: &mut Mapper<'f>, file: Entity<'f>) -> Vec<ObjectId> {
     let mut documents = vec![file];
     let mut views = Vec::new();

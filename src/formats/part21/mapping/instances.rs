@@ -1,12 +1,13 @@
 //! Instances, and the usages that put them into assemblies (PLM Services 2.4.2, usage guide 4.1 and 4.2).
 //!
-//! The guide has one entity for both. AP214 and AP242 may state the instance apart, as an occurrence.
+//! The usage guide has one entity for both. AP214 and AP242 may give the instance an entity of its own, which they call
+//! an occurrence.
 
 use super::support::*;
 use super::values;
 use crate::model::names::*;
 
-/// Names of usages that only repeat their kind.
+/// Names that only say what kind of usage it is, and so are not kept.
 const PLAIN_NAMES: &[&str] =
     &["single instance usage", "quantified instance usage", "promissory instance usage"];
 
@@ -19,7 +20,7 @@ pub fn map(mapper: &mut Mapper) {
     }
 }
 
-/// The `product_definition`s that are instances and no views.
+/// A test for the `product_definition`s that stand for an instance, and not for a definition.
 pub struct Occurrences<'f>(ByContext<'f, bool>);
 
 impl Default for Occurrences<'_> {
@@ -34,7 +35,8 @@ impl<'f> Occurrences<'f> {
     }
 }
 
-/// What says of which view or configuration an occurrence is, and that view or configuration.
+/// Returns the entity that links an occurrence to its definition or configuration, and that definition or
+/// configuration.
 fn definition_link<'f>(mapper: &mut Mapper<'f>, occurrence: Entity<'f>) -> Option<(Entity<'f>, Entity<'f>)> {
     if let Some(&relationship) = mapper.relationships_to(occurrence, "definition usage").first() {
         return Some((relationship, relationship.entity("relating_product_definition")?));
@@ -72,7 +74,8 @@ fn identified<'m, 'f>(mapper: &'m mut Mapper<'f>, entity: Entity<'f>, instance: 
         .text(Item_instance::Description, "description")
 }
 
-/// A single instance, or a quantified one. An amount in words, such as `as required`, is kept as a note.
+/// Adds an instance, which is quantified if `quantity` is a number. An amount in words, such as `as required`, is kept
+/// as a simple property.
 fn counted<'f>(mapper: &mut Mapper<'f>, definition: ObjectId, quantity: Option<Entity<'f>>) -> ObjectId {
     let Some(quantity) = quantity.and_then(|quantity| quantity.only("measure_with_unit")) else {
         return mapper.draft.child(definition, Single_instance).id();
@@ -105,7 +108,7 @@ fn selected<'f>(mapper: &mut Mapper<'f>, occurrence: Entity<'f>, definition: Obj
         .id()
 }
 
-/// The entity is bound to the usage, whose `Related` is the instance.
+/// Maps an `assembly_component_usage`. Returns the usage, whose `Related` is the instance.
 fn usage<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
     let parent = mapper.target(usage, "relating_product_definition", Design_discipline_item_definition)?;
     let name = stated(usage.text("name")).filter(|name| !PLAIN_NAMES.contains(&&**name));
@@ -130,6 +133,7 @@ fn usage<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
         .done()
 }
 
+/// Returns the usage's instance, if the file has a separate entity for it.
 fn stated_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
     mapper.target(usage, "related_product_definition", Item_instance).or_else(|| {
         let link =
@@ -138,6 +142,7 @@ fn stated_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<Obj
     })
 }
 
+/// Makes the instance for a usage that refers directly to a definition.
 fn own_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>, is_named: bool) -> Option<ObjectId> {
     let child = mapper.target(usage, "related_product_definition", Design_discipline_item_definition)?;
     let instance = if usage.is_a("specified_higher_usage_occurrence") {
@@ -149,7 +154,7 @@ fn own_instance<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>, is_named: bool) 
     if is_named { instance.or_text(Item_instance::Description, "name").done() } else { instance.done() }
 }
 
-/// A step of its own, since the upper usage may stand later in the file.
+/// Sets the path of a specified instance. This runs after all usages, since the upper one may come later in the file.
 fn path<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
     let instance = of_usage(mapper, usage)?;
     let [upper, next] =
@@ -162,7 +167,7 @@ fn path<'f>(mapper: &mut Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
         .done()
 }
 
-/// The instance that a usage puts into an assembly or into an abstract structure.
+/// Returns the instance that a usage puts into an assembly or into an abstract structure.
 pub fn of_usage<'f>(mapper: &Mapper<'f>, usage: Entity<'f>) -> Option<ObjectId> {
     let object = mapper.object(usage)?;
     let roles = [Item_definition_instance_relationship::Related, Product_structure_relationship::Related];

@@ -42,7 +42,7 @@ pub fn translate<'f>(
     mapper.draft.translate(object, role, language.as_deref(), &translations);
 }
 
-/// As an `xml:lang`, such as `en-US`.
+/// Returns the language of an attribute as an `xml:lang` tag, such as `en-US`.
 fn language_of<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str) -> Option<String> {
     let assignment = *assigned(mapper, entity, attribute, "attribute_language_assignment").first()?;
     let language = assignment.entity("assigned_class")?;
@@ -55,6 +55,7 @@ fn language_of<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str)
     tag
 }
 
+/// Returns the assignments of type `ty` that apply to one attribute of an entity, and marks them as mapped.
 fn assigned<'f>(
     mapper: &mut Mapper<'f>,
     entity: Entity<'f>,

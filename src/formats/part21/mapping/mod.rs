@@ -1,7 +1,18 @@
-//! Product data: the mapping of PLM Services 2.4 and of the usage guide of the PDM Schema.
+//! The mapping of STEP product data to the model, after PLM Services 2.4 and the usage guide.
 //!
-//! An entity is mapped by the first step that can take it, so special cases come before general ones,
-//! and an object comes before whatever refers to it. docs/reference/part21.md has the whole mapping as a table.
+//! An entity is mapped by the first step that accepts it. So special cases come before general ones, and an object is
+//! made before whatever refers to it. `docs/reference/part21.md` has the whole mapping as a table.
+//!
+//! Each file covers one topic. Its `map` makes the objects, and its `assign` runs later to attach them to others. A
+//! private function named after a thing, such as `approval`, maps one such entity, or returns `None` if it cannot.
+//!
+//! - Parts and structure: `products`, `parts`, `categories`, `instances`, `relationships`.
+//! - Documents: `documents`, `files`, `document_properties`, `drawings`.
+//! - Variants: `configuration`, `specifications`, `abstract_structures`, `effectivities`.
+//! - Work: `work`, `projects`, `processes`.
+//! - Descriptions: `properties`, `values`, `classification`, `aliases`, `languages`.
+//! - Who and when: `people`, `dates`, `approvals`.
+//! - `support` has the helpers that all of them use.
 
 mod abstract_structures;
 mod aliases;
@@ -37,6 +48,7 @@ use products::Products;
 pub use properties::PROPERTY_TYPES;
 pub use work::RESOLVED_REQUEST;
 
+/// Maps all product data of the file.
 pub fn map(mapper: &mut Mapper) {
     objects(mapper);
     links(mapper);
@@ -45,6 +57,7 @@ pub fn map(mapper: &mut Mapper) {
     values::map(mapper);
 }
 
+/// Maps the objects that later steps refer to, such as people, documents and parts.
 fn objects(mapper: &mut Mapper) {
     languages::map(mapper);
     dates::map(mapper);
@@ -62,6 +75,7 @@ fn objects(mapper: &mut Mapper) {
     categories::map(mapper);
 }
 
+/// Maps structures, relationships, and the other objects that refer to parts and documents.
 fn links(mapper: &mut Mapper) {
     instances::map(mapper);
     abstract_structures::link(mapper);
@@ -74,7 +88,8 @@ fn links(mapper: &mut Mapper) {
     effectivities::map(mapper);
 }
 
-/// These may apply to each other: a date to a signature, an organization to an alias.
+/// Maps the assignments. The order matters, since one may apply to another: a date to a signature, or an organization
+/// to an alias.
 fn assignments(mapper: &mut Mapper) {
     work::assign(mapper);
     effectivities::assign(mapper);

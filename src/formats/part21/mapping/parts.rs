@@ -1,4 +1,4 @@
-//! Parts, their versions and their views (PLM Services 2.4.1 and 2.4.2.1, usage guide 1).
+//! Parts, their versions and their definitions (PLM Services 2.4.1 and 2.4.2.1, usage guide 1).
 
 use foldhash::HashMap;
 
@@ -7,14 +7,14 @@ use super::instances::Occurrences;
 use super::support::*;
 use crate::model::names::*;
 
-/// What the name of an added context makes of a view.
+/// The subtype that a definition gets from an additional context of this name.
 const VIEW_TYPES: &[(&str, TypeId)] = &[
     ("assembly definition", Assembly_definition),
     ("collection definition", Collection_definition),
     ("process state", Process_state),
 ];
 
-/// These say nothing but what the contexts of the views keep.
+/// Entity types that count as mapped, since the contexts of the definitions keep all that they say.
 const FRAMES: &[&str] = &[
     "application_context",
     "application_context_element",
@@ -22,7 +22,7 @@ const FRAMES: &[&str] = &[
     "product_definition_context_role",
 ];
 
-/// Takes every product that is not yet mapped to something else.
+/// Maps every product that no earlier step has mapped as a part.
 pub fn map(mapper: &mut Mapper) {
     mapper.each("product", item);
     mapper.each("product_definition_formation", version);
@@ -59,7 +59,7 @@ fn version<'f>(mapper: &mut Mapper<'f>, formation: Entity<'f>) -> Option<ObjectI
     Some(version)
 }
 
-/// `contexts` remembers the object of each context.
+/// Maps the `product_definition` of a part. `contexts` caches the object of each context entity.
 fn view<'f>(
     mapper: &mut Mapper<'f>,
     definition: Entity<'f>,
@@ -70,7 +70,7 @@ fn view<'f>(
     let context = context
         .map(|context| *contexts.entry(context).or_insert_with(|| application_context(mapper, context)));
     let name = mapper.text(definition, "name");
-    // Usage guide 4.1.1.1: the name of an assembly's view may give its type.
+    // Usage guide 4.1.1.1: the name of an assembly's definition may give its type.
     let assembly_type = name.filter(|name| name.ends_with(" assembly"));
     let view = mapper
         .child(definition, version, Design_discipline_item_definition)

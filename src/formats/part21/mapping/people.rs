@@ -6,7 +6,7 @@ use crate::model::names::*;
 
 const ID_OWNER: &str = "id owner";
 
-/// In the order of the entity's attributes.
+/// The fields of an `Address`, each with its attribute, in the order of STEP's `address`.
 pub const ADDRESS: &[(RoleId, &str)] = &[
     (Address::Internal_location, "internal_location"),
     (Address::Street_number, "street_number"),
@@ -22,6 +22,7 @@ pub const ADDRESS: &[(RoleId, &str)] = &[
     (Address::Telex_number, "telex_number"),
 ];
 
+/// The roles of an assigned organization for which the model has a field.
 const ORGANIZATION_SLOTS: &[Slot] = &[
     ("alias scope", Alias_identification::Alias_scope),
     ("concerned organization", Activity::Concerned_organization),
@@ -34,7 +35,7 @@ const ORGANIZATION_SLOTS: &[Slot] = &[
     ("validity context", Property_value_association::Validity_context),
 ];
 
-/// These take a person or organization together with a date. AP203 calls a requestor the initiator.
+/// The roles whose field takes a person or organization together with a date. AP203's initiator is the requestor.
 const DATED_SLOTS: &[Slot] = &[
     ("requestor", Work_request::Requestor),
     ("initiator", Work_request::Requestor),
@@ -114,6 +115,7 @@ fn address<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> 
     Some(address)
 }
 
+/// Returns the `Person_in_organization`s for an address that names both a person and an organization.
 fn members_at<'f>(mapper: &mut Mapper<'f>, address: Entity<'f>) -> Vec<ObjectId> {
     let (Some(person), Some(organization)) =
         (address.entities("people").next(), address.entities("organizations").next())
@@ -125,7 +127,7 @@ fn members_at<'f>(mapper: &mut Mapper<'f>, address: Entity<'f>) -> Vec<ObjectId>
     members.filter_map(|member| mapper.object(member)).collect()
 }
 
-/// The organization, or the person in an organization, that an attribute names.
+/// Returns the party that an attribute refers to: an organization, or a person in an organization.
 pub fn party<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str) -> Option<ObjectId> {
     match mapper.target(entity, attribute, Person) {
         Some(person) => Some(mapper.draft.unaffiliated(person)),
@@ -137,7 +139,7 @@ pub fn party<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str) -
     }
 }
 
-/// A party with the date on which it acted, which may be unknown.
+/// Returns the `Date_and_person_organization` for a party and the date on which it acted, which may be unknown.
 pub fn dated(mapper: &mut Mapper, party: ObjectId, date: Option<ObjectId>) -> ObjectId {
     let date = date.or_else(|| mapper.draft.placeholder(Date_time));
     mapper.draft.shared(
@@ -177,7 +179,7 @@ fn assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>, attribute: &s
     if targets.is_empty() {
         return Some(());
     }
-    // An id's owner is always found in the same place.
+    // An id owner is stored without its date, so that readers need to look in one place only.
     match signature.filter(|_| role.label != ID_OWNER) {
         Some(signature) => mapper
             .child(assignment, signature, Date_and_person_assignment)

@@ -39,7 +39,7 @@ fn definition<'f>(mapper: &mut Mapper<'f>, operation: Entity<'f>) -> Option<Obje
         .done()
 }
 
-/// Both the relationship and its related action stand for the occurrence.
+/// Maps the use of an operation in a plan. Both the relationship and its related action are bound to the result.
 fn occurrence<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
     let plan = mapper.target(relationship, "relating_action", Process_plan)?;
     let action = relationship
@@ -94,7 +94,7 @@ fn occurrence_relationship<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> O
         .done()
 }
 
-/// Of an operation. For a plan, it names a version that the plan produces.
+/// Maps an input or output of an operation. If the process is a plan, it sets a version that the plan produces.
 fn input_or_output<'f>(mapper: &mut Mapper<'f>, association: Entity<'f>) -> Option<ObjectId> {
     let (process, product) = (association.entity("process")?, association.entity("defined_product")?);
     if let Some(plan) = mapper.object_as(process, Process_plan) {
@@ -141,7 +141,7 @@ fn resources<'f>(mapper: &mut Mapper<'f>, requirement: Entity<'f>) -> Option<()>
     Some(())
 }
 
-/// A resource that is no part is described in words (PLM Services 2.4.11.8).
+/// Returns the object of a resource. One that is not a part gets a description in words (PLM Services 2.4.11.8).
 fn resource<'f>(mapper: &mut Mapper<'f>, resource: Entity<'f>) -> ObjectId {
     mapper.take(resource, "action_resource.kind");
     mapper.object(resource).unwrap_or_else(|| {

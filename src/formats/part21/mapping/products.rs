@@ -1,11 +1,13 @@
-//! Tells what each `product` is: a part, a document, or a node of an abstract structure.
+//! The test for what each `product` is: a part, a document, or a node of an abstract structure.
+//!
+//! STEP uses one entity for all three. Only its categories and the contexts of its definitions tell them apart.
 
 use foldhash::HashSet;
 
 use super::abstract_structures;
 use super::support::*;
 
-/// What a file says of a product. Where it says several things, the last of these counts.
+/// A sign of what a product is, from the weakest to the strongest. If a file gives several, the strongest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Claim {
     AbstractView,
@@ -14,7 +16,7 @@ enum Claim {
     DocumentCategory,
 }
 
-/// By index of entity.
+/// The strongest evidence for each product, by entity index.
 pub struct Products(Vec<Option<Claim>>);
 
 impl Products {
@@ -67,7 +69,7 @@ pub fn product_of(definition: Entity) -> Option<Entity> {
     definition.get("formation").get("of_product").entity()
 }
 
-/// Those named `document`, and all below them.
+/// Returns the categories named `document`, and their subcategories at any depth.
 fn document_categories<'f>(mapper: &mut Mapper<'f>) -> HashSet<Entity<'f>> {
     let mut found = HashSet::default();
     let mut open: Vec<_> =

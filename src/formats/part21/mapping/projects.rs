@@ -38,7 +38,7 @@ fn project<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> 
     Some(project)
 }
 
-/// Activities are the work program. Anything else is affected by the project.
+/// Adds the activities among the items to the project's work program. The others become its `Is_applied_to`.
 fn project_assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     let project = mapper.target(assignment, "assigned_organizational_project", Project)?;
     mapper.role(assignment);

@@ -4,7 +4,7 @@ use super::support::*;
 use super::{classification, document_properties, values};
 use crate::model::names::*;
 
-/// By name, which may also end in ` property`.
+/// The subtypes of `Property` by name. In a file, the name may also end in ` property`.
 pub const PROPERTY_TYPES: &[(&str, TypeId)] = &[
     ("cost", Cost_property),
     ("duration", Duration_property),
@@ -40,7 +40,7 @@ pub fn map(mapper: &mut Mapper) {
     mapper.each("material_designation_characterization", material_property);
 }
 
-/// What the name of an association or a role says about being definitional.
+/// Reads the name of an association or role as `definitional` or `non-definitional`. Any other name gives `None`.
 pub fn is_definitional(label: &str) -> Option<bool> {
     DEFINITIONAL.iter().find(|row| row.0 == label).map(|row| row.1)
 }
@@ -67,7 +67,8 @@ fn general_property<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<O
         .done()
 }
 
-/// The `Property` of a `property_definition`: its `general_property`, or else the one of its name.
+/// Returns the `Property` of a `property_definition`, and whether it is definitional. That is its `general_property`,
+/// or else the shared one with its name.
 fn kind<'f>(
     mapper: &mut Mapper<'f>,
     property: Entity<'f>,
@@ -86,7 +87,8 @@ fn kind<'f>(
     }
 }
 
-/// A `property_definition` that is an object of its own (PLM Services 2.4.5.5 and 2.4.9.11).
+/// Maps a `property_definition` that becomes an object of its own: the attribute of a class, or a test result (PLM
+/// Services 2.4.5.5 and 2.4.9.11).
 fn holder_of_values<'f>(mapper: &mut Mapper<'f>, property: Entity<'f>) -> Option<ObjectId> {
     let subject = mapper.target(property, "definition", PLM_object)?;
     if mapper.draft.type_of(subject).is_a(General_classification) {
@@ -111,6 +113,7 @@ fn holder_of_values<'f>(mapper: &mut Mapper<'f>, property: Entity<'f>) -> Option
         .done()
 }
 
+/// Maps the `link` between a property and the representation that holds its values.
 fn property<'f>(mapper: &mut Mapper<'f>, form: &PropertyForm, link: Entity<'f>) -> Option<()> {
     let (property, representation) = (link.entity(form.link_to_property)?, link.entity(form.representation)?);
     if representation.is_a("shape_representation") || is_named(property, "external definition") {
@@ -133,6 +136,7 @@ fn property<'f>(mapper: &mut Mapper<'f>, form: &PropertyForm, link: Entity<'f>) 
     Some(())
 }
 
+/// Attaches the values in a representation to the object that the property describes.
 fn describe<'f>(
     mapper: &mut Mapper<'f>,
     form: &PropertyForm,
@@ -141,7 +145,7 @@ fn describe<'f>(
     representation: Entity<'f>,
 ) -> Option<()> {
     let subject = property.entity(form.subject)?;
-    // A volume is asked of the part, though CAD files say it of the part's shape.
+    // CAD files attach a volume to the part's shape, but users look for it on the part.
     let subject =
         subject.only("product_definition_shape").map_or(Some(subject), |shape| shape.entity("definition"))?;
     let subject = *mapper.objects(subject).first()?;
@@ -171,8 +175,9 @@ fn describe<'f>(
     Some(())
 }
 
-/// A `Property_value_representation` for each item that is a value, if there is any, and whether they are
-/// definitional. The link is bound to them.
+/// Makes a `Property_value_representation` for each item that is a value, and binds `link` to them.
+///
+/// Returns them, and whether they are definitional. Returns `None` if no item is a value.
 fn represent<'f>(
     mapper: &mut Mapper<'f>,
     form: &PropertyForm,
@@ -233,7 +238,7 @@ fn material<'f>(mapper: &mut Mapper<'f>, designation: Entity<'f>) -> Option<Obje
         .done()
 }
 
-/// CAD systems name a part's material in a property.
+/// Gives `subject` the materials that the items of a property name, which is how CAD systems write them.
 fn material_by_name(mapper: &mut Mapper, subject: ObjectId, items: &[Entity]) {
     for name in items.iter().filter_map(|item| stated(item.text("name")).or(stated(item.text("description"))))
     {

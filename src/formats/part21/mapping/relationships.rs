@@ -1,5 +1,5 @@
-//! Relationships between versions, views and instances, other than usages (PLM Services 2.4.1.3, 2.4.2,
-//! 2.4.3 and 2.4.9.3, usage guide 4.5 and 11).
+//! Relationships between versions, definitions and instances, other than usages (PLM Services 2.4.1.3, 2.4.2, 2.4.3 and
+//! 2.4.9.3, usage guide 4.5 and 11).
 
 use super::support::*;
 use super::{instances, values};
@@ -39,7 +39,7 @@ pub fn map(mapper: &mut Mapper) {
     mapper.each("product_definition_substitute", replaced_in_usage);
 }
 
-/// The relationships whose name has a meaning in PLM Services 2.4.
+/// Maps a relationship whose name has a meaning in PLM Services 2.4.
 fn named<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
     let ty = match &*label(relationship.text("name")) {
         "definition replacement" | "change" => Replaced_definition_relationship,
@@ -59,7 +59,7 @@ fn named<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<Object
     mapper.relationship(relationship, DEFINITIONS, &[ty])
 }
 
-/// The placement itself comes with the shapes.
+/// Whether the file gives a placement for the relationship. `shape` reads the placement itself.
 fn is_placed<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> bool {
     mapper.referrers(relationship, "product_definition_shape", "definition").into_iter().any(|shape| {
         !mapper
@@ -83,7 +83,7 @@ fn make_from<'f>(mapper: &mut Mapper<'f>, option: Entity<'f>) -> Option<ObjectId
         .done()
 }
 
-/// AP203 says between views what the guide says between versions (4.5.4).
+/// Maps AP203's relationship between two definitions to one between their versions, as in usage guide 4.5.4.
 fn supplied_part<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
     let [own, supplied] =
         DEFINITIONS.map(|end| mapper.target(relationship.entity(end)?, "formation", Item_version));
@@ -101,7 +101,7 @@ fn process_state<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Optio
         .done()
 }
 
-/// Items cannot be related, so each version of the base names the last version of the alternate.
+/// Relates each version of the base part to the last version of its alternate, since the model cannot relate items.
 fn alternate<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<()> {
     let alternate = *versions(mapper, relationship.entity("alternate")?)?.last()?;
     for base in versions(mapper, relationship.entity("base")?)? {
@@ -116,7 +116,7 @@ fn alternate<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<()
     Some(())
 }
 
-/// A part whose versions the file does not name has one without an id.
+/// Returns the versions of a part. If the file has none, the part gets one without an id.
 fn versions<'f>(mapper: &mut Mapper<'f>, product: Entity<'f>) -> Option<Vec<ObjectId>> {
     let item = mapper.object_as(product, Item)?;
     let formations = mapper.referrers(product, "product_definition_formation", "of_product");
@@ -148,7 +148,8 @@ fn replaced_in_usage<'f>(mapper: &mut Mapper<'f>, substitute: Entity<'f>) -> Opt
         .done()
 }
 
-/// Without a context, which the model requires, it is left to become a general relationship.
+/// Maps the replacement of a usage. The model requires its context, so one without is left for a later step, which
+/// makes it a general relationship.
 fn replaced<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
     let old = relationship.entity("relating_product_definition")?;
     let in_process = mapper.referrers(old, "process_product_association", "defined_product").first().copied();

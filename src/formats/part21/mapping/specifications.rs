@@ -72,7 +72,7 @@ fn specification<'f>(mapper: &mut Mapper<'f>, feature: Entity<'f>) -> Option<Obj
         .done()
 }
 
-/// The condition of a feature, and the name of its operator.
+/// Returns the condition of a feature, and the name of its operator.
 fn condition<'f>(mapper: &mut Mapper<'f>, feature: Entity<'f>) -> Option<(Entity<'f>, Option<Text<'f>>)> {
     let condition = mapper.take(feature, "condition")?;
     Some((
@@ -81,11 +81,11 @@ fn condition<'f>(mapper: &mut Mapper<'f>, feature: Entity<'f>) -> Option<(Entity
     ))
 }
 
-/// `not` names its one operand twice.
+/// Sets the operands of an expression. A `not` names its one operand twice, and gets it once.
 fn operands<'f>(mapper: &mut Mapper<'f>, feature: Entity<'f>) -> Option<ObjectId> {
     let expression = mapper.object_as(feature, Specification_expression)?;
     let condition = feature.entity("condition")?;
-    // With an operand missing it would be another rule, so it gets none and is left out.
+    // A missing operand would change the rule's meaning. So it then gets no operands, and is dropped later.
     let mut operands = OPERANDS
         .into_iter()
         .map(|end| mapper.target(condition, end, PLM_object))
@@ -139,7 +139,7 @@ fn association<'f>(mapper: &mut Mapper<'f>, association: Entity<'f>) -> Option<O
     .done()
 }
 
-/// Says for which specifications or conditions the items are a solution.
+/// Records for which specifications or conditions the assignment's items are a solution.
 fn configuration<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     let mut conditions = Vec::new();
     for context in

@@ -3,10 +3,11 @@
 use super::support::*;
 use crate::model::names::*;
 
-/// Lists of values, and units that are defined by units, may nest this deep.
+/// How deep lists of values, and units defined by other units, may nest.
 const MAX_DEPTH: usize = 16;
 
-/// Keeps the measures that no product data uses. Beside representations, those belong to geometry.
+/// Maps the measures that no product data has used. In a file with representations, the lengths and angles among them
+/// are counted as geometry, and none is mapped.
 pub fn map(mapper: &mut Mapper) {
     if mapper.file.all("representation").next().is_some() {
         let types = ["dimensional_exponents", "length_measure_with_unit", "plane_angle_measure_with_unit"];
@@ -23,7 +24,7 @@ pub fn map(mapper: &mut Mapper) {
     });
 }
 
-/// A `measure_with_unit` as a value of this name.
+/// Maps a `measure_with_unit` to a numerical value with this name.
 pub fn number<'f>(mapper: &mut Mapper<'f>, measure: Entity<'f>, name: &str) -> Option<ObjectId> {
     let amount = measure.get("value_component").number()?;
     let unit = unit_of(mapper, measure);
@@ -38,7 +39,7 @@ pub fn duration<'f>(mapper: &mut Mapper<'f>, measure: Entity<'f>) -> Option<Obje
     mapper.root(measure, Duration).set(Duration::Time, time).set(Duration::Time_unit, unit).done()
 }
 
-/// The one value of a `representation_item`. Its representation gives the unit of a point.
+/// Maps a `representation_item` to a value. For a point, `representation` gives the unit.
 pub fn value<'f>(
     mapper: &mut Mapper<'f>,
     item: Entity<'f>,
@@ -47,7 +48,7 @@ pub fn value<'f>(
     nested_value(mapper, item, representation, 0)
 }
 
-/// The value of a subject that has only one property.
+/// Maps the first value of the first property, for a subject that should have only one.
 pub fn first_value<'f>(mapper: &mut Mapper<'f>, subject: Entity<'f>) -> Option<ObjectId> {
     let (property, link, representation) = *mapper.representations(subject).first()?;
     let value = value(mapper, representation.entities("items").next()?, Some(representation))?;
@@ -86,7 +87,7 @@ fn nested_value<'f>(
         .done()
 }
 
-/// A number, a limit, a text or a truth value.
+/// Maps a number, a limit, a text or a boolean.
 fn simple<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>, qualifiers: &[Entity<'f>]) -> Option<ObjectId> {
     let contents = ["value_component", "the_value", "lit_value"].map(|attribute| item.get(attribute));
     let Some(amount) = contents.iter().find_map(|content| content.number()) else {
@@ -150,7 +151,7 @@ fn point<'f>(mapper: &mut Mapper<'f>, point: Entity<'f>, representation: Option<
     mapper.root(point, Value_list).set_all(Value_list::Values, values).id()
 }
 
-/// The units of a representation's context.
+/// Maps the units of a representation's context.
 pub fn global_units<'f>(mapper: &mut Mapper<'f>, representation: Entity<'f>) -> Vec<ObjectId> {
     let units = representation.get("context_of_items").get("units").entities();
     units.filter_map(|entity| unit(mapper, entity)).collect()
@@ -160,7 +161,7 @@ pub fn unit_of<'f>(mapper: &mut Mapper<'f>, measure: Entity<'f>) -> Option<Objec
     unit(mapper, measure.entity("unit_component")?)
 }
 
-/// A plain `named_unit` counts pieces, and gives none.
+/// Maps a unit. A plain `named_unit` means a count of pieces, and gives `None`.
 fn unit<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>) -> Option<ObjectId> {
     mapper.object_as(unit, Unit).or_else(|| {
         let name = unit_name(mapper, unit, 0)?;
@@ -170,13 +171,13 @@ fn unit<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>) -> Option<ObjectId> {
     })
 }
 
-/// Such as `millimetre`, `INCH` or `newton*millimetre^-2`.
+/// Returns the name of a unit, such as `millimetre`, `INCH` or `newton*millimetre^-2`.
 fn unit_name<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>, depth: usize) -> Option<String> {
     unit.only("named_unit").or(unit.only("derived_unit"))?;
     let is_new = !mapper.is_mapped(unit);
     mapper.mark(unit);
     mapper.take(unit, "dimensions");
-    // The model has only a name for a unit, so what defines it is read no further than to count it.
+    // The model keeps only a unit's name. The entities that define it are visited just to mark them as mapped.
     let factor = unit.entity("conversion_factor").and_then(|factor| factor.only("measure_with_unit"));
     if let Some(base) =
         factor.inspect(|&factor| mapper.mark(factor)).and_then(|factor| factor.entity("unit_component"))

@@ -5,12 +5,12 @@ use super::values;
 use crate::model::draft::UNKNOWN;
 use crate::model::names::*;
 
-/// The role in which an action names a request that no directive gives it.
+/// The role in which a request is assigned to the action that resolves it, where no directive links the two.
 pub const RESOLVED_REQUEST: &str = "resolved request";
 
 const ACTIONS: [&str; 2] = ["relating_action", "related_action"];
 
-/// Takes every action and method that is no part of a process plan.
+/// Maps requests, orders, and every action and method that is not part of a process plan.
 pub fn map(mapper: &mut Mapper) {
     mapper.each("versioned_action_request", request);
     mapper.each("action_method", method);
@@ -57,7 +57,7 @@ fn request<'f>(mapper: &mut Mapper<'f>, request: Entity<'f>) -> Option<ObjectId>
         .done()
 }
 
-/// The model holds one status, so any before the last count as not mapped.
+/// Returns the last status of a request or action. The model holds only one, so earlier ones count as not mapped.
 fn status<'f>(
     mapper: &mut Mapper<'f>,
     work: Entity<'f>,
@@ -69,7 +69,9 @@ fn status<'f>(
     stated(status.text("status"))
 }
 
-/// Whatever its role, and with none (usage guide 15.1.1.3). AP203 approves and dates a request through it.
+/// Adds an assignment's items to the scope of its request, whatever the role (usage guide 15.1.1.3).
+///
+/// The assignment is bound to the request, since AP203 attaches the request's approvals and dates to it.
 fn scope<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<ObjectId> {
     let request = mapper.target(assignment, "assigned_action_request", Work_request)?;
     mapper.role(assignment);
@@ -120,7 +122,8 @@ fn activity<'f>(mapper: &mut Mapper<'f>, action: Entity<'f>) -> Option<ObjectId>
         .done()
 }
 
-/// In the model it is the activities that resolve an order's requests.
+/// Maps a directive to an order. Its requests go to its activities, which resolve them in the model. An order without
+/// activities gets a placeholder.
 fn order<'f>(mapper: &mut Mapper<'f>, directive: Entity<'f>) -> Option<ObjectId> {
     let actions = mapper.referrers(directive, "directed_action", "directive");
     let mut activities: Vec<_> =
@@ -157,7 +160,7 @@ fn elements<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
         mapper.draft.edit(action).set_all(Activity::Resolved_request, requests);
         return Some(());
     }
-    // AP203 approves and dates the work through its `change` or `start_work`.
+    // AP203 attaches the approvals and dates of the work to its `change` or `start_work`.
     let is_the_work = assignment.is_a("change") || assignment.is_a("start_work");
     if is_the_work {
         mapper.bind(assignment, action);

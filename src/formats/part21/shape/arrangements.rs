@@ -65,7 +65,7 @@ fn in_component<'f>(
     Some(object.set(placement_role, placement).set(reference_role, reference).id())
 }
 
-/// The instance or component whose shape or position a representation is.
+/// Returns the instance or component whose shape or position a representation gives.
 fn subject<'f>(mapper: &mut Mapper<'f>, representation: Entity<'f>) -> Option<ObjectId> {
     let link =
         mapper.take_referrer(representation, "property_definition_representation", "used_representation")?;

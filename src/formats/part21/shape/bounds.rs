@@ -1,4 +1,4 @@
-//! The box around the geometry of each definition, found without a geometry kernel.
+//! The bounding box of each definition's geometry, computed without a geometry kernel.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -16,21 +16,22 @@ use crate::formats::part21::syntax::Entity;
 use crate::model::geometry::{BoundingBox, Placement, scaled};
 use crate::model::graph::ObjectId;
 
-/// A box that took this many steps is remembered. So shared geometry costs little time, and little memory.
+/// A box that took at least this many steps is cached for good. So shared geometry is fast, and the cache stays small.
 const WORTH_REMEMBERING: usize = 64;
 
-/// Faces that share an edge, and edges that share a vertex, are mostly met soon after one another.
+/// The size of the cache for cheaper boxes. A shared edge or vertex is usually reached again soon after its first
+/// visit.
 const RECENT: usize = 1 << 10;
 
-/// An entity, and the bits of the sizes of its units.
+/// An entity with the units in which it is read, as the bits of their two factors.
 type Key<'f> = (Entity<'f>, [u64; 2]);
 
-/// A box, and the steps that it takes to find it again.
+/// A bounding box, and the number of steps that it would take to find it again.
 type Found = (Option<BoundingBox>, usize);
 
 pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) {
     let entities = mapper.file.index_bound();
-    // Each thread takes the next definition that is left, since one may take as long as all others.
+    // The threads take definitions from one queue, since one definition may take as long as all the others.
     let walk_through = |rest: &Mutex<vec::IntoIter<ObjectId>>| {
         let mut walk = Walk::new(geometry, entities);
         let boxes = iter::from_fn(|| lock(rest).next()).filter_map(|definition| {
@@ -44,7 +45,7 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) {
     let shared = all();
     let boxes = match join_if_large(entities, || walk_through(&shared), || walk_through(&shared)) {
         ((some, false), (others, false)) => some.into_iter().chain(others).collect(),
-        // What is remembered of a cycle depends on where it was entered, and that must not be left to chance.
+        // With a cycle, the boxes depend on where it was entered. Start again on one thread, for a repeatable result.
         _ => walk_through(&all()).0,
     };
     for (definition, bounds) in boxes {
@@ -53,19 +54,22 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) {
     }
 }
 
+/// A depth-first walk through geometry that computes bounding boxes. It keeps its own stack, so any depth is safe.
 struct Walk<'a, 'f> {
     geometry: &'a Geometry<'f>,
-    /// By index of entity: whether it is on the path, so that a cycle ends.
+    /// By entity index: whether the entity is on the current path. This detects cycles.
     is_open: Vec<bool>,
     has_met_cycle: bool,
+    /// The boxes that were costly to compute.
     known: HashMap<Key<'f>, Option<BoundingBox>>,
-    /// By the remainder of the index of entity.
+    /// The latest cheap boxes, by entity index modulo [`RECENT_CACHE_SIZE`].
     recent: Vec<Option<(Key<'f>, Found)>>,
     path: Vec<Visit<'f>>,
     /// The constituents of the entities on the path that are still to be visited.
     pending: Vec<Entity<'f>>,
 }
 
+/// An entity on the current path, with the box and the cost of its constituents so far.
 struct Visit<'f> {
     entity: Entity<'f>,
     units: Units,
@@ -105,7 +109,7 @@ impl<'a, 'f> Walk<'a, 'f> {
         finished?.0
     }
 
-    /// Puts an entity on the path, unless its box is at hand. Then it returns that.
+    /// Returns the entity's box if it needs no visit. Otherwise puts the entity on the path and returns `None`.
     fn enter(&mut self, entity: Entity<'f>, mut units: Units) -> Option<Found> {
         // A sixth of a solid's entities only give an edge a direction, and need no visit of their own.
         let entity = self.geometry.without_orientation(entity);
@@ -131,6 +135,7 @@ impl<'a, 'f> Walk<'a, 'f> {
         None
     }
 
+    /// Completes and caches the box of an entity whose constituents have all been visited.
     fn leave(&mut self, visit: Visit<'f>) -> Found {
         let Visit { entity, units, bounds: inner, steps, .. } = visit;
         let form = self.geometry.form(entity);
@@ -157,7 +162,7 @@ impl<'a, 'f> Walk<'a, 'f> {
         (bounds, 1)
     }
 
-    /// Where an entity puts its constituents. Unlike that of a usage, this may scale them.
+    /// Returns the placement that an entity applies to its constituents. Unlike that of a usage, it may scale them.
     fn placement(&self, entity: Entity<'f>, form: Form, units: Units) -> Option<Placement> {
         let representations = &self.geometry.representations;
         let enlarged = |placement: Placement, operator| Placement {

@@ -1,4 +1,4 @@
-//! How far lines, circles and ellipses reach. Other curves lie within their control points.
+//! The bounding boxes of lines, circles and ellipses. Other curves lie within the box of their control points.
 
 use std::f64::consts::{PI, TAU};
 
@@ -10,7 +10,7 @@ use crate::model::geometry::{BoundingBox, Placement, Vector, scaled, sum};
 /// How many trimmed and surface curves may wrap one curve.
 const DEEPEST_WRAPPING: usize = 8;
 
-/// Ends that are closer than this angle are one point.
+/// An arc whose ends are closer than this angle, in radians, is a full turn.
 const CLOSED: f64 = 1e-7;
 
 /// A piece of a circle or an ellipse.
@@ -18,7 +18,7 @@ pub struct Arc {
     frame: Placement,
     radii: [f64; 2],
     start: f64,
-    /// Negative if it runs clockwise.
+    /// The angle from start to end, in radians. It is negative if the arc runs clockwise.
     sweep: f64,
 }
 
@@ -27,7 +27,7 @@ impl Arc {
         Self { frame, radii: [radius; 2], start: 0.0, sweep: TAU }
     }
 
-    /// From the edge's start to its end, if it lies on a circle or an ellipse.
+    /// Returns the arc from an edge's start to its end, if the edge lies on a circle or an ellipse.
     pub fn of_edge(edge: Entity, units: Units) -> Option<Self> {
         let (curve, is_forward) = basis(edge.entity("edge_geometry")?)?;
         let whole = Self::whole(curve, units)?;
@@ -45,7 +45,7 @@ impl Arc {
         BoundingBox::around(reached.chain([self.start, self.start + self.sweep]).map(|angle| self.at(angle)))
     }
 
-    /// Evenly spread points from its start to its end.
+    /// Returns evenly spaced points from the start to the end.
     pub fn samples(&self) -> impl Iterator<Item = Vector> {
         const STEPS: u8 = 16;
         (0..=STEPS).map(|step| self.at(self.start + self.sweep * f64::from(step) / f64::from(STEPS)))
@@ -78,7 +78,7 @@ impl Arc {
     }
 }
 
-/// The box of a curve that no vertices bound.
+/// Returns the box of a curve that is not part of an edge: a whole circle or ellipse, or a trimmed curve.
 pub fn bounds(curve: Entity, units: Units) -> Option<BoundingBox> {
     if !curve.is_a("trimmed_curve") {
         return Arc::whole(curve, units)?.bounds();
@@ -97,7 +97,7 @@ pub fn bounds(curve: Entity, units: Units) -> Option<BoundingBox> {
     whole.between(start?, end?, is_forward).bounds()
 }
 
-/// The curve under any wrappers, unless it is a line or a conic.
+/// Returns the curve inside any wrappers if points define it, as they do a spline but not a line or a conic.
 pub fn with_points(curve: Entity) -> Option<Entity> {
     basis(curve)?.0.only("bounded_curve")
 }
@@ -107,12 +107,12 @@ pub fn ends(edge: Entity, units: Units) -> Option<[Vector; 2]> {
     Some([end("edge_start")?, end("edge_end")?])
 }
 
-/// Reads a flag such as `same_sense`.
+/// Reads a direction flag such as `same_sense`. A missing one counts as true.
 pub fn agrees(entity: Entity, attribute: &str) -> bool {
     entity.get(attribute).boolean().unwrap_or(true)
 }
 
-/// The curve under any wrappers, and whether they keep its direction.
+/// Unwraps trimmed and surface curves. Returns the inner curve, and whether the wrappers keep its direction.
 fn basis(mut curve: Entity) -> Option<(Entity, bool)> {
     let mut is_forward = true;
     for _ in 0..DEEPEST_WRAPPING {

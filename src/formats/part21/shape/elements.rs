@@ -1,4 +1,4 @@
-//! Shapes and their portions (PLM Services 2.4.4.1, 2.4.4.7 and 2.4.4.8).
+//! Shapes and their portions, which STEP calls aspects (PLM Services 2.4.4.1, 2.4.4.7 and 2.4.4.8).
 
 use foldhash::HashSet;
 
@@ -8,10 +8,10 @@ use crate::model::draft::is_unstated;
 use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
-/// The object of any entity that product data may describe or be assigned to.
+/// Returns the object of any entity that product data may describe or be assigned to.
 ///
-/// That of a shape, an aspect, a relationship of aspects or a representation is made at the first call,
-/// since CAD files have many that say nothing.
+/// The object of a shape, an aspect, a relationship of aspects or a representation is made at the first call, since CAD
+/// files have many of those that nothing refers to.
 pub fn object_of<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
     if entity.is_a("shape_aspect_relationship") {
         once(mapper, entity, relationship)
@@ -34,7 +34,7 @@ fn once<'f>(
     mapper.object(entity).or_else(|| make(mapper, entity).inspect(|&object| mapper.bind(entity, object)))
 }
 
-/// The instance of a usage. Any other object stands for itself.
+/// Returns the instance of a usage, and any other object unchanged.
 pub fn instance_in(mapper: &Mapper, object: ObjectId) -> ObjectId {
     let instance = mapper.draft.value(object, Item_definition_instance_relationship::Related);
     let is_usage = mapper.draft.type_of(object).is_a(Item_definition_instance_relationship);
@@ -78,7 +78,8 @@ fn relationship<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option
     Some(object.id())
 }
 
-/// Keeps the plain aspects that have a name. CAD systems mark faces and datums with the others.
+/// Maps the plain `shape_aspect`s that have a name and do not point into the geometry, and their relationships. CAD
+/// systems use the others to mark faces and datums.
 pub fn map(mapper: &mut Mapper) {
     let file = mapper.file;
     let usages = file.all("item_identified_representation_usage");

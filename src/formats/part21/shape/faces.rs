@@ -1,4 +1,4 @@
-//! How far a curved face reaches beyond its edges.
+//! The bounding boxes of curved faces, where they reach beyond their edges.
 
 use std::collections::BTreeSet;
 
@@ -9,10 +9,10 @@ use super::units::Units;
 use crate::formats::part21::syntax::Entity;
 use crate::model::geometry::{BoundingBox, Placement, Vector, cross, dot, normalized, scaled, sum};
 
-/// A face with more edges, or an edge with more points, is judged by this many.
+/// How many loops or edges of a face, and how many points of an edge, are looked at.
 const MOST: usize = 256;
 
-/// `outline` is the box of the face's edges.
+/// Returns a box around what a face may have outside `outline`, the box of its edges.
 pub fn bulge(face: Entity, outline: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
     let surface = face.entity("face_geometry")?;
     if surface.is_a("b_spline_surface") {
@@ -30,7 +30,8 @@ pub fn bulge(face: Entity, outline: Option<BoundingBox>, units: Units) -> Option
     }
 }
 
-/// The control points count if the face covers its surface. A face cut from a larger one has just its edges.
+/// Returns the box of a spline's control points if the face covers its whole surface. For a face cut from a larger
+/// surface, only the edges count.
 fn free_form(surface: Entity, outline: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
     let net = surface.get("control_points_list");
     if let Some(outline) = outline.filter(|outline| outline.diagonal() > 0.0) {
@@ -44,7 +45,7 @@ fn free_form(surface: Entity, outline: Option<BoundingBox>, units: Units) -> Opt
     BoundingBox::around(net.entities().filter_map(|control| point(control, units)))
 }
 
-/// The outermost points of the sphere that lie on the face's side of each of its loops.
+/// Returns the box of the sphere's extreme points along the axes that lie on the face's side of each of its loops.
 fn spherical(face: Entity, sphere: Entity, units: Units) -> Option<BoundingBox> {
     let (centre, radius) = (position(sphere, units)?.origin, length(sphere, "radius", units)?);
     let mut poles: Vec<_> = Placement::IDENTITY
@@ -71,7 +72,7 @@ fn spherical(face: Entity, sphere: Entity, units: Units) -> Option<BoundingBox> 
     BoundingBox::around(poles.into_iter().map(|pole| sum(centre, pole)))
 }
 
-/// A conical face whose edges are all at one height runs to the tip of the cone.
+/// Returns the tip of the cone if the face reaches it, which is so if all its edges are at one height.
 fn apex(face: Entity, cone: Entity, units: Units) -> Option<BoundingBox> {
     let frame = position(cone, units)?;
     let rim: Vec<_> = edges(face).flat_map(|edge| samples(edge, units)).collect();
@@ -80,7 +81,10 @@ fn apex(face: Entity, cone: Entity, units: Units) -> Option<BoundingBox> {
     BoundingBox::around((is_level(&rim, &frame) && slope.abs() > 1e-3).then_some(tip))
 }
 
-/// An edge that bounds a face on both sides and does not run around the axis closes a full turn.
+/// Returns the box swept by turning the face's seams around the axis.
+///
+/// A seam is an edge that bounds the face on both sides and does not run around the axis. It shows that the face makes
+/// a full turn.
 fn revolved_seams(face: Entity, axis: &Placement, units: Units) -> Option<BoundingBox> {
     let mut seen = BTreeSet::new();
     let seams = edges(face).filter(|&edge| !seen.insert(edge)).map(|edge| samples(edge, units));
@@ -101,13 +105,13 @@ fn edges(face: Entity) -> impl Iterator<Item = Entity> {
     face.entities("bounds").flat_map(edges_of).map(|(_, edge)| edge).take(MOST)
 }
 
-/// Each `oriented_edge` of a bound, with its edge.
+/// Returns each `oriented_edge` of a bound, with its edge.
 fn edges_of(bound: Entity) -> impl Iterator<Item = (Entity, Entity)> {
     let oriented = bound.get("bound").get("edge_list").entities().take(MOST);
     oriented.filter_map(|oriented| Some((oriented, oriented.entity("edge_element")?)))
 }
 
-/// Points on or near an edge, from its start to its end.
+/// Returns points on or near an edge, from its start to its end.
 fn samples(edge: Entity, units: Units) -> Vec<Vector> {
     if let Some(arc) = Arc::of_edge(edge, units) {
         return arc.samples().collect();

@@ -1,4 +1,4 @@
-//! Builds small CAD files for the tests. Each method returns the name of what it adds, such as `#7`.
+//! A builder of small CAD files for the tests. Each method returns the name of what it adds, such as `#7`.
 
 use std::cell::RefCell;
 
@@ -14,9 +14,11 @@ pub const Y: Vector = [0.0, 1.0, 0.0];
 pub const Z: Vector = [0.0, 0.0, 1.0];
 pub const ORIGIN: Vector = [0.0; 3];
 
+/// The entities of a file under construction.
 #[derive(Default)]
 pub struct Cad(RefCell<Vec<String>>);
 
+/// The names of a part's entities.
 pub struct Part {
     pub definition: String,
     pub shape: String,
@@ -70,7 +72,7 @@ impl Cad {
         self.axes(origin, Z, X)
     }
 
-    /// A context whose unit of length has this many millimetres, and whose angles are in degrees.
+    /// Adds a context whose unit of length has this many millimetres, and whose angles are in degrees.
     pub fn context(&self, millimetres: f64) -> String {
         let unit = |kind: &str, base: &str, factor: f64| {
             let base = add!(self, "({kind}_UNIT()NAMED_UNIT(*)SI_UNIT({base}))");
@@ -134,7 +136,7 @@ impl Cad {
         add!(self, "EDGE_CURVE('',{start},{end},{curve},.{sense}.)")
     }
 
-    /// `edges` make one loop, each with its orientation.
+    /// Adds a face with one loop. Each of the `edges` comes with its orientation, `T` or `F`.
     pub fn face(&self, surface: &str, edges: &[(&str, char)]) -> String {
         let edges: Vec<_> =
             edges.iter().map(|(edge, way)| add!(self, "ORIENTED_EDGE('',*,*,{edge},.{way}.)")).collect();

@@ -1,4 +1,4 @@
-//! What each entity is to a walk through a part's geometry, and what it is made of.
+//! The geometry of a file as a graph: what kind of thing each entity is, and which entities it consists of.
 
 use super::models::is_flat;
 use super::placements::{Placers, Usage};
@@ -6,13 +6,14 @@ use super::representations::{Representations, mapped_representation};
 use crate::formats::part21::syntax::{Entity, File, Slot};
 use crate::model::graph::ObjectId;
 
+/// How a walk through a part's geometry treats an entity.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
     Representation,
     /// A relationship that attaches one representation to another.
     Attachment,
     MappedItem,
-    /// Only holds other items.
+    /// An entity that only holds other items, such as a shell or a loop.
     Collection,
     /// A copy of an item in another place.
     Replica,
@@ -24,11 +25,11 @@ pub enum Form {
     Point,
     /// The `coordinates_list` of a tessellation.
     Points,
-    /// Has no extent that counts: an axis system, an annotation, an endless line or plane.
+    /// An entity whose extent does not count: an axis system, an annotation, an endless line or plane.
     Other,
 }
 
-/// The first row whose type an entity has gives its form, and the attributes that hold its constituents.
+/// By entity type: its class, and the attributes that hold its constituents. The first matching row counts.
 const FORMS: &[(&str, Form, &[&str])] = &[
     ("representation", Form::Representation, &["items"]),
     ("representation_relationship", Form::Attachment, &[]),
@@ -85,10 +86,11 @@ const FORMS: &[(&str, Form, &[&str])] = &[
     ("torus", Form::Solid, &[]),
 ];
 
+/// An index for walking through the geometry of each definition. Bounding boxes and styles both use it.
 pub struct Geometry<'f> {
     pub(super) representations: Representations<'f>,
     placers: Placers<'f>,
-    /// By number of kind.
+    /// By [`Entity::kind_number`]: the class, and the attributes that hold the constituents.
     forms: Vec<(Form, Vec<&'f Slot>)>,
 }
 
@@ -107,7 +109,7 @@ impl<'f> Geometry<'f> {
         self.representations.of_definition.keys().copied()
     }
 
-    /// Where a walk through the geometry of a definition starts.
+    /// Returns the representations at which a walk through the geometry of a definition starts.
     pub fn roots(&self, definition: ObjectId) -> &[Entity<'f>] {
         self.representations.of(definition)
     }
@@ -116,12 +118,12 @@ impl<'f> Geometry<'f> {
         self.representations.root(representation) == Some(representation)
     }
 
-    /// The usage that a relationship or a mapped item places.
+    /// Returns the usage that a relationship or a mapped item places.
     pub fn usage_placed_by(&self, entity: Entity<'f>) -> Option<Usage> {
         self.placers.usages.get(&entity).copied()
     }
 
-    /// The usage or instance that a representation stands for.
+    /// Returns the usage or instance that a representation is the shape of.
     pub fn occurrence_shown_by(&self, representation: Entity<'f>) -> Option<ObjectId> {
         self.representations.of_occurrence.get(&representation).copied()
     }
@@ -135,14 +137,14 @@ impl<'f> Geometry<'f> {
         }
     }
 
-    /// The edge of an `oriented_edge`. Any other entity stands for itself.
+    /// Returns the edge of an `oriented_edge`, and any other entity unchanged.
     #[inline]
     pub fn without_orientation(&self, entity: Entity<'f>) -> Entity<'f> {
         let edge = || entity.only("oriented_edge")?.entity("edge_element");
         if self.form(entity) == Form::Collection { edge().unwrap_or(entity) } else { entity }
     }
 
-    /// Adds what an entity is made of. The children of an assembly are no part of its geometry.
+    /// Appends the entities that `entity` consists of. The children of an assembly are not part of its geometry.
     pub fn add_constituents(&self, entity: Entity<'f>, all: &mut Vec<Entity<'f>>) {
         match self.form(entity) {
             Form::Other => return,

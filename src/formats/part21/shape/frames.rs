@@ -4,10 +4,11 @@ use super::units::Units;
 use crate::formats::part21::syntax::{Entity, Value};
 use crate::model::geometry::{Placement, Vector, cross, dot, normalized, scaled};
 
-/// No product is this many millimetres long, and sums of smaller numbers stay finite.
+/// Coordinates and lengths from this size on are ignored. No product is that large, and sums of smaller ones stay
+/// finite.
 const FARTHEST: f64 = 1e30;
 
-/// A list of three numbers, or of two in the plane.
+/// Reads a list of three numbers, or of two, in which case z is 0.
 pub fn vector(list: Value) -> Option<Vector> {
     list.plain_numbers().or_else(|| {
         let mut numbers = list.numbers();
@@ -31,7 +32,7 @@ pub fn direction(entity: Entity, attribute: &str) -> Option<Vector> {
     normalized(vector(entity.get(attribute).get("direction_ratios"))?)
 }
 
-/// A `placement` or a `cartesian_transformation_operator`, without the scale of the latter.
+/// Reads the coordinate system of a `placement` or a `cartesian_transformation_operator`, without the latter's scale.
 pub fn frame(item: Entity, units: Units) -> Option<Placement> {
     if !item.is_a("cartesian_transformation_operator") {
         let origin = point(item.entity("location")?, units)?;
@@ -51,12 +52,12 @@ pub fn frame(item: Entity, units: Units) -> Option<Placement> {
     Some(frame)
 }
 
-/// The factor by which an operator enlarges.
+/// Returns the scale factor of a transformation operator, or 1.
 pub fn scale(item: Entity) -> f64 {
     item.get("scale").number().filter(|scale| *scale > 0.0).unwrap_or(1.0)
 }
 
-/// The `position` of a curve, surface or solid.
+/// Reads the `position` of a curve, surface or solid.
 pub fn position(item: Entity, units: Units) -> Option<Placement> {
     frame(item.entity("position")?, units)
 }

@@ -1,6 +1,13 @@
-//! Shape and transformation (PLM Services 2.4.4): placements, models, and a box for each part.
+//! The mapping of shapes (PLM Services 2.4.4): placements, geometric models, and a bounding box for each part.
 //!
-//! It runs after the product data has been mapped, which reaches shapes through [`object_of`].
+//! [`map`] runs after the product data has been mapped. Before that, `mapping` gets shape objects from [`object_of`].
+//!
+//! - `representations` finds the shape representations of each definition.
+//! - `placements` places the usages in assemblies, and `other_placements` everything else.
+//! - `models` and `elements` map geometric models and named portions of shapes.
+//! - `geometry` says what each geometry entity consists of, and `bounds` walks through that to find the boxes.
+//! - `curves`, `faces` and `solids` compute the boxes of single entities.
+//! - `frames` and `units` read coordinates and convert them to millimetres.
 
 mod arrangements;
 mod bounds;
@@ -30,7 +37,7 @@ use foldhash::HashSet;
 use super::Mapper;
 use representations::Representations;
 
-/// Returns which geometry makes up each definition.
+/// Maps all shapes. Returns the index of each definition's geometry, which `styling` needs.
 pub fn map<'f>(mapper: &mut Mapper<'f>) -> Geometry<'f> {
     let representations = Representations::find(mapper);
     let placers = placements::map(mapper, &representations);
@@ -43,7 +50,7 @@ pub fn map<'f>(mapper: &mut Mapper<'f>) -> Geometry<'f> {
     geometry
 }
 
-/// Counts as geometry the units, measures and sources that only coordinate spaces and fonts use.
+/// Counts the units, measures and sources of coordinate spaces and fonts as geometry, unless they are mapped.
 fn summarise_support(mapper: &mut Mapper) {
     let users =
         ["geometric_representation_context", "externally_defined_text_font", "externally_defined_curve_font"];

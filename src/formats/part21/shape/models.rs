@@ -36,7 +36,8 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, representations: &Representations<'f>) {
     accuracies(mapper);
 }
 
-/// Usage guide 3.2.3. A file holds one model at most, so representations that name one file share it.
+/// Maps the models that are in other files (usage guide 3.2.3). A file holds at most one model, so representations that
+/// name the same file share it.
 fn external_models(mapper: &mut Mapper) {
     let mut models = HashMap::default();
     mapper.each("property_definition_representation", |mapper, link| {
@@ -59,6 +60,7 @@ fn external_models(mapper: &mut Mapper) {
     });
 }
 
+/// Maps a `shape_definition_representation`. `associations` holds the pairs of shape and model that are linked already.
 fn associate<'f>(
     mapper: &mut Mapper<'f>,
     representations: &Representations<'f>,
@@ -81,7 +83,7 @@ fn associate<'f>(
             }
             (shape, representations.role(link))
         }
-        // That of an aspect or a usage only points into the geometry, unless it stands for a model elsewhere.
+        // The shape of an aspect or a usage only points into the geometry. It is kept only if it is external.
         None if external.is_none() && !is_external(representation) => return None,
         None => (object_of(mapper, if is_shape { property } else { subject })?, representations.role(link)),
     };
@@ -102,7 +104,7 @@ fn associate<'f>(
     Some(())
 }
 
-/// Binds a representation to its model. The first that has a name names the model.
+/// Binds a representation to its model. The model is named after the first one that has a name.
 fn name<'f>(mapper: &mut Mapper<'f>, model: ObjectId, representation: Entity<'f>) {
     if mapper.draft.value(model, Geometric_model::Model_id).is_none() {
         let name = mapper.text(representation, "id").or(representation.text("name"));
@@ -160,6 +162,7 @@ fn relate<'f>(
     Some(())
 }
 
+/// Sets the extent of a model, if `link` is a `model extent association`.
 fn extent<'f>(mapper: &mut Mapper<'f>, link: Entity<'f>) -> Option<()> {
     link.text("name").filter(|name| name == "model extent association")?;
     let model = model_of(mapper, link.entity("rep_1")?)?;
@@ -179,7 +182,7 @@ fn extent<'f>(mapper: &mut Mapper<'f>, link: Entity<'f>) -> Option<()> {
     Some(())
 }
 
-/// Models with the same accuracy share one object.
+/// Maps the accuracy of each model. Models with the same accuracy share one object.
 fn accuracies(mapper: &mut Mapper) {
     for representation in mapper.file.all("shape_representation") {
         let Some(model) = model_of(mapper, representation) else { continue };

@@ -1,4 +1,7 @@
-//! Where each usage puts its child (usage guide 4.4).
+//! The placement of each usage in its assembly (usage guide 4.4).
+//!
+//! Files tie a transformation to a usage in one of three ways, which are tried in this order: by a
+//! `context_dependent_shape_representation`, by a representation of the usage itself, or only by their order.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -13,6 +16,7 @@ use crate::model::geometry::Placement;
 use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
+/// A usage in the draft, with its instance and the definitions of the assembly (`parent`) and the part (`child`).
 #[derive(Clone, Copy)]
 pub struct Usage {
     object: ObjectId,
@@ -38,12 +42,12 @@ impl Usage {
     }
 }
 
-/// The entities that put a child into an assembly, and so are no geometry of the assembly itself.
+/// The entities that place a child in an assembly, and so are not geometry of the assembly itself.
 #[derive(Default)]
 pub struct Placers<'f> {
     /// Relationships, `context_dependent_shape_representation`s and mapped items, with what each places.
     pub usages: HashMap<Entity<'f>, Usage>,
-    /// Mapped items that show a child whose usages have their placements already.
+    /// Mapped items and relationships that show a child whose usages all have their placements already.
     repeats: HashSet<Entity<'f>>,
 }
 
@@ -65,6 +69,7 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, representations: &Representations<'f>) -
     placing.placers
 }
 
+/// The state of [`map`].
 struct Placing<'a, 'f> {
     mapper: &'a mut Mapper<'f>,
     representations: &'a Representations<'f>,
@@ -94,7 +99,7 @@ impl<'f> Placing<'_, 'f> {
         self.place(usage, item, placement)
     }
 
-    /// Where nothing links a placement to a usage, those of one parent and child pair up in order.
+    /// Pairs the remaining usages with the unused placements of the same parent and child, in file order.
     fn by_order(&mut self) {
         let mut candidates = self.candidates();
         if candidates.is_empty() {
@@ -124,7 +129,7 @@ impl<'f> Placing<'_, 'f> {
         self.placers.repeats = left.map(|(placer, _)| *placer).collect();
     }
 
-    /// What could place a usage and does not yet, by parent and child.
+    /// Returns the entities that could place a usage and are not used yet, by parent and child.
     fn candidates(&self) -> HashMap<(ObjectId, ObjectId), VecDeque<Candidate<'f>>> {
         let (file, all) = (self.mapper.file, self.representations);
         let mut owners = BTreeMap::new();

@@ -1,4 +1,4 @@
-//! Which shape representations belong to which definition, and how one lies in another.
+//! The shape representations of each definition, and the transformations between representations.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -16,11 +16,15 @@ use crate::model::names::*;
 
 pub const DETAILED: &str = "detailed representation";
 
+/// An index of which representation belongs to which definition, usage or instance.
+///
+/// A *root* is a representation that the file names as the shape of a definition. Others are *attached* to a root by
+/// relationships, directly or through each other.
 #[derive(Default)]
 pub struct Representations<'f> {
-    /// The representations that are said to be the shape of each definition.
+    /// The roots of each definition.
     pub of_definition: BTreeMap<ObjectId, Vec<Entity<'f>>>,
-    /// The usage or instance that a representation stands for, in the order of the file.
+    /// For each representation of a usage or an instance: that object. In file order.
     pub of_occurrence: BTreeMap<Entity<'f>, ObjectId>,
     /// For each representation, the relationships that attach more geometry to it.
     pub attachments: HashMap<Entity<'f>, Vec<Entity<'f>>>,
@@ -28,10 +32,12 @@ pub struct Representations<'f> {
     pub attached: HashMap<Entity<'f>, Entity<'f>>,
     /// The `name_attribute` of each `shape_definition_representation` that has one.
     roles: HashMap<Entity<'f>, String>,
-    /// For each representation of a definition, attached or not: the one that is said to be the shape.
+    /// For each representation of a definition: its root, which may be itself.
     roots: HashMap<Entity<'f>, Entity<'f>>,
+    /// The pairs of root and definition.
     ownerships: HashSet<(Entity<'f>, ObjectId)>,
     contexts: Contexts<'f>,
+    /// A cache of the items of each representation.
     items: Mutex<HashMap<Entity<'f>, HashSet<Entity<'f>>>>,
 }
 
@@ -53,7 +59,7 @@ impl<'f> Representations<'f> {
         found
     }
 
-    /// Why a `shape_definition_representation` gives its representation.
+    /// Returns the role that a `shape_definition_representation` gives its representation.
     pub fn role(&self, link: Entity<'f>) -> &str {
         self.roles.get(&link).map(String::as_str).filter(|role| !role.is_empty()).unwrap_or(DETAILED)
     }
@@ -74,7 +80,7 @@ impl<'f> Representations<'f> {
         self.contexts.units_of(representation)
     }
 
-    /// Where a relationship with a transformation puts `inner`, one of its representations, in the other.
+    /// Returns the placement of `inner`, one of the two representations of a relationship, within the other.
     pub fn transformation(&self, relationship: Entity<'f>, inner: Entity<'f>) -> Option<Placement> {
         let operator = relationship.entity("transformation_operator")?;
         let (first, second) = (relationship.entity("rep_1")?, relationship.entity("rep_2")?);
@@ -92,14 +98,15 @@ impl<'f> Representations<'f> {
             frames(origin, target)?
         } else {
             // The order of the items contradicts the representations that hold them, as it does in the usage
-            // guide's own example. The holders decide, unless that leaves all of the motion to the child.
+            // guide's own example. Trust the representations, unless that makes the frame in the parent the identity.
             let (origin, target) = frames(target, origin)?;
             if target.is_near(&Placement::IDENTITY) { (target, origin) } else { (origin, target) }
         };
         Some(target.then(&origin.inverse()))
     }
 
-    /// Where a `mapped_item` puts its representation. `units` are those of the one that holds the item.
+    /// Returns where a `mapped_item` puts its representation. `units` are those of the representation that has the
+    /// item.
     pub fn mapping(&self, item: Entity<'f>, units: Units) -> Option<Placement> {
         let origin = item.get("mapping_source").get("mapping_origin").entity()?;
         let origin = frame(origin, self.units(mapped_representation(item)?))?;
@@ -127,8 +134,9 @@ impl<'f> Representations<'f> {
         Some(())
     }
 
-    /// Exporters often keep the solids in a representation of their own, related in either order.
-    /// Going outwards level by level lets two definitions share one, and leaves no cycle.
+    /// Finds the attached representations. Exporters often keep the solids in one of those, related in either order.
+    ///
+    /// The search goes outwards from the roots, level by level. So two definitions can share one, and no cycle forms.
     fn attach(&mut self, mapper: &Mapper<'f>) {
         let placing = mapper.file.all("context_dependent_shape_representation");
         let placing: HashSet<_> = placing.filter_map(|link| link.entity("representation_relation")).collect();

@@ -1,4 +1,4 @@
-//! The boxes of primitive and swept solids.
+//! The bounding boxes of primitive and swept solids.
 
 use super::curves::Arc;
 use super::frames::{direction, frame, length, point, position};
@@ -6,7 +6,7 @@ use super::units::Units;
 use crate::formats::part21::syntax::Entity;
 use crate::model::geometry::{BoundingBox, Placement, scaled, sum};
 
-/// `profile` is the box of what a swept solid sweeps.
+/// Returns the box of a solid. For a swept solid, `profile` is the box of the face or area that is swept.
 pub fn bounds(solid: Entity, profile: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
     let length = |attribute| length(solid, attribute, units);
     if let Some(along) = direction(solid, "extruded_direction") {

@@ -29,6 +29,7 @@ const PREFIXES: [(&str, f64); 16] = [
     ("atto", 1e-18),
 ];
 
+/// The factors that convert a representation's lengths to millimetres and its angles to radians.
 #[derive(Clone, Copy)]
 pub struct Units {
     pub millimetres: f64,
@@ -41,7 +42,7 @@ impl Default for Units {
     }
 }
 
-/// Remembers the units of each context.
+/// A cache of the units of each representation context.
 #[derive(Default)]
 pub struct Contexts<'f>(Mutex<HashMap<Entity<'f>, Units>>);
 
@@ -58,7 +59,7 @@ impl<'f> Contexts<'f> {
     }
 }
 
-/// A `measure_with_unit` in millimetres or radians. One without a known unit is taken as it stands.
+/// Reads a `measure_with_unit` in millimetres or radians. If its unit is not known, the number is not converted.
 pub fn amount(measure: Entity) -> Option<f64> {
     let size = measure.entity("unit_component").and_then(size_of_unit);
     Some(measure.get("value_component").number()? * size.unwrap_or(1.0))

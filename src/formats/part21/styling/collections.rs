@@ -1,4 +1,4 @@
-//! Layers and groups (sections 6 and 7): a classification each, and their member counts for each part.
+//! Layers and groups (sections 6 and 7). Each becomes a class, and each part records how many members it has in it.
 
 use std::collections::BTreeMap;
 
@@ -16,22 +16,25 @@ use crate::model::names::*;
 const LAYER: &str = "layer";
 const GROUP: &str = "group";
 
+/// All layer entities, or all group entities, that have the same name.
 struct Collection<'f> {
-    /// [`LAYER`] or [`GROUP`].
+    /// The id of its classification system: [`LAYER`] or [`GROUP`].
     system: &'static str,
     name: String,
     /// Exporters often write one layer once for each of its members.
     entities: Vec<Entity<'f>>,
 }
 
+/// The layers and groups of a file, with their members. Each is known by its position in `all`.
 #[derive(Default)]
 pub struct Collections<'f> {
     all: Vec<Collection<'f>>,
     numbers: HashMap<(&'static str, String), usize>,
-    /// The collections that each item is in.
+    /// The layers and groups that each item is in.
     memberships: BTreeMap<Entity<'f>, Vec<usize>>,
+    /// The members that have been counted for some definition.
     counted: HashSet<Entity<'f>>,
-    /// By definition and collection.
+    /// The number of members, by definition and by layer or group.
     counts: BTreeMap<ObjectId, BTreeMap<usize, usize>>,
 }
 
@@ -66,7 +69,7 @@ impl<'f> Collections<'f> {
         self.memberships.keys().copied()
     }
 
-    /// Says that an item, which may be a member, belongs to a definition.
+    /// Counts an item of a definition's geometry in each layer and group that it is in.
     pub fn count(&mut self, item: Entity<'f>, definition: ObjectId) {
         for &collection in self.memberships.get(&item).into_iter().flatten() {
             *self.counts.entry(definition).or_default().entry(collection).or_default() += 1;
@@ -126,7 +129,8 @@ impl<'f> Collections<'f> {
         }
     }
 
-    /// An aspect counts for its part. Annotations and the like are in no part, and count for the top one.
+    /// Counts the members that are in no part's geometry. An aspect counts for its part, and annotations and the like
+    /// for the top assembly.
     fn count_the_rest(&mut self, mapper: &Mapper<'f>, geometry: &Geometry<'f>) {
         let usages = mapper.file.all("assembly_component_usage");
         let children: HashSet<_> = usages

@@ -1,4 +1,4 @@
-//! Finds the instance that the context of a style names (section 5.1).
+//! The search for the instance to which a context-dependent style applies (section 5.1).
 
 use foldhash::HashMap;
 
@@ -8,6 +8,7 @@ use crate::formats::part21::syntax::Entity;
 use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
+/// A resolver from paths of usages to instances. It adds a specified instance for a path that has none yet.
 pub struct Instances {
     /// The specified instances, by their upper and their related instance.
     specified: HashMap<(ObjectId, ObjectId), ObjectId>,
@@ -26,6 +27,7 @@ impl Instances {
         Self { specified: known.collect() }
     }
 
+    /// Returns the instance that the contexts of a style name. They may list its path from the top or from the bottom.
     pub fn named_by<'f>(
         &mut self,
         mapper: &mut Mapper<'f>,
@@ -36,7 +38,7 @@ impl Instances {
             contexts.iter().filter_map(|&context| geometry.usage_placed_by(context)).collect();
         path.dedup_by_key(|usage| usage.instance);
         if path.is_empty() {
-            // Until release 1.2, the context was an empty representation of the usage.
+            // Until release 1.2 of the recommended practices, the context was an empty representation of the usage.
             let occurrence = contexts.iter().find_map(|&context| geometry.occurrence_shown_by(context))?;
             return Some(instance_in(mapper, occurrence))
                 .filter(|&id| mapper.draft.type_of(id).is_a(Item_instance));
@@ -49,6 +51,7 @@ impl Instances {
         Some(below.iter().fold(top.instance, |upper, usage| self.specify(mapper, top.parent, upper, usage)))
     }
 
+    /// Returns the specified instance for `usage` below `upper`, and adds it if it does not exist.
     fn specify(
         &mut self,
         mapper: &mut Mapper,

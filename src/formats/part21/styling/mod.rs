@@ -1,4 +1,12 @@
-//! Colours, visibility, layers and groups: the Recommended Practices for Model Styling and Organization.
+//! The mapping of colours, visibility, layers and groups.
+//!
+//! It follows the Recommended Practices for Model Styling and Organization, to which the section numbers refer. Faces
+//! are not stored, so each definition and instance gets a summary, such as "12 red faces, 2 blue ones".
+//!
+//! - `style` reads single styles, and `sheet` finds the style of each item.
+//! - `instances` finds the instance to which a style applies.
+//! - `summary` counts the styles in a part's geometry, and `properties` stores the result.
+//! - `layers` maps layers and groups.
 
 mod collections;
 mod instances;

@@ -1,4 +1,4 @@
-//! States the styles of a definition or an instance as properties. `graph::appearance` reads them back.
+//! The properties that store the styles of a definition or an instance. `graph::appearance` reads them back.
 
 use std::cmp::Reverse;
 
@@ -9,6 +9,7 @@ use crate::model::graph::ObjectId;
 use crate::model::graph::appearance::{COLOUR, INVISIBLE, TRANSPARENCY, VISIBILITY};
 use crate::model::names::*;
 
+/// Adds the main colour, the transparency, the visibility and the lists of styles to a definition or an instance.
 pub fn describe(draft: &mut Draft, element: ObjectId, summary: &Summary) {
     let all = [
         ("surface styles", "faces", &summary.surfaces),
@@ -36,7 +37,7 @@ pub fn describe(draft: &mut Draft, element: ObjectId, summary: &Summary) {
     }
 }
 
-/// One member of a summary: its settings, what it counts, and whether that is hidden.
+/// Adds one entry for a list of styles, layers or groups: its values, a named count, and whether it is hidden.
 pub fn entry(
     draft: &mut Draft,
     name: &str,
@@ -56,7 +57,8 @@ pub fn state_list(draft: &mut Draft, element: ObjectId, name: &str, entries: Vec
     }
 }
 
-/// The colour of a body beats those of single faces, as long as any of it is to be seen.
+/// Picks the appearance that gives a part its colour. That of a body wins over those of single faces, as long as any
+/// visible face has it.
 fn main_look(uses: &Uses) -> Option<&Look> {
     let coloured = uses.iter().filter(|((look, _), _)| look.contains_key(COLOUR));
     let best = coloured.min_by_key(|((_, is_hidden), uses)| {

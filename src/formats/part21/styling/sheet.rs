@@ -1,4 +1,4 @@
-//! Which style each item has, once the styled items have overridden one another (sections 4.1 to 5).
+//! The style of each item and instance, after all overrides have been applied (sections 4.1 to 5).
 
 use std::collections::BTreeMap;
 use std::iter::successors;
@@ -18,13 +18,14 @@ const LONGEST_CHAIN: usize = 16;
 /// How many levels the path to a styled instance may have.
 const LONGEST_PATH: usize = 100;
 
-/// The style of one instance: on an item of its part, or on the whole of it.
+/// A style for one instance only. It applies to one item of the part, or to the whole part if that is `None`.
 pub type Override<'f> = (Option<Entity<'f>>, Style);
 
+/// The styles that a file gives directly to items and instances, before they are inherited down the geometry.
 #[derive(Default)]
 pub struct Sheet<'f> {
     pub of_items: HashMap<Entity<'f>, Style>,
-    /// Later overrides beat earlier ones.
+    /// The overrides of each instance. Later ones win over earlier ones.
     pub of_instances: BTreeMap<ObjectId, Vec<Override<'f>>>,
     /// The styled items, layers and representations that an `invisibility` names.
     pub invisible: HashSet<Entity<'f>>,
@@ -91,12 +92,12 @@ impl<'f> Sheet<'f> {
     }
 }
 
-/// Layers may hold styled items in place of what those style.
+/// Returns the item of a `styled_item`, and any other entity unchanged. A layer may list either.
 pub fn unstyled(member: Entity) -> Entity {
     member.only("styled_item").and_then(|styled| styled.entity("item")).unwrap_or(member)
 }
 
-/// The styled items of the model, each after those that it overrides.
+/// Returns the styled items of the model, each after those that it overrides.
 fn weakest_first<'f>(file: &'f File) -> Vec<Entity<'f>> {
     let of_views = only_in_saved_views(file);
     let styled = file.all_where(|kind| kind.is_a("styled_item") && !kind.is_a("annotation_occurrence"));
@@ -107,7 +108,8 @@ fn weakest_first<'f>(file: &'f File) -> Vec<Entity<'f>> {
     styled
 }
 
-/// Section 4.1: a saved view is a named container that is related to the global one.
+/// Returns the items that only saved views have. A saved view is a named container that is related to the global one
+/// (section 4.1).
 fn only_in_saved_views<'f>(file: &'f File) -> HashSet<Entity<'f>> {
     let is_container = |entity: &Entity| {
         entity.kind().is_any(&["draughting_model", "mechanical_design_geometric_presentation_representation"])

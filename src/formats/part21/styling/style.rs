@@ -1,4 +1,4 @@
-//! What a `presentation_style_assignment` says about surfaces, curves and points (sections 4.2 and 4.3).
+//! The styles of surfaces, curves and points, as read from a `presentation_style_assignment` (sections 4.2 and 4.3).
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,7 +21,7 @@ const PRE_DEFINED_COLOURS: [(&str, &str); 8] = [
     ("magenta", "#ff00ff"),
 ];
 
-/// The names that we give the numbers of a rendering property, and their attributes.
+/// The numbers of a rendering property: the name under which each is stored, and its attribute.
 const RENDERING_NUMBERS: [(&str, &str); 5] = [
     (TRANSPARENCY, "transparency"),
     ("ambient reflectance", "ambient_reflectance"),
@@ -30,6 +30,7 @@ const RENDERING_NUMBERS: [(&str, &str); 5] = [
     ("specular exponent", "specular_exponent"),
 ];
 
+/// The value of one aspect of an appearance, such as a colour or a line width.
 #[derive(Clone, PartialEq, Debug)]
 pub enum Setting {
     Text(String),
@@ -59,7 +60,7 @@ impl PartialOrd for Setting {
 /// How one kind of element is drawn: its colour and other settings, by name.
 pub type Look = Rc<BTreeMap<&'static str, Setting>>;
 
-/// What is `None` is inherited.
+/// The appearance of surfaces, curves and points, and the visibility. An appearance that is `None` is inherited.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Style {
     pub surface: Option<Look>,
@@ -69,7 +70,7 @@ pub struct Style {
 }
 
 impl Style {
-    /// This style, with the looks that it lacks taken from `below`.
+    /// Returns this style, with the appearances that it lacks taken from `below`. It is hidden if either is.
     pub fn over(&self, below: &Self) -> Self {
         let either = |own: &Option<Look>, other: &Option<Look>| own.as_ref().or(other.as_ref()).cloned();
         Self {
@@ -80,7 +81,7 @@ impl Style {
         }
     }
 
-    /// The looks of this style that `effective` has too.
+    /// Returns this style with only the appearances that `effective` has too.
     pub fn restricted(&self, effective: &Self) -> Self {
         let shared = |own: &Option<Look>, other: &Option<Look>| own.clone().filter(|_| own == other);
         Self {
@@ -92,7 +93,7 @@ impl Style {
     }
 }
 
-/// Reads each assignment once, and keeps one copy of equal looks.
+/// A cache of the style of each assignment. Equal appearances share one copy.
 #[derive(Default)]
 pub struct Styles<'f> {
     assignments: HashMap<Entity<'f>, Style>,
@@ -123,11 +124,12 @@ impl<'f> Styles<'f> {
     }
 }
 
-/// ISO 10303-46 allows a list of styles one member of each kind, and there are fewer kinds than this.
+/// How many members of a list of styles are read. ISO 10303-46 allows one of each kind, and has fewer kinds than this.
 const MOST_MEMBERS: usize = 16;
 
 const BACK_COLOUR: &str = "back colour";
 
+/// An appearance that is being read. The first value for each name counts.
 #[derive(Default)]
 struct Settings(BTreeMap<&'static str, Setting>);
 
@@ -167,7 +169,7 @@ impl Settings {
         self.number("size", style.get("marker_size"));
     }
 
-    /// A back colour is worth naming only where it differs from that of the front.
+    /// Drops a back colour that equals the front colour. If there is no front colour, the back colour becomes it.
     fn turn_lone_back_to_front(&mut self) {
         if let Some(back) = self.0.remove(BACK_COLOUR)
             && *self.0.entry(COLOUR).or_insert(back.clone()) != back
@@ -182,7 +184,7 @@ impl Settings {
         }
     }
 
-    /// The value is a number, or a `measure_with_unit`.
+    /// Adds a setting from a plain number or a `measure_with_unit`.
     fn number(&mut self, name: &'static str, value: Value) {
         if let Some(number) = value.number().or_else(|| value.get("value_component").number()) {
             self.0.entry(name).or_insert(Setting::Number(number));
@@ -190,7 +192,7 @@ impl Settings {
     }
 }
 
-/// As `#rrggbb`.
+/// Reads a colour as `#rrggbb`.
 fn colour(reference: Value) -> Option<String> {
     let entity = reference.entity()?;
     if !entity.is_a("colour_rgb") {

@@ -1,4 +1,4 @@
-//! Hands styles down through a part's geometry (section 4.2.1), and counts where each ends up.
+//! The summary of a part's styles: they are inherited down its geometry (section 4.2.1), and their uses are counted.
 
 use std::collections::BTreeMap;
 
@@ -10,48 +10,52 @@ use crate::formats::part21::shape::{Form, Geometry};
 use crate::formats::part21::syntax::{Entity, File};
 use crate::model::graph::ObjectId;
 
-/// All walks together may take this many steps for each entity of the file, and this many besides.
+/// The limit on the steps of all walks together is this many for each entity of the file, plus [`BASE_STEPS`].
 const STEPS_PER_ENTITY: usize = 16;
 const FREE_STEPS: usize = 4 << 20;
 
-/// How often each look is used, visibly and invisibly.
+/// How often each appearance is used. The flag in the key is true for hidden uses.
 pub type Uses = BTreeMap<(Look, bool), Use>;
 
+/// The number of faces or items that have one appearance.
 #[derive(Clone, Copy, Default)]
 pub struct Use {
     pub count: usize,
-    /// How many of them have it from their body, and not as a style of their own.
+    /// How many of them inherit it from their body, and do not have it as a style of their own.
     pub inherited: usize,
 }
 
+/// The appearances that occur in one definition or instance.
 #[derive(Default)]
 pub struct Summary {
-    /// Counts faces. A look that no face is left with counts none.
+    /// The number of faces with each appearance. It is 0 for one that is overridden on all its faces.
     pub surfaces: Uses,
-    /// Count the items that are given the look.
+    /// The number of items that are given each appearance directly. `points` is counted the same way.
     pub curves: Uses,
     pub points: Uses,
     pub is_hidden: bool,
 }
 
+/// A walker that computes a [`StyleSummary`] for each part, within one limit on steps for the whole file.
 pub struct Summariser<'a, 'f> {
     geometry: &'a Geometry<'f>,
     sheet: &'a Sheet<'f>,
-    /// Most files have nothing to say about edges, which are most of their geometry.
+    /// Whether the walk goes below faces. Edges are most of the geometry, and few files style them.
     visits_edges: bool,
     steps_left: usize,
 }
 
-/// What comes down from above: the part's own style, and that of the instance, which beats it.
+/// The styles that an entity inherits: the part's own, and that of the instance, which overrides it.
 #[derive(Clone, Default)]
 struct Inherited {
     own: Style,
     overriding: Style,
+    /// Whether the entity is inside a solid, face, edge or curve that has been counted.
     is_in_element: bool,
 }
 
 impl<'a, 'f> Summariser<'a, 'f> {
-    /// `members` are the items that a visitor looks out for.
+    /// Makes a summariser. `members` are the members of layers and groups, which the walks must reach.
     pub fn new(
         file: &File,
         geometry: &'a Geometry<'f>,
@@ -68,7 +72,7 @@ impl<'a, 'f> Summariser<'a, 'f> {
         self.steps_left == 0
     }
 
-    /// The styles of a definition under the overrides of one instance. `visit` sees each item once.
+    /// Sums up the styles of a definition, with the overrides of one instance. `visit` is called once for each item.
     pub fn summarise(
         &mut self,
         definition: ObjectId,
@@ -130,7 +134,7 @@ impl<'a, 'f> Summariser<'a, 'f> {
         summary
     }
 
-    /// A face or an edge without a style has that of its surface or curve.
+    /// Returns the style given to an entity. A face or an edge without one has that of its surface or curve.
     fn style_of(&self, entity: Entity<'f>, form: Form) -> Option<&'a Style> {
         self.sheet.of_items.get(&entity).or_else(|| {
             let carrier = match form {
@@ -144,6 +148,7 @@ impl<'a, 'f> Summariser<'a, 'f> {
 }
 
 impl Summary {
+    /// Records a style that is given directly to an item. Faces are counted elsewhere.
     fn add_stated(&mut self, style: &Style, is_hidden: bool) {
         let all = [
             (&mut self.surfaces, &style.surface, 0),

@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 
 use super::{File, Kind, Slot, Value};
 
-/// Entities compare by their place in the file.
+/// A handle to one entity in a file, such as `#12=PRODUCT(...)`. Entities are ordered by their position in the file.
 #[derive(Clone, Copy)]
 pub struct Entity<'f> {
     pub(super) file: &'f File<'f>,
@@ -19,12 +19,12 @@ impl<'f> Entity<'f> {
         Self { file, index }
     }
 
-    /// Counts the entities of the file without gaps, for tables beside it.
+    /// Returns the entity's position among all entities, from 0 and without gaps, for use as an index into tables.
     pub fn index(self) -> usize {
         self.index as usize
     }
 
-    /// The 12 of `#12`.
+    /// Returns the 12 of `#12`.
     pub fn number(self) -> u64 {
         self.file.number(self.index)
     }
@@ -37,6 +37,7 @@ impl<'f> Entity<'f> {
         &self.file.index.kinds[self.kind_number()]
     }
 
+    /// Returns the position of the entity's kind in [`StepFile::kinds`].
     pub fn kind_number(self) -> usize {
         self.file.index.kind_number(self.index)
     }
@@ -45,19 +46,19 @@ impl<'f> Entity<'f> {
         self.kind().is_a(ty)
     }
 
-    /// The entity, if it is of this type.
+    /// Returns the entity if it is of this type or a subtype.
     pub fn only(self, ty: &str) -> Option<Self> {
         self.is_a(ty).then_some(self)
     }
 
-    /// An attribute, which is unset if the entity has none of that name.
+    /// Returns an attribute. The value is unset if the entity has no attribute of that name.
     ///
     /// Where two supertypes use one name, say which is meant: `characterized_object.name`.
     pub fn get(self, attribute: &str) -> Value<'f> {
         self.kind().slot(attribute).map_or(Value::unset(self), |slot| self.at(slot))
     }
 
-    /// The attribute in a slot of its kind.
+    /// Like [`Self::get`], with a slot that was looked up in the entity's kind beforehand.
     pub fn at(self, slot: &Slot) -> Value<'f> {
         self.file
             .index
@@ -73,12 +74,12 @@ impl<'f> Entity<'f> {
         self.get(attribute).entity()
     }
 
-    /// The members of a list, or the one entity of a plain reference.
+    /// Returns the entities that an attribute refers to, whether it is a list or a single reference.
     pub fn entities(self, attribute: &str) -> impl Iterator<Item = Self> + use<'f> {
         self.get(attribute).entities()
     }
 
-    /// All attributes as one list: by position, if the instance is simple.
+    /// Returns all attributes as one list. For a simple instance, they can be read by position.
     pub fn parameters(self) -> Value<'f> {
         Value::new(self, self.file.index.offset(self.index))
     }

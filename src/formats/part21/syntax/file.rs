@@ -1,4 +1,4 @@
-//! A parsed file: its entities by type.
+//! A parsed file, and the queries for its entities by type.
 
 use std::collections::BTreeSet;
 use std::hint::black_box;
@@ -18,26 +18,30 @@ use crate::formats::ReadOptions;
 use crate::formats::encoding::Charset;
 use crate::model::draft::Warning;
 
+/// How many entities [`EntityIter`] prefetches at a time.
 const FETCHED: usize = 32;
 
+/// A parsed Part 21 file: its bytes, and an index of its entities.
 pub struct File<'a> {
     pub(super) bytes: &'a [u8],
-    /// The same, unless they are not UTF-8.
+    /// `bytes` as a string, or empty if they are not UTF-8.
     text: &'a str,
     pub(super) index: Index,
     pub(super) lines: Lines<'a>,
     pub(super) decoding: Decoding,
-    /// Of all its entities.
+    /// The types and supertypes of all entities in the file.
     types: HashSet<Name>,
+    /// The number of each entity, by entity index. Built on first use.
     numbers: OnceLock<Vec<u64>>,
     warnings: Vec<Warning>,
+    /// For some numbers that have no entity: the reason, such as `is in another file`.
     absent: HashMap<u64, &'static str>,
-    /// The entities that were found to refer to nothing, each with the number that it names.
+    /// The broken references found so far: the index of the referring entity, and the number that it names.
     dangling: Mutex<BTreeSet<(u32, u64)>>,
 }
 
 impl<'a> File<'a> {
-    /// Without a `charset`, that of the strings is guessed.
+    /// Parses a file. Without a `charset`, the encoding of its strings is guessed.
     pub fn parse(bytes: &'a [u8], charset: Option<Charset>, options: &ReadOptions) -> Result<Self> {
         let lines = Lines::new(bytes);
         let look_over = || {
@@ -54,17 +58,18 @@ impl<'a> File<'a> {
         Ok(Self { bytes, text, types, index, lines, decoding, numbers, warnings, absent, dangling })
     }
 
-    /// The instances of a type and of its subtypes, in the order of the file.
+    /// Returns the entities of a type and its subtypes, in file order.
     pub fn all(&self, ty: &str) -> Fetching<'_> {
         self.chosen(ty, |_| true)
     }
 
-    /// Those of [`Self::all`] that pass a test at the time of this call, each with its bytes at hand.
+    /// Like [`Self::all`], but only the entities that pass `test`, which is run before this returns.
     pub fn chosen<'f>(&'f self, ty: &str, test: impl Fn(Entity<'f>) -> bool) -> Fetching<'f> {
         let name = Name::of_entity(ty);
         Fetching { file: self, rest: self.indexes(|kind| kind.has_type(name), test).into_iter() }
     }
 
+    /// Returns the entities whose kind passes `test`, in file order.
     pub fn all_where(&self, test: impl Fn(&Kind) -> bool) -> std::vec::IntoIter<Entity<'_>> {
         Vec::from_iter(self.indexes(test, |_| true).into_iter().map(|index| Entity::new(self, index)))
             .into_iter()
@@ -75,7 +80,7 @@ impl<'a> File<'a> {
         for (_, members) in self.kinds().filter(|(kind, _)| is_kind(kind)) {
             all.extend(members.filter(|&entity| test(entity)).map(|entity| entity.index));
         }
-        // It merges the runs of the kinds.
+        // The entities of each kind are sorted already, and the stable sort merges such runs quickly.
         all.sort();
         all
     }
@@ -85,28 +90,28 @@ impl<'a> File<'a> {
         self.types.contains(&Name::of_entity(ty))
     }
 
-    /// The text of the ASCII `content` that stands at `offset`.
+    /// Returns `content`, which is ASCII and starts at `offset`, as a string. In a UTF-8 file it is not checked again.
     pub(super) fn text(&self, offset: usize, content: &'a [u8]) -> Option<&'a str> {
         self.text.get(offset..offset + content.len()).or_else(|| str::from_utf8(content).ok())
     }
 
-    /// Each kind with its instances. [`Entity::kind_number`] counts in this order.
+    /// Returns each kind with its entities, in the order of [`Entity::kind_number`].
     pub fn kinds(&self) -> impl Iterator<Item = (&Kind, impl ExactSizeIterator<Item = Entity<'_>>)> {
         let members = self.index.members.iter().map(|all| all.iter().map(|&index| Entity::new(self, index)));
         self.index.kinds.iter().zip(members)
     }
 
-    /// An entity of the header, such as `file_name`.
+    /// Returns an entity of the header, such as `file_name`.
     pub fn header(&self, ty: &str) -> Option<Entity<'_>> {
         self.index.header.iter().map(|&index| Entity::new(self, index)).find(|entity| entity.is_a(ty))
     }
 
-    /// One more than the highest [`Entity::index`].
+    /// Returns the number of entities, with those of the header. Every [`Entity::index`] is below it.
     pub fn index_bound(&self) -> usize {
         self.index.len()
     }
 
-    /// What was wrong with the grammar, and with the references that have been followed.
+    /// Returns the warnings about the syntax, and about the broken references that have been followed so far.
     pub fn warnings(&self) -> Vec<Warning> {
         let dangling = lock(&self.dangling);
         let dangling = dangling.iter().map(|&(index, number)| {
@@ -117,6 +122,7 @@ impl<'a> File<'a> {
         self.warnings.iter().cloned().chain(dangling).collect()
     }
 
+    /// Resolves a reference from the entity with index `from`. A broken one is recorded for [`Self::warnings`].
     pub(super) fn follow(&self, from: u32, number: u64) -> Option<Entity<'_>> {
         let index = self.index.find(number);
         if index.is_none() {
@@ -139,7 +145,9 @@ impl<'a> File<'a> {
     }
 }
 
-/// Brings entities into the processor's cache, a few at a time: in a short loop, their misses are waited for at once.
+/// An iterator over entities that prefetches their bytes into the CPU cache.
+///
+/// It touches several entities in one short loop, so that their cache misses overlap.
 pub struct Fetching<'f> {
     file: &'f File<'f>,
     rest: std::vec::IntoIter<u32>,

@@ -1,4 +1,4 @@
-//! Where each entity and each of its attributes is, in 24 bytes for most entities.
+//! The index of a file: where each entity and each of its attributes starts. Most entities take 24 bytes in it.
 
 use foldhash::HashMap;
 
@@ -6,27 +6,33 @@ use super::Kind;
 use super::kind::Slot;
 
 const KIND_BITS: u32 = 16;
+/// The flag of an entity whose attribute offsets do not fit into its [`Entry`].
 const IS_LONG: u64 = 1 << 63;
 
-/// More than any entity has. Further ones are not noted.
+/// More attributes than any entity type has. Further ones are not indexed.
 const MOST_ATTRIBUTES: u32 = 64;
 
+/// How many entries [`Index::dense`] grows by beyond the number that it needs.
 const DENSE_STEP: u64 = 1024;
 
+/// The index's record of one entity.
 #[derive(Clone, Copy)]
 struct Entry {
-    /// From the top: [`IS_LONG`], the offset of its first parenthesis, the number of its kind.
+    /// From the highest bit down: [`IS_LONG`], the offset of the entity's first parenthesis, and the number of its
+    /// kind.
     place: u64,
-    /// How far from that parenthesis each attribute starts, or 0. For a long entity: its place in `long`.
+    /// How far from that parenthesis each attribute starts, or 0. With [`IS_LONG`]: a position in [`Index::long`].
     distances: [u8; 8],
 }
 
-/// Where the attributes of one entity start: for each part their number, and then their distances.
+/// The offsets of the attributes of the entity that is being parsed. A complex instance has several parts.
 #[derive(Default)]
 pub struct Starts {
+    /// The offset of the entity's first parenthesis.
     entity: usize,
+    /// For each part: the number of its attributes, and then the distance of each from `entity_offset`.
     numbers: Vec<u32>,
-    /// Where the last part's number of attributes stands.
+    /// Where the current part starts in `numbers`.
     part: usize,
     is_too_long: bool,
 }
@@ -42,6 +48,7 @@ impl Starts {
         self.numbers.push(0);
     }
 
+    /// Discards the attributes of the current part, after the fast path has given up on it.
     pub fn begin_part_again(&mut self) {
         self.numbers.truncate(self.part);
         self.begin_part();
@@ -57,6 +64,7 @@ impl Starts {
         }
     }
 
+    /// Returns the distances in the form of an [`Entry`], if there is one part with at most eight, each below 256.
     fn as_short(&self) -> Option<[u8; 8]> {
         let own = self.numbers.get(1..)?;
         let is_short = self.part == 0 && own.len() <= 8 && *own.last()? <= u8::MAX.into();
@@ -64,19 +72,20 @@ impl Starts {
     }
 }
 
+/// The kinds, numbers and offsets of all entities in a file. An entity is known by its position in `entries`.
 pub struct Index {
     entries: Vec<Entry>,
-    /// The [`Starts`] of the entities that an entry has no room for.
+    /// The [`AttributeOffsets`] of the entities for which an [`Entry`] has no room.
     long: Vec<u32>,
     pub kinds: Vec<Kind>,
-    /// Per kind, its entities in the order of the file.
+    /// For each kind: its entities, in file order.
     pub members: Vec<Vec<u32>>,
     pub header: Vec<u32>,
     kind_numbers: HashMap<Box<[u8]>, usize>,
-    /// By entity number, the entity plus one.
+    /// By entity number, for numbers below `dense_bound`: the entity plus one, or 0.
     dense: Vec<u32>,
     dense_bound: u64,
-    /// For the numbers from that bound on.
+    /// The entities with higher numbers.
     sparse: HashMap<u64, u32>,
 }
 
@@ -122,6 +131,7 @@ impl Index {
         Some(())
     }
 
+    /// Returns the entity that has this number in the file.
     pub fn find(&self, number: u64) -> Option<u32> {
         match usize::try_from(number).ok().and_then(|number| self.dense.get(number)) {
             Some(slot) => slot.checked_sub(1),
@@ -146,7 +156,7 @@ impl Index {
         (self.entries[entity as usize].place & ((1 << KIND_BITS) - 1)) as usize
     }
 
-    /// The offset of an attribute, unless the instance ends before it.
+    /// Returns the offset of an attribute, or `None` if the entity ends before it.
     pub fn attribute(&self, entity: u32, slot: &Slot) -> Option<usize> {
         let Entry { place, distances } = self.entries[entity as usize];
         let distance = if place & IS_LONG == 0 {
@@ -161,7 +171,7 @@ impl Index {
         Some(self.offset(entity) + distance as usize)
     }
 
-    /// The number of each entity. Only messages need them.
+    /// Builds the table of each entity's number. Only messages need it.
     pub fn numbers(&self) -> Vec<u64> {
         let mut numbers = vec![0; self.len()];
         let dense = (0..).zip(&self.dense).filter_map(|(number, slot)| Some((number, slot.checked_sub(1)?)));
@@ -171,6 +181,7 @@ impl Index {
         numbers
     }
 
+    /// Returns the number of the kind with these keywords, and adds the kind if it is new.
     fn intern(&mut self, keywords: &[u8]) -> Option<usize> {
         self.kind_numbers.get(keywords).copied().or_else(|| self.add_kind(keywords))
     }

@@ -1,8 +1,12 @@
-//! What all instances with the same keywords share: their types, and where each attribute stands.
+//! The kinds of entity in a file, and the positions of their attributes.
 
 use super::Name;
 use super::schema::{self, Declaration};
 
+/// What all entities with the same keywords share: their types, and the position of each attribute.
+///
+/// A simple instance has one keyword, as in `PRODUCT(...)`. A complex one has several parts with a keyword each, as in
+/// `(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(...))`.
 pub struct Kind {
     name: String,
     /// Every known type of the instances, supertypes first.
@@ -10,10 +14,10 @@ pub struct Kind {
     slots: Vec<Slot>,
 }
 
-/// The place of one attribute in an instance.
+/// The position of one attribute in the entities of one kind.
 pub struct Slot {
     name: Name,
-    /// After the type that declares it and a dot.
+    /// The name with the type that declares it, such as `group.name`.
     qualified_name: Name,
     /// Which part of a complex instance has it.
     pub(super) part: usize,
@@ -21,7 +25,7 @@ pub struct Slot {
 }
 
 impl Kind {
-    /// `keywords` is the one of a simple instance, or those of a complex one, each after a `+`.
+    /// Makes a kind from the keyword of a simple instance, or from those of a complex one, each preceded by `+`.
     pub(super) fn new(keywords: &str) -> Self {
         let name = keywords.trim_start_matches('+').to_ascii_uppercase();
         let parts = name.to_ascii_lowercase();
@@ -42,7 +46,7 @@ impl Kind {
         Self { name, types: types.iter().map(|ty| Name::of(ty.name)).collect(), slots }
     }
 
-    /// In upper case, such as `PRODUCT` or `LENGTH_UNIT+NAMED_UNIT+SI_UNIT`.
+    /// Returns the keywords in upper case, such as `PRODUCT` or `LENGTH_UNIT+NAMED_UNIT+SI_UNIT`.
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -1,4 +1,4 @@
-//! Splits bytes into tokens. It needs no state but its position, so it can start again at any token.
+//! The lexer, which splits bytes into tokens. It depends only on its position, so it can restart at any token.
 
 use std::borrow::Cow;
 
@@ -6,6 +6,7 @@ use memchr::{memchr, memchr_iter, memmem};
 
 use super::plain::{plain_letters, plain_string};
 
+/// A token of Part 21. Its bytes are borrowed from the file, and may have line ends in them.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Token<'a> {
     Open,
@@ -19,28 +20,31 @@ pub enum Token<'a> {
     String(&'a [u8]),
     /// An entity's name without its `#`.
     Reference(&'a [u8]),
-    /// With its dots.
+    /// An enumeration value with its dots, such as `.T.`.
     Enumeration(&'a [u8]),
     Number(&'a [u8]),
     Keyword(&'a [u8]),
-    /// A binary, or a resource or value name of edition 3. No product data has these.
+    /// A binary, or a resource or value name of edition 3. Product data has none of these, so the content is skipped.
     Opaque,
     /// A string that runs into the next entity. The lexer stops at the `;` before that entity.
     Unclosed,
+    /// A byte that starts no token.
     Stray(u8),
     End,
 }
 
+/// A position in a file's bytes, from which tokens are read.
 #[derive(Clone)]
 pub struct Lexer<'a> {
     bytes: &'a [u8],
     position: usize,
-    /// How many bytes were searched in vain for the end of a string.
+    /// How many bytes were searched in vain for the end of a string. The parser limits this, to avoid quadratic time.
     pub wasted: usize,
 }
 
-/// What each byte may be: part of a word, or something that [`Lexer::next_member`] must look at.
+/// The class of the bytes that can be part of a keyword, a number or an enumeration.
 const IN_WORD: u8 = 1;
+/// The class of the bytes that [`Lexer::next_member`] must look at.
 const STRUCTURE: u8 = 2;
 
 static CLASSES: [u8; 256] = {
@@ -106,18 +110,18 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// From the position to the end of the file.
+    /// Returns the bytes from the position to the end of the file.
     pub fn rest(&self) -> &'a [u8] {
         &self.bytes[self.position..]
     }
 
-    /// Goes on with `rest`, which reaches to the end of the file.
+    /// Moves to the start of `rest`, which must reach to the end of the file.
     pub fn resume_at(&mut self, rest: &[u8]) {
         self.position = self.bytes.len() - rest.len();
     }
 
-    /// Inside a list whose grammar has been checked: passes the next comma, or else the end of the list.
-    /// Returns whether it was a comma.
+    /// Moves past the next comma of the current list, or else past its end, and returns whether it was a comma. The
+    /// list's grammar must have been checked.
     pub fn next_member(&mut self) -> bool {
         let mut depth = 0_usize;
         loop {
@@ -133,7 +137,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Passes spaces, control characters and comments.
+    /// Skips spaces, control characters and comments.
     pub fn skip_blanks(&mut self) {
         if matches!(self.bytes.get(self.position), Some(0..=b' ' | b'/')) {
             self.skip_some_blanks();
@@ -148,7 +152,8 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Line ends mean nothing in Part 21, and some exporters wrap in the middle of a word.
+    /// Reads the rest of a keyword, number or name. It may span lines, since line ends mean nothing in Part 21 and some
+    /// exporters wrap in the middle of a word.
     fn word(&mut self, start: usize) -> &'a [u8] {
         self.position += plain_letters(&self.bytes[self.position..]);
         loop {
@@ -185,7 +190,7 @@ impl<'a> Lexer<'a> {
         Token::Opaque
     }
 
-    /// An apostrophe ends a string only where a value may end, since exporters forget to double them.
+    /// Reads any string. An apostrophe ends it only where a value may end, since exporters forget to double them.
     fn string(&mut self) -> Token<'a> {
         let start = self.position;
         let mut checked = start;
@@ -222,7 +227,7 @@ impl<'a> Lexer<'a> {
         matches!(self.bytes[next..], [b',' | b')', ..] | [b'/', b'*', ..])
     }
 
-    /// The first `;` in the range that is followed by the start of an entity or the end of a section.
+    /// Finds the first `;` in the range that is followed by the start of an entity or the end of a section.
     fn entity_end(&self, start: usize, end: usize) -> Option<usize> {
         memchr_iter(b';', &self.bytes[start..end]).map(|offset| start + offset).find(|semicolon| {
             let next = semicolon + 1 + self.count_from(semicolon + 1, |byte| byte <= b' ');
@@ -259,7 +264,7 @@ pub fn without_line_ends(bytes: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-/// Whether a string starts as a Windows path does whose backslashes were not doubled.
+/// Whether a string starts like a Windows path whose backslashes were not doubled, such as `C:\parts`.
 pub fn starts_like_a_path(content: &[u8]) -> bool {
     match content {
         [b'A'..=b'Z' | b'a'..=b'z', b':', b'\\', rest @ ..]
@@ -269,7 +274,7 @@ pub fn starts_like_a_path(content: &[u8]) -> bool {
     }
 }
 
-/// The number in the name of an entity.
+/// Parses the digits after a `#`.
 pub fn entity_number(digits: &[u8]) -> Option<u64> {
     digits.first()?;
     digits.iter().try_fold(0_u64, |number, &byte| match byte {

@@ -1,4 +1,4 @@
-//! Turns an offset into a line number, for four bytes of memory per block of the file.
+//! The conversion of byte offsets to line numbers.
 
 use std::iter;
 use std::sync::OnceLock;
@@ -7,6 +7,8 @@ use memchr::memchr;
 
 const BLOCK: usize = 128;
 
+/// A table for finding the line of an offset. It takes four bytes for each block of the file, and is built on first
+/// use.
 pub struct Lines<'a> {
     bytes: &'a [u8],
     line_end: u8,
@@ -20,7 +22,7 @@ impl<'a> Lines<'a> {
         Self { bytes, line_end, starts: OnceLock::new() }
     }
 
-    /// Goes through the file, unless that has been done.
+    /// Returns the line in which each block starts. The first call reads the whole file.
     #[inline]
     pub fn count_all(&self) -> &[u32] {
         self.starts.get_or_init(|| {
@@ -45,7 +47,7 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// How often `wanted` is among the first bytes of a block. Without a branch, many are compared at a time.
+/// Counts `wanted` among the `first` bytes of a block. It has no branch, so the compiler can vectorize it.
 fn count(wanted: u8, block: &[u8], first: usize) -> u32 {
     static WEIGHTS: [[u8; BLOCK]; 2] = [[1; BLOCK], [0; BLOCK]];
     let weights = &WEIGHTS.as_flattened()[BLOCK - first..][..BLOCK];

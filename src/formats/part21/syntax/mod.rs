@@ -1,7 +1,7 @@
-//! The exchange structure of ISO 10303-21. Nothing here knows the information model.
+//! The parser for the text format of ISO 10303-21. It knows nothing of the PLM Services model.
 //!
-//! One pass checks the grammar and notes where each attribute starts. Values stay in the file's bytes until
-//! somebody asks for them, by the attribute names of `entities.txt`:
+//! One pass checks the grammar and records where each attribute starts. Values stay in the file's bytes until
+//! they are read, by the attribute names in `entities.txt`:
 //!
 //! ```text
 //! for usage in file.all("product_definition_usage") {          // subtypes and complex instances too
@@ -10,6 +10,11 @@
 //!     let amount = usage.get("quantity").get("value_component").number();
 //! }
 //! ```
+//!
+//! - `file`, `entity` and `value` are the interface for reading.
+//! - `parser` makes the pass, with `lexer` and `fast_path`, and fills the `index`.
+//! - `schema`, `kind` and `name` resolve the names of types and attributes.
+//! - `strings` decodes text, and `lines` finds line numbers.
 
 mod entity;
 mod file;

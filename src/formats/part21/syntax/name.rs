@@ -1,10 +1,12 @@
-//! The name of an entity or attribute as one number, since the mapping asks by name millions of times.
+//! Hashed names of entity types and attributes. The mapping looks names up millions of times, and numbers compare
+//! faster.
 
-/// A hash. A test shows that it tells all declared names apart.
+/// The hash of a name. A test shows that no two names in `entities.txt` have the same one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Name(u64);
 
 impl Name {
+    /// Hashes the name of an entity type. A debug build checks that the type exists.
     pub fn of_entity(ty: &str) -> Self {
         debug_assert!(super::schema::Declaration::named(ty).is_some(), "entities.txt has no entity {ty}");
         Self::of(ty)

@@ -1,4 +1,6 @@
-//! The one pass over a file: checks its grammar and fills the index.
+//! The parser: one pass over a file that checks its grammar and fills the index.
+//!
+//! A statement with a syntax error is skipped with a warning, so one damaged entity does not fail the file.
 
 use foldhash::HashMap;
 
@@ -14,19 +16,20 @@ use crate::model::draft::Warning;
 const SIGNATURE: &str = "ISO-10303-21";
 const PROGRESS_STEP: usize = 1 << 20;
 
-/// How often the whole file may be searched for the ends of strings that have none.
+/// The limit on searching for the ends of unclosed strings, as a multiple of the file's length.
 const MOST_SEARCHES: usize = 64;
 
-/// Whether the first token is the one that opens every exchange structure.
+/// Whether the first token is `ISO-10303-21`, with which every Part 21 file starts.
 pub fn has_signature(bytes: &[u8]) -> bool {
     is_keyword(Lexer::new(bytes, 0).token(), SIGNATURE)
 }
 
+/// The result of the pass over a file.
 pub struct Parsed {
     pub survey: Survey,
     pub index: Index,
     pub warnings: Vec<Warning>,
-    /// Why some numbers have no entity, to end a sentence about a reference to one.
+    /// For some numbers that have no entity: the reason, worded to end the sentence "... refers to #5, which".
     pub absent: HashMap<u64, &'static str>,
 }
 
@@ -53,28 +56,32 @@ pub fn parse(bytes: &[u8], lines: &Lines, options: &ReadOptions) -> Result<Parse
     Ok(parser.parsed)
 }
 
+/// A section of a file. Only edition 3 has `ANCHOR` and `REFERENCE`.
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
     Header,
-    /// Names for the use of other files.
+    /// Names by which other files can refer to entities in this one.
     Anchor,
     Reference,
     Data,
 }
 
+/// An error in one statement.
 enum Fault<'a> {
-    /// Costs one entity.
+    /// A syntax error. The statement is skipped.
     Unexpected { found: Token<'a>, expected: &'static str },
-    /// Costs the file.
+    /// An error for which the whole file is refused.
     Fatal(Error),
 }
 
+/// The state of the pass over a file.
 struct Parser<'a> {
     lexer: Lexer<'a>,
     length: usize,
     lines: &'a Lines<'a>,
     options: &'a ReadOptions<'a>,
     parsed: Parsed,
+    /// The keywords of the entity that is being read.
     keywords: Vec<u8>,
     starts: Starts,
     /// The entities whose `&SCOPE` is open.
@@ -121,7 +128,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The quick way through nearly every entity. If it is not plain, nothing is read.
+    /// Reads an entity by the fast path, which fits nearly all. If it does not fit, the lexer is not moved.
     fn plain_record(&mut self) -> Option<()> {
         let (number, keyword, rest) = plain_head(self.lexer.rest())?;
         self.starts.begin_entity(self.length - rest.len() - 1);
@@ -141,6 +148,7 @@ impl<'a> Parser<'a> {
         plain_list(rest, options.limits.list_nesting, |rest| starts.add(*length - rest.len()))
     }
 
+    /// Reads a statement that starts with `#12=`, from after the number.
     fn named_statement(&mut self, digits: &'a [u8], section: Section) -> Result<(), Fault<'a>> {
         let found = Token::Reference(digits);
         let number =
@@ -157,7 +165,8 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// The entities of a scope have been read like all others, so its export list means nothing.
+    /// Reads the entity that follows `ENDSCOPE`. The export list is skipped, since the entities in a scope are indexed
+    /// like all others.
     fn end_scope(&mut self) -> Result<(), Fault<'a>> {
         let mut first = self.lexer.token();
         while matches!(first, Token::Stray(b'/') | Token::Reference(_) | Token::Comma) {
@@ -182,7 +191,7 @@ impl<'a> Parser<'a> {
         let offset = self.lexer.position() - 1;
         self.starts.begin_entity(offset);
         if first == Token::Open { self.parts() } else { self.parameters() }?;
-        // A forgotten semicolon loses nothing.
+        // A missing semicolon is tolerated if the next statement follows.
         if self.lexer.is_at(b';') || !matches!(self.lexer.peek(), Token::Reference(_) | Token::Keyword(_)) {
             self.expect(b';', ";")?;
         }
@@ -286,7 +295,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Leaves out the statement that starts with `first`, or refuses the file.
+    /// Skips the statement that starts with `first` and warns, or refuses the file.
     fn recover(&mut self, fault: Fault<'a>, first: Token<'a>, start: usize) -> Result<()> {
         let (found, expected) = match fault {
             Fault::Fatal(error) => return Err(error),

@@ -1,9 +1,12 @@
-//! Passes the usual tokens eight bytes at a time. Whatever is unusual is left to the lexer.
+//! The fast path of the lexer and the parser, which scans common tokens eight bytes at a time.
+//!
+//! "Plain" means written in the usual way: in ASCII, without escapes or comments, and with no line end inside a token.
+//! These functions give up on anything else, and the caller falls back to the lexer.
 
 use crate::base::words::{is, outside, run, unusual};
 
-/// The content of the string that `bytes` start with, if it is printable ASCII with no apostrophe or
-/// backslash, and a comma or a parenthesis follows.
+/// Returns the content of the string that `bytes` start with, if it is printable ASCII with no apostrophe or backslash,
+/// and a comma or a closing parenthesis follows.
 pub fn plain_string(bytes: &[u8]) -> Option<&[u8]> {
     let rest = bytes.strip_prefix(b"'")?;
     let length = run(rest, |word| is(word, b'\'') | is(word, b'\\') | unusual(word));
@@ -27,12 +30,12 @@ pub fn plain_letters(bytes: &[u8]) -> usize {
     run(bytes, |word| outside(word, b'A', b'Z') & outside(word, b'_', b'_') & outside(word, b'0', b'9'))
 }
 
-/// The number of the reference that `bytes` start with, and the bytes after it, from a comma or a parenthesis on.
+/// Reads a reference such as `#12` that a comma or a closing parenthesis follows. Returns its number and the rest.
 pub fn plain_reference(bytes: &[u8]) -> Option<(u64, &[u8])> {
     plain_name(bytes).filter(|(_, rest)| matches!(rest, [b',' | b')', ..]))
 }
 
-/// The number and the keyword of the simple instance that `bytes` start with, and the bytes after its parenthesis.
+/// Reads the start of a simple instance, such as `#12=PRODUCT(`. Returns the number, the keyword and the rest.
 pub fn plain_head(bytes: &[u8]) -> Option<(u64, &[u8], &[u8])> {
     let (number, rest) = plain_name(bytes)?;
     let rest @ [b'A'..=b'Z', ..] = after_space(after_space(rest).strip_prefix(b"=")?) else { return None };
@@ -40,8 +43,8 @@ pub fn plain_head(bytes: &[u8]) -> Option<(u64, &[u8], &[u8])> {
     Some((number, keyword, after_space(rest).strip_prefix(b"(")?))
 }
 
-/// Passes a list whose parenthesis is open, if it holds only plain values, and nests at most `deepest` lists.
-/// `on_comma` gets the bytes after each of its own commas. Returns the bytes after its end.
+/// Skips the rest of an open list of plain values, with lists nested at most `deepest` deep, and returns what follows.
+/// `on_comma` gets the bytes after each comma of the outer list.
 pub fn plain_list(mut rest: &[u8], deepest: usize, mut on_comma: impl FnMut(&[u8])) -> Option<&[u8]> {
     let mut depth = 0;
     loop {
@@ -82,7 +85,7 @@ pub fn plain_list(mut rest: &[u8], deepest: usize, mut on_comma: impl FnMut(&[u8
     }
 }
 
-/// The number after the `#` that `bytes` start with, if it is not too long, and the bytes after it.
+/// Reads a `#` and a number that is not too long. Returns the number and the rest.
 fn plain_name(bytes: &[u8]) -> Option<(u64, &[u8])> {
     let (digits, mut number) = (bytes.strip_prefix(b"#")?, 0);
     for (index, &byte) in digits.iter().take(u64::MAX.ilog10() as usize).enumerate() {

@@ -1,9 +1,10 @@
-//! The supertypes and attribute names of the entities of the application protocols.
+//! The table of entity types in `entities.txt`, with their supertypes and attribute names.
 
 use std::sync::LazyLock;
 
 use foldhash::{HashMap, HashSet};
 
+/// One entity type of AP203, AP214, AP242 or the PDM Schema: a row of `entities.txt`.
 #[derive(Clone, Copy)]
 pub struct Declaration {
     pub name: &'static str,
@@ -28,12 +29,12 @@ impl Declaration {
         DECLARATIONS.get(name).copied()
     }
 
-    /// Without those that it inherits.
+    /// Returns the type's own attributes, without the inherited ones.
     pub fn attributes(self) -> impl Iterator<Item = &'static str> {
         self.attributes.split_ascii_whitespace()
     }
 
-    /// Adds the supertypes and then itself, each once: the order of attributes in a simple instance.
+    /// Appends the supertypes and then this type, each once. A simple instance lists its attributes in that order.
     pub fn add_lineage(self, lineage: &mut Vec<Self>) {
         if lineage.iter().all(|known| known.name != self.name) {
             for supertype in self.supertypes.split_ascii_whitespace().filter_map(Self::named) {

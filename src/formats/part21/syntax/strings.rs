@@ -1,4 +1,4 @@
-//! Turns the content of a string into text: the escapes of ISO 10303-21, and what exporters write instead.
+//! The decoding of strings: their encoding, the escapes of ISO 10303-21, and what exporters write instead.
 
 use std::borrow::Cow;
 
@@ -7,17 +7,17 @@ use encoding_rs::Encoding;
 use super::lexer::{starts_like_a_path, without_line_ends};
 use crate::formats::encoding::Charset;
 
-/// This many strings are enough to guess from.
+/// How many strings are kept for guessing the encoding.
 const SAMPLES: usize = 1000;
 
-/// What the pass over a file learns about its strings that are not ASCII.
+/// Counts and samples of a file's strings that are not ASCII, from which the encoding is guessed.
 #[derive(Default)]
 pub struct Survey {
     utf_8: usize,
     others: usize,
-    /// Of those that are not UTF-8.
+    /// The first strings that are not UTF-8.
     samples: Vec<Vec<u8>>,
-    /// The offset of the first entity that has one of those.
+    /// The offset of the first entity with a string that is not UTF-8.
     pub first_offset: usize,
 }
 
@@ -37,7 +37,7 @@ impl Survey {
         }
     }
 
-    /// How to decode the strings, and a warning if that is in doubt.
+    /// Decides how to decode the strings. Also returns a warning if the encoding is guessed or does not fit.
     pub fn conclude(&self, named: Option<Charset>) -> (Decoding, Option<String>) {
         let plain = |charset| Decoding { charset, tries_utf_8: false };
         match named {
@@ -59,12 +59,15 @@ impl Survey {
     }
 }
 
+/// The way in which a file's strings are decoded.
 #[derive(Clone, Copy)]
 pub struct Decoding {
     charset: Charset,
+    /// Whether a string that is valid UTF-8 is read as such, whatever the `charset`.
     tries_utf_8: bool,
 }
 
+/// Turns the bytes between a string's apostrophes into text.
 pub fn decode(content: &[u8], decoding: Decoding) -> Cow<'_, str> {
     let is_plain = |byte: &u8| byte.is_ascii() && !matches!(byte, b'\\' | b'\'' | b'\n' | b'\r');
     if content.iter().all(is_plain)
@@ -72,7 +75,7 @@ pub fn decode(content: &[u8], decoding: Decoding) -> Cow<'_, str> {
     {
         return Cow::Borrowed(text);
     }
-    // Bytes come first: in Shift-JIS and GBK, the second byte of a character may look like a backslash.
+    // Decode before unescaping: in Shift-JIS and GBK, the second byte of a character may look like a backslash.
     let content = without_line_ends(content);
     let is_utf_8 = decoding.tries_utf_8 && str::from_utf8(&content).is_ok();
     let charset = if is_utf_8 { Charset::UTF_8 } else { decoding.charset };
@@ -86,11 +89,12 @@ fn unescape(text: &str) -> String {
     unescape_with(text, Backslashes::Literal).unwrap_or_default()
 }
 
-/// In `C:\S\part.stp`, what looks like an escape is a folder.
+/// Whether a text is a Windows path with single backslashes. In `C:\S\part.stp`, `\S\` is a folder, not an escape.
 fn is_path_with_s(text: &str) -> bool {
     starts_like_a_path(text.as_bytes()) && !text.contains(r"\\")
 }
 
+/// What a backslash in a string means.
 #[derive(Clone, Copy, PartialEq)]
 enum Backslashes {
     /// Each starts an escape, as the standard says.
@@ -99,7 +103,7 @@ enum Backslashes {
     Literal,
 }
 
-/// Fails if backslashes are to be escapes and one is not.
+/// Resolves the escapes. Fails only with [`Backslashes::Escape`], if a backslash starts no valid escape.
 fn unescape_with(mut rest: &str, backslashes: Backslashes) -> Option<String> {
     let mut text = String::with_capacity(rest.len());
     let mut page = None;

@@ -1,4 +1,4 @@
-//! One parameter, parsed when it is read. Reading it as what it is not gives `None`.
+//! The values of attributes, which are parsed only when they are read.
 
 use std::borrow::Cow;
 use std::iter;
@@ -7,7 +7,10 @@ use super::lexer::{Lexer, Token, entity_number, without_line_ends};
 use super::plain::{plain_reference, plain_string};
 use super::{Entity, strings};
 
-/// A typed parameter, such as `LENGTH_MEASURE(2.)`, reads as the value inside it.
+/// The position of one value in a file: an attribute, or a member of a list.
+///
+/// Reading it as the wrong type gives `None`. A typed parameter, such as `LENGTH_MEASURE(2.)`, reads as the value
+/// inside it.
 #[derive(Clone, Copy)]
 pub struct Value<'f> {
     holder: Entity<'f>,
@@ -19,7 +22,7 @@ impl<'f> Value<'f> {
         Self { holder, offset }
     }
 
-    /// No value starts at the signature, so its offset can stand for none.
+    /// Returns a missing value. Offset 0 can stand for that, since no value is at the start of a file.
     pub(super) fn unset(holder: Entity<'f>) -> Self {
         Self::new(holder, 0)
     }
@@ -41,12 +44,12 @@ impl<'f> Value<'f> {
         Some(strings::decode(content, self.holder.file.decoding))
     }
 
-    /// An integer or a finite real.
+    /// Reads an integer or a finite real.
     pub fn number(self) -> Option<f64> {
         number(self.open().0)
     }
 
-    /// The members of a list, up to the first that is no plain number.
+    /// Reads the members of a list, up to the first that is not a bare number.
     pub fn numbers(self) -> impl Iterator<Item = f64> {
         let (mut separator, mut lexer) = self.open();
         iter::from_fn(move || {
@@ -57,7 +60,7 @@ impl<'f> Value<'f> {
         })
     }
 
-    /// The quick way through a list of just `N` numbers, with no comments.
+    /// Reads a list of exactly `N` numbers by the fast path. Gives up on anything else, such as a comment.
     #[inline]
     pub fn plain_numbers<const N: usize>(self) -> Option<[f64; N]> {
         let (mut rest, mut numbers) = (self.bytes(), [0.0; N]);
@@ -72,7 +75,7 @@ impl<'f> Value<'f> {
         rest.trim_ascii_start().starts_with(b")").then_some(numbers)
     }
 
-    /// In lower case, without the dots.
+    /// Reads an enumeration value, in lower case and without the dots.
     pub fn enumeration(self) -> Option<String> {
         let (Token::Enumeration(word), _) = self.open() else { return None };
         Some(lower_case(word).replace('.', ""))
@@ -89,13 +92,13 @@ impl<'f> Value<'f> {
         }
     }
 
-    /// The type of a typed parameter, in lower case.
+    /// Returns the type of a typed parameter, in lower case.
     pub fn type_name(self) -> Option<String> {
         let Token::Keyword(word) = self.lexer()?.token() else { return None };
         Some(lower_case(word))
     }
 
-    /// The entity that it refers to. If there is none of that number, the file notes a warning.
+    /// Follows a reference. If the file has no entity of that number, it records a warning.
     #[inline]
     pub fn entity(self) -> Option<Entity<'f>> {
         match plain_reference(self.bytes()) {
@@ -111,12 +114,12 @@ impl<'f> Value<'f> {
         self.follow(digits)
     }
 
-    /// An attribute of the entity that it refers to.
+    /// Follows a reference, and returns an attribute of its target.
     pub fn get(self, attribute: &str) -> Self {
         self.entity().map_or(Self::unset(self.holder), |entity| entity.get(attribute))
     }
 
-    /// Every entity that it refers to, through lists of any depth.
+    /// Returns every entity that the value refers to, through lists of any depth.
     pub fn entities(self) -> impl Iterator<Item = Entity<'f>> {
         let (mut lexer, mut depth) = (self.lexer(), 0_usize);
         iter::from_fn(move || {
@@ -125,7 +128,7 @@ impl<'f> Value<'f> {
                 let rest = open.rest();
                 let number = match plain_reference(rest.strip_prefix(b",").unwrap_or(rest).trim_ascii_start())
                 {
-                    // A value that is left out is no list, so what follows its comma is not its member.
+                    // If the value is omitted, this comma ends it, and the reference belongs to the next value.
                     Some((number, after)) if depth > 0 || !rest.starts_with(b",") => {
                         open.resume_at(after);
                         Some(number)
@@ -156,7 +159,7 @@ impl<'f> Value<'f> {
         })
     }
 
-    /// Adds [`Self::entities`]. It is quick with one plain reference, and with a list of such.
+    /// Appends [`Self::entities`] to `all`, with a fast path for one plain reference and for a flat list of them.
     #[inline]
     pub fn add_entities_to(self, all: &mut Vec<Entity<'f>>) {
         let (first, follow) = (all.len(), |number| self.holder.file.follow(self.holder.index, number));
@@ -175,11 +178,11 @@ impl<'f> Value<'f> {
         all.extend(self.entities());
     }
 
-    /// The members of a list. Anything else has none.
+    /// Returns the members of a list. Any other value has none.
     pub fn list(self) -> impl Iterator<Item = Self> {
         let (first, mut lexer) = self.open();
         let mut has_more = first == Token::Open;
-        // The member that was given out last is passed only when the next one is wanted.
+        // The lexer skips the previous member only when the next one is asked for.
         let mut is_first = true;
         iter::from_fn(move || {
             has_more = has_more && (std::mem::take(&mut is_first) || lexer.next_member());
@@ -192,7 +195,7 @@ impl<'f> Value<'f> {
         self.holder.file.follow(self.holder.index, entity_number(digits)?)
     }
 
-    /// From the value's start to the end of the file.
+    /// Returns the bytes from the value's start to the end of the file.
     fn bytes(self) -> &'f [u8] {
         self.holder.file.bytes.get(self.offset..).filter(|_| self.offset > 0).unwrap_or_default()
     }
@@ -201,7 +204,7 @@ impl<'f> Value<'f> {
         (self.offset > 0).then(|| self.holder.file.lexer(self.offset))
     }
 
-    /// The first token inside any type names, and a lexer that stands after it.
+    /// Returns the first token inside any type names, and a lexer positioned after it.
     fn open(self) -> (Token<'f>, Lexer<'f>) {
         let mut lexer = self.lexer().unwrap_or(Lexer::new(b"$", 0));
         loop {

@@ -63,7 +63,7 @@ fn approval(w: &Writer, id: ObjectId) -> Option<Instance> {
     Some(approval)
 }
 
-/// The PDM Schema has no other classes, so an export-control mark becomes one too.
+/// Writes a security classification. An export-control mark becomes one too, since the PDM Schema has no other classes.
 fn security(w: &Writer, id: ObjectId) -> Option<Instance> {
     let is_security = w.text(id, Classification_association::Role) == "security classification";
     let name = is_mark(w.view, id).then_some(RELEVANCE).or(is_security.then_some(""))?;

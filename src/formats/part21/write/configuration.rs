@@ -17,7 +17,7 @@ const EFFECTIVE: Assignment = Assignment(
     ],
 );
 
-/// The first and the last serial number, the lot and its size.
+/// The fields for the first serial number, the last serial number, the lot and the lot's size.
 type Units = [RoleId; 4];
 
 pub fn write(w: &Writer) {
@@ -83,7 +83,7 @@ fn manufacturing_configuration(w: &Writer, id: ObjectId) -> Option<Instance> {
 
 fn effectivity(w: &Writer, id: ObjectId) -> Option<Instance> {
     use Effectivity_with_conditions::{Condition, Lot_id, Lot_size, Serial_end_number, Serial_start_number};
-    // Without its condition it would say that something is valid where it is not.
+    // The schema has no conditions. Without its condition, the effectivity would hold where it should not.
     if w.view.target(id, Condition).is_some() {
         return None;
     }
@@ -104,6 +104,7 @@ fn effectivity(w: &Writer, id: ObjectId) -> Option<Instance> {
     Some(entity)
 }
 
+/// Writes an effectivity from the records in `own`, plus one for each range that it has: dates, serial numbers, a lot.
 fn with_range(
     w: &Writer,
     id: ObjectId,
@@ -131,7 +132,8 @@ fn with_range(
     }
 }
 
-/// The schema cannot say that something is not effective.
+/// Writes the assignment of an effectivity. One that says "not effective" is left out, since the schema cannot say
+/// that.
 fn assignment(w: &Writer, id: ObjectId) -> Option<Instance> {
     let is_effective =
         w.view.values(id, Effectivity_assignment::Effectivity_indication).ne([&Value::Boolean(false)]);

@@ -5,6 +5,7 @@ use jiff::civil::{Date, Time};
 use super::support::*;
 use crate::model::draft::{UNKNOWN, is_unstated};
 
+/// The types to which the PDM Schema lets a date be assigned.
 const DATED: &[TypeId] = &[
     Activity,
     Activity_element,
@@ -19,7 +20,7 @@ const DATED: &[TypeId] = &[
     Work_request,
 ];
 
-/// A `date_and_time`, or else a `date`.
+/// A `date_and_time` or a `date` that has been written.
 #[derive(Clone, Copy)]
 pub struct Moment {
     pub entity: Instance,
@@ -27,16 +28,17 @@ pub struct Moment {
 }
 
 impl Moment {
-    /// That of a `Date_time`, unless it is unknown.
+    /// Writes a `Date_time`, unless it is unknown.
     pub fn of(w: &Writer, id: ObjectId) -> Option<Self> {
         Self::new(w, w.optional(id, Date_time::Date)?, w.optional(id, Date_time::Time))
     }
 
+    /// Writes the `Date_time` that a field of `holder` refers to.
     pub fn in_role(w: &Writer, holder: ObjectId, role: RoleId) -> Option<Self> {
         Self::of(w, w.view.target(holder, role)?)
     }
 
-    /// `day` may have the time in it, as in `2024-02-29T09:30:00Z`.
+    /// Writes a date from its text. `day` may include the time, as in `2024-02-29T09:30:00Z`.
     pub fn new(w: &Writer, day: &str, time: Option<&str>) -> Option<Self> {
         if day == UNKNOWN || is_unstated(day) {
             return None;
@@ -76,7 +78,7 @@ impl Moment {
         w.assign(&Assignment(assignment, DATED), &[&self.entity, &w.shared(kind, &[&role])], items)
     }
 
-    /// Dates an entity that is no object of the model: an assignment or a signature.
+    /// Assigns the date to an entity that is not bound to an object: an assignment or a signature.
     pub fn stamp(self, w: &Writer, role: &str, entity: Instance) {
         let (assignment, kind) = self.kinds();
         w.add(assignment, &[&self.entity, &w.shared(kind, &[&role]), &[entity]]);

@@ -22,7 +22,8 @@ const UNDER_CONTRACT: Assignment =
 const LOCATION: Assignment =
     Assignment("APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT", &[Document_file, Document_representation]);
 
-/// The name of a representation, where a file and a document's view keep it, and the names of its items.
+/// A document property: the name of its representation, its fields in a file and in a `Document_representation`, and
+/// the name and field of each of its items.
 type Characteristic = (&'static str, [RoleId; 2], &'static [(&'static str, RoleId)]);
 
 const CHARACTERISTICS: [Characteristic; 4] = [
@@ -114,7 +115,8 @@ fn file(w: &Writer, id: ObjectId) -> Instance {
     file
 }
 
-/// A digital file that has no location is looked for beside this one, by its id.
+/// Writes the locations of a file or document. A digital file without one gets its id as a relative path, if the id
+/// looks like a file name.
 fn locations(w: &Writer, id: ObjectId) {
     let locate = |name: &str, place: Option<ObjectId>| {
         let place = place.inspect(|&place| w.carry(place));
@@ -177,7 +179,7 @@ fn representation(w: &Writer, id: ObjectId) -> Option<Instance> {
     })
 }
 
-/// It is the category `document` that makes a product a document.
+/// Writes the categories of documents. All documents go into `document`, which is what marks a product as a document.
 fn categories(w: &Writer) {
     use Specific_document_classification::{Associated_document, Classification_name, Description};
     let products = |documents: &mut dyn Iterator<Item = ObjectId>| {
@@ -213,7 +215,8 @@ fn reference(w: &Writer, id: ObjectId) -> Option<Instance> {
     Some(w.give_role(assignment?, w.text(id, Document_assignment::Role)))
 }
 
-/// The schema assigns documents to views, and not to parts or their versions.
+/// Returns the definitions of an item or version, or else `holder` itself. The schema assigns documents to definitions,
+/// not to parts or their versions.
 fn views_or_self(w: &Writer, holder: ObjectId) -> Vec<ObjectId> {
     let versions = w.view.targets(holder, Item::Item_version).chain([holder]);
     let views = Vec::from_iter(
@@ -222,7 +225,8 @@ fn views_or_self(w: &Writer, holder: ObjectId) -> Vec<ObjectId> {
     if views.is_empty() { vec![holder] } else { views }
 }
 
-/// Usage guide 10.1.2: only a `document` can be assigned, so one stands for a product, a version or a view.
+/// Writes a `document` that stands in for a document's product, version or definition, since only a `document` can be
+/// assigned (usage guide 10.1.2). A file needs none.
 fn stand_in(w: &Writer, id: ObjectId) -> Option<Instance> {
     let managed = w.instance(id)?;
     let kind = match w.view.lineage(id).count() {

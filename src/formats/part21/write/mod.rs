@@ -1,6 +1,10 @@
-//! Writes the objects of a view in the PDM Schema, as its usage guide and PLM Services 2.4 describe them.
+//! The writer of Part 21 files in the PDM Schema, after the usage guide and PLM Services 2.4.
 //!
-//! An object is written before whatever refers to it. `docs/reference/export.md` lists what is carried.
+//! An object is written before whatever refers to it. `docs/reference/export.md` lists what the format can hold.
+//!
+//! `writer` numbers the entities and tracks the objects, and `parameter` formats values. Each other file covers one
+//! topic: its `write` writes the objects, and its `assign` runs later for the assignments. A function named after a
+//! thing, such as `approval`, writes the entities for one such object.
 
 mod authorization;
 mod configuration;
@@ -23,7 +27,7 @@ use crate::model::names::*;
 use parameter::Parameter;
 use writer::Writer;
 
-/// What the writers of every topic use.
+/// The names that every topic imports.
 mod support {
     pub(super) use super::parameter::{DERIVED, Instance, Parameters, Record, Token, UNSET};
     pub(super) use super::writer::{Assignment, Writer};
@@ -33,7 +37,8 @@ mod support {
     pub(super) use crate::model::{RoleId, TypeId};
 }
 
-/// These say nothing by themselves. If one is lost, so is an object that is counted.
+/// The types whose objects only serve other objects. They get no warning if they are not written, since the object that
+/// they serve gets one.
 const DEPENDENT: [TypeId; 15] = [
     Application_context,
     Axis2_placement_3d,
@@ -52,7 +57,7 @@ const DEPENDENT: [TypeId; 15] = [
     Unit,
 ];
 
-/// Returns warnings about what the format could not carry.
+/// Writes all objects of `view` as a file called `name`. Returns warnings about what the format could not hold.
 pub fn write(view: &View, name: &str, out: &mut dyn Write) -> io::Result<Vec<String>> {
     let mut quoted = String::new();
     name.spell(&mut quoted);
@@ -85,6 +90,7 @@ pub fn write(view: &View, name: &str, out: &mut dyn Write) -> io::Result<Vec<Str
     out.write_all(b"ENDSEC;\nEND-ISO-10303-21;\n").map(|()| warnings)
 }
 
+/// Whether an object was not written and deserves a warning.
 fn is_lost(writer: &Writer, id: ObjectId) -> bool {
     !writer.is_carried(id)
         && !DEPENDENT.iter().any(|&ty| writer.view.is_a(id, ty))

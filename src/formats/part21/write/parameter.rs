@@ -1,16 +1,17 @@
-//! Values as ISO 10303-21 spells them.
+//! The formatting of values in the syntax of ISO 10303-21.
 
+/// A value that can be written as an attribute of an entity. `None` is written as `$`, and a slice as a list.
 pub trait Parameter {
     fn spell(&self, out: &mut String);
 }
 
 pub type Parameters<'a> = &'a [&'a dyn Parameter];
 
-/// The number of an entity instance.
+/// A reference to an entity that has been written: the 12 of `#12`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Instance(pub u64);
 
-/// Written as it is, such as an enumeration.
+/// Text that is written without quotes or escapes, such as the enumeration value `.EXACT.`.
 pub struct Token<'a>(pub &'a str);
 
 pub const UNSET: Token = Token("$");
@@ -46,7 +47,7 @@ impl Parameter for i32 {
     }
 }
 
-/// The shortest digits that read back the same. A real must have a point, and cannot be infinite.
+/// Writes the shortest digits that read back as the same number. A real must have a point, and must be finite.
 impl Parameter for f64 {
     fn spell(&self, out: &mut String) {
         if !self.is_finite() {
@@ -64,7 +65,7 @@ impl Parameter for f64 {
     }
 }
 
-/// In ASCII alone, which readers of every edition take.
+/// Escapes all but printable ASCII, so that readers of every edition accept the text.
 impl Parameter for str {
     fn spell(&self, out: &mut String) {
         out.push('\'');

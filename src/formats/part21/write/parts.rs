@@ -4,7 +4,7 @@ use super::support::*;
 use super::units;
 use crate::model::graph::depth_first;
 
-/// The names by which PLM Services 2.4.2 tells relationships between views apart.
+/// The names by which PLM Services 2.4.2 tells relationships between definitions apart.
 const RELATIONSHIPS: [(TypeId, &str); 5] = [
     (General_item_definition_relationship, ""),
     (Geometrical_relationship, "geometrical relationship"),
@@ -104,7 +104,7 @@ pub fn subcategory(w: &Writer, id: ObjectId, below: RoleId) -> Option<Instance> 
     )
 }
 
-/// One entity stands for the usage and for its instance.
+/// Writes a usage and its instance as one entity.
 fn usage(w: &Writer, id: ObjectId) -> Option<Instance> {
     let instance = w.view.instance(id)?;
     let quantity = [Quantified_instance::Quantity, Selected_instance::Selected_quantity];
@@ -142,7 +142,7 @@ fn component_usage(w: &Writer, id: ObjectId, subtypes: Vec<Record>) -> Option<In
     Some(entity)
 }
 
-/// Each specified instance after the one that is its upper usage.
+/// Writes the specified instances, each after the one that is its upper usage.
 fn paths(w: &Writer) {
     use Specified_instance::{Related_instance, Upper_usage};
     for instance in
@@ -161,7 +161,7 @@ fn paths(w: &Writer) {
     }
 }
 
-/// Only one with a quantity can be a `make_from_usage_option`.
+/// Writes a `Make_from_relationship` as a `make_from_usage_option`, if it has the quantity that this requires.
 fn make_from(w: &Writer, id: ObjectId) -> Option<Instance> {
     let value =
         w.view.property_values(id, "quantity").next().filter(|_| w.view.is_a(id, Make_from_relationship))?;

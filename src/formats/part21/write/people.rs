@@ -5,6 +5,7 @@ use super::support::*;
 use crate::formats::part21::mapping::ADDRESS;
 use crate::model::draft::is_placeholder;
 
+/// The types to which the PDM Schema lets a person or an organization be assigned.
 const RESPONSIBLE_FOR: &[TypeId] = &[
     Activity,
     Activity_element,
@@ -43,7 +44,7 @@ const ORGANIZATION_ADDRESSES: [(RoleId, &str); 3] = [
     (Organization::Delivery_address, "delivery address"),
 ];
 
-/// The roles of the model that STEP states by an assignment, with the name of its role there.
+/// The fields that STEP expresses as the assignment of a person or an organization, each with the name of its role.
 const PARTIES: [(RoleId, &str); 9] = [
     (Activity::Concerned_organization, "concerned organization"),
     (Activity::Requestor, "requestor"),
@@ -82,7 +83,8 @@ pub fn write(w: &Writer) {
     }
 }
 
-/// An organization, or a person in one. A placeholder is written only when it is asked for here.
+/// Returns the entity of a party (an organization, or a person in one), and writes it at the first call. So a
+/// placeholder is written only if something refers to it.
 pub fn party(w: &Writer, id: ObjectId) -> Option<Instance> {
     w.instance(id).or_else(|| {
         let entity = if w.view.is_a(id, Organization) { organization(w, id) } else { member(w, id)? };
@@ -101,7 +103,7 @@ fn organization(w: &Writer, id: ObjectId) -> Instance {
     organization
 }
 
-/// The model has a name in one piece, so it is all the last name.
+/// Writes a person in an organization. The model does not split a name, so all of it becomes the last name.
 fn member(w: &Writer, id: ObjectId) -> Option<Instance> {
     let organization = party(w, w.view.target(id, Person_in_organization::Associated_organization)?)?;
     let (owner, number) = (w.view.owner(id)?, w.text(id, Person_in_organization::Id));
@@ -170,7 +172,7 @@ pub fn assign(w: &Writer) {
     });
 }
 
-/// Whether neither who nor when is known.
+/// Whether a party is a placeholder, and its date too if it has one.
 fn is_unknown(w: &Writer, party: ObjectId) -> bool {
     is_placeholder(w.view, party)
         && w.view
@@ -178,7 +180,7 @@ fn is_unknown(w: &Writer, party: ObjectId) -> bool {
             .all(|date| is_placeholder(w.view, date))
 }
 
-/// `id` is a party, or a party with a date.
+/// Assigns a party to `items` in a role. `id` is the party, or a `Date_and_person_organization` of it.
 fn assign_party(
     w: &Writer,
     id: ObjectId,

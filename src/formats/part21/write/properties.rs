@@ -5,7 +5,7 @@ use super::units;
 use crate::model::graph::IdSet;
 use crate::model::graph::product::BOUNDING_BOX;
 
-/// Whose entities the schema lets a `property_definition` describe.
+/// The types that the PDM Schema lets a `property_definition` describe.
 const DESCRIBED: [TypeId; 6] = [
     Design_discipline_item_definition,
     Document_file,
@@ -28,7 +28,7 @@ pub fn write(w: &Writer) {
     w.each(Material, material);
 }
 
-/// The name by which the reader knows a property's type.
+/// Returns the name of a property, by which the reader also recognizes its type.
 fn name<'a>(w: &Writer<'a>, property: ObjectId) -> &'a str {
     let special =
         crate::formats::part21::mapping::PROPERTY_TYPES.iter().find(|row| w.view.is_a(property, row.1));
@@ -70,7 +70,7 @@ fn simple(w: &Writer, id: ObjectId) -> Option<Instance> {
     describe(w, w.view.owner(id)?, [name, ""], None, || vec![text_item(w, name, text)])
 }
 
-/// As CAD systems name a material.
+/// Writes a material as CAD systems do: as a property of each object that is made of it.
 fn material(w: &Writer, id: ObjectId) -> Option<Instance> {
     let name = w.text(id, Material::Material_name);
     let items = || vec![text_item(w, name, name)];
@@ -80,7 +80,7 @@ fn material(w: &Writer, id: ObjectId) -> Option<Instance> {
         .last()
 }
 
-/// Gives the subject a property, by the names of the property and of its representation.
+/// Writes a property of `subject`, and a representation with its values. Returns `None` if `subject` cannot have one.
 fn describe(
     w: &Writer,
     subject: ObjectId,
@@ -111,7 +111,8 @@ pub fn text_item(w: &Writer, name: &str, text: &str) -> Instance {
     w.add("DESCRIPTIVE_REPRESENTATION_ITEM", &[&name, &text])
 }
 
-/// The schema has single values only, so each number of a range or a list is an item with a longer name.
+/// Writes a value as representation items. The schema has only single values, so each number of a range or a list is an
+/// item with a longer name, such as `length lower limit`.
 pub fn items(w: &Writer, value: ObjectId, name: &str) -> Vec<Instance> {
     if [Value_list, Value_range, Value_limit].iter().any(|&ty| w.view.is_a(value, ty)) {
         w.warn("written as single values: a list, a range or a limit");

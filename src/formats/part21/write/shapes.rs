@@ -5,7 +5,7 @@ use super::units;
 use crate::model::Step::{Forward, Inverse};
 use crate::model::geometry::{Placement, Vector, cross, dot};
 
-/// The `shape_representation` of a view, and its own coordinate system.
+/// The `shape_representation` that was written for a definition, and its own coordinate system.
 #[derive(Clone, Copy)]
 struct Shape {
     representation: Instance,
@@ -50,7 +50,8 @@ fn external_models(w: &Writer, view: ObjectId) -> Vec<ObjectId> {
         .collect()
 }
 
-/// The external models are bound to the representation, and their files refer to it later.
+/// Writes the shape of a definition. Its external models are bound to the representation, so that their files can refer
+/// to it later.
 fn shape(
     w: &Writer,
     view: ObjectId,
@@ -71,7 +72,7 @@ fn is_mirrored(Placement { axes: [x, y, z], .. }: &Placement) -> bool {
     dot(cross(*x, *y), *z) < 0.0
 }
 
-/// An `axis2_placement_3d` is always right-handed, so a mirror image needs an operator.
+/// Writes a coordinate system. A mirrored one needs an operator, since an `axis2_placement_3d` is always right-handed.
 fn frame(w: &Writer, placement: &Placement) -> Instance {
     let direction = |ratios: Vector| w.shared("DIRECTION", &[&"", &ratios]);
     let (origin, [x, y, z]) = (w.add("CARTESIAN_POINT", &[&"", &placement.origin]), placement.axes);

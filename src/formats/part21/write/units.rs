@@ -8,7 +8,7 @@ const PREFIXES: [&str; 17] = [
     "nano", "pico", "femto", "atto",
 ];
 
-/// The SI units whose quantity has a type of its own, with that of its unit and of its measure.
+/// The SI units that have STEP types of their own: the name, the type of the unit, and the type of its measure.
 const QUANTITIES: [(&str, &str, &str); 6] = [
     ("metre", "LENGTH_UNIT", "LENGTH_MEASURE"),
     ("gram", "MASS_UNIT", "MASS_MEASURE"),
@@ -43,7 +43,7 @@ const OTHER_SI_UNITS: [&str; 22] = [
     "sievert",
 ];
 
-/// The context of one shape. Two that are related by a transformation must not share theirs.
+/// Writes a new context for one shape. Two shapes that a transformation relates must not share a context.
 pub fn millimetre_space(w: &Writer) -> Instance {
     let units = ["millimetre", "radian", "steradian"].map(|name| named(w, name).0);
     w.complex(&[
@@ -53,7 +53,7 @@ pub fn millimetre_space(w: &Writer) -> Instance {
     ])
 }
 
-/// A `Numerical_value` as a `measure_with_unit`.
+/// Writes a `Numerical_value` as a `measure_with_unit`.
 pub fn measure(w: &Writer, value: ObjectId) -> Option<Instance> {
     let amount = w.view.number(value, Numerical_value::Value_component)?;
     Some(with_unit(w, "MEASURE_WITH_UNIT", &[], amount, unit_of(w, value)))
@@ -63,7 +63,7 @@ pub fn unit_of<'a>(w: &Writer<'a>, value: ObjectId) -> Option<&'a str> {
     w.optional(w.view.target(value, Value_with_unit::Unit_component)?, Unit::Unit_name)
 }
 
-/// An entity whose parameters end in an amount and its unit. A plain `named_unit` counts pieces.
+/// Writes an entity whose last parameters are an amount and its unit. Without a unit, the amount is a count of pieces.
 pub fn with_unit(w: &Writer, entity: &str, before: Parameters, amount: f64, unit: Option<&str>) -> Instance {
     let (unit, measure) = match unit {
         Some(name) => derived(w, name).unwrap_or_else(|| named(w, name)),
@@ -72,7 +72,7 @@ pub fn with_unit(w: &Writer, entity: &str, before: Parameters, amount: f64, unit
     w.add(entity, &[before, &[&Record(measure, &[&amount]), &unit]].concat())
 }
 
-/// Such as `newton*millimetre^-2`.
+/// Writes a unit such as `newton*millimetre^-2`, if the name has that form. Returns the same as [`named_unit`].
 fn derived(w: &Writer, name: &str) -> Option<(Instance, &'static str)> {
     let factors = name.contains(['*', '^']).then(|| name.split('*'))?.map(|factor| {
         let (base, power) = factor.split_once('^').unwrap_or((factor, "1"));
@@ -88,7 +88,7 @@ fn derived(w: &Writer, name: &str) -> Option<(Instance, &'static str)> {
     Some((w.shared("DERIVED_UNIT", &[&Vec::from_iter(factors.into_iter().map(element))]), measure))
 }
 
-/// The unit, and the type of a measure in it.
+/// Writes a unit. Returns it, and the type of a measure in that unit.
 fn named(w: &Writer, name: &str) -> (Instance, &'static str) {
     let is_si = |base: &str| OTHER_SI_UNITS.contains(&base) || QUANTITIES.iter().any(|row| row.0 == base);
     let si =

@@ -6,6 +6,7 @@ use super::support::*;
 use crate::formats::part21::mapping::RESOLVED_REQUEST;
 use crate::model::graph::{Field, IdSet, values_of};
 
+/// The types to which the PDM Schema lets a request or an action be assigned.
 const CHANGED: &[TypeId] = &[
     Design_discipline_item_definition,
     Document_representation,
@@ -38,7 +39,8 @@ pub fn write(w: &Writer) {
     w.each(Project_relationship, |w, id| w.relate(id, "ORGANIZATIONAL_PROJECT_RELATIONSHIP", &[], ""));
 }
 
-/// An action must have a method, if only a blank one. Its purpose says whether its activities are internal.
+/// Writes a method, or a blank one without `id`, since every action needs one. Its `purpose` says whether the
+/// `activities` are internal or external.
 fn method(w: &Writer, id: Option<ObjectId>, activities: impl Iterator<Item = ObjectId>) -> Instance {
     let mut flags: Vec<_> = activities.map(|id| w.view.values(id, Activity::Internal).next()).collect();
     flags.dedup();
@@ -84,7 +86,7 @@ fn solution(w: &Writer, id: ObjectId) -> Option<Instance> {
     Some(solution)
 }
 
-/// A directive's requests are those that all of its activities resolve.
+/// Returns the requests that all activities of an order resolve. Those become the requests of its directive.
 fn common_requests(w: &Writer, id: ObjectId) -> IdSet {
     let activities = || w.view.targets(id, Work_order::Is_controlling);
     let first = activities().take(1).flat_map(|first| w.view.targets(first, Activity::Resolved_request));
@@ -128,7 +130,7 @@ fn activity(w: &Writer, id: ObjectId, directed: &HashMap<ObjectId, IdSet>) -> Op
     Some(action)
 }
 
-/// Whether it is the placeholder of an order that was loaded without activities.
+/// Whether an activity is the placeholder of an order that was imported without activities.
 fn only_stands_in(w: &Writer, id: ObjectId) -> bool {
     values_of(w.view.fields(id), Activity::Id).iter().all(Field::is_assumed)
         && w.text(id, Activity::Id) == crate::model::draft::UNKNOWN

@@ -1,4 +1,4 @@
-//! Writes entities, and keeps track of which objects they carry.
+//! The writer that numbers entities, writes them out, and tracks which objects have been written.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -12,24 +12,30 @@ use crate::model::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
-/// Its methods take `&self`, so that an entity can be written among the parameters of another.
+/// The output file, with the entity that was written for each object.
+///
+/// Its methods take `&self`, so that an entity can be written while the parameters of another are being built.
 pub struct Writer<'a> {
     pub view: &'a View,
     state: RefCell<State<'a>>,
 }
 
+/// The mutable part of a [`Writer`].
 struct State<'a> {
     out: &'a mut dyn Write,
     /// After the first failure nothing more is written.
     outcome: io::Result<()>,
     count: u64,
+    /// The entities that are written only once, by their text.
     shared: HashMap<String, Instance>,
+    /// The entity that stands for each object.
     instances: HashMap<ObjectId, Instance>,
+    /// The objects whose data is in the file, with or without an entity of their own.
     carried: IdSet,
     warnings: BTreeMap<String, usize>,
 }
 
-/// An `applied_*` entity, and the types that the PDM Schema lets it list.
+/// The name of an `applied_*` entity, and the types that the PDM Schema allows among its items.
 pub struct Assignment(pub &'static str, pub &'static [TypeId]);
 
 impl<'a> Writer<'a> {
@@ -39,11 +45,12 @@ impl<'a> Writer<'a> {
         Self { view, state: RefCell::new(state) }
     }
 
+    /// Writes a new entity.
     pub fn add(&self, name: &str, parameters: Parameters) -> Instance {
         self.emit(&spelled(&[Record(name, parameters)]))
     }
 
-    /// The one entity with this name and these parameters.
+    /// Writes an entity, unless this method has written an equal one. Then it returns that.
     pub fn shared(&self, name: &str, parameters: Parameters) -> Instance {
         self.shared_complex(&[Record(name, parameters)])
     }
@@ -71,7 +78,7 @@ impl<'a> Writer<'a> {
         Instance(state.count)
     }
 
-    /// Writes an entity for each object of a type. An object for which `write` gives none is not carried.
+    /// Calls `write` for each object of a type, and binds the object to the entity returned, if any.
     pub fn each(&self, ty: TypeId, write: impl Fn(&Self, ObjectId) -> Option<Instance>) {
         let mut objects: Vec<_> = self.view.of_type(ty).collect();
         objects.sort_unstable();
@@ -80,12 +87,13 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// From now on `instance` stands for the object, unless another does already.
+    /// Makes the entity stand for the object, unless another does already, and marks the object as written.
     pub fn bind(&self, id: ObjectId, instance: Instance) {
         self.state.borrow_mut().instances.entry(id).or_insert(instance);
         self.carry(id);
     }
 
+    /// Records that an object's data is in the file, so that it is not reported as lost.
     pub fn carry(&self, id: ObjectId) {
         self.state.borrow_mut().carried.insert(id);
     }
@@ -114,7 +122,7 @@ impl<'a> Writer<'a> {
         self.view.targets(id, role).filter_map(|target| self.instance(target)).collect()
     }
 
-    /// For a required attribute.
+    /// Returns the text of a field, or an empty one, for an attribute that STEP requires.
     pub fn text(&self, id: ObjectId, role: RoleId) -> &'a str {
         self.optional(id, role).unwrap_or_default()
     }
@@ -123,7 +131,8 @@ impl<'a> Writer<'a> {
         self.view.text(id, role)
     }
 
-    /// The text of a simple property that the reader made of an attribute.
+    /// Returns the text of a simple property, and marks that as written. The reader keeps in those the attributes for
+    /// which the model has no field.
     pub fn note(&self, id: ObjectId, name: &str) -> Option<&'a str> {
         let mut notes = self.view.targets(id, self.view.type_of(id)?.role_for_child(Simple_string_value)?);
         let note = notes.find(|&note| self.optional(note, Simple_string_value::Value_name) == Some(name))?;
@@ -131,14 +140,15 @@ impl<'a> Writer<'a> {
         self.optional(note, Simple_string_value::Value_specification)
     }
 
-    /// A `name_attribute`, `description_attribute` or `id_attribute`, if there is a text.
+    /// Writes a `name_attribute`, `description_attribute` or `id_attribute`, if there is a text.
     pub fn attribute(&self, carrier: &str, text: Option<&str>, holder: Instance) {
         if let Some(text) = text.filter(|text| !text.is_empty()) {
             self.add(carrier, &[&text, &holder]);
         }
     }
 
-    /// Applies something to those of `items` that have an entity. The list follows the `parameters`.
+    /// Writes an assignment: the `parameters`, and then the list of those `items` that have an entity. Warns of the
+    /// other items, and writes nothing if the list is empty.
     pub fn assign(
         &self,
         Assignment(name, allowed): &Assignment,
@@ -160,13 +170,15 @@ impl<'a> Writer<'a> {
         (!listed.is_empty()).then(|| self.add(name, &[parameters, &[&listed]].concat()))
     }
 
-    /// For the assignments whose role is no attribute.
+    /// Gives a role to an assignment whose entity has no attribute for it. Returns the assignment.
     pub fn give_role(&self, assignment: Instance, role: &str) -> Instance {
         self.add("ROLE_ASSOCIATION", &[&self.shared("OBJECT_ROLE", &[&role, &UNSET]), &assignment]);
         assignment
     }
 
-    /// A relationship from the object's owner to its `Related`, with `before` its name and description.
+    /// Writes a relationship from the object's owner to its `Related`, as an entity of type `name`.
+    ///
+    /// `before` are the parameters that precede its name. `kind` is that name if the object has no `Relation_type`.
     pub fn relate(&self, id: ObjectId, name: &str, before: Parameters, kind: &str) -> Option<Instance> {
         let ty = self.view.type_of(id)?;
         let text = |role| self.optional(id, ty.role(role)?);
@@ -176,14 +188,14 @@ impl<'a> Writer<'a> {
         Some(self.add(name, &[before, own].concat()))
     }
 
-    /// Each warning once, with how often it was given.
+    /// Returns each warning once, with how often it was given, or else the first error of the output.
     pub fn finish(self) -> io::Result<Vec<String>> {
         let State { outcome, warnings, .. } = self.state.into_inner();
         outcome.map(|()| warnings.into_iter().map(|(what, count)| format!("{what} ({count})")).collect())
     }
 }
 
-/// The parts of a complex entity must stand in alphabetical order.
+/// Formats a simple or complex entity. The parts of a complex one must be in alphabetical order.
 fn spelled(parts: &[Record]) -> String {
     let (mut text, mut sorted) = (String::new(), Vec::from_iter(parts));
     sorted.sort_by_key(|part| part.0);

@@ -1,4 +1,7 @@
-//! Assignments: entities that apply something, in a role, to a list of items.
+//! Helpers for assignments: entities that apply something, in a role, to a list of items.
+//!
+//! For example, a `date_assignment` applies a date in the role `planned start` to some activities. "Role" in this sense
+//! is STEP's word. A `RoleId` is a field of the model.
 
 use super::{Entity, Mapper, ObjectId, RoleId, Text, TypeId, label, stated};
 use crate::formats::part21::shape;
@@ -6,19 +9,20 @@ use crate::model::draft::IntoValue;
 use crate::model::graph::Value;
 use crate::model::names::*;
 
+/// The role of an assignment, such as `creator`. It is empty if the file gives none.
 #[derive(Default)]
 pub struct Role<'f> {
     pub name: Option<Text<'f>>,
     pub description: Option<Text<'f>>,
-    /// The name, for comparing.
+    /// The name in the form in which it is compared.
     pub label: String,
 }
 
-/// The name of a role in STEP, and an attribute that the model has for it.
+/// The name of a role in STEP, and a field that the model has for it: `("scope", Approval::Scope)`.
 pub type Slot = (&'static str, RoleId);
 
 impl<'f> Mapper<'f> {
-    /// The role of an assignment: its attribute, or else what a `role_association` gives it.
+    /// Returns the role of an assignment, from its attribute or else from a `role_association`, and marks it as used.
     pub fn role(&mut self, assignment: Entity<'f>) -> Role<'f> {
         let role = self.take(assignment, "role").or_else(|| {
             let association = self.take_referrer(assignment, "role_association", "item_with_role")?;
@@ -29,20 +33,20 @@ impl<'f> Mapper<'f> {
         Role { label: label(name.as_ref()), name, description: stated(self.text(role, "description")) }
     }
 
-    /// The assignments of type `ty` that list `item` in one of these roles.
+    /// Returns the assignments of type `ty` that list `item` and have one of these roles.
     pub fn assignments(&mut self, item: Entity<'f>, ty: &'static str, roles: &[&str]) -> Vec<Entity<'f>> {
         let mut all = self.referrers(item, ty, "items");
         all.retain(|assignment| roles.contains(&&*label(assignment.get("role").get("name").text())));
         all
     }
 
-    /// All objects of an entity that something is said about.
+    /// Returns all objects of an entity. That of a shape entity is made on demand.
     pub fn objects(&mut self, entity: Entity<'f>) -> Vec<ObjectId> {
         let first = shape::object_of(self, entity);
         first.into_iter().chain(self.further_objects(entity).iter().copied()).collect()
     }
 
-    /// The objects of an `item` to which `entity` applies. It warns if there are none.
+    /// Returns the objects of an `item` to which `entity` applies, and warns if there are none.
     pub fn objects_for(&mut self, entity: Entity<'f>, item: Entity<'f>) -> Vec<ObjectId> {
         let objects = self.objects(item);
         if objects.is_empty() {
@@ -51,28 +55,29 @@ impl<'f> Mapper<'f> {
         objects
     }
 
-    /// The objects of the entities that an attribute lists.
+    /// Returns the objects of the entities that an attribute lists, and warns of each entity that has none.
     pub fn listed(&mut self, entity: Entity<'f>, attribute: &str) -> Vec<ObjectId> {
         entity.entities(attribute).flat_map(|item| self.objects_for(entity, item)).collect()
     }
 
-    /// The objects of an assignment's items, as targets of `role`.
+    /// Returns the objects of an assignment's items that the field `role` can refer to.
     pub fn items(&mut self, assignment: Entity<'f>, role: RoleId) -> Vec<ObjectId> {
         let objects = self.listed(assignment, "items");
         self.targets(assignment, objects, role)
     }
 
-    /// The objects as targets of `role`, without those that it cannot refer to.
+    /// Applies [`Self::accepted_object`] to each object, keeping those that the field `role` can refer to.
     pub fn targets(&mut self, entity: Entity<'f>, objects: Vec<ObjectId>, role: RoleId) -> Vec<ObjectId> {
         objects.into_iter().filter_map(|object| self.nearest(entity, object, |ty| role.accepts(ty))).collect()
     }
 
-    /// The object, or the one that it stands for, as the owner of a `child`.
+    /// Like [`Self::accepted_object`], for an object that can own a child of type `child`.
     pub fn owner_for(&mut self, entity: Entity<'f>, object: ObjectId, child: TypeId) -> Option<ObjectId> {
         self.nearest(entity, object, |ty| ty.role_for_child(child).is_some())
     }
 
-    /// A usage stands for its instance, and a shape for what has it. It warns if neither fits.
+    /// Returns the object if its type `fits`, or else its substitute: the instance of a usage, or the object that a
+    /// shape describes. Warns if neither fits.
     pub fn nearest(
         &mut self,
         entity: Entity<'f>,
@@ -89,12 +94,12 @@ impl<'f> Mapper<'f> {
         nearest
     }
 
-    /// The target of a reference that has been set.
+    /// Returns the object that a field of `object` refers to in the draft.
     pub fn reference(&self, object: ObjectId, role: RoleId) -> Option<ObjectId> {
         self.draft.value(object, role)?.as_reference()
     }
 
-    /// Gives `value` to each object that has a free slot for the role, and returns the other objects.
+    /// Stores `value` in each object that has a free field for the STEP role `role`. Returns the other objects.
     pub fn fill_slots(
         &mut self,
         mut objects: Vec<ObjectId>,
@@ -110,11 +115,13 @@ impl<'f> Mapper<'f> {
         objects
     }
 
-    /// Gives `value` to the objects, and tells whether each had `role` free for it.
+    /// Stores `value` in the field `role` of each object where it is free. Returns whether it was free in all.
     pub fn fill_role(&mut self, objects: Vec<ObjectId>, role: RoleId, value: ObjectId) -> bool {
         self.fill_slots(objects, &[("", role)], "", value).is_empty()
     }
 
+    /// Finds a field for `role` that the object has, that accepts `value`, and that is a list, unset or equal to
+    /// `value`.
     fn free_slot(&self, object: ObjectId, slots: &[Slot], role: &str, value: &Value) -> Option<RoleId> {
         slots.iter().filter(|slot| slot.0 == role).map(|slot| slot.1).find(|&slot| {
             self.draft.type_of(object).has(slot)

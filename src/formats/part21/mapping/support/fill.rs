@@ -1,11 +1,11 @@
-//! Makes an object out of an entity, attribute by attribute.
+//! The builder that makes an object from an entity, attribute by attribute, and helpers for relationships.
 
 use super::{Entity, Mapper, ObjectId, RoleId, TypeId, is_named, stated};
 use crate::formats::part21::mapping::languages;
 use crate::model::draft::{IntoValue, is_unstated};
 use crate::model::names::*;
 
-/// An object, and the entity from which its values come.
+/// A builder that sets the fields of an object from the attributes of an entity.
 pub struct Fill<'m, 'f> {
     mapper: &'m mut Mapper<'f>,
     entity: Entity<'f>,
@@ -13,21 +13,24 @@ pub struct Fill<'m, 'f> {
 }
 
 impl<'f> Mapper<'f> {
+    /// Adds a root object, to be filled from `entity`.
     pub fn root(&mut self, entity: Entity<'f>, ty: TypeId) -> Fill<'_, 'f> {
         let object = self.draft.root(ty).id();
         self.fill(entity, object)
     }
 
+    /// Adds a child of `owner`, to be filled from `entity`.
     pub fn child(&mut self, entity: Entity<'f>, owner: ObjectId, ty: TypeId) -> Fill<'_, 'f> {
         let object = self.draft.child(owner, ty).id();
         self.fill(entity, object)
     }
 
+    /// Returns a builder that fills an existing object from `entity`.
     pub fn fill(&mut self, entity: Entity<'f>, object: ObjectId) -> Fill<'_, 'f> {
         Fill { mapper: self, entity, object }
     }
 
-    /// Maps a relationship to the first of `types` that can join the objects of its two ends.
+    /// Maps a relationship to the first of `types` that can relate the objects at its two ends.
     pub fn relationship(
         &mut self,
         entity: Entity<'f>,
@@ -44,7 +47,8 @@ impl<'f> Mapper<'f> {
         self.relate(entity, relating, ty, related).done()
     }
 
-    /// A relationship that only `holder`, an extension of the relating object's type, can contain.
+    /// Maps a relationship that the standard lacks. The relating object is first changed to the extension type
+    /// `holder`, which can own a `ty`.
     pub fn extended_relationship(
         &mut self,
         entity: Entity<'f>,
@@ -57,7 +61,7 @@ impl<'f> Mapper<'f> {
         self.relationship(entity, ends, &[ty])
     }
 
-    /// Adds a relationship, with the entity's name as its type, and with its description.
+    /// Adds a relationship. The entity's name becomes its `Relation_type`, and the description is copied.
     pub fn relate(
         &mut self,
         entity: Entity<'f>,
@@ -81,7 +85,8 @@ impl<'f> Mapper<'f> {
         self.fill(entity, object)
     }
 
-    /// For objects that the model does not relate: a simple property of type `kind` gives the related id.
+    /// Records a relationship that the model has no type for, as a simple property of type `kind` whose value is the id
+    /// of the related entity.
     pub fn relate_by_id(
         &mut self,
         entity: Entity<'f>,
@@ -98,12 +103,12 @@ impl<'f> Mapper<'f> {
 }
 
 impl<'f> Fill<'_, 'f> {
-    /// Takes the attributes that follow from another entity.
+    /// Makes the following calls read their attributes from another entity.
     pub fn from(self, entity: Entity<'f>) -> Self {
         Self { entity, ..self }
     }
 
-    /// Copies an attribute. An optional role is left out where the text says nothing.
+    /// Copies a text attribute to a field. A blank text is copied only if the field is required.
     pub fn text(self, role: RoleId, attribute: &str) -> Self {
         match self.mapper.text(self.entity, attribute).filter(|text| role.is_required() || !is_unstated(text))
         {
@@ -112,7 +117,7 @@ impl<'f> Fill<'_, 'f> {
         }
     }
 
-    /// Copies an attribute that says something, if the role says nothing so far.
+    /// Copies a text attribute that is not blank, if the field is still unset or blank.
     pub fn or_text(self, role: RoleId, attribute: &str) -> Self {
         let present = self.mapper.draft.value(self.object, role).and_then(|value| value.as_text());
         match present.is_none_or(is_unstated).then(|| stated(self.entity.text(attribute))).flatten() {
@@ -128,7 +133,7 @@ impl<'f> Fill<'_, 'f> {
         self.set(role, text)
     }
 
-    /// Refers to the objects of the entities that an attribute names.
+    /// Sets a field to the objects of the entities that an attribute refers to.
     pub fn link(self, role: RoleId, attribute: &str) -> Self {
         let targets = self.entity.entities(attribute).filter_map(|target| self.mapper.object(target));
         let targets: Vec<_> = targets.collect();
@@ -145,7 +150,7 @@ impl<'f> Fill<'_, 'f> {
         self
     }
 
-    /// Keeps a text for which the type has no role, as a simple property.
+    /// Keeps a text that has no field as a simple property (a `Simple_string_value`), unless it is blank.
     #[inline]
     pub fn note(self, name: &str, text: Option<impl AsRef<str>>) -> Self {
         if let Some(text) = stated(text.as_ref().map(|text| text.as_ref().into())) {
@@ -158,7 +163,7 @@ impl<'f> Fill<'_, 'f> {
         self.object
     }
 
-    /// The object, as [`Mapper::each`] wants it.
+    /// Returns the object in the form that [`Mapper::map_each`] expects.
     pub fn done(self) -> Option<ObjectId> {
         Some(self.object)
     }

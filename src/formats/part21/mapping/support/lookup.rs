@@ -1,4 +1,4 @@
-//! Reads what a file says about an entity, in the entity itself or in others that point to it.
+//! Helpers that read what a file says about an entity, in the entity itself or in others that refer to it.
 
 use std::borrow::Cow;
 
@@ -9,42 +9,45 @@ use crate::model::draft::is_unstated;
 
 pub type Text<'f> = Cow<'f, str>;
 
-/// ISO 10303-41 gave these attributes to entities that lacked them: attribute, carrier, its reference.
+/// The attributes that ISO 10303-41 adds to some entities by means of a separate entity.
+///
+/// Each row has the attribute, the type of that separate entity, and its reference to the entity that it describes.
 pub const DERIVED: &[(&str, &str, &str)] = &[
     ("name", "name_attribute", "named_item"),
     ("description", "description_attribute", "described_item"),
     ("id", "id_attribute", "identified_item"),
 ];
 
-/// The text, unless it is one of the ways in which exporters say nothing.
+/// Returns the text unless it is blank: empty, or a filler that exporters write, such as `/NULL`.
 #[inline]
 pub fn stated(text: Option<Text>) -> Option<Text> {
     text.filter(|text| !is_unstated(text))
 }
 
-/// A name as the mapping compares it: `ID_Owner` is `id owner`.
+/// Brings a name into the form in which it is compared: `ID_Owner` becomes `id owner`.
 pub fn label(text: Option<impl AsRef<str>>) -> String {
     let label = text.map_or_else(String::new, |text| text.as_ref().trim().to_lowercase());
     if label.contains('_') { label.replace('_', " ") } else { label }
 }
 
+/// Whether the entity's normalized name is `name`.
 pub fn is_named(entity: Entity, name: &str) -> bool {
     label(entity.text("name")) == name
 }
 
-/// The label that tells what a `product_definition` defines, such as `part definition`.
+/// Returns the normalized name of a `product_definition`'s context, such as `part definition`.
 pub fn context_of(definition: Entity) -> String {
     label(definition.get("frame_of_reference").get("name").text())
 }
 
-/// Remembers a verdict on each context, since thousands of definitions share one.
+/// A cache of one value for each context, computed from its name. Thousands of definitions may share a context.
 pub struct ByContext<'f, T> {
     judge: fn(&str) -> T,
     known: HashMap<Option<Entity<'f>>, T>,
 }
 
 impl<'f, T: Copy> ByContext<'f, T> {
-    /// `judge` gets what [`context_of`] gives.
+    /// Makes an empty cache. `classify` is called with the result of [`context_name_of`].
     pub fn new(judge: fn(&str) -> T) -> Self {
         Self { judge, known: HashMap::default() }
     }
@@ -56,7 +59,7 @@ impl<'f, T: Copy> ByContext<'f, T> {
 }
 
 impl<'f> Mapper<'f> {
-    /// The text of an attribute, explicit or derived.
+    /// Returns the text of an attribute, whether it is in the entity or one of the [`DERIVED_ATTRIBUTES`].
     pub fn text(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Text<'f>> {
         entity.text(attribute).or_else(|| self.derived_text(entity, attribute))
     }
@@ -67,7 +70,7 @@ impl<'f> Mapper<'f> {
         self.take_referrer(entity, carrier, reference)?.text("attribute_value")
     }
 
-    /// The first instance of `ty` that refers to `target`, which is thereby mapped.
+    /// Returns the first entity of type `ty` whose `attribute` refers to `target`, and marks it as mapped.
     pub fn take_referrer(
         &mut self,
         target: Entity<'f>,
@@ -77,12 +80,12 @@ impl<'f> Mapper<'f> {
         self.referrers(target, ty, attribute).first().copied().inspect(|&referrer| self.mark(referrer))
     }
 
-    /// The entities that an attribute lists, which are thereby used.
+    /// Returns the entities that an attribute lists, and marks them as used.
     pub fn take_all(&mut self, entity: Entity<'f>, attribute: &str) -> Vec<Entity<'f>> {
         entity.entities(attribute).inspect(|&target| self.count_as_used(target)).collect()
     }
 
-    /// The `product_definition_relationship`s of this name that end at `related`.
+    /// Returns the `product_definition_relationship`s with this name that end at `related`.
     pub fn relationships_to(&mut self, related: Entity<'f>, name: &str) -> Vec<Entity<'f>> {
         let mut all =
             self.referrers(related, "product_definition_relationship", "related_product_definition");
@@ -90,7 +93,7 @@ impl<'f> Mapper<'f> {
         all
     }
 
-    /// The item with this name in a property of `subject`. What leads to it is thereby mapped.
+    /// Finds the item with this name in the properties of `subject`, and counts its property as mapped.
     pub fn take_item(&mut self, subject: Entity<'f>, name: &str) -> Option<Entity<'f>> {
         for (property, link, representation) in self.representations(subject) {
             if let Some(item) = representation.entities("items").find(|&item| is_named(item, name)) {
@@ -101,6 +104,7 @@ impl<'f> Mapper<'f> {
         None
     }
 
+    /// Counts a property, its representation and the link between them as mapped.
     pub fn mark_property(&mut self, property: Entity<'f>, link: Entity<'f>, representation: Entity<'f>) {
         self.take(representation, "context_of_items");
         self.count_as_used(property);
@@ -108,7 +112,7 @@ impl<'f> Mapper<'f> {
         self.mark(link);
     }
 
-    /// Each property of a definition or action, with a representation and the entity that links the two.
+    /// Returns the properties of a definition, action or resource, each as (property, link, representation).
     pub fn representations(&mut self, subject: Entity<'f>) -> Vec<(Entity<'f>, Entity<'f>, Entity<'f>)> {
         let mut all = Vec::new();
         for form in PROPERTY_FORMS {
@@ -123,7 +127,10 @@ impl<'f> Mapper<'f> {
     }
 }
 
-/// The entities and attributes with which one kind of subject is given a property.
+/// The names of the entity types and attributes by which STEP gives a property to one kind of subject.
+///
+/// A `property` entity refers to its `subject`. A `link` entity refers to the property and to a `representation`, whose
+/// items are the values.
 pub struct PropertyForm {
     pub property: &'static str,
     pub subject: &'static str,

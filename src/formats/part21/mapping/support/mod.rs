@@ -1,4 +1,8 @@
-//! The few forms in which STEP says everything: derived attributes, relationships and assignments.
+//! Helpers for the patterns that recur all through STEP. Each topic imports all of this module.
+//!
+//! - `lookup` reads names, derived attributes and properties.
+//! - `builder` makes objects and relationships from entities.
+//! - `assignment` resolves the role and the items of an assignment.
 
 mod assignment;
 mod fill;
