@@ -4,7 +4,8 @@ use std::error::Error;
 use std::fs;
 use std::path::Path;
 
-/// A slice of the name and the bytes of each file, in the order of the names. Each point has a folder.
+/// Returns Rust source for a slice with the name and the bytes of each case, sorted by name. `folder` has a subfolder
+/// for each conformance point.
 pub fn table(folder: &Path) -> Result<String, Box<dyn Error>> {
     let mut rows = Vec::new();
     for point in fs::read_dir(folder)? {

@@ -1,10 +1,12 @@
-//! The version of the loaders, derived from their source, so that nobody can forget to raise it.
+//! The version of the loaders: a hash of their source code, so that nobody can forget to raise it.
+//!
+//! It is part of each source's fingerprint, so a file is imported afresh after the loaders have changed.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 use std::{fs, io};
 
-/// All that decides which objects a file becomes.
+/// The folders whose content decides which objects a file becomes.
 const SOURCES: [&str; 4] = ["src/model/draft", "src/formats", "src/service/import", "xsd"];
 
 pub fn version() -> io::Result<u64> {

@@ -1,5 +1,9 @@
-//! Derives the model's tables, the published schemas, the loaders' version, and the lists of conformance cases
-//! and of the portal's files.
+//! The build script. It generates everything that the program derives from files in the repository.
+//!
+//! - [`schema`] reads `xsd/`, and [`tables`] turns that into the model's tables and constants.
+//! - [`served`] makes the schemas that the server publishes.
+//! - [`cases`] and [`portal`] list the conformance cases and the portal's files, to be embedded.
+//! - [`loader`] computes the version of the loaders.
 
 mod cases;
 mod loader;
@@ -15,7 +19,7 @@ const ENTRY: &str = "extension_model.xsd";
 const CASES: &str = "conformance/cases";
 const PORTAL: &str = "portal";
 
-/// One schema per namespace.
+/// The schemas that the server publishes, one for each namespace.
 const SERVED: [&str; 4] = ["plm.xsd", "services.xsd", "extensions.xsd", "xml.xsd"];
 
 fn main() -> Result<(), Box<dyn Error>> {

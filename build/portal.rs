@@ -5,7 +5,7 @@ use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
-/// A slice of one `File` for each file in and below the folder, in the order of the names.
+/// Returns Rust source for a slice with a `File` for each file in and below the folder, sorted by name.
 pub fn table(folder: &Path) -> Result<String, Box<dyn Error>> {
     let mut rows = Vec::new();
     let mut waiting = vec![PathBuf::from(folder)];
@@ -30,7 +30,8 @@ pub fn table(folder: &Path) -> Result<String, Box<dyn Error>> {
     Ok(format!("&[\n{}]\n", rows.concat()))
 }
 
-/// Nothing for what no browser needs, such as type declarations or an editor's backups.
+/// The media type of a file. `None` for those that no browser needs, such as type declarations or an editor's
+/// backups.
 fn media_type(path: &Path) -> Option<&'static str> {
     match path.extension()?.to_str()? {
         "html" => Some("text/html; charset=utf-8"),

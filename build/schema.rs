@@ -1,4 +1,4 @@
-//! Reads the subset of XML Schema that the model is written in.
+//! A reader for the subset of XML Schema that the model is written in. `xsd/plm.xsd` explains its annotations.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::{error::Error, fs, path::Path};
@@ -7,27 +7,34 @@ use roxmltree::{Document, Node};
 
 const EXTENSION_NAMESPACE: &str = "urn:plm-services:ext:1";
 
+/// The declarations of a schema and of all that it imports and includes.
 #[derive(Default)]
 pub struct Schema {
     pub types: BTreeMap<String, ComplexType>,
+    /// The named lists of reference targets (`m:select`).
     pub selects: BTreeMap<String, Vec<String>>,
 }
 
+/// An `xs:complexType`.
 pub struct ComplexType {
     pub base: Option<String>,
     pub is_abstract: bool,
     pub is_extension: bool,
     pub elements: Vec<Element>,
+    /// The names of the texts that the server keeps and never sends (`m:internal`).
     pub internals: Vec<String>,
 }
 
+/// An `xs:element` in a complex type.
 pub struct Element {
     pub name: String,
     pub type_name: String,
     pub min: usize,
     /// `None` is unbounded.
     pub max: Option<usize>,
+    /// For a reference, the types or selects that it may name.
     pub targets: Vec<String>,
+    /// Whether the reference is marked `value="true"`: its targets are part of the holder's meaning.
     pub is_value: bool,
 }
 

@@ -1,11 +1,13 @@
-//! Joins a schema and the files that it includes into one document, since suds cannot follow includes.
+//! The schemas as the server publishes them. Each is joined with the files that it includes, because the SOAP client
+//! suds cannot follow includes.
 
 use std::collections::BTreeMap;
 use std::{error::Error, fs, path::Path};
 
 use roxmltree::Document;
 
-/// The joined text. `entry` must declare every prefix that its parts use, and include them all itself.
+/// Returns `entry` and its includes as one document. `entry` must declare every prefix that they use, and must
+/// include them all directly.
 pub fn join(folder: &Path, entry: &str) -> Result<String, Box<dyn Error>> {
     let read = |file: &str| fs::read_to_string(folder.join(file)).map_err(|e| format!("{file}: {e}"));
     let text = read(entry)?;

@@ -7,12 +7,14 @@ use std::fmt::{self, Write};
 
 use crate::schema::{ComplexType, Element, Schema};
 
+/// The schema's types and roles, numbered.
 pub struct Tables<'s> {
     schema: &'s Schema,
     types: Vec<Type<'s>>,
     roles: Vec<Role>,
 }
 
+/// One type, which becomes a `TypeRow`. Its numbers are indexes into [`Tables`].
 struct Type<'s> {
     name: &'s str,
     definition: &'s ComplexType,
@@ -22,6 +24,7 @@ struct Type<'s> {
     roles: Vec<usize>,
 }
 
+/// One role, which becomes a `RoleRow`. `kind` and `form` name variants of the model's `Kind` and `Form`.
 #[derive(Clone)]
 struct Role {
     name: String,
@@ -139,7 +142,7 @@ impl<'s> Tables<'s> {
         self.types.iter().position(|t| t.name == name).ok_or_else(|| format!("{name} is not a model type"))
     }
 
-    /// The arrays `TYPES` and `ROLES`.
+    /// Returns Rust source for the arrays `TYPES` and `ROLES`.
     pub fn rows(&self) -> Result<String, fmt::Error> {
         let mut out = format!("static TYPES: [TypeRow; {}] = [\n", self.types.len());
         for t in &self.types {
@@ -183,7 +186,8 @@ impl<'s> Tables<'s> {
         Ok(out + "];\n")
     }
 
-    /// For each type a constant, and a module of the same name with a constant for each role.
+    /// Returns Rust source with a constant for each type, and a module of the same name with a constant for each
+    /// role.
     pub fn names(&self) -> Result<String, fmt::Error> {
         let mut out = String::new();
         for (index, t) in self.types.iter().enumerate() {

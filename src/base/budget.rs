@@ -1,4 +1,7 @@
-//! Ends a query that runs too long.
+//! The budget of a query: a step counter that enforces its time limit.
+//!
+//! A query runs as a plain function call, so nothing can interrupt it from outside. Instead its loops call
+//! [`Budget::spend`], which returns an error once the time is up.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};
@@ -6,19 +9,22 @@ use std::time::{Duration, Instant};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 
-/// Steps between two looks at the clock.
+/// The number of steps between two checks of the clock.
 const STRIDE: u64 = 4096;
 
+/// The most steps that a light query may take.
 const LIGHT_STEPS: u64 = 5 * STRIDE;
 
-/// Every loop whose length depends on the data or the request pays into a budget.
+/// The time and work that one query may use. Every loop whose length depends on the data or on the request must spend
+/// from it.
 pub struct Budget {
     started: Instant,
     seconds: f64,
     spent: Cell<u64>,
-    /// From how many steps on [`Self::check`] is due.
+    /// The value of `spent` at which [`Self::check`] runs next.
     next_check: Cell<u64>,
     is_light: bool,
+    /// The most rows that a result may have.
     pub expanded_rows: u64,
 }
 
@@ -34,17 +40,18 @@ impl Budget {
         }
     }
 
-    /// A budget that only a light query stays within. One that overruns it is run again among the heavy ones.
+    /// Makes a budget that also has a small limit on steps. A query that exceeds it is heavy, and the caller runs it
+    /// again in the queue for heavy work.
     pub fn light(limits: &Limits) -> Self {
         Self { is_light: true, ..Self::new(limits) }
     }
 
-    /// A budget for a second thread, which ends at the same time. A light query gets none.
+    /// Makes a budget with the same deadline for a second thread. Returns `None` for a light query.
     pub fn for_helper(&self) -> Option<Self> {
         (!self.is_light).then(|| Self { spent: Cell::new(0), next_check: Cell::new(STRIDE), ..*self })
     }
 
-    /// Pays for what a helper has done.
+    /// Spends the steps that were counted by a budget from [`Self::for_helper`].
     pub fn settle(&self, helper: Self) -> Result<()> {
         self.spend(helper.spent.get() as usize)
     }
@@ -54,12 +61,12 @@ impl Budget {
         self.is_light && self.spent.get() > LIGHT_STEPS
     }
 
-    /// Overruns a light budget, before work that cannot stop halfway.
+    /// Fails if the budget is light. Call it before long work that cannot stop halfway.
     pub fn require_heavy(&self) -> Result<()> {
         self.spend(LIGHT_STEPS as usize + 1)
     }
 
-    /// Bounds a result that can be far larger than the data.
+    /// Fails if a result has too many rows. An expanded structure can be far larger than the stored data.
     pub fn check_rows(&self, rows: usize) -> Result<()> {
         if rows as u64 > self.expanded_rows {
             return Err(Error::limit("the result has too many rows", "expanded_rows", self.expanded_rows));
@@ -87,7 +94,7 @@ impl Budget {
         let next = self.spent.get().saturating_add(STRIDE);
         self.next_check.set(if self.is_light { next.min(LIGHT_STEPS + 1) } else { next });
         if !self.is_light {
-            // On a busy machine, a worker with light requests need not wait for this thread's turn to end.
+            // On a busy machine, let light requests run before this thread's time slice ends.
             std::thread::yield_now();
         }
         let allowed = Duration::try_from_secs_f64(self.seconds).unwrap_or(Duration::MAX);
@@ -98,7 +105,7 @@ impl Budget {
     }
 
     /// Whether `test` holds for one of the items. Pays a step for each that it tries.
-    // Unoptimized, inlining only widens the frames of recursive callers.
+    // In a debug build, inlining would only enlarge the stack frames of recursive callers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn any<T>(
         &self,

@@ -8,7 +8,7 @@ pub trait Choice: VariantArray + Copy + Into<&'static str> {
         Self::VARIANTS.iter().map(|&value| value.into())
     }
 
-    /// In any letter case.
+    /// Returns the value with this name, in any letter case.
     fn named(name: &str) -> Option<Self> {
         Self::VARIANTS.iter().copied().find(|&value| name.eq_ignore_ascii_case(value.into()))
     }

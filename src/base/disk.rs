@@ -6,7 +6,7 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-/// A file, or bytes that stand in for one.
+/// A reader that can seek: a file, or bytes in memory.
 pub trait Seekable: Read + Seek + Send {}
 
 impl<T: Read + Seek + Send> Seekable for T {}
@@ -30,7 +30,7 @@ pub fn create_folder(path: &Path) -> io::Result<()> {
     missing.iter().filter_map(|folder| folder.parent()).try_for_each(sync)
 }
 
-/// `None` if what was asked for does not exist.
+/// Turns a "not found" error into `None`.
 pub fn if_there<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
     match outcome {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
@@ -43,20 +43,21 @@ pub fn remove_folder(path: &Path) -> io::Result<()> {
     if_there(fs::remove_dir_all(path)).map(drop)
 }
 
-/// Gives a finished file its name. A reader finds the old file or the new one, whole.
+/// Syncs a temporary file and renames it to `path`. A reader finds the old file or the new one, never a part.
 pub fn publish(file: NamedTempFile, path: &Path) -> io::Result<()> {
     file.as_file().sync_all()?;
     file.persist(path)?;
     sync(folder_of(path))
 }
 
-/// Writes a whole file through [`publish`]. Only its owner may read it.
+/// Writes a whole file through [`persist_atomically`]. Only its owner may read it.
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = NamedTempFile::new_in(folder_of(path))?;
     file.write_all(bytes)?;
     publish(file, path)
 }
 
+/// The folder that holds `path`: `.` for a bare file name.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

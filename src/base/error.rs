@@ -1,24 +1,26 @@
-//! The one error type. Each adapter maps its [`ErrorKind`] once: to a SOAP fault, or to an exit code.
+//! The error type of the whole program.
+//!
+//! Each interface maps [`ErrorKind`] in one place: to a SOAP fault, a JSON problem or an exit code.
 
 use std::fmt::Display;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// A longer message quotes huge input, and keeps only its two ends.
+/// A longer message must be quoting huge input, so it is cut to [`KEPT_BYTES`] at each end.
 const LONGEST_MESSAGE: usize = 16 * 1024;
 const KEPT_BYTES: usize = 500;
 
-/// What went wrong, with its place and cause.
+/// An error: its kind, and a message that says what went wrong and where.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}", .0.message)]
 pub struct Error(Box<Cause>);
 
-/// Behind a pointer, so that a `Result` in a tight loop fits in registers.
+/// The content of an [`Error`]. It is boxed, so that a `Result` in a tight loop fits in registers.
 #[derive(Clone, Debug)]
 struct Cause {
     kind: ErrorKind,
     message: String,
-    /// Of a failure of the server: what a client may be told in place of `message`.
+    /// For [`ErrorKind::Server`]: what a client is told in place of `message`.
     public: Option<String>,
 }
 
@@ -60,12 +62,12 @@ impl Error {
         Self::new(ErrorKind::Invalid, message)
     }
 
-    /// A failure whose message is for the operator. See [`Self::for_client`].
+    /// Makes a failure of the server whose message only the operator may read. See [`Self::for_client`].
     pub fn server(message: impl Display) -> Self {
         Self::new(ErrorKind::Server, message)
     }
 
-    /// A failure of the server whose message a client may read.
+    /// Makes a failure of the server whose message a client may read too.
     pub fn unavailable(message: impl Display) -> Self {
         Self::server(&message).shown_as(message)
     }
@@ -76,13 +78,15 @@ impl Error {
         self
     }
 
-    /// Makes this a failure of the server, and adds a sentence for client and operator on what became of the change.
+    /// Turns this into a failure of the server, and appends `outcome` for both client and operator. `outcome` is a
+    /// sentence that says whether the requested change was stored.
     pub fn with_outcome(self, outcome: &str) -> Self {
         Self::server(format_args!("{self}. {outcome}"))
             .shown_as(format_args!("{}. {outcome}", self.for_client()))
     }
 
-    /// The message for a client. That of a failure may hold paths and a library's own text, so it stays in the log.
+    /// The message to send to a client. A failure of the server may mention paths or quote a library, so its full
+    /// message stays in the log.
     pub fn for_client(&self) -> String {
         match (&self.0.kind, &self.0.public) {
             (ErrorKind::Server, Some(public)) => public.clone(),
@@ -98,7 +102,8 @@ impl Error {
         Self::new(ErrorKind::NoSuchObject(uid.to_owned()), format_args!("no object has the uid {uid}"))
     }
 
-    /// `setting` is the field of [`crate::base::limits::Limits`] that holds `value`.
+    /// Makes the error for an exceeded limit. `setting` is the field of [`crate::base::limits::Limits`] that holds
+    /// `value`.
     pub fn limit(what: impl Display, setting: &str, value: impl Display) -> Self {
         Self::new(ErrorKind::Limit, format_args!("{what}: the limit is {value} (setting limits.{setting})"))
     }
@@ -115,7 +120,7 @@ impl Error {
     }
 }
 
-/// The system's words, such as `No space left on device`, for an error number that a message quotes.
+/// Finds an OS error number in a message, and returns its description, such as `No space left on device`.
 fn system_reason(message: &str) -> Option<String> {
     // The two ways in which `io::Error` prints itself. sled uses the second.
     let (_, rest) = message.split_once("(os error ").or_else(|| message.split_once("Os { code: "))?;
@@ -123,13 +128,13 @@ fn system_reason(message: &str) -> Option<String> {
     std::io::Error::from_raw_os_error(number).to_string().split(" (os error").next().map(str::to_owned)
 }
 
-/// The message of a library's error, which by itself leaves its causes out.
+/// Joins the messages of a library's error and of its causes, which `Display` leaves out.
 pub fn with_causes(error: &dyn std::error::Error) -> String {
     let causes = std::iter::successors(Some(error), |error| error.source());
     Vec::from_iter(causes.map(ToString::to_string)).join(": ")
 }
 
-/// A hint to append to a message about the unknown name `wrong`, such as `; did you mean Item?`.
+/// Suggests the name that is most like the unknown name `wrong`, as a suffix for a message: `; did you mean Item?`.
 pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
     let wrong: String = wrong.chars().take(100).flat_map(char::to_lowercase).collect();
     let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&wrong, &name.to_lowercase());

@@ -10,6 +10,7 @@ const MIB: u64 = 1 << 20;
 const GIB: u64 = 1 << 30;
 const DAY: Duration = Duration::from_secs(86_400);
 
+/// The `[limits]` section of the settings.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
@@ -77,7 +78,7 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The most bytes of a request that changes nothing, with the setting that says so.
+    /// The size limit for a request that changes nothing: the smaller of `query_bytes` and `body_bytes`.
     pub fn largest_query(&self) -> ByteLimit {
         match self.query_bytes < self.body_bytes {
             true => ByteLimit { setting: "query_bytes", most: self.query_bytes },
@@ -102,7 +103,7 @@ pub struct ByteLimit {
 }
 
 impl ByteLimit {
-    /// `what` has `bytes` bytes, and is named in the refusal.
+    /// Fails if `bytes` exceeds the limit. `what` names the oversized thing in the message.
     pub fn check(self, what: &str, bytes: u64) -> Result<()> {
         if bytes > self.most {
             return Err(Error::limit(format_args!("{what} has too many bytes"), self.setting, self.most));
@@ -111,7 +112,7 @@ impl ByteLimit {
     }
 }
 
-/// A setting as a duration that clocks and sockets take: a day stands for anything longer.
+/// Converts a setting in seconds to a duration that timers and sockets accept: from a millisecond to a day.
 pub fn seconds(setting: f64) -> Duration {
     Duration::try_from_secs_f64(setting).unwrap_or(Duration::MAX).clamp(Duration::from_millis(1), DAY)
 }

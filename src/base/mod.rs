@@ -1,4 +1,9 @@
-//! Errors, limits, budgets and small tools. Nothing here knows the model.
+//! The lowest layer: errors, limits, budgets and small tools. It must not know the model.
+//!
+//! - Failures and cost: [`error`], [`limits`], [`budget`].
+//! - The machine: [`clock`], [`disk`], [`memory`], [`parallel`], [`random`].
+//! - Text and bytes: [`bytes`], [`choice`], [`swar`], [`text`].
+//! - The network: [`network`], [`request_id`], [`tls`].
 
 pub mod budget;
 pub mod bytes;

@@ -1,10 +1,11 @@
-//! Ranges of addresses, as the settings name them.
+//! Ranges of IP addresses, for the settings.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use ipnet::IpNet;
 use serde::Deserialize;
 
+/// A list of IP addresses and ranges, such as `["127.0.0.1", "10.0.0.0/8"]`.
 #[derive(Clone, Default, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "Vec<String>")]
 pub struct Networks(Vec<IpNet>);

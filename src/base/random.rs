@@ -8,7 +8,7 @@ pub fn bytes<const N: usize>() -> Result<[u8; N]> {
     Ok(bytes)
 }
 
-/// 128 bits, in hexadecimal.
+/// Returns 128 random bits, in hexadecimal.
 pub fn token() -> Result<String> {
     bytes::<16>().map(hex::encode)
 }

@@ -9,7 +9,8 @@ tokio::task_local! {
     static CURRENT: RequestId;
 }
 
-/// Letters, digits, `-`, `_` and `.`, so it needs no escaping in a header, XML, JSON or a log.
+/// The id of one request. It has only letters, digits, `-`, `_` and `.`, so it needs no escaping in a header, XML,
+/// JSON or a log.
 #[derive(Clone, Copy)]
 pub struct RequestId {
     bytes: [u8; LONGEST],
@@ -17,7 +18,7 @@ pub struct RequestId {
 }
 
 impl RequestId {
-    /// Looks random, and costs neither a lock nor a system call. It is no secret.
+    /// Makes a new id that looks random, without a lock or a system call. Do not use it as a secret.
     pub fn fresh() -> Self {
         thread_local!(static SOURCE: (RandomState, Cell<u64>) = Default::default());
         let number = SOURCE.with(|(key, count)| key.hash_one(count.replace(count.get() + 1)));
@@ -25,7 +26,7 @@ impl RequestId {
         Self { bytes: std::array::from_fn(digit), length: 16 }
     }
 
-    /// The id that a proxy has given, if it is harmless.
+    /// Accepts the id that a proxy has sent, if it has 1 to 64 of the allowed characters.
     pub fn adopt(text: &[u8]) -> Option<Self> {
         let mut bytes = [0; LONGEST];
         bytes.get_mut(..text.len())?.copy_from_slice(text);
@@ -51,12 +52,13 @@ impl RequestId {
         CURRENT.scope(self, work)
     }
 
+    /// Like [`Self::scope`], for a closure.
     pub fn sync_scope<T>(self, work: impl FnOnce() -> T) -> T {
         CURRENT.sync_scope(self, work)
     }
 }
 
-/// Lets `work` take the current id along to another thread.
+/// Wraps `work` so that it keeps the current id when it runs on another thread.
 pub fn carried<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
     let id = RequestId::current();
     move || match id {

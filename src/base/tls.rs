@@ -2,7 +2,7 @@
 
 use rustls::crypto::CryptoProvider;
 
-/// ring compiles in a twelfth of the time of aws-lc. Its price is that it has no post-quantum key exchange.
+/// Returns ring's provider. ring compiles in a twelfth of the time of aws-lc, but has no post-quantum key exchange.
 #[expect(deprecated, reason = "rustls deprecates ring for that lack alone, which the manual states")]
 pub fn provider() -> CryptoProvider {
     rustls::crypto::ring::default_provider()

@@ -1,5 +1,6 @@
 //! Rigid placements and axis-aligned boxes. Lengths are in millimetres.
 
+/// A point or a direction, as x, y and z.
 pub type Vector = [f64; 3];
 
 pub fn dot(a: Vector, b: Vector) -> f64 {
@@ -18,13 +19,13 @@ pub fn sum(a: Vector, b: Vector) -> Vector {
     [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
 }
 
-/// The direction of `v` with length 1, if it has one.
+/// Scales `v` to length 1. Returns `None` if its length is nearly zero or not finite.
 pub fn normalized(v: Vector) -> Option<Vector> {
     let length = dot(v, v).sqrt();
     (length.is_finite() && length > 1e-12).then(|| v.map(|c| c / length))
 }
 
-/// Where a child's coordinate system lies in its parent's.
+/// The position and orientation of a child's coordinate system in its parent's.
 #[derive(Clone, Copy, PartialEq, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Placement {
     /// The child's x, y and z directions.
@@ -36,7 +37,8 @@ impl Placement {
     pub const IDENTITY: Self =
         Self { axes: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]], origin: [0.0; 3] };
 
-    /// Completes the axes as `build_axes` of ISO 10303-42 does: `x` is projected square to `z`.
+    /// Builds a placement from optional z and x directions, as `build_axes` of ISO 10303-42 does: `x` is projected to
+    /// be perpendicular to `z`.
     pub fn from_z_and_x(origin: Vector, z: Option<Vector>, x: Option<Vector>) -> Self {
         let [unit_x, unit_y, unit_z] = Self::IDENTITY.axes;
         let z = z.and_then(normalized).unwrap_or(unit_z);
@@ -49,12 +51,12 @@ impl Placement {
         [0, 1, 2].map(|i| dot(self.axes.map(|axis| axis[i]), v))
     }
 
-    /// A point of the child, in the parent's coordinates.
+    /// Converts a point from the child's coordinates to the parent's.
     pub fn apply(&self, point: Vector) -> Vector {
         sum(self.rotate(point), self.origin)
     }
 
-    /// Places `inner`, given in the child's coordinates, in the parent's.
+    /// Chains two placements. If `self` places B in A and `inner` places C in B, the result places C in A.
     pub fn then(&self, inner: &Self) -> Self {
         Self { axes: inner.axes.map(|axis| self.rotate(axis)), origin: self.apply(inner.origin) }
     }
@@ -66,12 +68,13 @@ impl Placement {
         }
     }
 
-    /// Whether the two differ by no more than exporters round.
+    /// Whether the two are equal, apart from the rounding errors of CAD exporters.
     pub fn is_near(&self, other: &Self) -> bool {
         within(self.origin, other.origin, 1e-3) && (0..3).all(|i| within(self.axes[i], other.axes[i], 1e-5))
     }
 }
 
+/// A box whose edges are parallel to the x, y and z axes.
 #[derive(Clone, Copy, PartialEq, Debug, serde::Serialize)]
 pub struct BoundingBox {
     pub min: Vector,
@@ -91,7 +94,7 @@ impl BoundingBox {
         }
     }
 
-    /// The box around this one, once placed.
+    /// Moves this box by `placement`, and returns the axis-aligned box around the result.
     pub fn placed(&self, placement: &Placement) -> Self {
         let centre = placement.apply(scaled(sum(self.min, self.max), 0.5));
         let half = scaled(self.size(), 0.5);
@@ -107,7 +110,7 @@ impl BoundingBox {
         self.union(*other) == *self
     }
 
-    /// Between the nearest points of the two. It is 0 if they overlap.
+    /// The distance between the nearest points of the two boxes. It is 0 if they overlap.
     pub fn distance_to(&self, other: &Self) -> f64 {
         let gap = [0, 1, 2].map(|i| (self.min[i] - other.max[i]).max(other.min[i] - self.max[i]).max(0.0));
         dot(gap, gap).sqrt()
@@ -121,7 +124,7 @@ impl BoundingBox {
         dot(self.size(), self.size()).sqrt()
     }
 
-    /// Whether the two differ by no more than exporters round.
+    /// Whether the two are equal, apart from the rounding errors of CAD exporters.
     pub fn is_near(&self, other: &Self) -> bool {
         let tolerance = 1e-3 + 1e-5 * self.diagonal();
         within(self.min, other.min, tolerance) && within(self.max, other.max, tolerance)

@@ -1,7 +1,9 @@
-//! Product data in memory: the standard's types and roles, and the objects that have them.
+//! The model layer: product data in memory. It must not know files, disks or XML.
 //!
-//! A [`draft`] holds the objects of one file, and a [`graph`] those of the whole store. Nothing here knows
-//! files, disks or XML.
+//! - `schema`: the standard's types and their roles (fields), as tables. It is re-exported here.
+//! - [`draft`]: the objects of one file, while a loader builds them.
+//! - [`graph`]: a snapshot of the objects of the whole store.
+//! - [`geometry`]: placements and bounding boxes.
 
 pub mod draft;
 pub mod geometry;

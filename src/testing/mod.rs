@@ -1,4 +1,8 @@
-//! What the unit tests share.
+//! Helpers that the unit tests share.
+//!
+//! - [`catalogue`]: a regular product of any size.
+//! - [`step`]: small Part 21 files.
+//! - [`random`], [`projects`] and [`queries`]: random drafts, stores and queries, for property tests.
 
 pub mod catalogue;
 pub mod projects;
@@ -13,7 +17,7 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::model::draft::Draft;
 use crate::model::graph::{ChangeSet, Claim, Graph, Mark, Object, Objects, SourceId, View};
 
-/// The same `cases` on every run.
+/// A proptest configuration with a fixed seed, so that every run tries the same `cases`.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(10303), failure_persistence: None, ..Config::default() }
 }

@@ -10,13 +10,14 @@ use crate::service::access::{Grant, Right};
 
 const PROJECTS: [&str; 3] = ["red", "green", "blue"];
 
-/// Product structure, with some of any other type around it.
+/// Makes a random product structure, with objects of two random types mixed in.
 pub fn draft(dice: &mut Dice, size: usize) -> Draft {
     let [one, other] = [(); 2].map(|()| dice.pick(TypeId::all()));
     random::draft(dice, &[Next_higher_assembly, Item_version, Digital_document, one, other], size)
 }
 
-/// Puts each object into one project or several, mostly those of its owner. From `common` on, into all.
+/// Makes a graph in which each object is in one project or several, mostly those of its owner. Objects with an id of
+/// `common` or higher are in all projects.
 pub fn store(dice: &mut Dice, draft: Draft, common: Option<ObjectId>) -> Graph {
     let mut graph = graph_of(draft);
     let mut changes = ChangeSet::default();

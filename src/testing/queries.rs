@@ -1,4 +1,4 @@
-//! Random queries.
+//! Random queries, for property tests.
 
 use std::ops::Bound;
 
@@ -8,7 +8,7 @@ use crate::model::{Form, Kind};
 use crate::query::named::Definition;
 use crate::query::{Move, Page, Path, Predicate, Query, Reach};
 
-/// Makes queries that have a chance to find something in a view.
+/// A generator of random queries that are likely to find something in a view.
 pub struct Asker<'a> {
     pub dice: Dice,
     pub view: &'a View,
@@ -39,7 +39,8 @@ impl Asker<'_> {
         query.unwrap().recursing(self.dice.pick([0, 1, 2, 3, -1]))
     }
 
-    /// A link that `id` has, as a client names it, and the object at its other end.
+    /// Picks a link of `id`. Returns the move along it as a client would name it, the reach after that move, and the
+    /// object at the other end.
     fn link(&mut self, id: ObjectId, reach: &Reach) -> Option<(Move, Reach, ObjectId)> {
         let references = self
             .view
@@ -84,7 +85,8 @@ impl Asker<'_> {
         }
     }
 
-    /// Recursion over pages has a rule of its own, so a path has one or the other.
+    /// Makes a random path from `id`. Recursion over pages has a rule of its own, so a query gets either pages or
+    /// recursion.
     fn step(&mut self, id: ObjectId, reach: &Reach, depth: usize, has_pages: bool) -> Path {
         let link = self.link(id, reach).filter(|_| !self.dice.one_in(4));
         let (go, reach, id) = link.unwrap_or((Move::Stay, reach.clone(), id));

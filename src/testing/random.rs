@@ -7,16 +7,16 @@ use crate::model::draft::Draft;
 use crate::model::graph::{ObjectId, View};
 use crate::model::{Kind, RoleId, TypeId};
 
-/// Few enough that random queries meet them.
+/// The texts that random objects have. They are so few that random queries often match them.
 pub const TEXTS: [&str; 9] = ["a", "ab", "b", "", "*", "id owner", "5", "2024-03-01", "<ä & \"b\">"];
 pub const NUMBERS: [f64; 4] = [-1.0, 0.0, 5.0, 20.0];
 pub const LANGUAGES: [&str; 2] = ["de", "en-US"];
 
-/// The same throws for the same seed, on every platform (SplitMix64).
+/// A random number generator (SplitMix64). A seed gives the same numbers on every platform.
 pub struct Dice(pub u64);
 
 impl Dice {
-    /// From 0 up to, but not including, `bound`.
+    /// Returns a number in `0..bound`.
     pub fn below(&mut self, bound: usize) -> usize {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -28,7 +28,7 @@ impl Dice {
         self.below(count) == 0
     }
 
-    /// `None` if there is nothing to choose from.
+    /// Picks one of the choices, or returns `None` if there are none.
     pub fn try_pick<T>(&mut self, choices: impl IntoIterator<Item = T>) -> Option<T> {
         let mut choices = Vec::from_iter(choices);
         (!choices.is_empty()).then(|| choices.swap_remove(self.below(choices.len())))
@@ -39,8 +39,9 @@ impl Dice {
     }
 }
 
-/// About `size` objects, and what they require. They are densely linked, cycles included: each is of one of
-/// the `favourites`, or contained in or referring to an earlier one. With no favourites, all types are.
+/// Makes about `size` objects, and those that they require. They are densely linked, cycles included: each has one of
+/// the `favourites` as its type, or is a child of an earlier one, or refers to one. With no favourites, any type is
+/// used.
 pub fn draft(dice: &mut Dice, favourites: &[TypeId], size: usize) -> Draft {
     let mut maker = Maker { dice, draft: Draft::default(), made: Vec::new() };
     while maker.made.len() < size {
@@ -59,7 +60,7 @@ pub fn draft(dice: &mut Dice, favourites: &[TypeId], size: usize) -> Draft {
     maker.draft
 }
 
-/// One of both kinds of session. Half of them are forbidden a few objects.
+/// Makes a view of a draft, with or without extensions. Half of the views hide a few objects.
 pub fn view(dice: &mut Dice, draft: Draft) -> View {
     let graph = Arc::new(graph_of(draft));
     let count = if dice.one_in(2) { 0 } else { 1 + dice.below(3) };
@@ -67,6 +68,7 @@ pub fn view(dice: &mut Dice, draft: Draft) -> View {
     View::new(graph, forbidden, dice.one_in(2))
 }
 
+/// The state of [`draft`] while it adds random objects.
 struct Maker<'a> {
     dice: &'a mut Dice,
     draft: Draft,
@@ -74,7 +76,7 @@ struct Maker<'a> {
 }
 
 impl Maker<'_> {
-    /// An object of `base` or a subtype, in the given place or else in any that fits.
+    /// Adds an object of `base` or a subtype. `place` is its owner and role; without it, any that fits is used.
     fn make(&mut self, base: TypeId, place: Option<(ObjectId, RoleId)>) -> ObjectId {
         let ty = self.dice.pick(TypeId::all().filter(|ty| ty.is_a(base) && !ty.is_abstract()));
         let place = place.or_else(|| {
@@ -96,7 +98,7 @@ impl Maker<'_> {
         self.dice.try_pick(self.made.iter().copied().filter(fits))
     }
 
-    /// Gives some object a child, or the holder of a reference to it.
+    /// Picks an object, and adds either a child of it or an object that refers to it.
     fn attach(&mut self) {
         let id = self.dice.pick(self.made.iter().copied());
         let ty = self.draft.type_of(id);

@@ -2,13 +2,14 @@
 
 use std::fmt::Write;
 
-/// The assembly `id` of the parts `id-0` and on, and of some `standard` parts that other files may state too.
+/// A file with the assembly `id`. It uses its own parts `id-0`, `id-1` and so on, and the `standard` parts, which
+/// other files may hold too.
 pub fn assembly(id: &str, parts: usize, standard: &[&str]) -> String {
     let own = (0..parts).map(|number| format!("{id}-{number}"));
     file(id, own.chain(standard.iter().map(|&id| id.to_owned())), false)
 }
 
-/// An assembly of parts that lie in files of their own, each named after its part.
+/// A file with the assembly `id`, which links to the file `PART.stp` for each of its parts.
 pub fn linking(id: &str, parts: impl Iterator<Item = String>) -> String {
     file(id, parts, true)
 }

@@ -1,4 +1,7 @@
-//! Makes a draft valid under the model, without inventing facts and without dropping any in silence.
+//! [`Draft::finish`], which makes a draft valid under the model.
+//!
+//! It invents no facts: what it fills in is an assumed value or a placeholder named `unknown`. What it must drop, it
+//! reports in a warning.
 
 use std::ops::Range;
 
@@ -10,10 +13,11 @@ use crate::model::graph::{Field, IdBits, IdSet, ObjectId, Objects, Owner, rules}
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
-/// The first child in each role that has a lower or an upper bound.
+/// The first child of each owner, in each role that requires a child or allows only one.
 #[derive(Default)]
 struct FirstChildren {
     ids: IdBits,
+    /// For each such role, the owners that have a child in it.
     owners: HashMap<RoleId, IdBits>,
 }
 
@@ -37,6 +41,7 @@ impl FirstChildren {
 }
 
 impl Draft {
+    /// Fills in what the model requires, and drops what is still invalid, with a warning.
     pub fn finish(mut self) -> (Dataset, Notes) {
         let first_children = FirstChildren::among(&self.records);
         let (mut broken, stated) = (IdSet::default(), self.records.len() as u32);
@@ -45,7 +50,7 @@ impl Draft {
         };
         let (early, late) =
             join_if_large(stated as usize, || doubts(0..stated / 2), || doubts(stated / 2..stated));
-        // Placeholders join the end of the list, and are completed in their turn.
+        // Placeholders are appended during the loop, so it goes on past the stated objects to complete them too.
         for id in early.into_iter().chain(late).chain(stated..).map(ObjectId) {
             let Some(record) = self.records.get(id.index()) else { break };
             self.line = record.line;
@@ -62,7 +67,7 @@ impl Draft {
         (data, self.notes)
     }
 
-    /// Whether there is nothing to drop from an object, and nothing to fill in. So it is with nearly all.
+    /// Whether an object surely has nothing to drop and nothing to fill in. This is the fast path for nearly all.
     fn is_complete(&self, id: ObjectId, first_children: &FirstChildren) -> bool {
         let Record { ty, fields, .. } = &self.records[id.index()];
         let fits = |field: &Field| {
@@ -75,6 +80,7 @@ impl Draft {
             && self.fault(id, first_children).is_none()
     }
 
+    /// Checks an object's owner and the number of its values, and describes the first violation.
     fn fault(&self, id: ObjectId, first_children: &FirstChildren) -> Option<String> {
         let Record { ty, owner, fields, .. } = &self.records[id.index()];
         let surplus = owner.filter(|owner| {
@@ -131,7 +137,8 @@ impl Draft {
         }
     }
 
-    /// Only inert objects stand in for a missing target. Any other reference is beyond repair.
+    /// Returns a placeholder as the target of a required reference, if its type has a harmless one. Any other missing
+    /// reference cannot be repaired.
     fn placeholder_for(&mut self, role: RoleId) -> Option<ObjectId> {
         match role.targets() {
             _ if role == Work_order::Is_controlling => {
@@ -142,7 +149,7 @@ impl Draft {
         }
     }
 
-    /// The draft's one object of this type that is plainly named `unknown`.
+    /// Returns the draft's one object of this type that is named `unknown`, or `None` if the type has no placeholder.
     pub fn placeholder(&mut self, ty: TypeId) -> Option<ObjectId> {
         if ty == Date_and_person_organization {
             let person = self.placeholder(Person)?;
@@ -157,7 +164,7 @@ impl Draft {
         (!values.is_empty()).then(|| self.shared(None, ty, &values))
     }
 
-    /// The membership of a person whose organization is not stated.
+    /// Returns the `Person_in_organization` that puts a person into the placeholder organization.
     pub fn unaffiliated(&mut self, person: ObjectId) -> ObjectId {
         let organization = self.placeholder(Organization);
         self.shared(
@@ -181,7 +188,7 @@ pub fn is_placeholder(objects: &impl Objects, id: ObjectId) -> bool {
     objects.lineage(id).all(|id| is_unknown(id) || is_part(id))
 }
 
-/// The texts that a placeholder of this type gives as unknown.
+/// The roles that a placeholder of this type sets to `unknown`.
 fn placeholder_names(ty: TypeId) -> &'static [RoleId] {
     match ty {
         Application_context => {

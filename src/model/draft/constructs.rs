@@ -33,7 +33,7 @@ impl Draft {
             .id()
     }
 
-    /// Uses `instance` in `parent`, which that makes an assembly.
+    /// Adds a usage of `instance` to the definition `parent`, which becomes an assembly.
     pub fn usage(&mut self, parent: ObjectId, ty: TypeId, instance: ObjectId) -> ObjectId {
         self.edit(parent).refine(Assembly_definition);
         self.child(parent, ty).set(Item_definition_instance_relationship::Related, instance).id()
@@ -73,7 +73,7 @@ impl Draft {
         )
     }
 
-    /// Says where the `child` definition lies in `parent`. The result is a usage's `Placement`.
+    /// Adds the objects that place the `child` definition in `parent`. Returns the target for a usage's `Placement`.
     pub fn placement(&mut self, parent: ObjectId, child: ObjectId, placement: &Placement) -> ObjectId {
         let (outer, inner) = (self.model(parent), self.model(child));
         let transformation = self.transformation(placement);
@@ -108,7 +108,7 @@ impl Draft {
         )
     }
 
-    /// Says that `value` is the `property` of `element`. Returns the association.
+    /// Gives `element` a `property` with this `value`. Returns the association.
     pub fn describe(&mut self, element: ObjectId, property: ObjectId, value: ObjectId) -> ObjectId {
         let representation = self
             .child(value, Property_value_representation)
@@ -142,7 +142,7 @@ impl Draft {
         self.describe(definition, property, list);
     }
 
-    /// Keeps a text for which the object's type has no role.
+    /// Adds a named text as a `Simple_string_value` child. It is for texts that the object's type has no role for.
     pub fn note(&mut self, object: ObjectId, name: &str, text: &str) {
         self.child(object, Simple_string_value)
             .set(Simple_string_value::Value_name, name)
@@ -150,7 +150,8 @@ impl Draft {
             .set(Simple_string_value::Value_specification, text);
     }
 
-    /// Puts an object under a contract, by the standard's construct if the object can hold it.
+    /// Assigns a contract to an object: by the standard's `Document_assignment` if the object can hold one, and
+    /// otherwise by a `Contract_assignment`. Returns the assignment.
     pub fn put_under_contract(&mut self, object: ObjectId, contract: ObjectId, role: &str) -> ObjectId {
         if self.type_of(object).role_for_child(Document_assignment).is_some() {
             let mut assignment = self.child(object, Document_assignment);

@@ -1,4 +1,4 @@
-//! A finished draft: valid under the model, and readable like a graph.
+//! [`Dataset`], the result of finishing a draft.
 
 use std::sync::OnceLock;
 
@@ -6,15 +6,16 @@ use super::{Notes, Record};
 use crate::model::graph::{Field, IdSet, ObjectId, Objects, Owner, dependents, sort_links};
 use crate::model::{RoleId, TypeId};
 
+/// The objects of one file, valid under the model. It can be read like a graph, through [`Objects`].
 #[derive(Default, Clone, Debug)]
 pub struct Dataset {
     /// Dropped objects leave holes, so that numbers stay as the loader knew them.
     records: Vec<Option<Record>>,
-    /// Built at the first walk against a link.
+    /// Built when incoming links are first asked for.
     links: OnceLock<Links>,
 }
 
-/// The incoming links of object `n` are `links[starts[n]..starts[n + 1]]`, sorted.
+/// An index of incoming links. Those of object `n` are `links[starts[n]..starts[n + 1]]`, sorted.
 #[derive(Clone, Debug)]
 struct Links {
     starts: Vec<u32>,
@@ -22,7 +23,7 @@ struct Links {
 }
 
 impl Dataset {
-    /// The records must be valid under the model.
+    /// Wraps records, which must be valid under the model.
     pub fn new(records: Vec<Option<Record>>) -> Self {
         Self { records, links: OnceLock::new() }
     }
@@ -48,7 +49,8 @@ impl Dataset {
         self.iter().filter(move |(_, record)| record.ty.is_a(ty)).map(|(id, _)| id)
     }
 
-    /// Removes the broken objects, and with a warning each that cannot stand without them.
+    /// Removes the `broken` objects and their dependents. Each dependent gets a warning, unless its owner is removed
+    /// too.
     pub fn without(self, broken: IdSet, notes: &mut Notes) -> Dataset {
         if broken.is_empty() {
             return self;

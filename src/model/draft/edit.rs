@@ -1,4 +1,4 @@
-//! Sets the values of one object of a draft.
+//! [`ObjectEditor`], which sets the values of one object of a draft.
 
 use std::borrow::Cow;
 
@@ -7,9 +7,10 @@ use crate::base::text::is_forbidden_in_xml;
 use crate::model::graph::{Field, ObjectId, Standing, Value};
 use crate::model::{RoleId, TypeId};
 
-/// A list of fewer fields than this gets no room to spare, since the store keeps that very allocation.
+/// A list with fewer fields than this gets no spare capacity, because the graph keeps that same allocation.
 pub(super) const SHORT: usize = 16;
 
+/// A builder for one object of a draft: `draft.root(Item).set(Item::Id, "HW-100").id()`.
 pub struct Edit<'a> {
     draft: &'a mut Draft,
     id: ObjectId,
@@ -38,7 +39,7 @@ impl<'a> Edit<'a> {
         self.put(role, &value, true)
     }
 
-    /// Makes the object a `ty`, if that is a subtype of what it is.
+    /// Changes the object's type to `ty`, if that is a subtype of its present type.
     pub fn refine(&mut self, ty: TypeId) -> &mut Self {
         let record = &mut self.draft.records[self.id.index()];
         if ty.is_a(record.ty) {
@@ -69,10 +70,10 @@ fn insert(fields: &mut Vec<Field>, role: RoleId, value: Value, is_assumed: bool)
     }
 }
 
-/// Stands for whichever version exists.
+/// The version id by which a file refers to whichever version of an item exists.
 pub const ANY_VERSION: &str = "/ANY";
 
-/// Whether `text` is one of the ways in which files say that they do not know.
+/// Whether `text` is one of the ways in which files write "no value", such as an empty text or `/NULL`.
 #[inline]
 pub fn is_unstated(text: &str) -> bool {
     !matches!(text.as_bytes(), [b'0'..0x80, ..]) && matches!(text.trim(), "" | "$" | "/NULL" | ANY_VERSION)

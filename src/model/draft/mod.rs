@@ -1,7 +1,11 @@
-//! The objects of one file, before they meet the store.
+//! The [`Draft`]: the objects of one file, before they are matched against the store.
 //!
-//! A loader states what its file says, and no more. [`Draft::finish`] then makes that valid under the
-//! model: it fills in what is required and not stated, and drops with a warning what cannot stand.
+//! A loader adds what its file says, and no more. [`Draft::finish`] then makes that valid under the model: it fills
+//! in required values that are missing, and drops invalid objects with a warning.
+//!
+//! - [`edit`] sets the values of one object, and [`constructs`] builds common groups of objects.
+//! - [`complete`] holds `finish`, whose results are a [`Dataset`] and [`Notes`].
+//! - [`texts`] lets equal texts share memory.
 
 mod complete;
 mod constructs;
@@ -29,19 +33,23 @@ pub struct Record {
     pub owner: Option<Owner>,
     /// Sorted by role.
     pub fields: Vec<Field>,
-    /// Where in its file it comes from. 0 if nowhere.
+    /// The line of the file that the object comes from, or 0 if there is none.
     pub line: u32,
 }
 
+/// The objects of one file, while a loader builds them. They need not be valid until [`Draft::finish`].
 #[derive(Default)]
 pub struct Draft {
     records: Vec<Record>,
     line: u32,
-    /// By type, its newest object. The next one is likely to get as many fields.
+    /// The newest object of each type. The next one is likely to need room for as many fields.
     newest: Vec<Option<ObjectId>>,
     texts: texts::Texts,
+    /// The objects made by [`Self::shared`], by type, owner and fields.
     shared: HashMap<(TypeId, Option<ObjectId>, Vec<Field>), ObjectId>,
+    /// The `Item_shape` of each definition or instance that has one.
     shapes: HashMap<ObjectId, ObjectId>,
+    /// The `Geometric_model` of each definition that has one.
     models: HashMap<ObjectId, ObjectId>,
     notes: Notes,
 }
@@ -51,7 +59,7 @@ impl Draft {
         Self { records: Vec::with_capacity(objects), ..Self::default() }
     }
 
-    /// Objects and warnings from here on belong to this line of the file.
+    /// Sets the line of the file that the following objects and warnings belong to.
     pub fn at_line(&mut self, line: u32) {
         self.line = line;
     }
@@ -60,12 +68,12 @@ impl Draft {
         self.notes.warn(self.line, message);
     }
 
-    /// The tally of entities, and the references to other files.
+    /// The notes, to count entities in and to record references to other files.
     pub fn notes(&mut self) -> &mut Notes {
         &mut self.notes
     }
 
-    /// Adds an object that the container holds directly.
+    /// Adds an object that has no owner.
     pub fn root(&mut self, ty: TypeId) -> Edit<'_> {
         self.push(ty, None)
     }
@@ -81,7 +89,8 @@ impl Draft {
         self.push(ty, Some(Owner { id: owner, role }))
     }
 
-    /// The one object of this type, owner and values, made at the first call: a unit, a context, a status.
+    /// Returns the object with this type, owner and values, and adds it at the first call. It is for objects that a
+    /// file should have only once, such as a unit, a context or a status.
     pub fn shared(
         &mut self,
         owner: Option<ObjectId>,
@@ -127,7 +136,8 @@ impl Draft {
         values_of(&self.records[id.index()].fields, role).iter().map(|field| &field.value)
     }
 
-    /// The items at which a structure starts: nothing uses them, or one of their assemblies.
+    /// The items at which a structure starts: those that have no instance, or that have an assembly definition
+    /// without one.
     pub fn top_level_items(&self) -> Vec<ObjectId> {
         let (mut used, mut items, mut assemblies) = (IdBits::default(), Vec::new(), Vec::new());
         for (id, record) in (0..).map(ObjectId).zip(&self.records) {

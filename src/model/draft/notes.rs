@@ -1,4 +1,4 @@
-//! What a loader has to say besides the objects: warnings, a tally, and the files that it was pointed to.
+//! What a loader reports besides the objects: warnings, counts of entities, and references to other files.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -7,14 +7,16 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::graph::ObjectId;
 
+/// A loader's report on one file.
 #[derive(Default, Debug)]
 pub struct Notes {
     pub warnings: Vec<Warning>,
-    /// How many entities of each type met each fate.
+    /// The number of entities in the file, by outcome and by entity type.
     pub tally: BTreeMap<Fate, BTreeMap<String, u64>>,
     pub files: Vec<FileReference>,
 }
 
+/// A problem in a file that does not stop its import.
 #[derive(Clone, PartialEq, Debug)]
 pub struct Warning {
     /// 0 if it concerns the whole file.
@@ -22,6 +24,7 @@ pub struct Warning {
     pub message: String,
 }
 
+/// What a loader did with an entity of its file.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Fate {
@@ -40,7 +43,8 @@ pub struct FileReference {
     pub path: String,
     /// The definition whose structure or geometry it holds, if any.
     pub definition: Option<ObjectId>,
-    /// It is only kept, if it is there. Exchanges of metadata name many files that they do not carry.
+    /// Whether the file may be missing: exchanges of metadata name many files that they do not carry. An optional
+    /// file is never imported. Its content is stored if it is there, unless it is product data.
     pub is_optional: bool,
     pub line: u32,
 }
@@ -50,7 +54,7 @@ impl Notes {
         self.warnings.push(Warning { line, message: message.to_string() });
     }
 
-    /// Takes in the notes on a file inside the one that these are about.
+    /// Adds the warnings and counts of the nested file `name`. Its warnings get that name as a prefix.
     pub fn absorb(&mut self, name: impl Display, inner: &Self) {
         for Warning { line, message } in &inner.warnings {
             let place = if *line > 0 { format!("{name}: line {line}") } else { name.to_string() };
@@ -61,6 +65,7 @@ impl Notes {
         }
     }
 
+    /// Adds `count` entities of one type to `entity_counts`.
     pub fn count(&mut self, fate: Fate, entity_type: &str, count: u64) {
         if count > 0 {
             *self.tally.entry(fate).or_default().entry(entity_type.to_owned()).or_default() += count;

@@ -1,14 +1,15 @@
-//! Lets equal texts share their memory, if they follow each other closely enough.
+//! A small cache that lets equal texts share their memory, if they occur close together in a file.
 
 use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 use lean_string::LeanStr;
 
-/// A table of this size stays in the processor's cache. One of all texts would mostly hold ids, which never recur.
+/// A table of this size stays in the processor's cache. A table of all texts would mostly hold ids, which never
+/// recur.
 const SLOTS: usize = 1 << 12;
 
-/// By the remainder of its hash, the latest text with that hash.
+/// A fixed table of recent texts and their hashes. A new text replaces the one in its slot.
 pub struct Texts(Vec<(u64, LeanStr)>);
 
 impl Default for Texts {
@@ -18,7 +19,8 @@ impl Default for Texts {
 }
 
 impl Texts {
-    /// A short one lies in its value, and has nothing to share.
+    /// Returns `text` as a `LeanStr` that shares the memory of a recent equal text. A short text is stored inline,
+    /// and bypasses the table.
     #[inline]
     pub fn share(&mut self, text: &str) -> LeanStr {
         if text.len() <= size_of::<LeanStr>() {

@@ -1,4 +1,6 @@
-//! Reads colour and visibility out of the properties of definitions and instances.
+//! The colour and visibility of occurrences, read from the properties of definitions and instances.
+//!
+//! Start from `Appearance::default()`, and call [`Appearance::descend`] for the top and for each level below it.
 
 use super::product::Product;
 use super::{ObjectId, Objects};
@@ -9,10 +11,10 @@ pub const COLOUR: &str = "colour";
 pub const TRANSPARENCY: &str = "transparency";
 pub const VISIBILITY: &str = "visibility";
 
-/// The one value of [`VISIBILITY`]. What has none is visible.
+/// The only value of [`VISIBILITY`]. An object without that property is visible.
 pub const INVISIBLE: &str = "invisible";
 
-/// A property value, and the definition or instance that has it.
+/// A colour or visibility value, and the definition or instance (`element`) that has it.
 #[derive(Clone, Copy)]
 pub struct Stated<'a> {
     pub element: ObjectId,
@@ -20,22 +22,23 @@ pub struct Stated<'a> {
     text: &'a str,
 }
 
-/// How one occurrence looks, given the path from the top of the assembly to it.
+/// The colour and visibility of one occurrence. They depend on its path from the top of the assembly.
 #[derive(Default)]
 pub struct Appearance<'a> {
-    /// The outermost reason.
+    /// The value nearest to the top that makes this occurrence invisible.
     hidden_by: Option<Stated<'a>>,
     level: usize,
-    /// The instances that mean just this occurrence, each with the level of the assembly that says so.
+    /// The instance of this occurrence, and the specified instances that name it. Each comes with the level of the
+    /// assembly that it belongs to.
     instances: Vec<(usize, ObjectId)>,
-    /// What an instance on the path states, with that level. The outermost assembly has the last word.
+    /// The colour of an instance on the path, with its level. The one nearest to the top wins.
     overriding: Option<(usize, Stated<'a>)>,
-    /// That of the definition, or else of the nearest one above it.
+    /// The colour of the definition, or else of the nearest definition above it.
     inherited: Option<Stated<'a>>,
 }
 
 impl<'a> Appearance<'a> {
-    /// One level further down, through `instance` of `definition`. The top has no instance.
+    /// Returns the appearance one level further down, at `instance` of `definition`. The top has no instance.
     pub fn below(&self, objects: &'a impl Objects, instance: Option<ObjectId>, definition: ObjectId) -> Self {
         let property = |element, name| {
             let value = objects.property_values(element, name).next()?;
@@ -61,7 +64,7 @@ impl<'a> Appearance<'a> {
         }
     }
 
-    /// As `#rrggbb`.
+    /// The colour, as `#rrggbb`.
     pub fn colour(&self) -> Option<&'a str> {
         self.stated_colour().map(|stated| stated.text)
     }

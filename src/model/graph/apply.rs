@@ -1,4 +1,4 @@
-//! Turns a snapshot and a change set into the next snapshot.
+//! The step from one snapshot to the next: applying a [`ChangeSet`] to the objects and to every index.
 
 use std::iter;
 
@@ -28,13 +28,14 @@ struct Delta<T> {
 }
 
 impl<T: Ord> Delta<T> {
-    /// `entries` is given one state of an object and the other. It may leave out what both have.
+    /// Collects the index entries of the old and the new state of each changed object. `entries` lists those of one
+    /// state. It also gets the other state, and may leave out the entries that both have.
     fn of<'a, I: Iterator<Item = T>>(
         graph: &'a Graph,
         changes: &'a [(ObjectId, Option<Object>)],
         entries: impl Fn(ObjectId, &'a Object, Option<&'a Object>) -> I,
     ) -> Self {
-        // Memory that is never written costs nothing, and a list that grows is copied.
+        // Reserve generously: memory that is never written costs nothing, but a growing list is copied.
         let (mut removed, mut added) = (Vec::new(), Vec::with_capacity(2 * changes.len()));
         for (id, new) in changes {
             let (old, new) = (graph.get(*id), new.as_ref());
@@ -48,7 +49,7 @@ impl<T: Ord> Delta<T> {
         Self { removed, added }
     }
 
-    /// Both lists are then sorted, hold nothing twice, and have nothing in common.
+    /// Sorts both lists, and drops duplicates and the entries that are in both.
     fn settled(self, sort: impl Fn(&mut [T])) -> Self {
         let Self { mut removed, mut added } = self;
         for list in [&mut removed, &mut added] {
@@ -70,7 +71,7 @@ impl<T: Ord> Delta<T> {
 }
 
 impl Graph {
-    /// Earlier clones of the graph stay as they were.
+    /// Applies a change set to this graph. Earlier clones of it stay as they were.
     pub fn apply(&mut self, ChangeSet { mut objects, sources }: ChangeSet) {
         sources.into_iter().for_each(|(id, source)| self.sources.put(id, source));
         if objects.is_empty() {
@@ -118,6 +119,7 @@ impl Graph {
     }
 }
 
+/// Calls `update` once for each target in the sorted `links`, with its set of incoming links and its part of `links`.
 fn relink(
     incoming: &mut Paged<Incoming>,
     links: &[Link],
@@ -131,7 +133,8 @@ fn relink(
     });
 }
 
-/// Sorts by the first bytes, which need no pointer followed, and then the few texts that agree in those.
+/// Sorts entries of the text index. It compares copies of the first 32 bytes, which saves following pointers, and
+/// then sorts the few ties by their whole texts.
 fn sort_texts(texts: &mut [(RoleId, LeanStr, ObjectId)]) {
     const COMPARED: usize = 32;
     let start = |text: &str| {
@@ -145,7 +148,7 @@ fn sort_texts(texts: &mut [(RoleId, LeanStr, ObjectId)]) {
     texts.chunk_by_mut(|a, b| is_tie(&a.1, &b.1)).for_each(<[_]>::sort);
 }
 
-/// Many links are dealt out by target first, which leaves only short runs to compare.
+/// Sorts links. A long list first gets a counting sort by target, which leaves only short runs to compare.
 pub fn sort_links(links: &mut [Link]) {
     let targets = links.iter().map(|link| link.0.index() + 1).max().unwrap_or(0);
     if links.len() < targets / 4 {
@@ -183,12 +186,13 @@ fn texts(id: ObjectId, object: &Object) -> impl Iterator<Item = (RoleId, LeanStr
     })
 }
 
+/// An object's entries in `Graph::overridable_references`.
 fn outweighed<'a>(
     id: ObjectId,
     object: &'a Object,
     other: Option<&'a Object>,
 ) -> impl Iterator<Item = (ObjectId, ObjectId, SourceId)> {
-    // A claim of an indexed object is not looked at again when a second one comes.
+    // Include even the only claim of an indexed object: it is not visited again when a second one is added.
     let may_have_rivals = object.is_shared() || object.index().is_some();
     let statements = may_have_rivals.then(|| object.statements_beyond(other)).into_iter().flatten();
     statements.flat_map(move |(source, _, fields)| {

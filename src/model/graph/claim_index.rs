@@ -1,6 +1,6 @@
-//! The claims on a large object, indexed so that changing one costs what that claim holds.
+//! An index of the claims on a large object. With it, the cost of changing one claim depends only on that claim.
 //!
-//! A context or a standard screw has a claim of every file, and the class `part` has a member for every item.
+//! A context or a standard screw has a claim from every file, and the class `part` has a member for every item.
 //! Merging all of that again for each file would make the import of a folder quadratic.
 
 use std::cmp::Ordering;
@@ -15,17 +15,18 @@ use super::source::{ProjectKey, Sources};
 use super::{Claim, Field, ObjectId, Precedence, SourceId};
 use crate::model::{RoleId, TypeId};
 
-/// Of two claims, the one with the lower rank is the stronger.
+/// A claim's position among the others. The claim with the lower rank is the stronger.
 type Rank = i64;
 
-/// A role that is a set, one of its members, and a claim that states it.
+/// One member of a set, as (role, member, rank of a claim that states it).
 type Membership = (RoleId, ObjectId, Rank);
 
-/// Never empty. A change makes a new index, which shares the rest with the old one.
+/// The claims on one object, with their merged result. There is at least one. A change makes a new index, which
+/// shares its unchanged parts with the old one.
 #[derive(Debug)]
 pub struct ClaimIndex {
     pub ty: TypeId,
-    /// The merged fields, but for sets.
+    /// The merged fields, except for sets.
     pub values: Arc<[Field]>,
     /// The strongest source of each project, strongest first.
     pub project_sources: Vec<SourceId>,
@@ -33,12 +34,14 @@ pub struct ClaimIndex {
     claims: SortedSet<Ranked, 62>,
     ranks: SortedSet<(SourceId, Rank), 254>,
     members: SortedSet<Membership>,
-    /// The strongest claim of each form, strongest first. They alone decide the type, values and projects.
+    /// The strongest claim of each [`ClaimPattern`], strongest first. These alone decide the type, `value_fields` and
+    /// the projects.
     leaders: Vec<Ranked>,
-    /// All merged fields, from their first use on. A change that does not show in them keeps the cell.
+    /// All merged fields, computed at their first use. A change that does not affect them keeps this cache.
     fields: Arc<OnceLock<Box<[Field]>>>,
 }
 
+/// A claim and its rank. It is cheap to clone.
 #[derive(Clone, Debug)]
 struct Ranked {
     rank: Rank,
@@ -51,7 +54,8 @@ struct Entry {
     form: Form,
 }
 
-/// All about a claim that decides whether it outweighs a weaker one, and its project.
+/// A summary of a claim: its project, its type, and which roles it fills. Of two claims with the same pattern, the
+/// weaker adds nothing to the merged object except members of sets.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 struct Form {
     project: ProjectKey,
@@ -62,7 +66,7 @@ struct Form {
 }
 
 impl ClaimIndex {
-    /// `claims` come strongest first.
+    /// Builds the index from claims that come strongest first. Returns `None` if there are none.
     pub fn new(claims: Vec<Claim>, sources: &Sources) -> Option<Self> {
         let all = Vec::from_iter((0..).zip(claims).map(|(rank, claim)| Ranked::new(rank, claim, sources)));
         let mut forms = HashSet::default();
@@ -84,7 +88,7 @@ impl ClaimIndex {
         Some(index)
     }
 
-    /// Strongest first.
+    /// The claims, strongest first.
     pub fn claims(&self) -> impl Iterator<Item = &Claim> {
         self.claims.iter().map(Ranked::claim)
     }
@@ -111,7 +115,8 @@ impl ClaimIndex {
         self.ranks_of_member(role, member).filter_map(|rank| Some(self.at(rank)?.claim().source))
     }
 
-    /// The members of sets that `other` lacks, unless it takes all fields to tell.
+    /// The members of sets that `other` lacks. Returns `None` if the indexes cannot tell, and the caller must compare
+    /// the merged fields.
     pub fn members_not_in<'a>(
         &'a self,
         other: &'a Self,
@@ -128,6 +133,7 @@ impl ClaimIndex {
             || !self.differs_plainly(other) && self.fields() == other.fields()
     }
 
+    /// Returns an index with `claim` added. It replaces any earlier claim of the same source.
     pub fn with(&self, claim: Claim, precedence: Precedence, sources: &Sources) -> Option<Self> {
         let (old, first) = (self.ranked(claim.source), self.leaders.first()?.rank);
         let rank = match (old, precedence) {
@@ -139,11 +145,12 @@ impl ClaimIndex {
         self.replaced(old, Some(&Ranked::new(rank, claim, sources)))
     }
 
-    /// `None` if no claim is left.
+    /// Returns an index without the claim of `source`, or `None` if no claim is left.
     pub fn without(&self, source: SourceId) -> Option<Self> {
         self.replaced(self.ranked(source), None)
     }
 
+    /// Returns an index with `old` removed and `new` added.
     fn replaced(&self, old: Option<&Ranked>, new: Option<&Ranked>) -> Option<Self> {
         let [old_rank, new_rank] = [old, new].map(|ranked| ranked.map(Ranked::source_and_rank));
         let (removed, added) = changed_members(old, new);
@@ -172,7 +179,7 @@ impl ClaimIndex {
         Some(next)
     }
 
-    /// Returns whether the leaders have changed. `claims` has changed already.
+    /// Updates `representatives` after `old` has been replaced by `new` in `claims`. Returns whether they changed.
     fn elect_leaders(&mut self, old: Option<&Ranked>, new: Option<&Ranked>) -> bool {
         let resigned =
             old.and_then(|old| self.leaders.binary_search(old).ok()).map(|at| self.leaders.remove(at));
@@ -193,6 +200,7 @@ impl ClaimIndex {
         has_changed
     }
 
+    /// Recomputes the type, `value_fields` and `project_sources` from the representatives.
     fn merge_leaders(&mut self) -> Option<()> {
         let claims = Vec::from_iter(self.leaders.iter().map(Ranked::claim));
         self.ty = merged_type(&claims)?;
@@ -204,19 +212,20 @@ impl ClaimIndex {
         Some(())
     }
 
-    /// Whether `members` tells how the sets of the two differ. Assumed members count only while none is stated.
+    /// Whether comparing `members` shows how the sets of the two differ. It does not if the types differ, or if there
+    /// are assumed members, which count only while none is stated.
     fn is_comparable(&self, other: &Self) -> bool {
         let mut leaders = self.leaders.iter().chain(&other.leaders);
         self.ty == other.ty && !leaders.any(|leader| leader.entry.form.assumes_members)
     }
 
-    /// Whether the values or the members are known to differ, whatever their order.
+    /// Whether the indexes alone show a difference in values or members. The order of members is ignored.
     fn differs_plainly(&self, other: &Self) -> bool {
         let exceeds = |one: &Self, two| one.members_not_in(two).is_some_and(|mut more| more.next().is_some());
         self.values != other.values || exceeds(other, self) || exceeds(self, other)
     }
 
-    /// The members that a claim states and no stronger one does. They have their place in the set from it.
+    /// The members that a claim states and no stronger one does. That claim decides their position in the merged set.
     fn first_stated_by(&self, claim: Option<&Ranked>) -> Vec<(RoleId, ObjectId)> {
         let members = claim.into_iter().flat_map(|ranked| ranked.members_in(&ranked.claim().fields));
         let first = members.filter(|&(role, id, rank)| self.ranks_of_member(role, id).next() == Some(rank));
@@ -238,14 +247,14 @@ impl ClaimIndex {
     }
 }
 
-/// What to remove from the members, and what to add then.
+/// Returns the entries to remove from `members`, and those to add, when `new` replaces `old`.
 fn changed_members(old: Option<&Ranked>, new: Option<&Ranked>) -> (Vec<Membership>, Vec<Membership>) {
     let all =
         |ranked: Option<&Ranked>| sorted(ranked.iter().flat_map(|one| one.members_in(&one.claim().fields)));
     let Some((old, new)) = old.zip(new).filter(|(old, new)| old.rank == new.rank) else {
         return (all(old), all(new));
     };
-    // Mostly a long list has lost or gained a few members in one place, and need not be sorted.
+    // Usually a long list changes in one place, so skip the equal start and end and sort only the rest.
     let (before, after) = (&old.claim().fields[..], &new.claim().fields[..]);
     let head = before.iter().zip(after).take_while(|(a, b)| a == b).count();
     let tail =
@@ -291,14 +300,14 @@ impl Ranked {
         (self.claim().source, self.rank)
     }
 
-    /// Among some of its `fields`.
+    /// The members of sets among `fields`, which are some of this claim's fields.
     fn members_in(&self, fields: &[Field]) -> impl Iterator<Item = Membership> {
         let members = fields.iter().filter(|field| field.role.is_set());
         members.filter_map(|field| Some((field.role, field.value.as_reference()?, self.rank)))
     }
 }
 
-/// By rank. A claim differs from the one that it has replaced.
+/// Orders by rank, then by address, so that a claim is not equal to the one that it has replaced.
 impl Ord for Ranked {
     fn cmp(&self, other: &Self) -> Ordering {
         (self.rank, Arc::as_ptr(&self.entry)).cmp(&(other.rank, Arc::as_ptr(&other.entry)))

@@ -1,7 +1,7 @@
-//! The least set that holds some given objects and all that follows from them.
+//! The closure of a set under a rule: the smallest set that holds some given objects and all that they imply.
 //!
-//! After a commit such a set is updated at the cost of the change: what may have lost its reason is taken out,
-//! and then whatever has a reason is put in.
+//! For example, hiding a part implies hiding its usages. After a commit, [`update`] looks only at what has changed:
+//! it removes the members that may have lost their cause, and then adds every object that has one.
 
 use std::sync::Arc;
 
@@ -9,17 +9,19 @@ use super::{IdBitmap, IdSet, ObjectId};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 
-/// More members never make less follow.
+/// A rule by which members of a set imply further members. It must be monotonic: more members never imply fewer.
 pub trait Rule {
+    /// Whether `members` imply that `id` is a member too.
     fn follows(&self, id: ObjectId, members: &IdBitmap) -> bool;
 
-    /// At least the objects whose following depends on this one.
+    /// The objects for which [`Self::is_implied`] depends on `id`. The result may hold others too.
     fn dependents(&self, id: ObjectId) -> impl Iterator<Item = ObjectId>;
 }
 
-/// Makes `set` the closure of what is given, if `suspects` holds each object whose reasons have changed.
+/// Makes `set` the closure of the objects for which `is_given` holds. `to_check` must hold each object whose cause
+/// for being a member may have changed.
 ///
-/// Returns the objects that have entered or left. A set in which none does stays shared with its clones.
+/// Returns the objects that have entered or left. If there are none, `set` stays shared with its clones.
 pub fn update(
     set: &mut Arc<IdBitmap>,
     rule: &impl Rule,

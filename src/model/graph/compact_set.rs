@@ -1,10 +1,11 @@
-//! A set of objects that never takes more than a bit for each object of the graph.
+//! A set of object ids for large results. It never takes more than one bit for each object of the graph.
 
 use either::Either;
 
 use super::{IdBits, IdSet, ObjectId};
 
-/// An [`IdSet`] while it is small. A large one forgets the order of insertion, and with it four bytes a member.
+/// A set of ids that is an [`IdSet`] while it is small, and an [`IdBitVec`] after that. Giving up the order of
+/// insertion saves four bytes for each member.
 #[derive(Clone, Default, Debug)]
 pub struct CompactSet {
     few: IdSet,
@@ -48,7 +49,7 @@ impl CompactSet {
         }
     }
 
-    /// Whether testing membership beats going through the set.
+    /// Whether the set has become a bit vector. Testing candidates is then quicker than iterating over it.
     pub fn is_large(&self) -> bool {
         !self.many.is_empty()
     }
@@ -61,7 +62,7 @@ impl CompactSet {
         self.len == 0
     }
 
-    /// The same members, inserted in the same order, come in the same order.
+    /// The members: in order of insertion if the set is small, and in order of creation if it is large.
     pub fn iter(&self) -> impl Iterator<Item = ObjectId> {
         if self.is_large() {
             Either::Left(IdBits::members(&self.many))

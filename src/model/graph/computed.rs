@@ -3,9 +3,11 @@
 use super::{ChangeSet, Claim, Field, Graph, Object, ObjectId, Objects, Owner, SourceId, Value};
 use crate::model::{RoleId, TypeId};
 
-/// Begun and added by a [`super::View`]. They may refer to stored objects, and be their children.
+/// A list of computed objects that is being built. They may refer to stored objects, and be their children.
+///
+/// Get one from [`super::View::begin_computed`], and pass it to [`super::View::with_computed`].
 pub struct Computed {
-    /// A clone, which no commit ever starts from.
+    /// A private clone of the snapshot. It is never committed.
     graph: Graph,
     objects: Vec<Object>,
 }
@@ -19,7 +21,7 @@ impl Computed {
         self.objects.len()
     }
 
-    /// `values` must hold all that the type requires.
+    /// Adds an object and returns its id. `values` must hold all that the type requires.
     pub fn add(
         &mut self,
         owner: Option<ObjectId>,

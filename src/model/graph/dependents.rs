@@ -1,4 +1,6 @@
-//! What else goes when some objects go.
+//! The objects that must be deleted or hidden along with others, such as the usages of a deleted part.
+//!
+//! Each public function takes the set of `lost` objects, and returns it with their dependents added.
 
 use super::{IdSet, ObjectId, Objects};
 use crate::model::{Kind, RoleId};
@@ -8,12 +10,12 @@ pub fn broken(objects: &impl Objects, lost: IdSet) -> IdSet {
     Needs { objects, needs_all: |role| role.is_required() && !role.is_many() }.close(lost)
 }
 
-/// Adds what is [`broken`], and what would mean something else, such as a number without its unit.
+/// Like [`with_broken`], and also adds the objects whose meaning would change, such as a number without its unit.
 pub fn unshowable(objects: &impl Objects, lost: IdSet) -> IdSet {
     Needs::to_be_shown(objects).close(lost)
 }
 
-/// Adds what is [`unshowable`], and the values, points and models that only described what is lost.
+/// Like [`with_unshowable`], and also adds the values, points and geometric models that only described lost objects.
 pub fn with_traces(objects: &impl Objects, lost: IdSet) -> IdSet {
     let mut lost = unshowable(objects, lost);
     let mut next = 0;
@@ -34,14 +36,16 @@ pub fn with_traces(objects: &impl Objects, lost: IdSet) -> IdSet {
     lost
 }
 
-/// An object is lost with its owner, with a target that it needs, and with the last member of a required list.
+/// The rule for which objects depend on which. An object is lost with its owner, with a target that it needs, and
+/// with the last member of a required list.
 pub(super) struct Needs<'a, O> {
     objects: &'a O,
-    /// Tells the references whose holder cannot do without a single one of their targets.
+    /// Whether the holder of this reference is lost as soon as any one of its targets is.
     needs_all: fn(RoleId) -> bool,
 }
 
 impl<'a, O: Objects> Needs<'a, O> {
+    /// The rule for what an object cannot be shown without.
     pub(super) fn to_be_shown(objects: &'a O) -> Self {
         Self { objects, needs_all: RoleId::is_essential }
     }

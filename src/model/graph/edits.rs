@@ -1,25 +1,26 @@
-//! What a commit has changed, link by link.
+//! The difference between two snapshots, as a list of small edits.
 //!
-//! Whatever is derived from a snapshot, such as a user's view, follows a commit by reading its edits. One more
-//! member of the class `part` is then one edit, however many members the class has.
+//! Data that is derived from a snapshot, such as a user's visibility, is updated from these edits after a commit. A
+//! new member of the class `part` is one edit, however many members the class has.
 
 use std::collections::BTreeSet;
 
 use super::{Field, Graph, IdSet, Link, Object, ObjectId};
 
+/// One difference between two snapshots.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Edit {
     Added(ObjectId),
-    /// A text, a number or a flag of the object is another one.
+    /// A text, a number or a boolean of the object has changed.
     Changed(ObjectId),
-    /// The object is deleted, or has another type or other projects.
+    /// The object was deleted, or its type, owner or projects have changed.
     Replaced(ObjectId),
     Linked(Link),
     Unlinked(Link),
 }
 
 impl Graph {
-    /// The edits that led from `before` to this graph, in which no object differs but the `changed` ones.
+    /// The edits that lead from `before` to this graph. `changed` must hold every object that differs.
     pub fn edits_since(&self, before: &Self, changed: &IdSet) -> Vec<Edit> {
         let mut edits = Vec::new();
         for id in changed.iter() {

@@ -1,13 +1,15 @@
-//! An object's type and owner in eight bytes. A query asks for little else of most objects.
+//! A compact copy of an object's type and owner. For most objects, a query reads nothing else.
 
 use super::{Object, ObjectId, Owner};
 use crate::model::{RoleId, TypeId};
 
+/// An object's type and owner, in eight bytes.
 #[derive(Clone, Copy)]
 pub struct Head {
     pub ty: TypeId,
+    /// The role in which the owner holds the object. `None` for a root object.
     role: Option<RoleId>,
-    /// It means nothing without a role.
+    /// Valid only if there is a `role`.
     owner: ObjectId,
 }
 

@@ -1,10 +1,11 @@
-//! A compressed set of objects, for sets that are kept for long.
+//! A compressed set of object ids, for sets that are kept for a long time.
 
 use roaring::RoaringBitmap;
 
 use super::ObjectId;
 
-/// It takes about two bytes for each member, and never much more than a bit for each object of the graph.
+/// A set of ids in a Roaring bitmap. It takes about two bytes for each member, and never much more than one bit for
+/// each object of the graph.
 #[derive(Clone, Default, Debug)]
 pub struct IdBitmap(RoaringBitmap);
 
@@ -41,7 +42,7 @@ impl IdBitmap {
         self.0.serialized_size()
     }
 
-    /// In order of creation.
+    /// The members, in order of creation.
     pub fn iter(&self) -> impl Iterator<Item = ObjectId> {
         self.0.iter().map(ObjectId)
     }

@@ -1,9 +1,10 @@
-//! A set of objects as one bit for each number.
+//! An uncompressed set of object ids, for sets that hold much of a graph.
 
 use std::borrow::Borrow;
 
 use super::ObjectId;
 
+/// A set of ids, as one bit for each id up to the highest member.
 #[derive(Clone, Default, Debug)]
 pub struct IdBits(Vec<u64>);
 
@@ -31,7 +32,7 @@ impl IdBits {
         &mut self.0[word]
     }
 
-    /// Returns how many are new.
+    /// Adds the members of `other`, and returns how many were new.
     pub fn add_all(&mut self, other: &Self) -> usize {
         self.0.resize(self.0.len().max(other.0.len()), 0);
         let add = |(own, &other): (&mut u64, &u64)| {
@@ -44,7 +45,7 @@ impl IdBits {
         self.0.is_empty()
     }
 
-    /// In order of creation.
+    /// The members of an owned or a borrowed set, in order of creation.
     pub fn members(bits: impl Borrow<Self>) -> impl Iterator<Item = ObjectId> {
         let (mut next_word, mut rest) = (0, 0_u64);
         std::iter::from_fn(move || {

@@ -1,25 +1,27 @@
-//! A set of objects that costs what it holds, however large the graph is.
+//! The general-purpose set of object ids. A small one is cheap, however large the graph is.
 
 use super::{IdBits, ObjectId};
 
-/// Up to this many members, going through them is cheaper than hashing.
+/// Up to this many members, a linear search is cheaper than hashing.
 const FEW: usize = 8;
 
-/// Past this many members, clearing a bitmap of the whole graph is cheaper than hashing on. Tests take both ways.
+/// From this many members on, a bit vector for the whole graph is cheaper than hashing. The limit is low in tests, so
+/// that those cover both forms.
 const SPARSE_LIMIT: usize = if cfg!(test) { 64 } else { 1024 };
 
-/// A power of two, and enough for one level of a usual structure.
+/// The initial size of the hash table: a power of two, and enough for one level of a usual structure.
 const FIRST_SLOTS: usize = if cfg!(test) { 64 } else { 512 };
 
-/// Multiples of it spread neighbouring numbers evenly.
+/// The multiplier of Fibonacci hashing, which spreads consecutive ids evenly.
 const GOLDEN_RATIO: u32 = 0x9e37_79b9;
 
-/// Remembers the order of insertion, so that it can be its own work list.
+/// A set of ids that keeps the order of insertion, so that a traversal can use it as its work list too.
 #[derive(Clone, Default, Debug)]
 pub struct IdSet {
     members: Vec<ObjectId>,
     /// A hash table with open addressing. A slot holds 0, or a place in `members` plus one.
     slots: Vec<u16>,
+    /// Replaces `slots` from [`SPARSE_LIMIT`] members on.
     dense: IdBits,
 }
 
@@ -60,7 +62,8 @@ impl IdSet {
         }
     }
 
-    /// The slot of a member, or else the free one that it would take. At most half of them are taken.
+    /// Returns `Ok` with the slot of a member, or `Err` with the free slot that it would take. The table is at most
+    /// half full, so there always is one.
     fn search(&self, id: ObjectId) -> Result<usize, usize> {
         let mut slot = (id.0.wrapping_mul(GOLDEN_RATIO) >> 16) as usize;
         loop {
@@ -86,7 +89,7 @@ impl IdSet {
         self.members.len() >= SPARSE_LIMIT
     }
 
-    /// Of a set that is dense.
+    /// Returns the members as a bit vector. The set must be dense.
     pub(super) fn into_bits(self) -> IdBits {
         self.dense
     }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Value, View};
 
 impl View {
-    /// A reference reads as the uid of its target.
+    /// Returns a value as text. For a reference, that is the uid of its target.
     pub fn lexical<'a>(&self, value: &'a Value) -> Cow<'a, str> {
         match *value {
             Value::Text(ref text) => Cow::Borrowed(text),
@@ -16,7 +16,8 @@ impl View {
     }
 }
 
-/// The shortest `xs:double` that reads back the same. XPath 1.0 knows no exponents, so they are rare.
+/// Formats a number as the shortest `xs:double` that parses back to it. Only very large and very small numbers get an
+/// exponent, because XPath 1.0 cannot read one.
 fn double(number: f64) -> String {
     if number.is_infinite() {
         String::from(if number > 0.0 { "INF" } else { "-INF" })

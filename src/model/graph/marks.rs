@@ -4,9 +4,11 @@ use super::{ObjectId, Objects};
 use crate::model::RoleId;
 use crate::model::names::*;
 
+/// The name of the classification that marks an object as export-controlled.
 pub const RELEVANCE: &str = "export license relevance";
 
-/// Whether a `Classification_association` sets the relevance to `yes`. Formats name it in different places.
+/// Whether a `Classification_association` sets the export license relevance to `yes`. File formats put that name in
+/// different places, so four are tried.
 pub fn is_mark(objects: &impl Objects, association: ObjectId) -> bool {
     let Some(class) = objects.owner(association) else { return false };
     let system = objects.target(class, General_classification::Used_classification_system);
@@ -20,7 +22,8 @@ pub fn is_mark(objects: &impl Objects, association: ObjectId) -> bool {
         && places.into_iter().any(|(id, role)| id.is_some_and(|id| says(objects, id, role, RELEVANCE)))
 }
 
-/// Compares as people spell: a mark that is missed for its letter case would show the object to all.
+/// Whether the text in `role` is `expected`, ignoring letter case, outer spaces, `_` for a space and the spelling
+/// "licence". A mark that was missed for its spelling would show the object to everyone.
 pub fn says(objects: &impl Objects, id: ObjectId, role: RoleId, expected: &str) -> bool {
     objects.text(id, role).is_some_and(|text| {
         text.trim().to_lowercase().replace("licence", "license").replace('_', " ") == expected

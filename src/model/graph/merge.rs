@@ -1,14 +1,17 @@
-//! How the claims of several sources merge into one object.
+//! The rules by which the claims of several sources merge into one object.
+//!
+//! All functions here take the claims strongest first.
 
 use super::{Claim, Field, IdSet, Standing, values_of, work};
 use crate::model::{RoleId, TypeId};
 
-/// The most specific of the types. `claims` come strongest first, here and below.
+/// The most specific of the claims' types.
 pub fn merged_type(claims: &[&Claim]) -> Option<TypeId> {
     claims.iter().map(|claim| claim.ty).reduce(|ty, next| if next.is_a(ty) { next } else { ty })
 }
 
-/// All members of a set. Any other role comes from the first claim that states it.
+/// Merges the fields in `roles`. A set gets the members of all claims. Any other role comes from the first claim that
+/// states it.
 pub fn merged_fields(claims: &[&Claim], roles: impl Iterator<Item = RoleId>) -> Box<[Field]> {
     work::count(claims.len());
     let mut fields = Vec::new();
@@ -27,12 +30,14 @@ fn counts(field: &Field) -> bool {
     field.standing != Standing::Cleared
 }
 
+/// The first claim that states or clears `role`, or else the first that assumes a value for it.
 fn deciding_claim<'a>(claims: &[&'a Claim], role: RoleId) -> Option<&'a Claim> {
     let with_role = || claims.iter().copied().filter(|claim| !values_of(&claim.fields, role).is_empty());
     let is_stated = |claim: &&Claim| !values_of(&claim.fields, role).iter().all(Field::is_assumed);
     with_role().find(is_stated).or_else(|| with_role().next())
 }
 
+/// Appends the members of a set from all claims, each once. Assumed members count only if there are no others.
 fn add_members(claims: &[&Claim], role: RoleId, fields: &mut Vec<Field>) {
     let lists = || claims.iter().map(|claim| values_of(&claim.fields, role));
     let all_assumed = lists().flatten().all(Field::is_assumed);

@@ -1,7 +1,17 @@
-//! An immutable snapshot of all objects, with links in both directions and indexes.
+//! The [`Graph`]: an immutable snapshot of all objects, with indexes and with links in both directions.
 //!
-//! Snapshots share what they have in common, so a clone is cheap, a reader takes no lock, and applying
-//! a [`ChangeSet`] costs what it changes. Readers go through a [`View`].
+//! Snapshots share their unchanged memory. So a clone is cheap, a reader takes no lock, and the cost of applying a
+//! [`ChangeSet`] depends only on its size. Readers go through a [`View`], and writers through a [`Transaction`].
+//!
+//! A *link* is a reference, or the tie from a child to its owner. It leads from its *holder* to its *target*.
+//!
+//! - Objects: [`object`], [`header`], [`uid`], [`source`], [`merge`], [`claim_index`], [`rules`].
+//! - Reading: [`objects`], [`neighbours`], [`traversal`], [`substrings`], [`lexical`].
+//! - What objects mean: [`product`], [`appearance`], [`export_control`].
+//! - What one reader sees: [`view`], [`visibility`], [`closure`], [`dependents`], [`computed`].
+//! - Changing: [`transaction`], [`apply`], [`edits`].
+//! - Collections: [`id_set`], [`id_bit_vec`], [`id_bitmap`], [`compact_set`], [`paged`], [`sorted`].
+//! - For tests of cost: [`step_counter`].
 
 pub mod appearance;
 mod apply;
@@ -65,7 +75,7 @@ use sorted::SortedSet;
 use source::Sources;
 use substrings::SubstringIndex;
 
-/// The texts that objects are looked up by. Any other is found by going through its type.
+/// The roles whose texts are indexed. A search in any other role scans all objects of its type.
 const INDEXED: &[RoleId] = &[
     Activity::Id,
     Alias_identification::Alias_id,
@@ -101,13 +111,14 @@ const INDEXED: &[RoleId] = &[
     Work_request::Id,
 ];
 
+/// All objects and sources of a store at one moment.
 #[derive(Clone)]
 pub struct Graph {
     mark: Mark,
     objects: Paged<Option<Object>>,
     /// Each object's children, and the holders of references to it.
     incoming: Paged<Incoming>,
-    /// A copy of a part of each object, which many more of fit into the processor's cache.
+    /// A copy of each object's type and owner. Far more of these than of whole objects fit in the processor's cache.
     heads: Paged<Option<Head>>,
     next_id: u32,
     len: usize,
@@ -116,11 +127,12 @@ pub struct Graph {
     by_type: SortedSet<(TypeId, ObjectId)>,
     by_text: SortedSet<(RoleId, LeanStr, ObjectId)>,
     substrings: SubstringIndex,
-    /// Targets, holders and sources of the references that make no link if another claim outweighs theirs.
+    /// The references that a stronger claim may override, as (target, holder, source). An overridden reference is
+    /// missing from `incoming`, but deleting its target must still remove it from its claim.
     outweighed: SortedSet<(ObjectId, ObjectId, SourceId)>,
 }
 
-/// Roles and holders.
+/// The links to one object, as (role, holder).
 type Incoming = SortedSet<(RoleId, ObjectId)>;
 
 static NO_LINKS: Incoming = SortedSet::Empty;
@@ -156,7 +168,7 @@ impl Graph {
         self.len
     }
 
-    /// The lowest number that no object has ever had.
+    /// The id that the next new object gets. Ids are never reused.
     pub fn next_id(&self) -> ObjectId {
         ObjectId(self.next_id)
     }
@@ -197,7 +209,8 @@ impl Graph {
         self.matching(role, prefix, move |found| found.starts_with(prefix))
     }
 
-    /// `matches` must hold for one run of the sorted texts, which begins at `lowest`.
+    /// The objects whose text in `role` satisfies `matches`. In sorted order, the matching texts must be consecutive
+    /// and start at `lowest`.
     fn matching<'a>(
         &'a self,
         role: RoleId,
@@ -219,15 +232,16 @@ impl Graph {
         self.incoming.get(id.0).unwrap_or(&NO_LINKS)
     }
 
-    /// Whether `target` is the owner of `holder` or among its references, without going through those.
+    /// Whether `holder` refers to `target`, or is its child, in `role`. It does not scan the holder's list.
     pub fn has_link(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
         let link = (role, holder);
         self.incoming_set(target).after(|&other| other < link).next() == Some(&link)
     }
 
-    /// The targets and roles of the links that an object has here and lacks in `other`, some maybe twice.
+    /// The links of object `id` that are in this graph and not in `other`, as (target, role). Some may come twice.
     ///
-    /// Between the snapshots around a commit it costs what has changed, however long the object's lists are.
+    /// For the snapshots before and after a commit, the cost depends on the change and not on the length of the
+    /// object's lists.
     pub fn links_not_in<'a>(
         &'a self,
         other: &'a Self,
@@ -237,7 +251,7 @@ impl Graph {
         links.filter(move |&(target, role)| !other.has_link(id, role, target))
     }
 
-    /// What an object would be with this claim in place of any earlier one of its source.
+    /// Returns a copy of `object` with `claim` added. It replaces any earlier claim of the same source.
     pub fn with_claim(&self, object: &Object, claim: Claim, precedence: Precedence) -> Option<Object> {
         object.with_claim(claim, precedence, &self.sources)
     }

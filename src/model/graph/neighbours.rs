@@ -1,7 +1,7 @@
-//! Walks the links of an object without going through the long lists of shared objects.
+//! Ways to walk an object's links without scanning the long lists of shared objects.
 //!
-//! The class `part` refers to every item, and every definition refers to one context. A walk that has no use
-//! for such a role skips it whole.
+//! The class `part` refers to every item, and every definition refers to one context. A walk that has no use for such
+//! a role skips all of its links at once.
 
 use super::{Graph, IdBitmap, ObjectId, Objects};
 use crate::model::{Kind, RoleId, Step, TypeId};
@@ -15,7 +15,7 @@ pub struct Link {
 }
 
 impl Link {
-    /// The two ways along the link: from where, by which step, to where.
+    /// The link in both directions, each as (start, step, end).
     pub fn ways(self) -> [(ObjectId, Step, ObjectId); 2] {
         let step = outwards(self.role);
         [(self.holder, step, self.target), (self.target, step.reversed(), self.holder)]
@@ -28,7 +28,8 @@ fn outwards(role: RoleId) -> Step {
 }
 
 impl Graph {
-    /// The steps that lead anywhere from an object, each once. It costs their number, not that of the links.
+    /// The steps that lead from an object to at least one other, each once. The cost depends on the number of steps,
+    /// and not on the number of links.
     pub fn steps_from(&self, id: ObjectId) -> impl Iterator<Item = Step> {
         let mut fields = self.fields(id);
         let own = std::iter::from_fn(move || {
@@ -53,9 +54,10 @@ impl Graph {
         self.owner(id).into_iter().chain(essential.iter().flat_map(move |&role| self.targets(id, role)))
     }
 
-    /// The members of `set` that `step` leads to, some of them twice.
+    /// The members of `set` that `step` leads to from `id`. Some may come twice.
     ///
-    /// It searches from both sides in turn, so it ends with the shorter of the list and the set.
+    /// It takes turns between the object's links and the members of the set, and stops when either runs out. So the
+    /// cost is that of the shorter one.
     pub fn follow_into(&self, id: ObjectId, step: Step, set: &IdBitmap) -> impl Iterator<Item = ObjectId> {
         let (Step::Forward(role) | Step::Inverse(role)) = step;
         let is_linked = move |&member: &ObjectId| match step == outwards(role) {

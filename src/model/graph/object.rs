@@ -1,4 +1,7 @@
-//! The one generic object type: the claims of its sources, and what they state together.
+//! [`Object`], the one Rust type for objects of every model type, and its parts: claims, fields and values.
+//!
+//! Each source that mentions an object has a [`Claim`] on it. The claims are ordered, and the first is the
+//! *strongest*. Readers see their merge, whose rules are in [`super::merge`].
 
 use std::sync::Arc;
 
@@ -11,7 +14,8 @@ use super::merge::{merged_fields, merged_type};
 use super::source::Sources;
 use crate::model::{RoleId, TypeId};
 
-/// In a graph, an object with more claims or fields than these has a [`ClaimIndex`]. Tests take both ways.
+/// In a graph, an object with more claims or fields than these gets a [`ClaimIndex`]. The limits are low in tests, so
+/// that those cover both forms.
 const FEW_CLAIMS: usize = if cfg!(test) { 2 } else { 16 };
 const FEW_FIELDS: usize = if cfg!(test) { 6 } else { 256 };
 
@@ -32,9 +36,10 @@ pub struct Owner {
     pub role: RoleId,
 }
 
+/// A single value of a field.
 #[derive(Clone, Debug)]
 pub enum Value {
-    /// Up to 16 bytes lie in the value itself. Clones of a longer text share it.
+    /// Up to 16 bytes are stored inline. Clones of a longer text share it.
     Text(LeanStr),
     /// Also holds the model's integers.
     Number(f64),
@@ -55,7 +60,7 @@ impl Value {
         if let Self::Reference(id) = *self { Some(id) } else { None }
     }
 
-    /// Numbers compare by their bits, so that NaN equals itself.
+    /// The key for equality and hashing. Numbers compare by their bits, so that NaN equals itself.
     fn identity(&self) -> (u8, u64, &str) {
         match self {
             Self::Text(text) => (0, 0, text),
@@ -83,7 +88,7 @@ impl std::hash::Hash for Value {
     }
 }
 
-/// One value of a role. An object's fields are sorted by role.
+/// One value in one role. A role with several values has several fields. An object's fields are sorted by role.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub struct Field {
     pub role: RoleId,
@@ -91,13 +96,14 @@ pub struct Field {
     pub standing: Standing,
 }
 
-/// How a field counts when claims merge.
+/// Whether a source really gave a field's value. This decides which value wins when claims are merged.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Standing {
+    /// The source gives this value.
     Stated,
-    /// The source leaves the value open, so any stated one beats it.
+    /// The source gives no value, and this is a default. Any stated value beats it.
     Assumed,
-    /// A `write` took the value away. Only claims hold such fields, and their value means nothing.
+    /// A `write` removed the value. Only claims hold such fields, and their `value` is a dummy.
     Cleared,
 }
 
@@ -115,7 +121,7 @@ impl Field {
     }
 }
 
-/// The run of sorted `fields` that has `role`.
+/// Returns the fields that have `role`. `fields` must be sorted by role.
 pub fn values_of(fields: &[Field], role: RoleId) -> &[Field] {
     if fields.len() <= 8 {
         let rest = &fields[fields.iter().take_while(|field| field.role < role).count()..];
@@ -137,7 +143,7 @@ pub struct Claim {
     pub fields: Box<[Field]>,
 }
 
-/// A claim's source, type and fields.
+/// A borrowed [`Claim`]: its source, type and fields.
 pub type Statement<'a> = (SourceId, TypeId, &'a [Field]);
 
 impl Claim {
@@ -146,31 +152,35 @@ impl Claim {
     }
 }
 
-/// Where a claim goes among the others.
+/// Where a new claim goes in the order of an object's claims.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Precedence {
-    /// In place of its source's earlier one, or else last.
+    /// At the position of the same source's earlier claim, or last if there is none.
     Kept,
+    /// Before all others, so that its values win.
     First,
 }
 
+/// An object of any model type: its owner, its claims, and the type and fields that result from merging them.
 #[derive(Clone, Debug)]
 pub struct Object {
     pub ty: TypeId,
     pub owner: Option<Owner>,
-    /// Of the first claim.
+    /// The source of the first claim.
     source: SourceId,
     content: Content,
 }
 
+/// How an object stores its claims and fields.
 #[derive(Clone, Debug)]
 enum Content {
-    /// The usual case: the object is its only claim.
+    /// The usual case: there is one claim, and its fields are the object's.
     Own(Box<[Field]>),
-    /// Behind a thin pointer, as every object pays for the size of this enum.
+    /// Several claims, or one with many fields. They are behind a thin pointer, to keep every object small.
     Other(Arc<Claims>),
 }
 
+/// The claims of an object together with their merged fields: in plain lists, or in an index if they are large.
 #[derive(Debug)]
 enum Claims {
     Few { fields: Box<[Field]>, claims: Box<[Claim]> },
@@ -182,7 +192,7 @@ impl Object {
         Self { ty, owner, source, content: Content::Own(fields) }
     }
 
-    /// The object that the claims describe together, if there are any. They come strongest first.
+    /// Merges claims, given strongest first, into an object. Returns `None` if there are none.
     pub fn merged(owner: Option<Owner>, mut claims: Vec<Claim>) -> Option<Self> {
         if claims.len() <= 1 {
             return claims.pop().map(|claim| Self::new(owner, claim));
@@ -199,7 +209,7 @@ impl Object {
         Some(Self { ty, owner, source, content: Content::Other(Arc::new(Claims::Indexed(Box::new(index)))) })
     }
 
-    /// Gives a large object its index.
+    /// Builds a [`ClaimIndex`] if the object has many claims or fields.
     pub(super) fn index_if_large(&mut self, sources: &Sources) {
         let is_large = match &self.content {
             Content::Own(fields) => fields.len() > FEW_FIELDS,
@@ -219,7 +229,7 @@ impl Object {
         if let Claims::Indexed(index) = &**other { Some(index) } else { None }
     }
 
-    /// For a large object whose sets have just changed, the first call goes through all their members.
+    /// The merged fields. After a set of a large object has changed, the first call merges all its members again.
     #[inline]
     pub fn fields(&self) -> &[Field] {
         match &self.content {
@@ -231,12 +241,13 @@ impl Object {
         }
     }
 
-    /// The fields, or just those that are not members of a set if that is less work.
+    /// At least the merged fields that are not members of a set. An indexed object leaves its sets out, to save
+    /// merging them.
     pub(super) fn values(&self) -> &[Field] {
         self.index().map_or_else(|| self.fields(), |index| &index.values)
     }
 
-    /// The fields of one role. It reads no set but the one that it is asked for.
+    /// The merged fields of one role. Unless that role is a set, it does not cause the sets to be merged.
     #[inline]
     pub fn fields_in(&self, role: RoleId) -> &[Field] {
         match &self.content {
@@ -245,7 +256,7 @@ impl Object {
         }
     }
 
-    /// Whether the two have the same type and fields, whoever states them.
+    /// Whether the two have the same type and merged fields. Their claims may differ.
     pub fn reads_like(&self, other: &Self) -> bool {
         self.ty == other.ty
             && match self.index().zip(other.index()) {
@@ -254,7 +265,7 @@ impl Object {
             }
     }
 
-    /// Whether the two differ at most in the members of their sets, and in who states what.
+    /// Whether the two have the same type and merged fields, apart from the members of sets.
     pub fn has_values_of(&self, other: &Self) -> bool {
         let is_value = |field: &&Field| !field.role.is_set();
         self.ty == other.ty
@@ -280,7 +291,7 @@ impl Object {
         }
     }
 
-    /// All claims, less some that `other` has too.
+    /// The claims that `other` lacks. Shared claims are left out only if both objects are indexed.
     pub(super) fn statements_beyond<'a>(
         &'a self,
         other: Option<&'a Self>,
@@ -320,7 +331,7 @@ impl Object {
         Self::merged(self.owner, claims)
     }
 
-    /// `None` if no other source has a claim.
+    /// Returns a copy without the claim of `source`, or `None` if no claim is left.
     pub fn without_claim(&self, source: SourceId) -> Option<Self> {
         if let Some(index) = self.index() {
             return Self::from_index(self.owner, index.without(source)?);
@@ -335,7 +346,7 @@ impl Object {
         self.links_in(self.fields())
     }
 
-    /// All links, less some that `other` has too.
+    /// The links that `other` lacks. The result may also hold links that both have.
     pub(super) fn links_beyond<'a>(
         &'a self,
         other: Option<&'a Self>,

@@ -1,11 +1,11 @@
-//! Reading and walking objects, the same way in a graph, a view and a loaded file.
+//! The trait [`Objects`], which lets the same code read a graph, a view or a loaded file.
 
 use either::Either;
 
 use super::{Field, ObjectId, Owner, Value, values_of};
 use crate::model::{Kind, RoleId, Step, TypeId};
 
-/// An object that does not exist has no type, owner or fields.
+/// Read access to a collection of objects. An object that does not exist has no type, owner or fields.
 pub trait Objects {
     fn type_of(&self, id: ObjectId) -> Option<TypeId>;
 
@@ -26,6 +26,7 @@ pub trait Objects {
     /// The children of `id` and the holders of references to it, by role and then in order of creation.
     fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)>;
 
+    /// Whether the reader may not see this object. Only a view hides any.
     fn hides(&self, _id: ObjectId) -> bool {
         false
     }
@@ -43,7 +44,7 @@ pub trait Objects {
         std::iter::successors(Some(id), |&id| self.owner(id))
     }
 
-    /// Whether the object is a word that projects share, such as a status, or sits under one.
+    /// Whether the object or one of its owners is reference data, such as a status.
     fn is_under_vocabulary(&self, id: ObjectId) -> bool {
         self.lineage(id).any(|id| self.type_of(id).is_some_and(TypeId::is_vocabulary))
     }
@@ -73,6 +74,7 @@ pub trait Objects {
         self.targets(id, role).next()
     }
 
+    /// The objects that one step leads to from `id`.
     fn follow(&self, id: ObjectId, step: Step) -> impl Iterator<Item = ObjectId> {
         match step {
             Step::Forward(role) => Either::Left(self.targets(id, role)),
@@ -84,7 +86,7 @@ pub trait Objects {
         }
     }
 
-    /// Where the steps lead from `start`, once for each way there.
+    /// Follows the steps from `start`, and returns the objects at the end. Each comes once for every path to it.
     fn walk(&self, start: ObjectId, steps: impl IntoIterator<Item = Step>) -> Vec<ObjectId> {
         let advance =
             |ids: Vec<ObjectId>, step| ids.into_iter().flat_map(|id| self.follow(id, step)).collect();

@@ -1,15 +1,16 @@
-//! An array whose clones share every page that neither has changed.
+//! A copy-on-write array. Its clones share every page that neither has changed.
 
 use std::sync::Arc;
 
-/// With the two counters of its `Arc`, a page then just fits a size that allocators have.
+/// The entries in a page. With the two counters of its `Arc`, a page then just fits a size class of the allocator.
 const WIDTH: usize = 126;
 
 const PAGES_IN_BOOK: usize = 128;
 
 type Page<T> = Arc<[T; WIDTH]>;
 
-/// Two levels of pages, so that a clone copies one pointer per 16,128 entries.
+/// An array stored in pages, which are grouped in directories. A clone copies one pointer for each directory, that is
+/// for 16,128 entries.
 #[derive(Clone, Default)]
 pub struct Paged<T> {
     books: Vec<Arc<[Option<Page<T>>; PAGES_IN_BOOK]>>,
@@ -22,12 +23,12 @@ impl<T: Clone + Default> Paged<T> {
         Some(&self.books.get(book)?[page].as_ref()?[entry])
     }
 
-    /// Entries that were never set hold the default.
+    /// Returns an entry, and first copies its page if that is shared. An entry that was never set holds the default.
     pub fn get_mut(&mut self, index: u32) -> &mut T {
         &mut self.page_mut(index)[index as usize % WIDTH]
     }
 
-    /// Changes an entry for each item. It is quickest if neighbours follow each other.
+    /// Calls `change` on the entry at each item's index. It is quickest if the items are sorted by index.
     pub fn update<U>(
         &mut self,
         items: impl IntoIterator<Item = (u32, U)>,
@@ -57,6 +58,7 @@ fn blank<T: Default, const N: usize>() -> Arc<[T; N]> {
     Arc::new(std::array::from_fn(|_| T::default()))
 }
 
+/// Splits an index into its directory, its page in that directory, and its entry in that page.
 fn split(index: u32) -> (usize, usize, usize) {
     let (page, entry) = (index / WIDTH as u32, index % WIDTH as u32);
     (page as usize / PAGES_IN_BOOK, page as usize % PAGES_IN_BOOK, entry as usize)

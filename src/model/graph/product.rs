@@ -1,6 +1,6 @@
-//! Reads product structure out of the generic objects: usages, quantities, placements and boxes.
+//! Product structure, read from the generic objects: usages, quantities, placements and bounding boxes.
 //!
-//! `draft::constructs` writes the same forms.
+//! `draft::constructs` builds the groups of objects that this module reads.
 
 use super::{ObjectId, Objects, Value, depth_first};
 use crate::model::RoleId;
@@ -17,14 +17,14 @@ pub const ID_OWNER: &str = "id owner";
 /// The unit of a quantity that counts pieces.
 pub const EACH: &str = "each";
 
-/// From a `Property_value` to what it describes.
+/// The steps from a `Property_value` to the object that it describes.
 pub const VALUE_TO_ELEMENT: [Step; 3] = [
     Forward(Property_value::Property_value_representation),
     Forward(Property_value_representation::Property_value_association),
     Forward(Item_property_association::Described_element),
 ];
 
-/// Available on every graph, view and loaded file.
+/// Methods that read product structure. Every graph, view and loaded file has them.
 pub trait Product: Objects {
     /// The usages that make up a definition.
     fn usages(&self, definition: ObjectId) -> impl Iterator<Item = ObjectId> {
@@ -41,12 +41,14 @@ pub trait Product: Objects {
             .filter(|&id| self.is_usage(id))
     }
 
-    /// A specified instance names a deeper part in its assembly path, so it adds none to the structure.
+    /// Whether `id` is a usage that adds a part to the structure. One of a specified instance does not: it only names
+    /// an occurrence further down.
     fn is_usage(&self, id: ObjectId) -> bool {
         self.is_a(id, Assembly_component_relationship)
             && self.instance(id).is_some_and(|instance| !self.is_a(instance, Specified_instance))
     }
 
+    /// The instance that a usage puts into its assembly.
     fn instance(&self, usage: ObjectId) -> Option<ObjectId> {
         self.target(usage, Next_higher_assembly::Related)
     }
@@ -61,7 +63,8 @@ pub trait Product: Objects {
         self.lineage(id).last().filter(|&root| self.is_a(root, Item))
     }
 
-    /// What people call a version, a definition or a product identification.
+    /// The id, version id and name to show for a version, a definition or a product identification. A missing one is
+    /// empty.
     fn id_version_and_name(&self, node: ObjectId) -> [&str; 3] {
         let roles = [
             [Item::Id, Product_identification::Id],
@@ -113,7 +116,7 @@ pub trait Product: Objects {
         self.placement_in(self.target(usage, Next_higher_assembly::Placement)?)
     }
 
-    /// What a transformation, or a relationship of models that has one, says.
+    /// Reads the placement from a transformation, or from a relationship of geometric models that has one.
     fn placement_in(&self, id: ObjectId) -> Option<Placement> {
         let transformation =
             self.target(id, Geometric_model_relationship_with_transformation::Model_placement).unwrap_or(id);

@@ -1,9 +1,11 @@
-//! What the model demands of one object. Loading, writing and `plm check` all judge by these rules.
+//! The model's validity rules for one object. Import, `write` and `plm check` all use them.
+//!
+//! Each function returns a message that describes the violation, or `None` if there is none.
 
 use super::{Field, ObjectId, Objects, Owner, Value, values_of};
 use crate::model::{Form, Kind, RoleId, TypeId, is_language};
 
-/// Why an object of type `ty` cannot be where it is. `type_of` gives the types of other objects.
+/// Checks that an object of type `ty` may have this owner, or none. `type_of` gives the types of other objects.
 #[inline]
 pub fn misplacement(
     ty: TypeId,
@@ -23,7 +25,7 @@ pub fn misplacement(
     }
 }
 
-/// Why an object of type `ty` cannot hold this field.
+/// Checks that an object of type `ty` may hold this field.
 #[inline]
 pub fn misfit(ty: TypeId, field: &Field, type_of: impl Fn(ObjectId) -> Option<TypeId>) -> Option<String> {
     let (role, name) = (field.role, field.role.name());
@@ -48,7 +50,7 @@ pub fn misfit(ty: TypeId, field: &Field, type_of: impl Fn(ObjectId) -> Option<Ty
     }
 }
 
-/// Why `count` values or children are too few or too many for a role.
+/// Checks that `count` values or children are neither too few nor too many for a role.
 pub fn miscount(role: RoleId, count: usize) -> Option<String> {
     let name = role.name();
     match role.max_count() {
@@ -59,9 +61,9 @@ pub fn miscount(role: RoleId, count: usize) -> Option<String> {
     }
 }
 
-/// The first role of `ty`, compositions aside, that has too few or too many of the sorted `fields`.
+/// Checks the number of values in each role of `ty`, except compositions. `fields` must be sorted by role.
 pub fn miscounted_value(ty: TypeId, fields: &[Field]) -> Option<String> {
-    // Most objects have one value in some roles, and those include all that are required.
+    // Fast path: every field is the only value of a single-valued role, and no required role is missing.
     let is_plain = |field: &Field| !field.role.is_many();
     let is_given =
         |&role: &RoleId| role.kind() == Kind::Child || fields.iter().any(|field| field.role == role);
@@ -84,7 +86,7 @@ pub fn miscounted_value(ty: TypeId, fields: &[Field]) -> Option<String> {
     })
 }
 
-/// The first way in which a stored object breaks the model.
+/// Checks a stored object against all rules, and returns the first violation.
 pub fn fault(objects: &impl Objects, id: ObjectId) -> Option<String> {
     let (ty, fields, type_of) = (objects.type_of(id)?, objects.fields(id), |id| objects.type_of(id));
     // Two children tell "none", "one" and "too many" apart, and there may be millions.

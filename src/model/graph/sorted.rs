@@ -5,8 +5,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-/// A change copies one chunk of at most `CHUNK` entries. With the two counters of its `Arc`, the default just
-/// fits a size that allocators have.
+/// A sorted set, stored in copy-on-write chunks once it is large. A change copies one chunk of at most `CHUNK`
+/// entries. With the two counters of its `Arc`, the default just fits a size class of the allocator.
 #[derive(Clone, Default, Debug)]
 pub enum SortedSet<T, const CHUNK: usize = 510> {
     #[default]
@@ -18,10 +18,10 @@ pub enum SortedSet<T, const CHUNK: usize = 510> {
 }
 
 impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
-    /// The entries that follow those for which `is_before` holds.
+    /// Skips the leading entries for which `is_before` holds, by binary search, and iterates over the rest.
     pub fn after(&self, is_before: impl Fn(&T) -> bool) -> Entries<'_, T> {
         let all = self.iter();
-        // It is often so, and then a search would only bring more memory into the cache.
+        // Often there is nothing to skip, and a search would only load more memory into the cache.
         if all.later.is_empty() && all.chunk.first().is_none_or(|first| !is_before(first)) {
             return all;
         }
@@ -44,7 +44,7 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
         }
     }
 
-    /// Removes, then adds. Both lists are sorted and hold nothing twice.
+    /// Removes the entries in `removed`, then adds those in `added`. Both must be sorted and free of duplicates.
     pub fn update(&mut self, mut removed: &[T], mut added: &[T]) {
         if removed.is_empty() && added.is_empty() {
             return;
@@ -74,7 +74,7 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
         *self = if updated.is_empty() { Self::Empty } else { Self::Many(updated.into()) };
     }
 
-    /// A clone after [`Self::update`], for which a small set is copied only once.
+    /// Like a clone followed by [`Self::update`], but copies a small set only once.
     pub fn updated(&self, removed: &[T], added: &[T]) -> Self {
         match self {
             Self::Empty => Self::from_sorted(added),
@@ -118,7 +118,7 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
         })
     }
 
-    /// Cuts evenly, so that adding to a full chunk leaves no sliver.
+    /// Splits entries into chunks of equal size, so that adding to a full chunk does not leave a tiny one.
     fn chunked(entries: &[T]) -> impl Iterator<Item = Arc<[T]>> {
         let count = entries.len().div_ceil(CHUNK).max(1);
         entries.chunks(entries.len().div_ceil(count).max(1)).map(Arc::from)
@@ -134,13 +134,15 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
     }
 }
 
+/// An iterator over a [`SortedSet`].
 pub struct Entries<'a, T> {
     chunk: &'a [T],
     later: &'a [Arc<[T]>],
 }
 
 impl<'a, T> Entries<'a, T> {
-    /// Empty only at the end.
+    /// The unread entries of the current chunk, or the next chunk if there are none. Empty only at the end of the
+    /// set.
     fn rest_of_chunk(&mut self) -> &'a [T] {
         if self.chunk.is_empty() {
             self.chunk = self.later.split_off_first().map_or(&[], |next| next);
@@ -148,7 +150,7 @@ impl<'a, T> Entries<'a, T> {
         self.chunk
     }
 
-    /// Of all entries of a set.
+    /// Does the search of [`SortedSet::after`]. The iterator must still be at the start of its set.
     fn after(mut self, is_before: impl Fn(&T) -> bool) -> Self {
         let skipped = self.later.partition_point(|chunk| chunk.last().is_some_and(&is_before));
         self.later = &self.later[skipped..];
@@ -169,6 +171,7 @@ impl<'a, T> Iterator for Entries<'a, T> {
     }
 }
 
+/// Splits off the leading entries that are less than `bound`, or all of them if there is no bound.
 fn take_below<'a, T: Ord>(entries: &mut &'a [T], bound: Option<&T>) -> &'a [T] {
     let count = bound.map_or(entries.len(), |bound| entries.partition_point(|entry| entry < bound));
     entries.split_off(..count).unwrap_or_default()
@@ -178,6 +181,7 @@ fn least<'a, T: Ord>(one: &'a [T], other: &'a [T]) -> Option<&'a T> {
     one.first().into_iter().chain(other.first()).min()
 }
 
+/// Returns `entries` without `removed` and with `added`. All three are sorted.
 fn merged<T: Clone + Ord>(mut entries: &[T], mut removed: &[T], mut added: &[T]) -> Vec<T> {
     let mut result = Vec::with_capacity(entries.len() + added.len());
     while let Some(next) = least(removed, added).filter(|_| !entries.is_empty()) {

@@ -1,4 +1,4 @@
-//! Where objects come from.
+//! Sources: where objects come from. A source is an imported file, or all `write` calls in one project.
 
 use std::hash::BuildHasher;
 use std::sync::LazyLock;
@@ -8,20 +8,23 @@ use lean_string::LeanStr;
 use super::paged::Paged;
 use super::sorted::SortedSet;
 
+/// A source's number in its graph.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct SourceId(pub u32);
 
 impl SourceId {
-    /// Of the objects that exist for one reply only.
+    /// The stand-in source of computed objects, which exist for one reply only.
     pub(super) const COMPUTED: Self = Self(u32::MAX);
 }
 
-/// A project plus a canonical path or upload name. An object belongs to the projects of its sources.
+/// An origin of claims, identified by its project and its name: a canonical path or the name of an upload. An object
+/// belongs to the projects of its sources.
 #[derive(Clone, Default, PartialEq, Debug)]
 pub struct Source {
     pub project: LeanStr,
     pub name: LeanStr,
-    /// What was loaded last. Cleared when anything else changes what the source stated.
+    /// Identifies the content that was imported last. It is cleared when anything else changes what the source
+    /// stated, so that the next import is not skipped.
     pub fingerprint: Option<Fingerprint>,
 }
 
@@ -34,7 +37,7 @@ impl Source {
     }
 }
 
-/// Enough to tell, without parsing, that loading a source again would change nothing.
+/// A digest of an import's input. It tells, without parsing, that importing a source again would change nothing.
 #[derive(Clone, PartialEq, Debug)]
 pub struct Fingerprint {
     /// The files that the source refers to, directly or not, found or not, relative to its folder.
@@ -48,17 +51,18 @@ pub struct Fingerprint {
 pub(super) struct Sources {
     all: Paged<Source>,
     count: u32,
-    /// By the hash of project and name.
+    /// The sources by the hash of their project and name.
     by_name: SortedSet<(u64, SourceId)>,
-    /// Each with its place in the order of appearance.
+    /// The name and number of each project. They are numbered in order of appearance.
     projects: SortedSet<(LeanStr, u32)>,
     project_count: u32,
 }
 
-/// Equal for the sources of one project.
+/// A cheap key that is equal for all sources of one project.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(super) enum ProjectKey {
     Known(u32),
+    /// The source is not in the table, so it counts as a project of its own.
     Missing(SourceId),
 }
 

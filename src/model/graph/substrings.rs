@@ -1,11 +1,12 @@
-//! An index that finds objects by any piece of their id, name or alias.
+//! An index that finds objects by any substring of their id, name or alias.
 //!
-//! It is a bit-sliced signature file. Each object has a signature, with one bit set for every three bytes of
-//! its texts, and a search keeps the objects that have all bits of what is sought. A few others have them by
-//! chance, so the caller still compares the texts.
+//! It is a bit-sliced signature file. Each object has a signature, in which every trigram (three consecutive bytes)
+//! of its texts sets one bit. A search keeps the objects whose signatures have all bits of the search text. A few
+//! have those by chance, so the caller must still compare the texts.
 //!
-//! The index is cut into segments by object number. A segment is built by the first search that needs it, and
-//! snapshots share it until a commit changes one of its objects. So a load and a commit pay next to nothing.
+//! The index is cut into segments by object id. A segment is built by the first search that needs it, and snapshots
+//! share it until a commit changes one of its objects. So the index adds almost nothing to the cost of a load or a
+//! commit.
 
 use std::sync::{Arc, OnceLock};
 
@@ -29,17 +30,19 @@ const SEARCHABLE: [RoleId; 9] = [
     Work_request::Id,
 ];
 
-/// The object numbers in a segment.
+/// The number of object ids that one segment covers.
 const SEGMENT: u32 = 1024;
 
-/// A usual id and name set less than a tenth of them.
+/// The size of a signature. A usual id and name set less than a tenth of its bits.
 const SIGNATURE_BITS: usize = 512;
 
 const WORD: usize = u64::BITS as usize;
 
+/// The segments of the index, each built at its first use.
 #[derive(Clone, Default)]
 pub(super) struct SubstringIndex(Paged<Arc<OnceLock<Segment>>>);
 
+/// The signatures for one range of object ids.
 struct Segment {
     /// The objects that have a searchable text.
     objects: Vec<ObjectId>,
@@ -47,7 +50,8 @@ struct Segment {
     rows: Vec<u64>,
 }
 
-/// `text` in the form in which letter case does not matter. It goes by way of the capitals, so `ß` equals `ss`.
+/// Converts `text` for a comparison that ignores letter case. It goes to upper case and then to lower case, so `ß`
+/// equals `ss`.
 pub fn fold_case<'b>(text: &str, buffer: &'b mut String) -> &'b str {
     buffer.clear();
     if text.is_ascii() {
@@ -59,6 +63,7 @@ pub fn fold_case<'b>(text: &str, buffer: &'b mut String) -> &'b str {
     buffer
 }
 
+/// The positions of the bits that a text sets, one for each trigram.
 fn signature(folded: &str) -> impl Iterator<Item = usize> {
     const GOLDEN_RATIO: u32 = 0x9e37_79b9;
     folded.as_bytes().windows(3).map(|bytes| {
@@ -111,7 +116,8 @@ impl Segment {
 }
 
 impl Graph {
-    /// At least the objects that have `folded` in a [`SEARCHABLE`] text. It must come from [`fold_case`].
+    /// The objects that have `folded` in a [`SEARCHABLE`] text, and some false positives. `folded` must come from
+    /// [`fold_case`].
     pub(super) fn may_contain(&self, folded: &str, budget: &Budget) -> Result<Vec<ObjectId>> {
         let mut bits = Vec::from_iter(signature(folded));
         bits.sort_unstable();

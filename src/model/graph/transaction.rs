@@ -1,4 +1,4 @@
-//! Collects several change sets into one commit.
+//! [`Transaction`]: the changes of one commit, while they are collected.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,14 +6,15 @@ use foldhash::HashMap;
 
 use super::{ChangeSet, Claim, Field, Graph, IdSet, Object, ObjectId, Objects, Precedence, Source, SourceId};
 
-/// Works on its own clone of a graph. Dropping it undoes everything.
+/// A private clone of a graph, with a record of what has been changed in it. Dropping it discards the changes.
 pub struct Transaction {
     graph: Graph,
     objects: IdSet,
     sources: BTreeSet<SourceId>,
     /// The sources that have been given a fingerprint, in that order.
     loaded: Vec<SourceId>,
-    /// For each shared object that has been overruled, how long `loaded` was then.
+    /// For each indexed object, the length of `fingerprinted` when [`Self::invalidate_fingerprints_of`] last handled
+    /// it. The next call need only look at the sources after that.
     overruled: HashMap<ObjectId, usize>,
 }
 
@@ -50,6 +51,7 @@ impl Transaction {
         self.objects.is_empty() && self.sources.is_empty()
     }
 
+    /// Adds or replaces objects. `None` deletes one, and leaves the references to it; see [`Self::delete`].
     pub fn put(&mut self, objects: Vec<(ObjectId, Option<Object>)>) {
         self.objects.extend(objects.iter().map(|&(id, _)| id));
         self.graph.apply(ChangeSet { objects, sources: Vec::new() });
@@ -72,11 +74,12 @@ impl Transaction {
         })
     }
 
-    /// Notes that these objects will no longer be as their files state, so those are not skipped again.
+    /// Clears the fingerprints of all sources that claim these objects. Call it when the objects will differ from
+    /// what their files state, so that importing those files again is not skipped.
     pub fn overrule(&mut self, ids: impl IntoIterator<Item = ObjectId>) {
         let mut sources = BTreeSet::new();
         for (id, object) in ids.into_iter().filter_map(|id| Some((id, self.graph.get(id)?))) {
-            // Each file of a folder may overrule all those before it.
+            // Each file of a folder may change the same shared object, so do not go through all its sources again.
             let earlier = object.index().and_then(|_| self.overruled.insert(id, self.loaded.len()));
             match earlier.map(|earlier| &self.loaded[earlier..]) {
                 Some(since) => {
@@ -99,7 +102,7 @@ impl Transaction {
         }
     }
 
-    /// Deletes `lost`, which must hold its own dependents, and every reference to it.
+    /// Deletes these objects and every reference to them. The set must include their [`super::dependents`].
     pub fn delete(&mut self, lost: &IdSet) {
         let graph = &self.graph;
         let mut changes: Vec<_> = lost.iter().map(|id| (id, None)).collect();
@@ -122,7 +125,7 @@ impl Transaction {
     }
 }
 
-/// The objects that stay, each with the sources whose claims may refer to what is lost.
+/// The objects that stay, each with the sources whose claims may refer to a `deleted` object.
 fn claims_that_name(graph: &Graph, lost: &IdSet) -> BTreeMap<ObjectId, BTreeSet<SourceId>> {
     let mut holders = BTreeMap::<_, BTreeSet<_>>::new();
     for id in lost.iter() {
@@ -142,6 +145,7 @@ fn claims_that_name(graph: &Graph, lost: &IdSet) -> BTreeMap<ObjectId, BTreeSet<
     holders
 }
 
+/// Returns the claim of `source` without its references to `deleted` objects.
 fn without_references(object: &Object, source: SourceId, lost: &IdSet) -> Option<Claim> {
     let is_kept = |field: &&Field| !field.value.as_reference().is_some_and(|target| lost.contains(target));
     let (_, ty, stated) = object.statement_of(source)?;

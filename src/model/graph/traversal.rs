@@ -2,7 +2,8 @@
 
 use super::{CompactSet, ObjectId};
 
-/// Counted from zero without large gaps, so that a large set of them is a bitmap.
+/// A node that [`depth_first`] can visit. Nodes must be numbered from zero without large gaps, because a large set of
+/// them is kept as a bit vector.
 pub trait Node: Copy {
     fn number(self) -> u32;
 }
@@ -19,8 +20,9 @@ impl Node for usize {
     }
 }
 
+/// The result of [`depth_first`].
 pub struct Traversal<T> {
-    /// All that was reached, each after everything that it leads to, cycles apart.
+    /// The reached nodes in post-order: each comes after all that it leads to, except along a cycle.
     pub finished: Vec<T>,
     /// The edges that close a cycle.
     pub back_edges: Vec<(T, T)>,

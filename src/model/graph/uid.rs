@@ -1,21 +1,22 @@
-//! Uids: an object's number behind the random mark of its store, such as `kqzvd-42`.
+//! Uids: the names that clients use for objects. `kqzvd-42` is object 42 in the store with the id `kqzvd`.
 
 use std::fmt;
 
 use super::ObjectId;
 
-/// Five letters that tell one store's uids from another's, and from a client's temporary ones.
+/// Five random letters that identify a store. They tell its uids from another store's, and from a client's temporary
+/// ones.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Mark {
     letters: [u8; 5],
-    /// Whether it marks the objects that are computed for one reply: `kqzvd-computed-7`.
+    /// Whether this is the variant for objects that are computed for one reply: `kqzvd-computed-7`.
     is_computed: bool,
 }
 
 const COMPUTED: &str = "computed-";
 
 impl Mark {
-    /// Without vowels, a mark spells no word that a client might choose.
+    /// There are no vowels, so that a store id never spells a word that a client might choose.
     const LETTERS: &[u8] = b"bcdfghjkmnpqrstvwxz";
 
     pub fn from_random(bytes: [u8; 5]) -> Self {
@@ -42,6 +43,7 @@ impl Mark {
     }
 }
 
+/// An object's unique name outside the server: a store id and the object's number.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Uid {
     pub mark: Mark,
@@ -49,7 +51,7 @@ pub struct Uid {
 }
 
 impl Uid {
-    /// Accepts only the one spelling that is ever written.
+    /// Parses a uid. Only the spelling that the server writes is accepted: `kqzvd-042` is not.
     pub fn parse(text: &str) -> Option<Self> {
         let (mark, number) = text.split_once('-')?;
         let (mark, number) = match number.strip_prefix(COMPUTED) {

@@ -1,4 +1,6 @@
-//! The part of a snapshot that one reader may see. What it hides does not exist for that reader.
+//! [`View`]: the part of a snapshot that one reader may see.
+//!
+//! A hidden object does not exist for that reader, so code that reads a view needs no checks of rights.
 
 use std::sync::Arc;
 
@@ -12,13 +14,15 @@ use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::model::{Kind, RoleId, Step, TypeId};
 
-/// Cheap to clone. It keeps its snapshot alive, so a reply can stream from it.
+/// A snapshot without the objects that one reader may not see. It is cheap to clone, and keeps its snapshot alive, so
+/// a reply can stream from it.
 #[derive(Clone)]
 pub struct View {
     graph: Arc<Graph>,
     visibility: Visibility,
+    /// Whether the reader sees this server's extension types and roles.
     extensions: bool,
-    /// `graph` without the computed objects, whose numbers follow those of this one.
+    /// `graph` without the computed objects. Their ids start at `stored.next_id()`.
     stored: Arc<Graph>,
 }
 
@@ -29,12 +33,12 @@ pub struct Selection {
 }
 
 impl View {
-    /// Everything, extensions included.
+    /// Makes a view that shows everything, extensions included.
     pub fn whole(graph: Arc<Graph>) -> Self {
         Self::of(graph, Visibility::default(), true)
     }
 
-    /// Without `extensions`, objects appear as their standard types.
+    /// Makes a view for one reader. Without `extensions`, objects appear as their standard types.
     pub fn of(graph: Arc<Graph>, visibility: Visibility, extensions: bool) -> Self {
         Self { stored: Arc::clone(&graph), graph, visibility, extensions }
     }
@@ -52,16 +56,17 @@ impl View {
         Self { extensions: true, ..self.clone() }
     }
 
-    /// Hides these too, and whatever cannot be shown without them.
+    /// Returns a view that also hides `ids`, and whatever cannot be shown without them.
     pub fn without(&self, ids: &IdSet, budget: &Budget) -> Result<Self> {
         Ok(Self { visibility: self.visibility.without(&self.graph, ids, budget)?, ..self.clone() })
     }
 
+    /// Starts a list of computed objects, to be passed to [`Self::with_computed`].
     pub fn begin_computed(&self) -> Computed {
         Computed::on(Graph::clone(&self.graph))
     }
 
-    /// This view, and the objects that were begun on it.
+    /// Returns this view plus the computed objects. They must come from its own [`Self::begin_computed`].
     pub fn with_computed(&self, computed: Computed) -> Self {
         Self { graph: Arc::new(computed.into_graph()), ..self.clone() }
     }
@@ -70,7 +75,7 @@ impl View {
         Self { graph: Arc::clone(&self.stored), ..self.clone() }
     }
 
-    /// Hides all but `objects`, which must hold what they cannot be shown without.
+    /// Returns a view of just `objects`. They must include everything that they cannot be shown without.
     pub fn only(&self, objects: &CompactSet) -> Self {
         Self { visibility: Visibility::only(objects.iter().collect()), ..self.clone() }
     }
@@ -87,7 +92,7 @@ impl View {
         self.graph.get(id).filter(|_| !self.hides(id))
     }
 
-    /// With the type that the object appears as.
+    /// The owner of a visible object, and the type that it appears as.
     pub fn head(&self, id: ObjectId) -> Option<Head> {
         let mut head = self.graph.head(id).filter(|_| !self.hides(id))?;
         if !self.extensions {
@@ -102,14 +107,15 @@ impl View {
         Some(if self.extensions || !ty.is_extension() { (ty, fields) } else { standard_part(ty, fields) })
     }
 
-    /// Brings objects into the processor's cache. In so short a loop, many misses are waited for at once.
+    /// Loads objects into the processor's cache. The loop is so short that their cache misses overlap.
     #[inline]
     pub fn fetch(&self, ids: impl Iterator<Item = ObjectId>) {
         let last_role = |id| self.graph.fields(id).last().map_or(0, |field| field.role.index());
         std::hint::black_box(ids.map(last_role).sum::<usize>());
     }
 
-    /// Like [`Self::fetch`], with the heads, and with the links to objects of some types.
+    /// Like [`Self::prefetch`], and also loads the headers, and the incoming links of the types that `needs_links`
+    /// picks.
     #[inline]
     pub fn fetch_more(&self, ids: &[ObjectId], needs_links: impl Fn(TypeId) -> bool) {
         let linked = ids.iter().filter(|&&id| self.graph.type_of(id).is_some_and(&needs_links));
@@ -131,7 +137,7 @@ impl View {
         ids.into_iter().find(|&id| self.uid(id) == uid && self.get(id).is_some())
     }
 
-    /// Whether some reply of this store may have given the uid to a computed object.
+    /// Whether `uid` has the form that this store gives to computed objects.
     pub fn is_computed_uid(&self, uid: &str) -> bool {
         Uid::parse(uid).is_some_and(|uid| uid.mark == self.graph.mark().computed())
     }
@@ -146,7 +152,7 @@ impl View {
 
     /// The objects whose stored type is `ty` or a subtype, even if they appear as a standard type.
     pub fn of_type(&self, ty: TypeId) -> impl Iterator<Item = ObjectId> {
-        // A small view of a large store is quicker to go through than the type.
+        // If the view has fewer objects than the type, scan the view.
         let is_smaller = |within: &&IdBitmap| self.graph.of_type(ty).nth(within.len()).is_some();
         self.shown(match self.visibility.within().filter(is_smaller) {
             Some(within) => {
@@ -184,22 +190,23 @@ impl View {
         self.shown(self.graph.with_prefix(role, prefix)).filter(move |_| self.shows_role(role))
     }
 
-    /// Tells its snapshot from all others, without keeping it alive.
+    /// A weak pointer that identifies the snapshot, without keeping it alive.
     pub fn snapshot(&self) -> std::sync::Weak<Graph> {
         Arc::downgrade(&self.stored)
     }
 
-    /// At least the objects that have this in their id, name or alias. It must come from [`super::fold_case`].
+    /// The objects whose id, name or alias contains `folded`, and some false positives. `folded` must come from
+    /// [`super::fold_case`].
     pub fn may_contain(&self, folded: &str, budget: &Budget) -> Result<impl Iterator<Item = ObjectId>> {
         Ok(self.shown(self.graph.may_contain(folded, budget)?.into_iter()))
     }
 
-    /// At least the steps that lead anywhere from an object.
+    /// The steps that lead from an object to others. Some may lead only to hidden objects.
     pub fn steps_from(&self, id: ObjectId) -> impl Iterator<Item = Step> {
         self.graph.steps_from(id)
     }
 
-    /// Whether `holder` has `target` in a list, without going through that list.
+    /// Whether `holder` has a visible link to `target` in `role`. It does not scan the holder's list.
     pub fn refers(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
         self.graph.has_link(holder, role, target)
             && self.shows_role(role)
@@ -250,7 +257,7 @@ impl Objects for View {
     }
 }
 
-/// Added roles sort after the standard ones.
+/// Reduces an object to its standard type and fields. Extension roles sort after the standard ones.
 #[cold]
 fn standard_part(ty: TypeId, fields: &[Field]) -> (TypeId, &[Field]) {
     (ty.standard(), &fields[..fields.partition_point(|field| !field.role.is_extension())])

@@ -1,7 +1,8 @@
-//! Which objects one reader sees: those that are allowed, less whatever cannot be shown without another.
+//! [`Visibility`]: which objects one reader sees.
 //!
-//! A usage, for example, cannot be shown without its part. The sets here are about as large as what a supplier
-//! may see, or as what an administrator may not, so neither pays for the size of the store.
+//! A reader sees the objects that are allowed, except those that cannot be shown without a hidden one. A usage, for
+//! example, cannot be shown without its part. The sets here are about as large as what a supplier may see, or as what
+//! an administrator may not. So in neither case does the cost grow with the store.
 
 use std::sync::Arc;
 
@@ -17,14 +18,15 @@ use crate::model::{Kind, RoleId, Step};
 pub struct Visibility {
     /// Nothing outside this set is visible. `None` stands for all objects.
     within: Option<Arc<IdBitmap>>,
-    /// What is hidden although it is within.
+    /// The objects that are hidden although they are in `scope`.
     hidden: Arc<IdBitmap>,
-    /// The same for a reader without extensions, who also misses what only the added roles contain.
+    /// Like `hidden`, for a reader without extensions. It also holds the children in extension roles, and whatever
+    /// cannot be shown without them.
     hidden_from_standard: Arc<IdBitmap>,
 }
 
 impl Visibility {
-    /// Shows what is `within` and not `forbidden`, as far as it can be shown without the rest.
+    /// Shows the objects that are in `scope` and not `forbidden`, unless they cannot be shown without a hidden one.
     pub fn new(
         graph: &Graph,
         within: Option<Arc<IdBitmap>>,
@@ -52,15 +54,15 @@ impl Visibility {
         empty.updated(graph, |id| forbidden.contains(id), suspects, budget)
     }
 
-    /// Shows exactly these objects, which must hold all that they cannot be shown without.
+    /// Shows exactly these objects. They must include everything that they cannot be shown without.
     pub(super) fn only(objects: IdBitmap) -> Self {
         Self { within: Some(Arc::new(objects)), ..Self::default() }
     }
 
-    /// The visibility in a later `graph`, at the cost of the change.
+    /// Returns the visibility in a later `graph`. The cost depends only on the size of the change.
     ///
-    /// `moved` lists what has entered or left `within`. `suspects` holds what has become forbidden or allowed,
-    /// what is added or replaced, and both ends of each link that has come or gone.
+    /// `moved` lists the objects that have entered or left `scope`. `to_check` must hold those that have become
+    /// forbidden or allowed, those that were added or replaced, and both ends of each added or removed link.
     pub fn after_change(
         &self,
         graph: &Graph,
@@ -72,7 +74,7 @@ impl Visibility {
         let next = Self { within, ..self.clone() };
         for &id in moved {
             suspects.insert(id);
-            // A newcomer can only bring back what is hidden.
+            // An object that enters the scope can only reveal others, which matters only if some are hidden.
             if !next.is_within(id) || !self.hidden_from_standard.is_empty() {
                 suspects.extend(Unshowable { graph, within: next.within() }.dependents(id));
             }
@@ -80,11 +82,12 @@ impl Visibility {
         next.updated(graph, |id| forbidden.contains(id), suspects, budget)
     }
 
-    /// Hides these too.
+    /// Also hides `more`, and whatever cannot be shown without them.
     pub(super) fn without(&self, graph: &Graph, more: &IdSet, budget: &Budget) -> Result<Self> {
         self.clone().updated(graph, |id| self.hidden.contains(id) || more.contains(id), more.clone(), budget)
     }
 
+    /// Brings both sets of hidden objects up to date, starting from the objects in `to_check`.
     fn updated(
         self,
         graph: &Graph,
@@ -101,7 +104,7 @@ impl Visibility {
         Ok(Self { within, hidden, hidden_from_standard })
     }
 
-    /// The set outside which nothing is visible, unless that is all objects.
+    /// The set outside which nothing is visible. `None` stands for all objects.
     pub fn within(&self) -> Option<&IdBitmap> {
         self.within.as_deref()
     }
@@ -120,7 +123,7 @@ impl Visibility {
         self.within.is_none() && self.hidden.is_empty()
     }
 
-    /// At least the objects that are visible here and were not `earlier`.
+    /// The objects that are visible here and were not in `earlier`. The result may hold others too.
     pub fn gains_since(&self, earlier: &Self, graph: &Graph) -> Vec<ObjectId> {
         let mut gains = Vec::from_iter(earlier.hidden.difference(&self.hidden));
         match (earlier.within(), self.within()) {
@@ -141,7 +144,7 @@ fn is_in_added_role(graph: &Graph, id: ObjectId) -> bool {
     graph.owner_of(id).is_some_and(|owner| owner.role.is_extension())
 }
 
-/// An object cannot be shown without its owner, an essential target, or some member of a required list.
+/// The rule that hides an object if its owner, an essential target, or every member of a required list is hidden.
 struct Unshowable<'a> {
     graph: &'a Graph,
     within: Option<&'a IdBitmap>,

@@ -1,6 +1,7 @@
-//! Counts the objects, claims, fields and index entries that a thread goes through, for the tests of cost.
+//! A counter of the objects, claims, fields and index entries that a thread visits, for tests of cost.
 //!
-//! A commit has no budget whose steps they could count. Outside tests this is nothing.
+//! Tests of a query can count the steps of its budget, but a commit has no budget. Outside tests, counting compiles
+//! to nothing.
 
 #[cfg(test)]
 thread_local! {

@@ -1,4 +1,5 @@
-//! Three groups of types that sharing, hiding and writing treat alike.
+//! Three groups of types that import, access control and writing treat specially: reference data, anonymous objects
+//! and structural objects.
 
 use super::TypeId;
 use super::names::*;
@@ -49,17 +50,17 @@ const STRUCTURAL: [TypeId; 11] = [
 ];
 
 impl TypeId {
-    /// Words that many files and projects share: a unit, a status, a date, an organization.
+    /// Whether this is reference data, which all files and projects share: a unit, a status, a date, an organization.
     pub fn is_vocabulary(self) -> bool {
         self.is_one_of(&VOCABULARY)
     }
 
-    /// Objects with no identity of their own, which exist only to say something about another.
+    /// Whether such an object has no identity of its own and only describes another one, as a point or a value does.
     pub fn is_anonymous(self) -> bool {
         self.is_one_of(&ANONYMOUS)
     }
 
-    /// The nodes and edges of structures, as opposed to what describes them.
+    /// Whether such an object is a node or an edge of a structure, as an item or a usage is.
     pub fn is_structural(self) -> bool {
         self.is_one_of(&STRUCTURAL)
     }

@@ -1,7 +1,9 @@
 //! The information model as tables, derived from `xsd/` at build time.
 //!
-//! [`names`] spells types and roles as the standard does: `Item` is a [`TypeId`], and `Item::Id` is a
-//! [`RoleId`]. The numbers behind them change with the schema, so they are never stored or sent.
+//! [`names`] spells types and roles as the standard does: `Item` is a [`TypeId`], and `Item::Id` is a [`RoleId`]. The
+//! numbers behind them change with the schema, so they are never stored or sent.
+//!
+//! [`types`] and [`roles`] read the tables, [`kinds`] sorts types into groups, and [`values`] checks texts.
 
 mod kinds;
 mod roles;
@@ -24,9 +26,11 @@ pub mod names {
     include!(concat!(env!("OUT_DIR"), "/names.rs"));
 }
 
+/// One type in the generated table `TYPES`. The methods of [`TypeId`] explain the fields.
 struct TypeRow {
     name: &'static str,
     base: Option<TypeId>,
+    /// The index just after this type's last subtype.
     subtypes_end: usize,
     root_kind: Option<TypeId>,
     is_abstract: bool,
@@ -36,6 +40,7 @@ struct TypeRow {
     compositions: &'static [RoleId],
 }
 
+/// One role in the generated table `ROLES`. The methods of [`RoleId`] explain the fields.
 struct RoleRow {
     name: &'static str,
     declared_by: TypeId,

@@ -1,11 +1,13 @@
-//! Roles: the attributes, references and compositions of a type.
+//! Roles: the fields of a type. A role holds values, references to other objects, or children (a *composition*).
+//!
+//! The object that has a reference is its *holder*, and the object that it names is its *target*.
 
 use std::fmt;
 use std::num::NonZeroU16;
 
 use super::{ROLES, RoleRow, TypeId};
 
-/// A role of the type that declares it, shared with that type's subtypes.
+/// A role, such as `Item::Id`. A subtype has the same `RoleId` for a role that it inherits.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RoleId(NonZeroU16);
 
@@ -13,7 +15,7 @@ pub struct RoleId(NonZeroU16);
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {
     Text,
-    /// Text that may name its language and its translations.
+    /// Text that may come with its language and its translations. Each of those is a role of its own.
     LocalText,
     Number,
     Integer,
@@ -26,13 +28,14 @@ pub enum Kind {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Form {
     Element,
-    /// The `xml:lang` or `translations` of the local text before it. Repeated texts have one language each.
+    /// An attribute of the preceding [`Kind::LocalText`] role: `xml:lang` or `translations`. If that text is
+    /// repeated, each one has its own language.
     Attribute,
-    /// Not at all.
+    /// Not in XML: the server keeps the value, and never sends or accepts it.
     Internal,
 }
 
-/// One move from an object to others.
+/// One step of a walk from object to object: a role and a direction.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Step {
     /// To the targets of a reference, or to children.
@@ -51,7 +54,7 @@ impl Step {
 }
 
 impl RoleId {
-    /// It counts from one, so that an `Option` of it takes no more room.
+    /// The role at this index of the table. It is stored plus one, so that `Option<RoleId>` takes no extra space.
     pub(super) const fn at(index: usize) -> Self {
         Self(NonZeroU16::MIN.saturating_add(index as u16))
     }
@@ -119,13 +122,15 @@ impl RoleId {
         self.kind() == Kind::Reference && self.is_many()
     }
 
-    /// Whether this is a list whose members come and go one by one. A list of values is one sequence.
+    /// Whether this is a list of references whose members are independent, such as the items of a class. Merging
+    /// claims unites such sets, whereas any other list comes whole from one claim.
     #[inline]
     pub fn is_set(self) -> bool {
         self.is_list() && !self.is_value()
     }
 
-    /// Whether the holder would mean something else without all of this role's targets.
+    /// Whether this is a reference whose targets are part of the holder's meaning, such as the start date of an
+    /// effectivity. The schema marks these with `value="true"`.
     pub fn is_value(self) -> bool {
         self.row().is_value
     }
@@ -141,6 +146,7 @@ impl RoleId {
         self.row().targets
     }
 
+    /// Whether an object of type `ty` may be a target or a child in this role.
     #[inline]
     pub fn accepts(self, ty: TypeId) -> bool {
         self.targets().iter().any(|&target| ty.is_a(target))
@@ -156,7 +162,7 @@ impl RoleId {
         (self.kind() == Kind::LocalText && !self.is_many()).then_some(Self::at(self.index() + 2))
     }
 
-    /// The local text that an attribute belongs to. Any other role is its own element.
+    /// The role of the XML element that carries this one: for an attribute its local text, and otherwise itself.
     pub fn element(self) -> Self {
         match (self.form(), self.kind()) {
             (Form::Attribute, Kind::Text) => Self::at(self.index() - 1),

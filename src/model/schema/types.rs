@@ -6,12 +6,12 @@ use std::sync::LazyLock;
 
 use super::{Form, RoleId, TYPES, TypeRow};
 
-/// An object type. Its subtypes sort directly after it.
+/// An object type, such as `Item`. Its subtypes sort directly after it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TypeId(NonZeroU16);
 
 impl TypeId {
-    /// It counts from one, so that an `Option` of it takes no more room.
+    /// The type at this index of the table. It is stored plus one, so that `Option<TypeId>` takes no extra space.
     pub(super) const fn at(index: usize) -> Self {
         Self(NonZeroU16::MIN.saturating_add(index as u16))
     }
@@ -20,12 +20,12 @@ impl TypeId {
         (0..TYPES.len()).map(Self::at)
     }
 
-    /// The types that name the container's elements.
+    /// The types that have an element of their own in `PLM_container`. See [`Self::root_kind`].
     pub fn root_kinds() -> impl Iterator<Item = Self> {
         Self::all().filter(|&ty| ty.root_kind() == Some(ty))
     }
 
-    /// The types that are no subtypes of the others, each once.
+    /// Removes duplicates, and each type that is a subtype of another one in the list.
     pub fn outermost(mut types: Vec<Self>) -> Vec<Self> {
         types.sort_unstable();
         types.dedup_by(|later, earlier| later.is_a(*earlier));
@@ -65,7 +65,7 @@ impl TypeId {
         (other.index()..other.row().subtypes_end).contains(&self.index())
     }
 
-    /// The type of what is both, if anything can be.
+    /// The more specific of the two types, or `None` if neither is a subtype of the other.
     pub fn intersection(self, other: Self) -> Option<Self> {
         if self.is_a(other) { Some(self) } else { other.is_a(self).then_some(other) }
     }
@@ -75,13 +75,14 @@ impl TypeId {
         std::iter::successors(Some(self), |ty| ty.row().base)
     }
 
-    /// The nearest type that the standard defines.
+    /// This type if the standard defines it, and otherwise the nearest base type that it does define.
     #[inline]
     pub fn standard(self) -> Self {
         self.ancestry().find(|ty| !ty.is_extension()).unwrap_or(self)
     }
 
-    /// The type that names the container's element for such an object. `None` for contained objects.
+    /// The type whose name such an object has as an element of `PLM_container`: this type or a base type. `None` if
+    /// such objects are always children.
     pub fn root_kind(self) -> Option<Self> {
         self.row().root_kind
     }
@@ -96,14 +97,14 @@ impl TypeId {
         self.row().required
     }
 
-    /// The references without whose every target an object cannot be shown.
+    /// The references for which [`RoleId::is_essential`] holds.
     #[inline]
     pub fn essential_roles(self) -> &'static [RoleId] {
         static ROLES: LazyLock<Vec<Vec<RoleId>>> = LazyLock::new(|| roles_by_type(RoleId::is_essential));
         &ROLES[self.index()]
     }
 
-    /// The lists and compositions that need a member, of which any one will do.
+    /// The lists and compositions that need at least one member, no matter which.
     #[inline]
     pub fn required_lists(self) -> &'static [RoleId] {
         static ROLES: LazyLock<Vec<Vec<RoleId>>> = LazyLock::new(|| {
@@ -122,11 +123,12 @@ impl TypeId {
         self.roles().iter().copied().filter(|role| role.form() == Form::Element)
     }
 
-    /// The element with this name, in any letter case.
+    /// Finds a role by the name of its XML element, in any letter case.
     pub fn role(self, name: &str) -> Option<RoleId> {
         self.elements().find(|role| role.name().eq_ignore_ascii_case(name))
     }
 
+    /// Whether this type declares or inherits `role`.
     #[inline]
     pub fn has(self, role: RoleId) -> bool {
         self.is_a(role.declared_by())
