@@ -10,10 +10,10 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 
 /// The number of steps between two checks of the clock.
-const STRIDE: u64 = 4096;
+const CHECK_INTERVAL: u64 = 4096;
 
 /// The most steps that a light query may take.
-const LIGHT_STEPS: u64 = 5 * STRIDE;
+const MAX_LIGHT_STEPS: u64 = 5 * CHECK_INTERVAL;
 
 /// The time and work that one query may use. Every loop whose length depends on the data or on the request must spend
 /// from it.
@@ -34,7 +34,7 @@ impl Budget {
             started: Instant::now(),
             seconds: limits.query_seconds,
             spent: Cell::new(0),
-            next_check: Cell::new(STRIDE),
+            next_check: Cell::new(CHECK_INTERVAL),
             is_light: false,
             expanded_rows: limits.expanded_rows,
         }
@@ -48,22 +48,22 @@ impl Budget {
 
     /// Makes a budget with the same deadline for a second thread. Returns `None` for a light query.
     pub fn for_helper(&self) -> Option<Self> {
-        (!self.is_light).then(|| Self { spent: Cell::new(0), next_check: Cell::new(STRIDE), ..*self })
+        (!self.is_light).then(|| Self { spent: Cell::new(0), next_check: Cell::new(CHECK_INTERVAL), ..*self })
     }
 
     /// Spends the steps that were counted by a budget from [`Self::for_helper`].
-    pub fn settle(&self, helper: Self) -> Result<()> {
+    pub fn spend_helper_steps(&self, helper: Self) -> Result<()> {
         self.spend(helper.spent.get() as usize)
     }
 
     /// Whether a [`Self::light`] budget ran out of steps.
-    pub fn is_overrun(&self) -> bool {
-        self.is_light && self.spent.get() > LIGHT_STEPS
+    pub fn exceeds_light_limit(&self) -> bool {
+        self.is_light && self.spent.get() > MAX_LIGHT_STEPS
     }
 
     /// Fails if the budget is light. Call it before long work that cannot stop halfway.
     pub fn require_heavy(&self) -> Result<()> {
-        self.spend(LIGHT_STEPS as usize + 1)
+        self.spend(MAX_LIGHT_STEPS as usize + 1)
     }
 
     /// Fails if a result has too many rows. An expanded structure can be far larger than the stored data.
@@ -88,11 +88,11 @@ impl Budget {
 
     #[cold]
     fn check(&self) -> Result<()> {
-        if self.is_overrun() {
+        if self.exceeds_light_limit() {
             return Err(Error::server("the query is not a light one"));
         }
-        let next = self.spent.get().saturating_add(STRIDE);
-        self.next_check.set(if self.is_light { next.min(LIGHT_STEPS + 1) } else { next });
+        let next = self.spent.get().saturating_add(CHECK_INTERVAL);
+        self.next_check.set(if self.is_light { next.min(MAX_LIGHT_STEPS + 1) } else { next });
         if !self.is_light {
             // On a busy machine, let light requests run before this thread's time slice ends.
             std::thread::yield_now();

@@ -31,7 +31,7 @@ pub fn create_folder(path: &Path) -> io::Result<()> {
 }
 
 /// Turns a "not found" error into `None`.
-pub fn if_there<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
+pub fn if_exists<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
     match outcome {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
         other => other.map(Some),
@@ -40,11 +40,11 @@ pub fn if_there<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
 
 /// Removes a folder and all in it, if it is there.
 pub fn remove_folder(path: &Path) -> io::Result<()> {
-    if_there(fs::remove_dir_all(path)).map(drop)
+    if_exists(fs::remove_dir_all(path)).map(drop)
 }
 
 /// Syncs a temporary file and renames it to `path`. A reader finds the old file or the new one, never a part.
-pub fn publish(file: NamedTempFile, path: &Path) -> io::Result<()> {
+pub fn persist_atomically(file: NamedTempFile, path: &Path) -> io::Result<()> {
     file.as_file().sync_all()?;
     file.persist(path)?;
     sync(folder_of(path))
@@ -54,7 +54,7 @@ pub fn publish(file: NamedTempFile, path: &Path) -> io::Result<()> {
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = NamedTempFile::new_in(folder_of(path))?;
     file.write_all(bytes)?;
-    publish(file, path)
+    persist_atomically(file, path)
 }
 
 /// The folder that holds `path`: `.` for a bare file name.

@@ -7,21 +7,21 @@ use std::fmt::Display;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A longer message must be quoting huge input, so it is cut to [`KEPT_BYTES`] at each end.
-const LONGEST_MESSAGE: usize = 16 * 1024;
+const MAX_MESSAGE_BYTES: usize = 16 * 1024;
 const KEPT_BYTES: usize = 500;
 
 /// An error: its kind, and a message that says what went wrong and where.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}", .0.message)]
-pub struct Error(Box<Cause>);
+pub struct Error(Box<ErrorInner>);
 
 /// The content of an [`Error`]. It is boxed, so that a `Result` in a tight loop fits in registers.
 #[derive(Clone, Debug)]
-struct Cause {
+struct ErrorInner {
     kind: ErrorKind,
     message: String,
     /// For [`ErrorKind::Server`]: what a client is told in place of `message`.
-    public: Option<String>,
+    client_message: Option<String>,
 }
 
 /// The kinds of [`Error`] that a caller may want to tell apart.
@@ -50,12 +50,12 @@ pub enum ErrorKind {
 impl Error {
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
         let mut message = message.to_string();
-        if message.len() > LONGEST_MESSAGE {
+        if message.len() > MAX_MESSAGE_BYTES {
             let (start, end) = (KEPT_BYTES, message.len() - KEPT_BYTES);
             message
                 .replace_range(message.floor_char_boundary(start)..message.ceil_char_boundary(end), " ... ");
         }
-        Self(Box::new(Cause { kind, message, public: None }))
+        Self(Box::new(ErrorInner { kind, message, client_message: None }))
     }
 
     pub fn invalid(message: impl Display) -> Self {
@@ -69,12 +69,12 @@ impl Error {
 
     /// Makes a failure of the server whose message a client may read too.
     pub fn unavailable(message: impl Display) -> Self {
-        Self::server(&message).shown_as(message)
+        Self::server(&message).with_client_message(message)
     }
 
     /// Sets what a client is told of a failure of the server.
-    pub fn shown_as(mut self, public: impl Display) -> Self {
-        self.0.public = Some(public.to_string());
+    pub fn with_client_message(mut self, public: impl Display) -> Self {
+        self.0.client_message = Some(public.to_string());
         self
     }
 
@@ -82,15 +82,15 @@ impl Error {
     /// sentence that says whether the requested change was stored.
     pub fn with_outcome(self, outcome: &str) -> Self {
         Self::server(format_args!("{self}. {outcome}"))
-            .shown_as(format_args!("{}. {outcome}", self.for_client()))
+            .with_client_message(format_args!("{}. {outcome}", self.for_client()))
     }
 
     /// The message to send to a client. A failure of the server may mention paths or quote a library, so its full
     /// message stays in the log.
     pub fn for_client(&self) -> String {
-        match (&self.0.kind, &self.0.public) {
+        match (&self.0.kind, &self.0.client_message) {
             (ErrorKind::Server, Some(public)) => public.clone(),
-            (ErrorKind::Server, None) => match system_reason(&self.0.message) {
+            (ErrorKind::Server, None) => match os_error_text(&self.0.message) {
                 Some(reason) => format!("the server cannot do this now: {reason}"),
                 None => "the server has failed, and its log has the cause".to_owned(),
             },
@@ -121,7 +121,7 @@ impl Error {
 }
 
 /// Finds an OS error number in a message, and returns its description, such as `No space left on device`.
-fn system_reason(message: &str) -> Option<String> {
+fn os_error_text(message: &str) -> Option<String> {
     // The two ways in which `io::Error` prints itself. sled uses the second.
     let (_, rest) = message.split_once("(os error ").or_else(|| message.split_once("Os { code: "))?;
     let number = rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()?;
@@ -135,7 +135,7 @@ pub fn with_causes(error: &dyn std::error::Error) -> String {
 }
 
 /// Suggests the name that is most like the unknown name `wrong`, as a suffix for a message: `; did you mean Item?`.
-pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+pub fn did_you_mean<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
     let wrong: String = wrong.chars().take(100).flat_map(char::to_lowercase).collect();
     let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&wrong, &name.to_lowercase());
     let best = names.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a)));

@@ -81,17 +81,17 @@ impl Limits {
     /// The size limit for a request that changes nothing: the smaller of `query_bytes` and `body_bytes`.
     pub fn largest_query(&self) -> ByteLimit {
         match self.query_bytes < self.body_bytes {
-            true => ByteLimit { setting: "query_bytes", most: self.query_bytes },
+            true => ByteLimit { setting: "query_bytes", max_bytes: self.query_bytes },
             false => self.largest_body(),
         }
     }
 
     pub fn largest_body(&self) -> ByteLimit {
-        ByteLimit { setting: "body_bytes", most: self.body_bytes }
+        ByteLimit { setting: "body_bytes", max_bytes: self.body_bytes }
     }
 
     pub fn largest_anonymous_body(&self) -> ByteLimit {
-        ByteLimit { setting: "anonymous_body_bytes", most: self.anonymous_body_bytes }
+        ByteLimit { setting: "anonymous_body_bytes", max_bytes: self.anonymous_body_bytes }
     }
 }
 
@@ -99,20 +99,24 @@ impl Limits {
 #[derive(Clone, Copy)]
 pub struct ByteLimit {
     pub setting: &'static str,
-    pub most: u64,
+    pub max_bytes: u64,
 }
 
 impl ByteLimit {
     /// Fails if `bytes` exceeds the limit. `what` names the oversized thing in the message.
     pub fn check(self, what: &str, bytes: u64) -> Result<()> {
-        if bytes > self.most {
-            return Err(Error::limit(format_args!("{what} has too many bytes"), self.setting, self.most));
+        if bytes > self.max_bytes {
+            return Err(Error::limit(
+                format_args!("{what} has too many bytes"),
+                self.setting,
+                self.max_bytes,
+            ));
         }
         Ok(())
     }
 }
 
 /// Converts a setting in seconds to a duration that timers and sockets accept: from a millisecond to a day.
-pub fn seconds(setting: f64) -> Duration {
+pub fn clamped_duration(setting: f64) -> Duration {
     Duration::try_from_secs_f64(setting).unwrap_or(Duration::MAX).clamp(Duration::from_millis(1), DAY)
 }

@@ -16,7 +16,7 @@ pub mod memory;
 pub mod network;
 pub mod random;
 pub mod request_id;
+pub mod swar;
 pub mod text;
 pub mod threads;
 pub mod tls;
-pub mod words;

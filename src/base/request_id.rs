@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 
-const LONGEST: usize = 64;
+const MAX_LEN: usize = 64;
 
 tokio::task_local! {
     static CURRENT: RequestId;
@@ -13,13 +13,13 @@ tokio::task_local! {
 /// JSON or a log.
 #[derive(Clone, Copy)]
 pub struct RequestId {
-    bytes: [u8; LONGEST],
+    bytes: [u8; MAX_LEN],
     length: usize,
 }
 
 impl RequestId {
     /// Makes a new id that looks random, without a lock or a system call. Do not use it as a secret.
-    pub fn fresh() -> Self {
+    pub fn generate() -> Self {
         thread_local!(static SOURCE: (RandomState, Cell<u64>) = Default::default());
         let number = SOURCE.with(|(key, count)| key.hash_one(count.replace(count.get() + 1)));
         let digit = |place: usize| b"0123456789abcdef"[(number >> (place % 16 * 4)) as usize % 16];
@@ -27,8 +27,8 @@ impl RequestId {
     }
 
     /// Accepts the id that a proxy has sent, if it has 1 to 64 of the allowed characters.
-    pub fn adopt(text: &[u8]) -> Option<Self> {
-        let mut bytes = [0; LONGEST];
+    pub fn parse(text: &[u8]) -> Option<Self> {
+        let mut bytes = [0; MAX_LEN];
         bytes.get_mut(..text.len())?.copy_from_slice(text);
         let is_harmless = text.iter().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte));
         (is_harmless && !text.is_empty()).then_some(Self { bytes, length: text.len() })
@@ -59,7 +59,7 @@ impl RequestId {
 }
 
 /// Wraps `work` so that it keeps the current id when it runs on another thread.
-pub fn carried<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
+pub fn propagate<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
     let id = RequestId::current();
     move || match id {
         Some(id) => id.sync_scope(work),

@@ -20,13 +20,13 @@ pub fn is_forbidden_in_xml(c: char) -> bool {
 
 /// Makes a safe file name from the id of a file. The id is a user's text and often a whole path, so only its last
 /// component is kept, which cannot point outside a folder.
-pub fn file_name(file_id: &str) -> String {
+pub fn safe_file_name(file_id: &str) -> String {
     let last = file_id.rsplit(['/', '\\']).next().unwrap_or_default();
     let name: String = last.chars().filter(|c| !c.is_control()).take(200).collect();
     if name.trim_matches(['.', ' ']).is_empty() { "file".to_owned() } else { name }
 }
 
 /// Formats a count with the singular or the plural: `1 leaf`, `2 leaves`.
-pub fn counted(count: impl TryInto<u8> + std::fmt::Display + Copy, one: &str, many: &str) -> String {
+pub fn pluralize(count: impl TryInto<u8> + std::fmt::Display + Copy, one: &str, many: &str) -> String {
     format!("{count} {}", if count.try_into().ok() == Some(1) { one } else { many })
 }

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Parser, Subcommand};
 
-use super::conformance::Conformance;
-use super::diff::Diff;
-use super::export::Export;
+use super::conformance::ConformanceCommand;
+use super::diff::DiffCommand;
+use super::export::ExportCommand;
 use super::flags::{ConditionFlags, ImpactFlags, RegionFlags, default_name, one_of};
-use super::remote::Remote;
+use super::remote::RemoteFlags;
 use super::subscription::SubscriptionCommand;
 use super::user::UserCommand;
-use crate::service::import::{ConflictMode, Options};
+use crate::service::import::{ConflictMode, ImportOptions};
 use crate::service::settings::ServerSettings;
 
 /// Loads STEP files and answers OMG PLM Services queries
@@ -20,7 +20,7 @@ use crate::service::settings::ServerSettings;
 #[command(name = "plm", version)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub call: Call,
+    pub call: CliCommand,
     /// The folder of the store [default: plm-data]
     #[arg(long, global = true, value_name = "DIR", help_heading = "Settings")]
     pub data: Option<PathBuf>,
@@ -33,22 +33,22 @@ pub struct Arguments {
 }
 
 #[derive(Subcommand)]
-pub enum Call {
+pub enum CliCommand {
     /// Load files, then answer SOAP requests
     Serve {
         #[arg(value_name = "FILE|DIR")]
         files: Vec<PathBuf>,
         #[command(flatten)]
-        listening: Listening,
+        listening: ListenFlags,
         #[command(flatten)]
-        loading: Loading,
+        loading: ImportFlags,
     },
     /// Load files into the store, as one commit
     Import {
         #[arg(value_name = "FILE|DIR", required = true)]
         files: Vec<PathBuf>,
         #[command(flatten)]
-        loading: Loading,
+        loading: ImportFlags,
         /// Compare with the store, and write nothing
         #[arg(long)]
         dry_run: bool,
@@ -56,7 +56,7 @@ pub enum Call {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
-        remote: Remote,
+        remote: RemoteFlags,
     },
     /// Print the structure of an item, or of every top-level item
     Tree {
@@ -73,10 +73,10 @@ pub enum Call {
         #[command(flatten)]
         conditions: ConditionFlags,
         #[command(flatten)]
-        remote: Remote,
+        remote: RemoteFlags,
     },
     /// Compare two versions or configurations of a structure, stored or in files
-    Diff(Box<Diff>),
+    Diff(Box<DiffCommand>),
     /// Print the assemblies, documents and open changes that a change affects
     Impact {
         #[command(flatten)]
@@ -85,7 +85,7 @@ pub enum Call {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
-        remote: Remote,
+        remote: RemoteFlags,
     },
     /// Find the parts that lie near a part or in a box
     Space {
@@ -100,7 +100,7 @@ pub enum Call {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
-        remote: Remote,
+        remote: RemoteFlags,
     },
     /// Run a query, and print the container
     Query {
@@ -114,10 +114,10 @@ pub enum Call {
         #[arg(long)]
         extensions: bool,
         #[command(flatten)]
-        remote: Remote,
+        remote: RemoteFlags,
     },
     /// Write an item with its structure, or all that the store holds, to a file
-    Export(Export),
+    Export(ExportCommand),
     /// Watch objects, and see what has changed in them
     #[command(subcommand)]
     Subscription(SubscriptionCommand),
@@ -134,23 +134,23 @@ pub enum Call {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
-        remote: Remote,
+        remote: RemoteFlags,
     },
     /// Write the objects, files, users and audit trail to one file
     Backup {
         file: PathBuf,
         #[command(flatten)]
-        remote: Remote,
+        remote: RemoteFlags,
     },
     /// Make a new store from a backup
     Restore { file: PathBuf },
     /// Verify the store's checksums, and every object against the model
     Check {
         #[command(flatten)]
-        remote: Remote,
+        remote: RemoteFlags,
     },
     /// Test a PLM Services endpoint, of this server or another
-    Conformance(Conformance),
+    Conformance(ConformanceCommand),
     /// Print the script that lets a shell complete these commands
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff
@@ -159,7 +159,7 @@ pub enum Call {
 
 // The flags that `plm import` and `plm serve` share for loading files.
 #[derive(Args)]
-pub struct Loading {
+pub struct ImportFlags {
     /// The project that the objects belong to [default: default, or the only one that the user may create in]
     #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
     project: Option<String>,
@@ -172,15 +172,20 @@ pub struct Loading {
     encoding: Option<String>,
 }
 
-impl Loading {
-    pub fn into_options(self, dry_run: bool) -> Options {
-        Options { project: self.project, on_conflict: self.on_conflict, encoding: self.encoding, dry_run }
+impl ImportFlags {
+    pub fn into_options(self, dry_run: bool) -> ImportOptions {
+        ImportOptions {
+            project: self.project,
+            on_conflict: self.on_conflict,
+            encoding: self.encoding,
+            dry_run,
+        }
     }
 }
 
 // The flags of `plm serve` that override the server's settings.
 #[derive(Args)]
-pub struct Listening {
+pub struct ListenFlags {
     /// Port 0 picks a free one [default: 127.0.0.1:8080]
     #[arg(long, value_name = "HOST:PORT")]
     listen: Option<String>,
@@ -192,8 +197,8 @@ pub struct Listening {
     tls_key: Option<PathBuf>,
 }
 
-impl Listening {
-    pub fn lay_over(self, settings: &mut ServerSettings) {
+impl ListenFlags {
+    pub fn apply_to(self, settings: &mut ServerSettings) {
         if let Some(listen) = self.listen {
             settings.listen = listen;
         }

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::base::error::{Error, Result, nearest};
+use crate::base::error::{Error, Result, did_you_mean};
 use crate::base::limits::Limits;
-use crate::base::text::counted;
-use crate::client::conformance::{self, Case, DATA_SET, Target};
+use crate::base::text::pluralize;
+use crate::client::conformance::{self, Case, DATA_SET, Endpoint};
 
 #[derive(Args)]
-pub struct Conformance {
+pub struct ConformanceCommand {
     /// The address of PLM_connection_factory, or just http://HOST:PORT
     #[arg(required_unless_present = "write_data")]
     url: Option<String>,
@@ -52,18 +52,18 @@ pub struct Conformance {
     allow_host: Vec<String>,
 }
 
-impl Conformance {
+impl ConformanceCommand {
     pub fn run(self, limits: &Limits) -> Result<()> {
         if let Some(folder) = &self.write_data {
             std::fs::create_dir_all(folder).map_err(|error| Error::invalid(error).at(folder.display()))?;
             return DATA_SET.iter().try_for_each(|(name, content)| write(&folder.join(name), content));
         }
-        let report = conformance::run(self.chosen_cases(limits)?, &self.target()?, limits)?;
+        let report = conformance::run(self.chosen_cases(limits)?, &self.endpoint()?, limits)?;
         super::print(|out| write!(out, "{report}"))?;
         self.junit.iter().try_for_each(|file| write(file, &report.junit()))?;
         match report.failures() {
             0 => Ok(()),
-            count => Err(Error::invalid(format_args!("{} failed", counted(count, "case", "cases")))),
+            count => Err(Error::invalid(format_args!("{} failed", pluralize(count, "case", "cases")))),
         }
     }
 
@@ -71,22 +71,22 @@ impl Conformance {
     /// like a success.
     fn chosen_cases(&self, limits: &Limits) -> Result<Vec<Case>> {
         let mut cases = match &self.cases {
-            Some(folder) => conformance::in_folder(folder, limits)?,
-            None => conformance::built_in(limits)?,
+            Some(folder) => conformance::cases_in_folder(folder, limits)?,
+            None => conformance::built_in_cases(limits)?,
         };
         if let Some(folder) = self.cases.as_ref().filter(|_| cases.is_empty()) {
             return Err(Error::invalid("no .xml file here holds a case").at(folder.display()));
         }
         let is_of = |case: &Case, point: &str| case.point.eq_ignore_ascii_case(point);
         if let Some(point) = self.point.iter().find(|point| !cases.iter().any(|case| is_of(case, point))) {
-            let hint = nearest(point, cases.iter().map(|case| case.point.as_str()));
+            let hint = did_you_mean(point, cases.iter().map(|case| case.point.as_str()));
             return Err(Error::invalid(format_args!("no case is of the point {point}{hint}")));
         }
         cases.retain(|case| self.point.is_empty() || self.point.iter().any(|point| is_of(case, point)));
         Ok(cases)
     }
 
-    fn target(&self) -> Result<Target> {
+    fn endpoint(&self) -> Result<Endpoint> {
         let user = self.user.clone().map(|name| ("user".to_owned(), name));
         let password = self.password_stdin.then(super::read_password).transpose()?;
         let password = password.map(|password| ("password".to_owned(), password));
@@ -98,7 +98,7 @@ impl Conformance {
                 ("reader_password".to_owned(), super::read_password()?),
             ]);
         }
-        Ok(Target {
+        Ok(Endpoint {
             url: self.url.clone().unwrap_or_default(),
             properties: user.into_iter().chain(password).chain(self.property.clone()).collect(),
             variables: variables.into_iter().chain(self.set.clone()).collect(),

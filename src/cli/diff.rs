@@ -7,19 +7,19 @@ use std::path::Path;
 use clap::{Args, Parser};
 
 use super::flags::ConditionFlags;
-use super::remote::Remote;
+use super::remote::RemoteFlags;
 use super::target::{Target, no_input};
-use super::{import, print, show};
+use super::{import, print, run_and_print};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::query::compare::compare;
-use crate::query::outline::{Outline, Side};
+use crate::query::detached::{ComparisonSide, DetachedStructure};
 use crate::server::commands::{self, Command};
 use crate::service::outline_of_file;
 use crate::service::settings::Settings;
 
 #[derive(Args)]
-pub struct Diff {
+pub struct DiffCommand {
     /// A file, a uid, ITEM_ID@VERSION, or ITEM_ID for its latest version
     #[arg(value_name = "OLD")]
     old_name: String,
@@ -38,23 +38,23 @@ pub struct Diff {
     #[command(flatten)]
     conditions: ConditionFlags,
     #[command(flatten)]
-    remote: Remote,
+    remote: RemoteFlags,
 }
 
 /// Reads `--old` and `--new` as the flags that they name.
 #[derive(Parser)]
 #[command(no_binary_name = true, disable_help_flag = true)]
-struct OneSide {
+struct SideConditions {
     #[command(flatten)]
     conditions: ConditionFlags,
 }
 
-impl Diff {
+impl DiffCommand {
     pub fn run(self, settings: &Settings) -> Result<()> {
         let (old, new) = (self.side(&self.old_name, &self.old)?, self.side(&self.new_name, &self.new)?);
         if !is_file(&old) && !is_file(&new) {
             let command = Command::Diff { sides: Box::new([old, new]), json: self.json };
-            return show(&Target::open(&self.remote, settings)?, &command, no_input());
+            return run_and_print(&Target::open(&self.remote, settings)?, &command, no_input());
         }
         let (old, new) = (self.outline(old, settings)?, self.outline(new, settings)?);
         let differences = compare(&old, &new, &Budget::new(&settings.limits))?;
@@ -62,22 +62,22 @@ impl Diff {
     }
 
     /// Builds one side of the comparison. Its `own` conditions, from `--old` or `--new`, override the common ones.
-    fn side(&self, name: &str, own: &[String]) -> Result<Side> {
-        let mut side = OneSide { conditions: self.conditions.clone() };
+    fn side(&self, name: &str, own: &[String]) -> Result<ComparisonSide> {
+        let mut side = SideConditions { conditions: self.conditions.clone() };
         side.try_update_from(own.iter().map(|condition| format!("--{condition}"))).map_err(|error| {
             let message = error.to_string();
             let cause = message.lines().next().unwrap_or_default().trim_start_matches("error: ");
             Error::invalid(format_args!("--old and --new take a condition like serial-number=500: {cause}"))
         })?;
-        Ok(Side { name: name.to_owned(), conditions: side.conditions.into() })
+        Ok(ComparisonSide { name: name.to_owned(), conditions: side.conditions.into() })
     }
 
     /// Gets the structure of one side, from its file or else from the store or server.
-    fn outline(&self, side: Side, settings: &Settings) -> Result<Outline> {
+    fn outline(&self, side: ComparisonSide, settings: &Settings) -> Result<DetachedStructure> {
         if !is_file(&side) {
             let stored = Target::open(&self.remote, settings);
             let stored = stored.map_err(|error| error.at(format_args!("{} is no file", side.name)))?;
-            return stored.ask(&Command::Outline(side), no_input());
+            return stored.run_for_json(&Command::Outline(side), no_input());
         }
         let (outline, report) = outline_of_file(side.name.into(), &side.conditions, settings)?;
         import::write_warnings(&report, &mut io::stderr()).ok();
@@ -85,6 +85,6 @@ impl Diff {
     }
 }
 
-fn is_file(side: &Side) -> bool {
+fn is_file(side: &ComparisonSide) -> bool {
     Path::new(&side.name).is_file()
 }

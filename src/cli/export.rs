@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::flags::ExportFlags;
-use super::remote::Remote;
+use super::remote::RemoteFlags;
 use super::target::{Target, no_input};
 use crate::base::disk;
 use crate::base::error::{Error, Result};
@@ -15,7 +15,7 @@ use crate::server::commands::{self, Command};
 use crate::service::settings::Settings;
 
 #[derive(Args)]
-pub struct Export {
+pub struct ExportCommand {
     item_id: Option<String>,
     /// The file to write. An earlier one stays until the new one is whole
     #[arg(long, value_name = "FILE")]
@@ -26,10 +26,10 @@ pub struct Export {
     #[command(flatten)]
     options: ExportFlags,
     #[command(flatten)]
-    remote: Remote,
+    remote: RemoteFlags,
 }
 
-impl Export {
+impl ExportCommand {
     pub fn run(self, settings: &Settings) -> Result<()> {
         let Self { item_id, out: file, extensions, options, remote } = self;
         // Resolve links and refuse devices: the final rename would replace the link or the device itself.
@@ -49,7 +49,7 @@ impl Export {
         out.flush().map_err(failed)?;
         drop(out);
         let warnings = commands::export::take_warnings(partial.as_file()).map_err(failed)?;
-        disk::publish(partial, &path).map_err(failed)?;
+        disk::persist_atomically(partial, &path).map_err(failed)?;
         for warning in warnings {
             writeln!(io::stderr(), "warning: {}", printable(&warning)).ok();
         }

@@ -10,9 +10,9 @@ use crate::formats::csv::Layout;
 use crate::model::geometry::Vector;
 use crate::query::configured::Conditions;
 use crate::query::export::Detail;
-use crate::query::impact::{ImpactRequest, Subject};
+use crate::query::impact::{ImpactRequest, ImpactStartKind};
 use crate::query::space::{Region, read_corners, read_distance};
-use crate::service::{ExportOptions, Format};
+use crate::service::{ExportFormat, ExportOptions};
 
 /// Returns a parser for the names of an enum's variants. Their doc comments become their help text.
 pub fn one_of<T: Choice + EnumMessage + Send + Sync>() -> impl TypedValueParser<Value = T> {
@@ -71,8 +71,8 @@ pub struct ImpactFlags {
     /// The id of an item, a request, an observation, an order or an activity
     id: String,
     /// Which of these it is, if several have the id
-    #[arg(long, value_parser = one_of::<Subject>())]
-    kind: Option<Subject>,
+    #[arg(long, value_parser = one_of::<ImpactStartKind>())]
+    kind: Option<ImpactStartKind>,
 }
 
 impl From<ImpactFlags> for ImpactRequest {
@@ -109,8 +109,8 @@ impl From<RegionFlags> for Region {
 #[derive(Args)]
 pub struct ExportFlags {
     /// What to write
-    #[arg(long, value_parser = one_of::<Format>())]
-    format: Format,
+    #[arg(long, value_parser = one_of::<ExportFormat>())]
+    format: ExportFormat,
     /// Only this many levels of the structure
     #[arg(long, value_name = "N")]
     depth: Option<usize>,

@@ -8,13 +8,13 @@ use tracing::Level;
 
 use super::logging;
 use super::print;
-use super::remote::Remote;
+use super::remote::RemoteFlags;
 use super::target::Target;
 use crate::base::error::{Error, Result};
-use crate::base::text::{counted, printable};
+use crate::base::text::{pluralize, printable};
 use crate::server::commands::{Command, write_json};
 use crate::service::Service;
-use crate::service::import::{self, Options, Progress, Report, SourceReport};
+use crate::service::import::{self, ImportOptions, ImportReport, ProgressCallback, SourceReport};
 use crate::service::settings::Settings;
 
 /// How many warnings are printed for each source. `--json` gives all.
@@ -23,9 +23,9 @@ const ENTITY_TYPES_SHOWN: usize = 6;
 
 pub fn run(
     settings: &Settings,
-    remote: &Remote,
+    remote: &RemoteFlags,
     files: &[PathBuf],
-    options: Options,
+    options: ImportOptions,
     json: bool,
 ) -> Result<()> {
     let report = match remote.client()? {
@@ -44,22 +44,31 @@ pub fn run(
 
 /// Opens the store and imports the files of `plm serve`. The report goes to standard error, so that standard output has
 /// only the line with the URL.
-pub fn before_serving(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<Service> {
+pub fn import_before_serving(
+    settings: &Settings,
+    files: &[PathBuf],
+    options: &ImportOptions,
+) -> Result<Service> {
     let (service, report) = load(settings, files, options)?;
-    logging::tell(Level::WARN, |out| write_warnings(&report, out));
-    logging::tell(Level::INFO, |out| write_report(&report, out));
+    logging::write_message(Level::WARN, |out| write_warnings(&report, out));
+    logging::write_message(Level::INFO, |out| write_report(&report, out));
     Ok(service)
 }
 
-fn load(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<(Service, Report)> {
+fn load(settings: &Settings, files: &[PathBuf], options: &ImportOptions) -> Result<(Service, ImportReport)> {
     with_progress(|progress| Service::open_and_import(settings, files, options, progress))
 }
 
 /// Packs the files into a zip, and has the server import it.
-fn upload(server: &Target, settings: &Settings, files: &[PathBuf], options: &Options) -> Result<Report> {
+fn upload(
+    server: &Target,
+    settings: &Settings,
+    files: &[PathBuf],
+    options: &ImportOptions,
+) -> Result<ImportReport> {
     let send = |named: Vec<PathBuf>| {
         let zip = with_progress(|progress| import::pack(&named, options, &settings.limits, progress))?;
-        server.ask(&Command::Import { named, options: options.clone() }, zip)
+        server.run_for_json(&Command::Import { named, options: options.clone() }, zip)
     };
     let named = import::files_in(files, &settings.data)?;
     // An empty import comes first, to test the credentials and the rights before the files are read and sent.
@@ -67,7 +76,7 @@ fn upload(server: &Target, settings: &Settings, files: &[PathBuf], options: &Opt
 }
 
 /// Runs `import` under a progress bar, which shows only on a terminal.
-fn with_progress<T>(import: impl FnOnce(Progress) -> T) -> T {
+fn with_progress<T>(import: impl FnOnce(ProgressCallback) -> T) -> T {
     let style = ProgressStyle::with_template("{bar:30} {bytes}/{total_bytes} {wide_msg}");
     let bar = ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let outcome = import(&|path: &Path, done, total| {
@@ -79,25 +88,25 @@ fn with_progress<T>(import: impl FnOnce(Progress) -> T) -> T {
     outcome
 }
 
-pub fn write_warnings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_warnings(report: &ImportReport, out: &mut dyn Write) -> io::Result<()> {
     for source in &report.sources {
         for warning in source.warnings.iter().take(WARNINGS_SHOWN) {
-            writeln!(out, "warning: {}", printable(&near(&warning.to_string())))?;
+            writeln!(out, "warning: {}", printable(&strip_current_dir(&warning.to_string())))?;
         }
         if let Some(more @ 1..) = source.warnings.len().checked_sub(WARNINGS_SHOWN) {
             writeln!(
                 out,
                 "warning: {}: {more} more; plm import --json lists all",
-                printable(&near(&source.name))
+                printable(&strip_current_dir(&source.name))
             )?;
         }
     }
     Ok(())
 }
 
-fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+fn write_report(report: &ImportReport, out: &mut dyn Write) -> io::Result<()> {
     for source in &report.sources {
-        let name = near(&source.name);
+        let name = strip_current_dir(&source.name);
         if source.skipped {
             writeln!(out, "{}: unchanged since it was last loaded", printable(&name))?;
             continue;
@@ -105,12 +114,12 @@ fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{}", printable(&name))?;
         writeln!(out, "  items       {}", source.items)?;
         writeln!(out, "  objects     {}", source.objects)?;
-        writeln!(out, "  entities    {}", entities(source))?;
+        writeln!(out, "  entities    {}", entity_summary(source))?;
         writeln!(
             out,
             "  problems    {}, {}",
-            counted(source.conflicts, "conflict", "conflicts"),
-            counted(source.warnings.len(), "warning", "warnings")
+            pluralize(source.conflicts, "conflict", "conflicts"),
+            pluralize(source.warnings.len(), "warning", "warnings")
         )?;
     }
     if report.dry_run {
@@ -120,7 +129,7 @@ fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 }
 
 /// Summarizes how many entities were mapped, and names the commonest types of those that were not.
-fn entities(source: &SourceReport) -> String {
+fn entity_summary(source: &SourceReport) -> String {
     let [mapped, geometry, not_mapped] =
         [&source.mapped, &source.geometry, &source.not_mapped].map(|tally| tally.values().sum::<u64>());
     let mut commonest: Vec<_> = source.not_mapped.iter().collect();
@@ -136,7 +145,7 @@ fn entities(source: &SourceReport) -> String {
 }
 
 /// Shortens a text that starts with a canonical path, by removing the current folder from its start.
-fn near(text: &str) -> String {
+fn strip_current_dir(text: &str) -> String {
     let here = std::env::current_dir().map(|folder| folder.join("")).unwrap_or_default();
     text.strip_prefix(&*here.to_string_lossy()).unwrap_or(text).to_owned()
 }

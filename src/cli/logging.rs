@@ -29,7 +29,7 @@ pub fn start(settings: &Settings) -> Result<()> {
         .with_env_filter(filter)
         .with_writer(io::stderr)
         .with_ansi(has_colours)
-        .event_format(Line { is_json, has_colours });
+        .event_format(LineFormatter { is_json, has_colours });
     // Keep only warnings and errors from libraries. Below that they log whole messages and URLs, with passwords and
     // signatures in them.
     let is_safe = filter_fn(|event| {
@@ -45,7 +45,7 @@ pub fn start(settings: &Settings) -> Result<()> {
 }
 
 /// Writes text for people to standard error. With a JSON log it becomes an event, so that every line is JSON.
-pub fn tell(level: Level, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+pub fn write_message(level: Level, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
     if !IS_JSON.load(Ordering::Relaxed) {
         write(&mut io::BufWriter::new(io::stderr())).ok();
         return;
@@ -62,12 +62,12 @@ pub fn tell(level: Level, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
 
 /// The formatter of log lines: the library's text or JSON format, with the request's id as a last field. A span could
 /// carry the id too, but every request would pay for it, logged or not.
-struct Line {
+struct LineFormatter {
     is_json: bool,
     has_colours: bool,
 }
 
-impl<S, N> FormatEvent<S, N> for Line
+impl<S, N> FormatEvent<S, N> for LineFormatter
 where
     S: Subscriber + for<'a> LookupSpan<'a>,
     N: for<'a> FormatFields<'a> + 'static,

@@ -16,11 +16,11 @@ mod export;
 mod flags;
 mod import;
 mod logging;
+mod maintenance;
 mod manual;
 mod remote;
 mod subscription;
 mod target;
-mod upkeep;
 mod user;
 
 use std::io::{self, BufWriter, Cursor, Read, Write};
@@ -37,11 +37,11 @@ use crate::query::tree::TreeRequest;
 use crate::server;
 use crate::server::commands::{Command, finish_output};
 use crate::server::soap::description::FACTORY_PATH;
-use crate::service::import::Options;
+use crate::service::import::ImportOptions;
 use crate::service::settings::{Secret, Settings};
 use crate::service::subscriptions::mail::Mailer;
 use crate::service::{LogRequest, Service};
-use arguments::{Arguments, Call};
+use arguments::{Arguments, CliCommand};
 use target::{Target, no_input};
 
 /// Runs the `plm` command with the arguments of this process.
@@ -52,7 +52,7 @@ pub fn run() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             let lines: Vec<_> = error.to_string().lines().map(|line| printable(line).into_owned()).collect();
-            logging::tell(Level::ERROR, |out| writeln!(out, "error: {}", lines.join("\n")));
+            logging::write_message(Level::ERROR, |out| writeln!(out, "error: {}", lines.join("\n")));
             ExitCode::FAILURE
         }
     }
@@ -71,14 +71,14 @@ fn execute(arguments: Arguments) -> Result<()> {
     settings.data = arguments.data.unwrap_or(settings.data);
     logging::start(&settings)?;
     match arguments.call {
-        Call::Serve { files, loading, listening } => {
-            listening.lay_over(&mut settings.server);
+        CliCommand::Serve { files, loading, listening } => {
+            listening.apply_to(&mut settings.server);
             serve(&settings, &files, &loading.into_options(false))
         }
-        Call::Import { files, loading, dry_run, json, remote } => {
+        CliCommand::Import { files, loading, dry_run, json, remote } => {
             import::run(&settings, &remote, &files, loading.into_options(dry_run), json)
         }
-        Call::Tree { item_id, up, depth, json, conditions, remote } => show(
+        CliCommand::Tree { item_id, up, depth, json, conditions, remote } => run_and_print(
             &Target::open(&remote, &settings)?,
             &Command::Tree {
                 request: TreeRequest { item_id, up, depth, conditions: conditions.into() },
@@ -86,20 +86,20 @@ fn execute(arguments: Arguments) -> Result<()> {
             },
             no_input(),
         ),
-        Call::Impact { request, json, remote } => show(
+        CliCommand::Impact { request, json, remote } => run_and_print(
             &Target::open(&remote, &settings)?,
             &Command::Impact { request: request.into(), json },
             no_input(),
         ),
-        Call::Space { assembly, region, depth, json, remote } => show(
+        CliCommand::Space { assembly, region, depth, json, remote } => run_and_print(
             &Target::open(&remote, &settings)?,
             &Command::Space { assembly, region: region.into(), depth, json },
             no_input(),
         ),
-        Call::Query { file, xpath, extensions, remote } => {
+        CliCommand::Query { file, xpath, extensions, remote } => {
             let target = Target::open(&remote, &settings)?;
-            let input = Cursor::new(file.as_deref().map(read).transpose()?.unwrap_or_default());
-            show(&target, &Command::Query { xpath, extensions }, input).map_err(|error| {
+            let input = Cursor::new(file.as_deref().map(read_file_or_stdin).transpose()?.unwrap_or_default());
+            run_and_print(&target, &Command::Query { xpath, extensions }, input).map_err(|error| {
                 match (file, error.kind()) {
                     (Some(file), ErrorKind::Invalid | ErrorKind::QueryNotSupported) => {
                         error.at(file.display())
@@ -108,42 +108,42 @@ fn execute(arguments: Arguments) -> Result<()> {
                 }
             })
         }
-        Call::Log { uid, last, json, remote } => show(
+        CliCommand::Log { uid, last, json, remote } => run_and_print(
             &Target::open(&remote, &settings)?,
             &Command::Log { request: LogRequest { uid, last }, json },
             no_input(),
         ),
-        Call::Export(command) => command.run(&settings),
-        Call::Diff(command) => command.run(&settings),
-        Call::Subscription(command) => command.run(&settings),
-        Call::User(command) => command.run(&settings),
-        Call::Backup { file, remote } => upkeep::backup(&Target::open(&remote, &settings)?, &file),
-        Call::Restore { file } => upkeep::restore(&file, &settings),
-        Call::Check { remote } => upkeep::check(&Target::open(&remote, &settings)?),
-        Call::Conformance(command) => command.run(&settings.limits),
-        Call::Completions { shell } => manual::completions(shell),
-        Call::Man => manual::man(),
+        CliCommand::Export(command) => command.run(&settings),
+        CliCommand::Diff(command) => command.run(&settings),
+        CliCommand::Subscription(command) => command.run(&settings),
+        CliCommand::User(command) => command.run(&settings),
+        CliCommand::Backup { file, remote } => maintenance::backup(&Target::open(&remote, &settings)?, &file),
+        CliCommand::Restore { file } => maintenance::restore(&file, &settings),
+        CliCommand::Check { remote } => maintenance::check(&Target::open(&remote, &settings)?),
+        CliCommand::Conformance(command) => command.run(&settings.limits),
+        CliCommand::Completions { shell } => manual::completions(shell),
+        CliCommand::Man => manual::man(),
     }
 }
 
-fn serve(settings: &Settings, files: &[PathBuf], options: &Options) -> Result<()> {
+fn serve(settings: &Settings, files: &[PathBuf], options: &ImportOptions) -> Result<()> {
     let mailer = Mailer::new(settings)?;
     let service = Arc::new(match files {
         [] => Service::open(settings)?,
-        files => import::before_serving(settings, files, options)?,
+        files => import::import_before_serving(settings, files, options)?,
     });
     crate::base::memory::release_freed();
-    service.start_following()?;
+    service.start_cluster_tasks()?;
     mailer.map(|mailer| service.start_mailing(mailer)).transpose()?;
     server::run(service, settings, |url| {
         // Serving goes on if nobody reads the output.
         print(|out| writeln!(out, "listening on {url}")).ok();
-        logging::tell(Level::INFO, |out| writeln!(out, "WSDL: {url}{FACTORY_PATH}?wsdl"));
+        logging::write_message(Level::INFO, |out| writeln!(out, "WSDL: {url}{FACTORY_PATH}?wsdl"));
     })
 }
 
 /// Runs a command, and copies its output to standard output.
-fn show(target: &Target, command: &Command, input: Cursor<Vec<u8>>) -> Result<()> {
+fn run_and_print(target: &Target, command: &Command, input: Cursor<Vec<u8>>) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     target.run(command, input, &mut out).and_then(|()| finish_output(out.flush()))
 }
@@ -155,7 +155,7 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
 }
 
 /// Reads a file, or standard input if its name is `-`.
-fn read(file: &Path) -> Result<Vec<u8>> {
+fn read_file_or_stdin(file: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let outcome = if file == Path::new("-") {
         io::stdin().read_to_end(&mut bytes).map(|_| bytes)

@@ -15,7 +15,7 @@ use crate::server::commands::{self, Command, finish_output};
 
 #[derive(Args)]
 #[command(next_help_heading = "A running server")]
-pub struct Remote {
+pub struct RemoteFlags {
     /// Work on this server, in place of the data folder
     #[arg(long, value_name = "URL", env = "PLM_SERVER")]
     server: Option<String>,
@@ -31,15 +31,15 @@ pub struct Remote {
 }
 
 /// An HTTP client for a server's command endpoint, with the user's credentials.
-pub struct Client {
+pub struct RemoteClient {
     agent: Agent,
     url: Uri,
     authorization: String,
 }
 
-impl Remote {
+impl RemoteFlags {
     /// Returns a client for the server that the flags name, or `None` if they name none.
-    pub fn client(&self) -> Result<Option<Client>> {
+    pub fn client(&self) -> Result<Option<RemoteClient>> {
         let Some(server) = self.server.as_deref().filter(|server| !server.is_empty()) else {
             return Ok(None);
         };
@@ -50,10 +50,10 @@ impl Remote {
             tracing::warn!("the credentials and the data cross the network in the clear; prefer https");
         }
         let credentials = format!("{}:{}", self.user.as_deref().unwrap_or_default(), self.secret()?);
-        Ok(Some(Client {
-            agent: agent::agent(&url, self.ca_file.as_deref(), None)?,
+        Ok(Some(RemoteClient {
+            agent: agent::build_agent(&url, self.ca_file.as_deref(), None)?,
             url,
-            authorization: basic(&credentials),
+            authorization: basic_authorization(&credentials),
         }))
     }
 
@@ -68,11 +68,11 @@ impl Remote {
     }
 }
 
-fn basic(credentials: &str) -> String {
+fn basic_authorization(credentials: &str) -> String {
     format!("Basic {}", BASE64_STANDARD.encode(credentials))
 }
 
-impl Client {
+impl RemoteClient {
     /// Sends the command as one line of JSON followed by `input`, and copies the reply to `out`.
     pub fn run(&self, command: &Command, input: impl Read, out: &mut dyn Write) -> Result<()> {
         let unreachable = |error| Error::server(format_args!("{}: {error}", self.url));
@@ -87,7 +87,7 @@ impl Client {
         if response.status() != 200 {
             let text = response.body_mut().with_config().limit(1 << 16).read_to_string().unwrap_or_default();
             let status = response.status().as_u16();
-            let is_unknown = self.authorization == basic(":") && matches!(status, 401 | 403);
+            let is_unknown = self.authorization == basic_authorization(":") && matches!(status, 401 | 403);
             let hint =
                 if is_unknown { ". Log in with --user and PLM_PASSWORD, or with PLM_TOKEN" } else { "" };
             return Err(Error::server(format_args!(

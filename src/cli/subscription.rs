@@ -2,8 +2,8 @@
 
 use clap::{Args, Subcommand};
 
-use super::remote::Remote;
-use super::show;
+use super::remote::RemoteFlags;
+use super::run_and_print;
 use super::target::{Target, no_input};
 use crate::base::error::Result;
 use crate::server::commands::Command;
@@ -13,11 +13,11 @@ use crate::service::subscriptions::Request;
 #[derive(Subcommand)]
 pub enum SubscriptionCommand {
     /// Watch objects for changes
-    Add(Objects),
+    Add(ObjectArguments),
     /// Stop watching objects
-    Remove(Objects),
+    Remove(ObjectArguments),
     /// Print the subscriptions, and what has changed since each was last confirmed
-    List(Output),
+    List(OutputFlags),
     /// Print the changes, and take them as seen. Deleted objects leave the list
     Confirm {
         /// A uid, ITEM_ID or ITEM_ID@VERSION
@@ -27,37 +27,41 @@ pub enum SubscriptionCommand {
         #[arg(long, conflicts_with = "names")]
         all: bool,
         #[command(flatten)]
-        output: Output,
+        output: OutputFlags,
     },
 }
 
 #[derive(Args)]
-pub struct Objects {
+pub struct ObjectArguments {
     /// A uid, ITEM_ID or ITEM_ID@VERSION
     #[arg(value_name = "OBJECT", required = true)]
     names: Vec<String>,
     #[command(flatten)]
-    output: Output,
+    output: OutputFlags,
 }
 
 #[derive(Args)]
-pub struct Output {
+pub struct OutputFlags {
     /// Print JSON
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    remote: Remote,
+    remote: RemoteFlags,
 }
 
 impl SubscriptionCommand {
     pub fn run(self, settings: &Settings) -> Result<()> {
-        let (request, Output { json, remote }) = match self {
-            Self::Add(Objects { names, output }) => (Request::Add(names), output),
-            Self::Remove(Objects { names, output }) => (Request::Remove(names), output),
+        let (request, OutputFlags { json, remote }) = match self {
+            Self::Add(ObjectArguments { names, output }) => (Request::Add(names), output),
+            Self::Remove(ObjectArguments { names, output }) => (Request::Remove(names), output),
             Self::List(output) => (Request::List, output),
             Self::Confirm { all: true, output, .. } => (Request::ConfirmAll, output),
             Self::Confirm { names, output, .. } => (Request::Confirm(names), output),
         };
-        show(&Target::open(&remote, settings)?, &Command::Subscriptions { request, json }, no_input())
+        run_and_print(
+            &Target::open(&remote, settings)?,
+            &Command::Subscriptions { request, json },
+            no_input(),
+        )
     }
 }

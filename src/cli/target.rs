@@ -4,7 +4,7 @@ use std::io::{Cursor, Write};
 
 use serde::de::DeserializeOwned;
 
-use super::remote::{Client, Remote};
+use super::remote::{RemoteClient, RemoteFlags};
 use crate::base::disk::Seekable;
 use crate::base::error::{Error, Result};
 use crate::server::commands::Command;
@@ -14,12 +14,12 @@ use crate::service::{Service, Session};
 /// What a command runs on: the store, opened by this process, or a running server.
 pub enum Target {
     Store(Box<Service>),
-    Server(Client),
+    Server(RemoteClient),
 }
 
 impl Target {
     /// Returns the server if the flags name one. Otherwise opens the store, which must exist.
-    pub fn open(remote: &Remote, settings: &Settings) -> Result<Self> {
+    pub fn open(remote: &RemoteFlags, settings: &Settings) -> Result<Self> {
         Ok(match remote.client()? {
             Some(client) => Self::Server(client),
             None => Self::Store(Box::new(Service::open_existing(settings)?)),
@@ -34,7 +34,11 @@ impl Target {
     }
 
     /// Runs a command whose output is JSON, and parses that.
-    pub fn ask<T: DeserializeOwned>(&self, command: &Command, input: impl Seekable + 'static) -> Result<T> {
+    pub fn run_for_json<T: DeserializeOwned>(
+        &self,
+        command: &Command,
+        input: impl Seekable + 'static,
+    ) -> Result<T> {
         let mut json = Vec::new();
         self.run(command, input, &mut json)?;
         serde_json::from_slice(&json)

@@ -11,7 +11,7 @@ use crate::base::random;
 use crate::base::text::printable;
 use crate::server::commands::write_json;
 use crate::service::access::Grant;
-use crate::service::accounts::{User, UserList, Users};
+use crate::service::accounts::{User, UserStorage, Users};
 use crate::service::settings::Settings;
 use crate::service::subscriptions::mail;
 
@@ -61,9 +61,9 @@ pub enum UserCommand {
         remove: bool,
     },
     /// Give rights in projects
-    Grant(Rights),
+    Grant(GrantArguments),
     /// Take rights away, in open sessions too
-    Revoke(Rights),
+    Revoke(GrantArguments),
     /// Print a new API token, which scripts give in place of the password
     Token {
         name: String,
@@ -78,7 +78,7 @@ pub enum UserCommand {
 
 // The arguments of `plm user grant` and `plm user revoke`.
 #[derive(clap::Args)]
-pub struct Rights {
+pub struct GrantArguments {
     name: String,
     /// RIGHTS is owner, or some of view,download,write,create
     #[arg(value_name = "PROJECT=RIGHTS", required = true)]
@@ -88,7 +88,7 @@ pub struct Rights {
     assembly: Option<String>,
 }
 
-impl Rights {
+impl GrantArguments {
     /// Calls `change` with the named user and each of the grants.
     fn apply(&self, users: &mut Users, change: impl Fn(&mut User, Grant) -> Result<()>) -> Result<()> {
         let user = users.get_mut(&self.name)?;
@@ -100,10 +100,10 @@ impl Rights {
 
 impl UserCommand {
     pub fn run(self, settings: &Settings) -> Result<()> {
-        let place = settings.store_location();
-        let stored = UserList::of(place, || match self {
-            Self::Add { .. } => place.open(),
-            _ => place.open_existing(),
+        let location = settings.store_location();
+        let stored = UserStorage::of(location, || match self {
+            Self::Add { .. } => location.open(),
+            _ => location.open_existing(),
         })?;
         match self {
             Self::Add { name, admin, organization, mail, grant, .. } => {
@@ -173,7 +173,7 @@ fn list(users: &Users, json: bool) -> Result<()> {
 
 /// Checks a mail address.
 fn plain_address(text: &str) -> Result<String> {
-    mail::address(text).map(|_| text.to_owned())
+    mail::parse_address(text).map(|_| text.to_owned())
 }
 
 /// Checks the name of a user or a token. A colon is refused, since it would end the name in HTTP's Basic scheme.

@@ -17,7 +17,7 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
 /// proxy for a loopback address.
 ///
 /// The certificates in `ca_file` replace the public authorities. `timeout` bounds each whole call.
-pub fn agent(url: &Uri, ca_file: Option<&Path>, timeout: Option<Duration>) -> Result<Agent> {
+pub fn build_agent(url: &Uri, ca_file: Option<&Path>, timeout: Option<Duration>) -> Result<Agent> {
     let roots = match ca_file {
         Some(file) => certificates(file).map_err(|error| error.at(file.display()))?,
         None => RootCerts::WebPki,

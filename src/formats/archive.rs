@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 
 /// How many bytes are unpacked between two checks of the limits. Up to this size, any ratio is allowed.
-const STEP_BYTES: u64 = 16 << 20;
+const CHUNK_BYTES: u64 = 16 << 20;
 
 pub fn is_gzip(bytes: &[u8]) -> bool {
     bytes.starts_with(&[0x1f, 0x8b])
@@ -33,11 +33,11 @@ pub fn gunzip_start(bytes: &[u8]) -> Vec<u8> {
 pub fn gunzip(bytes: &[u8], limits: &Limits) -> Result<Bytes> {
     let start = gunzip_start(bytes);
     if start.len() == SNIFFED_BYTES && !detect::is_product_data(&start) {
-        return Err(detect::foreign(&start));
+        return Err(detect::unknown_format_error(&start));
     }
     let (mut decoder, mut inflated) = (MultiGzDecoder::new(bytes), 0);
     Bytes::gather(|held| {
-        let count = read_more(&mut decoder, held)?;
+        let count = read_chunk(&mut decoder, held)?;
         inflated += count;
         check_size(inflated, limits)?;
         // Compare with the packed bytes read so far, so that a decompression bomb is stopped early.
@@ -53,16 +53,18 @@ pub fn read_start(reader: impl Read) -> Vec<u8> {
 }
 
 /// Appends the next chunk to `bytes`, and returns its length.
-fn read_more(reader: impl Read, bytes: &mut Vec<u8>) -> Result<u64> {
-    reader.take(STEP_BYTES).read_to_end(bytes).map(|count| count as u64).map_err(|error| match error.kind() {
-        ErrorKind::OutOfMemory => Error::unavailable("there is not enough memory to unpack the archive"),
-        _ => Error::invalid(format_args!("the archive is truncated or damaged: {error}")),
+fn read_chunk(reader: impl Read, bytes: &mut Vec<u8>) -> Result<u64> {
+    reader.take(CHUNK_BYTES).read_to_end(bytes).map(|count| count as u64).map_err(|error| {
+        match error.kind() {
+            ErrorKind::OutOfMemory => Error::unavailable("there is not enough memory to unpack the archive"),
+            _ => Error::invalid(format_args!("the archive is truncated or damaged: {error}")),
+        }
     })
 }
 
 /// Refuses a decompression bomb. Product data packs to about a tenth of its size, and a bomb to a thousandth.
 fn check_ratio(inflated: u64, packed: u64, limits: &Limits) -> Result<()> {
-    if inflated > STEP_BYTES.max(packed.saturating_mul(limits.inflation_ratio)) {
+    if inflated > CHUNK_BYTES.max(packed.saturating_mul(limits.inflation_ratio)) {
         let what = "the archive unpacks to too many times its size";
         return Err(Error::limit(what, "inflation_ratio", limits.inflation_ratio));
     }
@@ -84,9 +86,9 @@ pub struct Zip {
     /// Each member's index in the archive, and its unpacked size once it has been read.
     members: BTreeMap<PathBuf, (usize, u64)>,
     /// The total unpacked size of the members read so far.
-    inflated: u64,
+    unpacked_bytes: u64,
     /// The size of the whole archive. The members' own packed sizes are not used: they may overlap or be false.
-    packed: u64,
+    packed_bytes: u64,
 }
 
 impl Zip {
@@ -98,14 +100,14 @@ impl Zip {
         // The macOS Finder adds a metadata file under `__MACOSX/` for each file.
         let files = names.filter(|(name, _)| !name.ends_with('/') && !name.starts_with("__MACOSX/"));
         let members = files.map(|(name, index)| (name.into(), (index, 0))).collect();
-        Ok(Self { archive, members, inflated: 0, packed })
+        Ok(Self { archive, members, unpacked_bytes: 0, packed_bytes: packed })
     }
 
     pub fn members(&self) -> impl Iterator<Item = &Path> {
         self.members.keys().map(PathBuf::as_path)
     }
 
-    pub fn has(&self, name: &Path) -> bool {
+    pub fn contains(&self, name: &Path) -> bool {
         self.members.contains_key(name)
     }
 
@@ -119,18 +121,18 @@ impl Zip {
     pub fn read(&mut self, name: &Path, limits: &Limits) -> Result<Bytes> {
         let (index, size) =
             self.members.get_mut(name).ok_or_else(|| Error::invalid("the archive has no such file"))?;
-        let others = self.inflated - *size;
+        let others = self.unpacked_bytes - *size;
         let member = self.archive.by_index(*index).map_err(damaged)?;
         let stated = member.size();
         check_size(others.saturating_add(stated), limits)?;
-        check_ratio(others.saturating_add(stated), self.packed, limits)?;
+        check_ratio(others.saturating_add(stated), self.packed_bytes, limits)?;
         let mut member = member.take(stated.saturating_add(1));
-        let bytes = Bytes::gather(|held| Ok(read_more(&mut member, held)? > 0))?;
+        let bytes = Bytes::gather(|held| Ok(read_chunk(&mut member, held)? > 0))?;
         if bytes.len() as u64 > stated {
             return Err(Error::invalid("the archive is damaged: a file in it is larger than it says"));
         }
         *size = bytes.len() as u64;
-        self.inflated = others + *size;
+        self.unpacked_bytes = others + *size;
         Ok(bytes)
     }
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::model::graph::product::{EACH, Product};
+use crate::model::graph::product::{EACH, ProductStructure};
 use crate::model::graph::{ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
@@ -49,13 +49,13 @@ pub enum Layout {
 #[derive(Clone, Copy)]
 pub struct Line<'v> {
     /// The part's definition.
-    pub node: ObjectId,
+    pub definition: ObjectId,
     pub quantity: f64,
     pub unit: &'v str,
 }
 
 /// The bill of materials of one or more top-level definitions.
-pub struct Bill<'v> {
+pub struct BillOfMaterials<'v> {
     view: &'v View,
     tops: &'v [ObjectId],
     layout: Layout,
@@ -63,22 +63,28 @@ pub struct Bill<'v> {
     lines: HashMap<ObjectId, Vec<Line<'v>>>,
     /// The pairs of assembly and child that close a cycle. The indented layout lists such a child without
     /// expanding it, and totals leave it out.
-    cut: HashSet<(ObjectId, ObjectId)>,
+    cycle_edges: HashSet<(ObjectId, ObjectId)>,
 }
 
-impl<'v> Bill<'v> {
+impl<'v> BillOfMaterials<'v> {
     /// Collects the structure below `tops`. Fails if it has more rows than the limit `expanded_rows`.
     pub fn new(view: &'v View, tops: &'v [ObjectId], layout: Layout, limits: &Limits) -> Result<Self> {
         let children = |node| view.usages(node).filter_map(|usage| view.used_definition(usage));
         let order = depth_first(tops.iter().copied(), children);
         let line = |usage| {
             let (quantity, unit) = view.quantity(usage);
-            Some(Line { node: view.used_definition(usage)?, quantity, unit: unit.unwrap_or(EACH) })
+            Some(Line { definition: view.used_definition(usage)?, quantity, unit: unit.unwrap_or(EACH) })
         };
-        let lines = order.finished.iter().map(|&node| (node, summed(view.usages(node).filter_map(line))));
-        let bill =
-            Self { view, tops, layout, lines: lines.collect(), cut: HashSet::from_iter(order.back_edges) };
-        if !bill.fits(&order.finished, limits.expanded_rows) {
+        let lines =
+            order.finished.iter().map(|&node| (node, merge_lines(view.usages(node).filter_map(line))));
+        let bill = Self {
+            view,
+            tops,
+            layout,
+            lines: lines.collect(),
+            cycle_edges: HashSet::from_iter(order.back_edges),
+        };
+        if !bill.fits_row_limit(&order.finished, limits.expanded_rows) {
             let what =
                 "the bill of materials has too many rows; ask for the flat layout, one item or fewer levels";
             return Err(Error::limit(what, "expanded_rows", limits.expanded_rows));
@@ -87,27 +93,32 @@ impl<'v> Bill<'v> {
     }
 
     /// Whether there are at most `most` rows, counted without expanding them. `order` has children before parents.
-    fn fits(&self, order: &[ObjectId], most: u64) -> bool {
+    fn fits_row_limit(&self, order: &[ObjectId], most: u64) -> bool {
         let mut rows = HashMap::<_, u64>::default();
         for &node in order {
-            let below = self.lines[&node].iter().map(|line| rows.get(&line.node).copied().unwrap_or(1));
+            let below = self.lines[&node].iter().map(|line| rows.get(&line.definition).copied().unwrap_or(1));
             rows.insert(node, below.fold(1, u64::saturating_add));
         }
         let count = |&top: &ObjectId| match self.layout {
             Layout::Indented => rows[&top],
-            Layout::Flat => 1 + self.below(top).map(|node| self.lines[&node].len() as u64).sum::<u64>(),
+            Layout::Flat => {
+                1 + self.self_and_descendants(top).map(|node| self.lines[&node].len() as u64).sum::<u64>()
+            }
         };
         self.tops.iter().map(count).try_fold(most, u64::checked_sub).is_some()
     }
 
     /// Returns `top` and all definitions below it, each before its children.
-    fn below(&self, top: ObjectId) -> impl Iterator<Item = ObjectId> {
-        depth_first([top], |node| self.followed(node).rev().map(|line| line.node)).finished.into_iter().rev()
+    fn self_and_descendants(&self, top: ObjectId) -> impl Iterator<Item = ObjectId> {
+        depth_first([top], |node| self.acyclic_lines(node).rev().map(|line| line.definition))
+            .finished
+            .into_iter()
+            .rev()
     }
 
     /// The lines of an assembly, except those that close a cycle.
-    fn followed(&self, node: ObjectId) -> impl DoubleEndedIterator<Item = &Line<'v>> {
-        self.lines[&node].iter().filter(move |line| !self.cut.contains(&(node, line.node)))
+    fn acyclic_lines(&self, node: ObjectId) -> impl DoubleEndedIterator<Item = &Line<'v>> {
+        self.lines[&node].iter().filter(move |line| !self.cycle_edges.contains(&(node, line.definition)))
     }
 
     /// Writes the CSV, and returns the warnings.
@@ -117,19 +128,23 @@ impl<'v> Bill<'v> {
             Layout::Flat => self.write_flat(out)?,
         }
         let warning = "an assembly contains itself; the totals leave out the usage that closes the cycle";
-        Ok(Vec::from_iter((!self.cut.is_empty()).then(|| warning.to_owned())))
+        Ok(Vec::from_iter((!self.cycle_edges.is_empty()).then(|| warning.to_owned())))
     }
 
     fn write_indented(&self, out: &mut dyn Write) -> io::Result<()> {
         write!(out, "{BYTE_ORDER_MARK}Level,Item,Version,Name,Quantity,Total quantity,Unit\r\n")?;
-        let mut waiting: Vec<_> = self.tops.iter().rev().map(|&top| (0, one(top), 1.0, true)).collect();
-        while let Some((level, Line { node, quantity, unit }, above, is_followed)) = waiting.pop() {
-            let ([id, version, name], total) = (self.names(node), above * quantity);
-            let ([quantity, all], unit) = ([quantity, total].map(number), cell(unit));
+        let mut waiting: Vec<_> = self.tops.iter().rev().map(|&top| (0, top_line(top), 1.0, true)).collect();
+        while let Some((level, Line { definition: node, quantity, unit }, above, is_followed)) = waiting.pop()
+        {
+            let ([id, version, name], total) = (self.name_cells(node), above * quantity);
+            let ([quantity, all], unit) = ([quantity, total].map(number_cell), text_cell(unit));
             write!(out, "{level},{id},{version},{name},{quantity},{all},{unit}\r\n")?;
             let lines = self.lines[&node].iter().rev().filter(|_| is_followed);
-            waiting
-                .extend(lines.map(|&line| (level + 1, line, total, !self.cut.contains(&(node, line.node)))));
+            waiting.extend(
+                lines.map(|&line| {
+                    (level + 1, line, total, !self.cycle_edges.contains(&(node, line.definition)))
+                }),
+            );
         }
         Ok(())
     }
@@ -138,10 +153,11 @@ impl<'v> Bill<'v> {
     fn write_flat(&self, out: &mut dyn Write) -> io::Result<()> {
         write!(out, "{BYTE_ORDER_MARK}Top item,Top version,Item,Version,Name,Kind,Total quantity,Unit\r\n")?;
         for &top in self.tops {
-            let [top_id, top_version, _] = self.names(top);
-            for Line { node, quantity, unit } in self.totals(top) {
+            let [top_id, top_version, _] = self.name_cells(top);
+            for Line { definition: node, quantity, unit } in self.totals(top) {
                 let kind = if self.view.is_a(node, Assembly_definition) { "assembly" } else { "part" };
-                let ([id, version, name], total, unit) = (self.names(node), number(quantity), cell(unit));
+                let ([id, version, name], total, unit) =
+                    (self.name_cells(node), number_cell(quantity), text_cell(unit));
                 write!(out, "{top_id},{top_version},{id},{version},{name},{kind},{total},{unit}\r\n")?;
             }
         }
@@ -150,32 +166,32 @@ impl<'v> Bill<'v> {
 
     /// Returns a line for `top`, and then one for each part below it with its total quantity.
     pub fn totals(&self, top: ObjectId) -> Vec<Line<'v>> {
-        let (mut times, mut all) = (HashMap::from_iter([(top, 1.0)]), vec![one(top)]);
-        for node in self.below(top) {
+        let (mut times, mut all) = (HashMap::from_iter([(top, 1.0)]), vec![top_line(top)]);
+        for node in self.self_and_descendants(top) {
             let above = times[&node];
-            for line in self.followed(node) {
-                *times.entry(line.node).or_default() += above * line.quantity;
+            for line in self.acyclic_lines(node) {
+                *times.entry(line.definition).or_default() += above * line.quantity;
                 all.push(Line { quantity: above * line.quantity, ..*line });
             }
         }
-        summed(all.into_iter())
+        merge_lines(all.into_iter())
     }
 
     /// The cells for the item's id, version and name.
-    fn names(&self, node: ObjectId) -> [String; 3] {
-        self.view.id_version_and_name(node).map(cell)
+    fn name_cells(&self, node: ObjectId) -> [String; 3] {
+        self.view.id_version_and_name(node).map(text_cell)
     }
 }
 
-fn one(node: ObjectId) -> Line<'static> {
-    Line { node, quantity: 1.0, unit: EACH }
+fn top_line(node: ObjectId) -> Line<'static> {
+    Line { definition: node, quantity: 1.0, unit: EACH }
 }
 
 /// Merges the lines that have the same definition and unit, in order of first appearance.
-fn summed<'v>(lines: impl Iterator<Item = Line<'v>>) -> Vec<Line<'v>> {
+fn merge_lines<'v>(lines: impl Iterator<Item = Line<'v>>) -> Vec<Line<'v>> {
     let (mut sums, mut places) = (Vec::new(), HashMap::default());
     for line in lines {
-        let place = *places.entry((line.node, line.unit)).or_insert_with(|| {
+        let place = *places.entry((line.definition, line.unit)).or_insert_with(|| {
             sums.push(Line { quantity: 0.0, ..line });
             sums.len() - 1
         });
@@ -189,18 +205,21 @@ pub fn rounded(value: f64) -> f64 {
     format!("{value:.14e}").parse().unwrap_or(value)
 }
 
-fn number(value: f64) -> String {
-    if value.is_finite() { rounded(value).to_string() } else { cell(&value.to_string()) }
+fn number_cell(value: f64) -> String {
+    if value.is_finite() { rounded(value).to_string() } else { text_cell(&value.to_string()) }
 }
 
 /// Quotes a user's text as a cell. Adds an apostrophe where a spreadsheet would run it as a formula or change it.
-fn cell(text: &str) -> String {
+fn text_cell(text: &str) -> String {
     let text = text.replace(char::is_control, " ");
     let starts_formula = |part: &str| {
         part.trim_start_matches(|c: char| c.is_whitespace() || c == '"').starts_with(FORMULA_STARTS)
     };
-    let mut cell =
-        String::from(if text.starts_with('\'') || is_converted(text.trim()) { "\"'" } else { "\"" });
+    let mut cell = String::from(if text.starts_with('\'') || is_altered_by_spreadsheets(text.trim()) {
+        "\"'"
+    } else {
+        "\""
+    });
     // Where the list separator is a semicolon, a cell begins after each one, in spite of the quotes.
     for part in text.split_inclusive(';') {
         if starts_formula(part) {
@@ -212,7 +231,7 @@ fn cell(text: &str) -> String {
 }
 
 /// Whether a spreadsheet would read the text as a number or a date and show something else, such as 7 for `007`.
-fn is_converted(text: &str) -> bool {
+fn is_altered_by_spreadsheets(text: &str) -> bool {
     let is_digit = |c: char| c.is_ascii_digit();
     if text.chars().all(is_digit) {
         return text.len() > SHOWN_DIGITS || text.len() > 1 && text.starts_with('0');

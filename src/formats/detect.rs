@@ -12,7 +12,7 @@ pub const SNIFFED_BYTES: usize = 1 << 16;
 pub fn is_product_data(bytes: &[u8]) -> bool {
     let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
     let has_root = |name: &str| {
-        let text = encoding::narrowed(start);
+        let text = encoding::strip_bom_and_convert_utf16(start);
         let mut found = memchr::memmem::find_iter(&text, name);
         found.any(|at| matches!(text[..at].last(), Some(b'<' | b':')))
     };
@@ -25,7 +25,7 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<(Draft, &'static str)
         return Ok((part21::read(bytes, options)?, "ISO 10303-21"));
     }
     if !xml::is_xml(bytes) {
-        return Err(foreign(bytes));
+        return Err(unknown_format_error(bytes));
     }
     let document = Document::from_file(bytes, *options)?;
     if ap242::is_ap242(&document) {
@@ -38,13 +38,13 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<(Draft, &'static str)
             root.name()
         )));
     }
-    let mut draft = container::draft(&container::entries(root)?);
+    let mut draft = container::to_draft(&container::parse_entries(root)?);
     document.warning().into_iter().for_each(|warning| draft.notes().warn(0, warning));
     Ok((draft, "PLM_container XML"))
 }
 
 /// The error for a file that is empty or has no known format.
-pub fn foreign(bytes: &[u8]) -> Error {
+pub fn unknown_format_error(bytes: &[u8]) -> Error {
     if bytes.trim_ascii().is_empty() {
         return Error::invalid("the file is empty");
     }

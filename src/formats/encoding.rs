@@ -114,7 +114,7 @@ fn is_western_dos<'a>(texts: impl Iterator<Item = &'a [u8]>) -> bool {
 }
 
 /// Detects UTF-8 or UTF-16 from a byte-order mark, or UTF-16 from a zero byte. Also returns the mark's length.
-pub fn unicode_form(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+pub fn detect_unicode(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     Encoding::for_bom(bytes).or(match bytes {
         [1..=127, 0, ..] => Some((UTF_16LE, 0)),
         [0, 1..=127, ..] => Some((UTF_16BE, 0)),
@@ -123,8 +123,8 @@ pub fn unicode_form(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
 }
 
 /// Removes the byte-order mark, and converts UTF-16 to UTF-8. Any other encoding is left as it is.
-pub fn narrowed(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let (encoding, mark) = unicode_form(bytes).unwrap_or((UTF_8, 0));
+pub fn strip_bom_and_convert_utf16(bytes: &[u8]) -> Cow<'_, [u8]> {
+    let (encoding, mark) = detect_unicode(bytes).unwrap_or((UTF_8, 0));
     if encoding == UTF_8 {
         return Cow::Borrowed(&bytes[mark..]);
     }

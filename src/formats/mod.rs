@@ -34,11 +34,11 @@ pub struct ReadOptions<'a> {
     pub progress: &'a (dyn Fn(u64) + Sync),
     /// Returns the bytes of another file that this one names. AP242 XML needs it to look up an object that it
     /// refers to only by a uuid.
-    pub neighbour: &'a dyn Fn(&str) -> Option<Bytes>,
+    pub read_linked_file: &'a dyn Fn(&str) -> Option<Bytes>,
 }
 
 impl<'a> ReadOptions<'a> {
     pub fn new(limits: &'a Limits) -> Self {
-        Self { limits, encoding: None, progress: &|_| {}, neighbour: &|_| None }
+        Self { limits, encoding: None, progress: &|_| {}, read_linked_file: &|_| None }
     }
 }

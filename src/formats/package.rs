@@ -17,7 +17,7 @@ use crate::base::bytes::Bytes;
 use crate::base::disk::Seekable;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::base::text::file_name;
+use crate::base::text::safe_file_name;
 use crate::model::draft::Draft;
 use crate::model::graph::{ObjectId, Objects, Selection};
 use crate::model::names::Digital_file;
@@ -26,21 +26,21 @@ const MANIFEST: &str = "plm-manifest.json";
 const STRUCTURE: &str = "structure.xml";
 const VERSION: u32 = 1;
 /// A container of more objects is written as zip64. A member over 4 GiB needs that, but old tools cannot read it.
-const LARGE_OBJECTS: usize = 4_000_000;
+const ZIP64_OBJECTS: usize = 4_000_000;
 /// A file of more bytes is written as zip64.
-const LARGE_BYTES: u64 = 1 << 31;
+const ZIP64_BYTES: u64 = 1 << 31;
 
 /// The content of `plm-manifest.json`.
 #[derive(Serialize, Deserialize)]
 struct Manifest {
     version: u32,
-    structure: Member,
-    files: Vec<Content>,
+    structure: ZipMember,
+    files: Vec<FileEntry>,
 }
 
 /// One file in the zip, with its size and checksum.
 #[derive(Clone, Serialize, Deserialize)]
-struct Member {
+struct ZipMember {
     path: String,
     bytes: u64,
     sha256: String,
@@ -48,11 +48,11 @@ struct Member {
 
 /// The manifest's entry for the content of one `Digital_file`.
 #[derive(Serialize, Deserialize)]
-struct Content {
+struct FileEntry {
     /// The uid of the `Digital_file` in the container.
     uid: String,
     #[serde(flatten)]
-    member: Member,
+    member: ZipMember,
     /// Set if objects were imported from this file, which restricts who may download it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     loaded_as: Option<String>,
@@ -68,20 +68,24 @@ pub fn write(
     let (view, mut zip) = (selection.view.clone(), ZipWriter::new_stream(out));
     let mut add = |path: String, is_large, write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>| {
         zip.start_file(&path, SimpleFileOptions::default().large_file(is_large))?;
-        let mut summed = Summed { out: &mut zip, hasher: Sha256::new(), bytes: 0 };
-        write(&mut summed)?;
-        io::Result::Ok(Member { path, bytes: summed.bytes, sha256: hex::encode(summed.hasher.finalize()) })
+        let mut hashing = HashingWriter { out: &mut zip, hasher: Sha256::new(), bytes: 0 };
+        write(&mut hashing)?;
+        io::Result::Ok(ZipMember {
+            path,
+            bytes: hashing.bytes,
+            sha256: hex::encode(hashing.hasher.finalize()),
+        })
     };
-    let is_large = selection.objects.len() > LARGE_OBJECTS;
+    let is_large = selection.objects.len() > ZIP64_OBJECTS;
     let mut writer = Some(container::Writer::document(selection));
     let structure =
         add(STRUCTURE.to_owned(), is_large, &mut |out| writer.take().map_or(Ok(()), |it| it.write_to(out)))?;
 
     let mut manifest = Manifest { version: VERSION, structure, files: Vec::new() };
     // The keys are paths in lower case, since some file systems ignore case.
-    let mut members = BTreeMap::<String, Member>::new();
+    let mut members = BTreeMap::<String, ZipMember>::new();
     for &file in files {
-        let name = file_name(view.text(file, Digital_file::File_id).unwrap_or_default());
+        let name = safe_file_name(view.text(file, Digital_file::File_id).unwrap_or_default());
         let name = name.replace([':', '*', '?', '"', '<', '>', '|'], "_");
         let (uid, hash) = (view.uid(file).to_string(), view.text(file, Digital_file::Content_hash));
         let member = match members.get(&format!("files/{name}").to_lowercase()) {
@@ -90,27 +94,27 @@ pub fn write(
                 let path =
                     if other.is_some() { format!("files-{uid}/{name}") } else { format!("files/{name}") };
                 let mut content = open(file)?;
-                let is_large = content.seek(SeekFrom::End(0))? > LARGE_BYTES;
+                let is_large = content.seek(SeekFrom::End(0))? > ZIP64_BYTES;
                 content.rewind()?;
                 add(path, is_large, &mut |out| io::copy(&mut content, out).map(drop))?
             }
         };
         members.insert(member.path.to_lowercase(), member.clone());
         let loaded_as = view.text(file, Digital_file::Loaded_as).map(str::to_owned);
-        manifest.files.push(Content { uid, member, loaded_as });
+        manifest.files.push(FileEntry { uid, member, loaded_as });
     }
     add(MANIFEST.to_owned(), false, &mut |out| Ok(serde_json::to_writer_pretty(out, &manifest)?))?;
     zip.finish()?.flush()
 }
 
 /// A writer that hashes and counts the bytes that pass through it.
-struct Summed<W> {
+struct HashingWriter<W> {
     out: W,
     hasher: Sha256,
     bytes: u64,
 }
 
-impl<W: Write> Write for Summed<W> {
+impl<W: Write> Write for HashingWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.out.write_all(bytes)?;
         self.hasher.update(bytes);
@@ -124,7 +128,7 @@ impl<W: Write> Write for Summed<W> {
 }
 
 pub fn is_package(zip: &Zip) -> bool {
-    zip.has(Path::new(MANIFEST))
+    zip.contains(Path::new(MANIFEST))
 }
 
 /// Reads a package, and calls `keep` with the content of each file. One wrong checksum fails the whole package.
@@ -133,8 +137,8 @@ pub fn read(zip: &mut Zip, options: ReadOptions, keep: &dyn Fn(&[u8]) -> Result<
     let in_structure = |error: Error| error.at(&manifest.structure.path);
     let bytes = manifest.structure.read(zip, options.limits)?;
     let document = Document::from_file(&bytes, options).map_err(in_structure)?;
-    let entries = container::entries(document.root()).map_err(in_structure)?;
-    let mut draft = container::draft(&entries);
+    let entries = container::parse_entries(document.root()).map_err(in_structure)?;
+    let mut draft = container::to_draft(&entries);
 
     let numbered = entries.iter().zip((0..).map(ObjectId));
     let files: HashMap<_, _> = numbered
@@ -142,7 +146,7 @@ pub fn read(zip: &mut Zip, options: ReadOptions, keep: &dyn Fn(&[u8]) -> Result<
         .map(|(entry, id)| (entry.uid, id))
         .collect();
     let mut verified = BTreeSet::new();
-    for Content { uid, member, loaded_as } in &manifest.files {
+    for FileEntry { uid, member, loaded_as } in &manifest.files {
         let file = files.get(uid.as_str()).ok_or_else(|| {
             Error::invalid(format_args!("the structure has no Digital_file with the uid {uid}")).at(MANIFEST)
         })?;
@@ -171,7 +175,7 @@ fn read_manifest(zip: &mut Zip, limits: &Limits) -> Result<Manifest> {
     }
 }
 
-impl Member {
+impl ZipMember {
     /// Unpacks the member, and checks its size and checksum.
     fn read(&self, zip: &mut Zip, limits: &Limits) -> Result<Bytes> {
         let bytes = zip.read(Path::new(&self.path), limits).map_err(|error| error.at(&self.path))?;

@@ -57,7 +57,7 @@ impl Placement {
     }
 
     /// Chains two placements. If `self` places B in A and `inner` places C in B, the result places C in A.
-    pub fn then(&self, inner: &Self) -> Self {
+    pub fn compose(&self, inner: &Self) -> Self {
         Self { axes: inner.axes.map(|axis| self.rotate(axis)), origin: self.apply(inner.origin) }
     }
 
@@ -95,7 +95,7 @@ impl BoundingBox {
     }
 
     /// Moves this box by `placement`, and returns the axis-aligned box around the result.
-    pub fn placed(&self, placement: &Placement) -> Self {
+    pub fn transformed(&self, placement: &Placement) -> Self {
         let centre = placement.apply(scaled(sum(self.min, self.max), 0.5));
         let half = scaled(self.size(), 0.5);
         let reach = [0, 1, 2].map(|i| dot(placement.axes.map(|axis| axis[i].abs()), half));
@@ -146,13 +146,13 @@ mod tests {
     #[test]
     fn places_points_and_boxes() {
         assert_eq!(quarter_turn().apply([1.0, 2.0, 3.0]), [8.0, 1.0, 3.0]);
-        let placed = BoundingBox { min: [0.0; 3], max: [4.0, 2.0, 1.0] }.placed(&quarter_turn());
+        let placed = BoundingBox { min: [0.0; 3], max: [4.0, 2.0, 1.0] }.transformed(&quarter_turn());
         assert_eq!(placed, BoundingBox { min: [8.0, 0.0, 0.0], max: [10.0, 4.0, 1.0] });
     }
 
     #[test]
     fn the_inverse_undoes_a_placement() {
-        assert!(quarter_turn().then(&quarter_turn().inverse()).is_near(&Placement::IDENTITY));
+        assert!(quarter_turn().compose(&quarter_turn().inverse()).is_near(&Placement::IDENTITY));
     }
 
     #[test]

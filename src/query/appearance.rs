@@ -3,7 +3,7 @@
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::model::graph::appearance::Appearance;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 
@@ -14,19 +14,19 @@ pub fn select(view: &View, starts: &[ObjectId], budget: &Budget) -> Result<IdSet
     let stored = &view.without_computed();
     for &start in starts {
         let instance = view.instance(start).unwrap_or(start);
-        let path = path_of(view, instance, budget)?;
-        for top in tops(view, start, instance) {
-            let mut appearance = Appearance::default().below(stored, None, top);
+        let path = instance_path(view, instance, budget)?;
+        for top in context_definitions(view, start, instance) {
+            let mut appearance = Appearance::default().descend(stored, None, top);
             for &instance in &path {
                 budget.spend(1 + stored.incoming(instance, Specified_instance::Related_instance).count())?;
                 appearance =
-                    appearance.below(stored, Some(instance), view.owner(instance).unwrap_or(instance));
+                    appearance.descend(stored, Some(instance), view.owner(instance).unwrap_or(instance));
             }
-            for stated in appearance.in_effect() {
+            for stated in appearance.effective_values() {
                 let associations =
                     view.incoming(stated.element, Item_property_association::Described_element);
                 selected.insert(stated.value);
-                selected.extend(associations.filter(|&id| view.lineage(id).last() == Some(stated.value)));
+                selected.extend(associations.filter(|&id| view.owner_chain(id).last() == Some(stated.value)));
             }
             budget.spend(1)?;
         }
@@ -36,7 +36,7 @@ pub fn select(view: &View, starts: &[ObjectId], budget: &Budget) -> Result<IdSet
 
 /// Returns the definitions in whose context the appearance is worked out: the context of a specified instance, the
 /// assembly of a usage, or each assembly that uses an instance. Failing those, the object's own definition.
-fn tops(view: &View, start: ObjectId, instance: ObjectId) -> Vec<ObjectId> {
+fn context_definitions(view: &View, start: ObjectId, instance: ObjectId) -> Vec<ObjectId> {
     if let Some(context) = view.target(instance, Specified_instance::Assembly_context) {
         return vec![context];
     }
@@ -53,7 +53,7 @@ fn tops(view: &View, start: ObjectId, instance: ObjectId) -> Vec<ObjectId> {
 
 /// Returns the plain instances that a specified instance names, from the top down. A plain instance gives itself, and a
 /// definition nothing.
-fn path_of(view: &View, instance: ObjectId, budget: &Budget) -> Result<Vec<ObjectId>> {
+fn instance_path(view: &View, instance: ObjectId, budget: &Budget) -> Result<Vec<ObjectId>> {
     let (mut path, mut waiting, mut seen) = (Vec::new(), vec![instance], IdSet::default());
     while let Some(id) = waiting.pop() {
         budget.spend(1)?;

@@ -9,7 +9,7 @@ use std::mem::take;
 use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
-use super::outline::{Outline, Part, Side, Usage};
+use super::detached::{ComparisonSide, DetachedStructure, Part, Usage};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::model::geometry::{Placement, dot};
@@ -72,11 +72,20 @@ impl Position {
 }
 
 /// Compares two structures of one view.
-pub fn sides(view: &View, old: &Side, new: &Side, budget: &Budget) -> Result<Vec<Difference>> {
-    compare(&Outline::of_side(view, old, budget)?, &Outline::of_side(view, new, budget)?, budget)
+pub fn compare_sides(
+    view: &View,
+    old: &ComparisonSide,
+    new: &ComparisonSide,
+    budget: &Budget,
+) -> Result<Vec<Difference>> {
+    compare(
+        &DetachedStructure::of_side(view, old, budget)?,
+        &DetachedStructure::of_side(view, new, budget)?,
+        budget,
+    )
 }
 
-pub fn compare(old: &Outline, new: &Outline, budget: &Budget) -> Result<Vec<Difference>> {
+pub fn compare(old: &DetachedStructure, new: &DetachedStructure, budget: &Budget) -> Result<Vec<Difference>> {
     let mut comparison = Comparison {
         budget,
         differences: Vec::new(),
@@ -84,43 +93,43 @@ pub fn compare(old: &Outline, new: &Outline, budget: &Budget) -> Result<Vec<Diff
         waiting: VecDeque::new(),
         unmatched: HashMap::default(),
     };
-    let (old_tops, new_tops) = (lines(old, None)?, lines(new, None)?);
+    let (old_tops, new_tops) = (lines_of(old, None)?, lines_of(new, None)?);
     if let ([old], [new]) = (old_tops.as_slice(), new_tops.as_slice()) {
         // If each side has one top-level part, the two are compared even if their ids differ.
-        comparison.counterparts(old, new)?;
+        comparison.compare_pair(old, new)?;
     } else {
-        comparison.contents(old_tops, new_tops)?;
+        comparison.compare_lines(old_tops, new_tops)?;
     }
     while let Some((old_parent, new_parent)) = comparison.waiting.pop_front() {
-        comparison.contents(lines(old, Some(old_parent))?, lines(new, Some(new_parent))?)?;
+        comparison.compare_lines(lines_of(old, Some(old_parent))?, lines_of(new, Some(new_parent))?)?;
     }
     Ok(comparison.differences)
 }
 
 /// A line of a bill of materials: all usages of one part, in one unit, in one assembly.
-struct Line<'a> {
+struct ComparedLine<'a> {
     parent: Option<&'a Part>,
     part: &'a Part,
     /// The index of `part` in its structure.
-    place: usize,
+    index: usize,
     unit: Option<&'a str>,
     usages: Vec<&'a Usage>,
 }
 
-fn lines<'a>(outline: &'a Outline, parent: Option<&'a Part>) -> Result<Vec<Line<'a>>> {
+fn lines_of<'a>(structure: &'a DetachedStructure, parent: Option<&'a Part>) -> Result<Vec<ComparedLine<'a>>> {
     let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for usage in parent.map_or(&outline.tops, |parent| &parent.usages) {
+    for usage in parent.map_or(&structure.tops, |parent| &parent.usages) {
         groups.entry((usage.part, usage.unit.as_deref())).or_default().push(usage);
     }
-    let line = |((place, unit), usages)| {
-        let part = outline.parts.as_slice().get::<usize>(place);
+    let line = |((index, unit), usages)| {
+        let part = structure.parts.as_slice().get::<usize>(index);
         let part = part.ok_or_else(|| Error::invalid("the structure uses a part that it lacks"))?;
-        Ok(Line { parent, part, place, unit, usages })
+        Ok(ComparedLine { parent, part, index, unit, usages })
     };
     groups.into_iter().map(line).collect()
 }
 
-impl Line<'_> {
+impl ComparedLine<'_> {
     fn quantity(&self) -> f64 {
         // Rounded, so that 0.1 and 0.2 make 0.3.
         let sum: f64 = self.usages.iter().map(|usage| usage.quantity).sum();
@@ -144,11 +153,11 @@ impl Line<'_> {
 }
 
 /// A function that gives the texts on which an old and a new part must agree to be paired.
-type Likeness = fn(&Part) -> Option<[&str; 4]>;
+type PairingKey = fn(&Part) -> Option<[&str; 4]>;
 
 /// The key that pairs a removed line with an added one: whether it was added, and its id, version, quantity (as bits)
 /// and unit.
-type Sought<'a> = (bool, &'a str, &'a str, u64, Option<&'a str>);
+type MoveKey<'a> = (bool, &'a str, &'a str, u64, Option<&'a str>);
 
 /// The state of a comparison while it runs.
 struct Comparison<'a> {
@@ -158,15 +167,19 @@ struct Comparison<'a> {
     seen: HashSet<(usize, usize)>,
     waiting: VecDeque<(&'a Part, &'a Part)>,
     /// The added and removed lines that may yet turn out to have moved, each with its index in `differences`.
-    unmatched: HashMap<Sought<'a>, VecDeque<(usize, Line<'a>)>>,
+    unmatched: HashMap<MoveKey<'a>, VecDeque<(usize, ComparedLine<'a>)>>,
 }
 
 impl<'a> Comparison<'a> {
     /// Pairs the lines of an old and a new assembly, and records their differences.
-    fn contents(&mut self, mut old: Vec<Line<'a>>, mut new: Vec<Line<'a>>) -> Result<()> {
+    fn compare_lines(
+        &mut self,
+        mut old: Vec<ComparedLine<'a>>,
+        mut new: Vec<ComparedLine<'a>>,
+    ) -> Result<()> {
         self.budget.spend(old.iter().chain(&new).map(|line| line.usages.len()).sum())?;
         // From the most reliable key to the weakest.
-        let keys: [Likeness; 5] = [
+        let keys: [PairingKey; 5] = [
             |part| Some([part.uid.as_deref()?, "", "", ""]),
             |part| Some([part.label(), &part.version, &part.view, &part.name]),
             |part| Some([part.label(), &part.version, "", ""]),
@@ -174,21 +187,22 @@ impl<'a> Comparison<'a> {
             |part| Some([part.label(), "", "", ""]),
         ];
         for key in keys {
-            let mut pairs = pair_off(&mut old, &mut new, |line| Some((key(line.part)?, line.unit)));
-            pairs.extend(pair_off(&mut old, &mut new, |line| key(line.part)));
-            pairs.iter().try_for_each(|(old, new)| self.counterparts(old, new))?;
+            let mut pairs =
+                take_matching_pairs(&mut old, &mut new, |line| Some((key(line.part)?, line.unit)));
+            pairs.extend(take_matching_pairs(&mut old, &mut new, |line| key(line.part)));
+            pairs.iter().try_for_each(|(old, new)| self.compare_pair(old, new))?;
         }
-        old.into_iter().for_each(|line| self.without_counterpart(line, false));
-        new.into_iter().for_each(|line| self.without_counterpart(line, true));
+        old.into_iter().for_each(|line| self.record_unmatched(line, false));
+        new.into_iter().for_each(|line| self.record_unmatched(line, true));
         Ok(())
     }
 
     /// Records how two paired lines differ, and queues their parts to be compared in turn.
-    fn counterparts(&mut self, old: &Line<'a>, new: &Line<'a>) -> Result<()> {
+    fn compare_pair(&mut self, old: &ComparedLine<'a>, new: &ComparedLine<'a>) -> Result<()> {
         let is_same_item = old.part.label() == new.part.label();
         let names = [&old.part.name, &new.part.name];
         let is_renamed = names[0] != names[1] && !names.iter().any(|name| name.is_empty());
-        let is_first = self.descend(old, new);
+        let is_first = self.enqueue_pair(old, new);
         let findings = [
             (Kind::VersionChanged, is_same_item && old.part.version != new.part.version),
             (Kind::NameChanged, is_same_item && is_renamed && is_first),
@@ -196,7 +210,7 @@ impl<'a> Comparison<'a> {
         ];
         let whole =
             findings.into_iter().filter(|(_, is_found)| *is_found).map(|(kind, _)| (kind, None, None));
-        let moves = moved(&old.usages, &new.usages, self.budget)?;
+        let moves = moved_usages(&old.usages, &new.usages, self.budget)?;
         let moves = moves.into_iter().map(|(from, to)| (Kind::Moved, Some(from), Some(to)));
         for (kind, from, to) in whole.chain(moves) {
             self.differences.push(Difference { kind, old: old.position(from), new: new.position(to) });
@@ -205,43 +219,50 @@ impl<'a> Comparison<'a> {
     }
 
     /// Queues the parts of two lines to be compared, unless they have been before. Returns whether they are new.
-    fn descend(&mut self, old: &Line<'a>, new: &Line<'a>) -> bool {
-        let is_first = self.seen.insert((old.place, new.place));
+    fn enqueue_pair(&mut self, old: &ComparedLine<'a>, new: &ComparedLine<'a>) -> bool {
+        let is_first = self.seen.insert((old.index, new.index));
         self.waiting.extend(is_first.then_some((old.part, new.part)));
         is_first
     }
 
     /// Records a line as added or removed, or as moved if another assembly has lost or gained the same line.
-    fn without_counterpart(&mut self, line: Line<'a>, is_added: bool) {
+    fn record_unmatched(&mut self, line: ComparedLine<'a>, is_added: bool) {
         let (part, quantity, unit) = (line.part, line.quantity().to_bits(), line.unit);
-        let sought = |is_added| (is_added, part.label(), part.version.as_str(), quantity, unit);
-        if let Some((place, other)) = self.unmatched.get_mut(&sought(!is_added)).and_then(VecDeque::pop_front)
+        let move_key = |is_added| (is_added, part.label(), part.version.as_str(), quantity, unit);
+        if let Some((index, other)) =
+            self.unmatched.get_mut(&move_key(!is_added)).and_then(VecDeque::pop_front)
         {
             let (old, new) = if is_added { (other, line) } else { (line, other) };
-            self.differences[place] =
+            self.differences[index] =
                 Difference { kind: Kind::Moved, old: old.position(None), new: new.position(None) };
-            self.descend(&old, &new);
+            self.enqueue_pair(&old, &new);
             return;
         }
         let difference = match is_added {
             true => Difference { kind: Kind::Added, old: None, new: line.position(None) },
             false => Difference { kind: Kind::Removed, old: line.position(None), new: None },
         };
-        self.unmatched.entry(sought(is_added)).or_default().push_back((self.differences.len(), line));
+        self.unmatched.entry(move_key(is_added)).or_default().push_back((self.differences.len(), line));
         self.differences.push(difference);
     }
 }
 
 /// Pairs the usages whose placement has changed. Two identical parts that swap places have not moved.
-fn moved<'a>(old: &[&'a Usage], new: &[&'a Usage], budget: &Budget) -> Result<Vec<(&'a Usage, &'a Usage)>> {
+fn moved_usages<'a>(
+    old: &[&'a Usage],
+    new: &[&'a Usage],
+    budget: &Budget,
+) -> Result<Vec<(&'a Usage, &'a Usage)>> {
     let placed = |usage: &&'a Usage| Some((*usage, usage.placement?));
     let mut free: BTreeMap<_, _> =
-        new.iter().filter_map(placed).enumerate().map(|(n, new)| ((rank(&new.1), n), new)).collect();
+        new.iter().filter_map(placed).enumerate().map(|(n, new)| ((spatial_key(&new.1), n), new)).collect();
     let mut left = Vec::new();
     for (usage, placement) in old.iter().filter_map(placed) {
-        let (middle, mut found) = (rank(&placement), None);
-        let around = free
-            .range((middle.saturating_sub(NEAR_RANKS), 0)..=(middle.saturating_add(NEAR_RANKS), usize::MAX));
+        let (middle, mut found) = (spatial_key(&placement), None);
+        let around = free.range(
+            (middle.saturating_sub(MAX_KEY_DISTANCE), 0)
+                ..=(middle.saturating_add(MAX_KEY_DISTANCE), usize::MAX),
+        );
         budget.any(around, |(&key, (_, other))| {
             found = other.is_near(&placement).then_some(key);
             Ok(found.is_some())
@@ -249,34 +270,34 @@ fn moved<'a>(old: &[&'a Usage], new: &[&'a Usage], budget: &Budget) -> Result<Ve
         left.extend(found.and_then(|key| free.remove(&key)).is_none().then_some(usage));
     }
     let mut arrived = Vec::from_iter(free.into_values().map(|(usage, _)| usage));
-    let mut pairs = pair_off(&mut left, &mut arrived, |usage| Some(usage.instance.as_str()));
+    let mut pairs = take_matching_pairs(&mut left, &mut arrived, |usage| Some(usage.instance.as_str()));
     pairs.extend(left.into_iter().zip(arrived));
     Ok(pairs)
 }
 
 /// The most by which the [`spatial_key`]s of two nearly equal placements can differ.
-const NEAR_RANKS: i64 = 4;
+const MAX_KEY_DISTANCE: i64 = 4;
 
 /// Projects a placement onto one number, so that nearly equal placements are found without trying all.
-fn rank(placement: &Placement) -> i64 {
+fn spatial_key(placement: &Placement) -> i64 {
     // An odd direction, so that the parts of a regular pattern do not all get the same key.
     let along = |vector| dot(vector, [0.7548, 0.5698, 0.4301]);
     (1000.0 * (along(placement.origin) + along(placement.axes.map(along)))) as i64
 }
 
 /// Removes the members with equal keys from both lists, and returns them as pairs. Equal keys are paired in order.
-fn pair_off<T, K: Hash + Eq>(
+fn take_matching_pairs<T, K: Hash + Eq>(
     old: &mut Vec<T>,
     new: &mut Vec<T>,
     key: impl Fn(&T) -> Option<K>,
 ) -> Vec<(T, T)> {
-    let mut places = HashMap::<_, VecDeque<_>>::default();
-    for (key, place) in new.iter().enumerate().filter_map(|(place, member)| Some((key(member)?, place))) {
-        places.entry(key).or_default().push_back(place);
+    let mut indexes = HashMap::<_, VecDeque<_>>::default();
+    for (key, index) in new.iter().enumerate().filter_map(|(index, member)| Some((key(member)?, index))) {
+        indexes.entry(key).or_default().push_back(index);
     }
     let (mut free, mut pairs) = (Vec::from_iter(take(new).into_iter().map(Some)), Vec::new());
     for member in take(old) {
-        match key(&member).and_then(|key| free[places.get_mut(&key)?.pop_front()?].take()) {
+        match key(&member).and_then(|key| free[indexes.get_mut(&key)?.pop_front()?].take()) {
             Some(other) => pairs.push((member, other)),
             None => old.push(member),
         }

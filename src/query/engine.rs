@@ -14,31 +14,31 @@ use crate::model::names::*;
 use crate::model::{Kind, RoleId, Step, TypeId};
 
 /// The most entries that [`Engine::related_cache`] holds. When full, it is cleared.
-const MAX_VERDICTS: usize = 1 << 20;
+const MAX_CACHED_RESULTS: usize = 1 << 20;
 
 /// Above this many start objects, it pays to filter them by type before following links. It is small in tests, so that
 /// they run both cases.
-const FEW: usize = if cfg!(test) { 4 } else { 1000 };
+const TYPE_FILTER_THRESHOLD: usize = if cfg!(test) { 4 } else { 1000 };
 
 /// An evaluator of paths and predicates on one view.
 pub struct Engine<'a> {
     pub view: &'a View,
     pub budget: &'a Budget,
     /// The results of nested `Related` predicates. Without the cache, each level of nesting would multiply the work.
-    verdicts: RefCell<HashMap<(*const Predicate, ObjectId), bool>>,
+    related_cache: RefCell<HashMap<(*const Predicate, ObjectId), bool>>,
     /// The objects that each step has reached so far. Present only after [`Self::in_batches`].
-    passed: Option<RefCell<HashMap<*const Path, CompactSet>>>,
+    visited: Option<RefCell<HashMap<*const Path, CompactSet>>>,
 }
 
 impl<'a> Engine<'a> {
     pub fn new(view: &'a View, budget: &'a Budget) -> Self {
-        Self { view, budget, verdicts: RefCell::default(), passed: None }
+        Self { view, budget, related_cache: RefCell::default(), visited: None }
     }
 
     /// Prepares for several calls of [`Self::walk`] with different start objects: no step then continues from the same
     /// object twice. The paths must have no pages.
     pub fn in_batches(self) -> Self {
-        Self { passed: Some(RefCell::default()), ..self }
+        Self { visited: Some(RefCell::default()), ..self }
     }
 
     /// Adds to `selected` what the paths select from `start`, or from all objects if that is `None`. It may add an
@@ -70,26 +70,29 @@ impl<'a> Engine<'a> {
     ) -> Result<Vec<ObjectId>> {
         let predicates = || path.predicates.iter().chain(arguments);
         let key = std::ptr::from_ref(path);
-        if self.passed.as_ref().is_none_or(|passed| !passed.borrow().contains_key(&key)) {
+        if self.visited.as_ref().is_none_or(|visited| !visited.borrow().contains_key(&key)) {
             predicates().try_for_each(|predicate| self.check_uids(predicate))?;
         }
-        let mut reached = match (start, &self.passed) {
-            (None, _) => self.first_candidates(&path.go, predicates())?,
-            (Some(start), _) if path.is_plain_end() => self.all_ways(start, &path.go)?,
-            (Some(start), None) => self.advance(start, &path.go)?,
-            (Some(start), Some(passed)) => {
-                let (mut reached, mut passed) = (self.all_ways(start, &path.go)?, passed.borrow_mut());
-                let passed = passed.entry(key).or_default();
-                if path.go.can_meet() {
-                    reached.retain(|&id| passed.insert(id));
+        let mut reached = match (start, &self.visited) {
+            (None, _) => self.first_candidates(&path.movement, predicates())?,
+            (Some(start), _) if path.is_unfiltered_leaf() => {
+                self.advance_with_duplicates(start, &path.movement)?
+            }
+            (Some(start), None) => self.advance(start, &path.movement)?,
+            (Some(start), Some(visited)) => {
+                let (mut reached, mut visited) =
+                    (self.advance_with_duplicates(start, &path.movement)?, visited.borrow_mut());
+                let visited = visited.entry(key).or_default();
+                if path.movement.can_yield_duplicates() {
+                    reached.retain(|&id| visited.insert(id));
                 }
                 reached
             }
         };
-        self.keep(&mut reached, predicates())?;
+        self.retain_matching(&mut reached, predicates())?;
         for page in &path.pages {
-            reached = page.cut(self.view, &reached, self.budget)?;
-            self.keep(&mut reached, &page.predicates)?;
+            reached = page.apply(self.view, &reached, self.budget)?;
+            self.retain_matching(&mut reached, &page.predicates)?;
         }
         Ok(reached)
     }
@@ -104,36 +107,39 @@ impl<'a> Engine<'a> {
     }
 
     /// Returns the objects that the move reaches from `start`, each once. `start` must hold no duplicates.
-    pub fn advance(&self, start: &[ObjectId], go: &Move) -> Result<Vec<ObjectId>> {
-        self.all_ways(start, go).map(|reached| if go.can_meet() { distinct(reached) } else { reached })
+    pub fn advance(&self, start: &[ObjectId], movement: &Move) -> Result<Vec<ObjectId>> {
+        self.advance_with_duplicates(start, movement)
+            .map(|reached| if movement.can_yield_duplicates() { distinct(reached) } else { reached })
     }
 
     /// Like [`Self::advance`], but an object that is reached in several ways is listed several times.
-    fn all_ways(&self, start: &[ObjectId], go: &Move) -> Result<Vec<ObjectId>> {
+    fn advance_with_duplicates(&self, start: &[ObjectId], movement: &Move) -> Result<Vec<ObjectId>> {
         let (view, mut reached) = (self.view, Vec::with_capacity(start.len().max(32)));
         let mut add = |next| {
             reached.push(next);
             Ok(false)
         };
         // The moves that are common in large structures have their own loops, for speed.
-        match go {
+        match movement {
             Move::Links(steps) if let &[Step::Forward(role)] = &steps[..] => match role.kind() {
-                Kind::Child => self.budget.any(start, |&id| self.to_children(id, role, &mut add)),
-                _ => self.budget.any(start, |&id| self.to_targets(id, role, &mut add)),
+                Kind::Child => self.budget.any(start, |&id| self.any_child(id, role, &mut add)),
+                _ => self.budget.any(start, |&id| self.any_target(id, role, &mut add)),
             },
             Move::Owner => self.budget.any(start, |&id| view.owner(id).map_or(Ok(false), &mut add)),
-            _ => self.budget.any(self.fitting(start, go)?.iter(), |&id| self.leads_to(id, go, &mut add)),
+            _ => self.budget.any(self.possible_starts(start, movement)?.iter(), |&id| {
+                self.any_reached(id, movement, &mut add)
+            }),
         }?;
         Ok(reached)
     }
 
     /// Drops from a large `start` the objects whose type cannot have the link. That is usually most of them, and a type
     /// is cheaper to read than the links.
-    fn fitting<'s>(&self, start: &'s [ObjectId], go: &Move) -> Result<Cow<'s, [ObjectId]>> {
-        match go {
-            Move::Links(_) if start.len() > FEW => {
+    fn possible_starts<'s>(&self, start: &'s [ObjectId], movement: &Move) -> Result<Cow<'s, [ObjectId]>> {
+        match movement {
+            Move::Links(_) if start.len() > TYPE_FILTER_THRESHOLD => {
                 self.budget.spend(start.len())?;
-                let fits = Vec::from_iter(TypeId::all().map(|ty| go.can_start_at(ty)));
+                let fits = Vec::from_iter(TypeId::all().map(|ty| movement.can_start_at(ty)));
                 let is_fit = |&id: &ObjectId| self.view.type_of(id).is_some_and(|ty| fits[ty.index()]);
                 Ok(start.iter().copied().filter(is_fit).collect())
             }
@@ -142,50 +148,49 @@ impl<'a> Engine<'a> {
     }
 
     /// Drops the objects that fail one of the predicates.
-    pub fn keep<'p>(
+    pub fn retain_matching<'p>(
         &self,
         ids: &mut Vec<ObjectId>,
         predicates: impl IntoIterator<Item = &'p Predicate>,
     ) -> Result<()> {
-        predicates.into_iter().try_for_each(|predicate| self.keep_if(ids, predicate, true))
+        predicates.into_iter().try_for_each(|predicate| self.retain_where(ids, predicate, true))
     }
 
     /// Keeps the objects for which the predicate gives `wanted`. Common predicates have their own loops, for speed.
-    fn keep_if(&self, ids: &mut Vec<ObjectId>, predicate: &Predicate, wanted: bool) -> Result<()> {
+    fn retain_where(&self, ids: &mut Vec<ObjectId>, predicate: &Predicate, wanted: bool) -> Result<()> {
         match predicate {
-            Predicate::Not(inner) => self.keep_if(ids, inner, !wanted),
+            Predicate::Not(inner) => self.retain_where(ids, inner, !wanted),
             Predicate::Is(types) => {
                 self.budget.spend(ids.len())?;
-                retain(ids, |id| Ok(self.is_any(id, types) == wanted))
+                retain(ids, |id| Ok(self.has_any_type(id, types) == wanted))
             }
             Predicate::Related(Move::Links(steps), inner)
                 if let (&[Step::Forward(role)], Predicate::Is(types)) = (&steps[..], &**inner)
                     && role.kind() == Kind::Reference =>
             {
                 self.budget.spend(ids.len())?;
-                retain(
-                    ids,
-                    |id| Ok(self.to_targets(id, role, |next| Ok(self.is_any(next, types)))? == wanted),
-                )
+                retain(ids, |id| {
+                    Ok(self.any_target(id, role, |next| Ok(self.has_any_type(next, types)))? == wanted)
+                })
             }
-            _ => retain(ids, |id| Ok(self.decide(id, predicate, false)? == wanted)),
+            _ => retain(ids, |id| Ok(self.evaluate(id, predicate, false)? == wanted)),
         }
     }
 
     /// Whether `accept` returns true for an object that the move reaches from `id`. It stops at the first.
-    pub fn leads_to(
+    pub fn any_reached(
         &self,
         id: ObjectId,
-        go: &Move,
+        movement: &Move,
         mut accept: impl FnMut(ObjectId) -> Result<bool>,
     ) -> Result<bool> {
         let (view, budget) = (self.view, self.budget);
         budget.spend(1)?;
-        match go {
+        match movement {
             Move::Stay => accept(id),
             Move::Links(steps) => {
                 for &step in steps {
-                    if self.along(id, step, &mut accept)? {
+                    if self.any_along_step(id, step, &mut accept)? {
                         return Ok(true);
                     }
                 }
@@ -193,8 +198,8 @@ impl<'a> Engine<'a> {
             }
             Move::Owner => view.owner(id).map_or(Ok(false), accept),
             Move::Children => budget.any(self.children(id), accept),
-            Move::Lineage => budget.any(view.lineage(id), accept),
-            Move::Contents => {
+            Move::SelfAndOwners => budget.any(view.owner_chain(id), accept),
+            Move::SelfAndDescendants => {
                 let mut pending = Vec::new();
                 let mut visit = |id, pending: &mut Vec<_>| {
                     pending.push(id);
@@ -209,16 +214,21 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn along(&self, id: ObjectId, step: Step, accept: impl FnMut(ObjectId) -> Result<bool>) -> Result<bool> {
+    fn any_along_step(
+        &self,
+        id: ObjectId,
+        step: Step,
+        accept: impl FnMut(ObjectId) -> Result<bool>,
+    ) -> Result<bool> {
         match step {
-            Step::Forward(role) if role.kind() == Kind::Child => self.to_children(id, role, accept),
-            Step::Forward(role) => self.to_targets(id, role, accept),
+            Step::Forward(role) if role.kind() == Kind::Child => self.any_child(id, role, accept),
+            Step::Forward(role) => self.any_target(id, role, accept),
             Step::Inverse(_) => self.budget.any(self.view.follow(id, step), accept),
         }
     }
 
     #[inline]
-    fn to_children(
+    fn any_child(
         &self,
         id: ObjectId,
         role: RoleId,
@@ -232,7 +242,7 @@ impl<'a> Engine<'a> {
     }
 
     #[inline]
-    fn to_targets(
+    fn any_target(
         &self,
         id: ObjectId,
         role: RoleId,
@@ -259,30 +269,30 @@ impl<'a> Engine<'a> {
     /// the same object may be tested again, so that caching pays.
     #[inline]
     fn holds(&self, id: ObjectId, predicate: &Predicate, is_nested: bool) -> Result<bool> {
-        let Predicate::Is(types) = predicate else { return self.decide(id, predicate, is_nested) };
-        self.budget.spend(1).map(|()| self.is_any(id, types))
+        let Predicate::Is(types) = predicate else { return self.evaluate(id, predicate, is_nested) };
+        self.budget.spend(1).map(|()| self.has_any_type(id, types))
     }
 
     #[inline]
-    fn is_any(&self, id: ObjectId, types: &[TypeId]) -> bool {
+    fn has_any_type(&self, id: ObjectId, types: &[TypeId]) -> bool {
         self.view.stored_type(id).is_some_and(|own| types.iter().any(|&ty| own.is_a(ty)))
     }
 
-    fn decide(&self, id: ObjectId, predicate: &Predicate, is_nested: bool) -> Result<bool> {
+    fn evaluate(&self, id: ObjectId, predicate: &Predicate, is_nested: bool) -> Result<bool> {
         let (view, budget) = (self.view, self.budget);
         budget.spend(1)?;
         Ok(match predicate {
             Predicate::Matches { roles, pattern, language } => {
                 budget.any(roles, |&role| self.matches(id, role, pattern, language.as_deref()))?
             }
-            Predicate::Within { roles, range } => budget
+            Predicate::InRange { roles, range } => budget
                 .any(roles, |&role| budget.any(view.values(id, role), |value| Ok(range.contains(value))))?,
             Predicate::Uids(uids) => self.has_uid_among(id, uids),
-            Predicate::Is(types) => self.is_any(id, types),
+            Predicate::Is(types) => self.has_any_type(id, types),
             Predicate::IsExactly(ty) => view.type_of(id) == Some(*ty),
-            Predicate::Related(go, inner) => {
-                let decide = || self.leads_to(id, go, |next| self.holds(next, inner, true));
-                if is_nested { self.remembered(predicate, id, decide)? } else { decide()? }
+            Predicate::Related(movement, inner) => {
+                let decide = || self.any_reached(id, movement, |next| self.holds(next, inner, true));
+                if is_nested { self.cached(predicate, id, decide)? } else { decide()? }
             }
             Predicate::All(all) => !budget.any(all, |inner| Ok(!self.holds(id, inner, is_nested)?))?,
             Predicate::Any(any) => budget.any(any, |inner| self.holds(id, inner, is_nested))?,
@@ -296,23 +306,18 @@ impl<'a> Engine<'a> {
         sorted.binary_search_by(|uid| uid.as_bytes().cmp(&own)).is_ok()
     }
 
-    fn remembered(
-        &self,
-        predicate: &Predicate,
-        id: ObjectId,
-        decide: impl Fn() -> Result<bool>,
-    ) -> Result<bool> {
+    fn cached(&self, predicate: &Predicate, id: ObjectId, decide: impl Fn() -> Result<bool>) -> Result<bool> {
         let key = (std::ptr::from_ref(predicate), id);
-        if let Some(&verdict) = self.verdicts.borrow().get(&key) {
-            return Ok(verdict);
+        if let Some(&result) = self.related_cache.borrow().get(&key) {
+            return Ok(result);
         }
-        let verdict = decide()?;
-        let mut verdicts = self.verdicts.borrow_mut();
-        if verdicts.len() == MAX_VERDICTS {
-            verdicts.clear();
+        let result = decide()?;
+        let mut cache = self.related_cache.borrow_mut();
+        if cache.len() == MAX_CACHED_RESULTS {
+            cache.clear();
         }
-        verdicts.insert(key, verdict);
-        Ok(verdict)
+        cache.insert(key, result);
+        Ok(result)
     }
 
     /// Whether a value in `role`, or a translation, matches. A text in another language than `language` does not.
@@ -337,7 +342,7 @@ impl<'a> Engine<'a> {
             (&Value::Number(number), Some(text)) => text.trim().parse() == Ok(number),
             (&Value::Boolean(flag), Some(digit @ ("0" | "1"))) => flag == (digit == "1"),
             _ => {
-                let text = self.view.lexical(value);
+                let text = self.view.lexical_form(value);
                 self.budget.spend(text.len() / 64)?;
                 pattern.matches(&text)
             }

@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::close::Closed;
-use super::description::described;
-use super::{Query, close};
+use super::completion::ReplyObjects;
+use super::related_data::with_related_data;
+use super::{Query, with_required_objects};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::model::graph::marks::is_mark;
-use crate::model::graph::product::{ID_OWNER, Product};
+use crate::model::graph::export_control::is_mark;
+use crate::model::graph::product::{ID_OWNER, ProductStructure};
 use crate::model::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
@@ -40,20 +40,21 @@ pub enum Detail {
 }
 
 /// The links from orders, activities and requests to what they change. A change means little without that.
-const SUBJECTS: [RoleId; 4] =
+const CHANGE_TARGET_ROLES: [RoleId; 4] =
     [Work_order::Is_controlling, Activity::Activity_element, Activity_element::Element, Work_request::Scope];
 
 /// The links from an item down to its definitions.
-const LEVELS: [RoleId; 2] = [Item::Item_version, Item_version::Design_discipline_item_definition];
+const ITEM_TO_DEFINITION_ROLES: [RoleId; 2] =
+    [Item::Item_version, Item_version::Design_discipline_item_definition];
 
 /// The pairs of links from a version or an instance to the products that it is configured for.
-const PRODUCTS: [[RoleId; 2]; 3] = [
+const PRODUCT_LINKS: [[RoleId; 2]; 3] = [
     [Item_version::Product_design, Product_design::Product],
     [Item_version_with_designs::Further_product_design, Product_design::Product],
     [Item_instance::Configuration, Configuration::Is_solution_for],
 ];
 
-const DOCUMENTS: [TypeId; 9] = [
+const DOCUMENT_TYPES: [TypeId; 9] = [
     Document,
     Document_assignment,
     Document_content_property,
@@ -70,9 +71,9 @@ const DOCUMENTS: [TypeId; 9] = [
 ///
 /// Computed objects are not product data, and are left out too. A computed usage is replaced by the stored usages on
 /// its path.
-pub fn starts(view: &View, query: &Query, budget: &Budget) -> Result<IdSet> {
-    let (mut answered, mut found) = (view.clone(), Closed::default());
-    query.answer(&mut answered, None, &mut found, budget)?;
+pub fn start_objects(view: &View, query: &Query, budget: &Budget) -> Result<IdSet> {
+    let (mut answered, mut found) = (view.clone(), ReplyObjects::default());
+    query.collect_reply(&mut answered, None, &mut found, budget)?;
     let found = found.objects;
     let (stored, computed): (Vec<_>, Vec<_>) = found.iter().partition(|&id| view.type_of(id).is_some());
     let fields = computed.into_iter().flat_map(|id| answered.fields(id));
@@ -95,26 +96,28 @@ pub fn select(
 ) -> Result<IdSet> {
     let mut chosen: IdSet = starts.iter().filter(|&id| view.type_of(id).is_some()).collect();
     let has_usages = chosen.iter().any(|id| view.is_usage(id));
-    add_subjects(view, &mut chosen);
-    add_views(view, &mut chosen);
-    add_below(view, &mut chosen, depth.unwrap_or(if has_usages { 0 } else { usize::MAX }), budget)?;
+    add_change_targets(view, &mut chosen);
+    add_definitions(view, &mut chosen);
+    add_structure_below(view, &mut chosen, depth.unwrap_or(if has_usages { 0 } else { usize::MAX }), budget)?;
     let details = match detail {
-        Detail::Structure => frame(view, &chosen),
-        Detail::Documents => [frame(view, &chosen), documents(view, &chosen, budget)?].concat(),
+        Detail::Structure => placements_and_id_owners(view, &chosen),
+        Detail::Documents => {
+            [placements_and_id_owners(view, &chosen), documents(view, &chosen, budget)?].concat()
+        }
         Detail::Full => {
             add_products(view, &mut chosen);
-            described(view, &chosen, budget)?.iter().collect()
+            with_related_data(view, &chosen, budget)?.iter().collect()
         }
     };
     chosen.extend(details);
-    let mut chosen = close(view, chosen, budget)?;
-    chosen.extend(marks(view, &chosen));
-    close(view, chosen, budget)
+    let mut chosen = with_required_objects(view, chosen, budget)?;
+    chosen.extend(export_control_marks(view, &chosen));
+    with_required_objects(view, chosen, budget)
 }
 
 /// Returns the export-control marks on `chosen`, which are exported at every level of detail. Each comes with its
 /// classification system, since that may be what makes it a mark.
-fn marks(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
+fn export_control_marks(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
     let associations =
         chosen.iter().flat_map(|id| view.incoming(id, Classification_association::Classified_element));
     let system = |mark| view.target(view.owner(mark)?, General_classification::Used_classification_system);
@@ -125,19 +128,19 @@ fn marks(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
         .collect()
 }
 
-fn add_subjects(view: &View, chosen: &mut IdSet) {
-    for role in SUBJECTS {
+fn add_change_targets(view: &View, chosen: &mut IdSet) {
+    for role in CHANGE_TARGET_ROLES {
         let subjects: Vec<_> = chosen.iter().flat_map(|id| view.targets(id, role)).collect();
         for subject in subjects {
-            chosen.extend(view.lineage(subject));
-            chosen.extend(view.instance(subject).into_iter().flat_map(|instance| view.lineage(instance)));
+            chosen.extend(view.owner_chain(subject));
+            chosen.extend(view.instance(subject).into_iter().flat_map(|instance| view.owner_chain(instance)));
         }
     }
 }
 
 /// Adds all versions of an item if none of them is chosen, and likewise all definitions of a version.
-fn add_views(view: &View, chosen: &mut IdSet) {
-    for role in LEVELS {
+fn add_definitions(view: &View, chosen: &mut IdSet) {
+    for role in ITEM_TO_DEFINITION_ROLES {
         let is_open = |&id: &ObjectId| !view.targets(id, role).any(|child| chosen.contains(child));
         let children: Vec<_> = chosen.iter().filter(is_open).flat_map(|id| view.targets(id, role)).collect();
         chosen.extend(children);
@@ -145,7 +148,7 @@ fn add_views(view: &View, chosen: &mut IdSet) {
 }
 
 /// Adds the usages, instances and parts below the chosen definitions, down to `depth` levels.
-fn add_below(view: &View, chosen: &mut IdSet, depth: usize, budget: &Budget) -> Result<()> {
+fn add_structure_below(view: &View, chosen: &mut IdSet, depth: usize, budget: &Budget) -> Result<()> {
     let mut level: Vec<_> =
         chosen.iter().filter(|&id| view.is_a(id, Design_discipline_item_definition)).collect();
     let mut paths = Vec::new();
@@ -162,7 +165,7 @@ fn add_below(view: &View, chosen: &mut IdSet, depth: usize, budget: &Budget) -> 
                     continue;
                 }
                 level.extend(view.owner(instance).filter(|&child| !chosen.contains(child)));
-                chosen.extend([link].into_iter().chain(view.lineage(instance)));
+                chosen.extend([link].into_iter().chain(view.owner_chain(instance)));
             }
         }
     }
@@ -176,15 +179,15 @@ fn add_below(view: &View, chosen: &mut IdSet, depth: usize, budget: &Budget) -> 
 }
 
 fn add_products(view: &View, chosen: &mut IdSet) {
-    for [link, product] in PRODUCTS {
+    for [link, product] in PRODUCT_LINKS {
         let links = chosen.iter().flat_map(|id| view.targets(id, link));
         let products: Vec<_> = links.flat_map(|id| view.targets(id, product)).collect();
-        chosen.extend(products.into_iter().flat_map(|id| view.lineage(id)));
+        chosen.extend(products.into_iter().flat_map(|id| view.owner_chain(id)));
     }
 }
 
 /// Returns the placements, and the assignments of id owners, without which an id is ambiguous.
-fn frame(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
+fn placements_and_id_owners(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
     let owners = chosen
         .iter()
         .flat_map(|id| view.incoming(id, Person_organization_assignment::Is_applied_to))
@@ -193,6 +196,9 @@ fn frame(view: &View, chosen: &IdSet) -> Vec<ObjectId> {
 }
 
 fn documents(view: &View, chosen: &IdSet, budget: &Budget) -> Result<Vec<ObjectId>> {
-    let is_document = |id| DOCUMENTS.iter().any(|&ty| view.is_a(id, ty));
-    Ok(described(view, chosen, budget)?.iter().filter(|&id| view.lineage(id).any(is_document)).collect())
+    let is_document = |id| DOCUMENT_TYPES.iter().any(|&ty| view.is_a(id, ty));
+    Ok(with_related_data(view, chosen, budget)?
+        .iter()
+        .filter(|&id| view.owner_chain(id).any(is_document))
+        .collect())
 }

@@ -5,18 +5,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::engine::Engine;
-use super::path::{back, owned, to};
+use super::path::{back, children_of_type, to};
 use super::{Move, Path, Predicate, tree};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::model::RoleId;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 
 /// The statuses of work that has ended. The standard defines none, so any other status counts as open, and no open
 /// change is missed.
-const ENDED: [&str; 12] = [
+const ENDED_STATUSES: [&str; 12] = [
     "canceled",
     "cancelled",
     "closed",
@@ -37,7 +37,7 @@ pub struct ImpactRequest {
     /// The id of an item, a request, an observation, an order or an activity
     pub id: String,
     /// Which of these it is, if several have the id
-    pub kind: Option<Subject>,
+    pub kind: Option<ImpactStartKind>,
 }
 
 /// The kind of object that an [`ImpactRequest`] names.
@@ -54,7 +54,7 @@ pub struct ImpactRequest {
 )]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
-pub enum Subject {
+pub enum ImpactStartKind {
     Item,
     /// A request or an observation
     Request,
@@ -64,12 +64,12 @@ pub enum Subject {
 
 impl ImpactRequest {
     /// Returns the objects with the requested id. It fails if there is none, or if they are of several kinds.
-    pub fn starts(&self, view: &View) -> Result<Vec<ObjectId>> {
+    pub fn start_objects(&self, view: &View) -> Result<Vec<ObjectId>> {
         let kinds = [
-            (Subject::Item, Item::Id),
-            (Subject::Request, Work_request::Id),
-            (Subject::Order, Work_order::Id),
-            (Subject::Activity, Activity::Id),
+            (ImpactStartKind::Item, Item::Id),
+            (ImpactStartKind::Request, Work_request::Id),
+            (ImpactStartKind::Order, Work_order::Id),
+            (ImpactStartKind::Activity, Activity::Id),
         ];
         let asked = kinds.into_iter().filter(|&(kind, _)| self.kind.is_none_or(|asked| asked == kind));
         let with_id = |(_, role): (_, RoleId)| Vec::from_iter(view.with_text(role, &self.id));
@@ -100,12 +100,12 @@ impl Impact {
     pub fn new(view: View, starts: &[ObjectId], levels: usize, budget: &Budget) -> Result<Self> {
         // An observation leads to its consequences even if the reply cannot show them.
         let whole = view.with_extensions();
-        let walker = Walker(Engine::new(&whole, budget));
-        let work = walker.closure(starts, &downwards())?;
+        let walker = PathWalker(Engine::new(&whole, budget));
+        let work = walker.transitive_closure(starts, &to_implementing_work())?;
         let named = to([Work_request::Scope, Activity_element::Element]);
         let mut elements = walker.select(work.as_slice(), &[Path::select(named)])?;
         elements.extend(starts.iter().copied());
-        elements.extend(walker.select(elements.as_slice(), &described())?.iter());
+        elements.extend(walker.select(elements.as_slice(), &to_described_objects())?.iter());
 
         let mut impact = Self {
             parts: IdSet::default(),
@@ -118,13 +118,14 @@ impl Impact {
         let mut usages = Vec::new();
         for element in elements.iter() {
             let known = impact.parts.len() + usages.len();
-            impact.place(element, &mut usages);
+            impact.add_changed_element(element, &mut usages);
             budget.spend(1 + impact.parts.len() + usages.len() - known)?;
         }
-        impact.climb(usages, levels, budget)?;
+        impact.add_assemblies_above(usages, levels, budget)?;
 
         let affected = impact.parts.iter().chain(impact.assemblies.iter().map(|&(id, _)| id));
-        let assigned = Path::via(Move::Lineage).then([Path::select(owned(Document_assignment))]);
+        let assigned =
+            Path::via(Move::SelfAndOwners).then([Path::select(children_of_type(Document_assignment))]);
         let assignments = walker.select(&Vec::from_iter(affected), &[assigned])?;
         let documents =
             assignments.iter().filter_map(|id| whole.target(id, Document_assignment::Assigned_document));
@@ -132,28 +133,37 @@ impl Impact {
         impact.links.extend(assignments.iter());
 
         let items: IdSet = elements.iter().filter_map(|element| whole.item_of(element)).collect();
-        impact.add_open_changes(&walker, &items, &walker.closure(work.as_slice(), &upwards())?)?;
+        impact.add_open_changes(
+            &walker,
+            &items,
+            &walker.transitive_closure(work.as_slice(), &to_originating_work())?,
+        )?;
         Ok(impact)
     }
 
     /// Adds the part that `element` belongs to. A usage or an instance is added to `usages` instead: a change to it
     /// affects the assembly, and leaves the used part as it is.
-    fn place(&mut self, element: ObjectId, usages: &mut Vec<ObjectId>) {
+    fn add_changed_element(&mut self, element: ObjectId, usages: &mut Vec<ObjectId>) {
         let view = &self.view;
-        for id in view.lineage(element) {
+        for id in view.owner_chain(element) {
             if view.is_a(id, Item_definition_instance_relationship) {
                 return usages.push(id);
             } else if view.is_a(id, Item_instance) {
                 return usages.extend(view.incoming(id, Next_higher_assembly::Related));
-            } else if super::answer::PARTS.iter().any(|&ty| view.is_a(id, ty)) {
-                return self.parts.extend(tree::nodes(view, id));
+            } else if super::algorithm_query::PART_TYPES.iter().any(|&ty| view.is_a(id, ty)) {
+                return self.parts.extend(tree::nodes_of(view, id));
             }
         }
     }
 
-    fn climb(&mut self, mut usages: Vec<ObjectId>, levels: usize, budget: &Budget) -> Result<()> {
+    fn add_assemblies_above(
+        &mut self,
+        mut usages: Vec<ObjectId>,
+        levels: usize,
+        budget: &Budget,
+    ) -> Result<()> {
         let view = &self.view;
-        usages.extend(self.parts.iter().flat_map(|part| view.uses(part)));
+        usages.extend(self.parts.iter().flat_map(|part| view.where_used(part)));
         let mut seen = self.parts.clone();
         let mut level = 0;
         while level < levels && !usages.is_empty() {
@@ -163,7 +173,7 @@ impl Impact {
                 self.links.insert(usage);
                 if let Some(assembly) = view.owner(usage).filter(|&assembly| seen.insert(assembly)) {
                     self.assemblies.push((assembly, level));
-                    usages.extend(view.uses(assembly));
+                    usages.extend(view.where_used(assembly));
                 }
             }
         }
@@ -172,10 +182,12 @@ impl Impact {
 
     /// Adds the open requests and activities that name `items` or anything that they own, and the orders of those
     /// activities. `own` is the work of the change itself, which is left out.
-    fn add_open_changes(&mut self, walker: &Walker, items: &IdSet, own: &IdSet) -> Result<()> {
+    fn add_open_changes(&mut self, walker: &PathWalker, items: &IdSet, own: &IdSet) -> Result<()> {
         let view = walker.0.view;
         let naming = Path::select(back([Work_request::Scope, Activity_element::Element]));
-        for link in walker.select(items.as_slice(), &[Path::via(Move::Contents).then([naming])])?.iter() {
+        for link in
+            walker.select(items.as_slice(), &[Path::via(Move::SelfAndDescendants).then([naming])])?.iter()
+        {
             let change = view.owner(link).unwrap_or(link);
             if !own.contains(change) && is_open(view, change) {
                 self.links.insert(link);
@@ -202,12 +214,13 @@ pub fn is_open(view: &View, change: ObjectId) -> bool {
         return view.targets(change, Work_order::Is_controlling).any(|activity| is_open(view, activity));
     }
     let status = view.text(change, Work_request::Status).or(view.text(change, Activity::Status));
-    let has_ended = ENDED.iter().any(|ended| status.unwrap_or_default().trim().eq_ignore_ascii_case(ended));
+    let has_ended =
+        ENDED_STATUSES.iter().any(|ended| status.unwrap_or_default().trim().eq_ignore_ascii_case(ended));
     !has_ended && view.target(change, Activity::Actual_end_date).is_none()
 }
 
 /// The paths from a piece of work to the work that carries it out, such as from an order to its activities.
-fn downwards() -> [Path; 4] {
+fn to_implementing_work() -> [Path; 4] {
     [
         Path::select(to([Work_order::Is_controlling, Activity::Activity_element])),
         Path::select(back([Activity::Resolved_request])),
@@ -219,7 +232,7 @@ fn downwards() -> [Path; 4] {
 }
 
 /// The paths from a piece of work to what it is done for, such as from an activity to its order and requests.
-fn upwards() -> [Path; 4] {
+fn to_originating_work() -> [Path; 4] {
     let owner = || [Path::select(Move::Owner)];
     [
         Path::select(back([Work_order::Is_controlling])),
@@ -229,27 +242,32 @@ fn upwards() -> [Path; 4] {
     ]
 }
 
-fn decomposition(go: Move) -> Path {
-    Path::via(go).only(Predicate::matches(vec![Activity_relationship::Relation_type], "decomposition", None))
+fn decomposition(movement: Move) -> Path {
+    Path::via(movement).filter(Predicate::matches(
+        vec![Activity_relationship::Relation_type],
+        "decomposition",
+        None,
+    ))
 }
 
 /// The paths from a document or a property to the objects that it describes.
-fn described() -> [Path; 2] {
+fn to_described_objects() -> [Path; 2] {
     let assigned =
         || [Path::via(back([Document_assignment::Assigned_document])).then([Path::select(Move::Owner)])];
     let documents = Predicate::Is(Document_assignment::Assigned_document.targets().to_vec());
     [
-        Path::via(Move::Stay)
-            .only(documents)
-            .then([Move::Lineage, Move::Contents].map(|go| Path::via(go).then(assigned()))),
+        Path::via(Move::Stay).filter(documents).then(
+            [Move::SelfAndOwners, Move::SelfAndDescendants]
+                .map(|movement| Path::via(movement).then(assigned())),
+        ),
         Path::select(to([Item_property_association::Described_element])),
     ]
 }
 
 /// A wrapper of the engine for paths without arguments, which returns sets.
-struct Walker<'a>(Engine<'a>);
+struct PathWalker<'a>(Engine<'a>);
 
-impl Walker<'_> {
+impl PathWalker<'_> {
     fn select(&self, start: &[ObjectId], paths: &[Path]) -> Result<IdSet> {
         let mut selected = Vec::new();
         self.0.walk(paths, Some(start), &[], &mut selected)?;
@@ -257,7 +275,7 @@ impl Walker<'_> {
     }
 
     /// Returns `start`, and all that the paths reach from it when they are taken again and again.
-    fn closure(&self, start: &[ObjectId], paths: &[Path]) -> Result<IdSet> {
+    fn transitive_closure(&self, start: &[ObjectId], paths: &[Path]) -> Result<IdSet> {
         let (mut reached, mut done) = (IdSet::from_iter(start.iter().copied()), 0);
         while done < reached.len() {
             let fresh = reached.as_slice()[done..].to_vec();

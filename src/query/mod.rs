@@ -12,25 +12,25 @@
 //! - Exports: `export` chooses the structure, and `related_data` adds what describes it.
 //! - Finding an object that a person names: `object_name`, `text_search`.
 
-mod answer;
+mod algorithm_query;
 mod appearance;
-mod close;
 pub mod compare;
+mod completion;
 pub mod configured;
-mod description;
-pub mod designation;
+pub mod detached;
 mod engine;
 pub mod export;
 pub mod impact;
-mod index;
+mod index_lookup;
+mod levels;
 pub mod named;
-pub mod outline;
+pub mod object_name;
 mod page;
 mod path;
 mod pattern;
 mod predicate;
-mod reach;
-mod search;
+mod reachable_types;
+mod related_data;
 pub mod space;
 #[cfg(test)]
 mod tests;
@@ -39,20 +39,20 @@ pub mod tree;
 pub mod xpath;
 pub mod xpath_query;
 
-use close::{Closed, close};
+use completion::{ReplyObjects, with_required_objects};
 pub use page::Page;
 pub use path::{Move, Path};
 pub use predicate::Predicate;
-pub use reach::Reach;
+pub use reachable_types::ReachableTypes;
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::model::TypeId;
 use crate::model::graph::{Selection, View};
-use answer::Answer;
-use named::Definition;
-use search::Found;
+use algorithm_query::AlgorithmQuery;
+use levels::FoundObjects;
+use named::QueryDefinition;
 
 /// A query that is ready to run, with its `Next_query` elements. All names in it have been checked.
 pub struct Query {
@@ -65,31 +65,32 @@ pub struct Query {
 /// The kind of a query, with what it needs to select its objects.
 enum Selector {
     /// A named query made of paths, with the predicates built from its arguments.
-    Named(&'static Definition, Vec<Predicate>),
+    Named(&'static QueryDefinition, Vec<Predicate>),
     /// A named query that runs an algorithm, with the types that it can start from.
-    Answer(Answer, &'static [TypeId]),
+    Algorithm(AlgorithmQuery, &'static [TypeId]),
     Location(Path),
     XPath(xpath_query::Expression),
 }
 
 impl Query {
     #[cfg(test)]
-    pub fn named(definition: &'static Definition, arguments: named::Arguments) -> Result<Self> {
+    pub fn named(definition: &'static QueryDefinition, arguments: named::Arguments) -> Result<Self> {
         Self::named_from_iter(definition, arguments.iter().copied())
     }
 
     /// Builds a named query. The arguments are an iterator, since there may be too many to collect.
     pub fn named_from_iter<'a>(
-        definition: &'static Definition,
+        definition: &'static QueryDefinition,
         arguments: impl Iterator<Item = (&'a str, &'a str)> + Clone,
     ) -> Result<Self> {
         let selector = match definition.algorithm {
-            Some(algorithm) => {
-                Selector::Answer((algorithm.read)(&Vec::from_iter(arguments))?, algorithm.starts)
-            }
+            Some(algorithm) => Selector::Algorithm(
+                (algorithm.parse_arguments)(&Vec::from_iter(arguments))?,
+                algorithm.start_types,
+            ),
             None => Selector::Named(definition, definition.predicates(arguments)),
         };
-        Ok(Self::new(selector).recursing(0))
+        Ok(Self::new(selector).with_recursion(0))
     }
 
     pub fn location_path(first_step: Path) -> Self {
@@ -105,9 +106,9 @@ impl Query {
     }
 
     /// Sets `Maximum_recursion_number`. A negative one means all levels, and so does 0 for an [`AlgorithmQuery`].
-    pub fn recursing(self, number: i64) -> Self {
+    pub fn with_recursion(self, number: i64) -> Self {
         let levels = match (number, &self.selector) {
-            (0, Selector::Answer(..)) => usize::MAX,
+            (0, Selector::Algorithm(..)) => usize::MAX,
             _ => usize::try_from(number).unwrap_or(usize::MAX).max(1),
         };
         Self { levels, ..self }
@@ -121,32 +122,34 @@ impl Query {
 
     /// Whether this query or a next one filters the usages of a structure. If it does, a result without usages means
     /// that none passed, and not that none was asked for.
-    pub fn chooses_usages(&self) -> bool {
-        matches!(self.selector, Selector::Answer(Answer::ConfiguredStructure(_) | Answer::DesignSpace(_), _))
-            || self.next.iter().any(Self::chooses_usages)
+    pub fn filters_usages(&self) -> bool {
+        matches!(
+            self.selector,
+            Selector::Algorithm(AlgorithmQuery::ConfiguredStructure(_) | AlgorithmQuery::DesignSpace(_), _)
+        ) || self.next.iter().any(Self::filters_usages)
     }
 
     /// Runs this query and its next queries. Adds to `reply` what they select, and what that requires (rule 1).
-    fn answer(
+    fn collect_reply(
         &self,
         view: &mut View,
-        before: Option<&Found>,
-        reply: &mut Closed,
+        before: Option<&FoundObjects>,
+        reply: &mut ReplyObjects,
         budget: &Budget,
     ) -> Result<()> {
         let found = self.find(view, before, budget)?;
         for next in &self.next {
-            next.answer(view, Some(&found), reply, budget)?;
+            next.collect_reply(view, Some(&found), reply, budget)?;
         }
-        reply.absorb(found.needed);
+        reply.merge(found.with_required);
         Ok(())
     }
 }
 
 /// Runs `query`, and returns all objects of its reply. With the references among them, they form a valid container.
 pub fn run(view: &View, query: &Query, budget: &Budget) -> Result<Selection> {
-    let (mut view, mut reply) = (view.clone(), Closed::default());
-    query.answer(&mut view, None, &mut reply, budget)?;
-    let objects = reply.with_fillers(&view, budget)?;
+    let (mut view, mut reply) = (view.clone(), ReplyObjects::default());
+    query.collect_reply(&mut view, None, &mut reply, budget)?;
+    let objects = reply.fill_required_lists(&view, budget)?;
     Ok(Selection { view, objects })
 }

@@ -24,7 +24,7 @@ pub struct Page {
 impl Page {
     /// Returns the objects on the page, unsorted. Objects without the attribute sort last, and the order of creation
     /// breaks ties, so pages never overlap.
-    pub(super) fn cut(&self, view: &View, ids: &[ObjectId], budget: &Budget) -> Result<Vec<ObjectId>> {
+    pub(super) fn apply(&self, view: &View, ids: &[ObjectId], budget: &Budget) -> Result<Vec<ObjectId>> {
         let mut keyed = Vec::with_capacity(ids.len());
         for &id in ids {
             budget.spend(1 + self.roles.len())?;

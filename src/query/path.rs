@@ -6,7 +6,7 @@ use crate::model::{Kind, RoleId, Step, TypeId};
 /// One step of a path, with the steps that continue from it.
 #[derive(Clone, Debug)]
 pub struct Path {
-    pub go: Move,
+    pub movement: Move,
     /// The step reaches only the objects that pass all of these.
     pub predicates: Vec<Predicate>,
     /// Whether the objects must also match the arguments of the named query.
@@ -27,9 +27,9 @@ pub enum Move {
     Owner,
     Children,
     /// To the object itself and its owners, up to the root.
-    Lineage,
+    SelfAndOwners,
     /// To the object itself, its children, their children and so on.
-    Contents,
+    SelfAndDescendants,
 }
 
 impl Move {
@@ -39,8 +39,8 @@ impl Move {
             Self::Links(steps) => Self::Links(steps.iter().map(|step| step.reversed()).collect()),
             Self::Owner => Self::Children,
             Self::Children => Self::Owner,
-            Self::Lineage => Self::Contents,
-            Self::Contents => Self::Lineage,
+            Self::SelfAndOwners => Self::SelfAndDescendants,
+            Self::SelfAndDescendants => Self::SelfAndOwners,
         }
     }
 
@@ -54,13 +54,13 @@ impl Move {
     }
 
     /// Whether the move can reach one object more than once, even from distinct start objects.
-    pub(super) fn can_meet(&self) -> bool {
+    pub(super) fn can_yield_duplicates(&self) -> bool {
         match self {
             Self::Stay | Self::Children => false,
             Self::Links(steps) => {
                 !steps.iter().all(|step| matches!(step, Step::Forward(role) if role.kind() == Kind::Child))
             }
-            Self::Owner | Self::Lineage | Self::Contents => true,
+            Self::Owner | Self::SelfAndOwners | Self::SelfAndDescendants => true,
         }
     }
 }
@@ -76,15 +76,15 @@ pub(super) fn back(roles: impl IntoIterator<Item = RoleId>) -> Move {
 }
 
 /// A move to the children of this type, in whichever role holds them.
-pub(super) fn owned(ty: TypeId) -> Move {
+pub(super) fn children_of_type(ty: TypeId) -> Move {
     to(RoleId::all().filter(|role| role.kind() == Kind::Child && role.accepts(ty)))
 }
 
 impl Path {
     /// A step that selects what it reaches.
-    pub fn select(go: Move) -> Self {
+    pub fn select(movement: Move) -> Self {
         Self {
-            go,
+            movement,
             predicates: Vec::new(),
             takes_arguments: false,
             pages: Vec::new(),
@@ -94,22 +94,22 @@ impl Path {
     }
 
     /// A step that selects what it reaches, if that matches the arguments of the named query.
-    pub(super) fn find(go: Move) -> Self {
-        Self { takes_arguments: true, ..Self::select(go) }
+    pub(super) fn select_matching(movement: Move) -> Self {
+        Self { takes_arguments: true, ..Self::select(movement) }
     }
 
     /// A step that selects nothing, and only leads to the next steps.
-    pub(super) fn via(go: Move) -> Self {
-        Self { selects: false, ..Self::select(go) }
+    pub(super) fn via(movement: Move) -> Self {
+        Self { selects: false, ..Self::select(movement) }
     }
 
     /// Whether the step has no filter, no page and no next step.
-    pub(super) fn is_plain_end(&self) -> bool {
+    pub(super) fn is_unfiltered_leaf(&self) -> bool {
         self.next.is_empty() && self.predicates.is_empty() && self.pages.is_empty() && !self.takes_arguments
     }
 
     /// Adds a predicate, which applies after any pages that were added before.
-    pub fn only(mut self, predicate: Predicate) -> Self {
+    pub fn filter(mut self, predicate: Predicate) -> Self {
         self.pages.last_mut().map_or(&mut self.predicates, |page| &mut page.predicates).push(predicate);
         self
     }

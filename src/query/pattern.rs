@@ -54,7 +54,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::testing::seeded_config;
 
     fn backtracks(pattern: &[char], text: &[char]) -> bool {
         match pattern {
@@ -75,7 +75,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(2000))]
+        #![proptest_config(seeded_config(2000))]
 
         #[test]
         fn equals_a_backtracking_matcher(pattern in r"[aä**\\]{0,6}", text in r"[aä*\\]{0,5}") {

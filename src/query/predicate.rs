@@ -6,7 +6,7 @@ use jiff::civil::Date;
 use lean_string::LeanString;
 
 use super::Move;
-use super::path::{back, owned, to};
+use super::path::{back, children_of_type, to};
 use super::pattern::Pattern;
 use crate::base::error::{Error, Result};
 use crate::model::graph::Value;
@@ -24,9 +24,9 @@ pub enum Predicate {
         language: Option<String>,
     },
     /// A value in one of the roles lies in the range.
-    Within {
+    InRange {
         roles: Vec<RoleId>,
-        range: Range,
+        range: ValueRange,
     },
     /// The object has one of these uids, which are sorted.
     Uids(Vec<LeanString>),
@@ -71,7 +71,7 @@ impl Predicate {
         // The model has no id owner for organizations and effectivities. An organization owns its own id, and those of
         // the effectivities that concern it.
         let is_owned = Self::Any(vec![
-            Self::related(Move::Lineage, is_assigned),
+            Self::related(Move::SelfAndOwners, is_assigned),
             organization(),
             in_scope(Effectivity::Concerned_organization),
         ]);
@@ -79,16 +79,21 @@ impl Predicate {
             Self::text(Alias_identification::Alias_id, value),
             in_scope(Alias_identification::Alias_scope),
         ]);
-        Self::Any(vec![Self::All(vec![id, is_owned]), Self::related(owned(Alias_identification), alias)])
+        Self::Any(vec![
+            Self::All(vec![id, is_owned]),
+            Self::related(children_of_type(Alias_identification), alias),
+        ])
     }
 
     /// Matches a value between two bounds, which must be both numbers or both dates.
-    pub fn within(roles: Vec<RoleId>, lower: Bound<&str>, upper: Bound<&str>) -> Result<Self> {
-        let on = |scale: Scale| Some(Range { scale, limits: (scale.limit(lower)?, scale.limit(upper)?) });
-        let range = on(Scale::Number).or_else(|| on(Scale::Date)).ok_or_else(|| {
+    pub fn in_range(roles: Vec<RoleId>, lower: Bound<&str>, upper: Bound<&str>) -> Result<Self> {
+        let on = |kind: RangeKind| {
+            Some(ValueRange { kind, bounds: (kind.parse_bound(lower)?, kind.parse_bound(upper)?) })
+        };
+        let range = on(RangeKind::Number).or_else(|| on(RangeKind::Date)).ok_or_else(|| {
             Error::invalid("only numbers, such as 12.5, or only dates, such as 2024-03-01, can be compared")
         })?;
-        Ok(Self::Within { roles, range })
+        Ok(Self::InRange { roles, range })
     }
 
     pub fn uids<'a>(uids: impl IntoIterator<Item = &'a str, IntoIter: Clone>) -> Self {
@@ -104,13 +109,13 @@ impl Predicate {
         Self::Is(vec![ty])
     }
 
-    pub fn related(go: Move, predicate: Self) -> Self {
-        Self::Related(go, Box::new(predicate))
+    pub fn related(movement: Move, predicate: Self) -> Self {
+        Self::Related(movement, Box::new(predicate))
     }
 
     /// Matches if the move reaches any object at all.
-    pub(super) fn has(go: Move) -> Self {
-        Self::related(go, Self::All(Vec::new()))
+    pub(super) fn has(movement: Move) -> Self {
+        Self::related(movement, Self::All(Vec::new()))
     }
 
     pub fn negated(self) -> Self {
@@ -120,38 +125,38 @@ impl Predicate {
 
 /// A range of numbers or of dates.
 #[derive(Clone, Debug)]
-pub struct Range {
-    scale: Scale,
-    limits: (Bound<f64>, Bound<f64>),
+pub struct ValueRange {
+    kind: RangeKind,
+    bounds: (Bound<f64>, Bound<f64>),
 }
 
-impl Range {
+impl ValueRange {
     /// Whether the value lies in the range. Text is parsed, since the model keeps dates and many numbers as text. Text
     /// that does not parse lies in no range.
     pub fn contains(&self, value: &Value) -> bool {
-        let place = match (value, self.scale) {
-            (&Value::Number(number), Scale::Number) => Some(number),
-            (Value::Text(text), Scale::Number) => Scale::Number.place(text),
+        let comparable = match (value, self.kind) {
+            (&Value::Number(number), RangeKind::Number) => Some(number),
+            (Value::Text(text), RangeKind::Number) => RangeKind::Number.parse_value(text),
             // A time may follow the day.
-            (Value::Text(text), Scale::Date) => {
-                text.trim_start().split(['T', ' ']).next().and_then(|day| Scale::Date.place(day))
+            (Value::Text(text), RangeKind::Date) => {
+                text.trim_start().split(['T', ' ']).next().and_then(|day| RangeKind::Date.parse_value(day))
             }
             _ => None,
         };
-        place.is_some_and(|place| self.limits.contains(&place))
+        comparable.is_some_and(|comparable| self.bounds.contains(&comparable))
     }
 }
 
 /// The kind of value that a range compares.
 #[derive(Clone, Copy, Debug)]
-enum Scale {
+enum RangeKind {
     Number,
     Date,
 }
 
-impl Scale {
+impl RangeKind {
     /// Parses a number, or turns a date into a number that sorts in the same order.
-    fn place(self, text: &str) -> Option<f64> {
+    fn parse_value(self, text: &str) -> Option<f64> {
         let text = text.trim();
         match self {
             Self::Number => text.parse().ok().filter(|number: &f64| number.is_finite()),
@@ -162,10 +167,10 @@ impl Scale {
         }
     }
 
-    fn limit(self, bound: Bound<&str>) -> Option<Bound<f64>> {
+    fn parse_bound(self, bound: Bound<&str>) -> Option<Bound<f64>> {
         match bound {
-            Bound::Included(text) => self.place(text).map(Bound::Included),
-            Bound::Excluded(text) => self.place(text).map(Bound::Excluded),
+            Bound::Included(text) => self.parse_value(text).map(Bound::Included),
+            Bound::Excluded(text) => self.parse_value(text).map(Bound::Excluded),
             Bound::Unbounded => Some(Bound::Unbounded),
         }
     }

@@ -7,7 +7,7 @@ use crate::model::graph::{IdSet, ObjectId, Objects, View, fold_case};
 use crate::model::names::*;
 
 /// The roles of the id and the name of a type to search. Both must be in the graph's substring index.
-pub type Sought = (RoleId, Option<RoleId>);
+pub type SearchedRoles = (RoleId, Option<RoleId>);
 
 /// Which text of an object matched, best first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -28,7 +28,7 @@ pub struct Match {
 
 /// How well a text matches, best first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
+enum MatchQuality {
     Whole,
     Start,
     Within,
@@ -36,22 +36,22 @@ enum Fit {
 
 /// Returns the objects that match `typed`, each once, ignoring letter case. Matches of a whole text come first, then
 /// those at its start, then the rest.
-pub fn find(view: &View, typed: &str, kinds: &[Sought], budget: &Budget) -> Result<Vec<Match>> {
+pub fn find(view: &View, typed: &str, kinds: &[SearchedRoles], budget: &Budget) -> Result<Vec<Match>> {
     let (wanted, mut buffer) = (fold_case(typed.trim(), &mut String::new()).to_owned(), String::new());
     let mut ranked = Vec::new();
-    for holder in view.may_contain(&wanted, budget)? {
+    for holder in view.substring_candidates(&wanted, budget)? {
         budget.spend(1)?;
         let is_alias = view.is_a(holder, Alias_identification);
-        let object = view.lineage(holder).last().filter(|_| is_alias).unwrap_or(holder);
+        let object = view.owner_chain(holder).last().filter(|_| is_alias).unwrap_or(holder);
         let Some(&(id, name)) = kinds.iter().find(|(id, _)| view.is_a(object, id.declared_by())) else {
             continue;
         };
         let alias = Some(Alias_identification::Alias_id);
         for (by, role) in [(FoundBy::Id, Some(id)), (FoundBy::Name, name), (FoundBy::Alias, alias)] {
             if let Some(text) = role.and_then(|role| view.text(holder, role))
-                && let Some(fit) = fit(fold_case(text, &mut buffer), &wanted)
+                && let Some(quality) = match_quality(fold_case(text, &mut buffer), &wanted)
             {
-                ranked.push((fit, by, text, Match { object, by, holder }));
+                ranked.push((quality, by, text, Match { object, by, holder }));
             }
         }
     }
@@ -60,10 +60,10 @@ pub fn find(view: &View, typed: &str, kinds: &[Sought], budget: &Budget) -> Resu
     Ok(ranked.into_iter().map(|(.., found)| found).filter(|found| seen.insert(found.object)).collect())
 }
 
-fn fit(text: &str, wanted: &str) -> Option<Fit> {
+fn match_quality(text: &str, wanted: &str) -> Option<MatchQuality> {
     match text.strip_prefix(wanted) {
-        Some("") => Some(Fit::Whole),
-        Some(_) => Some(Fit::Start),
-        None => text.contains(wanted).then_some(Fit::Within),
+        Some("") => Some(MatchQuality::Whole),
+        Some(_) => Some(MatchQuality::Start),
+        None => text.contains(wanted).then_some(MatchQuality::Within),
     }
 }

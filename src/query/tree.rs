@@ -10,7 +10,7 @@ use super::configured::Conditions;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{IdSet, ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
@@ -38,7 +38,9 @@ impl Direction {
     /// Returns each usage that leads on from `node`, with the node at its other end.
     pub fn edges(self, view: &View, node: ObjectId) -> impl Iterator<Item = (ObjectId, ObjectId)> {
         match self {
-            Self::Up => Either::Left(view.uses(node).filter_map(|usage| Some((usage, view.owner(usage)?)))),
+            Self::Up => {
+                Either::Left(view.where_used(node).filter_map(|usage| Some((usage, view.owner(usage)?))))
+            }
             Self::Down => Either::Right(
                 view.usages(node).filter_map(|usage| Some((usage, view.used_definition(usage)?))),
             ),
@@ -47,16 +49,16 @@ impl Direction {
 }
 
 /// A structure that has been counted and checked against the row limit. [`Self::rows`] expands it on demand.
-pub struct Tree {
+pub struct StructureTree {
     pub view: View,
     pub up: bool,
     depth: usize,
     /// Definitions, and versions that have none.
     roots: Vec<ObjectId>,
     /// The edges that close a cycle. They are shown and not followed.
-    cut: HashSet<(ObjectId, ObjectId)>,
+    cycle_edges: HashSet<(ObjectId, ObjectId)>,
     /// For each node, the number of leaves that it has when fully expanded. A leaf counts itself.
-    leaves: HashMap<ObjectId, u128>,
+    leaf_counts: HashMap<ObjectId, u128>,
     pub totals: Totals,
 }
 
@@ -80,16 +82,16 @@ pub struct Row {
     pub leaves: u128,
 }
 
-impl Tree {
+impl StructureTree {
     pub fn new(view: View, request: &TreeRequest, limits: &Limits) -> Result<Self> {
         let mut tree = Self::empty(view, request.up, request.depth.unwrap_or(usize::MAX));
         let roots = match &request.item_id {
             Some(id) => nodes_with_id(&tree.view, id)?,
-            None => tree.tops(),
+            None => tree.top_level_nodes(),
         };
         // Filter after finding the roots, or a part whose usages are all left out would count as top-level.
         let budget = Budget::new(limits);
-        tree.view = request.conditions.narrow_from(&tree.view, &roots, tree.direction(), &budget)?;
+        tree.view = request.conditions.filter_view_from(&tree.view, &roots, tree.direction(), &budget)?;
         tree.with_roots(roots, &budget)
     }
 
@@ -98,20 +100,28 @@ impl Tree {
     }
 
     fn empty(view: View, up: bool, depth: usize) -> Self {
-        let (cut, leaves) = Default::default();
-        Self { view, up, depth, roots: Vec::new(), cut, leaves, totals: Totals::default() }
+        let (cycle_edges, leaves) = Default::default();
+        Self {
+            view,
+            up,
+            depth,
+            roots: Vec::new(),
+            cycle_edges,
+            leaf_counts: leaves,
+            totals: Totals::default(),
+        }
     }
 
     fn with_roots(mut self, roots: Vec<ObjectId>, budget: &Budget) -> Result<Self> {
         self.roots = roots;
-        self.count();
+        self.compute_totals();
         budget.spend(self.roots.len() + self.totals.usages)?;
         self.check_rows(budget)?;
         Ok(self)
     }
 
     /// Returns the nodes that no edge leads to, and one member of each cycle that those do not reach.
-    fn tops(&self) -> Vec<ObjectId> {
+    fn top_level_nodes(&self) -> Vec<ObjectId> {
         let nodes = all_nodes(&self.view);
         let below: IdSet = nodes.iter().flat_map(|&node| self.edges(node)).map(|(_, next)| next).collect();
         let mut tops: Vec<_> = nodes.iter().copied().filter(|&node| !below.contains(node)).collect();
@@ -138,20 +148,20 @@ impl Tree {
 
     /// Computes the totals, leaf counts and cycle edges without expanding the tree, since a few dozen levels can stand
     /// for more rows than could ever be listed.
-    fn count(&mut self) {
+    fn compute_totals(&mut self) {
         let order = depth_first(self.roots.iter().copied(), |node| self.edges(node).map(|(_, next)| next));
-        self.cut = order.back_edges.into_iter().collect();
+        self.cycle_edges = order.back_edges.into_iter().collect();
         for &node in &order.finished {
-            let below = self.edges(node).map(|(_, next)| self.leaves.get(&next).copied().unwrap_or(1));
+            let below = self.edges(node).map(|(_, next)| self.leaf_counts.get(&next).copied().unwrap_or(1));
             let (usages, leaves) =
                 below.fold((0, 0), |(usages, sum), leaves| (usages + 1, leaves.saturating_add(sum)));
             self.totals.usages += usages;
-            self.leaves.insert(node, leaves.max(1));
+            self.leaf_counts.insert(node, leaves.max(1));
         }
         self.totals.items =
             order.finished.iter().filter_map(|&node| self.view.item_of(node)).collect::<IdSet>().len();
         let definitions = self.roots.iter().filter(|&&root| !self.view.is_a(root, Item_version));
-        self.totals.leaves = definitions.map(|root| self.leaves[root]).fold(0, u128::saturating_add);
+        self.totals.leaves = definitions.map(|root| self.leaf_counts[root]).fold(0, u128::saturating_add);
     }
 
     /// Fails if the tree has more than `limits.expanded_rows` rows at the requested depth.
@@ -164,7 +174,7 @@ impl Tree {
                 for (_, next) in self.edges(node) {
                     budget.spend(1)?;
                     rows = rows.saturating_add(times);
-                    if !self.cut.contains(&(node, next)) {
+                    if !self.cycle_edges.contains(&(node, next)) {
                         let count = level.entry(next).or_default();
                         *count = count.saturating_add(times);
                     }
@@ -185,7 +195,7 @@ impl Tree {
     /// Returns the rows depth first, each before its children.
     pub fn rows(&self) -> impl Iterator<Item = Row> {
         let row = |level, usage, node, is_cycle| {
-            let leaves = if is_cycle { 1 } else { self.leaves[&node] };
+            let leaves = if is_cycle { 1 } else { self.leaf_counts[&node] };
             Row { level, node, usage, is_last_child: false, is_cycle, leaves }
         };
         let mut waiting = Vec::new();
@@ -194,7 +204,7 @@ impl Tree {
             let next = waiting.pop()?;
             if next.level < self.depth && !next.is_cycle {
                 let child = |(usage, node)| {
-                    row(next.level + 1, Some(usage), node, self.cut.contains(&(next.node, node)))
+                    row(next.level + 1, Some(usage), node, self.cycle_edges.contains(&(next.node, node)))
                 };
                 push_siblings(&mut waiting, self.edges(next.node).map(child));
             }
@@ -205,23 +215,23 @@ impl Tree {
 
 /// Returns the roots that a tree of the whole view would have, without building it. It reads all usages only if there
 /// is a cycle.
-pub fn tops(view: &View) -> Vec<ObjectId> {
+pub fn top_level_nodes(view: &View) -> Vec<ObjectId> {
     let mut nodes = all_nodes(view);
     let assemblies = nodes.iter().copied().filter(|&node| view.usages(node).next().is_some());
-    let parents = |node| view.uses(node).filter_map(|usage| view.owner(usage));
+    let parents = |node| view.where_used(node).filter_map(|usage| view.owner(usage));
     if !depth_first(assemblies, parents).back_edges.is_empty() {
-        return Tree::empty(view.clone(), false, 0).tops();
+        return StructureTree::empty(view.clone(), false, 0).top_level_nodes();
     }
-    nodes.retain(|&node| view.uses(node).next().is_none());
+    nodes.retain(|&node| view.where_used(node).next().is_none());
     nodes
 }
 
 fn all_nodes(view: &View) -> Vec<ObjectId> {
-    view.of_type(Item).flat_map(|item| nodes(view, item)).collect()
+    view.of_type(Item).flat_map(|item| nodes_of(view, item)).collect()
 }
 
 /// Returns the nodes of an item, a version or a definition: its definitions, and each version that has none.
-pub fn nodes(view: &View, part: ObjectId) -> Vec<ObjectId> {
+pub fn nodes_of(view: &View, part: ObjectId) -> Vec<ObjectId> {
     let versions = view.targets(part, Item::Item_version).chain((!view.is_a(part, Item)).then_some(part));
     let mut nodes = Vec::new();
     for version in versions {
@@ -233,11 +243,11 @@ pub fn nodes(view: &View, part: ObjectId) -> Vec<ObjectId> {
 }
 
 pub fn definitions(view: &View, part: ObjectId) -> impl Iterator<Item = ObjectId> {
-    nodes(view, part).into_iter().filter(|&node| view.is_a(node, Design_discipline_item_definition))
+    nodes_of(view, part).into_iter().filter(|&node| view.is_a(node, Design_discipline_item_definition))
 }
 
 pub fn nodes_with_id(view: &View, id: &str) -> Result<Vec<ObjectId>> {
-    let nodes = Vec::from_iter(view.with_text(Item::Id, id).flat_map(|item| nodes(view, item)));
+    let nodes = Vec::from_iter(view.with_text(Item::Id, id).flat_map(|item| nodes_of(view, item)));
     if nodes.is_empty() {
         return Err(Error::invalid(format_args!("no item has the id {id:?}")));
     }

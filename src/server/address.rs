@@ -47,9 +47,10 @@ impl Addresses {
         if let Some(public) = &self.public {
             return public.base.clone();
         }
-        let scheme = self.forwarded(request, header::X_FORWARDED_PROTO);
+        let scheme = self.forwarded_header(request, header::X_FORWARDED_PROTO);
         let scheme = scheme.filter(|scheme| matches!(*scheme, "http" | "https")).unwrap_or(self.scheme);
-        let prefix = self.forwarded(request, &FORWARDED_PREFIX).and_then(plain_prefix).unwrap_or_default();
+        let prefix =
+            self.forwarded_header(request, &FORWARDED_PREFIX).and_then(safe_prefix).unwrap_or_default();
         match self.authority(request) {
             Ok(Some(authority)) => [scheme, "://", authority, prefix].concat(),
             _ => format!("{scheme}://{}{prefix}", self.bound),
@@ -57,7 +58,7 @@ impl Addresses {
     }
 
     /// The last value of a header, if the request comes from a trusted proxy.
-    pub fn forwarded<'a>(&self, request: &'a HttpRequest, name: impl AsHeaderName) -> Option<&'a str> {
+    pub fn forwarded_header<'a>(&self, request: &'a HttpRequest, name: impl AsHeaderName) -> Option<&'a str> {
         request.peer_addr().filter(|peer| self.proxies.contains(peer.ip()))?;
         request.headers().get_all(name).last()?.to_str().ok()?.rsplit(',').next().map(str::trim)
     }
@@ -66,7 +67,7 @@ impl Addresses {
     ///
     /// Each proxy appends the address that it sees to `X-Forwarded-For`. The client is the last entry that is not a
     /// trusted proxy. The entries before it may be forged.
-    pub fn client(&self, request: &HttpRequest) -> Option<IpAddr> {
+    pub fn client_ip(&self, request: &HttpRequest) -> Option<IpAddr> {
         let mut client = request.peer_addr()?.ip();
         if !self.proxies.contains(client) {
             return Some(client.to_canonical());
@@ -85,23 +86,23 @@ impl Addresses {
     /// could come from anyone.
     pub fn may_read_metrics(&self, request: &HttpRequest) -> bool {
         let is_unknown = request.headers().contains_key(header::X_FORWARDED_FOR)
-            && self.forwarded(request, header::X_FORWARDED_FOR).is_none();
-        !is_unknown && self.client(request).is_some_and(|client| self.metrics_clients.contains(client))
+            && self.forwarded_header(request, header::X_FORWARDED_FOR).is_none();
+        !is_unknown && self.client_ip(request).is_some_and(|client| self.metrics_clients.contains(client))
     }
 
     /// The host and port that the request was sent to: from a trusted `X-Forwarded-Host`, else from `Host`, else from
     /// the URI (HTTP/2). HTTP/1.0 may give none.
     fn authority<'a>(&self, request: &'a HttpRequest) -> Result<Option<&'a str>> {
-        let forwarded = self.forwarded(request, header::X_FORWARDED_HOST).map(Some);
+        let forwarded = self.forwarded_header(request, header::X_FORWARDED_HOST).map(Some);
         let header = forwarded.or(request.headers().get(header::HOST).map(|value| value.to_str().ok()));
         let Some(text) = header.or(request.uri().authority().map(|authority| Some(authority.as_str())))
         else {
             return Ok(None);
         };
-        let is_fit = |byte: u8| {
+        let is_valid = |byte: u8| {
             byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-' | b'_' | b':' | b'[' | b']')
         };
-        let authority = text.filter(|text| !text.is_empty() && text.bytes().all(is_fit));
+        let authority = text.filter(|text| !text.is_empty() && text.bytes().all(is_valid));
         authority
             .map(Some)
             .ok_or_else(|| Error::invalid("the header Host is not a host with an optional port"))
@@ -118,8 +119,9 @@ impl Addresses {
 
 impl PublicUrl {
     fn parse(url: &str) -> Result<Self> {
-        let is_fit = |uri: &Uri| matches!(uri.scheme_str(), Some("http" | "https")) && uri.query().is_none();
-        let uri = url.parse().ok().filter(is_fit);
+        let is_valid =
+            |uri: &Uri| matches!(uri.scheme_str(), Some("http" | "https")) && uri.query().is_none();
+        let uri = url.parse().ok().filter(is_valid);
         let host = uri.as_ref().and_then(Uri::host).ok_or_else(|| {
             Error::invalid(format_args!(
                 "server.public_url is {url:?}, not a URL like https://plm.example.org"
@@ -133,8 +135,8 @@ pub fn is_loopback(address: IpAddr) -> bool {
     address.to_canonical().is_loopback()
 }
 
-pub fn client(request: &HttpRequest) -> Option<IpAddr> {
-    request.app_data::<web::Data<State>>()?.addresses.client(request)
+pub fn client_ip(request: &HttpRequest) -> Option<IpAddr> {
+    request.app_data::<web::Data<State>>()?.addresses.client_ip(request)
 }
 
 /// Parses an entry of `X-Forwarded-For`. Some proxies add the port.
@@ -144,16 +146,16 @@ fn parse_address(text: &[u8]) -> Option<IpAddr> {
 }
 
 /// The path prefix without its trailing slash, if it is safe in a URL and in a cookie.
-fn plain_prefix(text: &str) -> Option<&str> {
-    let is_fit = |byte: u8| byte.is_ascii_alphanumeric() || b"/-_.~".contains(&byte);
-    (text.starts_with('/') && text.bytes().all(is_fit)).then(|| text.trim_end_matches('/'))
+fn safe_prefix(text: &str) -> Option<&str> {
+    let is_valid = |byte: u8| byte.is_ascii_alphanumeric() || b"/-_.~".contains(&byte);
+    (text.starts_with('/') && text.bytes().all(is_valid)).then(|| text.trim_end_matches('/'))
 }
 
 /// The error response for a request whose `Host` is malformed or not allowed. `None` if the request may go on.
-pub fn refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
+pub fn host_refusal(state: &State, request: &HttpRequest) -> Option<HttpResponse> {
     let refuse = |code, status, why: String| match api::is_for_api(request) {
         true => Problem::new(code, why).error_response(),
-        false => pages::plain(status, why),
+        false => pages::plain_text(status, why),
     };
     let authority = match state.addresses.authority(request) {
         Ok(authority) => authority,

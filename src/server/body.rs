@@ -13,49 +13,56 @@ use tokio::time::{Instant, timeout_at};
 
 use super::memory::Reservation;
 use crate::base::error::{Error, Result};
-use crate::base::limits::{ByteLimit, Limits, seconds};
-use crate::server::soap::SMALL_MESSAGE;
+use crate::base::limits::{ByteLimit, Limits, clamped_duration};
+use crate::server::soap::SMALL_MESSAGE_BYTES;
 use crate::service::Spool;
 
 /// The bytes per second that a client must keep up, so that it cannot hold resources by sending very slowly.
-const SLOWEST_RATE: f64 = 4096.0;
+const MIN_BYTES_PER_SECOND: f64 = 4096.0;
 
 /// About how many bytes are written to the disk at a time.
-pub const SPOOLED_PIECE: u64 = 128 << 10;
+pub const SPOOL_CHUNK_BYTES: u64 = 128 << 10;
 
 /// How long a refused client may pause before it is cut off.
-const PATIENCE_AFTER_REFUSAL: Duration = Duration::from_secs(2);
+const TIMEOUT_AFTER_REFUSAL: Duration = Duration::from_secs(2);
 
 /// A reader of a request's body that gives up on a client that is too slow.
-pub struct Receiver {
+pub struct BodyReceiver {
     payload: Payload,
     /// `Content-Length`, or 0.
-    pub announced: u64,
+    pub content_length: u64,
     received: u64,
-    patience: Duration,
+    timeout: Duration,
     deadline: Option<Instant>,
 }
 
-impl Receiver {
+impl BodyReceiver {
     pub fn new(request: &HttpRequest, payload: Payload, limits: &Limits) -> Self {
         let announced =
             request.headers().get(CONTENT_LENGTH).and_then(|value| value.to_str().ok()?.parse().ok());
-        let patience = seconds(limits.slow_client_seconds);
-        Self { payload, announced: announced.unwrap_or(0), received: 0, patience, deadline: None }
+        let timeout = clamped_duration(limits.slow_client_seconds);
+        Self { payload, content_length: announced.unwrap_or(0), received: 0, timeout, deadline: None }
     }
 
     /// Appends to `bytes` until the body ends, or until `bytes` is longer than `max_bytes`.
-    pub async fn receive(&mut self, bytes: &mut Vec<u8>, most: u64, memory: &mut Reservation) -> Result<()> {
+    pub async fn receive(
+        &mut self,
+        bytes: &mut Vec<u8>,
+        max_bytes: u64,
+        memory: &mut Reservation,
+    ) -> Result<()> {
         self.deadline = None;
-        while bytes.len() as u64 <= most {
-            let Some(chunk) = self.next(bytes.len(), memory).await? else { break };
+        while bytes.len() as u64 <= max_bytes {
+            let Some(chunk) = self.next_chunk(bytes.len(), memory).await? else { break };
             let length = bytes.len() + chunk.len();
-            if length as u64 > SMALL_MESSAGE {
-                memory.cover(length as u64)?;
+            if length as u64 > SMALL_MESSAGE_BYTES {
+                memory.grow_to(length as u64)?;
             }
-            if length > bytes.capacity() && self.received == length as u64 && self.received <= self.announced
+            if length > bytes.capacity()
+                && self.received == length as u64
+                && self.received <= self.content_length
             {
-                bytes.reserve_exact(capacity_for(length, self.announced) - bytes.len());
+                bytes.reserve_exact(capacity_for(length, self.content_length) - bytes.len());
             }
             bytes.extend_from_slice(&chunk);
         }
@@ -69,19 +76,19 @@ impl Receiver {
         limit: ByteLimit,
         memory: &mut Reservation,
     ) -> Result<Spool> {
-        limit.check("the upload", self.announced)?;
+        limit.check("the upload", self.content_length)?;
         loop {
-            let mut piece = Vec::new();
-            self.receive(&mut piece, SPOOLED_PIECE, memory).await?;
+            let mut chunk = Vec::new();
+            self.receive(&mut chunk, SPOOL_CHUNK_BYTES, memory).await?;
             limit.check("the upload", self.received)?;
-            let is_last = piece.len() as u64 <= SPOOLED_PIECE;
-            let writing = tokio::task::spawn_blocking(move || spool.write_all(&piece).map(|()| spool));
+            let is_last = chunk.len() as u64 <= SPOOL_CHUNK_BYTES;
+            let writing = tokio::task::spawn_blocking(move || spool.write_all(&chunk).map(|()| spool));
             spool = writing
                 .await
                 .map_err(Error::server)?
                 .map_err(|error| Error::server(format_args!("cannot store the upload: {error}")))?;
             if is_last {
-                return if spool.len() < self.announced {
+                return if spool.len() < self.content_length {
                     Err(Error::invalid("the body is cut short"))
                 } else {
                     Ok(spool)
@@ -92,52 +99,52 @@ impl Receiver {
 
     /// Reads and drops the rest of the body, up to `max_bytes` in all. Many clients read an error response only after
     /// they have sent everything.
-    pub async fn discard(mut self, most: u64) {
-        (self.patience, self.deadline) = (self.patience.min(PATIENCE_AFTER_REFUSAL), None);
-        while self.received <= most
-            && let Ok(chunk) = self.wait().await
-            && let Ok(Some(_)) = self.count(chunk)
+    pub async fn discard(mut self, max_bytes: u64) {
+        (self.timeout, self.deadline) = (self.timeout.min(TIMEOUT_AFTER_REFUSAL), None);
+        while self.received <= max_bytes
+            && let Ok(chunk) = self.wait_for_chunk().await
+            && let Ok(Some(_)) = self.record_chunk(chunk)
         {}
     }
 
     /// Returns the next chunk. If it has to wait, it first reserves memory for the `held` bytes already received.
-    async fn next(&mut self, held: usize, memory: &mut Reservation) -> Result<Option<Bytes>> {
+    async fn next_chunk(&mut self, held: usize, memory: &mut Reservation) -> Result<Option<Bytes>> {
         // A small body is usually there already, and then needs no timer and no reservation.
         let chunk = match self.payload.next().now_or_never() {
             Some(chunk) => chunk,
             None => {
-                memory.cover(held as u64)?;
-                Box::pin(memory.eviction().interrupts(self.wait())).await?
+                memory.grow_to(held as u64)?;
+                Box::pin(memory.eviction_signal().run_unless_evicted(self.wait_for_chunk())).await?
             }
         };
-        self.count(chunk)
+        self.record_chunk(chunk)
     }
 
-    async fn wait(&mut self) -> Result<Chunk> {
-        let deadline = *self.deadline.get_or_insert_with(|| Instant::now() + self.patience);
+    async fn wait_for_chunk(&mut self) -> Result<PayloadItem> {
+        let deadline = *self.deadline.get_or_insert_with(|| Instant::now() + self.timeout);
         timeout_at(deadline, self.payload.next()).await.map_err(|_| {
             Error::limit(
                 "the request stalls too many seconds",
                 "slow_client_seconds",
-                self.patience.as_secs_f64(),
+                self.timeout.as_secs_f64(),
             )
         })
     }
 
     /// Counts a received chunk, and extends the deadline by the time that its size earns.
-    fn count(&mut self, chunk: Chunk) -> Result<Option<Bytes>> {
+    fn record_chunk(&mut self, chunk: PayloadItem) -> Result<Option<Bytes>> {
         let Some(chunk) = chunk else { return Ok(None) };
         let chunk = chunk.map_err(|error| Error::invalid(format_args!("the body is broken: {error}")))?;
         self.received += chunk.len() as u64;
         if let Some(deadline) = &mut self.deadline {
-            let earned = Duration::from_secs_f64(chunk.len() as f64 / SLOWEST_RATE);
-            *deadline = (*deadline + earned).min(Instant::now() + self.patience);
+            let earned = Duration::from_secs_f64(chunk.len() as f64 / MIN_BYTES_PER_SECOND);
+            *deadline = (*deadline + earned).min(Instant::now() + self.timeout);
         }
         Ok(Some(chunk))
     }
 }
 
-type Chunk = Option<Result<Bytes, actix_web::error::PayloadError>>;
+type PayloadItem = Option<Result<Bytes, actix_web::error::PayloadError>>;
 
 /// A buffer capacity of at least `length` and less than four times that. It grows in steps that end exactly at
 /// the announced length.
@@ -148,13 +155,14 @@ fn capacity_for(length: usize, announced: u64) -> usize {
 
 /// Decompresses `gzip` onto `bytes`, and stops one byte past `max_bytes`. After an error, `bytes` keeps what was
 /// decompressed so far.
-pub fn inflate(gzip: &[u8], bytes: &mut Vec<u8>, most: u64) -> Result<()> {
-    MultiGzDecoder::new(gzip).take(most.saturating_add(1)).read_to_end(bytes).map(drop).map_err(not_gzip)
+pub fn inflate(gzip: &[u8], bytes: &mut Vec<u8>, max_bytes: u64) -> Result<()> {
+    MultiGzDecoder::new(gzip).take(max_bytes.saturating_add(1)).read_to_end(bytes).map(drop).map_err(not_gzip)
 }
 
 /// How many bytes [`inflate`] would append. It takes no memory for them.
-pub fn inflated_size(gzip: &[u8], most: u64) -> Result<u64> {
-    io::copy(&mut MultiGzDecoder::new(gzip).take(most.saturating_add(1)), &mut io::sink()).map_err(not_gzip)
+pub fn inflated_size(gzip: &[u8], max_bytes: u64) -> Result<u64> {
+    io::copy(&mut MultiGzDecoder::new(gzip).take(max_bytes.saturating_add(1)), &mut io::sink())
+        .map_err(not_gzip)
 }
 
 fn not_gzip(error: io::Error) -> Error {

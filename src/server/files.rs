@@ -11,23 +11,23 @@ use actix_web::web::Bytes;
 use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, web};
 use futures_util::stream;
 
-use super::body::Receiver;
+use super::body::BodyReceiver;
 use super::{State, address, pages};
 use crate::base::disk::Seekable;
 use crate::base::error::{Error, Result};
 use crate::base::limits::ByteLimit;
-use crate::base::text::file_name;
-use crate::service::{Direction, Download, Permit};
+use crate::base::text::safe_file_name;
+use crate::service::{Download, FilePermit, TransferDirection};
 
-const PIECE_BYTES: u64 = 256 << 10;
+const CHUNK_BYTES: u64 = 256 << 10;
 
 pub async fn download(state: web::Data<State>, request: HttpRequest) -> HttpResponse {
     let sending = async {
-        let permit = redeem(&state, &request, Direction::Download).await?;
+        let permit = verify_permit(&state, &request, TransferDirection::Download).await?;
         let service = state.service.clone();
-        send(state.transfers.run(move || service.download(&permit)).await??, &request)
+        send(state.transfer_queue.run(move || service.download(&permit)).await??, &request)
     };
-    sending.await.unwrap_or_else(pages::failure)
+    sending.await.unwrap_or_else(pages::error_response)
 }
 
 pub async fn upload(state: web::Data<State>, request: HttpRequest, payload: web::Payload) -> HttpResponse {
@@ -37,32 +37,36 @@ pub async fn upload(state: web::Data<State>, request: HttpRequest, payload: web:
         || request.headers().contains_key(header::CONTENT_RANGE)
         || request.headers().get(header::CONTENT_ENCODING).is_some_and(|coding| coding != "identity")
     {
-        return pages::plain(
+        return pages::plain_text(
             StatusCode::UNSUPPORTED_MEDIA_TYPE,
             "send the whole file as the body, with no form around it and no Content-Encoding",
         );
     }
     let receiving = async {
-        let permit = redeem(&state, &request, Direction::Upload).await?;
+        let permit = verify_permit(&state, &request, TransferDirection::Upload).await?;
         let (service, limits) = (state.service.clone(), state.service.limits());
         let (limit, mut memory) =
-            (ByteLimit { setting: "upload_bytes", most: limits.upload_bytes }, state.memory.reserve());
-        memory.identify()?;
-        let spool = Receiver::new(&request, payload.into_inner(), limits)
+            (ByteLimit { setting: "upload_bytes", max_bytes: limits.upload_bytes }, state.memory.reserve());
+        memory.mark_authenticated()?;
+        let spool = BodyReceiver::new(&request, payload.into_inner(), limits)
             .spool(service.spool()?, limit, &mut memory)
             .await?;
         drop(memory);
-        state.commits.run(move || service.upload(&permit, spool)).await?
+        state.commit_queue.run(move || service.upload(&permit, spool)).await?
     };
-    receiving.await.map_or_else(pages::failure, |()| HttpResponse::NoContent().finish())
+    receiving.await.map_or_else(pages::error_response, |()| HttpResponse::NoContent().finish())
 }
 
 /// Checks the signed `permit` parameter of the URL.
-async fn redeem(state: &State, request: &HttpRequest, direction: Direction) -> Result<Permit> {
+async fn verify_permit(
+    state: &State,
+    request: &HttpRequest,
+    direction: TransferDirection,
+) -> Result<FilePermit> {
     let uid = request.match_info().query("uid").to_owned();
     let signed = request.query_string().strip_prefix("permit=").unwrap_or_default().to_owned();
-    let (service, client) = (state.service.clone(), address::client(request));
-    state.transfers.run(move || service.redeem(&signed, &uid, direction, client)).await?
+    let (service, client) = (state.service.clone(), address::client_ip(request));
+    state.transfer_queue.run(move || service.verify_permit(&signed, &uid, direction, client)).await?
 }
 
 /// Sends a file as an attachment: all of it, or the one byte range that the request asks for.
@@ -75,7 +79,7 @@ pub fn send(Download { name, hash, mut content }: Download, request: &HttpReques
         .insert_header((header::ACCEPT_RANGES, "bytes"))
         .insert_header((header::ETAG, tag))
         .insert_header((header::CACHE_CONTROL, "no-store"))
-        .insert_header(attachment(&name));
+        .insert_header(content_disposition(&name));
     // RFC 9110, 14.2: a server may ignore a range, and this one ignores several at once.
     let (start, length) = match Range::parse(request) {
         Ok(Range::Bytes(ranges)) if ranges.len() == 1 && is_same_content => {
@@ -105,23 +109,23 @@ pub fn stream_bytes(
     content: Box<dyn Seekable>,
     length: u64,
 ) -> HttpResponse {
-    let next_piece = |mut rest: io::Take<Box<dyn Seekable>>| {
-        let mut piece = vec![0; rest.limit().min(PIECE_BYTES) as usize];
-        rest.read_exact(&mut piece).map(|()| (!piece.is_empty()).then(|| (Bytes::from(piece), rest)))
+    let next_chunk = |mut rest: io::Take<Box<dyn Seekable>>| {
+        let mut chunk = vec![0; rest.limit().min(CHUNK_BYTES) as usize];
+        rest.read_exact(&mut chunk).map(|()| (!chunk.is_empty()).then(|| (Bytes::from(chunk), rest)))
     };
-    let pieces = stream::try_unfold(content.take(length), move |rest| async move {
-        tokio::task::spawn_blocking(move || next_piece(rest)).await?
+    let chunks = stream::try_unfold(content.take(length), move |rest| async move {
+        tokio::task::spawn_blocking(move || next_chunk(rest)).await?
     });
     response
         .content_type("application/octet-stream")
         .insert_header((header::X_CONTENT_TYPE_OPTIONS, "nosniff"));
-    response.body(SizedStream::new(length, pieces))
+    response.body(SizedStream::new(length, chunks))
 }
 
 /// The `Content-Disposition` header for a download (RFC 6266).
-fn attachment(file_id: &str) -> ContentDisposition {
+fn content_disposition(file_id: &str) -> ContentDisposition {
     // Simple clients would take these characters for the start of a second parameter.
-    let name = file_name(file_id).replace(['"', ';', '='], "_");
+    let name = safe_file_name(file_id).replace(['"', ';', '='], "_");
     let plain = name.replace(|c: char| !c.is_ascii() || c == '%', "_");
     let exact = (plain != name).then(|| ExtendedValue {
         charset: Charset::Ext("UTF-8".to_owned()),

@@ -22,13 +22,13 @@ const COST_PER_REQUEST: u64 = 16 << 10;
 /// The memory for requests, and who holds it.
 pub struct MemoryBudget {
     total: u64,
-    holdings: Mutex<Holdings>,
+    reserved: Mutex<Reserved>,
 }
 
 /// How much of the budget is reserved.
 #[derive(Default)]
-struct Holdings {
-    identified_bytes: u64,
+struct Reserved {
+    authenticated_bytes: u64,
     anonymous_bytes: u64,
     /// The bytes of each anonymous request and the signal that evicts it, in the order of their arrival.
     anonymous: BTreeMap<u64, (u64, Arc<Notify>)>,
@@ -40,33 +40,33 @@ pub struct Reservation {
     budget: Arc<MemoryBudget>,
     /// The largest body size that it has been asked to cover.
     size: u64,
-    holder: Holder,
+    state: ReservationState,
 }
 
 /// Which share of the budget a reservation is charged to.
-enum Holder {
+enum ReservationState {
     /// Anonymous, and holding nothing yet.
     New,
     Anonymous {
         arrival: u64,
         eviction: Arc<Notify>,
     },
-    Identified {
+    Authenticated {
         bytes: u64,
     },
 }
 
 impl MemoryBudget {
     pub fn new(limits: &Limits) -> Arc<Self> {
-        Arc::new(Self { total: limits.request_memory_bytes, holdings: Mutex::default() })
+        Arc::new(Self { total: limits.request_memory_bytes, reserved: Mutex::default() })
     }
 
     /// An empty reservation for a request that has shown no session yet.
     pub fn reserve(self: &Arc<Self>) -> Reservation {
-        Reservation { budget: Arc::clone(self), size: 0, holder: Holder::New }
+        Reservation { budget: Arc::clone(self), size: 0, state: ReservationState::New }
     }
 
-    fn refusal(&self) -> Error {
+    fn busy_error(&self) -> Error {
         let limit =
             Error::limit("requests take too many bytes of memory", "request_memory_bytes", self.total);
         Error::new(ErrorKind::Busy, format_args!("the server is busy, try again later: {limit}"))
@@ -81,65 +81,69 @@ fn cost(size: u64, share: u64) -> u64 {
 
 impl Reservation {
     /// Grows to cover a body of `size` bytes. Fails if the budget is full, or if the request has been evicted.
-    pub fn cover(&mut self, size: u64) -> Result<()> {
+    pub fn grow_to(&mut self, size: u64) -> Result<()> {
         self.size = self.size.max(size);
         let anonymous_share = self.budget.total / 4;
-        let mut holdings = lock(&self.budget.holdings);
-        if let Holder::New = self.holder {
-            let (arrival, eviction) = (holdings.arrivals, Arc::new(Notify::new()));
-            holdings.arrivals += 1;
-            holdings.anonymous.insert(arrival, (0, Arc::clone(&eviction)));
-            self.holder = Holder::Anonymous { arrival, eviction };
+        let mut reserved = lock(&self.budget.reserved);
+        if let ReservationState::New = self.state {
+            let (arrival, eviction) = (reserved.arrivals, Arc::new(Notify::new()));
+            reserved.arrivals += 1;
+            reserved.anonymous.insert(arrival, (0, Arc::clone(&eviction)));
+            self.state = ReservationState::Anonymous { arrival, eviction };
         }
-        let fits = match &mut self.holder {
-            Holder::New => true,
-            Holder::Anonymous { arrival, .. } => {
-                holdings.grow_anonymous(*arrival, cost(self.size, anonymous_share), anonymous_share)
+        let fits = match &mut self.state {
+            ReservationState::New => true,
+            ReservationState::Anonymous { arrival, .. } => {
+                reserved.grow_anonymous(*arrival, cost(self.size, anonymous_share), anonymous_share)
             }
-            Holder::Identified { bytes } => {
+            ReservationState::Authenticated { bytes } => {
                 let share = self.budget.total - anonymous_share;
                 let more = cost(self.size, share) - *bytes;
-                let fits = more <= share - holdings.identified_bytes;
+                let fits = more <= share - reserved.authenticated_bytes;
                 if fits {
-                    holdings.identified_bytes += more;
+                    reserved.authenticated_bytes += more;
                     *bytes += more;
                 }
                 fits
             }
         };
-        if fits { Ok(()) } else { Err(self.budget.refusal()) }
+        if fits { Ok(()) } else { Err(self.budget.busy_error()) }
     }
 
     /// Moves the reservation to the share of authenticated requests, where it is never evicted. Call it once the
     /// request has shown a session.
-    pub fn identify(&mut self) -> Result<()> {
-        if !self.is_identified() {
+    pub fn mark_authenticated(&mut self) -> Result<()> {
+        if !self.is_authenticated() {
             self.release();
-            self.holder = Holder::Identified { bytes: 0 };
+            self.state = ReservationState::Authenticated { bytes: 0 };
         }
-        self.cover(0)
+        self.grow_to(0)
     }
 
-    pub fn is_identified(&self) -> bool {
-        matches!(self.holder, Holder::Identified { .. })
+    pub fn is_authenticated(&self) -> bool {
+        matches!(self.state, ReservationState::Authenticated { .. })
     }
 
     /// The signal that fires when newer requests need this memory. Whoever gets it must free the body.
-    pub fn eviction(&self) -> Eviction {
-        Eviction(match &self.holder {
-            Holder::Anonymous { eviction, .. } => Some((Arc::clone(eviction), Arc::clone(&self.budget))),
+    pub fn eviction_signal(&self) -> EvictionSignal {
+        EvictionSignal(match &self.state {
+            ReservationState::Anonymous { eviction, .. } => {
+                Some((Arc::clone(eviction), Arc::clone(&self.budget)))
+            }
             _ => None,
         })
     }
 
     pub fn release(&mut self) {
-        match std::mem::replace(&mut self.holder, Holder::New) {
-            Holder::New => {}
-            Holder::Anonymous { arrival, .. } => {
-                let mut holdings = lock(&self.budget.holdings);
-                holdings.anonymous_bytes -= holdings.anonymous.remove(&arrival).map_or(0, |(bytes, _)| bytes);
+        match std::mem::replace(&mut self.state, ReservationState::New) {
+            ReservationState::New => {}
+            ReservationState::Anonymous { arrival, .. } => {
+                let mut reserved = lock(&self.budget.reserved);
+                reserved.anonymous_bytes -= reserved.anonymous.remove(&arrival).map_or(0, |(bytes, _)| bytes);
             }
-            Holder::Identified { bytes } => lock(&self.budget.holdings).identified_bytes -= bytes,
+            ReservationState::Authenticated { bytes } => {
+                lock(&self.budget.reserved).authenticated_bytes -= bytes
+            }
         }
     }
 }
@@ -151,21 +155,21 @@ impl Drop for Reservation {
 }
 
 /// The signal that an anonymous request has lost its [`Reservation`].
-pub struct Eviction(Option<(Arc<Notify>, Arc<MemoryBudget>)>);
+pub struct EvictionSignal(Option<(Arc<Notify>, Arc<MemoryBudget>)>);
 
-impl Eviction {
+impl EvictionSignal {
     /// Runs `work`. If the signal comes first, it drops `work` and fails with a "busy" error.
-    pub async fn interrupts<T>(self, work: impl Future<Output = Result<T>>) -> Result<T> {
+    pub async fn run_unless_evicted<T>(self, work: impl Future<Output = Result<T>>) -> Result<T> {
         let Some((signal, budget)) = self.0 else { return work.await };
         tokio::select! {
             biased;
-            () = signal.notified() => Err(budget.refusal()),
+            () = signal.notified() => Err(budget.busy_error()),
             outcome = work => outcome,
         }
     }
 }
 
-impl Holdings {
+impl Reserved {
     /// Raises an anonymous request's reservation to `bytes`, and evicts the oldest until all fit in `share`. Returns
     /// whether this request has kept its reservation.
     fn grow_anonymous(&mut self, arrival: u64, bytes: u64, share: u64) -> bool {
@@ -195,7 +199,7 @@ mod tests {
 
     fn identified(budget: &Arc<MemoryBudget>, size: u64) -> Result<Reservation> {
         let mut reservation = budget.reserve();
-        reservation.identify().and_then(|()| reservation.cover(size)).map(|()| reservation)
+        reservation.mark_authenticated().and_then(|()| reservation.grow_to(size)).map(|()| reservation)
     }
 
     #[test]
@@ -203,14 +207,18 @@ mod tests {
         let budget = budget();
         let _session = identified(&budget, 5 * MIB).unwrap();
         let mut requests = [(); 3].map(|()| budget.reserve());
-        requests.iter_mut().for_each(|request| request.cover(MIB).unwrap());
+        requests.iter_mut().for_each(|request| request.grow_to(MIB).unwrap());
         let is_evicted = |request: &Reservation| {
-            request.eviction().interrupts(std::future::pending::<Result<()>>()).now_or_never().is_some()
+            request
+                .eviction_signal()
+                .run_unless_evicted(std::future::pending::<Result<()>>())
+                .now_or_never()
+                .is_some()
         };
         assert_eq!(requests.each_ref().map(is_evicted), [true, false, false]);
-        assert_eq!(requests[0].cover(1).unwrap_err().kind(), &ErrorKind::Busy);
+        assert_eq!(requests[0].grow_to(1).unwrap_err().kind(), &ErrorKind::Busy);
         drop(requests);
-        assert_eq!(lock(&budget.holdings).anonymous_bytes, 0);
+        assert_eq!(lock(&budget.reserved).anonymous_bytes, 0);
     }
 
     #[test]
@@ -220,6 +228,6 @@ mod tests {
         let small = identified(&budget, MIB).unwrap();
         assert_eq!(identified(&budget, MIB).err().unwrap().kind(), &ErrorKind::Busy);
         drop((huge, small));
-        assert_eq!(lock(&budget.holdings).identified_bytes, 0);
+        assert_eq!(lock(&budget.reserved).authenticated_bytes, 0);
     }
 }

@@ -20,12 +20,12 @@ use crate::service::Health;
 pub const MEDIA_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 /// The upper bounds of the latency histogram's buckets, in seconds.
-const BOUNDS: [f64; 15] =
+const LATENCY_BUCKETS: [f64; 15] =
     [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 2.5, 10.0, 60.0];
 
 /// Why a request failed: the label `kind` of the metric `plm_faults`.
 #[derive(Clone, Copy)]
-pub enum Failure {
+pub enum FailureKind {
     Authentication,
     Authorization,
     NotFound,
@@ -34,11 +34,11 @@ pub enum Failure {
     Server,
 }
 
-impl Failure {
+impl FailureKind {
     const ALL: [Self; 6] =
         [Self::Authentication, Self::Authorization, Self::NotFound, Self::Invalid, Self::Limit, Self::Server];
 
-    pub fn of(kind: &ErrorKind) -> Self {
+    pub fn from_error_kind(kind: &ErrorKind) -> Self {
         match kind {
             ErrorKind::Authentication | ErrorKind::SessionExpired => Self::Authentication,
             ErrorKind::Authorization => Self::Authorization,
@@ -49,7 +49,7 @@ impl Failure {
         }
     }
 
-    pub fn of_status(status: u16) -> Option<Self> {
+    pub fn from_status(status: u16) -> Option<Self> {
         Some(match status {
             ..=399 => return None,
             401 => Self::Authentication,
@@ -77,26 +77,26 @@ impl Failure {
 #[derive(Clone, Default, Debug)]
 pub struct Metrics {
     /// One entry per operation or route, so it stays small. Prometheus's `Family` would list them in no fixed order.
-    by_operation: Arc<RwLock<BTreeMap<String, Counts>>>,
+    by_operation: Arc<RwLock<BTreeMap<String, OperationMetrics>>>,
 }
 
 #[derive(Debug)]
-struct Counts {
+struct OperationMetrics {
     requests: Counter,
-    faults: [Counter; Failure::ALL.len()],
+    faults: [Counter; FailureKind::ALL.len()],
     seconds: Histogram,
 }
 
 impl Metrics {
-    pub fn count(&self, operation: &str, failure: Option<Failure>, time: Duration) {
+    pub fn record(&self, operation: &str, failure: Option<FailureKind>, time: Duration) {
         if let Some(counts) = self.read().get(operation) {
             return counts.add(failure, time);
         }
         let mut all = self.by_operation.write().unwrap_or_else(PoisonError::into_inner);
-        all.entry(operation.to_owned()).or_insert_with(Counts::new).add(failure, time);
+        all.entry(operation.to_owned()).or_insert_with(OperationMetrics::new).add(failure, time);
     }
 
-    fn read(&self) -> RwLockReadGuard<'_, BTreeMap<String, Counts>> {
+    fn read(&self) -> RwLockReadGuard<'_, BTreeMap<String, OperationMetrics>> {
         self.by_operation.read().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -118,12 +118,16 @@ impl Metrics {
     }
 }
 
-impl Counts {
+impl OperationMetrics {
     fn new() -> Self {
-        Self { requests: Counter::default(), faults: Default::default(), seconds: Histogram::new(BOUNDS) }
+        Self {
+            requests: Counter::default(),
+            faults: Default::default(),
+            seconds: Histogram::new(LATENCY_BUCKETS),
+        }
     }
 
-    fn add(&self, failure: Option<Failure>, time: Duration) {
+    fn add(&self, failure: Option<FailureKind>, time: Duration) {
         self.requests.inc();
         self.seconds.observe(time.as_secs_f64());
         if let Some(failure) = failure {
@@ -145,7 +149,7 @@ impl Collector for Metrics {
         let mut faults = out.encode_descriptor("faults", "Failed requests.", None, MetricType::Counter)?;
         for (operation, counts) in each() {
             // Zeros too, since Prometheus sees no increase in the first value of a series.
-            for (failure, counter) in Failure::ALL.iter().zip(&counts.faults) {
+            for (failure, counter) in FailureKind::ALL.iter().zip(&counts.faults) {
                 counter.encode(faults.encode_family(&[operation, ("kind", failure.name())])?)?;
             }
         }

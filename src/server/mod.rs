@@ -11,22 +11,22 @@
 mod address;
 pub mod api;
 mod body;
+mod chunks;
 pub mod commands;
-mod endpoint;
 mod files;
 mod front;
 mod memory;
 mod metrics;
-mod observe;
 mod pages;
-mod pieces;
 mod portal;
 mod probes;
 mod queue;
+mod request_log;
 mod response;
 mod shutdown;
 mod sign_on;
 pub mod soap;
+mod soap_endpoint;
 mod stream;
 mod tls;
 
@@ -39,13 +39,13 @@ use actix_web::middleware::from_fn;
 use actix_web::{App, HttpServer, rt, web};
 use socket2::{Domain, Socket, Type};
 
-pub use body::Receiver;
+pub use body::BodyReceiver;
 pub use files::send as send_file;
 pub use memory::Reservation;
 pub use queue::Queue;
 
 use crate::base::error::{Error, Result};
-use crate::base::limits::{Limits, seconds};
+use crate::base::limits::{Limits, clamped_duration};
 use crate::server::soap::FILES_PATH;
 use crate::server::soap::description::SCHEMA_PATH;
 use crate::service::Service;
@@ -54,7 +54,7 @@ use address::Addresses;
 use memory::MemoryBudget;
 use metrics::Metrics;
 use shutdown::{Shutdown, Signals};
-use stream::Helpers;
+use stream::HelperPool;
 
 /// Connections that may wait to be accepted.
 const BACKLOG: i32 = 1024;
@@ -68,21 +68,21 @@ pub struct State {
     has_access_log: bool,
     shutdown: Shutdown,
     /// For logins and other checks of credentials. They never wait behind queries, nor queries behind them.
-    pub logins: Queue,
+    pub login_queue: Queue,
     /// For the first attempt at a call of the JSON API. A call that proves heavy starts again in `heavy_queue`.
-    pub light: Queue,
+    pub light_queue: Queue,
     /// For single sign-on, which may wait for the identity provider. Nothing else must wait behind that.
-    pub sign_ons: Queue,
+    pub sign_on_queue: Queue,
     /// For queries that overrun a light budget, and for other long reads.
-    pub heavy: Queue,
+    pub heavy_queue: Queue,
     /// For changes. It runs two at a time: one commits while the next is parsed. More would only hold threads.
-    commits: Queue,
+    commit_queue: Queue,
     /// For checking the permits of file transfers, and for opening downloads.
-    pub transfers: Queue,
+    pub transfer_queue: Queue,
     /// For commands and imports. A backup or an import can take minutes.
-    pub commands: Queue,
+    pub command_queue: Queue,
     pub memory: Arc<MemoryBudget>,
-    helpers: Arc<Helpers>,
+    helpers: Arc<HelperPool>,
 }
 
 impl State {
@@ -109,8 +109,8 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
     }
     let scheme = if tls.is_some() { "https" } else { "http" };
     let limits = &settings.limits;
-    let patience = seconds(limits.slow_client_seconds);
-    let listener = bind(address, patience).map_err(cannot_listen)?;
+    let client_timeout = clamped_duration(limits.slow_client_seconds);
+    let listener = bind(address, client_timeout).map_err(cannot_listen)?;
     let address = listener.local_addr().map_err(cannot_listen)?;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let state = web::Data::new(State {
@@ -120,15 +120,15 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
         metrics: Metrics::default(),
         has_access_log: settings.server.access_log,
         shutdown: Shutdown::new(&settings.server),
-        logins: Queue::new(cores, limits),
-        light: Queue::new(2 * cores, limits),
-        sign_ons: Queue::new(8 * cores, limits),
-        heavy: Queue::new(cores, limits),
-        commits: Queue::new(2, limits),
-        transfers: Queue::new(cores, limits),
-        commands: Queue::new(2 * cores, limits),
+        login_queue: Queue::new(cores, limits),
+        light_queue: Queue::new(2 * cores, limits),
+        sign_on_queue: Queue::new(8 * cores, limits),
+        heavy_queue: Queue::new(cores, limits),
+        commit_queue: Queue::new(2, limits),
+        transfer_queue: Queue::new(cores, limits),
+        command_queue: Queue::new(2 * cores, limits),
         memory: MemoryBudget::new(limits),
-        helpers: Helpers::for_cores(cores),
+        helpers: HelperPool::for_cores(cores),
     });
     let shared = state.clone();
     let app = move || {
@@ -140,8 +140,8 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
         let signals = Signals::catch()?;
         let server = HttpServer::new(app)
             .tcp_nodelay(true)
-            .keep_alive(patience)
-            .client_request_timeout(patience)
+            .keep_alive(client_timeout)
+            .client_request_timeout(client_timeout)
             .disable_signals()
             .shutdown_timeout(u64::MAX);
         let server = match tls {
@@ -156,7 +156,7 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
 
 fn routes(config: &mut web::ServiceConfig) {
     // A POST to these paths never gets here: `front` answers it.
-    for port in endpoint::PORTS {
+    for port in soap_endpoint::SOAP_PATHS {
         config.service(web::resource(port).to(pages::wsdl));
     }
     config
@@ -182,12 +182,12 @@ fn resolve(listen: &str) -> io::Result<SocketAddr> {
     address.ok_or_else(|| io::Error::other("the name has no address"))
 }
 
-fn bind(address: SocketAddr, patience: Duration) -> io::Result<TcpListener> {
+fn bind(address: SocketAddr, client_timeout: Duration) -> io::Result<TcpListener> {
     let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
     socket.set_reuse_address(cfg!(unix))?;
     // Connections inherit this. It drops a client that stops reading, and so frees its snapshot.
     #[cfg(target_os = "linux")]
-    socket.set_tcp_user_timeout(Some(patience))?;
+    socket.set_tcp_user_timeout(Some(client_timeout))?;
     socket.bind(&address.into())?;
     socket.listen(BACKLOG)?;
     Ok(socket.into())

@@ -22,7 +22,7 @@ pub async fn wsdl(state: web::Data<State>, request: HttpRequest) -> HttpResponse
     }
     // Basic Profile R1114.
     let mut response =
-        plain(StatusCode::METHOD_NOT_ALLOWED, "send SOAP with POST, or GET this URL with ?wsdl");
+        plain_text(StatusCode::METHOD_NOT_ALLOWED, "send SOAP with POST, or GET this URL with ?wsdl");
     response.headers_mut().insert(header::ALLOW, HeaderValue::from_static("POST"));
     response
 }
@@ -35,14 +35,14 @@ pub async fn schema(name: web::Path<String>) -> HttpResponse {
 }
 
 pub async fn not_found() -> HttpResponse {
-    plain(
+    plain_text(
         StatusCode::NOT_FOUND,
         "there is nothing here; the portal is at /, and the WSDL at /PLM_connection_factory?wsdl",
     )
 }
 
 /// The plain-text response for an error outside SOAP and the JSON API.
-pub fn failure(error: Error) -> HttpResponse {
+pub fn error_response(error: Error) -> HttpResponse {
     let status = match error.kind() {
         ErrorKind::Authentication | ErrorKind::SessionExpired | ErrorKind::Authorization => {
             StatusCode::FORBIDDEN
@@ -54,13 +54,13 @@ pub fn failure(error: Error) -> HttpResponse {
         ErrorKind::Server => {
             tracing::warn!("a request failed {:?}", error.to_string());
             let id = RequestId::current().map(|id| format!(" (request {})", id.as_str())).unwrap_or_default();
-            return plain(StatusCode::INTERNAL_SERVER_ERROR, format_args!("{}{id}", error.for_client()));
+            return plain_text(StatusCode::INTERNAL_SERVER_ERROR, format_args!("{}{id}", error.for_client()));
         }
     };
-    plain(status, error)
+    plain_text(status, error)
 }
 
-pub fn plain(status: StatusCode, text: impl Display) -> HttpResponse {
+pub fn plain_text(status: StatusCode, text: impl Display) -> HttpResponse {
     HttpResponse::build(status)
         .content_type("text/plain; charset=utf-8")
         .insert_header((header::X_CONTENT_TYPE_OPTIONS, "nosniff"))

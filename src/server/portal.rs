@@ -7,13 +7,13 @@ use super::pages;
 
 /// The content security policy: the page may load only its own files and call only its own server. Trusted Types
 /// with no policy make the browser refuse every call that would parse a text as HTML.
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
     require-trusted-types-for 'script'; trusted-types 'none'";
 
 /// The portal's HTML page. It refers to the other files by relative URLs, so it works behind a proxy's path prefix,
 /// but only if it is served at `/`.
-const PAGE: &str = "index.html";
+const INDEX_PAGE: &str = "index.html";
 
 const FILES: &[File] = include!(concat!(env!("OUT_DIR"), "/portal.rs"));
 
@@ -33,12 +33,12 @@ pub fn routes(config: &mut web::ServiceConfig) {
 }
 
 async fn page(request: HttpRequest) -> HttpResponse {
-    send(PAGE, &request).await
+    send(INDEX_PAGE, &request).await
 }
 
 async fn asset(name: web::Path<String>, request: HttpRequest) -> HttpResponse {
     match name.as_str() {
-        PAGE => pages::not_found().await,
+        INDEX_PAGE => pages::not_found().await,
         name => send(name, &request).await,
     }
 }
@@ -56,7 +56,7 @@ async fn send(name: &str, request: &HttpRequest) -> HttpResponse {
         .insert_header(ETag(tag))
         // The browser revalidates each time, so that it never mixes the files of two releases.
         .insert_header((header::CACHE_CONTROL, "no-cache"))
-        .insert_header((header::CONTENT_SECURITY_POLICY, POLICY))
+        .insert_header((header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY))
         .insert_header((header::X_CONTENT_TYPE_OPTIONS, "nosniff"))
         .insert_header((header::REFERRER_POLICY, "same-origin"));
     if is_cached { response.finish() } else { response.content_type(file.media_type).body(file.content) }

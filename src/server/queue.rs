@@ -8,51 +8,52 @@ use std::time::Duration;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::base::error::{Error, Result};
-use crate::base::limits::{Limits, seconds};
+use crate::base::limits::{Limits, clamped_duration};
 use crate::base::request_id;
 
 /// A limit on how many jobs of one kind run at a time, how many wait, and for how long.
 pub struct Queue {
     running: Arc<Semaphore>,
     waiting: Semaphore,
-    length: usize,
-    longest_wait: Duration,
+    max_waiting: usize,
+    max_wait: Duration,
 }
 
 /// The right to run one job. Dropping it lets the next job start.
-pub type Turn = OwnedSemaphorePermit;
+pub type QueuePermit = OwnedSemaphorePermit;
 
 impl Queue {
-    pub fn new(at_once: usize, limits: &Limits) -> Self {
+    pub fn new(max_running: usize, limits: &Limits) -> Self {
         let length = limits.queued_requests.min(Semaphore::MAX_PERMITS);
         Self {
-            running: Arc::new(Semaphore::new(at_once)),
+            running: Arc::new(Semaphore::new(max_running)),
             waiting: Semaphore::new(length),
-            length,
-            longest_wait: seconds(limits.queue_seconds),
+            max_waiting: length,
+            max_wait: clamped_duration(limits.queue_seconds),
         }
     }
 
     /// Waits for a permit. Fails if the queue is full, or if the wait exceeds `limits.queue_seconds`.
-    pub async fn turn(&self) -> Result<Turn> {
-        if let Ok(turn) = self.running.clone().try_acquire_owned() {
-            return Ok(turn);
+    pub async fn acquire(&self) -> Result<QueuePermit> {
+        if let Ok(permit) = self.running.clone().try_acquire_owned() {
+            return Ok(permit);
         }
         let busy = |limit| Error::unavailable(format_args!("the server is busy, try again later: {limit}"));
         let _place = (self.waiting.try_acquire())
-            .map_err(|_| busy(Error::limit("too many requests wait", "queued_requests", self.length)))?;
-        let turn = tokio::time::timeout(self.longest_wait, self.running.clone().acquire_owned()).await;
-        let waited = self.longest_wait.as_secs_f64();
-        turn.map_err(|_| busy(Error::limit("the request waits too many seconds", "queue_seconds", waited)))?
+            .map_err(|_| busy(Error::limit("too many requests wait", "queued_requests", self.max_waiting)))?;
+        let permit = tokio::time::timeout(self.max_wait, self.running.clone().acquire_owned()).await;
+        let waited = self.max_wait.as_secs_f64();
+        permit
+            .map_err(|_| busy(Error::limit("the request waits too many seconds", "queue_seconds", waited)))?
             .map_err(Error::server)
     }
 
     /// Waits for a permit, and runs `work` on the blocking pool. The permit is held until `work` ends, even if the
     /// client goes away.
     pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-        let turn = self.turn().await?;
-        let working = tokio::task::spawn_blocking(request_id::carried(move || {
-            let _turn = turn;
+        let permit = self.acquire().await?;
+        let working = tokio::task::spawn_blocking(request_id::propagate(move || {
+            let _permit = permit;
             work()
         }));
         working.await.map_err(|_| Error::unavailable("the request failed inside the server"))
@@ -70,11 +71,11 @@ mod tests {
     #[tokio::test]
     async fn one_runs_one_waits_and_the_next_is_refused() {
         let queue = Queue::new(1, &Limits { queued_requests: 1, ..Limits::default() });
-        let first = queue.turn().await.unwrap();
-        let mut second = pin!(queue.turn());
+        let first = queue.acquire().await.unwrap();
+        let mut second = pin!(queue.acquire());
         assert!(second.as_mut().now_or_never().is_none());
 
-        let refusal = queue.turn().await.unwrap_err().to_string();
+        let refusal = queue.acquire().await.unwrap_err().to_string();
         assert!(refusal.contains("busy") && refusal.contains("limits.queued_requests"), "{refusal}");
 
         drop(first);
@@ -85,8 +86,8 @@ mod tests {
     #[tokio::test]
     async fn nobody_waits_for_ever() {
         let queue = Queue::new(1, &Limits { queue_seconds: 0.01, ..Limits::default() });
-        let _first = queue.turn().await.unwrap();
-        assert!(queue.turn().await.unwrap_err().to_string().contains("limits.queue_seconds"));
+        let _first = queue.acquire().await.unwrap();
+        assert!(queue.acquire().await.unwrap_err().to_string().contains("limits.queue_seconds"));
     }
 
     #[tokio::test]

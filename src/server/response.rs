@@ -9,11 +9,11 @@ use actix_web::web::Bytes;
 use actix_web::{HttpRequest, HttpResponse};
 use futures_util::stream::{self, StreamExt};
 
-use super::pieces::{Piece, Pieces};
-use super::stream::Helpers;
+use super::chunks::{Chunk, ReplyChunks};
+use super::stream::HelperPool;
 use crate::server::soap::Reply;
 
-pub fn send(reply: Reply, request: &HttpRequest, helpers: &Arc<Helpers>) -> HttpResponse {
+pub fn send(reply: Reply, request: &HttpRequest, helpers: &Arc<HelperPool>) -> HttpResponse {
     let status = StatusCode::from_u16(reply.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let mut response = HttpResponse::new(status);
     let mut set = |name, value| response.headers_mut().insert(name, HeaderValue::from_static(value));
@@ -22,9 +22,9 @@ pub fn send(reply: Reply, request: &HttpRequest, helpers: &Arc<Helpers>) -> Http
     if is_gzip {
         set(header::CONTENT_ENCODING, "gzip");
     }
-    let mut pieces = Pieces::of(reply, is_gzip);
-    let first = Bytes::from_owner(pieces.take(Piece::default()));
-    if pieces.is_done() {
+    let mut chunks = ReplyChunks::new(reply, is_gzip);
+    let first = Bytes::from_owner(chunks.next_chunk(Chunk::default()));
+    if chunks.is_done() {
         return response.set_body(first.boxed());
     }
     if request.version() == Version::HTTP_10 {
@@ -32,7 +32,7 @@ pub fn send(reply: Reply, request: &HttpRequest, helpers: &Arc<Helpers>) -> Http
         response.head_mut().no_chunking(true);
         response.head_mut().set_connection_type(ConnectionType::Close);
     }
-    let all = stream::iter([Ok(first)]).chain(helpers.stream(pieces));
+    let all = stream::iter([Ok(first)]).chain(helpers.stream(chunks));
     response.set_body(BodyStream::new(all).boxed())
 }
 

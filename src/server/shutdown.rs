@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use actix_web::dev::Server;
 
-use crate::base::limits::seconds;
+use crate::base::limits::clamped_duration;
 use crate::service::settings::ServerSettings;
 
 /// The timing of a shutdown, and whether one has begun.
@@ -21,7 +21,7 @@ pub struct Shutdown {
 impl Shutdown {
     pub fn new(settings: &ServerSettings) -> Self {
         // A negative setting counts as zero: no wait.
-        let wait = |setting: f64| seconds(setting.max(0.0));
+        let wait = |setting: f64| clamped_duration(setting.max(0.0));
         let (drain, grace) = (wait(settings.drain_seconds), wait(settings.shutdown_seconds));
         Self { has_begun: false.into(), drain, grace }
     }
@@ -39,7 +39,7 @@ impl Shutdown {
             drop(handle.stop(true));
             tokio::time::sleep(self.grace).await;
         };
-        let patience = async {
+        let cutoff = async {
             signals.next().await;
             self.has_begun.store(true, Ordering::Relaxed);
             tokio::select! {
@@ -49,7 +49,7 @@ impl Shutdown {
         };
         tokio::select! {
             outcome = server => outcome,
-            cause = patience => {
+            cause = cutoff => {
                 tracing::warn!("requests that are still open are cut off: {cause}");
                 Ok(())
             }

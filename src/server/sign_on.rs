@@ -10,17 +10,17 @@ use serde::de::DeserializeOwned;
 use super::{State, address, pages};
 use crate::base::error::{Error, Result};
 use crate::server::api::cookie;
-use crate::service::sign_on::{CALLBACK_PATH, PATH, PATIENCE};
+use crate::service::sign_on::{CALLBACK_PATH, PATH, SIGN_ON_TIMEOUT};
 
 /// The cookie that holds the state of a sign-on in progress.
 const FLOW_COOKIE: &str = "plm_sign_on";
 
 /// The longest URL to return to after sign-on. It is kept in the flow cookie, and browsers drop a cookie over 4 KB.
-const LONGEST_DESTINATION: usize = 1200;
+const MAX_DESTINATION_BYTES: usize = 1200;
 
 /// The query parameters of the route that begins a sign-on.
 #[derive(Deserialize)]
-struct Start {
+struct BeginParameters {
     next: Option<String>,
 }
 
@@ -32,24 +32,25 @@ async fn begin(state: web::Data<State>, request: HttpRequest) -> HttpResponse {
     let (service, base_url) = (state.service.clone(), state.addresses.base_url(&request));
     let is_secure = base_url.starts_with("https:");
     let beginning = async {
-        let destination = destination(&base_url, query::<Start>(&request)?.next.as_deref())?;
-        let (url, flow) = state.sign_ons.run(move || service.begin_sign_on(&base_url, destination)).await??;
+        let destination = destination(&base_url, query::<BeginParameters>(&request)?.next.as_deref())?;
+        let (url, flow) =
+            state.sign_on_queue.run(move || service.begin_sign_on(&base_url, destination)).await??;
         Ok(redirect(url, [flow_cookie(flow, is_secure)]))
     };
     uncached(beginning.await)
 }
 
 async fn finish(state: web::Data<State>, request: HttpRequest) -> HttpResponse {
-    let (service, client) = (state.service.clone(), address::client(&request));
+    let (service, client) = (state.service.clone(), address::client_ip(&request));
     let flow = cookie::value(&request, FLOW_COOKIE).unwrap_or_default().to_owned();
     let finishing = async {
         let answer = query(&request)?;
         let (url, ticket) =
-            state.sign_ons.run(move || service.finish_sign_on(&flow, answer, client)).await??;
+            state.sign_on_queue.run(move || service.finish_sign_on(&flow, answer, client)).await??;
         let is_secure = url.starts_with("https:");
         let mut used = flow_cookie(String::new(), is_secure);
         used.make_removal();
-        Ok(redirect(url, [cookie::of(&ticket, is_secure), used]))
+        Ok(redirect(url, [cookie::for_ticket(&ticket, is_secure), used]))
     };
     uncached(finishing.await)
 }
@@ -68,12 +69,12 @@ fn destination(base_url: &str, next: Option<&str>) -> Result<String> {
         return Err(Error::invalid("next must be a path of the portal, such as /#/changes"));
     }
     let url = String::from(Url::parse(&format!("{base_url}{next}")).map_err(Error::invalid)?);
-    Ok(if url.len() > LONGEST_DESTINATION { format!("{base_url}/") } else { url })
+    Ok(if url.len() > MAX_DESTINATION_BYTES { format!("{base_url}/") } else { url })
 }
 
 /// Builds the flow cookie. It is `SameSite=Lax`, since the redirect back comes from the provider's site.
 fn flow_cookie(flow: String, is_secure: bool) -> Cookie<'static> {
-    let cookie = Cookie::build(FLOW_COOKIE, flow).max_age(PATIENCE.try_into().unwrap_or_default());
+    let cookie = Cookie::build(FLOW_COOKIE, flow).max_age(SIGN_ON_TIMEOUT.try_into().unwrap_or_default());
     cookie.path("/").http_only(true).same_site(SameSite::Lax).secure(is_secure).finish()
 }
 
@@ -86,7 +87,7 @@ fn redirect(url: String, cookies: impl IntoIterator<Item = Cookie<'static>>) -> 
 }
 
 fn uncached(outcome: Result<HttpResponse>) -> HttpResponse {
-    let mut response = outcome.unwrap_or_else(pages::failure);
+    let mut response = outcome.unwrap_or_else(pages::error_response);
     response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     response
 }

@@ -36,12 +36,12 @@ impl fmt::Display for ContentHash {
 }
 
 /// A content in memory together with its hash, so that a [`Spool`] need not compute that again.
-pub struct Hashed<'a> {
+pub struct HashedContent<'a> {
     bytes: &'a [u8],
     hasher: Sha256,
 }
 
-impl<'a> Hashed<'a> {
+impl<'a> HashedContent<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         Self { bytes, hasher: Sha256::new_with_prefix(bytes) }
     }
@@ -53,7 +53,7 @@ impl<'a> Hashed<'a> {
 
 /// A reader that checks a content against its hash. If they differ, the last read fails and gives no bytes. Reading
 /// only a range verifies nothing.
-pub(super) struct Verified<R> {
+pub(super) struct VerifyingReader<R> {
     content: R,
     hash: ContentHash,
     len: u64,
@@ -61,16 +61,16 @@ pub(super) struct Verified<R> {
     seen: Option<(Sha256, u64)>,
 }
 
-impl<R: Read + Seek> Verified<R> {
+impl<R: Read + Seek> VerifyingReader<R> {
     pub fn new(mut content: R, hash: ContentHash) -> io::Result<Self> {
         let len = content.seek(SeekFrom::End(0))?;
         let mut verified = Self { content, hash, len, seen: None };
         verified.rewind()?;
         // A content that was truncated to zero bytes would never be read, so it is checked here.
-        verified.add(&[]).map(|()| verified)
+        verified.hash_and_check(&[]).map(|()| verified)
     }
 
-    fn add(&mut self, bytes: &[u8]) -> io::Result<()> {
+    fn hash_and_check(&mut self, bytes: &[u8]) -> io::Result<()> {
         let Some((hasher, count)) = &mut self.seen else { return Ok(()) };
         hasher.update(bytes);
         *count += bytes.len() as u64;
@@ -82,14 +82,14 @@ impl<R: Read + Seek> Verified<R> {
     }
 }
 
-impl<R: Read + Seek> Read for Verified<R> {
+impl<R: Read + Seek> Read for VerifyingReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.content.read(buffer)?;
-        self.add(&buffer[..count]).map(|()| count)
+        self.hash_and_check(&buffer[..count]).map(|()| count)
     }
 }
 
-impl<R: Seek> Seek for Verified<R> {
+impl<R: Seek> Seek for VerifyingReader<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let position = self.content.seek(to)?;
         self.seen = (position == 0).then(|| (Sha256::new(), 0));
@@ -110,7 +110,7 @@ impl Spool {
     }
 
     /// Writes a whole content to the spool, which must be empty.
-    pub fn filled_with(mut self, content: &Hashed) -> io::Result<Self> {
+    pub fn filled_with(mut self, content: &HashedContent) -> io::Result<Self> {
         debug_assert_eq!(self.len, 0);
         self.file.write_all(content.bytes)?;
         Ok(Self { hasher: content.hasher.clone(), len: content.bytes.len() as u64, ..self })

@@ -5,32 +5,32 @@ use lean_string::LeanStr;
 use super::encode::tag;
 use crate::base::error::{Error, Result};
 use crate::model::graph::{
-    ChangeSet, Claim, Field, Fingerprint, Graph, Mark, Object, ObjectId, Owner, Source, SourceId, Standing,
-    Value,
+    ChangeSet, Claim, Field, FieldStatus, Fingerprint, Graph, Object, ObjectId, Owner, Source, SourceId,
+    StoreId, Value,
 };
 use crate::model::{RoleId, TypeId};
 
 /// Collects the records of pages, to build a graph or a set of changes. Add the pages oldest first: of several records
 /// for one object, the last one wins.
 #[derive(Default)]
-pub struct Decoder {
+pub struct PageDecoder {
     changes: ChangeSet,
-    weight: u64,
+    cost: u64,
 }
 
-impl Decoder {
+impl PageDecoder {
     pub fn add_page(&mut self, bytes: &[u8]) -> Result<()> {
-        let mut page = Page { rest: bytes, texts: Vec::new(), types: Vec::new(), roles: Vec::new() };
-        self.weight += super::journal::PAGE_WEIGHT;
+        let mut page = PageReader { rest: bytes, texts: Vec::new(), types: Vec::new(), roles: Vec::new() };
+        self.cost += super::journal::PAGE_COST;
         while !page.rest.is_empty() {
-            self.record(&mut page)
+            self.read_record(&mut page)
                 .ok_or_else(|| Error::server("a page holds a record that this version cannot read"))?;
         }
         Ok(())
     }
 
-    fn record(&mut self, page: &mut Page) -> Option<()> {
-        let (kind, id) = (page.byte()?, page.small_number()?);
+    fn read_record(&mut self, page: &mut PageReader) -> Option<()> {
+        let (kind, id) = (page.byte()?, page.number_u32()?);
         let object = match kind {
             tag::SOURCE => {
                 self.changes.sources.push((SourceId(id), page.source()?));
@@ -40,17 +40,17 @@ impl Decoder {
             tag::DELETED => None,
             _ => return None,
         };
-        self.weight += super::journal::weight(object.as_ref());
+        self.cost += super::journal::record_cost(object.as_ref());
         self.changes.objects.push((ObjectId(id), object));
         Some(())
     }
 
     /// The estimated cost of all records so far, outdated ones included.
-    pub(super) fn weight(&self) -> u64 {
-        self.weight
+    pub(super) fn cost(&self) -> u64 {
+        self.cost
     }
 
-    pub fn into_graph(self, mark: Mark) -> Graph {
+    pub fn into_graph(self, mark: StoreId) -> Graph {
         let mut graph = Graph::new(mark);
         graph.apply(self.into_changes());
         graph
@@ -73,14 +73,14 @@ impl Decoder {
 
 /// A page that is being read, with the texts, types and roles that it has spelled out so far. Each method reads one
 /// element, and returns `None` if it is malformed or unknown.
-struct Page<'a> {
+struct PageReader<'a> {
     rest: &'a [u8],
     texts: Vec<LeanStr>,
     types: Vec<TypeId>,
     roles: Vec<RoleId>,
 }
 
-impl<'a> Page<'a> {
+impl<'a> PageReader<'a> {
     fn source(&mut self) -> Option<Source> {
         let (project, name) = (self.literal()?.into(), self.literal()?.into());
         let fingerprint = self.optional(|page| {
@@ -92,7 +92,7 @@ impl<'a> Page<'a> {
 
     fn object(&mut self, id: ObjectId) -> Option<Object> {
         let owner = self.optional(|page| Some(Owner { role: page.role()?, id: page.reference(id)? }))?;
-        let (count, first) = (self.small_number()?.checked_sub(1)?, self.claim(id)?);
+        let (count, first) = (self.number_u32()?.checked_sub(1)?, self.claim(id)?);
         if count == 0 {
             return Some(Object::new(owner, first));
         }
@@ -101,7 +101,7 @@ impl<'a> Page<'a> {
     }
 
     fn claim(&mut self, id: ObjectId) -> Option<Claim> {
-        let source = SourceId(self.small_number()?);
+        let source = SourceId(self.number_u32()?);
         let ty = self.symbol(|page| &mut page.types, |page| TypeId::named(page.literal()?))?;
         let mut fields = self.list(|page| page.field(id))?;
         // A later schema may number the roles differently.
@@ -112,9 +112,9 @@ impl<'a> Page<'a> {
     fn field(&mut self, holder: ObjectId) -> Option<Field> {
         let (role, tags) = (self.role()?, self.byte()?);
         let standing = match tags & 0xf0 {
-            0 => Standing::Stated,
-            tag::ASSUMED => Standing::Assumed,
-            tag::CLEARED => Standing::Cleared,
+            0 => FieldStatus::Stated,
+            tag::ASSUMED => FieldStatus::Assumed,
+            tag::CLEARED => FieldStatus::Cleared,
             _ => return None,
         };
         let value = match tags & 0x0f {
@@ -127,7 +127,7 @@ impl<'a> Page<'a> {
             tag::REFERENCE => Value::Reference(self.reference(holder)?),
             _ => return None,
         };
-        Some(Field { role, value, standing })
+        Some(Field { role, value, status: standing })
     }
 
     fn role(&mut self) -> Option<RoleId> {
@@ -144,7 +144,7 @@ impl<'a> Page<'a> {
         table: fn(&mut Self) -> &mut Vec<T>,
         spelled: impl FnOnce(&mut Self) -> Option<T>,
     ) -> Option<T> {
-        if let Some(index) = self.small_number()?.checked_sub(1) {
+        if let Some(index) = self.number_u32()?.checked_sub(1) {
             return table(self).get(index as usize).cloned();
         }
         let symbol = spelled(self)?;
@@ -164,7 +164,7 @@ impl<'a> Page<'a> {
     }
 
     fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
-        let count = self.small_number()? as usize;
+        let count = self.number_u32()? as usize;
         let mut list = Vec::with_capacity(count.min(self.rest.len()));
         for _ in 0..count {
             list.push(read(self)?);
@@ -173,7 +173,7 @@ impl<'a> Page<'a> {
     }
 
     fn literal(&mut self) -> Option<&'a str> {
-        let len = self.small_number()? as usize;
+        let len = self.number_u32()? as usize;
         str::from_utf8(self.rest.split_off(..len)?).ok()
     }
 
@@ -181,7 +181,7 @@ impl<'a> Page<'a> {
         self.rest.split_off(..N)?.try_into().ok()
     }
 
-    fn small_number(&mut self) -> Option<u32> {
+    fn number_u32(&mut self) -> Option<u32> {
         self.number()?.try_into().ok()
     }
 

@@ -6,7 +6,7 @@
 use foldhash::HashMap;
 
 use crate::model::RoleId;
-use crate::model::graph::{Field, Graph, Object, ObjectId, Source, SourceId, Standing, Value};
+use crate::model::graph::{Field, FieldStatus, Graph, Object, ObjectId, Source, SourceId, Value};
 
 /// A page ends with the first record that takes it past this size.
 const PAGE_BYTES: usize = 256 * 1024;
@@ -29,7 +29,7 @@ pub mod tag {
 
 /// Encodes the state that these sources and objects have in `graph`, one page at a time. An object that is not in the
 /// graph is written as deleted.
-pub fn pages(
+pub fn encode_pages(
     graph: &Graph,
     mut sources: impl Iterator<Item = SourceId>,
     mut objects: impl Iterator<Item = ObjectId>,
@@ -37,7 +37,7 @@ pub fn pages(
     let mut texts = HashMap::default();
     std::iter::from_fn(move || {
         texts.clear();
-        let mut page = Page { texts: std::mem::take(&mut texts), ..Page::default() };
+        let mut page = PageEncoder { texts: std::mem::take(&mut texts), ..PageEncoder::default() };
         while page.bytes.len() < PAGE_BYTES {
             if let Some((id, source)) = sources.find_map(|id| Some((id, graph.source(id)?))) {
                 page.source(id, source);
@@ -56,29 +56,29 @@ pub fn pages(
 pub fn snapshot_pages(graph: &Graph) -> impl Iterator<Item = Vec<u8>> {
     // The highest number is written even if it is deleted, so that it is never given out again.
     let highest = graph.next_id().0.checked_sub(1).map(ObjectId).filter(|&id| graph.get(id).is_none());
-    pages(graph, graph.sources().map(|(id, _)| id), graph.iter().map(|(id, _)| id).chain(highest))
+    encode_pages(graph, graph.sources().map(|(id, _)| id), graph.iter().map(|(id, _)| id).chain(highest))
 }
 
 /// A page that is being written, with the numbers of the texts, types and roles that it has spelled out so far.
 #[derive(Default)]
-struct Page<'g> {
+struct PageEncoder<'g> {
     bytes: Vec<u8>,
     texts: HashMap<&'g str, u64>,
-    types: Symbols,
-    roles: Symbols,
+    types: SymbolTable,
+    roles: SymbolTable,
 }
 
 /// The numbers that one page has given to types, or to roles. They count from 1, in the order of first use.
 #[derive(Default)]
-struct Symbols {
+struct SymbolTable {
     /// By the index of the type or role. 0 if the page has not used it yet.
     numbers: Vec<u64>,
     count: u64,
 }
 
-impl Symbols {
+impl SymbolTable {
     /// Returns the symbol's number. The first time, it assigns the next number and returns 0.
-    fn use_once_more(&mut self, index: usize) -> u64 {
+    fn lookup_or_assign(&mut self, index: usize) -> u64 {
         if self.numbers.len() <= index {
             self.numbers.resize(index + 1, 0);
         }
@@ -91,7 +91,7 @@ impl Symbols {
     }
 }
 
-impl<'g> Page<'g> {
+impl<'g> PageEncoder<'g> {
     fn source(&mut self, id: SourceId, source: &Source) {
         self.bytes.push(tag::SOURCE);
         self.number(id.0.into());
@@ -115,9 +115,9 @@ impl<'g> Page<'g> {
             self.reference(id, owner.id);
         }
         self.number(object.claim_count() as u64);
-        for (source, ty, fields) in object.statements() {
+        for (source, ty, fields) in object.claim_refs() {
             self.number(source.0.into());
-            let known = self.types.use_once_more(ty.index());
+            let known = self.types.lookup_or_assign(ty.index());
             if self.symbol(known) {
                 self.literal(ty.name());
             }
@@ -128,10 +128,10 @@ impl<'g> Page<'g> {
 
     fn field(&mut self, holder: ObjectId, field: &'g Field) {
         self.role(field.role);
-        let standing = match field.standing {
-            Standing::Stated => 0,
-            Standing::Assumed => tag::ASSUMED,
-            Standing::Cleared => tag::CLEARED,
+        let standing = match field.status {
+            FieldStatus::Stated => 0,
+            FieldStatus::Assumed => tag::ASSUMED,
+            FieldStatus::Cleared => tag::CLEARED,
         };
         match field.value {
             Value::Text(ref text) => {
@@ -155,7 +155,7 @@ impl<'g> Page<'g> {
     }
 
     fn role(&mut self, role: RoleId) {
-        let known = self.roles.use_once_more(role.index());
+        let known = self.roles.lookup_or_assign(role.index());
         if self.symbol(known) {
             self.literal(role.declared_by().name());
             self.literal(role.name());

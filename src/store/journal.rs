@@ -8,99 +8,103 @@
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::{Decoder, Position, Store, Writer, encode};
+use super::{LogPosition, PageDecoder, PageWriter, Store, encode};
 use crate::base::error::{Error, Result};
 use crate::base::memory;
 use crate::base::threads::{LARGE, join_if_large, lock};
 use crate::model::graph::{Field, Graph, IdSet, Object, ObjectId, Transaction};
 
 /// The cost of a page, apart from its records.
-pub(super) const PAGE_WEIGHT: u64 = 20;
+pub(super) const PAGE_COST: u64 = 20;
 /// The cost of outdated records that is tolerated in any case, so that a small store is not compacted all the time.
-const SLACK: u64 = 5000;
+const COMPACTION_SLACK: u64 = 5000;
 /// This many bytes of text cost as much as one field.
-const TEXT_BYTES: usize = 32;
+const TEXT_BYTES_PER_FIELD: usize = 32;
 
 /// Estimates the cost of an object's record. `None` stands for a deleted object.
-pub(super) fn weight(object: Option<&Object>) -> u64 {
-    let fields = object.into_iter().flat_map(Object::statements).flat_map(|(.., fields)| fields);
-    let of_field = |field: &Field| 1 + field.value.as_text().map_or(0, |text| text.len() / TEXT_BYTES);
+pub(super) fn record_cost(object: Option<&Object>) -> u64 {
+    let fields = object.into_iter().flat_map(Object::claim_refs).flat_map(|(.., fields)| fields);
+    let of_field =
+        |field: &Field| 1 + field.value.as_text().map_or(0, |text| text.len() / TEXT_BYTES_PER_FIELD);
     1 + fields.map(of_field).sum::<usize>() as u64
 }
 
 /// The total cost of those of the objects that exist in `graph`.
-fn weight_in(graph: &Graph, ids: &IdSet) -> u64 {
-    ids.iter().filter_map(|id| graph.get(id)).map(|object| weight(Some(object))).sum()
+fn total_cost(graph: &Graph, ids: &IdSet) -> u64 {
+    ids.iter().filter_map(|id| graph.get(id)).map(|object| record_cost(Some(object))).sum()
 }
 
 /// A callback for the commits of other processes. It gets the new graph, and the ids of the objects that changed.
-pub type Publish<'a> = &'a dyn Fn(&Graph, &IdSet);
+pub type PublishFn<'a> = &'a dyn Fn(&Graph, &IdSet);
 
 /// The newest graph that this process knows, together with the store that keeps it durable.
 pub struct Journal {
     store: Arc<dyn Store>,
     /// Held by the thread that makes this process's next commit. The value is [`CommitLock::has_failed`].
-    turn: Mutex<bool>,
+    commit_mutex: Mutex<bool>,
     /// Never held while a commit is written or waited for, so that catching up is not blocked by either.
-    state: Mutex<State>,
+    state: Mutex<JournalState>,
 }
 
 /// The graph at one position of the log, and the costs that decide when to compact.
-struct State {
+struct JournalState {
     graph: Graph,
-    position: Position,
+    position: LogPosition,
     /// The cost of all records in the log.
-    stored: u64,
+    stored_cost: u64,
     /// The cost of the records that are not outdated.
-    live: u64,
+    live_cost: u64,
 }
 
-impl State {
+impl JournalState {
     fn read(store: &dyn Store) -> Result<Self> {
-        let mut decoder = Decoder::default();
+        let mut decoder = PageDecoder::default();
         let position = store.read_pages(&mut |page| decoder.add_page(page))?;
-        let stored = decoder.weight();
-        let graph = decoder.into_graph(store.mark());
-        let live = graph.iter().map(|(_, object)| weight(Some(object))).sum();
-        Ok(Self { graph, position, stored, live })
+        let stored = decoder.cost();
+        let graph = decoder.into_graph(store.store_id());
+        let live = graph.iter().map(|(_, object)| record_cost(Some(object))).sum();
+        Ok(Self { graph, position, stored_cost: stored, live_cost: live })
     }
 
     /// Moves on to the graph after one or more commits. `added` is the cost of the changed objects in that graph.
-    fn advance(&mut self, graph: Graph, changed: &IdSet, added: u64, position: Position) {
-        self.live = self.live + added - weight_in(&self.graph, changed);
-        self.stored =
-            if position.base == self.position.base { self.stored + PAGE_WEIGHT + added } else { self.live };
+    fn advance(&mut self, graph: Graph, changed: &IdSet, added: u64, position: LogPosition) {
+        self.live_cost = self.live_cost + added - total_cost(&self.graph, changed);
+        self.stored_cost = if position.base == self.position.base {
+            self.stored_cost + PAGE_COST + added
+        } else {
+            self.live_cost
+        };
         (self.graph, self.position) = (graph, position);
     }
 
     fn is_compaction_due(&self) -> bool {
-        self.stored > 2 * self.live + SLACK
+        self.stored_cost > 2 * self.live_cost + COMPACTION_SLACK
     }
 }
 
 impl Journal {
     /// Reads the whole store, and returns the journal with the graph that it holds.
     pub fn open(store: Arc<dyn Store>) -> Result<(Self, Graph)> {
-        let state = State::read(&*store)?;
+        let state = JournalState::read(&*store)?;
         let graph = state.graph.clone();
-        Ok((Self { store, turn: Mutex::default(), state: Mutex::new(state) }, graph))
+        Ok((Self { store, commit_mutex: Mutex::default(), state: Mutex::new(state) }, graph))
     }
 
     /// Applies what other processes have committed. A caller that knows the store's newest position passes it as
     /// `head`, which saves a query if nothing is new.
-    pub fn catch_up(&self, head: Option<Position>, publish: Publish) -> Result<()> {
+    pub fn catch_up(&self, head: Option<LogPosition>, publish: PublishFn) -> Result<()> {
         let state = &mut *lock(&self.state);
-        let Some(shared) = self.store.shared().filter(|_| head != Some(state.position)) else {
+        let Some(shared) = self.store.as_shared().filter(|_| head != Some(state.position)) else {
             return Ok(());
         };
-        let mut decoder = Decoder::default();
+        let mut decoder = PageDecoder::default();
         match shared.read_pages_after(state.position, &mut |page| decoder.add_page(page))? {
             Some(position) if position == state.position => {}
             Some(position) => {
                 let (changes, mut graph) = (decoder.into_changes(), state.graph.clone());
                 let changed = changes.objects.iter().map(|&(id, _)| id).collect();
                 graph.apply(changes);
-                let added = weight_in(&graph, &changed);
+                let added = total_cost(&graph, &changed);
                 state.advance(graph, &changed, added, position);
                 publish(&state.graph, &changed);
             }
@@ -110,7 +114,7 @@ impl Journal {
                 tracing::info!(
                     "the commits since this server's state are not known; reading the whole store"
                 );
-                let old = std::mem::replace(state, State::read(&*self.store)?).graph;
+                let old = std::mem::replace(state, JournalState::read(&*self.store)?).graph;
                 let ids = (0..old.next_id().max(state.graph.next_id()).0).map(ObjectId);
                 publish(&state.graph, &ids.filter(|&id| old.get(id) != state.graph.get(id)).collect());
             }
@@ -119,29 +123,29 @@ impl Journal {
     }
 
     /// Waits until no other thread or process commits, then catches up. On return the published graph is the newest.
-    pub fn take_turn<'a>(&'a self, publish: Publish) -> Result<Turn<'a>> {
-        self.store.shared().map_or(Ok(()), |shared| shared.check_contact())?;
-        let has_failed = lock(&self.turn);
-        Ok(Turn { journal: self, writer: Some(self.begin(publish)?), has_failed })
+    pub fn lock_for_commit<'a>(&'a self, publish: PublishFn) -> Result<CommitLock<'a>> {
+        self.store.as_shared().map_or(Ok(()), |shared| shared.check_reachable())?;
+        let has_failed = lock(&self.commit_mutex);
+        Ok(CommitLock { journal: self, writer: Some(self.begin_and_catch_up(publish)?), has_failed })
     }
 
-    fn begin(&self, publish: Publish) -> Result<Box<dyn Writer + '_>> {
-        let writer = self.store.begin()?;
+    fn begin_and_catch_up(&self, publish: PublishFn) -> Result<Box<dyn PageWriter + '_>> {
+        let writer = self.store.begin_write()?;
         self.catch_up(Some(writer.position()), publish).map(|()| writer)
     }
 }
 
 /// The exclusive right to make one commit. Other processes wait until it has committed, and other threads until it is
 /// dropped.
-pub struct Turn<'a> {
+pub struct CommitLock<'a> {
     journal: &'a Journal,
-    writer: Option<Box<dyn Writer + 'a>>,
+    writer: Option<Box<dyn PageWriter + 'a>>,
     /// Whether a commit to a data folder has failed. After a failed sync, the system's cache may show bytes that the
     /// disk lacks, so the next commit first rewrites the log.
     has_failed: MutexGuard<'a, bool>,
 }
 
-impl Turn<'_> {
+impl CommitLock<'_> {
     /// Makes the transaction durable together with its audit entry. Then calls `publish`, unless [`Journal::catch_up`]
     /// has already read and published this commit.
     pub fn commit(
@@ -152,7 +156,7 @@ impl Turn<'_> {
     ) -> Result<()> {
         let store = &*self.journal.store;
         if *self.has_failed {
-            self.compact(store.begin()?)?;
+            self.compact(store.begin_write()?)?;
         }
         let writer = self.writer.take().ok_or_else(|| Error::server("a turn is for one commit"))?;
         let (before, after, objects) =
@@ -161,10 +165,10 @@ impl Turn<'_> {
             // Later, the store's threads would each hold on to a share of what a load has just freed.
             memory::release_freed();
         }
-        let mut pages = encode::pages(after, transaction.changed_sources(), objects.iter());
+        let mut pages = encode::encode_pages(after, transaction.changed_sources(), objects.iter());
         let append = || writer.append(&mut pages, &mut std::iter::once(audit));
-        let (added, appending) = join_if_large(objects.len(), || weight_in(after, objects), append);
-        let position = appending.inspect_err(|_| *self.has_failed = store.shared().is_none())?;
+        let (added, appending) = join_if_large(objects.len(), || total_cost(after, objects), append);
+        let position = appending.inspect_err(|_| *self.has_failed = store.as_shared().is_none())?;
         let mut state = lock(&self.journal.state);
         if state.position == before {
             state.advance(after.clone(), objects, added, position);
@@ -174,22 +178,22 @@ impl Turn<'_> {
     }
 
     /// Rewrites the log as just the newest graph, if more than half of it is outdated. Call it after the commit.
-    pub fn compact_if_due(&mut self, publish: Publish) -> Result<()> {
+    pub fn compact_if_due(&mut self, publish: PublishFn) -> Result<()> {
         let is_due = || lock(&self.journal.state).is_compaction_due();
         if !is_due() {
             return Ok(());
         }
-        let writer = self.journal.begin(publish)?;
+        let writer = self.journal.begin_and_catch_up(publish)?;
         // Another process may have been quicker.
         if is_due() { self.compact(writer) } else { Ok(()) }
     }
 
-    fn compact(&mut self, writer: Box<dyn Writer + '_>) -> Result<()> {
+    fn compact(&mut self, writer: Box<dyn PageWriter + '_>) -> Result<()> {
         let (before, graph) = {
             let mut state = lock(&self.journal.state);
             // Reset first, so that a failed compaction is not due again at once. On a nearly full disk, every commit
             // would otherwise try one.
-            state.stored = state.live;
+            state.stored_cost = state.live_cost;
             (state.position, state.graph.clone())
         };
         let position = writer.replace(&mut encode::snapshot_pages(&graph))?;

@@ -14,34 +14,34 @@
 //! - `shared`, `sync_monitor`, `replicated_map`: what several servers on one store need
 //! - `sled`, `postgres`: the two implementations of [`Store`]
 
-mod board;
-mod contact;
 mod content;
 mod decode;
 mod encode;
 mod journal;
-mod place;
+mod location;
 mod postgres;
 mod record;
+mod replicated_map;
 mod shared;
 mod sled;
+mod sync_monitor;
 #[cfg(test)]
 mod tests;
 
-pub use board::{Board, Notice, Notices};
-pub use contact::Contact;
-pub use content::{ContentHash, Hashed, Spool};
-pub use decode::Decoder;
+pub use content::{ContentHash, HashedContent, Spool};
+pub use decode::PageDecoder;
 pub use encode::snapshot_pages;
-pub use journal::{Journal, Turn};
-pub use place::Place;
+pub use journal::{CommitLock, Journal};
+pub use location::StoreLocation;
 pub use record::{RecordKey, update_record};
-pub use shared::{Shared, Sieve, Task};
+pub use replicated_map::{EntryMap, ReplicatedEntry, ReplicatedMap};
+pub use shared::{BackgroundTask, SharedStore, UnusedFilter};
+pub use sync_monitor::SyncMonitor;
 
 use crate::base::disk::Seekable;
 use crate::base::error::{Error, Result};
 use crate::base::threads::lock;
-use crate::model::graph::Mark;
+use crate::model::graph::StoreId;
 
 /// The version of everything that `docs/internals/storage.md` describes.
 pub const FORMAT_VERSION: u32 = 1;
@@ -57,13 +57,13 @@ pub fn check_format(version: u32) -> Result<()> {
 }
 
 /// A stream of pages or of audit entries to be written.
-pub type Pages<'a> = &'a mut dyn Iterator<Item = Vec<u8>>;
+pub type Blocks<'a> = &'a mut dyn Iterator<Item = Vec<u8>>;
 /// A callback that gets each page or audit entry as it is read. An error stops the reading.
-pub type Visitor<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
+pub type BlockVisitor<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// A position in the page log of a shared store. A store that only one process uses always gives the default.
 #[derive(Clone, Copy, Default, PartialEq, Debug)]
-pub struct Position {
+pub struct LogPosition {
     /// The number of pages that all commits have appended.
     pages: i64,
     /// The last commit's random value. It tells apart two logs of the same length, as after a database failover.
@@ -78,10 +78,10 @@ pub struct Position {
 /// says that the outcome is not known.
 pub trait Store: Send + Sync {
     /// The store's random id, with which each uid starts.
-    fn mark(&self) -> Mark;
+    fn store_id(&self) -> StoreId;
 
     /// Returns the [`SharedStore`] interface, if other processes may change this store too.
-    fn shared(&self) -> Option<&dyn Shared> {
+    fn as_shared(&self) -> Option<&dyn SharedStore> {
         None
     }
 
@@ -89,29 +89,29 @@ pub trait Store: Send + Sync {
     fn size(&self) -> Result<u64>;
 
     /// Visits all pages, oldest first. The caller may trust them only if this returns `Ok`.
-    fn read_pages(&self, visit: Visitor) -> Result<Position>;
+    fn read_pages(&self, visit: BlockVisitor) -> Result<LogPosition>;
 
     /// Returns a writer, once no other process is changing the pages.
-    fn begin(&self) -> Result<Box<dyn Writer + '_>>;
+    fn begin_write(&self) -> Result<Box<dyn PageWriter + '_>>;
 
     /// Adds an entry to the audit trail, without waiting for a [`PageWriter`].
     fn add_audit(&self, entry: Vec<u8>) -> Result<()>;
 
     /// Visits the audit trail as it is at the call, oldest entry first.
-    fn read_audit(&self, visit: Visitor) -> Result<()>;
+    fn read_audit(&self, visit: BlockVisitor) -> Result<()>;
 
     /// Creates a temporary file in which to collect a content for [`Self::put_content`].
-    fn spool(&self) -> Result<Spool>;
+    fn create_spool(&self) -> Result<Spool>;
 
     /// Stores a file content durably, under its hash.
-    fn keep_content(&self, spool: Spool) -> Result<ContentHash>;
+    fn put_content(&self, spool: Spool) -> Result<ContentHash>;
 
     /// Stores several contents, with less waiting for the disk than [`Self::put_content`] for each.
     ///
     /// Afterwards, every content that [`Self::open_content`] has found is durable too, even if another thread was still
     /// storing it.
-    fn keep_contents(&self, spools: Vec<Spool>) -> Result<()> {
-        spools.into_iter().try_for_each(|spool| self.keep_content(spool).map(drop))
+    fn put_contents(&self, spools: Vec<Spool>) -> Result<()> {
+        spools.into_iter().try_for_each(|spool| self.put_content(spool).map(drop))
     }
 
     /// Opens a stored content. If it is damaged, reading it from start to end fails.
@@ -128,17 +128,22 @@ pub trait Store: Send + Sync {
 
     /// Sets a record to `new` if its value is still `old`, and returns whether it did. `None` stands for no record.
     /// After an error the record has either the old or the new value, never a mixture.
-    fn swap_record(&self, key: &RecordKey, old: Option<&[u8]>, new: Option<&[u8]>) -> Result<bool>;
+    fn compare_and_swap_record(
+        &self,
+        key: &RecordKey,
+        old: Option<&[u8]>,
+        new: Option<&[u8]>,
+    ) -> Result<bool>;
 }
 
 /// Exclusive write access to the page log, for one change. Dropping it unused changes nothing.
-pub trait Writer {
+pub trait PageWriter {
     /// Where the log ends before this change.
-    fn position(&self) -> Position;
+    fn position(&self) -> LogPosition;
 
     /// Appends pages and audit entries in one atomic step. Either may be empty.
-    fn append(self: Box<Self>, pages: Pages, audit: Pages) -> Result<Position>;
+    fn append(self: Box<Self>, pages: Blocks, audit: Blocks) -> Result<LogPosition>;
 
     /// Replaces all pages with others that decode to the same graph. This is a compaction.
-    fn replace(self: Box<Self>, pages: Pages) -> Result<Position>;
+    fn replace(self: Box<Self>, pages: Blocks) -> Result<LogPosition>;
 }

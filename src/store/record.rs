@@ -7,7 +7,7 @@ use super::Store;
 use crate::base::error::{Error, Result};
 
 /// How often a change to a record is tried while others change it too.
-const ATTEMPTS: usize = 100;
+const MAX_ATTEMPTS: usize = 100;
 
 /// The key prefix of short-lived records, such as sessions, which matter only to the running servers.
 const LIVE: &str = "live-";
@@ -61,11 +61,11 @@ pub fn update_record<T>(
     key: &RecordKey,
     mut change: impl FnMut(&mut Option<Vec<u8>>) -> Result<T>,
 ) -> Result<T> {
-    for _ in 0..ATTEMPTS {
+    for _ in 0..MAX_ATTEMPTS {
         let old = store.read_record(key)?;
         let mut new = old.clone();
         let outcome = change(&mut new)?;
-        if new == old || store.swap_record(key, old.as_deref(), new.as_deref())? {
+        if new == old || store.compare_and_swap_record(key, old.as_deref(), new.as_deref())? {
             return Ok(outcome);
         }
     }

@@ -5,61 +5,61 @@ use std::collections::BTreeSet;
 use tokio::runtime::Handle;
 use tokio::task::AbortHandle;
 
-use super::{Contact, ContentHash, Position, RecordKey, Visitor};
+use super::{BlockVisitor, ContentHash, LogPosition, RecordKey, SyncMonitor};
 use crate::base::error::Result;
 
 /// A callback that returns those of the given contents that nothing uses. Its answer must have been true at some moment
 /// during the call.
-pub type Sieve<'a> = &'a dyn Fn(Vec<ContentHash>) -> Result<Vec<ContentHash>>;
+pub type UnusedFilter<'a> = &'a dyn Fn(Vec<ContentHash>) -> Result<Vec<ContentHash>>;
 
 /// What a [`Store`](super::Store) offers in addition when other processes change it too.
-pub trait Shared {
+pub trait SharedStore {
     /// A random key for signatures, which is the same for all processes that open the store.
     fn secret(&self) -> &[u8];
 
-    fn contact(&self) -> &Contact;
+    fn sync_monitor(&self) -> &SyncMonitor;
 
     /// Fails during an outage, with an error that says that nothing was changed.
-    fn check_contact(&self) -> Result<()>;
+    fn check_reachable(&self) -> Result<()>;
 
     /// Runs one round of the [`SyncMonitor`]: waits until it is due, refreshes the records, and passes the newest
     /// position to `catch_up`. A server calls it in a loop, and its outcome decides whether the store is reachable.
-    fn follow(&self, catch_up: &dyn Fn(Position) -> Result<()>);
+    fn sync_once(&self, catch_up: &dyn Fn(LogPosition) -> Result<()>);
 
     /// Visits the pages after a position, and returns the newest position. Returns `None` if `known` is not in the log
     /// any more; the caller must then read the whole store.
-    fn read_pages_after(&self, known: Position, visit: Visitor) -> Result<Option<Position>>;
+    fn read_pages_after(&self, known: LogPosition, visit: BlockVisitor) -> Result<Option<LogPosition>>;
 
     /// The records that have changed since the last call, or since the store was opened.
     fn take_changed_records(&self) -> BTreeSet<RecordKey>;
 
     /// Marks contents as recently needed, which delays their removal. Call it before a commit drops its references to
     /// them, since other servers may be about to read them.
-    fn renew_contents(&self, hashes: &[ContentHash]) -> Result<()>;
+    fn touch_contents(&self, hashes: &[ContentHash]) -> Result<()>;
 
     /// Keeps all processes from removing contents that are in use or come into use, until the task is dropped.
-    fn pin_contents(&self) -> Task;
+    fn pin_contents(&self) -> BackgroundTask;
 
     /// Removes the unused contents that no process can need any more.
-    fn sweep(&self, unused: Sieve) -> Result<()>;
+    fn remove_unused_contents(&self, unused: UnusedFilter) -> Result<()>;
 }
 
 /// A background task that is aborted when this handle is dropped.
-pub struct Task(AbortHandle);
+pub struct BackgroundTask(AbortHandle);
 
-impl Task {
+impl BackgroundTask {
     pub(super) fn spawn(runtime: &Handle, work: impl Future<Output = ()> + Send + 'static) -> Self {
         Self(runtime.spawn(work).abort_handle())
     }
 }
 
-impl From<AbortHandle> for Task {
+impl From<AbortHandle> for BackgroundTask {
     fn from(handle: AbortHandle) -> Self {
         Self(handle)
     }
 }
 
-impl Drop for Task {
+impl Drop for BackgroundTask {
     fn drop(&mut self) {
         self.0.abort();
     }

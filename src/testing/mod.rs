@@ -15,10 +15,10 @@ use std::sync::Arc;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::model::draft::Draft;
-use crate::model::graph::{ChangeSet, Claim, Graph, Mark, Object, Objects, SourceId, View};
+use crate::model::graph::{ChangeSet, Claim, Graph, Object, Objects, SourceId, StoreId, View};
 
 /// A proptest configuration with a fixed seed, so that every run tries the same `cases`.
-pub fn seeded(cases: u32) -> Config {
+pub fn seeded_config(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(10303), failure_persistence: None, ..Config::default() }
 }
 
@@ -29,11 +29,11 @@ pub fn graph_of(draft: Draft) -> Graph {
         let claim = Claim { source: SourceId(0), ty: data.type_of(id)?, fields: data.fields(id).into() };
         Some((id, Some(Object::new(data.owner_of(id), claim))))
     });
-    let mut graph = Graph::new(Mark::parse("tests").unwrap());
+    let mut graph = Graph::new(StoreId::parse("tests").unwrap());
     graph.apply(ChangeSet { objects: objects.collect(), sources: Vec::new() });
     graph
 }
 
 pub fn view_of(draft: Draft) -> View {
-    View::whole(Arc::new(graph_of(draft)))
+    View::unrestricted(Arc::new(graph_of(draft)))
 }

@@ -1,7 +1,7 @@
 //! Random stores of several projects, and random grants on them.
 
 use super::graph_of;
-use super::random::{self, Dice};
+use super::random::{self, SeededRng};
 use crate::model::TypeId;
 use crate::model::draft::Draft;
 use crate::model::graph::{ChangeSet, Claim, Graph, Object, ObjectId, Objects, Source, SourceId};
@@ -11,14 +11,14 @@ use crate::service::access::{Grant, Right};
 const PROJECTS: [&str; 3] = ["red", "green", "blue"];
 
 /// Makes a random product structure, with objects of two random types mixed in.
-pub fn draft(dice: &mut Dice, size: usize) -> Draft {
-    let [one, other] = [(); 2].map(|()| dice.pick(TypeId::all()));
-    random::draft(dice, &[Next_higher_assembly, Item_version, Digital_document, one, other], size)
+pub fn draft(rng: &mut SeededRng, size: usize) -> Draft {
+    let [one, other] = [(); 2].map(|()| rng.pick(TypeId::all()));
+    random::draft(rng, &[Next_higher_assembly, Item_version, Digital_document, one, other], size)
 }
 
 /// Makes a graph in which each object is in one project or several, mostly those of its owner. Objects with an id of
 /// `common` or higher are in all projects.
-pub fn store(dice: &mut Dice, draft: Draft, common: Option<ObjectId>) -> Graph {
+pub fn store(rng: &mut SeededRng, draft: Draft, common: Option<ObjectId>) -> Graph {
     let mut graph = graph_of(draft);
     let mut changes = ChangeSet::default();
     for (number, project) in (0..).zip(PROJECTS) {
@@ -30,8 +30,8 @@ pub fn store(dice: &mut Dice, draft: Draft, common: Option<ObjectId>) -> Graph {
         let inherited = object.owner.and_then(|owner| chosen.get(owner.id.index()).copied());
         chosen.push(match inherited {
             _ if common.is_some_and(|common| id >= common) => &[0, 1, 2],
-            Some(sources) if !dice.one_in(8) => sources,
-            _ => dice.pick([&[0][..], &[0], &[1], &[2], &[0, 1], &[2, 0], &[1, 2, 0]]),
+            Some(sources) if !rng.one_in(8) => sources,
+            _ => rng.pick([&[0][..], &[0], &[1], &[2], &[0, 1], &[2, 0], &[1, 2, 0]]),
         });
         let claim =
             |&source| Claim { source: SourceId(source), ty: object.ty, fields: object.fields().into() };
@@ -43,13 +43,13 @@ pub fn store(dice: &mut Dice, draft: Draft, common: Option<ObjectId>) -> Graph {
 }
 
 /// Grants of any rights, some of them narrowed to an item of the graph.
-pub fn grants(dice: &mut Dice, graph: &Graph) -> Vec<Grant> {
+pub fn grants(rng: &mut SeededRng, graph: &Graph) -> Vec<Grant> {
     let grant = |_| {
-        let item = dice.try_pick(graph.of_type(Item)).filter(|_| dice.one_in(3));
+        let item = rng.try_pick(graph.of_type(Item)).filter(|_| rng.one_in(3));
         Grant {
-            project: dice.pick(PROJECTS).to_owned(),
+            project: rng.pick(PROJECTS).to_owned(),
             assembly: item.and_then(|item| graph.text(item, Item::Id)).map(str::to_owned),
-            rights: Right::ALL.into_iter().filter(|_| !dice.one_in(5)).collect(),
+            rights: Right::ALL.into_iter().filter(|_| !rng.one_in(5)).collect(),
         }
     };
     (0..3).map(grant).collect()

@@ -13,9 +13,9 @@ pub const NUMBERS: [f64; 4] = [-1.0, 0.0, 5.0, 20.0];
 pub const LANGUAGES: [&str; 2] = ["de", "en-US"];
 
 /// A random number generator (SplitMix64). A seed gives the same numbers on every platform.
-pub struct Dice(pub u64);
+pub struct SeededRng(pub u64);
 
-impl Dice {
+impl SeededRng {
     /// Returns a number in `0..bound`.
     pub fn below(&mut self, bound: usize) -> usize {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
@@ -42,46 +42,46 @@ impl Dice {
 /// Makes about `size` objects, and those that they require. They are densely linked, cycles included: each has one of
 /// the `favourites` as its type, or is a child of an earlier one, or refers to one. With no favourites, any type is
 /// used.
-pub fn draft(dice: &mut Dice, favourites: &[TypeId], size: usize) -> Draft {
-    let mut maker = Maker { dice, draft: Draft::default(), made: Vec::new() };
-    while maker.made.len() < size {
-        if maker.made.is_empty() || maker.dice.one_in(2) {
-            let ty = maker.dice.try_pick(favourites.iter().copied());
-            maker.make(ty.unwrap_or(crate::model::names::PLM_object), None);
+pub fn draft(rng: &mut SeededRng, favourites: &[TypeId], size: usize) -> Draft {
+    let mut generator = DraftGenerator { rng, draft: Draft::default(), made: Vec::new() };
+    while generator.made.len() < size {
+        if generator.made.is_empty() || generator.rng.one_in(2) {
+            let ty = generator.rng.try_pick(favourites.iter().copied());
+            generator.make(ty.unwrap_or(crate::model::names::PLM_object), None);
         } else {
-            maker.attach();
+            generator.attach();
         }
     }
     let mut filled = 0;
-    while let Some(&id) = maker.made.get(filled) {
-        maker.fill(id);
+    while let Some(&id) = generator.made.get(filled) {
+        generator.fill(id);
         filled += 1;
     }
-    maker.draft
+    generator.draft
 }
 
 /// Makes a view of a draft, with or without extensions. Half of the views hide a few objects.
-pub fn view(dice: &mut Dice, draft: Draft) -> View {
+pub fn view(rng: &mut SeededRng, draft: Draft) -> View {
     let graph = Arc::new(graph_of(draft));
-    let count = if dice.one_in(2) { 0 } else { 1 + dice.below(3) };
-    let forbidden = (0..count).map(|_| dice.pick(graph.iter().map(|(id, _)| id))).collect();
-    View::new(graph, forbidden, dice.one_in(2))
+    let count = if rng.one_in(2) { 0 } else { 1 + rng.below(3) };
+    let forbidden = (0..count).map(|_| rng.pick(graph.iter().map(|(id, _)| id))).collect();
+    View::new(graph, forbidden, rng.one_in(2))
 }
 
 /// The state of [`draft`] while it adds random objects.
-struct Maker<'a> {
-    dice: &'a mut Dice,
+struct DraftGenerator<'a> {
+    rng: &'a mut SeededRng,
     draft: Draft,
     made: Vec<ObjectId>,
 }
 
-impl Maker<'_> {
+impl DraftGenerator<'_> {
     /// Adds an object of `base` or a subtype. `place` is its owner and role; without it, any that fits is used.
     fn make(&mut self, base: TypeId, place: Option<(ObjectId, RoleId)>) -> ObjectId {
-        let ty = self.dice.pick(TypeId::all().filter(|ty| ty.is_a(base) && !ty.is_abstract()));
+        let ty = self.rng.pick(TypeId::all().filter(|ty| ty.is_a(base) && !ty.is_abstract()));
         let place = place.or_else(|| {
             let role =
-                self.dice.try_pick(RoleId::all().filter(|r| r.kind() == Kind::Child && r.accepts(ty)))?;
+                self.rng.try_pick(RoleId::all().filter(|r| r.kind() == Kind::Child && r.accepts(ty)))?;
             let owner = self.existing(&[role.declared_by()]).filter(|_| role.is_many());
             Some((owner.unwrap_or_else(|| self.make(role.declared_by(), None)), role))
         });
@@ -95,18 +95,18 @@ impl Maker<'_> {
 
     fn existing(&mut self, types: &[TypeId]) -> Option<ObjectId> {
         let fits = |&id: &ObjectId| types.iter().any(|&ty| self.draft.type_of(id).is_a(ty));
-        self.dice.try_pick(self.made.iter().copied().filter(fits))
+        self.rng.try_pick(self.made.iter().copied().filter(fits))
     }
 
     /// Picks an object, and adds either a child of it or an object that refers to it.
     fn attach(&mut self) {
-        let id = self.dice.pick(self.made.iter().copied());
+        let id = self.rng.pick(self.made.iter().copied());
         let ty = self.draft.type_of(id);
         let links = RoleId::all().filter(|role| match role.kind() {
             Kind::Child => ty.has(*role) && role.is_many(),
             kind => kind == Kind::Reference && role.accepts(ty),
         });
-        match self.dice.try_pick(links) {
+        match self.rng.try_pick(links) {
             Some(role) if role.kind() == Kind::Child => _ = self.make(role.targets()[0], Some((id, role))),
             Some(role) => {
                 let holder = self.make(role.declared_by(), None);
@@ -120,30 +120,30 @@ impl Maker<'_> {
         for role in self.draft.type_of(id).elements().filter(|role| role.kind() != Kind::Child) {
             let is_set = !role.is_many() && self.draft.value(id, role).is_some();
             let most = if is_set { 0 } else { role.max_count().unwrap_or(3) };
-            let count = self.dice.below(most + 1).max(role.min_count().min(most));
+            let count = self.rng.below(most + 1).max(role.min_count().min(most));
             (0..count).for_each(|_| self.add_value(id, role));
         }
     }
 
     fn add_value(&mut self, id: ObjectId, role: RoleId) {
         match role.kind() {
-            Kind::Number | Kind::Integer => _ = self.draft.edit(id).set(role, self.dice.pick(NUMBERS)),
-            Kind::Boolean => _ = self.draft.edit(id).set(role, self.dice.one_in(2)),
+            Kind::Number | Kind::Integer => _ = self.draft.edit(id).set(role, self.rng.pick(NUMBERS)),
+            Kind::Boolean => _ = self.draft.edit(id).set(role, self.rng.one_in(2)),
             Kind::Reference => {
                 let target = self.existing(role.targets()).or_else(|| {
-                    let ty = self.dice.pick(role.targets().iter().copied());
+                    let ty = self.rng.pick(role.targets().iter().copied());
                     role.is_required().then(|| self.make(ty, None))
                 });
                 self.draft.edit(id).set(role, target);
             }
-            _ => _ = self.draft.edit(id).set(role, self.dice.pick(TEXTS)),
+            _ => _ = self.draft.edit(id).set(role, self.rng.pick(TEXTS)),
         }
-        if let Some(language) = role.language().filter(|_| role.is_many() || self.dice.one_in(2)) {
-            self.draft.edit(id).set(language, self.dice.pick(LANGUAGES));
+        if let Some(language) = role.language().filter(|_| role.is_many() || self.rng.one_in(2)) {
+            self.draft.edit(id).set(language, self.rng.pick(LANGUAGES));
         }
-        if role.translations().is_some() && self.dice.one_in(4) {
-            let translations = LANGUAGES.map(|language| (language, self.dice.pick(TEXTS)));
-            self.draft.translate(id, role, None, &translations[self.dice.below(2)..]);
+        if role.translations().is_some() && self.rng.one_in(4) {
+            let translations = LANGUAGES.map(|language| (language, self.rng.pick(TEXTS)));
+            self.draft.translate(id, role, None, &translations[self.rng.below(2)..]);
         }
     }
 }
@@ -158,7 +158,7 @@ mod tests {
     fn makes_every_type_and_nothing_invalid() {
         let mut seen = BTreeSet::new();
         for seed in 0..60 {
-            let (data, notes) = draft(&mut Dice(seed), &[], 60).finish();
+            let (data, notes) = draft(&mut SeededRng(seed), &[], 60).finish();
             assert!(notes.warnings.is_empty(), "{:?}", notes.warnings);
             seen.extend(data.iter().map(|(_, record)| record.ty));
         }

@@ -10,7 +10,7 @@ pub fn assembly(id: &str, parts: usize, standard: &[&str]) -> String {
 }
 
 /// A file with the assembly `id`, which links to the file `PART.stp` for each of its parts.
-pub fn linking(id: &str, parts: impl Iterator<Item = String>) -> String {
+pub fn assembly_with_linked_parts(id: &str, parts: impl Iterator<Item = String>) -> String {
     file(id, parts, true)
 }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::client::Operation;
-use crate::base::error::{Error, Result, nearest};
+use crate::base::error::{Error, Result, did_you_mean};
 use crate::base::limits::Limits;
 use crate::formats::xml::{Document, Element};
 use crate::query::xpath::XPath;
@@ -12,7 +12,7 @@ use crate::query::xpath::XPath;
 const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/cases.rs"));
 
 /// Each element of a case file, with its attributes.
-const VOCABULARY: [(&str, &[&str]); 14] = [
+const ELEMENTS: [(&str, &[&str]); 14] = [
     ("cases", &["point", "section"]),
     ("case", &["name", "needs"]),
     ("connect", &[]),
@@ -30,7 +30,7 @@ const VOCABULARY: [(&str, &[&str]); 14] = [
 ];
 
 /// The elements that a `case` may contain: requests and checks.
-const IN_A_CASE: [&str; 11] = [
+const CASE_CHILDREN: [&str; 11] = [
     "connect", "query", "call", "fault", "holds", "lacks", "values", "keep", "created", "upload", "download",
 ];
 
@@ -64,11 +64,7 @@ pub enum Request {
     Connect(Vec<(String, String)>),
     /// Calls an operation. `parts` is the XML of its arguments, and `in_session` says whether the session header is
     /// sent.
-    Call {
-        operation: Operation,
-        parts: String,
-        in_session: bool,
-    },
+    Call { operation: Operation, parts: String, in_session: bool },
 }
 
 /// An XPath expression over a reply, and what it must give.
@@ -98,13 +94,13 @@ pub enum Expectation {
     Download(String),
 }
 
-pub fn built_in(limits: &Limits) -> Result<Vec<Case>> {
+pub fn built_in_cases(limits: &Limits) -> Result<Vec<Case>> {
     let files = BUILT_IN.iter().map(|(name, bytes)| read(name, bytes, limits));
     Ok(files.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
 /// The cases of all `.xml` files in a folder and below it, in the order of their paths.
-pub fn in_folder(folder: &Path, limits: &Limits) -> Result<Vec<Case>> {
+pub fn cases_in_folder(folder: &Path, limits: &Limits) -> Result<Vec<Case>> {
     let failed = |path: &Path, error: std::io::Error| Error::invalid(error).at(path.display());
     let (mut folders, mut files) = (vec![folder.to_owned()], Vec::new());
     while let Some(folder) = folders.pop() {
@@ -132,8 +128,8 @@ pub fn in_folder(folder: &Path, limits: &Limits) -> Result<Vec<Case>> {
 /// Reads the cases of one file. Its encoding is never guessed: a wrong guess would fail cases for no visible reason.
 pub fn read(file: &str, bytes: &[u8], limits: &Limits) -> Result<Vec<Case>> {
     let cases = Document::from_message(bytes, None, limits).and_then(|document| {
-        let root = one_of(document.root(), &["cases"])?;
-        root.children().map(|case| read_case(file, root, one_of(case, &["case"])?, limits)).collect()
+        let root = expect_one_of(document.root(), &["cases"])?;
+        root.children().map(|case| read_case(file, root, expect_one_of(case, &["case"])?, limits)).collect()
     });
     cases.map_err(|error| error.at(file))
 }
@@ -144,7 +140,7 @@ fn read_case(file: &str, root: Element, element: Element, limits: &Limits) -> Re
     let mut variables: Vec<_> = needs.iter().map(|name| (name.clone(), String::new())).collect();
     let mut steps: Vec<Step> = Vec::new();
     for part in element.children() {
-        let part = one_of(part, &IN_A_CASE)?;
+        let part = expect_one_of(part, &CASE_CHILDREN)?;
         if let Some(request) = read_request(part)? {
             substitute(part.source(), &variables).map_err(|error| error.at(part.position()))?;
             steps.push(Step { line: part.position().line, request, fault: None, checks: Vec::new() });
@@ -191,8 +187,9 @@ fn read_request(element: Element) -> Result<Option<Request>> {
             },
         },
         "connect" => {
-            let property =
-                |child| Ok((required(one_of(child, &["property"])?, "name")?, child.text().to_owned()));
+            let property = |child| {
+                Ok((required(expect_one_of(child, &["property"])?, "name")?, child.text().to_owned()))
+            };
             Request::Connect(element.children().map(property).collect::<Result<_>>()?)
         }
         _ => return Ok(None),
@@ -234,13 +231,11 @@ pub fn substitute(mut text: &str, variables: &[(String, String)]) -> Result<Stri
 
 /// Checks that an element has one of these names, and only known attributes. A misspelt name must be an error, since a
 /// check that is ignored would always pass.
-fn one_of<'d>(element: Element<'d>, names: &[&str]) -> Result<Element<'d>> {
+fn expect_one_of<'d>(element: Element<'d>, names: &[&str]) -> Result<Element<'d>> {
     let name = element.name();
-    let Some((_, attributes)) = VOCABULARY.iter().find(|known| known.0 == name && names.contains(&name))
-    else {
-        return Err(
-            element.error(format_args!("{name} cannot stand here{}", nearest(name, names.iter().copied())))
-        );
+    let Some((_, attributes)) = ELEMENTS.iter().find(|known| known.0 == name && names.contains(&name)) else {
+        return Err(element
+            .error(format_args!("{name} cannot stand here{}", did_you_mean(name, names.iter().copied()))));
     };
     match element.attributes().find(|attribute| !attributes.contains(&attribute.name)) {
         Some(unknown) => Err(element.error(format_args!("{name} has no attribute {}", unknown.name))),

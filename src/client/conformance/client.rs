@@ -6,8 +6,8 @@ use std::time::Duration;
 use ureq::Body;
 use ureq::http::{Response, Uri};
 
-use super::Target;
-use crate::base::error::{Error, Result, nearest};
+use super::Endpoint;
+use crate::base::error::{Error, Result, did_you_mean};
 use crate::base::limits::Limits;
 use crate::client::agent::{self, parse_url};
 use crate::formats::xml::{Element, XSI_NAMESPACE, escape};
@@ -21,7 +21,7 @@ pub const SERVICE_NAMESPACE: &str = "http://www.omg.org/PLMServices1.0/Services"
 pub struct Operation {
     pub name: &'static str,
     /// The end of its namespace.
-    binding: &'static str,
+    namespace_suffix: &'static str,
     /// The type of its part `response`, if it has one.
     pub response: Option<&'static str>,
 }
@@ -43,19 +43,19 @@ impl Operation {
     ];
 
     const fn new(name: &'static str, binding: &'static str, response: Option<&'static str>) -> Self {
-        Self { name, binding, response }
+        Self { name, namespace_suffix: binding, response }
     }
 
     /// Finds an operation of `PLM_connection` by its name.
     pub fn named(name: &str) -> Result<Self> {
         Self::IN_SESSION.into_iter().find(|operation| operation.name == name).ok_or_else(|| {
-            let hint = nearest(name, Self::IN_SESSION.map(|operation| operation.name));
+            let hint = did_you_mean(name, Self::IN_SESSION.map(|operation| operation.name));
             Error::invalid(format_args!("a connection has no operation {name}{hint}"))
         })
     }
 
     pub fn namespace(self) -> String {
-        format!("http://omg.org/PLMServices1-0/PLM_connection{}", self.binding)
+        format!("http://omg.org/PLMServices1-0/PLM_connection{}", self.namespace_suffix)
     }
 }
 
@@ -69,34 +69,34 @@ pub struct Session {
 }
 
 /// An HTTP response whose body has not been parsed yet.
-pub struct Answer {
+pub struct RawResponse {
     pub status: u16,
     pub charset: Option<String>,
     pub body: Vec<u8>,
 }
 
 /// Sends the SOAP requests and file transfers for one endpoint.
-pub struct Client {
+pub struct SoapClient {
     agent: ureq::Agent,
     factory: Uri,
     allowed_hosts: Vec<String>,
     max_bytes: u64,
 }
 
-impl Client {
+impl SoapClient {
     /// Creates a client. The endpoint's URL is that of the port `PLM_connection_factory`; if it has no path, that name
     /// is added as the path.
-    pub fn new(Target { url, allowed_hosts, ca_file, .. }: &Target, limits: &Limits) -> Result<Self> {
+    pub fn new(Endpoint { url, allowed_hosts, ca_file, .. }: &Endpoint, limits: &Limits) -> Result<Self> {
         let mut factory = parse_url(url)?;
         if factory.path() == "/" && factory.query().is_none() {
             factory = parse_url(&format!("{}/PLM_connection_factory", url.trim_end_matches('/')))?;
         }
         let timeout = Duration::try_from_secs_f64(2.0 * limits.query_seconds).ok();
-        let agent = agent::agent(&factory, ca_file.as_deref(), timeout)?;
+        let agent = agent::build_agent(&factory, ca_file.as_deref(), timeout)?;
         Ok(Self { agent, factory, allowed_hosts: allowed_hosts.clone(), max_bytes: limits.body_bytes })
     }
 
-    pub fn connect(&self, properties: &[(String, String)]) -> Result<Answer> {
+    pub fn connect(&self, properties: &[(String, String)]) -> Result<RawResponse> {
         let property = |(name, value): &(String, String)| {
             format!(
                 "<PLM_property><Name>{}</Name><Value>{}</Value></PLM_property>",
@@ -132,7 +132,7 @@ impl Client {
         let cause = if is_same { "without TLS" } else { "on another host" };
         Err(Error::invalid(format_args!(
             "the session goes on {cause}, at {}; --allow-host {host} permits that",
-            place(location)
+            without_query(location)
         )))
     }
 
@@ -142,7 +142,7 @@ impl Client {
         with_context: bool,
         operation: Operation,
         parts: &str,
-    ) -> Result<Answer> {
+    ) -> Result<RawResponse> {
         let header = format!(
             "<soap:Header><svc:session_context>{}</svc:session_context></soap:Header>",
             session.context
@@ -151,17 +151,17 @@ impl Client {
     }
 
     /// Uploads `content` to a file URL, or downloads from that URL if `content` is `None`.
-    pub fn transfer(&self, url: &str, content: Option<&str>) -> Result<Answer> {
+    pub fn transfer(&self, url: &str, content: Option<&str>) -> Result<RawResponse> {
         let url = parse_url(url)?;
         self.check_trust(&url)?;
         let response = match content {
             Some(content) => self.agent.put(&url).content_type("application/octet-stream").send(content),
             None => self.agent.get(&url).call(),
         };
-        self.receive(response).map_err(|error| error.at(place(&url)))
+        self.receive(response).map_err(|error| error.at(without_query(&url)))
     }
 
-    fn post(&self, url: &Uri, header: &str, operation: Operation, parts: &str) -> Result<Answer> {
+    fn post(&self, url: &Uri, header: &str, operation: Operation, parts: &str) -> Result<RawResponse> {
         let (name, namespace) = (operation.name, operation.namespace());
         let envelope = format!(
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<soap:Envelope xmlns:soap=\"{ENVELOPE_NAMESPACE}\" \
@@ -174,7 +174,7 @@ impl Client {
         self.receive(request.send(envelope)).map_err(|error| error.at(url))
     }
 
-    fn receive(&self, response: Result<Response<Body>, ureq::Error>) -> Result<Answer> {
+    fn receive(&self, response: Result<Response<Body>, ureq::Error>) -> Result<RawResponse> {
         let (head, content) = response.map_err(Error::server)?.into_parts();
         let charset = content.charset().map(|label| label.trim_matches('"').to_owned());
         let mut body = Vec::new();
@@ -183,7 +183,7 @@ impl Client {
         if body.len() as u64 > self.max_bytes {
             return Err(Error::limit("the reply has too many bytes", "body_bytes", self.max_bytes));
         }
-        Ok(Answer { status: head.status.as_u16(), charset, body })
+        Ok(RawResponse { status: head.status.as_u16(), charset, body })
     }
 }
 
@@ -193,6 +193,6 @@ pub fn escaped(text: &str) -> String {
 }
 
 /// A URL without its query, which may hold a signature.
-fn place(url: &Uri) -> String {
+fn without_query(url: &Uri) -> String {
     url.to_string().split('?').next().unwrap_or_default().to_owned()
 }

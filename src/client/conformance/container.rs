@@ -5,13 +5,13 @@
 
 use foldhash::HashMap;
 
-use super::reply::{check_no_children, check_no_text, expect, sequence, stated_type};
+use super::reply::{check_no_children, check_no_text, expect_element, match_sequence, xsi_type};
 use crate::base::error::Result;
 use crate::formats::xml::{Attribute, Element, XML_NAMESPACE, XSI_NAMESPACE, is_local_name};
 use crate::model::{EXTENSION_NAMESPACE, Kind, MODEL_NAMESPACE, RoleId, TypeId, is_language};
 
 /// The uids and references found so far. References are checked at the end, when all uids are known.
-struct Checker<'d> {
+struct ContainerChecker<'d> {
     has_extensions: bool,
     /// The type of each uid. `None` is for the container itself, which has a uid but no type.
     types: HashMap<&'d str, Option<TypeId>>,
@@ -20,13 +20,13 @@ struct Checker<'d> {
 
 /// Validates a container, and returns the first error. `has_extensions` says whether extension types are allowed.
 pub fn check(container: Element, has_extensions: bool) -> Result<()> {
-    let mut checker = Checker { has_extensions, types: HashMap::default(), references: Vec::new() };
+    let mut checker = ContainerChecker { has_extensions, types: HashMap::default(), references: Vec::new() };
     check_attributes(container, &["uid", "version_id", "lang"])?;
     required(container, "version_id")?;
     check_no_text(container)?;
     checker.add_uid(container, None)?;
     for root in container.children() {
-        let name = expect(root, Some(MODEL_NAMESPACE), root.name())?.name();
+        let name = expect_element(root, Some(MODEL_NAMESPACE), root.name())?.name();
         let kind = exactly_named(name).filter(|&ty| ty.root_kind() == Some(ty));
         checker.object(root, kind.ok_or_else(|| root.error(format_args!("a container holds no {name}")))?)?;
     }
@@ -42,7 +42,7 @@ pub fn check(container: Element, has_extensions: bool) -> Result<()> {
     Ok(())
 }
 
-impl<'d> Checker<'d> {
+impl<'d> ContainerChecker<'d> {
     /// Checks an object and its children. It recurses only as deep as the model lets objects contain each other.
     fn object(&mut self, element: Element<'d>, declared: TypeId) -> Result<()> {
         let ty = self.type_of(element, declared)?;
@@ -52,8 +52,8 @@ impl<'d> Checker<'d> {
             let max = if role.is_list() { 1 } else { role.max_count().unwrap_or(usize::MAX) };
             (role.name(), role.min_count(), max, role)
         };
-        for (child, role) in sequence(element, ty.elements().map(entry))? {
-            expect(child, Some(namespace(role.is_extension())), role.name())?;
+        for (child, role) in match_sequence(element, ty.elements().map(entry))? {
+            expect_element(child, Some(namespace(role.is_extension())), role.name())?;
             match (role.kind(), role.targets()) {
                 (Kind::Child, &[declared]) => self.object(child, declared)?,
                 _ => self.value(child, role)?,
@@ -64,7 +64,7 @@ impl<'d> Checker<'d> {
 
     fn type_of(&self, element: Element, declared: TypeId) -> Result<TypeId> {
         let own = |ty: TypeId| Some(namespace(ty.is_extension()).to_owned());
-        let (found_in, name) = stated_type(element).unwrap_or((own(declared), declared.name()));
+        let (found_in, name) = xsi_type(element).unwrap_or((own(declared), declared.name()));
         let cause = match exactly_named(name) {
             None => "is not in the model",
             Some(ty) if found_in != own(ty) => "is in the wrong namespace",

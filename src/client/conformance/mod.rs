@@ -22,12 +22,12 @@ mod tests;
 use std::path::PathBuf;
 use std::time::Instant;
 
-pub use case::{Case, built_in, in_folder};
+pub use case::{Case, built_in_cases, cases_in_folder};
 pub use report::Report;
 
 use crate::base::error::Result;
 use crate::base::limits::Limits;
-use report::{Outcome, Verdict};
+use report::{CaseResult, Verdict};
 use runner::Runner;
 
 /// The names and contents of the files that the built-in cases expect a server to hold. Only the conformance point
@@ -38,7 +38,7 @@ pub const DATA_SET: [(&str, &str); 2] = [
 ];
 
 /// The server to test, and how to connect to it.
-pub struct Target {
+pub struct Endpoint {
     pub url: String,
     /// The properties of `get_connection`, the credentials among them.
     pub properties: Vec<(String, String)>,
@@ -51,12 +51,12 @@ pub struct Target {
 }
 
 /// Runs the cases in order. A case that fails is part of the report; this fails only if no session can be opened.
-pub fn run(cases: Vec<Case>, target: &Target, limits: &Limits) -> Result<Report> {
-    let mut runner = Runner::connect(target, limits)?;
+pub fn run(cases: Vec<Case>, endpoint: &Endpoint, limits: &Limits) -> Result<Report> {
+    let mut runner = Runner::connect(endpoint, limits)?;
     let play = |case| {
         let started = Instant::now();
-        let verdict = runner.play(&case);
-        Outcome { case, verdict, time: started.elapsed() }
+        let verdict = runner.run_case(&case);
+        CaseResult { case, verdict, time: started.elapsed() }
     };
     let report = Report(cases.into_iter().map(play).collect());
     runner.finish();

@@ -42,28 +42,28 @@ pub struct Fault<'d> {
 
 impl<'d> Reply<'d> {
     /// Validates the envelope and the HTTP status of a reply to `operation`, and finds its content.
-    pub fn open(
+    pub fn parse(
         envelope: Element<'d>,
         status: u16,
         operation: Operation,
         has_extensions: bool,
     ) -> Result<Self> {
-        expect(envelope, Some(ENVELOPE_NAMESPACE), "Envelope")?;
+        expect_element(envelope, Some(ENVELOPE_NAMESPACE), "Envelope")?;
         let body = envelope.child("Body").ok_or_else(|| envelope.error("the envelope has no Body"))?;
-        let wrapper = only_child(expect(body, Some(ENVELOPE_NAMESPACE), "Body")?)?;
+        let wrapper = only_child(expect_element(body, Some(ENVELOPE_NAMESPACE), "Body")?)?;
         let is_fault = wrapper.name() == "Fault";
         let right_status = if is_fault { 500 } else { 200 };
         if status != right_status {
             return Err(wrapper.error(format_args!("the HTTP status is {status}, not {right_status}")));
         }
         if is_fault {
-            return Self::of_fault(expect(wrapper, Some(ENVELOPE_NAMESPACE), "Fault")?);
+            return Self::from_fault(expect_element(wrapper, Some(ENVELOPE_NAMESPACE), "Fault")?);
         }
-        expect(wrapper, Some(&operation.namespace()), &format!("{}Response", operation.name))?;
+        expect_element(wrapper, Some(&operation.namespace()), &format!("{}Response", operation.name))?;
         let Some(ty) = operation.response else {
             return check_members(wrapper, &[]).map(|()| Self { content: wrapper, fault: None });
         };
-        let content = expect(only_child(wrapper)?, None, "response")?;
+        let content = expect_element(only_child(wrapper)?, None, "response")?;
         if ty == "PLM_container" {
             container::check(content, has_extensions)
         } else {
@@ -72,28 +72,28 @@ impl<'d> Reply<'d> {
         Ok(Self { content, fault: None })
     }
 
-    fn of_fault(fault: Element<'d>) -> Result<Self> {
+    fn from_fault(fault: Element<'d>) -> Result<Self> {
         let part =
             |name| fault.child(name).ok_or_else(|| fault.error(format_args!("the fault has no {name}")));
         let message = part("faultcode").and(part("faultstring"))?.text();
         let Some(content) = fault.child("detail").and_then(|detail| detail.child("Fault")) else {
             return Ok(Self { content: fault, fault: Some(Fault { exception: None, message }) });
         };
-        check_type(expect(content, Some(SERVICE_NAMESPACE), "Fault")?, "PLM_exception")?;
-        let exception = Some(stated_type(content).map_or("PLM_exception", |(_, name)| name));
+        check_type(expect_element(content, Some(SERVICE_NAMESPACE), "Fault")?, "PLM_exception")?;
+        let exception = Some(xsi_type(content).map_or("PLM_exception", |(_, name)| name));
         Ok(Self { content, fault: Some(Fault { exception, message }) })
     }
 }
 
 /// The namespace and the name of the type that `xsi:type` gives.
-pub fn stated_type(element: Element<'_>) -> Option<(Option<String>, &str)> {
+pub fn xsi_type(element: Element<'_>) -> Option<(Option<String>, &str)> {
     let written = element.attribute_in(XSI_NAMESPACE, "type")?.trim();
     let (prefix, name) = written.split_once(':').unwrap_or(("", written));
     Some((element.namespace_for(prefix), name))
 }
 
 /// Checks the name and the namespace of an element, and returns it.
-pub fn expect<'d>(element: Element<'d>, namespace: Option<&str>, name: &str) -> Result<Element<'d>> {
+pub fn expect_element<'d>(element: Element<'d>, namespace: Option<&str>, name: &str) -> Result<Element<'d>> {
     if element.name() != name {
         return Err(element.error(format_args!("expected {name}, found {}", element.name())));
     }
@@ -106,7 +106,7 @@ pub fn expect<'d>(element: Element<'d>, namespace: Option<&str>, name: &str) -> 
 
 /// Matches the children of `parent` to an `xs:sequence`. Each entry is a name, the least and the greatest number of
 /// occurrences, and a value of the caller's. Returns each child with the value of its entry.
-pub fn sequence<'d, 'n, T: Copy>(
+pub fn match_sequence<'d, 'n, T: Copy>(
     parent: Element<'d>,
     entries: impl Iterator<Item = (&'n str, usize, usize, T)>,
 ) -> Result<Vec<(Element<'d>, T)>> {
@@ -144,7 +144,7 @@ fn check_type(element: Element, declared: &str) -> Result<()> {
     if declared == "string" {
         return check_no_children(element);
     }
-    let (namespace, name) = stated_type(element).unwrap_or((Some(SERVICE_NAMESPACE.into()), declared));
+    let (namespace, name) = xsi_type(element).unwrap_or((Some(SERVICE_NAMESPACE.into()), declared));
     let row = |name| SERVICE_TYPES.iter().find(|row| row.0 == name);
     let fits = |(_, base, _): &&(_, &str, _)| name == declared || *base == declared;
     let Some((_, base, own)) =
@@ -156,8 +156,10 @@ fn check_type(element: Element, declared: &str) -> Result<()> {
 }
 
 fn check_members(element: Element, members: &[Member]) -> Result<()> {
-    let children = sequence(element, members.iter().map(|&(name, ty, min, max)| (name, min, max, ty)))?;
-    children.into_iter().try_for_each(|(child, ty)| check_type(expect(child, None, child.name())?, ty))
+    let children = match_sequence(element, members.iter().map(|&(name, ty, min, max)| (name, min, max, ty)))?;
+    children
+        .into_iter()
+        .try_for_each(|(child, ty)| check_type(expect_element(child, None, child.name())?, ty))
 }
 
 fn only_child(parent: Element<'_>) -> Result<Element<'_>> {

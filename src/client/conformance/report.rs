@@ -8,7 +8,7 @@ use super::client::escaped;
 use crate::base::text::printable;
 
 /// Lines are cut to this many characters, since a message may quote a whole reply.
-const LONGEST_LINE: usize = 600;
+const MAX_LINE_CHARS: usize = 600;
 
 /// Whether a case passed, with the reason if it did not.
 pub enum Verdict {
@@ -18,18 +18,18 @@ pub enum Verdict {
 }
 
 /// A case with its verdict and the time that it took.
-pub struct Outcome {
+pub struct CaseResult {
     pub case: Case,
     pub verdict: Verdict,
     pub time: Duration,
 }
 
 /// The results of all cases. Displaying it prints each case that did not pass, then a line for each conformance point.
-pub struct Report(pub(super) Vec<Outcome>);
+pub struct Report(pub(super) Vec<CaseResult>);
 
 impl Report {
     pub fn failures(&self) -> usize {
-        tally(&self.0)[1]
+        count_verdicts(&self.0)[1]
     }
 
     /// Formats the results as JUnit XML, with one suite for each conformance point.
@@ -37,17 +37,24 @@ impl Report {
         let counts = |[passed, failed, skipped]: [usize; 3]| {
             format!("tests=\"{}\" failures=\"{failed}\" skipped=\"{skipped}\"", passed + failed + skipped)
         };
-        let mut xml =
-            format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {}>\n", counts(tally(&self.0)));
+        let mut xml = format!(
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {}>\n",
+            counts(count_verdicts(&self.0))
+        );
         for point in self.points() {
-            xml += &format!("  <testsuite name=\"{}\" {}>\n", escaped(point), counts(tally(self.of(point))));
-            for Outcome { case, verdict, time } in self.of(point) {
+            xml += &format!(
+                "  <testsuite name=\"{}\" {}>\n",
+                escaped(point),
+                counts(count_verdicts(self.results_of_point(point)))
+            );
+            for CaseResult { case, verdict, time } in self.results_of_point(point) {
                 let content = match verdict {
                     Verdict::Passed => String::new(),
                     Verdict::Failed(cause) => format!("<failure message=\"{}\"/>", escaped(&one_line(cause))),
                     Verdict::Skipped(cause) => format!("<skipped message=\"{}\"/>", escaped(cause)),
                 };
-                let [class, name, file] = [&group(case), &case.name, &case.file].map(|text| escaped(text));
+                let [class, name, file] =
+                    [&group_name(case), &case.name, &case.file].map(|text| escaped(text));
                 xml += &format!(
                     "    <testcase classname=\"{class}\" name=\"{name}\" file=\"{file}\" time=\"{:.3}\">\
                      {content}</testcase>\n",
@@ -65,14 +72,14 @@ impl Report {
         self.0.iter().map(|outcome| outcome.case.point.as_str()).filter(|point| seen.insert(*point)).collect()
     }
 
-    fn of<'a>(&'a self, point: &'a str) -> impl Iterator<Item = &'a Outcome> {
+    fn results_of_point<'a>(&'a self, point: &'a str) -> impl Iterator<Item = &'a CaseResult> {
         self.0.iter().filter(move |outcome| outcome.case.point == point)
     }
 }
 
 impl Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        for Outcome { case, verdict, .. } in &self.0 {
+        for CaseResult { case, verdict, .. } in &self.0 {
             let (word, cause) = match verdict {
                 Verdict::Passed => continue,
                 Verdict::Failed(cause) => ("FAILED", cause),
@@ -81,14 +88,15 @@ impl Display for Report {
             writeln!(
                 f,
                 "{word} {}: {}\n  {}\n",
-                one_line(&group(case)),
+                one_line(&group_name(case)),
                 one_line(&case.name),
                 one_line(cause)
             )?;
         }
         writeln!(f, "{:<20}{:>8}{:>8}{:>9}", "Conformance point", "Passed", "Failed", "Skipped")?;
-        let rows = self.points().into_iter().map(|point| (point, tally(self.of(point))));
-        for (point, [passed, failed, skipped]) in rows.chain([("All", tally(&self.0))]) {
+        let rows =
+            self.points().into_iter().map(|point| (point, count_verdicts(self.results_of_point(point))));
+        for (point, [passed, failed, skipped]) in rows.chain([("All", count_verdicts(&self.0))]) {
             writeln!(f, "{:<20}{passed:>8}{failed:>8}{skipped:>9}", one_line(point))?;
         }
         Ok(())
@@ -96,7 +104,7 @@ impl Display for Report {
 }
 
 /// How many passed, failed and were skipped.
-fn tally<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> [usize; 3] {
+fn count_verdicts<'a>(outcomes: impl IntoIterator<Item = &'a CaseResult>) -> [usize; 3] {
     outcomes.into_iter().fold([0; 3], |[passed, failed, skipped], outcome| match outcome.verdict {
         Verdict::Passed => [passed + 1, failed, skipped],
         Verdict::Failed(_) => [passed, failed + 1, skipped],
@@ -104,11 +112,11 @@ fn tally<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> [usize; 3] {
     })
 }
 
-fn group(case: &Case) -> String {
+fn group_name(case: &Case) -> String {
     format!("{} {}", case.point, case.section).trim_end().to_owned()
 }
 
 /// Makes text printable and cuts it short, so that another server's text cannot control the terminal.
 fn one_line(text: &str) -> String {
-    printable(text).chars().take(LONGEST_LINE).collect()
+    printable(text).chars().take(MAX_LINE_CHARS).collect()
 }

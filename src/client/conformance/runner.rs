@@ -1,22 +1,22 @@
 //! The runner, which sends the requests of a case to an endpoint and checks the replies.
 
 use super::case::{Case, Check, Expectation, Request, Step, substitute};
-use super::client::{Answer, Client, Operation, Session, escaped};
+use super::client::{Operation, RawResponse, Session, SoapClient, escaped};
 use super::reply::{Fault, Reply};
-use super::{Target, Verdict};
+use super::{Endpoint, Verdict};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::formats::xml::Document;
-use crate::query::xpath::{Evaluator, Name, Parsed, XPath};
+use crate::query::xpath::{Evaluator, Name, ParsedTree, XPath};
 
 /// Names and values: of variables, or of the properties of a connection.
 type Pairs = Vec<(String, String)>;
 
 /// Runs cases against one endpoint, one after the other.
 pub struct Runner<'a> {
-    client: Client,
-    target: &'a Target,
+    client: SoapClient,
+    endpoint: &'a Endpoint,
     limits: &'a Limits,
     /// The session for all cases that open none of their own. If a case closes it, it is opened again when needed.
     common: Option<Session>,
@@ -24,7 +24,7 @@ pub struct Runner<'a> {
 
 /// What one case carries from step to step.
 #[derive(Default)]
-struct State {
+struct CaseState {
     /// The newest first, so that it hides an older one of the same name.
     variables: Pairs,
     /// The sessions to close at the end. The last one is in use.
@@ -35,22 +35,23 @@ struct State {
 
 impl<'a> Runner<'a> {
     /// Opens the common session. A failure ends the run, since every case would only fail in the same way.
-    pub fn connect(target: &'a Target, limits: &'a Limits) -> Result<Self> {
-        let client = Client::new(target, limits)?;
-        let mut runner = Self { client, target, limits, common: None };
+    pub fn connect(endpoint: &'a Endpoint, limits: &'a Limits) -> Result<Self> {
+        let client = SoapClient::new(endpoint, limits)?;
+        let mut runner = Self { client, endpoint, limits, common: None };
         runner.common_session().map_err(|error| error.at("get_connection"))?;
         Ok(runner)
     }
 
     /// Runs a case, then closes its sessions and deletes the objects that it created.
-    pub fn play(&mut self, case: &Case) -> Verdict {
-        if let Some(name) = case.needs.iter().find(|name| value_of(&self.target.variables, name).is_none()) {
+    pub fn run_case(&mut self, case: &Case) -> Verdict {
+        if let Some(name) = case.needs.iter().find(|name| value_of(&self.endpoint.variables, name).is_none())
+        {
             return Verdict::Skipped(format!("it needs the variable {name}"));
         }
-        let mut state = State { variables: self.target.variables.clone(), ..State::default() };
-        let result = case.steps.iter().try_for_each(|step| self.step(step, &mut state));
+        let mut state = CaseState { variables: self.endpoint.variables.clone(), ..CaseState::default() };
+        let result = case.steps.iter().try_for_each(|step| self.run_step(step, &mut state));
         state.sessions.iter().for_each(|session| self.close(session));
-        let deletions = Vec::from_iter(state.created.iter().map(|uid| self.clean_up(uid)));
+        let deletions = Vec::from_iter(state.created.iter().map(|uid| self.delete_created(uid)));
         let result = deletions.into_iter().fold(result, Result::and);
         result.map_or_else(|error| Verdict::Failed(error.at(&case.file).to_string()), |()| Verdict::Passed)
     }
@@ -61,11 +62,11 @@ impl<'a> Runner<'a> {
     }
 
     /// Deletes an object, unless the case has done that itself.
-    fn clean_up(&mut self, uid: &str) -> Result<()> {
+    fn delete_created(&mut self, uid: &str) -> Result<()> {
         let (session, parts) =
             (self.common_session()?, format!("<uids><string>{}</string></uids>", escaped(uid)));
-        let answer = self.client.call(&session, true, Operation::DELETE, &parts)?;
-        let outcome = self.read(&answer, Operation::DELETE, false, |Reply { fault, .. }| {
+        let response = self.client.call(&session, true, Operation::DELETE, &parts)?;
+        let outcome = self.with_reply(&response, Operation::DELETE, false, |Reply { fault, .. }| {
             check_fault(
                 None,
                 fault.filter(|fault| fault.exception != Some("Object_not_exist_exception")).as_ref(),
@@ -85,20 +86,21 @@ impl<'a> Runner<'a> {
         if let Some(session) = &self.common {
             return Ok(session.clone());
         }
-        let properties = &self.target.properties;
-        let session = self.read(&self.client.connect(properties)?, Operation::CONNECT, false, |reply| {
-            check_fault(None, reply.fault.as_ref())?;
-            self.client.session(reply.content, asks_for_extensions(properties))
-        })?;
+        let properties = &self.endpoint.properties;
+        let session =
+            self.with_reply(&self.client.connect(properties)?, Operation::CONNECT, false, |reply| {
+                check_fault(None, reply.fault.as_ref())?;
+                self.client.session(reply.content, asks_for_extensions(properties))
+            })?;
         Ok(self.common.insert(session).clone())
     }
 
-    fn step(&mut self, step: &Step, state: &mut State) -> Result<()> {
+    fn run_step(&mut self, step: &Step, state: &mut CaseState) -> Result<()> {
         let at_line = |line: u32| move |error: Error| error.at(format_args!("line {line}"));
-        let (answer, operation, has_extensions) =
+        let (response, operation, has_extensions) =
             self.send(&step.request, state).map_err(at_line(step.line))?;
         let mut line = step.line;
-        let outcome = self.read(&answer, operation, has_extensions, |reply| {
+        let outcome = self.with_reply(&response, operation, has_extensions, |reply| {
             if operation == Operation::CONNECT && reply.fault.is_none() {
                 state.sessions.push(self.client.session(reply.content, has_extensions)?);
             }
@@ -109,7 +111,7 @@ impl<'a> Runner<'a> {
             } else {
                 Name::new("", reply.content.name())
             };
-            let tree = Parsed::new(reply.content, name);
+            let tree = ParsedTree::new(reply.content, name);
             step.checks.iter().try_for_each(|check| {
                 line = check.line;
                 self.check(check, &tree, state)
@@ -119,7 +121,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Sends a request. Returns the response, the operation, and whether the session has asked for extensions.
-    fn send(&mut self, request: &Request, state: &mut State) -> Result<(Answer, Operation, bool)> {
+    fn send(&mut self, request: &Request, state: &mut CaseState) -> Result<(RawResponse, Operation, bool)> {
         match request {
             Request::Connect(given) => {
                 let properties = self.properties(given, &state.variables)?;
@@ -132,9 +134,9 @@ impl<'a> Runner<'a> {
                 }
                 let variables: Pairs =
                     state.variables.iter().map(|(name, value)| (name.clone(), escaped(value))).collect();
-                let answer =
+                let response =
                     self.client.call(&session, in_session, operation, &substitute(parts, &variables)?)?;
-                Ok((answer, operation, session.has_extensions))
+                Ok((response, operation, session.has_extensions))
             }
         }
     }
@@ -145,26 +147,26 @@ impl<'a> Runner<'a> {
         let is_replaced = |name: &str| {
             value_of(given, name).is_some() || name == "password" && value_of(given, "user").is_some()
         };
-        let kept = self.target.properties.iter().filter(|(name, _)| !is_replaced(name)).cloned().map(Ok);
+        let kept = self.endpoint.properties.iter().filter(|(name, _)| !is_replaced(name)).cloned().map(Ok);
         kept.chain(given.iter().map(|(name, value)| Ok((name.clone(), substitute(value, variables)?))))
             .collect()
     }
 
     /// Parses and validates a response, and passes the reply to `then`.
-    fn read<R>(
+    fn with_reply<R>(
         &self,
-        answer: &Answer,
+        response: &RawResponse,
         operation: Operation,
         has_extensions: bool,
         then: impl FnOnce(Reply) -> Result<R>,
     ) -> Result<R> {
-        let document = Document::from_message(&answer.body, answer.charset.as_deref(), self.limits)
-            .map_err(|error| error.at(format_args!("the reply (HTTP {}) is not XML", answer.status)))?;
-        let reply = Reply::open(document.root(), answer.status, operation, has_extensions);
+        let document = Document::from_message(&response.body, response.charset.as_deref(), self.limits)
+            .map_err(|error| error.at(format_args!("the reply (HTTP {}) is not XML", response.status)))?;
+        let reply = Reply::parse(document.root(), response.status, operation, has_extensions);
         then(reply.map_err(|error| error.at("the reply is not valid"))?)
     }
 
-    fn check(&self, check: &Check, tree: &Parsed, state: &mut State) -> Result<()> {
+    fn check(&self, check: &Check, tree: &ParsedTree, state: &mut CaseState) -> Result<()> {
         let Check { expression, expectation, .. } = check;
         let (xpath, budget) =
             (XPath::parse(expression, &state.variables, self.limits)?, Budget::new(self.limits));
@@ -199,8 +201,10 @@ impl<'a> Runner<'a> {
                 status => format!("is a URL that answers an upload with HTTP {status}"),
             },
             Expectation::Download(content) => match transfer(None)? {
-                Answer { status: 200, body, .. } if body == content.as_bytes() => return Ok(()),
-                Answer { status, .. } => format!("is a URL that does not give {content:?} (HTTP {status})"),
+                RawResponse { status: 200, body, .. } if body == content.as_bytes() => return Ok(()),
+                RawResponse { status, .. } => {
+                    format!("is a URL that does not give {content:?} (HTTP {status})")
+                }
             },
         };
         Err(Error::invalid(format_args!("{expression} {cause}")))

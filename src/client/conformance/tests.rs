@@ -5,7 +5,7 @@ use super::client::Operation;
 use super::reply::Reply;
 use super::*;
 use crate::formats::xml::{Document, Element};
-use crate::query::named::Definition;
+use crate::query::named::QueryDefinition;
 
 fn parse(text: &str) -> Document<'_> {
     Document::from_message(text.as_bytes(), None, &Limits::default()).unwrap()
@@ -31,14 +31,14 @@ fn covered(cases: impl Iterator<Item = Case>) -> BTreeSet<String> {
 }
 
 fn suite() -> impl Iterator<Item = Case> {
-    built_in(&Limits::default()).unwrap().into_iter()
+    built_in_cases(&Limits::default()).unwrap().into_iter()
 }
 
 #[test]
 fn the_suite_covers_each_named_query_and_parameter() {
     let (all, in_pdtnet) = (covered(suite()), covered(suite().filter(|case| case.point == "PDTnet")));
-    assert_eq!(Definition::all().iter().filter(|query| !query.is_extension).count(), 34);
-    for query in Definition::all() {
+    assert_eq!(QueryDefinition::all().iter().filter(|query| !query.is_extension).count(), 34);
+    for query in QueryDefinition::all() {
         let name = query.name.published;
         assert!(if query.is_extension { &all } else { &in_pdtnet }.contains(name), "{name}");
         for parameter in query.parameter_names().map(|parameter| parameter.name) {
@@ -182,7 +182,7 @@ fn a_reply_must_have_the_form_of_the_wsdl() {
             crate::formats::xml::XSI_NAMESPACE,
         );
         let document = parse(&text);
-        match Reply::open(document.root(), status, write, false).map(|reply| Element::name(reply.content)) {
+        match Reply::parse(document.root(), status, write, false).map(|reply| Element::name(reply.content)) {
             Ok(name) => assert_eq!(name, expected),
             Err(error) => assert!(expected.contains(' ') && error.to_string().contains(expected), "{error}"),
         }

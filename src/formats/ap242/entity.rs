@@ -2,24 +2,24 @@
 
 use std::fmt::Display;
 
-use super::kinds;
-use super::source::{Source, State};
+use super::index::{ElementState, FileIndex};
+use super::subtypes;
 use crate::formats::xml::Element;
 use crate::model::graph::ObjectId;
 
 /// The most nested elements and references that are followed to find a text. It ends a cycle of references.
-const MOST_STEPS: usize = 8;
+const MAX_STEPS: usize = 8;
 
 /// An element of the file: an entity, or one of its attributes.
 #[derive(Clone, Copy)]
 pub struct Entity<'d> {
-    source: &'d Source<'d>,
+    index: &'d FileIndex<'d>,
     pub element: Element<'d>,
 }
 
 impl<'d> Entity<'d> {
-    pub fn new(source: &'d Source<'d>, element: Element<'d>) -> Self {
-        Self { source, element }
+    pub fn new(index: &'d FileIndex<'d>, element: Element<'d>) -> Self {
+        Self { index, element }
     }
 
     /// The type as the file names it.
@@ -28,12 +28,12 @@ impl<'d> Entity<'d> {
     }
 
     /// The topmost supertype, which decides the rule that maps this entity.
-    pub fn family(self) -> &'d str {
-        family_of(self.element)
+    pub fn base_type(self) -> &'d str {
+        base_type_of(self.element)
     }
 
     pub fn is_a(self, kind: &str) -> bool {
-        kinds::ancestry(self.kind()).any(|found| found == kind)
+        subtypes::ancestry(self.kind()).any(|found| found == kind)
     }
 
     pub fn line(self) -> u32 {
@@ -41,11 +41,11 @@ impl<'d> Entity<'d> {
     }
 
     pub fn warn(self, message: impl Display) {
-        self.source.warn(self.element, message);
+        self.index.warn(self.element, message);
     }
 
-    pub fn state(self) -> &'d State {
-        self.source.state(self.element)
+    pub fn state(self) -> &'d ElementState {
+        self.index.state(self.element)
     }
 
     /// The object that stands for this entity, once it is made.
@@ -55,36 +55,36 @@ impl<'d> Entity<'d> {
 
     /// Records that this entity became `object`, and returns that.
     pub fn bind(self, object: ObjectId) -> ObjectId {
-        self.consume().state().object.set(Some(object));
+        self.mark_mapped().state().object.set(Some(object));
         object
     }
 
     /// Counts the entity as mapped, although it may have no object of its own.
-    pub fn consume(self) -> Self {
+    pub fn mark_mapped(self) -> Self {
         self.state().is_mapped.set(true);
         self
     }
 
     /// Marks attributes as read without copying them, for example because the object's type already says the same.
-    pub fn imply(self, names: &[&str]) {
+    pub fn mark_read(self, names: &[&str]) {
         names.iter().for_each(|name| self.attributes(name).for_each(drop));
     }
 
     /// The nearest entity that contains this one.
-    pub fn host(self) -> Option<Self> {
+    pub fn parent_entity(self) -> Option<Self> {
         let parents = std::iter::successors(self.element.parent(), |element| element.parent());
         parents.map(|element| self.at(element)).find(|parent| parent.state().is_entity.get())
     }
 
     /// This entity, then those that contain it.
-    pub fn lineage(self) -> impl Iterator<Item = Self> {
-        std::iter::successors(Some(self), |entity| entity.host())
+    pub fn self_and_ancestors(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |entity| entity.parent_entity())
     }
 
     /// This entity, then any other that has its uid.
-    pub fn twins(self) -> impl Iterator<Item = Self> {
-        let same = self.element.attribute("uid").into_iter().flat_map(|uid| self.source.with_uid(uid));
-        std::iter::once(self).chain(same.filter(move |twin| twin.element != self.element))
+    pub fn self_and_duplicates(self) -> impl Iterator<Item = Self> {
+        let same = self.element.attribute("uid").into_iter().flat_map(|uid| self.index.with_uid(uid));
+        std::iter::once(self).chain(same.filter(move |duplicate| duplicate.element != self.element))
     }
 
     pub fn children(self) -> impl Iterator<Item = Self> {
@@ -127,13 +127,13 @@ impl<'d> Entity<'d> {
 
     /// The entity that this element's `uidRef` names, or the element itself if it has none.
     fn resolved(self) -> Option<Self> {
-        if self.element.attribute("uidRef").is_some() { self.referent("uidRef") } else { Some(self) }
+        if self.element.attribute("uidRef").is_some() { self.resolve_uid_in("uidRef") } else { Some(self) }
     }
 
     /// The entity whose uid is in an XML attribute such as `uidRef`. Warns if the file has no such entity.
-    pub fn referent(self, attribute: &str) -> Option<Self> {
+    pub fn resolve_uid_in(self, attribute: &str) -> Option<Self> {
         let uid = self.element.attribute(attribute)?;
-        let found = self.source.with_uid(uid).next();
+        let found = self.index.with_uid(uid).next();
         if found.is_none() {
             self.warn(format_args!(
                 "{} refers to the uid {uid:?}, which is not in the file",
@@ -148,7 +148,7 @@ impl<'d> Entity<'d> {
     }
 
     /// Like `text`, but does not mark the attribute as read.
-    pub fn peek(self, name: &str) -> Option<&'d str> {
+    pub fn peek_text(self, name: &str) -> Option<&'d str> {
         self.at(self.element.child(name)?).as_text()
     }
 
@@ -160,16 +160,18 @@ impl<'d> Entity<'d> {
     /// The text of a string, an identifier, a descriptor, a class or a proxy.
     pub fn as_text(self) -> Option<&'d str> {
         let mut at = self;
-        for _ in 0..MOST_STEPS {
-            let element = at.consume().element;
+        for _ in 0..MAX_STEPS {
+            let element = at.mark_mapped().element;
             let first = at.children().next();
             at = match (element.attribute("id"), first) {
                 (Some(id), _) if !id.is_empty() || first.is_none() || element.name() == "Identifier" => {
-                    at.identifiers().filter(|same| same.own_id() == id).for_each(|same| _ = same.consume());
+                    at.identifiers()
+                        .filter(|same| same.identifier_value() == id)
+                        .for_each(|same| _ = same.mark_mapped());
                     return Some(id);
                 }
                 _ if element.attribute("uidRef").is_some() => {
-                    let named = at.resolved()?.consume();
+                    let named = at.resolved()?.mark_mapped();
                     ["Id", "Name", "Class", "Individual"]
                         .into_iter()
                         .find_map(|name| named.element.child(name))
@@ -192,14 +194,14 @@ impl<'d> Entity<'d> {
     }
 
     /// The value of an `Identifier`.
-    pub fn own_id(self) -> &'d str {
+    pub fn identifier_value(self) -> &'d str {
         self.element.attribute("id").unwrap_or_default()
     }
 
     /// The language, if stated, and the text of each `LocalizedString` of a descriptor.
     pub fn as_localized(self) -> Vec<(Option<&'d str>, &'d str)> {
-        let holder = self.get("Descriptor").and_then(|first| first.consume().get("Text")).unwrap_or(self);
-        let strings = holder.attributes("LocalizedString").map(|string| string.consume().element);
+        let holder = self.get("Descriptor").and_then(|first| first.mark_mapped().get("Text")).unwrap_or(self);
+        let strings = holder.attributes("LocalizedString").map(|string| string.mark_mapped().element);
         strings.map(|string| (string.attribute("lang").map(str::trim), string.text())).collect()
     }
 
@@ -238,8 +240,12 @@ impl<'d> Entity<'d> {
 }
 
 /// The topmost supertype of an entity, which decides the rule that maps it.
-pub fn family_of(element: Element<'_>) -> &str {
+pub fn base_type_of(element: Element<'_>) -> &str {
     // All that is added to an object of another file is named `SubObject`, so its type is given elsewhere.
     let added = || element.parent()?.attribute("elementName").or(element.xsi_type());
-    kinds::family(if element.name() == "SubObject" { added().unwrap_or_default() } else { element.name() })
+    subtypes::base_type(if element.name() == "SubObject" {
+        added().unwrap_or_default()
+    } else {
+        element.name()
+    })
 }

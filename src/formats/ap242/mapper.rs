@@ -7,42 +7,42 @@
 use foldhash::{HashMap, HashSet};
 
 use super::entity::Entity;
-use super::mapping::{embedded, identifiers, made_on_demand};
-use super::source::Source;
+use super::index::FileIndex;
+use super::mapping::{geometry_on_demand, identifiers, inline_object};
 use crate::model::draft::{Draft, IntoValue, is_unstated};
 use crate::model::graph::ObjectId;
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
 /// Pairs of an attribute and the role that it is copied to, where their names differ.
-pub type Renamed<'a> = &'a [(&'a str, RoleId)];
+pub type AttributeRenames<'a> = &'a [(&'a str, RoleId)];
 
 /// The state while one file is mapped: the draft so far, and what is still to be resolved.
 pub struct Mapper<'d> {
-    pub source: &'d Source<'d>,
+    pub index: &'d FileIndex<'d>,
     pub draft: Draft,
-    pub defaults: Defaults<'d>,
+    pub defaults: FileDefaults<'d>,
     /// The element indexes of the entities that only name an object of another file.
     pub stubs: HashSet<usize>,
     /// A cache of the millimetres per length unit in each view, by the view's element index.
-    pub scales: HashMap<usize, f64>,
+    pub view_scales: HashMap<usize, f64>,
     /// The object to use in place of another whose type does not fit a role. An item falls back to its first
     /// version, and a usage to its instance.
-    deputies: HashMap<ObjectId, ObjectId>,
+    fallbacks: HashMap<ObjectId, ObjectId>,
     /// The references to set once all objects exist. Deferring them keeps the mapping from recursing.
-    links: Vec<Link<'d>>,
+    pending_references: Vec<PendingReference<'d>>,
 }
 
 /// What the `ExchangeContext` says about the whole file.
 #[derive(Default)]
-pub struct Defaults<'d> {
+pub struct FileDefaults<'d> {
     pub language: Option<&'d str>,
     pub unit: Option<Entity<'d>>,
     pub id_owner: Option<Entity<'d>>,
 }
 
 /// A reference to set later: `holder`, the object of `from`, gets the object of `to` in `role`.
-struct Link<'d> {
+struct PendingReference<'d> {
     from: Entity<'d>,
     holder: ObjectId,
     role: RoleId,
@@ -50,91 +50,107 @@ struct Link<'d> {
 }
 
 impl<'d> Mapper<'d> {
-    pub fn new(source: &'d Source<'d>) -> Self {
-        let (draft, defaults, stubs, scales, deputies, links) = Default::default();
-        Self { source, draft, defaults, stubs, scales, deputies, links }
+    pub fn new(index: &'d FileIndex<'d>) -> Self {
+        let (draft, defaults, stubs, scales, fallbacks, links) = Default::default();
+        Self { index, draft, defaults, stubs, view_scales: scales, fallbacks, pending_references: links }
     }
 
     /// Calls `map` for every entity of a base type. An entity counts as mapped if the call returns `Some`.
-    pub fn each<T>(&mut self, family: &str, mut map: impl FnMut(&mut Self, Entity<'d>) -> Option<T>) {
-        for entity in self.source.family(family) {
+    pub fn map_each<T>(&mut self, base_type: &str, mut map: impl FnMut(&mut Self, Entity<'d>) -> Option<T>) {
+        for entity in self.index.with_base_type(base_type) {
             self.draft.at_line(entity.line());
-            if !entity.state().is_audited.get() {
+            if !entity.state().has_own_rule.get() {
                 // Another entity's rule may have read these attributes, but they are not in this object yet.
                 entity.children().for_each(|attribute| attribute.state().is_read.set(false));
             }
             if map(self, entity).is_some() {
-                entity.consume().state().is_audited.set(true);
+                entity.mark_mapped().state().has_own_rule.set(true);
             }
         }
     }
 
     /// Maps each entity of a base type to a root object.
-    pub fn roots(&mut self, family: &str, ty: TypeId, renamed: Renamed) {
-        self.each(family, |mapper, entity| mapper.root(entity, ty, renamed));
+    pub fn map_as_roots(&mut self, base_type: &str, ty: TypeId, renamed: AttributeRenames) {
+        self.map_each(base_type, |mapper, entity| mapper.add_root(entity, ty, renamed));
     }
 
     /// Maps each entity of a base type to a child of its parent entity's object.
-    pub fn children(&mut self, family: &str, ty: TypeId, renamed: Renamed) {
-        self.each(family, |mapper, entity| mapper.nested(entity, ty, renamed));
+    pub fn map_as_children(&mut self, base_type: &str, ty: TypeId, renamed: AttributeRenames) {
+        self.map_each(base_type, |mapper, entity| mapper.add_to_parent(entity, ty, renamed));
     }
 
     /// Makes a root object from the entity.
-    pub fn root(&mut self, entity: Entity<'d>, ty: TypeId, renamed: Renamed) -> Option<ObjectId> {
+    pub fn add_root(
+        &mut self,
+        entity: Entity<'d>,
+        ty: TypeId,
+        renamed: AttributeRenames,
+    ) -> Option<ObjectId> {
         let id = self.draft.root(ty).id();
-        Some(self.fill(entity, id, renamed))
+        Some(self.copy_attributes(entity, id, renamed))
     }
 
     /// Makes a child of `owner` from the entity. If `owner` cannot have such a child, uses [`Self::nearest_fitting`].
-    pub fn child(
+    pub fn add_child(
         &mut self,
         entity: Entity<'d>,
         owner: ObjectId,
         ty: TypeId,
-        renamed: Renamed,
+        renamed: AttributeRenames,
     ) -> Option<ObjectId> {
-        let owner = self.fitting(entity, owner, |owner| owner.role_for_child(ty).is_some())?;
+        let owner =
+            self.nearest_fitting_or_warn(entity, owner, |owner| owner.role_for_child(ty).is_some())?;
         let id = self.draft.child(owner, ty).id();
-        Some(self.fill(entity, id, renamed))
+        Some(self.copy_attributes(entity, id, renamed))
     }
 
     /// Makes a child of the parent entity's object from the entity.
-    pub fn nested(&mut self, entity: Entity<'d>, ty: TypeId, renamed: Renamed) -> Option<ObjectId> {
-        let owner = self.host(entity)?;
-        self.child(entity, owner, ty, renamed)
+    pub fn add_to_parent(
+        &mut self,
+        entity: Entity<'d>,
+        ty: TypeId,
+        renamed: AttributeRenames,
+    ) -> Option<ObjectId> {
+        let owner = self.parent_object(entity)?;
+        self.add_child(entity, owner, ty, renamed)
     }
 
     /// Copies the entity's unread attributes to the object, and binds the entity to it.
-    pub fn fill(&mut self, entity: Entity<'d>, id: ObjectId, renamed: Renamed) -> ObjectId {
+    pub fn copy_attributes(
+        &mut self,
+        entity: Entity<'d>,
+        id: ObjectId,
+        renamed: AttributeRenames,
+    ) -> ObjectId {
         let ty = self.draft.type_of(id);
-        entity.state().is_audited.set(true);
+        entity.state().has_own_rule.set(true);
         for attribute in entity.children().filter(|attribute| !attribute.state().is_read.get()) {
             let name = attribute.element.name();
             let listed = renamed.iter().find(|pair| pair.0 == name && ty.has(pair.1)).map(|pair| pair.1);
-            let namesake =
-                || ty.elements().find(|role| role.kind() != Kind::Child && is_namesake(role.name(), name));
-            if let Some(role) = listed.or_else(namesake) {
+            let same_name =
+                || ty.elements().find(|role| role.kind() != Kind::Child && names_match(role.name(), name));
+            if let Some(role) = listed.or_else(same_name) {
                 attribute.state().is_read.set(true);
-                self.copy(entity, attribute, id, role);
+                self.copy_attribute(entity, attribute, id, role);
             }
         }
         entity.bind(id)
     }
 
-    fn copy(&mut self, entity: Entity<'d>, attribute: Entity<'d>, id: ObjectId, role: RoleId) {
+    fn copy_attribute(&mut self, entity: Entity<'d>, attribute: Entity<'d>, id: ObjectId, role: RoleId) {
         match (role.kind(), attribute.element.name()) {
-            (Kind::Text, "Id") => identifiers::identify(self, attribute, id, role),
+            (Kind::Text, "Id") => identifiers::set_id_and_aliases(self, attribute, id, role),
             (Kind::Text, "VersionId") => _ = self.draft.edit(id).set(role, attribute.as_text()),
-            (Kind::Text, _) => self.state(entity, id, role, attribute.as_text()),
+            (Kind::Text, _) => self.set_value(entity, id, role, attribute.as_text()),
             (Kind::LocalText, _) => self.copy_local_text(entity, attribute, id, role),
             (Kind::Number | Kind::Integer, _) => {
-                self.state(entity, id, role, attribute.as_numbers().map(|[n]| n))
+                self.set_value(entity, id, role, attribute.as_numbers().map(|[n]| n))
             }
-            (Kind::Boolean, _) => self.state(entity, id, role, attribute.as_boolean()),
+            (Kind::Boolean, _) => self.set_value(entity, id, role, attribute.as_boolean()),
             // The schema demands a unit even of a value that has none.
             (Kind::Reference, "Unit") if attribute.as_text().is_some_and(is_unstated) => {}
             (Kind::Reference, _) => {
-                attribute.as_members().into_iter().for_each(|to| self.link(entity, id, role, to))
+                attribute.as_members().into_iter().for_each(|to| self.defer_reference(entity, id, role, to))
             }
             (Kind::Child, _) => {}
         }
@@ -145,14 +161,15 @@ impl<'d> Mapper<'d> {
         let mut strings = attribute.as_localized();
         if strings.is_empty() {
             let text = attribute.as_text().filter(|text| !text.is_empty() || role.is_required());
-            return self.state(entity, id, role, text);
+            return self.set_value(entity, id, role, text);
         }
         let default = self.defaults.language;
-        let is_default =
-            |tag: &str| default.is_some_and(|default| primary(tag).eq_ignore_ascii_case(primary(default)));
+        let is_default = |tag: &str| {
+            default.is_some_and(|default| primary_subtag(tag).eq_ignore_ascii_case(primary_subtag(default)))
+        };
         let main = strings.iter().position(|(language, _)| language.is_none_or(is_default));
         let (language, text) = strings.remove(main.unwrap_or(0));
-        self.state(entity, id, role, text);
+        self.set_value(entity, id, role, text);
         // BCP 47 has "und" for a language that is not known.
         let others: Vec<_> =
             strings.iter().map(|&(tag, text)| (tag.or(default).unwrap_or("und"), text)).collect();
@@ -160,7 +177,7 @@ impl<'d> Mapper<'d> {
     }
 
     /// Sets a value. A stub's values are only assumed, since it has them just to satisfy the schema.
-    fn state(&mut self, entity: Entity<'d>, id: ObjectId, role: RoleId, value: impl IntoValue) {
+    fn set_value(&mut self, entity: Entity<'d>, id: ObjectId, role: RoleId, value: impl IntoValue) {
         if self.is_stub(entity) {
             self.draft.edit(id).assume(role, value);
         } else {
@@ -173,50 +190,50 @@ impl<'d> Mapper<'d> {
     }
 
     /// Makes `holder`, the object of `from`, refer to the object of `to`, once there is one.
-    pub fn link(&mut self, from: Entity<'d>, holder: ObjectId, role: RoleId, to: Entity<'d>) {
-        self.links.push(Link { from, holder, role, to });
+    pub fn defer_reference(&mut self, from: Entity<'d>, holder: ObjectId, role: RoleId, to: Entity<'d>) {
+        self.pending_references.push(PendingReference { from, holder, role, to });
     }
 
     /// Sets the pending references, and returns the draft.
     pub fn finish(mut self) -> Draft {
-        while !self.links.is_empty() {
-            for Link { from, holder, role, to } in std::mem::take(&mut self.links) {
+        while !self.pending_references.is_empty() {
+            for PendingReference { from, holder, role, to } in std::mem::take(&mut self.pending_references) {
                 self.draft.at_line(from.line());
                 let target = match to.object() {
-                    None => embedded(&mut self, role, to),
+                    None => inline_object(&mut self, role, to),
                     Some(_) => None,
                 };
-                let target = target.or_else(|| self.object_for(from, to, |ty| role.accepts(ty)));
-                self.state(from, holder, role, target);
+                let target = target.or_else(|| self.resolve_reference(from, to, |ty| role.accepts(ty)));
+                self.set_value(from, holder, role, target);
             }
         }
         self.draft
     }
 
     /// The object of the entity that contains this one.
-    pub fn host(&mut self, entity: Entity<'d>) -> Option<ObjectId> {
-        self.object(entity.host()?)
+    pub fn parent_object(&mut self, entity: Entity<'d>) -> Option<ObjectId> {
+        self.object(entity.parent_entity()?)
     }
 
     fn object(&mut self, entity: Entity<'d>) -> Option<ObjectId> {
-        entity.object().or_else(|| made_on_demand(self, entity))
+        entity.object().or_else(|| geometry_on_demand(self, entity))
     }
 
     /// The object of type `ty` that an attribute refers to.
     pub fn target(&mut self, entity: Entity<'d>, attribute: &str, ty: TypeId) -> Option<ObjectId> {
-        self.object_for(entity, entity.member(attribute)?, |found| found.is_a(ty))
+        self.resolve_reference(entity, entity.member(attribute)?, |found| found.is_a(ty))
     }
 
     /// Resolves a reference from `from` to `to`: the object of `to`, or the nearest one that fits. Warns if none does.
-    pub fn object_for(
+    pub fn resolve_reference(
         &mut self,
         from: Entity<'d>,
         to: Entity<'d>,
         fits: impl Fn(TypeId) -> bool,
     ) -> Option<ObjectId> {
-        let found = to.twins().find_map(|twin| {
-            let id = self.object(twin)?;
-            self.stand_in(id, &fits)
+        let found = to.self_and_duplicates().find_map(|duplicate| {
+            let id = self.object(duplicate)?;
+            self.nearest_fitting(id, &fits)
         });
         if found.is_none() {
             from.warn(format_args!(
@@ -229,25 +246,30 @@ impl<'d> Mapper<'d> {
     }
 
     /// Adds the subject of an assignment to a role of `holder`, and returns `holder`.
-    pub fn apply(&mut self, assignment: Entity<'d>, holder: ObjectId, role: RoleId) -> Option<ObjectId> {
-        let subject = self.subject(assignment, role)?;
+    pub fn add_subject(
+        &mut self,
+        assignment: Entity<'d>,
+        holder: ObjectId,
+        role: RoleId,
+    ) -> Option<ObjectId> {
+        let subject = self.subject_of(assignment, role)?;
         Some(self.draft.edit(holder).set(role, subject).id())
     }
 
     /// The object that an assignment applies to: that of its parent entity, or the nearest one that `role` accepts.
-    pub fn subject(&mut self, assignment: Entity<'d>, role: RoleId) -> Option<ObjectId> {
-        let host = self.host(assignment)?;
-        self.fitting(assignment, host, |ty| role.accepts(ty))
+    pub fn subject_of(&mut self, assignment: Entity<'d>, role: RoleId) -> Option<ObjectId> {
+        let parent = self.parent_object(assignment)?;
+        self.nearest_fitting_or_warn(assignment, parent, |ty| role.accepts(ty))
     }
 
     /// Like [`Self::nearest_fitting`], but warns at `entity` if no object fits.
-    pub fn fitting(
+    pub fn nearest_fitting_or_warn(
         &self,
         entity: Entity<'d>,
         id: ObjectId,
         fits: impl Fn(TypeId) -> bool,
     ) -> Option<ObjectId> {
-        let found = self.stand_in(id, fits);
+        let found = self.nearest_fitting(id, fits);
         if found.is_none() {
             entity.warn(format_args!(
                 "the model has no place for {} on {}",
@@ -261,7 +283,7 @@ impl<'d> Mapper<'d> {
     /// Returns `id` if its type fits, or else the first that fits of its fallbacks, and then of its owners within
     /// the same part or document. So an assignment to an item can go to its first version, and one to a
     /// definition can go to its version or item.
-    pub fn stand_in(&self, id: ObjectId, fits: impl Fn(TypeId) -> bool) -> Option<ObjectId> {
+    pub fn nearest_fitting(&self, id: ObjectId, fits: impl Fn(TypeId) -> bool) -> Option<ObjectId> {
         const LEVELS: [TypeId; 5] = [
             Design_discipline_item_definition,
             Item_version,
@@ -270,27 +292,27 @@ impl<'d> Mapper<'d> {
             External_model,
         ];
         let is_level = |id| LEVELS.iter().any(|&level| self.draft.type_of(id).is_a(level));
-        let deputies = std::iter::successors(Some(id), |id| self.deputies.get(id).copied());
+        let fallbacks = std::iter::successors(Some(id), |id| self.fallbacks.get(id).copied());
         let owners =
-            std::iter::successors(Some(id), |&id| self.draft.lineage(id).nth(1).filter(|_| is_level(id)));
-        deputies.chain(owners).find(|&id| fits(self.draft.type_of(id)))
+            std::iter::successors(Some(id), |&id| self.draft.owner_chain(id).nth(1).filter(|_| is_level(id)));
+        fallbacks.chain(owners).find(|&id| fits(self.draft.type_of(id)))
     }
 
     /// Sets the fallback of `id`, unless it has one.
-    pub fn depute(&mut self, id: ObjectId, deputy: ObjectId) {
-        self.deputies.entry(id).or_insert(deputy);
+    pub fn set_fallback(&mut self, id: ObjectId, fallback: ObjectId) {
+        self.fallbacks.entry(id).or_insert(fallback);
     }
 
     /// Makes an object the fallback of its owner, unless the owner has one. Returns `id`.
-    pub fn depute_for_owner(&mut self, id: ObjectId) -> Option<ObjectId> {
-        let owner = self.draft.lineage(id).nth(1)?;
-        self.depute(owner, id);
+    pub fn set_as_owner_fallback(&mut self, id: ObjectId) -> Option<ObjectId> {
+        let owner = self.draft.owner_chain(id).nth(1)?;
+        self.set_fallback(owner, id);
         Some(id)
     }
 }
 
 /// Whether a role and an attribute have the same name, apart from case, underscores and a plural `s`.
-pub fn is_namesake(role: &str, attribute: &str) -> bool {
+pub fn names_match(role: &str, attribute: &str) -> bool {
     let is_spelled = |name: &str| {
         let letters = role.bytes().filter(|&letter| letter != b'_');
         letters
@@ -301,6 +323,6 @@ pub fn is_namesake(role: &str, attribute: &str) -> bool {
 }
 
 /// The `en` of `en-US`.
-fn primary(language: &str) -> &str {
+fn primary_subtag(language: &str) -> &str {
     language.split('-').next().unwrap_or(language)
 }

@@ -13,11 +13,11 @@
 //! - `write`: the export.
 
 mod entity;
-mod kinds;
+mod index;
 mod mapper;
 mod mapping;
-mod source;
-mod tally;
+mod statistics;
+mod subtypes;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -26,8 +26,8 @@ use super::ReadOptions;
 use super::xml::Document;
 use crate::base::error::Result;
 use crate::model::draft::Draft;
+use index::FileIndex;
 use mapper::Mapper;
-use source::Source;
 pub use write::write;
 
 /// Whether the root is `Uos` and either has the namespace of any edition or holds an `AP242DataContainer`.
@@ -41,15 +41,15 @@ pub fn is_ap242(document: &Document) -> bool {
 
 /// Maps a document to a draft, whose notes hold the warnings and the counts of entities.
 pub fn read(document: &Document, options: ReadOptions) -> Result<Draft> {
-    let source = Source::new(document)?;
-    let mut mapper = Mapper::new(&source);
+    let index = FileIndex::new(document)?;
+    let mut mapper = Mapper::new(&index);
     if let Some(warning) = document.warning() {
         mapper.draft.warn(warning);
     }
     mapping::map(&mut mapper, options);
     let mut draft = mapper.finish();
-    tally::count(&source, draft.notes());
-    draft.notes().warnings.extend(source.take_warnings());
+    statistics::count(&index, draft.notes());
+    draft.notes().warnings.extend(index.take_warnings());
     draft.notes().warnings.sort_by_key(|warning| warning.line);
     draft.at_line(0);
     Ok(draft)

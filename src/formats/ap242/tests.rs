@@ -6,13 +6,13 @@ use proptest::prelude::*;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::formats::{ReadOptions, xml};
-use crate::model::draft::{Dataset, Fate, Notes};
+use crate::model::draft::{Dataset, MappingOutcome, Notes};
 use crate::model::geometry::Placement;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{ObjectId, Objects, Value};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
-use crate::testing::seeded;
+use crate::testing::seeded_config;
 
 const FIXTURES: [&str; 8] = [
     "structure",
@@ -36,7 +36,7 @@ fn fixture(name: &str) -> String {
 fn try_load(text: &str) -> Result<(Dataset, Notes)> {
     let limits = Limits::default();
     let neighbour = |name: &str| std::fs::read(folder().join("nested").join(name)).ok().map(Into::into);
-    let options = ReadOptions { neighbour: &neighbour, ..ReadOptions::new(&limits) };
+    let options = ReadOptions { read_linked_file: &neighbour, ..ReadOptions::new(&limits) };
     Ok(super::read(&xml::Document::from_file(text.as_bytes(), options)?, options)?.finish())
 }
 
@@ -72,8 +72,8 @@ fn warnings(notes: &Notes) -> Vec<String> {
 
 fn not_mapped(notes: &Notes) -> Vec<&str> {
     notes
-        .tally
-        .get(&Fate::NotMapped)
+        .entity_counts
+        .get(&MappingOutcome::NotMapped)
         .into_iter()
         .flat_map(|counts| counts.keys())
         .map(String::as_str)
@@ -83,10 +83,12 @@ fn not_mapped(notes: &Notes) -> Vec<&str> {
 /// One line for each object, below its owner. An assumed value has `~` for `=`.
 fn outline(data: &Dataset, notes: &Notes) -> String {
     let mut ids: Vec<ObjectId> = data.ids().collect();
-    ids.sort_by_cached_key(|&id| data.lineage(id).collect::<Vec<_>>().into_iter().rev().collect::<Vec<_>>());
+    ids.sort_by_cached_key(|&id| {
+        data.owner_chain(id).collect::<Vec<_>>().into_iter().rev().collect::<Vec<_>>()
+    });
     let mut out = String::new();
     for id in ids {
-        let indent = "  ".repeat(data.lineage(id).count() - 1);
+        let indent = "  ".repeat(data.owner_chain(id).count() - 1);
         write!(out, "{indent}#{} {}", id.0, data.type_of(id).unwrap()).unwrap();
         for field in
             data.fields(id).iter().filter(|field| !field.is_assumed() || field.value.as_text() != Some(""))
@@ -135,7 +137,7 @@ fn placements_are_in_millimetres_whatever_their_form() {
         placements.iter().zip(&expected).all(|(found, expected)| found.is_near(expected)),
         "{placements:?}"
     );
-    assert_eq!(notes.tally[&Fate::Geometry]["CartesianPoint"], 1);
+    assert_eq!(notes.entity_counts[&MappingOutcome::Geometry]["CartesianPoint"], 1);
 }
 
 #[test]
@@ -282,7 +284,7 @@ fn mutated(text: &str, changes: &[(prop::sample::Index, prop::sample::Index, u8)
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded_config(300))]
 
     #[test]
     fn no_arrangement_of_elements_panics(

@@ -9,5 +9,5 @@ mod tags;
 mod values;
 mod write;
 
-pub use read::{Entry, Spelled, draft, entries, is_container};
+pub use read::{Entry, EntryValue, is_container, parse_entries, to_draft};
 pub use write::Writer;

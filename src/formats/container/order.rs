@@ -1,13 +1,13 @@
 //! The order in which the objects of a selection are written to a container.
 
-use crate::model::graph::{CompactSet, IdBits, ObjectId, Selection, View};
+use crate::model::graph::{CompactSet, IdBitVec, ObjectId, Selection, View};
 use crate::model::{RoleId, TypeId};
 
 /// Siblings are prefetched into the CPU cache if there are at least `start`. At most `end` are, since no more fit.
-const FETCHED: std::ops::Range<usize> = 4..1024;
+const PREFETCHED_SIBLINGS: std::ops::Range<usize> = 4..1024;
 
 /// The objects of a selection in writing order: the roots grouped by kind, and each object's children by role.
-pub struct Order {
+pub struct ObjectOrder {
     /// The root objects still to write, by kind, with the next kind last. Apache Axis loses objects if kinds are mixed.
     roots: Vec<(TypeId, CompactSet)>,
     /// The kind that is being written, and its remaining objects.
@@ -21,33 +21,33 @@ enum Children {
     /// other children, which may be very many.
     Listed(Vec<Child>),
     /// For a large selection: the objects that have selected children. Those are looked up in the view.
-    Under(IdBits),
+    Owners(IdBitVec),
 }
 
 /// A selected object that has an owner.
 #[derive(Clone, Copy)]
 struct Child {
     /// The owner's id in the high half and the child's in the low half. One integer is the quickest to sort.
-    place: u64,
+    sort_key: u64,
     role: RoleId,
 }
 
 impl Child {
     fn owner(self) -> ObjectId {
-        ObjectId((self.place >> u32::BITS) as u32)
+        ObjectId((self.sort_key >> u32::BITS) as u32)
     }
 
     fn id(self) -> ObjectId {
-        ObjectId(self.place as u32)
+        ObjectId(self.sort_key as u32)
     }
 }
 
-impl Order {
+impl ObjectOrder {
     pub fn of(Selection { view, objects }: &Selection) -> Self {
-        let (mut roots, mut owners) = (Vec::<(TypeId, CompactSet)>::new(), IdBits::default());
+        let (mut roots, mut owners) = (Vec::<(TypeId, CompactSet)>::new(), IdBitVec::default());
         let mut listed = Vec::with_capacity(if objects.is_large() { 0 } else { objects.len() });
         objects.iter().for_each(|id| {
-            let Some(head) = view.head(id) else { return };
+            let Some(head) = view.header(id) else { return };
             match (head.ty.root_kind(), head.owner()) {
                 (Some(kind), _) => match roots.iter_mut().rfind(|(known, _)| *known == kind) {
                     Some((_, ids)) => _ = ids.insert(id),
@@ -55,7 +55,7 @@ impl Order {
                 },
                 (None, Some(owner)) if objects.is_large() => _ = owners.insert(owner.id),
                 (None, Some(owner)) => listed.push(Child {
-                    place: u64::from(owner.id.0) << u32::BITS | u64::from(id.0),
+                    sort_key: u64::from(owner.id.0) << u32::BITS | u64::from(id.0),
                     role: owner.role,
                 }),
                 (None, None) => {}
@@ -63,9 +63,9 @@ impl Order {
         });
         roots.sort_unstable_by_key(|&(kind, _)| std::cmp::Reverse(kind));
         if objects.is_large() {
-            return Self { roots, current: None, children: Children::Under(owners) };
+            return Self { roots, current: None, children: Children::Owners(owners) };
         }
-        listed.sort_unstable_by_key(|child| child.place);
+        listed.sort_unstable_by_key(|child| child.sort_key);
         for siblings in listed.chunk_by_mut(|a, b| a.owner() == b.owner()).filter(|all| all.len() > 1) {
             siblings.sort_by_key(|child| child.role);
         }
@@ -96,8 +96,8 @@ impl Order {
     ) -> Option<RoleId> {
         match &self.children {
             Children::Listed(all) => push_listed(all, owner, stack),
-            Children::Under(owners) if owners.contains(owner) => push_selected(selection, owner, stack),
-            Children::Under(_) => None,
+            Children::Owners(owners) if owners.contains(owner) => push_selected(selection, owner, stack),
+            Children::Owners(_) => None,
         }
     }
 }
@@ -119,14 +119,14 @@ fn push_selected(
     view.children_among(owner, objects).for_each(|child| stack.push(child));
     let children = &mut stack[first..];
     let role = children.first()?.0;
-    if children.len() >= FETCHED.start {
-        fetch(view, children);
+    if children.len() >= PREFETCHED_SIBLINGS.start {
+        prefetch(view, children);
     }
     children.reverse();
     Some(role)
 }
 
 #[inline(never)]
-fn fetch(view: &View, children: &[(RoleId, ObjectId)]) {
-    view.fetch(children.iter().take(FETCHED.end).map(|&(_, child)| child));
+fn prefetch(view: &View, children: &[(RoleId, ObjectId)]) {
+    view.prefetch(children.iter().take(PREFETCHED_SIBLINGS.end).map(|&(_, child)| child));
 }

@@ -4,9 +4,9 @@
 
 use foldhash::HashMap;
 
-use crate::base::error::{Error, Result, nearest};
+use crate::base::error::{Error, Result, did_you_mean};
 use crate::formats::xml::Element;
-use crate::model::draft::{Draft, Fate};
+use crate::model::draft::{Draft, MappingOutcome};
 use crate::model::graph::{ObjectId, Value};
 use crate::model::{Kind, RoleId, TypeId};
 
@@ -17,18 +17,18 @@ pub struct Entry<'d> {
     /// The owner's index in the list of entries, and the role that holds this object. An owner comes first.
     pub owner: Option<(usize, RoleId)>,
     /// The values, in document order.
-    pub values: Vec<(RoleId, Spelled<'d>)>,
+    pub values: Vec<(RoleId, EntryValue<'d>)>,
     /// One error for each value that could not be read and is left out.
-    pub faults: Vec<Error>,
+    pub errors: Vec<Error>,
     pub line: u32,
 }
 
 /// A value of an [`Entry`].
 #[derive(Clone)]
-pub enum Spelled<'d> {
+pub enum EntryValue<'d> {
     Text(&'d str),
     /// A number or a boolean.
-    Other(Value),
+    Scalar(Value),
     /// A reference, not yet resolved.
     Uid(&'d str),
 }
@@ -39,13 +39,13 @@ pub fn is_container(root: Element) -> bool {
 
 /// Builds a draft in which entry `n` is `ObjectId(n)`. A bad value or a dangling reference is left out with a
 /// warning, which loses only what depends on it.
-pub fn draft(entries: &[Entry]) -> Draft {
+pub fn to_draft(entries: &[Entry]) -> Draft {
     let mut draft = Draft::default();
     let mut ids: Vec<ObjectId> = Vec::with_capacity(entries.len());
     let mut by_uid = HashMap::default();
     let mut counts: HashMap<TypeId, u64> = HashMap::default();
     for entry in entries {
-        entry.faults.iter().for_each(|fault| draft.notes().warn(0, fault));
+        entry.errors.iter().for_each(|fault| draft.notes().warn(0, fault));
         draft.at_line(entry.line);
         let id = match entry.owner {
             Some((owner, role)) => draft.child_in(ids[owner], role, entry.ty).id(),
@@ -61,9 +61,9 @@ pub fn draft(entries: &[Entry]) -> Draft {
         draft.at_line(entry.line);
         for (role, value) in &entry.values {
             match value {
-                Spelled::Text(text) => _ = draft.edit(id).set(*role, text),
-                Spelled::Other(value) => _ = draft.edit(id).set(*role, value),
-                Spelled::Uid(uid) => match by_uid.get(uid) {
+                EntryValue::Text(text) => _ = draft.edit(id).set(*role, text),
+                EntryValue::Scalar(value) => _ = draft.edit(id).set(*role, value),
+                EntryValue::Uid(uid) => match by_uid.get(uid) {
                     Some(target) => _ = draft.edit(id).set(*role, target),
                     None => {
                         draft.warn(format_args!("{role} refers to {uid}, which the container does not hold"))
@@ -73,18 +73,18 @@ pub fn draft(entries: &[Entry]) -> Draft {
         }
     }
     for (ty, count) in counts {
-        draft.notes().count(Fate::Mapped, ty.name(), count);
+        draft.notes().count(MappingOutcome::Mapped, ty.name(), count);
     }
     draft
 }
 
 /// Parses all objects, in document order. Namespaces are ignored, since SOAP toolkits disagree about them.
-pub fn entries(container: Element<'_>) -> Result<Vec<Entry<'_>>> {
+pub fn parse_entries(container: Element<'_>) -> Result<Vec<Entry<'_>>> {
     let mut entries = Vec::new();
     for root in container.children().filter(|element| !is_nil(*element)) {
         let kinds = TypeId::root_kinds;
         let declared = TypeId::named(root.name()).filter(|ty| ty.root_kind().is_some()).ok_or_else(|| {
-            let hint = nearest(root.name(), kinds().map(TypeId::name));
+            let hint = did_you_mean(root.name(), kinds().map(TypeId::name));
             root.error(format_args!("a container holds no {}{hint}", root.name()))
         })?;
         let mut waiting = vec![(root, declared, None)];
@@ -96,7 +96,7 @@ pub fn entries(container: Element<'_>) -> Result<Vec<Entry<'_>>> {
                 ty,
                 owner,
                 values: Vec::new(),
-                faults: Vec::new(),
+                errors: Vec::new(),
                 line: element.position().line,
             };
             let first_child = waiting.len();
@@ -104,7 +104,7 @@ pub fn entries(container: Element<'_>) -> Result<Vec<Entry<'_>>> {
                 let role = role_of(part, ty)?;
                 match role.kind() {
                     Kind::Child => waiting.push((part, role.targets()[0], Some((entries.len(), role)))),
-                    _ => entry.faults.extend(read_values(part, role, &mut entry.values).err()),
+                    _ => entry.errors.extend(read_values(part, role, &mut entry.values).err()),
                 }
             }
             waiting[first_child..].reverse();
@@ -124,7 +124,7 @@ fn actual_type(element: Element, declared: TypeId) -> Result<TypeId> {
     let name = element.xsi_type().unwrap_or(declared.name());
     let is_possible = |ty: &TypeId| ty.is_a(declared) && !ty.is_abstract();
     element.xsi_type().map_or(Some(declared), TypeId::named).filter(is_possible).ok_or_else(|| {
-        let hint = nearest(name, TypeId::all().filter(is_possible).map(TypeId::name));
+        let hint = did_you_mean(name, TypeId::all().filter(is_possible).map(TypeId::name));
         element.error(format_args!("{} cannot have the type {name}{hint}", element.name()))
     })
 }
@@ -132,7 +132,8 @@ fn actual_type(element: Element, declared: TypeId) -> Result<TypeId> {
 fn role_of(element: Element, ty: TypeId) -> Result<RoleId> {
     let name = element.name();
     ty.role(name).ok_or_else(|| {
-        element.error(format_args!("{ty} has no {name}{}", nearest(name, ty.elements().map(RoleId::name))))
+        element
+            .error(format_args!("{ty} has no {name}{}", did_you_mean(name, ty.elements().map(RoleId::name))))
     })
 }
 
@@ -140,7 +141,7 @@ fn role_of(element: Element, ty: TypeId) -> Result<RoleId> {
 fn read_values<'d>(
     element: Element<'d>,
     role: RoleId,
-    values: &mut Vec<(RoleId, Spelled<'d>)>,
+    values: &mut Vec<(RoleId, EntryValue<'d>)>,
 ) -> Result<()> {
     if let Some(child) = element.children().next() {
         return Err(child.error(format_args!("{role} holds text, not elements")));
@@ -154,20 +155,20 @@ fn read_values<'d>(
         Kind::Reference if !role.is_many() && text.split_whitespace().count() > 1 => {
             return Err(not_a("one uid"));
         }
-        Kind::Reference => values.extend(text.split_whitespace().map(|uid| (role, Spelled::Uid(uid)))),
+        Kind::Reference => values.extend(text.split_whitespace().map(|uid| (role, EntryValue::Uid(uid)))),
         Kind::Number | Kind::Integer => {
             let number = text.trim().parse().map_err(|_| not_a("a number"))?;
-            values.push((role, Spelled::Other(Value::Number(number))));
+            values.push((role, EntryValue::Scalar(Value::Number(number))));
         }
         Kind::Boolean => {
             let flag = boolean(text).ok_or_else(|| not_a("true or false"))?;
-            values.push((role, Spelled::Other(Value::Boolean(flag))));
+            values.push((role, EntryValue::Scalar(Value::Boolean(flag))));
         }
-        Kind::Text | Kind::LocalText | Kind::Child => values.push((role, Spelled::Text(text))),
+        Kind::Text | Kind::LocalText | Kind::Child => values.push((role, EntryValue::Text(text))),
     }
     let attribute = |name| element.attribute(name).map(str::trim).filter(|value| !value.is_empty());
-    values.extend(role.language().zip(attribute("lang").map(Spelled::Text)));
-    values.extend(role.translations().zip(attribute("translations").map(Spelled::Uid)));
+    values.extend(role.language().zip(attribute("lang").map(EntryValue::Text)));
+    values.extend(role.translations().zip(attribute("translations").map(EntryValue::Uid)));
     Ok(())
 }
 

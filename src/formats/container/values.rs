@@ -2,7 +2,7 @@
 
 use super::tags::Tags;
 use crate::formats::xml::escape;
-use crate::model::graph::{Field, ObjectId, Selection, Value, values_of};
+use crate::model::graph::{Field, ObjectId, Selection, Value, fields_with_role};
 use crate::model::{Form, Kind, RoleId};
 
 /// Asking whether an object is in a list costs about as much as passing this many members.
@@ -60,7 +60,7 @@ impl Values<'_> {
         fields: &'f [Field],
         out: &mut Vec<u8>,
     ) -> &'f [Field] {
-        let (run, later) = fields.split_at(values_of(fields, role).len());
+        let (run, later) = fields.split_at(fields_with_role(fields, role).len());
         match (role.form(), role.kind()) {
             (Form::Element, Kind::Reference) => match self.few_members(holder, role, run) {
                 Some(members) => self.write_list(role, members.into_iter(), out),
@@ -79,7 +79,7 @@ impl Values<'_> {
         if !role.is_set() || run.len() < LONG_LIST * objects.len() {
             return None;
         }
-        let members = Vec::from_iter(objects.iter().filter(|&id| view.refers(holder, role, id)));
+        let members = Vec::from_iter(objects.iter().filter(|&id| view.has_link(holder, role, id)));
         if members.len() < 2 {
             return Some(members);
         }
@@ -112,13 +112,13 @@ impl Values<'_> {
                 self.write_attributes(role, index, later, out);
                 out.push(b'>');
             }
-            escape::text(out, &self.selection.view.lexical(&field.value));
+            escape::text(out, &self.selection.view.lexical_form(&field.value));
             out.extend_from_slice(&tags.end);
         }
     }
 
     fn write_attributes(self, role: RoleId, index: usize, later: &[Field], out: &mut Vec<u8>) {
-        let attribute = |role: Option<RoleId>| role.map_or(&[][..], |role| values_of(later, role));
+        let attribute = |role: Option<RoleId>| role.map_or(&[][..], |role| fields_with_role(later, role));
         if let Some(Field { value: Value::Text(language), .. }) = attribute(role.language()).get(index) {
             out.extend_from_slice(b" xml:lang=\"");
             escape::attribute(out, language);

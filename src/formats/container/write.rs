@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::order::Order;
+use super::order::ObjectOrder;
 use super::tags::{TABLE, Tags};
 use super::values::Values;
 use crate::formats::xml::XSI_NAMESPACE;
@@ -21,7 +21,7 @@ const SPARE_BYTES: usize = 1 << 10;
 /// The writer of one container. It writes exactly the selected objects, and can stop and resume between any two.
 pub struct Writer {
     selection: Selection,
-    order: Order,
+    order: ObjectOrder,
     element: &'static str,
     is_started: bool,
     open: Vec<Open>,
@@ -42,7 +42,7 @@ struct Open {
 impl Writer {
     /// `element` names the outermost element. It declares all the namespaces that it uses.
     pub fn new(selection: Selection, element: &'static str) -> Self {
-        let (order, open, waiting) = (Order::of(&selection), Vec::new(), Vec::with_capacity(32));
+        let (order, open, waiting) = (ObjectOrder::of(&selection), Vec::new(), Vec::with_capacity(32));
         Self { selection, order, element, is_started: false, open, waiting }
     }
 
@@ -89,7 +89,7 @@ impl Writer {
                 return false;
             };
 
-            let Some((ty, fields)) = view.content(id) else { continue };
+            let Some((ty, fields)) = view.type_and_fields(id) else { continue };
             out.extend_from_slice(&tags.start);
             view.uid(id).write_to(out);
             if tags.declared == Some(ty) {

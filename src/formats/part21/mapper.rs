@@ -8,13 +8,13 @@ use std::fmt::Display;
 
 use foldhash::HashMap;
 
-use super::syntax::{Entity, Fetching, File, Kind, Name};
+use super::syntax::{Entity, EntityIter, EntityKind, NameHash, StepFile};
 use crate::model::TypeId;
-use crate::model::draft::{Draft, Fate};
+use crate::model::draft::{Draft, MappingOutcome};
 use crate::model::graph::ObjectId;
 
 /// The entity types that are counted as geometry: shape, presentation, and the entities that only link those.
-const GEOMETRY: &[&str] = &[
+const GEOMETRY_TYPES: &[&str] = &[
     "representation_item",
     "shape_representation",
     "definitional_representation",
@@ -51,12 +51,12 @@ const GEOMETRY: &[&str] = &[
 ];
 
 /// The subtypes of `representation_item` that hold property values, and so are not geometry.
-const VALUES: &[&str] =
+const PROPERTY_VALUE_TYPES: &[&str] =
     &["measure_representation_item", "descriptive_representation_item", "value_representation_item"];
 
 /// A file that is being turned into a draft. `mapping::support` adds more methods.
 pub struct Mapper<'f> {
-    pub file: &'f File<'f>,
+    pub file: &'f StepFile<'f>,
     pub draft: Draft,
     /// By entity index: the id of its object plus one, or 0. Zeroed memory is free until it is written, so the long
     /// runs of geometry cost nothing.
@@ -64,32 +64,32 @@ pub struct Mapper<'f> {
     /// For an entity that is bound to several objects: all but the first.
     further_objects: HashMap<Entity<'f>, Vec<ObjectId>>,
     /// By entity type and attribute: the sorted pairs of target and referrer. Each list is built on first use.
-    references: HashMap<(Name, Name), Vec<(Entity<'f>, Entity<'f>)>>,
+    reverse_references: HashMap<(NameHash, NameHash), Vec<(Entity<'f>, Entity<'f>)>>,
     /// By entity index: the outcome, once a step has dealt with the entity.
-    fates: Vec<Option<Fate>>,
+    outcomes: Vec<Option<MappingOutcome>>,
     /// By entity index: whether [`Self::mark_used`] was called for it.
     is_used: Vec<bool>,
 }
 
 impl<'f> Mapper<'f> {
-    pub fn new(file: &'f File<'f>) -> Self {
+    pub fn new(file: &'f StepFile<'f>) -> Self {
         let products = file.kinds().filter(|(kind, _)| !is_geometry(kind)).map(|(_, all)| all.len());
         Self {
             file,
             // Reserve generously: memory that is never written costs nothing, while a growing list is copied.
-            draft: Draft::with_room_for(2 * products.sum::<usize>()),
-            objects: vec![0; file.index_bound()],
+            draft: Draft::with_capacity(2 * products.sum::<usize>()),
+            objects: vec![0; file.entity_count()],
             further_objects: HashMap::default(),
-            references: HashMap::default(),
-            fates: vec![None; file.index_bound()],
-            is_used: vec![false; file.index_bound()],
+            reverse_references: HashMap::default(),
+            outcomes: vec![None; file.entity_count()],
+            is_used: vec![false; file.entity_count()],
         }
     }
 
     /// Calls `map` for each entity of type `ty` that is not mapped yet, and binds it to the object returned.
     ///
     /// An entity for which `map` returns `None` is left for later calls. Map subtypes before their supertype.
-    pub fn each(&mut self, ty: &str, mut map: impl FnMut(&mut Self, Entity<'f>) -> Option<ObjectId>) {
+    pub fn map_each(&mut self, ty: &str, mut map: impl FnMut(&mut Self, Entity<'f>) -> Option<ObjectId>) {
         for entity in self.unmapped(ty) {
             // An earlier call of `map` may have mapped this entity too.
             if !self.is_mapped(entity) {
@@ -102,15 +102,15 @@ impl<'f> Mapper<'f> {
     }
 
     #[inline(never)]
-    fn unmapped(&self, ty: &str) -> Fetching<'f> {
-        self.file.chosen(ty, |entity| !self.is_mapped(entity))
+    fn unmapped(&self, ty: &str) -> EntityIter<'f> {
+        self.file.all_matching(ty, |entity| !self.is_mapped(entity))
     }
 
     /// Like [`Self::map_each`], for entities that get no object of their own and only add to other objects.
-    pub fn absorb(&mut self, ty: &str, mut map: impl FnMut(&mut Self, Entity<'f>) -> Option<()>) {
-        self.each(ty, |mapper, entity| {
+    pub fn apply_each(&mut self, ty: &str, mut map: impl FnMut(&mut Self, Entity<'f>) -> Option<()>) {
+        self.map_each(ty, |mapper, entity| {
             map(mapper, entity)?;
-            mapper.mark(entity);
+            mapper.mark_mapped(entity);
             None
         });
     }
@@ -131,13 +131,15 @@ impl<'f> Mapper<'f> {
         ty: &'static str,
         attribute: &'static str,
     ) -> Vec<Entity<'f>> {
-        let references = self.references.entry((Name::of(ty), Name::of(attribute))).or_insert_with(|| {
-            let pairs = |holder: Entity<'f>| holder.entities(attribute).map(move |target| (target, holder));
-            let mut references: Vec<_> = self.file.all(ty).flat_map(pairs).collect();
-            references.sort();
-            references.dedup();
-            references
-        });
+        let references =
+            self.reverse_references.entry((NameHash::of(ty), NameHash::of(attribute))).or_insert_with(|| {
+                let pairs =
+                    |holder: Entity<'f>| holder.entities(attribute).map(move |target| (target, holder));
+                let mut references: Vec<_> = self.file.all(ty).flat_map(pairs).collect();
+                references.sort();
+                references.dedup();
+                references
+            });
         let rest = &references[references.partition_point(|pair| pair.0 < target)..];
         rest.iter().take_while(|pair| pair.0 == target).map(|pair| pair.1).collect()
     }
@@ -158,33 +160,33 @@ impl<'f> Mapper<'f> {
     /// Makes references to the entity resolve to `object`, and marks the entity as mapped.
     pub fn bind(&mut self, entity: Entity<'f>, object: ObjectId) {
         self.objects[entity.index()] = object.0 + 1;
-        self.mark(entity);
+        self.mark_mapped(entity);
     }
 
     /// Marks an entity as mapped without binding it to an object. A role entity is an example.
-    pub fn mark(&mut self, entity: Entity<'f>) {
-        self.fates[entity.index()] = Some(Fate::Mapped);
+    pub fn mark_mapped(&mut self, entity: Entity<'f>) {
+        self.outcomes[entity.index()] = Some(MappingOutcome::Mapped);
     }
 
     /// Counts an entity as geometry although its type is not a geometry type, unless it is mapped already.
-    pub fn summarise(&mut self, entity: Entity<'f>) {
-        self.fates[entity.index()].get_or_insert(Fate::Geometry);
+    pub fn mark_as_geometry(&mut self, entity: Entity<'f>) {
+        self.outcomes[entity.index()].get_or_insert(MappingOutcome::Geometry);
     }
 
     pub fn is_mapped(&self, entity: Entity<'f>) -> bool {
-        self.fates[entity.index()].is_some()
+        self.outcomes[entity.index()].is_some()
     }
 
     /// Counts an entity as mapped in the report, because another entity was read through it.
     ///
     /// [`Self::map_each`] still visits it. So an entity is not lost just because a faulty reference points to it.
-    pub fn count_as_used(&mut self, entity: Entity<'f>) {
+    pub fn mark_used(&mut self, entity: Entity<'f>) {
         self.is_used[entity.index()] = true;
     }
 
     /// Returns the entity that an attribute refers to, and marks it as used.
-    pub fn take(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Entity<'f>> {
-        entity.entity(attribute).inspect(|&target| self.count_as_used(target))
+    pub fn use_entity(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Entity<'f>> {
+        entity.entity(attribute).inspect(|&target| self.mark_used(target))
     }
 
     /// Returns the first object that the entity is bound to.
@@ -213,24 +215,25 @@ impl<'f> Mapper<'f> {
         notes.warnings.extend(self.file.warnings());
         notes.warnings.sort_by_key(|warning| warning.line);
         for (kind, entities) in self.file.kinds() {
-            let unused = if is_geometry(kind) { Fate::Geometry } else { Fate::NotMapped };
-            let mut counts = [Fate::Mapped, Fate::Geometry, Fate::NotMapped].map(|fate| (fate, 0));
+            let unused = if is_geometry(kind) { MappingOutcome::Geometry } else { MappingOutcome::NotMapped };
+            let mut counts = [MappingOutcome::Mapped, MappingOutcome::Geometry, MappingOutcome::NotMapped]
+                .map(|outcome| (outcome, 0));
             for entity in entities {
-                let fate = if self.is_used[entity.index()] {
-                    Some(Fate::Mapped)
+                let outcome = if self.is_used[entity.index()] {
+                    Some(MappingOutcome::Mapped)
                 } else {
-                    self.fates[entity.index()]
+                    self.outcomes[entity.index()]
                 };
-                counts[fate.unwrap_or(unused) as usize].1 += 1;
+                counts[outcome.unwrap_or(unused) as usize].1 += 1;
             }
-            for (fate, count) in counts {
-                notes.count(fate, kind.name(), count);
+            for (outcome, count) in counts {
+                notes.count(outcome, kind.name(), count);
             }
         }
         self.draft
     }
 }
 
-fn is_geometry(kind: &Kind) -> bool {
-    kind.is_any(GEOMETRY) && !kind.is_any(VALUES)
+fn is_geometry(kind: &EntityKind) -> bool {
+    kind.is_any(GEOMETRY_TYPES) && !kind.is_any(PROPERTY_VALUE_TYPES)
 }

@@ -26,7 +26,7 @@ use super::encoding::{self, Charset};
 use crate::base::error::Result;
 use crate::model::draft::Draft;
 use mapper::Mapper;
-use syntax::File;
+use syntax::StepFile;
 pub use write::write;
 
 /// How many bytes are searched for the signature `ISO-10303-21`, which may follow a long comment.
@@ -34,15 +34,15 @@ const SNIFFED_BYTES: usize = 1 << 16;
 
 /// Whether the bytes start as a Part 21 file does.
 pub fn is_part21(bytes: &[u8]) -> bool {
-    syntax::has_signature(&encoding::narrowed(&bytes[..bytes.len().min(SNIFFED_BYTES)]))
+    syntax::has_signature(&encoding::strip_bom_and_convert_utf16(&bytes[..bytes.len().min(SNIFFED_BYTES)]))
 }
 
 /// Reads a file into a draft. Damaged entities give warnings in the draft, and the rest of the file is still read.
 pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft> {
     let named = options.encoding.map(Charset::named).transpose()?;
-    let charset = encoding::unicode_form(bytes).map(|_| Charset::UTF_8).or(named);
-    let bytes = encoding::narrowed(bytes);
-    let file = File::parse(&bytes, charset, options)?;
+    let charset = encoding::detect_unicode(bytes).map(|_| Charset::UTF_8).or(named);
+    let bytes = encoding::strip_bom_and_convert_utf16(bytes);
+    let file = StepFile::parse(&bytes, charset, options)?;
     let mut mapper = Mapper::new(&file);
     mapping::map(&mut mapper);
     let geometry = shape::map(&mut mapper);

@@ -14,7 +14,7 @@ pub fn fail<T>(cause: impl Display) -> Result<T> {
     Err(Error::invalid(cause))
 }
 
-pub fn forbidden(c: char) -> Error {
+pub fn forbidden_character(c: char) -> Error {
     Error::invalid(format_args!("XML does not allow the character U+{:04X}", u32::from(c)))
 }
 
@@ -95,7 +95,7 @@ fn is_name_character(c: char) -> bool {
 }
 
 /// Rewords an error of quick-xml for users.
-pub fn explain(error: quick_xml::Error) -> Error {
+pub fn explain_error(error: quick_xml::Error) -> Error {
     use quick_xml::Error::{Escape, IllFormed, Syntax};
     match error {
         Syntax(SyntaxError::InvalidBangMarkup) => {
@@ -111,7 +111,7 @@ pub fn explain(error: quick_xml::Error) -> Error {
     }
 }
 
-pub fn explain_attribute(error: &AttrError, tag: &BytesStart) -> Error {
+pub fn explain_attribute_error(error: &AttrError, tag: &BytesStart) -> Error {
     let element = excerpt(tag.name().0);
     Error::invalid(match *error {
         AttrError::Duplicated(offset, _) => {

@@ -6,15 +6,15 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::Position;
 use crate::base::error::{Error, Result};
-use crate::formats::encoding::{Charset, unicode_form};
+use crate::formats::encoding::{Charset, detect_unicode};
 
 /// How many bytes are searched for the XML declaration or the first tag.
-const START: usize = 4096;
+const START_BYTES: usize = 4096;
 
 /// Decodes a message. The encoding is the first of: what the first bytes show, the `charset` from HTTP, the XML
 /// declaration, UTF-8.
 pub fn message<'a>(bytes: &'a [u8], charset: Option<&str>) -> Result<Cow<'a, str>> {
-    let (evident, bytes) = evident_encoding(bytes);
+    let (evident, bytes) = encoding_from_first_bytes(bytes);
     let charset = match evident {
         Some(encoding) => Charset::Standard(encoding),
         // Text that was saved again as UTF-8 often still says that it is UTF-16, and `named` knows that.
@@ -33,7 +33,7 @@ pub fn file<'a>(bytes: &'a [u8], chosen: Option<&str>) -> Result<(Cow<'a, str>, 
         Ok(text) => return Ok((text, None)),
         Err(error) => error,
     };
-    if unicode_form(bytes).is_some() || is_cut_utf8(bytes) {
+    if detect_unicode(bytes).is_some() || is_truncated_utf8(bytes) {
         return Err(error);
     }
     if let Some(label) = chosen {
@@ -47,17 +47,17 @@ pub fn file<'a>(bytes: &'a [u8], chosen: Option<&str>) -> Result<(Cow<'a, str>, 
 
 /// Decodes the first characters, well enough to tell XML from other formats.
 pub fn start(bytes: &[u8]) -> Cow<'_, str> {
-    let (encoding, bytes) = evident_encoding(bytes);
-    encoding.unwrap_or(UTF_8).decode_without_bom_handling(&bytes[..bytes.len().min(START)]).0
+    let (encoding, bytes) = encoding_from_first_bytes(bytes);
+    encoding.unwrap_or(UTF_8).decode_without_bom_handling(&bytes[..bytes.len().min(START_BYTES)]).0
 }
 
 /// The encoding that a byte-order mark or the zero bytes of UTF-16 show, and the bytes after the mark.
-fn evident_encoding(bytes: &[u8]) -> (Option<&'static Encoding>, &[u8]) {
-    unicode_form(bytes).map_or((None, bytes), |(encoding, mark)| (Some(encoding), &bytes[mark..]))
+fn encoding_from_first_bytes(bytes: &[u8]) -> (Option<&'static Encoding>, &[u8]) {
+    detect_unicode(bytes).map_or((None, bytes), |(encoding, mark)| (Some(encoding), &bytes[mark..]))
 }
 
 fn declared_label(bytes: &[u8]) -> Option<&str> {
-    let rest = bytes[..bytes.len().min(START)].trim_ascii_start().strip_prefix(b"<?xml")?;
+    let rest = bytes[..bytes.len().min(START_BYTES)].trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = str::from_utf8(&rest[..memchr::memchr(b'>', rest)?]).ok()?;
     declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
 }
@@ -70,7 +70,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 }
 
 /// Whether the text is valid UTF-8 except that it ends in the middle of a character.
-fn is_cut_utf8(bytes: &[u8]) -> bool {
+fn is_truncated_utf8(bytes: &[u8]) -> bool {
     str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none())
 }
 

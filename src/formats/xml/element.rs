@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use quick_xml::events::Event;
 use quick_xml::{Reader, XmlVersion};
 
-use super::{Document, Name, Node, Position, Positions, Span, XML_NAMESPACE, XSI_NAMESPACE};
+use super::{Document, Name, Node, Position, PositionIndex, Span, XML_NAMESPACE, XSI_NAMESPACE};
 use crate::base::error::Error;
 
 /// A handle to one element of a [`Document`]. It is cheap to copy.
@@ -126,7 +126,7 @@ impl<'d> Element<'d> {
     /// The line and column of the start tag. The first call scans the whole text; later ones take constant time.
     pub fn position(self) -> Position {
         let source = &self.document.source;
-        let positions = self.document.positions.get_or_init(|| Positions::of(source));
+        let positions = self.document.positions.get_or_init(|| PositionIndex::of(source));
         positions.at(source, self.node().source.start as usize)
     }
 

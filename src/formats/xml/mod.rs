@@ -24,26 +24,26 @@ use std::sync::OnceLock;
 
 pub use checks::is_local_name;
 pub use element::{Attribute, Element};
-pub use parse::{Screen, StartTag};
+pub use parse::{StartTag, StartTagCheck};
 pub use position::Position;
 
 use super::ReadOptions;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
-use parse::Doctype;
-use position::Positions;
+use parse::DoctypePolicy;
+use position::PositionIndex;
 
 pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
 /// The initial capacity of each list, chosen so that none grows for a usual request.
-const ROOM: usize = 16;
+const INITIAL_CAPACITY: usize = 16;
 
 /// A parsed, well-formed XML document.
 pub struct Document<'a> {
     source: Cow<'a, str>,
     tree: Tree,
-    positions: OnceLock<Positions>,
+    positions: OnceLock<PositionIndex>,
     warning: Option<String>,
 }
 
@@ -51,7 +51,7 @@ impl<'a> Document<'a> {
     /// Reads a message. `charset` is the one that HTTP gives, if any. A DTD is refused.
     pub fn from_message(bytes: &'a [u8], charset: Option<&str>, limits: &Limits) -> Result<Self> {
         let source = decode::message(bytes, charset)?;
-        let tree = parse::parse(&source, Doctype::Refused, limits, &|_| {})?;
+        let tree = parse::parse(&source, DoctypePolicy::Refused, limits, &|_| {})?;
         Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
     }
 
@@ -61,10 +61,10 @@ impl<'a> Document<'a> {
         bytes: &'a [u8],
         charset: Option<&str>,
         limits: &Limits,
-        screen: Screen,
+        check_tag: StartTagCheck,
     ) -> Result<Self> {
         let source = decode::message(bytes, charset)?;
-        let tree = parse::parse_screened(&source, limits, screen)?;
+        let tree = parse::parse_checked(&source, limits, check_tag)?;
         Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
     }
 
@@ -73,12 +73,12 @@ impl<'a> Document<'a> {
         bytes: &'a [u8],
         charset: Option<&str>,
         limits: &Limits,
-        screen: Screen,
+        check_tag: StartTagCheck,
     ) -> Result<Self> {
         // The last character may be cut, and has at most four bytes.
         let without = |cut: usize| decode::message(&bytes[..bytes.len().saturating_sub(cut)], charset);
         let source = (1..4).fold(without(0), |source, cut| source.or_else(|_| without(cut)))?;
-        let tree = parse::parse_start(&source, limits, screen)?;
+        let tree = parse::parse_truncated(&source, limits, check_tag)?;
         Ok(Self { source, tree, positions: OnceLock::new(), warning: None })
     }
 
@@ -87,7 +87,7 @@ impl<'a> Document<'a> {
         let (source, warning) = decode::file(bytes, options.encoding)?;
         let scale = bytes.len() as f64 / source.len().max(1) as f64;
         let progress = |offset: usize| (options.progress)((offset as f64 * scale) as u64);
-        let tree = parse::parse(&source, Doctype::Ignored, options.limits, &progress)?;
+        let tree = parse::parse(&source, DoctypePolicy::Ignored, options.limits, &progress)?;
         Ok(Self { source, tree, positions: OnceLock::new(), warning })
     }
 
@@ -101,7 +101,7 @@ impl<'a> Document<'a> {
     }
 
     fn text(&self, span: Span) -> &str {
-        span.of(&self.source, &self.tree.rewritten)
+        span.resolve(&self.source, &self.tree.rewritten)
     }
 }
 
@@ -121,11 +121,11 @@ struct Tree {
 }
 
 impl Tree {
-    fn with_room() -> Self {
+    fn preallocated() -> Self {
         Self {
-            nodes: Vec::with_capacity(ROOM),
-            attributes: Vec::with_capacity(ROOM),
-            namespaces: Vec::with_capacity(ROOM),
+            nodes: Vec::with_capacity(INITIAL_CAPACITY),
+            attributes: Vec::with_capacity(INITIAL_CAPACITY),
+            namespaces: Vec::with_capacity(INITIAL_CAPACITY),
             rewritten: String::new(),
         }
     }
@@ -141,7 +141,7 @@ impl Tree {
     }
 
     /// The memory that the lists take, in bytes.
-    fn size(&self) -> usize {
+    fn size_in_bytes(&self) -> usize {
         size_of_val(&*self.nodes) + size_of_val(&*self.attributes) + size_of_val(&*self.namespaces)
     }
 }
@@ -181,7 +181,7 @@ struct Span {
 
 impl Span {
     #[inline]
-    fn of<'t>(self, source: &'t str, rewritten: &'t str) -> &'t str {
+    fn resolve<'t>(self, source: &'t str, rewritten: &'t str) -> &'t str {
         let (start, end) = (self.start as usize, self.end as usize);
         match start.checked_sub(source.len()) {
             None => &source[start..end],

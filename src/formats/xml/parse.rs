@@ -9,9 +9,10 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::checks::{
-    explain, explain_attribute, fail, first_forbidden, forbidden, split_name, unknown_entity,
+    explain_attribute_error, explain_error, fail, first_forbidden, forbidden_character, split_name,
+    unknown_entity,
 };
-use super::{Name, Node, Position, ROOM, Span, Tree};
+use super::{INITIAL_CAPACITY, Name, Node, Position, Span, Tree};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::base::text::is_forbidden_in_xml;
@@ -21,7 +22,7 @@ const PROGRESS_STRIDE: usize = 1 << 20;
 
 /// What to do if the document has a DTD.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Doctype {
+pub enum DoctypePolicy {
     Refused,
     Ignored,
 }
@@ -37,27 +38,32 @@ pub struct StartTag<'a> {
 }
 
 /// A callback for each start tag as it is read. If it returns an error, parsing stops with that error.
-pub type Screen<'a> = &'a mut dyn FnMut(StartTag) -> Result<()>;
+pub type StartTagCheck<'a> = &'a mut dyn FnMut(StartTag) -> Result<()>;
 
-pub fn parse(source: &str, doctype: Doctype, limits: &Limits, progress: &dyn Fn(usize)) -> Result<Tree> {
+pub fn parse(
+    source: &str,
+    doctype: DoctypePolicy,
+    limits: &Limits,
+    progress: &dyn Fn(usize),
+) -> Result<Tree> {
     let mut parser = Parser::new(source, doctype, limits);
     parser.run(progress).map_err(|error| error.at(Position::of(source, parser.offset)))?;
     Ok(parser.tree)
 }
 
 /// Parses a message, with a check of each start tag and a limit on the size of the tree.
-pub fn parse_screened(source: &str, limits: &Limits, screen: Screen) -> Result<Tree> {
-    let mut parser = Parser::screened(source, limits, screen);
+pub fn parse_checked(source: &str, limits: &Limits, check_tag: StartTagCheck) -> Result<Tree> {
+    let mut parser = Parser::with_tag_check(source, limits, check_tag);
     parser.run(&|_| {}).map_err(|error| error.at(Position::of(source, parser.offset)))?;
     Ok(parser.tree)
 }
 
 /// Parses up to the first error, which is usually that `source` is truncated, and closes the open elements. Fails
 /// if there is no element, or if the callback refuses one.
-pub fn parse_start(source: &str, limits: &Limits, screen: Screen) -> Result<Tree> {
-    let mut parser = Parser::screened(source, limits, screen);
+pub fn parse_truncated(source: &str, limits: &Limits, check_tag: StartTagCheck) -> Result<Tree> {
+    let mut parser = Parser::with_tag_check(source, limits, check_tag);
     if let Err(error) = parser.run(&|_| {}) {
-        if parser.tree.nodes.is_empty() || parser.is_screened_out {
+        if parser.tree.nodes.is_empty() || parser.is_refused_by_check {
             return Err(error.at(Position::of(source, parser.offset)));
         }
         parser.open.retain(|open| open.node < parser.tree.nodes.len());
@@ -72,15 +78,15 @@ pub fn parse_start(source: &str, limits: &Limits, screen: Screen) -> Result<Tree
 /// The state while one document is parsed.
 struct Parser<'s> {
     source: &'s str,
-    doctype: Doctype,
+    doctype: DoctypePolicy,
     limits: &'s Limits,
-    screen: Option<Screen<'s>>,
+    check_tag: Option<StartTagCheck<'s>>,
     /// Whether the error came from `check_tag`.
-    is_screened_out: bool,
+    is_refused_by_check: bool,
     /// Where the current event starts. Errors are reported at this offset.
     offset: usize,
     tree: Tree,
-    open: Vec<Open>,
+    open: Vec<OpenElement>,
     /// The text read so far of each open element, outermost first.
     pending: String,
     /// The namespace of each prefix in scope. The default one has the empty prefix.
@@ -89,17 +95,17 @@ struct Parser<'s> {
     shadowed: Vec<(&'s str, u32)>,
     /// The prefix, name and value of each attribute of the current tag. They are resolved after the last one,
     /// since a tag may declare a prefix after using it.
-    keys: Vec<((&'s str, &'s str), Span)>,
+    unresolved_attributes: Vec<((&'s str, &'s str), Span)>,
 }
 
 /// An element whose end tag is still to come.
-struct Open {
+struct OpenElement {
     node: usize,
     /// The offset just after its start tag.
     content: usize,
     /// Where its text so far ends, as long as that text is an unchanged slice that starts at `content`. Such text
     /// is not copied to the parser's `pending`.
-    verbatim: Option<usize>,
+    verbatim_end: Option<usize>,
     /// Where its text starts in the parser's `pending`.
     pending: usize,
     /// Where its entries start in the parser's `shadowed`.
@@ -107,26 +113,27 @@ struct Open {
 }
 
 impl<'s> Parser<'s> {
-    fn new(source: &'s str, doctype: Doctype, limits: &'s Limits) -> Self {
+    fn new(source: &'s str, doctype: DoctypePolicy, limits: &'s Limits) -> Self {
         Self {
             source,
             doctype,
             limits,
-            screen: None,
-            is_screened_out: false,
+            check_tag: None,
+            is_refused_by_check: false,
             offset: 0,
-            tree: Tree::with_room(),
-            open: Vec::with_capacity(ROOM),
-            pending: String::with_capacity(8 * ROOM),
+            tree: Tree::preallocated(),
+            open: Vec::with_capacity(INITIAL_CAPACITY),
+            pending: String::with_capacity(8 * INITIAL_CAPACITY),
             scope: HashMap::default(),
-            shadowed: Vec::with_capacity(ROOM),
-            keys: Vec::with_capacity(ROOM),
+            shadowed: Vec::with_capacity(INITIAL_CAPACITY),
+            unresolved_attributes: Vec::with_capacity(INITIAL_CAPACITY),
         }
     }
 
-    fn screened(source: &'s str, limits: &'s Limits, screen: Screen<'s>) -> Self {
-        let mut parser = Self { screen: Some(screen), ..Self::new(source, Doctype::Refused, limits) };
-        parser.tree.reserve_for(source, largest_tree(source));
+    fn with_tag_check(source: &'s str, limits: &'s Limits, check_tag: StartTagCheck<'s>) -> Self {
+        let mut parser =
+            Self { check_tag: Some(check_tag), ..Self::new(source, DoctypePolicy::Refused, limits) };
+        parser.tree.reserve_for(source, max_tree_bytes(source));
         parser
     }
 
@@ -134,7 +141,7 @@ impl<'s> Parser<'s> {
         span(0, self.source.len())?;
         if let Some((offset, c)) = first_forbidden(self.source) {
             self.offset = offset;
-            return Err(forbidden(c));
+            return Err(forbidden_character(c));
         }
         // quick-xml would skip a second byte-order mark without counting it.
         let start = self.source.len() - self.source.trim_start_matches('\u{feff}').len();
@@ -142,7 +149,7 @@ impl<'s> Parser<'s> {
         reader.config_mut().check_comments = true;
         self.offset = start;
         loop {
-            let event = reader.read_event().map_err(explain)?;
+            let event = reader.read_event().map_err(explain_error)?;
             let end = start + reader.buffer_position() as usize;
             match event {
                 Event::Start(tag) => self.start(&tag, end)?,
@@ -151,7 +158,7 @@ impl<'s> Parser<'s> {
                 Event::Text(text) if self.open.is_empty() && text.trim_ascii().is_empty() => {}
                 Event::Text(text) if memchr::memchr2(b']', b'\r', text.as_bytes()).is_none() => {
                     match self.open.last_mut() {
-                        Some(open) if open.verbatim == Some(self.offset) => open.verbatim = Some(end),
+                        Some(open) if open.verbatim_end == Some(self.offset) => open.verbatim_end = Some(end),
                         _ => self.pending_text()?.push_str(&text),
                     }
                 }
@@ -162,7 +169,7 @@ impl<'s> Parser<'s> {
                 Event::Decl(_) if !self.source[start..self.offset].trim_ascii().is_empty() => {
                     return fail("the XML declaration must come first");
                 }
-                Event::DocType(_) if self.doctype == Doctype::Refused => {
+                Event::DocType(_) if self.doctype == DoctypePolicy::Refused => {
                     return fail("a message must not have a DTD");
                 }
                 Event::DocType(_) if !self.tree.nodes.is_empty() => {
@@ -187,10 +194,10 @@ impl<'s> Parser<'s> {
         }
         let node = self.tree.nodes.len();
         let parent = self.open.last().map_or(0, |open| open.node as u32);
-        self.open.push(Open {
+        self.open.push(OpenElement {
             node,
             content,
-            verbatim: Some(content),
+            verbatim_end: Some(content),
             pending: self.pending.len(),
             shadowed: self.shadowed.len(),
         });
@@ -202,18 +209,18 @@ impl<'s> Parser<'s> {
         let name = self.name(written_name, true)?;
         let source = span(self.offset, content)?;
         self.tree.nodes.push(Node { name, text: Span::default(), source, parent, end: 0, first_attribute });
-        self.screen(written_name.1, first_attribute as usize)
+        self.check_tag(written_name.1, first_attribute as usize)
     }
 
-    fn screen(&mut self, name: &str, first_attribute: usize) -> Result<()> {
-        let Some(screen) = &mut self.screen else { return Ok(()) };
-        let text = |span: Span| span.of(self.source, &self.tree.rewritten);
+    fn check_tag(&mut self, name: &str, first_attribute: usize) -> Result<()> {
+        let Some(check_tag) = &mut self.check_tag else { return Ok(()) };
+        let text = |span: Span| span.resolve(self.source, &self.tree.rewritten);
         let is_nil = self.tree.attributes[first_attribute..]
             .iter()
             .any(|&(key, value)| text(key.local) == "nil" && matches!(text(value), "true" | "1"));
-        screen(StartTag { depth: self.open.len() - 1, name, is_nil })
-            .inspect_err(|_| self.is_screened_out = true)?;
-        if self.tree.size() > largest_tree(self.source) {
+        check_tag(StartTag { depth: self.open.len() - 1, name, is_nil })
+            .inspect_err(|_| self.is_refused_by_check = true)?;
+        if self.tree.size_in_bytes() > max_tree_bytes(self.source) {
             return fail(
                 "the message has too many elements and attributes for its size: nearly all are empty",
             );
@@ -227,7 +234,7 @@ impl<'s> Parser<'s> {
             if count >= most {
                 return Err(Error::limit("an element has too many attributes", "xml_attributes", most));
             }
-            let attribute = attribute.map_err(|error| explain_attribute(&error, tag))?;
+            let attribute = attribute.map_err(|error| explain_attribute_error(&error, tag))?;
             let key = self.in_source(attribute.key.0);
             let name = split_name(key)?;
             if !matches!(self.source.as_bytes()[..self.offset_of(key)], [.., b' ' | b'\t' | b'\r' | b'\n']) {
@@ -240,14 +247,14 @@ impl<'s> Parser<'s> {
                     self.shadowed.push((prefix, before.unwrap_or(Name::NO_NAMESPACE)));
                     self.tree.namespaces.push(value);
                 }
-                _ => self.keys.push((name, value)),
+                _ => self.unresolved_attributes.push((name, value)),
             }
         }
-        for &(key, value) in &self.keys {
+        for &(key, value) in &self.unresolved_attributes {
             let name = self.name(key, false)?;
             self.tree.attributes.push((name, value));
         }
-        self.keys.clear();
+        self.unresolved_attributes.clear();
         Ok(())
     }
 
@@ -257,10 +264,10 @@ impl<'s> Parser<'s> {
         } else if attribute.value.contains('<') {
             return fail(format_args!("< must be written &lt; in the attribute {}", attribute.key.0));
         }
-        match attribute.normalized_value(XmlVersion::Implicit1_0).map_err(explain)? {
+        match attribute.normalized_value(XmlVersion::Implicit1_0).map_err(explain_error)? {
             Cow::Borrowed(value) => self.span_of(value),
             Cow::Owned(value) => match first_forbidden(&value) {
-                Some((_, c)) => Err(forbidden(c)),
+                Some((_, c)) => Err(forbidden_character(c)),
                 None => self.tree.rewrite(self.source, &value),
             },
         }
@@ -278,11 +285,12 @@ impl<'s> Parser<'s> {
 
     fn end(&mut self, content_end: usize, end: usize) -> Result<()> {
         let Some(open) = self.open.pop() else { return fail("an end tag has no start tag") };
-        let text = open.verbatim.map_or(&self.pending[open.pending..], |end| &self.source[open.content..end]);
+        let text =
+            open.verbatim_end.map_or(&self.pending[open.pending..], |end| &self.source[open.content..end]);
         let has_children = self.tree.nodes.len() > open.node + 1;
         let text = if has_children && text.trim_ascii().is_empty() {
             Span::default()
-        } else if open.verbatim == Some(content_end) || text == &self.source[open.content..content_end] {
+        } else if open.verbatim_end == Some(content_end) || text == &self.source[open.content..content_end] {
             span(open.content, content_end)?
         } else {
             self.tree.rewrite(self.source, text)?
@@ -310,8 +318,8 @@ impl<'s> Parser<'s> {
 
     fn reference(&mut self, reference: &BytesRef) -> Result<()> {
         let pending = self.pending_text()?;
-        match reference.resolve_char_ref().map_err(explain)? {
-            Some(c) if is_forbidden_in_xml(c) => return Err(forbidden(c)),
+        match reference.resolve_char_ref().map_err(explain_error)? {
+            Some(c) if is_forbidden_in_xml(c) => return Err(forbidden_character(c)),
             Some(c) => pending.push(c),
             None => *pending += resolve_xml_entity(reference).ok_or_else(|| unknown_entity(reference))?,
         }
@@ -321,7 +329,7 @@ impl<'s> Parser<'s> {
     /// The buffer to which more text of the innermost open element is appended.
     fn pending_text(&mut self) -> Result<&mut String> {
         let Some(open) = self.open.last_mut() else { return fail("there is text outside the root element") };
-        if let Some(end) = open.verbatim.take() {
+        if let Some(end) = open.verbatim_end.take() {
             self.pending.push_str(&self.source[open.content..end]);
         }
         Ok(&mut self.pending)
@@ -331,7 +339,7 @@ impl<'s> Parser<'s> {
         match self.open.last().map(|open| &self.tree.nodes[open.node]) {
             Some(node) => fail(format_args!(
                 "the input is truncated: <{}> of line {} is not closed",
-                node.name.local.of(self.source, ""),
+                node.name.local.resolve(self.source, ""),
                 Position::of(self.source, node.source.start as usize).line
             )),
             None if self.tree.nodes.is_empty() => fail("there is no root element"),
@@ -364,7 +372,7 @@ impl Tree {
 }
 
 /// The most memory that the tree of a checked message may take. It allows an element for every ten bytes.
-fn largest_tree(source: &str) -> usize {
+fn max_tree_bytes(source: &str) -> usize {
     source.len().saturating_mul(4).saturating_add(1 << 20)
 }
 

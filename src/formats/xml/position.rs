@@ -41,9 +41,9 @@ impl Display for Position {
 }
 
 /// An index of the position of every [`STRIDE`]th byte of a text, so that a look-up scans only a few bytes.
-pub(super) struct Positions(Vec<Position>);
+pub(super) struct PositionIndex(Vec<Position>);
 
-impl Positions {
+impl PositionIndex {
     pub fn of(source: &str) -> Self {
         let mut next = Position::START;
         let mark = |from| {

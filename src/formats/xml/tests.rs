@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::base::error::ErrorKind;
 use crate::base::text::is_forbidden_in_xml;
-use crate::testing::seeded;
+use crate::testing::seeded_config;
 
 fn message(text: &str) -> Result<Document<'_>> {
     Document::from_message(text.as_bytes(), None, &Limits::default())
@@ -164,7 +164,7 @@ fn markup() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(seeded(1000))]
+    #![proptest_config(seeded_config(1000))]
 
     #[test]
     fn any_input_is_read_or_refused_with_a_place(bytes in prop_oneof![

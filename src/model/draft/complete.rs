@@ -9,16 +9,16 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Dataset, Draft, Notes, Record, UNKNOWN};
 use crate::base::threads::join_if_large;
-use crate::model::graph::{Field, IdBits, IdSet, ObjectId, Objects, Owner, rules};
+use crate::model::graph::{Field, IdBitVec, IdSet, ObjectId, Objects, Owner, rules};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId, TypeId};
 
 /// The first child of each owner, in each role that requires a child or allows only one.
 #[derive(Default)]
 struct FirstChildren {
-    ids: IdBits,
+    ids: IdBitVec,
     /// For each such role, the owners that have a child in it.
-    owners: HashMap<RoleId, IdBits>,
+    owners: HashMap<RoleId, IdBitVec>,
 }
 
 impl FirstChildren {
@@ -45,18 +45,21 @@ impl Draft {
     pub fn finish(mut self) -> (Dataset, Notes) {
         let first_children = FirstChildren::among(&self.records);
         let (mut broken, stated) = (IdSet::default(), self.records.len() as u32);
-        let doubts = |ids: Range<u32>| {
+        let incomplete_among = |ids: Range<u32>| {
             Vec::from_iter(ids.filter(|&id| !self.is_complete(ObjectId(id), &first_children)))
         };
-        let (early, late) =
-            join_if_large(stated as usize, || doubts(0..stated / 2), || doubts(stated / 2..stated));
+        let (early, late) = join_if_large(
+            stated as usize,
+            || incomplete_among(0..stated / 2),
+            || incomplete_among(stated / 2..stated),
+        );
         // Placeholders are appended during the loop, so it goes on past the stated objects to complete them too.
         for id in early.into_iter().chain(late).chain(stated..).map(ObjectId) {
             let Some(record) = self.records.get(id.index()) else { break };
             self.line = record.line;
-            self.drop_misfits(id);
+            self.drop_invalid_fields(id);
             self.fill_required(id, &first_children);
-            if let Some(fault) = self.fault(id, &first_children) {
+            if let Some(fault) = self.violation(id, &first_children) {
                 self.notes.warn(self.line, format_args!("{} is left out: {fault}", self.type_of(id)));
                 broken.insert(id);
             }
@@ -71,24 +74,24 @@ impl Draft {
     fn is_complete(&self, id: ObjectId, first_children: &FirstChildren) -> bool {
         let Record { ty, fields, .. } = &self.records[id.index()];
         let fits = |field: &Field| {
-            !field.role.is_set() && rules::misfit(*ty, field, |id| self.type_if_any(id)).is_none()
+            !field.role.is_set() && rules::field_violation(*ty, field, |id| self.type_if_any(id)).is_none()
         };
         let is_filled =
             |&role: &RoleId| role.kind() != Kind::Child || first_children.has_one_for(Owner { id, role });
         fields.iter().all(fits)
             && ty.required_roles().iter().all(is_filled)
-            && self.fault(id, first_children).is_none()
+            && self.violation(id, first_children).is_none()
     }
 
     /// Checks an object's owner and the number of its values, and describes the first violation.
-    fn fault(&self, id: ObjectId, first_children: &FirstChildren) -> Option<String> {
+    fn violation(&self, id: ObjectId, first_children: &FirstChildren) -> Option<String> {
         let Record { ty, owner, fields, .. } = &self.records[id.index()];
         let surplus = owner.filter(|owner| {
             !owner.role.is_many() && first_children.has_one_for(*owner) && !first_children.ids.contains(id)
         });
-        rules::misplacement(*ty, *owner, |id| self.type_if_any(id))
+        rules::owner_violation(*ty, *owner, |id| self.type_if_any(id))
             .or_else(|| surplus.map(|_| "its owner can hold only one".to_owned()))
-            .or_else(|| rules::miscounted_value(*ty, fields))
+            .or_else(|| rules::field_count_violation(*ty, fields))
     }
 
     fn type_if_any(&self, id: ObjectId) -> Option<TypeId> {
@@ -96,12 +99,12 @@ impl Draft {
     }
 
     /// Removes values that the type cannot hold, and repeated members of lists.
-    fn drop_misfits(&mut self, id: ObjectId) {
+    fn drop_invalid_fields(&mut self, id: ObjectId) {
         let ty = self.type_of(id);
         let mut fields = std::mem::take(&mut self.records[id.index()].fields);
         let mut members = HashSet::default();
         fields.retain(|field| {
-            let fault = rules::misfit(ty, field, |id| self.type_if_any(id));
+            let fault = rules::field_violation(ty, field, |id| self.type_if_any(id));
             if let Some(fault) = &fault {
                 self.notes.warn(self.line, format_args!("a value of {ty} is left out: {fault}"));
             }
@@ -131,7 +134,7 @@ impl Draft {
 
     fn add_required_child(&mut self, owner: ObjectId, role: RoleId) {
         if role == Person::Person_in_organization {
-            self.unaffiliated(owner);
+            self.placeholder_membership(owner);
         } else {
             self.child_in(owner, role, role.targets()[0]);
         }
@@ -153,7 +156,7 @@ impl Draft {
     pub fn placeholder(&mut self, ty: TypeId) -> Option<ObjectId> {
         if ty == Date_and_person_organization {
             let person = self.placeholder(Person)?;
-            let (member, date) = (self.unaffiliated(person), self.placeholder(Date_time));
+            let (member, date) = (self.placeholder_membership(person), self.placeholder(Date_time));
             return Some(self.shared(
                 Some(member),
                 ty,
@@ -165,7 +168,7 @@ impl Draft {
     }
 
     /// Returns the `Person_in_organization` that puts a person into the placeholder organization.
-    pub fn unaffiliated(&mut self, person: ObjectId) -> ObjectId {
+    pub fn placeholder_membership(&mut self, person: ObjectId) -> ObjectId {
         let organization = self.placeholder(Organization);
         self.shared(
             Some(person),
@@ -185,7 +188,7 @@ pub fn is_placeholder(objects: &impl Objects, id: ObjectId) -> bool {
     };
     let parts = [Person_in_organization::Associated_organization, Date_and_person_organization::Actual_date];
     let is_part = |id| parts.into_iter().filter_map(|role| objects.target(id, role)).any(is_unknown);
-    objects.lineage(id).all(|id| is_unknown(id) || is_part(id))
+    objects.owner_chain(id).all(|id| is_unknown(id) || is_part(id))
 }
 
 /// The roles that a placeholder of this type sets to `unknown`.

@@ -25,7 +25,7 @@ impl Draft {
         self.shared(None, Unit, &[(Unit::Unit_name, &name)])
     }
 
-    pub fn number(&mut self, name: &str, value: f64, unit: Option<ObjectId>) -> ObjectId {
+    pub fn numerical_value(&mut self, name: &str, value: f64, unit: Option<ObjectId>) -> ObjectId {
         self.root(Numerical_value)
             .set(Numerical_value::Value_name, name)
             .set(Numerical_value::Value_component, value)
@@ -35,7 +35,7 @@ impl Draft {
 
     /// Adds a usage of `instance` to the definition `parent`, which becomes an assembly.
     pub fn usage(&mut self, parent: ObjectId, ty: TypeId, instance: ObjectId) -> ObjectId {
-        self.edit(parent).refine(Assembly_definition);
+        self.edit(parent).specialize(Assembly_definition);
         self.child(parent, ty).set(Item_definition_instance_relationship::Related, instance).id()
     }
 
@@ -50,7 +50,7 @@ impl Draft {
     }
 
     /// The one `Geometric_model` of a definition. It is in millimetres, whatever the file uses.
-    pub fn model(&mut self, definition: ObjectId) -> ObjectId {
+    pub fn geometric_model(&mut self, definition: ObjectId) -> ObjectId {
         if let Some(&model) = self.models.get(&definition) {
             return model;
         }
@@ -75,7 +75,7 @@ impl Draft {
 
     /// Adds the objects that place the `child` definition in `parent`. Returns the target for a usage's `Placement`.
     pub fn placement(&mut self, parent: ObjectId, child: ObjectId, placement: &Placement) -> ObjectId {
-        let (outer, inner) = (self.model(parent), self.model(child));
+        let (outer, inner) = (self.geometric_model(parent), self.geometric_model(child));
         let transformation = self.transformation(placement);
         self.child(outer, Geometric_model_relationship_with_transformation)
             .set(Geometric_model_relationship::Related, inner)
@@ -109,7 +109,7 @@ impl Draft {
     }
 
     /// Gives `element` a `property` with this `value`. Returns the association.
-    pub fn describe(&mut self, element: ObjectId, property: ObjectId, value: ObjectId) -> ObjectId {
+    pub fn assign_property(&mut self, element: ObjectId, property: ObjectId, value: ObjectId) -> ObjectId {
         let representation = self
             .child(value, Property_value_representation)
             .set(Property_value_representation::Definition, property)
@@ -139,11 +139,11 @@ impl Draft {
             .set_all(Value_list::Values, ranges)
             .id();
         let property = self.general_property(BOUNDING_BOX);
-        self.describe(definition, property, list);
+        self.assign_property(definition, property, list);
     }
 
     /// Adds a named text as a `Simple_string_value` child. It is for texts that the object's type has no role for.
-    pub fn note(&mut self, object: ObjectId, name: &str, text: &str) {
+    pub fn add_string_value(&mut self, object: ObjectId, name: &str, text: &str) {
         self.child(object, Simple_string_value)
             .set(Simple_string_value::Value_name, name)
             .set(Simple_string_value::Value_type, "general")

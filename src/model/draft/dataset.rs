@@ -56,7 +56,7 @@ impl Dataset {
             return self;
         }
         let reported = broken.len();
-        let lost = dependents::unshowable(&self, broken);
+        let lost = dependents::with_unshowable(&self, broken);
         for record in lost.as_slice()[reported..].iter().filter_map(|&id| self.get(id)) {
             if !record.owner.is_some_and(|owner| lost.contains(owner.id)) {
                 notes.warn(

@@ -4,19 +4,19 @@ use std::borrow::Cow;
 
 use super::Draft;
 use crate::base::text::is_forbidden_in_xml;
-use crate::model::graph::{Field, ObjectId, Standing, Value};
+use crate::model::graph::{Field, FieldStatus, ObjectId, Value};
 use crate::model::{RoleId, TypeId};
 
 /// A list with fewer fields than this gets no spare capacity, because the graph keeps that same allocation.
-pub(super) const SHORT: usize = 16;
+pub(super) const EXACT_CAPACITY_LIMIT: usize = 16;
 
 /// A builder for one object of a draft: `draft.root(Item).set(Item::Id, "HW-100").id()`.
-pub struct Edit<'a> {
+pub struct ObjectEditor<'a> {
     draft: &'a mut Draft,
     id: ObjectId,
 }
 
-impl<'a> Edit<'a> {
+impl<'a> ObjectEditor<'a> {
     pub(super) fn new(draft: &'a mut Draft, id: ObjectId) -> Self {
         Self { draft, id }
     }
@@ -40,7 +40,7 @@ impl<'a> Edit<'a> {
     }
 
     /// Changes the object's type to `ty`, if that is a subtype of its present type.
-    pub fn refine(&mut self, ty: TypeId) -> &mut Self {
+    pub fn specialize(&mut self, ty: TypeId) -> &mut Self {
         let record = &mut self.draft.records[self.id.index()];
         if ty.is_a(record.ty) {
             record.ty = ty;
@@ -58,13 +58,14 @@ impl<'a> Edit<'a> {
 
 fn insert(fields: &mut Vec<Field>, role: RoleId, value: Value, is_assumed: bool) {
     let is_open = is_assumed || value.as_text().is_some_and(is_unstated);
-    let field = Field { role, value, standing: if is_open { Standing::Assumed } else { Standing::Stated } };
+    let field =
+        Field { role, value, status: if is_open { FieldStatus::Assumed } else { FieldStatus::Stated } };
     let is_last = fields.last().is_none_or(|last| last.role <= role);
     let end = if is_last { fields.len() } else { fields.partition_point(|field| field.role <= role) };
     match fields[..end].last_mut() {
         Some(last) if last.role == role && !role.is_many() => *last = field,
         _ => {
-            fields.reserve_exact(usize::from(fields.len() < SHORT));
+            fields.reserve_exact(usize::from(fields.len() < EXACT_CAPACITY_LIMIT));
             fields.insert(end, field);
         }
     }
@@ -91,7 +92,7 @@ impl IntoValue for str {
         } else {
             Cow::Borrowed(self)
         };
-        Some(Value::Text(draft.texts.share(&text)))
+        Some(Value::Text(draft.texts.intern(&text)))
     }
 }
 

@@ -19,10 +19,10 @@ use foldhash::HashMap;
 pub use complete::is_placeholder;
 pub use constructs::UNKNOWN;
 pub use dataset::Dataset;
-pub use edit::{ANY_VERSION, Edit, IntoValue, is_unstated};
-pub use notes::{Fate, FileReference, Notes, Warning};
+pub use edit::{ANY_VERSION, IntoValue, ObjectEditor, is_unstated};
+pub use notes::{FileReference, MappingOutcome, Notes, Warning};
 
-use crate::model::graph::{Field, IdBits, IdSet, ObjectId, Owner, Value, values_of};
+use crate::model::graph::{Field, IdBitVec, IdSet, ObjectId, Owner, Value, fields_with_role};
 use crate::model::names::{Assembly_definition, Item, Item_instance};
 use crate::model::{RoleId, TypeId};
 
@@ -44,7 +44,7 @@ pub struct Draft {
     line: u32,
     /// The newest object of each type. The next one is likely to need room for as many fields.
     newest: Vec<Option<ObjectId>>,
-    texts: texts::Texts,
+    texts: texts::TextInterner,
     /// The objects made by [`Self::shared`], by type, owner and fields.
     shared: HashMap<(TypeId, Option<ObjectId>, Vec<Field>), ObjectId>,
     /// The `Item_shape` of each definition or instance that has one.
@@ -55,7 +55,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn with_room_for(objects: usize) -> Self {
+    pub fn with_capacity(objects: usize) -> Self {
         Self { records: Vec::with_capacity(objects), ..Self::default() }
     }
 
@@ -74,18 +74,18 @@ impl Draft {
     }
 
     /// Adds an object that has no owner.
-    pub fn root(&mut self, ty: TypeId) -> Edit<'_> {
+    pub fn root(&mut self, ty: TypeId) -> ObjectEditor<'_> {
         self.push(ty, None)
     }
 
     /// Adds an object in the role that its owner has for the type. If there is none, `finish` drops it.
-    pub fn child(&mut self, owner: ObjectId, ty: TypeId) -> Edit<'_> {
+    pub fn child(&mut self, owner: ObjectId, ty: TypeId) -> ObjectEditor<'_> {
         let role = self.type_of(owner).role_for_child(ty);
         self.push(ty, role.map(|role| Owner { id: owner, role }))
     }
 
     /// Adds an object in a given role, for owners that have several for one type.
-    pub fn child_in(&mut self, owner: ObjectId, role: RoleId, ty: TypeId) -> Edit<'_> {
+    pub fn child_in(&mut self, owner: ObjectId, role: RoleId, ty: TypeId) -> ObjectEditor<'_> {
         self.push(ty, Some(Owner { id: owner, role }))
     }
 
@@ -114,8 +114,8 @@ impl Draft {
         id
     }
 
-    pub fn edit(&mut self, id: ObjectId) -> Edit<'_> {
-        Edit::new(self, id)
+    pub fn edit(&mut self, id: ObjectId) -> ObjectEditor<'_> {
+        ObjectEditor::new(self, id)
     }
 
     pub fn type_of(&self, id: ObjectId) -> TypeId {
@@ -123,7 +123,7 @@ impl Draft {
     }
 
     /// The object, then its owners up to the root.
-    pub fn lineage(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
+    pub fn owner_chain(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
         std::iter::successors(Some(id), |id| self.records[id.index()].owner.map(|owner| owner.id))
     }
 
@@ -133,34 +133,36 @@ impl Draft {
     }
 
     pub fn values(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = &Value> {
-        values_of(&self.records[id.index()].fields, role).iter().map(|field| &field.value)
+        fields_with_role(&self.records[id.index()].fields, role).iter().map(|field| &field.value)
     }
 
     /// The items at which a structure starts: those that have no instance, or that have an assembly definition
     /// without one.
     pub fn top_level_items(&self) -> Vec<ObjectId> {
-        let (mut used, mut items, mut assemblies) = (IdBits::default(), Vec::new(), Vec::new());
+        let (mut used, mut items, mut assemblies) = (IdBitVec::default(), Vec::new(), Vec::new());
         for (id, record) in (0..).map(ObjectId).zip(&self.records) {
             match record.ty {
                 ty if ty.is_a(Item) => items.push(id),
                 ty if ty.is_a(Assembly_definition) => assemblies.push(id),
-                ty if ty.is_a(Item_instance) => _ = self.lineage(id).skip(1).all(|owner| used.insert(owner)),
+                ty if ty.is_a(Item_instance) => {
+                    _ = self.owner_chain(id).skip(1).all(|owner| used.insert(owner))
+                }
                 _ => {}
             }
         }
         let tops = items.into_iter().chain(assemblies).filter(|&id| !used.contains(id));
-        let items: IdSet = tops.filter_map(|top| self.lineage(top).last()).collect();
+        let items: IdSet = tops.filter_map(|top| self.owner_chain(top).last()).collect();
         items.iter().collect()
     }
 
-    fn push(&mut self, ty: TypeId, owner: Option<Owner>) -> Edit<'_> {
+    fn push(&mut self, ty: TypeId, owner: Option<Owner>) -> ObjectEditor<'_> {
         let id = ObjectId(self.records.len() as u32);
         if self.newest.len() <= ty.index() {
             self.newest.resize(ty.index() + 1, None);
         }
         let like =
             self.newest[ty.index()].replace(id).map_or(0, |last| self.records[last.index()].fields.len());
-        let fields = Vec::with_capacity(if like < edit::SHORT { like } else { 0 });
+        let fields = Vec::with_capacity(if like < edit::EXACT_CAPACITY_LIMIT { like } else { 0 });
         self.records.push(Record { ty, owner, fields, line: self.line });
         self.edit(id)
     }

@@ -12,7 +12,7 @@ use crate::model::graph::ObjectId;
 pub struct Notes {
     pub warnings: Vec<Warning>,
     /// The number of entities in the file, by outcome and by entity type.
-    pub tally: BTreeMap<Fate, BTreeMap<String, u64>>,
+    pub entity_counts: BTreeMap<MappingOutcome, BTreeMap<String, u64>>,
     pub files: Vec<FileReference>,
 }
 
@@ -27,7 +27,7 @@ pub struct Warning {
 /// What a loader did with an entity of its file.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Fate {
+pub enum MappingOutcome {
     Mapped,
     /// Shape and presentation, which are summarised and not stored.
     Geometry,
@@ -55,20 +55,21 @@ impl Notes {
     }
 
     /// Adds the warnings and counts of the nested file `name`. Its warnings get that name as a prefix.
-    pub fn absorb(&mut self, name: impl Display, inner: &Self) {
+    pub fn merge_nested(&mut self, name: impl Display, inner: &Self) {
         for Warning { line, message } in &inner.warnings {
             let place = if *line > 0 { format!("{name}: line {line}") } else { name.to_string() };
             self.warn(0, format_args!("{place}: {message}"));
         }
-        for (&fate, counts) in &inner.tally {
-            counts.iter().for_each(|(entity_type, &count)| self.count(fate, entity_type, count));
+        for (&outcome, counts) in &inner.entity_counts {
+            counts.iter().for_each(|(entity_type, &count)| self.count(outcome, entity_type, count));
         }
     }
 
     /// Adds `count` entities of one type to `entity_counts`.
-    pub fn count(&mut self, fate: Fate, entity_type: &str, count: u64) {
+    pub fn count(&mut self, outcome: MappingOutcome, entity_type: &str, count: u64) {
         if count > 0 {
-            *self.tally.entry(fate).or_default().entry(entity_type.to_owned()).or_default() += count;
+            *self.entity_counts.entry(outcome).or_default().entry(entity_type.to_owned()).or_default() +=
+                count;
         }
     }
 }

@@ -10,19 +10,19 @@ use lean_string::LeanStr;
 const SLOTS: usize = 1 << 12;
 
 /// A fixed table of recent texts and their hashes. A new text replaces the one in its slot.
-pub struct Texts(Vec<(u64, LeanStr)>);
+pub struct TextInterner(Vec<(u64, LeanStr)>);
 
-impl Default for Texts {
+impl Default for TextInterner {
     fn default() -> Self {
         Self(vec![(0, LeanStr::new()); SLOTS])
     }
 }
 
-impl Texts {
+impl TextInterner {
     /// Returns `text` as a `LeanStr` that shares the memory of a recent equal text. A short text is stored inline,
     /// and bypasses the table.
     #[inline]
-    pub fn share(&mut self, text: &str) -> LeanStr {
+    pub fn intern(&mut self, text: &str) -> LeanStr {
         if text.len() <= size_of::<LeanStr>() {
             return text.into();
         }

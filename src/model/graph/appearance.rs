@@ -2,7 +2,7 @@
 //!
 //! Start from `Appearance::default()`, and call [`Appearance::descend`] for the top and for each level below it.
 
-use super::product::Product;
+use super::product::ProductStructure;
 use super::{ObjectId, Objects};
 use crate::model::names::*;
 
@@ -16,7 +16,7 @@ pub const INVISIBLE: &str = "invisible";
 
 /// A colour or visibility value, and the definition or instance (`element`) that has it.
 #[derive(Clone, Copy)]
-pub struct Stated<'a> {
+pub struct AppearanceValue<'a> {
     pub element: ObjectId,
     pub value: ObjectId,
     text: &'a str,
@@ -26,23 +26,32 @@ pub struct Stated<'a> {
 #[derive(Default)]
 pub struct Appearance<'a> {
     /// The value nearest to the top that makes this occurrence invisible.
-    hidden_by: Option<Stated<'a>>,
+    hidden_by: Option<AppearanceValue<'a>>,
     level: usize,
     /// The instance of this occurrence, and the specified instances that name it. Each comes with the level of the
     /// assembly that it belongs to.
     instances: Vec<(usize, ObjectId)>,
     /// The colour of an instance on the path, with its level. The one nearest to the top wins.
-    overriding: Option<(usize, Stated<'a>)>,
+    overriding: Option<(usize, AppearanceValue<'a>)>,
     /// The colour of the definition, or else of the nearest definition above it.
-    inherited: Option<Stated<'a>>,
+    inherited: Option<AppearanceValue<'a>>,
 }
 
 impl<'a> Appearance<'a> {
     /// Returns the appearance one level further down, at `instance` of `definition`. The top has no instance.
-    pub fn below(&self, objects: &'a impl Objects, instance: Option<ObjectId>, definition: ObjectId) -> Self {
+    pub fn descend(
+        &self,
+        objects: &'a impl Objects,
+        instance: Option<ObjectId>,
+        definition: ObjectId,
+    ) -> Self {
         let property = |element, name| {
             let value = objects.property_values(element, name).next()?;
-            Some(Stated { element, value, text: objects.text(value, String_value::Value_specification)? })
+            Some(AppearanceValue {
+                element,
+                value,
+                text: objects.text(value, String_value::Value_specification)?,
+            })
         };
         let specified =
             instance.into_iter().flat_map(|id| objects.incoming(id, Specified_instance::Related_instance));
@@ -74,11 +83,11 @@ impl<'a> Appearance<'a> {
     }
 
     /// The values that decide the colour and the visibility.
-    pub fn in_effect(&self) -> impl Iterator<Item = Stated<'a>> {
+    pub fn effective_values(&self) -> impl Iterator<Item = AppearanceValue<'a>> {
         self.stated_colour().into_iter().chain(self.hidden_by)
     }
 
-    fn stated_colour(&self) -> Option<Stated<'a>> {
+    fn stated_colour(&self) -> Option<AppearanceValue<'a>> {
         self.overriding.map(|(_, colour)| colour).or(self.inherited)
     }
 }

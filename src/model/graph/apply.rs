@@ -4,9 +4,9 @@ use std::iter;
 
 use lean_string::LeanStr;
 
-use super::paged::Paged;
+use super::paged::PagedVec;
 use super::sorted::SortedSet;
-use super::{Graph, Head, Incoming, Object, ObjectId, Source, SourceId, Value};
+use super::{Graph, Incoming, Object, ObjectHeader, ObjectId, Source, SourceId, Value};
 use crate::base::threads::join_if_large;
 use crate::model::RoleId;
 
@@ -50,7 +50,7 @@ impl<T: Ord> Delta<T> {
     }
 
     /// Sorts both lists, and drops duplicates and the entries that are in both.
-    fn settled(self, sort: impl Fn(&mut [T])) -> Self {
+    fn normalized(self, sort: impl Fn(&mut [T])) -> Self {
         let Self { mut removed, mut added } = self;
         for list in [&mut removed, &mut added] {
             sort(list);
@@ -65,7 +65,7 @@ impl<T: Ord> Delta<T> {
     where
         T: Clone,
     {
-        let Self { removed, added } = self.settled(sort);
+        let Self { removed, added } = self.normalized(sort);
         index.update(&removed, &added);
     }
 }
@@ -80,12 +80,12 @@ impl Graph {
         self.substrings.invalidate(objects.iter().map(|(id, _)| *id));
         objects.iter_mut().flat_map(|(_, object)| object).for_each(|new| new.index_if_large(&self.sources));
         let size = objects.len();
-        let ((texts, outweighed, claims), (links, types)) = join_if_large(
+        let ((texts, overridable, claims), (links, types)) = join_if_large(
             size,
             || {
                 (
                     Delta::of(self, &objects, |id, object, _| texts(id, object)),
-                    Delta::of(self, &objects, outweighed),
+                    Delta::of(self, &objects, overridable_references),
                     Delta::of(self, &objects, claims),
                 )
             },
@@ -98,30 +98,30 @@ impl Graph {
         );
         let update_texts = || {
             texts.update(&mut self.by_text, sort_texts);
-            outweighed.update(&mut self.outweighed, <[_]>::sort_unstable);
+            overridable.update(&mut self.overridable_references, <[_]>::sort_unstable);
             claims.update(&mut self.by_source, <[_]>::sort);
         };
         let update_objects = || {
             // Files list their objects in long runs of one type, which this sort makes use of.
             types.update(&mut self.by_type, <[_]>::sort);
             self.next_id = objects.iter().map(|(id, _)| id.0.saturating_add(1)).fold(self.next_id, u32::max);
-            let heads = objects.iter().map(|(id, object)| (id.0, object.as_ref().map(Head::of)));
-            self.heads.update(heads, |old, head| *old = head);
+            let heads = objects.iter().map(|(id, object)| (id.0, object.as_ref().map(ObjectHeader::of)));
+            self.headers.update(heads, |old, head| *old = head);
             self.objects.update(objects.into_iter().map(|(id, object)| (id.0, object)), |old, object| {
                 self.len = self.len + usize::from(object.is_some()) - usize::from(old.is_some());
                 *old = object;
             });
-            let Delta { removed, added } = links.settled(sort_links);
-            relink(&mut self.incoming, &removed, |set, links| set.update(links, &[]));
-            relink(&mut self.incoming, &added, |set, links| set.update(&[], links));
+            let Delta { removed, added } = links.normalized(sort_links);
+            update_incoming(&mut self.incoming, &removed, |set, links| set.update(links, &[]));
+            update_incoming(&mut self.incoming, &added, |set, links| set.update(&[], links));
         };
         join_if_large(size, update_texts, update_objects);
     }
 }
 
 /// Calls `update` once for each target in the sorted `links`, with its set of incoming links and its part of `links`.
-fn relink(
-    incoming: &mut Paged<Incoming>,
+fn update_incoming(
+    incoming: &mut PagedVec<Incoming>,
     links: &[Link],
     update: impl Fn(&mut Incoming, &[(RoleId, ObjectId)]),
 ) {
@@ -167,7 +167,7 @@ pub fn sort_links(links: &mut [Link]) {
 }
 
 fn links<'a>(id: ObjectId, object: &'a Object, other: Option<&'a Object>) -> impl Iterator<Item = Link> {
-    object.links_beyond(other).map(move |(target, role)| (target, role, id))
+    object.links_not_in(other).map(move |(target, role)| (target, role, id))
 }
 
 fn claims<'a>(
@@ -175,26 +175,26 @@ fn claims<'a>(
     object: &'a Object,
     other: Option<&'a Object>,
 ) -> impl Iterator<Item = (SourceId, ObjectId)> {
-    let sources = object.statements_beyond(other).map(|(source, ..)| source);
+    let sources = object.claims_not_in(other).map(|(source, ..)| source);
     sources.filter(|&source| source != SourceId::COMPUTED).map(move |source| (source, id))
 }
 
 fn texts(id: ObjectId, object: &Object) -> impl Iterator<Item = (RoleId, LeanStr, ObjectId)> {
-    object.values().iter().filter_map(move |field| match &field.value {
+    object.value_fields().iter().filter_map(move |field| match &field.value {
         Value::Text(text) if Graph::is_indexed(field.role) => Some((field.role, text.clone(), id)),
         _ => None,
     })
 }
 
 /// An object's entries in `Graph::overridable_references`.
-fn outweighed<'a>(
+fn overridable_references<'a>(
     id: ObjectId,
     object: &'a Object,
     other: Option<&'a Object>,
 ) -> impl Iterator<Item = (ObjectId, ObjectId, SourceId)> {
     // Include even the only claim of an indexed object: it is not visited again when a second one is added.
-    let may_have_rivals = object.is_shared() || object.index().is_some();
-    let statements = may_have_rivals.then(|| object.statements_beyond(other)).into_iter().flatten();
+    let may_have_rivals = object.is_shared() || object.claim_index().is_some();
+    let statements = may_have_rivals.then(|| object.claims_not_in(other)).into_iter().flatten();
     statements.flat_map(move |(source, _, fields)| {
         // The stated members of a set are all in the merged object.
         let may_lose = fields.iter().filter(|field| !field.role.is_set() || field.is_assumed());

@@ -11,7 +11,7 @@ use foldhash::HashSet;
 
 use super::merge::{merged_fields, merged_type};
 use super::sorted::SortedSet;
-use super::source::{ProjectKey, Sources};
+use super::source::{ProjectKey, SourceTable};
 use super::{Claim, Field, ObjectId, Precedence, SourceId};
 use crate::model::{RoleId, TypeId};
 
@@ -27,23 +27,23 @@ type Membership = (RoleId, ObjectId, Rank);
 pub struct ClaimIndex {
     pub ty: TypeId,
     /// The merged fields, except for sets.
-    pub values: Arc<[Field]>,
+    pub value_fields: Arc<[Field]>,
     /// The strongest source of each project, strongest first.
     pub project_sources: Vec<SourceId>,
     pub len: usize,
-    claims: SortedSet<Ranked, 62>,
+    claims: SortedSet<RankedClaim, 62>,
     ranks: SortedSet<(SourceId, Rank), 254>,
     members: SortedSet<Membership>,
     /// The strongest claim of each [`ClaimPattern`], strongest first. These alone decide the type, `value_fields` and
     /// the projects.
-    leaders: Vec<Ranked>,
+    representatives: Vec<RankedClaim>,
     /// All merged fields, computed at their first use. A change that does not affect them keeps this cache.
     fields: Arc<OnceLock<Box<[Field]>>>,
 }
 
 /// A claim and its rank. It is cheap to clone.
 #[derive(Clone, Debug)]
-struct Ranked {
+struct RankedClaim {
     rank: Rank,
     entry: Arc<Entry>,
 }
@@ -51,13 +51,13 @@ struct Ranked {
 #[derive(Debug)]
 struct Entry {
     claim: Claim,
-    form: Form,
+    pattern: ClaimPattern,
 }
 
 /// A summary of a claim: its project, its type, and which roles it fills. Of two claims with the same pattern, the
 /// weaker adds nothing to the merged object except members of sets.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-struct Form {
+struct ClaimPattern {
     project: ProjectKey,
     ty: TypeId,
     /// A hash of the roles that have values, and of which are assumed.
@@ -67,44 +67,49 @@ struct Form {
 
 impl ClaimIndex {
     /// Builds the index from claims that come strongest first. Returns `None` if there are none.
-    pub fn new(claims: Vec<Claim>, sources: &Sources) -> Option<Self> {
-        let all = Vec::from_iter((0..).zip(claims).map(|(rank, claim)| Ranked::new(rank, claim, sources)));
-        let mut forms = HashSet::default();
+    pub fn new(claims: Vec<Claim>, sources: &SourceTable) -> Option<Self> {
+        let all =
+            Vec::from_iter((0..).zip(claims).map(|(rank, claim)| RankedClaim::new(rank, claim, sources)));
+        let mut patterns = HashSet::default();
         let mut index = Self {
             ty: all.first()?.claim().ty,
-            values: Arc::default(),
+            value_fields: Arc::default(),
             project_sources: Vec::new(),
             len: all.len(),
             claims: SortedSet::default(),
             ranks: SortedSet::default(),
             members: SortedSet::default(),
-            leaders: all.iter().filter(|ranked| forms.insert(ranked.entry.form)).cloned().collect(),
+            representatives: all
+                .iter()
+                .filter(|ranked| patterns.insert(ranked.entry.pattern))
+                .cloned()
+                .collect(),
             fields: Arc::default(),
         };
         index.claims.update(&[], &all);
-        index.ranks.update(&[], &sorted(all.iter().map(Ranked::source_and_rank)));
+        index.ranks.update(&[], &sorted(all.iter().map(RankedClaim::source_and_rank)));
         index.members.update(&[], &sorted(all.iter().flat_map(|one| one.members_in(&one.claim().fields))));
-        index.merge_leaders()?;
+        index.merge_representatives()?;
         Some(index)
     }
 
     /// The claims, strongest first.
     pub fn claims(&self) -> impl Iterator<Item = &Claim> {
-        self.claims.iter().map(Ranked::claim)
+        self.claims.iter().map(RankedClaim::claim)
     }
 
     pub fn claim_of(&self, source: SourceId) -> Option<&Claim> {
-        self.ranked(source).map(Ranked::claim)
+        self.ranked(source).map(RankedClaim::claim)
     }
 
     /// The claims that `other` does not share with this one.
     pub fn claims_not_in<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a Claim> {
-        self.claims.except(&other.claims).map(Ranked::claim)
+        self.claims.difference(&other.claims).map(RankedClaim::claim)
     }
 
     pub fn fields(&self) -> &[Field] {
         if self.len == 1 {
-            return &self.leaders[0].claim().fields;
+            return &self.representatives[0].claim().fields;
         }
         let merge = || merged_fields(&Vec::from_iter(self.claims()), self.ty.roles().iter().copied());
         self.fields.get_or_init(merge)
@@ -124,25 +129,25 @@ impl ClaimIndex {
         let is_lacking = |&&(role, member, _): &&Membership| {
             self.ty.has(role) && other.ranks_of_member(role, member).next().is_none()
         };
-        let lacking = self.members.except(&other.members).filter(is_lacking);
+        let lacking = self.members.difference(&other.members).filter(is_lacking);
         self.is_comparable(other).then(|| lacking.map(|&(role, member, _)| (member, role)))
     }
 
     pub fn has_same_fields(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.fields, &other.fields)
-            || !self.differs_plainly(other) && self.fields() == other.fields()
+            || !self.is_known_to_differ(other) && self.fields() == other.fields()
     }
 
     /// Returns an index with `claim` added. It replaces any earlier claim of the same source.
-    pub fn with(&self, claim: Claim, precedence: Precedence, sources: &Sources) -> Option<Self> {
-        let (old, first) = (self.ranked(claim.source), self.leaders.first()?.rank);
+    pub fn with(&self, claim: Claim, precedence: Precedence, sources: &SourceTable) -> Option<Self> {
+        let (old, first) = (self.ranked(claim.source), self.representatives.first()?.rank);
         let rank = match (old, precedence) {
             (Some(old), _) if old.rank == first => first,
             (_, Precedence::First) => first - 1,
             (Some(old), Precedence::Kept) => old.rank,
             (None, Precedence::Kept) => self.claims.last()?.rank + 1,
         };
-        self.replaced(old, Some(&Ranked::new(rank, claim, sources)))
+        self.replaced(old, Some(&RankedClaim::new(rank, claim, sources)))
     }
 
     /// Returns an index without the claim of `source`, or `None` if no claim is left.
@@ -151,49 +156,55 @@ impl ClaimIndex {
     }
 
     /// Returns an index with `old` removed and `new` added.
-    fn replaced(&self, old: Option<&Ranked>, new: Option<&Ranked>) -> Option<Self> {
-        let [old_rank, new_rank] = [old, new].map(|ranked| ranked.map(Ranked::source_and_rank));
+    fn replaced(&self, old: Option<&RankedClaim>, new: Option<&RankedClaim>) -> Option<Self> {
+        let [old_rank, new_rank] = [old, new].map(|ranked| ranked.map(RankedClaim::source_and_rank));
         let (removed, added) = changed_members(old, new);
         let mut next = Self {
             ty: self.ty,
-            values: Arc::clone(&self.values),
+            value_fields: Arc::clone(&self.value_fields),
             project_sources: self.project_sources.clone(),
             len: self.len + usize::from(new.is_some()) - usize::from(old.is_some()),
             claims: self.claims.updated(old.cloned().as_slice(), new.cloned().as_slice()),
             ranks: self.ranks.updated(old_rank.as_slice(), new_rank.as_slice()),
             members: self.members.updated(&removed, &added),
-            leaders: self.leaders.clone(),
+            representatives: self.representatives.clone(),
             fields: Arc::clone(&self.fields),
         };
-        if next.elect_leaders(old, new) {
-            next.merge_leaders()?;
+        if next.update_representatives(old, new) {
+            next.merge_representatives()?;
         }
         let keeps_order = || {
             let (before, after) = (self.first_stated_by(old), next.first_stated_by(new));
             before == after && (before.is_empty() || old_rank == new_rank)
         };
         let is_merged = self.len > 1 && next.len > 1;
-        if !(is_merged && self.is_comparable(&next) && !self.differs_plainly(&next) && keeps_order()) {
+        if !(is_merged && self.is_comparable(&next) && !self.is_known_to_differ(&next) && keeps_order()) {
             next.fields = Arc::default();
         }
         Some(next)
     }
 
     /// Updates `representatives` after `old` has been replaced by `new` in `claims`. Returns whether they changed.
-    fn elect_leaders(&mut self, old: Option<&Ranked>, new: Option<&Ranked>) -> bool {
-        let resigned =
-            old.and_then(|old| self.leaders.binary_search(old).ok()).map(|at| self.leaders.remove(at));
-        let successor = resigned.as_ref().and_then(|old| {
+    fn update_representatives(&mut self, old: Option<&RankedClaim>, new: Option<&RankedClaim>) -> bool {
+        let dropped = old
+            .and_then(|old| self.representatives.binary_search(old).ok())
+            .map(|at| self.representatives.remove(at));
+        let successor = dropped.as_ref().and_then(|old| {
             let mut weaker = self.claims.after(|other| other.rank < old.rank);
-            weaker.find(|other| other.entry.form == old.entry.form)
+            weaker.find(|other| other.entry.pattern == old.entry.pattern)
         });
-        let mut has_changed = resigned.is_some();
+        let mut has_changed = dropped.is_some();
         for candidate in new.into_iter().chain(successor) {
-            let is_rival = |leader: &Ranked| leader.entry.form == candidate.entry.form;
-            if !self.leaders.iter().any(|leader| is_rival(leader) && leader.rank <= candidate.rank) {
-                self.leaders.retain(|leader| !is_rival(leader));
-                self.leaders
-                    .insert(self.leaders.partition_point(|leader| leader < candidate), candidate.clone());
+            let has_same_pattern =
+                |representative: &RankedClaim| representative.entry.pattern == candidate.entry.pattern;
+            if !self.representatives.iter().any(|representative| {
+                has_same_pattern(representative) && representative.rank <= candidate.rank
+            }) {
+                self.representatives.retain(|representative| !has_same_pattern(representative));
+                self.representatives.insert(
+                    self.representatives.partition_point(|representative| representative < candidate),
+                    candidate.clone(),
+                );
                 has_changed = true;
             }
         }
@@ -201,32 +212,36 @@ impl ClaimIndex {
     }
 
     /// Recomputes the type, `value_fields` and `project_sources` from the representatives.
-    fn merge_leaders(&mut self) -> Option<()> {
-        let claims = Vec::from_iter(self.leaders.iter().map(Ranked::claim));
+    fn merge_representatives(&mut self) -> Option<()> {
+        let claims = Vec::from_iter(self.representatives.iter().map(RankedClaim::claim));
         self.ty = merged_type(&claims)?;
-        self.values =
+        self.value_fields =
             merged_fields(&claims, self.ty.roles().iter().copied().filter(|role| !role.is_set())).into();
         let mut projects = HashSet::default();
-        let firsts = self.leaders.iter().filter(|leader| projects.insert(leader.entry.form.project));
-        self.project_sources = firsts.map(|leader| leader.claim().source).collect();
+        let firsts = self
+            .representatives
+            .iter()
+            .filter(|representative| projects.insert(representative.entry.pattern.project));
+        self.project_sources = firsts.map(|representative| representative.claim().source).collect();
         Some(())
     }
 
     /// Whether comparing `members` shows how the sets of the two differ. It does not if the types differ, or if there
     /// are assumed members, which count only while none is stated.
     fn is_comparable(&self, other: &Self) -> bool {
-        let mut leaders = self.leaders.iter().chain(&other.leaders);
-        self.ty == other.ty && !leaders.any(|leader| leader.entry.form.assumes_members)
+        let mut representatives = self.representatives.iter().chain(&other.representatives);
+        self.ty == other.ty
+            && !representatives.any(|representative| representative.entry.pattern.assumes_members)
     }
 
     /// Whether the indexes alone show a difference in values or members. The order of members is ignored.
-    fn differs_plainly(&self, other: &Self) -> bool {
+    fn is_known_to_differ(&self, other: &Self) -> bool {
         let exceeds = |one: &Self, two| one.members_not_in(two).is_some_and(|mut more| more.next().is_some());
-        self.values != other.values || exceeds(other, self) || exceeds(self, other)
+        self.value_fields != other.value_fields || exceeds(other, self) || exceeds(self, other)
     }
 
     /// The members that a claim states and no stronger one does. That claim decides their position in the merged set.
-    fn first_stated_by(&self, claim: Option<&Ranked>) -> Vec<(RoleId, ObjectId)> {
+    fn first_stated_by(&self, claim: Option<&RankedClaim>) -> Vec<(RoleId, ObjectId)> {
         let members = claim.into_iter().flat_map(|ranked| ranked.members_in(&ranked.claim().fields));
         let first = members.filter(|&(role, id, rank)| self.ranks_of_member(role, id).next() == Some(rank));
         first.map(|(role, id, _)| (role, id)).collect()
@@ -237,20 +252,24 @@ impl ClaimIndex {
         entries.map_while(move |entry| ((entry.0, entry.1) == (role, member)).then_some(entry.2))
     }
 
-    fn ranked(&self, source: SourceId) -> Option<&Ranked> {
+    fn ranked(&self, source: SourceId) -> Option<&RankedClaim> {
         let &(found, rank) = self.ranks.after(|entry| entry.0 < source).next()?;
         (found == source).then(|| self.at(rank))?
     }
 
-    fn at(&self, rank: Rank) -> Option<&Ranked> {
+    fn at(&self, rank: Rank) -> Option<&RankedClaim> {
         self.claims.after(|ranked| ranked.rank < rank).next()
     }
 }
 
 /// Returns the entries to remove from `members`, and those to add, when `new` replaces `old`.
-fn changed_members(old: Option<&Ranked>, new: Option<&Ranked>) -> (Vec<Membership>, Vec<Membership>) {
-    let all =
-        |ranked: Option<&Ranked>| sorted(ranked.iter().flat_map(|one| one.members_in(&one.claim().fields)));
+fn changed_members(
+    old: Option<&RankedClaim>,
+    new: Option<&RankedClaim>,
+) -> (Vec<Membership>, Vec<Membership>) {
+    let all = |ranked: Option<&RankedClaim>| {
+        sorted(ranked.iter().flat_map(|one| one.members_in(&one.claim().fields)))
+    };
     let Some((old, new)) = old.zip(new).filter(|(old, new)| old.rank == new.rank) else {
         return (all(old), all(new));
     };
@@ -279,17 +298,17 @@ fn sorted<T: Ord>(entries: impl Iterator<Item = T>) -> Vec<T> {
     entries
 }
 
-impl Ranked {
-    fn new(rank: Rank, claim: Claim, sources: &Sources) -> Self {
+impl RankedClaim {
+    fn new(rank: Rank, claim: Claim, sources: &SourceTable) -> Self {
         static HASHER: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
         let (mut roles, mut assumes_members) = (HASHER.build_hasher(), false);
-        for run in claim.fields.chunk_by(|a, b| (a.role, a.standing) == (b.role, b.standing)) {
-            (run[0].role, run[0].standing).hash(&mut roles);
+        for run in claim.fields.chunk_by(|a, b| (a.role, a.status) == (b.role, b.status)) {
+            (run[0].role, run[0].status).hash(&mut roles);
             assumes_members |= run[0].is_assumed() && run[0].role.is_set();
         }
         let project = sources.project_key(claim.source);
-        let form = Form { project, ty: claim.ty, roles: roles.finish(), assumes_members };
-        Self { rank, entry: Arc::new(Entry { claim, form }) }
+        let pattern = ClaimPattern { project, ty: claim.ty, roles: roles.finish(), assumes_members };
+        Self { rank, entry: Arc::new(Entry { claim, pattern }) }
     }
 
     fn claim(&self) -> &Claim {
@@ -308,25 +327,25 @@ impl Ranked {
 }
 
 /// Orders by rank, then by address, so that a claim is not equal to the one that it has replaced.
-impl Ord for Ranked {
+impl Ord for RankedClaim {
     fn cmp(&self, other: &Self) -> Ordering {
         (self.rank, Arc::as_ptr(&self.entry)).cmp(&(other.rank, Arc::as_ptr(&other.entry)))
     }
 }
 
-impl PartialOrd for Ranked {
+impl PartialOrd for RankedClaim {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Ranked {
+impl PartialEq for RankedClaim {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Ranked {}
+impl Eq for RankedClaim {}
 
 #[cfg(test)]
 mod tests {
@@ -334,14 +353,14 @@ mod tests {
 
     use crate::model::graph::*;
     use crate::model::names::*;
-    use crate::testing::random::Dice;
+    use crate::testing::random::SeededRng;
 
     const SOURCES: usize = 9;
     const TARGETS: u32 = 6;
     const SHARED: ObjectId = ObjectId(TARGETS);
 
-    fn random_claim(dice: &mut Dice, source: SourceId, may_assume_members: bool) -> Claim {
-        let ty = dice.pick([
+    fn random_claim(rng: &mut SeededRng, source: SourceId, may_assume_members: bool) -> Claim {
+        let ty = rng.pick([
             Design_discipline_item_definition,
             Design_discipline_item_definition,
             Assembly_definition,
@@ -352,16 +371,16 @@ mod tests {
             Design_discipline_item_definition::Initial_context,
             Design_discipline_item_definition::Additional_context,
         ] {
-            let is_assumed = dice.one_in(3) && (may_assume_members || !role.is_set());
-            let standing = if is_assumed { Standing::Assumed } else { Standing::Stated };
-            for _ in 0..dice.below(if role.is_set() { 5 } else { 2 }) {
-                let number = dice.below(TARGETS as usize) as u32;
+            let is_assumed = rng.one_in(3) && (may_assume_members || !role.is_set());
+            let status = if is_assumed { FieldStatus::Assumed } else { FieldStatus::Stated };
+            for _ in 0..rng.below(if role.is_set() { 5 } else { 2 }) {
+                let number = rng.below(TARGETS as usize) as u32;
                 let value = if role.is_link() {
                     Value::Reference(ObjectId(number))
                 } else {
                     Value::Text(number.to_string().into())
                 };
-                fields.push(Field { role, value, standing });
+                fields.push(Field { role, value, status });
             }
         }
         fields.sort_by_key(|field| field.role);
@@ -376,20 +395,21 @@ mod tests {
     fn an_object_that_changes_claim_by_claim_equals_one_that_is_merged_anew() {
         let mut indexed = 0;
         for seed in 0..60 {
-            let (mut dice, mut claims, mut plain) = (Dice(seed), Vec::<Claim>::new(), None);
-            let mut transaction = Transaction::new(Graph::new(Mark::from_random([0; 5])));
+            let (mut rng, mut claims, mut plain) = (SeededRng(seed), Vec::<Claim>::new(), None);
+            let mut transaction = Transaction::new(Graph::new(StoreId::from_random([0; 5])));
             let project = |source: SourceId| ["red", "green", "blue"][source.0 as usize % 3];
-            (0..SOURCES as u32).for_each(|n| _ = transaction.source(project(SourceId(n)), &n.to_string()));
+            (0..SOURCES as u32)
+                .for_each(|n| _ = transaction.find_or_add_source(project(SourceId(n)), &n.to_string()));
             for _ in 0..80 {
-                let (before, source) = (transaction.graph().clone(), SourceId(dice.below(SOURCES) as u32));
+                let (before, source) = (transaction.graph().clone(), SourceId(rng.below(SOURCES) as u32));
                 let rank = claims.iter().position(|claim| claim.source == source).unwrap_or(claims.len());
                 claims.retain(|claim| claim.source != source);
-                let object = if dice.one_in(4) {
+                let object = if rng.one_in(4) {
                     before.get(SHARED).and_then(|object| object.without_claim(source))
                 } else {
-                    let claim = random_claim(&mut dice, source, seed % 4 == 0);
+                    let claim = random_claim(&mut rng, source, seed % 4 == 0);
                     let (precedence, rank) =
-                        if dice.one_in(4) { (Precedence::First, 0) } else { (Precedence::Kept, rank) };
+                        if rng.one_in(4) { (Precedence::First, 0) } else { (Precedence::Kept, rank) };
                     claims.insert(rank, claim.clone());
                     match before.get(SHARED) {
                         Some(object) => before.with_claim(object, claim, precedence),
@@ -419,14 +439,14 @@ mod tests {
                     claims.iter().map(|claim| project(claim.source)).filter(|&name| seen.insert(name));
                 assert!(graph.projects(SHARED).eq(projects));
                 if let Some((new, old)) = graph.get(SHARED).zip(before.get(SHARED)) {
-                    assert_eq!(new.reads_like(old), plain.unwrap().reads_like(&earlier.unwrap()));
-                    indexed += usize::from(old.index().is_some());
+                    assert_eq!(new.has_same_content(old), plain.unwrap().has_same_content(&earlier.unwrap()));
+                    indexed += usize::from(old.claim_index().is_some());
                 }
 
                 let (mut deleting, lost) =
-                    (Transaction::new(graph.clone()), ObjectId(dice.below(TARGETS as usize) as u32));
+                    (Transaction::new(graph.clone()), ObjectId(rng.below(TARGETS as usize) as u32));
                 deleting.delete(&IdSet::from_iter([lost]));
-                let left = deleting.graph().get(SHARED).into_iter().flat_map(Object::statements);
+                let left = deleting.graph().get(SHARED).into_iter().flat_map(Object::claim_refs);
                 assert!(
                     left.flat_map(|(.., fields)| fields)
                         .all(|field| field.value.as_reference() != Some(lost))

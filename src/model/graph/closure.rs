@@ -10,9 +10,9 @@ use crate::base::budget::Budget;
 use crate::base::error::Result;
 
 /// A rule by which members of a set imply further members. It must be monotonic: more members never imply fewer.
-pub trait Rule {
+pub trait ClosureRule {
     /// Whether `members` imply that `id` is a member too.
-    fn follows(&self, id: ObjectId, members: &IdBitmap) -> bool;
+    fn is_implied(&self, id: ObjectId, members: &IdBitmap) -> bool;
 
     /// The objects for which [`Self::is_implied`] depends on `id`. The result may hold others too.
     fn dependents(&self, id: ObjectId) -> impl Iterator<Item = ObjectId>;
@@ -24,32 +24,32 @@ pub trait Rule {
 /// Returns the objects that have entered or left. If there are none, `set` stays shared with its clones.
 pub fn update(
     set: &mut Arc<IdBitmap>,
-    rule: &impl Rule,
+    rule: &impl ClosureRule,
     is_given: impl Fn(ObjectId) -> bool,
-    mut suspects: IdSet,
+    mut to_check: IdSet,
     budget: &Budget,
 ) -> Result<Vec<ObjectId>> {
     let before = Arc::clone(set);
     let (mut moved, mut next) = (Vec::new(), 0);
-    while let Some(&id) = suspects.as_slice().get(next) {
+    while let Some(&id) = to_check.as_slice().get(next) {
         next += 1;
         if set.contains(id) && !is_given(id) {
             Arc::make_mut(set).remove(id);
             moved.push(id);
-            suspects.extend(rule.dependents(id));
+            to_check.extend(rule.dependents(id));
         }
     }
-    while !suspects.is_empty() {
+    while !to_check.is_empty() {
         let first = moved.len();
-        for id in suspects.iter() {
+        for id in to_check.iter() {
             budget.spend(1)?;
-            if !set.contains(id) && (is_given(id) || rule.follows(id, set)) {
+            if !set.contains(id) && (is_given(id) || rule.is_implied(id, set)) {
                 Arc::make_mut(set).insert(id);
                 moved.push(id);
             }
         }
         let dependents = moved[first..].iter().flat_map(|&id| rule.dependents(id));
-        suspects = dependents.filter(|&id| !set.contains(id)).collect();
+        to_check = dependents.filter(|&id| !set.contains(id)).collect();
     }
     moved.retain(|&id| set.contains(id) != before.contains(id));
     if moved.is_empty() {

@@ -2,14 +2,14 @@
 
 use either::Either;
 
-use super::{IdBits, IdSet, ObjectId};
+use super::{IdBitVec, IdSet, ObjectId};
 
 /// A set of ids that is an [`IdSet`] while it is small, and an [`IdBitVec`] after that. Giving up the order of
 /// insertion saves four bytes for each member.
 #[derive(Clone, Default, Debug)]
 pub struct CompactSet {
     few: IdSet,
-    many: IdBits,
+    many: IdBitVec,
     len: usize,
 }
 
@@ -40,7 +40,7 @@ impl CompactSet {
     }
 
     /// Adds all members of `other`, at the cost of the smaller set.
-    pub fn absorb(&mut self, other: Self) {
+    pub fn merge(&mut self, other: Self) {
         let smaller = if other.len > self.len { std::mem::replace(self, other) } else { other };
         if smaller.is_large() {
             self.len += self.many.add_all(&smaller.many);
@@ -65,7 +65,7 @@ impl CompactSet {
     /// The members: in order of insertion if the set is small, and in order of creation if it is large.
     pub fn iter(&self) -> impl Iterator<Item = ObjectId> {
         if self.is_large() {
-            Either::Left(IdBits::members(&self.many))
+            Either::Left(IdBitVec::members(&self.many))
         } else {
             Either::Right(self.few.iter())
         }
@@ -75,7 +75,7 @@ impl CompactSet {
     pub fn into_sorted(self) -> impl Iterator<Item = ObjectId> + Send {
         let mut few = self.few.as_slice().to_vec();
         few.sort_unstable();
-        few.into_iter().chain(IdBits::members(self.many))
+        few.into_iter().chain(IdBitVec::members(self.many))
     }
 }
 
@@ -109,7 +109,7 @@ mod tests {
             if step % 500 == 0 {
                 assert_eq!(BTreeSet::from_iter(set.iter()), plain);
                 let mut united = CompactSet::from_iter((0..1500).map(ObjectId));
-                united.absorb(set.clone());
+                united.merge(set.clone());
                 let expected = BTreeSet::from_iter((0..1500).map(ObjectId).chain(set.iter()));
                 assert!(united.len() == expected.len() && united.iter().eq(expected));
                 assert!(set.clone().into_sorted().eq(plain.iter().copied()));

@@ -6,14 +6,14 @@ use crate::model::{RoleId, TypeId};
 /// A list of computed objects that is being built. They may refer to stored objects, and be their children.
 ///
 /// Get one from [`super::View::begin_computed`], and pass it to [`super::View::with_computed`].
-pub struct Computed {
+pub struct ComputedObjects {
     /// A private clone of the snapshot. It is never committed.
     graph: Graph,
     objects: Vec<Object>,
 }
 
-impl Computed {
-    pub(super) fn on(graph: Graph) -> Self {
+impl ComputedObjects {
+    pub(super) fn new(graph: Graph) -> Self {
         Self { graph, objects: Vec::new() }
     }
 

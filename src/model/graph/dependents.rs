@@ -6,28 +6,28 @@ use super::{IdSet, ObjectId, Objects};
 use crate::model::{Kind, RoleId};
 
 /// Adds every object that breaks a minimum multiplicity once `lost` is gone (PLM Services 3.6.5).
-pub fn broken(objects: &impl Objects, lost: IdSet) -> IdSet {
-    Needs { objects, needs_all: |role| role.is_required() && !role.is_many() }.close(lost)
+pub fn with_broken(objects: &impl Objects, lost: IdSet) -> IdSet {
+    DependencyRule { objects, needs_all: |role| role.is_required() && !role.is_many() }.with_dependents(lost)
 }
 
 /// Like [`with_broken`], and also adds the objects whose meaning would change, such as a number without its unit.
-pub fn unshowable(objects: &impl Objects, lost: IdSet) -> IdSet {
-    Needs::to_be_shown(objects).close(lost)
+pub fn with_unshowable(objects: &impl Objects, lost: IdSet) -> IdSet {
+    DependencyRule::for_showing(objects).with_dependents(lost)
 }
 
 /// Like [`with_unshowable`], and also adds the values, points and geometric models that only described lost objects.
-pub fn with_traces(objects: &impl Objects, lost: IdSet) -> IdSet {
-    let mut lost = unshowable(objects, lost);
+pub fn with_orphans(objects: &impl Objects, lost: IdSet) -> IdSet {
+    let mut lost = with_unshowable(objects, lost);
     let mut next = 0;
     while next < lost.len() {
         let fresh = lost.as_slice()[next..].iter().copied();
         let targets = fresh.flat_map(|id| {
             objects.fields(id).iter().filter_map(|field| field.value.as_reference()).chain(objects.owner(id))
         });
-        let suspects: IdSet =
+        let candidates: IdSet =
             targets.filter(|&id| objects.type_of(id).is_some_and(|ty| ty.is_anonymous())).collect();
         next = lost.len();
-        for id in suspects.iter() {
+        for id in candidates.iter() {
             if objects.links_to(id).all(|(_, holder)| lost.contains(holder)) {
                 lost.insert(id);
             }
@@ -38,20 +38,20 @@ pub fn with_traces(objects: &impl Objects, lost: IdSet) -> IdSet {
 
 /// The rule for which objects depend on which. An object is lost with its owner, with a target that it needs, and
 /// with the last member of a required list.
-pub(super) struct Needs<'a, O> {
+pub(super) struct DependencyRule<'a, O> {
     objects: &'a O,
     /// Whether the holder of this reference is lost as soon as any one of its targets is.
     needs_all: fn(RoleId) -> bool,
 }
 
-impl<'a, O: Objects> Needs<'a, O> {
+impl<'a, O: Objects> DependencyRule<'a, O> {
     /// The rule for what an object cannot be shown without.
-    pub(super) fn to_be_shown(objects: &'a O) -> Self {
+    pub(super) fn for_showing(objects: &'a O) -> Self {
         Self { objects, needs_all: RoleId::is_essential }
     }
 
     /// Adds all that is lost with `lost`.
-    fn close(&self, mut lost: IdSet) -> IdSet {
+    fn with_dependents(&self, mut lost: IdSet) -> IdSet {
         let mut next = 0;
         while next < lost.len() {
             // A list is looked at once per round, not once per member.

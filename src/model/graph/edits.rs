@@ -12,7 +12,7 @@ use super::{Field, Graph, IdSet, Link, Object, ObjectId};
 pub enum Edit {
     Added(ObjectId),
     /// A text, a number or a boolean of the object has changed.
-    Changed(ObjectId),
+    ValueChanged(ObjectId),
     /// The object was deleted, or its type, owner or projects have changed.
     Replaced(ObjectId),
     Linked(Link),
@@ -35,7 +35,7 @@ impl Graph {
             }
 
             if is_kept && !plain_values(old).eq(plain_values(new)) {
-                edits.push(Edit::Changed(id));
+                edits.push(Edit::ValueChanged(id));
             }
             let link = |(target, role)| Link { holder: id, role, target };
             edits.extend(before.links_not_in(self, id).map(link).map(Edit::Unlinked));
@@ -46,5 +46,5 @@ impl Graph {
 }
 
 fn plain_values(object: Option<&Object>) -> impl Iterator<Item = &Field> {
-    object.into_iter().flat_map(Object::values).filter(|field| field.value.as_reference().is_none())
+    object.into_iter().flat_map(Object::value_fields).filter(|field| field.value.as_reference().is_none())
 }

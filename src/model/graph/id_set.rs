@@ -1,16 +1,16 @@
 //! The general-purpose set of object ids. A small one is cheap, however large the graph is.
 
-use super::{IdBits, ObjectId};
+use super::{IdBitVec, ObjectId};
 
 /// Up to this many members, a linear search is cheaper than hashing.
-const FEW: usize = 8;
+const MAX_LINEAR_SEARCH: usize = 8;
 
 /// From this many members on, a bit vector for the whole graph is cheaper than hashing. The limit is low in tests, so
 /// that those cover both forms.
 const SPARSE_LIMIT: usize = if cfg!(test) { 64 } else { 1024 };
 
 /// The initial size of the hash table: a power of two, and enough for one level of a usual structure.
-const FIRST_SLOTS: usize = if cfg!(test) { 64 } else { 512 };
+const INITIAL_SLOTS: usize = if cfg!(test) { 64 } else { 512 };
 
 /// The multiplier of Fibonacci hashing, which spreads consecutive ids evenly.
 const GOLDEN_RATIO: u32 = 0x9e37_79b9;
@@ -22,7 +22,7 @@ pub struct IdSet {
     /// A hash table with open addressing. A slot holds 0, or a place in `members` plus one.
     slots: Vec<u16>,
     /// Replaces `slots` from [`SPARSE_LIMIT`] members on.
-    dense: IdBits,
+    dense: IdBitVec,
 }
 
 impl IdSet {
@@ -39,7 +39,7 @@ impl IdSet {
     #[inline]
     fn insert_sparse(&mut self, id: ObjectId) -> bool {
         let count = self.members.len();
-        if count < FEW {
+        if count < MAX_LINEAR_SEARCH {
             return !self.members.contains(&id);
         } else if self.slots.len() <= 2 * count {
             self.grow();
@@ -54,7 +54,7 @@ impl IdSet {
 
     #[cold]
     fn grow(&mut self) {
-        self.slots = vec![0; (4 * self.slots.len()).max(FIRST_SLOTS)];
+        self.slots = vec![0; (4 * self.slots.len()).max(INITIAL_SLOTS)];
         self.members.reserve(self.slots.len() / 2 - self.members.len());
         for (place, index) in (1..).zip(0..self.members.len()) {
             let (Ok(slot) | Err(slot)) = self.search(self.members[index]);
@@ -80,7 +80,7 @@ impl IdSet {
     pub fn contains(&self, id: ObjectId) -> bool {
         match self.members.len() {
             SPARSE_LIMIT.. => self.dense.contains(id),
-            0..=FEW => self.members.contains(&id),
+            0..=MAX_LINEAR_SEARCH => self.members.contains(&id),
             _ => self.search(id).is_ok(),
         }
     }
@@ -90,7 +90,7 @@ impl IdSet {
     }
 
     /// Returns the members as a bit vector. The set must be dense.
-    pub(super) fn into_bits(self) -> IdBits {
+    pub(super) fn into_bits(self) -> IdBitVec {
         self.dense
     }
 

@@ -6,10 +6,10 @@ use super::{Value, View};
 
 impl View {
     /// Returns a value as text. For a reference, that is the uid of its target.
-    pub fn lexical<'a>(&self, value: &'a Value) -> Cow<'a, str> {
+    pub fn lexical_form<'a>(&self, value: &'a Value) -> Cow<'a, str> {
         match *value {
             Value::Text(ref text) => Cow::Borrowed(text),
-            Value::Number(number) => Cow::Owned(double(number)),
+            Value::Number(number) => Cow::Owned(format_double(number)),
             Value::Boolean(flag) => Cow::Borrowed(if flag { "true" } else { "false" }),
             Value::Reference(id) => Cow::Owned(self.uid(id).to_string()),
         }
@@ -18,7 +18,7 @@ impl View {
 
 /// Formats a number as the shortest `xs:double` that parses back to it. Only very large and very small numbers get an
 /// exponent, because XPath 1.0 cannot read one.
-fn double(number: f64) -> String {
+fn format_double(number: f64) -> String {
     if number.is_infinite() {
         String::from(if number > 0.0 { "INF" } else { "-INF" })
     } else if number == 0.0 || (1e-9..1e21).contains(&number.abs()) {

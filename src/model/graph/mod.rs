@@ -21,12 +21,12 @@ mod compact_set;
 mod computed;
 pub mod dependents;
 mod edits;
-mod head;
+pub mod export_control;
+mod header;
+mod id_bit_vec;
 mod id_bitmap;
-mod id_bits;
 mod id_set;
 mod lexical;
-pub mod marks;
 mod merge;
 mod neighbours;
 mod object;
@@ -36,13 +36,13 @@ pub mod product;
 pub mod rules;
 mod sorted;
 mod source;
+pub mod step_counter;
 mod substrings;
 mod transaction;
 mod traversal;
 mod uid;
 mod view;
 mod visibility;
-pub mod work;
 
 use std::sync::LazyLock;
 
@@ -51,28 +51,28 @@ use lean_string::LeanStr;
 
 pub use apply::{ChangeSet, sort_links};
 pub use compact_set::CompactSet;
-pub use computed::Computed;
+pub use computed::ComputedObjects;
 pub use edits::Edit;
-pub use head::Head;
+pub use header::ObjectHeader;
+pub use id_bit_vec::IdBitVec;
 pub use id_bitmap::IdBitmap;
-pub use id_bits::IdBits;
 pub use id_set::IdSet;
 pub use neighbours::Link;
-pub use object::{Claim, Field, Object, ObjectId, Owner, Precedence, Standing, Value, values_of};
+pub use object::{Claim, Field, FieldStatus, Object, ObjectId, Owner, Precedence, Value, fields_with_role};
 pub use objects::Objects;
 pub use source::{Fingerprint, Source, SourceId};
 pub use substrings::fold_case;
 pub use transaction::Transaction;
 pub use traversal::depth_first;
-pub use uid::{Mark, Uid};
+pub use uid::{StoreId, Uid};
 pub use view::{Selection, View};
 pub use visibility::Visibility;
 
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
-use paged::Paged;
+use paged::PagedVec;
 use sorted::SortedSet;
-use source::Sources;
+use source::SourceTable;
 use substrings::SubstringIndex;
 
 /// The roles whose texts are indexed. A search in any other role scans all objects of its type.
@@ -114,22 +114,22 @@ const INDEXED: &[RoleId] = &[
 /// All objects and sources of a store at one moment.
 #[derive(Clone)]
 pub struct Graph {
-    mark: Mark,
-    objects: Paged<Option<Object>>,
+    store_id: StoreId,
+    objects: PagedVec<Option<Object>>,
     /// Each object's children, and the holders of references to it.
-    incoming: Paged<Incoming>,
+    incoming: PagedVec<Incoming>,
     /// A copy of each object's type and owner. Far more of these than of whole objects fit in the processor's cache.
-    heads: Paged<Option<Head>>,
+    headers: PagedVec<Option<ObjectHeader>>,
     next_id: u32,
     len: usize,
-    sources: Sources,
+    sources: SourceTable,
     by_source: SortedSet<(SourceId, ObjectId)>,
     by_type: SortedSet<(TypeId, ObjectId)>,
     by_text: SortedSet<(RoleId, LeanStr, ObjectId)>,
     substrings: SubstringIndex,
     /// The references that a stronger claim may override, as (target, holder, source). An overridden reference is
     /// missing from `incoming`, but deleting its target must still remove it from its claim.
-    outweighed: SortedSet<(ObjectId, ObjectId, SourceId)>,
+    overridable_references: SortedSet<(ObjectId, ObjectId, SourceId)>,
 }
 
 /// The links to one object, as (role, holder).
@@ -142,25 +142,25 @@ fn holders_in(links: &Incoming, role: RoleId) -> impl Iterator<Item = ObjectId> 
 }
 
 impl Graph {
-    pub fn new(mark: Mark) -> Self {
+    pub fn new(store_id: StoreId) -> Self {
         Self {
-            mark,
-            objects: Paged::default(),
-            incoming: Paged::default(),
-            heads: Paged::default(),
+            store_id,
+            objects: PagedVec::default(),
+            incoming: PagedVec::default(),
+            headers: PagedVec::default(),
             next_id: 0,
             len: 0,
-            sources: Sources::default(),
+            sources: SourceTable::default(),
             by_source: SortedSet::default(),
             by_type: SortedSet::default(),
             by_text: SortedSet::default(),
             substrings: SubstringIndex::default(),
-            outweighed: SortedSet::default(),
+            overridable_references: SortedSet::default(),
         }
     }
 
-    pub fn mark(&self) -> Mark {
-        self.mark
+    pub fn store_id(&self) -> StoreId {
+        self.store_id
     }
 
     /// The number of objects.
@@ -173,8 +173,8 @@ impl Graph {
         ObjectId(self.next_id)
     }
 
-    fn head(&self, id: ObjectId) -> Option<Head> {
-        *self.heads.get(id.0)?
+    fn header(&self, id: ObjectId) -> Option<ObjectHeader> {
+        *self.headers.get(id.0)?
     }
 
     pub fn get(&self, id: ObjectId) -> Option<&Object> {
@@ -247,7 +247,7 @@ impl Graph {
         other: &'a Self,
         id: ObjectId,
     ) -> impl Iterator<Item = (ObjectId, RoleId)> {
-        let links = self.get(id).into_iter().flat_map(move |object| object.links_beyond(other.get(id)));
+        let links = self.get(id).into_iter().flat_map(move |object| object.links_not_in(other.get(id)));
         links.filter(move |&(target, role)| !other.has_link(id, role, target))
     }
 
@@ -273,7 +273,7 @@ impl Graph {
     /// The projects that have a claim on an object, each once, that of the strongest claim first.
     pub fn projects(&self, id: ObjectId) -> impl Iterator<Item = &str> {
         let project = |source| Some(self.source(source)?.project.as_str());
-        self.get(id).into_iter().flat_map(move |object| match object.index() {
+        self.get(id).into_iter().flat_map(move |object| match object.claim_index() {
             Some(index) => Either::Left(index.project_sources.iter().copied().filter_map(project)),
             None => {
                 let all = move || object.sources().filter_map(project);
@@ -294,11 +294,11 @@ impl Graph {
 
 impl Objects for Graph {
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
-        self.head(id).map(|head| head.ty)
+        self.header(id).map(|head| head.ty)
     }
 
     fn owner_of(&self, id: ObjectId) -> Option<Owner> {
-        self.head(id)?.owner()
+        self.header(id)?.owner()
     }
 
     fn fields(&self, id: ObjectId) -> &[Field] {

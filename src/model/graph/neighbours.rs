@@ -16,14 +16,14 @@ pub struct Link {
 
 impl Link {
     /// The link in both directions, each as (start, step, end).
-    pub fn ways(self) -> [(ObjectId, Step, ObjectId); 2] {
-        let step = outwards(self.role);
+    pub fn both_directions(self) -> [(ObjectId, Step, ObjectId); 2] {
+        let step = step_to_target(self.role);
         [(self.holder, step, self.target), (self.target, step.reversed(), self.holder)]
     }
 }
 
 /// The step from the holder of a link to its target.
-fn outwards(role: RoleId) -> Step {
+fn step_to_target(role: RoleId) -> Step {
     if role.kind() == Kind::Child { Step::Inverse(role) } else { Step::Forward(role) }
 }
 
@@ -45,11 +45,11 @@ impl Graph {
         });
         let owner = self.owner_of(id).map(|owner| Step::Inverse(owner.role));
         let references = own.filter(|role| role.kind() == Kind::Reference).map(Step::Forward);
-        owner.into_iter().chain(references).chain(others.map(|&(role, _)| outwards(role).reversed()))
+        owner.into_iter().chain(references).chain(others.map(|&(role, _)| step_to_target(role).reversed()))
     }
 
     /// The owner, and the targets without which the object cannot be shown.
-    pub fn needed_by(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
+    pub fn prerequisites(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
         let essential = self.type_of(id).map_or(&[][..], TypeId::essential_roles);
         self.owner(id).into_iter().chain(essential.iter().flat_map(move |&role| self.targets(id, role)))
     }
@@ -58,9 +58,9 @@ impl Graph {
     ///
     /// It takes turns between the object's links and the members of the set, and stops when either runs out. So the
     /// cost is that of the shorter one.
-    pub fn follow_into(&self, id: ObjectId, step: Step, set: &IdBitmap) -> impl Iterator<Item = ObjectId> {
+    pub fn follow_within(&self, id: ObjectId, step: Step, set: &IdBitmap) -> impl Iterator<Item = ObjectId> {
         let (Step::Forward(role) | Step::Inverse(role)) = step;
-        let is_linked = move |&member: &ObjectId| match step == outwards(role) {
+        let is_linked = move |&member: &ObjectId| match step == step_to_target(role) {
             true => self.has_link(id, role, member),
             false => self.has_link(member, role, id),
         };

@@ -11,13 +11,13 @@ use lean_string::LeanStr;
 use super::SourceId;
 use super::claim_index::ClaimIndex;
 use super::merge::{merged_fields, merged_type};
-use super::source::Sources;
+use super::source::SourceTable;
 use crate::model::{RoleId, TypeId};
 
 /// In a graph, an object with more claims or fields than these gets a [`ClaimIndex`]. The limits are low in tests, so
 /// that those cover both forms.
-const FEW_CLAIMS: usize = if cfg!(test) { 2 } else { 16 };
-const FEW_FIELDS: usize = if cfg!(test) { 6 } else { 256 };
+const MAX_UNINDEXED_CLAIMS: usize = if cfg!(test) { 2 } else { 16 };
+const MAX_UNINDEXED_FIELDS: usize = if cfg!(test) { 6 } else { 256 };
 
 /// An object's number in its graph or draft. Numbers grow in order of creation and are never reused.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -93,12 +93,12 @@ impl std::hash::Hash for Value {
 pub struct Field {
     pub role: RoleId,
     pub value: Value,
-    pub standing: Standing,
+    pub status: FieldStatus,
 }
 
 /// Whether a source really gave a field's value. This decides which value wins when claims are merged.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub enum Standing {
+pub enum FieldStatus {
     /// The source gives this value.
     Stated,
     /// The source gives no value, and this is a default. Any stated value beats it.
@@ -109,28 +109,28 @@ pub enum Standing {
 
 impl Field {
     pub fn stated(role: RoleId, value: Value) -> Self {
-        Self { role, value, standing: Standing::Stated }
+        Self { role, value, status: FieldStatus::Stated }
     }
 
     pub fn cleared(role: RoleId) -> Self {
-        Self { role, value: Value::Boolean(false), standing: Standing::Cleared }
+        Self { role, value: Value::Boolean(false), status: FieldStatus::Cleared }
     }
 
     pub fn is_assumed(&self) -> bool {
-        self.standing == Standing::Assumed
+        self.status == FieldStatus::Assumed
     }
 }
 
 /// Returns the fields that have `role`. `fields` must be sorted by role.
-pub fn values_of(fields: &[Field], role: RoleId) -> &[Field] {
+pub fn fields_with_role(fields: &[Field], role: RoleId) -> &[Field] {
     if fields.len() <= 8 {
         let rest = &fields[fields.iter().take_while(|field| field.role < role).count()..];
         return &rest[..rest.iter().take_while(|field| field.role == role).count()];
     }
-    values_among_many(fields, role)
+    search_fields_with_role(fields, role)
 }
 
-fn values_among_many(fields: &[Field], role: RoleId) -> &[Field] {
+fn search_fields_with_role(fields: &[Field], role: RoleId) -> &[Field] {
     let rest = &fields[fields.partition_point(|field| field.role < role)..];
     &rest[..rest.partition_point(|field| field.role == role)]
 }
@@ -144,10 +144,10 @@ pub struct Claim {
 }
 
 /// A borrowed [`Claim`]: its source, type and fields.
-pub type Statement<'a> = (SourceId, TypeId, &'a [Field]);
+pub type ClaimRef<'a> = (SourceId, TypeId, &'a [Field]);
 
 impl Claim {
-    fn statement(&self) -> Statement<'_> {
+    fn as_claim_ref(&self) -> ClaimRef<'_> {
         (self.source, self.ty, &self.fields)
     }
 }
@@ -175,9 +175,9 @@ pub struct Object {
 #[derive(Clone, Debug)]
 enum Content {
     /// The usual case: there is one claim, and its fields are the object's.
-    Own(Box<[Field]>),
+    Single(Box<[Field]>),
     /// Several claims, or one with many fields. They are behind a thin pointer, to keep every object small.
-    Other(Arc<Claims>),
+    Merged(Arc<Claims>),
 }
 
 /// The claims of an object together with their merged fields: in plain lists, or in an index if they are large.
@@ -189,7 +189,7 @@ enum Claims {
 
 impl Object {
     pub fn new(owner: Option<Owner>, Claim { source, ty, fields }: Claim) -> Self {
-        Self { ty, owner, source, content: Content::Own(fields) }
+        Self { ty, owner, source, content: Content::Single(fields) }
     }
 
     /// Merges claims, given strongest first, into an object. Returns `None` if there are none.
@@ -200,32 +200,34 @@ impl Object {
         let all = Vec::from_iter(&claims);
         let (ty, source) = (merged_type(&all)?, claims[0].source);
         let fields = merged_fields(&all, ty.roles().iter().copied());
-        let content = Content::Other(Arc::new(Claims::Few { fields, claims: claims.into() }));
+        let content = Content::Merged(Arc::new(Claims::Few { fields, claims: claims.into() }));
         Some(Self { ty, owner, source, content })
     }
 
     fn from_index(owner: Option<Owner>, index: ClaimIndex) -> Option<Self> {
         let (ty, source) = (index.ty, index.claims().next()?.source);
-        Some(Self { ty, owner, source, content: Content::Other(Arc::new(Claims::Indexed(Box::new(index)))) })
+        Some(Self { ty, owner, source, content: Content::Merged(Arc::new(Claims::Indexed(Box::new(index)))) })
     }
 
     /// Builds a [`ClaimIndex`] if the object has many claims or fields.
-    pub(super) fn index_if_large(&mut self, sources: &Sources) {
+    pub(super) fn index_if_large(&mut self, sources: &SourceTable) {
         let is_large = match &self.content {
-            Content::Own(fields) => fields.len() > FEW_FIELDS,
-            Content::Other(other) => match &**other {
-                Claims::Few { fields, claims } => fields.len() > FEW_FIELDS || claims.len() > FEW_CLAIMS,
+            Content::Single(fields) => fields.len() > MAX_UNINDEXED_FIELDS,
+            Content::Merged(other) => match &**other {
+                Claims::Few { fields, claims } => {
+                    fields.len() > MAX_UNINDEXED_FIELDS || claims.len() > MAX_UNINDEXED_CLAIMS
+                }
                 Claims::Indexed(_) => false,
             },
         };
-        let indexed = || Self::from_index(self.owner, ClaimIndex::new(self.claims(), sources)?);
+        let indexed = || Self::from_index(self.owner, ClaimIndex::new(self.cloned_claims(), sources)?);
         if let Some(indexed) = is_large.then(indexed).flatten() {
             *self = indexed;
         }
     }
 
-    pub(super) fn index(&self) -> Option<&ClaimIndex> {
-        let Content::Other(other) = &self.content else { return None };
+    pub(super) fn claim_index(&self) -> Option<&ClaimIndex> {
+        let Content::Merged(other) = &self.content else { return None };
         if let Claims::Indexed(index) = &**other { Some(index) } else { None }
     }
 
@@ -233,8 +235,8 @@ impl Object {
     #[inline]
     pub fn fields(&self) -> &[Field] {
         match &self.content {
-            Content::Own(fields) => fields,
-            Content::Other(other) => match &**other {
+            Content::Single(fields) => fields,
+            Content::Merged(other) => match &**other {
                 Claims::Few { fields, .. } => fields,
                 Claims::Indexed(index) => index.fields(),
             },
@@ -243,88 +245,92 @@ impl Object {
 
     /// At least the merged fields that are not members of a set. An indexed object leaves its sets out, to save
     /// merging them.
-    pub(super) fn values(&self) -> &[Field] {
-        self.index().map_or_else(|| self.fields(), |index| &index.values)
+    pub(super) fn value_fields(&self) -> &[Field] {
+        self.claim_index().map_or_else(|| self.fields(), |index| &index.value_fields)
     }
 
     /// The merged fields of one role. Unless that role is a set, it does not cause the sets to be merged.
     #[inline]
     pub fn fields_in(&self, role: RoleId) -> &[Field] {
         match &self.content {
-            Content::Own(fields) => values_of(fields, role),
-            Content::Other(_) => values_of(if role.is_set() { self.fields() } else { self.values() }, role),
+            Content::Single(fields) => fields_with_role(fields, role),
+            Content::Merged(_) => {
+                fields_with_role(if role.is_set() { self.fields() } else { self.value_fields() }, role)
+            }
         }
     }
 
     /// Whether the two have the same type and merged fields. Their claims may differ.
-    pub fn reads_like(&self, other: &Self) -> bool {
+    pub fn has_same_content(&self, other: &Self) -> bool {
         self.ty == other.ty
-            && match self.index().zip(other.index()) {
+            && match self.claim_index().zip(other.claim_index()) {
                 Some((own, others)) => own.has_same_fields(others),
                 None => self.fields() == other.fields(),
             }
     }
 
     /// Whether the two have the same type and merged fields, apart from the members of sets.
-    pub fn has_values_of(&self, other: &Self) -> bool {
+    pub fn equals_ignoring_sets(&self, other: &Self) -> bool {
         let is_value = |field: &&Field| !field.role.is_set();
         self.ty == other.ty
-            && self.values().iter().filter(is_value).eq(other.values().iter().filter(is_value))
+            && self.value_fields().iter().filter(is_value).eq(other.value_fields().iter().filter(is_value))
     }
 
     /// All claims, strongest first.
     #[inline]
-    pub fn statements(&self) -> impl Iterator<Item = Statement<'_>> {
+    pub fn claim_refs(&self) -> impl Iterator<Item = ClaimRef<'_>> {
         match &self.content {
-            Content::Own(fields) => Either::Left(std::iter::once((self.source, self.ty, &fields[..]))),
-            Content::Other(other) => Either::Right(match &**other {
-                Claims::Few { claims, .. } => Either::Left(claims.iter().map(Claim::statement)),
-                Claims::Indexed(index) => Either::Right(index.claims().map(Claim::statement)),
+            Content::Single(fields) => Either::Left(std::iter::once((self.source, self.ty, &fields[..]))),
+            Content::Merged(other) => Either::Right(match &**other {
+                Claims::Few { claims, .. } => Either::Left(claims.iter().map(Claim::as_claim_ref)),
+                Claims::Indexed(index) => Either::Right(index.claims().map(Claim::as_claim_ref)),
             }),
         }
     }
 
-    pub fn statement_of(&self, source: SourceId) -> Option<Statement<'_>> {
-        match self.index() {
-            Some(index) => index.claim_of(source).map(Claim::statement),
-            None => self.statements().find(|statement| statement.0 == source),
+    pub fn claim_of(&self, source: SourceId) -> Option<ClaimRef<'_>> {
+        match self.claim_index() {
+            Some(index) => index.claim_of(source).map(Claim::as_claim_ref),
+            None => self.claim_refs().find(|statement| statement.0 == source),
         }
     }
 
     /// The claims that `other` lacks. Shared claims are left out only if both objects are indexed.
-    pub(super) fn statements_beyond<'a>(
-        &'a self,
-        other: Option<&'a Self>,
-    ) -> impl Iterator<Item = Statement<'a>> {
-        match self.index().and_then(|own| Some((own, other?.index()?))) {
-            Some((own, others)) => Either::Left(own.claims_not_in(others).map(Claim::statement)),
-            None => Either::Right(self.statements()),
+    pub(super) fn claims_not_in<'a>(&'a self, other: Option<&'a Self>) -> impl Iterator<Item = ClaimRef<'a>> {
+        match self.claim_index().and_then(|own| Some((own, other?.claim_index()?))) {
+            Some((own, others)) => Either::Left(own.claims_not_in(others).map(Claim::as_claim_ref)),
+            None => Either::Right(self.claim_refs()),
         }
     }
 
     pub fn sources(&self) -> impl Iterator<Item = SourceId> {
-        self.statements().map(|(source, ..)| source)
+        self.claim_refs().map(|(source, ..)| source)
     }
 
     pub fn claim_count(&self) -> usize {
-        self.index().map_or_else(|| self.statements().count(), |index| index.len)
+        self.claim_index().map_or_else(|| self.claim_refs().count(), |index| index.len)
     }
 
     /// Whether more than one source has a claim.
     pub fn is_shared(&self) -> bool {
-        matches!(self.content, Content::Other(_)) && self.claim_count() > 1
+        matches!(self.content, Content::Merged(_)) && self.claim_count() > 1
     }
 
     /// A copy of the claims, to change and merge again.
-    pub(super) fn claims(&self) -> Vec<Claim> {
-        self.statements().map(|(source, ty, fields)| Claim { source, ty, fields: fields.into() }).collect()
+    pub(super) fn cloned_claims(&self) -> Vec<Claim> {
+        self.claim_refs().map(|(source, ty, fields)| Claim { source, ty, fields: fields.into() }).collect()
     }
 
-    pub(super) fn with_claim(&self, claim: Claim, precedence: Precedence, sources: &Sources) -> Option<Self> {
-        if let Some(index) = self.index() {
+    pub(super) fn with_claim(
+        &self,
+        claim: Claim,
+        precedence: Precedence,
+        sources: &SourceTable,
+    ) -> Option<Self> {
+        if let Some(index) = self.claim_index() {
             return Self::from_index(self.owner, index.with(claim, precedence, sources)?);
         }
-        let mut claims = self.claims();
+        let mut claims = self.cloned_claims();
         let rank = claims.iter().position(|other| other.source == claim.source).unwrap_or(claims.len());
         claims.retain(|other| other.source != claim.source);
         claims.insert(if precedence == Precedence::First { 0 } else { rank }, claim);
@@ -333,10 +339,10 @@ impl Object {
 
     /// Returns a copy without the claim of `source`, or `None` if no claim is left.
     pub fn without_claim(&self, source: SourceId) -> Option<Self> {
-        if let Some(index) = self.index() {
+        if let Some(index) = self.claim_index() {
             return Self::from_index(self.owner, index.without(source)?);
         }
-        let mut claims = self.claims();
+        let mut claims = self.cloned_claims();
         claims.retain(|claim| claim.source != source);
         Self::merged(self.owner, claims)
     }
@@ -347,18 +353,18 @@ impl Object {
     }
 
     /// The links that `other` lacks. The result may also hold links that both have.
-    pub(super) fn links_beyond<'a>(
+    pub(super) fn links_not_in<'a>(
         &'a self,
         other: Option<&'a Self>,
     ) -> impl Iterator<Item = (ObjectId, RoleId)> {
-        match self.index().and_then(|own| own.members_not_in(other?.index()?)) {
-            Some(members) => Either::Left(self.links_in(self.values()).chain(members)),
+        match self.claim_index().and_then(|own| own.members_not_in(other?.claim_index()?)) {
+            Some(members) => Either::Left(self.links_in(self.value_fields()).chain(members)),
             None => Either::Right(self.links()),
         }
     }
 
     fn links_in(&self, fields: &[Field]) -> impl Iterator<Item = (ObjectId, RoleId)> {
-        super::work::count(fields.len());
+        super::step_counter::count(fields.len());
         let references = fields.iter().filter_map(|field| Some((field.value.as_reference()?, field.role)));
         self.owner.map(|owner| (owner.id, owner.role)).into_iter().chain(references)
     }
@@ -367,12 +373,12 @@ impl Object {
 /// Equal objects have the same owner and claims.
 impl PartialEq for Object {
     fn eq(&self, other: &Self) -> bool {
-        let is_same = |(one, other): (Statement, Statement)| {
+        let is_same = |(one, other): (ClaimRef, ClaimRef)| {
             std::ptr::eq(one.2, other.2) && one.0 == other.0 && one.1 == other.1 || one == other
         };
         self.owner == other.owner
             && self.claim_count() == other.claim_count()
-            && self.statements().zip(other.statements()).all(is_same)
+            && self.claim_refs().zip(other.claim_refs()).all(is_same)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use either::Either;
 
-use super::{Field, ObjectId, Owner, Value, values_of};
+use super::{Field, ObjectId, Owner, Value, fields_with_role};
 use crate::model::{Kind, RoleId, Step, TypeId};
 
 /// Read access to a collection of objects. An object that does not exist has no type, owner or fields.
@@ -17,7 +17,7 @@ pub trait Objects {
     /// The values of one role.
     #[inline]
     fn fields_in(&self, id: ObjectId, role: RoleId) -> &[Field] {
-        values_of(self.fields(id), role)
+        fields_with_role(self.fields(id), role)
     }
 
     /// The children of `id` in `role`, or the objects that refer to it in `role`, in order of creation.
@@ -40,13 +40,13 @@ pub trait Objects {
     }
 
     /// The object, then its owners up to the root.
-    fn lineage(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
+    fn owner_chain(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
         std::iter::successors(Some(id), |&id| self.owner(id))
     }
 
     /// Whether the object or one of its owners is reference data, such as a status.
-    fn is_under_vocabulary(&self, id: ObjectId) -> bool {
-        self.lineage(id).any(|id| self.type_of(id).is_some_and(TypeId::is_vocabulary))
+    fn is_under_reference_data(&self, id: ObjectId) -> bool {
+        self.owner_chain(id).any(|id| self.type_of(id).is_some_and(TypeId::is_reference_data))
     }
 
     fn values(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = &Value> {

@@ -25,7 +25,7 @@ pub const VALUE_TO_ELEMENT: [Step; 3] = [
 ];
 
 /// Methods that read product structure. Every graph, view and loaded file has them.
-pub trait Product: Objects {
+pub trait ProductStructure: Objects {
     /// The usages that make up a definition.
     fn usages(&self, definition: ObjectId) -> impl Iterator<Item = ObjectId> {
         let relationships =
@@ -34,7 +34,7 @@ pub trait Product: Objects {
     }
 
     /// The usages in which a definition is the child.
-    fn uses(&self, definition: ObjectId) -> impl Iterator<Item = ObjectId> {
+    fn where_used(&self, definition: ObjectId) -> impl Iterator<Item = ObjectId> {
         let instances = self.targets(definition, Design_discipline_item_definition::Item_instance);
         instances
             .flat_map(|id| self.incoming(id, Next_higher_assembly::Related))
@@ -60,7 +60,7 @@ pub trait Product: Objects {
 
     /// The item that owns a version, a definition or anything below those.
     fn item_of(&self, id: ObjectId) -> Option<ObjectId> {
-        self.lineage(id).last().filter(|&root| self.is_a(root, Item))
+        self.owner_chain(id).last().filter(|&root| self.is_a(root, Item))
     }
 
     /// The id, version id and name to show for a version, a definition or a product identification. A missing one is
@@ -72,7 +72,7 @@ pub trait Product: Objects {
             [Item::Name, Product_identification::Name],
         ];
         let text = |roles: [RoleId; 2]| {
-            self.lineage(node).find_map(|id| roles.iter().find_map(|&role| self.text(id, role)))
+            self.owner_chain(node).find_map(|id| roles.iter().find_map(|&role| self.text(id, role)))
         };
         roles.map(|roles| text(roles).unwrap_or_default())
     }
@@ -121,13 +121,17 @@ pub trait Product: Objects {
         let transformation =
             self.target(id, Geometric_model_relationship_with_transformation::Model_placement).unwrap_or(id);
         if !self.is_a(transformation, Implicit_transformation_3d) {
-            return frame(self, transformation);
+            return read_placement(self, transformation);
         }
-        let origin =
-            frame(self, self.target(transformation, Implicit_transformation_3d::Transformation_origin)?)?;
-        let target =
-            frame(self, self.target(transformation, Implicit_transformation_3d::Transformation_target)?)?;
-        Some(target.then(&origin.inverse()))
+        let origin = read_placement(
+            self,
+            self.target(transformation, Implicit_transformation_3d::Transformation_origin)?,
+        )?;
+        let target = read_placement(
+            self,
+            self.target(transformation, Implicit_transformation_3d::Transformation_target)?,
+        )?;
+        Some(target.compose(&origin.inverse()))
     }
 
     /// The property values with this `Value_name` that describe an object, oldest first.
@@ -138,21 +142,21 @@ pub trait Product: Objects {
 
     /// The box around a definition's own geometry.
     fn bounding_box(&self, definition: ObjectId) -> Option<BoundingBox> {
-        self.box_in(self.property_values(definition, BOUNDING_BOX).next()?)
+        self.bounding_box_in(self.property_values(definition, BOUNDING_BOX).next()?)
     }
 
     /// The box that a [`BOUNDING_BOX`] value holds.
-    fn box_in(&self, value: ObjectId) -> Option<BoundingBox> {
+    fn bounding_box_in(&self, value: ObjectId) -> Option<BoundingBox> {
         let limits =
             |role| vector(self.targets(value, Value_list::Values).filter_map(|axis| self.number(axis, role)));
         Some(BoundingBox { min: limits(Value_range::Lower_limit)?, max: limits(Value_range::Upper_limit)? })
     }
 }
 
-impl<T: Objects> Product for T {}
+impl<T: Objects> ProductStructure for T {}
 
 /// Reads an `Axis2_placement_3d` or an `Explicit_transformation_3d`.
-fn frame<O: Objects + ?Sized>(objects: &O, id: ObjectId) -> Option<Placement> {
+fn read_placement<O: Objects + ?Sized>(objects: &O, id: ObjectId) -> Option<Placement> {
     let read = |link: RoleId, numbers: RoleId| {
         vector(objects.values(objects.target(id, link)?, numbers).filter_map(Value::as_number))
     };

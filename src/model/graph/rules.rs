@@ -2,12 +2,12 @@
 //!
 //! Each function returns a message that describes the violation, or `None` if there is none.
 
-use super::{Field, ObjectId, Objects, Owner, Value, values_of};
+use super::{Field, ObjectId, Objects, Owner, Value, fields_with_role};
 use crate::model::{Form, Kind, RoleId, TypeId, is_language};
 
 /// Checks that an object of type `ty` may have this owner, or none. `type_of` gives the types of other objects.
 #[inline]
-pub fn misplacement(
+pub fn owner_violation(
     ty: TypeId,
     owner: Option<Owner>,
     type_of: impl Fn(ObjectId) -> Option<TypeId>,
@@ -27,7 +27,11 @@ pub fn misplacement(
 
 /// Checks that an object of type `ty` may hold this field.
 #[inline]
-pub fn misfit(ty: TypeId, field: &Field, type_of: impl Fn(ObjectId) -> Option<TypeId>) -> Option<String> {
+pub fn field_violation(
+    ty: TypeId,
+    field: &Field,
+    type_of: impl Fn(ObjectId) -> Option<TypeId>,
+) -> Option<String> {
     let (role, name) = (field.role, field.role.name());
     if !ty.has(role) {
         return Some(format!("{ty} has no {name}"));
@@ -51,7 +55,7 @@ pub fn misfit(ty: TypeId, field: &Field, type_of: impl Fn(ObjectId) -> Option<Ty
 }
 
 /// Checks that `count` values or children are neither too few nor too many for a role.
-pub fn miscount(role: RoleId, count: usize) -> Option<String> {
+pub fn count_violation(role: RoleId, count: usize) -> Option<String> {
     let name = role.name();
     match role.max_count() {
         _ if count == 0 && role.is_required() => Some(format!("it has no {name}")),
@@ -62,7 +66,7 @@ pub fn miscount(role: RoleId, count: usize) -> Option<String> {
 }
 
 /// Checks the number of values in each role of `ty`, except compositions. `fields` must be sorted by role.
-pub fn miscounted_value(ty: TypeId, fields: &[Field]) -> Option<String> {
+pub fn field_count_violation(ty: TypeId, fields: &[Field]) -> Option<String> {
     // Fast path: every field is the only value of a single-valued role, and no required role is missing.
     let is_plain = |field: &Field| !field.role.is_many();
     let is_given =
@@ -73,7 +77,7 @@ pub fn miscounted_value(ty: TypeId, fields: &[Field]) -> Option<String> {
     {
         return None;
     }
-    let count = |role| values_of(fields, role).len();
+    let count = |role| fields_with_role(fields, role).len();
     ty.roles().iter().filter(|role| role.kind() != Kind::Child).find_map(|&role| {
         // Each repeated local text has its own language.
         let is_unpaired =
@@ -81,18 +85,19 @@ pub fn miscounted_value(ty: TypeId, fields: &[Field]) -> Option<String> {
         if is_unpaired {
             Some(format!("a {} has no language", role.name()))
         } else {
-            miscount(role, count(role))
+            count_violation(role, count(role))
         }
     })
 }
 
 /// Checks a stored object against all rules, and returns the first violation.
-pub fn fault(objects: &impl Objects, id: ObjectId) -> Option<String> {
+pub fn first_violation(objects: &impl Objects, id: ObjectId) -> Option<String> {
     let (ty, fields, type_of) = (objects.type_of(id)?, objects.fields(id), |id| objects.type_of(id));
     // Two children tell "none", "one" and "too many" apart, and there may be millions.
-    let miscounted_children = |role: RoleId| miscount(role, objects.incoming(id, role).take(2).count());
-    misplacement(ty, objects.owner_of(id), type_of)
-        .or_else(|| fields.iter().find_map(|field| misfit(ty, field, type_of)))
-        .or_else(|| miscounted_value(ty, fields))
+    let miscounted_children =
+        |role: RoleId| count_violation(role, objects.incoming(id, role).take(2).count());
+    owner_violation(ty, objects.owner_of(id), type_of)
+        .or_else(|| fields.iter().find_map(|field| field_violation(ty, field, type_of)))
+        .or_else(|| field_count_violation(ty, fields))
         .or_else(|| ty.compositions().iter().copied().find_map(miscounted_children))
 }

@@ -95,7 +95,7 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
     }
 
     /// The entries that `other` lacks. The chunks that both share are not read.
-    pub fn except<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a T> {
+    pub fn difference<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a T> {
         let (mut ours, mut theirs) = (self.iter(), other.iter());
         std::iter::from_fn(move || {
             loop {
@@ -105,7 +105,7 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
                     (ours.chunk, theirs.chunk) = (&[], &[]);
                     continue;
                 }
-                super::work::count(1);
+                super::step_counter::count(1);
                 match others.first().map(|other| entry.cmp(other)) {
                     Some(Ordering::Greater) => _ = theirs.next(),
                     Some(Ordering::Equal) => {
@@ -163,7 +163,7 @@ impl<'a, T> Iterator for Entries<'a, T> {
     type Item = &'a T;
 
     fn next(&mut self) -> Option<&'a T> {
-        super::work::count(1);
+        super::step_counter::count(1);
         if self.chunk.is_empty() {
             self.chunk = self.later.split_off_first()?;
         }
@@ -206,10 +206,10 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::testing::seeded_config;
 
     proptest! {
-        #![proptest_config(seeded(32))]
+        #![proptest_config(seeded_config(32))]
 
         #[test]
         fn equals_a_btree_set(
@@ -223,7 +223,7 @@ mod tests {
                 plain = &(&plain - &removed) | &added;
                 prop_assert!(set.after(|&entry| entry < start).eq(plain.range(start..)));
                 prop_assert!(earlier.iter().eq(&plain_earlier));
-                prop_assert!(set.except(&earlier).eq(plain.difference(&plain_earlier)));
+                prop_assert!(set.difference(&earlier).eq(plain.difference(&plain_earlier)));
                 prop_assert_eq!(set.last(), plain.last());
             }
         }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use lean_string::LeanStr;
 
-use super::paged::Paged;
+use super::paged::PagedVec;
 use super::sorted::SortedSet;
 
 /// A source's number in its graph.
@@ -48,8 +48,8 @@ pub struct Fingerprint {
 
 /// All sources of a graph, by number and by name.
 #[derive(Clone, Default)]
-pub(super) struct Sources {
-    all: Paged<Source>,
+pub(super) struct SourceTable {
+    all: PagedVec<Source>,
     count: u32,
     /// The sources by the hash of their project and name.
     by_name: SortedSet<(u64, SourceId)>,
@@ -66,7 +66,7 @@ pub(super) enum ProjectKey {
     Missing(SourceId),
 }
 
-impl Sources {
+impl SourceTable {
     pub fn get(&self, id: SourceId) -> Option<&Source> {
         self.all.get(id.0).filter(|_| id.0 < self.count)
     }

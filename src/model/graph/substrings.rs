@@ -10,7 +10,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::paged::Paged;
+use super::paged::PagedVec;
 use super::{Graph, ObjectId, Objects};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -31,16 +31,16 @@ const SEARCHABLE: [RoleId; 9] = [
 ];
 
 /// The number of object ids that one segment covers.
-const SEGMENT: u32 = 1024;
+const SEGMENT_LEN: u32 = 1024;
 
 /// The size of a signature. A usual id and name set less than a tenth of its bits.
 const SIGNATURE_BITS: usize = 512;
 
-const WORD: usize = u64::BITS as usize;
+const WORD_BITS: usize = u64::BITS as usize;
 
 /// The segments of the index, each built at its first use.
 #[derive(Clone, Default)]
-pub(super) struct SubstringIndex(Paged<Arc<OnceLock<Segment>>>);
+pub(super) struct SubstringIndex(PagedVec<Arc<OnceLock<Segment>>>);
 
 /// The signatures for one range of object ids.
 struct Segment {
@@ -76,7 +76,8 @@ impl SubstringIndex {
     /// Drops the segments of objects that change.
     pub fn invalidate(&mut self, changed: impl Iterator<Item = ObjectId>) {
         let mut last = None;
-        for number in changed.map(|id| id.0 / SEGMENT).filter(|&number| last.replace(number) != Some(number))
+        for number in
+            changed.map(|id| id.0 / SEGMENT_LEN).filter(|&number| last.replace(number) != Some(number))
         {
             *self.0.get_mut(number) = Arc::default();
         }
@@ -85,16 +86,16 @@ impl SubstringIndex {
 
 impl Segment {
     fn build(graph: &Graph, number: u32) -> Self {
-        let numbers = (0..SEGMENT).map(|offset| ObjectId(number * SEGMENT + offset));
+        let numbers = (0..SEGMENT_LEN).map(|offset| ObjectId(number * SEGMENT_LEN + offset));
         let is_searchable =
             |&id: &ObjectId| graph.type_of(id).is_some_and(|ty| SEARCHABLE.iter().any(|&role| ty.has(role)));
         let objects = Vec::from_iter(numbers.filter(is_searchable));
-        let width = objects.len().div_ceil(WORD);
+        let width = objects.len().div_ceil(WORD_BITS);
         let (mut rows, mut buffer) = (vec![0; SIGNATURE_BITS * width], String::new());
         for (place, &id) in objects.iter().enumerate() {
             for text in SEARCHABLE.iter().filter_map(|&role| graph.text(id, role)) {
                 for bit in signature(fold_case(text, &mut buffer)) {
-                    rows[bit * width + place / WORD] |= 1 << (place % WORD);
+                    rows[bit * width + place / WORD_BITS] |= 1 << (place % WORD_BITS);
                 }
             }
         }
@@ -103,8 +104,8 @@ impl Segment {
 
     /// The objects whose signatures have all these bits.
     fn with_bits(&self, bits: &[usize]) -> impl Iterator<Item = ObjectId> {
-        let width = self.objects.len().div_ceil(WORD);
-        self.objects.chunks(WORD).enumerate().flat_map(move |(column, objects)| {
+        let width = self.objects.len().div_ceil(WORD_BITS);
+        self.objects.chunks(WORD_BITS).enumerate().flat_map(move |(column, objects)| {
             let narrow =
                 |kept: u64, bit| Some(kept & self.rows[bit * width + column]).filter(|&kept| kept != 0);
             let kept = bits.iter().try_fold(u64::MAX, narrow);
@@ -118,14 +119,14 @@ impl Segment {
 impl Graph {
     /// The objects that have `folded` in a [`SEARCHABLE`] text, and some false positives. `folded` must come from
     /// [`fold_case`].
-    pub(super) fn may_contain(&self, folded: &str, budget: &Budget) -> Result<Vec<ObjectId>> {
+    pub(super) fn substring_candidates(&self, folded: &str, budget: &Budget) -> Result<Vec<ObjectId>> {
         let mut bits = Vec::from_iter(signature(folded));
         bits.sort_unstable();
         bits.dedup();
         let mut found = Vec::new();
-        for number in 0..self.next_id.div_ceil(SEGMENT) {
+        for number in 0..self.next_id.div_ceil(SEGMENT_LEN) {
             let Some(segment) = self.substrings.0.get(number) else { continue };
-            budget.spend(if segment.get().is_some() { 1 } else { SEGMENT as usize })?;
+            budget.spend(if segment.get().is_some() { 1 } else { SEGMENT_LEN as usize })?;
             found.extend(segment.get_or_init(|| Segment::build(self, number)).with_bits(&bits));
         }
         Ok(found)

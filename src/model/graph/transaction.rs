@@ -12,10 +12,10 @@ pub struct Transaction {
     objects: IdSet,
     sources: BTreeSet<SourceId>,
     /// The sources that have been given a fingerprint, in that order.
-    loaded: Vec<SourceId>,
+    fingerprinted: Vec<SourceId>,
     /// For each indexed object, the length of `fingerprinted` when [`Self::invalidate_fingerprints_of`] last handled
     /// it. The next call need only look at the sources after that.
-    overruled: HashMap<ObjectId, usize>,
+    invalidated: HashMap<ObjectId, usize>,
 }
 
 impl Transaction {
@@ -24,8 +24,8 @@ impl Transaction {
             graph,
             objects: IdSet::default(),
             sources: BTreeSet::new(),
-            loaded: Vec::new(),
-            overruled: HashMap::default(),
+            fingerprinted: Vec::new(),
+            invalidated: HashMap::default(),
         }
     }
 
@@ -58,7 +58,7 @@ impl Transaction {
     }
 
     pub fn put_source(&mut self, id: SourceId, source: Source) {
-        self.loaded.extend(source.fingerprint.as_ref().map(|_| id));
+        self.fingerprinted.extend(source.fingerprint.as_ref().map(|_| id));
         if self.graph.source(id) != Some(&source) {
             self.sources.insert(id);
             self.graph.apply(ChangeSet { objects: Vec::new(), sources: vec![(id, source)] });
@@ -66,7 +66,7 @@ impl Transaction {
     }
 
     /// The source with this project and name, which is added if it is new.
-    pub fn source(&mut self, project: &str, name: &str) -> SourceId {
+    pub fn find_or_add_source(&mut self, project: &str, name: &str) -> SourceId {
         self.graph.find_source(project, name).map(|(id, _)| id).unwrap_or_else(|| {
             let id = self.graph.next_source_id();
             self.put_source(id, Source { project: project.into(), name: name.into(), fingerprint: None });
@@ -76,15 +76,14 @@ impl Transaction {
 
     /// Clears the fingerprints of all sources that claim these objects. Call it when the objects will differ from
     /// what their files state, so that importing those files again is not skipped.
-    pub fn overrule(&mut self, ids: impl IntoIterator<Item = ObjectId>) {
+    pub fn invalidate_fingerprints_of(&mut self, ids: impl IntoIterator<Item = ObjectId>) {
         let mut sources = BTreeSet::new();
         for (id, object) in ids.into_iter().filter_map(|id| Some((id, self.graph.get(id)?))) {
             // Each file of a folder may change the same shared object, so do not go through all its sources again.
-            let earlier = object.index().and_then(|_| self.overruled.insert(id, self.loaded.len()));
-            match earlier.map(|earlier| &self.loaded[earlier..]) {
-                Some(since) => {
-                    sources.extend(since.iter().filter(|&&own| object.statement_of(own).is_some()))
-                }
+            let earlier =
+                object.claim_index().and_then(|_| self.invalidated.insert(id, self.fingerprinted.len()));
+            match earlier.map(|earlier| &self.fingerprinted[earlier..]) {
+                Some(since) => sources.extend(since.iter().filter(|&&own| object.claim_of(own).is_some())),
                 None => sources.extend(object.sources()),
             }
         }
@@ -103,42 +102,43 @@ impl Transaction {
     }
 
     /// Deletes these objects and every reference to them. The set must include their [`super::dependents`].
-    pub fn delete(&mut self, lost: &IdSet) {
+    pub fn delete(&mut self, deleted: &IdSet) {
         let graph = &self.graph;
-        let mut changes: Vec<_> = lost.iter().map(|id| (id, None)).collect();
-        let (mut overruled, mut edited) = (lost.as_slice().to_vec(), BTreeSet::new());
-        for (holder, sources) in claims_that_name(graph, lost) {
+        let mut changes: Vec<_> = deleted.iter().map(|id| (id, None)).collect();
+        let (mut invalidated, mut edited) = (deleted.as_slice().to_vec(), BTreeSet::new());
+        for (holder, sources) in claims_referring_to(graph, deleted) {
             let Some(old) = graph.get(holder) else { continue };
-            let mut claims = sources.iter().filter_map(|&source| without_references(old, source, lost));
+            let mut claims = sources.iter().filter_map(|&source| without_references(old, source, deleted));
             let new =
                 claims.try_fold(old.clone(), |new, claim| graph.with_claim(&new, claim, Precedence::Kept));
             // A class that loses a member is still as the files of its other members state it.
-            if !new.as_ref().is_some_and(|new| new.has_values_of(old)) {
-                overruled.push(holder);
+            if !new.as_ref().is_some_and(|new| new.equals_ignoring_sets(old)) {
+                invalidated.push(holder);
             }
             edited.extend(sources);
             changes.push((holder, new));
         }
         self.forget_fingerprints(edited);
-        self.overrule(overruled);
+        self.invalidate_fingerprints_of(invalidated);
         self.put(changes);
     }
 }
 
 /// The objects that stay, each with the sources whose claims may refer to a `deleted` object.
-fn claims_that_name(graph: &Graph, lost: &IdSet) -> BTreeMap<ObjectId, BTreeSet<SourceId>> {
+fn claims_referring_to(graph: &Graph, deleted: &IdSet) -> BTreeMap<ObjectId, BTreeSet<SourceId>> {
     let mut holders = BTreeMap::<_, BTreeSet<_>>::new();
-    for id in lost.iter() {
-        for (role, holder) in graph.links_to(id).filter(|&(_, holder)| !lost.contains(holder)) {
+    for id in deleted.iter() {
+        for (role, holder) in graph.links_to(id).filter(|&(_, holder)| !deleted.contains(holder)) {
             let Some(object) = graph.get(holder) else { continue };
             let sources = holders.entry(holder).or_default();
-            match object.index() {
+            match object.claim_index() {
                 Some(index) => sources.extend(index.sources_of_member(role, id)),
                 None => sources.extend(object.sources()),
             }
         }
-        let references = graph.outweighed.after(|entry| entry.0 < id).take_while(|entry| entry.0 == id);
-        for &(_, holder, source) in references.filter(|entry| !lost.contains(entry.1)) {
+        let references =
+            graph.overridable_references.after(|entry| entry.0 < id).take_while(|entry| entry.0 == id);
+        for &(_, holder, source) in references.filter(|entry| !deleted.contains(entry.1)) {
             holders.entry(holder).or_default().insert(source);
         }
     }
@@ -146,9 +146,9 @@ fn claims_that_name(graph: &Graph, lost: &IdSet) -> BTreeMap<ObjectId, BTreeSet<
 }
 
 /// Returns the claim of `source` without its references to `deleted` objects.
-fn without_references(object: &Object, source: SourceId, lost: &IdSet) -> Option<Claim> {
-    let is_kept = |field: &&Field| !field.value.as_reference().is_some_and(|target| lost.contains(target));
-    let (_, ty, stated) = object.statement_of(source)?;
+fn without_references(object: &Object, source: SourceId, deleted: &IdSet) -> Option<Claim> {
+    let is_kept = |field: &&Field| !field.value.as_reference().is_some_and(|target| deleted.contains(target));
+    let (_, ty, stated) = object.claim_of(source)?;
     let mut fields = Vec::with_capacity(stated.len());
     for run in stated.chunk_by(|a, b| a.role == b.role) {
         let (role, count) = (run[0].role, fields.len());

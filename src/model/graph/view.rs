@@ -7,8 +7,8 @@ use std::sync::Arc;
 use either::Either;
 
 use super::{
-    CompactSet, Computed, Field, Graph, Head, IdBitmap, IdSet, NO_LINKS, Object, ObjectId, Objects, Owner,
-    Uid, Visibility, holders_in,
+    CompactSet, ComputedObjects, Field, Graph, IdBitmap, IdSet, NO_LINKS, Object, ObjectHeader, ObjectId,
+    Objects, Owner, Uid, Visibility, holders_in,
 };
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -34,12 +34,12 @@ pub struct Selection {
 
 impl View {
     /// Makes a view that shows everything, extensions included.
-    pub fn whole(graph: Arc<Graph>) -> Self {
-        Self::of(graph, Visibility::default(), true)
+    pub fn unrestricted(graph: Arc<Graph>) -> Self {
+        Self::with_visibility(graph, Visibility::default(), true)
     }
 
     /// Makes a view for one reader. Without `extensions`, objects appear as their standard types.
-    pub fn of(graph: Arc<Graph>, visibility: Visibility, extensions: bool) -> Self {
+    pub fn with_visibility(graph: Arc<Graph>, visibility: Visibility, extensions: bool) -> Self {
         Self { stored: Arc::clone(&graph), graph, visibility, extensions }
     }
 
@@ -48,7 +48,7 @@ impl View {
     pub fn new(graph: Arc<Graph>, forbidden: IdSet, extensions: bool) -> Self {
         let budget = Budget::new(&crate::base::limits::Limits::default());
         let visibility = Visibility::new(&graph, None, &forbidden.iter().collect(), &budget).unwrap();
-        Self::of(graph, visibility, extensions)
+        Self::with_visibility(graph, visibility, extensions)
     }
 
     /// What the same reader sees with extensions.
@@ -62,12 +62,12 @@ impl View {
     }
 
     /// Starts a list of computed objects, to be passed to [`Self::with_computed`].
-    pub fn begin_computed(&self) -> Computed {
-        Computed::on(Graph::clone(&self.graph))
+    pub fn begin_computed(&self) -> ComputedObjects {
+        ComputedObjects::new(Graph::clone(&self.graph))
     }
 
     /// Returns this view plus the computed objects. They must come from its own [`Self::begin_computed`].
-    pub fn with_computed(&self, computed: Computed) -> Self {
+    pub fn with_computed(&self, computed: ComputedObjects) -> Self {
         Self { graph: Arc::new(computed.into_graph()), ..self.clone() }
     }
 
@@ -80,8 +80,8 @@ impl View {
         Self { visibility: Visibility::only(objects.iter().collect()), ..self.clone() }
     }
 
-    pub fn is_whole(&self) -> bool {
-        self.extensions && self.visibility.is_whole()
+    pub fn is_unrestricted(&self) -> bool {
+        self.extensions && self.visibility.is_unrestricted()
     }
 
     pub fn has_extensions(&self) -> bool {
@@ -93,23 +93,23 @@ impl View {
     }
 
     /// The owner of a visible object, and the type that it appears as.
-    pub fn head(&self, id: ObjectId) -> Option<Head> {
-        let mut head = self.graph.head(id).filter(|_| !self.hides(id))?;
+    pub fn header(&self, id: ObjectId) -> Option<ObjectHeader> {
+        let mut header = self.graph.header(id).filter(|_| !self.hides(id))?;
         if !self.extensions {
-            head.ty = head.ty.standard();
+            header.ty = header.ty.standard_type();
         }
-        Some(head)
+        Some(header)
     }
 
     /// The type that the object appears as, and the fields that this type has.
-    pub fn content(&self, id: ObjectId) -> Option<(TypeId, &[Field])> {
+    pub fn type_and_fields(&self, id: ObjectId) -> Option<(TypeId, &[Field])> {
         let (ty, fields) = self.get(id).map(|object| (object.ty, object.fields()))?;
         Some(if self.extensions || !ty.is_extension() { (ty, fields) } else { standard_part(ty, fields) })
     }
 
     /// Loads objects into the processor's cache. The loop is so short that their cache misses overlap.
     #[inline]
-    pub fn fetch(&self, ids: impl Iterator<Item = ObjectId>) {
+    pub fn prefetch(&self, ids: impl Iterator<Item = ObjectId>) {
         let last_role = |id| self.graph.fields(id).last().map_or(0, |field| field.role.index());
         std::hint::black_box(ids.map(last_role).sum::<usize>());
     }
@@ -117,16 +117,16 @@ impl View {
     /// Like [`Self::prefetch`], and also loads the headers, and the incoming links of the types that `needs_links`
     /// picks.
     #[inline]
-    pub fn fetch_more(&self, ids: &[ObjectId], needs_links: impl Fn(TypeId) -> bool) {
+    pub fn prefetch_with_links(&self, ids: &[ObjectId], needs_links: impl Fn(TypeId) -> bool) {
         let linked = ids.iter().filter(|&&id| self.graph.type_of(id).is_some_and(&needs_links));
         std::hint::black_box(linked.filter(|&&id| self.graph.incoming_set(id).is_empty()).count());
-        self.fetch(ids.iter().copied());
+        self.prefetch(ids.iter().copied());
     }
 
     pub fn uid(&self, id: ObjectId) -> Uid {
         match id.0.checked_sub(self.stored.next_id().0).filter(|_| id < self.graph.next_id()) {
-            Some(number) => Uid { mark: self.graph.mark().computed(), id: ObjectId(number) },
-            None => Uid { mark: self.graph.mark(), id },
+            Some(number) => Uid { store_id: self.graph.store_id().computed(), id: ObjectId(number) },
+            None => Uid { store_id: self.graph.store_id(), id },
         }
     }
 
@@ -139,13 +139,13 @@ impl View {
 
     /// Whether `uid` has the form that this store gives to computed objects.
     pub fn is_computed_uid(&self, uid: &str) -> bool {
-        Uid::parse(uid).is_some_and(|uid| uid.mark == self.graph.mark().computed())
+        Uid::parse(uid).is_some_and(|uid| uid.store_id == self.graph.store_id().computed())
     }
 
     /// All objects, in order of creation.
     pub fn all(&self) -> impl Iterator<Item = ObjectId> {
-        self.shown(match self.visibility.within() {
-            Some(within) => Either::Left(self.candidates(within)),
+        self.filter_visible(match self.visibility.scope() {
+            Some(scope) => Either::Left(self.candidates(scope)),
             None => Either::Right(self.graph.iter().map(|(id, _)| id)),
         })
     }
@@ -153,10 +153,10 @@ impl View {
     /// The objects whose stored type is `ty` or a subtype, even if they appear as a standard type.
     pub fn of_type(&self, ty: TypeId) -> impl Iterator<Item = ObjectId> {
         // If the view has fewer objects than the type, scan the view.
-        let is_smaller = |within: &&IdBitmap| self.graph.of_type(ty).nth(within.len()).is_some();
-        self.shown(match self.visibility.within().filter(is_smaller) {
-            Some(within) => {
-                let typed = self.candidates(within).filter_map(|id| Some((self.graph.type_of(id)?, id)));
+        let is_smaller = |scope: &&IdBitmap| self.graph.of_type(ty).nth(scope.len()).is_some();
+        self.filter_visible(match self.visibility.scope().filter(is_smaller) {
+            Some(scope) => {
+                let typed = self.candidates(scope).filter_map(|id| Some((self.graph.type_of(id)?, id)));
                 let mut found = Vec::from_iter(typed.filter(|(own, _)| own.is_a(ty)));
                 found.sort_unstable();
                 Either::Left(found.into_iter().map(|(_, id)| id))
@@ -166,9 +166,9 @@ impl View {
     }
 
     /// The stored objects that may be visible, and the computed ones.
-    fn candidates(&self, within: &IdBitmap) -> impl Iterator<Item = ObjectId> {
+    fn candidates(&self, scope: &IdBitmap) -> impl Iterator<Item = ObjectId> {
         let computed = (self.stored.next_id().0..self.graph.next_id().0).map(ObjectId);
-        within.iter().chain(computed.filter(|&id| self.graph.get(id).is_some()))
+        scope.iter().chain(computed.filter(|&id| self.graph.get(id).is_some()))
     }
 
     /// Whether the stored type is `ty` or a subtype, even if the object appears as a standard type.
@@ -182,23 +182,27 @@ impl View {
 
     /// The objects whose text in `role` is `text`.
     pub fn with_text<'a>(&'a self, role: RoleId, text: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
-        self.shown(self.graph.with_text(role, text)).filter(move |_| self.shows_role(role))
+        self.filter_visible(self.graph.with_text(role, text)).filter(move |_| self.shows_role(role))
     }
 
     /// The objects whose text in `role` starts with `prefix`.
     pub fn with_prefix<'a>(&'a self, role: RoleId, prefix: &'a str) -> impl Iterator<Item = ObjectId> + 'a {
-        self.shown(self.graph.with_prefix(role, prefix)).filter(move |_| self.shows_role(role))
+        self.filter_visible(self.graph.with_prefix(role, prefix)).filter(move |_| self.shows_role(role))
     }
 
     /// A weak pointer that identifies the snapshot, without keeping it alive.
-    pub fn snapshot(&self) -> std::sync::Weak<Graph> {
+    pub fn weak_snapshot(&self) -> std::sync::Weak<Graph> {
         Arc::downgrade(&self.stored)
     }
 
     /// The objects whose id, name or alias contains `folded`, and some false positives. `folded` must come from
     /// [`super::fold_case`].
-    pub fn may_contain(&self, folded: &str, budget: &Budget) -> Result<impl Iterator<Item = ObjectId>> {
-        Ok(self.shown(self.graph.may_contain(folded, budget)?.into_iter()))
+    pub fn substring_candidates(
+        &self,
+        folded: &str,
+        budget: &Budget,
+    ) -> Result<impl Iterator<Item = ObjectId>> {
+        Ok(self.filter_visible(self.graph.substring_candidates(folded, budget)?.into_iter()))
     }
 
     /// The steps that lead from an object to others. Some may lead only to hidden objects.
@@ -207,7 +211,7 @@ impl View {
     }
 
     /// Whether `holder` has a visible link to `target` in `role`. It does not scan the holder's list.
-    pub fn refers(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
+    pub fn has_link(&self, holder: ObjectId, role: RoleId, target: ObjectId) -> bool {
         self.graph.has_link(holder, role, target)
             && self.shows_role(role)
             && !self.hides(holder)
@@ -225,14 +229,14 @@ impl View {
         self.extensions || !role.is_extension()
     }
 
-    fn shown(&self, ids: impl Iterator<Item = ObjectId>) -> impl Iterator<Item = ObjectId> {
+    fn filter_visible(&self, ids: impl Iterator<Item = ObjectId>) -> impl Iterator<Item = ObjectId> {
         ids.filter(|&id| !self.hides(id))
     }
 }
 
 impl Objects for View {
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
-        self.head(id).map(|head| head.ty)
+        self.header(id).map(|header| header.ty)
     }
 
     fn owner_of(&self, id: ObjectId) -> Option<Owner> {
@@ -240,12 +244,12 @@ impl Objects for View {
     }
 
     fn fields(&self, id: ObjectId) -> &[Field] {
-        self.content(id).map_or(&[], |(_, fields)| fields)
+        self.type_and_fields(id).map_or(&[], |(_, fields)| fields)
     }
 
     fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
         let links = if self.shows_role(role) { self.graph.incoming_set(id) } else { &NO_LINKS };
-        self.shown(holders_in(links, role))
+        self.filter_visible(holders_in(links, role))
     }
 
     fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
@@ -260,5 +264,5 @@ impl Objects for View {
 /// Reduces an object to its standard type and fields. Extension roles sort after the standard ones.
 #[cold]
 fn standard_part(ty: TypeId, fields: &[Field]) -> (TypeId, &[Field]) {
-    (ty.standard(), &fields[..fields.partition_point(|field| !field.role.is_extension())])
+    (ty.standard_type(), &fields[..fields.partition_point(|field| !field.role.is_extension())])
 }

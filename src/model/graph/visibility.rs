@@ -6,8 +6,8 @@
 
 use std::sync::Arc;
 
-use super::closure::{self, Rule};
-use super::dependents::Needs;
+use super::closure::{self, ClosureRule};
+use super::dependents::DependencyRule;
 use super::{Graph, IdBitmap, IdSet, ObjectId, Objects};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -17,31 +17,33 @@ use crate::model::{Kind, RoleId, Step};
 #[derive(Clone, Default)]
 pub struct Visibility {
     /// Nothing outside this set is visible. `None` stands for all objects.
-    within: Option<Arc<IdBitmap>>,
+    scope: Option<Arc<IdBitmap>>,
     /// The objects that are hidden although they are in `scope`.
     hidden: Arc<IdBitmap>,
     /// Like `hidden`, for a reader without extensions. It also holds the children in extension roles, and whatever
     /// cannot be shown without them.
-    hidden_from_standard: Arc<IdBitmap>,
+    hidden_without_extensions: Arc<IdBitmap>,
 }
 
 impl Visibility {
     /// Shows the objects that are in `scope` and not `forbidden`, unless they cannot be shown without a hidden one.
     pub fn new(
         graph: &Graph,
-        within: Option<Arc<IdBitmap>>,
+        scope: Option<Arc<IdBitmap>>,
         forbidden: &IdBitmap,
         budget: &Budget,
     ) -> Result<Self> {
-        let empty = Self { within, ..Self::default() };
-        let suspects = match empty.within() {
-            Some(within) => {
-                budget.spend(within.len())?;
-                let rule = Unshowable { graph, within: Some(within) };
-                let is_suspect = |&id: &ObjectId| {
-                    forbidden.contains(id) || is_in_added_role(graph, id) || rule.follows(id, &empty.hidden)
+        let empty = Self { scope, ..Self::default() };
+        let to_check = match empty.scope() {
+            Some(scope) => {
+                budget.spend(scope.len())?;
+                let rule = HidingRule { graph, scope: Some(scope) };
+                let needs_check = |&id: &ObjectId| {
+                    forbidden.contains(id)
+                        || is_in_extension_role(graph, id)
+                        || rule.is_implied(id, &empty.hidden)
                 };
-                within.iter().filter(is_suspect).collect()
+                scope.iter().filter(needs_check).collect()
             }
             None => {
                 let roles = RoleId::all().filter(|role| role.is_extension() && role.kind() == Kind::Child);
@@ -51,12 +53,12 @@ impl Visibility {
                 forbidden.iter().chain(roles.flat_map(children)).collect()
             }
         };
-        empty.updated(graph, |id| forbidden.contains(id), suspects, budget)
+        empty.updated(graph, |id| forbidden.contains(id), to_check, budget)
     }
 
     /// Shows exactly these objects. They must include everything that they cannot be shown without.
     pub(super) fn only(objects: IdBitmap) -> Self {
-        Self { within: Some(Arc::new(objects)), ..Self::default() }
+        Self { scope: Some(Arc::new(objects)), ..Self::default() }
     }
 
     /// Returns the visibility in a later `graph`. The cost depends only on the size of the change.
@@ -66,20 +68,20 @@ impl Visibility {
     pub fn after_change(
         &self,
         graph: &Graph,
-        (within, moved): (Option<Arc<IdBitmap>>, &[ObjectId]),
+        (scope, moved): (Option<Arc<IdBitmap>>, &[ObjectId]),
         forbidden: &IdBitmap,
-        mut suspects: IdSet,
+        mut to_check: IdSet,
         budget: &Budget,
     ) -> Result<Self> {
-        let next = Self { within, ..self.clone() };
+        let next = Self { scope, ..self.clone() };
         for &id in moved {
-            suspects.insert(id);
+            to_check.insert(id);
             // An object that enters the scope can only reveal others, which matters only if some are hidden.
-            if !next.is_within(id) || !self.hidden_from_standard.is_empty() {
-                suspects.extend(Unshowable { graph, within: next.within() }.dependents(id));
+            if !next.is_in_scope(id) || !self.hidden_without_extensions.is_empty() {
+                to_check.extend(HidingRule { graph, scope: next.scope() }.dependents(id));
             }
         }
-        next.updated(graph, |id| forbidden.contains(id), suspects, budget)
+        next.updated(graph, |id| forbidden.contains(id), to_check, budget)
     }
 
     /// Also hides `more`, and whatever cannot be shown without them.
@@ -92,41 +94,42 @@ impl Visibility {
         self,
         graph: &Graph,
         is_forbidden: impl Fn(ObjectId) -> bool,
-        mut suspects: IdSet,
+        mut to_check: IdSet,
         budget: &Budget,
     ) -> Result<Self> {
-        let Self { within, mut hidden, mut hidden_from_standard } = self;
-        let rule = Unshowable { graph, within: within.as_deref() };
-        let is_forbidden = |id| is_forbidden(id) && rule.is_within(id);
-        suspects.extend(closure::update(&mut hidden, &rule, is_forbidden, suspects.clone(), budget)?);
-        let is_missed = |id| hidden.contains(id) || is_in_added_role(graph, id) && rule.is_within(id);
-        closure::update(&mut hidden_from_standard, &rule, is_missed, suspects, budget)?;
-        Ok(Self { within, hidden, hidden_from_standard })
+        let Self { scope, mut hidden, mut hidden_without_extensions } = self;
+        let rule = HidingRule { graph, scope: scope.as_deref() };
+        let is_forbidden = |id| is_forbidden(id) && rule.is_in_scope(id);
+        to_check.extend(closure::update(&mut hidden, &rule, is_forbidden, to_check.clone(), budget)?);
+        let is_missed = |id| hidden.contains(id) || is_in_extension_role(graph, id) && rule.is_in_scope(id);
+        closure::update(&mut hidden_without_extensions, &rule, is_missed, to_check, budget)?;
+        Ok(Self { scope, hidden, hidden_without_extensions })
     }
 
     /// The set outside which nothing is visible. `None` stands for all objects.
-    pub fn within(&self) -> Option<&IdBitmap> {
-        self.within.as_deref()
+    pub fn scope(&self) -> Option<&IdBitmap> {
+        self.scope.as_deref()
     }
 
     #[inline]
-    pub fn is_within(&self, id: ObjectId) -> bool {
-        self.within().is_none_or(|within| within.contains(id))
+    pub fn is_in_scope(&self, id: ObjectId) -> bool {
+        self.scope().is_none_or(|scope| scope.contains(id))
     }
 
     #[inline]
     pub(super) fn hides(&self, id: ObjectId, extensions: bool) -> bool {
-        !self.is_within(id) || if extensions { &self.hidden } else { &self.hidden_from_standard }.contains(id)
+        !self.is_in_scope(id)
+            || if extensions { &self.hidden } else { &self.hidden_without_extensions }.contains(id)
     }
 
-    pub(super) fn is_whole(&self) -> bool {
-        self.within.is_none() && self.hidden.is_empty()
+    pub(super) fn is_unrestricted(&self) -> bool {
+        self.scope.is_none() && self.hidden.is_empty()
     }
 
     /// The objects that are visible here and were not in `earlier`. The result may hold others too.
-    pub fn gains_since(&self, earlier: &Self, graph: &Graph) -> Vec<ObjectId> {
+    pub fn newly_visible_since(&self, earlier: &Self, graph: &Graph) -> Vec<ObjectId> {
         let mut gains = Vec::from_iter(earlier.hidden.difference(&self.hidden));
-        match (earlier.within(), self.within()) {
+        match (earlier.scope(), self.scope()) {
             (None, _) => {}
             (Some(earlier), Some(now)) => gains.extend(now.difference(earlier)),
             (Some(_), None) => gains.extend(graph.iter().map(|(id, _)| id)),
@@ -136,42 +139,42 @@ impl Visibility {
 
     /// About how much memory it holds.
     pub fn bytes(&self) -> usize {
-        self.within().map_or(0, IdBitmap::bytes) + self.hidden.bytes() + self.hidden_from_standard.bytes()
+        self.scope().map_or(0, IdBitmap::bytes) + self.hidden.bytes() + self.hidden_without_extensions.bytes()
     }
 }
 
-fn is_in_added_role(graph: &Graph, id: ObjectId) -> bool {
+fn is_in_extension_role(graph: &Graph, id: ObjectId) -> bool {
     graph.owner_of(id).is_some_and(|owner| owner.role.is_extension())
 }
 
 /// The rule that hides an object if its owner, an essential target, or every member of a required list is hidden.
-struct Unshowable<'a> {
+struct HidingRule<'a> {
     graph: &'a Graph,
-    within: Option<&'a IdBitmap>,
+    scope: Option<&'a IdBitmap>,
 }
 
-impl Unshowable<'_> {
-    fn is_within(&self, id: ObjectId) -> bool {
-        self.graph.type_of(id).is_some() && self.within.is_none_or(|within| within.contains(id))
+impl HidingRule<'_> {
+    fn is_in_scope(&self, id: ObjectId) -> bool {
+        self.graph.type_of(id).is_some() && self.scope.is_none_or(|scope| scope.contains(id))
     }
 }
 
-impl Rule for Unshowable<'_> {
-    fn follows(&self, id: ObjectId, hidden: &IdBitmap) -> bool {
-        let Some(ty) = self.graph.type_of(id).filter(|_| self.is_within(id)) else { return false };
-        let is_missing = |id| hidden.contains(id) || self.within.is_some_and(|within| !within.contains(id));
+impl ClosureRule for HidingRule<'_> {
+    fn is_implied(&self, id: ObjectId, hidden: &IdBitmap) -> bool {
+        let Some(ty) = self.graph.type_of(id).filter(|_| self.is_in_scope(id)) else { return false };
+        let is_missing = |id| hidden.contains(id) || self.scope.is_some_and(|scope| !scope.contains(id));
         let has_no_member = |&role: &RoleId| {
             let is_shown = |member| !hidden.contains(member);
-            let has_one = match self.within {
-                Some(within) => self.graph.follow_into(id, Step::Forward(role), within).any(is_shown),
+            let has_one = match self.scope {
+                Some(scope) => self.graph.follow_within(id, Step::Forward(role), scope).any(is_shown),
                 None => self.graph.targets(id, role).any(is_shown),
             };
             !has_one && self.graph.target(id, role).is_some()
         };
-        self.graph.needed_by(id).any(is_missing) || ty.required_lists().iter().any(has_no_member)
+        self.graph.prerequisites(id).any(is_missing) || ty.required_lists().iter().any(has_no_member)
     }
 
     fn dependents(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
-        Needs::to_be_shown(self.graph).dependents(id).filter(|&id| self.is_within(id))
+        DependencyRule::for_showing(self.graph).dependents(id).filter(|&id| self.is_in_scope(id))
     }
 }

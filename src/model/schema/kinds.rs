@@ -4,7 +4,7 @@
 use super::TypeId;
 use super::names::*;
 
-const VOCABULARY: [TypeId; 15] = [
+const REFERENCE_DATA: [TypeId; 15] = [
     Application_context,
     Approval_status,
     Cartesian_coordinate_space,
@@ -51,8 +51,8 @@ const STRUCTURAL: [TypeId; 11] = [
 
 impl TypeId {
     /// Whether this is reference data, which all files and projects share: a unit, a status, a date, an organization.
-    pub fn is_vocabulary(self) -> bool {
-        self.is_one_of(&VOCABULARY)
+    pub fn is_reference_data(self) -> bool {
+        self.is_one_of(&REFERENCE_DATA)
     }
 
     /// Whether such an object has no identity of its own and only describes another one, as a point or a value does.

@@ -126,19 +126,19 @@ impl RoleId {
     /// claims unites such sets, whereas any other list comes whole from one claim.
     #[inline]
     pub fn is_set(self) -> bool {
-        self.is_list() && !self.is_value()
+        self.is_list() && !self.is_value_reference()
     }
 
     /// Whether this is a reference whose targets are part of the holder's meaning, such as the start date of an
     /// effectivity. The schema marks these with `value="true"`.
-    pub fn is_value(self) -> bool {
+    pub fn is_value_reference(self) -> bool {
         self.row().is_value
     }
 
     /// Whether the holder cannot be shown without every target of this reference.
     #[inline]
     pub fn is_essential(self) -> bool {
-        self.kind() == Kind::Reference && (self.is_value() || self.is_required() && !self.is_many())
+        self.kind() == Kind::Reference && (self.is_value_reference() || self.is_required() && !self.is_many())
     }
 
     /// The types that a reference may name, or the declared type of a child.

@@ -26,7 +26,7 @@ impl TypeId {
     }
 
     /// Removes duplicates, and each type that is a subtype of another one in the list.
-    pub fn outermost(mut types: Vec<Self>) -> Vec<Self> {
+    pub fn most_general(mut types: Vec<Self>) -> Vec<Self> {
         types.sort_unstable();
         types.dedup_by(|later, earlier| later.is_a(*earlier));
         types
@@ -77,7 +77,7 @@ impl TypeId {
 
     /// This type if the standard defines it, and otherwise the nearest base type that it does define.
     #[inline]
-    pub fn standard(self) -> Self {
+    pub fn standard_type(self) -> Self {
         self.ancestry().find(|ty| !ty.is_extension()).unwrap_or(self)
     }
 

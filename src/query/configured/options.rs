@@ -30,7 +30,7 @@ impl Options {
                 options.expressions.insert(id, combine(&operation(view, id), &verdicts));
             }
             let before = options.chosen.len();
-            options.include(view, budget)?;
+            options.apply_inclusions(view, budget)?;
             if options.chosen.len() == before {
                 return Ok(options);
             }
@@ -48,7 +48,7 @@ impl Options {
 
     /// Applies each `Specification_inclusion` whose condition holds. An included expression adds its operands only if
     /// it is an `and`, since no other operation says which of them to choose.
-    fn include(&mut self, view: &View, budget: &Budget) -> Result<()> {
+    fn apply_inclusions(&mut self, view: &View, budget: &Budget) -> Result<()> {
         let mut included = IdSet::default();
         for inclusion in view.of_type(Specification_inclusion) {
             budget.spend(1)?;

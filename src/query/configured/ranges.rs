@@ -10,27 +10,28 @@ use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
 
 /// One end of a range. `None` is an open end. `Some(None)` is one that cannot be evaluated, such as an event.
-type End<T> = Option<Option<T>>;
+type RangeEnd<T> = Option<Option<T>>;
 
 /// Whether `value` lies in the range. Undecided if that depends on a missing value, or on an end that is unknown.
 pub fn within<T: Copy>(
     value: Option<T>,
-    [first, last]: [End<T>; 2],
+    [first, last]: [RangeEnd<T>; 2],
     order: impl Fn(&T, &T) -> Ordering,
 ) -> Verdict {
-    let keeps_to = |end: End<T>, beyond| end.map_or(Some(true), |end| Some(order(&value?, &end?) != beyond));
+    let keeps_to =
+        |end: RangeEnd<T>, beyond| end.map_or(Some(true), |end| Some(order(&value?, &end?) != beyond));
     all_of([keeps_to(first, Ordering::Less), keeps_to(last, Ordering::Greater)])
 }
 
 /// Parses a day such as `2024-03-01`, and ignores a time or zone after it.
-pub fn day(text: &str) -> Option<Date> {
+pub fn parse_day(text: &str) -> Option<Date> {
     let (day, rest) = text.trim().split_at_checked("2024-03-01".len())?;
     day.parse().ok().filter(|_| rest.is_empty() || rest.starts_with(['T', ' ', 'Z', '+', '-']))
 }
 
 /// Returns the first and last day of an `Effectivity`. If it has one end and a `Period`, the other end is computed.
-pub fn period(view: &View, effectivity: ObjectId) -> [End<Date>; 2] {
-    let end = |role| view.target(effectivity, role).map(|end| day(view.text(end, Date_time::Date)?));
+pub fn period(view: &View, effectivity: ObjectId) -> [RangeEnd<Date>; 2] {
+    let end = |role| view.target(effectivity, role).map(|end| parse_day(view.text(end, Date_time::Date)?));
     let length = view.target(effectivity, Effectivity::Period).map(|duration| span(view, duration));
     match (end(Effectivity::Start_definition), end(Effectivity::End_definition), length) {
         (Some(first), None, Some(length)) => {

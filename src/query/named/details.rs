@@ -3,7 +3,7 @@
 //! Owners, required references and values are not listed: every reply has those.
 
 use crate::model::names::*;
-use crate::query::path::{back, owned, to};
+use crate::query::path::{back, children_of_type, to};
 use crate::query::{Move, Path};
 
 pub fn addresses() -> [Path; 1] {
@@ -105,13 +105,13 @@ pub fn property_value() -> [Path; 2] {
 }
 
 /// From a request, an order or the like to its dates, people, approvals, documents and properties.
-pub fn record() -> [Path; 6] {
+pub fn administrative_data() -> [Path; 6] {
     [
         Path::select(dates()),
         Path::select(back([Person_organization_assignment::Is_applied_to])),
         Path::select(back([Approval::Is_applied_to])).then(approval()),
-        Path::select(owned(Document_assignment)),
-        Path::select(owned(Simple_property_value)),
+        Path::select(children_of_type(Document_assignment)),
+        Path::select(children_of_type(Simple_property_value)),
         Path::select(property_associations()),
     ]
 }

@@ -6,7 +6,7 @@
 //! - `details`: the paths that several queries share.
 //! - `describe`: the Markdown for the reference page.
 
-mod answers;
+mod algorithms;
 mod change;
 mod describe;
 mod details;
@@ -20,36 +20,36 @@ use crate::model::{RoleId, TypeId};
 /// The arguments of a named query: pairs of a parameter's name, as the WSDL spells it, and a value.
 pub type Arguments<'a> = &'a [(&'a str, &'a str)];
 
-static DEFINITIONS: LazyLock<Vec<Definition>> = LazyLock::new(|| {
-    let extensions = change::queries().into_iter().chain(answers::queries());
-    let extensions = extensions.map(|query| Definition { is_extension: true, ..query });
+static DEFINITIONS: LazyLock<Vec<QueryDefinition>> = LazyLock::new(|| {
+    let extensions = change::queries().into_iter().chain(algorithms::queries());
+    let extensions = extensions.map(|query| QueryDefinition { is_extension: true, ..query });
     pdtnet::queries().into_iter().chain(extensions).collect()
 });
 
 /// The definition of one named query: its name, its parameters, and the paths or the algorithm that it runs.
-pub struct Definition {
-    pub name: Name,
+pub struct QueryDefinition {
+    pub name: Spellings,
     pub is_extension: bool,
     /// What it selects, for the reference page.
     summary: &'static str,
     parameters: Vec<Parameter>,
     pub(super) paths: Vec<Path>,
     /// For each type, by index, whether one of the paths can start from it.
-    starts: OnceLock<Box<[bool]>>,
+    is_start_type: OnceLock<Box<[bool]>>,
     /// Present for a query that runs an algorithm instead of paths.
-    pub(super) algorithm: Option<answers::Algorithm>,
+    pub(super) algorithm: Option<algorithms::AlgorithmDefinition>,
 }
 
 /// The two spellings of a query's or a parameter's name: in the WSDL, and in the standard's text.
 #[derive(Clone, Copy)]
-pub struct Name {
+pub struct Spellings {
     pub published: &'static str,
-    in_text: &'static str,
+    in_standard: &'static str,
 }
 
 /// A parameter as the reader of a request needs to know it.
 pub struct ParameterName {
-    pub name: Name,
+    pub name: Spellings,
     pub repeats: bool,
     /// Whether the WSDL has it. Some parameters are only in the standard's text.
     pub is_published: bool,
@@ -57,43 +57,43 @@ pub struct ParameterName {
 
 /// A parameter of a named query, and how its value filters the objects.
 struct Parameter {
-    name: Name,
-    test: Test,
+    name: Spellings,
+    kind: ParameterKind,
     /// The moves from an object that the query finds to the object that is tested. Empty if they are the same.
-    way: Vec<Move>,
+    moves: Vec<Move>,
     is_published: bool,
 }
 
 /// What the value of a parameter is compared with.
 #[derive(Clone, Copy, PartialEq)]
-enum Test {
+enum ParameterKind {
     Text(&'static [RoleId]),
     /// An id, and the name of the parameter that gives its scope.
     Id(RoleId, &'static str),
     /// A text that may have translations, and the name of the parameter that gives its language.
-    Local(RoleId, &'static str),
+    LocalizedText(RoleId, &'static str),
     Uid,
     Uids,
     /// Nothing: the query's algorithm reads the value. `meaning` is the text for the reference page.
-    Own {
+    ForAlgorithm {
         meaning: &'static str,
         repeats: bool,
     },
 }
 
-impl Name {
+impl Spellings {
     const fn new(name: &'static str) -> Self {
-        Self { published: name, in_text: name }
+        Self { published: name, in_standard: name }
     }
 
     /// Whether `name` is either spelling. Case is ignored: the text writes in lower case what the WSDL capitalizes.
     #[inline]
-    pub fn is(self, name: &str) -> bool {
-        name.eq_ignore_ascii_case(self.published) || name.eq_ignore_ascii_case(self.in_text)
+    pub fn matches(self, name: &str) -> bool {
+        name.eq_ignore_ascii_case(self.published) || name.eq_ignore_ascii_case(self.in_standard)
     }
 }
 
-impl Definition {
+impl QueryDefinition {
     pub fn all() -> &'static [Self] {
         &DEFINITIONS
     }
@@ -105,15 +105,18 @@ impl Definition {
 
     /// Finds a query by name, with or without the ending `_query`, which the standard's own examples drop.
     pub fn named(name: &str) -> Option<&'static Self> {
-        let find = |name: &str| Self::all().iter().find(|query| query.name.is(name));
+        let find = |name: &str| Self::all().iter().find(|query| query.name.matches(name));
         find(name).or_else(|| find(&format!("{name}_query")))
     }
 
     /// Lists the parameters, including scopes and languages, in the order of the WSDL.
     pub fn parameter_names(&self) -> impl Iterator<Item = ParameterName> {
         self.parameters.iter().flat_map(|parameter| {
-            let names = std::iter::once(parameter.name).chain(parameter.qualifier().map(Name::new));
-            let repeats = matches!(parameter.test, Test::Uids | Test::Own { repeats: true, .. });
+            let names = std::iter::once(parameter.name).chain(parameter.qualifier().map(Spellings::new));
+            let repeats = matches!(
+                parameter.kind,
+                ParameterKind::Uids | ParameterKind::ForAlgorithm { repeats: true, .. }
+            );
             let is_published = parameter.is_published;
             names.map(move |name| ParameterName { name, repeats, is_published })
         })
@@ -121,8 +124,8 @@ impl Definition {
 
     #[inline]
     pub(super) fn can_start_at(&self, ty: TypeId) -> bool {
-        let is_start = |ty| self.paths.iter().any(|path| path.go.can_start_at(ty));
-        self.starts.get_or_init(|| TypeId::all().map(is_start).collect())[ty.index()]
+        let is_start = |ty| self.paths.iter().any(|path| path.movement.can_start_at(ty));
+        self.is_start_type.get_or_init(|| TypeId::all().map(is_start).collect())[ty.index()]
     }
 
     pub(super) fn predicates<'a>(
@@ -134,22 +137,22 @@ impl Definition {
 
     fn new(name: &'static str, summary: &'static str) -> Self {
         Self {
-            name: Name::new(name),
+            name: Spellings::new(name),
             is_extension: false,
             summary,
             parameters: Vec::new(),
             paths: Vec::new(),
-            starts: OnceLock::new(),
+            is_start_type: OnceLock::new(),
             algorithm: None,
         }
     }
 
-    fn in_text(mut self, name: &'static str) -> Self {
-        self.name.in_text = name;
+    fn spelt_in_standard(mut self, name: &'static str) -> Self {
+        self.name.in_standard = name;
         self
     }
 
-    fn by(mut self, parameters: impl IntoIterator<Item = Parameter>) -> Self {
+    fn with_parameters(mut self, parameters: impl IntoIterator<Item = Parameter>) -> Self {
         self.parameters.extend(parameters);
         self
     }
@@ -162,30 +165,30 @@ impl Definition {
 
 /// A step that keeps the objects of a type that match the parameters.
 fn find_all(ty: TypeId) -> Path {
-    Path::find(Move::Stay).only(Predicate::is(ty))
+    Path::select_matching(Move::Stay).filter(Predicate::is(ty))
 }
 
 impl Parameter {
-    fn new(name: &'static str, test: Test) -> Self {
-        Self { name: Name::new(name), test, way: Vec::new(), is_published: true }
+    fn new(name: &'static str, test: ParameterKind) -> Self {
+        Self { name: Spellings::new(name), kind: test, moves: Vec::new(), is_published: true }
     }
 
     /// A parameter with the name of the attribute that it tests.
     fn text(roles: &'static [RoleId]) -> Self {
-        Self::new(roles[0].name(), Test::Text(roles))
+        Self::new(roles[0].name(), ParameterKind::Text(roles))
     }
 
     fn id(role: RoleId) -> Self {
-        Self::new(role.name(), Test::Id(role, "Id_scope"))
+        Self::new(role.name(), ParameterKind::Id(role, "Id_scope"))
     }
 
     fn name(role: RoleId) -> Self {
-        Self::new(role.name(), Test::Local(role, "Name_language"))
+        Self::new(role.name(), ParameterKind::LocalizedText(role, "Name_language"))
     }
 
     /// Makes the parameter test the object that these moves lead to.
-    fn at(self, way: impl Into<Vec<Move>>) -> Self {
-        Self { way: way.into(), ..self }
+    fn on_related(self, moves: impl Into<Vec<Move>>) -> Self {
+        Self { moves: moves.into(), ..self }
     }
 
     fn published_as(mut self, name: &'static str) -> Self {
@@ -193,8 +196,8 @@ impl Parameter {
         self
     }
 
-    fn in_text(mut self, name: &'static str) -> Self {
-        self.name.in_text = name;
+    fn spelt_in_standard(mut self, name: &'static str) -> Self {
+        self.name.in_standard = name;
         self
     }
 
@@ -204,8 +207,8 @@ impl Parameter {
 
     /// Returns the name of the parameter that gives this one's scope or language.
     fn qualifier(&self) -> Option<&'static str> {
-        match self.test {
-            Test::Id(_, name) | Test::Local(_, name) => Some(name),
+        match self.kind {
+            ParameterKind::Id(_, name) | ParameterKind::LocalizedText(_, name) => Some(name),
             _ => None,
         }
     }
@@ -221,13 +224,13 @@ impl Parameter {
         let given = |name| values(name).find(|value| !value.is_empty());
         let qualifier = self.qualifier().and_then(given);
         let value = given(self.name.published).or(qualifier.and(Some("*")));
-        let test = match self.test {
-            Test::Text(roles) => Predicate::matches(roles.to_vec(), value?, None),
-            Test::Id(role, _) => Predicate::identifier(vec![role], value?, qualifier),
-            Test::Local(role, _) => Predicate::matches(vec![role], value?, qualifier),
-            Test::Uid | Test::Uids => Predicate::uids(values(self.name.published)),
-            Test::Own { .. } => return None,
+        let test = match self.kind {
+            ParameterKind::Text(roles) => Predicate::matches(roles.to_vec(), value?, None),
+            ParameterKind::Id(role, _) => Predicate::identifier(vec![role], value?, qualifier),
+            ParameterKind::LocalizedText(role, _) => Predicate::matches(vec![role], value?, qualifier),
+            ParameterKind::Uid | ParameterKind::Uids => Predicate::uids(values(self.name.published)),
+            ParameterKind::ForAlgorithm { .. } => return None,
         };
-        Some(self.way.iter().rfold(test, |test, go| Predicate::related(go.clone(), test)))
+        Some(self.moves.iter().rfold(test, |test, movement| Predicate::related(movement.clone(), test)))
     }
 }

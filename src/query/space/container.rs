@@ -2,22 +2,22 @@
 
 use foldhash::HashMap;
 
-use super::{Hit, Space};
+use super::{DesignSpaceResult, Hit};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::model::geometry::{Placement, Vector};
 use crate::model::graph::Value::Reference;
-use crate::model::graph::product::Product;
-use crate::model::graph::{Computed, IdSet, ObjectId, Objects, Value, View};
+use crate::model::graph::product::ProductStructure;
+use crate::model::graph::{ComputedObjects, IdSet, ObjectId, Objects, Value, View};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
 /// The id of a container's item, version, definition and model.
 const NAME: &str = "design space";
 
-impl Space {
+impl DesignSpaceResult {
     /// Returns a view that has one virtual container for each searched assembly, and the objects to select in it.
-    pub fn as_objects(&self, budget: &Budget) -> Result<(View, IdSet)> {
+    pub fn to_virtual_containers(&self, budget: &Budget) -> Result<(View, IdSet)> {
         let mut computed = self.view.begin_computed();
         let unit = computed.add(None, Unit, [(Unit::Unit_name, text("millimetre"))]);
         let units = [(Cartesian_coordinate_space::Unit_of_values, Reference(unit))];
@@ -26,7 +26,7 @@ impl Space {
             coordinates: computed.add(None, Cartesian_coordinate_space_3d, units),
             computed,
             selected: IdSet::default(),
-            paths: HashMap::default(),
+            specified_instances: HashMap::default(),
             models: HashMap::default(),
             vectors: HashMap::default(),
         };
@@ -46,11 +46,11 @@ impl Space {
 /// A builder of the computed objects of virtual containers. It reuses those that several hits share.
 struct Builder<'a> {
     view: &'a View,
-    computed: Computed,
+    computed: ComputedObjects,
     selected: IdSet,
     coordinates: ObjectId,
     /// The specified instances made so far, by assembly, upper usage and related instance.
-    paths: HashMap<[ObjectId; 3], ObjectId>,
+    specified_instances: HashMap<[ObjectId; 3], ObjectId>,
     /// The geometric models made so far, by definition.
     models: HashMap<ObjectId, ObjectId>,
     vectors: HashMap<(TypeId, [u64; 3]), ObjectId>,
@@ -76,7 +76,8 @@ impl Builder<'_> {
     /// Adds a usage of the hit to `container`, whose geometric model is `outer`.
     fn usage(&mut self, root: ObjectId, container: ObjectId, outer: ObjectId, hit: &Hit) {
         let path = hit.instances.iter().copied();
-        let Some(instance) = path.reduce(|upper, related| self.specified([root, upper, related])) else {
+        let Some(instance) = path.reduce(|upper, related| self.specified_instance([root, upper, related]))
+        else {
             return;
         };
         let inner = self.models.get(&hit.definition).copied().unwrap_or_else(|| {
@@ -100,8 +101,8 @@ impl Builder<'_> {
         self.selected.extend([usage, instance, placement, hit.definition]);
     }
 
-    fn specified(&mut self, key @ [root, upper, related]: [ObjectId; 3]) -> ObjectId {
-        *self.paths.entry(key).or_insert_with(|| {
+    fn specified_instance(&mut self, key @ [root, upper, related]: [ObjectId; 3]) -> ObjectId {
+        *self.specified_instances.entry(key).or_insert_with(|| {
             let values = [
                 (
                     Specified_instance::Id,

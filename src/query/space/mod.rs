@@ -16,11 +16,11 @@ use rstar::{AABB, RTree};
 
 pub use region::{Region, read_corners, read_distance};
 
-use super::tree::{self, Tree};
+use super::tree::{self, StructureTree};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::model::geometry::{BoundingBox, Placement};
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{IdSet, ObjectId, Objects, View, depth_first};
 use crate::model::names::*;
 
@@ -31,7 +31,7 @@ const TOLERANCE: f64 = 1e-6;
 const LARGEST_COORDINATE: f64 = 1e50;
 
 /// The result of a search in design space.
-pub struct Space {
+pub struct DesignSpaceResult {
     pub view: View,
     /// Each assembly that was searched, with what was found in the order of its tree.
     pub assemblies: Vec<(ObjectId, Vec<Hit>)>,
@@ -50,7 +50,7 @@ pub struct Hit {
 
 /// One row of the expanded assembly, with its placement and box in the coordinates of the assembly.
 #[derive(Clone, Copy)]
-struct Place {
+struct PlacedRow {
     definition: ObjectId,
     instance: Option<ObjectId>,
     placement: Placement,
@@ -59,9 +59,9 @@ struct Place {
     is_centre: bool,
 }
 
-impl Space {
+impl DesignSpaceResult {
     /// Searches the assemblies in `roots`, or else every assembly that nothing uses.
-    pub fn new(
+    pub fn search(
         view: View,
         roots: Option<IdSet>,
         region: &Region,
@@ -70,9 +70,10 @@ impl Space {
     ) -> Result<Self> {
         region.check()?;
         budget.require_heavy()?;
-        let is_top = |&id: &ObjectId| view.usages(id).next().is_some() && view.uses(id).next().is_none();
+        let is_top =
+            |&id: &ObjectId| view.usages(id).next().is_some() && view.where_used(id).next().is_none();
         let parts = region.part.as_ref().map(|id| tree::nodes_with_id(&view, id)).transpose()?;
-        let parents = |node| view.uses(node).filter_map(|usage| view.owner(usage));
+        let parents = |node| view.where_used(node).filter_map(|usage| view.owner(usage));
         let above = parts
             .as_ref()
             .map(|parts| IdSet::from_iter(depth_first(parts.iter().copied(), parents).finished));
@@ -89,10 +90,11 @@ impl Space {
             (None, None) => view.of_type(Design_discipline_item_definition).filter(is_top).collect(),
         };
         let parts = parts.into_iter().flatten().collect();
-        let mut search = Search { region, parts, budget, has_centre: false, has_geometry: false, rows: 0 };
+        let mut search =
+            Search { region, parts, budget, has_centre: false, has_geometry: false, total_path_length: 0 };
         let mut assemblies = Vec::new();
         for root in roots {
-            let tree = Tree::below(view.clone(), root, levels, budget)?;
+            let tree = StructureTree::below(view.clone(), root, levels, budget)?;
             assemblies.push((root, search.hits(&tree)?));
         }
         match &region.part {
@@ -117,19 +119,19 @@ struct Search<'a> {
     has_centre: bool,
     has_geometry: bool,
     /// The sum of the path lengths of all hits so far. It counts against `limits.expanded_rows`.
-    rows: usize,
+    total_path_length: usize,
 }
 
 impl Search<'_> {
     /// Searches one assembly. It walks the tree twice, so that it keeps only a box for each row, and a path only for
     /// each hit.
-    fn hits(&mut self, tree: &Tree) -> Result<Vec<Hit>> {
+    fn hits(&mut self, tree: &StructureTree) -> Result<Vec<Hit>> {
         let (mut centres, mut others, mut has_centre) = (Vec::new(), Vec::new(), false);
-        self.visit(tree, |row, place, _| {
-            has_centre |= place.is_centre;
-            match place.bounds {
-                Some(bounds) if place.is_centre => centres.push(bounds),
-                Some(bounds) if place.instance.is_some() => {
+        self.visit(tree, |row, placed, _| {
+            has_centre |= placed.is_centre;
+            match placed.bounds {
+                Some(bounds) if placed.is_centre => centres.push(bounds),
+                Some(bounds) if placed.instance.is_some() => {
                     others.push(GeomWithData::new(Rectangle::from_corners(bounds.min, bounds.max), row));
                 }
                 _ => {}
@@ -140,21 +142,21 @@ impl Search<'_> {
         self.has_geometry |= !centres.is_empty();
         let found = self.locate(&RTree::bulk_load(others), &centres)?;
 
-        let (mut hits, mut rows) = (Vec::new(), self.rows);
-        self.visit(tree, |row, place, above| {
-            let Some((&gap, bounds)) = found.get(&row).zip(place.bounds) else { return Ok(()) };
+        let (mut hits, mut rows) = (Vec::new(), self.total_path_length);
+        self.visit(tree, |row, placed, above| {
+            let Some((&gap, bounds)) = found.get(&row).zip(placed.bounds) else { return Ok(()) };
             rows += above.len();
             self.budget.check_rows(rows)?;
             hits.push(Hit {
-                definition: place.definition,
-                instances: above.iter().chain([place]).filter_map(|place| place.instance).collect(),
-                placement: place.placement,
+                definition: placed.definition,
+                instances: above.iter().chain([placed]).filter_map(|placed| placed.instance).collect(),
+                placement: placed.placement,
                 bounds,
                 distance: self.region.part.as_ref().map(|_| gap),
             });
             Ok(())
         })?;
-        self.rows = rows;
+        self.total_path_length = rows;
         Ok(hits)
     }
 
@@ -164,12 +166,12 @@ impl Search<'_> {
         index: &RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>,
         centres: &[BoundingBox],
     ) -> Result<BTreeMap<usize, f64>> {
-        let zone = self.region.zone();
-        let centres = if self.region.part.is_some() { centres } else { zone.as_slice() };
+        let search_box = self.region.search_box();
+        let centres = if self.region.part.is_some() { centres } else { search_box.as_slice() };
         let reach = self.region.distance.unwrap_or_default() + TOLERANCE;
-        let is_in_zone = |bounds: &BoundingBox| match zone {
-            Some(zone) if self.region.wholly_inside => zone.grown(TOLERANCE).contains(bounds),
-            Some(zone) => zone.distance_to(bounds) <= TOLERANCE,
+        let is_in_box = |bounds: &BoundingBox| match search_box {
+            Some(search_box) if self.region.wholly_inside => search_box.grown(TOLERANCE).contains(bounds),
+            Some(search_box) => search_box.distance_to(bounds) <= TOLERANCE,
             None => true,
         };
         let mut found = BTreeMap::new();
@@ -180,7 +182,7 @@ impl Search<'_> {
                 self.budget.spend(1)?;
                 let bounds = BoundingBox { min: entry.geom().lower(), max: entry.geom().upper() };
                 let gap = centre.distance_to(&bounds);
-                if gap <= reach && is_in_zone(&bounds) {
+                if gap <= reach && is_in_box(&bounds) {
                     let nearest = found.entry(entry.data).or_insert(gap);
                     *nearest = gap.min(*nearest);
                 }
@@ -190,36 +192,40 @@ impl Search<'_> {
     }
 
     /// Calls `take` with the number of each row, the row, and the rows on the path above it.
-    fn visit(&self, tree: &Tree, mut take: impl FnMut(usize, &Place, &[Place]) -> Result<()>) -> Result<()> {
+    fn visit(
+        &self,
+        tree: &StructureTree,
+        mut take: impl FnMut(usize, &PlacedRow, &[PlacedRow]) -> Result<()>,
+    ) -> Result<()> {
         let view = &tree.view;
         let (mut boxes, mut placements) = (HashMap::default(), HashMap::default());
-        let mut path: Vec<Place> = Vec::new();
+        let mut path: Vec<PlacedRow> = Vec::new();
         for (number, row) in tree.rows().enumerate().filter(|(_, row)| !row.is_cycle) {
             self.budget.spend(1)?;
             path.truncate(row.level);
             let own =
                 row.usage.and_then(|usage| *placements.entry(usage).or_insert_with(|| view.placement(usage)));
             let above = path.last().map_or(Placement::IDENTITY, |above| above.placement);
-            let placement = own.map_or(above, |own| above.then(&own));
+            let placement = own.map_or(above, |own| above.compose(&own));
             let instance = row.usage.and_then(|usage| view.instance(usage));
             let is_meant =
                 |id| instance.and_then(|instance| view.text(instance, Item_instance::Id)) == Some(id);
             let bounds = *boxes.entry(row.node).or_insert_with(|| view.bounding_box(row.node));
-            let place = Place {
+            let placed = PlacedRow {
                 definition: row.node,
                 instance,
                 placement,
-                bounds: bounds.map(|bounds| bounds.placed(&placement)).filter(is_sane),
+                bounds: bounds.map(|bounds| bounds.transformed(&placement)).filter(is_indexable),
                 is_centre: path.last().is_some_and(|above| above.is_centre)
                     || self.parts.contains(row.node) && self.region.instance.as_deref().is_none_or(is_meant),
             };
-            take(number, &place, &path)?;
-            path.push(place);
+            take(number, &placed, &path)?;
+            path.push(placed);
         }
         Ok(())
     }
 }
 
-fn is_sane(bounds: &BoundingBox) -> bool {
+fn is_indexable(bounds: &BoundingBox) -> bool {
     bounds.min.iter().chain(&bounds.max).all(|coordinate| coordinate.abs() < LARGEST_COORDINATE)
 }

@@ -34,7 +34,7 @@ impl Region {
         Err(Error::invalid(fault))
     }
 
-    pub(super) fn zone(&self) -> Option<BoundingBox> {
+    pub(super) fn search_box(&self) -> Option<BoundingBox> {
         BoundingBox::around(self.corners?)
     }
 }

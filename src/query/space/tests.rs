@@ -1,14 +1,14 @@
 //! Checks the search against a naive one, which tries every pair of occurrences and moves every corner level by level.
 
-use super::{Region, Space};
+use super::{DesignSpaceResult, Region};
 use crate::base::budget::Budget;
 use crate::base::limits::Limits;
 use crate::model::draft::Draft;
 use crate::model::geometry::{BoundingBox, Placement, Vector};
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{IdSet, ObjectId, Objects};
 use crate::model::names::*;
-use crate::testing::random::Dice;
+use crate::testing::random::SeededRng;
 use crate::testing::view_of;
 
 const PARTS: usize = 9;
@@ -27,27 +27,26 @@ struct Occurrence {
     bounds: BoundingBox,
 }
 
-fn point(dice: &mut Dice, size: usize) -> Vector {
-    [(); 3].map(|()| dice.below(200 * size) as f64 / 100.0 - size as f64)
+fn point(rng: &mut SeededRng, size: usize) -> Vector {
+    [(); 3].map(|()| rng.below(200 * size) as f64 / 100.0 - size as f64)
 }
 
 /// A part uses only later ones, so the first is the top.
-fn assembly(dice: &mut Dice, draft: &mut Draft) -> Vec<Part> {
+fn assembly(rng: &mut SeededRng, draft: &mut Draft) -> Vec<Part> {
     let mut parts = Vec::new();
     for number in 0..PARTS {
         let item = draft.root(Item).set(Item::Id, number.to_string()).id();
         let version = draft.child(item, Item_version).id();
         let definition = draft.child(version, Assembly_definition).id();
-        let bounds = BoundingBox::around([point(dice, 20), point(dice, 20)]).filter(|_| !dice.one_in(4));
+        let bounds = BoundingBox::around([point(rng, 20), point(rng, 20)]).filter(|_| !rng.one_in(4));
         bounds.inspect(|bounds| draft.bounding_box(definition, bounds));
         parts.push(Part { definition, bounds, children: Vec::new() });
     }
     for number in 0..PARTS - 1 {
-        for _ in 0..if number == 0 { 5 } else { dice.below(4) } {
-            let child = number + 1 + dice.below(PARTS - number - 1);
+        for _ in 0..if number == 0 { 5 } else { rng.below(4) } {
+            let child = number + 1 + rng.below(PARTS - number - 1);
             let (outer, inner) = (parts[number].definition, parts[child].definition);
-            let placement =
-                Placement::from_z_and_x(point(dice, 50), Some(point(dice, 1)), Some(point(dice, 1)));
+            let placement = Placement::from_z_and_x(point(rng, 50), Some(point(rng, 1)), Some(point(rng, 1)));
             let (instance, placed) =
                 (draft.child(inner, Single_instance).id(), draft.placement(outer, inner, &placement));
             let usage = draft.usage(outer, Next_higher_assembly, instance);
@@ -88,17 +87,17 @@ fn gap(a: &BoundingBox, b: &BoundingBox) -> f64 {
 fn the_search_equals_brute_force_on_random_assemblies() {
     let (mut found, mut passed_over, mut refused) = (0, 0, 0);
     for seed in 0..300 {
-        let (mut dice, mut draft, mut all) = (Dice(seed), Draft::default(), Vec::new());
-        let parts = assembly(&mut dice, &mut draft);
+        let (mut rng, mut draft, mut all) = (SeededRng(seed), Draft::default(), Vec::new());
+        let parts = assembly(&mut rng, &mut draft);
         expand(&parts, &[], &mut all);
-        let centre = (!dice.one_in(3)).then(|| 1 + dice.below(PARTS - 1));
-        let corners = (centre.is_none() || dice.one_in(3)).then(|| [(); 2].map(|()| point(&mut dice, 120)));
+        let centre = (!rng.one_in(3)).then(|| 1 + rng.below(PARTS - 1));
+        let corners = (centre.is_none() || rng.one_in(3)).then(|| [(); 2].map(|()| point(&mut rng, 120)));
         let region = Region {
             part: centre.map(|number| number.to_string()),
             instance: None,
-            distance: centre.map(|_| dice.below(40) as f64),
+            distance: centre.map(|_| rng.below(40) as f64),
             corners,
-            wholly_inside: corners.is_some() && dice.one_in(2),
+            wholly_inside: corners.is_some() && rng.one_in(2),
         };
 
         let is_centre = |one: &&Occurrence| centre.is_some_and(|centre| one.parts.contains(&centre));
@@ -115,7 +114,7 @@ fn the_search_equals_brute_force_on_random_assemblies() {
         let expected = Vec::from_iter(others.iter().filter(|one| is_near(one) && is_inside(one)));
 
         let (roots, budget) = (IdSet::from_iter([parts[0].definition]), Budget::new(&Limits::default()));
-        let outcome = Space::new(view_of(draft), Some(roots), &region, usize::MAX, &budget);
+        let outcome = DesignSpaceResult::search(view_of(draft), Some(roots), &region, usize::MAX, &budget);
         assert_eq!(outcome.is_err(), centre.is_some() && centres.is_empty(), "seed {seed}");
         let Ok(space) = outcome else {
             refused += 1;
@@ -125,7 +124,7 @@ fn the_search_equals_brute_force_on_random_assemblies() {
         let paths = Vec::from_iter(hits.iter().map(|hit| &hit.instances));
         assert_eq!(paths, Vec::from_iter(expected.iter().map(|one| &one.instances)), "seed {seed}");
 
-        let (view, selected) = space.as_objects(&budget).unwrap();
+        let (view, selected) = space.to_virtual_containers(&budget).unwrap();
         let usages =
             Vec::from_iter(selected.iter().filter(|&id| view.is_a(id, Assembly_component_relationship)));
         assert_eq!(usages.len(), expected.len());

@@ -12,10 +12,10 @@ use crate::model::draft::Draft;
 use crate::model::graph::{Objects, Selection, View};
 use crate::model::names::*;
 use crate::query::configured::Conditions;
-use crate::query::outline::{Outline, Side};
+use crate::query::detached::{ComparisonSide, DetachedStructure};
 use crate::query::run;
-use crate::query::tree::{Tree, nodes_with_id};
-use crate::service::subscriptions::{List, Request};
+use crate::query::tree::{StructureTree, nodes_with_id};
+use crate::service::subscriptions::{Request, SubscriptionList};
 use crate::testing::{catalogue, view_of};
 
 /// More items than a light budget has steps.
@@ -78,7 +78,7 @@ fn a_long_cycle_ends_and_is_paid_for() {
     assert_eq!(size(&request, &Budget::new(&Limits::default())).unwrap(), 5 * ITEMS + 1);
 
     let light = Budget::light(&Limits::default());
-    assert!(size(&request, &light).is_err() && light.is_overrun());
+    assert!(size(&request, &light).is_err() && light.exceeds_light_limit());
 
     let error =
         size(&request, &Budget::new(&Limits { query_seconds: 0.0, ..Limits::default() })).unwrap_err();
@@ -113,7 +113,11 @@ fn conditions_cost_the_assembly_and_not_the_store() {
     let conditions = Conditions { date: Some("2026-01-01".to_owned()), ..Conditions::default() };
     let [small, large] = steps(|view, budget| {
         let lowest = format!("P-{}.", view.of_type(Item).count() / 20);
-        Outline::of_side(view, &Side { name: lowest, conditions: conditions.clone() }, budget)
+        DetachedStructure::of_side(
+            view,
+            &ComparisonSide { name: lowest, conditions: conditions.clone() },
+            budget,
+        )
     });
     assert!(small > 10 && large == small, "{small} and {large} steps");
 }
@@ -121,14 +125,14 @@ fn conditions_cost_the_assembly_and_not_the_store() {
 #[test]
 fn a_subscription_to_a_standard_part_does_not_cost_its_uses() {
     let request = Request::Add(vec!["screw".to_owned()]);
-    let [small, large] = steps(|view, budget| List::default().answer(&request, view, 1, budget));
+    let [small, large] = steps(|view, budget| SubscriptionList::default().apply(&request, view, 1, budget));
     assert!(small > 0 && large == small, "{small} and {large} steps");
 }
 
 #[test]
 fn a_tree_pays_for_the_levels_that_it_only_counts() {
     let [small, large] =
-        steps(|view, budget| Tree::below(view.clone(), nodes_with_id(view, "P-0.")?[0], 0, budget));
+        steps(|view, budget| StructureTree::below(view.clone(), nodes_with_id(view, "P-0.")?[0], 0, budget));
     assert!(small >= 1000 && (10_000..=11 * small).contains(&large), "{small} and {large} steps");
 }
 

@@ -35,7 +35,7 @@ fn chain(text: &str) -> String {
         let next = if rest.is_empty() { Vec::new() } else { lines("Next_query", rest) };
         let inner = levels.chain(next).chain(arguments.into_iter().map(tag));
         let inner: Vec<_> = inner.map(|line| format!("  {line}")).collect();
-        let is_extension = super::named::Definition::named(name).is_some_and(|query| query.is_extension);
+        let is_extension = super::named::QueryDefinition::named(name).is_some_and(|query| query.is_extension);
         let start = format!("<{element} xsi:type=\"{}:{name}\"", if is_extension { "ext" } else { "svc" });
         if inner.is_empty() {
             return vec![format!("{start}/>")];

@@ -55,7 +55,7 @@ impl<'a> Naive<'a> {
         let (paths, arguments) = match &query.selector {
             Selector::Named(definition, arguments) => (&definition.paths[..], &arguments[..]),
             Selector::Location(path) => (std::slice::from_ref(path), &[][..]),
-            Selector::XPath(_) | Selector::Answer(..) => unreachable!("these have their own tests"),
+            Selector::XPath(_) | Selector::Algorithm(..) => unreachable!("these have their own tests"),
         };
         let mut levels = vec![self.walk(paths, arguments, start)];
         while levels.len() < query.levels {
@@ -106,7 +106,7 @@ impl<'a> Naive<'a> {
             let keep = |set: &mut Set, predicates: &[Predicate]| {
                 set.retain(|&id| predicates.iter().all(|predicate| self.holds(id, predicate)));
             };
-            let mut reached = self.go(start, &path.go);
+            let mut reached = self.go(start, &path.movement);
             keep(&mut reached, &path.predicates);
             keep(&mut reached, if path.takes_arguments { arguments } else { &[] });
             for page in &path.pages {
@@ -133,8 +133,8 @@ impl<'a> Naive<'a> {
             Move::Children => {
                 along(&|step| matches!(step, Step::Forward(role) if role.kind() == Kind::Child))
             }
-            Move::Lineage => fixpoint(start.clone(), |set| self.go(set, &Move::Owner)),
-            Move::Contents => fixpoint(start.clone(), |set| self.go(set, &Move::Children)),
+            Move::SelfAndOwners => fixpoint(start.clone(), |set| self.go(set, &Move::Owner)),
+            Move::SelfAndDescendants => fixpoint(start.clone(), |set| self.go(set, &Move::Children)),
         }
     }
 
@@ -167,7 +167,7 @@ impl<'a> Naive<'a> {
                 let mut values = roles.iter().flat_map(|&role| self.wordings(id, role));
                 values.any(|(stated, value)| fits(stated) && self.equals(value, pattern))
             }
-            Predicate::Within { roles, range } => view
+            Predicate::InRange { roles, range } => view
                 .fields(id)
                 .iter()
                 .any(|field| roles.contains(&field.role) && range.contains(&field.value)),
@@ -193,7 +193,7 @@ impl<'a> Naive<'a> {
 
     /// The tests write each value in the one spelling that a reply has.
     fn equals(&self, value: &Value, pattern: &Pattern) -> bool {
-        self.is_visible(value) && pattern.matches(&self.view.lexical(value))
+        self.is_visible(value) && pattern.matches(&self.view.lexical_form(value))
     }
 
     fn is_visible(&self, value: &Value) -> bool {

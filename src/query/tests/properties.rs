@@ -9,11 +9,11 @@ use crate::base::budget::Budget;
 use crate::base::limits::Limits;
 use crate::model::graph::{IdSet, Objects, View, rules};
 use crate::model::{Kind, TypeId};
-use crate::query::named::Definition;
-use crate::query::{Path, Query, Reach, close, run};
-use crate::testing::queries::Asker;
-use crate::testing::random::{self, Dice};
-use crate::testing::seeded;
+use crate::query::named::QueryDefinition;
+use crate::query::{Path, Query, ReachableTypes, run, with_required_objects};
+use crate::testing::queries::QueryGenerator;
+use crate::testing::random::{self, SeededRng};
+use crate::testing::seeded_config;
 
 const OBJECTS: usize = 50;
 
@@ -22,15 +22,15 @@ fn assert_valid_and_closed(view: &View, reply: &IdSet) {
     let type_of = |id| view.type_of(id).filter(|_| reply.contains(id));
     for id in reply.iter() {
         let ty = type_of(id).expect("a hidden object is in the reply");
-        assert_eq!(rules::misplacement(ty, view.owner_of(id), type_of), None, "{ty}");
+        assert_eq!(rules::owner_violation(ty, view.owner_of(id), type_of), None, "{ty}");
         let (written, left_out): (Vec<_>, Vec<_>) = (view.fields(id).iter().cloned())
             .partition(|field| field.value.as_reference().is_none_or(|target| reply.contains(target)));
-        assert_eq!(written.iter().find_map(|field| rules::misfit(ty, field, type_of)), None, "{ty}");
-        assert_eq!(rules::miscounted_value(ty, &written), None, "{ty}");
-        assert_eq!(left_out.iter().find(|field| field.role.is_value()), None);
+        assert_eq!(written.iter().find_map(|field| rules::field_violation(ty, field, type_of)), None, "{ty}");
+        assert_eq!(rules::field_count_violation(ty, &written), None, "{ty}");
+        assert_eq!(left_out.iter().find(|field| field.role.is_value_reference()), None);
         for role in ty.elements().filter(|role| role.kind() == Kind::Child) {
             assert_eq!(
-                rules::miscount(role, view.targets(id, role).filter_map(type_of).count()),
+                rules::count_violation(role, view.targets(id, role).filter_map(type_of).count()),
                 None,
                 "{ty}"
             );
@@ -50,8 +50,8 @@ fn check(view: &View, query: &Query) -> usize {
 fn types_on(paths: &[Path]) -> Vec<TypeId> {
     let of_path = |path: &Path| {
         [
-            Reach::start_of(path).types().to_vec(),
-            Reach::after(&path.go).types().to_vec(),
+            ReachableTypes::start_of(path).types().to_vec(),
+            ReachableTypes::after(&path.movement).types().to_vec(),
             types_on(&path.next),
         ]
     };
@@ -59,20 +59,20 @@ fn types_on(paths: &[Path]) -> Vec<TypeId> {
 }
 
 /// `None` if nothing is left to see.
-fn random_view(dice: &mut Dice, favourites: &[TypeId]) -> Option<View> {
-    let draft = random::draft(dice, favourites, OBJECTS);
-    Some(random::view(dice, draft)).filter(|view| view.all().next().is_some())
+fn random_view(rng: &mut SeededRng, favourites: &[TypeId]) -> Option<View> {
+    let draft = random::draft(rng, favourites, OBJECTS);
+    Some(random::view(rng, draft)).filter(|view| view.all().next().is_some())
 }
 
 #[test]
 fn each_named_query_equals_the_naive_evaluator() {
-    let by_uid = Definition::named("Object_by_uid_query").unwrap();
-    for definition in Definition::made_of_paths() {
+    let by_uid = QueryDefinition::named("Object_by_uid_query").unwrap();
+    for definition in QueryDefinition::made_of_paths() {
         let (favourites, mut found) = (types_on(&definition.paths), 0);
         for seed in 0..12 {
-            let mut dice = Dice(seed);
-            let Some(view) = random_view(&mut dice, &favourites) else { continue };
-            let mut asker = Asker { dice, view: &view };
+            let mut rng = SeededRng(seed);
+            let Some(view) = random_view(&mut rng, &favourites) else { continue };
+            let mut asker = QueryGenerator { rng, view: &view };
             found += check(&view, &asker.named(definition));
             for _ in 0..4 {
                 check(&view, &asker.named(by_uid).then(asker.named(definition)));
@@ -83,14 +83,14 @@ fn each_named_query_equals_the_naive_evaluator() {
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded_config(200))]
 
     #[test]
     fn random_queries_equal_the_naive_evaluator(seed: u64) {
-        let mut dice = Dice(seed);
-        let favourites = [(); 3].map(|()| dice.pick(TypeId::all()));
-        let Some(view) = random_view(&mut dice, &favourites) else { return Ok(()) };
-        let mut asker = Asker { dice, view: &view };
+        let mut rng = SeededRng(seed);
+        let favourites = [(); 3].map(|()| rng.pick(TypeId::all()));
+        let Some(view) = random_view(&mut rng, &favourites) else { return Ok(()) };
+        let mut asker = QueryGenerator { rng, view: &view };
         for _ in 0..5 {
             check(&view, &asker.query(2));
         }
@@ -98,10 +98,10 @@ proptest! {
 
     #[test]
     fn any_selection_closes_to_a_valid_reply(seed: u64) {
-        let mut dice = Dice(seed);
-        let Some(view) = random_view(&mut dice, &[]) else { return Ok(()) };
-        let selected: IdSet = view.all().filter(|_| dice.one_in(10)).collect();
-        let reply = close(&view, selected.clone(), &Budget::new(&Limits::default())).unwrap();
+        let mut rng = SeededRng(seed);
+        let Some(view) = random_view(&mut rng, &[]) else { return Ok(()) };
+        let selected: IdSet = view.all().filter(|_| rng.one_in(10)).collect();
+        let reply = with_required_objects(&view, selected.clone(), &Budget::new(&Limits::default())).unwrap();
         prop_assert!(selected.iter().all(|id| reply.contains(id)));
         assert_valid_and_closed(&view, &reply);
     }

@@ -54,7 +54,7 @@ pub fn uid(label: &str) -> String {
 }
 
 pub fn whole() -> View {
-    View::whole(Arc::clone(&GRAPH))
+    View::unrestricted(Arc::clone(&GRAPH))
 }
 
 /// What a session without extensions sees, if it may not see these objects.

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use super::{chain, examples, read};
 use crate::base::limits::Limits;
 use crate::formats::xml::{Document, Element};
-use crate::query::named::Definition;
+use crate::query::named::QueryDefinition;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference/named-queries.md");
 const REWRITE: &str = "UPDATE_DOCS=1 cargo test --lib query::tests::reference";
@@ -28,7 +28,7 @@ This page is generated from `src/query/named/` by `{REWRITE}`.
 "
     );
     for (title, is_extension) in [("PDTnet queries", false), ("Extension queries", true)] {
-        let queries = || Definition::all().iter().filter(|query| query.is_extension == is_extension);
+        let queries = || QueryDefinition::all().iter().filter(|query| query.is_extension == is_extension);
         let names = queries().map(|query| query.name.published);
         let links: Vec<_> = names.map(|name| format!("[{name}](#{})", name.to_lowercase())).collect();
         write!(page, "\n## {title}\n\n{}\n", links.join(",\n")).unwrap();
@@ -37,7 +37,7 @@ This page is generated from `src/query/named/` by `{REWRITE}`.
     page
 }
 
-fn section(query: &Definition) -> String {
+fn section(query: &QueryDefinition) -> String {
     let is_example =
         |text: &String| text.rsplit(" > ").next().unwrap().split(' ').next() == Some(query.name.published);
     let example = examples::cases().map(|case| case.0).find(is_example).expect(query.name.published);
@@ -79,7 +79,7 @@ fn the_schemas_publish_the_table() {
         let mut published = derived(schema, "svc:Query", describe);
         published.retain(|name, _| !["Location_path", "X_path"].contains(&name.as_str()));
         let table =
-            Definition::all().iter().filter(|query| query.is_extension == is_extension).map(|query| {
+            QueryDefinition::all().iter().filter(|query| query.is_extension == is_extension).map(|query| {
                 let parameters = query.parameter_names().filter(|parameter| parameter.is_published);
                 let parameters =
                     parameters.map(|parameter| format!("{} {}", parameter.name.published, parameter.repeats));

@@ -9,11 +9,11 @@ use crate::model::graph::{
     Claim, Field, Graph, Object, ObjectId, Objects, SourceId, Transaction, Value, View,
 };
 use crate::model::names::*;
-use crate::query::text_search::{Sought, find};
-use crate::testing::random::{self, Dice};
+use crate::query::text_search::{SearchedRoles, find};
+use crate::testing::random::{self, SeededRng};
 use crate::testing::{catalogue, graph_of};
 
-const KINDS: [Sought; 5] = [
+const KINDS: [SearchedRoles; 5] = [
     (Item::Id, Some(Item::Name)),
     (Work_request::Id, Some(Observation::Name)),
     (Work_order::Id, None),
@@ -29,21 +29,21 @@ fn search(view: &View, typed: &str) -> (Vec<ObjectId>, u64) {
 }
 
 fn whole(graph: &Graph) -> View {
-    View::whole(Arc::new(graph.clone()))
+    View::unrestricted(Arc::new(graph.clone()))
 }
 
 #[test]
 fn it_equals_a_look_at_every_object() {
     let mut hits = 0;
     for seed in 0..40 {
-        let mut dice = Dice(seed);
+        let mut rng = SeededRng(seed);
         let favourites = [Item, Observation, Work_order, Activity, Document, Alias_identification];
-        let draft = random::draft(&mut dice, &favourites, 40);
-        let view = random::view(&mut dice, draft).with_extensions();
+        let draft = random::draft(&mut rng, &favourites, 40);
+        let view = random::view(&mut rng, draft).with_extensions();
         for typed in ["", "B", "D OWN", "-03-", "Ä & ", "nowhere"] {
             let has =
                 |id, role| view.text(id, role).is_some_and(|text| text.to_uppercase().contains(typed.trim()));
-            let root = |alias| view.lineage(alias).last();
+            let root = |alias| view.owner_chain(alias).last();
             let aliased = view.all().filter(|&id| has(id, Alias_identification::Alias_id)).filter_map(root);
             let aliased = BTreeSet::from_iter(aliased);
             let is_found = |&object: &ObjectId| {

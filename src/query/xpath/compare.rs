@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::syntax::Comparison::{self, *};
 use super::value::{NodeSet, Value, parse_number};
-use super::{Evaluator, Tree};
+use super::{Evaluator, XmlTree};
 use crate::base::error::Result;
 
 impl Comparison {
@@ -37,7 +37,7 @@ impl Comparison {
     }
 }
 
-impl<'a, T: Tree> Evaluator<'a, T> {
+impl<'a, T: XmlTree> Evaluator<'a, T> {
     pub(super) fn compare(
         &self,
         comparison: Comparison,
@@ -94,7 +94,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
 
     fn any_string(&self, set: &NodeSet<'a, T::Node>, test: impl Fn(&str) -> bool) -> Result<bool> {
         for &node in &set.nodes {
-            if test(&self.frame(|| self.string_value(node))?) {
+            if test(&self.memory_scope(|| self.string_value(node))?) {
                 return Ok(true);
             }
         }
@@ -107,10 +107,10 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         }
         let mut strings = HashSet::default();
         for &node in &set.nodes {
-            let text = self.frame(|| self.string_value(node))?;
+            let text = self.memory_scope(|| self.string_value(node))?;
             let bytes = text.len() + 2 * size_of_val(&text);
             if strings.insert(text) {
-                if set.strings.is_some() { self.keep(bytes) } else { self.hold(bytes) }?;
+                if set.strings.is_some() { self.count_cached(bytes) } else { self.count_temporary(bytes) }?;
             }
         }
         Ok(match &set.strings {

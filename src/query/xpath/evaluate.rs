@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::syntax::{Expr, Operator};
 use super::value::{Value, format_number, node_bytes, parse_number};
-use super::{NodeKind, Tree, XPath};
+use super::{NodeKind, XPath, XmlTree};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 
@@ -16,21 +16,21 @@ use crate::base::error::{Error, Result};
 const BYTES_PER_STEP: usize = 32;
 
 /// The children of each parent, in document order.
-type Families<N> = HashMap<N, Rc<[N]>>;
+type ChildLists<N> = HashMap<N, Rc<[N]>>;
 
 /// An evaluator of one expression on one tree. Its caches serve any number of context nodes.
-pub struct Evaluator<'a, T: Tree> {
+pub struct Evaluator<'a, T: XmlTree> {
     xpath: &'a XPath,
     pub(super) tree: &'a T,
     pub(super) budget: &'a Budget,
     /// The bytes of the intermediate values that are alive while the current subexpression is evaluated.
-    held: Cell<usize>,
+    temporary_bytes: Cell<usize>,
     /// The bytes in the caches.
-    kept: Cell<usize>,
+    cached_bytes: Cell<usize>,
     /// The value of each [`Expr::Invariant`] that has been evaluated.
-    shared: RefCell<HashMap<*const Expr, Value<'a, T::Node>>>,
+    invariant_values: RefCell<HashMap<*const Expr, Value<'a, T::Node>>>,
     /// The children of parents that have many, for the sibling axes.
-    pub(super) families: RefCell<Families<T::Node>>,
+    pub(super) child_lists: RefCell<ChildLists<T::Node>>,
 }
 
 /// The evaluation context (section 1): a node, its position from 1, and the size of its node-set.
@@ -47,21 +47,21 @@ impl<N> Context<N> {
     }
 }
 
-impl<'a, T: Tree> Evaluator<'a, T> {
+impl<'a, T: XmlTree> Evaluator<'a, T> {
     pub fn new(xpath: &'a XPath, tree: &'a T, budget: &'a Budget) -> Self {
-        let (held, kept, shared, families) = Default::default();
-        Self { xpath, tree, budget, held, kept, shared, families }
+        let (temporary_bytes, cached_bytes, invariant_values, child_lists) = Default::default();
+        Self { xpath, tree, budget, temporary_bytes, cached_bytes, invariant_values, child_lists }
     }
 
     /// Visits the selected nodes, in an order that is always the same but need not be the document's.
     pub fn for_each(&self, context: T::Node, mut visit: impl FnMut(T::Node) -> Result<()>) -> Result<()> {
-        let value = self.frame(|| self.evaluate(&self.xpath.expr, Context::of(context)))?;
+        let value = self.memory_scope(|| self.evaluate(&self.xpath.expr, Context::of(context)))?;
         value.nodes().iter().try_for_each(|&node| self.budget.spend(1).and_then(|()| visit(node)))
     }
 
     /// The result at the root, as `boolean()` gives it.
     pub fn as_boolean(&self) -> Result<bool> {
-        self.test(&self.xpath.expr, Context::of(self.tree.root()))
+        self.evaluate_boolean(&self.xpath.expr, Context::of(self.tree.root()))
     }
 
     /// The result at the root: the string value of each node in document order, or else one string.
@@ -78,19 +78,19 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     /// Evaluates an expression. This and the other recursive functions are kept small, so that the deepest expression
     /// fits a thread's stack.
     pub(super) fn evaluate(&self, expr: &'a Expr, context: Context<T::Node>) -> Result<Value<'a, T::Node>> {
-        let held = self.held.get();
+        let temporary_bytes = self.temporary_bytes.get();
         let value = match expr {
             Expr::Chain(first, rest) => self.chain(first, rest, context),
             _ => self.operand(expr, context),
         };
-        self.held.set(held);
-        value.and_then(|value| self.account(value))
+        self.temporary_bytes.set(temporary_bytes);
+        value.and_then(|value| self.charge_for_value(value))
     }
 
     /// Charges a new value to the limits on memory and time, and returns it.
-    fn account(&self, value: Value<'a, T::Node>) -> Result<Value<'a, T::Node>> {
-        self.hold(value.bytes())?;
-        self.pay_for_text(if let Value::Text(text) = &value { text } else { "" })?;
+    fn charge_for_value(&self, value: Value<'a, T::Node>) -> Result<Value<'a, T::Node>> {
+        self.count_temporary(value.bytes())?;
+        self.charge_for_text(if let Value::Text(text) = &value { text } else { "" })?;
         Ok(value)
     }
 
@@ -103,7 +103,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             }
             Expr::Chain(first, rest) => return self.chain(first, rest, context),
             Expr::Call(function, arguments) => return self.call(*function, arguments, context),
-            Expr::Shared(inner) => return self.shared(inner, context),
+            Expr::Invariant(inner) => return self.invariant_values(inner, context),
             Expr::Union(parts) => self.union(parts, context),
             Expr::Filter(nodes, predicates) => self.filter(nodes, predicates, context),
             Expr::Root => Ok(vec![self.tree.root()]),
@@ -114,8 +114,8 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     }
 
     /// Evaluates an expression as a boolean. A path stops at its first node.
-    pub(super) fn test(&self, expr: &'a Expr, context: Context<T::Node>) -> Result<bool> {
-        self.frame(|| match expr {
+    pub(super) fn evaluate_boolean(&self, expr: &'a Expr, context: Context<T::Node>) -> Result<bool> {
+        self.memory_scope(|| match expr {
             Expr::Path(start, steps) => self.path(start, steps, context, 1).map(|nodes| !nodes.is_empty()),
             _ => self.evaluate(expr, context).map(|value| value.is_true()),
         })
@@ -128,17 +128,19 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         context: Context<T::Node>,
     ) -> Result<Value<'a, T::Node>> {
         let operand = |expr| match rest.first() {
-            Some((Operator::Or | Operator::And, _)) => self.test(expr, context).map(Value::Boolean),
+            Some((Operator::Or | Operator::And, _)) => {
+                self.evaluate_boolean(expr, context).map(Value::Boolean)
+            }
             _ => self.evaluate(expr, context),
         };
-        let held = self.held.get();
+        let temporary_bytes = self.temporary_bytes.get();
         let mut left = operand(first)?;
         for (operator, right) in rest {
             if matches!((operator, left.is_true()), (Operator::Or, true) | (Operator::And, false)) {
                 break;
             }
             left = operand(right).and_then(|right| self.apply(*operator, left, right))?;
-            self.held.set(held);
+            self.temporary_bytes.set(temporary_bytes);
         }
         Ok(left)
     }
@@ -165,26 +167,26 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     }
 
     fn union(&self, parts: &'a [Expr], context: Context<T::Node>) -> Result<Vec<T::Node>> {
-        let mut union = Distinct::default();
+        let mut union = DistinctNodes::default();
         for part in parts {
-            self.add_new(&mut union, self.frame(|| self.evaluate(part, context))?.nodes())?;
+            self.add_new(&mut union, self.memory_scope(|| self.evaluate(part, context))?.nodes())?;
         }
         Ok(union.nodes)
     }
 
-    fn shared(&self, expr: &'a Expr, context: Context<T::Node>) -> Result<Value<'a, T::Node>> {
+    fn invariant_values(&self, expr: &'a Expr, context: Context<T::Node>) -> Result<Value<'a, T::Node>> {
         let key = std::ptr::from_ref(expr);
-        if let Some(value) = self.shared.borrow().get(&key) {
+        if let Some(value) = self.invariant_values.borrow().get(&key) {
             return Ok(value.clone());
         }
-        let mut value = self.frame(|| self.evaluate(expr, context))?;
-        self.keep(value.bytes())?;
+        let mut value = self.memory_scope(|| self.evaluate(expr, context))?;
+        self.count_cached(value.bytes())?;
         if let Value::Nodes(set) = &mut value
             && let Some(set) = Rc::get_mut(set)
         {
             set.strings = Some(OnceCell::new());
         }
-        self.shared.borrow_mut().insert(key, value.clone());
+        self.invariant_values.borrow_mut().insert(key, value.clone());
         Ok(value)
     }
 
@@ -209,8 +211,8 @@ impl<'a, T: Tree> Evaluator<'a, T> {
 
     pub(super) fn string_value(&self, node: T::Node) -> Result<Cow<'a, str>> {
         if let Some(text) = self.tree.value(node) {
-            self.pay_for_text(&text)?;
-            return self.hold(text.len()).map(|()| text);
+            self.charge_for_text(&text)?;
+            return self.count_temporary(text.len()).map(|()| text);
         }
         let mut joined = String::new();
         for below in self.subtree(node) {
@@ -232,39 +234,39 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     }
 
     pub(super) fn sorted(&self, mut nodes: Vec<T::Node>) -> Result<Vec<T::Node>> {
-        self.frame(|| self.hold(nodes.len() * 3 * size_of::<T::Order>()))?;
+        self.memory_scope(|| self.count_temporary(nodes.len() * 3 * size_of::<T::Order>()))?;
         self.budget.spend(nodes.len())?;
         nodes.sort_by_cached_key(|&node| self.tree.order(node));
         Ok(nodes)
     }
 
-    pub(super) fn add_new(&self, set: &mut Distinct<T::Node>, nodes: &[T::Node]) -> Result<()> {
+    pub(super) fn add_new(&self, set: &mut DistinctNodes<T::Node>, nodes: &[T::Node]) -> Result<()> {
         for &node in nodes {
             self.budget.spend(1)?;
             if set.seen.insert(node) {
-                self.hold(2 * node_bytes::<T::Node>())?;
+                self.count_temporary(2 * node_bytes::<T::Node>())?;
                 set.nodes.push(node);
             }
         }
         Ok(())
     }
 
-    fn pay_for_text(&self, text: &str) -> Result<()> {
+    fn charge_for_text(&self, text: &str) -> Result<()> {
         self.budget.spend(1 + text.len() / BYTES_PER_STEP)
     }
 
     /// Runs `work`, and then releases the temporary memory that it counted.
-    pub(super) fn frame<R>(&self, work: impl FnOnce() -> R) -> R {
-        let before = self.held.get();
+    pub(super) fn memory_scope<R>(&self, work: impl FnOnce() -> R) -> R {
+        let before = self.temporary_bytes.get();
         let result = work();
-        self.held.set(before);
+        self.temporary_bytes.set(before);
         result
     }
 
     /// Counts memory until the current [`Self::memory_scope`] ends. Fails beyond `limits.xpath_bytes`.
-    pub(super) fn hold(&self, bytes: usize) -> Result<()> {
-        self.held.update(|held| held + bytes);
-        if (self.held.get() + self.kept.get()) as u64 > self.xpath.max_bytes {
+    pub(super) fn count_temporary(&self, bytes: usize) -> Result<()> {
+        self.temporary_bytes.update(|temporary_bytes| temporary_bytes + bytes);
+        if (self.temporary_bytes.get() + self.cached_bytes.get()) as u64 > self.xpath.max_bytes {
             let what = "the XPath expression needs too many bytes of memory";
             return Err(Error::limit(what, "xpath_bytes", self.xpath.max_bytes));
         }
@@ -272,19 +274,19 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     }
 
     /// Counts memory until the evaluator is dropped. Fails beyond `limits.xpath_bytes`.
-    pub(super) fn keep(&self, bytes: usize) -> Result<()> {
-        self.kept.update(|kept| kept + bytes);
-        self.hold(0)
+    pub(super) fn count_cached(&self, bytes: usize) -> Result<()> {
+        self.cached_bytes.update(|cached_bytes| cached_bytes + bytes);
+        self.count_temporary(0)
     }
 }
 
 /// A set of nodes, in the order in which they were first added.
-pub(super) struct Distinct<N> {
+pub(super) struct DistinctNodes<N> {
     pub nodes: Vec<N>,
     seen: HashSet<N>,
 }
 
-impl<N> Default for Distinct<N> {
+impl<N> Default for DistinctNodes<N> {
     fn default() -> Self {
         Self { nodes: Vec::new(), seen: HashSet::default() }
     }

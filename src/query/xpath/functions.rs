@@ -5,10 +5,10 @@ use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 
-use super::evaluate::{Context, Distinct};
+use super::evaluate::{Context, DistinctNodes};
 use super::syntax::{Expr, Type};
 use super::value::{Value, parse_number, round, words};
-use super::{Evaluator, Name, Tree};
+use super::{Evaluator, Name, XmlTree};
 use crate::base::error::Result;
 
 /// The arguments that a function takes, and the type that it returns.
@@ -68,7 +68,7 @@ library! {
     "round" Round 1..=1, false => Number;
 }
 
-impl<'a, T: Tree> Evaluator<'a, T> {
+impl<'a, T: XmlTree> Evaluator<'a, T> {
     /// Evaluates a function call. The parser has checked the number of arguments.
     pub(super) fn call(
         &self,
@@ -99,7 +99,8 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             }),
             Function::String => text(0).map(Value::Text),
             Function::Concat => {
-                let held = |index| text(index).and_then(|text| self.hold(text.len()).map(|()| text));
+                let held =
+                    |index| text(index).and_then(|text| self.count_temporary(text.len()).map(|()| text));
                 (0..arguments.len()).map(held).collect::<Result<String>>().map(owned)
             }
             Function::StartsWith => Ok(Value::Boolean(text(0)?.starts_with(&*text(1)?))),
@@ -113,8 +114,8 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             Function::StringLength => text(0).map(|text| Value::Number(text.chars().count() as f64)),
             Function::NormalizeSpace => text(0).map(|text| owned(normalize_space(&text))),
             Function::Translate => Ok(owned(translate(&text(0)?, &text(1)?, &text(2)?))),
-            Function::Boolean => self.test(&arguments[0], context).map(Value::Boolean),
-            Function::Not => self.test(&arguments[0], context).map(|flag| Value::Boolean(!flag)),
+            Function::Boolean => self.evaluate_boolean(&arguments[0], context).map(Value::Boolean),
+            Function::Not => self.evaluate_boolean(&arguments[0], context).map(|flag| Value::Boolean(!flag)),
             Function::True => Ok(Value::Boolean(true)),
             Function::False => Ok(Value::Boolean(false)),
             Function::Lang => {
@@ -129,13 +130,13 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     }
 
     fn by_ids(&self, ids: Value<'a, T::Node>) -> Result<Vec<T::Node>> {
-        let mut found = Distinct::default();
+        let mut found = DistinctNodes::default();
         let mut add = |list: Cow<str>| {
             words(&list).try_for_each(|id| self.add_new(&mut found, self.tree.by_id(id).as_slice()))
         };
         match ids {
             Value::Nodes(set) => {
-                set.nodes.iter().try_for_each(|&node| add(self.frame(|| self.string_value(node))?))?;
+                set.nodes.iter().try_for_each(|&node| add(self.memory_scope(|| self.string_value(node))?))?;
             }
             other => add(self.text(other)?)?,
         }
@@ -143,7 +144,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     }
 
     fn is_in_language(&self, node: T::Node, wanted: &str) -> bool {
-        let mut attributes = self.lineage(node).flat_map(|level| self.tree.attributes(level));
+        let mut attributes = self.self_and_ancestors(node).flat_map(|level| self.tree.attributes(level));
         let stated = attributes.find(|&attribute| self.tree.name(attribute) == Name::new("xml", "lang"));
         stated.and_then(|attribute| self.tree.value(attribute)).is_some_and(|language| {
             language.split_at_checked(wanted.len()).is_some_and(|(start, rest)| {
@@ -154,7 +155,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
 
     /// Adds in document order, as rounding depends on the order.
     fn sum(&self, nodes: &[T::Node]) -> Result<f64> {
-        let add = |sum, node| Ok(sum + parse_number(&self.frame(|| self.string_value(node))?));
+        let add = |sum, node| Ok(sum + parse_number(&self.memory_scope(|| self.string_value(node))?));
         self.sorted(nodes.to_vec())?.into_iter().try_fold(0.0, add)
     }
 }

@@ -24,10 +24,10 @@ mod tree;
 mod value;
 
 pub use evaluate::Evaluator;
-pub use parsed::Parsed;
-pub use plan::{Key, Lookup};
+pub use parsed::ParsedTree;
+pub use plan::{IndexKey, IndexLookup};
 pub use syntax::{Axis, NameTest};
-pub use tree::{Name, NodeKind, Nodes, PREFIXES, Tree};
+pub use tree::{Name, NodeKind, Nodes, PREFIXES, XmlTree};
 
 use crate::base::error::Result;
 use crate::base::limits::Limits;
@@ -44,17 +44,17 @@ impl XPath {
     /// Parses `text`. `variables` holds each variable's name and string value. Errors give the character position.
     pub fn parse(text: &str, variables: &[(String, String)], limits: &Limits) -> Result<Self> {
         let mut expr = parser::parse(text, variables, limits)?;
-        plan::share(&mut expr, true);
+        plan::mark_invariants(&mut expr, true);
         Ok(Self { expr, max_bytes: limits.xpath_bytes })
     }
 
     /// Names the type of the result, such as `a number`. `None` if it is a node-set.
     pub fn scalar_type(&self) -> Option<&'static str> {
-        Some(self.expr.ty()).filter(|&ty| ty != Type::Nodes).map(Type::described)
+        Some(self.expr.ty()).filter(|&ty| ty != Type::Nodes).map(Type::description)
     }
 
     /// Whether the result is the same from every context node.
     pub fn is_absolute(&self) -> bool {
-        !self.expr.reads_node()
+        !self.expr.uses_context_node()
     }
 }

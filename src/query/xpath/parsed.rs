@@ -8,12 +8,12 @@ use std::iter::{empty, successors};
 
 use foldhash::HashMap;
 
-use super::{Name, NodeKind, Nodes, PREFIXES, Tree};
+use super::{Name, NodeKind, Nodes, PREFIXES, XmlTree};
 use crate::formats::xml::Element;
 use crate::model::TypeId;
 
 /// A parsed element and its descendants, as a flat list of nodes.
-pub struct Parsed<'d> {
+pub struct ParsedTree<'d> {
     /// All nodes in document order. A node is an index into this list.
     entries: Vec<Entry<'d>>,
     by_uid: HashMap<&'d str, usize>,
@@ -28,52 +28,52 @@ struct Entry<'d> {
     end: usize,
 }
 
-impl<'d> Parsed<'d> {
+impl<'d> ParsedTree<'d> {
     /// Builds a document whose top element is `top`, renamed to `name`.
     pub fn new(top: Element<'d>, name: Name<'d>) -> Self {
         let mut parsed = Self { entries: Vec::new(), by_uid: HashMap::default() };
         let root = parsed.push(NodeKind::Root, Name::default(), None, 0);
-        let mut places = HashMap::default();
-        places.insert(top.index(), parsed.push_element(top, name, root));
+        let mut indexes = HashMap::default();
+        indexes.insert(top.index(), parsed.push_element(top, name, root));
         for element in top.descendants() {
             let parent =
-                element.parent().and_then(|parent| places.get(&parent.index()).copied()).unwrap_or(root);
+                element.parent().and_then(|parent| indexes.get(&parent.index()).copied()).unwrap_or(root);
             let name = name_in(element.namespace(), element.name());
-            places.insert(element.index(), parsed.push_element(element, name, parent));
+            indexes.insert(element.index(), parsed.push_element(element, name, parent));
         }
-        for place in (1..parsed.entries.len()).rev() {
-            let Entry { parent, end, .. } = parsed.entries[place];
+        for index in (1..parsed.entries.len()).rev() {
+            let Entry { parent, end, .. } = parsed.entries[index];
             parsed.entries[parent].end = parsed.entries[parent].end.max(end);
         }
         parsed
     }
 
     fn push_element(&mut self, element: Element<'d>, name: Name<'d>, parent: usize) -> usize {
-        let place = self.push(NodeKind::Element, name, None, parent);
+        let index = self.push(NodeKind::Element, name, None, parent);
         for attribute in element.attributes() {
             let name = name_in(attribute.namespace, attribute.name);
             let is_type = name == Name::new("xsi", "type");
             let value = if is_type { type_name(attribute.value) } else { attribute.value.into() };
-            self.push(NodeKind::Attribute, name, Some(value), place);
+            self.push(NodeKind::Attribute, name, Some(value), index);
             if name == Name::new("", "uid") {
-                self.by_uid.entry(attribute.value).or_insert(place);
+                self.by_uid.entry(attribute.value).or_insert(index);
             }
         }
         if !element.text().is_empty() {
-            self.push(NodeKind::Text, Name::default(), Some(element.text().into()), place);
+            self.push(NodeKind::Text, Name::default(), Some(element.text().into()), index);
         }
-        place
+        index
     }
 
     fn push(&mut self, kind: NodeKind, name: Name<'d>, value: Option<Cow<'d, str>>, parent: usize) -> usize {
-        let place = self.entries.len();
-        self.entries.push(Entry { kind, name, value, parent, end: place + 1 });
-        place
+        let index = self.entries.len();
+        self.entries.push(Entry { kind, name, value, parent, end: index + 1 });
+        index
     }
 
     /// Returns the attributes of a node, and then its children.
-    fn inside(&self, node: usize) -> impl Iterator<Item = usize> {
-        let within = move |place: usize| (place < self.entries[node].end).then_some(place);
+    fn attributes_and_children(&self, node: usize) -> impl Iterator<Item = usize> {
+        let within = move |index: usize| (index < self.entries[node].end).then_some(index);
         successors(within(node + 1), move |&last| within(self.entries[last].end))
     }
 }
@@ -94,7 +94,7 @@ fn type_name(written: &str) -> Cow<'_, str> {
     }
 }
 
-impl Tree for Parsed<'_> {
+impl XmlTree for ParsedTree<'_> {
     type Node = usize;
     type Order = usize;
 
@@ -119,11 +119,15 @@ impl Tree for Parsed<'_> {
     }
 
     fn children(&self, node: usize) -> Nodes<'_, usize> {
-        Box::new(self.inside(node).skip_while(|&inner| self.kind(inner) == NodeKind::Attribute))
+        Box::new(
+            self.attributes_and_children(node).skip_while(|&inner| self.kind(inner) == NodeKind::Attribute),
+        )
     }
 
     fn attributes(&self, node: usize) -> Nodes<'_, usize> {
-        Box::new(self.inside(node).take_while(|&inner| self.kind(inner) == NodeKind::Attribute))
+        Box::new(
+            self.attributes_and_children(node).take_while(|&inner| self.kind(inner) == NodeKind::Attribute),
+        )
     }
 
     fn namespaces(&self, _: usize) -> Nodes<'_, usize> {

@@ -5,7 +5,7 @@ use super::plan::push_step;
 use super::scanner::Scanner;
 use super::syntax::{AXES, Axis, Comparison::*, Expr, NameTest, NodeTest, Operator, Operator::*, Step, Type};
 use super::tree::PREFIXES;
-use crate::base::error::{Error, Result, nearest};
+use crate::base::error::{Error, Result, did_you_mean};
 use crate::base::limits::Limits;
 
 /// The binary operators, from the lowest precedence to the highest. `<=` is listed before its prefix `<`.
@@ -49,7 +49,7 @@ impl Parser<'_> {
     fn nested(&mut self) -> Result<Expr> {
         if self.depth == self.limits.xpath_nesting {
             let error = Error::limit("the expression nests too deeply", "xpath_nesting", self.depth);
-            return Err(self.input.place(error));
+            return Err(self.input.add_position(error));
         }
         self.depth += 1;
         let expr = self.chain(0);
@@ -61,7 +61,7 @@ impl Parser<'_> {
     fn count_part(&mut self) -> Result<()> {
         if self.parts == self.limits.query_steps {
             let what = "the expression has too many steps, predicates and values";
-            return Err(self.input.place(Error::limit(what, "query_steps", self.parts)));
+            return Err(self.input.add_position(Error::limit(what, "query_steps", self.parts)));
         }
         self.parts += 1;
         Ok(())
@@ -89,38 +89,41 @@ impl Parser<'_> {
     }
 
     fn union(&mut self) -> Result<Expr> {
-        let place = self.input;
+        let position = self.input;
         let first = self.path()?;
-        if !self.input.sees("|") {
+        if !self.input.next_is("|") {
             return Ok(first);
         }
-        let mut parts = vec![node_set(first, place, "|")?];
+        let mut parts = vec![require_node_set(first, position, "|")?];
         while self.input.eat("|") {
-            let place = self.input;
-            parts.push(node_set(self.path()?, place, "|")?);
+            let position = self.input;
+            parts.push(require_node_set(self.path()?, position, "|")?);
         }
         Ok(Expr::Union(parts))
     }
 
     fn path(&mut self) -> Result<Expr> {
-        let place = self.input;
+        let position = self.input;
         let mut steps = Vec::new();
-        let start = if self.input.sees("/") {
+        let start = if self.input.next_is("/") {
             let mut ahead = self.input;
-            if ahead.eat("/") && !self.input.sees("//") && !starts_step(ahead) {
+            if ahead.eat("/") && !self.input.next_is("//") && !starts_step(ahead) {
                 self.input = ahead;
                 return self.count_part().map(|()| Expr::Root);
             }
             Expr::Root
         } else if let Some(mut value) = self.primary()? {
             self.count_part()?;
-            if self.input.sees("[") {
-                value = Expr::Filter(Box::new(node_set(value, place, "a predicate")?), self.predicates()?);
+            if self.input.next_is("[") {
+                value = Expr::Filter(
+                    Box::new(require_node_set(value, position, "a predicate")?),
+                    self.predicates()?,
+                );
             }
-            if !self.input.sees("/") {
+            if !self.input.next_is("/") {
                 return Ok(value);
             }
-            node_set(value, place, "/")?
+            require_node_set(value, position, "/")?
         } else if starts_step(self.input) {
             self.step(&mut steps)?;
             Expr::ContextNode
@@ -155,16 +158,16 @@ impl Parser<'_> {
         }
         let mut ahead = self.input;
         let Some((None, name)) = ahead.name().filter(|_| ahead.eat("::")) else { return Ok(Axis::Child) };
-        let axis = known(&AXES, name, "axis", self.input)?;
+        let axis = look_up(&AXES, name, "axis", self.input)?;
         self.input = ahead;
         Ok(*axis)
     }
 
     fn node_test(&mut self, axis: Axis) -> Result<NodeTest> {
-        let place = self.input;
-        let (prefix, local) = self.input.name().ok_or_else(|| place.expected("a name or a node test"))?;
+        let position = self.input;
+        let (prefix, local) = self.input.name().ok_or_else(|| position.expected("a name or a node test"))?;
         if prefix.is_none() && self.input.eat("(") {
-            let test = known(&NODE_TYPES, local, "node test", place)?;
+            let test = look_up(&NODE_TYPES, local, "node test", position)?;
             if local == "processing-instruction" {
                 self.input.literal()?;
             }
@@ -172,7 +175,7 @@ impl Parser<'_> {
         }
         let local = (local != "*").then(|| local.to_owned());
         let namespace = match prefix {
-            Some(prefix) => Some(*known(&PREFIXES, prefix, "prefix", place)?),
+            Some(prefix) => Some(*look_up(&PREFIXES, prefix, "prefix", position)?),
             None => (axis == Axis::Attribute && local.is_some()).then_some(""),
         };
         Ok(NodeTest::Name(NameTest { namespace, local }))
@@ -190,14 +193,14 @@ impl Parser<'_> {
 
     /// Parses a primary expression (3.1). Returns `None` if a location path starts here instead.
     fn primary(&mut self) -> Result<Option<Expr>> {
-        let place = self.input;
+        let position = self.input;
         if self.input.eat("(") {
             let inner = self.nested()?;
             return self.input.expect(")").map(|()| Some(inner));
         }
         if self.input.eat("$") {
             let (_, name) = self.input.name().ok_or_else(|| self.input.expected("the name of a variable"))?;
-            return Ok(Some(Expr::Text(known(self.variables, name, "variable", place)?.clone())));
+            return Ok(Some(Expr::Text(look_up(self.variables, name, "variable", position)?.clone())));
         }
         if let Some(text) = self.input.literal()? {
             return Ok(Some(Expr::Text(text.to_owned())));
@@ -209,15 +212,15 @@ impl Parser<'_> {
         match ahead.name().filter(|_| ahead.eat("(")) {
             Some((None, name)) if NODE_TYPES.iter().all(|test| test.0 != name) => {
                 self.input = ahead;
-                self.call(name, place).map(Some)
+                self.call(name, position).map(Some)
             }
-            Some((Some(_), _)) => Err(place.error("XPath 1.0 has no function with a prefix")),
+            Some((Some(_), _)) => Err(position.error("XPath 1.0 has no function with a prefix")),
             _ => Ok(None),
         }
     }
 
-    fn call(&mut self, name: &str, place: Scanner) -> Result<Expr> {
-        let function = *known(&FUNCTIONS, name, "function", place)?;
+    fn call(&mut self, name: &str, position: Scanner) -> Result<Expr> {
+        let function = *look_up(&FUNCTIONS, name, "function", position)?;
         let signature = function.signature();
         let mut arguments = Vec::new();
         while !self.input.eat(")") {
@@ -225,7 +228,11 @@ impl Parser<'_> {
                 return Err(self.input.expected(", or )"));
             }
             let (start, argument) = (self.input, self.nested()?);
-            arguments.push(if signature.takes_nodes { node_set(argument, start, name)? } else { argument });
+            arguments.push(if signature.takes_nodes {
+                require_node_set(argument, start, name)?
+            } else {
+                argument
+            });
         }
         if !signature.arguments.contains(&arguments.len()) {
             let wanted = match (*signature.arguments.start(), *signature.arguments.end()) {
@@ -234,7 +241,7 @@ impl Parser<'_> {
                 (least, most) if least == most => format!("{least} arguments"),
                 (least, most) => format!("{least} or {most} arguments"),
             };
-            return Err(place.error(format_args!("{name} takes {wanted}, not {}", arguments.len())));
+            return Err(position.error(format_args!("{name} takes {wanted}, not {}", arguments.len())));
         }
         // Section 4: if a function's only argument is left out, it is the context node.
         if arguments.is_empty() && signature.arguments.contains(&1) {
@@ -245,21 +252,26 @@ impl Parser<'_> {
 }
 
 fn starts_step(input: Scanner) -> bool {
-    input.sees_name() || ["*", "@", "."].iter().any(|symbol| input.sees(symbol))
+    input.next_is_name() || ["*", "@", "."].iter().any(|symbol| input.next_is(symbol))
 }
 
 /// Fails unless `expr` is a node-set. `user` names the operator or function that needs one.
-fn node_set(expr: Expr, place: Scanner, user: &str) -> Result<Expr> {
+fn require_node_set(expr: Expr, position: Scanner, user: &str) -> Result<Expr> {
     match expr.ty() {
         Type::Nodes => Ok(expr),
-        other => Err(place.error(format_args!("{user} needs a node-set, not {}", other.described()))),
+        other => Err(position.error(format_args!("{user} needs a node-set, not {}", other.description()))),
     }
 }
 
 /// Finds `name` in `table`, or fails with the nearest name as a suggestion.
-fn known<'t, T>(table: &'t [(impl AsRef<str>, T)], name: &str, what: &str, place: Scanner) -> Result<&'t T> {
+fn look_up<'t, T>(
+    table: &'t [(impl AsRef<str>, T)],
+    name: &str,
+    what: &str,
+    position: Scanner,
+) -> Result<&'t T> {
     table.iter().find(|row| row.0.as_ref() == name).map(|row| &row.1).ok_or_else(|| {
-        let hint = nearest(name, table.iter().map(|row| row.0.as_ref()));
-        place.error(format_args!("there is no {what} {name:.100}{hint}"))
+        let hint = did_you_mean(name, table.iter().map(|row| row.0.as_ref()));
+        position.error(format_args!("there is no {what} {name:.100}{hint}"))
     })
 }

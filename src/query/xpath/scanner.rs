@@ -22,11 +22,11 @@ impl<'a> Scanner<'a> {
         self.rest.is_empty()
     }
 
-    pub fn sees(&self, symbol: &str) -> bool {
+    pub fn next_is(&self, symbol: &str) -> bool {
         self.rest.starts_with(symbol)
     }
 
-    pub fn sees_name(&self) -> bool {
+    pub fn next_is_name(&self) -> bool {
         self.rest.starts_with(starts_name)
     }
 
@@ -90,11 +90,11 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn error(&self, message: impl Display) -> Error {
-        self.place(Error::invalid(message))
+        self.add_position(Error::invalid(message))
     }
 
     /// Adds the current character position to an error.
-    pub fn place(&self, error: Error) -> Error {
+    pub fn add_position(&self, error: Error) -> Error {
         let read = &self.text[..self.text.len() - self.rest.len()];
         error.at(format_args!("XPath, character {}", read.chars().count() + 1))
     }

@@ -1,7 +1,7 @@
 //! The syntax tree, and what can be told from it without a document.
 
 use super::functions::Function;
-use super::{Lookup, Name};
+use super::{IndexLookup, Name};
 
 /// A node of the syntax tree.
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub enum Expr {
     /// A node-set and the steps from it.
     Path(Box<Expr>, Vec<Step>),
     /// An expression whose value is the same in every context, so it is evaluated once and cached.
-    Shared(Box<Expr>),
+    Invariant(Box<Expr>),
 }
 
 /// A binary operator.
@@ -55,11 +55,11 @@ pub struct Step {
     /// The predicates before the first that depends on position. They can test one node at a time.
     pub filters: Vec<Expr>,
     /// The predicates from the first that depends on position onwards.
-    pub ranked: Vec<Expr>,
+    pub positional: Vec<Expr>,
     /// Whether this descendant step was written `//name`, so that positions count among each parent's children.
-    pub ranks_by_parent: bool,
+    pub positions_per_parent: bool,
     /// The part of the filters that an index can answer.
-    pub lookup: Option<Lookup>,
+    pub lookup: Option<IndexLookup>,
 }
 
 /// An axis (2.2). `Itself` is XPath's `self`.
@@ -130,7 +130,7 @@ pub enum Type {
 }
 
 impl Type {
-    pub fn described(self) -> &'static str {
+    pub fn description(self) -> &'static str {
         match self {
             Self::Nodes => "a node-set",
             Self::Text => "a string",
@@ -150,7 +150,7 @@ impl Expr {
                 _ => Type::Number,
             },
             Self::Call(function, _) => function.signature().result,
-            Self::Shared(inner) => inner.ty(),
+            Self::Invariant(inner) => inner.ty(),
             Self::Union(_) | Self::Filter(..) | Self::Root | Self::ContextNode | Self::Path(..) => {
                 Type::Nodes
             }
@@ -158,18 +158,18 @@ impl Expr {
     }
 
     /// Whether the value depends on the context node.
-    pub fn reads_node(&self) -> bool {
+    pub fn uses_context_node(&self) -> bool {
         self.any_in_context(&|expr| matches!(expr, Self::ContextNode | Self::Call(Function::Lang, _)))
     }
 
     /// Whether the value depends on the context position or size.
-    pub fn reads_position(&self) -> bool {
+    pub fn uses_context_position(&self) -> bool {
         self.any_in_context(&|expr| matches!(expr, Self::Call(Function::Position | Function::Last, _)))
     }
 
     /// Whether, as a predicate, it depends on a node's position, as `[2]` and `[position() < 3]` do.
-    pub fn is_ranked(&self) -> bool {
-        self.ty() == Type::Number || self.reads_position()
+    pub fn is_positional(&self) -> bool {
+        self.ty() == Type::Number || self.uses_context_position()
     }
 
     /// Whether `test` holds for this expression, or for a part with the same context. Predicates have their own.
@@ -180,7 +180,9 @@ impl Expr {
                 Self::Negate(part) | Self::Filter(part, _) | Self::Path(part, _) => within(part),
                 Self::Chain(first, rest) => within(first) || rest.iter().any(|(_, part)| within(part)),
                 Self::Union(parts) | Self::Call(_, parts) => parts.iter().any(within),
-                Self::Text(_) | Self::Number(_) | Self::Root | Self::ContextNode | Self::Shared(_) => false,
+                Self::Text(_) | Self::Number(_) | Self::Root | Self::ContextNode | Self::Invariant(_) => {
+                    false
+                }
             }
     }
 }

@@ -4,7 +4,7 @@ use super::*;
 use crate::base::budget::Budget;
 use crate::base::error::ErrorKind;
 use crate::formats::xml::Document;
-use crate::testing::seeded;
+use crate::testing::seeded_config;
 
 const SHELF: &str = "<shelf xml:lang='de-CH'><box uid='a' size='2'><n>1</n><n>2</n></box>\
                      <box uid='b'><n xml:lang='en'>3</n><box uid='c'><n>x</n></box></box>\
@@ -12,7 +12,7 @@ const SHELF: &str = "<shelf xml:lang='de-CH'><box uid='a' size='2'><n>1</n><n>2<
 
 fn evaluate_within(text: &str, limits: &Limits) -> Result<String> {
     let document = Document::from_message(SHELF.as_bytes(), None, limits)?;
-    let tree = Parsed::new(document.root(), Name::new("", "shelf"));
+    let tree = ParsedTree::new(document.root(), Name::new("", "shelf"));
     let xpath = XPath::parse(text, &[("five".into(), "5".into())], limits)?;
     Ok(Evaluator::new(&xpath, &tree, &Budget::new(limits)).as_strings()?.join(","))
 }
@@ -130,7 +130,7 @@ fn limits_bound_nesting_length_and_memory() {
 }
 
 proptest! {
-    #![proptest_config(seeded(2000))]
+    #![proptest_config(seeded_config(2000))]
 
     #[test]
     fn any_text_is_evaluated_or_refused_with_a_place(pieces in prop::collection::vec(

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::hash::Hash;
 
-use super::{Axis, Lookup, NameTest};
+use super::{Axis, IndexLookup, NameTest};
 use crate::formats::xml::{XML_NAMESPACE, XSI_NAMESPACE};
 use crate::model::{EXTENSION_NAMESPACE, MODEL_NAMESPACE};
 
@@ -40,7 +40,7 @@ impl<'a> Name<'a> {
 pub type Nodes<'a, N> = Box<dyn Iterator<Item = N> + 'a>;
 
 /// A read-only XML document that XPath can be evaluated on.
-pub trait Tree {
+pub trait XmlTree {
     type Node: Copy + Eq + Hash + 'static;
     type Order: Ord;
 
@@ -77,7 +77,7 @@ pub trait Tree {
         _from: Self::Node,
         _axis: Axis,
         _test: &'a NameTest,
-        _lookup: Option<&'a Lookup>,
+        _lookup: Option<&'a IndexLookup>,
     ) -> Option<Nodes<'a, Option<Self::Node>>> {
         None
     }

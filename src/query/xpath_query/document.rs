@@ -6,9 +6,9 @@ use std::iter::{empty, once};
 
 use either::Either;
 
-use crate::model::graph::{ObjectId, Objects, Value, View, values_of};
+use crate::model::graph::{ObjectId, Objects, Value, View, fields_with_role};
 use crate::model::{Kind, RoleId, TypeId};
-use crate::query::xpath::{Axis, Lookup, Name, NameTest, NodeKind, Nodes, PREFIXES, Tree};
+use crate::query::xpath::{Axis, IndexLookup, Name, NameTest, NodeKind, Nodes, PREFIXES, XmlTree};
 
 pub const CONTAINER_UID: &str = "container";
 
@@ -16,7 +16,7 @@ pub const CONTAINER_UID: &str = "container";
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Node {
     pub element: Element,
-    pub part: Part,
+    pub part: NodePart,
 }
 
 /// An element of the document, identified by what it shows of the graph.
@@ -37,7 +37,7 @@ pub enum Element {
 /// Which node of an element is meant: the element itself, a namespace, an attribute or its text. The variants are in
 /// document order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Part {
+pub enum NodePart {
     Itself,
     /// Holds an index into [`PREFIXES`].
     Namespace(u8),
@@ -51,7 +51,7 @@ pub enum Part {
 
 impl From<Element> for Node {
     fn from(element: Element) -> Self {
-        Self { element, part: Part::Itself }
+        Self { element, part: NodePart::Itself }
     }
 }
 
@@ -70,7 +70,7 @@ impl Node {
 }
 
 /// A view as an [`XmlTree`].
-pub struct Document<'v> {
+pub struct ViewDocument<'v> {
     pub view: &'v View,
     /// For each type of root object, by index, its objects in document order. Filled on first use.
     roots: Vec<OnceCell<Vec<ObjectId>>>,
@@ -88,7 +88,7 @@ fn prefix(is_extension: bool) -> &'static str {
     if is_extension { "ext" } else { "plm" }
 }
 
-impl<'v> Document<'v> {
+impl<'v> ViewDocument<'v> {
     pub fn new(view: &'v View) -> Self {
         Self { view, roots: TypeId::all().map(|_| OnceCell::new()).collect() }
     }
@@ -98,7 +98,7 @@ impl<'v> Document<'v> {
         let count = match role.kind() {
             Kind::Child => return Either::Left(self.view.incoming(holder, role).map(Node::of_object)),
             Kind::Reference => usize::from(self.view.target(holder, role).is_some()),
-            _ => values_of(self.view.fields(holder), role).len(),
+            _ => fields_with_role(self.view.fields(holder), role).len(),
         };
         Either::Right((0..count as u32).map(move |index| Element::Value { holder, role, index }.into()))
     }
@@ -119,12 +119,12 @@ impl<'v> Document<'v> {
         self.view.type_of(id)?.root_kind()
     }
 
-    fn stored(&self, holder: ObjectId, role: RoleId, index: u32) -> Option<&'v Value> {
-        values_of(self.view.fields(holder), role).get(index as usize).map(|field| &field.value)
+    fn stored_value(&self, holder: ObjectId, role: RoleId, index: u32) -> Option<&'v Value> {
+        fields_with_role(self.view.fields(holder), role).get(index as usize).map(|field| &field.value)
     }
 
     /// Returns the type to write as `xsi:type`, or `None` if the element's name implies it.
-    fn stated_type(&self, id: ObjectId) -> Option<TypeId> {
+    fn xsi_type(&self, id: ObjectId) -> Option<TypeId> {
         let declared = match self.view.owner_of(id) {
             Some(owner) => owner.role.targets().first().copied(),
             None => self.root_kind(id),
@@ -133,19 +133,19 @@ impl<'v> Document<'v> {
     }
 
     /// Returns the value of an attribute, or `None` if the element does not have it.
-    fn attribute(&self, element: Element, part: Part) -> Option<Cow<'v, str>> {
+    fn attribute(&self, element: Element, part: NodePart) -> Option<Cow<'v, str>> {
         let view = self.view;
         match (element, part) {
-            (Element::Container, Part::Uid) => Some(CONTAINER_UID.into()),
-            (Element::Container, Part::Version) => Some("1.0".into()),
-            (Element::Object(id), Part::Uid) => Some(view.uid(id).to_string().into()),
-            (Element::Object(id), Part::Type) => {
-                self.stated_type(id).map(|ty| format!("{}:{ty}", prefix(ty.is_extension())).into())
+            (Element::Container, NodePart::Uid) => Some(CONTAINER_UID.into()),
+            (Element::Container, NodePart::Version) => Some("1.0".into()),
+            (Element::Object(id), NodePart::Uid) => Some(view.uid(id).to_string().into()),
+            (Element::Object(id), NodePart::Type) => {
+                self.xsi_type(id).map(|ty| format!("{}:{ty}", prefix(ty.is_extension())).into())
             }
-            (Element::Value { holder, role, index }, Part::Language) => {
-                self.stored(holder, role.language()?, index).map(|language| view.lexical(language))
+            (Element::Value { holder, role, index }, NodePart::Language) => {
+                self.stored_value(holder, role.language()?, index).map(|language| view.lexical_form(language))
             }
-            (Element::Value { holder, role, .. }, Part::Translations) => {
+            (Element::Value { holder, role, .. }, NodePart::Translations) => {
                 view.target(holder, role.translations()?).map(|id| view.uid(id).to_string().into())
             }
             _ => None,
@@ -154,14 +154,14 @@ impl<'v> Document<'v> {
 
     fn content(&self, holder: ObjectId, role: RoleId, index: u32) -> Option<Cow<'v, str>> {
         if !role.is_list() {
-            return self.stored(holder, role, index).map(|value| self.view.lexical(value));
+            return self.stored_value(holder, role, index).map(|value| self.view.lexical_form(value));
         }
         let uids: Vec<_> = self.view.targets(holder, role).map(|id| self.view.uid(id).to_string()).collect();
         Some(uids.join(" ").into())
     }
 
     /// Returns a key that sorts an element among its siblings.
-    fn rank(&self, element: Element) -> (u32, u32) {
+    fn sibling_order(&self, element: Element) -> (u32, u32) {
         let (group, place) = match element {
             Element::Root | Element::Container => (0, 0),
             Element::Object(id) => match self.view.owner_of(id) {
@@ -174,10 +174,10 @@ impl<'v> Document<'v> {
     }
 }
 
-impl Tree for Document<'_> {
+impl XmlTree for ViewDocument<'_> {
     type Node = Node;
     /// The sort keys among siblings, from the root down. The model limits the depth.
-    type Order = (Vec<(u32, u32)>, Part);
+    type Order = (Vec<(u32, u32)>, NodePart);
 
     fn root(&self) -> Node {
         Element::Root.into()
@@ -185,45 +185,45 @@ impl Tree for Document<'_> {
 
     fn kind(&self, node: Node) -> NodeKind {
         match node.part {
-            Part::Itself if node.element == Element::Root => NodeKind::Root,
-            Part::Itself => NodeKind::Element,
-            Part::Namespace(_) => NodeKind::Namespace,
-            Part::Text => NodeKind::Text,
+            NodePart::Itself if node.element == Element::Root => NodeKind::Root,
+            NodePart::Itself => NodeKind::Element,
+            NodePart::Namespace(_) => NodeKind::Namespace,
+            NodePart::Text => NodeKind::Text,
             _ => NodeKind::Attribute,
         }
     }
 
     fn name(&self, node: Node) -> Name<'_> {
         match (node.part, node.element) {
-            (Part::Text, _) | (_, Element::Root) => Name::default(),
-            (Part::Itself, Element::Container) => Name::new("plm", "PLM_container"),
-            (Part::Itself, Element::Object(id)) => match self.view.owner_of(id) {
+            (NodePart::Text, _) | (_, Element::Root) => Name::default(),
+            (NodePart::Itself, Element::Container) => Name::new("plm", "PLM_container"),
+            (NodePart::Itself, Element::Object(id)) => match self.view.owner_of(id) {
                 Some(owner) => name_of_role(owner.role),
                 None => self.root_kind(id).map(name_of_kind).unwrap_or_default(),
             },
-            (Part::Itself, Element::Value { role, .. }) => name_of_role(role),
-            (Part::Namespace(place), _) => Name::new("", PREFIXES[usize::from(place)].0),
-            (Part::Uid, _) => Name::new("", "uid"),
-            (Part::Version, _) => Name::new("", "version_id"),
-            (Part::Type, _) => Name::new("xsi", "type"),
-            (Part::Language, _) => Name::new("xml", "lang"),
-            (Part::Translations, _) => Name::new("", "translations"),
+            (NodePart::Itself, Element::Value { role, .. }) => name_of_role(role),
+            (NodePart::Namespace(place), _) => Name::new("", PREFIXES[usize::from(place)].0),
+            (NodePart::Uid, _) => Name::new("", "uid"),
+            (NodePart::Version, _) => Name::new("", "version_id"),
+            (NodePart::Type, _) => Name::new("xsi", "type"),
+            (NodePart::Language, _) => Name::new("xml", "lang"),
+            (NodePart::Translations, _) => Name::new("", "translations"),
         }
     }
 
     fn value(&self, node: Node) -> Option<Cow<'_, str>> {
         match (node.part, node.element) {
-            (Part::Itself | Part::Text, Element::Value { holder, role, index }) => {
+            (NodePart::Itself | NodePart::Text, Element::Value { holder, role, index }) => {
                 self.content(holder, role, index)
             }
-            (Part::Namespace(place), _) => Some(PREFIXES[usize::from(place)].1.into()),
+            (NodePart::Namespace(place), _) => Some(PREFIXES[usize::from(place)].1.into()),
             (part, element) => self.attribute(element, part),
         }
     }
 
     fn parent(&self, node: Node) -> Option<Node> {
         let parent = match node.element {
-            element if node.part != Part::Itself => element,
+            element if node.part != NodePart::Itself => element,
             Element::Root => return None,
             Element::Container => Element::Root,
             Element::Object(id) => self.view.owner(id).map_or(Element::Container, Element::Object),
@@ -234,23 +234,26 @@ impl Tree for Document<'_> {
 
     fn children(&self, node: Node) -> Nodes<'_, Node> {
         match node.element {
-            _ if node.part != Part::Itself => Box::new(empty()),
+            _ if node.part != NodePart::Itself => Box::new(empty()),
             Element::Root => Box::new(once(Element::Container.into())),
             Element::Container => Box::new(
                 TypeId::root_kinds().flat_map(|kind| self.roots_of(kind)).copied().map(Node::of_object),
             ),
             Element::Object(id) => Box::new(self.roles(id).flat_map(move |role| self.elements(id, role))),
             Element::Value { holder, role, index } => {
-                let has_text = self.stored(holder, role, index).and_then(Value::as_text) != Some("");
-                Box::new(has_text.then_some(Node { part: Part::Text, ..node }).into_iter())
+                let has_text = self.stored_value(holder, role, index).and_then(Value::as_text) != Some("");
+                Box::new(has_text.then_some(Node { part: NodePart::Text, ..node }).into_iter())
             }
         }
     }
 
     fn attributes(&self, node: Node) -> Nodes<'_, Node> {
-        let parts = [Part::Uid, Part::Version, Part::Type, Part::Language, Part::Translations].into_iter();
-        let exists =
-            move |&part: &Part| node.part == Part::Itself && self.attribute(node.element, part).is_some();
+        let parts =
+            [NodePart::Uid, NodePart::Version, NodePart::Type, NodePart::Language, NodePart::Translations]
+                .into_iter();
+        let exists = move |&part: &NodePart| {
+            node.part == NodePart::Itself && self.attribute(node.element, part).is_some()
+        };
         Box::new(parts.filter(exists).map(move |part| Node { part, ..node }))
     }
 
@@ -259,12 +262,12 @@ impl Tree for Document<'_> {
         let declared = (0..)
             .zip(PREFIXES)
             .filter(move |(_, (prefix, _))| is_element && (*prefix != "ext" || self.view.has_extensions()));
-        Box::new(declared.map(move |(place, _)| Node { part: Part::Namespace(place), ..node }))
+        Box::new(declared.map(move |(place, _)| Node { part: NodePart::Namespace(place), ..node }))
     }
 
     fn order(&self, node: Node) -> Self::Order {
         let lineage = std::iter::successors(Some(Node::from(node.element)), |&below| self.parent(below));
-        let mut ranks: Vec<_> = lineage.map(|level| self.rank(level.element)).collect();
+        let mut ranks: Vec<_> = lineage.map(|level| self.sibling_order(level.element)).collect();
         ranks.reverse();
         (ranks, node.part)
     }
@@ -281,7 +284,7 @@ impl Tree for Document<'_> {
         from: Node,
         axis: Axis,
         test: &'a NameTest,
-        lookup: Option<&'a Lookup>,
+        lookup: Option<&'a IndexLookup>,
     ) -> Option<Nodes<'a, Option<Node>>> {
         self.candidates(from, axis, test, lookup)
     }

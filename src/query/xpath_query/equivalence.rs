@@ -6,14 +6,14 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::TestRunner;
 
-use super::Document;
+use super::ViewDocument;
 use crate::base::budget::Budget;
 use crate::base::limits::Limits;
 use crate::client::conformance::DATA_SET;
 use crate::formats::{container, xml};
 use crate::model::graph::{Graph, ObjectId, Selection, View};
-use crate::query::xpath::{Evaluator, Name, Parsed, Tree, XPath};
-use crate::testing::{graph_of, seeded};
+use crate::query::xpath::{Evaluator, Name, ParsedTree, XPath, XmlTree};
+use crate::testing::{graph_of, seeded_config};
 
 fn one_of(choices: &'static str) -> impl Strategy<Value = &'static str> {
     select(choices.split(';').collect::<Vec<_>>())
@@ -39,7 +39,7 @@ fn expression() -> impl Strategy<Value = String> {
         .prop_map(|(start, steps, end)| [start, &steps.concat(), end].concat())
 }
 
-fn strings(text: &str, tree: &impl Tree) -> Vec<String> {
+fn strings(text: &str, tree: &impl XmlTree) -> Vec<String> {
     let limits = Limits::default();
     let xpath = XPath::parse(text, &[], &limits).unwrap();
     Evaluator::new(&xpath, tree, &Budget::new(&limits)).as_strings().unwrap()
@@ -52,13 +52,15 @@ fn parse(bytes: &[u8]) -> xml::Document<'_> {
 #[test]
 fn the_graph_reads_as_the_written_container() {
     let [standard, extended]: [Arc<Graph>; 2] = DATA_SET.map(|(_, text)| {
-        Arc::new(graph_of(container::draft(&container::entries(parse(text.as_bytes()).root()).unwrap())))
+        Arc::new(graph_of(container::to_draft(
+            &container::parse_entries(parse(text.as_bytes()).root()).unwrap(),
+        )))
     });
     let some_hidden = (20..200).step_by(17).map(ObjectId).collect();
     for view in [
-        View::whole(Arc::clone(&standard)),
+        View::unrestricted(Arc::clone(&standard)),
         View::new(standard, some_hidden, false),
-        View::whole(Arc::clone(&extended)),
+        View::unrestricted(Arc::clone(&extended)),
         View::new(extended, Default::default(), false),
     ] {
         let mut written = Vec::new();
@@ -66,7 +68,7 @@ fn the_graph_reads_as_the_written_container() {
         container::Writer::document(selection).write_to(&mut written).unwrap();
         let written = parse(&written);
         let (graph, plain) =
-            (Document::new(&view), Parsed::new(written.root(), Name::new("plm", "PLM_container")));
+            (ViewDocument::new(&view), ParsedTree::new(written.root(), Name::new("plm", "PLM_container")));
         let everything = "//node() | //@*";
         assert_eq!(strings(everything, &graph), strings(everything, &plain));
 
@@ -74,6 +76,6 @@ fn the_graph_reads_as_the_written_container() {
             prop_assert_eq!(strings(&text, &graph), strings(&text, &plain));
             Ok(())
         };
-        TestRunner::new(seeded(150)).run(&expression(), agree).unwrap();
+        TestRunner::new(seeded_config(150)).run(&expression(), agree).unwrap();
     }
 }

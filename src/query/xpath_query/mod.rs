@@ -13,8 +13,8 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::model::graph::{IdSet, View};
-use crate::query::xpath::{Evaluator, Tree, XPath};
-use document::{Document, Node};
+use crate::query::xpath::{Evaluator, XPath, XmlTree};
+use document::{Node, ViewDocument};
 
 /// An XPath expression that is known to select nodes.
 #[derive(Clone, Debug)]
@@ -34,7 +34,7 @@ impl Expression {
     /// Evaluates the expression from each object of `start`, or else from the root, and returns the objects of the
     /// selected nodes. A node that is no object gives the nearest object around it, and the container gives all.
     pub fn select(&self, view: &View, start: Option<&IdSet>, budget: &Budget) -> Result<IdSet> {
-        let document = Document::new(view);
+        let document = ViewDocument::new(view);
         let evaluator = Evaluator::new(&self.0, &document, budget);
         let root = start.is_none().then(|| document.root());
         let contexts = root.into_iter().chain(start.into_iter().flat_map(IdSet::iter).map(Node::of_object));

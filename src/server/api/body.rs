@@ -11,8 +11,8 @@ use serde::de::DeserializeOwned;
 use super::{Code, Problem, header_text};
 use crate::base::error::{Error, Result};
 use crate::base::limits::ByteLimit;
-use crate::server::soap::SMALL_MESSAGE;
-use crate::server::{Receiver, Reservation, State};
+use crate::server::soap::SMALL_MESSAGE_BYTES;
+use crate::server::{BodyReceiver, Reservation, State};
 use crate::service::Spool;
 
 /// A JSON body, limited to the size that an anonymous client may send.
@@ -29,15 +29,15 @@ impl<T: DeserializeOwned + 'static> FromRequest for Json<T> {
     type Future = LocalBoxFuture<'static, Result<Self, Problem>>;
 
     fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
-        let opened = open(request, payload, "application/json");
+        let opened = open_body(request, payload, "application/json");
         Box::pin(async move {
             let (state, mut receiver) = opened?;
             let (limit, mut memory, mut bytes) =
                 (state.limits().largest_anonymous_body(), state.memory.reserve(), Vec::new());
-            receiver.receive(&mut bytes, limit.most, &mut memory).await?;
+            receiver.receive(&mut bytes, limit.max_bytes, &mut memory).await?;
             limit.check("the request", bytes.len() as u64)?;
             // A small body needs no reservation while it waits, since a queue's length limits how many there are.
-            if bytes.len() as u64 <= SMALL_MESSAGE {
+            if bytes.len() as u64 <= SMALL_MESSAGE_BYTES {
                 memory.release();
             }
             let value = serde_json::from_slice(&bytes)
@@ -50,7 +50,7 @@ impl<T: DeserializeOwned + 'static> FromRequest for Json<T> {
 /// A body of the type `multipart/form-data` that has not been read, so that a handler can check the rights first.
 pub struct Upload {
     state: web::Data<State>,
-    receiver: Receiver,
+    receiver: BodyReceiver,
     headers: HeaderMap,
 }
 
@@ -59,7 +59,7 @@ impl FromRequest for Upload {
     type Future = Ready<Result<Self, Problem>>;
 
     fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
-        let opened = open(request, payload, "multipart/form-data");
+        let opened = open_body(request, payload, "multipart/form-data");
         ready(opened.map(|(state, receiver)| Self { state, receiver, headers: request.headers().clone() }))
     }
 }
@@ -69,20 +69,20 @@ impl Upload {
     pub async fn receive(self) -> Result<(HeaderMap, Spool)> {
         let Self { state, receiver, headers } = self;
         let (limit, mut memory) = (
-            ByteLimit { setting: "import_bytes", most: state.limits().import_bytes },
+            ByteLimit { setting: "import_bytes", max_bytes: state.limits().import_bytes },
             state.memory.reserve(),
         );
-        memory.identify()?;
+        memory.mark_authenticated()?;
         Ok((headers, receiver.spool(state.service.spool()?, limit, &mut memory).await?))
     }
 }
 
 /// Checks the content type and the encoding, and prepares to receive the body.
-fn open(
+fn open_body(
     request: &HttpRequest,
     payload: &mut Payload,
     media_type: &str,
-) -> Result<(web::Data<State>, Receiver), Problem> {
+) -> Result<(web::Data<State>, BodyReceiver), Problem> {
     let given = header_text(request, header::CONTENT_TYPE).and_then(|value| value.split(';').next());
     if !given.is_some_and(|given| given.trim().eq_ignore_ascii_case(media_type))
         || header_text(request, header::CONTENT_ENCODING).is_some_and(|coding| coding != "identity")
@@ -92,5 +92,5 @@ fn open(
     }
     let state: &web::Data<State> =
         request.app_data().ok_or_else(|| Error::server("the route has no state"))?;
-    Ok((state.clone(), Receiver::new(request, payload.take(), state.limits())))
+    Ok((state.clone(), BodyReceiver::new(request, payload.take(), state.limits())))
 }

@@ -26,7 +26,7 @@ pub enum Credential {
 
 /// The sender of a request, who may or may not be logged in.
 #[derive(Clone)]
-pub struct Visitor {
+pub struct MaybeCaller {
     pub state: web::Data<State>,
     pub client: Option<IpAddr>,
     /// The session, or the reason why there is none.
@@ -42,17 +42,21 @@ pub struct Caller {
     pub session: Session,
 }
 
-impl Visitor {
+impl MaybeCaller {
     /// Checks the credential. A check that needs a password hash or the identity provider waits in a queue.
-    pub async fn identify(state: &web::Data<State>, request: &HttpRequest, credential: Credential) -> Self {
-        let client = state.addresses.client(request);
+    pub async fn authenticate(
+        state: &web::Data<State>,
+        request: &HttpRequest,
+        credential: Credential,
+    ) -> Self {
+        let client = state.addresses.client_ip(request);
         let mut session = session_of(state, credential, client).await;
         session.iter_mut().for_each(|session| session.client = client);
         Self { state: state.clone(), client, session, base_url: state.addresses.base_url(request) }
     }
 
     /// The value that the middleware has stored in the request.
-    fn of(request: &HttpRequest) -> Result<Self> {
+    fn from_extensions(request: &HttpRequest) -> Result<Self> {
         request.extensions().get().cloned().ok_or_else(|| Error::server("the route is outside the API"))
     }
 }
@@ -62,14 +66,14 @@ async fn session_of(state: &State, credential: Credential, client: Option<IpAddr
     match credential {
         // A token of the sign-on provider is a JWT. The server's own tokens have no dot.
         Credential::Bearer(token) if token.contains('.') && service.has_sign_on() => {
-            state.sign_ons.run(move || service.session_of_access_token(&token, client)).await?
+            state.sign_on_queue.run(move || service.session_of_access_token(&token, client)).await?
         }
         Credential::Bearer(token) => match service.session_of_token(&token, client)? {
             Some(session) => Ok(session),
             // An unknown token goes through a login, so that it counts as a failed one.
             None => {
                 state
-                    .logins
+                    .login_queue
                     .run(move || {
                         service.log_in(&Login { password: Some(&token), ..Login::default() }, client)
                     })
@@ -77,7 +81,7 @@ async fn session_of(state: &State, credential: Credential, client: Option<IpAddr
             }
         },
         Credential::Cookie { id, signature } if service.has_users() => service.session(&id, &signature),
-        _ => service.session_of_anyone().ok_or_else(|| {
+        _ => service.anonymous_session().ok_or_else(|| {
             let how =
                 format_args!("log in at {PREFIX}/session, or send an API token as Authorization: Bearer");
             Error::new(ErrorKind::Authentication, how)
@@ -85,12 +89,12 @@ async fn session_of(state: &State, credential: Credential, client: Option<IpAddr
     }
 }
 
-impl FromRequest for Visitor {
+impl FromRequest for MaybeCaller {
     type Error = Problem;
     type Future = Ready<Result<Self, Problem>>;
 
     fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
-        ready(Self::of(request).map_err(Problem::from))
+        ready(Self::from_extensions(request).map_err(Problem::from))
     }
 }
 
@@ -99,10 +103,11 @@ impl FromRequest for Caller {
     type Future = Ready<Result<Self, Problem>>;
 
     fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
-        let caller = Visitor::of(request).and_then(|Visitor { state, session, .. }| {
-            let session = session?;
-            state.service.check_session(&session).map(|()| Self { state, session })
-        });
+        let caller =
+            MaybeCaller::from_extensions(request).and_then(|MaybeCaller { state, session, .. }| {
+                let session = session?;
+                state.service.check_session(&session).map(|()| Self { state, session })
+            });
         ready(caller.map_err(Problem::from))
     }
 }
@@ -114,10 +119,11 @@ impl Caller {
         self,
         make: impl Fn(&Reader) -> Result<T> + Send + 'static,
     ) -> Result<Reply<T>, Problem> {
-        let attempt = self.run(&self.state.light, move |service, session| {
+        let attempt = self.run(&self.state.light_queue, move |service, session| {
             let budget = Budget::light(service.limits());
-            let reply = Reader::new(service, session, &budget).and_then(|reader| Reply::of(&make(&reader)?));
-            Ok((Some(reply).filter(|_| !budget.is_overrun()), make))
+            let reply =
+                Reader::new(service, session, &budget).and_then(|reader| Reply::from_value(&make(&reader)?));
+            Ok((Some(reply).filter(|_| !budget.exceeds_light_limit()), make))
         });
         match attempt.await? {
             (Some(reply), _) => Ok(reply?),
@@ -130,7 +136,7 @@ impl Caller {
         self,
         make: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
     ) -> Result<Reply<T>, Problem> {
-        self.run_heavy(|reader| Reply::of(&make(reader)?)).await
+        self.run_heavy(|reader| Reply::from_value(&make(reader)?)).await
     }
 
     /// Like [`Self::read_heavy`], but returns the result as it is.
@@ -138,7 +144,7 @@ impl Caller {
         self,
         work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
     ) -> Result<T, Problem> {
-        self.run(&self.state.heavy, |service, session| {
+        self.run(&self.state.heavy_queue, |service, session| {
             work(&Reader::new(service, session, &Budget::new(service.limits()))?)
         })
         .await

@@ -5,26 +5,26 @@ use actix_web::cookie::{Cookie, SameSite};
 use actix_web::http::header;
 
 use super::caller::Credential;
-use crate::service::Ticket;
+use crate::service::SessionTicket;
 
 /// The name of the cookie.
-pub const COOKIE: &str = "plm_session";
+pub const SESSION_COOKIE: &str = "plm_session";
 
 /// Builds the session cookie. Scripts cannot read it, and a browser omits it from requests that other sites start.
-pub fn of(ticket: &Ticket, is_secure: bool) -> Cookie<'static> {
-    let cookie = Cookie::build(COOKIE, format!("{}.{}", ticket.id, ticket.signature));
+pub fn for_ticket(ticket: &SessionTicket, is_secure: bool) -> Cookie<'static> {
+    let cookie = Cookie::build(SESSION_COOKIE, format!("{}.{}", ticket.id, ticket.signature));
     cookie.path("/").http_only(true).same_site(SameSite::Strict).secure(is_secure).finish()
 }
 
 /// A cookie that makes the browser delete the session cookie.
 pub fn removal(is_secure: bool) -> Cookie<'static> {
-    let mut cookie = of(&Ticket { id: String::new(), signature: String::new() }, is_secure);
+    let mut cookie = for_ticket(&SessionTicket { id: String::new(), signature: String::new() }, is_secure);
     cookie.make_removal();
     cookie
 }
 
 pub fn credential(request: &HttpRequest) -> Credential {
-    match value(request, COOKIE).and_then(|value| value.split_once('.')) {
+    match value(request, SESSION_COOKIE).and_then(|value| value.split_once('.')) {
         Some((id, signature)) => Credential::Cookie { id: id.to_owned(), signature: signature.to_owned() },
         None => Credential::None,
     }

@@ -15,22 +15,22 @@ use zip::{CompressionMethod, ZipWriter};
 use crate::base::error::{Error, Result};
 use crate::service::Spool;
 
-const PIECE_BYTES: u64 = 32 << 10;
-const LONGEST_NAME: usize = 8 << 10;
+const CHUNK_BYTES: u64 = 32 << 10;
+const MAX_NAME_BYTES: usize = 8 << 10;
 const MOST_FILES: usize = 100_000;
 
 /// Writes the files of the form in `body` to `zip`, and skips other fields. It blocks, so call it on the blocking pool.
 pub fn to_zip(headers: &HeaderMap, body: Spool, zip: Spool) -> Result<Spool> {
-    let form = Multipart::new(headers, pieces_of(body.into_reader().map_err(Error::server)?));
+    let form = Multipart::new(headers, read_chunks(body.into_reader().map_err(Error::server)?));
     let mut out = BufWriter::new(zip);
     tokio::runtime::Handle::current().block_on(repack(form, &mut out))?;
     out.into_inner().map_err(|error| Error::server(error.error()))
 }
 
-fn pieces_of(file: File) -> impl Stream<Item = Result<Bytes, PayloadError>> {
+fn read_chunks(file: File) -> impl Stream<Item = Result<Bytes, PayloadError>> {
     stream::try_unfold(file, async |file| {
-        let mut piece = Vec::with_capacity(PIECE_BYTES as usize);
-        (&file).take(PIECE_BYTES).read_to_end(&mut piece)?;
+        let mut piece = Vec::with_capacity(CHUNK_BYTES as usize);
+        (&file).take(CHUNK_BYTES).read_to_end(&mut piece)?;
         Ok((!piece.is_empty()).then(|| (piece.into(), file)))
     })
 }
@@ -38,7 +38,7 @@ fn pieces_of(file: File) -> impl Stream<Item = Result<Bytes, PayloadError>> {
 async fn repack(mut form: Multipart, out: impl Write) -> Result<()> {
     let (mut zip, mut names) = (ZipWriter::new_stream(out), BTreeSet::new());
     let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored).large_file(true);
-    while let Some(mut field) = form.try_next().await.map_err(explain)? {
+    while let Some(mut field) = form.try_next().await.map_err(form_error)? {
         let Some(name) = file_name(&field)? else { continue };
         if !names.insert(name.clone()) {
             return Err(Error::invalid(format_args!("two files have the name {name:?}")));
@@ -47,7 +47,7 @@ async fn repack(mut form: Multipart, out: impl Write) -> Result<()> {
             return Err(Error::invalid(format_args!("there are more than {MOST_FILES} files; send a zip")));
         }
         zip.start_file(name, options).map_err(Error::server)?;
-        while let Some(piece) = field.try_next().await.map_err(explain)? {
+        while let Some(piece) = field.try_next().await.map_err(form_error)? {
             zip.write_all(&piece).map_err(|error| Error::server(error).at("cannot store the upload"))?;
         }
     }
@@ -57,7 +57,7 @@ async fn repack(mut form: Multipart, out: impl Write) -> Result<()> {
     zip.finish().map(drop).map_err(Error::server)
 }
 
-fn explain(error: MultipartError) -> Error {
+fn form_error(error: MultipartError) -> Error {
     match error {
         MultipartError::Payload(PayloadError::Io(error)) => Error::server(error),
         MultipartError::Incomplete | MultipartError::Payload(PayloadError::Incomplete(_)) => {
@@ -83,7 +83,7 @@ fn file_name(field: &Field) -> Result<Option<String>> {
     if names.is_empty()
         || names.contains(&"..")
         || given.contains(char::is_control)
-        || given.len() > LONGEST_NAME
+        || given.len() > MAX_NAME_BYTES
     {
         return Err(Error::invalid(format_args!("{given:?} is not a name for a file")));
     }

@@ -8,9 +8,9 @@ use actix_web::http::header::{self, HeaderValue};
 use actix_web::middleware::Next;
 use actix_web::{HttpMessage, HttpRequest, HttpResponse, ResponseError, web};
 
-use super::caller::{Credential, Visitor};
+use super::caller::{Credential, MaybeCaller};
 use super::openapi::{self, DOCUMENT_PATH};
-use super::origin::Source;
+use super::origin::RequestOrigin;
 use super::{Code, PREFIX, Problem, cookie, header_text, parameters};
 use crate::server::State;
 
@@ -23,13 +23,13 @@ pub async fn wrap(
     if request.method() == Method::HEAD {
         request.head_mut().method = Method::GET;
     }
-    let source = Source::of(&state, request.request());
-    let mut response = match admit(&state, request.request(), &source).await {
+    let origin = RequestOrigin::classify(&state, request.request());
+    let mut response = match check_request(&state, request.request(), &origin).await {
         Ok(None) => next.call(request).await?,
         Ok(Some(response)) => request.into_response(response),
         Err(problem) => request.into_response(problem.error_response()),
     };
-    source.allow(response.response_mut());
+    origin.add_cors_headers(response.response_mut());
     for (name, value) in [
         (header::CACHE_CONTROL, "no-store"),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
@@ -42,18 +42,18 @@ pub async fn wrap(
 
 /// Checks a request, and stores its [`MaybeCaller`] for the handler. Returns a response if no handler is to run: for a
 /// CORS preflight, or for an unknown route or method.
-async fn admit(
+async fn check_request(
     state: &web::Data<State>,
     request: &HttpRequest,
-    source: &Source,
+    origin: &RequestOrigin,
 ) -> Result<Option<HttpResponse>, Problem> {
-    if let Some(response) = source.preflight(request) {
+    if let Some(response) = origin.preflight(request) {
         return Ok(Some(response));
     }
     let pattern = request.match_pattern().unwrap_or_default();
-    let (path, credential) = (pattern.strip_prefix(PREFIX).unwrap_or_default(), credential(request, source));
+    let (path, credential) = (pattern.strip_prefix(PREFIX).unwrap_or_default(), credential(request, origin));
     if path != DOCUMENT_PATH {
-        source.admit(request, &credential)?;
+        origin.check_allowed(request, &credential)?;
     }
     let Some((_, operation)) = openapi::operations(path).find(|(method, _)| request.method() == method)
     else {
@@ -61,19 +61,19 @@ async fn admit(
     };
     parameters::check_names(request.query_string(), openapi::query_parameters(operation))?;
     let credential = if path == DOCUMENT_PATH { Credential::None } else { credential };
-    let visitor = Visitor::identify(state, request, credential).await;
+    let visitor = MaybeCaller::authenticate(state, request, credential).await;
     request.extensions_mut().insert(visitor);
     Ok(None)
 }
 
 /// The request's bearer token, or else its session cookie. The cookie counts only from the server's own origin,
 /// since a browser adds it by itself.
-fn credential(request: &HttpRequest, source: &Source) -> Credential {
+fn credential(request: &HttpRequest, origin: &RequestOrigin) -> Credential {
     let authorization = header_text(request, header::AUTHORIZATION).and_then(|value| value.split_once(' '));
     // Any other scheme is meant for a proxy.
     match authorization.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
         Some((_, token)) => Credential::Bearer(token.trim().to_owned()),
-        None if matches!(source, Source::Own) => cookie::credential(request),
+        None if matches!(origin, RequestOrigin::Own) => cookie::credential(request),
         None => Credential::None,
     }
 }

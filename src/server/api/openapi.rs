@@ -10,7 +10,7 @@ use utoipa::openapi::path::{Operation, Parameter, ParameterIn};
 use utoipa::openapi::{self, RefOr};
 use utoipa_actix_web::AppExt;
 
-use super::cookie::COOKIE;
+use super::cookie::SESSION_COOKIE;
 use super::resources::{
     changes, details, geometry, history, parts, search, session, structure, subscriptions, transfer,
 };
@@ -18,7 +18,7 @@ use super::{PREFIX, Problem, reader, routes};
 
 pub const DOCUMENT_PATH: &str = "/openapi.json";
 
-const ABOUT: &str = "Product structure, documents and changes, as the caller may see them. What is hidden from \
+const API_DESCRIPTION: &str = "Product structure, documents and changes, as the caller may see them. What is hidden from \
     the caller does not exist: it is in no list or count, and its uid gives 404. Lists are paged with `offset` \
     and `limit`. An unknown query parameter is an error, and an empty one counts as absent. Lengths are in \
     millimetres. All text is plain text. A server with no users needs no credentials, and changes nothing.";
@@ -89,12 +89,12 @@ pub fn document(base_url: &str) -> Value {
     let mut paths = json!({});
     for path in COLLECTED.paths.paths.keys() {
         for (method, operation) in operations(path) {
-            paths[path][method.as_str().to_lowercase()] = completed(path, operation);
+            paths[path][method.as_str().to_lowercase()] = operation_json(path, operation);
         }
     }
     json!({
         "openapi": "3.1.0",
-        "info": { "title": "plm-services", "version": env!("CARGO_PKG_VERSION"), "description": ABOUT },
+        "info": { "title": "plm-services", "version": env!("CARGO_PKG_VERSION"), "description": API_DESCRIPTION },
         "servers": [{ "url": format!("{base_url}{PREFIX}") }],
         "paths": paths,
         "components": {
@@ -107,7 +107,7 @@ pub fn document(base_url: &str) -> Value {
             },
             "securitySchemes": {
                 "token": { "type": "http", "scheme": "bearer", "description": "An API token of `plm user`." },
-                "cookie": { "type": "apiKey", "in": "cookie", "name": COOKIE, "description": "Set by `log_in`." }
+                "cookie": { "type": "apiKey", "in": "cookie", "name": SESSION_COOKIE, "description": "Set by `log_in`." }
             }
         }
     })
@@ -117,7 +117,7 @@ pub fn document(base_url: &str) -> Value {
 ///
 /// A handler's doc comment is one paragraph, whose first sentence becomes the summary. An operation needs credentials
 /// unless its handler says `security(())`.
-fn completed(path: &str, operation: &Operation) -> Value {
+fn operation_json(path: &str, operation: &Operation) -> Value {
     let description = operation.summary.as_deref().unwrap_or_default().replace('\n', " ");
     let mut completed = json!(operation);
     completed["tags"] = json!([path.split(['/', '.']).nth(1)]);

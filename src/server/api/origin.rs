@@ -10,7 +10,7 @@ use crate::server::State;
 use crate::service::settings::Origin;
 
 /// Where a request comes from.
-pub enum Source {
+pub enum RequestOrigin {
     /// A page of this server, or a program that is no browser.
     Own,
     /// A page whose origin is in `api.cors_origins`.
@@ -19,19 +19,19 @@ pub enum Source {
     Foreign,
 }
 
-impl Source {
-    pub fn of(state: &State, request: &HttpRequest) -> Self {
+impl RequestOrigin {
+    pub fn classify(state: &State, request: &HttpRequest) -> Self {
         let origin = header_text(request, header::ORIGIN);
         let is_own = match header_text(request, "sec-fetch-site") {
             // The browser sets this header itself, so it is right behind any proxy. Over plain HTTP it is not sent.
             Some(site) => matches!(site, "same-origin" | "none"),
             None => origin.is_none_or(|origin| {
                 let base_url = state.addresses.base_url(request);
-                Origin::of(&base_url).is_some_and(|own| own.is(origin))
+                Origin::of(&base_url).is_some_and(|own| own.matches(origin))
             }),
         };
         let listed = &state.cors_origins;
-        let is_listed = origin.is_some_and(|origin| listed.iter().any(|known| known.is(origin)));
+        let is_listed = origin.is_some_and(|origin| listed.iter().any(|known| known.matches(origin)));
         match request.headers().get(header::ORIGIN) {
             _ if is_own => Self::Own,
             Some(origin) if is_listed => Self::Listed(origin.clone()),
@@ -40,7 +40,7 @@ impl Source {
     }
 
     /// Refuses a foreign page. A listed page may read, but needs a bearer token for any other method.
-    pub fn admit(&self, request: &HttpRequest, credential: &Credential) -> Result<(), Problem> {
+    pub fn check_allowed(&self, request: &HttpRequest, credential: &Credential) -> Result<(), Problem> {
         let detail = match self {
             Self::Own => return Ok(()),
             Self::Listed(_) if request.method().is_safe() || matches!(credential, Credential::Bearer(_)) => {
@@ -69,7 +69,7 @@ impl Source {
     }
 
     /// Adds the headers that let a listed page read the response. Cookies are never allowed.
-    pub fn allow(&self, response: &mut HttpResponse) {
+    pub fn add_cors_headers(&self, response: &mut HttpResponse) {
         let headers = response.headers_mut();
         headers.append(header::VARY, HeaderValue::from_static("Origin"));
         if let Self::Listed(origin) = self {

@@ -10,8 +10,8 @@ use crate::base::error::{Error, Result};
 use crate::model::graph::ObjectId;
 use crate::service::ListEntry;
 
-const USUAL_LIMIT: usize = 100;
-const LARGEST_LIMIT: usize = 1000;
+const DEFAULT_LIMIT: usize = 100;
+const MAX_LIMIT: usize = 1000;
 
 #[derive(Deserialize, IntoParams)]
 pub struct PageParameters {
@@ -27,7 +27,7 @@ impl PageParameters {
     pub fn checked(self) -> Result<Paging> {
         Ok(Paging {
             offset: self.offset.unwrap_or(0),
-            limit: checked_limit(self.limit, USUAL_LIMIT, LARGEST_LIMIT)?,
+            limit: checked_limit(self.limit, DEFAULT_LIMIT, MAX_LIMIT)?,
         })
     }
 }

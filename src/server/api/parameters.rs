@@ -10,9 +10,9 @@ use utoipa::IntoParams;
 use utoipa::openapi::path::Parameter;
 
 use super::Problem;
-use crate::base::error::{Error, Result, nearest};
+use crate::base::error::{Error, Result, did_you_mean};
 use crate::query::configured::Conditions;
-use crate::query::outline::Side;
+use crate::query::detached::ComparisonSide;
 
 /// The extractor for some of the query parameters. Unlike actix's own, it skips empty ones, and names a wrong one.
 ///
@@ -41,7 +41,7 @@ pub fn check_names<'a>(query: &str, known: impl Iterator<Item = &'a Parameter> +
     match form_urlencoded::parse(query.as_bytes()).find(|(name, _)| !names.clone().any(|known| known == name))
     {
         Some((name, _)) => {
-            Err(Error::invalid(format_args!("there is no parameter {name:?}{}", nearest(&name, names))))
+            Err(Error::invalid(format_args!("there is no parameter {name:?}{}", did_you_mean(&name, names))))
         }
         None => Ok(()),
     }
@@ -54,7 +54,7 @@ pub struct ObjectPath {
 }
 
 #[derive(Deserialize, IntoParams)]
-pub struct Filter {
+pub struct FilterParameters {
     /// Keep the usages that are valid on this day.
     #[param(format = Date)]
     date: Option<String>,
@@ -70,10 +70,16 @@ pub struct Filter {
     approval_status: Option<String>,
 }
 
-impl From<Filter> for Conditions {
-    fn from(filter: Filter) -> Self {
-        let Filter { date, serial_number, lot, product_configuration, specifications, approval_status } =
-            filter;
+impl From<FilterParameters> for Conditions {
+    fn from(filter: FilterParameters) -> Self {
+        let FilterParameters {
+            date,
+            serial_number,
+            lot,
+            product_configuration,
+            specifications,
+            approval_status,
+        } = filter;
         let specifications =
             specifications.iter().flat_map(|ids| ids.split(',')).map(str::to_owned).collect();
         Self { date, serial_number, lot, product_configuration, specifications, approval_status }
@@ -81,13 +87,13 @@ impl From<Filter> for Conditions {
 }
 
 #[derive(Deserialize, IntoParams)]
-pub struct Depth {
+pub struct DepthParameter {
     /// Only this many levels below the part. Without it, all.
     pub depth: Option<usize>,
 }
 
 #[derive(Deserialize, IntoParams)]
-pub struct Sides {
+pub struct CompareParameters {
     /// The uid of an item, a version or a definition. An item's id, or `ID@VERSION`, does as well.
     old: String,
     /// The same for the other side.
@@ -98,13 +104,13 @@ pub struct Sides {
     new_conditions: Option<String>,
 }
 
-impl Sides {
+impl CompareParameters {
     /// The old and the new side of a comparison. `common` applies to a side that has no conditions of its own.
-    pub fn with_conditions(self, common: Conditions) -> Result<[Side; 2]> {
+    pub fn with_conditions(self, common: Conditions) -> Result<[ComparisonSide; 2]> {
         let side = |name, own: Option<String>| {
-            let Some(query) = own else { return Ok(Side { name, conditions: common.clone() }) };
-            check_names(&query, Filter::into_params(|| None).iter())?;
-            parse::<Filter>(&query).map(|filter| Side { name, conditions: filter.into() })
+            let Some(query) = own else { return Ok(ComparisonSide { name, conditions: common.clone() }) };
+            check_names(&query, FilterParameters::into_params(|| None).iter())?;
+            parse::<FilterParameters>(&query).map(|filter| ComparisonSide { name, conditions: filter.into() })
         };
         Ok([side(self.old, self.old_conditions)?, side(self.new, self.new_conditions)?])
     }

@@ -26,7 +26,7 @@ pub type Responses = BTreeMap<String, RefOr<Response>>;
 pub struct Reply<T>(Vec<u8>, PhantomData<fn() -> T>);
 
 impl<T: Serialize> Reply<T> {
-    pub fn of(value: &T) -> Result<Self> {
+    pub fn from_value(value: &T) -> Result<Self> {
         serde_json::to_vec(value).map(|json| Self(json, PhantomData)).map_err(Error::server)
     }
 }
@@ -74,9 +74,9 @@ fn json(status: u16, description: &str, schema: RefOr<Schema>) -> Responses {
 }
 
 /// A response that its handler describes itself, with `responses(...)`.
-pub struct Custom(pub HttpResponse);
+pub struct CustomResponse(pub HttpResponse);
 
-impl Responder for Custom {
+impl Responder for CustomResponse {
     type Body = BoxBody;
 
     fn respond_to(self, _: &HttpRequest) -> HttpResponse {
@@ -84,7 +84,7 @@ impl Responder for Custom {
     }
 }
 
-impl IntoResponses for Custom {
+impl IntoResponses for CustomResponse {
     fn responses() -> Responses {
         Responses::new()
     }
@@ -94,7 +94,7 @@ impl IntoResponses for Custom {
 pub struct Attachment {
     pub file: Download,
     /// For an export, the number of its warnings.
-    pub warnings: Option<usize>,
+    pub warning_count: Option<usize>,
 }
 
 impl Responder for Attachment {
@@ -110,7 +110,7 @@ impl Responder for Attachment {
         {
             response = Problem::new(Code::RangeNotSatisfiable, "the file has no such range").error_response();
             response.headers_mut().insert(header::CONTENT_RANGE, range);
-        } else if let Some(count) = self.warnings {
+        } else if let Some(count) = self.warning_count {
             response.headers_mut().insert(HeaderName::from_static("plm-warnings"), count.into());
         }
         response

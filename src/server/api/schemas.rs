@@ -35,7 +35,7 @@ macro_rules! choice {
 choice!(Right, access::Right, None);
 choice!(Reason, subscriptions::Reason, Some("Why an object counts as changed (2.2.16.3)."));
 choice!(DifferenceKind, query::compare::Kind, None);
-choice!(Format, service::Format, None);
+choice!(Format, service::ExportFormat, None);
 choice!(Detail, query::export::Detail, Some("Each level holds the one before."));
 choice!(Layout, formats::csv::Layout, None);
 choice!(

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::write_json;
-use crate::base::text::{counted, printable};
+use crate::base::text::{pluralize, printable};
 use crate::model::geometry::Placement;
 use crate::query::compare::{Difference, Kind, Position};
 
@@ -17,7 +17,7 @@ pub fn write(differences: &[Difference], json: bool, out: &mut dyn Write) -> io:
         let line = format!("{kind:16}  {id}  {}", detail(difference, subject));
         writeln!(out, "{}", printable(&line))?;
     }
-    writeln!(out, "{}", counted(differences.len(), "difference", "differences"))
+    writeln!(out, "{}", pluralize(differences.len(), "difference", "differences"))
 }
 
 fn detail(difference: &Difference, subject: &Position) -> String {

@@ -3,9 +3,9 @@
 //! With `--server`, the command line posts a [`Command`] to [`PATH`]: one line of JSON, then its input. `route` is the
 //! handler for that. Each of the other files writes the output of one or two commands.
 
-mod answers;
 pub mod diff;
 pub mod export;
+mod impact_and_space;
 mod log;
 pub(super) mod route;
 mod subscriptions;
@@ -22,12 +22,12 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::formats::container::Writer;
 use crate::query::Query;
+use crate::query::detached::ComparisonSide;
 use crate::query::impact::ImpactRequest;
-use crate::query::outline::Side;
 use crate::query::space::Region;
 use crate::query::tree::TreeRequest;
 use crate::server::soap;
-use crate::service::import::Options;
+use crate::service::import::ImportOptions;
 use crate::service::{ExportOptions, LogRequest, Service, Session};
 
 pub const PATH: &str = "/command";
@@ -60,7 +60,7 @@ pub enum Command {
     /// The input is a zip. The output is the report, as JSON.
     Import {
         named: Vec<PathBuf>,
-        options: Options,
+        options: ImportOptions,
     },
     /// The output has the format that [`export`] describes.
     Export {
@@ -69,11 +69,11 @@ pub enum Command {
         extensions: bool,
     },
     Diff {
-        sides: Box<[Side; 2]>,
+        sides: Box<[ComparisonSide; 2]>,
         json: bool,
     },
     /// The output is the structure as JSON, for the command line to compare with a file.
-    Outline(Side),
+    Outline(ComparisonSide),
     Subscriptions {
         request: crate::service::subscriptions::Request,
         json: bool,
@@ -100,9 +100,9 @@ impl Command {
             Self::Tree { request, json: false } => tree::write_text(&service.tree(&session, request)?, out),
             Self::Tree { request, json: true } => tree::write_json(&service.tree(&session, request)?, out),
             Self::Impact { request, json } => {
-                answers::write_impact(&service.impact(&session, request)?, *json, out)
+                impact_and_space::write_impact(&service.impact(&session, request)?, *json, out)
             }
-            Self::Space { assembly, region, depth, json } => answers::write_space(
+            Self::Space { assembly, region, depth, json } => impact_and_space::write_space(
                 &service.space(&session, assembly.as_deref(), region, *depth)?,
                 *json,
                 out,
@@ -110,7 +110,7 @@ impl Command {
             Self::Query { xpath, extensions } => {
                 let query = match xpath {
                     Some(expression) => Query::xpath(expression, limits)?,
-                    None => soap::query_in(&read_query(input, limits)?, limits)?,
+                    None => soap::read_query_file(&read_query(input, limits)?, limits)?,
                 };
                 session.extensions = *extensions;
                 Writer::document(service.query(&session, &query, &Budget::new(limits))?).write_to(out)
@@ -129,7 +129,7 @@ impl Command {
             Self::Subscriptions { request, json } => {
                 subscriptions::write(&service.subscriptions(&session, request)?, *json, out)
             }
-            Self::Log { request, json } => log::write(&service.log(&session, request)?, *json, out),
+            Self::Log { request, json } => log::write(&service.audit_log(&session, request)?, *json, out),
             Self::Check => write_json(&service.check(&session)?, out),
             Self::Backup => return service.backup(&session, out),
         };

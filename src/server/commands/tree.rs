@@ -4,13 +4,13 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::base::text::{counted, printable};
+use crate::base::text::{pluralize, printable};
 use crate::model::geometry::{BoundingBox, Placement};
 use crate::model::graph::Objects;
 use crate::model::graph::appearance::Appearance;
-use crate::model::graph::product::{EACH, Product};
+use crate::model::graph::product::{EACH, ProductStructure};
 use crate::model::names::*;
-use crate::query::tree::{Row, Tree};
+use crate::query::tree::{Row, StructureTree};
 
 /// A deeper row is not indented further, and prints its level. A long chain would otherwise fill the screen with
 /// blanks.
@@ -42,7 +42,7 @@ struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    fn new(tree: &'a Tree, row: &Row) -> Self {
+    fn new(tree: &'a StructureTree, row: &Row) -> Self {
         let view = &tree.view;
         let [id, version, name] = view.id_version_and_name(row.node);
         let (quantity, unit) = row.usage.map_or((1.0, None), |usage| view.quantity(usage));
@@ -78,7 +78,7 @@ impl<'a> Node<'a> {
     }
 }
 
-pub fn write_text(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_text(tree: &StructureTree, out: &mut dyn Write) -> io::Result<()> {
     // For each level above the row: whether more rows follow on it.
     let mut continues = Vec::new();
     for row in tree.rows() {
@@ -97,15 +97,15 @@ pub fn write_text(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
     }
     let totals = &tree.totals;
     let counts = [
-        counted(totals.items, "item", "items"),
-        counted(totals.usages, "usage", "usages"),
-        counted(totals.leaves, "leaf", "leaves"),
+        pluralize(totals.items, "item", "items"),
+        pluralize(totals.usages, "usage", "usages"),
+        pluralize(totals.leaves, "leaf", "leaves"),
     ];
     writeln!(out, "\n{}", counts.join(", "))
 }
 
 /// Writes the tree as nested JSON. It writes the brackets itself, since serde would recurse as deep as the structure.
-pub fn write_json(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_json(tree: &StructureTree, out: &mut dyn Write) -> io::Result<()> {
     open_object(&tree.totals, "roots", out)?;
     let mut open = 0;
     // The appearance at each level of the current path. Entry 0 is the default, above the roots.
@@ -118,7 +118,7 @@ pub fn write_json(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
         // In a tree that goes up, a row is not an occurrence in the row above, so it inherits no appearance.
         let (above, usage) = if tree.up { (0, None) } else { (row.level, row.usage) };
         let instance = usage.and_then(|usage| tree.view.instance(usage));
-        let appearance = appearances[above].below(&tree.view, instance, row.node);
+        let appearance = appearances[above].descend(&tree.view, instance, row.node);
         let node =
             Node { colour: appearance.colour(), hidden: appearance.is_hidden(), ..Node::new(tree, &row) };
         open_object(&node, "children", out)?;

@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::formats::container;
 use crate::formats::xml::escape;
 use crate::service::import::ConflictMode;
-use crate::service::{Direction, Insert, Message};
+use crate::service::{InsertOptions, Message, TransferDirection};
 
 /// The path of signed file URLs. The uid of a file follows it.
 pub const FILES_PATH: &str = "/files/";
@@ -16,20 +16,21 @@ pub const FILES_PATH: &str = "/files/";
 pub fn write(call: &Call) -> Result<Response> {
     let session = call.session()?;
     let wants_all =
-        call.part("fill_result_list").map_or(true, |part| !matches!(part.text().trim(), "false" | "0"));
-    let mut messages = call.request.service.write(&session, &container::entries(call.part("data")?)?)?;
+        call.parameter("fill_result_list").map_or(true, |part| !matches!(part.text().trim(), "false" | "0"));
+    let mut messages =
+        call.request.service.write(&session, &container::parse_entries(call.parameter("data")?)?)?;
     // A client may do without the new uids, but it always learns what was not written.
     messages.retain(|message| wants_all || matches!(message, Message::NotWritten { .. }));
-    Ok(Response::Messages(MessageList::of(messages)))
+    Ok(Response::Messages(MessageList::new(messages)))
 }
 
 pub fn insert(call: &Call) -> Result<Response> {
-    let (session, properties, data) = (call.session()?, call.properties(), call.part("data")?);
+    let (session, properties, data) = (call.session()?, call.properties(), call.parameter("data")?);
     properties.allow_only(&["on_conflict", "dry_run", "project", "source"])?;
     let text = |name| properties.text(name).map(str::trim).filter(|text| !text.is_empty());
     let mode = text("on_conflict")
         .map_or(Some(ConflictMode::default()), |mode| ConflictMode::named(&mode.replace('_', "-")));
-    let insert = Insert {
+    let insert = InsertOptions {
         project: text("project"),
         source: text("source"),
         on_conflict: mode
@@ -37,28 +38,28 @@ pub fn insert(call: &Call) -> Result<Response> {
         dry_run: properties.flag("dry_run")?,
     };
     let messages = call.request.service.insert(&session, data, &insert)?;
-    Ok(Response::Messages(MessageList::of(messages)))
+    Ok(Response::Messages(MessageList::new(messages)))
 }
 
 pub fn delete(call: &Call) -> Result<Response> {
     let session = call.session()?;
-    let named = call.part("uids")?.children();
+    let named = call.parameter("uids")?.children();
     let mut uids = Vec::with_capacity(named.clone().count());
     uids.extend(named.map(|uid| uid.text().trim()));
     call.request.service.delete(&session, &uids).map(|()| Response::Nothing)
 }
 
 pub fn get_download_url(call: &Call) -> Result<Response> {
-    file_url(call, Direction::Download)
+    file_url(call, TransferDirection::Download)
 }
 
 pub fn get_upload_url(call: &Call) -> Result<Response> {
-    file_url(call, Direction::Upload)
+    file_url(call, TransferDirection::Upload)
 }
 
-fn file_url(call: &Call, direction: Direction) -> Result<Response> {
-    let (session, uid) = (call.session()?, call.part("file_uid")?.text().trim());
-    let permit = call.request.service.permit(&session, uid, direction)?;
+fn file_url(call: &Call, direction: TransferDirection) -> Result<Response> {
+    let (session, uid) = (call.session()?, call.parameter("file_uid")?.text().trim());
+    let permit = call.request.service.issue_permit(&session, uid, direction)?;
     let url = format!("{}{FILES_PATH}{uid}?permit={permit}", call.request.base_url);
     Ok(Response::Xml(format!("<response>{}</response>", escape::to_string(&url, escape::text))))
 }

@@ -17,7 +17,7 @@ pub enum Version {
 impl Version {
     pub(super) const ALL: [Self; 2] = [Self::Soap11, Self::Soap12];
 
-    pub fn of_media_type(media_type: &str) -> Option<Self> {
+    pub fn from_media_type(media_type: &str) -> Option<Self> {
         let known = [("text/xml", Self::Soap11), ("application/soap+xml", Self::Soap12)];
         known.into_iter().find(|(own, _)| own.eq_ignore_ascii_case(media_type)).map(|(_, version)| version)
     }
@@ -65,7 +65,7 @@ impl<'d> Envelope<'d> {
     pub fn read(root: Element<'d>, announced: Version) -> Result<Self, Fault> {
         if root.name() != "Envelope" {
             let error = root.error(format_args!("a SOAP message is an <Envelope>, not <{}>", root.name()));
-            return Err(Fault::of(error, announced));
+            return Err(Fault::from_error(error, announced));
         }
         let version = Version::ALL.into_iter().find(|version| root.namespace() == Some(version.namespace()));
         let version = version.ok_or_else(|| Fault::version_mismatch(root, announced))?;
@@ -73,7 +73,7 @@ impl<'d> Envelope<'d> {
         if let Some(header) = unknown.find(|&header| version.must_understand(header)) {
             return Err(Fault::not_understood(header, version));
         }
-        let wrapper = wrapper(root).map_err(|error| Fault::of(error, version))?;
+        let wrapper = wrapper(root).map_err(|error| Fault::from_error(error, version))?;
         Ok(Self { version, root, wrapper })
     }
 }
@@ -105,7 +105,7 @@ pub fn wrapper(root: Element<'_>) -> Result<Element<'_>> {
 }
 
 /// A parameter of an operation. Case is ignored, since the standard's examples write `<Query>`.
-pub fn part<'d>(wrapper: Element<'d>, name: &str) -> Result<Element<'d>> {
+pub fn parameter<'d>(wrapper: Element<'d>, name: &str) -> Result<Element<'d>> {
     let part = wrapper.children().find(|part| part.name().eq_ignore_ascii_case(name));
     part.ok_or_else(|| wrapper.error(format_args!("the operation {} needs <{name}> in it", wrapper.name())))
 }

@@ -8,7 +8,7 @@ use crate::formats::container::Writer;
 use crate::formats::xml::{XSI_NAMESPACE, escape};
 use crate::model::MODEL_NAMESPACE;
 use crate::query::configured::Conditions;
-use crate::service::{ExportOptions, Exported, Receipt};
+use crate::service::{ExportOptions, ExportReceipt, Exported};
 
 const PROPERTIES: [&str; 10] = [
     "format",
@@ -43,7 +43,7 @@ pub fn export(call: &Call) -> Result<Response> {
             approval_status: texts("approval_status").next(),
         },
     };
-    let query = query::read(call.part("query")?, service.limits())?;
+    let query = query::read(call.parameter("query")?, service.limits())?;
     Ok(match service.export(&session, &query, &options)? {
         Exported::Container(selection) => Response::Container(Box::new(Writer::new(selection, "response"))),
         Exported::File(receipt) => Response::Xml(file_container(&receipt)),
@@ -51,7 +51,7 @@ pub fn export(call: &Call) -> Result<Response> {
 }
 
 /// The response for an export to a file: a container with one `Digital_file`, which has a property for each warning.
-fn file_container(Receipt { uid, name, warnings }: &Receipt) -> String {
+fn file_container(ExportReceipt { uid, name, warnings }: &ExportReceipt) -> String {
     let escaped = |text: &str| escape::to_string(text, escape::text);
     let warnings = String::from_iter(warnings.iter().enumerate().map(|(index, warning)| {
         format!(

@@ -5,7 +5,7 @@ use yaserde::ser::{Config, to_string_with_config};
 use yaserde_derive::YaSerialize;
 
 use crate::base::choice::Choice;
-use crate::base::error::{Error, Result, nearest};
+use crate::base::error::{Error, Result, did_you_mean};
 use crate::formats::xml::{Element, escape};
 use crate::service::Message;
 
@@ -56,18 +56,18 @@ pub struct MessageList {
 impl MessageList {
     const START: &str = "<response xmlns:svc=\"http://www.omg.org/PLMServices1.0/Services\" \
                          xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\">";
-    const PIECE_BYTES: usize = 60_000;
+    const CHUNK_BYTES: usize = 60_000;
 
-    pub fn of(messages: Vec<Message>) -> Self {
+    pub fn new(messages: Vec<Message>) -> Self {
         Self { messages: messages.into_iter(), has_begun: false }
     }
 
     /// Appends the next chunk. Returns whether there may be more.
-    pub fn fill(&mut self, out: &mut Vec<u8>) -> bool {
+    pub fn write_chunk(&mut self, out: &mut Vec<u8>) -> bool {
         if !std::mem::replace(&mut self.has_begun, true) {
             out.extend(Self::START.as_bytes());
         }
-        let full = out.len() + Self::PIECE_BYTES;
+        let full = out.len() + Self::CHUNK_BYTES;
         while out.len() < full {
             let Some(message) = self.messages.next() else {
                 out.extend(b"</response>");
@@ -146,7 +146,7 @@ impl<'d> Properties<'d> {
             Some(name) => Err(name.error(format_args!(
                 "there is no property {}{}",
                 name.text(),
-                nearest(name.text(), known.iter().copied())
+                did_you_mean(name.text(), known.iter().copied())
             ))),
             None => Ok(()),
         }

@@ -16,7 +16,7 @@ mod messages;
 mod operations;
 pub(crate) mod query;
 mod reply;
-mod screen;
+mod validator;
 
 use std::net::IpAddr;
 
@@ -33,10 +33,10 @@ use crate::query::Query;
 use crate::service::Service;
 use envelope::Envelope;
 use operations::Call;
-use screen::Screen;
+use validator::MessageValidator;
 
 /// A message of up to this many bytes is parsed in well under a millisecond, and needs no checks while it is parsed.
-pub const SMALL_MESSAGE: u64 = 64 << 10;
+pub const SMALL_MESSAGE_BYTES: u64 = 64 << 10;
 
 /// A message as it came in, and what is needed to answer it.
 pub struct Request<'a> {
@@ -52,16 +52,16 @@ pub struct Request<'a> {
 
 /// The queue in which an operation that blocks must wait.
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub enum Lane {
+pub enum QueueKind {
     Login,
     Heavy,
     Commit,
 }
 
 /// The terms on which a large message is accepted: the queue that it waits in, and how large it may be.
-pub struct Allowance {
-    pub lane: Lane,
-    pub size: ByteLimit,
+pub struct Admission {
+    pub queue_kind: QueueKind,
+    pub size_limit: ByteLimit,
 }
 
 impl Request<'_> {
@@ -72,24 +72,25 @@ impl Request<'_> {
     }
 
     /// Answers if that takes next to no time. Otherwise it returns the queue in which to call [`Self::answer`].
-    pub fn answer_at_once(&self) -> Result<Reply, Lane> {
+    pub fn answer_if_light(&self) -> Result<Reply, QueueKind> {
         let budget = Budget::light(self.service.limits());
-        let outcome = self.with_call(&budget, |call| match call.lane() {
-            Some(lane) => Ok(Err(lane)),
+        let outcome = self.with_call(&budget, |call| match call.queue_kind() {
+            Some(queue_kind) => Ok(Err(queue_kind)),
             None => call.perform().map(Ok),
         });
-        if budget.is_overrun() {
-            return Err(Lane::Heavy);
+        if budget.exceeds_light_limit() {
+            return Err(QueueKind::Heavy);
         }
         outcome.unwrap_or_else(|fault| Ok(fault.into_reply()))
     }
 
     /// Decides from the start of a message, in `body`, how large it may be. Returns `None` if it names no session.
-    pub fn admit(&self) -> Result<Option<Allowance>> {
-        let (limits, mut screen) = (self.service.limits(), Screen::new(self.service.limits()));
-        let start =
-            Document::from_start_of_message(self.body, self.charset, limits, &mut |tag| screen.check(tag))?;
-        self.allowance(start.root())
+    pub fn admit(&self) -> Result<Option<Admission>> {
+        let (limits, mut validator) = (self.service.limits(), MessageValidator::new(self.service.limits()));
+        let start = Document::from_start_of_message(self.body, self.charset, limits, &mut |tag| {
+            validator.check(tag)
+        })?;
+        self.admission(start.root())
     }
 
     /// Whether the start of a message, in `body`, names a valid session.
@@ -104,36 +105,39 @@ impl Request<'_> {
 
     /// Chooses the queue and the size limit from the session and the operation. `root` may be only the start of an
     /// envelope, cut off before its operation.
-    fn allowance(&self, root: Element) -> Result<Option<Allowance>> {
+    fn admission(&self, root: Element) -> Result<Option<Admission>> {
         let Some((id, signature)) = envelope::session_context(root) else { return Ok(None) };
         let (session, limits) = (self.service.session(id, signature)?, self.service.limits());
         let is_change = envelope::wrapper(root).ok().map(|wrapper| operations::is_change(wrapper.name()));
-        let (lane, size) = match is_change {
-            Some(true) => {
-                self.service.check_may_change(&session).map(|()| (Lane::Commit, limits.largest_body()))?
+        let (queue_kind, size) = match is_change {
+            Some(true) => self
+                .service
+                .check_may_change(&session)
+                .map(|()| (QueueKind::Commit, limits.largest_body()))?,
+            None if self.service.check_may_change(&session).is_ok() => {
+                (QueueKind::Heavy, limits.largest_body())
             }
-            None if self.service.check_may_change(&session).is_ok() => (Lane::Heavy, limits.largest_body()),
-            _ => (Lane::Heavy, limits.largest_query()),
+            _ => (QueueKind::Heavy, limits.largest_query()),
         };
-        Ok(Some(Allowance { lane, size }))
+        Ok(Some(Admission { queue_kind, size_limit: size }))
     }
 
     fn is_large(&self) -> bool {
-        self.body.len() as u64 > SMALL_MESSAGE.min(self.service.limits().query_bytes)
+        self.body.len() as u64 > SMALL_MESSAGE_BYTES.min(self.service.limits().query_bytes)
     }
 
     /// Parses the message and passes its call to `work`. Any error becomes a fault.
     fn with_call<T>(&self, budget: &Budget, work: impl FnOnce(Call) -> Result<T>) -> Result<T, Fault> {
         let limits = self.service.limits();
         let document = if self.is_large() {
-            let mut screen = Screen::new(limits);
-            Document::from_large_message(self.body, self.charset, limits, &mut |tag| screen.check(tag))
+            let mut validator = MessageValidator::new(limits);
+            Document::from_large_message(self.body, self.charset, limits, &mut |tag| validator.check(tag))
         } else {
             Document::from_message(self.body, self.charset, limits)
         };
-        let document = document.map_err(|error| Fault::of(error, self.version))?;
+        let document = document.map_err(|error| Fault::from_error(error, self.version))?;
         let envelope = Envelope::read(document.root(), self.version)?;
-        let fault = |error| Fault::of(error, envelope.version);
+        let fault = |error| Fault::from_error(error, envelope.version);
         let call = Call::new(self, envelope, budget).map_err(fault)?;
         let operation = call.name();
         work(call).map_err(|error| fault(error).in_operation(operation))
@@ -141,15 +145,15 @@ impl Request<'_> {
 }
 
 /// Reads the query in a file that holds either a whole envelope or only the query's element.
-pub fn query_in(bytes: &[u8], limits: &Limits) -> Result<Query> {
-    let document = if bytes.len() as u64 > SMALL_MESSAGE {
-        let mut screen = Screen::new(limits);
-        Document::from_large_message(bytes, None, limits, &mut |tag| screen.check_query_file(tag))?
+pub fn read_query_file(bytes: &[u8], limits: &Limits) -> Result<Query> {
+    let document = if bytes.len() as u64 > SMALL_MESSAGE_BYTES {
+        let mut validator = MessageValidator::new(limits);
+        Document::from_large_message(bytes, None, limits, &mut |tag| validator.check_query_file(tag))?
     } else {
         Document::from_message(bytes, None, limits)?
     };
     let element = match document.root() {
-        root if root.name() == "Envelope" => envelope::part(envelope::wrapper(root)?, "query")?,
+        root if root.name() == "Envelope" => envelope::parameter(envelope::wrapper(root)?, "query")?,
         root => root,
     };
     query::read(element, limits)

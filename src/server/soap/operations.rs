@@ -4,9 +4,9 @@ use super::description::CONNECTION_PATH;
 use super::envelope::{self, Envelope};
 use super::messages::{PlmSession, Properties, SessionContext, to_xml};
 use super::reply::Response;
-use super::{Lane, Reply, Request, changes, export, extension, query};
+use super::{QueueKind, Reply, Request, changes, export, extension, query};
 use crate::base::budget::Budget;
-use crate::base::error::{Error, ErrorKind, Result, nearest};
+use crate::base::error::{Error, ErrorKind, Result, did_you_mean};
 use crate::formats::container::Writer;
 use crate::formats::xml::Element;
 use crate::service::{Login, Session};
@@ -18,16 +18,16 @@ pub struct Operation {
     pub namespace: &'static str,
     /// The queue that it waits in. `None` if it never blocks and keeps to its call's budget: it then runs on the HTTP
     /// worker, and a second time in the heavy queue if it overruns a light budget.
-    pub lane: Option<Lane>,
+    pub queue_kind: Option<QueueKind>,
     pub run: fn(&Call) -> Result<Response>,
 }
 
 macro_rules! operation {
-    ($name:literal, $binding:literal, $lane:expr, $run:expr) => {
+    ($name:literal, $binding:literal, $queue:expr, $run:expr) => {
         Operation {
             name: $name,
             namespace: concat!("http://omg.org/PLMServices1-0/", $binding),
-            lane: $lane,
+            queue_kind: $queue,
             run: $run,
         }
     };
@@ -35,24 +35,34 @@ macro_rules! operation {
 
 static OPERATIONS: [Operation; 9] = [
     operation!("query", "PLM_connection#query", None, query),
-    operation!("get_connection", "PLM_connection_factory#get_connection", Some(Lane::Login), get_connection),
-    operation!("close", "PLM_connection#close", Some(Lane::Login), close),
-    operation!("export", "PLM_connection#export", Some(Lane::Heavy), export::export),
-    operation!("write", "PLM_connection#insert", Some(Lane::Commit), changes::write),
-    operation!("insert", "PLM_connection#insert", Some(Lane::Commit), changes::insert),
-    operation!("delete", "PLM_connection#delete", Some(Lane::Commit), changes::delete),
+    operation!(
+        "get_connection",
+        "PLM_connection_factory#get_connection",
+        Some(QueueKind::Login),
+        get_connection
+    ),
+    operation!("close", "PLM_connection#close", Some(QueueKind::Login), close),
+    operation!("export", "PLM_connection#export", Some(QueueKind::Heavy), export::export),
+    operation!("write", "PLM_connection#insert", Some(QueueKind::Commit), changes::write),
+    operation!("insert", "PLM_connection#insert", Some(QueueKind::Commit), changes::insert),
+    operation!("delete", "PLM_connection#delete", Some(QueueKind::Commit), changes::delete),
     operation!(
         "get_download_URL",
         "PLM_connection#get_download_URL",
-        Some(Lane::Heavy),
+        Some(QueueKind::Heavy),
         changes::get_download_url
     ),
-    operation!("get_upload_URL", "PLM_connection#get_upload_URL", Some(Lane::Heavy), changes::get_upload_url),
+    operation!(
+        "get_upload_URL",
+        "PLM_connection#get_upload_URL",
+        Some(QueueKind::Heavy),
+        changes::get_upload_url
+    ),
 ];
 
 /// Whether the operation with this name commits.
 pub fn is_change(name: &str) -> bool {
-    all().any(|operation| operation.name == name && operation.lane == Some(Lane::Commit))
+    all().any(|operation| operation.name == name && operation.queue_kind == Some(QueueKind::Commit))
 }
 
 fn all() -> impl Iterator<Item = &'static Operation> {
@@ -73,7 +83,7 @@ impl<'a> Call<'a> {
     pub fn new(request: &'a Request<'a>, envelope: Envelope<'a>, budget: &'a Budget) -> Result<Self> {
         let name = envelope.wrapper.name();
         let operation = all().find(|operation| operation.name == name).ok_or_else(|| {
-            let hint = nearest(name, all().map(|operation| operation.name));
+            let hint = did_you_mean(name, all().map(|operation| operation.name));
             envelope.wrapper.error(format_args!("there is no operation {name}{hint}"))
         })?;
         Ok(Self { request, envelope, operation, budget })
@@ -83,19 +93,19 @@ impl<'a> Call<'a> {
         self.operation.name
     }
 
-    pub fn lane(&self) -> Option<Lane> {
-        self.operation.lane
+    pub fn queue_kind(&self) -> Option<QueueKind> {
+        self.operation.queue_kind
     }
 
     pub fn perform(&self) -> Result<Reply> {
         let Operation { name, namespace, run, .. } = self.operation;
         if self.request.is_large() {
-            let allowance = self.request.allowance(self.envelope.root)?;
-            allowance.map_or(Ok(()), |allowed| {
-                allowed.size.check("the request", self.request.body.len() as u64)
+            let admission = self.request.admission(self.envelope.root)?;
+            admission.map_or(Ok(()), |allowed| {
+                allowed.size_limit.check("the request", self.request.body.len() as u64)
             })?;
         }
-        Ok(Reply::to(name, namespace, self.envelope.version, run(self)?))
+        Ok(Reply::success(name, namespace, self.envelope.version, run(self)?))
     }
 
     pub fn session(&self) -> Result<Session> {
@@ -106,12 +116,12 @@ impl<'a> Call<'a> {
         self.request.service.session(id, signature)
     }
 
-    pub fn part(&self, name: &str) -> Result<Element<'a>> {
-        envelope::part(self.envelope.wrapper, name)
+    pub fn parameter(&self, name: &str) -> Result<Element<'a>> {
+        envelope::parameter(self.envelope.wrapper, name)
     }
 
     pub fn properties(&self) -> Properties<'a> {
-        Properties(self.part("properties").ok())
+        Properties(self.parameter("properties").ok())
     }
 }
 
@@ -131,7 +141,7 @@ fn get_connection(call: &Call) -> Result<Response> {
 
 fn query(call: &Call) -> Result<Response> {
     let session = call.session()?;
-    let query = query::read(call.part("query")?, call.request.service.limits())?;
+    let query = query::read(call.parameter("query")?, call.request.service.limits())?;
     let selection = call.request.service.query(&session, &query, call.budget)?;
     Ok(Response::Container(Box::new(Writer::new(selection, "response"))))
 }

@@ -8,7 +8,7 @@ use crate::formats::container::Writer;
 const END: &str = "</soap:Body></soap:Envelope>\n";
 
 /// Room for the start of an envelope.
-const FIRST_CAPACITY: usize = 512;
+const INITIAL_CAPACITY: usize = 512;
 
 /// What an operation returns: the element `response` in its reply.
 pub enum Response {
@@ -20,7 +20,7 @@ pub enum Response {
 
 impl Response {
     /// Appends the next chunk. Returns whether there may be more.
-    fn fill(&mut self, out: &mut Vec<u8>) -> bool {
+    fn write_chunk(&mut self, out: &mut Vec<u8>) -> bool {
         match self {
             Self::Nothing => false,
             Self::Xml(xml) => {
@@ -28,7 +28,7 @@ impl Response {
                 false
             }
             Self::Container(writer) => writer.fill(out),
-            Self::Messages(list) => list.fill(out),
+            Self::Messages(list) => list.write_chunk(out),
         }
     }
 }
@@ -48,7 +48,12 @@ pub struct Reply {
 }
 
 impl Reply {
-    pub(super) fn to(operation: &'static str, namespace: &str, version: Version, response: Response) -> Self {
+    pub(super) fn success(
+        operation: &'static str,
+        namespace: &str,
+        version: Version,
+        response: Response,
+    ) -> Self {
         let mut reply = Self { operation: Some(operation), ..Self::open(200, version, "") };
         reply.push(&["<op:", operation, "Response xmlns:op=\"", namespace, "\">"]);
         reply.rest = Some((response, operation));
@@ -62,10 +67,10 @@ impl Reply {
     }
 
     /// Appends the next 60 KB or so.
-    pub fn write_piece(&mut self, out: &mut Vec<u8>) {
+    pub fn write_chunk(&mut self, out: &mut Vec<u8>) {
         out.append(&mut self.pending);
         if let Some((response, operation)) = &mut self.rest
-            && !response.fill(out)
+            && !response.write_chunk(out)
         {
             let operation = *operation;
             self.rest = None;
@@ -80,7 +85,7 @@ impl Reply {
     }
 
     fn open(status: u16, version: Version, headers: &str) -> Self {
-        let pending = Vec::with_capacity(FIRST_CAPACITY);
+        let pending = Vec::with_capacity(INITIAL_CAPACITY);
         let mut reply = Self { status, version, operation: None, failure: None, pending, rest: None };
         let declaration = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
         reply.push(&[declaration, "<soap:Envelope xmlns:soap=\"", version.namespace(), "\">"]);

@@ -9,12 +9,12 @@ use foldhash::HashMap;
 
 use super::license::{self, License, Licensee, share_a_project};
 use crate::model::RoleId;
-use crate::model::graph::marks::{is_mark, says};
+use crate::model::graph::export_control::{is_mark, text_matches};
 use crate::model::graph::{Edit, Graph, IdBitmap, IdSet, ObjectId, Objects, dependents};
 use crate::model::names::*;
 
 /// The references by which a document or a part has a file.
-const HAS_FILE: [RoleId; 3] =
+const FILE_ROLES: [RoleId; 3] =
     [Digital_document::File, Physical_document::Component, Document_assignment::Assigned_document];
 
 /// The export-control marks and licenses of one snapshot.
@@ -33,7 +33,8 @@ pub struct ExportControl {
 
 impl ExportControl {
     pub fn read(graph: &Graph) -> Self {
-        let classes = Vec::from_iter(graph.of_type(General_classification).filter(|&id| affirms(graph, id)));
+        let classes =
+            Vec::from_iter(graph.of_type(General_classification).filter(|&id| is_yes_class(graph, id)));
         let marks = classes
             .iter()
             .flat_map(|&class| graph.targets(class, General_classification::Classification_association))
@@ -53,20 +54,22 @@ impl ExportControl {
         }
 
         let forbidden = with_values_and_files(graph, marked.keys().copied().collect());
-        let people = all_contracts.iter().flat_map(|contract| license::people_under(graph, contract));
+        let people = all_contracts.iter().flat_map(|contract| license::assigned_people(graph, contract));
         let involved: IdBitmap =
             forbidden.iter().chain(classes).chain(all_contracts.iter()).chain(people).collect();
         let linked = |id| graph.steps_from(id).flat_map(move |step| graph.follow(id, step));
-        let terms = all_contracts.iter().flat_map(|contract| terms(graph, contract));
+        let terms = all_contracts.iter().flat_map(|contract| license_terms(graph, contract));
         let neighbours = involved.iter().flat_map(linked).chain(terms).collect();
         Self { marked, licenses, forbidden_without_license: Arc::new(forbidden), involved, neighbours }
     }
 
     /// Whether this is still correct for `graph`, which is the result of `edits`.
-    pub fn outlasts(&self, edits: &[Edit], graph: &Graph) -> bool {
+    pub fn is_valid_after(&self, edits: &[Edit], graph: &Graph) -> bool {
         let is_watched = |id| self.involved.contains(id) || self.neighbours.contains(id);
         !edits.iter().any(|&edit| match edit {
-            Edit::Added(id) | Edit::Changed(id) | Edit::Replaced(id) => is_watched(id) || affirms(graph, id),
+            Edit::Added(id) | Edit::ValueChanged(id) | Edit::Replaced(id) => {
+                is_watched(id) || is_yes_class(graph, id)
+            }
             Edit::Linked(link) => self.involved.contains(link.holder) || self.involved.contains(link.target),
             Edit::Unlinked(link) => is_watched(link.holder) || is_watched(link.target),
         })
@@ -99,15 +102,15 @@ impl ExportControl {
 }
 
 /// Whether the object is a class with the id `yes`.
-fn affirms(graph: &Graph, id: ObjectId) -> bool {
-    graph.is_a(id, General_classification) && says(graph, id, General_classification::Id, "yes")
+fn is_yes_class(graph: &Graph, id: ObjectId) -> bool {
+    graph.is_a(id, General_classification) && text_matches(graph, id, General_classification::Id, "yes")
 }
 
 /// The statuses, dates, people and organizations that a contract is read from.
-fn terms(graph: &Graph, contract: ObjectId) -> impl Iterator<Item = ObjectId> {
-    let statements = license::STATEMENTS.into_iter().flat_map(move |role| graph.incoming(contract, role));
-    let owners = statements.flat_map(|statement| graph.lineage(statement));
-    let people = license::people_under(graph, contract);
+fn license_terms(graph: &Graph, contract: ObjectId) -> impl Iterator<Item = ObjectId> {
+    let statements = license::TERM_ROLES.into_iter().flat_map(move |role| graph.incoming(contract, role));
+    let owners = statements.flat_map(|statement| graph.owner_chain(statement));
+    let people = license::assigned_people(graph, contract);
     let memberships = people.flat_map(|id| graph.targets(id, Person::Person_in_organization));
     owners
         .chain(memberships)
@@ -116,18 +119,18 @@ fn terms(graph: &Graph, contract: ObjectId) -> impl Iterator<Item = ObjectId> {
 
 /// The objects, and all that must be hidden with them: what depends on them, their values and their files.
 fn with_values_and_files(graph: &Graph, objects: IdSet) -> IdBitmap {
-    let mut hidden = dependents::with_traces(graph, objects);
+    let mut hidden = dependents::with_orphans(graph, objects);
     hidden.extend(files_of(graph, &hidden));
-    dependents::with_traces(graph, hidden).iter().collect()
+    dependents::with_orphans(graph, hidden).iter().collect()
 }
 
 /// The content of each hidden document, and the files that are assigned to nothing but what is hidden.
 fn files_of(graph: &Graph, hidden: &IdSet) -> Vec<ObjectId> {
     let targets =
-        hidden.iter().flat_map(|id| HAS_FILE.into_iter().flat_map(move |role| graph.targets(id, role)));
+        hidden.iter().flat_map(|id| FILE_ROLES.into_iter().flat_map(move |role| graph.targets(id, role)));
     let files: IdSet = targets.filter(|&id| graph.is_a(id, Document_file)).collect();
     let is_hidden = |&file: &ObjectId| {
-        let holders = || HAS_FILE.into_iter().flat_map(|role| graph.incoming(file, role));
+        let holders = || FILE_ROLES.into_iter().flat_map(|role| graph.incoming(file, role));
         holders().any(|holder| hidden.contains(holder) && graph.is_a(holder, Document_representation))
             || holders().all(|holder| hidden.contains(holder))
     };
@@ -142,6 +145,6 @@ fn contracts(graph: &Graph, object: ObjectId) -> impl Iterator<Item = ObjectId> 
     let own = assignments.filter(move |&assignment| share_a_project(graph, assignment, object));
     own.filter_map(|assignment| {
         let named = graph.target(assignment, Document_assignment::Assigned_document).unwrap_or(assignment);
-        graph.lineage(named).last().filter(|&root| graph.is_a(root, Contract))
+        graph.owner_chain(named).last().filter(|&root| graph.is_a(root, Contract))
     })
 }

@@ -58,7 +58,7 @@ pub struct Grant {
 }
 
 impl Grant {
-    pub fn owning(project: &str) -> Self {
+    pub fn with_all_rights(project: &str) -> Self {
         Self { project: project.to_owned(), assembly: None, rights: Right::ALL.into() }
     }
 
@@ -86,7 +86,7 @@ impl FromStr for Grant {
             }
             rights.extend(named);
         }
-        Ok(Self { rights, ..Self::owning(project) })
+        Ok(Self { rights, ..Self::with_all_rights(project) })
     }
 }
 

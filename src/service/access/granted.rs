@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use super::carrying::Level;
 use super::coverage::Coverage;
+use super::propagation::CoverageLevel;
 use super::{Grant, Right};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::model::graph::closure::{self, Rule};
+use crate::model::graph::closure::{self, ClosureRule};
 use crate::model::graph::{Edit, Graph, IdBitmap, IdSet, ObjectId, Objects, Visibility};
 use crate::model::names::Geometric_model;
 use crate::model::{Kind, RoleId, Step};
 
 /// The objects that a list of grants covers and makes visible. It can be cached, since it does not hold the snapshot.
 #[derive(Default)]
-pub struct Granted {
+pub struct GrantedObjects {
     /// One entry for each grant. It is `None` for a grant on a whole project.
     pub coverages: Vec<Option<Coverage>>,
     /// The objects that the grants cover, and the reference data and values that those need. `None` means all
@@ -26,7 +26,7 @@ pub struct Granted {
 }
 
 /// All that [`GrantedObjects`] is computed from.
-pub struct Inputs<'a> {
+pub struct GrantInputs<'a> {
     pub graph: &'a Graph,
     pub grants: &'a [Grant],
     /// Whether the user may view the whole of every project.
@@ -37,10 +37,10 @@ pub struct Inputs<'a> {
 /// Reading this many edits costs about as much as working out one object anew.
 const EDITS_PER_OBJECT: usize = 16;
 
-impl Granted {
+impl GrantedObjects {
     /// Computes it from scratch. The cost is proportional to what the grants cover.
-    pub fn new(inputs: Inputs, budget: &Budget) -> Result<Self> {
-        let Inputs { graph, grants, .. } = inputs;
+    pub fn new(inputs: GrantInputs, budget: &Budget) -> Result<Self> {
+        let GrantInputs { graph, grants, .. } = inputs;
         let (coverages, _) = coverages(&inputs, &[], std::iter::empty(), budget)?;
         let mut within = None;
         if !inputs.has_all_projects {
@@ -48,15 +48,15 @@ impl Granted {
             for (grant, coverage) in grants.iter().zip(&coverages).filter(|(grant, _)| grant.has(Right::View))
             {
                 match coverage {
-                    Some(coverage) => granted.add_all(coverage.at_least(Level::View)),
+                    Some(coverage) => granted.add_all(coverage.at_least(CoverageLevel::View)),
                     None => add_project(&mut granted, graph, &grant.project, budget)?,
                 }
             }
             budget.spend(granted.len())?;
-            let needed = granted.iter().flat_map(|id| graph.needed_by(id));
+            let needed = granted.iter().flat_map(|id| graph.prerequisites(id));
             let missing = needed.filter(|&id| !granted.contains(id)).collect();
             let mut granted = Arc::new(granted);
-            closure::update(&mut granted, &Borrowing(graph), |_| false, missing, budget)?;
+            closure::update(&mut granted, &NeededReferenceData(graph), |_| false, missing, budget)?;
             within = Some(granted);
         }
         let visibility = Visibility::new(graph, within.clone(), &inputs.forbidden, budget)?;
@@ -65,7 +65,7 @@ impl Granted {
 
     /// Returns the result for the same grants after some commits. The cost is proportional to the edits, or to what
     /// the grants cover if that is less.
-    pub fn after(&self, inputs: Inputs, commits: &[&[Edit]], budget: &Budget) -> Result<Self> {
+    pub fn updated(&self, inputs: GrantInputs, commits: &[&[Edit]], budget: &Budget) -> Result<Self> {
         let count = commits.iter().map(|edits| edits.len()).sum::<usize>();
         let is_smaller = self.within.as_ref().is_some_and(|within| within.len() < count / EDITS_PER_OBJECT);
         if is_smaller || self.within.is_none() != inputs.has_all_projects {
@@ -78,20 +78,20 @@ impl Granted {
             let mut viewing =
                 inputs.grants.iter().zip(&coverages).filter(|(grant, _)| grant.has(Right::View));
             viewing.any(|(grant, coverage)| match coverage {
-                Some(coverage) => coverage.at_least(Level::View).contains(id),
+                Some(coverage) => coverage.at_least(CoverageLevel::View).contains(id),
                 None => graph.projects(id).any(|project| project == grant.project),
             })
         };
 
-        let mut suspects: IdSet = moved.into_iter().collect();
+        let mut to_recheck: IdSet = moved.into_iter().collect();
         for edit in edits {
             match edit {
-                Edit::Added(id) if self.within.is_none() || is_granted(id) => _ = suspects.insert(id),
-                Edit::Replaced(id) => _ = suspects.insert(id),
-                Edit::Linked(link) | Edit::Unlinked(link) if self.visibility.is_within(link.holder) => {
+                Edit::Added(id) if self.within.is_none() || is_granted(id) => _ = to_recheck.insert(id),
+                Edit::Replaced(id) => _ = to_recheck.insert(id),
+                Edit::Linked(link) | Edit::Unlinked(link) if self.visibility.is_in_scope(link.holder) => {
                     // A list looks the same when it gains or loses a hidden member.
-                    if is_needed(link.role) || self.visibility.is_within(link.target) {
-                        suspects.extend([link.holder, link.target]);
+                    if is_needed(link.role) || self.visibility.is_in_scope(link.target) {
+                        to_recheck.extend([link.holder, link.target]);
                     }
                 }
                 _ => {}
@@ -100,14 +100,15 @@ impl Granted {
 
         let (mut within, mut moved) = (self.within.clone(), Vec::new());
         if let Some(within) = &mut within {
-            moved = closure::update(within, &Borrowing(graph), is_granted, suspects.clone(), budget)?;
+            moved =
+                closure::update(within, &NeededReferenceData(graph), is_granted, to_recheck.clone(), budget)?;
         }
-        suspects.extend(inputs.forbidden.symmetric_difference(&self.forbidden));
+        to_recheck.extend(inputs.forbidden.symmetric_difference(&self.forbidden));
         let visibility = self.visibility.after_change(
             graph,
             (within.clone(), &moved),
             &inputs.forbidden,
-            suspects,
+            to_recheck,
             budget,
         )?;
         Ok(Self { coverages, within, forbidden: inputs.forbidden, visibility })
@@ -122,7 +123,7 @@ impl Granted {
 
 /// The coverage of each narrowed grant, and the objects that have entered or left any.
 fn coverages(
-    inputs: &Inputs,
+    inputs: &GrantInputs,
     earlier: &[Option<Coverage>],
     edits: impl Iterator<Item = Edit> + Clone,
     budget: &Budget,
@@ -135,7 +136,7 @@ fn coverages(
         };
         let earlier = earlier.get(index).cloned().flatten().unwrap_or_default();
         let (coverage, moved) =
-            earlier.after(inputs.graph, (&grant.project, assembly), edits.clone(), budget)?;
+            earlier.updated(inputs.graph, (&grant.project, assembly), edits.clone(), budget)?;
         coverages.push(Some(coverage));
         all_moved.extend(moved);
     }
@@ -155,23 +156,23 @@ fn add_project(set: &mut IdBitmap, graph: &Graph, project: &str, budget: &Budget
 /// The rule that a granted object brings along the reference data and values without which it cannot be shown.
 ///
 /// A part that two projects share has one context, for instance, and only one of them may have stated it.
-struct Borrowing<'a>(&'a Graph);
+struct NeededReferenceData<'a>(&'a Graph);
 
-impl Rule for Borrowing<'_> {
-    fn follows(&self, id: ObjectId, within: &IdBitmap) -> bool {
-        let root = self.0.lineage(id).last().and_then(|root| self.0.type_of(root));
+impl ClosureRule for NeededReferenceData<'_> {
+    fn is_implied(&self, id: ObjectId, within: &IdBitmap) -> bool {
+        let root = self.0.owner_chain(id).last().and_then(|root| self.0.type_of(root));
         let is_word_or_value =
-            root.is_some_and(|ty| ty.is_vocabulary() || ty.is_anonymous() && !ty.is_a(Geometric_model));
+            root.is_some_and(|ty| ty.is_reference_data() || ty.is_anonymous() && !ty.is_a(Geometric_model));
         let leads_to_who_needs_it = |step: &Step| match *step {
             Step::Forward(role) => role.kind() == Kind::Child,
             Step::Inverse(role) => role.is_essential(),
         };
         let mut steps = self.0.steps_from(id).filter(leads_to_who_needs_it);
-        is_word_or_value && steps.any(|step| self.0.follow_into(id, step, within).next().is_some())
+        is_word_or_value && steps.any(|step| self.0.follow_within(id, step, within).next().is_some())
     }
 
     fn dependents(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
-        self.0.needed_by(id)
+        self.0.prerequisites(id)
     }
 }
 

@@ -4,7 +4,7 @@ use jiff::civil::Date;
 
 use crate::model::RoleId;
 use crate::model::draft::is_placeholder;
-use crate::model::graph::marks::says;
+use crate::model::graph::export_control::text_matches;
 use crate::model::graph::{Graph, ObjectId, Objects};
 use crate::model::names::*;
 
@@ -34,7 +34,7 @@ struct NamedPerson {
 }
 
 /// The references by which a status, a date or a party is given to a contract.
-pub const STATEMENTS: [RoleId; 4] = [
+pub const TERM_ROLES: [RoleId; 4] = [
     Approval::Is_applied_to,
     Date_and_person_assignment::Is_applied_to,
     Date_time_assignment::Is_applied_to,
@@ -52,14 +52,14 @@ impl License {
         };
         let in_role = |link, role, name| {
             about(link)
-                .filter(move |&(statement, _)| says(graph, statement, role, name))
+                .filter(move |&(statement, _)| text_matches(graph, statement, role, name))
                 .map(|(_, owner)| owner)
         };
         let has_status = |name| {
             about(Approval::Is_applied_to)
-                .any(|(_, status)| says(graph, status, Approval_status::Status_name, name))
+                .any(|(_, status)| text_matches(graph, status, Approval_status::Status_name, name))
         };
-        if !says(graph, contract, Contract::Contract_type, "export license")
+        if !text_matches(graph, contract, Contract::Contract_type, "export license")
             || !has_status("active")
             || has_status("inactive")
         {
@@ -83,7 +83,7 @@ impl License {
             Date_and_person_assignment::Role,
             "authorized",
         );
-        let under_it = people_under(graph, contract)
+        let under_it = assigned_people(graph, contract)
             .flat_map(|person| graph.targets(person, Person::Person_in_organization).chain([person]));
         let people = parties().chain(dated.filter_map(|dated| graph.owner(dated))).chain(under_it);
         Some(Self {
@@ -136,7 +136,7 @@ impl NamedPerson {
 }
 
 /// The people to whom the contract is assigned, each as a `Person` or a `Person_in_organization`.
-pub fn people_under(graph: &Graph, contract: ObjectId) -> impl Iterator<Item = ObjectId> {
+pub fn assigned_people(graph: &Graph, contract: ObjectId) -> impl Iterator<Item = ObjectId> {
     let is_own = move |&assignment: &ObjectId| share_a_project(graph, assignment, contract);
     let held = graph.targets(contract, Contract::Contract_assignment).filter(is_own);
     let holding = graph.incoming(contract, Document_assignment::Assigned_document).filter(is_own);

@@ -10,7 +10,6 @@
 //! - `permissions`: the questions that a request asks, such as "may I change this object?".
 //! - `escalation`: the check that a commit does not widen its author's rights.
 
-mod carrying;
 mod coverage;
 mod escalation;
 mod export_control;
@@ -18,6 +17,7 @@ mod grant;
 mod granted;
 mod license;
 mod permissions;
+mod propagation;
 mod scope;
 mod snapshot;
 #[cfg(test)]

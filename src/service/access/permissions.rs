@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::carrying::Level;
 use super::export_control::ExportControl;
-use super::granted::Granted;
+use super::granted::GrantedObjects;
+use super::propagation::CoverageLevel;
 use super::{Right, Scope};
 use crate::model::graph::{Graph, Object, ObjectId, Objects, View};
 
@@ -12,7 +12,7 @@ use crate::model::graph::{Graph, Object, ObjectId, Objects, View};
 pub struct Permissions {
     pub scope: Scope,
     graph: Arc<Graph>,
-    pub(super) granted: Arc<Granted>,
+    pub(super) granted: Arc<GrantedObjects>,
     pub(super) export_control: Arc<ExportControl>,
     /// The visible objects, without this server's extensions to the model.
     standard: View,
@@ -24,16 +24,16 @@ impl Permissions {
     pub(super) fn new(
         graph: &Arc<Graph>,
         scope: Scope,
-        granted: Arc<Granted>,
+        granted: Arc<GrantedObjects>,
         export_control: Arc<ExportControl>,
     ) -> Self {
-        let standard = View::of(Arc::clone(graph), granted.visibility.clone(), false);
+        let standard = View::with_visibility(Arc::clone(graph), granted.visibility.clone(), false);
         let extended = standard.with_extensions();
         Self { scope, graph: Arc::clone(graph), granted, export_control, standard, extended }
     }
 
     /// The objects that are under export control, whether or not the user sees them.
-    pub fn marked(&self) -> impl Iterator<Item = ObjectId> {
+    pub fn export_controlled(&self) -> impl Iterator<Item = ObjectId> {
         self.export_control.marked()
     }
 
@@ -48,7 +48,7 @@ impl Permissions {
     }
 
     pub fn sees_everything(&self) -> bool {
-        self.extended.is_whole()
+        self.extended.is_unrestricted()
     }
 
     /// Whether the user may see and change every object.
@@ -71,7 +71,7 @@ impl Permissions {
 
     /// Whether the user may give the object other values. Reference data needs `write` in every project that uses it.
     pub fn may_change(&self, id: ObjectId) -> bool {
-        let is_vocabulary = self.graph.type_of(id).is_some_and(|ty| ty.is_vocabulary());
+        let is_vocabulary = self.graph.type_of(id).is_some_and(|ty| ty.is_reference_data());
         if is_vocabulary { self.may_in_all_projects(Right::Write, id) } else { self.may(Right::Write, id) }
     }
 
@@ -80,19 +80,24 @@ impl Permissions {
     /// Reference data that other sources state too, such as a unit, stays in the store. So a user with `write` only
     /// needs to see it.
     pub fn may_withdraw(&self, id: ObjectId) -> bool {
-        let stays = self.graph.get(id).is_some_and(Object::is_shared) && self.graph.is_under_vocabulary(id);
-        let level = if stays { Level::View } else { Level::Rights };
-        self.sees(id) && self.graph.projects(id).any(|project| self.holds(Right::Write, project, id, level))
+        let stays =
+            self.graph.get(id).is_some_and(Object::is_shared) && self.graph.is_under_reference_data(id);
+        let level = if stays { CoverageLevel::View } else { CoverageLevel::Rights };
+        self.sees(id)
+            && self
+                .graph
+                .projects(id)
+                .any(|project| self.has_right_at_level(Right::Write, project, id, level))
     }
 
     /// Those of the object's projects in which the right covers it.
     pub fn projects_with(&self, right: Right, id: ObjectId) -> impl Iterator<Item = &str> {
-        let level = if right == Right::View { Level::View } else { Level::Rights };
-        self.graph.projects(id).filter(move |project| self.holds(right, project, id, level))
+        let level = if right == Right::View { CoverageLevel::View } else { CoverageLevel::Rights };
+        self.graph.projects(id).filter(move |project| self.has_right_at_level(right, project, id, level))
     }
 
     /// Whether the user has the right in the project, by a grant that covers the object at least to this level.
-    fn holds(&self, right: Right, project: &str, id: ObjectId, level: Level) -> bool {
+    fn has_right_at_level(&self, right: Right, project: &str, id: ObjectId, level: CoverageLevel) -> bool {
         let mut grants = self.scope.grants.iter().zip(&self.granted.coverages);
         self.scope.everywhere.contains(&right)
             || grants.any(|(grant, coverage)| {

@@ -11,7 +11,7 @@ use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 
 use super::export_control::ExportControl;
-use super::granted::{Granted, Inputs};
+use super::granted::{GrantInputs, GrantedObjects};
 use super::{Grant, Permissions, Right, Scope};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
@@ -36,15 +36,15 @@ pub struct Snapshot {
     /// Unique within this process. A later snapshot has a higher number.
     number: u64,
     /// The commits that led here, oldest first.
-    recent: Vec<Arc<Commit>>,
+    recent: Vec<Arc<CommitEdits>>,
     projects: Arc<BTreeSet<String>>,
     export_control: OnceLock<Arc<ExportControl>>,
     /// Shared by successive snapshots.
-    cache: Arc<Cache<Key, Entry, ByBytes>>,
+    cache: Arc<Cache<CacheKey, CacheEntry, ByteWeighter>>,
 }
 
 /// The edits of one recent commit.
-struct Commit {
+struct CommitEdits {
     /// The number of the snapshot that it began with.
     before: u64,
     edits: Vec<Edit>,
@@ -52,7 +52,7 @@ struct Commit {
 
 /// The parts of a scope that decide what it sees. Users with the same grants and licenses share a cache entry.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Key {
+struct CacheKey {
     views_everywhere: bool,
     grants: Vec<Grant>,
     /// The contracts that admit the user. `None` if export control does not apply.
@@ -60,24 +60,24 @@ struct Key {
 }
 
 #[derive(Clone, Default)]
-struct Entry {
-    latest: Option<Arc<Known>>,
+struct CacheEntry {
+    latest: Option<Arc<CachedGrants>>,
     /// Held while `latest` is computed, so that requests which arrive together compute it once.
-    working: Arc<Mutex<()>>,
+    compute_lock: Arc<Mutex<()>>,
 }
 
 /// The granted objects, with the snapshot and the export-control data that they were computed for.
-struct Known {
+struct CachedGrants {
     snapshot: u64,
     export_control: Weak<ExportControl>,
-    granted: Arc<Granted>,
+    granted: Arc<GrantedObjects>,
 }
 
 #[derive(Clone)]
-struct ByBytes;
+struct ByteWeighter;
 
-impl Weighter<Key, Entry> for ByBytes {
-    fn weight(&self, _: &Key, entry: &Entry) -> u64 {
+impl Weighter<CacheKey, CacheEntry> for ByteWeighter {
+    fn weight(&self, _: &CacheKey, entry: &CacheEntry) -> u64 {
         (ENTRY_BYTES + entry.latest.as_ref().map_or(0, |known| known.granted.bytes())) as u64
     }
 }
@@ -90,7 +90,7 @@ impl Snapshot {
             number: next_number(),
             recent: Vec::new(),
             export_control: OnceLock::new(),
-            cache: Arc::new(Cache::with_weighter(1024, CACHE_BYTES, ByBytes)),
+            cache: Arc::new(Cache::with_weighter(1024, CACHE_BYTES, ByteWeighter)),
         }
     }
 
@@ -101,9 +101,9 @@ impl Snapshot {
             return Self::new(graph);
         }
         let edits = graph.edits_since(&self.graph, changed);
-        let export_control = self.export_control.get().filter(|known| known.outlasts(&edits, &graph));
+        let export_control = self.export_control.get().filter(|known| known.is_valid_after(&edits, &graph));
 
-        let commit = Arc::new(Commit { before: self.number, edits });
+        let commit = Arc::new(CommitEdits { before: self.number, edits });
         let newest_first = [&commit].into_iter().chain(self.recent.iter().rev()).take(RECENT_COMMITS);
         let fitting = newest_first.map_while(|commit| {
             room = room.checked_sub(commit.edits.len())?;
@@ -141,10 +141,10 @@ impl Snapshot {
     /// What the scope may do in this snapshot.
     pub fn permissions(&self, scope: Scope, budget: &Budget) -> Result<Arc<Permissions>> {
         let export_control = self.export_control(budget)?;
-        let key = Key::of(&scope, &export_control);
+        let key = CacheKey::of(&scope, &export_control);
         let granted = match self.latest(&key).filter(|known| known.snapshot == self.number) {
             Some(known) => Arc::clone(&known.granted),
-            None => self.work_out_and_cache(key, &export_control, budget)?,
+            None => self.compute_and_cache(key, &export_control, budget)?,
         };
         Ok(Arc::new(Permissions::new(&self.graph, scope, granted, export_control)))
     }
@@ -152,8 +152,8 @@ impl Snapshot {
     /// The permissions in a snapshot that may never be committed, and so must leave nothing in the cache.
     pub(super) fn permissions_if_committed(&self, scope: Scope, budget: &Budget) -> Result<Permissions> {
         let export_control = self.export_control(budget)?;
-        let key = Key::of(&scope, &export_control);
-        let granted = self.work_out(&key, self.latest(&key).as_deref(), &export_control, budget)?;
+        let key = CacheKey::of(&scope, &export_control);
+        let granted = self.compute_granted(&key, self.latest(&key).as_deref(), &export_control, budget)?;
         Ok(Permissions::new(&self.graph, scope, granted, export_control))
     }
 
@@ -164,18 +164,18 @@ impl Snapshot {
         Ok(Arc::clone(self.export_control.get_or_init(|| Arc::new(ExportControl::read(&self.graph)))))
     }
 
-    fn latest(&self, key: &Key) -> Option<Arc<Known>> {
+    fn latest(&self, key: &CacheKey) -> Option<Arc<CachedGrants>> {
         self.cache.get(key)?.latest
     }
 
-    fn work_out_and_cache(
+    fn compute_and_cache(
         &self,
-        key: Key,
+        key: CacheKey,
         control: &Arc<ExportControl>,
         budget: &Budget,
-    ) -> Result<Arc<Granted>> {
-        let Entry { working, .. } =
-            self.cache.get_or_insert_with(&key, || Ok::<_, Error>(Entry::default()))?;
+    ) -> Result<Arc<GrantedObjects>> {
+        let CacheEntry { compute_lock: working, .. } =
+            self.cache.get_or_insert_with(&key, || Ok::<_, Error>(CacheEntry::default()))?;
         let _working = match working.try_lock() {
             Ok(guard) => guard,
             // A worker for light requests must not wait.
@@ -185,23 +185,26 @@ impl Snapshot {
         if let Some(known) = earlier.as_ref().filter(|known| known.snapshot == self.number) {
             return Ok(Arc::clone(&known.granted));
         }
-        let granted = self.work_out(&key, earlier.as_deref(), control, budget)?;
+        let granted = self.compute_granted(&key, earlier.as_deref(), control, budget)?;
         if earlier.is_none_or(|earlier| earlier.snapshot < self.number) {
             let export_control = Arc::downgrade(control);
-            let known = Known { snapshot: self.number, export_control, granted: Arc::clone(&granted) };
-            self.cache.insert(key, Entry { latest: Some(Arc::new(known)), working: Arc::clone(&working) });
+            let known = CachedGrants { snapshot: self.number, export_control, granted: Arc::clone(&granted) };
+            self.cache.insert(
+                key,
+                CacheEntry { latest: Some(Arc::new(known)), compute_lock: Arc::clone(&working) },
+            );
         }
         Ok(granted)
     }
 
     /// Computes the granted objects: from `earlier` if the edits since then are still kept, and else from scratch.
-    fn work_out(
+    fn compute_granted(
         &self,
-        key: &Key,
-        earlier: Option<&Known>,
+        key: &CacheKey,
+        earlier: Option<&CachedGrants>,
         control: &Arc<ExportControl>,
         budget: &Budget,
-    ) -> Result<Arc<Granted>> {
+    ) -> Result<Arc<GrantedObjects>> {
         let with_same_marks =
             earlier.filter(|earlier| earlier.export_control.as_ptr() == Arc::as_ptr(control));
         let forbidden = match (&key.licenses, with_same_marks) {
@@ -218,10 +221,10 @@ impl Snapshot {
                 .any(|grant| grant.project == *project && grant.assembly.is_none() && grant.has(Right::View))
         };
         let has_all_projects = key.views_everywhere || self.projects.iter().all(has_project);
-        let inputs = Inputs { graph: &self.graph, grants: &key.grants, has_all_projects, forbidden };
+        let inputs = GrantInputs { graph: &self.graph, grants: &key.grants, has_all_projects, forbidden };
         match earlier.and_then(|earlier| Some((earlier, self.edits_since(earlier.snapshot)?))) {
-            Some((earlier, edits)) => earlier.granted.after(inputs, &edits, budget),
-            None => Granted::new(inputs, budget),
+            Some((earlier, edits)) => earlier.granted.updated(inputs, &edits, budget),
+            None => GrantedObjects::new(inputs, budget),
         }
         .map(Arc::new)
     }
@@ -233,7 +236,7 @@ impl Snapshot {
     }
 }
 
-impl Key {
+impl CacheKey {
     fn of(scope: &Scope, export_control: &ExportControl) -> Self {
         Self {
             views_everywhere: scope.everywhere.contains(&Right::View),

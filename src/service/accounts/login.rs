@@ -8,9 +8,9 @@ use argon2::Argon2;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash};
 use serde::{Deserialize, Serialize};
 
-use super::throttle::Throttle;
+use super::throttle::LoginThrottle;
 use super::users::digest;
-use super::{Session, User, UserList, Users};
+use super::{Session, User, UserStorage, Users};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::base::memory;
@@ -42,10 +42,10 @@ pub enum Identity {
 impl Identity {
     /// The identity for work that the server does on a user's behalf.
     pub fn of(name: &str, user: &User) -> Self {
-        Self::proved_by(name, &user.password)
+        Self::from_secret_hash(name, &user.password)
     }
 
-    fn proved_by(name: &str, hash: &str) -> Self {
+    fn from_secret_hash(name: &str, hash: &str) -> Self {
         Self::User { name: name.to_owned(), credential: credential(hash).to_owned() }
     }
 
@@ -55,32 +55,32 @@ impl Identity {
 }
 
 /// Checks credentials against the stored users, and tells which rights a session has.
-pub struct Gate {
-    pub users: UserList,
-    pub throttle: Throttle,
+pub struct Authenticator {
+    pub users: UserStorage,
+    pub throttle: LoginThrottle,
     /// Once set, it stays set: removing the last user of a running server must lock all out, not let all in.
     has_had_users: AtomicBool,
 }
 
-impl Gate {
-    pub fn new(users: UserList, store: &Arc<dyn Store>, limits: &Limits) -> Self {
+impl Authenticator {
+    pub fn new(users: UserStorage, store: &Arc<dyn Store>, limits: &Limits) -> Self {
         Self {
             users,
-            throttle: Throttle::new(store, limits.failed_logins_per_minute),
+            throttle: LoginThrottle::new(store, limits.failed_logins_per_minute),
             has_had_users: false.into(),
         }
     }
 
     /// Reloads the users or a failed login, if that is the record which has changed in the store.
-    pub fn learn(&self, key: &RecordKey) {
-        self.users.learn(key);
-        self.throttle.learn(key);
+    pub fn reload_record(&self, key: &RecordKey) {
+        self.users.reload_record(key);
+        self.throttle.reload_record(key);
     }
 
     /// The users as they are now.
     pub fn read_users(&self) -> Result<Arc<Users>> {
         let users = self.users.current()?;
-        if self.is_open() && !users.by_name.is_empty() {
+        if self.allows_anonymous() && !users.by_name.is_empty() {
             self.has_had_users.store(true, Ordering::Relaxed);
         }
         Ok(users)
@@ -92,22 +92,22 @@ impl Gate {
         self.has_had_users.store(true, Ordering::Relaxed);
     }
 
-    pub fn is_open(&self) -> bool {
+    pub fn allows_anonymous(&self) -> bool {
         !self.has_had_users.load(Ordering::Relaxed)
     }
 
     /// Whether clients must say who they are.
     pub fn has_users(&self) -> bool {
-        self.read_users().is_err() || !self.is_open()
+        self.read_users().is_err() || !self.allows_anonymous()
     }
 
     /// Checks a password or an API token. Hashing a password is slow.
     pub fn authenticate(&self, login: &Login, client: Option<IpAddr>) -> Result<Identity> {
-        let users = self.current_users()?;
-        if self.is_open() {
+        let users = self.users_or_unavailable()?;
+        if self.allows_anonymous() {
             return Ok(Identity::Anyone);
         }
-        self.throttle.admit(client)?;
+        self.throttle.check(client)?;
         let (name, secret) = (login.user.filter(|name| !name.is_empty()), login.password.unwrap_or_default());
         if let Some(identity) = by_token(&users, name, secret)
             .or_else(|| memory::release_after(|| by_password(&users, name, secret)))
@@ -119,8 +119,8 @@ impl Gate {
     }
 
     /// The identity of the user who has this API token. It hashes no password, so it is quick.
-    pub fn holder_of(&self, token: &str) -> Result<Option<Identity>> {
-        Ok(by_token(&*self.current_users()?, None, token))
+    pub fn identity_of_token(&self, token: &str) -> Result<Option<Identity>> {
+        Ok(by_token(&*self.users_or_unavailable()?, None, token))
     }
 
     /// What the session may do at this moment. It is asked at every call, so a revoked right ends at once.
@@ -129,7 +129,7 @@ impl Gate {
         let everywhere = |rights: &[Right]| match project {
             Some(project) => Scope::granted(vec![Grant {
                 rights: rights.iter().copied().collect(),
-                ..Grant::owning(project)
+                ..Grant::with_all_rights(project)
             }]),
             None => Scope::everywhere(rights),
         };
@@ -141,7 +141,7 @@ impl Gate {
             Identity::Anyone => return Ok(everywhere(&[Right::View, Right::Download])),
             Identity::User { name, credential } => (name, credential),
         };
-        let users = self.current_users()?;
+        let users = self.users_or_unavailable()?;
         let is_current =
             |user: &&User| user.tokens.values().chain([&user.password]).any(|hash| credential(hash) == shown);
         let user = users.by_name.get(name).filter(is_current).ok_or_else(ended)?;
@@ -156,7 +156,7 @@ impl Gate {
     /// trail.
     pub fn check_admin(&self, session: &Session) -> Result<()> {
         self.scope(session)?;
-        let users = self.current_users()?;
+        let users = self.users_or_unavailable()?;
         match session.identity.user_name() {
             Some(name) if !users.by_name.get(name).is_some_and(|user| user.admin) => {
                 Err(Error::new(ErrorKind::Authorization, "only an administrator may do this"))
@@ -166,7 +166,7 @@ impl Gate {
     }
 
     /// Like [`Self::read_users`], but the cause of a failure goes only to the log, since the client is not known yet.
-    fn current_users(&self) -> Result<Arc<Users>> {
+    fn users_or_unavailable(&self) -> Result<Arc<Users>> {
         self.read_users().map_err(|error| {
             tracing::error!(%error, "cannot read the users");
             Error::unavailable("the server cannot read its users")
@@ -177,7 +177,7 @@ impl Gate {
 fn by_token(users: &Users, name: Option<&str>, token: &str) -> Option<Identity> {
     let hash = digest(token);
     let holder = users.token_holder(&hash)?;
-    name.is_none_or(|name| name == holder).then(|| Identity::proved_by(holder, &hash))
+    name.is_none_or(|name| name == holder).then(|| Identity::from_secret_hash(holder, &hash))
 }
 
 /// Checks a user's password. An unknown user costs a hash too, so that the time does not tell which names exist.
@@ -188,7 +188,7 @@ fn by_password(users: &Users, name: Option<&str>, password: &str) -> Option<Iden
         return None;
     };
     Argon2::default().verify_password(password.as_bytes(), &hash).ok()?;
-    Some(Identity::proved_by(name?, &user?.password))
+    Some(Identity::from_secret_hash(name?, &user?.password))
 }
 
 /// The end of a hash. It differs from hash to hash, and without the salt no guess can be checked against it.

@@ -12,8 +12,8 @@ mod throttle;
 mod user_list;
 mod users;
 
-pub use login::{Gate, Identity, Login};
-pub use sessions::{Session, Sessions, Ticket};
+pub use login::{Authenticator, Identity, Login};
+pub use sessions::{Session, SessionTicket, Sessions};
 pub use signing::Signer;
-pub use user_list::UserList;
-pub use users::{RemovedUser, SignedOn, User, Users};
+pub use user_list::UserStorage;
+pub use users::{RemovedUser, SignOnIdentity, User, Users};

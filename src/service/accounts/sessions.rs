@@ -11,16 +11,16 @@ use subtle::ConstantTimeEq;
 use super::{Identity, Login};
 use crate::base::clock;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::limits::{Limits, seconds};
+use crate::base::limits::{Limits, clamped_duration};
 use crate::base::random;
-use crate::store::{Board, Notice, Notices, RecordKey, Store};
+use crate::store::{EntryMap, RecordKey, ReplicatedEntry, ReplicatedMap, Store};
 
 /// The fraction of the idle time within which other servers learn that a session was used. They let it live that much
 /// longer.
-const HEARSAY: f64 = 0.1;
+const SYNC_SLACK: f64 = 0.1;
 
 /// What a client must show to use its session.
-pub struct Ticket {
+pub struct SessionTicket {
     pub id: String,
     pub signature: String,
 }
@@ -53,7 +53,7 @@ impl Session {
 
 /// An open session, as it is kept in memory and in a shared store.
 #[derive(Serialize, Deserialize)]
-struct Entry {
+struct SessionEntry {
     session: Session,
     client: Option<IpAddr>,
     signature: String,
@@ -67,22 +67,22 @@ struct Entry {
     used_here: AtomicI64,
 }
 
-impl Notice for Entry {
+impl ReplicatedEntry for SessionEntry {
     const KIND: &str = "session";
 
-    fn inherit(&mut self, old: &Self) {
+    fn keep_local_state(&mut self, old: &Self) {
         self.used_here = old.used_here().into();
     }
 }
 
-impl Entry {
+impl SessionEntry {
     fn used_here(&self) -> i64 {
         self.used_here.load(Ordering::Relaxed)
     }
 
     fn is_unused_for(&self, milliseconds: f64, now: i64) -> bool {
         now.saturating_sub(self.used_here()) as f64 > milliseconds
-            && now.saturating_sub(self.used) as f64 > milliseconds * (1.0 + HEARSAY)
+            && now.saturating_sub(self.used) as f64 > milliseconds * (1.0 + SYNC_SLACK)
     }
 }
 
@@ -90,7 +90,7 @@ impl Entry {
 pub struct Sessions {
     idle_seconds: f64,
     per_user: usize,
-    open: Board<Entry>,
+    open: ReplicatedMap<SessionEntry>,
 }
 
 impl Sessions {
@@ -98,24 +98,24 @@ impl Sessions {
         Self {
             idle_seconds: limits.idle_session_seconds,
             per_user: limits.sessions_per_user,
-            open: Board::new(store),
+            open: ReplicatedMap::new(store),
         }
     }
 
-    pub fn open(&self, session: Session) -> Result<Ticket> {
+    pub fn open(&self, session: Session) -> Result<SessionTicket> {
         self.add(session, None)
     }
 
     /// Opens a session that ends with `parent`, if that holds a ticket. Using it counts as a use of `parent`.
-    pub fn open_child(&self, session: Session, parent: &Session) -> Result<Ticket> {
+    pub fn open_child(&self, session: Session, parent: &Session) -> Result<SessionTicket> {
         self.add(session, Some(parent.id.clone()).filter(|id| !id.is_empty()))
     }
 
-    fn add(&self, session: Session, parent: Option<String>) -> Result<Ticket> {
-        let ticket = Ticket { id: random::token()?, signature: random::token()? };
+    fn add(&self, session: Session, parent: Option<String>) -> Result<SessionTicket> {
+        let ticket = SessionTicket { id: random::token()?, signature: random::token()? };
         let (now, user) = (clock::now(), session.identity.user_name().map(str::to_owned));
         self.discard_idle(now);
-        let admit = |open: &Notices<Entry>| {
+        let admit = |open: &EntryMap<SessionEntry>| {
             let own = open.values().filter(|entry| entry.session.identity.user_name() == user.as_deref());
             if own.filter(|entry| !self.is_idle(entry, now)).count() < self.per_user {
                 return Ok(());
@@ -126,7 +126,7 @@ impl Sessions {
         let used = if self.open.is_shared() { now } else { 0 };
         self.open.add(
             &ticket.id,
-            Entry { session, client, signature, parent, used, used_here: now.into() },
+            SessionEntry { session, client, signature, parent, used, used_here: now.into() },
             admit,
         )?;
         Ok(ticket)
@@ -136,7 +136,7 @@ impl Sessions {
     /// one that has expired.
     pub fn resume(&self, id: &str, signature: &str) -> Result<Session> {
         let (now, open) = (clock::now(), self.open.read());
-        let is_valid = |entry: &&Arc<Entry>| {
+        let is_valid = |entry: &&Arc<SessionEntry>| {
             entry.signature.as_bytes().ct_eq(signature.as_bytes()).into() && !self.is_idle(entry, now)
         };
         let expired = || {
@@ -159,40 +159,40 @@ impl Sessions {
 
     pub fn close(&self, session: &Session) {
         self.open.remove(&session.id);
-        self.open.discard(|entry| entry.parent.as_ref() == Some(&session.id));
+        self.open.remove_stale(|entry| entry.parent.as_ref() == Some(&session.id));
     }
 
     /// Writes pending changes and times of last use to a shared store. Call it once in each [`Self::sync_interval`].
-    pub fn share(&self) -> Result<()> {
-        self.open.settle()?;
-        let news = |(id, entry): (&String, &Arc<Entry>)| {
+    pub fn sync(&self) -> Result<()> {
+        self.open.flush()?;
+        let news = |(id, entry): (&String, &Arc<SessionEntry>)| {
             let untold = entry.used_here().saturating_sub(entry.used) as f64 / 1000.0;
-            (untold > self.idle_seconds * HEARSAY / 2.0).then(|| (id.clone(), entry.used_here()))
+            (untold > self.idle_seconds * SYNC_SLACK / 2.0).then(|| (id.clone(), entry.used_here()))
         };
         let news = Vec::from_iter(self.open.read().iter().filter_map(news));
         for (id, time) in news {
-            self.open.amend(&id, |entry| entry.used = entry.used.max(time))?;
+            self.open.update_stored(&id, |entry| entry.used = entry.used.max(time))?;
         }
         self.discard_idle(clock::now());
         Ok(())
     }
 
-    pub fn pause(&self) -> Duration {
-        seconds((self.idle_seconds * HEARSAY / 4.0).min(0.5))
+    pub fn sync_interval(&self) -> Duration {
+        clamped_duration((self.idle_seconds * SYNC_SLACK / 4.0).min(0.5))
     }
 
     /// Reloads a session, if that is the record which has changed in the store.
-    pub fn learn(&self, key: &RecordKey) {
-        self.open.learn(key);
+    pub fn reload_record(&self, key: &RecordKey) {
+        self.open.reload_record(key);
     }
 
-    fn is_idle(&self, entry: &Entry, now: i64) -> bool {
+    fn is_idle(&self, entry: &SessionEntry, now: i64) -> bool {
         entry.is_unused_for(self.idle_seconds * 1000.0, now)
     }
 
     /// Removes sessions after twice the idle time, and no sooner: a server that is cut off from the store may still
     /// be serving them.
     fn discard_idle(&self, now: i64) {
-        self.open.discard(|entry| entry.is_unused_for(2.0 * self.idle_seconds * 1000.0, now));
+        self.open.remove_stale(|entry| entry.is_unused_for(2.0 * self.idle_seconds * 1000.0, now));
     }
 }

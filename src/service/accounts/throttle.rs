@@ -8,33 +8,33 @@ use serde::{Deserialize, Serialize};
 use crate::base::clock;
 use crate::base::error::{Error, Result};
 use crate::base::random;
-use crate::store::{Board, Notice, RecordKey, Store};
+use crate::store::{RecordKey, ReplicatedEntry, ReplicatedMap, Store};
 
 const WINDOW_SECONDS: f64 = 60.0;
 
 #[derive(Serialize, Deserialize)]
-struct Failure {
+struct FailedLogin {
     network: Option<IpAddr>,
     time: i64,
 }
 
-impl Notice for Failure {
+impl ReplicatedEntry for FailedLogin {
     const KIND: &str = "failure";
 }
 
 /// The failed logins of the last minute, on all servers that share the store.
-pub struct Throttle {
+pub struct LoginThrottle {
     per_minute: usize,
-    failures: Board<Failure>,
+    failures: ReplicatedMap<FailedLogin>,
 }
 
-impl Throttle {
+impl LoginThrottle {
     pub fn new(store: &Arc<dyn Store>, per_minute: usize) -> Self {
-        Self { per_minute, failures: Board::new(store) }
+        Self { per_minute, failures: ReplicatedMap::new(store) }
     }
 
     /// Refuses a client that has failed too often, before anything is hashed for it.
-    pub fn admit(&self, client: Option<IpAddr>) -> Result<()> {
+    pub fn check(&self, client: Option<IpAddr>) -> Result<()> {
         self.discard_old();
         let own = network(client);
         if self.failures.read().values().filter(|failure| failure.network == own).count()
@@ -47,24 +47,27 @@ impl Throttle {
     }
 
     pub fn note_failure(&self, client: Option<IpAddr>) -> Result<()> {
-        self.failures
-            .add(&random::token()?, Failure { network: network(client), time: clock::now() }, |_| Ok(()))
+        self.failures.add(
+            &random::token()?,
+            FailedLogin { network: network(client), time: clock::now() },
+            |_| Ok(()),
+        )
     }
 
     /// Writes pending changes to a shared store.
-    pub fn share(&self) -> Result<()> {
+    pub fn sync(&self) -> Result<()> {
         self.discard_old();
-        self.failures.settle()
+        self.failures.flush()
     }
 
-    pub(super) fn learn(&self, key: &RecordKey) {
-        self.failures.learn(key);
+    pub(super) fn reload_record(&self, key: &RecordKey) {
+        self.failures.reload_record(key);
     }
 
     /// Forgets the failures outside the window. That includes those in the future, which mean that a clock was set
     /// back.
     fn discard_old(&self) {
-        self.failures.discard(|failure| clock::seconds_since(failure.time).abs() >= WINDOW_SECONDS);
+        self.failures.remove_stale(|failure| clock::seconds_since(failure.time).abs() >= WINDOW_SECONDS);
     }
 }
 

@@ -14,25 +14,25 @@ use crate::base::disk;
 use crate::base::error::{Error, Result};
 use crate::base::threads::lock;
 use crate::formats::encoding;
-use crate::store::{Place, RecordKey, Store, update_record};
+use crate::store::{RecordKey, Store, StoreLocation, update_record};
 
 /// The place where the users are stored, through which they are read and changed.
-pub enum UserList {
+pub enum UserStorage {
     File(UserFile),
     Record(UserRecord),
 }
 
-impl UserList {
+impl UserStorage {
     pub const FILE_NAME: &str = "users.toml";
 
     /// The user storage of the store at this location. `store` is called only for a database, since a running server
     /// may have locked a data folder.
-    pub fn of(place: Place, store: impl FnOnce() -> Result<Arc<dyn Store>>) -> Result<Self> {
+    pub fn of(place: StoreLocation, store: impl FnOnce() -> Result<Arc<dyn Store>>) -> Result<Self> {
         Ok(match place {
-            Place::Folder(data) => {
+            StoreLocation::Folder(data) => {
                 Self::File(UserFile { path: data.join(Self::FILE_NAME), cached: None.into() })
             }
-            Place::Database { .. } => {
+            StoreLocation::Database { .. } => {
                 let store = store()?;
                 let parsed = ArcSwap::from_pointee(UserRecord::read(&*store));
                 Self::Record(UserRecord { store, parsed, parsing: Mutex::default() })
@@ -51,7 +51,7 @@ impl UserList {
     /// Changes the stored users. `change` runs again if another process has changed them meanwhile.
     pub fn update<T>(&self, mut change: impl FnMut(&mut Users) -> Result<T>) -> Result<T> {
         self.update_text(|text| {
-            let mut users = parse(text.as_deref()).map_err(|error| self.named(error))?;
+            let mut users = parse(text.as_deref()).map_err(|error| self.with_location(error))?;
             let before = print(&users)?;
             let outcome = change(&mut users)?;
             let after = print(&users)?;
@@ -73,12 +73,14 @@ impl UserList {
     pub fn restore(&self, text: &[u8]) -> Result<()> {
         match self {
             Self::File(file) => file.write(text),
-            Self::Record(record) => record.store.swap_record(&RecordKey::users(), None, Some(text)).map(drop),
+            Self::Record(record) => {
+                record.store.compare_and_swap_record(&RecordKey::users(), None, Some(text)).map(drop)
+            }
         }
     }
 
     /// Reloads the users, if theirs is the record which has changed in the store.
-    pub(super) fn learn(&self, key: &RecordKey) {
+    pub(super) fn reload_record(&self, key: &RecordKey) {
         if let Self::Record(record) = self
             && *key == RecordKey::users()
         {
@@ -92,14 +94,14 @@ impl UserList {
             Self::File(file) => file.update(change),
             Self::Record(record) => {
                 let key = RecordKey::users();
-                update_record(&*record.store, &key, change).inspect(|_| self.learn(&key))
+                update_record(&*record.store, &key, change).inspect(|_| self.reload_record(&key))
             }
         }
     }
 
-    fn named(&self, error: Error) -> Error {
+    fn with_location(&self, error: Error) -> Error {
         match self {
-            Self::File(file) => file.failed(error),
+            Self::File(file) => file.error_with_path(error),
             Self::Record(_) => error.at(UserRecord::NAME),
         }
     }
@@ -124,31 +126,31 @@ impl UserRecord {
 
 /// A file's time of change, length and inode, which tell whether it has changed. Each change replaces the file, so on
 /// Unix its inode differs. `None` if there is no file.
-type Stamp = Option<(Option<SystemTime>, u64, u64)>;
+type FileStamp = Option<(Option<SystemTime>, u64, u64)>;
 
 /// The users as the file `users.toml`, which is parsed again when it has changed.
 pub struct UserFile {
     path: PathBuf,
-    cached: ArcSwapOption<(Stamp, Arc<Users>)>,
+    cached: ArcSwapOption<(FileStamp, Arc<Users>)>,
 }
 
 impl UserFile {
     fn current(&self) -> Result<Arc<Users>> {
-        let stamp = self.if_there(|path| fs::metadata(path))?.as_ref().map(stamp);
+        let stamp = self.read_if_exists(|path| fs::metadata(path))?.as_ref().map(stamp);
         if let Some((_, users)) = self.cached.load().as_deref().filter(|cached| cached.0 == stamp) {
             return Ok(Arc::clone(users));
         }
-        let users = Arc::new(parse(self.text()?.as_deref()).map_err(|error| self.failed(error))?);
+        let users = Arc::new(parse(self.text()?.as_deref()).map_err(|error| self.error_with_path(error))?);
         self.cached.store(Some(Arc::new((stamp, Arc::clone(&users)))));
         Ok(users)
     }
 
     fn text(&self) -> Result<Option<Vec<u8>>> {
-        self.if_there(|path| fs::read(path))
+        self.read_if_exists(|path| fs::read(path))
     }
 
     fn write(&self, text: &[u8]) -> Result<()> {
-        disk::write(&self.path, text).map_err(|error| self.failed(error))
+        disk::write(&self.path, text).map_err(|error| self.error_with_path(error))
     }
 
     /// Changes the file, one process at a time.
@@ -158,7 +160,7 @@ impl UserFile {
             let lock = File::create(self.path.with_extension("lock"))?;
             lock.lock().map(|()| lock)
         };
-        let _lock = lock().map_err(|error| self.failed(error))?;
+        let _lock = lock().map_err(|error| self.error_with_path(error))?;
         let before = self.text()?;
         let mut text = before.clone();
         let outcome = change(&mut text)?;
@@ -168,17 +170,18 @@ impl UserFile {
         Ok(outcome)
     }
 
-    fn if_there<T>(&self, read: fn(&Path) -> io::Result<T>) -> Result<Option<T>> {
-        disk::if_there(read(&self.path)).map_err(|error| self.failed(error))
+    fn read_if_exists<T>(&self, read: fn(&Path) -> io::Result<T>) -> Result<Option<T>> {
+        disk::if_exists(read(&self.path)).map_err(|error| self.error_with_path(error))
     }
 
-    fn failed(&self, error: impl std::fmt::Display) -> Error {
+    fn error_with_path(&self, error: impl std::fmt::Display) -> Error {
         Error::server(error).at(self.path.display())
     }
 }
 
 fn parse(bytes: Option<&[u8]>) -> Result<Users> {
-    let text = String::from_utf8_lossy(&encoding::narrowed(bytes.unwrap_or_default())).into_owned();
+    let text = String::from_utf8_lossy(&encoding::strip_bom_and_convert_utf16(bytes.unwrap_or_default()))
+        .into_owned();
     // The parser's own message quotes the line, which may hold a hash.
     toml::from_str(&text).map_err(|error| {
         let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();

@@ -61,13 +61,13 @@ pub struct User {
     pub tokens: BTreeMap<String, String>,
     /// Set for a user who came by single sign-on. Each sign-on then sets their rights and organization anew.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub sign_on: Option<SignedOn>,
+    pub sign_on: Option<SignOnIdentity>,
 }
 
 /// Who a user is at the sign-on provider.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct SignedOn {
+pub struct SignOnIdentity {
     pub issuer: String,
     pub subject: String,
     /// When the newest token that has been seen was issued, in seconds since 1970.
@@ -87,7 +87,7 @@ impl Users {
     }
 
     pub fn remove(&mut self, name: &str) -> Result<()> {
-        if let Some(SignedOn { issuer, subject, .. }) = self.get_mut(name)?.sign_on.take() {
+        if let Some(SignOnIdentity { issuer, subject, .. }) = self.get_mut(name)?.sign_on.take() {
             self.removed.push(RemovedUser { issuer, subject, removed_at: clock::now() / 1000 });
         }
         self.by_name.remove(name);

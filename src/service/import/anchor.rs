@@ -7,7 +7,7 @@ use crate::model::{Kind, RoleId};
 
 /// The longest path of an anchor. It is enough for a point of an axis placement of a transformation, and it ends a
 /// cycle.
-const MOST_STEPS: usize = 4;
+const MAX_STEPS: usize = 4;
 
 /// A stored object, and the path of roles from it to an object without identity.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -25,14 +25,14 @@ impl Anchor {
             data.owner_of(id).map(|owner| (owner.role, owner.id)).or_else(|| holders(id).next())
         };
         holders(id).find_map(|first| {
-            let way = || std::iter::successors(Some(first), above).take(MOST_STEPS);
+            let way = || std::iter::successors(Some(first), above).take(MAX_STEPS);
             let (last, stored) = way().enumerate().find_map(|(step, (_, id))| Some((step, stored(id)?)))?;
             Some(Self { stored, roles: way().take(last + 1).map(|(role, _)| role).collect() })
         })
     }
 
     /// The stored objects at the end of the path.
-    pub fn held(&self, graph: &Graph) -> Vec<ObjectId> {
+    pub fn resolve(&self, graph: &Graph) -> Vec<ObjectId> {
         self.roles.iter().rev().fold(vec![self.stored], |holders, &role| {
             let mut held: Vec<_> = holders.into_iter().flat_map(|id| graph.targets(id, role)).collect();
             held.sort_unstable();

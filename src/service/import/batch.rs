@@ -5,28 +5,30 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use super::set::Library;
-use super::{ConflictMode, Context, Place, Report, SourceReport, fingerprint, state};
+use super::linked_files::FileLoader;
+use super::{
+    ConflictMode, FileSource, ImportContext, ImportReport, SourceReport, apply_dataset, fingerprint,
+};
 use crate::base::error::Result;
 use crate::model::draft::Dataset;
 use crate::model::graph::{Fingerprint, Graph, Source, SourceId, Transaction};
 
 /// The sources of one import: those that were parsed, and those that are skipped as unchanged.
-pub struct Batch {
+pub struct ImportBatch {
     /// The sources that are as they were at their last import, by name.
     skipped: Vec<(String, Fingerprint)>,
     loaded: Vec<(SourceReport, Fingerprint, Dataset)>,
 }
 
-impl Batch {
+impl ImportBatch {
     /// Reads the named files, and skips those that have not changed since they were imported into `stored`.
     ///
     /// A file that another refers to is a part of that one's source.
     pub fn read(
-        place: &mut Place,
+        file_source: &mut FileSource,
         named: &[PathBuf],
         stored: Option<&Graph>,
-        context: &Context,
+        context: &ImportContext,
     ) -> Result<Self> {
         let stored = stored.filter(|_| context.options.on_conflict != ConflictMode::Update);
         let (mut skipped, mut covered) = (Vec::new(), BTreeSet::new());
@@ -36,20 +38,20 @@ impl Batch {
                 continue;
             };
             context.rights.check_reload(id)?;
-            if let Some(referenced) = fingerprint::unchanged(place, path, last, context) {
+            if let Some(referenced) = fingerprint::files_if_unchanged(file_source, path, last, context) {
                 covered.extend(referenced.into_iter().chain([path.clone()]));
                 skipped.push((name.into_owned(), last.clone()));
             }
         }
 
-        let mut library = Library::new(place, context);
+        let mut loader = FileLoader::new(file_source, context);
         let unread = named.iter().filter(|path| !covered.contains(*path));
-        let numbers = unread.map(|path| library.load(path)).collect::<Result<Vec<_>>>()?;
+        let numbers = unread.map(|path| loader.load(path)).collect::<Result<Vec<_>>>()?;
         let mut loaded = Vec::new();
-        for root in library.roots(&numbers) {
-            let mut report = SourceReport::named(library.file(root).0.display());
-            let fingerprint = fingerprint::of_loaded(&library, root, context);
-            let data = library.take_set(root, &mut report)?;
+        for root in loader.roots(&numbers) {
+            let mut report = SourceReport::named(loader.file(root).0.display());
+            let fingerprint = fingerprint::of_loaded(&loader, root, context);
+            let data = loader.take_dataset(root, &mut report)?;
             loaded.push((report, fingerprint, data));
         }
         Ok(Self { skipped, loaded })
@@ -62,15 +64,15 @@ impl Batch {
     }
 
     /// Merges each parsed source into the transaction.
-    pub fn state(self, transaction: &mut Transaction, context: &Context) -> Result<Report> {
-        let mut report = Report { dry_run: context.options.dry_run, sources: Vec::new() };
+    pub fn apply(self, transaction: &mut Transaction, context: &ImportContext) -> Result<ImportReport> {
+        let mut report = ImportReport { dry_run: context.options.dry_run, sources: Vec::new() };
         for (name, _) in self.skipped {
             let source = transaction.graph().find_source(context.project, &name);
             source.map(|(id, _)| context.rights.check_reload(id)).transpose()?;
             report.sources.push(SourceReport { name, skipped: true, ..SourceReport::default() });
         }
         for (mut source, fingerprint, data) in self.loaded {
-            state(transaction, data, Some(fingerprint), &mut source, context)?;
+            apply_dataset(transaction, data, Some(fingerprint), &mut source, context)?;
             report.sources.push(source);
         }
         Ok(report)

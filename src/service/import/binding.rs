@@ -9,18 +9,18 @@ use std::convert::Infallible;
 use foldhash::HashMap;
 
 use super::anchor::Anchor;
-use super::keys::{Key, Reach, Rule, stated};
-use super::merge::Merge;
+use super::keys::{KeyRule, MatchKey, MatchMode, stated_text};
+use super::merge::SourceMerge;
 use crate::model::draft::{Dataset, Record};
-use crate::model::graph::product::Product;
-use crate::model::graph::{Field, Graph, IdSet, ObjectId, Objects, Owner, SourceId, Value, values_of};
+use crate::model::graph::product::ProductStructure;
+use crate::model::graph::{Field, Graph, IdSet, ObjectId, Objects, Owner, SourceId, Value, fields_with_role};
 use crate::model::names::*;
 use crate::model::{RoleId, Step, TypeId};
 
 /// What an object of the file has been found to be: a new object, or a stored one.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Binding {
-    Open,
+    Undecided,
     New,
     Stored(ObjectId),
 }
@@ -33,13 +33,13 @@ impl Binding {
 
 /// Where to look for the stored objects that may have a certain key.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Pool<'a> {
+enum CandidatePool<'a> {
     /// The objects of a family that have this stored neighbour, by the rule's neighbour path with this index.
     Near(ObjectId, TypeId, usize),
     /// The children of a stored owner, in one role.
     Children(Owner),
     /// The objects at the end of an anchor's path.
-    Held(Anchor),
+    Anchored(Anchor),
     /// The objects with this text in this role.
     Text(RoleId, &'a str),
     /// All objects of a family.
@@ -50,37 +50,43 @@ enum Pool<'a> {
 pub struct Binder<'a> {
     pub data: &'a Dataset,
     pub graph: &'a Graph,
-    pub merge: &'a Merge<'a>,
+    pub merge: &'a SourceMerge<'a>,
     bindings: Vec<Binding>,
     /// The stored objects that are matched already, or ruled out.
     taken: IdSet,
     /// What the source stated last time, and the stored number of each of those objects.
-    earlier: Dataset,
+    previous_data: Dataset,
     previous: &'a [ObjectId],
     /// The `previous` objects by key. Objects with equal keys are told apart by their order.
-    own: HashMap<Key, VecDeque<ObjectId>>,
-    pools: HashMap<Pool<'a>, HashMap<Key, Vec<ObjectId>>>,
+    previous_by_key: HashMap<MatchKey, VecDeque<ObjectId>>,
+    pools: HashMap<CandidatePool<'a>, HashMap<MatchKey, Vec<ObjectId>>>,
 }
 
 impl<'a> Binder<'a> {
     /// `previous` holds the objects that the source has a claim on, in order.
-    pub fn new(data: &'a Dataset, graph: &'a Graph, merge: &'a Merge, previous: &'a [ObjectId]) -> Self {
+    pub fn new(
+        data: &'a Dataset,
+        graph: &'a Graph,
+        merge: &'a SourceMerge,
+        previous: &'a [ObjectId],
+    ) -> Self {
         let earlier = as_stated(graph, merge.source, previous);
         let mut own: HashMap<_, VecDeque<_>> = HashMap::default();
         for (id, record) in earlier.iter() {
-            let Ok(key) = Key::of(&earlier, (id, record.ty), |id| Ok::<_, Infallible>(previous[id.index()]));
+            let Ok(key) =
+                MatchKey::of(&earlier, (id, record.ty), |id| Ok::<_, Infallible>(previous[id.index()]));
             own.entry(key).or_default().push_back(previous[id.index()]);
         }
-        let bindings = vec![Binding::Open; data.id_bound()];
+        let bindings = vec![Binding::Undecided; data.id_bound()];
         Self {
             data,
             graph,
             merge,
             bindings,
             taken: IdSet::default(),
-            earlier,
+            previous_data: earlier,
             previous,
-            own,
+            previous_by_key: own,
             pools: HashMap::default(),
         }
     }
@@ -107,24 +113,25 @@ impl<'a> Binder<'a> {
         self.taken.contains(stored)
     }
 
-    pub fn is_held(&self, id: ObjectId) -> bool {
-        self.data.type_of(id).is_some_and(|ty| Rule::of(ty).reach == Reach::Held)
+    pub fn is_anchored(&self, id: ObjectId) -> bool {
+        self.data.type_of(id).is_some_and(|ty| KeyRule::of(ty).mode == MatchMode::Anchored)
     }
 
     /// Returns all bindings. Objects that are still undecided, because their keys mention each other in a cycle, are
     /// first matched by owner, values and order.
     pub fn into_bindings(mut self) -> Vec<Binding> {
-        let open: Vec<_> = self.data.iter().filter(|&(id, _)| self.binding(id) == Binding::Open).collect();
+        let open: Vec<_> =
+            self.data.iter().filter(|&(id, _)| self.binding(id) == Binding::Undecided).collect();
         let mut own: HashMap<_, VecDeque<_>> = HashMap::default();
-        for (id, record) in self.earlier.iter().take_while(|_| !open.is_empty()) {
+        for (id, record) in self.previous_data.iter().take_while(|_| !open.is_empty()) {
             let owner = record.owner.map(|owner| self.previous[owner.id.index()]);
-            own.entry(Key::loose(&self.earlier, (id, record.ty), owner))
+            own.entry(MatchKey::loose(&self.previous_data, (id, record.ty), owner))
                 .or_default()
                 .push_back(self.previous[id.index()]);
         }
         for (id, record) in open {
             let owner = record.owner.and_then(|owner| self.stored(owner.id));
-            let queue = own.get_mut(&Key::loose(self.data, (id, record.ty), owner));
+            let queue = own.get_mut(&MatchKey::loose(self.data, (id, record.ty), owner));
             let stored = queue.and_then(|queue| {
                 std::iter::from_fn(|| queue.pop_front()).find(|&stored| !self.is_taken(stored))
             });
@@ -135,7 +142,8 @@ impl<'a> Binder<'a> {
 
     /// Binds those of `ids` that are undecided, each as soon as all objects that its key mentions are bound.
     pub fn bind_by_key(&mut self, ids: impl IntoIterator<Item = ObjectId>) {
-        let mut round: Vec<_> = ids.into_iter().filter(|&id| self.binding(id) == Binding::Open).collect();
+        let mut round: Vec<_> =
+            ids.into_iter().filter(|&id| self.binding(id) == Binding::Undecided).collect();
         let mut waiting: HashMap<ObjectId, Vec<ObjectId>> = HashMap::default();
         while !round.is_empty() {
             let (mut keyed, mut new) = (Vec::new(), Vec::new());
@@ -154,9 +162,10 @@ impl<'a> Binder<'a> {
             let counts = count_keys(keyed.iter().map(|&(_, key)| key));
             let mut latest = HashMap::default();
             for &(id, key) in &keyed {
-                let own = self.take_own(key).filter(|&own| self.has_same_content(id, own));
-                let may_join = counts[&key] == 1 || self.is_held(id);
-                let mut stored = own.or_else(|| may_join.then(|| self.foreign(id, key).first().copied())?);
+                let own = self.take_previous(key).filter(|&own| self.has_same_content(id, own));
+                let may_join = counts[&key] == 1 || self.is_anchored(id);
+                let mut stored = own
+                    .or_else(|| may_join.then(|| self.matches_in_other_sources(id, key).first().copied())?);
                 if may_join && counts[&key] > 1 {
                     // The next import tells equal keys apart by order, so their stored numbers must rise.
                     stored = stored.filter(|stored| own.is_some() || latest.get(&key) < Some(stored));
@@ -172,26 +181,26 @@ impl<'a> Binder<'a> {
 
     /// The key of an object of the file. Fails with the object that must be bound first, or with `None` if the key
     /// mentions a new object.
-    pub fn key(&self, id: ObjectId) -> Result<Key, Option<ObjectId>> {
+    pub fn key(&self, id: ObjectId) -> Result<MatchKey, Option<ObjectId>> {
         let ty = self.data.type_of(id).ok_or(None)?;
-        Key::of(self.data, (id, ty), |mentioned| match self.binding(mentioned) {
+        MatchKey::of(self.data, (id, ty), |mentioned| match self.binding(mentioned) {
             Binding::Stored(stored) => Ok(stored),
-            Binding::Open => Err(Some(mentioned)),
+            Binding::Undecided => Err(Some(mentioned)),
             Binding::New => Err(None),
         })
     }
 
     /// The next object that the source stated with this key last time.
-    pub fn take_own(&mut self, key: Key) -> Option<ObjectId> {
-        let queue = self.own.get_mut(&key)?;
+    pub fn take_previous(&mut self, key: MatchKey) -> Option<ObjectId> {
+        let queue = self.previous_by_key.get_mut(&key)?;
         std::iter::from_fn(|| queue.pop_front()).find(|&stored| !self.taken.contains(stored))
     }
 
     /// The objects of other sources that `id` may be matched to, oldest first.
-    pub fn foreign(&mut self, id: ObjectId, key: Key) -> Vec<ObjectId> {
-        let Some(pool) = self.promising_pool(id) else { return Vec::new() };
+    pub fn matches_in_other_sources(&mut self, id: ObjectId, key: MatchKey) -> Vec<ObjectId> {
+        let Some(pool) = self.plausible_pool(id) else { return Vec::new() };
         if !self.pools.contains_key(&pool) {
-            self.pools.insert(pool.clone(), self.index(&pool));
+            self.pools.insert(pool.clone(), self.index_pool(&pool));
         }
         let same_key = self.pools[&pool].get(&key).map_or(&[][..], Vec::as_slice);
         let repeated = with_common_source(self.graph, same_key);
@@ -204,56 +213,58 @@ impl<'a> Binder<'a> {
 
     /// Whether only keys can tie the file to stored objects: its source has no claims yet, and it links to no other
     /// file.
-    pub fn is_first_load(&self) -> bool {
+    pub fn is_first_import(&self) -> bool {
         self.previous.is_empty() && self.merge.links.is_empty()
     }
 
     /// Whether [`Self::matches_in_other_sources`] may find something, whatever the key.
-    pub fn may_be_foreign(&self, id: ObjectId) -> bool {
-        self.promising_pool(id).is_some()
+    pub fn may_match_other_sources(&self, id: ObjectId) -> bool {
+        self.plausible_pool(id).is_some()
     }
 
     /// The object's pool, unless it is for a text that no stored object has. Most ids are new, and an empty pool for
     /// each would outgrow the processor's cache.
-    fn promising_pool(&self, id: ObjectId) -> Option<Pool<'a>> {
+    fn plausible_pool(&self, id: ObjectId) -> Option<CandidatePool<'a>> {
         self.pool_for(id).filter(|pool| match *pool {
-            Pool::Text(role, text) => self.graph.with_text(role, text).next().is_some(),
+            CandidatePool::Text(role, text) => self.graph.with_text(role, text).next().is_some(),
             _ => true,
         })
     }
 
-    fn pool_for(&self, id: ObjectId) -> Option<Pool<'a>> {
+    fn pool_for(&self, id: ObjectId) -> Option<CandidatePool<'a>> {
         let data = self.data;
-        let rule = Rule::of(data.type_of(id)?);
+        let rule = KeyRule::of(data.type_of(id)?);
         let stored = |id| self.stored(id);
-        let first_text = rule.roles.first().and_then(|&role| Some((role, stated(data, id, role)?)));
-        match (rule.reach, first_text) {
-            (Reach::Local, _) | (Reach::Identified, None) => None,
-            (Reach::Held, _) => Anchor::of(data, id, stored).map(Pool::Held),
-            (Reach::Attached, _) => {
+        let first_text = rule.roles.first().and_then(|&role| Some((role, stated_text(data, id, role)?)));
+        match (rule.mode, first_text) {
+            (MatchMode::SameSourceOnly, _) | (MatchMode::ById, None) => None,
+            (MatchMode::Anchored, _) => Anchor::of(data, id, stored).map(CandidatePool::Anchored),
+            (MatchMode::Attached, _) => {
                 let near = rule.neighbours.iter().enumerate().find_map(|(index, path)| {
-                    Some(Pool::Near(
+                    Some(CandidatePool::Near(
                         stored(*data.walk(id, path.iter().copied()).first()?)?,
                         rule.family,
                         index,
                     ))
                 });
                 near.or_else(|| {
-                    data.owner_of(id)
-                        .and_then(|owner| Some(Pool::Children(Owner { id: stored(owner.id)?, ..owner })))
+                    data.owner_of(id).and_then(|owner| {
+                        Some(CandidatePool::Children(Owner { id: stored(owner.id)?, ..owner }))
+                    })
                 })
             }
-            _ => Some(self.rarest_text(id, rule).unwrap_or(Pool::Family(rule.family))),
+            _ => Some(self.rarest_text(id, rule).unwrap_or(CandidatePool::Family(rule.family))),
         }
     }
 
     /// The pool for that text of the key which the fewest stored objects have. Thousands of `Date_time` objects may
     /// share one date.
-    fn rarest_text(&self, id: ObjectId, rule: &Rule) -> Option<Pool<'a>> {
+    fn rarest_text(&self, id: ObjectId, rule: &KeyRule) -> Option<CandidatePool<'a>> {
         let (data, graph) = (self.data, self.graph);
         let indexed = rule.roles_of(data, id).filter(|&(_, role)| Graph::is_indexed(role));
         let mut texts = Vec::from_iter(indexed.filter_map(|(_, role)| {
-            stated(data, id, role).map(|text| (Pool::Text(role, text), graph.with_text(role, text)))
+            stated_text(data, id, role)
+                .map(|text| (CandidatePool::Text(role, text), graph.with_text(role, text)))
         }));
         while texts.len() > 1 {
             if let Some(rarest) = texts.iter_mut().position(|(_, holders)| holders.next().is_none()) {
@@ -264,49 +275,49 @@ impl<'a> Binder<'a> {
     }
 
     /// Groups by key those stored objects of a pool that the user may match.
-    fn index(&self, pool: &Pool) -> HashMap<Key, Vec<ObjectId>> {
+    fn index_pool(&self, pool: &CandidatePool) -> HashMap<MatchKey, Vec<ObjectId>> {
         let graph = self.graph;
         let mut members = match *pool {
-            Pool::Near(neighbour, family, index) => graph.walk(
+            CandidatePool::Near(neighbour, family, index) => graph.walk(
                 neighbour,
-                Rule::of(family).neighbours[index].iter().rev().copied().map(Step::reversed),
+                KeyRule::of(family).neighbours[index].iter().rev().copied().map(Step::reversed),
             ),
-            Pool::Children(owner) => graph.incoming(owner.id, owner.role).collect(),
-            Pool::Held(ref anchor) => anchor.held(graph),
-            Pool::Text(role, text) => graph.with_text(role, text).collect(),
-            Pool::Family(family) => graph.of_type(family).collect(),
+            CandidatePool::Children(owner) => graph.incoming(owner.id, owner.role).collect(),
+            CandidatePool::Anchored(ref anchor) => anchor.resolve(graph),
+            CandidatePool::Text(role, text) => graph.with_text(role, text).collect(),
+            CandidatePool::Family(family) => graph.of_type(family).collect(),
         };
         members.sort_unstable();
         members.dedup();
         let mut by_key: HashMap<_, Vec<_>> = HashMap::default();
-        for id in members.into_iter().filter(|&id| self.merge.rights.may_join(id)) {
+        for id in members.into_iter().filter(|&id| self.merge.rights.may_match(id)) {
             if let Some(ty) = graph.type_of(id) {
-                let Ok(key) = Key::of(graph, (id, ty), Ok::<_, Infallible>);
+                let Ok(key) = MatchKey::of(graph, (id, ty), Ok::<_, Infallible>);
                 by_key.entry(key).or_default().push(id);
             }
         }
         // Equal objects at one anchor cannot be told apart, and each object of the file would search them all.
-        by_key.retain(|_, same| same.len() == 1 || !matches!(pool, Pool::Held(_)));
+        by_key.retain(|_, same| same.len() == 1 || !matches!(pool, CandidatePool::Anchored(_)));
         by_key
     }
 
     /// Whether the names allow a match. Public files reuse ids such as `nut` for unrelated things, so an id without
     /// an id owner is not enough if the names differ.
     fn has_same_name(&self, id: ObjectId, stored: ObjectId) -> bool {
-        let identified = self.data.type_of(id).filter(|&ty| Rule::of(ty).reach == Reach::Identified);
+        let identified = self.data.type_of(id).filter(|&ty| KeyRule::of(ty).mode == MatchMode::ById);
         let Some(name) = identified.and_then(|ty| ty.role("Name")) else { return true };
-        let names = stated(self.data, id, name).zip(stated(self.graph, stored, name));
+        let names = stated_text(self.data, id, name).zip(stated_text(self.graph, stored, name));
         names.is_none_or(|(ours, theirs)| ours == theirs) || self.data.id_owner(id).is_some()
     }
 
     /// Whether the contents allow a match. Two `Digital_file`s of one name match only if no other imported file
     /// states other bytes for the stored one.
     fn has_same_content(&self, id: ObjectId, stored: ObjectId) -> bool {
-        let Some(ours) = stated(self.data, id, Digital_file::Content_hash) else { return true };
-        let statements = self.graph.get(stored).into_iter().flat_map(|object| object.statements());
+        let Some(ours) = stated_text(self.data, id, Digital_file::Content_hash) else { return true };
+        let statements = self.graph.get(stored).into_iter().flat_map(|object| object.claim_refs());
         let mut theirs = statements
             .filter(|&(source, ..)| self.is_other_file(source))
-            .flat_map(|(.., fields)| values_of(fields, Digital_file::Content_hash));
+            .flat_map(|(.., fields)| fields_with_role(fields, Digital_file::Content_hash));
         // Because of this rule all other sources agree, so checking the first is enough.
         theirs.next().is_none_or(|field| field.value.as_text() == Some(ours))
     }
@@ -329,7 +340,7 @@ fn with_common_source(graph: &Graph, ids: &[ObjectId]) -> IdSet {
     let mut first_of_source = HashMap::default();
     for (id, object) in objects().filter(|&(id, _)| id != widest) {
         for source in object.sources() {
-            let rival = shared.statement_of(source).map(|_| widest).or(first_of_source.insert(source, id));
+            let rival = shared.claim_of(source).map(|_| widest).or(first_of_source.insert(source, id));
             repeated.extend(rival.into_iter().flat_map(|rival| [rival, id]));
         }
     }
@@ -354,7 +365,7 @@ fn as_stated(graph: &Graph, source: SourceId, ids: &[ObjectId]) -> Dataset {
     };
     let records = ids.iter().map(|&id| {
         let object = graph.get(id)?;
-        let (_, ty, fields) = object.statement_of(source)?;
+        let (_, ty, fields) = object.claim_of(source)?;
         let owner = object.owner.and_then(|owner| Some(Owner { id: position(owner.id)?, ..owner }));
         Some(Record { ty, owner, fields: fields.iter().filter_map(renumbered).collect(), line: 0 })
     });

@@ -7,19 +7,19 @@ use super::*;
 use crate::base::budget::Budget;
 use crate::formats::container;
 use crate::formats::xml::Document;
-use crate::model::graph::work::steps_of;
-use crate::model::graph::{Graph, Mark, Uid};
+use crate::model::graph::step_counter::steps_of;
+use crate::model::graph::{Graph, StoreId, Uid};
 use crate::model::names::*;
 use crate::service::access::{Right, Scope, Snapshot};
 use crate::service::accounts::Session;
 use crate::service::write;
-use crate::testing::step::{assembly, linking};
+use crate::testing::step::{assembly, assembly_with_linked_parts};
 
 const STANDARD: [&str; 3] = ["screw", "nut", "washer"];
 const SIZES: [usize; 2] = [30, 150];
 
 fn empty() -> Graph {
-    Graph::new(Mark::from_random([0; 5]))
+    Graph::new(StoreId::from_random([0; 5]))
 }
 
 /// Writes files and imports them. Returns the steps, and the report.
@@ -28,22 +28,23 @@ fn load(
     folder: &Path,
     texts: impl IntoIterator<Item = (String, String)>,
     on_conflict: ConflictMode,
-) -> (usize, Report) {
+) -> (usize, ImportReport) {
     let write = |(name, text)| {
         let path = folder.canonicalize().unwrap().join(format!("{name}.stp"));
         fs::write(&path, text).map(|()| path).unwrap()
     };
     let named = Vec::from_iter(texts.into_iter().map(write));
-    let context = Context {
-        options: &Options { on_conflict, ..Options::default() },
+    let context = ImportContext {
+        options: &ImportOptions { on_conflict, ..ImportOptions::default() },
         project: DEFAULT_PROJECT,
         limits: &Limits::default(),
         rights: &Unrestricted,
         progress: &|_, _, _| {},
-        keep: &|_| Ok(()),
+        store_content: &|_| Ok(()),
     };
-    let (mut transaction, mut report) = (Transaction::new(graph.clone()), Report::default());
-    let steps = steps_of(|| report = files(&mut transaction, Place::disk(), &named, &context).unwrap());
+    let (mut transaction, mut report) = (Transaction::new(graph.clone()), ImportReport::default());
+    let steps =
+        steps_of(|| report = import_files(&mut transaction, FileSource::disk(), &named, &context).unwrap());
     *graph = transaction.into_graph();
     (steps, report)
 }
@@ -90,7 +91,10 @@ fn each_file_of_a_folder_costs_the_same_however_many_there_are() {
 fn each_linked_file_costs_the_same_however_many_there_are() {
     assert_constant(|count, folder| {
         let mut texts = modules(count, 2, &STANDARD);
-        texts.push(("root".to_owned(), linking("root", texts.iter().map(|(id, _)| id.clone()))));
+        texts.push((
+            "root".to_owned(),
+            assembly_with_linked_parts("root", texts.iter().map(|(id, _)| id.clone())),
+        ));
         let mut graph = empty();
         let mut round = |mode| {
             let (steps, report) = load(&mut graph, folder, texts.clone(), mode);
@@ -112,8 +116,10 @@ fn a_small_change_costs_the_same_in_a_large_store() {
             let small = [("small".to_owned(), assembly("small", 16, &STANDARD))];
             let (import, _) = load(&mut graph, folder, small, ConflictMode::KeepBoth);
 
-            let uid =
-                |role, text| Uid { mark: graph.mark(), id: graph.with_text(role, text).next().unwrap() };
+            let uid = |role, text| Uid {
+                store_id: graph.store_id(),
+                id: graph.with_text(role, text).next().unwrap(),
+            };
             let (limits, session) = (Limits::default(), Session::operator());
             let snapshot = Snapshot::new(graph.clone());
             let permissions =
@@ -127,7 +133,7 @@ fn a_small_change_costs_the_same_in_a_large_store() {
                 uid(Specific_item_classification::Classification_name, "part"),
             );
             let document = Document::from_message(data.as_bytes(), None, &limits).unwrap();
-            let entries = container::entries(document.root()).unwrap();
+            let entries = container::parse_entries(document.root()).unwrap();
             let [mut writing, mut deleting] = [(); 2].map(|()| Transaction::new(graph.clone()));
             let write =
                 steps_of(|| drop(write::write(&mut writing, &entries, &permissions, &session).unwrap()));

@@ -5,8 +5,8 @@ use std::cell::RefCell;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-use super::Context;
-use super::place::{Place, candidates};
+use super::ImportContext;
+use super::file_source::{FileSource, candidate_paths};
 use crate::base::bytes::Bytes;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
@@ -32,29 +32,29 @@ pub struct LoadedFile {
 }
 
 /// What a path turns out to hold.
-pub enum Opened {
+pub enum OpenedFile {
     File(Box<LoadedFile>),
     /// A zip of several files, which counts as a folder.
-    Archive(Place, ContentHash),
+    Archive(FileSource, ContentHash),
 }
 
 /// Unpacks and parses one file, and stores its content and that of the files it refers to. It does not load linked
 /// files.
-pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened> {
+pub fn open(file_source: &mut FileSource, path: &Path, context: &ImportContext) -> Result<OpenedFile> {
     let limits = context.limits;
-    let bytes = place.read(path, limits)?;
+    let bytes = file_source.read(path, limits)?;
     let unpacked = if archive::is_zip(&bytes) {
         let mut zip = Zip::open(Box::new(Cursor::new(bytes.clone())))?;
         if package::is_package(&zip) {
             let keep = |content: &[u8]| context.keep_content(content).map(drop);
             let (data, notes) = package::read(&mut zip, ReadOptions::new(limits), &keep)?.finish();
             let (hash, (tried, found, linked)) = (ContentHash::of(&bytes), Default::default());
-            return Ok(Opened::File(Box::new(LoadedFile { data, notes, hash, tried, found, linked })));
+            return Ok(OpenedFile::File(Box::new(LoadedFile { data, notes, hash, tried, found, linked })));
         }
         let members: Vec<_> = zip.members().map(Path::to_owned).take(2).collect();
         match members.as_slice() {
             [only] => Some(zip.read(only, limits)?),
-            _ => return Ok(Opened::Archive(Place::archive(zip), ContentHash::of(&bytes))),
+            _ => return Ok(OpenedFile::Archive(FileSource::archive(zip), ContentHash::of(&bytes))),
         }
     } else {
         archive::is_gzip(&bytes).then(|| archive::gunzip(&bytes, limits)).transpose()?
@@ -64,9 +64,12 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
     let read = || {
         let progress = |done| progress(path, done, text.len() as u64);
         progress(0);
-        let lent = RefCell::new(&mut *place);
-        let neighbour = |reference: &str| neighbour(&mut lent.borrow_mut(), path, reference, limits);
-        detect::read(text, &ReadOptions { limits, encoding, progress: &progress, neighbour: &neighbour })
+        let lent = RefCell::new(&mut *file_source);
+        let neighbour = |reference: &str| read_referenced(&mut lent.borrow_mut(), path, reference, limits);
+        detect::read(
+            text,
+            &ReadOptions { limits, encoding, progress: &progress, read_linked_file: &neighbour },
+        )
     };
     let (read, kept) = join_if_large(text.len() / ENTITY_BYTES, read, || context.keep_content(&bytes));
     let ((mut draft, format), hash) = (read?, kept?);
@@ -74,13 +77,19 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
     add_source_document(&mut draft, &name, &hash, format);
     drop((bytes, unpacked));
 
-    let mut finder =
-        Finder { place, path, context, tried: Vec::new(), found: Vec::new(), linked: Vec::new() };
+    let mut finder = ReferenceFinder {
+        file_source,
+        path,
+        context,
+        tried: Vec::new(),
+        found: Vec::new(),
+        linked: Vec::new(),
+    };
     for reference in std::mem::take(&mut draft.notes().files) {
         finder.follow(&reference, &mut draft)?;
     }
     let (data, notes) = draft.finish();
-    Ok(Opened::File(Box::new(LoadedFile {
+    Ok(OpenedFile::File(Box::new(LoadedFile {
         data,
         notes,
         hash,
@@ -92,10 +101,16 @@ pub fn open(place: &mut Place, path: &Path, context: &Context) -> Result<Opened>
 
 /// The unpacked bytes of the file that the one at `path` calls `reference`. Errors are left for [`ReferenceFinder`]
 /// to report.
-fn neighbour(place: &mut Place, path: &Path, reference: &str, limits: &Limits) -> Option<Bytes> {
+fn read_referenced(
+    file_source: &mut FileSource,
+    path: &Path,
+    reference: &str,
+    limits: &Limits,
+) -> Option<Bytes> {
     let folder = path.parent()?;
-    let found = candidates(reference).iter().find_map(|candidate| place.find(folder, candidate))?;
-    let bytes = place.read(&found, limits).ok()?;
+    let found =
+        candidate_paths(reference).iter().find_map(|candidate| file_source.find(folder, candidate))?;
+    let bytes = file_source.read(&found, limits).ok()?;
     if archive::is_zip(&bytes) {
         let mut zip = Zip::open(Box::new(Cursor::new(bytes))).ok()?;
         let first = zip.members().next()?.to_owned();
@@ -105,34 +120,34 @@ fn neighbour(place: &mut Place, path: &Path, reference: &str, limits: &Limits) -
 }
 
 /// Looks for the files that one file refers to. Its lists become those of the [`LoadedFile`].
-struct Finder<'a> {
-    place: &'a mut Place,
+struct ReferenceFinder<'a> {
+    file_source: &'a mut FileSource,
     path: &'a Path,
-    context: &'a Context<'a>,
+    context: &'a ImportContext<'a>,
     tried: Vec<(PathBuf, Option<ContentHash>)>,
     found: Vec<PathBuf>,
     linked: Vec<(PathBuf, Option<ObjectId>)>,
 }
 
-impl Finder<'_> {
+impl ReferenceFinder<'_> {
     fn follow(&mut self, reference: &FileReference, draft: &mut Draft) -> Result<()> {
         let folder = self.path.parent().unwrap_or(Path::new(""));
-        for candidate in candidates(&reference.path) {
-            let Some(found) = self.place.find(folder, &candidate) else {
+        for candidate in candidate_paths(&reference.path) {
+            let Some(found) = self.file_source.find(folder, &candidate) else {
                 self.tried.push((folder.join(candidate), None));
                 continue;
             };
             // A file of product data is not attached: it may hold parts that a reader of this one may not see.
-            if reference.is_optional && self.place.is_product_data(&found) {
+            if reference.is_optional && self.file_source.is_product_data(&found) {
                 return Ok(());
             }
             let at = |error: Error| error.at(found.display());
-            let bytes = self.place.read(&found, self.context.limits).map_err(at)?;
+            let bytes = self.file_source.read(&found, self.context.limits).map_err(at)?;
             let hash = self.context.keep_content(&bytes)?;
             draft.edit(reference.file).set(Digital_file::Content_hash, hash.as_str());
             self.tried.push((folder.join(candidate), Some(hash)));
             self.found.push(found.clone());
-            if self.place.is_product_data(&found) {
+            if self.file_source.is_product_data(&found) {
                 draft.edit(reference.file).assume(Digital_file::Loaded_as, "referenced file");
                 self.linked.push((found, reference.definition));
             }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use super::Context;
-use super::place::Place;
-use super::set::Library;
+use super::ImportContext;
+use super::file_source::FileSource;
+use super::linked_files::FileLoader;
 use crate::model::graph::Fingerprint;
 use crate::store::ContentHash;
 
@@ -15,9 +15,9 @@ use crate::store::ContentHash;
 const LOADER_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("LOADER_VERSION"));
 
 /// The fingerprint of a file that has just been loaded, with all the files that it refers to.
-pub fn of_loaded(library: &Library, root: usize, context: &Context) -> Fingerprint {
-    let (path, file) = library.file(root);
-    let tried = library.reached_from([root]).into_iter().flat_map(|number| &library.file(number).1.tried);
+pub fn of_loaded(loader: &FileLoader, root: usize, context: &ImportContext) -> Fingerprint {
+    let (path, file) = loader.file(root);
+    let tried = loader.reached_from([root]).into_iter().flat_map(|number| &loader.file(number).1.tried);
     let relative = |tried: &Path| {
         let names =
             tried.strip_prefix(folder(path)).unwrap_or(tried).iter().map(|name| name.to_string_lossy());
@@ -27,14 +27,15 @@ pub fn of_loaded(library: &Library, root: usize, context: &Context) -> Fingerpri
 }
 
 /// Returns the files that `root` refers to, if it and all of them still have the fingerprint `last`.
-pub fn unchanged(
-    place: &mut Place,
+pub fn files_if_unchanged(
+    file_source: &mut FileSource,
     root: &Path,
     last: &Fingerprint,
-    context: &Context,
+    context: &ImportContext,
 ) -> Option<Vec<PathBuf>> {
-    let found: Vec<_> = last.files.iter().map(|relative| place.find(folder(root), relative)).collect();
-    let mut hash = |path: &Path| place.read(path, context.limits).ok().map(|bytes| ContentHash::of(&bytes));
+    let found: Vec<_> = last.files.iter().map(|relative| file_source.find(folder(root), relative)).collect();
+    let mut hash =
+        |path: &Path| file_source.read(path, context.limits).ok().map(|bytes| ContentHash::of(&bytes));
     let others = last
         .files
         .iter()
@@ -47,7 +48,7 @@ pub fn unchanged(
 fn fingerprint(
     root: &ContentHash,
     others: BTreeMap<String, Option<ContentHash>>,
-    context: &Context,
+    context: &ImportContext,
 ) -> Fingerprint {
     let encoding = context.options.encoding.as_deref().unwrap_or_default();
     let hashes = others.values().map(|hash| hash.as_ref().map_or("", ContentHash::as_str));

@@ -9,69 +9,69 @@ use std::sync::LazyLock;
 
 use crate::model::Step::{self, Forward, Inverse};
 use crate::model::draft::is_unstated;
-use crate::model::graph::product::{Product, VALUE_TO_ELEMENT};
+use crate::model::graph::product::{ProductStructure, VALUE_TO_ELEMENT};
 use crate::model::graph::{ObjectId, Objects, Value};
 use crate::model::names::*;
 use crate::model::{Form, Kind, RoleId, TypeId};
 
 /// When an object is the same as one from another file, besides having the same key.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Reach {
+pub enum MatchMode {
     /// When its first value, an id, is stated. The organization that owns the id is part of the key.
-    Identified,
+    ById,
     /// Always. This is reference data, such as a unit, which many files and projects share.
-    Vocabulary,
+    ReferenceData,
     /// When its owner or a neighbour is the same object too.
     Attached,
     /// When the same object refers to it in the same role. Its key is all its values.
-    Held,
+    Anchored,
     /// Never by key. The key only finds what the same source stated last time.
-    Local,
+    SameSourceOnly,
 }
 
 /// A type, its match mode, the roles whose values are in its key, and the paths to the neighbours in its key.
-type Row = (TypeId, Reach, &'static [RoleId], &'static [&'static [Step]]);
+type KeyRow = (TypeId, MatchMode, &'static [RoleId], &'static [&'static [Step]]);
 
 #[rustfmt::skip]
-const ROWS: &[Row] = {
-    use Reach::*;
+const KEY_TABLE: &[KeyRow] = {
+    use MatchMode::*;
     &[
-        (Activity, Identified, &[Activity::Id], &[]),
-        (Classification_attribute, Identified, &[Classification_attribute::Id, Classification_attribute::Associated_classification], &[]),
-        (Classification_system, Identified, &[Classification_system::Id], &[]),
-        (Complex_product, Identified, &[Complex_product::Id, Complex_product::Version_id], &[]),
-        (Design_constraint, Identified, &[Design_constraint::Constraint_id, Design_constraint_version::Version_id], &[]),
-        (Document, Identified, &[Document::Document_id], &[]),
-        (Document_file, Identified, &[Document_file::File_id, Document_file::Version_id], &[]),
-        (General_classification, Identified, &[General_classification::Id, General_classification::Version_id, General_classification::Used_classification_system], &[]),
-        (Item, Identified, &[Item::Id], &[]),
-        (Physical_instance, Identified, &[Physical_instance::Serial_number, Physical_instance::Is_realization_of], &[]),
-        (Process_operation_definition, Identified, &[Process_operation_definition::Id, Process_operation_definition::Version_id], &[]),
-        (Process_operation_occurrence, Identified, &[Process_operation_occurrence::Id, Process_operation_occurrence::Plan], &[]),
-        (Process_plan, Identified, &[Process_plan::Plan_id, Process_plan_version::Version_id], &[]),
-        (Product_class, Identified, &[Product_class::Id, Product_class::Version_id], &[]),
-        (Project, Identified, &[Project::Id], &[]),
-        (Specification, Identified, &[Specification::Id, Specification::Version_id, Specification::Category], &[]),
-        (Specification_category, Identified, &[Specification_category::Id], &[]),
-        (Work_order, Identified, &[Work_order::Id, Work_order::Version_id], &[]),
-        (Work_request, Identified, &[Work_request::Id, Work_request::Version_id], &[]),
+        (Activity, ById, &[Activity::Id], &[]),
+        (Classification_attribute, ById, &[Classification_attribute::Id, Classification_attribute::Associated_classification], &[]),
+        (Classification_system, ById, &[Classification_system::Id], &[]),
+        (Complex_product, ById, &[Complex_product::Id, Complex_product::Version_id], &[]),
+        (Design_constraint, ById, &[Design_constraint::Constraint_id, Design_constraint_version::Version_id], &[]),
+        (Document, ById, &[Document::Document_id], &[]),
+        (Document_file, ById, &[Document_file::File_id, Document_file::Version_id], &[]),
+        (General_classification, ById, &[General_classification::Id, General_classification::Version_id, General_classification::Used_classification_system], &[]),
+        (Item, ById, &[Item::Id], &[]),
+        (Physical_instance, ById, &[Physical_instance::Serial_number, Physical_instance::Is_realization_of], &[]),
+        (Process_operation_definition, ById, &[Process_operation_definition::Id, Process_operation_definition::Version_id], &[]),
+        (Process_operation_occurrence, ById, &[Process_operation_occurrence::Id, Process_operation_occurrence::Plan], &[]),
+        (Process_plan, ById, &[Process_plan::Plan_id, Process_plan_version::Version_id], &[]),
+        (Product_class, ById, &[Product_class::Id, Product_class::Version_id], &[]),
+        (Project, ById, &[Project::Id], &[]),
+        (Specification, ById, &[Specification::Id, Specification::Version_id, Specification::Category], &[]),
+        (Specification_category, ById, &[Specification_category::Id], &[]),
+        (Work_order, ById, &[Work_order::Id, Work_order::Version_id], &[]),
+        (Work_request, ById, &[Work_request::Id, Work_request::Version_id], &[]),
 
-        (Application_context, Vocabulary, &[Application_context::Application_domain, Application_context::Life_cycle_stage], &[]),
-        (Approval_status, Vocabulary, &[Approval_status::Status_name, Approval_status::Used_classification_system], &[]),
-        (Cartesian_coordinate_space, Vocabulary, &[Cartesian_coordinate_space::Unit_of_values], &[]),
-        (Data_environment, Vocabulary, &[Data_environment::Environment_name], &[]),
-        (Date_time, Vocabulary, &[Date_time::Date, Date_time::Time], &[]),
-        (Document_format_property, Vocabulary, &[Document_format_property::Data_format, Document_format_property::Character_code, Document_format_property::Size_format], &[]),
-        (Document_type_property, Vocabulary, &[Document_type_property::Document_type_name, Document_type_property::Used_classification_system], &[]),
-        (Language, Vocabulary, &[Language::Language_code, Language::Country_code], &[]),
-        (Material, Vocabulary, &[Material::Material_name], &[]),
+        (Application_context, ReferenceData, &[Application_context::Application_domain, Application_context::Life_cycle_stage], &[]),
+        (Approval_status, ReferenceData, &[Approval_status::Status_name, Approval_status::Used_classification_system], &[]),
+        (Cartesian_coordinate_space, ReferenceData, &[Cartesian_coordinate_space::Unit_of_values], &[]),
+        (Data_environment, ReferenceData, &[Data_environment::Environment_name], &[]),
+        (Date_time, ReferenceData, &[Date_time::Date, Date_time::Time], &[]),
+        (Document_format_property, ReferenceData, &[Document_format_property::Data_format, Document_format_property::Character_code, Document_format_property::Size_format], &[]),
+        (Document_type_property, ReferenceData, &[Document_type_property::Document_type_name, Document_type_property::Used_classification_system], &[]),
+        (Language, ReferenceData, &[Language::Language_code, Language::Country_code], &[]),
+        (Material, ReferenceData, &[Material::Material_name], &[]),
         // The name counts only where there is no id.
-        (Organization, Vocabulary, &[Organization::Id, Organization::Organization_name], &[]),
-        (Person, Vocabulary, &[Person::Person_name], &[&[Forward(Person::Person_in_organization), Forward(Person_in_organization::Associated_organization)]]),
-        (Property, Vocabulary, &[Property::Id, Property::Version_id, General_property::Property_type, Material_property::Property_name], &[]),
-        (Specific_document_classification, Vocabulary, &[Specific_document_classification::Classification_name], &[]),
-        (Specific_item_classification, Vocabulary, &[Specific_item_classification::Classification_name], &[]),
-        (Unit, Vocabulary, &[Unit::Unit_name], &[]),
+        (Organization, ReferenceData, &[Organization::Id, Organization::Organization_name], &[]),
+        (Person, ReferenceData, &[Person::Person_name], &[&[Forward(Person::Person_in_organization), Forward(Person_in_organization::Associated_organization)]]),
+        (Property, ReferenceData, &[Property::Id, Property::Version_id, General_property::Property_type, Material_property::Property_name], &[]),
+        (Specific_document_classification, ReferenceData, &[Specific_document_classification::Classification_name], &[]),
+        (Specific_item_classification, ReferenceData, &[Specific_item_classification::Classification_name], &[]),
+        (Unit, ReferenceData, &[Unit::Unit_name], &[]),
 
         (Approval, Attached, &[Approval::Level], &[&[Forward(Approval::Is_applied_to)]]),
         (Date_and_person_assignment, Attached, &[Date_and_person_assignment::Role], &[&[Forward(Date_and_person_assignment::Is_applied_to)]]),
@@ -88,8 +88,8 @@ const ROWS: &[Row] = {
         (Transformation, Attached, &[], &[&[Inverse(Geometric_model_relationship_with_transformation::Model_placement)]]),
 
         // `items` matches these across files, by their content.
-        (Design_discipline_item_definition, Local, &[Design_discipline_item_definition::Id], &[]),
-        (Item_version, Local, &[Item_version::Id], &[]),
+        (Design_discipline_item_definition, SameSourceOnly, &[Design_discipline_item_definition::Id], &[]),
+        (Item_version, SameSourceOnly, &[Item_version::Id], &[]),
     ]
 };
 
@@ -101,34 +101,34 @@ const NAMING_ROLES: [&str; 7] =
     ["Id", "Role", "Relation_type", "Value_name", "Alias_id", "Element_name", "External_id"];
 
 /// What the key of one type consists of, and when it matches across files.
-pub struct Rule {
-    pub reach: Reach,
+pub struct KeyRule {
+    pub mode: MatchMode,
     /// Objects of different families are never the same.
     pub family: TypeId,
     pub roles: Vec<RoleId>,
     pub neighbours: &'static [&'static [Step]],
 }
 
-impl Rule {
+impl KeyRule {
     pub fn of(ty: TypeId) -> &'static Self {
-        static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| TypeId::all().map(Rule::derive).collect());
+        static RULES: LazyLock<Vec<KeyRule>> = LazyLock::new(|| TypeId::all().map(KeyRule::derive).collect());
         &RULES[ty.index()]
     }
 
     /// The roles that count for one object, each with its place in the key.
     pub fn roles_of(&self, objects: &impl Objects, id: ObjectId) -> impl Iterator<Item = (usize, RoleId)> {
         self.roles.iter().copied().enumerate().filter(move |&(_, role)| {
-            role != Organization::Organization_name || stated(objects, id, Organization::Id).is_none()
+            role != Organization::Organization_name || stated_text(objects, id, Organization::Id).is_none()
         })
     }
 
     fn derive(ty: TypeId) -> Self {
         // A stub does not know whether what it names is an assembly.
         let family =
-            if ty == Assembly_definition { Design_discipline_item_definition } else { ty.standard() };
-        if let Some(&(_, reach, roles, neighbours)) = ROWS.iter().find(|row| ty.is_a(row.0)) {
+            if ty == Assembly_definition { Design_discipline_item_definition } else { ty.standard_type() };
+        if let Some(&(_, reach, roles, neighbours)) = KEY_TABLE.iter().find(|row| ty.is_a(row.0)) {
             return Self {
-                reach,
+                mode: reach,
                 family,
                 roles: roles.iter().copied().filter(|&role| ty.has(role)).collect(),
                 neighbours,
@@ -143,12 +143,12 @@ impl Rule {
         };
         // A key leaves sets out, so matching two conditions by key would merge their operands.
         let reach = match is_root {
-            true if ty.roles().iter().any(|role| role.is_set()) => Reach::Local,
-            true => Reach::Held,
-            false => Reach::Attached,
+            true if ty.roles().iter().any(|role| role.is_set()) => MatchMode::SameSourceOnly,
+            true => MatchMode::Anchored,
+            false => MatchMode::Attached,
         };
         Self {
-            reach,
+            mode: reach,
             family,
             roles: family.roles().iter().copied().filter(is_part_of_key).collect(),
             neighbours: &[],
@@ -158,13 +158,13 @@ impl Rule {
 
 /// A hash of what identifies an object, so that objects which are the same have equal keys. It is never stored.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub struct Key {
+pub struct MatchKey {
     family: TypeId,
     owner: Option<ObjectId>,
     parts: u64,
 }
 
-impl Key {
+impl MatchKey {
     /// Computes an object's key. `stored` turns each object that the key mentions into its number in the store, or
     /// says why it cannot.
     pub fn of<E>(
@@ -173,7 +173,7 @@ impl Key {
         stored: impl Fn(ObjectId) -> Result<ObjectId, E>,
     ) -> Result<Self, E> {
         static HASHER: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
-        let rule = Rule::of(ty);
+        let rule = KeyRule::of(ty);
         let owner = objects.owner(id).map(&stored).transpose()?;
         // A sum, because sets and neighbours have no order.
         let mut parts = 0u64;
@@ -194,7 +194,7 @@ impl Key {
                 add(part, usize::MAX, &Value::Reference(stored(neighbour)?));
             }
         }
-        if rule.reach == Reach::Identified
+        if rule.mode == MatchMode::ById
             && let Some(organization) = objects.id_owner(id)
         {
             add(usize::MAX, 0, &Value::Reference(stored(organization)?));
@@ -210,7 +210,7 @@ impl Key {
 }
 
 /// The text in `role`, unless it is only assumed or says that there is no value.
-pub fn stated(objects: &impl Objects, id: ObjectId, role: RoleId) -> Option<&str> {
+pub fn stated_text(objects: &impl Objects, id: ObjectId, role: RoleId) -> Option<&str> {
     let field = objects.fields_in(id, role).first().filter(|field| !field.is_assumed())?;
     field.value.as_text().filter(|text| !is_unstated(text))
 }
@@ -222,7 +222,7 @@ mod tests {
     #[test]
     fn exactly_the_vocabulary_is_shared_without_an_id() {
         for ty in TypeId::all() {
-            assert_eq!(Rule::of(ty).reach == Reach::Vocabulary, ty.is_vocabulary(), "{ty}");
+            assert_eq!(KeyRule::of(ty).mode == MatchMode::ReferenceData, ty.is_reference_data(), "{ty}");
         }
     }
 }

@@ -23,14 +23,14 @@ mod content;
 #[cfg(test)]
 mod cost;
 mod file;
+mod file_source;
 mod fingerprint;
 mod items;
 mod keys;
+mod linked_files;
 mod merge;
-mod place;
 mod report;
-mod seating;
-mod set;
+mod single_child;
 #[cfg(test)]
 mod tests;
 mod upload;
@@ -39,17 +39,17 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub use batch::Batch;
-pub use place::{Place, files_in};
-pub use report::{Report, SourceReport};
+pub use batch::ImportBatch;
+pub use file_source::{FileSource, files_in};
+pub use report::{ImportReport, SourceReport};
 pub use upload::pack;
 
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::model::draft::{Dataset, Notes};
 use crate::model::graph::{Fingerprint, IdSet, ObjectId, Source, SourceId, Transaction};
-use crate::store::{ContentHash, Hashed};
-use merge::Merge;
+use crate::store::{ContentHash, HashedContent};
+use merge::SourceMerge;
 
 /// The project of an import that names none.
 pub const DEFAULT_PROJECT: &str = "default";
@@ -82,7 +82,7 @@ pub enum ConflictMode {
 
 /// The choices that a user makes for one import.
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
-pub struct Options {
+pub struct ImportOptions {
     /// The project to import into. `None` means the only one that the user may create in, or else the default.
     pub project: Option<String>,
     pub on_conflict: ConflictMode,
@@ -91,9 +91,9 @@ pub struct Options {
 }
 
 /// What the importing user may do with objects that are stored already.
-pub trait Rights {
+pub trait ImportRights {
     /// Whether an object of a file may be matched to this stored one.
-    fn may_join(&self, id: ObjectId) -> bool;
+    fn may_match(&self, id: ObjectId) -> bool;
     /// Whether the file may override what other sources state about this object.
     fn may_change(&self, id: ObjectId) -> bool;
     /// Refuses if the user may not delete these objects.
@@ -105,8 +105,8 @@ pub trait Rights {
 /// The rights of whoever can open the data folder.
 pub struct Unrestricted;
 
-impl Rights for Unrestricted {
-    fn may_join(&self, _: ObjectId) -> bool {
+impl ImportRights for Unrestricted {
+    fn may_match(&self, _: ObjectId) -> bool {
         true
     }
 
@@ -124,50 +124,50 @@ impl Rights for Unrestricted {
 }
 
 /// A callback that gets the file that is being read, the bytes that are done, and its size in bytes.
-pub type Progress<'a> = &'a (dyn Fn(&Path, u64, u64) + Sync);
+pub type ProgressCallback<'a> = &'a (dyn Fn(&Path, u64, u64) + Sync);
 
 /// What every step of an import needs: its options, limits, rights and callbacks.
-pub struct Context<'a> {
-    pub options: &'a Options,
+pub struct ImportContext<'a> {
+    pub options: &'a ImportOptions,
     pub project: &'a str,
     pub limits: &'a Limits,
-    pub rights: &'a dyn Rights,
-    pub progress: Progress<'a>,
+    pub rights: &'a dyn ImportRights,
+    pub progress: ProgressCallback<'a>,
     /// Called with the content of each file that objects will refer to, so that it can be stored.
-    pub keep: &'a dyn Fn(&Hashed) -> Result<()>,
+    pub store_content: &'a dyn Fn(&HashedContent) -> Result<()>,
 }
 
-impl Context<'_> {
+impl ImportContext<'_> {
     fn keep_content(&self, bytes: &[u8]) -> Result<ContentHash> {
-        let content = Hashed::new(bytes);
-        (self.keep)(&content).map(|()| content.hash())
+        let content = HashedContent::new(bytes);
+        (self.store_content)(&content).map(|()| content.hash())
     }
 }
 
 /// Reads the named files and applies them in one call. It is for a graph that nobody else changes.
-pub fn files(
+pub fn import_files(
     transaction: &mut Transaction,
-    mut place: Place,
+    mut place: FileSource,
     named: &[PathBuf],
-    context: &Context,
-) -> Result<Report> {
-    Batch::read(&mut place, named, Some(transaction.graph()), context)?.state(transaction, context)
+    context: &ImportContext,
+) -> Result<ImportReport> {
+    ImportBatch::read(&mut place, named, Some(transaction.graph()), context)?.apply(transaction, context)
 }
 
 /// Replaces all that the source `report.name` states with `data`, and fills in the report. Returns the stored number
 /// of each object.
-pub fn state(
+pub fn apply_dataset(
     transaction: &mut Transaction,
     data: Dataset,
     fingerprint: Option<Fingerprint>,
     report: &mut SourceReport,
-    context: &Context,
+    context: &ImportContext,
 ) -> Result<Vec<ObjectId>> {
     let (project, on_conflict, name) = (context.project, context.options.on_conflict, report.name.clone());
     let known = transaction.graph().find_source(project, &name).map(|(id, _)| id);
     known.map(|id| context.rights.check_reload(id)).transpose()?;
-    let source = transaction.source(project, &name);
-    let merge = Merge { source, on_conflict, rights: context.rights, links: Default::default() };
+    let source = transaction.find_or_add_source(project, &name);
+    let merge = SourceMerge { source, on_conflict, rights: context.rights, links: Default::default() };
     let mut notes = Notes::default();
     let merged = merge.run(transaction, data, &mut notes).map_err(|error| error.at(&name))?;
     transaction

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::draft::{Fate, Notes};
+use crate::model::draft::{MappingOutcome, Notes};
 
 /// The result of an import, with one entry for each source. `plm import --json` prints it as it is.
 #[derive(Default, Debug, Serialize, Deserialize)]
-pub struct Report {
+pub struct ImportReport {
     pub dry_run: bool,
     pub sources: Vec<SourceReport>,
 }
@@ -59,11 +59,11 @@ impl SourceReport {
             line: Some(warning.line).filter(|&line| line > 0),
             message: warning.message.clone(),
         }));
-        for (fate, counts) in &notes.tally {
+        for (fate, counts) in &notes.entity_counts {
             let totals = match fate {
-                Fate::Mapped => &mut self.mapped,
-                Fate::Geometry => &mut self.geometry,
-                Fate::NotMapped => &mut self.not_mapped,
+                MappingOutcome::Mapped => &mut self.mapped,
+                MappingOutcome::Geometry => &mut self.geometry,
+                MappingOutcome::NotMapped => &mut self.not_mapped,
             };
             counts.iter().for_each(|(entity, count)| *totals.entry(entity.clone()).or_default() += count);
         }

@@ -4,36 +4,42 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::model::TypeId;
-use crate::model::graph::{Graph, Mark, Objects, rules};
+use crate::model::graph::{Graph, Objects, StoreId, rules};
 use crate::model::names::*;
-use crate::testing::random::{self, Dice};
-use crate::testing::seeded;
+use crate::testing::random::{self, SeededRng};
+use crate::testing::seeded_config;
 
 /// Few texts and few types, so that the keys of two files often meet.
 fn file(seed: u64, flavour: u64) -> Dataset {
-    let mut dice = Dice(flavour);
+    let mut dice = SeededRng(flavour);
     let favourites = [Item, Next_higher_assembly, dice.pick(TypeId::all()), dice.pick(TypeId::all())];
-    random::draft(&mut Dice(seed), &favourites, 40).finish().0
+    random::draft(&mut SeededRng(seed), &favourites, 40).finish().0
 }
 
 /// Returns whether any object has changed.
 fn load(graph: &mut Graph, name: &str, data: &Dataset, on_conflict: ConflictMode) -> bool {
-    let (options, limits) = (Options { on_conflict, ..Options::default() }, Limits::default());
-    let (progress, keep): (Progress, _) = (&|_, _, _| {}, &|_: &Hashed| Ok(()));
-    let context =
-        Context { options: &options, project: "", limits: &limits, rights: &Unrestricted, progress, keep };
+    let (options, limits) = (ImportOptions { on_conflict, ..ImportOptions::default() }, Limits::default());
+    let (progress, keep): (ProgressCallback, _) = (&|_, _, _| {}, &|_: &HashedContent| Ok(()));
+    let context = ImportContext {
+        options: &options,
+        project: "",
+        limits: &limits,
+        rights: &Unrestricted,
+        progress,
+        store_content: keep,
+    };
     let mut transaction = Transaction::new(graph.clone());
-    state(&mut transaction, data.clone(), None, &mut SourceReport::named(name), &context).unwrap();
+    apply_dataset(&mut transaction, data.clone(), None, &mut SourceReport::named(name), &context).unwrap();
     let is_changed = !transaction.changed_objects().is_empty();
     *graph = transaction.into_graph();
     for (id, object) in graph.iter() {
-        assert_eq!(rules::fault(graph, id), None, "after {name}: {object:?}");
+        assert_eq!(rules::first_violation(graph, id), None, "after {name}: {object:?}");
     }
     is_changed
 }
 
 fn empty() -> Graph {
-    Graph::new(Mark::from_random([0; 5]))
+    Graph::new(StoreId::from_random([0; 5]))
 }
 
 /// Each object's type and values, and the types that it links to, whatever its number.
@@ -49,7 +55,7 @@ fn content(graph: &Graph) -> Vec<String> {
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
+    #![proptest_config(seeded_config(100))]
 
     #[test]
     fn a_changed_file_and_then_the_first_again_restore_the_first(first: u64, second: u64, flavour: u64) {

@@ -8,22 +8,33 @@ use std::path::{Path, PathBuf};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::set::Library;
-use super::{Context, Options, Place, Progress, Unrestricted};
+use super::linked_files::FileLoader;
+use super::{FileSource, ImportContext, ImportOptions, ProgressCallback, Unrestricted};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 
 /// A zip of the named files and all that they refer to, each under its canonical path.
 ///
 /// Finding the references means reading the files, so a bad one is refused before anything is sent.
-pub fn pack(named: &[PathBuf], options: &Options, limits: &Limits, progress: Progress) -> Result<File> {
-    let context =
-        Context { options, project: "", limits, rights: &Unrestricted, progress, keep: &|_| Ok(()) };
-    let mut place = Place::disk();
-    let mut library = Library::new(&mut place, &context);
-    let numbers = named.iter().map(|path| library.load(path)).collect::<Result<Vec<_>>>()?;
+pub fn pack(
+    named: &[PathBuf],
+    options: &ImportOptions,
+    limits: &Limits,
+    progress: ProgressCallback,
+) -> Result<File> {
+    let context = ImportContext {
+        options,
+        project: "",
+        limits,
+        rights: &Unrestricted,
+        progress,
+        store_content: &|_| Ok(()),
+    };
+    let mut file_source = FileSource::disk();
+    let mut loader = FileLoader::new(&mut file_source, &context);
+    let numbers = named.iter().map(|path| loader.load(path)).collect::<Result<Vec<_>>>()?;
     let mut paths = BTreeSet::new();
-    for (path, file) in library.reached_from(numbers).into_iter().map(|number| library.file(number)) {
+    for (path, file) in loader.reached_from(numbers).into_iter().map(|number| loader.file(number)) {
         paths.insert(path);
         paths.extend(file.found.iter().map(PathBuf::as_path));
     }

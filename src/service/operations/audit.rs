@@ -12,7 +12,7 @@ use crate::model::graph::{Graph, ObjectId, Transaction, Uid};
 /// The kind of an entry in the audit trail.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Action {
+pub enum AuditAction {
     Login,
     FailedLogin,
     Import,
@@ -31,7 +31,7 @@ pub enum Action {
 pub struct Event {
     /// RFC 3339, in UTC.
     pub time: String,
-    pub action: Action,
+    pub action: AuditAction,
     /// None for the operator, and for a failed login with an unknown name.
     pub user: Option<String>,
     pub client: Option<IpAddr>,
@@ -86,7 +86,7 @@ impl Runs {
 }
 
 impl Event {
-    pub(super) fn new(action: Action, user: Option<&str>, client: Option<IpAddr>) -> Self {
+    pub(super) fn new(action: AuditAction, user: Option<&str>, client: Option<IpAddr>) -> Self {
         let time = format!("{:.3}", jiff::Timestamp::now());
         let [added, changed, removed, fetched] = Default::default();
         Self {
@@ -102,7 +102,7 @@ impl Event {
         }
     }
 
-    pub(super) fn of(action: Action, session: &Session) -> Self {
+    pub(super) fn of(action: AuditAction, session: &Session) -> Self {
         Self::new(action, session.identity.user_name(), session.client)
     }
 
@@ -151,10 +151,10 @@ pub struct LogRequest {
 
 impl Service {
     /// The audit trail, oldest entry first.
-    pub fn log(&self, session: &Session, request: &LogRequest) -> Result<VecDeque<Event>> {
-        self.gate.check_admin(session)?;
+    pub fn audit_log(&self, session: &Session, request: &LogRequest) -> Result<VecDeque<Event>> {
+        self.authenticator.check_admin(session)?;
         let graph = &self.snapshot.load_full().graph;
-        let was_given_out = |uid: &Uid| uid.mark == graph.mark() && uid.id < graph.next_id();
+        let was_given_out = |uid: &Uid| uid.store_id == graph.store_id() && uid.id < graph.next_id();
         let object = request
             .uid
             .as_deref()
@@ -176,7 +176,7 @@ impl Service {
 
     /// Adds an event that changes no object to the audit trail. A failure is only logged, since reading must go on
     /// when the disk is full.
-    pub(super) fn record(&self, event: &Event) {
+    pub(super) fn record_event(&self, event: &Event) {
         let outcome = event.to_bytes().and_then(|bytes| self.store.add_audit(bytes));
         if let Err(error) = outcome {
             tracing::error!(%error, ?event, "cannot add to the audit trail");

@@ -10,14 +10,14 @@ use serde::{Deserialize, Serialize};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::audit::{Action, Event};
-use super::commit::content_of;
+use super::audit::{AuditAction, Event};
+use super::commit::content_hash_of;
 use super::{Service, Session};
 use crate::base::error::{Error, Result};
-use crate::model::graph::{Graph, Mark};
+use crate::model::graph::{Graph, StoreId};
 use crate::model::names::Digital_file;
-use crate::service::accounts::UserList;
-use crate::store::{self, ContentHash, Decoder, FORMAT_VERSION, Place, RecordKey, Store};
+use crate::service::accounts::UserStorage;
+use crate::store::{self, ContentHash, FORMAT_VERSION, PageDecoder, RecordKey, Store, StoreLocation};
 
 const MANIFEST: &str = "plm-backup.json";
 const AUDIT: &str = "audit.jsonl";
@@ -38,8 +38,8 @@ struct Manifest {
 impl Service {
     /// Writes the store as it is at one moment. Commits go on meanwhile.
     pub fn backup(&self, session: &Session, out: &mut dyn Write) -> Result<()> {
-        self.gate.check_admin(session)?;
-        let _pin = self.pin();
+        self.authenticator.check_admin(session)?;
+        let _pin = self.pin_contents();
         let failed = |error: io::Error| match error.kind() {
             // It names the damaged content, which the administrator can upload again.
             io::ErrorKind::InvalidData => Error::unavailable(format_args!("cannot make the backup: {error}")),
@@ -62,7 +62,7 @@ impl Service {
 
         zip.start_file(AUDIT, options).map_err(|error| failed(error.into()))?;
         // Commits wait only until the trail's end is fixed, so that it ends where the graph does.
-        let mut no_commit = Some(self.take_turn()?);
+        let mut no_commit = Some(self.lock_for_commit()?);
         let graph = Arc::clone(&self.snapshot.load().graph);
         self.store.read_audit(&mut |entry| {
             no_commit = None;
@@ -81,23 +81,24 @@ impl Service {
             add(&page_name(pages), &mut page.as_slice())?;
             pages += 1;
         }
-        for hash in contents(&graph) {
-            let unreadable = |error: Error| error.shown_as(format_args!("cannot read the content {hash}"));
+        for hash in used_contents(&graph) {
+            let unreadable =
+                |error: Error| error.with_client_message(format_args!("cannot read the content {hash}"));
             add(&content_name(&hash), &mut self.store.open_content(&hash).map_err(unreadable)?)?;
         }
-        let users = self.gate.users.text()?;
+        let users = self.authenticator.users.text()?;
         let has_users =
-            users.map(|text| add(UserList::FILE_NAME, &mut text.as_slice())).transpose()?.is_some();
+            users.map(|text| add(UserStorage::FILE_NAME, &mut text.as_slice())).transpose()?.is_some();
         let manifest = Manifest {
             format: FORMAT_VERSION,
-            mark: graph.mark().as_str().to_owned(),
+            mark: graph.store_id().as_str().to_owned(),
             pages,
             has_users,
             records,
         };
         add(MANIFEST, &mut serde_json::to_vec(&manifest).map_err(Error::server)?.as_slice())?;
         zip.finish().map_err(|error| failed(error.into()))?;
-        self.record(&Event::of(Action::Backup, session));
+        self.record_event(&Event::of(AuditAction::Backup, session));
         Ok(())
     }
 }
@@ -105,58 +106,58 @@ impl Service {
 type Zip = ZipArchive<BufReader<File>>;
 
 /// Makes a store from a backup, at a location that is new or empty. Returns the number of objects.
-pub fn restore(backup: &Path, place: Place) -> Result<usize> {
+pub fn restore(backup: &Path, place: StoreLocation) -> Result<usize> {
     let named = |error: Error| error.at(backup.display());
     let (mut zip, manifest, mark) = open(backup).map_err(named)?;
     place.restore(mark, |store, place| {
-        let users = UserList::of(place, || Ok(Arc::clone(&store)))?;
+        let users = UserStorage::of(place, || Ok(Arc::clone(&store)))?;
         unpack(&mut zip, &manifest, &*store, &users).map_err(named)
     })
 }
 
-fn open(backup: &Path) -> Result<(Zip, Manifest, Mark)> {
+fn open(backup: &Path) -> Result<(Zip, Manifest, StoreId)> {
     let mut zip =
         ZipArchive::new(BufReader::new(File::open(backup).map_err(Error::invalid)?)).map_err(damaged)?;
     let manifest: serde_json::Value = serde_json::from_slice(&read(&mut zip, MANIFEST)?).map_err(damaged)?;
     // A newer manifest may have other fields.
     store::check_format(u32::deserialize(&manifest["format"]).map_err(damaged)?)?;
     let manifest = Manifest::deserialize(manifest).map_err(damaged)?;
-    let mark = Mark::parse(&manifest.mark).ok_or_else(|| damaged("its mark is unreadable"))?;
+    let mark = StoreId::parse(&manifest.mark).ok_or_else(|| damaged("its mark is unreadable"))?;
     Ok((zip, manifest, mark))
 }
 
-fn unpack(zip: &mut Zip, manifest: &Manifest, store: &dyn Store, users: &UserList) -> Result<usize> {
-    let mut decoder = Decoder::default();
+fn unpack(zip: &mut Zip, manifest: &Manifest, store: &dyn Store, users: &UserStorage) -> Result<usize> {
+    let mut decoder = PageDecoder::default();
     for number in 0..manifest.pages {
         decoder.add_page(&read(zip, &page_name(number))?)?;
     }
-    let graph = decoder.into_graph(store.mark());
+    let graph = decoder.into_graph(store.store_id());
 
-    for hash in contents(&graph) {
-        let (name, mut spool) = (content_name(&hash), store.spool()?);
+    for hash in used_contents(&graph) {
+        let (name, mut spool) = (content_name(&hash), store.create_spool()?);
         // Only the system's errors have a number: a full disk is no damage.
         io::copy(&mut zip.by_name(&name).map_err(|error| damaged(error).at(&name))?, &mut spool).map_err(
             |error| {
                 if error.raw_os_error().is_some() { Error::server(error) } else { damaged(error).at(&name) }
             },
         )?;
-        if store.keep_content(spool)? != hash {
+        if store.put_content(spool)? != hash {
             return Err(damaged(format_args!("the content {hash} is not what its name says")));
         }
     }
     for name in &manifest.records {
         let key = RecordKey::parse(name).ok_or_else(|| damaged("the key of a record is unreadable"))?;
-        store.swap_record(&key, None, Some(&read(zip, &format!("records/{key}"))?))?;
+        store.compare_and_swap_record(&key, None, Some(&read(zip, &format!("records/{key}"))?))?;
     }
     if manifest.has_users {
-        users.restore(&read(zip, UserList::FILE_NAME)?)?;
+        users.restore(&read(zip, UserStorage::FILE_NAME)?)?;
     }
     let mut outcome = Ok(graph.len());
     let entries = BufReader::new(zip.by_name(AUDIT).map_err(|error| damaged(error).at(AUDIT))?).split(b'\n');
     let entries =
         entries.map_while(|entry| entry.map_err(|error| outcome = Err(damaged(error).at(AUDIT))).ok());
-    let restored = Event::new(Action::Restore, None, None).to_bytes()?;
-    store.begin()?.append(&mut store::snapshot_pages(&graph), &mut entries.chain([restored]))?;
+    let restored = Event::new(AuditAction::Restore, None, None).to_bytes()?;
+    store.begin_write()?.append(&mut store::snapshot_pages(&graph), &mut entries.chain([restored]))?;
     outcome
 }
 
@@ -167,8 +168,8 @@ fn read(zip: &mut Zip, name: &str) -> Result<Vec<u8>> {
     outcome.map(|_| bytes).map_err(|error| damaged(format_args!("{name}: {error}")))
 }
 
-pub(super) fn contents(graph: &Graph) -> BTreeSet<ContentHash> {
-    graph.of_type(Digital_file).filter_map(|file| content_of(graph, file)).collect()
+pub(super) fn used_contents(graph: &Graph) -> BTreeSet<ContentHash> {
+    graph.of_type(Digital_file).filter_map(|file| content_hash_of(graph, file)).collect()
 }
 
 fn page_name(number: usize) -> String {

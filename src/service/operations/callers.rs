@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::net::IpAddr;
 
-use super::audit::{Action, Event};
-use super::{Login, Service, Session, Ticket};
+use super::audit::{AuditAction, Event};
+use super::{Login, Service, Session, SessionTicket};
 use crate::base::error::Result;
 use crate::service::access::{Grant, Right};
 use crate::service::accounts::Identity;
@@ -24,34 +24,37 @@ pub struct Profile {
 impl Service {
     /// A session for one call, if this is an API token. It is quick, and leaves nothing in the audit trail.
     pub fn session_of_token(&self, token: &str, client: Option<IpAddr>) -> Result<Option<Session>> {
-        Ok(self.gate.holder_of(token)?.map(|identity| Session::new(identity, &Login::default(), client)))
+        Ok(self
+            .authenticator
+            .identity_of_token(token)?
+            .map(|identity| Session::new(identity, &Login::default(), client)))
     }
 
     /// Refuses a session whose credentials are no longer valid.
     pub fn check_session(&self, session: &Session) -> Result<()> {
-        self.gate.scope(session).map(drop)
+        self.authenticator.scope(session).map(drop)
     }
 
     /// A session without credentials, which only a server with no users gives.
-    pub fn session_of_anyone(&self) -> Option<Session> {
+    pub fn anonymous_session(&self) -> Option<Session> {
         (!self.has_users()).then(|| Session::new(Identity::Anyone, &Login::default(), None))
     }
 
     /// A further session for the same identity and project, with extensions. It ends with `session`.
-    pub fn connect_again(&self, session: &Session) -> Result<Ticket> {
+    pub fn open_child_session(&self, session: &Session) -> Result<SessionTicket> {
         self.check_session(session)?;
         let login = Login { project: session.project.as_deref(), extensions: true, ..Login::default() };
         let child = Session::new(session.identity.clone(), &login, session.client);
         let ticket = self.sessions.open_child(child, session)?;
         if session.identity.user_name().is_some() {
-            self.record(&Event::of(Action::Login, session));
+            self.record_event(&Event::of(AuditAction::Login, session));
         }
         Ok(ticket)
     }
 
     /// Refuses a session that has neither `write` nor `create`. Call it before reading a request's data.
     pub fn check_may_change(&self, session: &Session) -> Result<()> {
-        let scope = self.gate.scope(session)?;
+        let scope = self.authenticator.scope(session)?;
         if scope.has(Right::Write) || scope.has(Right::Create) {
             Ok(())
         } else {
@@ -60,7 +63,7 @@ impl Service {
     }
 
     pub fn profile(&self, session: &Session) -> Result<Profile> {
-        let (scope, users) = (self.gate.scope(session)?, self.gate.read_users()?);
+        let (scope, users) = (self.authenticator.scope(session)?, self.authenticator.read_users()?);
         let name = session.identity.user_name();
         let user = name.and_then(|name| users.by_name.get(name));
         let rights = Vec::from_iter(Right::ALL.into_iter().filter(|&right| scope.has(right)));
@@ -69,8 +72,10 @@ impl Service {
             None => {
                 let snapshot = self.snapshot.load();
                 let stored = snapshot.graph.sources().map(|(_, source)| &*source.project);
-                let grant =
-                    |project| Grant { rights: rights.iter().copied().collect(), ..Grant::owning(project) };
+                let grant = |project| Grant {
+                    rights: rights.iter().copied().collect(),
+                    ..Grant::with_all_rights(project)
+                };
                 BTreeSet::from_iter(stored.chain(session.project.as_deref())).into_iter().map(grant).collect()
             }
         };

@@ -5,17 +5,17 @@ use std::io::{self, BufWriter, Write};
 
 use serde::{Deserialize, Serialize};
 
-use super::audit::{Action, Event};
-use super::commit::content_of;
+use super::audit::{AuditAction, Event};
+use super::commit::content_hash_of;
 use super::files::may_download;
-use super::outbox::{Parcel, Receipt};
+use super::outbox::{ExportReceipt, PendingExport};
 use super::{Download, Service, Session};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::base::text::counted;
-use crate::formats::csv::{Bill, Layout};
+use crate::base::text::pluralize;
+use crate::formats::csv::{BillOfMaterials, Layout};
 use crate::formats::{ap242, container, package, part21};
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{CompactSet, IdSet, Object, ObjectId, Objects, Selection, SourceId, View};
 use crate::model::names::{Digital_file, Item};
 use crate::query::Query;
@@ -39,7 +39,7 @@ use crate::service::access::Permissions;
 )]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
-pub enum Format {
+pub enum ExportFormat {
     /// PLM_container XML
     #[default]
     Container,
@@ -53,8 +53,8 @@ pub enum Format {
     Package,
 }
 
-impl Format {
-    fn ending(self) -> &'static str {
+impl ExportFormat {
+    fn extension(self) -> &'static str {
         match self {
             Self::Container => "xml",
             Self::Part21 => "stp",
@@ -69,7 +69,7 @@ impl Format {
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct ExportOptions {
     /// What to write
-    pub format: Format,
+    pub format: ExportFormat,
     /// Only this many levels of the structure
     pub depth: Option<usize>,
     /// How much to say about the structure
@@ -81,7 +81,7 @@ pub struct ExportOptions {
 
 /// Where an export starts.
 #[derive(Clone, Copy)]
-enum Start<'a> {
+enum ExportStart<'a> {
     Query(&'a Query),
     /// The id of an item. `None` means all that the user sees.
     Item(Option<&'a str>),
@@ -92,11 +92,11 @@ enum Start<'a> {
 /// The result of `export`: objects for the reply, or a file that waits in the outbox.
 pub enum Exported {
     Container(Selection),
-    File(Receipt),
+    File(ExportReceipt),
 }
 
 /// The objects and files that are chosen for an export, and not yet written.
-struct Choice {
+struct ExportPlan {
     selection: Selection,
     /// Such as `HW-120.stp`.
     name: String,
@@ -110,21 +110,21 @@ struct Choice {
 impl Service {
     /// Exports what a query selects. A container is the reply itself. Any other format waits in the outbox.
     pub fn export(&self, session: &Session, query: &Query, options: &ExportOptions) -> Result<Exported> {
-        let _pin = self.pin();
+        let _pin = self.pin_contents();
         let permissions = self.permissions(session, &Budget::new(self.limits()))?;
-        let choice = self.choose(session, &permissions, Start::Query(query), options)?;
-        let event = choice.event(session);
-        let exported = if options.format == Format::Container {
-            Exported::Container(choice.selection)
+        let plan = self.plan_export(session, &permissions, ExportStart::Query(query), options)?;
+        let event = plan.audit_event(session);
+        let exported = if options.format == ExportFormat::Container {
+            Exported::Container(plan.selection)
         } else {
-            let (objects, files) = (choice.selection.objects.iter().collect(), choice.files.clone());
-            let (name, mut content) = (choice.name.clone(), self.spool()?);
-            let warnings = self.write_choice(choice, options, &mut content)?;
+            let (objects, files) = (plan.selection.objects.iter().collect(), plan.files.clone());
+            let (name, mut content) = (plan.name.clone(), self.spool()?);
+            let warnings = self.write_export(plan, options, &mut content)?;
             let (identity, scope) = (session.identity.clone(), permissions.scope.clone());
-            let parcel = Parcel { name: name.clone(), content, identity, scope, objects, files };
-            Exported::File(Receipt { uid: self.outbox.put(parcel, self.limits())?, name, warnings })
+            let pending = PendingExport { name: name.clone(), content, identity, scope, objects, files };
+            Exported::File(ExportReceipt { uid: self.outbox.put(pending, self.limits())?, name, warnings })
         };
-        self.record(&event);
+        self.record_event(&event);
         Ok(exported)
     }
 
@@ -136,7 +136,7 @@ impl Service {
         options: &ExportOptions,
         out: &mut dyn Write,
     ) -> Result<Vec<String>> {
-        self.export_from(session, Start::Item(item_id), options, out).map(|(_, warnings)| warnings)
+        self.export_from(session, ExportStart::Item(item_id), options, out).map(|(_, warnings)| warnings)
     }
 
     /// Exports one definition or version and all below it. Returns the file and the warnings.
@@ -147,7 +147,7 @@ impl Service {
         options: &ExportOptions,
     ) -> Result<(Download, Vec<String>)> {
         let mut spool = self.spool()?;
-        let (name, warnings) = self.export_from(session, Start::Part(uid), options, &mut spool)?;
+        let (name, warnings) = self.export_from(session, ExportStart::Part(uid), options, &mut spool)?;
         let hash = spool.hash().to_string();
         Ok((
             Download { name, hash, content: Box::new(spool.into_reader().map_err(Error::server)?) },
@@ -159,89 +159,99 @@ impl Service {
     fn export_from(
         &self,
         session: &Session,
-        start: Start,
+        start: ExportStart,
         options: &ExportOptions,
         out: &mut dyn Write,
     ) -> Result<(String, Vec<String>)> {
-        let _pin = self.pin();
+        let _pin = self.pin_contents();
         let permissions = self.permissions(session, &Budget::new(self.limits()))?;
-        let choice = self.choose(session, &permissions, start, options)?;
-        let (event, name) = (choice.event(session), choice.name.clone());
-        let warnings = self.write_choice(choice, options, out)?;
-        self.record(&event);
+        let plan = self.plan_export(session, &permissions, start, options)?;
+        let (event, name) = (plan.audit_event(session), plan.name.clone());
+        let warnings = self.write_export(plan, options, out)?;
+        self.record_event(&event);
         Ok((name, warnings))
     }
 
-    fn choose(
+    fn plan_export(
         &self,
         session: &Session,
         permissions: &Permissions,
-        start: Start,
+        start: ExportStart,
         options: &ExportOptions,
-    ) -> Result<Choice> {
+    ) -> Result<ExportPlan> {
         let ExportOptions { format, depth, detail, layout, ref conditions } = *options;
-        if layout != Layout::default() && format != Format::Csv {
+        if layout != Layout::default() && format != ExportFormat::Csv {
             return Err(Error::invalid("only the format csv has a layout"));
         }
         let budget = Budget::new(self.limits());
-        let view = permissions.view(session.extensions || format != Format::Container);
+        let view = permissions.view(session.extensions || format != ExportFormat::Container);
         let starts = match start {
-            Start::Query(query) => export::starts(permissions.view(session.extensions), query, &budget)?,
-            Start::Item(id) => tops(view, id)?.into_iter().flat_map(|top| view.lineage(top)).collect(),
-            Start::Part(uid) => {
-                view.lineage(view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))?).collect()
+            ExportStart::Query(query) => {
+                export::start_objects(permissions.view(session.extensions), query, &budget)?
+            }
+            ExportStart::Item(id) => {
+                top_definitions(view, id)?.into_iter().flat_map(|top| view.owner_chain(top)).collect()
+            }
+            ExportStart::Part(uid) => {
+                view.owner_chain(view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))?).collect()
             }
         };
-        let depth = depth.or(matches!(start, Start::Query(query) if query.chooses_usages()).then_some(0));
-        let view = &conditions.narrow(view, &budget)?;
+        let depth =
+            depth.or(matches!(start, ExportStart::Query(query) if query.filters_usages()).then_some(0));
+        let view = &conditions.filter_view(view, &budget)?;
         // A full export takes every object, since some belong to no structure.
-        let is_everything = matches!((start, depth, detail), (Start::Item(None), None, Detail::Full))
+        let is_everything = matches!((start, depth, detail), (ExportStart::Item(None), None, Detail::Full))
             && *conditions == Conditions::default();
         let objects = match is_everything {
             true => view.all().collect(),
             false => export::select(view, &starts, depth, detail, &budget)?,
         };
 
-        let name = format!("{}.{}", stem(view, &starts), format.ending());
+        let name = format!("{}.{}", file_stem(view, &starts), format.extension());
         let selection = Selection { view: view.clone(), objects: objects.iter().collect() };
         let item_id = match start {
-            Start::Query(_) => None,
-            Start::Item(id) => id,
-            Start::Part(uid) => view.resolve(uid).and_then(|part| view.text(view.item_of(part)?, Item::Id)),
+            ExportStart::Query(_) => None,
+            ExportStart::Item(id) => id,
+            ExportStart::Part(uid) => {
+                view.resolve(uid).and_then(|part| view.text(view.item_of(part)?, Item::Id))
+            }
         };
         let item_id = item_id.map(str::to_owned);
-        let mut choice = Choice { selection, name, item_id, files: Vec::new(), warnings: Vec::new() };
+        let mut plan = ExportPlan { selection, name, item_id, files: Vec::new(), warnings: Vec::new() };
         match format {
-            Format::Container if !session.extensions => choice.warn_of_extensions(permissions.view(true)),
-            Format::Package => choice.add_files(permissions),
+            ExportFormat::Container if !session.extensions => plan.warn_of_extensions(permissions.view(true)),
+            ExportFormat::Package => plan.add_files(permissions),
             _ => {}
         }
-        Ok(choice)
+        Ok(plan)
     }
 
-    fn write_choice(
+    fn write_export(
         &self,
-        choice: Choice,
+        plan: ExportPlan,
         options: &ExportOptions,
         out: &mut dyn Write,
     ) -> Result<Vec<String>> {
-        let Choice { selection, name, item_id, files, mut warnings } = choice;
+        let ExportPlan { selection, name, item_id, files, mut warnings } = plan;
         let (view, most) = (selection.view.only(&selection.objects), self.limits().export_bytes);
-        let mut capped = Capped { out, left: Some(most) };
+        let mut capped = CappedWriter { out, left: Some(most) };
         let mut out = BufWriter::new(&mut capped);
         let written = match options.format {
-            Format::Container => {
+            ExportFormat::Container => {
                 container::Writer::document(selection).write_to(&mut out).map(|()| Vec::new())
             }
-            Format::Part21 => part21::write(&view, &name, &mut out),
-            Format::Ap242xml => ap242::write(&selection, &name, &mut out),
-            Format::Csv => {
-                Bill::new(&view, &tops(&view, item_id.as_deref())?, options.layout, self.limits())?
-                    .write(&mut out)
-            }
-            Format::Package => {
+            ExportFormat::Part21 => part21::write(&view, &name, &mut out),
+            ExportFormat::Ap242xml => ap242::write(&selection, &name, &mut out),
+            ExportFormat::Csv => BillOfMaterials::new(
+                &view,
+                &top_definitions(&view, item_id.as_deref())?,
+                options.layout,
+                self.limits(),
+            )?
+            .write(&mut out),
+            ExportFormat::Package => {
                 let open = |file| {
-                    let hash = content_of(&view, file).ok_or(io::ErrorKind::NotFound)?;
+                    let hash = content_hash_of(&view, file).ok_or(io::ErrorKind::NotFound)?;
                     self.store.open_content(&hash).map_err(io::Error::other)
                 };
                 package::write(selection, &files, &open, &mut out).map(|()| Vec::new())
@@ -257,7 +267,7 @@ impl Service {
     }
 }
 
-impl Choice {
+impl ExportPlan {
     /// Chooses the files whose content goes into a package, and warns of each one that is left out.
     fn add_files(&mut self, permissions: &Permissions) {
         let Selection { view, objects } = &self.selection;
@@ -272,7 +282,7 @@ impl Choice {
                 && sources.any(|source| unmarked.contains(&source))
         };
         let (controlled, allowed): (Vec<_>, Vec<_>) = allowed.into_iter().partition(tells_more);
-        let (files, empty) = allowed.into_iter().partition(|&file| content_of(view, file).is_some());
+        let (files, empty) = allowed.into_iter().partition(|&file| content_hash_of(view, file).is_some());
         for (left_out, why) in [
             (denied, "you may not download it"),
             (controlled, "it also holds export-controlled data that is not in this export"),
@@ -287,37 +297,37 @@ impl Choice {
     fn warn_of_extensions(&mut self, extended: &View) {
         let is_extension = |&id: &ObjectId| extended.type_of(id).is_some_and(|ty| ty.is_extension());
         let count = self.selection.objects.iter().filter(is_extension).count();
-        let objects = counted(count, "object has", "objects have");
+        let objects = pluralize(count, "object has", "objects have");
         self.warnings.extend((count > 0).then(|| format!("{objects} more to say with --extensions")));
     }
 
     /// The entry for the audit trail. It lists only items and files, which are what people search the trail for.
-    fn event(&self, session: &Session) -> Event {
+    fn audit_event(&self, session: &Session) -> Event {
         let Selection { view, objects } = &self.selection;
         let mut fetched: Vec<_> = objects.iter().filter(|&id| view.is_a(id, Item)).collect();
         fetched.extend(&self.files);
         fetched.sort_unstable();
-        let detail = format!("{}, {}", self.name, counted(objects.len(), "object", "objects"));
-        let mut event = Event { detail, ..Event::of(Action::Export, session) };
+        let detail = format!("{}, {}", self.name, pluralize(objects.len(), "object", "objects"));
+        let mut event = Event { detail, ..Event::of(AuditAction::Export, session) };
         fetched.into_iter().for_each(|id| event.fetched.push(id));
         event
     }
 }
 
 /// The definitions of an item. Without an item, the definitions that nothing uses.
-fn tops(view: &View, item_id: Option<&str>) -> Result<Vec<ObjectId>> {
-    item_id.map_or_else(|| Ok(tree::tops(view)), |id| tree::nodes_with_id(view, id))
+fn top_definitions(view: &View, item_id: Option<&str>) -> Result<Vec<ObjectId>> {
+    item_id.map_or_else(|| Ok(tree::top_level_nodes(view)), |id| tree::nodes_with_id(view, id))
 }
 
 /// The sources of the export-controlled objects that are not among `objects`. Their files hold controlled data whose
 /// marks the export lacks.
 fn sources_of_marks_outside(permissions: &Permissions, objects: &CompactSet) -> BTreeSet<SourceId> {
-    let outside = permissions.marked().filter(|&id| !objects.contains(id));
+    let outside = permissions.export_controlled().filter(|&id| !objects.contains(id));
     outside.filter_map(|id| permissions.graph().get(id)).flat_map(Object::sources).collect()
 }
 
 /// The id of the one item at which an export starts, fit for a file name.
-fn stem(view: &View, starts: &IdSet) -> String {
+fn file_stem(view: &View, starts: &IdSet) -> String {
     let ids: Vec<_> = starts.iter().filter_map(|id| view.text(id, Item::Id)).take(2).collect();
     match ids[..] {
         [id] if id.starts_with(char::is_alphanumeric) => id
@@ -330,12 +340,12 @@ fn stem(view: &View, starts: &IdSet) -> String {
 }
 
 /// A writer that fails once too many bytes have been written. `left` is then `None`.
-struct Capped<'a> {
+struct CappedWriter<'a> {
     out: &'a mut dyn Write,
     left: Option<u64>,
 }
 
-impl Write for Capped<'_> {
+impl Write for CappedWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.left = self.left.and_then(|left| left.checked_sub(bytes.len() as u64));
         self.left.ok_or(io::ErrorKind::FileTooLarge)?;

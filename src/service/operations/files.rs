@@ -4,21 +4,21 @@ use std::net::IpAddr;
 
 use serde::{Deserialize, Serialize};
 
-use super::audit::{Action, Event};
-use super::commit::content_of;
+use super::audit::{AuditAction, Event};
+use super::commit::content_hash_of;
 use super::outbox::Outbox;
 use super::{Service, Session, Spool};
 use crate::base::budget::Budget;
 use crate::base::disk::Seekable;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::model::graph::{Field, Graph, ObjectId, Objects, Source, Standing, Value, values_of};
+use crate::model::graph::{Field, FieldStatus, Graph, ObjectId, Objects, Source, Value, fields_with_role};
 use crate::model::names::Digital_file;
 use crate::service::access::{Permissions, Right};
 use crate::service::write;
 
 /// Whether a file URL is for downloading or for uploading.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
-pub enum Direction {
+pub enum TransferDirection {
     Download,
     Upload,
 }
@@ -26,9 +26,9 @@ pub enum Direction {
 /// The signed part of a file URL: who may transfer which file, and until when. The rights are checked again when it
 /// is used, so it ends with them.
 #[derive(Serialize, Deserialize)]
-pub struct Permit {
+pub struct FilePermit {
     uid: String,
-    direction: Direction,
+    direction: TransferDirection,
     session: Session,
     expires: f64,
 }
@@ -43,8 +43,8 @@ pub struct Download {
 
 impl Service {
     /// Returns a signed permit to download or upload one file's content, for a limited time.
-    pub fn permit(&self, session: &Session, uid: &str, direction: Direction) -> Result<String> {
-        let permit = Permit {
+    pub fn issue_permit(&self, session: &Session, uid: &str, direction: TransferDirection) -> Result<String> {
+        let permit = FilePermit {
             uid: uid.to_owned(),
             direction,
             session: session.clone(),
@@ -55,17 +55,17 @@ impl Service {
     }
 
     /// Checks a signed permit and its user's rights, before any content is transferred.
-    pub fn redeem(
+    pub fn verify_permit(
         &self,
         signed: &str,
         uid: &str,
-        direction: Direction,
+        direction: TransferDirection,
         client: Option<IpAddr>,
-    ) -> Result<Permit> {
+    ) -> Result<FilePermit> {
         let refused = |why: &str| Error::new(ErrorKind::Authorization, why);
         let permit = self
             .signer
-            .verify::<Permit>(signed)
+            .verify::<FilePermit>(signed)
             .filter(|permit| permit.uid == uid && permit.direction == direction);
         let mut permit = permit.ok_or_else(|| {
             refused("this URL is not one that the running server has signed for this file and direction")
@@ -78,45 +78,45 @@ impl Service {
         Ok(permit)
     }
 
-    fn check_permit(&self, permit: &Permit) -> Result<()> {
+    fn check_permit(&self, permit: &FilePermit) -> Result<()> {
         let permissions = self.permissions(&permit.session, &Budget::new(self.limits()))?;
-        if permit.direction == Direction::Download && Outbox::names(&permit.uid) {
+        if permit.direction == TransferDirection::Download && Outbox::is_export_uid(&permit.uid) {
             return self.outbox.open(&permit.uid, &permit.session, &permissions, self.limits()).map(drop);
         }
         permit.file(&permissions).map(drop)
     }
 
-    pub fn download(&self, permit: &Permit) -> Result<Download> {
-        let pin = self.pin();
+    pub fn download(&self, permit: &FilePermit) -> Result<Download> {
+        let pin = self.pin_contents();
         let permissions = self.permissions(&permit.session, &Budget::new(self.limits()))?;
-        if Outbox::names(&permit.uid) {
+        if Outbox::is_export_uid(&permit.uid) {
             let download = self.outbox.open(&permit.uid, &permit.session, &permissions, self.limits())?;
-            self.record(&Event {
+            self.record_event(&Event {
                 detail: download.name.clone(),
-                ..Event::of(Action::Download, &permit.session)
+                ..Event::of(AuditAction::Download, &permit.session)
             });
             return Ok(download);
         }
         let (file, graph) = (permit.file(&permissions)?, permissions.graph());
-        let hash = content_of(graph, file).ok_or_else(|| no_content(&permit.uid))?;
+        let hash = content_hash_of(graph, file).ok_or_else(|| no_content(&permit.uid))?;
         let name = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
         let content = self.store.open_content(&hash)?;
         drop(pin);
-        let mut event = Event { detail: name.clone(), ..Event::of(Action::Download, &permit.session) };
+        let mut event = Event { detail: name.clone(), ..Event::of(AuditAction::Download, &permit.session) };
         event.fetched.push(file);
-        self.record(&event);
+        self.record_event(&event);
         Ok(Download { name, hash: hash.to_string(), content })
     }
 
     /// Makes the spooled bytes the file's content. Until this returns, the old content stands.
-    pub fn upload(&self, permit: &Permit, spool: Spool) -> Result<()> {
+    pub fn upload(&self, permit: &FilePermit, spool: Spool) -> Result<()> {
         let (contents, hash) = (self.new_contents(), spool.hash());
         contents.add_spool(spool)?;
         contents.flush()?;
-        self.commit(&permit.session, Action::Upload, |change| {
+        self.commit(&permit.session, AuditAction::Upload, |change| {
             let (permissions, transaction) = (&change.permissions, &mut change.transaction);
             let (file, graph) = (permit.file(permissions)?, permissions.graph());
-            if content_of(graph, file).as_ref() == Some(&hash) {
+            if content_hash_of(graph, file).as_ref() == Some(&hash) {
                 return Ok(());
             }
             let mut projects = [Right::Write, Right::Create]
@@ -128,8 +128,8 @@ impl Service {
                 Field::stated(Digital_file::Content_hash, Value::Text(hash.as_str().into())),
                 Field::cleared(Digital_file::Loaded_as),
             ];
-            let source = transaction.source(project, Source::WRITTEN);
-            transaction.overrule([file]);
+            let source = transaction.find_or_add_source(project, Source::WRITTEN);
+            transaction.invalidate_fingerprints_of([file]);
             let changed = write::with_changes(transaction.graph(), object, source, object.ty, content);
             transaction.put(vec![(file, changed)]);
             change.detail = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
@@ -138,7 +138,7 @@ impl Service {
     }
 }
 
-impl Permit {
+impl FilePermit {
     /// The file, if the rights allow now what the permit is for.
     fn file(&self, permissions: &Permissions) -> Result<ObjectId> {
         let Self { uid, session, .. } = self;
@@ -149,17 +149,17 @@ impl Permit {
                 "{uid} is of the type {ty}, and only a Digital_file has content"
             )));
         }
-        let is_empty = content_of(graph, file).is_none();
+        let is_empty = content_hash_of(graph, file).is_none();
         let may = |right| permissions.may(right, file);
         let (is_allowed, verb) = match self.direction {
             // Giving a new file its first content is a part of creating it.
-            Direction::Upload => (may(Right::Write) || is_empty && may(Right::Create), "change"),
-            Direction::Download => (may_download(permissions, file), "download"),
+            TransferDirection::Upload => (may(Right::Write) || is_empty && may(Right::Create), "change"),
+            TransferDirection::Download => (may_download(permissions, file), "download"),
         };
         if !is_allowed {
             return Err(write::denied(session, format_args!("{verb} the file {uid}")));
         }
-        if is_empty && self.direction == Direction::Download {
+        if is_empty && self.direction == TransferDirection::Download {
             return Err(no_content(uid));
         }
         Ok(file)
@@ -167,25 +167,25 @@ impl Permit {
 }
 
 pub(super) fn may_download(permissions: &Permissions, file: ObjectId) -> bool {
-    permissions.may(Right::Download, file) && sees_all_in(permissions.graph(), file, permissions)
+    permissions.may(Right::Download, file) && sees_all_imported_from(permissions.graph(), file, permissions)
 }
 
 /// Whether the user sees every object that was imported from this file. The file's content reveals all of them, so
 /// nobody else may download it.
-fn sees_all_in(graph: &Graph, file: ObjectId, permissions: &Permissions) -> bool {
-    let content = values_of(graph.fields(file), Digital_file::Content_hash);
+fn sees_all_imported_from(graph: &Graph, file: ObjectId, permissions: &Permissions) -> bool {
+    let content = fields_with_role(graph.fields(file), Digital_file::Content_hash);
     let importers = |standing| {
-        let statements = graph.get(file).into_iter().flat_map(|object| object.statements());
+        let statements = graph.get(file).into_iter().flat_map(|object| object.claim_refs());
         let have_loaded_it = statements.filter(|&(.., fields)| {
-            values_of(fields, Digital_file::Loaded_as).iter().any(|field| field.standing == standing)
-                && values_of(fields, Digital_file::Content_hash) == content
+            fields_with_role(fields, Digital_file::Loaded_as).iter().any(|field| field.status == standing)
+                && fields_with_role(fields, Digital_file::Content_hash) == content
         });
         Vec::from_iter(have_loaded_it.map(|(source, ..)| source))
     };
     // A package only carries the file, and may hold fewer objects than the file does. So a source that has parsed the
     // file counts first.
-    let readers = importers(Standing::Stated);
-    let importers = if readers.is_empty() { importers(Standing::Assumed) } else { readers };
+    let readers = importers(FieldStatus::Stated);
+    let importers = if readers.is_empty() { importers(FieldStatus::Assumed) } else { readers };
     importers.is_empty()
         || permissions.sees_everything()
         || importers.into_iter().any(|source| graph.claimed_by(source).all(|id| permissions.sees(id)))

@@ -9,7 +9,7 @@ use super::Service;
 use crate::store::Store;
 
 /// The least time between two measurements of the store's size.
-const PAUSE: Duration = Duration::from_secs(1);
+const MIN_MEASURE_INTERVAL: Duration = Duration::from_secs(1);
 
 /// The state of the store, as this server knows it.
 pub struct Health {
@@ -23,12 +23,12 @@ pub struct Health {
 
 /// The last measured size of the store.
 #[derive(Default)]
-pub(super) struct Size {
+pub(super) struct StoreSize {
     bytes: AtomicU64,
     is_being_measured: AtomicBool,
 }
 
-impl Size {
+impl StoreSize {
     pub fn measure(&self, store: &dyn Store) {
         match store.size() {
             Ok(bytes) => self.bytes.store(bytes, Ordering::Relaxed),
@@ -45,19 +45,20 @@ impl Service {
             let measuring = thread::Builder::new().spawn(move || {
                 size.measure(&*store);
                 drop(store);
-                thread::sleep(PAUSE);
+                thread::sleep(MIN_MEASURE_INTERVAL);
                 size.is_being_measured.store(false, Ordering::Relaxed);
             });
             if measuring.is_err() {
                 self.size.is_being_measured.store(false, Ordering::Relaxed);
             }
         }
-        let is_reachable = self.store.shared().is_none_or(|shared| shared.contact().check().is_ok());
+        let is_reachable =
+            self.store.as_shared().is_none_or(|shared| shared.sync_monitor().check_reachable().is_ok());
         Health { is_reachable, bytes, objects: self.snapshot.load().graph.len(), lag: self.lag() }
     }
 
     /// See [`Health::lag`].
     pub fn lag(&self) -> Duration {
-        self.store.shared().map_or(Duration::ZERO, |shared| shared.contact().lag())
+        self.store.as_shared().map_or(Duration::ZERO, |shared| shared.sync_monitor().lag())
     }
 }

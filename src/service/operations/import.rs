@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::audit::Action;
-use super::commit::Change;
+use super::audit::AuditAction;
+use super::commit::PendingCommit;
 use super::{Message, Service, Session, Spool};
 use crate::base::budget::Budget;
 use crate::base::disk::Seekable;
@@ -15,14 +15,15 @@ use crate::formats::xml::Element;
 use crate::model::graph::{Graph, IdSet, ObjectId, Objects, SourceId, Transaction, Uid};
 use crate::service::access::{Permissions, Right};
 use crate::service::import::{
-    self, Batch, ConflictMode, Context, Options, Place, Progress, Report, Rights, SourceReport,
+    self, ConflictMode, FileSource, ImportBatch, ImportContext, ImportOptions, ImportReport, ImportRights,
+    ProgressCallback, SourceReport,
 };
 use crate::service::settings::Settings;
 use crate::service::write;
-use crate::store::{ContentHash, Hashed, Shared};
+use crate::store::{ContentHash, HashedContent, SharedStore};
 
 /// The properties of `insert`.
-pub struct Insert<'a> {
+pub struct InsertOptions<'a> {
     pub project: Option<&'a str>,
     /// The name of the source. Inserting under the same name again replaces what the earlier container stated.
     pub source: Option<&'a str>,
@@ -35,11 +36,12 @@ impl Service {
     pub fn open_and_import(
         settings: &Settings,
         named: &[PathBuf],
-        options: &Options,
-        progress: Progress,
-    ) -> Result<(Self, Report)> {
+        options: &ImportOptions,
+        progress: ProgressCallback,
+    ) -> Result<(Self, ImportReport)> {
         let (service, files) = (Self::open(settings)?, import::files_in(named, &settings.data)?);
-        let report = service.import_from(&Session::operator(), Place::disk(), &files, options, progress)?;
+        let report =
+            service.import_from(&Session::operator(), FileSource::disk(), &files, options, progress)?;
         Ok((service, report))
     }
 
@@ -49,48 +51,56 @@ impl Service {
         session: &Session,
         zip: Box<dyn Seekable>,
         named: &[PathBuf],
-        options: &Options,
-    ) -> Result<Report> {
-        self.import_from(session, Place::archive(Zip::open(zip)?), named, options, &|_, _, _| {})
+        options: &ImportOptions,
+    ) -> Result<ImportReport> {
+        self.import_from(session, FileSource::archive(Zip::open(zip)?), named, options, &|_, _, _| {})
     }
 
     /// Loads a zip as if it were a named folder.
-    pub fn import_folder(&self, session: &Session, zip: &Spool, options: &Options) -> Result<Report> {
-        let mut place = Place::archive(Zip::open(Box::new(zip.reopen().map_err(Error::server)?))?);
-        let files = place.files_to_load(self.limits());
-        self.import_from(session, place, &files, options, &|_, _, _| {})
+    pub fn import_folder(
+        &self,
+        session: &Session,
+        zip: &Spool,
+        options: &ImportOptions,
+    ) -> Result<ImportReport> {
+        let mut file_source = FileSource::archive(Zip::open(Box::new(zip.reopen().map_err(Error::server)?))?);
+        let files = file_source.files_to_load(self.limits());
+        self.import_from(session, file_source, &files, options, &|_, _, _| {})
     }
 
     fn import_from(
         &self,
         session: &Session,
-        mut place: Place,
+        mut file_source: FileSource,
         files: &[PathBuf],
-        options: &Options,
-        progress: Progress,
-    ) -> Result<Report> {
+        options: &ImportOptions,
+        progress: ProgressCallback,
+    ) -> Result<ImportReport> {
         // A server that has lost its database says so before it reads anything.
-        self.store.shared().map_or(Ok(()), Shared::check_contact)?;
+        self.store.as_shared().map_or(Ok(()), SharedStore::check_reachable)?;
         let contents = self.new_contents();
-        let keep = |content: &Hashed| if options.dry_run { Ok(()) } else { contents.add(content) };
-        let importer = Importer { session, options, limits: self.limits(), progress, keep: &keep };
+        let keep = |content: &HashedContent| if options.dry_run { Ok(()) } else { contents.add(content) };
+        let importer =
+            ImportRequest { session, options, limits: self.limits(), progress, store_content: &keep };
         // Only the first attempt skips unchanged files, so the second cannot be outdated.
         let mut may_skip = true;
         loop {
             let permissions = self.permissions(session, &Budget::new(self.limits()))?;
             let stored = may_skip.then(|| permissions.graph());
-            let batch = importer
-                .with_context(&permissions, |context| Batch::read(&mut place, files, stored, context))?;
-            contents.flush()?;
-            let report = self.commit_import(&importer, Action::Import, |transaction, context, detail| {
-                if batch.is_outdated(transaction.graph(), context.project) {
-                    return Ok(None);
-                }
-                let report = batch.state(transaction, context)?;
-                let loaded = report.sources.iter().filter(|source| !source.skipped);
-                *detail += &Vec::from_iter(loaded.map(|source| source.name.as_str())).join(", ");
-                Ok(Some(report))
+            let batch = importer.with_context(&permissions, |context| {
+                ImportBatch::read(&mut file_source, files, stored, context)
             })?;
+            contents.flush()?;
+            let report =
+                self.commit_import(&importer, AuditAction::Import, |transaction, context, detail| {
+                    if batch.is_outdated(transaction.graph(), context.project) {
+                        return Ok(None);
+                    }
+                    let report = batch.apply(transaction, context)?;
+                    let loaded = report.sources.iter().filter(|source| !source.skipped);
+                    *detail += &Vec::from_iter(loaded.map(|source| source.name.as_str())).join(", ");
+                    Ok(Some(report))
+                })?;
             match report {
                 Some(report) => return Ok(report),
                 None => may_skip = false,
@@ -99,8 +109,13 @@ impl Service {
     }
 
     /// `insert` (3.6.4): imports a container as if it were a file.
-    pub fn insert(&self, session: &Session, container: Element, insert: &Insert) -> Result<Vec<Message>> {
-        let options = Options {
+    pub fn insert(
+        &self,
+        session: &Session,
+        container: Element,
+        insert: &InsertOptions,
+    ) -> Result<Vec<Message>> {
+        let options = ImportOptions {
             project: insert.project.map(str::to_owned),
             on_conflict: insert.on_conflict,
             encoding: None,
@@ -111,23 +126,23 @@ impl Service {
             .source
             .map_or_else(|| ContentHash::of(container.source().as_bytes()).to_string(), str::to_owned);
         let mut report = SourceReport::named(format_args!("insert:{source}"));
-        let entries = container::entries(container)?;
-        let (data, notes) = container::draft(&entries).finish();
+        let entries = container::parse_entries(container)?;
+        let (data, notes) = container::to_draft(&entries).finish();
         report.add_notes("data", &notes);
         let is_sound: Vec<_> =
             (0..).map(ObjectId).take(entries.len()).map(|id| data.get(id).is_some()).collect();
-        let importer = Importer {
+        let importer = ImportRequest {
             session,
             options: &options,
             limits: self.limits(),
             progress: &|_, _, _| {},
-            keep: &|_| Ok(()),
+            store_content: &|_| Ok(()),
         };
         let (ids, first_new) =
-            self.commit_import(&importer, Action::Insert, |transaction, context, detail| {
+            self.commit_import(&importer, AuditAction::Insert, |transaction, context, detail| {
                 *detail += &report.name;
                 let first_new = transaction.graph().next_id();
-                Ok((import::state(transaction, data, None, &mut report, context)?, first_new))
+                Ok((import::apply_dataset(transaction, data, None, &mut report, context)?, first_new))
             })?;
 
         let mut messages = Vec::new();
@@ -139,7 +154,7 @@ impl Service {
                     reason: format!("{} is not written: it breaks the model, as the warnings say", entry.ty),
                 });
             } else if id < first_new || !insert.dry_run {
-                let new = Uid { mark: self.store.mark(), id };
+                let new = Uid { store_id: self.store.store_id(), id };
                 messages.extend((new.to_string() != uid).then_some(Message::UidChanged { uid, new }));
             }
         }
@@ -155,11 +170,11 @@ impl Service {
     /// Commits what `state` does, unless it is a dry run. `state` may add to the audit entry's detail.
     fn commit_import<T>(
         &self,
-        importer: &Importer,
-        action: Action,
-        state: impl FnOnce(&mut Transaction, &Context, &mut String) -> Result<T>,
+        importer: &ImportRequest,
+        action: AuditAction,
+        state: impl FnOnce(&mut Transaction, &ImportContext, &mut String) -> Result<T>,
     ) -> Result<T> {
-        let make = |Change { transaction, permissions, detail }: &mut Change| {
+        let make = |PendingCommit { transaction, permissions, detail }: &mut PendingCommit| {
             importer.with_context(permissions, |context| {
                 *detail = format!("project {}: ", context.project);
                 state(transaction, context, detail)
@@ -174,21 +189,22 @@ impl Service {
 }
 
 /// The part of an import's context that is the same in every snapshot.
-struct Importer<'a> {
+struct ImportRequest<'a> {
     session: &'a Session,
-    options: &'a Options,
+    options: &'a ImportOptions,
     limits: &'a Limits,
-    progress: Progress<'a>,
-    keep: &'a dyn Fn(&Hashed) -> Result<()>,
+    progress: ProgressCallback<'a>,
+    store_content: &'a dyn Fn(&HashedContent) -> Result<()>,
 }
 
-impl Importer<'_> {
+impl ImportRequest<'_> {
     fn with_context<T>(
         &self,
         permissions: &Permissions,
-        work: impl FnOnce(&Context) -> Result<T>,
+        work: impl FnOnce(&ImportContext) -> Result<T>,
     ) -> Result<T> {
-        let (&Self { session, options, limits, progress, keep }, before) = (self, permissions.graph());
+        let (&Self { session, options, limits, progress, store_content: keep }, before) =
+            (self, permissions.graph());
         let project = match &options.project {
             Some(named) if permissions.scope.has_in(Right::Create, named) => named.clone(),
             Some(named) => {
@@ -197,7 +213,14 @@ impl Importer<'_> {
             None => write::project_for(before, permissions, session, std::iter::empty())?,
         };
         let rights = ImporterRights { before, permissions, session };
-        work(&Context { options, project: &project, limits, rights: &rights, progress, keep })
+        work(&ImportContext {
+            options,
+            project: &project,
+            limits,
+            rights: &rights,
+            progress,
+            store_content: keep,
+        })
     }
 }
 
@@ -215,10 +238,10 @@ impl ImporterRights<'_> {
     }
 }
 
-impl Rights for ImporterRights<'_> {
-    fn may_join(&self, id: ObjectId) -> bool {
+impl ImportRights for ImporterRights<'_> {
+    fn may_match(&self, id: ObjectId) -> bool {
         let is_word = || {
-            self.before.type_of(id).is_some_and(|ty| ty.is_vocabulary())
+            self.before.type_of(id).is_some_and(|ty| ty.is_reference_data())
                 && self.permissions.may(Right::Create, id)
         };
         self.is_new(id) || self.permissions.may(Right::Write, id) || is_word()
@@ -273,16 +296,16 @@ mod tests {
         }
 
         /// Calls `meanwhile` when it begins to parse.
-        fn import(&self, names: &[&str], dry_run: bool, meanwhile: impl Fn() + Sync) -> Result<Report> {
+        fn import(&self, names: &[&str], dry_run: bool, meanwhile: impl Fn() + Sync) -> Result<ImportReport> {
             let files = Vec::from_iter(names.iter().map(|name| self.folder.path().join(name)));
-            let (options, once) = (Options { dry_run, ..Options::default() }, Once::new());
+            let (options, once) = (ImportOptions { dry_run, ..ImportOptions::default() }, Once::new());
             let progress = |_: &Path, _, _| once.call_once(&meanwhile);
-            self.service.import_from(&Session::operator(), Place::disk(), &files, &options, &progress)
+            self.service.import_from(&Session::operator(), FileSource::disk(), &files, &options, &progress)
         }
 
         fn item(&self, id: &str) -> Option<String> {
             let graph = &self.service.snapshot.load().graph;
-            graph.with_text(Item::Id, id).next().map(|id| Uid { mark: graph.mark(), id }.to_string())
+            graph.with_text(Item::Id, id).next().map(|id| Uid { store_id: graph.store_id(), id }.to_string())
         }
     }
 
@@ -307,7 +330,7 @@ mod tests {
     #[test]
     fn a_dry_run_goes_through_during_a_commit() {
         without_deadlock(|site| {
-            let _commit = site.service.take_turn().unwrap();
+            let _commit = site.service.lock_for_commit().unwrap();
             assert_eq!(site.import(&["a"], true, || {}).unwrap().sources[0].items.added, 3);
             assert!(site.item("a").is_none() && site.service.store.list_contents().unwrap().is_empty());
         });
@@ -331,7 +354,7 @@ mod tests {
 
             let (needed, unused) = (site.service.new_contents(), site.service.new_contents());
             for contents in [&needed, &unused] {
-                contents.add(&Hashed::new(b"drawing")).and_then(|()| contents.flush()).unwrap();
+                contents.add(&HashedContent::new(b"drawing")).and_then(|()| contents.flush()).unwrap();
             }
             drop(unused);
             assert_eq!(site.service.store.list_contents().unwrap().len(), 1);

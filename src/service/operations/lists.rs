@@ -8,15 +8,15 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::{Arc, Mutex, Weak};
 
-use super::{Reading, Service};
+use super::{Service, SessionView};
 use crate::base::error::Result;
 use crate::base::threads::lock;
 use crate::model::graph::Graph;
 
 /// Enough for the longest structure that `limits.expanded_rows` allows by default.
-const MOST_BYTES: usize = 64 << 20;
+const MAX_BYTES: usize = 64 << 20;
 
-const MOST_LISTS: usize = 256;
+const MAX_LISTS: usize = 256;
 
 /// A member of a list that can be cached.
 pub trait ListEntry: Send + Sync + 'static {
@@ -28,9 +28,9 @@ pub trait ListEntry: Send + Sync + 'static {
 
 /// The cached lists. The least recently used is at the front, and is evicted first.
 #[derive(Default)]
-pub(super) struct ListCache(Mutex<VecDeque<Cached>>);
+pub(super) struct ListCache(Mutex<VecDeque<CachedList>>);
 
-struct Cached {
+struct CachedList {
     snapshot: Weak<Graph>,
     name: String,
     bytes: usize,
@@ -43,12 +43,13 @@ impl Service {
     /// `name` is the key, and must hold all that the list depends on, apart from the snapshot and the user's rights.
     pub fn cached_list<E: ListEntry>(
         &self,
-        reading: &Reading,
+        session_view: &SessionView,
         name: fmt::Arguments,
         page_len: usize,
         make: impl FnOnce() -> Result<Vec<E>>,
     ) -> Result<Arc<Vec<E>>> {
-        let (snapshot, name) = (reading.view().snapshot(), format!("{name} for {:?}", reading.0.scope));
+        let (snapshot, name) =
+            (session_view.view().weak_snapshot(), format!("{name} for {:?}", session_view.0.scope));
         if let Some(known) = self.lists.get(&snapshot, &name) {
             return Ok(known);
         }
@@ -65,7 +66,7 @@ impl Service {
 impl ListCache {
     fn get<E: ListEntry>(&self, snapshot: &Weak<Graph>, name: &str) -> Option<Arc<Vec<E>>> {
         let mut lists = lock(&self.0);
-        let place = lists.iter().position(|list| list.is(snapshot, name))?;
+        let place = lists.iter().position(|list| list.has_key(snapshot, name))?;
         let list = lists.remove(place)?;
         let entries = Arc::clone(&list.entries);
         lists.push_back(list);
@@ -75,14 +76,14 @@ impl ListCache {
     fn insert<E: ListEntry>(&self, snapshot: &Weak<Graph>, name: String, entries: &Arc<Vec<E>>) {
         let bytes =
             name.len() + entries.iter().map(|entry| size_of::<E>() + entry.heap_bytes()).sum::<usize>();
-        if bytes > MOST_BYTES {
+        if bytes > MAX_BYTES {
             return;
         }
         let mut lists = lock(&self.0);
-        lists.retain(|list| list.snapshot.strong_count() > 0 && !list.is(snapshot, &name));
-        lists.push_back(Cached { snapshot: snapshot.clone(), name, bytes, entries: entries.clone() });
+        lists.retain(|list| list.snapshot.strong_count() > 0 && !list.has_key(snapshot, &name));
+        lists.push_back(CachedList { snapshot: snapshot.clone(), name, bytes, entries: entries.clone() });
         let mut total: usize = lists.iter().map(|list| list.bytes).sum();
-        while (total > MOST_BYTES || lists.len() > MOST_LISTS)
+        while (total > MAX_BYTES || lists.len() > MAX_LISTS)
             && let Some(oldest) = lists.pop_front()
         {
             total -= oldest.bytes;
@@ -90,8 +91,8 @@ impl ListCache {
     }
 }
 
-impl Cached {
-    fn is(&self, snapshot: &Weak<Graph>, name: &str) -> bool {
+impl CachedList {
+    fn has_key(&self, snapshot: &Weak<Graph>, name: &str) -> bool {
         self.snapshot.ptr_eq(snapshot) && self.name == name
     }
 }
@@ -99,7 +100,7 @@ impl Cached {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::graph::Mark;
+    use crate::model::graph::StoreId;
     use crate::service::settings::Settings;
 
     impl Service {
@@ -123,7 +124,7 @@ mod tests {
     }
 
     fn graph() -> Arc<Graph> {
-        Arc::new(Graph::new(Mark::from_random([0; 5])))
+        Arc::new(Graph::new(StoreId::from_random([0; 5])))
     }
 
     #[test]
@@ -132,14 +133,14 @@ mod tests {
         let snapshot = Arc::downgrade(&graph);
         let add = |name: &str, bytes| cache.insert(&snapshot, name.to_owned(), &Arc::new(vec![Heavy(bytes)]));
         let has = |name| cache.get::<Heavy>(&snapshot, name).is_some();
-        add("first", MOST_BYTES / 3);
-        add("second", MOST_BYTES / 3);
+        add("first", MAX_BYTES / 3);
+        add("second", MAX_BYTES / 3);
         assert!(has("first"));
-        add("third", MOST_BYTES / 3);
-        add("too long", MOST_BYTES);
+        add("third", MAX_BYTES / 3);
+        add("too long", MAX_BYTES);
         assert_eq!(["first", "second", "third", "too long"].map(has), [true, false, true, false]);
 
-        (0..MOST_LISTS).for_each(|number| add(&number.to_string(), 0));
+        (0..MAX_LISTS).for_each(|number| add(&number.to_string(), 0));
         assert_eq!(["third", "0"].map(has), [false, true]);
     }
 

@@ -9,7 +9,7 @@
 //!
 //! This file opens the service, and has logging in, `query`, `write` and `delete`.
 
-mod answers;
+mod analysis;
 mod audit;
 mod backup;
 mod callers;
@@ -25,7 +25,7 @@ mod import;
 mod lists;
 mod notify;
 mod outbox;
-mod reading;
+mod session_view;
 mod sign_on;
 mod subscriptions;
 
@@ -34,36 +34,36 @@ use std::sync::{Arc, Mutex, RwLock};
 
 use arc_swap::ArcSwap;
 
-pub use crate::service::accounts::{Login, Session, Ticket};
+pub use crate::service::accounts::{Login, Session, SessionTicket};
 pub use crate::service::write::Message;
 pub use crate::store::Spool;
 pub use audit::{Event, LogRequest};
 pub use backup::restore;
 pub use callers::Profile;
-pub use check::Findings;
+pub use check::StoreCheckReport;
 pub use compare::outline_of_file;
-pub use export::{ExportOptions, Exported, Format};
-pub use files::{Direction, Download, Permit};
+pub use export::{ExportFormat, ExportOptions, Exported};
+pub use files::{Download, FilePermit, TransferDirection};
 pub use health::Health;
-pub use import::Insert;
+pub use import::InsertOptions;
 pub use lists::ListEntry;
-pub use outbox::Receipt;
-pub use reading::Reading;
+pub use outbox::ExportReceipt;
+pub use session_view::SessionView;
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::formats::container::Entry;
 use crate::model::graph::Selection;
-use crate::query::tree::{Tree, TreeRequest};
+use crate::query::tree::{StructureTree, TreeRequest};
 use crate::query::{self, Query};
 use crate::service::access::{Permissions, Right, Snapshot};
-use crate::service::accounts::{Gate, Sessions, Signer, UserList, Users};
+use crate::service::accounts::{Authenticator, Sessions, Signer, UserStorage, Users};
 use crate::service::settings::Settings;
 use crate::service::sign_on::SignOn;
 use crate::service::write;
-use crate::store::{ContentHash, Journal, Shared, Store};
-use audit::Action;
+use crate::store::{ContentHash, Journal, SharedStore, Store};
+use audit::AuditAction;
 
 /// An open store with its users and sessions. Each operation of the server or the command line is a method of it.
 pub struct Service {
@@ -72,56 +72,56 @@ pub struct Service {
     journal: Journal,
     snapshot: ArcSwap<Snapshot>,
     /// Read-locked by each [`contents::ContentPin`]. Removing a content needs the write lock.
-    contents: RwLock<()>,
+    contents_lock: RwLock<()>,
     /// Contents that may be unused, and are checked once that write lock can be had.
-    doubtful_contents: Mutex<Vec<ContentHash>>,
-    gate: Gate,
+    maybe_unused_contents: Mutex<Vec<ContentHash>>,
+    authenticator: Authenticator,
     sessions: Sessions,
     signer: Signer,
     sign_on: Option<SignOn>,
     outbox: outbox::Outbox,
     lists: lists::ListCache,
-    size: Arc<health::Size>,
+    size: Arc<health::StoreSize>,
 }
 
 impl Service {
     /// Opens the store, or makes an empty one.
     pub fn open(settings: &Settings) -> Result<Self> {
-        Self::on(settings.store_location().open()?, settings)
+        Self::with_store(settings.store_location().open()?, settings)
     }
 
     /// Opens the store, and fails if there is none. It is for commands that only read: a mistyped location must not
     /// look like an empty store.
     pub fn open_existing(settings: &Settings) -> Result<Self> {
-        Self::on(settings.store_location().open_existing()?, settings)
+        Self::with_store(settings.store_location().open_existing()?, settings)
     }
 
     pub fn exists(settings: &Settings) -> Result<bool> {
         settings.store_location().has_store()
     }
 
-    fn on(store: Arc<dyn Store>, settings: &Settings) -> Result<Self> {
-        let users = UserList::of(settings.store_location(), || Ok(Arc::clone(&store)))?;
+    fn with_store(store: Arc<dyn Store>, settings: &Settings) -> Result<Self> {
+        let users = UserStorage::of(settings.store_location(), || Ok(Arc::clone(&store)))?;
         let (journal, graph) = Journal::open(Arc::clone(&store))?;
         let service = Self {
             settings: settings.clone(),
             journal,
             snapshot: ArcSwap::from_pointee(Snapshot::new(graph)),
-            contents: RwLock::default(),
-            doubtful_contents: Mutex::default(),
-            gate: Gate::new(users, &store, &settings.limits),
+            contents_lock: RwLock::default(),
+            maybe_unused_contents: Mutex::default(),
+            authenticator: Authenticator::new(users, &store, &settings.limits),
             sessions: Sessions::new(&store, &settings.limits),
             sign_on: SignOn::new(&settings.sign_on)?,
-            signer: Signer::new(store.shared().map(Shared::secret))?,
+            signer: Signer::new(store.as_shared().map(SharedStore::secret))?,
             outbox: outbox::Outbox::new(&store),
             lists: lists::ListCache::default(),
             size: Arc::default(),
             store,
         };
-        service.learn_records();
-        service.remove_unused(service.store.list_contents()?);
+        service.reload_changed_records();
+        service.remove_unused_contents(service.store.list_contents()?);
         if service.has_sign_on() {
-            service.gate.require_logins();
+            service.authenticator.require_logins();
         }
         Ok(service)
     }
@@ -131,28 +131,28 @@ impl Service {
     }
 
     pub fn has_users(&self) -> bool {
-        self.gate.has_users()
+        self.authenticator.has_users()
     }
 
     /// Like [`Self::has_users`], without looking for new ones.
     pub fn is_known_to_have_users(&self) -> bool {
-        !self.gate.is_open()
+        !self.authenticator.allows_anonymous()
     }
 
     /// The users as they are now. It never waits for a database.
     pub fn users(&self) -> Result<Arc<Users>> {
-        self.gate.read_users()
+        self.authenticator.read_users()
     }
 
     /// Changes the stored users. `change` runs again if another server has changed them meanwhile.
     pub fn update_users<T>(&self, change: impl FnMut(&mut Users) -> Result<T>) -> Result<T> {
-        self.gate.users.update(change)
+        self.authenticator.users.update(change)
     }
 
     /// Refuses to listen beyond loopback if there are neither users nor single sign-on, and measures the store. Call
     /// it before listening.
     pub fn prepare_to_listen(&self, is_loopback: bool) -> Result<()> {
-        if self.gate.read_users()?.by_name.is_empty() && !is_loopback && !self.has_sign_on() {
+        if self.authenticator.read_users()?.by_name.is_empty() && !is_loopback && !self.has_sign_on() {
             return Err(Error::invalid(
                 "a server with no users lets anyone in, so it listens on loopback only. Add one with plm user add",
             ));
@@ -162,29 +162,29 @@ impl Service {
     }
 
     /// `get_connection` (3.4). Hashing a password is slow.
-    pub fn connect(&self, login: &Login, client: Option<IpAddr>) -> Result<Ticket> {
+    pub fn connect(&self, login: &Login, client: Option<IpAddr>) -> Result<SessionTicket> {
         self.sessions.open(self.log_in(login, client)?)
     }
 
     /// Checks credentials, and returns a session for one call, without a ticket.
     pub fn log_in(&self, login: &Login, client: Option<IpAddr>) -> Result<Session> {
-        let identity = self.gate.authenticate(login, client).inspect_err(|error| {
+        let identity = self.authenticator.authenticate(login, client).inspect_err(|error| {
             if *error.kind() == ErrorKind::Authentication {
                 // A name that is no user's may be a password in the wrong field.
                 let user = login.user.filter(|&name| {
-                    self.gate.users.current().is_ok_and(|users| users.by_name.contains_key(name))
+                    self.authenticator.users.current().is_ok_and(|users| users.by_name.contains_key(name))
                 });
-                self.record(&Event::new(Action::FailedLogin, user, client));
+                self.record_event(&Event::new(AuditAction::FailedLogin, user, client));
             }
         })?;
         let session = Session::new(identity, login, client);
         if let Some(project) = &session.project
-            && !self.gate.scope(&session)?.has_any_right()
+            && !self.authenticator.scope(&session)?.has_any_right()
         {
             return Err(write::denied(&session, format_args!("work in the project {project}")));
         }
         if session.identity.user_name().is_some() {
-            self.record(&Event::of(Action::Login, &session));
+            self.record_event(&Event::of(AuditAction::Login, &session));
         }
         Ok(session)
     }
@@ -203,35 +203,35 @@ impl Service {
         query::run(self.permissions(session, budget)?.view(session.extensions), query, budget)
     }
 
-    pub fn tree(&self, session: &Session, request: &TreeRequest) -> Result<Tree> {
+    pub fn tree(&self, session: &Session, request: &TreeRequest) -> Result<StructureTree> {
         let permissions = self.permissions(session, &Budget::new(self.limits()))?;
-        Tree::new(permissions.view(true).clone(), request, self.limits())
+        StructureTree::new(permissions.view(true).clone(), request, self.limits())
     }
 
     /// `write` (3.6.2).
     pub fn write(&self, session: &Session, entries: &[Entry]) -> Result<Vec<Message>> {
-        self.commit(session, Action::Write, |change| {
+        self.commit(session, AuditAction::Write, |change| {
             write::write(&mut change.transaction, entries, &change.permissions, session)
         })
     }
 
     /// `delete` (3.6.5).
     pub fn delete(&self, session: &Session, uids: &[&str]) -> Result<()> {
-        self.commit(session, Action::Delete, |change| {
+        self.commit(session, AuditAction::Delete, |change| {
             write::delete(&mut change.transaction, uids, &change.permissions, session)
         })
     }
 
     pub fn may_create(&self, session: &Session) -> Result<bool> {
-        Ok(self.gate.scope(session)?.has(Right::Create))
+        Ok(self.authenticator.scope(session)?.has(Right::Create))
     }
 
     /// Creates a temporary file for bytes that are too many for memory.
     pub fn spool(&self) -> Result<Spool> {
-        self.store.spool()
+        self.store.create_spool()
     }
 
     fn permissions(&self, session: &Session, budget: &Budget) -> Result<Arc<Permissions>> {
-        self.snapshot.load().permissions(self.gate.scope(session)?, budget)
+        self.snapshot.load().permissions(self.authenticator.scope(session)?, budget)
     }
 }

@@ -17,20 +17,20 @@ use crate::base::random;
 use crate::model::graph::ObjectId;
 use crate::service::access::{Permissions, Scope};
 use crate::service::accounts::Identity;
-use crate::store::{Board, ContentHash, Notice, RecordKey, Store};
+use crate::store::{ContentHash, RecordKey, ReplicatedEntry, ReplicatedMap, Store};
 
 /// No object's uid starts like this.
 const PREFIX: &str = "export-";
 
 /// What the client is told of an exported file.
-pub struct Receipt {
+pub struct ExportReceipt {
     pub uid: String,
     pub name: String,
     pub warnings: Vec<String>,
 }
 
 /// An exported file that is about to be put into the outbox.
-pub(super) struct Parcel {
+pub(super) struct PendingExport {
     pub name: String,
     pub content: Spool,
     /// Who made it, and with which rights.
@@ -43,7 +43,7 @@ pub(super) struct Parcel {
 
 /// An exported file in the outbox, as it is kept in memory and in a shared store.
 #[derive(Serialize, Deserialize)]
-struct Entry {
+struct OutboxEntry {
     name: String,
     made: i64,
     identity: Identity,
@@ -58,11 +58,11 @@ struct Entry {
     content: Option<Spool>,
 }
 
-impl Notice for Entry {
+impl ReplicatedEntry for OutboxEntry {
     const KIND: &str = "export";
 }
 
-impl Entry {
+impl OutboxEntry {
     fn has_expired(&self, limits: &Limits) -> bool {
         clock::seconds_since(self.made) > limits.file_url_seconds
     }
@@ -72,44 +72,44 @@ impl Entry {
 pub(super) struct Outbox {
     store: Arc<dyn Store>,
     /// By uid, without its prefix.
-    entries: Board<Entry>,
+    entries: ReplicatedMap<OutboxEntry>,
     /// Gives each entry of this server a time of its own, so that it is clear which is older.
     last_made: AtomicI64,
 }
 
 impl Outbox {
     pub fn new(store: &Arc<dyn Store>) -> Self {
-        Self { store: Arc::clone(store), entries: Board::new(store), last_made: 0.into() }
+        Self { store: Arc::clone(store), entries: ReplicatedMap::new(store), last_made: 0.into() }
     }
 
-    pub fn names(uid: &str) -> bool {
+    pub fn is_export_uid(uid: &str) -> bool {
         uid.starts_with(PREFIX)
     }
 
     /// Adds an exported file, and returns its uid. The user's oldest exports are removed to make room for it.
-    pub fn put(&self, parcel: Parcel, limits: &Limits) -> Result<String> {
-        let Parcel { name, content, identity, scope, objects, files } = parcel;
+    pub fn put(&self, pending: PendingExport, limits: &Limits) -> Result<String> {
+        let PendingExport { name, content, identity, scope, objects, files } = pending;
         let (id, hash, bytes) = (random::token()?, content.hash().to_string(), content.len());
         let content = if self.entries.is_shared() {
-            self.store.keep_content(content).map(|_| None)?
+            self.store.put_content(content).map(|_| None)?
         } else {
             Some(content)
         };
         let (user, now) = (identity.user_name().map(str::to_owned), clock::now());
         self.last_made.fetch_max(now, Ordering::Relaxed);
         let made = self.last_made.fetch_add(1, Ordering::Relaxed);
-        let (objects, files, rights) = (Runs::of(&objects), Runs::of(&files), digest(&scope));
+        let (objects, files, rights) = (Runs::of(&objects), Runs::of(&files), scope_digest(&scope));
         self.entries.add(
             &id,
-            Entry { name, made, identity, rights, objects, files, hash, bytes, content },
+            OutboxEntry { name, made, identity, rights, objects, files, hash, bytes, content },
             |_| Ok(()),
         )?;
-        self.make_room(user.as_deref(), limits);
+        self.evict_old(user.as_deref(), limits);
         Ok(format!("{PREFIX}{id}"))
     }
 
-    fn make_room(&self, user: Option<&str>, limits: &Limits) {
-        self.entries.discard(|entry| entry.has_expired(limits));
+    fn evict_old(&self, user: Option<&str>, limits: &Limits) {
+        self.entries.remove_stale(|entry| entry.has_expired(limits));
         let mut own = Vec::from_iter(
             (self.entries.read().iter())
                 .filter(|(_, entry)| entry.identity.user_name() == user)
@@ -134,14 +134,14 @@ impl Outbox {
         permissions: &Permissions,
         limits: &Limits,
     ) -> Result<Download> {
-        self.entries.discard(|entry| entry.has_expired(limits));
+        self.entries.remove_stale(|entry| entry.has_expired(limits));
         let entry = uid.strip_prefix(PREFIX).and_then(|id| self.entries.read().get(id).cloned());
         let entry = entry
             .filter(|entry| entry.identity == session.identity)
             .ok_or_else(|| Error::no_such_object(uid))?;
         // The rights on an object that has been deleted since cannot be checked, so it passes only if the scope is
         // unchanged.
-        let has_same_rights = digest(&permissions.scope) == entry.rights;
+        let has_same_rights = scope_digest(&permissions.scope) == entry.rights;
         let has_gone = |id| permissions.graph().get(id).is_none() && has_same_rights;
         if !entry.objects.iter().all(|id| permissions.sees(id) || has_gone(id))
             || !entry.files.iter().all(|id| may_download(permissions, id) || has_gone(id))
@@ -164,17 +164,17 @@ impl Outbox {
     }
 
     /// Removes expired entries, and writes pending changes to a shared store.
-    pub fn share(&self, limits: &Limits) -> Result<()> {
-        self.entries.discard(|entry| entry.has_expired(limits));
-        self.entries.settle()
+    pub fn sync(&self, limits: &Limits) -> Result<()> {
+        self.entries.remove_stale(|entry| entry.has_expired(limits));
+        self.entries.flush()
     }
 
     /// Reloads an entry, if that is the record which has changed in the store.
-    pub fn learn(&self, key: &RecordKey) {
-        self.entries.learn(key);
+    pub fn reload_record(&self, key: &RecordKey) {
+        self.entries.reload_record(key);
     }
 }
 
-fn digest(scope: &Scope) -> String {
+fn scope_digest(scope: &Scope) -> String {
     ContentHash::of(format!("{scope:?}").as_bytes()).to_string()
 }

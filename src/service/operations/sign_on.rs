@@ -2,10 +2,12 @@
 
 use std::net::IpAddr;
 
-use super::audit::{Action, Event};
-use super::{Login, Service, Session, Ticket};
+use super::audit::{AuditAction, Event};
+use super::{Login, Service, Session, SessionTicket};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::service::sign_on::{Answer, Change, Flow, Person, SignOn, not_begun};
+use crate::service::sign_on::{
+    AuthorizationResponse, PendingSignOn, SignOn, UserUpdate, VerifiedPerson, not_begun_error,
+};
 
 impl Service {
     pub fn has_sign_on(&self) -> bool {
@@ -23,37 +25,37 @@ impl Service {
     pub fn finish_sign_on(
         &self,
         flow: &str,
-        answer: Answer,
+        answer: AuthorizationResponse,
         client: Option<IpAddr>,
-    ) -> Result<(String, Ticket)> {
-        let flow: Flow = self.signer.verify(flow).ok_or_else(not_begun)?;
+    ) -> Result<(String, SessionTicket)> {
+        let flow: PendingSignOn = self.signer.verify(flow).ok_or_else(not_begun_error)?;
         let person = self.sign_on()?.finish(&flow, answer)?;
         let session = self.session_of_person(&person, client).inspect_err(|error| {
             if *error.kind() == ErrorKind::Authorization {
                 let detail = format!("sign-on of {}: {error}", person.name());
-                self.record(&Event { detail, ..Event::new(Action::FailedLogin, None, client) });
+                self.record_event(&Event { detail, ..Event::new(AuditAction::FailedLogin, None, client) });
             }
         })?;
-        let event = Event { detail: "sign-on".to_owned(), ..Event::of(Action::Login, &session) };
+        let event = Event { detail: "sign-on".to_owned(), ..Event::of(AuditAction::Login, &session) };
         let ticket = self.sessions.open(session)?;
-        self.record(&event);
+        self.record_event(&event);
         Ok((flow.destination, ticket))
     }
 
     /// A session for one call, for an access token of the provider's.
     pub fn session_of_access_token(&self, token: &str, client: Option<IpAddr>) -> Result<Session> {
-        self.session_of_person(&self.sign_on()?.bearer_of(token)?, client)
+        self.session_of_person(&self.sign_on()?.verify_access_token(token)?, client)
     }
 
-    fn session_of_person(&self, person: &Person, client: Option<IpAddr>) -> Result<Session> {
+    fn session_of_person(&self, person: &VerifiedPerson, client: Option<IpAddr>) -> Result<Session> {
         let update = || self.update_users(|users| person.apply_to(users));
-        match person.change_in(&*self.users()?) {
-            Change::Rights => update()?,
+        match person.needed_update(&*self.users()?) {
+            UserUpdate::Rights => update()?,
             // Reading must go on without the database, and on a full disk.
-            Change::Time if self.health().is_reachable => {
+            UserUpdate::Time if self.health().is_reachable => {
                 update().unwrap_or_else(|error| tracing::warn!(%error, "cannot note the time of a sign-on"));
             }
-            Change::Time | Change::None => {}
+            UserUpdate::Time | UserUpdate::None => {}
         }
         let login = Login { extensions: true, ..Login::default() };
         Ok(Session::new(person.identity_in(&*self.users()?)?, &login, client))

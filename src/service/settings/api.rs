@@ -34,7 +34,7 @@ impl Origin {
         Some(Self(format!("{scheme}://{host}{}", port.map(|port| format!(":{port}")).unwrap_or_default())))
     }
 
-    pub fn is(&self, header: &str) -> bool {
+    pub fn matches(&self, header: &str) -> bool {
         self.0.eq_ignore_ascii_case(header)
     }
 }

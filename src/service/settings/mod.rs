@@ -15,7 +15,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::base::network::Networks;
 use crate::formats::encoding;
-use crate::store::Place;
+use crate::store::StoreLocation;
 
 /// All settings, in the form of the settings file.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -139,10 +139,10 @@ impl Default for MailSettings {
 }
 
 impl Settings {
-    pub fn store_location(&self) -> Place<'_> {
+    pub fn store_location(&self) -> StoreLocation<'_> {
         match &self.store {
-            Some(url) => Place::Database { url: &url.0, limits: &self.limits },
-            None => Place::Folder(&self.data),
+            Some(url) => StoreLocation::Database { url: &url.0, limits: &self.limits },
+            None => StoreLocation::Folder(&self.data),
         }
     }
 
@@ -156,7 +156,7 @@ impl Settings {
         };
         for (name, value) in variables {
             if let Some(key) = name.strip_prefix("PLM_").filter(|_| !value.is_empty()) {
-                lay_over(&mut table, &key.to_lowercase(), value);
+                apply_variable(&mut table, &key.to_lowercase(), value);
                 Self::from_table(table.clone())
                     .map_err(|error| error.at(format_args!("the variable {name}")))?;
             }
@@ -171,7 +171,7 @@ impl Settings {
 
 fn read_table(path: &Path) -> Result<Table> {
     let bytes = std::fs::read(path).map_err(Error::invalid)?;
-    let text = String::from_utf8_lossy(&encoding::narrowed(&bytes)).into_owned();
+    let text = String::from_utf8_lossy(&encoding::strip_bom_and_convert_utf16(&bytes)).into_owned();
     // Parsing into the real type first gives errors that show the line.
     toml::from_str::<Settings>(&text)
         .and_then(|_| text.parse())
@@ -193,7 +193,7 @@ fn read_table(path: &Path) -> Result<Table> {
 }
 
 /// Puts one `PLM_*` variable into the table. Other names are ignored: they belong to flags, or to other programs.
-fn lay_over(table: &mut Table, key: &str, text: String) {
+fn apply_variable(table: &mut Table, key: &str, text: String) {
     let number = |text: String| text.trim().parse().unwrap_or(Value::String(text));
     let list = |text: String| Vec::from_iter(text.split([',', ' ']).filter(|it| !it.is_empty())).into();
     let (section, key, value) = match (key, key.strip_prefix("limits_")) {

@@ -14,7 +14,7 @@ use super::provider::{Metadata, Provider};
 use crate::base::error::{Error, ErrorKind, Result, with_causes};
 
 /// How far the provider's clock may be ahead.
-pub const SKEW: Duration = Duration::from_secs(60);
+pub const CLOCK_SKEW: Duration = Duration::from_secs(60);
 
 type Token = IdToken<Claims, CoreGenderClaim, CoreJweContentEncryptionAlgorithm, CoreJwsSigningAlgorithm>;
 
@@ -29,7 +29,7 @@ impl AdditionalClaims for Claims {}
 
 /// What a token must have been made for.
 #[derive(Clone, Copy)]
-pub enum Purpose<'a> {
+pub enum TokenPurpose<'a> {
     /// An ID token (OpenID Connect Core, 3.1.3.7).
     SignOn { client_id: &'a ClientId, nonce: &'a Nonce },
     /// An access token (RFC 9068, 4).
@@ -38,31 +38,34 @@ pub enum Purpose<'a> {
 
 impl Claims {
     /// Checks a token's signature, issuer, audience and times, and returns its claims.
-    pub fn of_token(token: &str, purpose: Purpose, provider: &Provider) -> Result<Self> {
-        let token: Token = token.parse().map_err(|_| refusal("it is no JWT with iss, sub, iat and exp"))?;
+    pub fn verify_token(token: &str, purpose: TokenPurpose, provider: &Provider) -> Result<Self> {
+        let token: Token =
+            token.parse().map_err(|_| token_refused("it is no JWT with iss, sub, iat and exp"))?;
         let verify = |metadata: Metadata| match purpose {
-            Purpose::SignOn { nonce, .. } => token.claims(&purpose.verifier(&metadata), nonce),
-            Purpose::Api { .. } => token.claims(&purpose.verifier(&metadata), |_: Option<&Nonce>| Ok(())),
+            TokenPurpose::SignOn { nonce, .. } => token.claims(&purpose.verifier(&metadata), nonce),
+            TokenPurpose::Api { .. } => {
+                token.claims(&purpose.verifier(&metadata), |_: Option<&Nonce>| Ok(()))
+            }
         };
         let verified = match verify(provider.metadata()?) {
             // The provider may have a new key.
             Err(ClaimsVerificationError::SignatureVerification(_)) => verify(provider.newest_metadata()?),
             outcome => outcome,
         };
-        let claims = Self::of(verified.map_err(|error| refusal(&with_causes(&error)))?)?;
-        let latest = (Timestamp::now().as_second() + SKEW.as_secs() as i64) as f64;
+        let claims = Self::from_verified(verified.map_err(|error| token_refused(&with_causes(&error)))?)?;
+        let latest = (Timestamp::now().as_second() + CLOCK_SKEW.as_secs() as i64) as f64;
         if ["iat", "nbf"].iter().filter_map(|name| claims.get(name)?.as_f64()).any(|time| time > latest) {
-            return Err(refusal("it is not valid yet"));
+            return Err(token_refused("it is not valid yet"));
         }
         if claims.get("cnf").is_some() {
-            return Err(refusal("it is bound to a key of its holder, which this server cannot check"));
+            return Err(token_refused("it is bound to a key of its holder, which this server cannot check"));
         }
         Ok(claims)
     }
 
     /// Puts all claims into one map. The library keeps the standard claims apart from the others, but the settings
     /// may name any.
-    pub fn of(verified: &impl Serialize) -> Result<Self> {
+    pub fn from_verified(verified: &impl Serialize) -> Result<Self> {
         serde_json::to_value(verified).and_then(serde_json::from_value).map_err(Error::server)
     }
 
@@ -92,7 +95,7 @@ impl Claims {
     }
 }
 
-impl Purpose<'_> {
+impl TokenPurpose<'_> {
     /// The verifier of a public client, which refuses shared secrets as keys. Unsigned tokens are always refused.
     fn verifier(self, metadata: &Metadata) -> CoreIdTokenVerifier<'static> {
         let for_audience = |audience| {
@@ -111,6 +114,6 @@ impl Purpose<'_> {
     }
 }
 
-pub fn refusal(cause: &str) -> Error {
+pub fn token_refused(cause: &str) -> Error {
     Error::new(ErrorKind::Authentication, format_args!("the provider's token is refused: {cause}"))
 }

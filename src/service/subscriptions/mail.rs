@@ -16,8 +16,8 @@ use crate::base::random;
 use crate::base::text::printable;
 use crate::service::settings::{MailSecurity, MailSettings, Settings};
 
-const PATIENCE: Duration = Duration::from_secs(30);
-const LONGEST_WAIT_MS: i64 = 3_600_000;
+const SMTP_TIMEOUT: Duration = Duration::from_secs(30);
+const MAX_WAIT_MS: i64 = 3_600_000;
 
 const SUBJECT: &str = "Objects in your PLM subscription list have changed";
 const BODY: &str = "Objects in your subscription list have changed.\n\n\
@@ -25,7 +25,7 @@ const BODY: &str = "Objects in your subscription list have changed.\n\n\
     or run: plm subscription list\n";
 
 /// Parses one plain address: no name, no quotes and no list, so it can add nothing to a header or a command.
-pub fn address(text: &str) -> Result<Address> {
+pub fn parse_address(text: &str) -> Result<Address> {
     let is_plain = text.chars().all(|c| c.is_ascii_graphic() && !r#""(),:;<>[\]"#.contains(c));
     let parsed = text.parse().ok().filter(|_| is_plain);
     parsed.ok_or_else(|| {
@@ -46,17 +46,17 @@ impl Retry {
     pub fn after(last: Option<Self>, first_seconds: f64) -> Self {
         let attempts = last.map_or(0, |last| last.attempts);
         let wait = (1000.0 * first_seconds * f64::from(attempts).exp2()) as i64;
-        Self { attempts: attempts.saturating_add(1), not_before: now() + wait.clamp(0, LONGEST_WAIT_MS) }
+        Self { attempts: attempts.saturating_add(1), not_before: now() + wait.clamp(0, MAX_WAIT_MS) }
     }
 
     /// Postpones the next attempt, so that no other server sends while this one may still be sending.
-    pub fn under_way(self) -> Self {
-        Self { not_before: self.not_before.max(now() + 10 * PATIENCE.as_millis() as i64), ..self }
+    pub fn extended_for_sending(self) -> Self {
+        Self { not_before: self.not_before.max(now() + 10 * SMTP_TIMEOUT.as_millis() as i64), ..self }
     }
 
     /// Whether the wait is over. A wait above the maximum counts as over, since it means that the clock was set back.
     pub fn is_due(self) -> bool {
-        !(1..=LONGEST_WAIT_MS).contains(&self.not_before.saturating_sub(now()))
+        !(1..=MAX_WAIT_MS).contains(&self.not_before.saturating_sub(now()))
     }
 }
 
@@ -73,14 +73,14 @@ impl Mailer {
         let mail = &settings.mail;
         let Some(host) = &mail.host else { return Ok(None) };
         let from = mail.from.as_deref().ok_or_else(|| Error::invalid("it is needed with mail.host"));
-        let from = from.and_then(address).map_err(|error| error.at("the setting mail.from"))?;
+        let from = from.and_then(parse_address).map_err(|error| error.at("the setting mail.from"))?;
         let (port, tls) = match mail.security {
             MailSecurity::Starttls => (587, Tls::Required(tls_parameters(host, mail)?)),
             MailSecurity::Tls => (465, Tls::Wrapper(tls_parameters(host, mail)?)),
             MailSecurity::None => (25, Tls::None),
         };
         let builder = SmtpTransport::builder_dangerous(host).port(mail.port.unwrap_or(port));
-        let mut builder = builder.tls(tls).timeout(Some(PATIENCE));
+        let mut builder = builder.tls(tls).timeout(Some(SMTP_TIMEOUT));
         let is_local = host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback());
         match (&mail.user, &mail.password) {
             (None, None) => {}

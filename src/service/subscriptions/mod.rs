@@ -16,10 +16,10 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::model::TypeId;
 use crate::model::graph::{ObjectId, Objects, Uid, View};
 use crate::model::names::*;
-use crate::query::designation::{self, stated};
-use state::State;
+use crate::query::object_name::{self, text_or_empty};
+use state::ObjectState;
 
-const SUBJECTS: [TypeId; 9] = [
+const SUBSCRIBABLE_TYPES: [TypeId; 9] = [
     Item,
     Item_version,
     Design_discipline_item_definition,
@@ -84,7 +84,7 @@ pub enum Request {
 
 /// One subscription as it is shown to its user, with what has changed since they last confirmed it.
 #[derive(Serialize)]
-pub struct Entry {
+pub struct SubscriptionStatus {
     pub uid: String,
     #[serde(flatten)]
     pub label: Label,
@@ -102,7 +102,7 @@ pub struct Label {
 
 /// One user's subscriptions. It is stored as JSON; see `docs/internals/storage.md`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct List {
+pub struct SubscriptionList {
     /// By the number of the object.
     subscriptions: BTreeMap<u32, Subscription>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -115,30 +115,30 @@ struct Subscription {
     uid: String,
     /// Shown once the object is gone.
     label: Label,
-    confirmed: State,
+    confirmed: ObjectState,
     /// The last state that a mail was sent for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    mailed: Option<State>,
+    mailed: Option<ObjectState>,
 }
 
 /// The changed subscriptions that no mail has told of: each with its confirmed and its present state.
-pub struct News(Vec<(u32, State, State)>);
+pub struct UnmailedChanges(Vec<(u32, ObjectState, ObjectState)>);
 
-impl List {
+impl SubscriptionList {
     /// Carries out a request. Returns the subscriptions that it is about, as they were before a removal or a
     /// confirmation.
-    pub fn answer(
+    pub fn apply(
         &mut self,
         request: &Request,
         view: &View,
         most: usize,
         budget: &Budget,
-    ) -> Result<Vec<Entry>> {
+    ) -> Result<Vec<SubscriptionStatus>> {
         let mut numbers = match request {
             Request::List | Request::ConfirmAll => self.subscriptions.keys().copied().collect(),
-            Request::Add(names) => each(names, budget, |name| self.add(name, view, most, budget))?,
+            Request::Add(names) => resolve_each(names, budget, |name| self.add(name, view, most, budget))?,
             Request::Remove(names) | Request::Confirm(names) => {
-                each(names, budget, |name| self.find(name, view, budget))?
+                resolve_each(names, budget, |name| self.find(name, view, budget))?
             }
         };
         numbers.sort_unstable();
@@ -148,7 +148,7 @@ impl List {
             let Some(old) = self.subscriptions.get(&number) else { continue };
             let label = Label::of(view, id).unwrap_or_else(|| old.label.clone());
             let changes = old.confirmed.changes(view, id, budget)?;
-            entries.push(Entry { uid: old.uid.clone(), label, changes });
+            entries.push(SubscriptionStatus { uid: old.uid.clone(), label, changes });
             let next = match request {
                 Request::List | Request::Add(_) => continue,
                 Request::Remove(_) => None,
@@ -163,9 +163,9 @@ impl List {
 
     /// Subscribes to an object, and returns its number. Subscribing again does not confirm its changes.
     fn add(&mut self, name: &str, view: &View, most: usize, budget: &Budget) -> Result<u32> {
-        let id = designation::find(view, name)?;
-        if !SUBJECTS.iter().any(|&ty| view.is_a(id, ty)) {
-            let types = SUBJECTS.map(TypeId::name).join(", ");
+        let id = object_name::find(view, name)?;
+        if !SUBSCRIBABLE_TYPES.iter().any(|&ty| view.is_a(id, ty)) {
+            let types = SUBSCRIBABLE_TYPES.map(TypeId::name).join(", ");
             return Err(Error::invalid(format_args!(
                 "{name} is none of the types that can be subscribed to: {types}"
             )));
@@ -186,7 +186,7 @@ impl List {
     /// The number of the subscribed object with this name. An object that is gone is found by its stored label.
     fn find(&self, name: &str, view: &View, budget: &Budget) -> Result<u32> {
         let by_uid = Uid::parse(name).map(|uid| uid.id).filter(|&id| view.uid(id).to_string() == name);
-        let present = by_uid.or_else(|| designation::find(view, name).ok()).map(|id| id.0);
+        let present = by_uid.or_else(|| object_name::find(view, name).ok()).map(|id| id.0);
         if let Some(number) = present.filter(|number| self.subscriptions.contains_key(number)) {
             return Ok(number);
         }
@@ -208,21 +208,21 @@ impl List {
         self.subscriptions.is_empty()
     }
 
-    pub fn news(&self, view: &View, budget: &Budget) -> Result<Option<News>> {
+    pub fn unmailed_changes(&self, view: &View, budget: &Budget) -> Result<Option<UnmailedChanges>> {
         let mut news = Vec::new();
         for (&number, Subscription { confirmed, mailed, .. }) in &self.subscriptions {
-            let now = State::of(view, ObjectId(number), budget)?;
+            let now = ObjectState::of(view, ObjectId(number), budget)?;
             let is_untold = now != *confirmed && Some(&now) != mailed.as_ref();
             if is_untold && !confirmed.changes(view, ObjectId(number), budget)?.is_empty() {
                 news.push((number, confirmed.clone(), now));
             }
         }
-        Ok((!news.is_empty()).then_some(News(news)))
+        Ok((!news.is_empty()).then_some(UnmailedChanges(news)))
     }
 
     /// Records that a mail was sent for these changes. A subscription that its user has confirmed meanwhile is left
     /// alone.
-    pub fn note_mailed(&mut self, news: &News) {
+    pub fn mark_mailed(&mut self, news: &UnmailedChanges) {
         self.retry = None;
         for (number, confirmed, told) in &news.0 {
             if let Some(known) =
@@ -234,14 +234,18 @@ impl List {
     }
 }
 
-fn each(names: &[String], budget: &Budget, mut find: impl FnMut(&str) -> Result<u32>) -> Result<Vec<u32>> {
+fn resolve_each(
+    names: &[String],
+    budget: &Budget,
+    mut find: impl FnMut(&str) -> Result<u32>,
+) -> Result<Vec<u32>> {
     names.iter().map(|name| budget.spend(1).and_then(|()| find(name))).collect()
 }
 
 impl Subscription {
     /// `None` if the view has no such object.
     fn new(view: &View, id: ObjectId, budget: &Budget) -> Result<Option<Self>> {
-        let (uid, confirmed) = (view.uid(id).to_string(), State::of(view, id, budget)?);
+        let (uid, confirmed) = (view.uid(id).to_string(), ObjectState::of(view, id, budget)?);
         Ok(Label::of(view, id).map(|label| Self { uid, label, confirmed, mailed: None }))
     }
 }
@@ -257,9 +261,9 @@ impl Label {
             Activity::Id,
         ];
         Some(Self {
-            type_name: view.type_of(id)?.standard().name().to_owned(),
-            id: stated(view, id, &ids).to_owned(),
-            version: stated(view, id, &[Item_version::Id, Document_version::Id]).to_owned(),
+            type_name: view.type_of(id)?.standard_type().name().to_owned(),
+            id: text_or_empty(view, id, &ids).to_owned(),
+            version: text_or_empty(view, id, &[Item_version::Id, Document_version::Id]).to_owned(),
         })
     }
 }

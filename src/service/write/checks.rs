@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::plan::Refusal;
 use crate::model::RoleId;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{Graph, IdSet, ObjectId, Objects, depth_first, rules};
 
 /// Returns a refusal for each written object that breaks the model or closes a cycle. `written` holds the entry and
@@ -28,7 +28,7 @@ pub fn faults(graph: &Graph, before: &Graph, written: &[(usize, ObjectId)]) -> V
             .filter(|&&(_, id)| is_new_edge(id))
             .filter_map(|&(index, id)| Some((index, graph.owner(id)?, graph.used_definition(id)?)))
     };
-    let circle = circles(graph, edges().map(|(_, parent, _)| parent));
+    let circle = strong_components(graph, edges().map(|(_, parent, _)| parent));
     let closing = edges().filter(|(_, parent, child)| circle.get(parent) == circle.get(child));
     refusals
         .extend(closing.map(|(index, ..)| (index, "it would make an assembly a part of itself".to_owned())));
@@ -42,16 +42,16 @@ fn fault_since(graph: &Graph, before: &Graph, id: ObjectId) -> Option<String> {
     let is_sound_member = |(member, role): (_, RoleId)| {
         role.max_count().is_none() && graph.type_of(member).is_some_and(|ty| role.accepts(ty))
     };
-    let is_sound = before.get(id).is_some_and(|old| object.has_values_of(old))
+    let is_sound = before.get(id).is_some_and(|old| object.equals_ignoring_sets(old))
         && graph.links_not_in(before, id).all(is_sound_member);
-    if is_sound { None } else { rules::fault(graph, id) }
+    if is_sound { None } else { rules::first_violation(graph, id) }
 }
 
 /// Maps each definition above `starts` to one member of its strongly connected component (Kosaraju).
 ///
 /// The search goes upwards, since an assembly has far fewer definitions above it than below.
-fn circles(graph: &Graph, starts: impl Iterator<Item = ObjectId>) -> HashMap<ObjectId, ObjectId> {
-    let up = depth_first(starts, |child| graph.uses(child).filter_map(|usage| graph.owner(usage)));
+fn strong_components(graph: &Graph, starts: impl Iterator<Item = ObjectId>) -> HashMap<ObjectId, ObjectId> {
+    let up = depth_first(starts, |child| graph.where_used(child).filter_map(|usage| graph.owner(usage)));
     if up.back_edges.is_empty() {
         return up.finished.into_iter().map(|definition| (definition, definition)).collect();
     }

@@ -22,7 +22,7 @@ pub fn delete(
         .map(|uid| view.resolve(uid).ok_or_else(|| Error::no_such_object(uid)))
         .collect::<Result<IdSet>>()?;
     let graph = transaction.graph();
-    let lost = dependents::broken(graph, named.clone());
+    let lost = dependents::with_broken(graph, named.clone());
     if let Some(id) = named.iter().find(|&id| !permissions.may_in_all_projects(Right::Write, id)) {
         return Err(denied(session, format_args!("delete {}", view.uid(id))));
     }
@@ -43,7 +43,7 @@ pub fn check_removal(graph: &Graph, lost: &IdSet, permissions: &Permissions) -> 
     // A shared class that has lost its last member is of no use to the other projects either.
     let is_emptied = |id| {
         let lists =
-            graph.type_of(id).filter(|ty| ty.is_vocabulary()).into_iter().flat_map(|ty| ty.elements());
+            graph.type_of(id).filter(|ty| ty.is_reference_data()).into_iter().flat_map(|ty| ty.elements());
         lists
             .filter(|role| role.is_set() && role.is_required())
             .any(|role| graph.targets(id, role).all(|member| lost.contains(member)))

@@ -7,11 +7,11 @@
 //! - `checks`: whether the result still fits the model.
 //! - `delete`: what is deleted along with the named objects.
 
+mod changes;
 mod checks;
 mod delete;
 mod plan;
 mod project;
-mod states;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -25,7 +25,7 @@ use crate::formats::container::Entry;
 use crate::model::graph::{Transaction, Uid};
 use crate::service::access::{Permissions, Right};
 use crate::service::accounts::Session;
-use plan::Plan;
+use plan::WritePlan;
 
 /// What a client is told about one object of its container.
 #[derive(Debug, PartialEq)]
@@ -53,19 +53,19 @@ pub fn write(
         return Err(denied(session, "write"));
     }
     let before = transaction.graph().clone();
-    let mut plan = Plan::new(entries, permissions.view(session.extensions))?;
+    let mut plan = WritePlan::new(entries, permissions.view(session.extensions))?;
     let project = project_for(&before, permissions, session, plan.stored_owners_of_new());
     // Refusing an object can break others, so try again until all that is left is sound.
     loop {
         let mut trial = Transaction::new(before.clone());
-        let states = states::of(&plan, &mut trial, permissions, &project);
+        let states = changes::compute(&plan, &mut trial, permissions, &project);
         let mut refusals = states.refusals;
         if refusals.is_empty() {
             // A class that gains a member is still as its files state it.
             let overruled = states.changes.iter().filter(|(id, new)| {
-                !before.get(*id).zip(new.as_ref()).is_some_and(|(old, new)| new.has_values_of(old))
+                !before.get(*id).zip(new.as_ref()).is_some_and(|(old, new)| new.equals_ignoring_sets(old))
             });
-            trial.overrule(overruled.map(|&(id, _)| id));
+            trial.invalidate_fingerprints_of(overruled.map(|&(id, _)| id));
             trial.put(states.changes);
             refusals = checks::faults(trial.graph(), &before, &states.written);
         }
@@ -73,7 +73,7 @@ pub fn write(
             if !trial.changed_objects().is_empty() {
                 *transaction = trial;
             }
-            return Ok(plan.messages(&states.ids, before.mark()));
+            return Ok(plan.messages(&states.ids, before.store_id()));
         }
         plan.refuse(refusals);
     }

@@ -4,8 +4,8 @@ use foldhash::HashMap;
 
 use super::Message;
 use crate::base::error::{Error, Result};
-use crate::formats::container::{Entry, Spelled};
-use crate::model::graph::{Mark, ObjectId, Objects, Uid, View};
+use crate::formats::container::{Entry, EntryValue};
+use crate::model::graph::{ObjectId, Objects, StoreId, Uid, View};
 use crate::model::{RoleId, TypeId};
 
 /// The position of an entry, and why it is not written.
@@ -13,19 +13,19 @@ pub type Refusal = (usize, String);
 
 /// The object that a uid in the container stands for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Target {
+pub enum UidTarget {
     Stored(ObjectId),
     /// The position of its entry.
     New(usize),
 }
 
 /// The entries of one `write`, each resolved to a stored or a new object, and the reasons of those that are refused.
-pub struct Plan<'a> {
+pub struct WritePlan<'a> {
     pub entries: &'a [Entry<'a>],
     pub view: &'a View,
     /// The object that each entry stands for.
-    pub targets: Vec<Target>,
-    by_uid: HashMap<&'a str, Target>,
+    pub targets: Vec<UidTarget>,
+    by_uid: HashMap<&'a str, UidTarget>,
     refusals: Vec<Option<String>>,
     /// For each new object, the entries that it owns or that refer to it.
     dependents: HashMap<usize, Vec<usize>>,
@@ -33,7 +33,7 @@ pub struct Plan<'a> {
     required_children: HashMap<(usize, RoleId), usize>,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> WritePlan<'a> {
     pub fn new(entries: &'a [Entry<'a>], view: &'a View) -> Result<Self> {
         let mut plan = Self {
             entries,
@@ -45,7 +45,7 @@ impl<'a> Plan<'a> {
             required_children: HashMap::default(),
         };
         for (index, entry) in entries.iter().enumerate() {
-            let target = plan.stored(entry.uid)?.map_or(Target::New(index), Target::Stored);
+            let target = plan.stored(entry.uid)?.map_or(UidTarget::New(index), UidTarget::Stored);
             plan.targets.push(target);
             if !entry.uid.is_empty() && plan.by_uid.insert(entry.uid, target).is_some() {
                 return Err(Error::invalid(format_args!(
@@ -56,7 +56,7 @@ impl<'a> Plan<'a> {
         }
         let mut refusals = Vec::new();
         for (index, entry) in entries.iter().enumerate() {
-            refusals.extend(entry.faults.first().map(|fault| (index, fault.to_string())));
+            refusals.extend(entry.errors.first().map(|fault| (index, fault.to_string())));
             if view.is_computed_uid(entry.uid) {
                 refusals.push((index, "it was computed for one reply, and is no stored object".to_owned()));
             }
@@ -67,11 +67,11 @@ impl<'a> Plan<'a> {
                 }
             }
             for (role, value) in &entry.values {
-                let &Spelled::Uid(uid) = value else { continue };
+                let &EntryValue::Uid(uid) = value else { continue };
                 plan.stored(uid)?;
                 match plan.target(uid) {
-                    Some(Target::New(target)) => plan.dependents.entry(target).or_default().push(index),
-                    Some(Target::Stored(_)) => {}
+                    Some(UidTarget::New(target)) => plan.dependents.entry(target).or_default().push(index),
+                    Some(UidTarget::Stored(_)) => {}
                     None => refusals
                         .push((index, format!("{} refers to {uid}, which is no object's uid", role.name()))),
                 }
@@ -88,12 +88,12 @@ impl<'a> Plan<'a> {
         is_ours.then(|| self.view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))).transpose()
     }
 
-    pub fn target(&self, uid: &str) -> Option<Target> {
-        self.by_uid.get(uid).copied().or_else(|| self.view.resolve(uid).map(Target::Stored))
+    pub fn target(&self, uid: &str) -> Option<UidTarget> {
+        self.by_uid.get(uid).copied().or_else(|| self.view.resolve(uid).map(UidTarget::Stored))
     }
 
     pub fn is_new(&self, index: usize) -> bool {
-        self.targets[index] == Target::New(index)
+        self.targets[index] == UidTarget::New(index)
     }
 
     pub fn is_refused(&self, index: usize) -> bool {
@@ -104,8 +104,8 @@ impl<'a> Plan<'a> {
     pub fn stored_owners_of_new(&self) -> impl Iterator<Item = (ObjectId, TypeId)> {
         let new = self.entries.iter().enumerate().filter(|&(index, _)| self.is_new(index));
         new.filter_map(|(_, entry)| match self.targets[entry.owner?.0] {
-            Target::Stored(owner) => self.view.type_of(owner).map(|_| (owner, entry.ty)),
-            Target::New(_) => None,
+            UidTarget::Stored(owner) => self.view.type_of(owner).map(|_| (owner, entry.ty)),
+            UidTarget::New(_) => None,
         })
     }
 
@@ -135,7 +135,7 @@ impl<'a> Plan<'a> {
 
     /// What to tell the client: the refusals, and the uids of new objects. `ids` has the number that each entry was
     /// written with.
-    pub fn messages(&self, ids: &[ObjectId], mark: Mark) -> Vec<Message> {
+    pub fn messages(&self, ids: &[ObjectId], mark: StoreId) -> Vec<Message> {
         let message = |(index, entry): (usize, &Entry)| match &self.refusals[index] {
             Some(reason) => Some(Message::NotWritten {
                 uid: entry.uid.to_owned(),
@@ -143,7 +143,7 @@ impl<'a> Plan<'a> {
             }),
             None => self.is_new(index).then(|| Message::UidChanged {
                 uid: entry.uid.to_owned(),
-                new: Uid { mark, id: ids[index] },
+                new: Uid { store_id: mark, id: ids[index] },
             }),
         };
         self.entries.iter().enumerate().filter_map(message).collect()

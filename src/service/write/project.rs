@@ -27,7 +27,7 @@ pub fn project_for(
     // An instance is stored under the used part, and an approval under a shared status. Such an owner says nothing
     // about the project.
     let mut telling = owners
-        .filter(|&(owner, child)| !child.is_a(Item_instance) && !graph.is_under_vocabulary(owner))
+        .filter(|&(owner, child)| !child.is_a(Item_instance) && !graph.is_under_reference_data(owner))
         .map(|(owner, _)| BTreeSet::from_iter(graph.projects(owner)));
     let mut candidates = BTreeSet::from_iter(scope.projects_with(Right::Create));
     // Only an administrator may create in projects that no grant names.

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use crate::model::graph::{
-    Claim, Field, Graph, Object, ObjectId, Objects, Precedence, SourceId, Standing, values_of,
+    Claim, Field, FieldStatus, Graph, Object, ObjectId, Objects, Precedence, SourceId, fields_with_role,
 };
 use crate::model::{Form, Kind, RoleId, TypeId};
 
@@ -16,7 +16,7 @@ pub fn differences(graph: &Graph, id: ObjectId, given: &[Field], ty: TypeId) -> 
             let mut seen = HashSet::default();
             let is_member =
                 |field: &Field| field.value.as_reference().is_some_and(|to| graph.has_link(id, element, to));
-            let new = values_of(given, element)
+            let new = fields_with_role(given, element)
                 .iter()
                 .filter(|field| !is_member(field) && seen.insert(&field.value));
             changes.extend(new.cloned());
@@ -29,7 +29,7 @@ pub fn differences(graph: &Graph, id: ObjectId, given: &[Field], ty: TypeId) -> 
         if have_same_values(&current, &wanted) {
             continue;
         }
-        if values_of(&wanted, element).is_empty() {
+        if fields_with_role(&wanted, element).is_empty() {
             wanted = vec![Field::cleared(element)];
         }
         changes.append(&mut wanted);
@@ -39,7 +39,7 @@ pub fn differences(graph: &Graph, id: ObjectId, given: &[Field], ty: TypeId) -> 
 
 /// The values that one role is to have.
 fn wanted<'a>(stored: impl Fn(RoleId) -> &'a [Field], given: &[Field], role: RoleId) -> Vec<Field> {
-    let (old, new) = (stored(role), values_of(given, role));
+    let (old, new) = (stored(role), fields_with_role(given, role));
     let stated = |field: &Field| Field::stated(role, field.value.clone());
     if role.is_list() {
         let mut members: HashSet<_> = old.iter().map(|field| &field.value).collect();
@@ -53,7 +53,9 @@ fn wanted<'a>(stored: impl Fn(RoleId) -> &'a [Field], given: &[Field], role: Rol
         // A reply may leave references out, so a client that writes it back does not mean to remove them.
         (Kind::Reference, _) => true,
         // Axis 1.4 loses `xml:lang`, so a text that has not changed keeps its language.
-        (_, Form::Attribute) => have_same_values(stored(role.element()), values_of(given, role.element())),
+        (_, Form::Attribute) => {
+            have_same_values(stored(role.element()), fields_with_role(given, role.element()))
+        }
         // Toolkits read an empty element as no value, and leave it out when they write.
         _ => old.iter().all(|field| field.value.as_text() == Some("")),
     };
@@ -77,21 +79,21 @@ pub fn with_changes(
     ty: TypeId,
     changes: Vec<Field>,
 ) -> Option<Object> {
-    let earlier = object.statement_of(source).map(|(.., fields)| fields);
+    let earlier = object.claim_of(source).map(|(.., fields)| fields);
     let has_rivals = object.is_shared() || earlier.is_none();
-    let is_replaced = |role: RoleId| !role.is_set() && !values_of(&changes, role.element()).is_empty();
+    let is_replaced = |role: RoleId| !role.is_set() && !fields_with_role(&changes, role.element()).is_empty();
     let mut fields = Vec::new();
     for run in earlier.iter().flat_map(|fields| fields.chunk_by(|a, b| a.role == b.role)) {
         let role = run[0].role;
         let now = if role.is_set() { run } else { object.fields_in(role) };
         // This claim moves to the front. Its earlier values that have been overridden since must not win again.
-        let is_kept = run[0].standing == Standing::Cleared && now.is_empty();
+        let is_kept = run[0].status == FieldStatus::Cleared && now.is_empty();
         if !is_replaced(role) {
             fields.extend_from_slice(if is_kept { run } else { now });
         }
     }
     fields.extend(changes);
-    fields.retain(|field| field.standing != Standing::Cleared || has_rivals);
+    fields.retain(|field| field.status != FieldStatus::Cleared || has_rivals);
     fields.sort_by_key(|field| field.role);
     graph.with_claim(object, Claim { source, ty, fields: fields.into() }, Precedence::First)
 }

@@ -25,9 +25,9 @@ pub struct Address {
 
 impl Address {
     /// Parses a URL. `timeout` limits the attempt to connect to each host, unless the URL has a `connect_timeout`.
-    pub fn parse(url: &str, patience: Duration) -> Result<Self> {
+    pub fn parse(url: &str, timeout: Duration) -> Result<Self> {
         let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
-        let (mut config, parameters) = split(url)?;
+        let (mut config, parameters) = split_url(url)?;
         let (mode, tls) = tls::configure(&|name| {
             parameters.get(name).cloned().or_else(|| variable(&format!("PG{}", name.to_uppercase())))
         })?;
@@ -44,7 +44,7 @@ impl Address {
             config.application_name("plm");
         }
         if config.get_connect_timeout().is_none() {
-            config.connect_timeout(patience);
+            config.connect_timeout(timeout);
         }
         config.keepalives_idle(config.get_keepalives_idle().min(KEEPALIVE));
         // A standby may lack commits that were acknowledged.
@@ -54,7 +54,7 @@ impl Address {
 }
 
 /// Splits a URL into the driver's configuration and the TLS parameters.
-fn split(url: &str) -> Result<(Config, BTreeMap<&str, String>)> {
+fn split_url(url: &str) -> Result<(Config, BTreeMap<&str, String>)> {
     let url = url.trim();
     let rest = ["postgres://", "postgresql://"].iter().find_map(|scheme| url.strip_prefix(scheme));
     let rest = rest.ok_or_else(|| Error::invalid("it is no URL such as postgres://USER@HOST/DATABASE"))?;

@@ -12,23 +12,23 @@ use super::connection::{Connection, column};
 use super::damaged;
 use super::pool::Pool;
 use crate::base::error::{Error, Result};
-use crate::store::{ContentHash, Sieve, Spool, Task};
+use crate::store::{BackgroundTask, ContentHash, Spool, UnusedFilter};
 
 const CHUNK_BYTES: u64 = 256 << 10;
 
 /// Access to the tables of file contents.
-pub struct Contents {
+pub struct ContentTables {
     pub pool: Arc<Pool>,
     /// How long an unused content stays after it was last needed.
-    pub grace: Duration,
+    pub grace_period: Duration,
 }
 
-impl Contents {
+impl ContentTables {
     /// Stores a content. Existing chunks that differ are overwritten, so storing it again repairs a damaged one.
-    pub fn keep(&self, spool: Spool) -> Result<ContentHash> {
+    pub fn put(&self, spool: Spool) -> Result<ContentHash> {
         let (hash, length) = (spool.hash(), spool.len().cast_signed());
         let mut file = spool.into_reader().map_err(Error::server)?;
-        self.pool.with(|connection| {
+        self.pool.with_connection(|connection| {
             connection.begin("BEGIN")?;
             let sql = "INSERT INTO plm_contents VALUES ($1, $2, now()) ON CONFLICT (hash) DO UPDATE SET length = $2";
             connection.execute(sql, &[&hash.as_str(), &length])?;
@@ -46,58 +46,67 @@ impl Contents {
         Ok(hash)
     }
 
-    pub fn open(&self, hash: &ContentHash) -> Result<Reader> {
-        let length: i64 = self.pool.with(|connection| {
-            self.renew(connection, std::slice::from_ref(hash))?;
+    pub fn open(&self, hash: &ContentHash) -> Result<ContentReader> {
+        let length: i64 = self.pool.with_connection(|connection| {
+            self.touch(connection, std::slice::from_ref(hash))?;
             let rows =
                 connection.rows("SELECT length FROM plm_contents WHERE hash = $1", &[&hash.as_str()])?;
             column(rows.first().ok_or_else(|| missing(hash))?, "length")
         })?;
         let (pool, hash) = (Arc::clone(&self.pool), hash.clone());
-        Ok(Reader { pool, hash, length: length.cast_unsigned(), position: 0, chunk: None, _pin: self.pin() })
+        Ok(ContentReader {
+            pool,
+            hash,
+            length: length.cast_unsigned(),
+            position: 0,
+            chunk: None,
+            _pin: self.pin(),
+        })
     }
 
     /// Marks contents as needed, so that at least three quarters of their grace period remain.
-    pub fn renew(&self, connection: &mut Connection, hashes: &[ContentHash]) -> Result<()> {
+    pub fn touch(&self, connection: &mut Connection, hashes: &[ContentHash]) -> Result<()> {
         let sql = "UPDATE plm_contents SET needed_at = now()
             WHERE hash = ANY($1) AND needed_at < now() - make_interval(secs => $2)";
         let hashes = Vec::from_iter(hashes.iter().map(ContentHash::as_str));
-        connection.execute(sql, &[&hashes, &(self.grace / 4).as_secs_f64()]).map(drop)
+        connection.execute(sql, &[&hashes, &(self.grace_period / 4).as_secs_f64()]).map(drop)
     }
 
     /// Starts a task that stops all removals while it lives. It first writes after a quarter of the grace period, so
     /// short work costs the database nothing.
-    pub fn pin(&self) -> Task {
-        let (database, pause) = (Arc::clone(&self.pool.database), self.grace / 4);
-        Task::spawn(&self.pool.database.runtime, async move {
+    pub fn pin(&self) -> BackgroundTask {
+        let (database, pause) = (Arc::clone(&self.pool.database), self.grace_period / 4);
+        BackgroundTask::spawn(&self.pool.database.runtime, async move {
             loop {
                 tokio::time::sleep(pause).await;
                 let pinning = async {
                     let (client, _driver) = Arc::clone(&database).open().await.ok()?;
                     client.batch_execute("UPDATE plm_state SET pinned_at = now()").await.ok()
                 };
-                tokio::time::timeout(database.long_patience(), pinning).await.ok();
+                tokio::time::timeout(database.long_timeout(), pinning).await.ok();
             }
         })
     }
 
     pub fn list(&self) -> Result<Vec<ContentHash>> {
-        self.pool
-            .with(|connection| hashes(&connection.rows("SELECT hash FROM plm_contents ORDER BY hash", &[])?))
+        self.pool.with_connection(|connection| {
+            hashes(&connection.rows("SELECT hash FROM plm_contents ORDER BY hash", &[])?)
+        })
     }
 
     /// Removes the contents whose grace period is over, and which `unused` confirms to be unused.
-    pub fn sweep(&self, unused: Sieve) -> Result<()> {
+    pub fn remove_unused(&self, unused: UnusedFilter) -> Result<()> {
         // The cut-off time is fixed first, so a content that comes into use after `unused` has looked is too recent to
         // be removed.
-        let (limit, old) = self.pool.with(|connection| {
+        let (limit, old) = self.pool.with_connection(|connection| {
             let sql = "SELECT now() - make_interval(secs => $1) AS time";
-            let limit: SystemTime = column(&connection.row(sql, &[&self.grace.as_secs_f64()])?, "time")?;
+            let limit: SystemTime =
+                column(&connection.row(sql, &[&self.grace_period.as_secs_f64()])?, "time")?;
             let sql = "SELECT hash FROM plm_contents, plm_state WHERE needed_at < $1 AND pinned_at < $1";
             Ok((limit, hashes(&connection.rows(sql, &[&limit])?)?))
         })?;
         for hash in unused(old)? {
-            self.pool.with(|connection| {
+            self.pool.with_connection(|connection| {
                 connection.begin("BEGIN")?;
                 let sql = "DELETE FROM plm_contents USING plm_state WHERE hash = $1 AND needed_at < $2 AND pinned_at < $2";
                 let is_gone = connection.execute(sql, &[&hash.as_str(), &limit])? > 0;
@@ -120,18 +129,18 @@ fn missing(hash: &ContentHash) -> Error {
 }
 
 /// A reader of one stored content. It buffers one chunk, and holds a connection only while it fetches the next.
-pub struct Reader {
+pub struct ContentReader {
     pool: Arc<Pool>,
     hash: ContentHash,
     length: u64,
     position: u64,
     chunk: Option<(u64, Vec<u8>)>,
-    _pin: Task,
+    _pin: BackgroundTask,
 }
 
-impl Reader {
+impl ContentReader {
     fn fetch(&self, number: u64) -> Result<Vec<u8>> {
-        self.pool.with(|connection| {
+        self.pool.with_connection(|connection| {
             let sql = "SELECT bytes FROM plm_chunks WHERE hash = $1 AND number = $2 AND length(bytes) = $3";
             let length = CHUNK_BYTES.min(self.length - number * CHUNK_BYTES) as i32;
             let rows = connection.rows(sql, &[&self.hash.as_str(), &number.cast_signed(), &length])?;
@@ -140,7 +149,7 @@ impl Reader {
     }
 }
 
-impl Read for Reader {
+impl Read for ContentReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.position >= self.length {
             return Ok(0);
@@ -157,7 +166,7 @@ impl Read for Reader {
     }
 }
 
-impl Seek for Reader {
+impl Seek for ContentReader {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let position = match to {
             SeekFrom::Start(position) => Some(position),

@@ -23,87 +23,95 @@ use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
-use super::content::Verified;
+use super::content::VerifyingReader;
 use super::{
-    Contact, ContentHash, Position, RecordKey, Shared, Sieve, Spool, Store, Task, Visitor, Writer, lock,
+    BackgroundTask, BlockVisitor, ContentHash, LogPosition, PageWriter, RecordKey, SharedStore, Spool, Store,
+    SyncMonitor, UnusedFilter, lock,
 };
 use crate::base::disk::Seekable;
 use crate::base::error::{Error, Result};
-use crate::base::limits::{Limits, seconds};
-use crate::model::graph::Mark;
+use crate::base::limits::{Limits, clamped_duration};
+use crate::model::graph::StoreId;
 use connection::{Connection, column};
-use contents::Contents;
+use contents::ContentTables;
 use pages::{HeadLock, not_stored};
 use pool::Pool;
-use records::{Records, Version};
-use schema::Constants;
+use records::{RecordCache, RecordsVersion};
+use schema::StoreIdentity;
 
 /// The store in a PostgreSQL database.
 pub struct PostgresStore {
-    constants: Constants,
-    records: Records,
-    contents: Contents,
+    identity: StoreIdentity,
+    records: RecordCache,
+    contents: ContentTables,
     /// The connection that listens for notifications and polls the head.
     listener: Mutex<Option<Connection>>,
     /// How long a commit waits for those of other servers.
-    longest_wait: Duration,
+    commit_lock_timeout: Duration,
     pool: Arc<Pool>,
 }
 
 impl PostgresStore {
     /// Whether the database holds a store, even a damaged or unfinished one.
     pub fn exists(url: &str, limits: &Limits) -> Result<bool> {
-        Pool::new(url, limits)?.with(schema::exists)
+        Pool::new(url, limits)?.with_connection(schema::exists)
     }
 
     /// The URL without its credentials and parameters.
-    pub fn name(url: &str) -> String {
+    pub fn display_name(url: &str) -> String {
         address::Address::parse(url, Duration::MAX)
             .map_or_else(|_| "the database".into(), |address| address.name)
     }
 
     /// Opens the store in the database, or makes one with the id `new_store_id`.
-    pub fn open(url: &str, limits: &Limits, new_mark: Mark) -> Result<Self> {
-        Self::start(url, limits, |connection| schema::open(connection, new_mark))
+    pub fn open(url: &str, limits: &Limits, new_store_id: StoreId) -> Result<Self> {
+        Self::start(url, limits, |connection| schema::open(connection, new_store_id))
     }
 
     /// Makes a store that others can open only once `fill` has succeeded. If that fails, it is removed.
     pub fn restore<T>(
         url: &str,
         limits: &Limits,
-        mark: Mark,
+        store_id: StoreId,
         fill: impl FnOnce(Arc<dyn Store>) -> Result<T>,
     ) -> Result<T> {
-        let store = Arc::new(Self::start(url, limits, |connection| schema::begin_restore(connection, mark))?);
+        let store =
+            Arc::new(Self::start(url, limits, |connection| schema::begin_restore(connection, store_id))?);
         let outcome = fill(store.clone());
-        let ending =
-            store.pool.with(if outcome.is_ok() { schema::finish_restore } else { schema::undo_restore });
+        let ending = store.pool.with_connection(if outcome.is_ok() {
+            schema::finish_restore
+        } else {
+            schema::undo_restore
+        });
         outcome.and_then(|value| ending.map(|()| value))
     }
 
     fn start(
         url: &str,
         limits: &Limits,
-        prepare: impl FnOnce(&mut Connection) -> Result<Constants>,
+        prepare: impl FnOnce(&mut Connection) -> Result<StoreIdentity>,
     ) -> Result<Self> {
-        let (pool, records) = (Arc::new(Pool::new(url, limits)?), Records::default());
-        let constants = pool.with(prepare)?;
-        pool.with(|connection| records.fetch(connection))?;
+        let (pool, records) = (Arc::new(Pool::new(url, limits)?), RecordCache::default());
+        let identity = pool.with_connection(prepare)?;
+        pool.with_connection(|connection| records.refresh(connection))?;
         Ok(Self {
-            constants,
+            identity,
             records,
-            contents: Contents { pool: Arc::clone(&pool), grace: seconds(limits.unused_content_seconds) },
+            contents: ContentTables {
+                pool: Arc::clone(&pool),
+                grace_period: clamped_duration(limits.unused_content_seconds),
+            },
             listener: Mutex::default(),
-            longest_wait: seconds(limits.queue_seconds),
+            commit_lock_timeout: clamped_duration(limits.queue_seconds),
             pool,
         })
     }
 
     /// Returns the newest position, and brings the records up to date. Only this query decides what is new. A
     /// notification just says when to run it, so a lost one does no harm.
-    fn ask_for_head(&self) -> Result<Position> {
+    fn poll_head(&self) -> Result<LogPosition> {
         let mut slot = lock(&self.listener);
-        let mut listener = match slot.take().filter(Connection::is_sound) {
+        let mut listener = match slot.take().filter(Connection::is_healthy) {
             Some(listener) => listener,
             None => {
                 self.pool.close_idle();
@@ -116,59 +124,60 @@ impl PostgresStore {
         let row = listener.row(sql, &[])?;
         let listener = slot.insert(listener);
         let head = self.position_in(&row)?;
-        if Version::in_row(&row)? != self.records.version() {
-            self.records.fetch(listener)?;
+        if RecordsVersion::from_row(&row)? != self.records.version() {
+            self.records.refresh(listener)?;
         }
         Ok(head)
     }
 }
 
 impl Store for PostgresStore {
-    fn mark(&self) -> Mark {
-        self.constants.mark
+    fn store_id(&self) -> StoreId {
+        self.identity.store_id
     }
 
-    fn shared(&self) -> Option<&dyn Shared> {
+    fn as_shared(&self) -> Option<&dyn SharedStore> {
         Some(self)
     }
 
     fn size(&self) -> Result<u64> {
         let sql = "SELECT sum(pg_total_relation_size(name::regclass))::bigint AS bytes
             FROM unnest('{plm_pages, plm_base, plm_audit, plm_contents, plm_chunks, plm_records}'::text[]) AS name";
-        self.pool.with(|connection| column(&connection.row(sql, &[])?, "bytes").map(i64::cast_unsigned))
+        self.pool
+            .with_connection(|connection| column(&connection.row(sql, &[])?, "bytes").map(i64::cast_unsigned))
     }
 
-    fn read_pages(&self, visit: Visitor) -> Result<Position> {
-        self.pool.named(|| self.read_all(&mut *self.pool.lend_urgently()?, visit))
+    fn read_pages(&self, visit: BlockVisitor) -> Result<LogPosition> {
+        self.pool.with_error_context(|| self.read_all(&mut *self.pool.acquire_urgent()?, visit))
     }
 
-    fn begin(&self) -> Result<Box<dyn Writer + '_>> {
-        let locking = self.pool.named(|| {
-            let mut connection = self.pool.lend()?;
-            let head = self.lock_head(&mut connection, self.longest_wait)?;
+    fn begin_write(&self) -> Result<Box<dyn PageWriter + '_>> {
+        let locking = self.pool.with_error_context(|| {
+            let mut connection = self.pool.acquire()?;
+            let head = self.lock_head(&mut connection, self.commit_lock_timeout)?;
             Ok(Box::new(HeadLock { store: self, connection, head }) as _)
         });
         locking.map_err(not_stored)
     }
 
     fn add_audit(&self, entry: Vec<u8>) -> Result<()> {
-        self.pool.with(|connection| audit::append(connection, &mut std::iter::once(entry)))
+        self.pool.with_connection(|connection| audit::append(connection, &mut std::iter::once(entry)))
     }
 
-    fn read_audit(&self, visit: Visitor) -> Result<()> {
+    fn read_audit(&self, visit: BlockVisitor) -> Result<()> {
         audit::read(&self.pool, visit)
     }
 
-    fn spool(&self) -> Result<Spool> {
+    fn create_spool(&self) -> Result<Spool> {
         NamedTempFile::with_prefix("plm-spool-").map(Spool::new).map_err(Error::server)
     }
 
-    fn keep_content(&self, spool: Spool) -> Result<ContentHash> {
-        self.contents.keep(spool)
+    fn put_content(&self, spool: Spool) -> Result<ContentHash> {
+        self.contents.put(spool)
     }
 
     fn open_content(&self, hash: &ContentHash) -> Result<Box<dyn Seekable>> {
-        Ok(Box::new(Verified::new(self.contents.open(hash)?, hash.clone()).map_err(Error::server)?))
+        Ok(Box::new(VerifyingReader::new(self.contents.open(hash)?, hash.clone()).map_err(Error::server)?))
     }
 
     fn list_contents(&self) -> Result<Vec<ContentHash>> {
@@ -188,57 +197,62 @@ impl Store for PostgresStore {
         Ok(self.records.get(key))
     }
 
-    fn swap_record(&self, key: &RecordKey, old: Option<&[u8]>, new: Option<&[u8]>) -> Result<bool> {
-        self.pool.with(|connection| {
-            let is_done = records::swap(connection, key, old, new)
+    fn compare_and_swap_record(
+        &self,
+        key: &RecordKey,
+        old: Option<&[u8]>,
+        new: Option<&[u8]>,
+    ) -> Result<bool> {
+        self.pool.with_connection(|connection| {
+            let is_done = records::compare_and_swap(connection, key, old, new)
                 .map_err(|error| error.with_outcome("It is not known whether the change is stored"))?;
-            connection.patience = self.pool.database.patience;
-            self.records.fetch(connection).or_else(|error| if is_done { Ok(()) } else { Err(error) })?;
+            connection.timeout = self.pool.database.short_timeout;
+            self.records.refresh(connection).or_else(|error| if is_done { Ok(()) } else { Err(error) })?;
             Ok(is_done)
         })
     }
 }
 
-impl Shared for PostgresStore {
+impl SharedStore for PostgresStore {
     fn secret(&self) -> &[u8] {
-        &self.constants.secret
+        &self.identity.secret
     }
 
-    fn contact(&self) -> &Contact {
-        &self.pool.database.contact
+    fn sync_monitor(&self) -> &SyncMonitor {
+        &self.pool.database.sync_monitor
     }
 
-    fn check_contact(&self) -> Result<()> {
-        self.pool.named(|| self.contact().check()).map_err(not_stored)
+    fn check_reachable(&self) -> Result<()> {
+        self.pool.with_error_context(|| self.sync_monitor().check_reachable()).map_err(not_stored)
     }
 
-    fn follow(&self, catch_up: &dyn Fn(Position) -> Result<()>) {
-        self.contact().round(self.pool.database.patience, || self.ask_for_head(), catch_up);
+    fn sync_once(&self, catch_up: &dyn Fn(LogPosition) -> Result<()>) {
+        self.sync_monitor().run_round(self.pool.database.short_timeout, || self.poll_head(), catch_up);
     }
 
-    fn read_pages_after(&self, known: Position, visit: Visitor) -> Result<Option<Position>> {
-        self.read_after(&mut *self.pool.lend_urgently()?, known, visit)
+    fn read_pages_after(&self, known: LogPosition, visit: BlockVisitor) -> Result<Option<LogPosition>> {
+        self.read_after(&mut *self.pool.acquire_urgent()?, known, visit)
     }
 
     fn take_changed_records(&self) -> BTreeSet<RecordKey> {
         self.records.take_changed()
     }
 
-    fn renew_contents(&self, hashes: &[ContentHash]) -> Result<()> {
-        self.pool.with(|connection| self.contents.renew(connection, hashes)).map_err(not_stored)
+    fn touch_contents(&self, hashes: &[ContentHash]) -> Result<()> {
+        self.pool.with_connection(|connection| self.contents.touch(connection, hashes)).map_err(not_stored)
     }
 
-    fn pin_contents(&self) -> Task {
+    fn pin_contents(&self) -> BackgroundTask {
         self.contents.pin()
     }
 
-    fn sweep(&self, unused: Sieve) -> Result<()> {
-        self.pool.with(records::forget_removed)?;
-        self.contents.sweep(unused)
+    fn remove_unused_contents(&self, unused: UnusedFilter) -> Result<()> {
+        self.pool.with_connection(records::purge_tombstones)?;
+        self.contents.remove_unused(unused)
     }
 }
 
 fn damaged(how: impl std::fmt::Display) -> Error {
     Error::server(format_args!("it is damaged: {how}. Restore a backup into a new database"))
-        .shown_as("the store is damaged, and the server's log says how")
+        .with_client_message("the store is damaged, and the server's log says how")
 }

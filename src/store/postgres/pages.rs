@@ -6,50 +6,50 @@ use std::time::{Duration, Instant};
 use tokio_postgres::Row;
 
 use super::connection::{Connection, column};
-use super::pool::Loan;
+use super::pool::PooledConnection;
 use super::{PostgresStore, audit, damaged, schema};
 use crate::base::error::{Error, Result};
 use crate::base::random;
-use crate::store::{Pages, Position, Visitor, Writer};
+use crate::store::{BlockVisitor, Blocks, LogPosition, PageWriter};
 
 /// Starts a transaction whose statements all see the same state.
-const ONE_MOMENT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
-const HEAD: &str = "SELECT schema, secret, pages, stamp, base, base_pages FROM plm_head";
+const BEGIN_SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+const SELECT_HEAD: &str = "SELECT schema, secret, pages, stamp, base, base_pages FROM plm_head";
 const RETRY_PAUSE: Duration = Duration::from_millis(100);
 
 impl PostgresStore {
     /// Reads the position from a row of the head. Fails if the tables have been migrated or replaced since this process
     /// opened them.
-    pub(super) fn position_in(&self, head: &Row) -> Result<Position> {
+    pub(super) fn position_in(&self, head: &Row) -> Result<LogPosition> {
         schema::check_version(column(head, "schema")?)?;
         // A restore keeps the store's id, but makes a new secret.
-        if column::<&[u8]>(head, "secret")? != self.constants.secret {
+        if column::<&[u8]>(head, "secret")? != self.identity.secret {
             return Err(Error::unavailable("the database holds another store now. Start this server again"));
         }
-        Ok(Position {
+        Ok(LogPosition {
             pages: column(head, "pages")?,
             stamp: column(head, "stamp")?,
             base: column(head, "base")?,
         })
     }
 
-    pub(super) fn read_all(&self, connection: &mut Connection, visit: Visitor) -> Result<Position> {
-        connection.begin(ONE_MOMENT)?;
-        let row = connection.row(HEAD, &[])?;
+    pub(super) fn read_all(&self, connection: &mut Connection, visit: BlockVisitor) -> Result<LogPosition> {
+        connection.begin(BEGIN_SNAPSHOT)?;
+        let row = connection.row(SELECT_HEAD, &[])?;
         let head = self.position_in(&row)?;
         let base = "SELECT checksum, bytes FROM plm_base WHERE number > $1 ORDER BY number";
         read(connection, base, 0, column(&row, "base_pages")?, visit)?;
-        read(connection, COMMITTED, head.base, head.pages, visit).map(|()| head)
+        read(connection, SELECT_COMMIT_PAGES, head.base, head.pages, visit).map(|()| head)
     }
 
     pub(super) fn read_after(
         &self,
         connection: &mut Connection,
-        known: Position,
-        visit: Visitor,
-    ) -> Result<Option<Position>> {
-        connection.begin(ONE_MOMENT)?;
-        let head = self.position_in(&connection.row(HEAD, &[])?)?;
+        known: LogPosition,
+        visit: BlockVisitor,
+    ) -> Result<Option<LogPosition>> {
+        connection.begin(BEGIN_SNAPSHOT)?;
+        let head = self.position_in(&connection.row(SELECT_HEAD, &[])?)?;
         let is_on_the_way = match known.pages {
             0 => head.base == 0,
             number => stamp_of(connection, number)? == Some(known.stamp),
@@ -57,35 +57,35 @@ impl PostgresStore {
         if !is_on_the_way {
             return Ok(None);
         }
-        read(connection, COMMITTED, known.pages, head.pages, visit).map(|()| Some(head))
+        read(connection, SELECT_COMMIT_PAGES, known.pages, head.pages, visit).map(|()| Some(head))
     }
 
     /// Waits for the lock on the head, which orders all commits.
-    pub(super) fn lock_head(&self, connection: &mut Connection, patience: Duration) -> Result<Position> {
-        connection.begin(&format!("BEGIN; SET LOCAL lock_timeout = {}", patience.as_millis().max(1)))?;
-        connection.patience += patience;
+    pub(super) fn lock_head(&self, connection: &mut Connection, timeout: Duration) -> Result<LogPosition> {
+        connection.begin(&format!("BEGIN; SET LOCAL lock_timeout = {}", timeout.as_millis().max(1)))?;
+        connection.timeout += timeout;
         let head = connection.row("SELECT schema, secret, pages, stamp, base FROM plm_head FOR UPDATE", &[]);
-        connection.patience -= patience;
+        connection.timeout -= timeout;
         self.position_in(&head?)
     }
 
     /// Finds out whether the commit that leads to `position` was stored, after its `COMMIT` got no answer. Returns
     /// `None` if that cannot be determined.
-    fn resolve(&self, position: Position) -> Option<bool> {
-        let (start, patience) = (Instant::now(), self.pool.database.long_patience());
+    fn was_committed(&self, position: LogPosition) -> Option<bool> {
+        let (start, timeout) = (Instant::now(), self.pool.database.long_timeout());
         let ask = || -> Result<Option<bool>> {
-            let mut connection = self.pool.lend_urgently()?;
+            let mut connection = self.pool.acquire_urgent()?;
             // Finding the page proves the commit. Not finding it proves nothing until we hold the head's lock, since
             // the transaction in doubt may still be running.
             if stamp_of(&mut connection, position.pages)? == Some(position.stamp) {
                 return Ok(Some(true));
             }
-            let head = self.lock_head(&mut connection, self.pool.database.patience)?;
+            let head = self.lock_head(&mut connection, self.pool.database.short_timeout)?;
             let stamp = stamp_of(&mut connection, position.pages)?;
             Ok(stamp.map(|stamp| stamp == position.stamp).or((head.pages < position.pages).then_some(false)))
         };
         self.pool.close_idle();
-        while start.elapsed() < patience {
+        while start.elapsed() < timeout {
             match ask() {
                 Ok(outcome) => return outcome,
                 Err(_) => thread::sleep(RETRY_PAUSE),
@@ -95,10 +95,16 @@ impl PostgresStore {
     }
 }
 
-const COMMITTED: &str = "SELECT checksum, bytes FROM plm_pages WHERE number > $1 ORDER BY number";
+const SELECT_COMMIT_PAGES: &str = "SELECT checksum, bytes FROM plm_pages WHERE number > $1 ORDER BY number";
 
 /// Visits the pages from the one after `after` to `last`.
-fn read(connection: &mut Connection, sql: &'static str, after: i64, last: i64, visit: Visitor) -> Result<()> {
+fn read(
+    connection: &mut Connection,
+    sql: &'static str,
+    after: i64,
+    last: i64,
+    visit: BlockVisitor,
+) -> Result<()> {
     let mut number = after;
     connection.each_row(sql, &[&after], |row| {
         let page = column(row, "bytes")?;
@@ -127,17 +133,17 @@ fn checksum(number: i64, page: &[u8]) -> i64 {
 /// A transaction that holds the lock on the head. It is the [`PageWriter`] of this store.
 pub struct HeadLock<'a> {
     pub store: &'a PostgresStore,
-    pub connection: Loan<'a>,
-    pub head: Position,
+    pub connection: PooledConnection<'a>,
+    pub head: LogPosition,
 }
 
 impl HeadLock<'_> {
     /// Inserts pages and audit entries and updates the head, without committing.
-    fn add(&mut self, pages: Pages, entries: Pages) -> Result<Position> {
+    fn insert_pages(&mut self, pages: Blocks, entries: Blocks) -> Result<LogPosition> {
         let (connection, mut next) = (&mut *self.connection, self.head);
         let stamp = i64::from_le_bytes(random::bytes()?);
         for page in pages {
-            next = Position { pages: next.pages + 1, stamp, ..next };
+            next = LogPosition { pages: next.pages + 1, stamp, ..next };
             let sql = "INSERT INTO plm_pages VALUES ($1, $2, $3, $4)";
             connection.execute(sql, &[&next.pages, &stamp, &checksum(next.pages, &page), &page])?;
         }
@@ -147,7 +153,7 @@ impl HeadLock<'_> {
     }
 
     /// Replaces the base with `pages`, and commits.
-    fn rebase(&mut self, pages: Pages) -> Result<Position> {
+    fn replace_base(&mut self, pages: Blocks) -> Result<LogPosition> {
         let (connection, head) = (&mut *self.connection, self.head);
         // The pages since the old base stay, so a server that is a little behind need not read the new one.
         let history = "DELETE FROM plm_pages WHERE number IN (SELECT number FROM plm_pages WHERE number < $1 LIMIT 256)";
@@ -163,23 +169,23 @@ impl HeadLock<'_> {
             )?;
         }
         connection.execute("UPDATE plm_head SET base = pages, base_pages = $1", &[&count])?;
-        connection.commit().map(|()| Position { base: head.pages, ..head })
+        connection.commit().map(|()| LogPosition { base: head.pages, ..head })
     }
 }
 
-impl Writer for HeadLock<'_> {
-    fn position(&self) -> Position {
+impl PageWriter for HeadLock<'_> {
+    fn position(&self) -> LogPosition {
         self.head
     }
 
-    fn append(mut self: Box<Self>, pages: Pages, audit: Pages) -> Result<Position> {
+    fn append(mut self: Box<Self>, pages: Blocks, audit: Blocks) -> Result<LogPosition> {
         let store = self.store;
-        store.pool.named(|| {
-            let next = self.add(pages, audit).map_err(not_stored)?;
+        store.pool.with_error_context(|| {
+            let next = self.insert_pages(pages, audit).map_err(not_stored)?;
             let Err(error) = self.connection.commit() else { return Ok(next) };
             let has_pages = next != self.head;
             drop(self);
-            match has_pages.then(|| store.resolve(next)).flatten() {
+            match has_pages.then(|| store.was_committed(next)).flatten() {
                 Some(true) => Ok(next),
                 Some(false) => Err(not_stored(error)),
                 None => Err(error
@@ -188,9 +194,9 @@ impl Writer for HeadLock<'_> {
         })
     }
 
-    fn replace(mut self: Box<Self>, pages: Pages) -> Result<Position> {
+    fn replace(mut self: Box<Self>, pages: Blocks) -> Result<LogPosition> {
         let store = self.store;
-        store.pool.named(|| self.rebase(pages))
+        store.pool.with_error_context(|| self.replace_base(pages))
     }
 }
 

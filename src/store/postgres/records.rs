@@ -10,59 +10,59 @@ use crate::base::error::Result;
 use crate::store::{RecordKey, lock};
 
 /// A removed record keeps its row for this many versions. A cache that is further behind is reloaded in full.
-const REMEMBERED: i64 = 10_000;
+const TOMBSTONE_VERSIONS: i64 = 10_000;
 
 /// The version of all records together, which each change raises. Numbers are comparable only while the database keeps
 /// running, since a failover or a recovery can take some back.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Version {
+pub struct RecordsVersion {
     /// When the database server was started, in seconds since 1970.
-    run: f64,
+    database_start: f64,
     number: i64,
 }
 
-impl Version {
-    pub fn in_row(row: &Row) -> Result<Self> {
-        Ok(Self { run: column(row, "run")?, number: column(row, "version")? })
+impl RecordsVersion {
+    pub fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self { database_start: column(row, "run")?, number: column(row, "version")? })
     }
 }
 
 /// This process's cache of all records.
 #[derive(Default)]
-pub struct Records {
-    copy: Mutex<Copy>,
+pub struct RecordCache {
+    state: Mutex<CacheState>,
     /// Held while changes are fetched, so that they are applied in order.
     fetching: Mutex<()>,
 }
 
 /// The values of all records at one version.
 #[derive(Default)]
-struct Copy {
-    version: Version,
+struct CacheState {
+    version: RecordsVersion,
     values: BTreeMap<RecordKey, Vec<u8>>,
     /// The keys that have changed since the last [`Records::take_changed`].
     changed: BTreeSet<RecordKey>,
 }
 
-impl Records {
-    pub fn version(&self) -> Version {
-        lock(&self.copy).version
+impl RecordCache {
+    pub fn version(&self) -> RecordsVersion {
+        lock(&self.state).version
     }
 
     pub fn keys(&self) -> Vec<RecordKey> {
-        lock(&self.copy).values.keys().cloned().collect()
+        lock(&self.state).values.keys().cloned().collect()
     }
 
     pub fn get(&self, key: &RecordKey) -> Option<Vec<u8>> {
-        lock(&self.copy).values.get(key).cloned()
+        lock(&self.state).values.get(key).cloned()
     }
 
     pub fn take_changed(&self) -> BTreeSet<RecordKey> {
-        std::mem::take(&mut lock(&self.copy).changed)
+        std::mem::take(&mut lock(&self.state).changed)
     }
 
     /// Brings the cache up to date.
-    pub fn fetch(&self, connection: &mut Connection) -> Result<()> {
+    pub fn refresh(&self, connection: &mut Connection) -> Result<()> {
         let _alone = lock(&self.fetching);
         let sql = "SELECT run, state.version, is_all, key, value
             FROM (SELECT date_part('epoch', pg_postmaster_start_time()) AS run, version FROM plm_state) AS state
@@ -71,35 +71,35 @@ impl Records {
                 SELECT key, value FROM plm_records WHERE version > CASE WHEN is_all THEN 0 ELSE $2 END OFFSET 0
             ) AS changes ON true";
         let (mut version, mut is_all, mut changes) = (self.version(), false, BTreeMap::new());
-        let Version { run, number } = version;
-        connection.each_row(sql, &[&run, &number, &REMEMBERED], |row| {
-            (version, is_all) = (Version::in_row(row)?, column(row, "is_all")?);
+        let RecordsVersion { database_start: run, number } = version;
+        connection.each_row(sql, &[&run, &number, &TOMBSTONE_VERSIONS], |row| {
+            (version, is_all) = (RecordsVersion::from_row(row)?, column(row, "is_all")?);
             let key = column::<Option<&str>>(row, "key")?.and_then(RecordKey::parse);
             changes.extend(key.zip(Some(column::<Option<Vec<u8>>>(row, "value")?)));
             Ok(())
         })?;
-        let copy = &mut *lock(&self.copy);
-        for key in copy.values.keys().take_while(|_| is_all) {
+        let state = &mut *lock(&self.state);
+        for key in state.values.keys().take_while(|_| is_all) {
             changes.entry(key.clone()).or_insert(None);
         }
         for (key, value) in changes {
             // Report a removal even if the cache never had the record: this process may still have its addition
             // pending.
-            if value.is_none() || copy.values.get(&key) != value.as_ref() {
-                copy.changed.insert(key.clone());
+            if value.is_none() || state.values.get(&key) != value.as_ref() {
+                state.changed.insert(key.clone());
                 match value {
-                    Some(value) => copy.values.insert(key, value),
-                    None => copy.values.remove(&key),
+                    Some(value) => state.values.insert(key, value),
+                    None => state.values.remove(&key),
                 };
             }
         }
-        copy.version = version;
+        state.version = version;
         Ok(())
     }
 }
 
 /// Sets a record to `new` if its value is still `old`, and returns whether it did.
-pub fn swap(
+pub fn compare_and_swap(
     connection: &mut Connection,
     key: &RecordKey,
     old: Option<&[u8]>,
@@ -112,8 +112,8 @@ pub fn swap(
 }
 
 /// Deletes the rows of records that were removed more than [`TOMBSTONE_VERSIONS`] versions ago.
-pub fn forget_removed(connection: &mut Connection) -> Result<()> {
+pub fn purge_tombstones(connection: &mut Connection) -> Result<()> {
     let sql =
         "DELETE FROM plm_records WHERE value IS NULL AND version < (SELECT version FROM plm_state) - $1";
-    connection.execute(sql, &[&REMEMBERED]).map(drop)
+    connection.execute(sql, &[&TOMBSTONE_VERSIONS]).map(drop)
 }

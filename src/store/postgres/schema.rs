@@ -4,24 +4,24 @@ use super::connection::{Connection, column};
 use super::damaged;
 use crate::base::error::{Error, Result};
 use crate::base::random;
-use crate::model::graph::Mark;
+use crate::model::graph::StoreId;
 use crate::store::{FORMAT_VERSION, check_format};
 
 /// The migrations. Number `N` leads from schema `N` to schema `N + 1`. A released one never changes.
-const STEPS: [&str; 1] = [include_str!("schema.sql")];
-pub const VERSION: i32 = STEPS.len() as i32;
+const MIGRATIONS: [&str; 1] = [include_str!("schema.sql")];
+pub const VERSION: i32 = MIGRATIONS.len() as i32;
 
 /// Takes an advisory lock, so that of several processes that start at once, one migrates and the others wait. The key
 /// is `plm` in ASCII.
-const LOCK: &str = "BEGIN; SELECT pg_advisory_xact_lock(7367789)";
+const BEGIN_MIGRATION: &str = "BEGIN; SELECT pg_advisory_xact_lock(7367789)";
 
-const REMOVAL: &str =
+const DROP_ALL: &str =
     "DROP TABLE plm_head, plm_pages, plm_base, plm_audit, plm_contents, plm_chunks, plm_state, plm_records;
     DROP FUNCTION plm_swap_record";
 
 /// The values that are fixed when a store is created.
-pub struct Constants {
-    pub mark: Mark,
+pub struct StoreIdentity {
+    pub store_id: StoreId,
     pub secret: Vec<u8>,
 }
 
@@ -31,8 +31,8 @@ pub fn exists(connection: &mut Connection) -> Result<bool> {
 }
 
 /// Creates or migrates the tables as needed. Refuses a newer schema, and a store whose restore has not finished.
-pub fn open(connection: &mut Connection, new_mark: Mark) -> Result<Constants> {
-    connection.begin(LOCK)?;
+pub fn open(connection: &mut Connection, new_store_id: StoreId) -> Result<StoreIdentity> {
+    connection.begin(BEGIN_MIGRATION)?;
     if exists(connection)? {
         let found = column(&connection.row("SELECT schema FROM plm_head", &[])?, "schema")?;
         if found < VERSION {
@@ -42,24 +42,24 @@ pub fn open(connection: &mut Connection, new_mark: Mark) -> Result<Constants> {
             check_version(found)?;
         }
     } else {
-        create(connection, new_mark, true)?;
+        create(connection, new_store_id, true)?;
     }
     if !column::<bool>(&connection.row("SELECT is_whole FROM plm_head", &[])?, "is_whole")? {
         return Err(Error::invalid(
             "a restore into it has not finished. If that was killed, restore again into a new database",
         ));
     }
-    constants(connection).and_then(|constants| connection.commit().map(|()| constants))
+    read_identity(connection).and_then(|identity| connection.commit().map(|()| identity))
 }
 
 /// Makes a store that nobody else can open until [`finish_restore`].
-pub fn begin_restore(connection: &mut Connection, mark: Mark) -> Result<Constants> {
-    connection.begin(LOCK)?;
+pub fn begin_restore(connection: &mut Connection, store_id: StoreId) -> Result<StoreIdentity> {
+    connection.begin(BEGIN_MIGRATION)?;
     if exists(connection)? {
         return Err(Error::invalid("it is not empty. Restore into a new database"));
     }
-    create(connection, mark, false)?;
-    constants(connection).and_then(|constants| connection.commit().map(|()| constants))
+    create(connection, store_id, false)?;
+    read_identity(connection).and_then(|identity| connection.commit().map(|()| identity))
 }
 
 pub fn finish_restore(connection: &mut Connection) -> Result<()> {
@@ -67,7 +67,7 @@ pub fn finish_restore(connection: &mut Connection) -> Result<()> {
 }
 
 pub fn undo_restore(connection: &mut Connection) -> Result<()> {
-    connection.batch(REMOVAL)
+    connection.batch(DROP_ALL)
 }
 
 pub fn check_version(found: i32) -> Result<()> {
@@ -79,20 +79,20 @@ pub fn check_version(found: i32) -> Result<()> {
     )))
 }
 
-fn create(connection: &mut Connection, mark: Mark, is_whole: bool) -> Result<()> {
+fn create(connection: &mut Connection, store_id: StoreId, is_whole: bool) -> Result<()> {
     migrate(connection, 0)?;
     let sql = "INSERT INTO plm_head (schema, format, mark, secret, is_whole) VALUES ($1, $2, $3, $4, $5)";
     let (format, secret) = (FORMAT_VERSION.cast_signed(), random::bytes::<32>()?);
-    connection.execute(sql, &[&VERSION, &format, &mark.as_str(), &secret.as_slice(), &is_whole]).map(drop)
+    connection.execute(sql, &[&VERSION, &format, &store_id.as_str(), &secret.as_slice(), &is_whole]).map(drop)
 }
 
 fn migrate(connection: &mut Connection, from: i32) -> Result<()> {
-    STEPS.iter().skip(from.max(0) as usize).try_for_each(|step| connection.batch(step))
+    MIGRATIONS.iter().skip(from.max(0) as usize).try_for_each(|step| connection.batch(step))
 }
 
-fn constants(connection: &mut Connection) -> Result<Constants> {
+fn read_identity(connection: &mut Connection) -> Result<StoreIdentity> {
     let head = connection.row("SELECT format, mark, secret FROM plm_head", &[])?;
     check_format(column::<i32>(&head, "format")?.cast_unsigned())?;
-    let mark = Mark::parse(column(&head, "mark")?).ok_or_else(|| damaged("its mark is unreadable"))?;
-    Ok(Constants { mark, secret: column(&head, "secret")? })
+    let store_id = StoreId::parse(column(&head, "mark")?).ok_or_else(|| damaged("its mark is unreadable"))?;
+    Ok(StoreIdentity { store_id, secret: column(&head, "secret")? })
 }

@@ -15,7 +15,7 @@ use tokio_postgres::config::SslMode;
 use crate::base::error::{Error, Result};
 
 /// Where operating systems keep their trusted CA certificates.
-const SYSTEM_FILES: [&str; 3] =
+const SYSTEM_CA_FILES: [&str; 3] =
     ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/cert.pem"];
 
 /// Builds the TLS settings. `parameter` looks up one of libpq's parameters by name.
@@ -42,7 +42,7 @@ pub fn configure(parameter: &dyn Fn(&str) -> Option<String>) -> Result<(SslMode,
         _ if mode == SslMode::Disable => None,
         Some(_) if is_system => {
             let named = std::env::var_os("SSL_CERT_FILE").map(PathBuf::from);
-            named.or_else(|| SYSTEM_FILES.iter().map(PathBuf::from).find(|file| file.exists()))
+            named.or_else(|| SYSTEM_CA_FILES.iter().map(PathBuf::from).find(|file| file.exists()))
         }
         Some(file) => Some(file.into()),
         None => {
@@ -59,7 +59,7 @@ pub fn configure(parameter: &dyn Fn(&str) -> Option<String>) -> Result<(SslMode,
     let trusted = root.as_deref().map(certificates).transpose()?.unwrap_or_default();
     let mut authorities = RootCertStore::empty();
     authorities.add_parsable_certificates(trusted.iter().cloned());
-    let verifier = Verifier {
+    let verifier = CertificateVerifier {
         trusted,
         authorities,
         checks_name,
@@ -93,14 +93,14 @@ fn certificates(file: &Path) -> Result<Vec<CertificateDer<'static>>> {
 /// The verifier of the server's certificate. As in libpq, it checks the chain whenever there is a CA file, and the host
 /// name only for `verify-full`.
 #[derive(Debug)]
-struct Verifier {
+struct CertificateVerifier {
     trusted: Vec<CertificateDer<'static>>,
     authorities: RootCertStore,
     checks_name: bool,
     algorithms: WebPkiSupportedAlgorithms,
 }
 
-impl ServerCertVerifier for Verifier {
+impl ServerCertVerifier for CertificateVerifier {
     fn verify_server_cert(
         &self,
         own: &CertificateDer,

@@ -4,27 +4,27 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::failed;
+use super::server_error;
 use crate::base::disk;
 use crate::base::error::{Error, Result};
 use crate::store::ContentHash;
 
 const HEAD: &str = "head";
 const DATABASES: &str = "sled";
-const TRAIL: &str = "audit";
+const AUDIT_TRAIL: &str = "audit";
 const CONTENTS: &str = "files";
 
 /// A data folder that this process has locked. It gives the paths of the store's files.
-pub struct Folder {
+pub struct DataFolder {
     path: PathBuf,
     _lock: File,
 }
 
-impl Folder {
+impl DataFolder {
     /// Whether `path` holds a head, a database or an audit trail. The head is made first, so either of the others
     /// without it means a damaged store.
     pub fn holds_store(path: &Path) -> bool {
-        [HEAD, DATABASES, TRAIL].iter().any(|part| path.join(part).exists())
+        [HEAD, DATABASES, AUDIT_TRAIL].iter().any(|part| path.join(part).exists())
     }
 
     /// Moves everything in a closed store's folder. The head goes last, so a half-moved store never opens.
@@ -41,13 +41,13 @@ impl Folder {
 
     /// Locks the folder, after creating it if need be. Fails at once if another process has the lock.
     pub fn lock(path: &Path) -> Result<Self> {
-        disk::create_folder(path).map_err(failed)?;
-        let lock = File::options().append(true).create(true).open(path.join("lock")).map_err(failed)?;
+        disk::create_folder(path).map_err(server_error)?;
+        let lock = File::options().append(true).create(true).open(path.join("lock")).map_err(server_error)?;
         lock.try_lock().map_err(|error| match error {
             TryLockError::WouldBlock => {
                 Error::invalid("another process has it open. If that is a server, reach it with --server URL")
             }
-            TryLockError::Error(error) => failed(error),
+            TryLockError::Error(error) => server_error(error),
         })?;
         Ok(Self { path: path.to_owned(), _lock: lock })
     }
@@ -73,7 +73,7 @@ impl Folder {
 
     /// The sum of the lengths of the store's files. Files that vanish during the count are left out.
     pub fn size(&self) -> u64 {
-        let mut paths = vec![self.path.join(DATABASES), self.trail(), self.contents(), self.records()];
+        let mut paths = vec![self.path.join(DATABASES), self.audit_trail(), self.contents(), self.records()];
         let mut bytes = 0;
         while let Some(path) = paths.pop() {
             match fs::symlink_metadata(&path) {
@@ -98,8 +98,8 @@ impl Folder {
         self.path.join(DATABASES).join(generation.to_string())
     }
 
-    pub fn trail(&self) -> PathBuf {
-        self.path.join(TRAIL)
+    pub fn audit_trail(&self) -> PathBuf {
+        self.path.join(AUDIT_TRAIL)
     }
 
     pub fn spool(&self) -> PathBuf {

@@ -5,26 +5,26 @@ use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::Path;
 
-use super::{damaged, failed};
+use super::{damaged, server_error};
 use crate::base::disk;
 use crate::base::error::Result;
-use crate::model::graph::Mark;
+use crate::model::graph::StoreId;
 use crate::store::{FORMAT_VERSION, check_format};
 
 const FORMAT_PREFIX: &str = "plm-services store, format ";
 
 /// The end of the valid part of a log. Anything after it is left over from a commit that did not finish.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Tip {
+pub struct LogEnd {
     /// In parts for the database, and in bytes for the audit trail.
     pub length: u64,
     /// The running CRC-32 of all records so far, so that an intact record in the wrong place is detected too.
     pub checksum: u32,
 }
 
-impl Tip {
+impl LogEnd {
     /// Returns the end after one more record, which adds `length` to the log's length.
-    pub fn after(self, record: &[u8], length: u64) -> Self {
+    pub fn extended_by(self, record: &[u8], length: u64) -> Self {
         let mut hasher = crc32fast::Hasher::new_with_initial(self.checksum);
         hasher.update(record);
         Self { length: self.length + length, checksum: hasher.finalize() }
@@ -34,20 +34,20 @@ impl Tip {
 /// The content of the head file.
 #[derive(Clone, Copy)]
 pub struct Head {
-    pub mark: Mark,
+    pub store_id: StoreId,
     /// Which database holds the pages. Each compaction makes a new one.
     pub generation: u64,
-    pub parts: Tip,
-    pub audit: Tip,
+    pub parts: LogEnd,
+    pub audit: LogEnd,
 }
 
 impl Head {
     /// Formats the head. The text has a fixed length and fits in one sector, so a disk writes all of it or none.
     fn text(&self) -> String {
-        let tip = |tip: Tip| format!("{:020} {:08x}", tip.length, tip.checksum);
+        let tip = |tip: LogEnd| format!("{:020} {:08x}", tip.length, tip.checksum);
         let lines = format!(
             "{FORMAT_PREFIX}{FORMAT_VERSION}\nmark {}\ngeneration {:020}\nparts {}\naudit {}\n",
-            self.mark.as_str(),
+            self.store_id.as_str(),
             self.generation,
             tip(self.parts),
             tip(self.audit)
@@ -59,10 +59,10 @@ impl Head {
         let value = |name| text.lines().find_map(|line| line.strip_prefix(name));
         let tip = |name| {
             let (length, checksum) = value(name)?.split_once(' ')?;
-            Some(Tip { length: length.parse().ok()?, checksum: u32::from_str_radix(checksum, 16).ok()? })
+            Some(LogEnd { length: length.parse().ok()?, checksum: u32::from_str_radix(checksum, 16).ok()? })
         };
-        let (mark, generation) = (Mark::parse(value("mark ")?)?, value("generation ")?.parse().ok()?);
-        Some(Self { mark, generation, parts: tip("parts ")?, audit: tip("audit ")? })
+        let (store_id, generation) = (StoreId::parse(value("mark ")?)?, value("generation ")?.parse().ok()?);
+        Some(Self { store_id, generation, parts: tip("parts ")?, audit: tip("audit ")? })
             .filter(|head| head.text() == text)
     }
 }
@@ -78,48 +78,48 @@ pub struct HeadFile {
 
 impl HeadFile {
     /// Writes the head of an empty store.
-    pub fn create(path: &Path, mark: Mark) -> io::Result<()> {
-        let head = Head { mark, generation: 0, parts: Tip::default(), audit: Tip::default() };
+    pub fn create(path: &Path, store_id: StoreId) -> io::Result<()> {
+        let head = Head { store_id, generation: 0, parts: LogEnd::default(), audit: LogEnd::default() };
         disk::write(path, head.text().as_bytes())
     }
 
     pub fn open(path: &Path) -> Result<Self> {
-        let bytes = fs::read(path).map_err(failed)?;
+        let bytes = fs::read(path).map_err(server_error)?;
         let text = String::from_utf8_lossy(&bytes);
         let version = text.lines().next().and_then(|line| line.strip_prefix(FORMAT_PREFIX)?.parse().ok());
         version.map_or(Ok(()), check_format)?;
         let head = Head::parse(&text).ok_or_else(|| damaged("its head fails its checksum"))?;
-        let file = File::options().write(true).open(path).map_err(failed)?;
+        let file = File::options().write(true).open(path).map_err(server_error)?;
         // A process may have been killed between writing it and syncing it.
-        file.sync_data().map_err(failed)?;
+        file.sync_data().map_err(server_error)?;
         Ok(Self { file, head, is_in_doubt: false })
     }
 
     /// The head of the last commit that succeeded, whether or not the disk is sure to hold it.
-    pub fn acknowledged(&self) -> Head {
+    pub fn last_committed(&self) -> Head {
         self.head
     }
 
     /// Returns the head, after writing it again if the disk may hold another. Only then is it safe to overwrite data
     /// that lies past the head's ends.
-    pub fn settled(&mut self) -> Result<Head> {
+    pub fn ensure_durable(&mut self) -> Result<Head> {
         if self.is_in_doubt {
-            self.write(self.head).map_err(failed)?;
+            self.write(self.head).map_err(server_error)?;
             self.is_in_doubt = false;
         }
         Ok(self.head)
     }
 
     /// Commits by writing a new head. After a failure that head may be on the disk, so the old one is written again.
-    pub fn move_to(&mut self, head: Head) -> Result<()> {
+    pub fn commit(&mut self, head: Head) -> Result<()> {
         let Err(error) = self.write(head) else {
             self.head = head;
             return Ok(());
         };
         self.is_in_doubt = true;
-        Err(match self.settled() {
-            Ok(_) => failed(error),
-            Err(_) => failed(error).with_outcome(
+        Err(match self.ensure_durable() {
+            Ok(_) => server_error(error),
+            Err(_) => server_error(error).with_outcome(
                 "If plm stops before the disk works again, the change may yet turn out to be stored",
             ),
         })

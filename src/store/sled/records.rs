@@ -6,14 +6,16 @@ use std::path::PathBuf;
 
 use tempfile::NamedTempFile;
 
-use super::folder::Folder;
-use super::{damaged, failed};
+use super::folder::DataFolder;
+use super::{damaged, server_error};
 use crate::base::disk;
 use crate::base::error::Result;
 use crate::store::RecordKey;
 
-pub fn read(folder: &Folder, key: &RecordKey) -> Result<Option<Vec<u8>>> {
-    let Some(bytes) = disk::if_there(fs::read(path(folder, key))).map_err(failed)? else { return Ok(None) };
+pub fn read(folder: &DataFolder, key: &RecordKey) -> Result<Option<Vec<u8>>> {
+    let Some(bytes) = disk::if_exists(fs::read(path(folder, key))).map_err(server_error)? else {
+        return Ok(None);
+    };
     match bytes.split_at_checked(checksum(key, &[]).len()) {
         Some((stated, value)) if stated == checksum(key, value).as_bytes() => Ok(Some(value.to_vec())),
         _ => Err(damaged(format_args!("the record {key} fails its checksum"))),
@@ -21,26 +23,27 @@ pub fn read(folder: &Folder, key: &RecordKey) -> Result<Option<Vec<u8>>> {
 }
 
 /// Replaces a record durably, or removes it if `value` is `None`.
-pub fn write(folder: &Folder, key: &RecordKey, value: Option<&[u8]>) -> io::Result<()> {
+pub fn write(folder: &DataFolder, key: &RecordKey, value: Option<&[u8]>) -> io::Result<()> {
     disk::create_folder(&folder.records())?;
     let Some(value) = value else {
         return fs::remove_file(path(folder, key)).and_then(|()| disk::sync(&folder.records()));
     };
     let mut file = NamedTempFile::new_in(folder.spool())?;
     file.write_all(&[checksum(key, value).as_bytes(), value].concat())?;
-    disk::publish(file, &path(folder, key))
+    disk::persist_atomically(file, &path(folder, key))
 }
 
-pub fn list(folder: &Folder) -> Result<Vec<RecordKey>> {
+pub fn list(folder: &DataFolder) -> Result<Vec<RecordKey>> {
     let mut keys = Vec::new();
-    for entry in disk::if_there(fs::read_dir(folder.records())).map_err(failed)?.into_iter().flatten() {
-        keys.extend(entry.map_err(failed)?.file_name().to_str().and_then(RecordKey::parse));
+    for entry in disk::if_exists(fs::read_dir(folder.records())).map_err(server_error)?.into_iter().flatten()
+    {
+        keys.extend(entry.map_err(server_error)?.file_name().to_str().and_then(RecordKey::parse));
     }
     keys.sort_unstable();
     Ok(keys)
 }
 
-fn path(folder: &Folder, key: &RecordKey) -> PathBuf {
+fn path(folder: &DataFolder, key: &RecordKey) -> PathBuf {
     folder.records().join(key.to_string())
 }
 

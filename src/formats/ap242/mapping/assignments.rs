@@ -9,44 +9,50 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("OrganizationOrPersonInOrganizationAssignment", |mapper, entity| {
+    mapper.map_each("OrganizationOrPersonInOrganizationAssignment", |mapper, entity| {
         let party = people::party(mapper, entity, "AssignedPersonOrOrganization")?;
-        in_role(mapper, entity, party, Person_organization_assignment)
+        assign_in_role(mapper, entity, party, Person_organization_assignment)
     });
-    mapper.each("DateTimeAssignment", |mapper, entity| {
+    mapper.map_each("DateTimeAssignment", |mapper, entity| {
         let date = dates::date(mapper, entity.get("AssignedDate")?)?;
-        actual_date(mapper, entity, date).or_else(|| in_role(mapper, entity, date, Date_time_assignment))
+        actual_date(mapper, entity, date)
+            .or_else(|| assign_in_role(mapper, entity, date, Date_time_assignment))
     });
-    mapper.each("DateAndPersonAssignment", |mapper, entity| {
+    mapper.map_each("DateAndPersonAssignment", |mapper, entity| {
         let dated = people::dated_person(mapper, entity.member("AssignedDateAndPerson")?)?;
-        in_role(mapper, entity, dated, Date_and_person_assignment)
+        assign_in_role(mapper, entity, dated, Date_and_person_assignment)
     });
-    mapper.each("ApprovalAssignment", |mapper, entity| {
+    mapper.map_each("ApprovalAssignment", |mapper, entity| {
         let approval = mapper.target(entity, "AssignedApproval", Approval)?;
-        mapper.apply(entity, approval, Approval::Is_applied_to)
+        mapper.add_subject(entity, approval, Approval::Is_applied_to)
     });
-    mapper.each("DocumentAssignment", |mapper, entity| {
+    mapper.map_each("DocumentAssignment", |mapper, entity| {
         let ty =
             if entity.has("DocumentPortion") { Partial_document_assignment } else { Document_assignment };
-        mapper.nested(entity, ty, &[])
+        mapper.add_to_parent(entity, ty, &[])
     });
-    mapper.each("ProjectAssignment", project);
-    mapper.each("EventAssignment", event);
+    mapper.map_each("ProjectAssignment", project);
+    mapper.map_each("EventAssignment", event);
 }
 
 /// Stores an assigned "actual start" or "actual end" in the activity itself. AP242's planned activity has no
 /// attributes for those dates, but the model's activity has.
 fn actual_date<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, date: ObjectId) -> Option<ObjectId> {
-    let activity = entity.host().filter(|host| host.is_a("PlannedActivity"))?.object()?;
+    let activity = entity.parent_entity().filter(|parent| parent.is_a("PlannedActivity"))?.object()?;
     let (role, _) = ACTUAL_DATES.into_iter().find(|&(_, name)| entity.text("Role") == Some(name))?;
     mapper.draft.value(activity, role).is_none().then(|| mapper.draft.edit(activity).set(role, date).id())
 }
 
 /// Assigns `owner`, a person or a date, to the entity's subject. Subjects with the same role and description
 /// share one assignment object.
-fn in_role<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, owner: ObjectId, ty: TypeId) -> Option<ObjectId> {
+fn assign_in_role<'d>(
+    mapper: &mut Mapper<'d>,
+    entity: Entity<'d>,
+    owner: ObjectId,
+    ty: TypeId,
+) -> Option<ObjectId> {
     let list = ty.role("Is_applied_to")?;
-    let subject = mapper.subject(entity, list)?;
+    let subject = mapper.subject_of(entity, list)?;
     let (role, description) =
         (entity.text("Role"), entity.text("Description").filter(|text| !text.is_empty()));
     let values = [(ty.role("Role")?, &role as _), (ty.role("Description")?, &description as _)];
@@ -55,14 +61,15 @@ fn in_role<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, owner: ObjectId, ty:
 }
 
 fn project<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let (project, host) = (mapper.target(entity, "AssignedProject", Project)?, mapper.host(entity)?);
-    let is_work = mapper.stand_in(host, |ty| ty == Activity).is_some();
-    mapper.apply(entity, project, if is_work { Project::Work_program } else { Project::Is_applied_to })
+    let (project, parent) =
+        (mapper.target(entity, "AssignedProject", Project)?, mapper.parent_object(entity)?);
+    let is_work = mapper.nearest_fitting(parent, |ty| ty == Activity).is_some();
+    mapper.add_subject(entity, project, if is_work { Project::Work_program } else { Project::Is_applied_to })
 }
 
 /// Makes the subject the event's context. The model allows only one, so only the first assignment is mapped.
 fn event<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let event = mapper.target(entity, "AssignedEvent", Event_reference)?;
     let is_free = mapper.draft.value(event, Event_reference::Event_context).is_none();
-    is_free.then(|| mapper.apply(entity, event, Event_reference::Event_context))?
+    is_free.then(|| mapper.add_subject(entity, event, Event_reference::Event_context))?
 }

@@ -9,44 +9,48 @@ use crate::model::graph::Value;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {
-    let functional = mapper.source.family("BreakdownContext").filter(|context| {
-        let breakdown = context.lineage().last();
+    let functional = mapper.index.with_base_type("BreakdownContext").filter(|context| {
+        let breakdown = context.self_and_ancestors().last();
         breakdown.is_some_and(|it| {
             it.is_a("FunctionalBreakdown")
                 || it.text("BreakdownType").is_some_and(|ty| ty.contains("function"))
         })
     });
     let functions: HashSet<_> = functional
-        .filter_map(|context| Some(context.member("BreakdownElement")?.lineage().last()?.element.index()))
+        .filter_map(|context| {
+            Some(context.member("BreakdownElement")?.self_and_ancestors().last()?.element.index())
+        })
         .collect();
-    mapper.each("BreakdownElement", |mapper, entity| {
+    mapper.map_each("BreakdownElement", |mapper, entity| {
         element(mapper, entity, functions.contains(&entity.element.index()))
     });
-    mapper.each("BreakdownElementView", view);
-    mapper.each("AlternativeSolution", solution);
+    mapper.map_each("BreakdownElementView", view);
+    mapper.map_each("AlternativeSolution", solution);
 
     let mut subordinate = HashSet::default();
-    for family in ["BreakdownElementRelationship", "BreakdownElementViewRelationship"] {
-        mapper.each(family, |mapper, entity| {
-            let id = mapper.nested(entity, Product_structure_relationship, &[])?;
+    for base_type in ["BreakdownElementRelationship", "BreakdownElementViewRelationship"] {
+        mapper.map_each(base_type, |mapper, entity| {
+            let id = mapper.add_to_parent(entity, Product_structure_relationship, &[])?;
             // A function that a component performs is not below it.
-            let ty = mapper.host(entity).map(|host| mapper.draft.type_of(host));
+            let ty = mapper.parent_object(entity).map(|parent| mapper.draft.type_of(parent));
             let related = entity.member("Related")?.object();
             subordinate.extend(related.filter(|&related| Some(mapper.draft.type_of(related)) == ty));
             Some(id)
         });
     }
-    mapper.children("BreakdownElementVersionRelationship", Complex_product_relationship, &[]);
-    mapper.children("AlternativeSolutionRelationship", Complex_product_relationship, &[]);
-    mapper.each("BreakdownElementRealization", realization);
-    mapper.each("BreakdownVersionAssignment", |mapper, entity| structure(mapper, entity, &subordinate));
+    mapper.map_as_children("BreakdownElementVersionRelationship", Complex_product_relationship, &[]);
+    mapper.map_as_children("AlternativeSolutionRelationship", Complex_product_relationship, &[]);
+    mapper.map_each("BreakdownElementRealization", realization);
+    mapper.map_each("BreakdownVersionAssignment", |mapper, entity| {
+        class_structure(mapper, entity, &subordinate)
+    });
 }
 
 /// Maps a breakdown element to one object for each of its versions. The element itself is bound to the first.
 fn element<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, is_function: bool) -> Option<ObjectId> {
     let ty = if is_function { Product_function } else { Product_component };
     let versions = entity.members("Versions");
-    let first = mapper.root(entity, ty, &[])?;
+    let first = mapper.add_root(entity, ty, &[])?;
     for (index, version) in versions.into_iter().enumerate() {
         let id = if index == 0 { first } else { mapper.draft.root(ty).id() };
         for role in [Some(Complex_product::Id), ty.role("Name")].into_iter().flatten() {
@@ -54,17 +58,17 @@ fn element<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, is_function: bool) -
             mapper.draft.edit(id).set(role, value);
         }
         mapper.draft.edit(id).set(Complex_product::Version_id, version.text("Id"));
-        mapper.fill(version, id, &[]);
+        mapper.copy_attributes(version, id, &[]);
     }
     Some(first)
 }
 
 fn view<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let version = mapper.host(entity)?;
+    let version = mapper.parent_object(entity)?;
     let role = mapper.draft.type_of(version).role("Is_relevant_for")?;
     for context in ["InitialContext", "AdditionalContexts"].into_iter().flat_map(|name| entity.members(name))
     {
-        mapper.link(entity, version, role, context);
+        mapper.defer_reference(entity, version, role, context);
     }
     Some(entity.bind(version))
 }
@@ -78,15 +82,15 @@ fn solution<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId>
     };
     let renamed =
         [("Specifications", Final_solution::Final_specification), ("Status", Final_solution::Final_status)];
-    mapper.root(entity, ty, &renamed)
+    mapper.add_root(entity, ty, &renamed)
 }
 
 /// Maps what realizes a component. The model needs an instance, so one is made for a part that is named directly.
 fn realization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let role = Product_structure_relationship::Related;
     let is_realizing = |ty| role.accepts(ty) || ty.is_a(Design_discipline_item_definition);
-    let mut related = mapper.object_for(entity, entity.member("Related")?, is_realizing)?;
-    let id = mapper.nested(entity, Product_structure_relationship, &[])?;
+    let mut related = mapper.resolve_reference(entity, entity.member("Related")?, is_realizing)?;
+    let id = mapper.add_to_parent(entity, Product_structure_relationship, &[])?;
     if !role.accepts(mapper.draft.type_of(related)) {
         related = mapper.draft.child(related, Single_instance).set(Item_instance::Id, entity.text("Id")).id();
     }
@@ -94,16 +98,20 @@ fn realization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<Object
 }
 
 /// Relates a product class to the topmost elements of a breakdown, since the model has no type for a breakdown.
-fn structure<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, subordinate: &HashSet<ObjectId>) -> Option<()> {
-    let host = mapper.host(entity)?;
-    let class = mapper.fitting(entity, host, |ty| ty == Product_class)?;
-    entity.imply(&["Role"]);
+fn class_structure<'d>(
+    mapper: &mut Mapper<'d>,
+    entity: Entity<'d>,
+    subordinate: &HashSet<ObjectId>,
+) -> Option<()> {
+    let parent = mapper.parent_object(entity)?;
+    let class = mapper.nearest_fitting_or_warn(entity, parent, |ty| ty == Product_class)?;
+    entity.mark_read(&["Role"]);
     let version = entity.member("AssignedBreakdownVersion")?;
     let description = version
-        .host()
-        .and_then(|breakdown| breakdown.consume().text("Name").or_else(|| breakdown.text("Id")));
-    for context in version.consume().members("BreakdownContext") {
-        let element = mapper.target(context.consume(), "BreakdownElement", Complex_product);
+        .parent_entity()
+        .and_then(|breakdown| breakdown.mark_mapped().text("Name").or_else(|| breakdown.text("Id")));
+    for context in version.mark_mapped().members("BreakdownContext") {
+        let element = mapper.target(context.mark_mapped(), "BreakdownElement", Complex_product);
         let Some(element) = element.filter(|element| !subordinate.contains(element)) else { continue };
         let is_function = mapper.draft.type_of(element) == Product_function;
         mapper

@@ -12,37 +12,39 @@ pub const SECURITY: &str = "security classification";
 const CERTIFICATION: &str = "certification";
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.roots("ExternalClassSystem", Classification_system, &[]);
+    mapper.map_as_roots("ExternalClassSystem", Classification_system, &[]);
     let renamed = [
         ("DefinedIn", General_classification::Used_classification_system),
         ("Class", General_classification::Id),
     ];
-    mapper.roots("Class", General_classification, &renamed);
-    mapper.each("SubsetMember", |mapper, entity| {
-        let (class, subset) = (mapper.host(entity)?, class(mapper, entity, "Subset")?);
+    mapper.map_as_roots("Class", General_classification, &renamed);
+    mapper.map_each("SubsetMember", |mapper, entity| {
+        let (class, subset) = (mapper.parent_object(entity)?, class(mapper, entity, "Subset")?);
         let mut hierarchy = mapper.draft.child(class, General_classification_hierarchy);
         Some(hierarchy.set(General_classification_hierarchy::Sub_classification, subset).id())
     });
-    mapper.each("ClassAttribute", |mapper, entity| {
+    mapper.map_each("ClassAttribute", |mapper, entity| {
         // The model allows only values that a property has, so these count as not mapped.
-        entity.imply(&["AllowedValues"]);
-        let attribute = mapper.root(entity, Classification_attribute, &[])?;
-        mapper.apply(entity, attribute, Classification_attribute::Associated_classification)
+        entity.mark_read(&["AllowedValues"]);
+        let attribute = mapper.add_root(entity, Classification_attribute, &[])?;
+        mapper.add_subject(entity, attribute, Classification_attribute::Associated_classification)
     });
-    mapper.each("Classification", |mapper, entity| {
+    mapper.map_each("Classification", |mapper, entity| {
         // The role goes into each association.
-        entity.imply(&["Role"]);
-        if !nested::is_stub_mark(entity) {
+        entity.mark_read(&["Role"]);
+        if !nested::is_specified_reference(entity) {
             entity.bind(class(mapper, entity, "Class")?);
         }
         Some(())
     });
-    mapper.each("SecurityClassification", |mapper, entity| class_in(mapper, entity, SECURITY, "Level"));
-    mapper.each("Certification", |mapper, entity| class_in(mapper, entity, CERTIFICATION, "Name"));
+    mapper.map_each("SecurityClassification", |mapper, entity| {
+        class_in_system(mapper, entity, SECURITY, "Level")
+    });
+    mapper.map_each("Certification", |mapper, entity| class_in_system(mapper, entity, CERTIFICATION, "Name"));
 }
 
 pub fn map_assignments(mapper: &mut Mapper) {
-    for entity in mapper.source.entities() {
+    for entity in mapper.index.entities() {
         let is_open = |child: Entity| child.element.name() == "ClassifiedAs" && !child.state().is_read.get();
         if let Some(object) = entity.object().filter(|_| entity.children().any(is_open)) {
             mapper.draft.at_line(entity.line());
@@ -51,11 +53,11 @@ pub fn map_assignments(mapper: &mut Mapper) {
             }
         }
     }
-    mapper.each("SecurityClassificationAssignment", |mapper, entity| {
+    mapper.map_each("SecurityClassificationAssignment", |mapper, entity| {
         let name = entity.member("AssignedSecurityClassification")?.text("Id");
         assignment(mapper, entity, "AssignedSecurityClassification", name.unwrap_or(SECURITY))
     });
-    mapper.each("CertificationAssignment", |mapper, entity| {
+    mapper.map_each("CertificationAssignment", |mapper, entity| {
         let role =
             entity.text("Role").or_else(|| entity.member("AssignedCertification")?.text("CertificationType"));
         assignment(mapper, entity, "AssignedCertification", role.unwrap_or(CERTIFICATION))
@@ -69,7 +71,7 @@ fn assignment<'d>(
     role: &str,
 ) -> Option<ObjectId> {
     let class = mapper.target(entity, attribute, General_classification)?;
-    let subject = mapper.subject(entity, Classification_association::Classified_element)?;
+    let subject = mapper.subject_of(entity, Classification_association::Classified_element)?;
     Some(entity.bind(associate(mapper, class, subject, Some(role))))
 }
 
@@ -77,7 +79,7 @@ fn assignment<'d>(
 fn class<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Option<ObjectId> {
     let stated = entity.member(attribute)?;
     if stated.state().is_entity.get() {
-        return mapper.object_for(entity, stated, |ty| ty == General_classification);
+        return mapper.resolve_reference(entity, stated, |ty| ty == General_classification);
     }
     Some(mapper.draft.shared(
         None,
@@ -87,7 +89,7 @@ fn class<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Op
 }
 
 /// Maps an entity to a class in the named system. The text of `attribute` is the class's id.
-fn class_in(mapper: &mut Mapper, entity: Entity, system: &str, attribute: &str) -> Option<ObjectId> {
+fn class_in_system(mapper: &mut Mapper, entity: Entity, system: &str, attribute: &str) -> Option<ObjectId> {
     let system = mapper.draft.shared(None, Classification_system, &[(Classification_system::Id, &system)]);
     let values = [
         (General_classification::Id, &entity.text(attribute) as _),
@@ -106,17 +108,18 @@ pub fn classify<'d>(
     object: ObjectId,
     classification: Entity<'d>,
 ) -> Option<ObjectId> {
-    if nested::is_stub_mark(classification) {
+    if nested::is_specified_reference(classification) {
         return None;
     }
-    let class = mapper.object_for(entity, classification, |ty| ty == General_classification)?;
+    let class = mapper.resolve_reference(entity, classification, |ty| ty == General_classification)?;
     if mapper.draft.type_of(object).is_a(Activity_element) {
         let mut element = mapper.draft.edit(object);
-        element.refine(Activity_element_with_relationships);
+        element.specialize(Activity_element_with_relationships);
         return Some(element.set(Activity_element_with_relationships::Classified_as, class).id());
     }
-    let subject = mapper
-        .fitting(classification, object, |ty| Classification_association::Classified_element.accepts(ty))?;
+    let subject = mapper.nearest_fitting_or_warn(classification, object, |ty| {
+        Classification_association::Classified_element.accepts(ty)
+    })?;
     Some(associate(mapper, class, subject, classification.text("Role")))
 }
 

@@ -10,24 +10,25 @@ use crate::model::names::*;
 const CONTROLLED_BY: &str = "controlled by";
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("Contract", |mapper, entity| {
-        let contract = mapper.root(entity, Contract, &[("Id", Contract::Document_id)])?;
+    mapper.map_each("Contract", |mapper, entity| {
+        let contract = mapper.add_root(entity, Contract, &[("Id", Contract::Document_id)])?;
         documents::classify(mapper, contract, "contract");
         Some(contract)
     });
-    mapper.children("ContractRelationship", Contract_relationship, &[]);
+    mapper.map_as_children("ContractRelationship", Contract_relationship, &[]);
 }
 
 pub fn map_assignments(mapper: &mut Mapper) {
-    mapper.each("ContractAssignment", assignment);
-    mapper.each("OrganizationInContract", party);
+    mapper.map_each("ContractAssignment", assignment);
+    mapper.map_each("OrganizationInContract", party);
 }
 
 /// Puts the parent object under a contract. No fallback is used: a license covers exactly what it is assigned to.
 fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let (host, contract) = (mapper.host(entity)?, mapper.target(entity, "AssignedContract", Contract)?);
+    let (parent, contract) =
+        (mapper.parent_object(entity)?, mapper.target(entity, "AssignedContract", Contract)?);
     let role = entity.text("Role").unwrap_or(CONTROLLED_BY);
-    Some(mapper.draft.put_under_contract(host, contract, role))
+    Some(mapper.draft.put_under_contract(parent, contract, role))
 }
 
 fn party<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
@@ -36,5 +37,5 @@ fn party<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
         ("OrganizationRole", Person_organization_assignment::Role),
         ("SignedContracts", Person_organization_assignment::Is_applied_to),
     ];
-    mapper.child(entity, organization, Person_organization_assignment, &renamed)
+    mapper.add_child(entity, organization, Person_organization_assignment, &renamed)
 }

@@ -22,12 +22,12 @@ pub const DURATION_UNITS: [(&str, char, &str); 6] = [
 ];
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("Event", event);
+    mapper.map_each("Event", event);
 }
 
 /// Maps an event. The model's event has no roles for dates, so they become assignments.
 fn event<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let event = mapper.root(entity, Event_reference, &[])?;
+    let event = mapper.add_root(entity, Event_reference, &[])?;
     for (attribute, role) in [("ActualStartDate", "actual"), ("PlannedStartDate", "planned")] {
         if let Some(date) = entity.get(attribute).and_then(|value| date(mapper, value)) {
             let mut assignment = mapper.draft.child(date, Date_time_assignment);

@@ -7,23 +7,23 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.roots("FormatProperty", Document_format_property, &[]);
-    mapper.roots("CreationProperty", Document_creation_property, &[]);
-    mapper.each("File", file);
-    mapper.each("Document", document);
-    mapper.each("DocumentVersion", |mapper, entity| {
-        let version = mapper.nested(entity, Document_version, &[])?;
-        mapper.depute_for_owner(version)
+    mapper.map_as_roots("FormatProperty", Document_format_property, &[]);
+    mapper.map_as_roots("CreationProperty", Document_creation_property, &[]);
+    mapper.map_each("File", file);
+    mapper.map_each("Document", document);
+    mapper.map_each("DocumentVersion", |mapper, entity| {
+        let version = mapper.add_to_parent(entity, Document_version, &[])?;
+        mapper.set_as_owner_fallback(version)
     });
-    mapper.each("DocumentDefinition", definition);
+    mapper.map_each("DocumentDefinition", definition);
     // The model has no relationship between documents, so their first versions are related.
-    mapper.children("DocumentRelationship", Document_version_relationship, &[]);
-    mapper.children("DocumentVersionRelationship", Document_version_relationship, &[]);
-    mapper.children("DocumentDefinitionRelationship", Document_structure, &[]);
+    mapper.map_as_children("DocumentRelationship", Document_version_relationship, &[]);
+    mapper.map_as_children("DocumentVersionRelationship", Document_version_relationship, &[]);
+    mapper.map_as_children("DocumentDefinitionRelationship", Document_structure, &[]);
 }
 
 fn document<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let document = mapper.root(entity, Document, &[("Id", Document::Document_id)])?;
+    let document = mapper.add_root(entity, Document, &[("Id", Document::Document_id)])?;
     let types = entity.texts("DocumentTypes");
     types.iter().filter(|name| !is_unstated(name)).for_each(|name| classify(mapper, document, name));
     Some(document)
@@ -48,8 +48,8 @@ fn definition<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectI
         ("DocumentFormat", Document_representation::Representation_format),
         ("DocumentSize", Document_representation::Size),
     ];
-    let representation = mapper.nested(entity, ty, &renamed)?;
-    mapper.depute_for_owner(representation)
+    let representation = mapper.add_to_parent(entity, ty, &renamed)?;
+    mapper.set_as_owner_fallback(representation)
 }
 
 fn file<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
@@ -60,7 +60,7 @@ fn file<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
         ("FileSize", Document_file::Size),
     ];
     let file =
-        mapper.root(entity, if entity.is_a("Hardcopy") { Hardcopy } else { Digital_file }, &renamed)?;
+        mapper.add_root(entity, if entity.is_a("Hardcopy") { Hardcopy } else { Digital_file }, &renamed)?;
     if let Some(name) = entity.text("FileType") {
         let ty = mapper.draft.shared(
             None,
@@ -92,7 +92,7 @@ pub fn locations(file: Entity<'_>) -> Vec<(Option<&str>, Option<&str>)> {
     let read = |(list, place, name)| {
         file.members(list)
             .into_iter()
-            .map(move |location| (location.consume().text(place), location.text(name)))
+            .map(move |location| (location.mark_mapped().text(place), location.text(name)))
     };
     forms.into_iter().flat_map(read).collect()
 }
@@ -101,7 +101,7 @@ pub fn content<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<Object
     let types: Vec<_> =
         entity.members("GeometryTypes").into_iter().filter_map(|ty| ty.text("Class")).collect();
     let languages = entity.texts("Languages");
-    let content = mapper.root(entity, Document_content_property, &[])?;
+    let content = mapper.add_root(entity, Document_content_property, &[])?;
     for tag in languages {
         let (code, country) =
             tag.split_once('-').map_or((tag, None), |(code, country)| (code, Some(country)));
@@ -119,5 +119,5 @@ pub fn content<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<Object
 /// Maps a size if it has both a width and a height, which the model requires.
 pub fn rectangular_size<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let ty = if entity.has("Size") { Named_size } else { Rectangular_size };
-    (entity.has("Width") && entity.has("Height")).then(|| mapper.root(entity, ty, &[]))?
+    (entity.has("Width") && entity.has("Height")).then(|| mapper.add_root(entity, ty, &[]))?
 }

@@ -10,9 +10,9 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("Effectivity", effectivity);
-    mapper.each("EffectivityAssignment", assignment);
-    mapper.each("ConfiguredAssemblyEffectivity", configured_assembly);
+    mapper.map_each("Effectivity", effectivity);
+    mapper.map_each("EffectivityAssignment", assignment);
+    mapper.map_each("ConfiguredAssemblyEffectivity", configured_assembly);
 }
 
 /// The range of an effectivity, read from the attribute names of any edition.
@@ -28,7 +28,7 @@ impl<'d> Bounds<'d> {
             Self::Serial { start, end: entity.text("EndId").or_else(|| entity.text("EndNumber")) }
         } else if let Some(size) = entity.member("LotSize") {
             let id = entity.text("LotId").or_else(|| entity.text("Id"));
-            Self::Lot { id, size: size.consume().text("ValueComponent") }
+            Self::Lot { id, size: size.mark_mapped().text("ValueComponent") }
         } else {
             Self::Dates
         }
@@ -37,8 +37,8 @@ impl<'d> Bounds<'d> {
 
 fn effectivity<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let ty = if entity.has("Condition") { Effectivity_with_conditions } else { Effectivity };
-    entity.imply(&["LotSize", "LotId"]);
-    let id = mapper.root(entity, ty, &[("EffectivityPeriod", Effectivity::Period)])?;
+    entity.mark_read(&["LotSize", "LotId"]);
+    let id = mapper.add_root(entity, ty, &[("EffectivityPeriod", Effectivity::Period)])?;
     let mut edit = mapper.draft.edit(id);
     let summary = match Bounds::of(entity) {
         Bounds::Serial { start, end } => {
@@ -57,44 +57,50 @@ fn effectivity<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<Object
         Bounds::Dates => return Some(id),
     };
     // The summary is for clients without extensions, which would otherwise see an effectivity with no bounds.
-    edit.refine(Effectivity_with_conditions);
+    edit.specialize(Effectivity_with_conditions);
     Some(edit.assume(Effectivity::Description, (!entity.has("Description")).then_some(summary)).id())
 }
 
 fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let (host, effectivity) =
-        (mapper.host(entity)?, mapper.target(entity, "AssignedEffectivity", Effectivity)?);
+    let (parent, effectivity) =
+        (mapper.parent_object(entity)?, mapper.target(entity, "AssignedEffectivity", Effectivity)?);
     let is_effective = entity.get("EffectivityIndication").and_then(Entity::as_boolean).unwrap_or(true);
     if is_effective {
-        if let Some(configuration) = variant(mapper, entity, host) {
+        if let Some(configuration) = variant_configuration(mapper, entity, parent) {
             return Some(entity.bind(configuration));
         }
         let work = Effectivity_with_conditions::Effective_work;
-        if work.accepts(mapper.draft.type_of(host)) {
+        if work.accepts(mapper.draft.type_of(parent)) {
             return Some(
-                mapper.draft.edit(effectivity).refine(Effectivity_with_conditions).set(work, host).id(),
+                mapper.draft.edit(effectivity).specialize(Effectivity_with_conditions).set(work, parent).id(),
             );
         }
     }
-    let subject = mapper.subject(entity, Effectivity_assignment::Effective_element)?;
-    let assignment = mapper.child(entity, effectivity, Effectivity_assignment, &[])?;
-    let is_of_view = mapper.draft.type_of(host).is_a(Design_discipline_item_definition);
+    let subject = mapper.subject_of(entity, Effectivity_assignment::Effective_element)?;
+    let assignment = mapper.add_child(entity, effectivity, Effectivity_assignment, &[])?;
+    let is_of_view = mapper.draft.type_of(parent).is_a(Design_discipline_item_definition);
     let mut edit = mapper.draft.edit(assignment);
     if is_of_view {
-        edit.refine(Effectivity_assignment_to_view).set(Effectivity_assignment_to_view::Effective_view, host);
+        edit.specialize(Effectivity_assignment_to_view)
+            .set(Effectivity_assignment_to_view::Effective_view, parent);
     }
     edit.set(Effectivity_assignment::Effective_element, subject);
     Some(edit.set(Effectivity_assignment::Effectivity_indication, is_effective).id())
 }
 
 /// Maps the assignment to a `Configuration` of the object, if the effectivity depends on a product class's condition.
-fn variant<'d>(mapper: &mut Mapper<'d>, assignment: Entity<'d>, host: ObjectId) -> Option<ObjectId> {
+fn variant_configuration<'d>(
+    mapper: &mut Mapper<'d>,
+    assignment: Entity<'d>,
+    parent: ObjectId,
+) -> Option<ObjectId> {
     let effectivity = assignment.member("AssignedEffectivity")?;
-    let mut associations = effectivity.member("Condition")?.lineage().take(2).filter_map(Entity::object);
+    let mut associations =
+        effectivity.member("Condition")?.self_and_ancestors().take(2).filter_map(Entity::object);
     let association =
         associations.find(|&id| Configuration::Is_solution_for.accepts(mapper.draft.type_of(id)))?;
-    let owner = mapper.stand_in(host, |ty| ty.role_for_child(Configuration).is_some())?;
-    assignment.imply(&["Role"]);
+    let owner = mapper.nearest_fitting(parent, |ty| ty.role_for_child(Configuration).is_some())?;
+    assignment.mark_read(&["Role"]);
     let mut configuration = mapper.draft.child(owner, Configuration);
     configuration
         .set(Configuration::Is_solution_for, association)
@@ -105,9 +111,10 @@ fn variant<'d>(mapper: &mut Mapper<'d>, assignment: Entity<'d>, host: ObjectId) 
 
 /// Maps an effectivity within one product design, which the model calls a manufacturing configuration.
 fn configured_assembly<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<()> {
-    let design = configuration::holder(mapper, entity, "ResolvedConfiguration", Product_design)?;
+    let design =
+        configuration::referenced_or_parent(mapper, entity, "ResolvedConfiguration", Product_design)?;
     let domain = entity.member("EffectivityDomain")?;
-    let days = days(domain);
+    let days = date_range(domain);
     let (ty, values) = match Bounds::of(domain) {
         Bounds::Serial { start, end } => (
             Serial_configuration,
@@ -131,7 +138,7 @@ fn configured_assembly<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Optio
     for element in
         ["ConfiguredElement", "ConfiguredElements"].into_iter().flat_map(|name| entity.members(name))
     {
-        let Some(instance) = mapper.object_for(entity, element, |ty| ty.is_a(Item_instance)) else {
+        let Some(instance) = mapper.resolve_reference(entity, element, |ty| ty.is_a(Item_instance)) else {
             continue;
         };
         let mut edit = mapper.draft.child(instance, ty);
@@ -142,7 +149,7 @@ fn configured_assembly<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Optio
 }
 
 /// The first and the last day of an effectivity. Returns `None` if an event bounds it, or if nothing does.
-fn days(effectivity: Entity<'_>) -> Option<(Option<&str>, Option<String>)> {
+fn date_range(effectivity: Entity<'_>) -> Option<(Option<&str>, Option<String>)> {
     let day = |name| match effectivity.get(name) {
         Some(bound) => bound.text("DateTimeString")?.split('T').next().map(Some),
         None => Some(None),

@@ -8,9 +8,9 @@ use foldhash::HashMap;
 
 use super::{identifiers, parts};
 use crate::formats::ap242::entity::Entity;
-use crate::formats::ap242::kinds;
+use crate::formats::ap242::index::FileIndex;
 use crate::formats::ap242::mapper::Mapper;
-use crate::formats::ap242::source::Source;
+use crate::formats::ap242::subtypes;
 use crate::formats::{ReadOptions, xml};
 use crate::model::RoleId;
 use crate::model::draft::FileReference;
@@ -39,37 +39,40 @@ const REFERABLE: [(&str, Option<&str>, RoleId); 15] = [
 /// Makes a stub for each reference. A uuid does not tell an object's ids, so the other file is read to find them.
 pub fn map(mapper: &mut Mapper, options: ReadOptions) {
     let mut by_file: BTreeMap<&str, Vec<Entity>> = BTreeMap::new();
-    for reference in mapper.source.family("ExternalRefBaseObject") {
+    for reference in mapper.index.with_base_type("ExternalRefBaseObject") {
         let url = reference.element.attribute("URL").unwrap_or_default().trim();
         by_file.entry(url.split('#').next().unwrap_or(url)).or_default().push(reference);
     }
-    let known =
-        mapper.source.family("Organization").filter_map(|entity| Some((party_key(entity), entity.object()?)));
-    let mut owners = if by_file.is_empty() { Owners::default() } else { known.collect() };
+    let known = mapper
+        .index
+        .with_base_type("Organization")
+        .filter_map(|entity| Some((organization_key(entity), entity.object()?)));
+    let mut owners = if by_file.is_empty() { IdOwners::default() } else { known.collect() };
     for (path, references) in by_file {
-        let bytes = Some(path).filter(|path| !path.is_empty()).and_then(options.neighbour);
+        let bytes = Some(path).filter(|path| !path.is_empty()).and_then(options.read_linked_file);
         let quiet = ReadOptions { progress: &|_| {}, ..options };
         let document = bytes.as_deref().and_then(|bytes| xml::Document::from_file(bytes, quiet).ok());
-        let other = document.as_ref().and_then(|document| Source::new(document).ok());
-        let names = other.as_ref().map(names).unwrap_or_default();
-        let default_owner = other.iter().flat_map(|other| other.family("ExchangeContext")).next();
+        let other = document.as_ref().and_then(|document| FileIndex::new(document).ok());
+        let names = other.as_ref().map(entities_by_name).unwrap_or_default();
+        let default_owner = other.iter().flat_map(|other| other.with_base_type("ExchangeContext")).next();
         let default_owner = default_owner.and_then(|context| context.member("IdentificationContext"));
         for &reference in &references {
             mapper.draft.at_line(reference.line());
             let kind = reference.element.attribute("typeRef").and_then(|ty| ty.trim().rsplit(':').next());
-            let (family, name) =
-                (kinds::family(kind.unwrap_or_default()), reference.text("extIdRef").unwrap_or_default());
-            let found = names.get(&(family, name.to_lowercase()));
+            let (base_type, name) = (
+                subtypes::base_type(kind.unwrap_or_default()),
+                reference.text("extIdRef").unwrap_or_default(),
+            );
+            let found = names.get(&(base_type, name.to_lowercase()));
             let stub = match found {
                 Some(&entity) => stub_of(mapper, entity, default_owner, &mut owners),
-                None => bare_stub(mapper, family, name),
+                None => unresolved_stub(mapper, base_type, name),
             };
             match stub {
-                None => {
-                    reference.warn(format_args!("a reference to {family} in another file cannot be followed"))
-                }
+                None => reference
+                    .warn(format_args!("a reference to {base_type} in another file cannot be followed")),
                 Some(_) if found.is_none() => {
-                    reference.warn(format_args!("{family} {name:?} is not found in the file {path:?}"))
+                    reference.warn(format_args!("{base_type} {name:?} is not found in the file {path:?}"))
                 }
                 Some(_) => {}
             }
@@ -92,15 +95,15 @@ pub fn map(mapper: &mut Mapper, options: ReadOptions) {
 }
 
 /// The draft's organizations by id and name, so that a stub's id owner is not created a second time.
-type Owners = HashMap<[Option<String>; 2], ObjectId>;
+type IdOwners = HashMap<[Option<String>; 2], ObjectId>;
 
-fn party_key(organization: Entity) -> [Option<String>; 2] {
+fn organization_key(organization: Entity) -> [Option<String>; 2] {
     ["Id", "Name"].map(|name| organization.text(name).map(str::to_owned))
 }
 
 /// Indexes a file's entities by base type and lower-case name. A name is a uuid, a uid or an id. If two clash,
 /// the earlier of those three wins.
-fn names<'o>(other: &'o Source<'o>) -> HashMap<(&'o str, String), Entity<'o>> {
+fn entities_by_name<'o>(other: &'o FileIndex<'o>) -> HashMap<(&'o str, String), Entity<'o>> {
     let readers: [fn(Entity<'o>) -> Option<&'o str>; 3] = [
         |entity| entity.element.attribute("uuid"),
         |entity| entity.element.attribute("uid"),
@@ -108,9 +111,9 @@ fn names<'o>(other: &'o Source<'o>) -> HashMap<(&'o str, String), Entity<'o>> {
     ];
     let mut names = HashMap::default();
     for read in readers {
-        for entity in REFERABLE.iter().flat_map(|row| other.family(row.0)) {
+        for entity in REFERABLE.iter().flat_map(|row| other.with_base_type(row.0)) {
             if let Some(name) = read(entity) {
-                names.entry((entity.family(), name.to_lowercase())).or_insert(entity);
+                names.entry((entity.base_type(), name.to_lowercase())).or_insert(entity);
             }
         }
     }
@@ -122,12 +125,12 @@ fn stub_of(
     mapper: &mut Mapper,
     entity: Entity,
     default_owner: Option<Entity>,
-    owners: &mut Owners,
+    owners: &mut IdOwners,
 ) -> Option<ObjectId> {
     let mut owner = None;
-    for entity in entity.lineage().collect::<Vec<_>>().into_iter().rev() {
+    for entity in entity.self_and_ancestors().collect::<Vec<_>>().into_iter().rev() {
         if entity.object().is_none() {
-            let stub = entity.bind(add_stub(mapper, entity.family(), owner, entity.text("Id"))?);
+            let stub = entity.bind(add_stub(mapper, entity.base_type(), owner, entity.text("Id"))?);
             let ty = mapper.draft.type_of(stub);
             if let Some(role) = ty.role("Version_id") {
                 mapper.draft.edit(stub).set(role, entity.text("VersionId"));
@@ -140,13 +143,15 @@ fn stub_of(
                 mapper.draft.edit(stub).assume(role, context);
             }
             let context =
-                entity.get("Id").and_then(identifiers::main_identifier).and_then(identifiers::context);
-            if let Some(key) = context.or(default_owner).and_then(identifiers::organization).map(party_key) {
+                entity.get("Id").and_then(identifiers::main_identifier).and_then(identifiers::id_context);
+            if let Some(key) =
+                context.or(default_owner).and_then(identifiers::organization).map(organization_key)
+            {
                 let organization = *owners.entry(key).or_insert_with_key(|[id, name]| {
                     let mut organization = mapper.draft.root(Organization);
                     organization.set(Organization::Id, id).set(Organization::Organization_name, name).id()
                 });
-                identifiers::own(mapper, organization, stub);
+                identifiers::set_id_owner(mapper, organization, stub);
             }
         }
         owner = entity.object();
@@ -156,24 +161,24 @@ fn stub_of(
 
 /// Makes a stub for an object that cannot be looked up, so that references to it are kept. `name` becomes the id
 /// of the outermost stub, such as the item of a version.
-fn bare_stub(mapper: &mut Mapper, family: &str, name: &str) -> Option<ObjectId> {
-    match REFERABLE.iter().find(|row| row.0 == family)?.1 {
-        None => add_stub(mapper, family, None, Some(name)),
-        Some(host) => {
-            let owner = bare_stub(mapper, host, name)?;
-            add_stub(mapper, family, Some(owner), None)
+fn unresolved_stub(mapper: &mut Mapper, base_type: &str, name: &str) -> Option<ObjectId> {
+    match REFERABLE.iter().find(|row| row.0 == base_type)?.1 {
+        None => add_stub(mapper, base_type, None, Some(name)),
+        Some(parent) => {
+            let owner = unresolved_stub(mapper, parent, name)?;
+            add_stub(mapper, base_type, Some(owner), None)
         }
     }
 }
 
 fn add_stub(
     mapper: &mut Mapper,
-    family: &str,
+    base_type: &str,
     owner: Option<ObjectId>,
     id: Option<&str>,
 ) -> Option<ObjectId> {
-    let role = REFERABLE.iter().find(|row| row.0 == family)?.2;
-    let ty = match family {
+    let role = REFERABLE.iter().find(|row| row.0 == base_type)?.2;
+    let ty = match base_type {
         "Occurrence" => Single_instance,
         "File" => Digital_file,
         "Contract" => Contract,
@@ -182,8 +187,8 @@ fn add_stub(
     };
     let Some(owner) = owner else { return Some(mapper.draft.root(ty).set(role, id).id()) };
     let stub = mapper.draft.child(owner, ty).set(role, id).id();
-    if matches!(family, "PartVersion" | "PartView" | "DocumentVersion") {
-        mapper.depute(owner, stub);
+    if matches!(base_type, "PartVersion" | "PartView" | "DocumentVersion") {
+        mapper.set_fallback(owner, stub);
     }
     Some(stub)
 }

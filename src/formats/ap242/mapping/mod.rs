@@ -24,7 +24,7 @@ mod structure;
 mod units;
 
 use super::entity::Entity;
-use super::mapper::{Defaults, Mapper};
+use super::mapper::{FileDefaults, Mapper};
 use crate::formats::ReadOptions;
 use crate::model::RoleId;
 use crate::model::graph::ObjectId;
@@ -32,7 +32,7 @@ use crate::model::names::*;
 
 /// Runs all rules. The order matters: an owner comes before its children, and an object before its assignments.
 pub fn map(mapper: &mut Mapper, options: ReadOptions) {
-    mapper.each("ExchangeContext", exchange_context);
+    mapper.map_each("ExchangeContext", exchange_context);
     nested::mark_stubs(mapper);
     people::map_organizations(mapper);
     external::map(mapper, options);
@@ -56,12 +56,12 @@ pub fn map(mapper: &mut Mapper, options: ReadOptions) {
     contracts::map_assignments(mapper);
     assignments::map(mapper);
     classes::map_assignments(mapper);
-    nested::note_files(mapper);
+    nested::list_linked_files(mapper);
 }
 
 fn exchange_context<'d>(mapper: &mut Mapper<'d>, context: Entity<'d>) -> Option<()> {
-    context.imply(&["Description"]);
-    mapper.defaults = Defaults {
+    context.mark_read(&["Description"]);
+    mapper.defaults = FileDefaults {
         language: context.text("DefaultLanguage"),
         unit: context.member("DefaultUnit"),
         id_owner: context.member("IdentificationContext"),
@@ -71,7 +71,7 @@ fn exchange_context<'d>(mapper: &mut Mapper<'d>, context: Entity<'d>) -> Option<
 
 /// Makes an object from a value that is written inline, such as a date, where the model needs a reference. The
 /// role decides its type.
-pub fn embedded<'d>(mapper: &mut Mapper<'d>, role: RoleId, value: Entity<'d>) -> Option<ObjectId> {
+pub fn inline_object<'d>(mapper: &mut Mapper<'d>, role: RoleId, value: Entity<'d>) -> Option<ObjectId> {
     match *role.targets().first()? {
         _ if role.accepts(Duration) && value.element.text().trim().starts_with(['P', '-']) => {
             dates::duration(mapper, value)
@@ -79,7 +79,7 @@ pub fn embedded<'d>(mapper: &mut Mapper<'d>, role: RoleId, value: Entity<'d>) ->
         _ if role.accepts(Date_time) && !value.state().is_entity.get() => dates::date(mapper, value),
         Date_and_person_organization => people::dated_person(mapper, value),
         Document_content_property => documents::content(mapper, value),
-        Document_size_property => mapper.root(value, Document_size_property, &[]),
+        Document_size_property => mapper.add_root(value, Document_size_property, &[]),
         Rectangular_size => documents::rectangular_size(mapper, value),
         ty if ty.is_a(Property_value) => properties::value(mapper, value),
         _ => None,
@@ -87,7 +87,7 @@ pub fn embedded<'d>(mapper: &mut Mapper<'d>, role: RoleId, value: Entity<'d>) ->
 }
 
 /// Makes an object for a piece of geometry. Geometry gets one only when product data refers to it.
-pub fn made_on_demand<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    matches!(entity.family(), "Representation" | "RepresentationItem")
+pub fn geometry_on_demand<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    matches!(entity.base_type(), "Representation" | "RepresentationItem")
         .then(|| shapes::model(mapper, entity))?
 }

@@ -14,43 +14,43 @@ use crate::model::names::*;
 const STEP_EXTENSIONS: [&str; 6] = ["stp", "step", "p21", "stpz", "stpx", "stpxz"];
 
 /// Whether a `Classification` marks its entity as a specified reference.
-pub fn is_stub_mark(classification: Entity) -> bool {
+pub fn is_specified_reference(classification: Entity) -> bool {
     classification.text("Class").is_some_and(|class| class.eq_ignore_ascii_case("specified reference"))
 }
 
 /// Records as stubs all specified references, and the entities that contain them.
 pub fn mark_stubs(mapper: &mut Mapper) {
-    if !mapper.source.family("Classification").any(is_stub_mark) {
+    if !mapper.index.with_base_type("Classification").any(is_specified_reference) {
         return;
     }
-    for entity in mapper.source.entities() {
+    for entity in mapper.index.entities() {
         let classifications = entity.children().filter(|child| child.element.name() == "ClassifiedAs");
-        if classifications.flat_map(Entity::as_members).any(is_stub_mark) {
-            mapper.stubs.extend(entity.lineage().map(|stub| stub.element.index()));
+        if classifications.flat_map(Entity::as_members).any(is_specified_reference) {
+            mapper.stubs.extend(entity.self_and_ancestors().map(|stub| stub.element.index()));
         }
     }
 }
 
 /// Lists the files that the importer should look for. STEP files that hold a view's structure or geometry, or the
 /// rest of a stub, are required. All other digital files are optional.
-pub fn note_files(mapper: &mut Mapper) {
+pub fn list_linked_files(mapper: &mut Mapper) {
     let assigned = mapper
-        .source
-        .family("DocumentAssignment")
-        .filter_map(|assignment| Some((assignment.host()?, assignment.member("AssignedDocument")?)));
+        .index
+        .with_base_type("DocumentAssignment")
+        .filter_map(|assignment| Some((assignment.parent_entity()?, assignment.member("AssignedDocument")?)));
     let defining = mapper
-        .source
-        .family("PartView")
+        .index
+        .with_base_type("PartView")
         .filter_map(|view| Some((view, view.member("DefiningGeometry")?.member("ExternalFile")?)));
     let mut noted = HashSet::default();
-    for (host, assigned) in assigned.chain(defining) {
-        let is_stub = host.lineage().any(|entity| mapper.is_stub(entity));
-        if !is_stub && host.family() != "PartView" {
+    for (parent, assigned) in assigned.chain(defining) {
+        let is_stub = parent.self_and_ancestors().any(|entity| mapper.is_stub(entity));
+        if !is_stub && parent.base_type() != "PartView" {
             continue;
         }
-        let definition = host
-            .object()
-            .and_then(|host| mapper.stand_in(host, |ty| ty.is_a(Design_discipline_item_definition)));
+        let definition = parent.object().and_then(|parent| {
+            mapper.nearest_fitting(parent, |ty| ty.is_a(Design_discipline_item_definition))
+        });
         for entity in files_in(assigned) {
             let Some((file, path)) = entity.object().zip(path(entity)) else { continue };
             let extension = path.rsplit('.').next().unwrap_or_default().to_ascii_lowercase();
@@ -68,7 +68,7 @@ pub fn note_files(mapper: &mut Mapper) {
         }
     }
     let needed: HashSet<_> = mapper.draft.notes().files.iter().map(|reference| reference.file).collect();
-    for entity in mapper.source.family("File") {
+    for entity in mapper.index.with_base_type("File") {
         let file = entity.object().filter(|&file| mapper.draft.type_of(file).is_a(Digital_file));
         if let Some((file, path)) = file.filter(|file| !needed.contains(file)).zip(path(entity)) {
             let other =
@@ -80,7 +80,7 @@ pub fn note_files(mapper: &mut Mapper) {
 
 /// The file itself, or those of a version or definition of a document.
 fn files_in(assigned: Entity<'_>) -> Vec<Entity<'_>> {
-    match assigned.family() {
+    match assigned.base_type() {
         "File" => vec![assigned],
         "DocumentDefinition" => assigned.members("Files"),
         _ => assigned.members("Views").into_iter().flat_map(|view| view.members("Files")).collect(),

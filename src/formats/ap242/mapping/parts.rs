@@ -8,24 +8,24 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("ViewContext", |mapper, entity| Some(entity.bind(context(mapper, entity))));
-    mapper.each("Part", part);
-    mapper.each("PartVersion", |mapper, entity| {
-        let version = mapper.nested(entity, Item_version, &[])?;
-        mapper.depute_for_owner(version)
+    mapper.map_each("ViewContext", |mapper, entity| Some(entity.bind(context(mapper, entity))));
+    mapper.map_each("Part", part);
+    mapper.map_each("PartVersion", |mapper, entity| {
+        let version = mapper.add_to_parent(entity, Item_version, &[])?;
+        mapper.set_as_owner_fallback(version)
     });
-    mapper.each("PartView", view);
+    mapper.map_each("PartView", view);
 }
 
 pub fn map_relationships(mapper: &mut Mapper) {
     // The model has no relationship between items, so their first versions are related.
-    mapper.children(
+    mapper.map_as_children(
         "PartRelationship",
         Item_version_relationship,
         &[("Criteria", Item_version_relationship::Description)],
     );
-    mapper.children("PartVersionRelationship", Item_version_relationship, &[]);
-    mapper.each("PartViewRelationship", view_relationship);
+    mapper.map_as_children("PartVersionRelationship", Item_version_relationship, &[]);
+    mapper.map_each("PartViewRelationship", view_relationship);
 }
 
 pub fn context(mapper: &mut Mapper, entity: Entity) -> ObjectId {
@@ -35,7 +35,7 @@ pub fn context(mapper: &mut Mapper, entity: Entity) -> ObjectId {
 }
 
 fn part<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let item = mapper.root(entity, Item, &[])?;
+    let item = mapper.add_root(entity, Item, &[])?;
     let mut types = entity.texts("PartTypes");
     types.retain(|name| !is_unstated(name));
     if mapper.is_stub(entity) {
@@ -62,8 +62,9 @@ fn view<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
         _ if entity.has("AssemblyType") => Assembly_definition,
         _ => Design_discipline_item_definition,
     };
-    let view = mapper.nested(entity, ty, &[("Description", Design_discipline_item_definition::Name)])?;
-    mapper.depute_for_owner(view)
+    let view =
+        mapper.add_to_parent(entity, ty, &[("Description", Design_discipline_item_definition::Name)])?;
+    mapper.set_as_owner_fallback(view)
 }
 
 fn view_relationship<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
@@ -74,18 +75,18 @@ fn view_relationship<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<
         "ReplacedPartViewRelationship" => Replaced_definition_relationship,
         "ToolPartRelationship" => Tool_part_relationship,
         "GeometricalRelationship" => Geometrical_relationship,
-        _ => return mapper.nested(entity, General_item_definition_relationship, &[]),
+        _ => return mapper.add_to_parent(entity, General_item_definition_relationship, &[]),
     };
-    entity.imply(&["RelationType"]);
+    entity.mark_read(&["RelationType"]);
     let (relating, related) =
-        (mapper.host(entity)?, mapper.target(entity, "Related", Design_discipline_item_definition)?);
+        (mapper.parent_object(entity)?, mapper.target(entity, "Related", Design_discipline_item_definition)?);
     let placement = placements::placement(mapper, entity);
     let ty = if ty == Geometrical_relationship && placement.is_none() {
         General_item_definition_relationship
     } else {
         ty
     };
-    let id = mapper.child(
+    let id = mapper.add_child(
         entity,
         relating,
         ty,

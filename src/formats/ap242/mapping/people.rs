@@ -8,21 +8,21 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map_organizations(mapper: &mut Mapper) {
-    mapper.each("Organization", organization);
+    mapper.map_each("Organization", organization);
 }
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("Person", person);
-    mapper.each("PersonInOrganization", person_in_organization);
-    mapper.roots("Address", Address, &[]);
-    mapper.each("AddressAssignment", address_assignment);
-    mapper.each("Approval", approval);
-    mapper.children("ApprovalRelationship", Approval_relationship, &[]);
+    mapper.map_each("Person", person);
+    mapper.map_each("PersonInOrganization", person_in_organization);
+    mapper.map_as_roots("Address", Address, &[]);
+    mapper.map_each("AddressAssignment", address_assignment);
+    mapper.map_each("Approval", approval);
+    mapper.map_as_children("ApprovalRelationship", Approval_relationship, &[]);
 }
 
 fn organization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let types = Some(entity.texts("OrganizationTypes").join(", ")).filter(|types| !types.is_empty());
-    let id = mapper.root(entity, Organization, &[("Name", Organization::Organization_name)])?;
+    let id = mapper.add_root(entity, Organization, &[("Name", Organization::Organization_name)])?;
     Some(mapper.draft.edit(id).set(Organization::Organization_type, types).id())
 }
 
@@ -40,7 +40,7 @@ fn person<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
 /// Maps a membership. If it has no id, it takes the person's, for which the model has no other place.
 fn person_in_organization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let person = mapper.target(entity, "AssociatedPerson", Person)?;
-    let id = mapper.child(
+    let id = mapper.add_child(
         entity,
         person,
         Person_in_organization,
@@ -53,9 +53,10 @@ fn person_in_organization<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Op
 }
 
 fn address_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let (host, address) = (mapper.host(entity)?, mapper.target(entity, "AssignedAddress", Address)?);
+    let (parent, address) =
+        (mapper.parent_object(entity)?, mapper.target(entity, "AssignedAddress", Address)?);
     let purpose = entity.text("Role").unwrap_or_default().to_lowercase();
-    let role = match mapper.draft.type_of(host) {
+    let role = match mapper.draft.type_of(parent) {
         Person => Person::Preferred_business_address,
         Person_in_organization => Person_in_organization::Location,
         Organization if purpose.contains("delivery") => Organization::Delivery_address,
@@ -63,7 +64,7 @@ fn address_assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option
         Organization => Organization::Postal_address,
         _ => return None,
     };
-    mapper.draft.value(host, role).is_none().then(|| mapper.draft.edit(host).set(role, address).id())
+    mapper.draft.value(parent, role).is_none().then(|| mapper.draft.edit(parent).set(role, address).id())
 }
 
 fn approval<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
@@ -74,7 +75,7 @@ fn approval<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId>
         ("ApprovalScope", Approval::Scope),
         ("ValidDate", Approval::Actual_date),
     ];
-    mapper.child(entity, status, Approval, &renamed)
+    mapper.add_child(entity, status, Approval, &renamed)
 }
 
 /// Maps a `DateAndPersonOrganization` or an `ApprovingPersonOrganization`.
@@ -90,6 +91,10 @@ pub fn dated_person<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<O
 /// The `Organization` or `Person_in_organization` that an attribute names.
 pub fn party<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>, attribute: &str) -> Option<ObjectId> {
     let is_party = |ty: TypeId| matches!(ty, Organization | Person_in_organization | Person);
-    let party = mapper.object_for(entity, entity.member(attribute)?, is_party)?;
-    Some(if mapper.draft.type_of(party) == Person { mapper.draft.unaffiliated(party) } else { party })
+    let party = mapper.resolve_reference(entity, entity.member(attribute)?, is_party)?;
+    Some(if mapper.draft.type_of(party) == Person {
+        mapper.draft.placeholder_membership(party)
+    } else {
+        party
+    })
 }

@@ -8,31 +8,36 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map_definitions(mapper: &mut Mapper) {
-    mapper.roots("PropertyDefinition", General_property, &[("Definition", Property::Id)]);
+    mapper.map_as_roots("PropertyDefinition", General_property, &[("Definition", Property::Id)]);
 }
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("MaterialIdentification", material);
-    mapper.each("PropertyValueAssignment", assignment);
-    mapper.each("ShapeDependentProperty", shape_dependent);
+    mapper.map_each("MaterialIdentification", material);
+    mapper.map_each("PropertyValueAssignment", assignment);
+    mapper.map_each("ShapeDependentProperty", shape_dependent_property);
 }
 
 fn material<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let subject = mapper.subject(entity, Material::Described_element)?;
+    let subject = mapper.subject_of(entity, Material::Described_element)?;
     let material = mapper.draft.shared(None, Material, &[(Material::Material_name, &entity.text("Id"))]);
     Some(entity.bind(mapper.draft.edit(material).set(Material::Described_element, subject).id()))
 }
 
 fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<()> {
-    let subject = described(mapper, entity)?;
+    let subject = described_object(mapper, entity)?;
     let (classifications, context) =
         (entity.members("ClassifiedAs"), entity.member("ValueAssignmentContext"));
     let description = entity.text("Description").or_else(|| entity.text("Role"));
     for stated in entity.members("AssignedPropertyValues") {
-        let Some(association) = assign(mapper, stated, subject) else { continue };
+        let Some(association) = assign_value(mapper, stated, subject) else { continue };
         mapper.draft.edit(association).set(Property_value_association::Description, description);
         if let Some(context) = context {
-            mapper.link(entity, association, Property_value_association::Validity_context, context);
+            mapper.defer_reference(
+                entity,
+                association,
+                Property_value_association::Validity_context,
+                context,
+            );
         }
         for &classification in classifications.iter().chain(&stated.members("ClassifiedAs")) {
             classes::classify(mapper, entity, association, classification);
@@ -42,15 +47,15 @@ fn assignment<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<()> {
 }
 
 /// The object that a property describes: that of the parent entity, or the nearest one that can have properties.
-fn described<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+fn described_object<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let roles =
         [Item_property_association::Described_element, Process_property_association::Described_element];
-    let host = mapper.host(entity)?;
-    mapper.fitting(entity, host, |ty| roles.iter().any(|role| role.accepts(ty)))
+    let parent = mapper.parent_object(entity)?;
+    mapper.nearest_fitting_or_warn(entity, parent, |ty| roles.iter().any(|role| role.accepts(ty)))
 }
 
 /// Gives `subject` one property value, and returns the association between them.
-fn assign<'d>(mapper: &mut Mapper<'d>, stated: Entity<'d>, subject: ObjectId) -> Option<ObjectId> {
+fn assign_value<'d>(mapper: &mut Mapper<'d>, stated: Entity<'d>, subject: ObjectId) -> Option<ObjectId> {
     let value = value(mapper, stated)?;
     let defined = stated.member("Definition").and_then(Entity::object);
     let name = stated.text("Definition").or_else(|| stated.text("Name")).unwrap_or_default();
@@ -58,8 +63,8 @@ fn assign<'d>(mapper: &mut Mapper<'d>, stated: Entity<'d>, subject: ObjectId) ->
     if !stated.has("Name") {
         mapper.draft.edit(value).set(Property_value::Value_name, name);
     }
-    let association = mapper.draft.describe(subject, property, value);
-    let representation = mapper.draft.lineage(association).nth(1)?;
+    let association = mapper.draft.assign_property(subject, property, value);
+    let representation = mapper.draft.owner_chain(association).nth(1)?;
     mapper
         .draft
         .edit(representation)
@@ -85,11 +90,11 @@ pub fn value<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId
         _ if entity.object().is_some() => return entity.object(),
         "StringValue" | "BooleanValue" | "LogicalValue" => String_value,
         _ if entity.has("Values") => Value_list,
-        _ if entity.has("TolerancedValue") => return toleranced(mapper, entity),
+        _ if entity.has("TolerancedValue") => return toleranced_value(mapper, entity),
         _ if entity.has("Numerator") => {
             let quotient = Some(entity.number("Numerator")? / entity.number("Denominator")?)
                 .filter(|n| n.is_finite())?;
-            let id = mapper.root(entity, Numerical_value, &renamed)?;
+            let id = mapper.add_root(entity, Numerical_value, &renamed)?;
             return Some(mapper.draft.edit(id).set(Numerical_value::Value_component, quotient).id());
         }
         _ if entity.has("LowerLimit") => Value_range,
@@ -108,15 +113,15 @@ pub fn value<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId
             }
         }
     };
-    mapper.root(entity, ty, &renamed)
+    mapper.add_root(entity, ty, &renamed)
 }
 
 /// Maps a value with a tolerance to a list of two: the nominal value, and the range of its deviations.
-fn toleranced<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+fn toleranced_value<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
     let unit = mapper.target(entity, "Unit", Unit);
     let [nominal, lower, upper] =
         ["TolerancedValue", "LowerLimit", "UpperLimit"].map(|name| entity.number(name));
-    let nominal = mapper.draft.number("nominal", nominal?, unit);
+    let nominal = mapper.draft.numerical_value("nominal", nominal?, unit);
     let tolerance = mapper
         .draft
         .root(Value_range)
@@ -125,16 +130,16 @@ fn toleranced<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectI
         .set(Value_range::Lower_limit, lower)
         .set(Value_range::Upper_limit, upper)
         .id();
-    let list = mapper.root(entity, Value_list, &[("Name", Property_value::Value_name)])?;
+    let list = mapper.add_root(entity, Value_list, &[("Name", Property_value::Value_name)])?;
     Some(mapper.draft.edit(list).set_all(Value_list::Values, [nominal, tolerance]).id())
 }
 
 /// Maps a bounding box, a centre of mass or another property of a shape. Points are converted to millimetres.
-fn shape_dependent<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let subject = described(mapper, entity)?;
+fn shape_dependent_property<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let subject = described_object(mapper, entity)?;
     let scale = match entity.member("DefinedIn") {
-        Some(space) => units::millimetres(mapper, Some(space)),
-        None => placements::scale_of_view(mapper, entity.host()?),
+        Some(space) => units::millimetres_per_unit(mapper, Some(space)),
+        None => placements::scale_of_view(mapper, entity.parent_entity()?),
     };
     let point = |attribute| placements::vector(entity, attribute).map(|point| scaled(point, scale));
     let (name, value) = match entity.kind() {
@@ -156,7 +161,7 @@ fn shape_dependent<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<Ob
     };
     mapper.draft.edit(value).set(Property_value::Value_name, entity.text("Id").unwrap_or(name));
     let property = mapper.draft.general_property(name);
-    let association = mapper.draft.describe(subject, property, value);
+    let association = mapper.draft.assign_property(subject, property, value);
     let description = entity.text("Description").or_else(|| entity.text("Role"));
     Some(
         entity.bind(
@@ -167,6 +172,7 @@ fn shape_dependent<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<Ob
 
 fn coordinates(mapper: &mut Mapper, [x, y, z]: Vector) -> ObjectId {
     let unit = Some(mapper.draft.unit("millimetre"));
-    let numbers = [("x", x), ("y", y), ("z", z)].map(|(name, value)| mapper.draft.number(name, value, unit));
+    let numbers =
+        [("x", x), ("y", y), ("z", z)].map(|(name, value)| mapper.draft.numerical_value(name, value, unit));
     mapper.draft.root(Value_list).set_all(Value_list::Values, numbers).id()
 }

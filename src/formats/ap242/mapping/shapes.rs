@@ -6,12 +6,12 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map_models(mapper: &mut Mapper) {
-    mapper.each("PartView", geometry);
+    mapper.map_each("PartView", geometry);
 }
 
 pub fn map_elements(mapper: &mut Mapper) {
-    mapper.each("ShapeElement", element);
-    mapper.children("ShapeElementRelationship", Shape_element_relationship, &[]);
+    mapper.map_each("ShapeElement", element);
+    mapper.map_as_children("ShapeElementRelationship", Shape_element_relationship, &[]);
 }
 
 fn geometry<'d>(mapper: &mut Mapper<'d>, view: Entity<'d>) -> Option<()> {
@@ -21,8 +21,8 @@ fn geometry<'d>(mapper: &mut Mapper<'d>, view: Entity<'d>) -> Option<()> {
     {
         for entity in view.members(attribute) {
             if attribute == "DefiningGeometry" && entity.object().is_none() && !entity.has("ExternalFile") {
-                let own = mapper.draft.model(definition);
-                describe(mapper, entity, own);
+                let own = mapper.draft.geometric_model(definition);
+                copy_id_and_description(mapper, entity, own);
             } else if let Some(model) = entity.object().or_else(|| model(mapper, entity)) {
                 let shape = mapper.draft.shape(definition);
                 let mut association = mapper.draft.child(shape, Shape_description_association);
@@ -51,22 +51,23 @@ pub fn model<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId
         );
     }
     let model = mapper.draft.root(Geometric_model).set(Geometric_model::Is_defined_in, space).id();
-    Some(describe(mapper, entity, model))
+    Some(copy_id_and_description(mapper, entity, model))
 }
 
 /// Copies the entity's id and description to `model`, and binds the entity to it.
-fn describe(mapper: &mut Mapper, entity: Entity, model: ObjectId) -> ObjectId {
+fn copy_id_and_description(mapper: &mut Mapper, entity: Entity, model: ObjectId) -> ObjectId {
     let name = entity.text("Name");
-    let id = entity.text("Id").or_else(|| entity.member("External")?.consume().text("Id"));
+    let id = entity.text("Id").or_else(|| entity.member("External")?.mark_mapped().text("Id"));
     let mut edit = mapper.draft.edit(model);
     edit.set(Geometric_model::Model_id, id.or(name));
     entity.bind(edit.set(Geometric_model::Description, entity.text("Description").or(name)).id())
 }
 
 fn element<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let host = entity.lineage().find(|host| host.family() != "ShapeElement")?.object()?;
-    let described = mapper.fitting(entity, host, |ty| Item_shape::Described_object.accepts(ty))?;
+    let parent = entity.self_and_ancestors().find(|parent| parent.base_type() != "ShapeElement")?.object()?;
+    let described =
+        mapper.nearest_fitting_or_warn(entity, parent, |ty| Item_shape::Described_object.accepts(ty))?;
     let shape = mapper.draft.shape(described);
     let name = if entity.has("Name") { "Name" } else { "Id" };
-    mapper.child(entity, shape, Shape_element, &[(name, Shape_element::Element_name)])
+    mapper.add_child(entity, shape, Shape_element, &[(name, Shape_element::Element_name)])
 }

@@ -10,48 +10,55 @@ use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("Occurrence", occurrence);
+    mapper.map_each("Occurrence", occurrence);
     let mut assemblies = HashMap::default();
-    mapper.each("ViewOccurrenceRelationship", |mapper, entity| {
+    mapper.map_each("ViewOccurrenceRelationship", |mapper, entity| {
         let (parent, instance) =
-            (definition(mapper, entity)?, mapper.target(entity, "Related", Item_instance)?);
+            (parent_definition(mapper, entity)?, mapper.target(entity, "Related", Item_instance)?);
         assemblies.entry(instance).or_insert(parent);
         usage(mapper, entity, parent, instance)
     });
-    mapper.each("PartViewRelationship", view_usage);
+    mapper.map_each("PartViewRelationship", view_usage);
     let mut walked = HashSet::default();
-    for entity in mapper.source.family("Occurrence").filter(|entity| entity.has("UpperUsage")) {
-        assembly_context(mapper, entity, &mut assemblies, &mut walked);
+    for entity in mapper.index.with_base_type("Occurrence").filter(|entity| entity.has("UpperUsage")) {
+        set_assembly_context(mapper, entity, &mut assemblies, &mut walked);
     }
-    mapper.each("OccurrenceRelationship", |mapper, entity| {
+    mapper.map_each("OccurrenceRelationship", |mapper, entity| {
         let is_replacement = entity.has("UsageContext");
-        entity.imply(if is_replacement { &["RelationType"] } else { &[] });
-        mapper.nested(
+        entity.mark_read(if is_replacement { &["RelationType"] } else { &[] });
+        mapper.add_to_parent(
             entity,
             if is_replacement { Replaced_usage_relationship } else { General_item_instance_relationship },
             &[],
         )
     });
-    mapper.each("AssemblyOccurrenceRelationshipSubstitution", substitution);
-    mapper.each("AssemblyViewRelationshipSubstitution", substitution);
+    mapper.map_each("AssemblyOccurrenceRelationshipSubstitution", substitution);
+    mapper.map_each("AssemblyViewRelationshipSubstitution", substitution);
 }
 
 /// Maps an occurrence to an instance. Its attributes decide the type, so that unknown subtypes load too.
 fn occurrence<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let host = mapper.host(entity)?;
+    let parent_object = mapper.parent_object(entity)?;
     if entity.has("UpperUsage") {
-        let definition =
-            mapper.draft.lineage(host).find(|&id| !mapper.draft.type_of(id).is_a(Item_instance))?;
-        let id = mapper.child(entity, definition, Specified_instance, &[])?;
-        return Some(mapper.draft.edit(id).set(Specified_instance::Related_instance, host).id());
+        let definition = mapper
+            .draft
+            .owner_chain(parent_object)
+            .find(|&id| !mapper.draft.type_of(id).is_a(Item_instance))?;
+        let id = mapper.add_child(entity, definition, Specified_instance, &[])?;
+        return Some(mapper.draft.edit(id).set(Specified_instance::Related_instance, parent_object).id());
     }
-    let (ty, quantity) = counted(mapper, entity);
-    let id = mapper.child(entity, host, ty, &[("Criterion", Selected_instance::Selection_control)])?;
+    let (ty, quantity) = instance_type_and_quantity(mapper, entity);
+    let id = mapper.add_child(
+        entity,
+        parent_object,
+        ty,
+        &[("Criterion", Selected_instance::Selection_control)],
+    )?;
     Some(set_quantity(mapper, id, quantity))
 }
 
 /// The type of instance for an entity, and its quantity. A range or a `Criterion` makes it a selected instance.
-fn counted<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> (TypeId, Option<ObjectId>) {
+fn instance_type_and_quantity<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> (TypeId, Option<ObjectId>) {
     let quantity = entity.member("Quantity").and_then(|quantity| properties::value(mapper, quantity));
     match quantity.map(|quantity| mapper.draft.type_of(quantity)) {
         Some(Numerical_value) if !entity.has("Criterion") => (Quantified_instance, quantity),
@@ -66,9 +73,9 @@ fn set_quantity(mapper: &mut Mapper, instance: ObjectId, quantity: Option<Object
     mapper.draft.edit(instance).set(role, quantity).id()
 }
 
-fn definition<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let host = mapper.host(entity)?;
-    mapper.fitting(entity, host, |ty| ty.is_a(Design_discipline_item_definition))
+fn parent_definition<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
+    let parent_object = mapper.parent_object(entity)?;
+    mapper.nearest_fitting_or_warn(entity, parent_object, |ty| ty.is_a(Design_discipline_item_definition))
 }
 
 fn usage<'d>(
@@ -84,25 +91,26 @@ fn usage<'d>(
         mapper.draft.child(parent, ty).set(Item_definition_instance_relationship::Related, instance).id()
     };
     if ty != General_item_definition_instance_relationship {
-        entity.imply(&["RelationType"]);
+        entity.mark_read(&["RelationType"]);
     }
     if ty.is_a(Assembly_component_relationship) && entity.has("Placement") {
         let placement = placements::placement(mapper, entity);
-        let child = mapper.draft.lineage(instance).nth(1)?;
-        let child = mapper.fitting(entity, child, |ty| ty.is_a(Design_discipline_item_definition));
+        let child = mapper.draft.owner_chain(instance).nth(1)?;
+        let child =
+            mapper.nearest_fitting_or_warn(entity, child, |ty| ty.is_a(Design_discipline_item_definition));
         let placed =
             placement.zip(child).map(|(placement, child)| mapper.draft.placement(parent, child, &placement));
         mapper.draft.edit(usage).set(Assembly_component_relationship::Placement, placed);
     }
     if ty == Assembly_component_relationship {
-        mapper.draft.note(usage, "usage", "promissory");
+        mapper.draft.add_string_value(usage, "usage", "promissory");
     }
-    mapper.depute(usage, instance);
-    Some(mapper.fill(entity, usage, &[]))
+    mapper.set_fallback(usage, instance);
+    Some(mapper.copy_attributes(entity, usage, &[]))
 }
 
 fn usage_type(entity: Entity) -> TypeId {
-    let says_so = || entity.peek("RelationType") == Some("next assembly occurrence");
+    let says_so = || entity.peek_text("RelationType") == Some("next assembly occurrence");
     match entity.kind() {
         "PromissoryAssemblyOccurrenceUsage" | "PromissoryAssemblyViewUsage" => {
             Assembly_component_relationship
@@ -121,9 +129,11 @@ fn view_usage<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectI
     if !matches!(entity.kind(), "NextAssemblyViewUsage" | "PromissoryAssemblyViewUsage") {
         return None;
     }
-    let (parent, child) =
-        (definition(mapper, entity)?, mapper.target(entity, "Related", Design_discipline_item_definition)?);
-    let (ty, quantity) = counted(mapper, entity);
+    let (parent, child) = (
+        parent_definition(mapper, entity)?,
+        mapper.target(entity, "Related", Design_discipline_item_definition)?,
+    );
+    let (ty, quantity) = instance_type_and_quantity(mapper, entity);
     let id = entity.text("Id").or_else(|| entity.text("LocationIndicator"));
     let instance = mapper
         .draft
@@ -138,7 +148,7 @@ fn view_usage<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectI
 /// Sets the context of a specified instance: the assembly that uses the topmost of its upper usages.
 ///
 /// `assemblies` gives the assembly of each used instance. The specified instances on the path are added to it.
-fn assembly_context(
+fn set_assembly_context(
     mapper: &mut Mapper,
     entity: Entity,
     assemblies: &mut HashMap<ObjectId, ObjectId>,
@@ -162,6 +172,6 @@ fn assembly_context(
 }
 
 fn substitution<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    let id = mapper.nested(entity, General_item_instance_relationship, &[])?;
+    let id = mapper.add_to_parent(entity, General_item_instance_relationship, &[])?;
     Some(mapper.draft.edit(id).set(General_item_instance_relationship::Relation_type, "substitute").id())
 }

@@ -5,11 +5,11 @@ use crate::formats::ap242::mapper::Mapper;
 use crate::model::graph::ObjectId;
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("Unit", unit);
+    mapper.map_each("Unit", unit);
 }
 
 fn unit<'d>(mapper: &mut Mapper<'d>, entity: Entity<'d>) -> Option<ObjectId> {
-    entity.imply(&["Kind", "Quantity"]);
+    entity.mark_read(&["Kind", "Quantity"]);
     Some(entity.bind(mapper.draft.unit(&name(entity)?)))
 }
 
@@ -20,10 +20,10 @@ fn name(unit: Entity) -> Option<String> {
 }
 
 /// How many millimetres one length unit of a coordinate space is. Falls back to the file's default unit, then to 1.
-pub fn millimetres(mapper: &Mapper, space: Option<Entity>) -> f64 {
-    let stated = space.and_then(|space| space.members("Units").into_iter().find_map(length));
+pub fn millimetres_per_unit(mapper: &Mapper, space: Option<Entity>) -> f64 {
+    let stated = space.and_then(|space| space.members("Units").into_iter().find_map(length_in_millimetres));
     let default = |unit: Entity| {
-        length(unit).or_else(|| {
+        length_in_millimetres(unit).or_else(|| {
             unit.warn("the default unit is no known length, so placements are read as millimetres");
             None
         })
@@ -32,7 +32,7 @@ pub fn millimetres(mapper: &Mapper, space: Option<Entity>) -> f64 {
 }
 
 /// How many millimetres a unit is, if it is a known unit of length.
-fn length(unit: Entity) -> Option<f64> {
+fn length_in_millimetres(unit: Entity) -> Option<f64> {
     Some(match name(unit)?.to_lowercase().replace("meter", "metre").as_str() {
         "nanometre" | "nm" => 1e-6,
         "micrometre" | "um" => 1e-3,

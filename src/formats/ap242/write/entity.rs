@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::schema::{self, Need};
+use super::schema::{self, Requirement};
 use crate::model::graph::{IdSet, ObjectId};
 
 /// The placeholder that the practices use for a missing text where the schema requires one.
@@ -17,7 +17,7 @@ pub struct Entity {
     /// Whether it is written once at the top level and referred to by uid, rather than nested in each holder.
     pub is_shared: bool,
     /// Pairs of attribute and value. The attributes may be in any order, since the printer follows the schema's.
-    pub values: Vec<(&'static str, Datum)>,
+    pub values: Vec<(&'static str, AttributeValue)>,
 }
 
 /// The uid by which other entities refer to an entity.
@@ -26,12 +26,12 @@ pub enum Uid {
     /// The main entity of an object.
     Of(ObjectId),
     /// A second entity that an object needs: the origin of a model, the view of a component.
-    PartOf(ObjectId),
+    Secondary(ObjectId),
 }
 
 /// One value of an attribute.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Datum {
+pub enum AttributeValue {
     Text(String),
     /// A text and its language.
     Localized(String, Option<String>),
@@ -44,7 +44,7 @@ pub enum Datum {
     Reference(Uid),
     Entity(Box<Entity>),
     /// A value of a select (a union of types) with its element name, which overrides the one in `schema.txt`.
-    Choice(&'static str, Box<Datum>),
+    Choice(&'static str, Box<AttributeValue>),
 }
 
 impl Entity {
@@ -56,25 +56,33 @@ impl Entity {
         Self { is_shared: true, ..self }
     }
 
-    pub fn known_as(self, uid: Uid) -> Self {
+    pub fn with_uid(self, uid: Uid) -> Self {
         Self { uid: Some(uid), ..self }
     }
 
     /// Adds values to an attribute. `None` adds nothing.
-    pub fn with(mut self, attribute: &'static str, values: impl IntoIterator<Item: Into<Datum>>) -> Self {
-        debug_assert!(schema::kind(self.kind).attribute(attribute).is_some(), "{}.{attribute}", self.kind);
+    pub fn with(
+        mut self,
+        attribute: &'static str,
+        values: impl IntoIterator<Item: Into<AttributeValue>>,
+    ) -> Self {
+        debug_assert!(
+            schema::entity_type(self.kind).attribute(attribute).is_some(),
+            "{}.{attribute}",
+            self.kind
+        );
         self.values.extend(values.into_iter().map(|value| (attribute, value.into())));
         self
     }
 
     /// Fills missing required texts with [`NULL`]. Returns `None` if any other required attribute is missing.
-    pub fn done(mut self) -> Option<Self> {
-        for attribute in &schema::kind(self.kind).attributes {
-            match attribute.need {
-                Need::Optional => {}
+    pub fn complete(mut self) -> Option<Self> {
+        for attribute in &schema::entity_type(self.kind).attributes {
+            match attribute.requirement {
+                Requirement::Optional => {}
                 _ if self.values.iter().any(|value| value.0 == attribute.name) => {}
-                Need::Text => self.values.push((attribute.name, NULL.into())),
-                Need::Essential => return None,
+                Requirement::RequiredText => self.values.push((attribute.name, NULL.into())),
+                Requirement::Required => return None,
             }
         }
         Some(self)
@@ -82,44 +90,44 @@ impl Entity {
 
     /// Adds to `written` the objects that this entity and its nested ones represent, and to `wanted` those that
     /// they refer to.
-    pub fn survey(&self, written: &mut IdSet, wanted: &mut HashSet<ObjectId>) {
+    pub fn collect_ids(&self, written: &mut IdSet, wanted: &mut HashSet<ObjectId>) {
         if let Some(Uid::Of(id)) = self.uid {
             written.insert(id);
         }
-        self.values.iter().for_each(|(_, datum)| datum.survey(written, wanted));
+        self.values.iter().for_each(|(_, value)| value.collect_ids(written, wanted));
     }
 }
 
-impl Datum {
-    pub fn choice(member: &'static str, datum: impl Into<Self>) -> Self {
-        Self::Choice(member, Box::new(datum.into()))
+impl AttributeValue {
+    pub fn choice(member: &'static str, value: impl Into<Self>) -> Self {
+        Self::Choice(member, Box::new(value.into()))
     }
 
-    fn survey(&self, written: &mut IdSet, wanted: &mut HashSet<ObjectId>) {
+    fn collect_ids(&self, written: &mut IdSet, wanted: &mut HashSet<ObjectId>) {
         match self {
             Self::Reference(Uid::Of(id)) | Self::Identifier { context: Some(id), .. } => {
                 _ = wanted.insert(*id)
             }
-            Self::Entity(entity) => entity.survey(written, wanted),
-            Self::Choice(_, datum) => datum.survey(written, wanted),
+            Self::Entity(entity) => entity.collect_ids(written, wanted),
+            Self::Choice(_, value) => value.collect_ids(written, wanted),
             _ => {}
         }
     }
 }
 
-impl From<&str> for Datum {
+impl From<&str> for AttributeValue {
     fn from(text: &str) -> Self {
         Self::Text(text.to_owned())
     }
 }
 
-impl From<String> for Datum {
+impl From<String> for AttributeValue {
     fn from(text: String) -> Self {
         Self::Text(text)
     }
 }
 
-impl From<Entity> for Datum {
+impl From<Entity> for AttributeValue {
     fn from(entity: Entity) -> Self {
         Self::Entity(Box::new(entity))
     }

@@ -32,10 +32,10 @@ pub fn write(selection: &Selection, name: &str, out: &mut dyn io::Write) -> io::
     let mut written = loop {
         let (mut written, mut wanted) = (IdSet::default(), HashSet::default());
         for root in objects.iter().flat_map(|&id| mapping::roots(&mapper, id)) {
-            root.survey(&mut written, &mut wanted);
+            root.collect_ids(&mut written, &mut wanted);
         }
         let missing: Vec<_> = wanted.into_iter().filter(|&id| !written.contains(id)).collect();
-        mapper.take_record();
+        mapper.take_report();
         if missing.is_empty() {
             break written;
         }
@@ -49,9 +49,9 @@ pub fn write(selection: &Selection, name: &str, out: &mut dyn io::Write) -> io::
     }
     printer.finish()?;
 
-    let record = mapper.take_record();
-    written.extend(record.carried.iter());
-    let mut losses = record.losses;
+    let report = mapper.take_report();
+    written.extend(report.written_inline.iter());
+    let mut losses = report.losses;
     for id in objects.into_iter().filter(|&id| !written.contains(id) && !mapping::is_implied(&mapper, id)) {
         selection.view.type_of(id).into_iter().for_each(|ty| *losses.entry(ty.to_string()).or_default() += 1);
     }

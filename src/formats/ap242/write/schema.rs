@@ -8,7 +8,7 @@ use foldhash::HashMap;
 pub const ID: &str = "@id";
 
 /// An entity type, with its inherited and its own attributes in the schema's order.
-pub struct Kind {
+pub struct EntityType {
     /// The type, then its supertypes.
     pub ancestry: Vec<&'static str>,
     pub attributes: Vec<Attribute>,
@@ -21,60 +21,60 @@ pub struct Attribute {
     /// The name of the element around each value, if the attribute is only a wrapper. For example, `Name` wraps a
     /// `CharacterString`.
     pub member: Option<&'static str>,
-    pub need: Need,
+    pub requirement: Requirement,
 }
 
 /// Whether an attribute is required, and what happens if it has no value.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Need {
+pub enum Requirement {
     Optional,
     /// Required, but a placeholder text will do.
-    Text,
+    RequiredText,
     /// Required: without it, the entity is not written.
-    Essential,
+    Required,
 }
 
-static KINDS: LazyLock<HashMap<&str, Kind>> = LazyLock::new(|| {
-    let mut kinds: HashMap<&str, Kind> = HashMap::default();
+static ENTITY_TYPES: LazyLock<HashMap<&str, EntityType>> = LazyLock::new(|| {
+    let mut kinds: HashMap<&str, EntityType> = HashMap::default();
     let lines = include_str!("schema.txt").lines().filter(|line| !line.starts_with('#'));
     for (head, own) in lines.filter_map(|line| line.split_once(':')) {
         let (name, supertype) = head.split_once(" < ").unwrap_or((head, ""));
-        let mut kind = Kind { ancestry: vec![name], attributes: Vec::new() };
+        let mut kind = EntityType { ancestry: vec![name], attributes: Vec::new() };
         if let Some(supertype) = kinds.get(supertype) {
             kind.ancestry.extend(&supertype.ancestry);
             kind.attributes.extend(&supertype.attributes);
         }
-        kind.attributes.extend(own.split_whitespace().map(attribute));
+        kind.attributes.extend(own.split_whitespace().map(parse_attribute));
         kinds.insert(name, kind);
     }
     kinds
 });
 
 /// Parses one attribute of `schema.txt`, such as `Role~/ClassString`.
-fn attribute(word: &'static str) -> Attribute {
+fn parse_attribute(word: &'static str) -> Attribute {
     let (marked, member) = word.split_once('/').map_or((word, None), |(name, member)| (name, Some(member)));
     let need = match marked.chars().last() {
-        Some('!') => Need::Essential,
-        Some('~') => Need::Text,
-        _ => Need::Optional,
+        Some('!') => Requirement::Required,
+        Some('~') => Requirement::RequiredText,
+        _ => Requirement::Optional,
     };
-    Attribute { name: marked.trim_end_matches(['!', '~']), member, need }
+    Attribute { name: marked.trim_end_matches(['!', '~']), member, requirement: need }
 }
 
-pub fn kind(name: &str) -> &'static Kind {
-    static UNLISTED: Kind = Kind { ancestry: Vec::new(), attributes: Vec::new() };
-    debug_assert!(KINDS.contains_key(name), "{name} is not in schema.txt");
-    KINDS.get(name).unwrap_or(&UNLISTED)
+pub fn entity_type(name: &str) -> &'static EntityType {
+    static UNLISTED: EntityType = EntityType { ancestry: Vec::new(), attributes: Vec::new() };
+    debug_assert!(ENTITY_TYPES.contains_key(name), "{name} is not in schema.txt");
+    ENTITY_TYPES.get(name).unwrap_or(&UNLISTED)
 }
 
-impl Kind {
+impl EntityType {
     pub fn attribute(&self, name: &str) -> Option<&Attribute> {
         self.attributes.iter().find(|attribute| attribute.name == name)
     }
 
     /// The name of the attribute in which this type holds entities of the type `other`.
-    pub fn place_for(&self, other: &str) -> Option<&'static str> {
-        let ancestry = &kind(other).ancestry;
+    pub fn attribute_holding(&self, other: &str) -> Option<&'static str> {
+        let ancestry = &entity_type(other).ancestry;
         let holds = |attribute: &&Attribute| ancestry.contains(&attribute.member.unwrap_or(attribute.name));
         self.attributes.iter().find(holds).map(|attribute| attribute.name)
     }

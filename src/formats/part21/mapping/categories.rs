@@ -8,25 +8,25 @@ use super::support::*;
 use crate::model::names::*;
 
 /// The fields of `Specific_item_classification` or of `Specific_document_classification`.
-struct Roles {
+struct ClassificationFields {
     members: RoleId,
     name: RoleId,
     description: RoleId,
-    below: RoleId,
+    subcategory: RoleId,
 }
 
-const KINDS: [Roles; 2] = [
-    Roles {
+const ITEM_AND_DOCUMENT_FIELDS: [ClassificationFields; 2] = [
+    ClassificationFields {
         members: Specific_item_classification::Associated_item,
         name: Specific_item_classification::Classification_name,
         description: Specific_item_classification::Description,
-        below: Specific_item_classification_hierarchy::Sub_classification,
+        subcategory: Specific_item_classification_hierarchy::Sub_classification,
     },
-    Roles {
+    ClassificationFields {
         members: Specific_document_classification::Associated_document,
         name: Specific_document_classification::Classification_name,
         description: Specific_document_classification::Description,
-        below: Specific_document_classification_hierarchy::Sub_classification,
+        subcategory: Specific_document_classification_hierarchy::Sub_classification,
     },
 ];
 
@@ -36,20 +36,20 @@ struct Category<'f> {
     entities: Vec<Entity<'f>>,
     products: Vec<ObjectId>,
     /// The names of its parent categories.
-    above: BTreeSet<Text<'f>>,
+    parents: BTreeSet<Text<'f>>,
 }
 
 pub fn map(mapper: &mut Mapper) {
     let mut categories = read(mapper);
     fill_intermediate_levels(&mut categories);
-    for roles in &KINDS {
+    for roles in &ITEM_AND_DOCUMENT_FIELDS {
         let mut objects = BTreeMap::new();
         for (name, category) in &categories {
             objects.extend(classification(mapper, roles, name, category).map(|object| (name, object)));
         }
         for (&name, &lower) in &objects {
-            for &upper in categories[name].above.iter().filter_map(|upper| objects.get(upper)) {
-                mapper.draft.child(upper, roles.below.declared_by()).set(roles.below, lower);
+            for &upper in categories[name].parents.iter().filter_map(|upper| objects.get(upper)) {
+                mapper.draft.child(upper, roles.subcategory.declared_by()).set(roles.subcategory, lower);
             }
         }
     }
@@ -58,8 +58,8 @@ pub fn map(mapper: &mut Mapper) {
 /// Collects the categories by name. Those without a name are dropped.
 fn read<'f>(mapper: &mut Mapper<'f>) -> BTreeMap<Text<'f>, Category<'f>> {
     let mut categories = BTreeMap::<_, Category>::new();
-    mapper.absorb("product_category", |mapper, entity| {
-        if let Some(name) = stated(entity.text("name")) {
+    mapper.apply_each("product_category", |mapper, entity| {
+        if let Some(name) = non_blank(entity.text("name")) {
             let category = categories.entry(name).or_default();
             category.entities.push(entity);
             category
@@ -68,13 +68,13 @@ fn read<'f>(mapper: &mut Mapper<'f>) -> BTreeMap<Text<'f>, Category<'f>> {
         }
         Some(())
     });
-    mapper.absorb("product_category_relationship", |_, relationship| {
+    mapper.apply_each("product_category_relationship", |_, relationship| {
         let [upper, lower] =
-            ["category", "sub_category"].map(|end| stated(relationship.get(end).get("name").text()));
+            ["category", "sub_category"].map(|end| non_blank(relationship.get(end).get("name").text()));
         if let (Some(upper), Some(lower)) = (upper, lower)
             && upper != lower
         {
-            categories.entry(lower).or_default().above.insert(upper);
+            categories.entry(lower).or_default().parents.insert(upper);
         }
         Some(())
     });
@@ -90,7 +90,7 @@ fn fill_intermediate_levels<'f>(categories: &mut BTreeMap<Text<'f>, Category<'f>
         for lower in level.iter().filter_map(|name| categories.get(name)) {
             let is_empty =
                 |name: &&Text<'f>| categories.get(*name).is_some_and(|upper| upper.products.is_empty());
-            for upper in lower.above.iter().filter(is_empty) {
+            for upper in lower.parents.iter().filter(is_empty) {
                 inherited.entry(upper.clone()).or_default().extend(lower.products.iter().copied());
             }
         }
@@ -104,7 +104,7 @@ fn fill_intermediate_levels<'f>(categories: &mut BTreeMap<Text<'f>, Category<'f>
 /// Makes the object for a category, if it has members that `roles` accepts: items, or documents.
 fn classification<'f>(
     mapper: &mut Mapper<'f>,
-    roles: &Roles,
+    roles: &ClassificationFields,
     name: &str,
     category: &Category<'f>,
 ) -> Option<ObjectId> {
@@ -117,7 +117,7 @@ fn classification<'f>(
     let object = mapper.draft.shared(None, roles.name.declared_by(), &[(roles.name, &name)]);
     mapper.draft.edit(object).set_all(roles.members, members);
     for &entity in &category.entities {
-        mapper.fill(entity, object).or_text(roles.description, "description");
+        mapper.edit(entity, object).or_copy_text(roles.description, "description");
         mapper.bind_also(entity, object);
     }
     Some(object)

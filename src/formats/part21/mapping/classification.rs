@@ -9,7 +9,7 @@ use crate::model::names::*;
 const SECURITY: &str = "security classification";
 const SOURCE: &str = "source";
 
-const SLOTS: &[Slot] = &[
+const ROLE_FIELDS: &[RoleField] = &[
     ("class system membership", General_classification::Used_classification_system),
     ("class system membership", Approval_status::Used_classification_system),
     ("class system membership", Document_type_property::Used_classification_system),
@@ -17,20 +17,21 @@ const SLOTS: &[Slot] = &[
 ];
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("class_system", |mapper, system| {
-        let system = mapper.root(system, Classification_system).text(Classification_system::Id, "name");
-        system.text(Classification_system::Description, "description").done()
+    mapper.map_each("class_system", |mapper, system| {
+        let system =
+            mapper.add_root(system, Classification_system).copy_text(Classification_system::Id, "name");
+        system.copy_text(Classification_system::Description, "description").done()
     });
-    mapper.each("class", class);
-    mapper.each("group_relationship", hierarchy);
-    mapper.each("security_classification", security_level);
+    mapper.map_each("class", class);
+    mapper.map_each("group_relationship", hierarchy);
+    mapper.map_each("security_classification", security_level);
 }
 
 pub fn assign(mapper: &mut Mapper) {
-    mapper.absorb("classification_assignment", assignment);
-    mapper.absorb("security_classification_assignment", |mapper, assignment| {
+    mapper.apply_each("classification_assignment", assignment);
+    mapper.apply_each("security_classification_assignment", |mapper, assignment| {
         let level = mapper.target(assignment, "assigned_security_classification", General_classification)?;
-        let objects = mapper.listed(assignment, "items");
+        let objects = mapper.listed_objects(assignment, "items");
         associate(mapper, assignment, level, objects, Some(SECURITY.into()), None)
     });
 }
@@ -55,12 +56,12 @@ pub fn classify_by_source(mapper: &mut Mapper, version: ObjectId, source: &str) 
 
 /// Makes the reference to the external library that defines a class or property, if the entity names one.
 pub fn library_reference<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>) -> Option<ObjectId> {
-    let source = mapper.take(item, "source")?;
+    let source = mapper.use_entity(item, "source")?;
     mapper
-        .root(source, External_library_reference)
+        .add_root(source, External_library_reference)
         .set(External_library_reference::External_id, item.text("item_id"))
-        .text(External_library_reference::Library_type, "source_id")
-        .text(External_library_reference::Description, "description")
+        .copy_text(External_library_reference::Library_type, "source_id")
+        .copy_text(External_library_reference::Description, "description")
         .done()
 }
 
@@ -71,9 +72,9 @@ fn system(mapper: &mut Mapper, id: &str) -> ObjectId {
 fn class<'f>(mapper: &mut Mapper<'f>, class: Entity<'f>) -> Option<ObjectId> {
     let source = library_reference(mapper, class);
     mapper
-        .root(class, General_classification)
-        .text(General_classification::Id, "group.name")
-        .text(General_classification::Description, "group.description")
+        .add_root(class, General_classification)
+        .copy_text(General_classification::Id, "group.name")
+        .copy_text(General_classification::Description, "group.description")
         .set(General_classification::Classification_source, source)
         .done()
 }
@@ -81,19 +82,19 @@ fn class<'f>(mapper: &mut Mapper<'f>, class: Entity<'f>) -> Option<ObjectId> {
 /// Maps a security classification to a class. Equal ones are not shared, since each may have its own officer, date and
 /// approval.
 fn security_level<'f>(mapper: &mut Mapper<'f>, classification: Entity<'f>) -> Option<ObjectId> {
-    let level = mapper.take(classification, "security_level").and_then(|level| level.text("name"));
-    let system = system(mapper, &stated(classification.text("name")).unwrap_or(SECURITY.into()));
+    let level = mapper.use_entity(classification, "security_level").and_then(|level| level.text("name"));
+    let system = system(mapper, &non_blank(classification.text("name")).unwrap_or(SECURITY.into()));
     mapper
-        .root(classification, General_classification)
+        .add_root(classification, General_classification)
         .set(General_classification::Id, level)
-        .text(General_classification::Description, "purpose")
+        .copy_text(General_classification::Description, "purpose")
         .set(General_classification::Used_classification_system, system)
         .done()
 }
 
 /// Maps a relationship between two classes, or between two specification categories (PLM Services 2.4.9.5).
 fn hierarchy<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
-    let (ty, role) = match &*label(relationship.text("name")) {
+    let (ty, role) = match &*normalize_name(relationship.text("name")) {
         "class hierarchy" => (General_classification, General_classification_hierarchy::Sub_classification),
         "specification category hierarchy" => {
             (Specification_category, Specification_category_hierarchy::Sub_category)
@@ -101,18 +102,18 @@ fn hierarchy<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<Ob
         _ => return None,
     };
     let upper = mapper.target(relationship, "relating_group", ty)?;
-    mapper.child(relationship, upper, role.declared_by()).link(role, "related_group").done()
+    mapper.add_child(relationship, upper, role.declared_by()).copy_references(role, "related_group").done()
 }
 
 fn assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     let class = mapper.target(assignment, "assigned_class", PLM_object)?;
-    let role = mapper.role(assignment);
-    let objects = mapper.listed(assignment, "items");
-    let objects = mapper.fill_slots(objects, SLOTS, &role.label, class);
+    let role = mapper.use_role(assignment);
+    let objects = mapper.listed_objects(assignment, "items");
+    let objects = mapper.set_role_fields(objects, ROLE_FIELDS, &role.normalized_name, class);
     if !mapper.draft.type_of(class).is_a(General_classification) {
         return objects.is_empty().then_some(());
     }
-    let is_definitional = properties::is_definitional(&role.label);
+    let is_definitional = properties::is_definitional(&role.normalized_name);
     let name = role.description.or(role.name.filter(|_| is_definitional.is_none()));
     associate(mapper, assignment, class, objects, name, is_definitional)
 }
@@ -125,9 +126,10 @@ fn associate<'f>(
     role: Option<Text>,
     is_definitional: Option<bool>,
 ) -> Option<()> {
-    for target in mapper.targets(assignment, objects, Classification_association::Classified_element) {
+    for target in mapper.accepted_targets(assignment, objects, Classification_association::Classified_element)
+    {
         let association = mapper
-            .child(assignment, class, Classification_association)
+            .add_child(assignment, class, Classification_association)
             .set(Classification_association::Classified_element, target)
             .set(Classification_association::Role, &role)
             .set(Classification_association::Definitional, is_definitional)

@@ -8,24 +8,24 @@ use super::support::*;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("product_concept", class);
-    mapper.each("product_concept_relationship", class_relationship);
-    mapper.each("configuration_item", identification);
+    mapper.map_each("product_concept", class);
+    mapper.map_each("product_concept_relationship", class_relationship);
+    mapper.map_each("configuration_item", identification);
 }
 
 pub fn assign(mapper: &mut Mapper) {
     let mut designed = HashSet::default();
-    mapper.each("configuration_design", |mapper, entity| design(mapper, entity, &mut designed));
+    mapper.map_each("configuration_design", |mapper, entity| design(mapper, entity, &mut designed));
 }
 
 fn class<'f>(mapper: &mut Mapper<'f>, concept: Entity<'f>) -> Option<ObjectId> {
     mapper
-        .root(concept, Product_class)
-        .text(Product_class::Id, "id")
-        .text(Product_class::Name, "product_concept.name")
-        .text(Product_class::Description, "product_concept.description")
-        .text(Product_class::Level_type, "characterized_object.name")
-        .note("market segment", concept.get("market_context").get("market_segment_type").text())
+        .add_root(concept, Product_class)
+        .copy_text(Product_class::Id, "id")
+        .copy_text(Product_class::Name, "product_concept.name")
+        .copy_text(Product_class::Description, "product_concept.description")
+        .copy_text(Product_class::Level_type, "characterized_object.name")
+        .add_string_value("market segment", concept.get("market_context").get("market_segment_type").text())
         .done()
 }
 
@@ -43,16 +43,16 @@ fn identification<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>) -> Option<Objec
     let specifications: Vec<_> =
         features.filter_map(|feature| mapper.target(feature, "feature", Specification)).collect();
     mapper
-        .child(
+        .add_child(
             item,
             class,
             if specifications.is_empty() { Product_identification } else { Product_specification },
         )
-        .text(Product_identification::Id, "id")
-        .text(Product_identification::Name, "configuration_item.name")
-        .text(Product_identification::Description, "configuration_item.description")
+        .copy_text(Product_identification::Id, "id")
+        .copy_text(Product_identification::Name, "configuration_item.name")
+        .copy_text(Product_identification::Description, "configuration_item.description")
         .set_all(Product_specification::Defining_specification, specifications)
-        .note("purpose", item.text("purpose"))
+        .add_string_value("purpose", item.text("purpose"))
         .done()
 }
 
@@ -61,7 +61,9 @@ fn identification<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>) -> Option<Objec
 fn only_links_its_class<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>) -> bool {
     let designs = mapper.referrers(item, "configuration_design", "configuration");
     let is_abstract = |design: &Entity| {
-        design.entity("design").is_some_and(|design| abstract_structures::is_abstract(&context_of(design)))
+        design
+            .entity("design")
+            .is_some_and(|design| abstract_structures::is_abstract(&context_name_of(design)))
     };
     !item.is_a("product_identification") && !designs.is_empty() && designs.iter().all(is_abstract)
 }
@@ -78,15 +80,15 @@ fn design<'f>(
     let design = entity.entity("design")?;
     mapper.text(entity, "name");
     if let Some(node) = mapper.object_as(design, Complex_product) {
-        return mapper.relate(entity, class, Class_structure_relationship, node).done();
+        return mapper.add_relationship(entity, class, Class_structure_relationship, node).done();
     }
     if let Some(constraint) = mapper.object_as(design, Design_constraint) {
-        return mapper.fill(entity, constraint).set(Design_constraint::Is_valid_for, class).done();
+        return mapper.edit(entity, constraint).set(Design_constraint::Is_valid_for, class).done();
     }
     let product = mapper.object_as(configuration, Product_identification)?;
     if let Some(instance) = mapper.object_as(design, Physical_instance) {
         return mapper
-            .fill_role(vec![instance], Physical_instance::Is_realization_of, product)
+            .set_if_free(vec![instance], Physical_instance::Is_realization_of, product)
             .then_some(instance);
     }
     let formation = design.entity("formation").unwrap_or(design);
@@ -94,7 +96,7 @@ fn design<'f>(
     let role = if designed.insert(version) {
         Item_version::Product_design
     } else {
-        mapper.draft.edit(version).refine(Item_version_with_designs);
+        mapper.draft.edit(version).specialize(Item_version_with_designs);
         Item_version_with_designs::Further_product_design
     };
     Some(mapper.draft.child_in(version, role, Product_design).set(Product_design::Product, product).id())

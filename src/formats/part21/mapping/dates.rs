@@ -10,7 +10,7 @@ use crate::model::names::*;
 const ASSIGNMENTS: [(&str, &str); 2] =
     [("date_and_time_assignment", "assigned_date_and_time"), ("date_assignment", "assigned_date")];
 
-const SLOTS: &[Slot] = &[
+const ROLE_FIELDS: &[RoleField] = &[
     ("actual start", Activity::Actual_start_date),
     ("actual end", Activity::Actual_end_date),
     ("planned start", Activity::Planned_start_date),
@@ -25,30 +25,30 @@ const SLOTS: &[Slot] = &[
 ];
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("date_and_time", date_time);
+    mapper.map_each("date_and_time", date_time);
     // This skips the dates that are part of a `date_and_time`. `date_or_event` makes their objects on demand.
-    mapper.each("date", date_time);
-    mapper.each("event_occurrence", event);
+    mapper.map_each("date", date_time);
+    mapper.map_each("event_occurrence", event);
 }
 
 pub fn assign(mapper: &mut Mapper) {
     for (ty, attribute) in ASSIGNMENTS {
-        mapper.absorb(ty, |mapper, entity| assignment(mapper, entity, attribute));
+        mapper.apply_each(ty, |mapper, entity| assignment(mapper, entity, attribute));
     }
-    mapper.absorb("event_occurrence_assignment", event_assignment);
+    mapper.apply_each("event_occurrence_assignment", event_assignment);
 }
 
 /// Returns the object of the date or event that an attribute refers to.
-pub fn moment<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str) -> Option<ObjectId> {
+pub fn date_or_event<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str) -> Option<ObjectId> {
     let moment = entity.entity(attribute)?;
-    mapper.object(moment).or_else(|| date_time(mapper, moment.only("date")?))
+    mapper.object(moment).or_else(|| date_time(mapper, moment.filter_type("date")?))
 }
 
 /// Returns the date that is assigned to an entity in one of these roles.
-pub fn assigned<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>, roles: &[&str]) -> Option<ObjectId> {
+pub fn assigned_date<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>, roles: &[&str]) -> Option<ObjectId> {
     ASSIGNMENTS.into_iter().find_map(|(ty, attribute)| {
         let assignment = *mapper.assignments(item, ty, roles).first()?;
-        moment(mapper, assignment, attribute)
+        date_or_event(mapper, assignment, attribute)
     })
 }
 
@@ -66,9 +66,9 @@ pub fn as_text(mapper: &Mapper, moment: ObjectId) -> Option<String> {
 }
 
 fn date_time<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
-    let date = entity.entity("date_component").and_then(|date| date.only("date")).unwrap_or(entity);
-    mapper.mark(date);
-    let time = mapper.take(entity, "time_component").and_then(|time| time_text(mapper, time));
+    let date = entity.entity("date_component").and_then(|date| date.filter_type("date")).unwrap_or(entity);
+    mapper.mark_mapped(date);
+    let time = mapper.use_entity(entity, "time_component").and_then(|time| time_text(mapper, time));
     let Some(day) = date_text(date) else {
         // Year 0 is how exporters say that they have no date.
         if date.get("year_component").number().is_some_and(|year| year != 0.0) {
@@ -106,7 +106,7 @@ fn date_text(date: Entity) -> Option<String> {
 /// Formats a `local_time`, as in `09:30:00+01:00`.
 fn time_text<'f>(mapper: &mut Mapper<'f>, time: Entity<'f>) -> Option<String> {
     let part = |entity: Entity, attribute| entity.get(attribute).number().unwrap_or(0.0) as i32;
-    let zone = mapper.take(time, "zone").map(|zone| {
+    let zone = mapper.use_entity(time, "zone").map(|zone| {
         let (hours, minutes) = (part(zone, "hour_offset"), part(zone, "minute_offset"));
         let is_behind = (zone.get("sense").enumeration().as_deref() == Some("behind")) != (hours < 0);
         match (hours.unsigned_abs(), minutes.unsigned_abs()) {
@@ -124,14 +124,14 @@ fn time_text<'f>(mapper: &mut Mapper<'f>, time: Entity<'f>) -> Option<String> {
 }
 
 fn assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>, attribute: &str) -> Option<()> {
-    let date = moment(mapper, assignment, attribute)?;
-    let role = mapper.role(assignment);
-    let objects = mapper.listed(assignment, "items");
-    let others = mapper.fill_slots(objects, SLOTS, &role.label, date);
-    let targets = mapper.targets(assignment, others, Date_time_assignment::Is_applied_to);
+    let date = date_or_event(mapper, assignment, attribute)?;
+    let role = mapper.use_role(assignment);
+    let objects = mapper.listed_objects(assignment, "items");
+    let others = mapper.set_role_fields(objects, ROLE_FIELDS, &role.normalized_name, date);
+    let targets = mapper.accepted_targets(assignment, others, Date_time_assignment::Is_applied_to);
     if !targets.is_empty() {
         mapper
-            .child(assignment, date, Date_time_assignment)
+            .add_child(assignment, date, Date_time_assignment)
             .set(Date_time_assignment::Role, role.name)
             .set(Date_time_assignment::Description, role.description)
             .set_all(Date_time_assignment::Is_applied_to, targets);
@@ -143,20 +143,20 @@ fn event<'f>(mapper: &mut Mapper<'f>, event: Entity<'f>) -> Option<ObjectId> {
     let offset = event.entity("offset").and_then(|offset| values::duration(mapper, offset));
     let base = event.get("base_event").get("name").text().map(|base| format!("relative to {base}"));
     mapper
-        .root(event, Event_reference)
-        .text(Event_reference::Event_type, "name")
+        .add_root(event, Event_reference)
+        .copy_text(Event_reference::Event_type, "name")
         .set(Event_reference::Offset, offset)
         .set(Event_reference::Description, base)
-        .text(Event_reference::Description, "description")
+        .copy_text(Event_reference::Description, "description")
         .done()
 }
 
 fn event_assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     let event = mapper.target(assignment, "assigned_event_occurrence", Event_reference)?;
-    let role = mapper.role(assignment);
-    let objects = mapper.listed(assignment, "items");
-    let others = mapper.fill_slots(objects, SLOTS, &role.label, event);
-    for context in mapper.targets(assignment, others, Event_reference::Event_context) {
+    let role = mapper.use_role(assignment);
+    let objects = mapper.listed_objects(assignment, "items");
+    let others = mapper.set_role_fields(objects, ROLE_FIELDS, &role.normalized_name, event);
+    for context in mapper.accepted_targets(assignment, others, Event_reference::Event_context) {
         if mapper.reference(event, Event_reference::Event_context).is_some() {
             mapper.warn(assignment, "is applied only in part: an event has one context");
             break;

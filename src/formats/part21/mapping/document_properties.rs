@@ -6,7 +6,7 @@ use crate::model::names::*;
 
 /// By the name of a representation: the type that it becomes, and the fields for that in a file and in a
 /// `Document_representation`.
-const KINDS: &[(&str, TypeId, [RoleId; 2])] = &[
+const DOCUMENT_PROPERTY_TYPES: &[(&str, TypeId, [RoleId; 2])] = &[
     (
         "document content",
         Document_content_property,
@@ -26,7 +26,7 @@ const KINDS: &[(&str, TypeId, [RoleId; 2])] = &[
 ];
 
 /// By the name of a representation item: the field that takes its text.
-const TEXTS: &[Slot] = &[
+const TEXT_FIELDS: &[RoleField] = &[
     ("detail level", Document_content_property::Detail_level),
     ("geometry type", Document_content_property::Geometry_type),
     ("geometry", Document_content_property::Geometry_type),
@@ -39,7 +39,7 @@ const TEXTS: &[Slot] = &[
 ];
 
 /// By the name of a representation item: the field that refers to the object made from it.
-const OBJECTS: &[Slot] = &[
+const OBJECT_FIELDS: &[RoleField] = &[
     ("language", Document_content_property::Languages),
     ("real world scale", Document_content_property::Real_world_scale),
     ("size format", Document_format_property::Size_format),
@@ -56,55 +56,56 @@ pub fn map<'f>(
     subject: ObjectId,
     representation: Entity<'f>,
 ) -> Option<Vec<Entity<'f>>> {
-    let &(_, ty, roles) = KINDS.iter().find(|kind| is_named(representation, kind.0))?;
+    let &(_, ty, roles) = DOCUMENT_PROPERTY_TYPES.iter().find(|kind| is_named(representation, kind.0))?;
     let role = roles.into_iter().find(|&role| mapper.draft.type_of(subject).has(role))?;
     let property = mapper.reference(subject, role).unwrap_or_else(|| mapper.draft.root(ty).id());
     let description = mapper.text(representation, "description");
     mapper
-        .fill(representation, subject)
+        .edit(representation, subject)
         .set(role, property)
-        .note(&label(representation.text("name")), description);
+        .add_string_value(&normalize_name(representation.text("name")), description);
 
     for assignment in mapper.referrers(representation, "language_assignment", "items") {
         let language = mapper.target(assignment, "assigned_class", Language);
-        if mapper.fill_slots(vec![property], OBJECTS, "language", language).is_empty() {
-            mapper.role(assignment);
-            mapper.mark(assignment);
+        if mapper.set_role_fields(vec![property], OBJECT_FIELDS, "language", language).is_empty() {
+            mapper.use_role(assignment);
+            mapper.mark_mapped(assignment);
         }
     }
-    Some(representation.entities("items").filter(|&item| !take(mapper, property, item)).collect())
+    Some(representation.entities("items").filter(|&item| !store_item(mapper, property, item)).collect())
 }
 
 /// Stores a representation item in its field of `property`. Returns whether there was a free field for it.
-fn take<'f>(mapper: &mut Mapper<'f>, property: ObjectId, item: Entity<'f>) -> bool {
-    let name = label(item.text("name"));
-    let text = item.only("descriptive_representation_item").and_then(|item| item.text("description"));
-    let left = if TEXTS.iter().any(|slot| slot.0 == name) {
-        mapper.fill_slots(vec![property], TEXTS, &name, text)
+fn store_item<'f>(mapper: &mut Mapper<'f>, property: ObjectId, item: Entity<'f>) -> bool {
+    let name = normalize_name(item.text("name"));
+    let text = item.filter_type("descriptive_representation_item").and_then(|item| item.text("description"));
+    let left = if TEXT_FIELDS.iter().any(|slot| slot.0 == name) {
+        mapper.set_role_fields(vec![property], TEXT_FIELDS, &name, text)
     } else {
         let object = match &*name {
             "language" => {
                 text.map(|code| mapper.draft.shared(None, Language, &[(Language::Language_code, &code)]))
             }
-            "size format" => item.only("planar_extent").map(|extent| size(mapper, extent)),
+            "size format" => item.filter_type("planar_extent").map(|extent| size(mapper, extent)),
             _ => values::value(mapper, item, None),
         };
-        mapper.fill_slots(vec![property], OBJECTS, &name, object)
+        mapper.set_role_fields(vec![property], OBJECT_FIELDS, &name, object)
     };
     if left.is_empty() {
-        mapper.mark(item);
+        mapper.mark_mapped(item);
     }
     left.is_empty()
 }
 
 /// Maps the size of a sheet (PLM Services 2.4.3.10).
 fn size<'f>(mapper: &mut Mapper<'f>, extent: Entity<'f>) -> ObjectId {
-    let [width, height] = [("width", "size_in_x"), ("height", "size_in_y")]
-        .map(|(name, attribute)| Some(mapper.draft.number(name, extent.get(attribute).number()?, None)));
+    let [width, height] = [("width", "size_in_x"), ("height", "size_in_y")].map(|(name, attribute)| {
+        Some(mapper.draft.numerical_value(name, extent.get(attribute).number()?, None))
+    });
     let density = values::number(mapper, extent, "density");
     let name = extent.text("description");
     let size = mapper
-        .root(extent, if name.is_some() { Named_size } else { Rectangular_size })
+        .add_root(extent, if name.is_some() { Named_size } else { Rectangular_size })
         .set(Rectangular_size::Width, width)
         .set(Rectangular_size::Height, height)
         .set(Rectangular_size::Density, density)

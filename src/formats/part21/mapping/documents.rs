@@ -1,29 +1,29 @@
 //! Documents and their assignment to product data (PLM Services 2.4.3, usage guide 5, 8, 10 and 11).
 
-use super::products::Products;
+use super::products::ProductKinds;
 use super::support::*;
 use crate::model::names::*;
 
 const CERTIFICATION: &str = "certification";
 
-pub fn map<'f>(mapper: &mut Mapper<'f>, products: &Products) {
+pub fn map<'f>(mapper: &mut Mapper<'f>, products: &ProductKinds) {
     if products.has_documents() {
-        mapper.each("product", |mapper, product| {
+        mapper.map_each("product", |mapper, product| {
             products.is_document(product).then(|| document(mapper, product))
         });
-        mapper.each("product_definition_formation", version);
-        mapper.each("product_definition", representation);
+        mapper.map_each("product_definition_formation", version);
+        mapper.map_each("product_definition", representation);
     }
-    mapper.absorb("document_product_equivalence", equivalence);
-    mapper.each("document", plain_document);
-    mapper.each("certification", certification);
-    mapper.each("document_relationship", relationship);
+    mapper.apply_each("document_product_equivalence", equivalence);
+    mapper.map_each("document", plain_document);
+    mapper.map_each("certification", certification);
+    mapper.map_each("document_relationship", relationship);
 }
 
 pub fn assign(mapper: &mut Mapper) {
-    mapper.absorb("document_reference", reference);
-    mapper.absorb("document_usage_constraint_assignment", partial_reference);
-    mapper.absorb("certification_assignment", certified);
+    mapper.apply_each("document_reference", reference);
+    mapper.apply_each("document_usage_constraint_assignment", partial_reference);
+    mapper.apply_each("certification_assignment", certification_assignment);
     for (ty, attribute) in [
         ("product_definition_with_associated_documents", "documentation_ids"),
         ("action_method_with_associated_documents", "documents"),
@@ -36,25 +36,25 @@ pub fn assign(mapper: &mut Mapper) {
 
 fn document<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> ObjectId {
     mapper
-        .root(entity, Document)
-        .text(Document::Document_id, "id")
-        .text(Document::Name, "name")
-        .text(Document::Description, "description")
+        .add_root(entity, Document)
+        .copy_text(Document::Document_id, "id")
+        .copy_text(Document::Name, "name")
+        .copy_text(Document::Description, "description")
         .id()
 }
 
 fn version<'f>(mapper: &mut Mapper<'f>, formation: Entity<'f>) -> Option<ObjectId> {
     let document = mapper.target(formation, "of_product", Document)?;
     mapper
-        .child(formation, document, Document_version)
-        .text(Document_version::Id, "id")
-        .text(Document_version::Description, "description")
+        .add_child(formation, document, Document_version)
+        .copy_text(Document_version::Id, "id")
+        .copy_text(Document_version::Description, "description")
         .done()
 }
 
 fn representation<'f>(mapper: &mut Mapper<'f>, definition: Entity<'f>) -> Option<ObjectId> {
     let version = mapper.target(definition, "formation", Document_version)?;
-    let (ty, files) = if context_of(definition).starts_with("physical") {
+    let (ty, files) = if context_name_of(definition).starts_with("physical") {
         (Physical_document, Physical_document::Component)
     } else {
         (Digital_document, Digital_document::File)
@@ -62,11 +62,11 @@ fn representation<'f>(mapper: &mut Mapper<'f>, definition: Entity<'f>) -> Option
     let kind =
         definition.entity("frame_of_reference").and_then(|context| mapper.text(context, "description"));
     mapper
-        .child(definition, version, ty)
-        .text(Document_representation::Id, "id")
-        .text(Document_representation::Description, "description")
-        .link(files, "documentation_ids")
-        .note("document type", kind)
+        .add_child(definition, version, ty)
+        .copy_text(Document_representation::Id, "id")
+        .copy_text(Document_representation::Description, "description")
+        .copy_references(files, "documentation_ids")
+        .add_string_value("document type", kind)
         .done()
 }
 
@@ -76,9 +76,9 @@ fn equivalence<'f>(mapper: &mut Mapper<'f>, equivalence: Entity<'f>) -> Option<(
     let managed = mapper.target(equivalence, "related_product", PLM_object)?;
     let stand_in = equivalence
         .entity("relating_document")?
-        .only("document")
+        .filter_type("document")
         .filter(|&document| !mapper.is_mapped(document))?;
-    mapper.take(stand_in, "kind");
+    mapper.use_entity(stand_in, "kind");
     mapper.bind(stand_in, managed);
     Some(())
 }
@@ -86,7 +86,7 @@ fn equivalence<'f>(mapper: &mut Mapper<'f>, equivalence: Entity<'f>) -> Option<(
 /// Maps a `document` that has no product, such as a specification in AP203. It gets one version, without an id.
 fn plain_document<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
     let document = document(mapper, entity);
-    let kind = mapper.take(entity, "kind").and_then(|kind| kind.text("product_data_type"));
+    let kind = mapper.use_entity(entity, "kind").and_then(|kind| kind.text("product_data_type"));
     categorize(mapper, document, [kind]);
     Some(document)
 }
@@ -94,21 +94,21 @@ fn plain_document<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<Obj
 /// Maps a certification to a document, since the model has no certifications (usage guide 13.5).
 fn certification<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
     let document = mapper
-        .root(entity, Document)
-        .text(Document::Document_id, "name")
-        .text(Document::Name, "name")
-        .text(Document::Description, "purpose")
+        .add_root(entity, Document)
+        .copy_text(Document::Document_id, "name")
+        .copy_text(Document::Name, "name")
+        .copy_text(Document::Description, "purpose")
         .id();
-    let kind = mapper.take(entity, "kind").and_then(|kind| kind.text("description"));
+    let kind = mapper.use_entity(entity, "kind").and_then(|kind| kind.text("description"));
     categorize(mapper, document, [Some(CERTIFICATION.into()), kind]);
     Some(document)
 }
 
 /// Assigns a certification to its items. For a supplied item relationship, it goes to the supplier's version.
-fn certified<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
+fn certification_assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     let certification = mapper.target(assignment, "assigned_certification", Document)?;
-    let role = mapper.role(assignment).name.unwrap_or(CERTIFICATION.into());
-    for object in mapper.listed(assignment, "items") {
+    let role = mapper.use_role(assignment).name.unwrap_or(CERTIFICATION.into());
+    for object in mapper.listed_objects(assignment, "items") {
         let object = mapper.reference(object, Item_version_relationship::Related).unwrap_or(object);
         assign_to(mapper, assignment, certification, object, Some(&role));
     }
@@ -121,7 +121,7 @@ pub fn categorize<'t>(
     document: ObjectId,
     names: impl IntoIterator<Item = Option<Text<'t>>>,
 ) {
-    for name in names.into_iter().filter_map(stated) {
+    for name in names.into_iter().filter_map(non_blank) {
         let values = [(Specific_document_classification::Classification_name, &name as _)];
         let category = mapper.draft.shared(None, Specific_document_classification, &values);
         mapper.draft.edit(category).set(Specific_document_classification::Associated_document, document);
@@ -136,32 +136,34 @@ fn relationship<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option
     if let [Some(relating), Some(related)] = ends.map(|end| mapper.target(relationship, end, Document)) {
         let [relating, related] =
             [relating, related].map(|id| mapper.draft.shared(Some(id), Document_version, &[]));
-        return mapper.relate(relationship, relating, Document_version_relationship, related).done();
+        return mapper
+            .add_relationship(relationship, relating, Document_version_relationship, related)
+            .done();
     }
-    mapper.relationship(relationship, ends, &[Document_version_relationship, Document_structure])
+    mapper.map_relationship(relationship, ends, &[Document_version_relationship, Document_structure])
 }
 
 fn reference<'f>(mapper: &mut Mapper<'f>, reference: Entity<'f>) -> Option<()> {
     let document = mapper.target(reference, "assigned_document", PLM_object)?;
-    let role = mapper.role(reference).name;
-    for object in mapper.listed(reference, "items") {
+    let role = mapper.use_role(reference).name;
+    for object in mapper.listed_objects(reference, "items") {
         assign_to(mapper, reference, document, object, role.as_deref());
     }
     Some(())
 }
 
 fn partial_reference<'f>(mapper: &mut Mapper<'f>, reference: Entity<'f>) -> Option<()> {
-    let constraint = mapper.take(reference, "assigned_document_usage")?;
+    let constraint = mapper.use_entity(reference, "assigned_document_usage")?;
     let document = mapper.target(constraint, "source", PLM_object)?;
-    let role = mapper.role(reference).name;
+    let role = mapper.use_role(reference).name;
     let words =
-        ["subject_element", "subject_element_value"].map(|attribute| stated(constraint.text(attribute)));
+        ["subject_element", "subject_element_value"].map(|attribute| non_blank(constraint.text(attribute)));
     let portion = words.into_iter().flatten().collect::<Vec<_>>().join(": ");
-    for object in mapper.listed(reference, "items") {
+    for object in mapper.listed_objects(reference, "items") {
         if let Some(assignment) = assign_to(mapper, reference, document, object, role.as_deref()) {
             let mut assignment = mapper.draft.edit(assignment);
             assignment
-                .refine(Partial_document_assignment)
+                .specialize(Partial_document_assignment)
                 .set(Partial_document_assignment::Document_portion, &portion);
         }
     }
@@ -173,7 +175,7 @@ fn partial_reference<'f>(mapper: &mut Mapper<'f>, reference: Entity<'f>) -> Opti
 fn associated_documents<'f>(mapper: &mut Mapper<'f>, holder: Entity<'f>, attribute: &str) -> Option<()> {
     let object =
         mapper.object(holder).filter(|&id| !mapper.draft.type_of(id).is_a(Document_representation))?;
-    for document in mapper.listed(holder, attribute) {
+    for document in mapper.listed_objects(holder, attribute) {
         assign_to(mapper, holder, document, object, Some("description"));
     }
     Some(())
@@ -189,7 +191,7 @@ pub fn assign_to<'f>(
 ) -> Option<ObjectId> {
     let owner = mapper.owner_for(entity, object, Document_assignment)?;
     mapper
-        .child(entity, owner, Document_assignment)
+        .add_child(entity, owner, Document_assignment)
         .set(Document_assignment::Assigned_document, document)
         .set(Document_assignment::Role, role)
         .done()

@@ -7,25 +7,25 @@ use crate::model::names::*;
 const DRAWING: &str = "drawing";
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("drawing_definition", drawing);
-    mapper.each("drawing_revision", revision);
-    mapper.absorb("presented_item_representation", presented_items);
+    mapper.map_each("drawing_definition", drawing);
+    mapper.map_each("drawing_revision", revision);
+    mapper.apply_each("presented_item_representation", presented_items);
 }
 
 fn drawing<'f>(mapper: &mut Mapper<'f>, drawing: Entity<'f>) -> Option<ObjectId> {
-    let document = mapper.root(drawing, Document).text(Document::Document_id, "drawing_number").id();
+    let document = mapper.add_root(drawing, Document).copy_text(Document::Document_id, "drawing_number").id();
     documents::categorize(mapper, document, [Some(DRAWING.into()), drawing.text("drawing_type")]);
     Some(document)
 }
 
 fn revision<'f>(mapper: &mut Mapper<'f>, revision: Entity<'f>) -> Option<ObjectId> {
     let document = mapper.target(revision, "drawing_identifier", Document)?;
-    if let Some(title) = mapper.take_referrer(revision, "draughting_title", "items") {
-        mapper.fill(title, document).or_text(Document::Name, "contents");
+    if let Some(title) = mapper.use_referrer(revision, "draughting_title", "items") {
+        mapper.edit(title, document).or_copy_text(Document::Name, "contents");
     }
     mapper
-        .child(revision, document, Document_version)
-        .text(Document_version::Id, "revision_identifier")
+        .add_child(revision, document, Document_version)
+        .copy_text(Document_version::Id, "revision_identifier")
         .done()
 }
 
@@ -33,12 +33,12 @@ fn revision<'f>(mapper: &mut Mapper<'f>, revision: Entity<'f>) -> Option<ObjectI
 fn presented_items<'f>(mapper: &mut Mapper<'f>, link: Entity<'f>) -> Option<()> {
     let items = link.entity("item")?;
     let Some(revision) = mapper.target(link, "presentation", Document_version) else {
-        mapper.summarise(link);
-        mapper.summarise(items);
+        mapper.mark_as_geometry(link);
+        mapper.mark_as_geometry(items);
         return None;
     };
-    mapper.count_as_used(items);
-    for object in mapper.listed(items, "items") {
+    mapper.mark_used(items);
+    for object in mapper.listed_objects(items, "items") {
         documents::assign_to(mapper, link, revision, object, Some(DRAWING));
     }
     Some(())

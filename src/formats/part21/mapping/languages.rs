@@ -8,8 +8,8 @@ use crate::model::names::*;
 const UNDETERMINED: &str = "und";
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("language", |mapper, language| {
-        let (code, country) = (language.text("name"), stated(language.text("description")));
+    mapper.map_each("language", |mapper, language| {
+        let (code, country) = (language.text("name"), non_blank(language.text("description")));
         Some(mapper.draft.shared(
             None,
             Language,
@@ -33,7 +33,9 @@ pub fn translate<'f>(
     }
     let language = language_of(mapper, entity, attribute);
     let mut translations = Vec::new();
-    for translation in assigned(mapper, entity, attribute, "multi_language_attribute_assignment") {
+    for translation in
+        use_attribute_assignments(mapper, entity, attribute, "multi_language_attribute_assignment")
+    {
         let language = language_of(mapper, translation, "attribute_value");
         let text = translation.text("attribute_value").unwrap_or_default();
         translations.push((language.unwrap_or_else(|| UNDETERMINED.to_owned()), text));
@@ -44,10 +46,11 @@ pub fn translate<'f>(
 
 /// Returns the language of an attribute as an `xml:lang` tag, such as `en-US`.
 fn language_of<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str) -> Option<String> {
-    let assignment = *assigned(mapper, entity, attribute, "attribute_language_assignment").first()?;
+    let assignment =
+        *use_attribute_assignments(mapper, entity, attribute, "attribute_language_assignment").first()?;
     let language = assignment.entity("assigned_class")?;
     let code = language.text("name")?;
-    let with_country = stated(language.text("description")).map(|country| format!("{code}-{country}"));
+    let with_country = non_blank(language.text("description")).map(|country| format!("{code}-{country}"));
     let tag = with_country.into_iter().chain([code.to_string()]).find(|tag| is_language(tag));
     if tag.is_none() {
         mapper.warn(language, format_args!("is not used: {code:?} is no language code"));
@@ -56,17 +59,19 @@ fn language_of<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str)
 }
 
 /// Returns the assignments of type `ty` that apply to one attribute of an entity, and marks them as mapped.
-fn assigned<'f>(
+fn use_attribute_assignments<'f>(
     mapper: &mut Mapper<'f>,
     entity: Entity<'f>,
     attribute: &str,
     ty: &'static str,
 ) -> Vec<Entity<'f>> {
     let mut all = mapper.referrers(entity, ty, "items");
-    all.retain(|assignment| label(assignment.text("attribute_name")) == label(attribute.rsplit('.').next()));
+    all.retain(|assignment| {
+        normalize_name(assignment.text("attribute_name")) == normalize_name(attribute.rsplit('.').next())
+    });
     for &assignment in &all {
-        mapper.mark(assignment);
-        mapper.role(assignment);
+        mapper.mark_mapped(assignment);
+        mapper.use_role(assignment);
     }
     all
 }

@@ -43,22 +43,22 @@ mod values;
 mod work;
 
 use super::Mapper;
-pub use people::ADDRESS;
-use products::Products;
+pub use people::ADDRESS_FIELDS;
+use products::ProductKinds;
 pub use properties::PROPERTY_TYPES;
 pub use work::RESOLVED_REQUEST;
 
 /// Maps all product data of the file.
 pub fn map(mapper: &mut Mapper) {
-    objects(mapper);
-    links(mapper);
-    assignments(mapper);
+    map_objects(mapper);
+    map_links(mapper);
+    map_assignments(mapper);
     aliases::keep_other_attributes(mapper);
     values::map(mapper);
 }
 
 /// Maps the objects that later steps refer to, such as people, documents and parts.
-fn objects(mapper: &mut Mapper) {
+fn map_objects(mapper: &mut Mapper) {
     languages::map(mapper);
     dates::map(mapper);
     people::map(mapper);
@@ -68,7 +68,7 @@ fn objects(mapper: &mut Mapper) {
     configuration::map(mapper);
     classification::map(mapper);
     files::map(mapper);
-    let products = Products::of(mapper);
+    let products = ProductKinds::of(mapper);
     documents::map(mapper, &products);
     abstract_structures::map(mapper, &products);
     parts::map(mapper);
@@ -76,9 +76,9 @@ fn objects(mapper: &mut Mapper) {
 }
 
 /// Maps structures, relationships, and the other objects that refer to parts and documents.
-fn links(mapper: &mut Mapper) {
+fn map_links(mapper: &mut Mapper) {
     instances::map(mapper);
-    abstract_structures::link(mapper);
+    abstract_structures::map_relationships(mapper);
     processes::map(mapper);
     relationships::map(mapper);
     work::map(mapper);
@@ -90,7 +90,7 @@ fn links(mapper: &mut Mapper) {
 
 /// Maps the assignments. The order matters, since one may apply to another: a date to a signature, or an organization
 /// to an alias.
-fn assignments(mapper: &mut Mapper) {
+fn map_assignments(mapper: &mut Mapper) {
     work::assign(mapper);
     effectivities::assign(mapper);
     projects::assign(mapper);

@@ -3,19 +3,19 @@
 use foldhash::HashMap;
 
 use super::classification;
-use super::instances::Occurrences;
+use super::instances::OccurrenceDetector;
 use super::support::*;
 use crate::model::names::*;
 
 /// The subtype that a definition gets from an additional context of this name.
-const VIEW_TYPES: &[(&str, TypeId)] = &[
+const DEFINITION_TYPES: &[(&str, TypeId)] = &[
     ("assembly definition", Assembly_definition),
     ("collection definition", Collection_definition),
     ("process state", Process_state),
 ];
 
 /// Entity types that count as mapped, since the contexts of the definitions keep all that they say.
-const FRAMES: &[&str] = &[
+const CONTEXT_ENTITY_TYPES: &[&str] = &[
     "application_context",
     "application_context_element",
     "application_protocol_definition",
@@ -24,34 +24,35 @@ const FRAMES: &[&str] = &[
 
 /// Maps every product that no earlier step has mapped as a part.
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("product", item);
-    mapper.each("product_definition_formation", version);
-    let (mut contexts, mut occurrences) = (HashMap::default(), Occurrences::default());
-    mapper.each("product_definition", |mapper, definition| {
+    mapper.map_each("product", item);
+    mapper.map_each("product_definition_formation", version);
+    let (mut contexts, mut occurrences) = (HashMap::default(), OccurrenceDetector::default());
+    mapper.map_each("product_definition", |mapper, definition| {
         let version = mapper.target(definition, "formation", Item_version)?;
-        (!occurrences.contain(mapper, definition)).then(|| view(mapper, definition, version, &mut contexts))
+        (!occurrences.is_occurrence(mapper, definition))
+            .then(|| part_definition(mapper, definition, version, &mut contexts))
     });
-    mapper.absorb("product_definition_context_association", added_context);
-    for ty in FRAMES {
-        mapper.absorb(ty, |_, _| Some(()));
+    mapper.apply_each("product_definition_context_association", additional_context);
+    for ty in CONTEXT_ENTITY_TYPES {
+        mapper.apply_each(ty, |_, _| Some(()));
     }
 }
 
 fn item<'f>(mapper: &mut Mapper<'f>, product: Entity<'f>) -> Option<ObjectId> {
     mapper
-        .root(product, Item)
-        .text(Item::Id, "id")
-        .text(Item::Name, "name")
-        .text(Item::Description, "description")
+        .add_root(product, Item)
+        .copy_text(Item::Id, "id")
+        .copy_text(Item::Name, "name")
+        .copy_text(Item::Description, "description")
         .done()
 }
 
 fn version<'f>(mapper: &mut Mapper<'f>, formation: Entity<'f>) -> Option<ObjectId> {
     let item = mapper.target(formation, "of_product", Item)?;
     let version = mapper
-        .child(formation, item, Item_version)
-        .text(Item_version::Id, "id")
-        .text(Item_version::Description, "description")
+        .add_child(formation, item, Item_version)
+        .copy_text(Item_version::Id, "id")
+        .copy_text(Item_version::Description, "description")
         .id();
     if let Some(source) = formation.get("make_or_buy").enumeration().filter(|source| source != "not_known") {
         classification::classify_by_source(mapper, version, &source);
@@ -60,7 +61,7 @@ fn version<'f>(mapper: &mut Mapper<'f>, formation: Entity<'f>) -> Option<ObjectI
 }
 
 /// Maps the `product_definition` of a part. `contexts` caches the object of each context entity.
-fn view<'f>(
+fn part_definition<'f>(
     mapper: &mut Mapper<'f>,
     definition: Entity<'f>,
     version: ObjectId,
@@ -73,33 +74,33 @@ fn view<'f>(
     // Usage guide 4.1.1.1: the name of an assembly's definition may give its type.
     let assembly_type = name.filter(|name| name.ends_with(" assembly"));
     let view = mapper
-        .child(definition, version, Design_discipline_item_definition)
-        .text(Design_discipline_item_definition::Id, "id")
-        .text(Design_discipline_item_definition::Name, "name")
-        .or_text(Design_discipline_item_definition::Name, "description")
+        .add_child(definition, version, Design_discipline_item_definition)
+        .copy_text(Design_discipline_item_definition::Id, "id")
+        .copy_text(Design_discipline_item_definition::Name, "name")
+        .or_copy_text(Design_discipline_item_definition::Name, "description")
         .set(Design_discipline_item_definition::Initial_context, context)
         .id();
     if assembly_type.is_some() {
         mapper
             .draft
             .edit(view)
-            .refine(Assembly_definition)
+            .specialize(Assembly_definition)
             .set(Assembly_definition::Assembly_type, assembly_type);
     }
     view
 }
 
 fn application_context<'f>(mapper: &mut Mapper<'f>, context: Entity<'f>) -> ObjectId {
-    let domain = stated(context.get("frame_of_reference").get("application").text());
-    let stage = stated(context.text("life_cycle_stage"));
+    let domain = non_blank(context.get("frame_of_reference").get("application").text());
+    let stage = non_blank(context.text("life_cycle_stage"));
     mapper.draft.context(&domain.unwrap_or_default(), &stage.unwrap_or_default())
 }
 
-fn added_context<'f>(mapper: &mut Mapper<'f>, association: Entity<'f>) -> Option<()> {
+fn additional_context<'f>(mapper: &mut Mapper<'f>, association: Entity<'f>) -> Option<()> {
     let object = mapper.target(association, "definition", PLM_object)?;
     let Some(context) = association.entity("frame_of_reference") else { return Some(()) };
-    if let Some(&(_, ty)) = VIEW_TYPES.iter().find(|row| is_named(context, row.0)) {
-        mapper.draft.edit(object).refine(ty);
+    if let Some(&(_, ty)) = DEFINITION_TYPES.iter().find(|row| is_named(context, row.0)) {
+        mapper.draft.edit(object).specialize(ty);
         return Some(());
     }
     let roles = [

@@ -7,7 +7,7 @@ use crate::model::names::*;
 const ID_OWNER: &str = "id owner";
 
 /// The fields of an `Address`, each with its attribute, in the order of STEP's `address`.
-pub const ADDRESS: &[(RoleId, &str)] = &[
+pub const ADDRESS_FIELDS: &[(RoleId, &str)] = &[
     (Address::Internal_location, "internal_location"),
     (Address::Street_number, "street_number"),
     (Address::Street, "street"),
@@ -23,7 +23,7 @@ pub const ADDRESS: &[(RoleId, &str)] = &[
 ];
 
 /// The roles of an assigned organization for which the model has a field.
-const ORGANIZATION_SLOTS: &[Slot] = &[
+const ORGANIZATION_ROLE_FIELDS: &[RoleField] = &[
     ("alias scope", Alias_identification::Alias_scope),
     ("concerned organization", Activity::Concerned_organization),
     ("concerned organization", Effectivity::Concerned_organization),
@@ -36,7 +36,7 @@ const ORGANIZATION_SLOTS: &[Slot] = &[
 ];
 
 /// The roles whose field takes a person or organization together with a date. AP203's initiator is the requestor.
-const DATED_SLOTS: &[Slot] = &[
+const DATED_ROLE_FIELDS: &[RoleField] = &[
     ("requestor", Work_request::Requestor),
     ("initiator", Work_request::Requestor),
     ("requestor", Activity::Requestor),
@@ -44,72 +44,78 @@ const DATED_SLOTS: &[Slot] = &[
 ];
 
 /// The roles of a date that says when somebody acted.
-pub const SIGNED: &[&str] = &["actual", "sign off", "sign off date"];
+pub const SIGNATURE_DATE_ROLES: &[&str] = &["actual", "sign off", "sign off date"];
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("organization", organization);
-    mapper.each("person", person);
-    mapper.each("person_and_organization", member);
-    mapper.each("address", address);
+    mapper.map_each("organization", organization);
+    mapper.map_each("person", person);
+    mapper.map_each("person_and_organization", person_in_organization);
+    mapper.map_each("address", address);
 }
 
 pub fn assign(mapper: &mut Mapper) {
-    mapper.absorb("organization_assignment", |mapper, entity| {
+    mapper.apply_each("organization_assignment", |mapper, entity| {
         assignment(mapper, entity, "assigned_organization")
     });
-    mapper.absorb("person_and_organization_assignment", |mapper, entity| {
+    mapper.apply_each("person_and_organization_assignment", |mapper, entity| {
         assignment(mapper, entity, "assigned_person_and_organization")
     });
 }
 
 fn organization<'f>(mapper: &mut Mapper<'f>, organization: Entity<'f>) -> Option<ObjectId> {
     mapper
-        .root(organization, Organization)
-        .text(Organization::Id, "id")
-        .text(Organization::Organization_name, "name")
-        .text(Organization::Organization_type, "description")
+        .add_root(organization, Organization)
+        .copy_text(Organization::Id, "id")
+        .copy_text(Organization::Organization_name, "name")
+        .copy_text(Organization::Organization_type, "description")
         .done()
 }
 
 fn person<'f>(mapper: &mut Mapper<'f>, person: Entity<'f>) -> Option<ObjectId> {
     let words = |attribute| {
         let value = person.get(attribute);
-        std::iter::once(value).chain(value.list()).filter_map(|word| stated(word.text()))
+        std::iter::once(value).chain(value.list()).filter_map(|word| non_blank(word.text()))
     };
     let parts = ["prefix_titles", "first_name", "middle_names", "last_name", "suffix_titles"];
     let name = parts.into_iter().flat_map(words).collect::<Vec<_>>().join(" ");
-    mapper.root(person, Person).set(Person::Person_name, name).or_text(Person::Person_name, "id").done()
+    mapper
+        .add_root(person, Person)
+        .set(Person::Person_name, name)
+        .or_copy_text(Person::Person_name, "id")
+        .done()
 }
 
-fn member<'f>(mapper: &mut Mapper<'f>, member: Entity<'f>) -> Option<ObjectId> {
+fn person_in_organization<'f>(mapper: &mut Mapper<'f>, member: Entity<'f>) -> Option<ObjectId> {
     let person = mapper.target(member, "the_person", Person)?;
     let id = mapper.assignments(member, "identification_assignment", &["id"]).first().copied();
     let id =
         id.map_or_else(|| member.get("the_person").get("id"), |assignment| assignment.get("assigned_id"));
     mapper
-        .child(member, person, Person_in_organization)
-        .link(Person_in_organization::Associated_organization, "the_organization")
-        .text(Person_in_organization::Role, "name")
-        .set(Person_in_organization::Id, stated(id.text()))
+        .add_child(member, person, Person_in_organization)
+        .copy_references(Person_in_organization::Associated_organization, "the_organization")
+        .copy_text(Person_in_organization::Role, "name")
+        .set(Person_in_organization::Id, non_blank(id.text()))
         .done()
 }
 
 fn address<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
-    let address =
-        ADDRESS.iter().fold(mapper.root(entity, Address), |address, row| address.text(row.0, row.1)).id();
+    let address = ADDRESS_FIELDS
+        .iter()
+        .fold(mapper.add_root(entity, Address), |address, row| address.copy_text(row.0, row.1))
+        .id();
     let (holders, role) = if entity.is_a("personal_address") && entity.is_a("organizational_address") {
         (members_at(mapper, entity), Person_in_organization::Location)
     } else if entity.is_a("personal_address") {
-        (mapper.listed(entity, "people"), Person::Preferred_business_address)
+        (mapper.listed_objects(entity, "people"), Person::Preferred_business_address)
     } else {
-        let role = match &*label(entity.text("description")) {
+        let role = match &*normalize_name(entity.text("description")) {
             "visitor address" => Organization::Visitor_address,
             "delivery address" => Organization::Delivery_address,
             _ => Organization::Postal_address,
         };
-        (mapper.listed(entity, "organizations"), role)
+        (mapper.listed_objects(entity, "organizations"), role)
     };
-    if !mapper.fill_role(holders, role, address) {
+    if !mapper.set_if_free(holders, role, address) {
         mapper.warn(entity, format_args!("is not given to a holder that has a {} already", role.name()));
     }
     Some(address)
@@ -130,7 +136,7 @@ fn members_at<'f>(mapper: &mut Mapper<'f>, address: Entity<'f>) -> Vec<ObjectId>
 /// Returns the party that an attribute refers to: an organization, or a person in an organization.
 pub fn party<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str) -> Option<ObjectId> {
     match mapper.target(entity, attribute, Person) {
-        Some(person) => Some(mapper.draft.unaffiliated(person)),
+        Some(person) => Some(mapper.draft.placeholder_membership(person)),
         None => mapper.target(entity, attribute, Organization).or(mapper.target(
             entity,
             attribute,
@@ -140,7 +146,7 @@ pub fn party<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>, attribute: &str) -
 }
 
 /// Returns the `Date_and_person_organization` for a party and the date on which it acted, which may be unknown.
-pub fn dated(mapper: &mut Mapper, party: ObjectId, date: Option<ObjectId>) -> ObjectId {
+pub fn party_with_date(mapper: &mut Mapper, party: ObjectId, date: Option<ObjectId>) -> ObjectId {
     let date = date.or_else(|| mapper.draft.placeholder(Date_time));
     mapper.draft.shared(
         Some(party),
@@ -151,43 +157,46 @@ pub fn dated(mapper: &mut Mapper, party: ObjectId, date: Option<ObjectId>) -> Ob
 
 fn assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>, attribute: &str) -> Option<()> {
     let party = party(mapper, assignment, attribute)?;
-    let mut role = mapper.role(assignment);
-    if role.label == ID_OWNER {
+    let mut role = mapper.use_role(assignment);
+    if role.normalized_name == ID_OWNER {
         role.name = Some(ID_OWNER.into());
     }
-    let date = dates::assigned(mapper, assignment, SIGNED);
-    let signature = date.map(|date| dated(mapper, party, Some(date)));
+    let date = dates::assigned_date(mapper, assignment, SIGNATURE_DATE_ROLES);
+    let signature = date.map(|date| party_with_date(mapper, party, Some(date)));
     if let Some(signature) = signature {
         mapper.bind(assignment, signature);
     }
 
     let mut others = Vec::new();
     for item in assignment.entities("items") {
-        let objects = mapper.objects_for(assignment, item);
-        let mut objects = mapper.fill_slots(objects, ORGANIZATION_SLOTS, &role.label, party);
+        let objects = mapper.objects_or_warn(assignment, item);
+        let mut objects =
+            mapper.set_role_fields(objects, ORGANIZATION_ROLE_FIELDS, &role.normalized_name, party);
         let has_dated_slot = |&id: &ObjectId| {
-            DATED_SLOTS.iter().any(|slot| slot.0 == role.label && mapper.draft.type_of(id).has(slot.1))
+            DATED_ROLE_FIELDS
+                .iter()
+                .any(|slot| slot.0 == role.normalized_name && mapper.draft.type_of(id).has(slot.1))
         };
         if objects.iter().any(has_dated_slot) {
-            let date = date.or_else(|| dates::assigned(mapper, item, &["request date"]));
-            let requestor = dated(mapper, party, date);
-            objects = mapper.fill_slots(objects, DATED_SLOTS, &role.label, requestor);
+            let date = date.or_else(|| dates::assigned_date(mapper, item, &["request date"]));
+            let requestor = party_with_date(mapper, party, date);
+            objects = mapper.set_role_fields(objects, DATED_ROLE_FIELDS, &role.normalized_name, requestor);
         }
         others.extend(objects);
     }
-    let targets = mapper.targets(assignment, others, Person_organization_assignment::Is_applied_to);
+    let targets = mapper.accepted_targets(assignment, others, Person_organization_assignment::Is_applied_to);
     if targets.is_empty() {
         return Some(());
     }
     // An id owner is stored without its date, so that readers need to look in one place only.
-    match signature.filter(|_| role.label != ID_OWNER) {
+    match signature.filter(|_| role.normalized_name != ID_OWNER) {
         Some(signature) => mapper
-            .child(assignment, signature, Date_and_person_assignment)
+            .add_child(assignment, signature, Date_and_person_assignment)
             .set(Date_and_person_assignment::Role, role.name)
             .set(Date_and_person_assignment::Description, role.description)
             .set_all(Date_and_person_assignment::Is_applied_to, targets),
         None => mapper
-            .child(assignment, party, Person_organization_assignment)
+            .add_child(assignment, party, Person_organization_assignment)
             .set(Person_organization_assignment::Role, role.name)
             .set(Person_organization_assignment::Description, role.description)
             .set_all(Person_organization_assignment::Is_applied_to, targets),

@@ -9,59 +9,61 @@ use super::support::*;
 
 /// A sign of what a product is, from the weakest to the strongest. If a file gives several, the strongest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Claim {
-    AbstractView,
-    DocumentView,
+enum Evidence {
+    AbstractDefinition,
+    DocumentDefinition,
     Part,
     DocumentCategory,
 }
 
 /// The strongest evidence for each product, by entity index.
-pub struct Products(Vec<Option<Claim>>);
+pub struct ProductKinds(Vec<Option<Evidence>>);
 
-impl Products {
+impl ProductKinds {
     pub fn of(mapper: &mut Mapper) -> Self {
-        let mut products = Self(vec![None; mapper.file.index_bound()]);
+        let mut products = Self(vec![None; mapper.file.entity_count()]);
         let document_categories = document_categories(mapper);
         for category in mapper.file.all("product_related_product_category") {
-            let claim = match &*label(category.text("name")) {
-                _ if document_categories.contains(&category) => Claim::DocumentCategory,
-                "part" | "raw material" | "tool" => Claim::Part,
+            let evidence = match &*normalize_name(category.text("name")) {
+                _ if document_categories.contains(&category) => Evidence::DocumentCategory,
+                "part" | "raw material" | "tool" => Evidence::Part,
                 _ => continue,
             };
-            category.entities("products").for_each(|product| products.add(product, claim));
+            category.entities("products").for_each(|product| products.add(product, evidence));
         }
-        let mut claims = ByContext::new(|context| match context {
-            _ if abstract_structures::is_abstract(context) => Claim::AbstractView,
-            "digital document definition" | "physical document definition" => Claim::DocumentView,
-            _ => Claim::Part,
+        let mut evidence_by_context = ContextCache::new(|context| match context {
+            _ if abstract_structures::is_abstract(context) => Evidence::AbstractDefinition,
+            "digital document definition" | "physical document definition" => Evidence::DocumentDefinition,
+            _ => Evidence::Part,
         });
         for definition in mapper.file.all("product_definition") {
-            let claim = claims.of(definition);
-            product_of(definition).into_iter().for_each(|product| products.add(product, claim));
+            let evidence = evidence_by_context.get(definition);
+            product_of(definition).into_iter().for_each(|product| products.add(product, evidence));
         }
         products
     }
 
-    fn add(&mut self, product: Entity, claim: Claim) {
+    fn add(&mut self, product: Entity, evidence: Evidence) {
         let strongest = &mut self.0[product.index()];
-        *strongest = Some(claim).max(*strongest);
+        *strongest = Some(evidence).max(*strongest);
     }
 
     pub fn has_documents(&self) -> bool {
-        self.0.iter().any(|claim| matches!(claim, Some(Claim::DocumentView | Claim::DocumentCategory)))
+        self.0.iter().any(|evidence| {
+            matches!(evidence, Some(Evidence::DocumentDefinition | Evidence::DocumentCategory))
+        })
     }
 
-    pub fn has_abstract_ones(&self) -> bool {
-        self.0.contains(&Some(Claim::AbstractView))
+    pub fn has_abstract_products(&self) -> bool {
+        self.0.contains(&Some(Evidence::AbstractDefinition))
     }
 
     pub fn is_document(&self, product: Entity) -> bool {
-        matches!(self.0[product.index()], Some(Claim::DocumentView | Claim::DocumentCategory))
+        matches!(self.0[product.index()], Some(Evidence::DocumentDefinition | Evidence::DocumentCategory))
     }
 
     pub fn is_abstract(&self, product: Entity) -> bool {
-        self.0[product.index()] == Some(Claim::AbstractView)
+        self.0[product.index()] == Some(Evidence::AbstractDefinition)
     }
 }
 

@@ -5,33 +5,37 @@ use super::support::*;
 use crate::model::names::*;
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("organizational_project", project);
-    mapper.each("organizational_project_relationship", |mapper, relationship| {
+    mapper.map_each("organizational_project", project);
+    mapper.map_each("organizational_project_relationship", |mapper, relationship| {
         let ends = ["relating_organizational_project", "related_organizational_project"];
-        mapper.relationship(relationship, ends, &[Project_relationship])
+        mapper.map_relationship(relationship, ends, &[Project_relationship])
     });
-    mapper.each("contract", contract);
-    mapper.each("contract_relationship", |mapper, relationship| {
-        mapper.relationship(relationship, ["relating_contract", "related_contract"], &[Contract_relationship])
+    mapper.map_each("contract", contract);
+    mapper.map_each("contract_relationship", |mapper, relationship| {
+        mapper.map_relationship(
+            relationship,
+            ["relating_contract", "related_contract"],
+            &[Contract_relationship],
+        )
     });
 }
 
 pub fn assign(mapper: &mut Mapper) {
-    mapper.absorb("organizational_project_assignment", project_assignment);
-    mapper.absorb("contract_assignment", contract_assignment);
+    mapper.apply_each("organizational_project_assignment", project_assignment);
+    mapper.apply_each("contract_assignment", contract_assignment);
 }
 
 fn project<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> {
     let project = mapper
-        .root(entity, Project)
-        .text(Project::Id, "id")
-        .or_text(Project::Id, "name")
-        .text(Project::Name, "name")
-        .text(Project::Description, "description")
+        .add_root(entity, Project)
+        .copy_text(Project::Id, "id")
+        .or_copy_text(Project::Id, "name")
+        .copy_text(Project::Name, "name")
+        .copy_text(Project::Description, "description")
         .id();
-    for organization in mapper.listed(entity, "responsible_organizations") {
+    for organization in mapper.listed_objects(entity, "responsible_organizations") {
         mapper
-            .child(entity, organization, Person_organization_assignment)
+            .add_child(entity, organization, Person_organization_assignment)
             .set(Person_organization_assignment::Role, "responsible organization")
             .set(Person_organization_assignment::Is_applied_to, project);
     }
@@ -41,10 +45,10 @@ fn project<'f>(mapper: &mut Mapper<'f>, entity: Entity<'f>) -> Option<ObjectId> 
 /// Adds the activities among the items to the project's work program. The others become its `Is_applied_to`.
 fn project_assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     let project = mapper.target(assignment, "assigned_organizational_project", Project)?;
-    mapper.role(assignment);
-    let objects = mapper.listed(assignment, "items").into_iter();
+    mapper.use_role(assignment);
+    let objects = mapper.listed_objects(assignment, "items").into_iter();
     let (activities, others): (Vec<_>, _) = objects.partition(|&id| mapper.draft.type_of(id).is_a(Activity));
-    let affected = mapper.targets(assignment, others, Project::Is_applied_to);
+    let affected = mapper.accepted_targets(assignment, others, Project::Is_applied_to);
     mapper
         .draft
         .edit(project)
@@ -54,12 +58,12 @@ fn project_assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Op
 }
 
 fn contract<'f>(mapper: &mut Mapper<'f>, contract: Entity<'f>) -> Option<ObjectId> {
-    let kind = mapper.take(contract, "kind").and_then(|kind| kind.text("description"));
+    let kind = mapper.use_entity(contract, "kind").and_then(|kind| kind.text("description"));
     let object = mapper
-        .root(contract, Contract)
-        .text(Contract::Document_id, "name")
-        .text(Contract::Name, "name")
-        .text(Contract::Description, "purpose")
+        .add_root(contract, Contract)
+        .copy_text(Contract::Document_id, "name")
+        .copy_text(Contract::Name, "name")
+        .copy_text(Contract::Description, "purpose")
         .set(Contract::Contract_type, kind)
         .id();
     documents::categorize(mapper, object, [Some("contract".into())]);
@@ -68,13 +72,13 @@ fn contract<'f>(mapper: &mut Mapper<'f>, contract: Entity<'f>) -> Option<ObjectI
 
 fn contract_assignment<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     let contract = mapper.target(assignment, "assigned_contract", Contract)?;
-    let role = mapper.role(assignment).name.unwrap_or("contracted element".into());
-    for object in mapper.listed(assignment, "items") {
+    let role = mapper.use_role(assignment).name.unwrap_or("contracted element".into());
+    for object in mapper.listed_objects(assignment, "items") {
         if mapper.draft.type_of(object).role_for_child(Document_assignment).is_some() {
             documents::assign_to(mapper, assignment, contract, object, Some(&role));
         } else {
             mapper
-                .child(assignment, contract, Contract_assignment)
+                .add_child(assignment, contract, Contract_assignment)
                 .set(Contract_assignment::Is_applied_to, object)
                 .set(Contract_assignment::Role, &role);
         }

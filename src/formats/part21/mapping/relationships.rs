@@ -5,8 +5,9 @@ use super::support::*;
 use super::{instances, values};
 use crate::model::names::*;
 
-const VERSIONS: [&str; 2] = ["relating_product_definition_formation", "related_product_definition_formation"];
-const DEFINITIONS: [&str; 2] = ["relating_product_definition", "related_product_definition"];
+const VERSION_ENDS: [&str; 2] =
+    ["relating_product_definition_formation", "related_product_definition_formation"];
+const DEFINITION_ENDS: [&str; 2] = ["relating_product_definition", "related_product_definition"];
 
 const BETWEEN_VERSIONS: &[TypeId] =
     &[Item_version_relationship, Document_version_relationship, Complex_product_relationship];
@@ -21,42 +22,44 @@ const BETWEEN_DEFINITIONS: &[TypeId] = &[
 ];
 
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("product_definition_formation_relationship", |mapper, relationship| {
-        mapper.relationship(relationship, VERSIONS, BETWEEN_VERSIONS)
+    mapper.map_each("product_definition_formation_relationship", |mapper, relationship| {
+        mapper.map_relationship(relationship, VERSION_ENDS, BETWEEN_VERSIONS)
     });
-    mapper.each("make_from_usage_option", make_from);
-    mapper.each("design_make_from_relationship", make_from);
-    mapper.each("supplied_part_relationship", supplied_part);
-    mapper.each("product_definition_relationship", named);
-    mapper.each("product_definition_usage", |mapper, usage| {
-        mapper.relationship(usage, DEFINITIONS, &[Product_structure_relationship])
+    mapper.map_each("make_from_usage_option", make_from);
+    mapper.map_each("design_make_from_relationship", make_from);
+    mapper.map_each("supplied_part_relationship", supplied_part);
+    mapper.map_each("product_definition_relationship", relationship_by_name);
+    mapper.map_each("product_definition_usage", |mapper, usage| {
+        mapper.map_relationship(usage, DEFINITION_ENDS, &[Product_structure_relationship])
     });
-    mapper.each("product_definition_relationship", |mapper, relationship| {
-        mapper.relationship(relationship, DEFINITIONS, BETWEEN_DEFINITIONS)
+    mapper.map_each("product_definition_relationship", |mapper, relationship| {
+        mapper.map_relationship(relationship, DEFINITION_ENDS, BETWEEN_DEFINITIONS)
     });
-    mapper.absorb("alternate_product_relationship", alternate);
-    mapper.each("assembly_component_usage_substitute", substitute);
-    mapper.each("product_definition_substitute", replaced_in_usage);
+    mapper.apply_each("alternate_product_relationship", alternate);
+    mapper.map_each("assembly_component_usage_substitute", substitute);
+    mapper.map_each("product_definition_substitute", replaced_in_usage);
 }
 
 /// Maps a relationship whose name has a meaning in PLM Services 2.4.
-fn named<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
-    let ty = match &*label(relationship.text("name")) {
+fn relationship_by_name<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
+    let ty = match &*normalize_name(relationship.text("name")) {
         "definition replacement" | "change" => Replaced_definition_relationship,
         "collection membership" => Collected_item_association,
         "geometrical relationship" if is_placed(mapper, relationship) => Geometrical_relationship,
         "tool part relationship" => {
-            let object = mapper.relationship(relationship, DEFINITIONS, &[Tool_part_relationship])?;
+            let object = mapper.map_relationship(relationship, DEFINITION_ENDS, &[Tool_part_relationship])?;
             return mapper
-                .fill(relationship, object)
-                .text(Tool_part_relationship::Used_technology_description, "description")
+                .edit(relationship, object)
+                .copy_text(Tool_part_relationship::Used_technology_description, "description")
                 .done();
         }
         "process state to related item" => return process_state(mapper, relationship),
-        "usage replacement" | "process input or output replacement" => return replaced(mapper, relationship),
+        "usage replacement" | "process input or output replacement" => {
+            return replaced_usage(mapper, relationship);
+        }
         _ => return None,
     };
-    mapper.relationship(relationship, DEFINITIONS, &[ty])
+    mapper.map_relationship(relationship, DEFINITION_ENDS, &[ty])
 }
 
 /// Whether the file gives a placement for the relationship. `shape` reads the placement itself.
@@ -69,26 +72,26 @@ fn is_placed<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> bool {
 }
 
 fn make_from<'f>(mapper: &mut Mapper<'f>, option: Entity<'f>) -> Option<ObjectId> {
-    let object = mapper.relationship(option, DEFINITIONS, &[Make_from_relationship])?;
+    let object = mapper.map_relationship(option, DEFINITION_ENDS, &[Make_from_relationship])?;
     if let Some(quantity) =
         option.entity("quantity").and_then(|measure| values::number(mapper, measure, "quantity"))
     {
         let property = mapper.draft.general_property("quantity");
-        mapper.draft.describe(object, property, quantity);
+        mapper.draft.assign_property(object, property, quantity);
     }
     mapper
-        .fill(option, object)
-        .note("ranking", option.get("ranking").number().map(|rank| rank.to_string()))
-        .note("ranking rationale", option.text("ranking_rationale"))
+        .edit(option, object)
+        .add_string_value("ranking", option.get("ranking").number().map(|rank| rank.to_string()))
+        .add_string_value("ranking rationale", option.text("ranking_rationale"))
         .done()
 }
 
 /// Maps AP203's relationship between two definitions to one between their versions, as in usage guide 4.5.4.
 fn supplied_part<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
     let [own, supplied] =
-        DEFINITIONS.map(|end| mapper.target(relationship.entity(end)?, "formation", Item_version));
+        DEFINITION_ENDS.map(|end| mapper.target(relationship.entity(end)?, "formation", Item_version));
     mapper
-        .relate(relationship, own?, Item_version_relationship, supplied?)
+        .add_relationship(relationship, own?, Item_version_relationship, supplied?)
         .set(Item_version_relationship::Relation_type, "supplied item")
         .done()
 }
@@ -96,8 +99,8 @@ fn supplied_part<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Optio
 fn process_state<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
     let state = mapper.target(relationship, "related_product_definition", Process_state)?;
     mapper
-        .fill(relationship, state)
-        .link(Process_state::Related_item_definition, "relating_product_definition")
+        .edit(relationship, state)
+        .copy_references(Process_state::Related_item_definition, "relating_product_definition")
         .done()
 }
 
@@ -106,10 +109,10 @@ fn alternate<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<()
     let alternate = *versions(mapper, relationship.entity("alternate")?)?.last()?;
     for base in versions(mapper, relationship.entity("base")?)? {
         let object = mapper
-            .relate(relationship, base, Item_version_relationship, alternate)
+            .add_relationship(relationship, base, Item_version_relationship, alternate)
             .set(Item_version_relationship::Relation_type, "alternate")
-            .text(Item_version_relationship::Description, "basis")
-            .or_text(Item_version_relationship::Description, "definition")
+            .copy_text(Item_version_relationship::Description, "basis")
+            .or_copy_text(Item_version_relationship::Description, "definition")
             .id();
         mapper.bind_also(relationship, object);
     }
@@ -132,10 +135,10 @@ fn substitute<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<O
     let [base, substitute] =
         ["base", "substitute"].map(|end| instances::of_usage(mapper, relationship.entity(end)?));
     mapper
-        .relate(relationship, base?, General_item_instance_relationship, substitute?)
+        .add_relationship(relationship, base?, General_item_instance_relationship, substitute?)
         .set(General_item_instance_relationship::Relation_type, "substitute")
-        .text(General_item_instance_relationship::Description, "definition")
-        .or_text(General_item_instance_relationship::Description, "name")
+        .copy_text(General_item_instance_relationship::Description, "definition")
+        .or_copy_text(General_item_instance_relationship::Description, "name")
         .done()
 }
 
@@ -143,14 +146,14 @@ fn replaced_in_usage<'f>(mapper: &mut Mapper<'f>, substitute: Entity<'f>) -> Opt
     let old = instances::of_usage(mapper, substitute.entity("context_relationship")?)?;
     let new = mapper.target(substitute, "substitute_definition", Item_instance)?;
     mapper
-        .relate(substitute, old, Replaced_usage_relationship, new)
-        .link(Replaced_usage_relationship::Usage_context, "context_relationship")
+        .add_relationship(substitute, old, Replaced_usage_relationship, new)
+        .copy_references(Replaced_usage_relationship::Usage_context, "context_relationship")
         .done()
 }
 
 /// Maps the replacement of a usage. The model requires its context, so one without is left for a later step, which
 /// makes it a general relationship.
-fn replaced<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
+fn replaced_usage<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<ObjectId> {
     let old = relationship.entity("relating_product_definition")?;
     let in_process = mapper.referrers(old, "process_product_association", "defined_product").first().copied();
     let context = in_process.or_else(|| {
@@ -160,6 +163,6 @@ fn replaced<'f>(mapper: &mut Mapper<'f>, relationship: Entity<'f>) -> Option<Obj
             .entity("occurrence_usage")
     });
     let context = mapper.object(context?)?;
-    let object = mapper.relationship(relationship, DEFINITIONS, &[Replaced_usage_relationship])?;
-    mapper.fill(relationship, object).set(Replaced_usage_relationship::Usage_context, context).done()
+    let object = mapper.map_relationship(relationship, DEFINITION_ENDS, &[Replaced_usage_relationship])?;
+    mapper.edit(relationship, object).set(Replaced_usage_relationship::Usage_context, context).done()
 }

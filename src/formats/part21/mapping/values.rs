@@ -11,16 +11,18 @@ const MAX_DEPTH: usize = 16;
 pub fn map(mapper: &mut Mapper) {
     if mapper.file.all("representation").next().is_some() {
         let types = ["dimensional_exponents", "length_measure_with_unit", "plane_angle_measure_with_unit"];
-        for entity in mapper.file.all_where(|kind| kind.is_any(&types) && !kind.is_a("representation_item")) {
-            mapper.summarise(entity);
+        for entity in
+            mapper.file.all_of_kinds(|kind| kind.is_any(&types) && !kind.is_a("representation_item"))
+        {
+            mapper.mark_as_geometry(entity);
         }
         return;
     }
     for unit in mapper.file.all("conversion_based_unit") {
         unit_name(mapper, unit, 0);
     }
-    mapper.each("measure_with_unit", |mapper, measure| {
-        number(mapper, measure, &label(measure.get("value_component").type_name()))
+    mapper.map_each("measure_with_unit", |mapper, measure| {
+        number(mapper, measure, &normalize_name(measure.get("value_component").type_name()))
     });
 }
 
@@ -28,15 +30,15 @@ pub fn map(mapper: &mut Mapper) {
 pub fn number<'f>(mapper: &mut Mapper<'f>, measure: Entity<'f>, name: &str) -> Option<ObjectId> {
     let amount = measure.get("value_component").number()?;
     let unit = unit_of(mapper, measure);
-    mapper.mark(measure);
-    Some(mapper.draft.number(name, amount, unit))
+    mapper.mark_mapped(measure);
+    Some(mapper.draft.numerical_value(name, amount, unit))
 }
 
 pub fn duration<'f>(mapper: &mut Mapper<'f>, measure: Entity<'f>) -> Option<ObjectId> {
     let time = measure.get("value_component").number()?.to_string();
     let unit = measure.entity("unit_component").and_then(|unit| unit_name(mapper, unit, 0));
-    mapper.mark(measure);
-    mapper.root(measure, Duration).set(Duration::Time, time).set(Duration::Time_unit, unit).done()
+    mapper.mark_mapped(measure);
+    mapper.add_root(measure, Duration).set(Duration::Time, time).set(Duration::Time_unit, unit).done()
 }
 
 /// Maps a `representation_item` to a value. For a point, `representation` gives the unit.
@@ -50,7 +52,7 @@ pub fn value<'f>(
 
 /// Maps the first value of the first property, for a subject that should have only one.
 pub fn first_value<'f>(mapper: &mut Mapper<'f>, subject: Entity<'f>) -> Option<ObjectId> {
-    let (property, link, representation) = *mapper.representations(subject).first()?;
+    let (property, link, representation) = *mapper.property_representations(subject).first()?;
     let value = value(mapper, representation.entities("items").next()?, Some(representation))?;
     mapper.mark_property(property, link, representation);
     Some(value)
@@ -65,7 +67,7 @@ fn nested_value<'f>(
     if let Some(value) = mapper.object_as(item, Property_value) {
         return Some(value);
     }
-    let qualifiers = mapper.take_all(item, "qualifiers");
+    let qualifiers = mapper.use_entities(item, "qualifiers");
     let value = if item.is_a("value_range") {
         range(mapper, item)?
     } else if item.is_a("compound_representation_item") {
@@ -73,36 +75,40 @@ fn nested_value<'f>(
     } else if item.is_a("cartesian_point") {
         point(mapper, item, representation)
     } else if item.is_a("descriptive_representation_item") {
-        mapper.root(item, String_value).text(String_value::Value_specification, "description").id()
+        mapper.add_root(item, String_value).copy_text(String_value::Value_specification, "description").id()
     } else {
-        simple(mapper, item, &qualifiers)?
+        simple_value(mapper, item, &qualifiers)?
     };
-    let name = stated(item.text("name")).or_else(|| representation?.text("name"));
+    let name = non_blank(item.text("name")).or_else(|| representation?.text("name"));
     let digits = qualifiers.iter().find_map(|qualifier| qualifier.get("precision_value").number());
     mapper.bind(item, value);
     mapper
-        .fill(item, value)
+        .edit(item, value)
         .set(Property_value::Value_name, name)
         .set(Value_with_unit::Significant_digits, digits)
         .done()
 }
 
 /// Maps a number, a limit, a text or a boolean.
-fn simple<'f>(mapper: &mut Mapper<'f>, item: Entity<'f>, qualifiers: &[Entity<'f>]) -> Option<ObjectId> {
+fn simple_value<'f>(
+    mapper: &mut Mapper<'f>,
+    item: Entity<'f>,
+    qualifiers: &[Entity<'f>],
+) -> Option<ObjectId> {
     let contents = ["value_component", "the_value", "lit_value"].map(|attribute| item.get(attribute));
     let Some(amount) = contents.iter().find_map(|content| content.number()) else {
         let truth =
             contents.iter().find_map(|content| content.boolean()).map(|truth| truth.to_string().into());
         let text = truth.or_else(|| contents.iter().find_map(|content| content.text()))?;
-        return mapper.root(item, String_value).set(String_value::Value_specification, text).done();
+        return mapper.add_root(item, String_value).set(String_value::Value_specification, text).done();
     };
     let unit = unit_of(mapper, item);
-    let mut names = qualifiers.iter().map(|qualifier| label(qualifier.text("name")));
+    let mut names = qualifiers.iter().map(|qualifier| normalize_name(qualifier.text("name")));
     let Some(qualifier) = names.find(|name| name == "maximum" || name == "minimum") else {
-        return Some(mapper.draft.number("", amount, unit));
+        return Some(mapper.draft.numerical_value("", amount, unit));
     };
     mapper
-        .root(item, Value_limit)
+        .add_root(item, Value_limit)
         .set(Value_limit::Limit_qualifier, qualifier)
         .set(Value_limit::Limit, amount)
         .set(Value_limit::Unit_component, unit)
@@ -114,9 +120,9 @@ fn range<'f>(mapper: &mut Mapper<'f>, range: Entity<'f>) -> Option<ObjectId> {
     let (lower, upper) = (limit("lower limit")?, limit("upper limit")?);
     let (from, to) = (lower.get("value_component").number()?, upper.get("value_component").number()?);
     let unit = unit_of(mapper, lower);
-    mapper.take_all(range, "item_element");
+    mapper.use_entities(range, "item_element");
     mapper
-        .root(range, Value_range)
+        .add_root(range, Value_range)
         .set(Value_range::Lower_limit, from)
         .set(Value_range::Upper_limit, to)
         .set(Value_range::Unit_component, unit)
@@ -134,11 +140,11 @@ fn list<'f>(
         mapper.warn(list, "is left out: it is empty, contains itself or is nested too deep");
         return None;
     }
-    mapper.mark(list);
+    mapper.mark_mapped(list);
     let members = list.entities("item_element");
     let members: Vec<_> =
         members.filter_map(|item| nested_value(mapper, item, representation, depth + 1)).collect();
-    mapper.root(list, Value_list).set_all(Value_list::Values, members).done()
+    mapper.add_root(list, Value_list).set_all(Value_list::Values, members).done()
 }
 
 fn point<'f>(mapper: &mut Mapper<'f>, point: Entity<'f>, representation: Option<Entity<'f>>) -> ObjectId {
@@ -147,8 +153,9 @@ fn point<'f>(mapper: &mut Mapper<'f>, point: Entity<'f>, representation: Option<
     let unit = units.find(|unit| unit.is_a("length_unit")).and_then(|length| unit(mapper, length));
     let coordinates = point.get("coordinates").list().filter_map(|coordinate| coordinate.number());
     let axes = ["x", "y", "z"].into_iter().zip(coordinates);
-    let values: Vec<_> = axes.map(|(axis, amount)| mapper.draft.number(axis, amount, unit)).collect();
-    mapper.root(point, Value_list).set_all(Value_list::Values, values).id()
+    let values: Vec<_> =
+        axes.map(|(axis, amount)| mapper.draft.numerical_value(axis, amount, unit)).collect();
+    mapper.add_root(point, Value_list).set_all(Value_list::Values, values).id()
 }
 
 /// Maps the units of a representation's context.
@@ -173,22 +180,23 @@ fn unit<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>) -> Option<ObjectId> {
 
 /// Returns the name of a unit, such as `millimetre`, `INCH` or `newton*millimetre^-2`.
 fn unit_name<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>, depth: usize) -> Option<String> {
-    unit.only("named_unit").or(unit.only("derived_unit"))?;
+    unit.filter_type("named_unit").or(unit.filter_type("derived_unit"))?;
     let is_new = !mapper.is_mapped(unit);
-    mapper.mark(unit);
-    mapper.take(unit, "dimensions");
+    mapper.mark_mapped(unit);
+    mapper.use_entity(unit, "dimensions");
     // The model keeps only a unit's name. The entities that define it are visited just to mark them as mapped.
-    let factor = unit.entity("conversion_factor").and_then(|factor| factor.only("measure_with_unit"));
-    if let Some(base) =
-        factor.inspect(|&factor| mapper.mark(factor)).and_then(|factor| factor.entity("unit_component"))
+    let factor = unit.entity("conversion_factor").and_then(|factor| factor.filter_type("measure_with_unit"));
+    if let Some(base) = factor
+        .inspect(|&factor| mapper.mark_mapped(factor))
+        .and_then(|factor| factor.entity("unit_component"))
         && is_new
         && depth < MAX_DEPTH
     {
         unit_name(mapper, base, depth + 1);
     }
     let mut factors = Vec::new();
-    for element in unit.only("derived_unit").into_iter().flat_map(|unit| unit.entities("elements")) {
-        mapper.count_as_used(element);
+    for element in unit.filter_type("derived_unit").into_iter().flat_map(|unit| unit.entities("elements")) {
+        mapper.mark_used(element);
         let base = element.entity("unit").filter(|base| !base.is_a("derived_unit"));
         let name = base.and_then(|base| unit_name(mapper, base, depth + 1));
         let power = element.get("exponent").number().filter(|&power| power != 1.0);
@@ -198,6 +206,6 @@ fn unit_name<'f>(mapper: &mut Mapper<'f>, unit: Entity<'f>, depth: usize) -> Opt
         .get("name")
         .enumeration()
         .map(|name| unit.get("prefix").enumeration().unwrap_or_default() + &name);
-    let own_name = si_name.or_else(|| stated(mapper.text(unit, "name")).map(Text::into_owned));
+    let own_name = si_name.or_else(|| non_blank(mapper.text(unit, "name")).map(Text::into_owned));
     own_name.or_else(|| (!factors.is_empty()).then(|| factors.join("*")))
 }

@@ -8,29 +8,33 @@ use crate::model::names::*;
 /// The role in which a request is assigned to the action that resolves it, where no directive links the two.
 pub const RESOLVED_REQUEST: &str = "resolved request";
 
-const ACTIONS: [&str; 2] = ["relating_action", "related_action"];
+const ACTION_ENDS: [&str; 2] = ["relating_action", "related_action"];
 
 /// Maps requests, orders, and every action and method that is not part of a process plan.
 pub fn map(mapper: &mut Mapper) {
-    mapper.each("versioned_action_request", request);
-    mapper.each("action_method", method);
-    mapper.each("action_request_solution", solution);
-    mapper.each("action", activity);
-    mapper.each("action_directive", order);
-    mapper.each("action_relationship", |mapper, relationship| {
-        mapper.relationship(relationship, ACTIONS, &[Activity_relationship, Process_plan_relationship])
+    mapper.map_each("versioned_action_request", request);
+    mapper.map_each("action_method", method);
+    mapper.map_each("action_request_solution", solution);
+    mapper.map_each("action", activity);
+    mapper.map_each("action_directive", order);
+    mapper.map_each("action_relationship", |mapper, relationship| {
+        mapper.map_relationship(
+            relationship,
+            ACTION_ENDS,
+            &[Activity_relationship, Process_plan_relationship],
+        )
     });
-    mapper.each("versioned_action_request_relationship", |mapper, relationship| {
+    mapper.map_each("versioned_action_request_relationship", |mapper, relationship| {
         let ends = ["relating_versioned_action_request", "related_versioned_action_request"];
-        mapper.extended_relationship(
+        mapper.map_extended_relationship(
             relationship,
             ends,
             Work_request_with_relationships,
             Work_request_relationship,
         )
     });
-    mapper.each("action_directive_relationship", |mapper, relationship| {
-        mapper.extended_relationship(
+    mapper.map_each("action_directive_relationship", |mapper, relationship| {
+        mapper.map_extended_relationship(
             relationship,
             ["relating", "related"],
             Work_order_with_relationships,
@@ -40,19 +44,19 @@ pub fn map(mapper: &mut Mapper) {
 }
 
 pub fn assign(mapper: &mut Mapper) {
-    mapper.each("action_request_assignment", scope);
-    mapper.absorb("action_assignment", elements);
-    mapper.each("element_delivery", delivery);
+    mapper.map_each("action_request_assignment", scope);
+    mapper.apply_each("action_assignment", activity_elements);
+    mapper.map_each("element_delivery", delivery);
 }
 
 fn request<'f>(mapper: &mut Mapper<'f>, request: Entity<'f>) -> Option<ObjectId> {
     let status = status(mapper, request, "action_request_status", "assigned_request");
     mapper
-        .root(request, Work_request)
-        .text(Work_request::Id, "id")
-        .text(Work_request::Version_id, "version")
-        .text(Work_request::Request_type, "purpose")
-        .text(Work_request::Description, "description")
+        .add_root(request, Work_request)
+        .copy_text(Work_request::Id, "id")
+        .copy_text(Work_request::Version_id, "version")
+        .copy_text(Work_request::Request_type, "purpose")
+        .copy_text(Work_request::Description, "description")
         .set(Work_request::Status, status)
         .done()
 }
@@ -65,8 +69,8 @@ fn status<'f>(
     attribute: &'static str,
 ) -> Option<Text<'f>> {
     let status = mapper.referrers(work, ty, attribute).pop()?;
-    mapper.mark(status);
-    stated(status.text("status"))
+    mapper.mark_mapped(status);
+    non_blank(status.text("status"))
 }
 
 /// Adds an assignment's items to the scope of its request, whatever the role (usage guide 15.1.1.3).
@@ -74,18 +78,18 @@ fn status<'f>(
 /// The assignment is bound to the request, since AP203 attaches the request's approvals and dates to it.
 fn scope<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<ObjectId> {
     let request = mapper.target(assignment, "assigned_action_request", Work_request)?;
-    mapper.role(assignment);
-    let scope = mapper.items(assignment, Work_request::Scope);
-    mapper.fill(assignment, request).set_all(Work_request::Scope, scope).done()
+    mapper.use_role(assignment);
+    let scope = mapper.item_targets(assignment, Work_request::Scope);
+    mapper.edit(assignment, request).set_all(Work_request::Scope, scope).done()
 }
 
 fn method<'f>(mapper: &mut Mapper<'f>, method: Entity<'f>) -> Option<ObjectId> {
     mapper
-        .root(method, Activity_method)
-        .text(Activity_method::Name, "name")
-        .text(Activity_method::Description, "description")
-        .or_text(Activity_method::Description, "purpose")
-        .text(Activity_method::Consequence, "consequence")
+        .add_root(method, Activity_method)
+        .copy_text(Activity_method::Name, "name")
+        .copy_text(Activity_method::Description, "description")
+        .or_copy_text(Activity_method::Description, "purpose")
+        .copy_text(Activity_method::Consequence, "consequence")
         .done()
 }
 
@@ -93,10 +97,10 @@ fn solution<'f>(mapper: &mut Mapper<'f>, solution: Entity<'f>) -> Option<ObjectI
     let method = mapper.target(solution, "method", Activity_method)?;
     let description = mapper.text(solution, "description");
     mapper
-        .child(solution, method, Activity_method_assignment)
-        .link(Activity_method_assignment::Associated_request, "request")
-        .text(Activity_method_assignment::Relation_type, "name")
-        .note("description", description)
+        .add_child(solution, method, Activity_method_assignment)
+        .copy_references(Activity_method_assignment::Associated_request, "request")
+        .copy_text(Activity_method_assignment::Relation_type, "name")
+        .add_string_value("description", description)
         .done()
 }
 
@@ -105,17 +109,17 @@ fn activity<'f>(mapper: &mut Mapper<'f>, action: Entity<'f>) -> Option<ObjectId>
         return None;
     }
     let status = status(mapper, action, "action_status", "assigned_action");
-    let is_internal = match &*label(action.get("chosen_method").get("purpose").text()) {
+    let is_internal = match &*normalize_name(action.get("chosen_method").get("purpose").text()) {
         "internal" => Some(true),
         "external" => Some(false),
         _ => None,
     };
     let method = mapper.target(action, "chosen_method", Activity_method);
     mapper
-        .root(action, Activity)
-        .text(Activity::Id, "id")
-        .text(Activity::Activity_type, "name")
-        .text(Activity::Description, "description")
+        .add_root(action, Activity)
+        .copy_text(Activity::Id, "id")
+        .copy_text(Activity::Activity_type, "name")
+        .copy_text(Activity::Description, "description")
         .set(Activity::Status, status)
         .set(Activity::Internal, is_internal)
         .set(Activity::Chosen_method, method)
@@ -133,30 +137,30 @@ fn order<'f>(mapper: &mut Mapper<'f>, directive: Entity<'f>) -> Option<ObjectId>
     }
     for &activity in &activities {
         mapper
-            .fill(directive, activity)
-            .link(Activity::Resolved_request, "requests")
-            .note("analysis", directive.text("analysis"));
+            .edit(directive, activity)
+            .copy_references(Activity::Resolved_request, "requests")
+            .add_string_value("analysis", directive.text("analysis"));
     }
     mapper
-        .root(directive, Work_order)
-        .text(Work_order::Id, "name")
-        .text(Work_order::Work_order_type, "description")
-        .text(Work_order::Description, "comment")
+        .add_root(directive, Work_order)
+        .copy_text(Work_order::Id, "name")
+        .copy_text(Work_order::Work_order_type, "description")
+        .copy_text(Work_order::Description, "comment")
         .set_all(Work_order::Is_controlling, activities)
         .done()
 }
 
-fn elements<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
-    let role = mapper.role(assignment);
+fn activity_elements<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
+    let role = mapper.use_role(assignment);
     let action = mapper.target(assignment, "assigned_action", PLM_object)?;
-    let objects = mapper.listed(assignment, "items");
+    let objects = mapper.listed_objects(assignment, "items");
     let slots = [("test activity", Physical_instance_test_result::Test_activity)];
-    let objects = mapper.fill_slots(objects, &slots, &role.label, action);
+    let objects = mapper.set_role_fields(objects, &slots, &role.normalized_name, action);
     if !mapper.draft.type_of(action).is_a(Activity) {
         return objects.is_empty().then_some(());
     }
-    if role.label == RESOLVED_REQUEST {
-        let requests = mapper.targets(assignment, objects, Activity::Resolved_request);
+    if role.normalized_name == RESOLVED_REQUEST {
+        let requests = mapper.accepted_targets(assignment, objects, Activity::Resolved_request);
         mapper.draft.edit(action).set_all(Activity::Resolved_request, requests);
         return Some(());
     }
@@ -167,7 +171,7 @@ fn elements<'f>(mapper: &mut Mapper<'f>, assignment: Entity<'f>) -> Option<()> {
     }
     // Usage guide 15.2.1.3: without a role, the items are the result.
     let role = role.name.unwrap_or("output".into());
-    for target in mapper.targets(assignment, objects, Activity_element::Element) {
+    for target in mapper.accepted_targets(assignment, objects, Activity_element::Element) {
         let mut element = mapper.draft.child(action, Activity_element);
         let element = element.set(Activity_element::Element, target).set(Activity_element::Role, &role).id();
         if !is_the_work {
@@ -181,6 +185,6 @@ fn delivery<'f>(mapper: &mut Mapper<'f>, delivery: Entity<'f>) -> Option<ObjectI
     let assignment = *mapper.referrers(delivery, "action_assignment", "assigned_action").first()?;
     let element = assignment.entities("items").find_map(|item| mapper.object_as(item, Activity_element))?;
     let quantity = values::first_value(mapper, delivery);
-    mapper.mark(assignment);
-    mapper.child(delivery, element, Element_delivery).set(Element_delivery::Quantity, quantity).done()
+    mapper.mark_mapped(assignment);
+    mapper.add_child(delivery, element, Element_delivery).set(Element_delivery::Quantity, quantity).done()
 }

@@ -6,8 +6,8 @@ use std::{iter, vec};
 
 use foldhash::HashMap;
 
-use super::forms::{Form, Geometry};
 use super::frames::{coordinates, frame, point, scale};
+use super::geometry::{GeometryClass, GeometryIndex};
 use super::units::Units;
 use super::{curves, faces, solids};
 use crate::base::threads::{join_if_large, lock};
@@ -17,23 +17,23 @@ use crate::model::geometry::{BoundingBox, Placement, scaled};
 use crate::model::graph::ObjectId;
 
 /// A box that took at least this many steps is cached for good. So shared geometry is fast, and the cache stays small.
-const WORTH_REMEMBERING: usize = 64;
+const MIN_STEPS_TO_CACHE: usize = 64;
 
 /// The size of the cache for cheaper boxes. A shared edge or vertex is usually reached again soon after its first
 /// visit.
-const RECENT: usize = 1 << 10;
+const RECENT_CACHE_SIZE: usize = 1 << 10;
 
 /// An entity with the units in which it is read, as the bits of their two factors.
-type Key<'f> = (Entity<'f>, [u64; 2]);
+type CacheKey<'f> = (Entity<'f>, [u64; 2]);
 
 /// A bounding box, and the number of steps that it would take to find it again.
-type Found = (Option<BoundingBox>, usize);
+type BoxAndCost = (Option<BoundingBox>, usize);
 
-pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) {
-    let entities = mapper.file.index_bound();
+pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &GeometryIndex<'f>) {
+    let entities = mapper.file.entity_count();
     // The threads take definitions from one queue, since one definition may take as long as all the others.
     let walk_through = |rest: &Mutex<vec::IntoIter<ObjectId>>| {
-        let mut walk = Walk::new(geometry, entities);
+        let mut walk = BoundsWalker::new(geometry, entities);
         let boxes = iter::from_fn(|| lock(rest).next()).filter_map(|definition| {
             let roots = geometry.roots(definition).iter();
             Some((definition, roots.filter_map(|&root| walk.bounds(root)).reduce(BoundingBox::union)?))
@@ -55,15 +55,15 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) {
 }
 
 /// A depth-first walk through geometry that computes bounding boxes. It keeps its own stack, so any depth is safe.
-struct Walk<'a, 'f> {
-    geometry: &'a Geometry<'f>,
+struct BoundsWalker<'a, 'f> {
+    geometry: &'a GeometryIndex<'f>,
     /// By entity index: whether the entity is on the current path. This detects cycles.
-    is_open: Vec<bool>,
+    is_on_path: Vec<bool>,
     has_met_cycle: bool,
     /// The boxes that were costly to compute.
-    known: HashMap<Key<'f>, Option<BoundingBox>>,
+    cache: HashMap<CacheKey<'f>, Option<BoundingBox>>,
     /// The latest cheap boxes, by entity index modulo [`RECENT_CACHE_SIZE`].
-    recent: Vec<Option<(Key<'f>, Found)>>,
+    recent: Vec<Option<(CacheKey<'f>, BoxAndCost)>>,
     path: Vec<Visit<'f>>,
     /// The constituents of the entities on the path that are still to be visited.
     pending: Vec<Entity<'f>>,
@@ -79,14 +79,14 @@ struct Visit<'f> {
     steps: usize,
 }
 
-impl<'a, 'f> Walk<'a, 'f> {
-    fn new(geometry: &'a Geometry<'f>, entities: usize) -> Self {
+impl<'a, 'f> BoundsWalker<'a, 'f> {
+    fn new(geometry: &'a GeometryIndex<'f>, entities: usize) -> Self {
         Self {
             geometry,
-            is_open: vec![false; entities],
+            is_on_path: vec![false; entities],
             has_met_cycle: false,
-            known: HashMap::default(),
-            recent: vec![None; RECENT],
+            cache: HashMap::default(),
+            recent: vec![None; RECENT_CACHE_SIZE],
             path: Vec::new(),
             pending: Vec::new(),
         }
@@ -110,70 +110,73 @@ impl<'a, 'f> Walk<'a, 'f> {
     }
 
     /// Returns the entity's box if it needs no visit. Otherwise puts the entity on the path and returns `None`.
-    fn enter(&mut self, entity: Entity<'f>, mut units: Units) -> Option<Found> {
+    fn enter(&mut self, entity: Entity<'f>, mut units: Units) -> Option<BoxAndCost> {
         // A sixth of a solid's entities only give an edge a direction, and need no visit of their own.
         let entity = self.geometry.without_orientation(entity);
-        match self.geometry.form(entity) {
-            Form::Point => return Some((BoundingBox::around(point(entity, units)), 1)),
-            Form::Representation => units = self.geometry.representations.units(entity),
+        match self.geometry.class_of(entity) {
+            GeometryClass::Point => return Some((BoundingBox::around(point(entity, units)), 1)),
+            GeometryClass::Representation => units = self.geometry.representations.units(entity),
             _ => {}
         }
         let key = key(entity, units);
-        if self.is_open[entity.index()] {
+        if self.is_on_path[entity.index()] {
             self.has_met_cycle = true;
             return Some((None, 1));
         } else if let Some((_, found)) =
-            self.recent[entity.index() % RECENT].as_ref().filter(|recent| recent.0 == key)
+            self.recent[entity.index() % RECENT_CACHE_SIZE].as_ref().filter(|recent| recent.0 == key)
         {
             return Some(*found);
-        } else if let Some(&bounds) = self.known.get(&key) {
+        } else if let Some(&bounds) = self.cache.get(&key) {
             return Some((bounds, 1));
         }
-        self.is_open[entity.index()] = true;
+        self.is_on_path[entity.index()] = true;
         self.path.push(Visit { entity, units, first_pending: self.pending.len(), bounds: None, steps: 1 });
         self.geometry.add_constituents(entity, &mut self.pending);
         None
     }
 
     /// Completes and caches the box of an entity whose constituents have all been visited.
-    fn leave(&mut self, visit: Visit<'f>) -> Found {
+    fn leave(&mut self, visit: Visit<'f>) -> BoxAndCost {
         let Visit { entity, units, bounds: inner, steps, .. } = visit;
-        let form = self.geometry.form(entity);
-        let bounds = match form {
-            Form::Attachment | Form::MappedItem | Form::Replica => inner
-                .zip(self.placement(entity, form, units))
-                .map(|(inner, placement)| inner.placed(&placement)),
-            Form::Solid => union(inner, solids::bounds(entity, inner, units)),
-            Form::Face => union(inner, faces::bulge(entity, inner, units)),
-            Form::Edge => union(inner, curves::Arc::of_edge(entity, units).and_then(|arc| arc.bounds())),
-            Form::Curve => union(inner, curves::bounds(entity, units)),
-            Form::Points => BoundingBox::around(
+        let class = self.geometry.class_of(entity);
+        let bounds = match class {
+            GeometryClass::Attachment | GeometryClass::MappedItem | GeometryClass::Replica => inner
+                .zip(self.placement(entity, class, units))
+                .map(|(inner, placement)| inner.transformed(&placement)),
+            GeometryClass::Solid => union(inner, solids::bounds(entity, inner, units)),
+            GeometryClass::Face => union(inner, faces::bounds_beyond_edges(entity, inner, units)),
+            GeometryClass::Edge => {
+                union(inner, curves::Arc::of_edge(entity, units).and_then(|arc| arc.bounds()))
+            }
+            GeometryClass::Curve => union(inner, curves::bounds(entity, units)),
+            GeometryClass::PointList => BoundingBox::around(
                 entity.get("position_coords").list().filter_map(|list| coordinates(list, units)),
             ),
             _ => inner,
         };
-        self.is_open[entity.index()] = false;
+        self.is_on_path[entity.index()] = false;
         let key = key(entity, units);
-        if steps < WORTH_REMEMBERING && form != Form::Points {
-            self.recent[entity.index() % RECENT] = Some((key, (bounds, steps)));
+        if steps < MIN_STEPS_TO_CACHE && class != GeometryClass::PointList {
+            self.recent[entity.index() % RECENT_CACHE_SIZE] = Some((key, (bounds, steps)));
             return (bounds, steps);
         }
-        self.known.insert(key, bounds);
+        self.cache.insert(key, bounds);
         (bounds, 1)
     }
 
     /// Returns the placement that an entity applies to its constituents. Unlike that of a usage, it may scale them.
-    fn placement(&self, entity: Entity<'f>, form: Form, units: Units) -> Option<Placement> {
+    fn placement(&self, entity: Entity<'f>, class: GeometryClass, units: Units) -> Option<Placement> {
         let representations = &self.geometry.representations;
         let enlarged = |placement: Placement, operator| Placement {
             axes: placement.axes.map(|axis| scaled(axis, scale(operator))),
             ..placement
         };
-        match form {
-            Form::MappedItem => {
-                Some(enlarged(representations.mapping(entity, units)?, entity.entity("mapping_target")?))
-            }
-            Form::Replica => {
+        match class {
+            GeometryClass::MappedItem => Some(enlarged(
+                representations.mapped_item_placement(entity, units)?,
+                entity.entity("mapping_target")?,
+            )),
+            GeometryClass::Replica => {
                 let operator = entity.entity("transformation")?;
                 Some(enlarged(frame(operator, units)?, operator))
             }
@@ -189,6 +192,6 @@ fn union(a: Option<BoundingBox>, b: Option<BoundingBox>) -> Option<BoundingBox> 
     a.into_iter().chain(b).reduce(BoundingBox::union)
 }
 
-fn key(entity: Entity<'_>, Units { millimetres, radians }: Units) -> Key<'_> {
+fn key(entity: Entity<'_>, Units { millimetres, radians }: Units) -> CacheKey<'_> {
     (entity, [millimetres, radians].map(f64::to_bits))
 }

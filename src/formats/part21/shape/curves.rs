@@ -8,10 +8,10 @@ use crate::formats::part21::syntax::{Entity, Value};
 use crate::model::geometry::{BoundingBox, Placement, Vector, scaled, sum};
 
 /// How many trimmed and surface curves may wrap one curve.
-const DEEPEST_WRAPPING: usize = 8;
+const MAX_WRAPPER_DEPTH: usize = 8;
 
 /// An arc whose ends are closer than this angle, in radians, is a full turn.
-const CLOSED: f64 = 1e-7;
+const CLOSED_ARC_TOLERANCE: f64 = 1e-7;
 
 /// A piece of a circle or an ellipse.
 pub struct Arc {
@@ -32,7 +32,7 @@ impl Arc {
         let (curve, is_forward) = basis(edge.entity("edge_geometry")?)?;
         let whole = Self::whole(curve, units)?;
         let [start, end] = ends(edge, units)?.map(|end| whole.angle_of(end));
-        Some(whole.between(start, end, is_forward == agrees(edge, "same_sense")))
+        Some(whole.between(start, end, is_forward == is_same_direction(edge, "same_sense")))
     }
 
     pub fn bounds(&self) -> Option<BoundingBox> {
@@ -55,7 +55,10 @@ impl Arc {
         let radii = if curve.is_a("circle") {
             [length(curve, "radius", units)?; 2]
         } else {
-            [length(curve.only("ellipse")?, "semi_axis_1", units)?, length(curve, "semi_axis_2", units)?]
+            [
+                length(curve.filter_type("ellipse")?, "semi_axis_1", units)?,
+                length(curve, "semi_axis_2", units)?,
+            ]
         };
         Some(Self { radii, ..Self::circle(position(curve, units)?, 0.0) })
     }
@@ -63,7 +66,7 @@ impl Arc {
     fn between(self, start: f64, end: f64, is_forward: bool) -> Self {
         let sign = if is_forward { 1.0 } else { -1.0 };
         let sweep = (sign * (end - start)).rem_euclid(TAU);
-        Self { start, sweep: sign * if sweep < CLOSED { TAU } else { sweep }, ..self }
+        Self { start, sweep: sign * if sweep < CLOSED_ARC_TOLERANCE { TAU } else { sweep }, ..self }
     }
 
     fn at(&self, angle: f64) -> Vector {
@@ -98,8 +101,8 @@ pub fn bounds(curve: Entity, units: Units) -> Option<BoundingBox> {
 }
 
 /// Returns the curve inside any wrappers if points define it, as they do a spline but not a line or a conic.
-pub fn with_points(curve: Entity) -> Option<Entity> {
-    basis(curve)?.0.only("bounded_curve")
+pub fn bounded_basis(curve: Entity) -> Option<Entity> {
+    basis(curve)?.0.filter_type("bounded_curve")
 }
 
 pub fn ends(edge: Entity, units: Units) -> Option<[Vector; 2]> {
@@ -108,18 +111,18 @@ pub fn ends(edge: Entity, units: Units) -> Option<[Vector; 2]> {
 }
 
 /// Reads a direction flag such as `same_sense`. A missing one counts as true.
-pub fn agrees(entity: Entity, attribute: &str) -> bool {
+pub fn is_same_direction(entity: Entity, attribute: &str) -> bool {
     entity.get(attribute).boolean().unwrap_or(true)
 }
 
 /// Unwraps trimmed and surface curves. Returns the inner curve, and whether the wrappers keep its direction.
 fn basis(mut curve: Entity) -> Option<(Entity, bool)> {
     let mut is_forward = true;
-    for _ in 0..DEEPEST_WRAPPING {
+    for _ in 0..MAX_WRAPPER_DEPTH {
         if curve.is_a("surface_curve") {
             curve = curve.entity("curve_3d")?;
         } else if curve.is_a("trimmed_curve") {
-            is_forward ^= !agrees(curve, "sense_agreement");
+            is_forward ^= !is_same_direction(curve, "sense_agreement");
             curve = curve.entity("basis_curve")?;
         } else {
             return Some((curve, is_forward));

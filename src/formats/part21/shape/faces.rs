@@ -2,27 +2,27 @@
 
 use std::collections::BTreeSet;
 
-use super::curves::{Arc, agrees, ends, with_points};
+use super::curves::{Arc, bounded_basis, ends, is_same_direction};
 use super::frames::{frame, length, point, position};
-use super::solids::{ring, torus};
+use super::solids::{circle_bounds, torus_bounds};
 use super::units::Units;
 use crate::formats::part21::syntax::Entity;
 use crate::model::geometry::{BoundingBox, Placement, Vector, cross, dot, normalized, scaled, sum};
 
 /// How many loops or edges of a face, and how many points of an edge, are looked at.
-const MOST: usize = 256;
+const MAX_ELEMENTS: usize = 256;
 
 /// Returns a box around what a face may have outside `outline`, the box of its edges.
-pub fn bulge(face: Entity, outline: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
+pub fn bounds_beyond_edges(face: Entity, outline: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
     let surface = face.entity("face_geometry")?;
     if surface.is_a("b_spline_surface") {
-        free_form(surface, outline, units)
+        free_form_bounds(surface, outline, units)
     } else if surface.is_a("spherical_surface") {
-        spherical(face, surface, units)
+        sphere_bounds(face, surface, units)
     } else if surface.is_a("conical_surface") {
         apex(face, surface, units)
     } else if surface.is_a("toroidal_surface") && edges(face).next().is_none() {
-        torus(surface, units)
+        torus_bounds(surface, units)
     } else if surface.is_a("toroidal_surface") {
         revolved_seams(face, &position(surface, units)?, units)
     } else {
@@ -32,7 +32,7 @@ pub fn bulge(face: Entity, outline: Option<BoundingBox>, units: Units) -> Option
 
 /// Returns the box of a spline's control points if the face covers its whole surface. For a face cut from a larger
 /// surface, only the edges count.
-fn free_form(surface: Entity, outline: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
+fn free_form_bounds(surface: Entity, outline: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
     let net = surface.get("control_points_list");
     if let Some(outline) = outline.filter(|outline| outline.diagonal() > 0.0) {
         let rows = [net.list().next()?, net.list().last()?];
@@ -46,15 +46,15 @@ fn free_form(surface: Entity, outline: Option<BoundingBox>, units: Units) -> Opt
 }
 
 /// Returns the box of the sphere's extreme points along the axes that lie on the face's side of each of its loops.
-fn spherical(face: Entity, sphere: Entity, units: Units) -> Option<BoundingBox> {
+fn sphere_bounds(face: Entity, sphere: Entity, units: Units) -> Option<BoundingBox> {
     let (centre, radius) = (position(sphere, units)?.origin, length(sphere, "radius", units)?);
     let mut poles: Vec<_> = Placement::IDENTITY
         .axes
         .iter()
         .flat_map(|&axis| [scaled(axis, radius), scaled(axis, -radius)])
         .collect();
-    let sign = |entity, attribute| if agrees(entity, attribute) { 1.0 } else { -1.0 };
-    for bound in face.entities("bounds").take(MOST) {
+    let sign = |entity, attribute| if is_same_direction(entity, attribute) { 1.0 } else { -1.0 };
+    for bound in face.entities("bounds").take(MAX_ELEMENTS) {
         // A face lies to the left of its loop, so the loop's vector area points at the face.
         let (mut area, mut rim) = ([0.0; 3], Vec::new());
         for (oriented, edge) in edges_of(bound) {
@@ -90,7 +90,7 @@ fn revolved_seams(face: Entity, axis: &Placement, units: Units) -> Option<Boundi
     let seams = edges(face).filter(|&edge| !seen.insert(edge)).map(|edge| samples(edge, units));
     let rings = seams.filter(|points| !is_level(points, axis)).flatten().filter_map(|point| {
         let [x, y, height] = axis.inverse().apply(point);
-        ring(axis, height, x.hypot(y))
+        circle_bounds(axis, height, x.hypot(y))
     });
     rings.reduce(BoundingBox::union)
 }
@@ -102,12 +102,12 @@ fn is_level(points: &[Vector], frame: &Placement) -> bool {
 }
 
 fn edges(face: Entity) -> impl Iterator<Item = Entity> {
-    face.entities("bounds").flat_map(edges_of).map(|(_, edge)| edge).take(MOST)
+    face.entities("bounds").flat_map(edges_of).map(|(_, edge)| edge).take(MAX_ELEMENTS)
 }
 
 /// Returns each `oriented_edge` of a bound, with its edge.
 fn edges_of(bound: Entity) -> impl Iterator<Item = (Entity, Entity)> {
-    let oriented = bound.get("bound").get("edge_list").entities().take(MOST);
+    let oriented = bound.get("bound").get("edge_list").entities().take(MAX_ELEMENTS);
     oriented.filter_map(|oriented| Some((oriented, oriented.entity("edge_element")?)))
 }
 
@@ -117,10 +117,11 @@ fn samples(edge: Entity, units: Units) -> Vec<Vector> {
         return arc.samples().collect();
     }
     let Some([start, end]) = ends(edge, units) else { return Vec::new() };
-    let curve = edge.entity("edge_geometry").and_then(with_points);
+    let curve = edge.entity("edge_geometry").and_then(bounded_basis);
     let controls = curve.into_iter().flat_map(|curve| curve.entities("control_points_list"));
-    let mut between: Vec<_> = controls.take(MOST).filter_map(|control| point(control, units)).collect();
-    if !agrees(edge, "same_sense") {
+    let mut between: Vec<_> =
+        controls.take(MAX_ELEMENTS).filter_map(|control| point(control, units)).collect();
+    if !is_same_direction(edge, "same_sense") {
         between.reverse();
     }
     [&[start][..], &between, &[end]].concat()

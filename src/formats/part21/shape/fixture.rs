@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 
 use crate::formats::part21::testing::load;
-use crate::model::draft::{Dataset, Fate, Notes};
+use crate::model::draft::{Dataset, MappingOutcome, Notes};
 use crate::model::geometry::Vector;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
@@ -16,7 +16,7 @@ pub const ORIGIN: Vector = [0.0; 3];
 
 /// The entities of a file under construction.
 #[derive(Default)]
-pub struct Cad(RefCell<Vec<String>>);
+pub struct CadFileBuilder(RefCell<Vec<String>>);
 
 /// The names of a part's entities.
 pub struct Part {
@@ -31,7 +31,7 @@ macro_rules! add {
 }
 pub(crate) use add;
 
-impl Cad {
+impl CadFileBuilder {
     pub fn add(&self, entity: String) -> String {
         let mut entities = self.0.borrow_mut();
         let name = format!("#{}", entities.len() + 1);
@@ -45,8 +45,8 @@ impl Cad {
 
     /// Loads the file, which must give no warning and leave nothing unmapped.
     pub fn load(&self) -> Dataset {
-        let (data, Notes { warnings, tally, .. }) = load(&self.text());
-        assert_eq!((warnings, tally.get(&Fate::NotMapped)), (vec![], None));
+        let (data, Notes { warnings, entity_counts: tally, .. }) = load(&self.text());
+        assert_eq!((warnings, tally.get(&MappingOutcome::NotMapped)), (vec![], None));
         data
     }
 

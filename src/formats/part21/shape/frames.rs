@@ -6,7 +6,7 @@ use crate::model::geometry::{Placement, Vector, cross, dot, normalized, scaled};
 
 /// Coordinates and lengths from this size on are ignored. No product is that large, and sums of smaller ones stay
 /// finite.
-const FARTHEST: f64 = 1e30;
+const MAX_MILLIMETRES: f64 = 1e30;
 
 /// Reads a list of three numbers, or of two, in which case z is 0.
 pub fn vector(list: Value) -> Option<Vector> {
@@ -17,7 +17,8 @@ pub fn vector(list: Value) -> Option<Vector> {
 }
 
 pub fn coordinates(list: Value, units: Units) -> Option<Vector> {
-    Some(scaled(vector(list)?, units.millimetres)).filter(|point| point.iter().all(|c| c.abs() < FARTHEST))
+    Some(scaled(vector(list)?, units.millimetres))
+        .filter(|point| point.iter().all(|c| c.abs() < MAX_MILLIMETRES))
 }
 
 pub fn point(point: Entity, units: Units) -> Option<Vector> {
@@ -25,7 +26,7 @@ pub fn point(point: Entity, units: Units) -> Option<Vector> {
 }
 
 pub fn length(entity: Entity, attribute: &str, units: Units) -> Option<f64> {
-    Some(entity.get(attribute).number()? * units.millimetres).filter(|length| length.abs() < FARTHEST)
+    Some(entity.get(attribute).number()? * units.millimetres).filter(|length| length.abs() < MAX_MILLIMETRES)
 }
 
 pub fn direction(entity: Entity, attribute: &str) -> Option<Vector> {

@@ -9,14 +9,14 @@
 //! - `curves`, `faces` and `solids` compute the boxes of single entities.
 //! - `frames` and `units` read coordinates and convert them to millimetres.
 
-mod arrangements;
 mod bounds;
 mod curves;
 mod elements;
 mod faces;
-mod forms;
 mod frames;
+mod geometry;
 mod models;
+mod other_placements;
 mod placements;
 mod representations;
 mod solids;
@@ -27,8 +27,8 @@ pub mod fixture;
 #[cfg(test)]
 mod tests;
 
-pub use elements::{instance_in, object_of};
-pub use forms::{Form, Geometry};
+pub use elements::{instance_or_self, object_of};
+pub use geometry::{GeometryClass, GeometryIndex};
 pub use placements::Usage;
 pub use representations::mapped_representation;
 
@@ -38,26 +38,26 @@ use super::Mapper;
 use representations::Representations;
 
 /// Maps all shapes. Returns the index of each definition's geometry, which `styling` needs.
-pub fn map<'f>(mapper: &mut Mapper<'f>) -> Geometry<'f> {
+pub fn map<'f>(mapper: &mut Mapper<'f>) -> GeometryIndex<'f> {
     let representations = Representations::find(mapper);
     let placers = placements::map(mapper, &representations);
-    arrangements::map(mapper, &representations);
+    other_placements::map(mapper, &representations);
     models::map(mapper, &representations);
     elements::map(mapper);
-    let geometry = Geometry::new(mapper.file, representations, placers);
+    let geometry = GeometryIndex::new(mapper.file, representations, placers);
     bounds::map(mapper, &geometry);
-    summarise_support(mapper);
+    mark_supporting_entities(mapper);
     geometry
 }
 
 /// Counts the units, measures and sources of coordinate spaces and fonts as geometry, unless they are mapped.
-fn summarise_support(mapper: &mut Mapper) {
+fn mark_supporting_entities(mapper: &mut Mapper) {
     let users =
         ["geometric_representation_context", "externally_defined_text_font", "externally_defined_curve_font"];
-    let mut pending: Vec<_> = mapper.file.all_where(|kind| kind.is_any(&users)).collect();
+    let mut pending: Vec<_> = mapper.file.all_of_kinds(|kind| kind.is_any(&users)).collect();
     let mut seen: HashSet<_> = pending.iter().copied().collect();
     while let Some(entity) = pending.pop() {
-        mapper.summarise(entity);
+        mapper.mark_as_geometry(entity);
         pending.extend(entity.parameters().entities().filter(|&used| seen.insert(used)));
     }
 }

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::elements::object_of;
 use super::representations::Representations;
-use super::units::amount;
+use super::units::converted_amount;
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
 use crate::model::draft::is_unstated;
@@ -20,17 +20,17 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, representations: &Representations<'f>) {
     for link in mapper.file.all("shape_definition_representation") {
         mapper.draft.at_line(link.line());
         if associate(mapper, representations, link, &mut associations).is_some() {
-            mapper.mark(link);
-            mapper.take(link, "definition");
+            mapper.mark_mapped(link);
+            mapper.use_entity(link, "definition");
         } else if let Some(property) = link.entity("definition") {
-            mapper.summarise(property);
+            mapper.mark_as_geometry(property);
         }
     }
     for link in mapper.file.all("representation_relationship") {
         if !mapper.is_mapped(link)
             && (extent(mapper, link).or_else(|| relate(mapper, representations, link))).is_some()
         {
-            mapper.mark(link);
+            mapper.mark_mapped(link);
         }
     }
     accuracies(mapper);
@@ -40,13 +40,13 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, representations: &Representations<'f>) {
 /// name the same file share it.
 fn external_models(mapper: &mut Mapper) {
     let mut models = HashMap::default();
-    mapper.each("property_definition_representation", |mapper, link| {
+    mapper.map_each("property_definition_representation", |mapper, link| {
         let property = link.entity("definition")?;
         property.text("name").filter(|name| name.trim().eq_ignore_ascii_case("external definition"))?;
         let file = mapper.target(property, "definition", Digital_file)?;
-        let representation = link.entity("used_representation")?.only("representation")?;
+        let representation = link.entity("used_representation")?.filter_type("representation")?;
         let model = *models.entry(file).or_insert_with(|| {
-            let is_picture = is_flat(representation) && !representation.is_a("shape_representation");
+            let is_picture = is_2d(representation) && !representation.is_a("shape_representation");
             let space = space(mapper, representation);
             let mut model = mapper
                 .draft
@@ -55,7 +55,7 @@ fn external_models(mapper: &mut Mapper) {
             model.set(External_model::Is_defined_in, space).id()
         });
         mapper.bind(representation, model);
-        mapper.mark(property);
+        mapper.mark_mapped(property);
         Some(model)
     });
 }
@@ -76,9 +76,9 @@ fn associate<'f>(
         Some(definition) if !is_shape => (mapper.draft.shape(definition), AUXILIARY),
         Some(definition) => {
             let shape = object_of(mapper, property)?;
-            if external.is_none() && representations.belongs(representation, definition) {
-                let model = mapper.draft.model(definition);
-                name(mapper, model, representation);
+            if external.is_none() && representations.belongs_to(representation, definition) {
+                let model = mapper.draft.geometric_model(definition);
+                bind_and_name(mapper, model, representation);
                 return Some(());
             }
             (shape, representations.role(link))
@@ -91,7 +91,7 @@ fn associate<'f>(
     let model = external.or(mapper.object_as(representation, Geometric_model)).unwrap_or_else(|| {
         let space = space(mapper, representation);
         let model = mapper.draft.root(Geometric_model).set(Geometric_model::Is_defined_in, space).id();
-        name(mapper, model, representation);
+        bind_and_name(mapper, model, representation);
         model
     });
     if associations.insert((shape, model)) {
@@ -105,7 +105,7 @@ fn associate<'f>(
 }
 
 /// Binds a representation to its model. The model is named after the first one that has a name.
-fn name<'f>(mapper: &mut Mapper<'f>, model: ObjectId, representation: Entity<'f>) {
+fn bind_and_name<'f>(mapper: &mut Mapper<'f>, model: ObjectId, representation: Entity<'f>) {
     if mapper.draft.value(model, Geometric_model::Model_id).is_none() {
         let name = mapper.text(representation, "id").or(representation.text("name"));
         let name = name.filter(|name| !is_unstated(name));
@@ -117,13 +117,13 @@ fn name<'f>(mapper: &mut Mapper<'f>, model: ObjectId, representation: Entity<'f>
 }
 
 fn space(mapper: &mut Mapper, representation: Entity) -> ObjectId {
-    if !is_flat(representation) {
+    if !is_2d(representation) {
         return mapper.draft.millimetre_space();
     }
     mapper.draft.shared(None, Cartesian_coordinate_space_2d, &[])
 }
 
-pub fn is_flat(representation: Entity) -> bool {
+pub fn is_2d(representation: Entity) -> bool {
     representation.get("context_of_items").get("coordinate_space_dimension").number() == Some(2.0)
 }
 
@@ -146,7 +146,7 @@ fn relate<'f>(
     let relating = model_of(mapper, link.entity("rep_2")?).filter(|&relating| relating != related)?;
     mapper.draft.at_line(link.line());
     let placement = representations.transformation(link, link.entity("rep_1")?).map(|placement| {
-        mapper.take(link, "transformation_operator");
+        mapper.use_entity(link, "transformation_operator");
         mapper.draft.transformation(&placement)
     });
     let mut relationship = mapper.draft.child(relating, Geometric_model_relationship);
@@ -156,7 +156,7 @@ fn relate<'f>(
         .set(Geometric_model_relationship::Description, link.text("description"));
     if let Some(placement) = placement {
         relationship
-            .refine(Geometric_model_relationship_with_transformation)
+            .specialize(Geometric_model_relationship_with_transformation)
             .set(Geometric_model_relationship_with_transformation::Model_placement, placement);
     }
     Some(())
@@ -167,7 +167,7 @@ fn extent<'f>(mapper: &mut Mapper<'f>, link: Entity<'f>) -> Option<()> {
     link.text("name").filter(|name| name == "model extent association")?;
     let model = model_of(mapper, link.entity("rep_1")?)?;
     let holder = link.entity("rep_2")?;
-    let (item, extent) = holder.entities("items").find_map(|item| Some((item, amount(item)?)))?;
+    let (item, extent) = holder.entities("items").find_map(|item| Some((item, converted_amount(item)?)))?;
     match mapper.draft.type_of(model) {
         Geometric_model => _ = mapper.draft.edit(model).set(Geometric_model::Model_extent, extent),
         External_geometric_model => {
@@ -175,10 +175,10 @@ fn extent<'f>(mapper: &mut Mapper<'f>, link: Entity<'f>) -> Option<()> {
         }
         _ => return None,
     }
-    mapper.mark(holder);
-    mapper.mark(item);
-    mapper.take(item, "unit_component");
-    mapper.take(holder, "context_of_items");
+    mapper.mark_mapped(holder);
+    mapper.mark_mapped(item);
+    mapper.use_entity(item, "unit_component");
+    mapper.use_entity(holder, "context_of_items");
     Some(())
 }
 
@@ -188,7 +188,7 @@ fn accuracies(mapper: &mut Mapper) {
         let Some(model) = model_of(mapper, representation) else { continue };
         let of_context = representation.get("context_of_items").get("uncertainty").entities();
         for measure in representation.entities("uncertainty").chain(of_context) {
-            let Some(value) = amount(measure).filter(|value| value.is_finite()) else { continue };
+            let Some(value) = converted_amount(measure).filter(|value| value.is_finite()) else { continue };
             let description = measure.text("description").filter(|text| !is_unstated(text));
             mapper.draft.at_line(measure.line());
             let accuracy = mapper.draft.shared(
@@ -201,7 +201,7 @@ fn accuracies(mapper: &mut Mapper) {
                 ],
             );
             mapper.draft.edit(accuracy).set(Accuracy::Is_defined_for, model);
-            mapper.mark(measure);
+            mapper.mark_mapped(measure);
         }
     }
 }

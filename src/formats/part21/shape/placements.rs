@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use foldhash::{HashMap, HashSet};
 
-use super::elements::instance_in;
+use super::elements::instance_or_self;
 use super::frames::scale;
 use super::representations::{Representations, mapped_representation};
 use crate::formats::part21::Mapper;
@@ -30,8 +30,8 @@ impl Usage {
         if !mapper.draft.type_of(object).is_a(Assembly_component_relationship) {
             return None;
         }
-        let instance = instance_in(mapper, object);
-        let owner = |id| mapper.draft.lineage(id).nth(1);
+        let instance = instance_or_self(mapper, object);
+        let owner = |id| mapper.draft.owner_chain(id).nth(1);
         let child =
             owner(instance).filter(|&id| mapper.draft.type_of(id).is_a(Design_discipline_item_definition));
         Some(Self { object, instance, parent: owner(object)?, child: child? })
@@ -44,63 +44,65 @@ impl Usage {
 
 /// The entities that place a child in an assembly, and so are not geometry of the assembly itself.
 #[derive(Default)]
-pub struct Placers<'f> {
+pub struct PlacingEntities<'f> {
     /// Relationships, `context_dependent_shape_representation`s and mapped items, with what each places.
     pub usages: HashMap<Entity<'f>, Usage>,
     /// Mapped items and relationships that show a child whose usages all have their placements already.
-    repeats: HashSet<Entity<'f>>,
+    redundant: HashSet<Entity<'f>>,
 }
 
-impl<'f> Placers<'f> {
+impl<'f> PlacingEntities<'f> {
     pub fn contains(&self, entity: Entity<'f>) -> bool {
-        self.usages.contains_key(&entity) || self.repeats.contains(&entity)
+        self.usages.contains_key(&entity) || self.redundant.contains(&entity)
     }
 }
 
-pub fn map<'f>(mapper: &mut Mapper<'f>, representations: &Representations<'f>) -> Placers<'f> {
-    let mut placing = Placing { mapper, representations, placers: Placers::default() };
+pub fn map<'f>(mapper: &mut Mapper<'f>, representations: &Representations<'f>) -> PlacingEntities<'f> {
+    let mut placing =
+        PlacementMapper { mapper, representations, placing_entities: PlacingEntities::default() };
     for link in placing.mapper.file.all("context_dependent_shape_representation") {
-        placing.by_link(link);
+        placing.place_by_link(link);
     }
     for (&representation, &object) in &representations.of_occurrence {
-        placing.by_own_representation(representation, object);
+        placing.place_by_own_representation(representation, object);
     }
-    placing.by_order();
-    placing.placers
+    placing.place_by_order();
+    placing.placing_entities
 }
 
 /// The state of [`map`].
-struct Placing<'a, 'f> {
+struct PlacementMapper<'a, 'f> {
     mapper: &'a mut Mapper<'f>,
     representations: &'a Representations<'f>,
-    placers: Placers<'f>,
+    placing_entities: PlacingEntities<'f>,
 }
 
 /// A relationship or mapped item, and the representation that it puts something into.
 type Candidate<'f> = (Entity<'f>, Entity<'f>);
 
-impl<'f> Placing<'_, 'f> {
-    fn by_link(&mut self, link: Entity<'f>) -> Option<()> {
+impl<'f> PlacementMapper<'_, 'f> {
+    fn place_by_link(&mut self, link: Entity<'f>) -> Option<()> {
         let shape = link.entity("represented_product_relation")?;
         let usage = Usage::of(self.mapper, self.mapper.object(shape.entity("definition")?)?)?;
         let relationship = link.entity("representation_relation")?;
-        let placement = self.of_relationship(relationship, usage);
+        let placement = self.placement_from_relationship(relationship, usage);
         self.place(usage, relationship, placement)?;
-        self.placers.usages.insert(link, usage);
-        self.mapper.mark(link);
-        self.mapper.mark(shape);
+        self.placing_entities.usages.insert(link, usage);
+        self.mapper.mark_mapped(link);
+        self.mapper.mark_mapped(shape);
         Some(())
     }
 
-    fn by_own_representation(&mut self, representation: Entity<'f>, object: ObjectId) -> Option<()> {
+    fn place_by_own_representation(&mut self, representation: Entity<'f>, object: ObjectId) -> Option<()> {
         let usage = Usage::of(self.mapper, object)?;
         let item = representation.entities("items").find(|item| item.is_a("mapped_item"))?;
-        let placement = self.representations.mapping(item, self.representations.units(representation));
+        let placement =
+            self.representations.mapped_item_placement(item, self.representations.units(representation));
         self.place(usage, item, placement)
     }
 
     /// Pairs the remaining usages with the unused placements of the same parent and child, in file order.
-    fn by_order(&mut self) {
+    fn place_by_order(&mut self) {
         let mut candidates = self.candidates();
         if candidates.is_empty() {
             return;
@@ -115,18 +117,19 @@ impl<'f> Placing<'_, 'f> {
             let Some(queue) = candidates.get_mut(&(usage.parent, usage.child)) else { continue };
             used.insert((usage.parent, usage.child));
             if !usage.is_placed(self.mapper)
-                && let Some((placer, holder)) = queue.pop_front()
+                && let Some((placing_entity, holder)) = queue.pop_front()
             {
-                let placement = if placer.is_a("mapped_item") {
-                    self.representations.mapping(placer, self.representations.units(holder))
+                let placement = if placing_entity.is_a("mapped_item") {
+                    self.representations
+                        .mapped_item_placement(placing_entity, self.representations.units(holder))
                 } else {
-                    self.of_relationship(placer, usage)
+                    self.placement_from_relationship(placing_entity, usage)
                 };
-                self.place(usage, placer, placement);
+                self.place(usage, placing_entity, placement);
             }
         }
         let left = used.iter().filter_map(|pair| candidates.get(pair)).flatten();
-        self.placers.repeats = left.map(|(placer, _)| *placer).collect();
+        self.placing_entities.redundant = left.map(|(placing_entity, _)| *placing_entity).collect();
     }
 
     /// Returns the entities that could place a usage and are not used yet, by parent and child.
@@ -138,12 +141,12 @@ impl<'f> Placing<'_, 'f> {
         }
         let owner = |representation| owners.get(&all.root(representation)?).copied();
         let mut candidates: HashMap<_, VecDeque<_>> = HashMap::default();
-        let mut add = |placer, outer: Option<Entity<'f>>, inner: Option<Entity<'f>>| {
+        let mut add = |placing_entity, outer: Option<Entity<'f>>, inner: Option<Entity<'f>>| {
             let pair = (owner(outer?)?, owner(inner?)?);
-            candidates.entry(pair).or_default().push_back((placer, outer?));
+            candidates.entry(pair).or_default().push_back((placing_entity, outer?));
             Some(())
         };
-        let is_free = |placer: &Entity<'f>| !self.placers.contains(*placer);
+        let is_free = |placing_entity: &Entity<'f>| !self.placing_entities.contains(*placing_entity);
         for relationship in file.all("representation_relationship_with_transformation").filter(is_free) {
             let (first, second) = (relationship.entity("rep_1"), relationship.entity("rep_2"));
             add(relationship, second, first);
@@ -159,35 +162,44 @@ impl<'f> Placing<'_, 'f> {
         candidates
     }
 
-    fn of_relationship(&self, relationship: Entity<'f>, usage: Usage) -> Option<Placement> {
+    fn placement_from_relationship(&self, relationship: Entity<'f>, usage: Usage) -> Option<Placement> {
         if !relationship.is_a("representation_relationship_with_transformation") {
             return relationship.is_a("representation_relationship").then_some(Placement::IDENTITY);
         }
         let (first, second) = (relationship.entity("rep_1")?, relationship.entity("rep_2")?);
         let fit = |child, parent| {
-            u8::from(self.representations.belongs(child, usage.child))
-                + u8::from(self.representations.belongs(parent, usage.parent))
+            u8::from(self.representations.belongs_to(child, usage.child))
+                + u8::from(self.representations.belongs_to(parent, usage.parent))
         };
         // The child should come first, but SolidWorks and others list the parent first.
         let child = if fit(second, first) > fit(first, second) { second } else { first };
         self.representations.transformation(relationship, child)
     }
 
-    fn place(&mut self, usage: Usage, placer: Entity<'f>, placement: Option<Placement>) -> Option<()> {
-        self.placers.usages.insert(placer, usage);
+    fn place(
+        &mut self,
+        usage: Usage,
+        placing_entity: Entity<'f>,
+        placement: Option<Placement>,
+    ) -> Option<()> {
+        self.placing_entities.usages.insert(placing_entity, usage);
         let Some(placement) = placement else {
-            self.mapper.warn(placer, "has no transformation that can be read, so a usage has no placement");
+            self.mapper
+                .warn(placing_entity, "has no transformation that can be read, so a usage has no placement");
             return None;
         };
-        self.mapper.mark(placer);
-        let operator =
-            self.mapper.take(placer, "transformation_operator").or(placer.entity("mapping_target"));
+        self.mapper.mark_mapped(placing_entity);
+        let operator = self
+            .mapper
+            .use_entity(placing_entity, "transformation_operator")
+            .or(placing_entity.entity("mapping_target"));
         if operator.is_some_and(|operator| (scale(operator) - 1.0).abs() > 1e-9) {
-            self.mapper.warn(placer, "scales a part of an assembly; its placement leaves the scale out");
+            self.mapper
+                .warn(placing_entity, "scales a part of an assembly; its placement leaves the scale out");
         }
         if !usage.is_placed(self.mapper) {
             let draft = &mut self.mapper.draft;
-            draft.at_line(placer.line());
+            draft.at_line(placing_entity.line());
             let relationship = draft.placement(usage.parent, usage.child, &placement);
             draft.edit(usage.object).set(Assembly_component_relationship::Placement, relationship);
         }

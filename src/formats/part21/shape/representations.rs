@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use foldhash::{HashMap, HashSet};
 
 use super::frames::frame;
-use super::units::{Contexts, Units};
+use super::units::{UnitCache, Units};
 use crate::base::threads::lock;
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
@@ -14,7 +14,7 @@ use crate::model::geometry::Placement;
 use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
-pub const DETAILED: &str = "detailed representation";
+pub const DEFAULT_ROLE: &str = "detailed representation";
 
 /// An index of which representation belongs to which definition, usage or instance.
 ///
@@ -36,7 +36,7 @@ pub struct Representations<'f> {
     roots: HashMap<Entity<'f>, Entity<'f>>,
     /// The pairs of root and definition.
     ownerships: HashSet<(Entity<'f>, ObjectId)>,
-    contexts: Contexts<'f>,
+    unit_cache: UnitCache<'f>,
     /// A cache of the items of each representation.
     items: Mutex<HashMap<Entity<'f>, HashSet<Entity<'f>>>>,
 }
@@ -45,11 +45,12 @@ impl<'f> Representations<'f> {
     pub fn find(mapper: &mut Mapper<'f>) -> Self {
         let mut found = Self::default();
         for name in mapper.file.all("name_attribute") {
-            let link =
-                name.entity("named_item").and_then(|item| item.only("shape_definition_representation"));
+            let link = name
+                .entity("named_item")
+                .and_then(|item| item.filter_type("shape_definition_representation"));
             if let (Some(link), Some(role)) = (link, name.text("attribute_value")) {
                 found.roles.insert(link, role.into_owned());
-                mapper.mark(name);
+                mapper.mark_mapped(name);
             }
         }
         for link in mapper.file.all("shape_definition_representation") {
@@ -61,23 +62,23 @@ impl<'f> Representations<'f> {
 
     /// Returns the role that a `shape_definition_representation` gives its representation.
     pub fn role(&self, link: Entity<'f>) -> &str {
-        self.roles.get(&link).map(String::as_str).filter(|role| !role.is_empty()).unwrap_or(DETAILED)
+        self.roles.get(&link).map(String::as_str).filter(|role| !role.is_empty()).unwrap_or(DEFAULT_ROLE)
     }
 
     pub fn root(&self, representation: Entity<'f>) -> Option<Entity<'f>> {
         self.roots.get(&representation).copied()
     }
 
-    pub fn belongs(&self, representation: Entity<'f>, definition: ObjectId) -> bool {
+    pub fn belongs_to(&self, representation: Entity<'f>, definition: ObjectId) -> bool {
         self.root(representation).is_some_and(|root| self.ownerships.contains(&(root, definition)))
     }
 
-    pub fn of(&self, definition: ObjectId) -> &[Entity<'f>] {
+    pub fn roots_of(&self, definition: ObjectId) -> &[Entity<'f>] {
         self.of_definition.get(&definition).map_or(&[], Vec::as_slice)
     }
 
     pub fn units(&self, representation: Entity<'f>) -> Units {
-        self.contexts.units_of(representation)
+        self.unit_cache.units_of(representation)
     }
 
     /// Returns the placement of `inner`, one of the two representations of a relationship, within the other.
@@ -86,14 +87,15 @@ impl<'f> Representations<'f> {
         let (first, second) = (relationship.entity("rep_1")?, relationship.entity("rep_2")?);
         let outer = if inner == first { second } else { first };
         if !operator.is_a("item_defined_transformation") {
-            let holder = if self.holds(first, operator) { first } else { second };
+            let holder = if self.has_item(first, operator) { first } else { second };
             let placement = frame(operator, self.units(holder))?;
             return Some(if inner == first { placement } else { placement.inverse() });
         }
         let items = (operator.entity("transform_item_1")?, operator.entity("transform_item_2")?);
         let (origin, target) = if inner == first { items } else { (items.1, items.0) };
         let frames = |origin, target| frame(origin, self.units(inner)).zip(frame(target, self.units(outer)));
-        let fit = |origin, target| u8::from(self.holds(inner, origin)) + u8::from(self.holds(outer, target));
+        let fit =
+            |origin, target| u8::from(self.has_item(inner, origin)) + u8::from(self.has_item(outer, target));
         let (origin, target) = if fit(target, origin) <= fit(origin, target) {
             frames(origin, target)?
         } else {
@@ -102,18 +104,18 @@ impl<'f> Representations<'f> {
             let (origin, target) = frames(target, origin)?;
             if target.is_near(&Placement::IDENTITY) { (target, origin) } else { (origin, target) }
         };
-        Some(target.then(&origin.inverse()))
+        Some(target.compose(&origin.inverse()))
     }
 
     /// Returns where a `mapped_item` puts its representation. `units` are those of the representation that has the
     /// item.
-    pub fn mapping(&self, item: Entity<'f>, units: Units) -> Option<Placement> {
+    pub fn mapped_item_placement(&self, item: Entity<'f>, units: Units) -> Option<Placement> {
         let origin = item.get("mapping_source").get("mapping_origin").entity()?;
         let origin = frame(origin, self.units(mapped_representation(item)?))?;
-        Some(frame(item.entity("mapping_target")?, units)?.then(&origin.inverse()))
+        Some(frame(item.entity("mapping_target")?, units)?.compose(&origin.inverse()))
     }
 
-    fn holds(&self, representation: Entity<'f>, item: Entity<'f>) -> bool {
+    fn has_item(&self, representation: Entity<'f>, item: Entity<'f>) -> bool {
         let mut items = lock(&self.items);
         items
             .entry(representation)
@@ -122,9 +124,9 @@ impl<'f> Representations<'f> {
     }
 
     fn add(&mut self, mapper: &Mapper<'f>, link: Entity<'f>) -> Option<()> {
-        let shape = link.entity("definition")?.only("product_definition_shape")?;
+        let shape = link.entity("definition")?.filter_type("product_definition_shape")?;
         let object = mapper.object(shape.entity("definition")?)?;
-        let representation = link.entity("used_representation")?.only("representation")?;
+        let representation = link.entity("used_representation")?.filter_type("representation")?;
         if !mapper.draft.type_of(object).is_a(Design_discipline_item_definition) {
             self.of_occurrence.insert(representation, object);
         } else if !self.role(link).starts_with("ideali") && self.ownerships.insert((representation, object)) {
@@ -173,5 +175,5 @@ impl<'f> Representations<'f> {
 }
 
 pub fn mapped_representation(item: Entity) -> Option<Entity> {
-    item.only("mapped_item")?.get("mapping_source").get("mapped_representation").entity()
+    item.filter_type("mapped_item")?.get("mapping_source").get("mapped_representation").entity()
 }

@@ -8,7 +8,7 @@ use crate::base::threads::lock;
 use crate::formats::part21::syntax::Entity;
 
 /// How many units may be defined by one another, as in mile, yard, foot, inch, millimetre.
-const LONGEST_CHAIN: usize = 16;
+const MAX_CONVERSION_DEPTH: usize = 16;
 
 const PREFIXES: [(&str, f64); 16] = [
     ("exa", 1e18),
@@ -44,9 +44,9 @@ impl Default for Units {
 
 /// A cache of the units of each representation context.
 #[derive(Default)]
-pub struct Contexts<'f>(Mutex<HashMap<Entity<'f>, Units>>);
+pub struct UnitCache<'f>(Mutex<HashMap<Entity<'f>, Units>>);
 
-impl<'f> Contexts<'f> {
+impl<'f> UnitCache<'f> {
     pub fn units_of(&self, representation: Entity<'f>) -> Units {
         let Some(context) = representation.entity("context_of_items") else { return Units::default() };
         *lock(&self.0).entry(context).or_insert_with(|| {
@@ -60,14 +60,14 @@ impl<'f> Contexts<'f> {
 }
 
 /// Reads a `measure_with_unit` in millimetres or radians. If its unit is not known, the number is not converted.
-pub fn amount(measure: Entity) -> Option<f64> {
+pub fn converted_amount(measure: Entity) -> Option<f64> {
     let size = measure.entity("unit_component").and_then(size_of_unit);
     Some(measure.get("value_component").number()? * size.unwrap_or(1.0))
 }
 
 fn size_of_unit(mut unit: Entity) -> Option<f64> {
     let mut size = 1.0;
-    for _ in 0..LONGEST_CHAIN {
+    for _ in 0..MAX_CONVERSION_DEPTH {
         if unit.is_a("si_unit") {
             let prefix = unit.get("prefix").enumeration().unwrap_or_default();
             let prefix = PREFIXES.iter().find(|(name, _)| *name == prefix).map_or(1.0, |(_, factor)| *factor);

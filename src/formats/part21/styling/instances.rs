@@ -3,21 +3,21 @@
 use foldhash::HashMap;
 
 use crate::formats::part21::Mapper;
-use crate::formats::part21::shape::{Geometry, Usage, instance_in};
+use crate::formats::part21::shape::{GeometryIndex, Usage, instance_or_self};
 use crate::formats::part21::syntax::Entity;
 use crate::model::graph::ObjectId;
 use crate::model::names::*;
 
 /// A resolver from paths of usages to instances. It adds a specified instance for a path that has none yet.
-pub struct Instances {
+pub struct InstanceResolver {
     /// The specified instances, by their upper and their related instance.
     specified: HashMap<(ObjectId, ObjectId), ObjectId>,
 }
 
-impl Instances {
+impl InstanceResolver {
     pub fn new(mapper: &Mapper) -> Self {
         let known = mapper.file.all("specified_higher_usage_occurrence").filter_map(|occurrence| {
-            let instance = instance_in(mapper, mapper.object(occurrence)?);
+            let instance = instance_or_self(mapper, mapper.object(occurrence)?);
             let target = |role| mapper.draft.value(instance, role)?.as_reference();
             Some((
                 (target(Specified_instance::Upper_usage)?, target(Specified_instance::Related_instance)?),
@@ -28,10 +28,10 @@ impl Instances {
     }
 
     /// Returns the instance that the contexts of a style name. They may list its path from the top or from the bottom.
-    pub fn named_by<'f>(
+    pub fn resolve<'f>(
         &mut self,
         mapper: &mut Mapper<'f>,
-        geometry: &Geometry<'f>,
+        geometry: &GeometryIndex<'f>,
         contexts: &[Entity<'f>],
     ) -> Option<ObjectId> {
         let mut path: Vec<_> =
@@ -40,7 +40,7 @@ impl Instances {
         if path.is_empty() {
             // Until release 1.2 of the recommended practices, the context was an empty representation of the usage.
             let occurrence = contexts.iter().find_map(|&context| geometry.occurrence_shown_by(context))?;
-            return Some(instance_in(mapper, occurrence))
+            return Some(instance_or_self(mapper, occurrence))
                 .filter(|&id| mapper.draft.type_of(id).is_a(Item_instance));
         }
         let is_top_down = |path: &[Usage]| path.windows(2).all(|pair| pair[0].child == pair[1].parent);
@@ -48,11 +48,15 @@ impl Instances {
             path.reverse();
         }
         let (top, below) = path.split_first().filter(|_| is_top_down(&path))?;
-        Some(below.iter().fold(top.instance, |upper, usage| self.specify(mapper, top.parent, upper, usage)))
+        Some(
+            below
+                .iter()
+                .fold(top.instance, |upper, usage| self.specified_instance(mapper, top.parent, upper, usage)),
+        )
     }
 
     /// Returns the specified instance for `usage` below `upper`, and adds it if it does not exist.
-    fn specify(
+    fn specified_instance(
         &mut self,
         mapper: &mut Mapper,
         context: ObjectId,

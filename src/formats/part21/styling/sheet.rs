@@ -5,54 +5,54 @@ use std::iter::successors;
 
 use foldhash::{HashMap, HashSet};
 
-use super::instances::Instances;
-use super::style::{Style, Styles};
+use super::instances::InstanceResolver;
+use super::style::{Style, StyleCache};
 use crate::formats::part21::Mapper;
-use crate::formats::part21::shape::{Geometry, mapped_representation};
-use crate::formats::part21::syntax::{Entity, File};
+use crate::formats::part21::shape::{GeometryIndex, mapped_representation};
+use crate::formats::part21::syntax::{Entity, StepFile};
 use crate::model::graph::ObjectId;
 
 /// How many styled items may override one another in a row.
-const LONGEST_CHAIN: usize = 16;
+const MAX_OVERRIDE_DEPTH: usize = 16;
 
 /// How many levels the path to a styled instance may have.
-const LONGEST_PATH: usize = 100;
+const MAX_PATH_LENGTH: usize = 100;
 
 /// A style for one instance only. It applies to one item of the part, or to the whole part if that is `None`.
-pub type Override<'f> = (Option<Entity<'f>>, Style);
+pub type InstanceOverride<'f> = (Option<Entity<'f>>, Style);
 
 /// The styles that a file gives directly to items and instances, before they are inherited down the geometry.
 #[derive(Default)]
-pub struct Sheet<'f> {
+pub struct StyleSheet<'f> {
     pub of_items: HashMap<Entity<'f>, Style>,
     /// The overrides of each instance. Later ones win over earlier ones.
-    pub of_instances: BTreeMap<ObjectId, Vec<Override<'f>>>,
+    pub of_instances: BTreeMap<ObjectId, Vec<InstanceOverride<'f>>>,
     /// The styled items, layers and representations that an `invisibility` names.
     pub invisible: HashSet<Entity<'f>>,
 }
 
-impl<'f> Sheet<'f> {
-    pub fn read(mapper: &mut Mapper<'f>, geometry: &Geometry<'f>) -> Self {
+impl<'f> StyleSheet<'f> {
+    pub fn read(mapper: &mut Mapper<'f>, geometry: &GeometryIndex<'f>) -> Self {
         let file = mapper.file;
         let mut sheet = Self::default();
         // What is invisible in one view or drawing is still visible in the model.
         let everywhere =
             file.all("invisibility").filter(|entity| !entity.is_a("context_dependent_invisibility"));
         sheet.invisible.extend(everywhere.flat_map(|entity| entity.entities("invisible_items")));
-        let (mut styles, mut instances) = (Styles::default(), Instances::new(mapper));
-        for styled in weakest_first(file) {
+        let (mut styles, mut instances) = (StyleCache::default(), InstanceResolver::new(mapper));
+        for styled in in_override_order(file) {
             let Some(item) = styled.entity("item") else { continue };
             for assignment in styled.entities("styles") {
                 let style =
                     Style { is_hidden: sheet.invisible.contains(&styled), ..styles.of(assignment).clone() };
                 let contexts = styled
                     .entities("style_context")
-                    .take(LONGEST_PATH + 1)
+                    .take(MAX_PATH_LENGTH + 1)
                     .chain(assignment.entity("style_context"));
                 let contexts: Vec<_> = contexts.chain([item]).collect();
-                if contexts.len() > LONGEST_PATH + 1 {
+                if contexts.len() > MAX_PATH_LENGTH + 1 {
                     mapper.warn(styled, "has too long a path, so its style is left out");
-                } else if let Some(instance) = instances.named_by(mapper, geometry, &contexts) {
+                } else if let Some(instance) = instances.resolve(mapper, geometry, &contexts) {
                     let is_whole = item.is_a("representation") || geometry.usage_placed_by(item).is_some();
                     sheet
                         .of_instances
@@ -66,7 +66,7 @@ impl<'f> Sheet<'f> {
                 }
             }
         }
-        sheet.hide_whole_collections();
+        sheet.hide_layers_and_representations();
         sheet
     }
 
@@ -74,18 +74,18 @@ impl<'f> Sheet<'f> {
         self.of_items.is_empty() && self.of_instances.is_empty()
     }
 
-    fn add(&mut self, geometry: &Geometry<'f>, styled: Entity<'f>, item: Entity<'f>, style: Style) {
+    fn add(&mut self, geometry: &GeometryIndex<'f>, styled: Entity<'f>, item: Entity<'f>, style: Style) {
         // The global styling container styles a whole part through a mapped item.
         let item = mapped_representation(item).filter(|&shown| geometry.is_root(shown)).unwrap_or(item);
         let known = self.of_items.entry(item).or_default();
         known.is_hidden &= !styled.is_a("over_riding_styled_item");
-        *known = style.over(known);
+        *known = style.layered_over(known);
     }
 
-    fn hide_whole_collections(&mut self) {
+    fn hide_layers_and_representations(&mut self) {
         for &entity in &self.invisible {
-            let members = entity.entities("assigned_items").map(unstyled);
-            for item in members.chain(entity.only("representation")) {
+            let members = entity.entities("assigned_items").map(item_or_self);
+            for item in members.chain(entity.filter_type("representation")) {
                 self.of_items.entry(item).or_default().is_hidden = true;
             }
         }
@@ -93,24 +93,24 @@ impl<'f> Sheet<'f> {
 }
 
 /// Returns the item of a `styled_item`, and any other entity unchanged. A layer may list either.
-pub fn unstyled(member: Entity) -> Entity {
-    member.only("styled_item").and_then(|styled| styled.entity("item")).unwrap_or(member)
+pub fn item_or_self(member: Entity) -> Entity {
+    member.filter_type("styled_item").and_then(|styled| styled.entity("item")).unwrap_or(member)
 }
 
 /// Returns the styled items of the model, each after those that it overrides.
-fn weakest_first<'f>(file: &'f File) -> Vec<Entity<'f>> {
+fn in_override_order<'f>(file: &'f StepFile) -> Vec<Entity<'f>> {
     let of_views = only_in_saved_views(file);
-    let styled = file.all_where(|kind| kind.is_a("styled_item") && !kind.is_a("annotation_occurrence"));
+    let styled = file.all_of_kinds(|kind| kind.is_a("styled_item") && !kind.is_a("annotation_occurrence"));
     let mut styled: Vec<_> = styled.filter(|styled| !of_views.contains(styled)).collect();
     styled.sort_by_cached_key(|&styled| {
-        successors(Some(styled), |styled| styled.entity("over_ridden_style")).take(LONGEST_CHAIN).count()
+        successors(Some(styled), |styled| styled.entity("over_ridden_style")).take(MAX_OVERRIDE_DEPTH).count()
     });
     styled
 }
 
 /// Returns the items that only saved views have. A saved view is a named container that is related to the global one
 /// (section 4.1).
-fn only_in_saved_views<'f>(file: &'f File) -> HashSet<Entity<'f>> {
+fn only_in_saved_views<'f>(file: &'f StepFile) -> HashSet<Entity<'f>> {
     let is_container = |entity: &Entity| {
         entity.kind().is_any(&["draughting_model", "mechanical_design_geometric_presentation_representation"])
     };

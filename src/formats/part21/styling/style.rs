@@ -58,21 +58,22 @@ impl PartialOrd for Setting {
 }
 
 /// How one kind of element is drawn: its colour and other settings, by name.
-pub type Look = Rc<BTreeMap<&'static str, Setting>>;
+pub type Appearance = Rc<BTreeMap<&'static str, Setting>>;
 
 /// The appearance of surfaces, curves and points, and the visibility. An appearance that is `None` is inherited.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Style {
-    pub surface: Option<Look>,
-    pub curve: Option<Look>,
-    pub point: Option<Look>,
+    pub surface: Option<Appearance>,
+    pub curve: Option<Appearance>,
+    pub point: Option<Appearance>,
     pub is_hidden: bool,
 }
 
 impl Style {
     /// Returns this style, with the appearances that it lacks taken from `below`. It is hidden if either is.
-    pub fn over(&self, below: &Self) -> Self {
-        let either = |own: &Option<Look>, other: &Option<Look>| own.as_ref().or(other.as_ref()).cloned();
+    pub fn layered_over(&self, below: &Self) -> Self {
+        let either =
+            |own: &Option<Appearance>, other: &Option<Appearance>| own.as_ref().or(other.as_ref()).cloned();
         Self {
             surface: either(&self.surface, &below.surface),
             curve: either(&self.curve, &below.curve),
@@ -82,8 +83,9 @@ impl Style {
     }
 
     /// Returns this style with only the appearances that `effective` has too.
-    pub fn restricted(&self, effective: &Self) -> Self {
-        let shared = |own: &Option<Look>, other: &Option<Look>| own.clone().filter(|_| own == other);
+    pub fn restricted_to(&self, effective: &Self) -> Self {
+        let shared =
+            |own: &Option<Appearance>, other: &Option<Appearance>| own.clone().filter(|_| own == other);
         Self {
             surface: shared(&self.surface, &effective.surface),
             curve: shared(&self.curve, &effective.curve),
@@ -95,16 +97,16 @@ impl Style {
 
 /// A cache of the style of each assignment. Equal appearances share one copy.
 #[derive(Default)]
-pub struct Styles<'f> {
+pub struct StyleCache<'f> {
     assignments: HashMap<Entity<'f>, Style>,
-    looks: BTreeSet<Look>,
+    appearances: BTreeSet<Appearance>,
 }
 
-impl<'f> Styles<'f> {
+impl<'f> StyleCache<'f> {
     pub fn of(&mut self, assignment: Entity<'f>) -> &Style {
         self.assignments.entry(assignment).or_insert_with(|| {
-            let [mut surface, mut curve, mut point] = <[Settings; 3]>::default();
-            for style in assignment.entities("styles").take(MOST_MEMBERS) {
+            let [mut surface, mut curve, mut point] = <[AppearanceBuilder; 3]>::default();
+            for style in assignment.entities("styles").take(MAX_STYLES_PER_LIST) {
                 if style.is_a("surface_style_usage") {
                     surface.add_side(style, &mut curve);
                 } else if style.is_a("curve_style") {
@@ -113,11 +115,12 @@ impl<'f> Styles<'f> {
                     point.add_point(style);
                 }
             }
-            surface.turn_lone_back_to_front();
+            surface.simplify_back_colour();
             let [surface, curve, point] = [surface, curve, point].map(|settings| {
-                let look = Some(Look::new(settings.0)).filter(|look| !look.is_empty())?;
-                self.looks.insert(look.clone());
-                self.looks.get(&look).cloned()
+                let appearance =
+                    Some(Appearance::new(settings.0)).filter(|appearance| !appearance.is_empty())?;
+                self.appearances.insert(appearance.clone());
+                self.appearances.get(&appearance).cloned()
             });
             Style { surface, curve, point, is_hidden: false }
         })
@@ -125,31 +128,31 @@ impl<'f> Styles<'f> {
 }
 
 /// How many members of a list of styles are read. ISO 10303-46 allows one of each kind, and has fewer kinds than this.
-const MOST_MEMBERS: usize = 16;
+const MAX_STYLES_PER_LIST: usize = 16;
 
 const BACK_COLOUR: &str = "back colour";
 
 /// An appearance that is being read. The first value for each name counts.
 #[derive(Default)]
-struct Settings(BTreeMap<&'static str, Setting>);
+struct AppearanceBuilder(BTreeMap<&'static str, Setting>);
 
-impl Settings {
+impl AppearanceBuilder {
     fn add_side(&mut self, usage: Entity, curve: &mut Self) {
         let is_back = usage.get("side").enumeration().as_deref() == Some("negative");
         let name = if is_back { BACK_COLOUR } else { COLOUR };
-        for element in usage.get("style").get("styles").entities().take(MOST_MEMBERS) {
-            let mut fills = element.get("fill_area").get("fill_styles").entities().take(MOST_MEMBERS);
-            self.text(name, fills.find_map(|fill| colour(fill.get("fill_colour"))));
-            self.text(name, colour(element.get("surface_colour")));
-            self.text(
+        for element in usage.get("style").get("styles").entities().take(MAX_STYLES_PER_LIST) {
+            let mut fills = element.get("fill_area").get("fill_styles").entities().take(MAX_STYLES_PER_LIST);
+            self.add_text(name, fills.find_map(|fill| colour(fill.get("fill_colour"))));
+            self.add_text(name, colour(element.get("surface_colour")));
+            self.add_text(
                 "shading",
                 element.get("rendering_method").enumeration().map(|name| name.replace('_', " ")),
             );
-            for property in element.entities("properties").take(MOST_MEMBERS) {
+            for property in element.entities("properties").take(MAX_STYLES_PER_LIST) {
                 for (name, attribute) in RENDERING_NUMBERS {
-                    self.number(name, property.get(attribute));
+                    self.add_number(name, property.get(attribute));
                 }
-                self.text("specular colour", colour(property.get("specular_colour")));
+                self.add_text("specular colour", colour(property.get("specular_colour")));
             }
             if let Some(boundary) = element.entity("style_of_boundary") {
                 curve.add_curve(boundary);
@@ -158,19 +161,19 @@ impl Settings {
     }
 
     fn add_curve(&mut self, style: Entity) {
-        self.text(COLOUR, colour(style.get("curve_colour")));
-        self.text("font", name_of(style.get("curve_font")));
-        self.number("width", style.get("curve_width"));
+        self.add_text(COLOUR, colour(style.get("curve_colour")));
+        self.add_text("font", name_of(style.get("curve_font")));
+        self.add_number("width", style.get("curve_width"));
     }
 
     fn add_point(&mut self, style: Entity) {
-        self.text(COLOUR, colour(style.get("marker_colour")));
-        self.text("marker", style.get("marker").enumeration().or_else(|| name_of(style.get("marker"))));
-        self.number("size", style.get("marker_size"));
+        self.add_text(COLOUR, colour(style.get("marker_colour")));
+        self.add_text("marker", style.get("marker").enumeration().or_else(|| name_of(style.get("marker"))));
+        self.add_number("size", style.get("marker_size"));
     }
 
     /// Drops a back colour that equals the front colour. If there is no front colour, the back colour becomes it.
-    fn turn_lone_back_to_front(&mut self) {
+    fn simplify_back_colour(&mut self) {
         if let Some(back) = self.0.remove(BACK_COLOUR)
             && *self.0.entry(COLOUR).or_insert(back.clone()) != back
         {
@@ -178,14 +181,14 @@ impl Settings {
         }
     }
 
-    fn text(&mut self, name: &'static str, text: Option<String>) {
+    fn add_text(&mut self, name: &'static str, text: Option<String>) {
         if let Some(text) = text {
             self.0.entry(name).or_insert(Setting::Text(text));
         }
     }
 
     /// Adds a setting from a plain number or a `measure_with_unit`.
-    fn number(&mut self, name: &'static str, value: Value) {
+    fn add_number(&mut self, name: &'static str, value: Value) {
         if let Some(number) = value.number().or_else(|| value.get("value_component").number()) {
             self.0.entry(name).or_insert(Setting::Number(number));
         }

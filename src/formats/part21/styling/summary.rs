@@ -4,22 +4,22 @@ use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 
-use super::sheet::{Override, Sheet};
-use super::style::{Look, Style};
-use crate::formats::part21::shape::{Form, Geometry};
-use crate::formats::part21::syntax::{Entity, File};
+use super::sheet::{InstanceOverride, StyleSheet};
+use super::style::{Appearance, Style};
+use crate::formats::part21::shape::{GeometryClass, GeometryIndex};
+use crate::formats::part21::syntax::{Entity, StepFile};
 use crate::model::graph::ObjectId;
 
 /// The limit on the steps of all walks together is this many for each entity of the file, plus [`BASE_STEPS`].
 const STEPS_PER_ENTITY: usize = 16;
-const FREE_STEPS: usize = 4 << 20;
+const BASE_STEPS: usize = 4 << 20;
 
 /// How often each appearance is used. The flag in the key is true for hidden uses.
-pub type Uses = BTreeMap<(Look, bool), Use>;
+pub type AppearanceCounts = BTreeMap<(Appearance, bool), AppearanceCount>;
 
 /// The number of faces or items that have one appearance.
 #[derive(Clone, Copy, Default)]
-pub struct Use {
+pub struct AppearanceCount {
     pub count: usize,
     /// How many of them inherit it from their body, and do not have it as a style of their own.
     pub inherited: usize,
@@ -27,19 +27,19 @@ pub struct Use {
 
 /// The appearances that occur in one definition or instance.
 #[derive(Default)]
-pub struct Summary {
+pub struct StyleSummary {
     /// The number of faces with each appearance. It is 0 for one that is overridden on all its faces.
-    pub surfaces: Uses,
+    pub surfaces: AppearanceCounts,
     /// The number of items that are given each appearance directly. `points` is counted the same way.
-    pub curves: Uses,
-    pub points: Uses,
+    pub curves: AppearanceCounts,
+    pub points: AppearanceCounts,
     pub is_hidden: bool,
 }
 
 /// A walker that computes a [`StyleSummary`] for each part, within one limit on steps for the whole file.
-pub struct Summariser<'a, 'f> {
-    geometry: &'a Geometry<'f>,
-    sheet: &'a Sheet<'f>,
+pub struct StyleSummariser<'a, 'f> {
+    geometry: &'a GeometryIndex<'f>,
+    sheet: &'a StyleSheet<'f>,
     /// Whether the walk goes below faces. Edges are most of the geometry, and few files style them.
     visits_edges: bool,
     steps_left: usize,
@@ -47,25 +47,30 @@ pub struct Summariser<'a, 'f> {
 
 /// The styles that an entity inherits: the part's own, and that of the instance, which overrides it.
 #[derive(Clone, Default)]
-struct Inherited {
+struct InheritedStyle {
     own: Style,
     overriding: Style,
     /// Whether the entity is inside a solid, face, edge or curve that has been counted.
     is_in_element: bool,
 }
 
-impl<'a, 'f> Summariser<'a, 'f> {
+impl<'a, 'f> StyleSummariser<'a, 'f> {
     /// Makes a summariser. `members` are the members of layers and groups, which the walks must reach.
     pub fn new(
-        file: &File,
-        geometry: &'a Geometry<'f>,
-        sheet: &'a Sheet<'f>,
+        file: &StepFile,
+        geometry: &'a GeometryIndex<'f>,
+        sheet: &'a StyleSheet<'f>,
         members: impl Iterator<Item = Entity<'f>>,
     ) -> Self {
         let overridden = sheet.of_instances.values().flatten().filter_map(|(item, _)| *item);
         let mut wanted = sheet.of_items.keys().copied().chain(overridden).chain(members);
         let visits_edges = wanted.any(|item| item.kind().is_any(&["edge", "loop", "vertex"]));
-        Self { geometry, sheet, visits_edges, steps_left: FREE_STEPS + STEPS_PER_ENTITY * file.index_bound() }
+        Self {
+            geometry,
+            sheet,
+            visits_edges,
+            steps_left: BASE_STEPS + STEPS_PER_ENTITY * file.entity_count(),
+        }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -76,18 +81,20 @@ impl<'a, 'f> Summariser<'a, 'f> {
     pub fn summarise(
         &mut self,
         definition: ObjectId,
-        overrides: &[Override<'f>],
+        overrides: &[InstanceOverride<'f>],
         mut visit: impl FnMut(Entity<'f>),
-    ) -> Summary {
+    ) -> StyleSummary {
         let mut by_item: HashMap<_, Style> = HashMap::default();
         for (item, style) in overrides {
             let known = by_item.entry(*item).or_default();
-            *known = style.over(known);
+            *known = style.layered_over(known);
         }
-        let whole =
-            Inherited { overriding: by_item.get(&None).cloned().unwrap_or_default(), ..Inherited::default() };
-        let mut summary = Summary::default();
-        summary.add_stated(&whole.overriding, whole.overriding.is_hidden);
+        let whole = InheritedStyle {
+            overriding: by_item.get(&None).cloned().unwrap_or_default(),
+            ..InheritedStyle::default()
+        };
+        let mut summary = StyleSummary::default();
+        summary.add_direct_style(&whole.overriding, whole.overriding.is_hidden);
         let (mut seen, mut constituents) = (HashSet::default(), Vec::new());
         let mut pending: Vec<_> =
             self.geometry.roots(definition).iter().map(|&root| (root, whole.clone())).collect();
@@ -97,30 +104,38 @@ impl<'a, 'f> Summariser<'a, 'f> {
         while let Some((entity, mut inherited)) = pending.pop() {
             self.steps_left = self.steps_left.saturating_sub(1);
             if self.is_exhausted() {
-                return Summary::default();
+                return StyleSummary::default();
             } else if !seen.insert(entity) {
                 continue;
             }
             visit(entity);
-            let form = self.geometry.form(entity);
-            let (own, overriding) = (self.style_of(entity, form), by_item.get(&Some(entity)));
-            inherited.own = own.map_or(inherited.own.clone(), |own| own.over(&inherited.own));
-            inherited.overriding =
-                overriding.map_or(inherited.overriding.clone(), |style| style.over(&inherited.overriding));
-            let style = inherited.overriding.over(&inherited.own);
+            let class = self.geometry.class_of(entity);
+            let (own, overriding) = (self.style_of(entity, class), by_item.get(&Some(entity)));
+            inherited.own = own.map_or(inherited.own.clone(), |own| own.layered_over(&inherited.own));
+            inherited.overriding = overriding
+                .map_or(inherited.overriding.clone(), |style| style.layered_over(&inherited.overriding));
+            let style = inherited.overriding.layered_over(&inherited.own);
             for stated in [own, overriding].into_iter().flatten() {
-                summary.add_stated(&stated.restricted(&style), style.is_hidden);
+                summary.add_direct_style(&stated.restricted_to(&style), style.is_hidden);
             }
             is_root_hidden |= style.is_hidden && self.geometry.is_root(entity);
-            let is_element =
-                matches!(form, Form::Solid | Form::Face | Form::Edge | Form::Curve | Form::Point);
+            let is_element = matches!(
+                class,
+                GeometryClass::Solid
+                    | GeometryClass::Face
+                    | GeometryClass::Edge
+                    | GeometryClass::Curve
+                    | GeometryClass::Point
+            );
             if is_element && !inherited.is_in_element {
                 inherited.is_in_element = true;
                 elements_hidden = Some(elements_hidden.unwrap_or(true) && style.is_hidden);
-                if let (Form::Solid | Form::Face, Some(look)) = (form, &style.surface) {
+                if let (GeometryClass::Solid | GeometryClass::Face, Some(appearance)) =
+                    (class, &style.surface)
+                {
                     let is_own =
                         [own, overriding].into_iter().flatten().any(|stated| stated.surface == style.surface);
-                    let uses = summary.surfaces.entry((look.clone(), style.is_hidden)).or_default();
+                    let uses = summary.surfaces.entry((appearance.clone(), style.is_hidden)).or_default();
                     uses.count += 1;
                     uses.inherited += usize::from(!is_own);
                 }
@@ -135,11 +150,11 @@ impl<'a, 'f> Summariser<'a, 'f> {
     }
 
     /// Returns the style given to an entity. A face or an edge without one has that of its surface or curve.
-    fn style_of(&self, entity: Entity<'f>, form: Form) -> Option<&'a Style> {
+    fn style_of(&self, entity: Entity<'f>, class: GeometryClass) -> Option<&'a Style> {
         self.sheet.of_items.get(&entity).or_else(|| {
-            let carrier = match form {
-                Form::Face => entity.entity("face_geometry"),
-                Form::Edge => entity.entity("edge_geometry"),
+            let carrier = match class {
+                GeometryClass::Face => entity.entity("face_geometry"),
+                GeometryClass::Edge => entity.entity("edge_geometry"),
                 _ => None,
             };
             self.sheet.of_items.get(&carrier?)
@@ -147,17 +162,17 @@ impl<'a, 'f> Summariser<'a, 'f> {
     }
 }
 
-impl Summary {
+impl StyleSummary {
     /// Records a style that is given directly to an item. Faces are counted elsewhere.
-    fn add_stated(&mut self, style: &Style, is_hidden: bool) {
+    fn add_direct_style(&mut self, style: &Style, is_hidden: bool) {
         let all = [
             (&mut self.surfaces, &style.surface, 0),
             (&mut self.curves, &style.curve, 1),
             (&mut self.points, &style.point, 1),
         ];
-        for (uses, look, count) in all {
-            if let Some(look) = look {
-                uses.entry((look.clone(), is_hidden)).or_default().count += count;
+        for (uses, appearance, count) in all {
+            if let Some(appearance) = appearance {
+                uses.entry((appearance.clone(), is_hidden)).or_default().count += count;
             }
         }
     }

@@ -4,10 +4,10 @@ use crate::formats::part21::shape::fixture::*;
 use crate::formats::part21::testing::load;
 use crate::model::draft::Dataset;
 use crate::model::graph::appearance::Appearance;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{ObjectId, Objects, rules};
 use crate::model::names::*;
-use crate::testing::seeded;
+use crate::testing::seeded_config;
 
 fn shown(data: &Dataset, value: ObjectId) -> String {
     let name = data.text(value, Property_value::Value_name).unwrap();
@@ -27,7 +27,7 @@ fn look(data: &Dataset, element: ObjectId) -> String {
     stated(data, element, &["colour", "transparency", "visibility"])
 }
 
-impl Cad {
+impl CadFileBuilder {
     fn colour(&self, name: &str) -> String {
         add!(self, "DRAUGHTING_PRE_DEFINED_COLOUR('{name}')")
     }
@@ -69,7 +69,7 @@ impl Cad {
 
 #[test]
 fn faces_inherit_from_their_solid_unless_overridden() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let [a, b, c] = [(); 3].map(|()| cad.flat_face());
     let solid = cad.solid(&[&a, &b, &c]);
     cad.part("lid", &[&solid]);
@@ -88,7 +88,7 @@ fn faces_inherit_from_their_solid_unless_overridden() {
 
 #[test]
 fn keeps_rendering_sides_curves_and_points() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let (edge, spot) = (cad.edge(ORIGIN, X, "$", 'T'), cad.point(Z));
     let solid = cad.solid(&[&cad.face("$", &[(&edge, 'T'), (&edge, 'F')])]);
     cad.part("lens", &[&solid, &spot]);
@@ -126,7 +126,7 @@ fn keeps_rendering_sides_curves_and_points() {
 
 #[test]
 fn the_global_container_counts_and_saved_views_do_not() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let solid = cad.solid(&[&cad.flat_face()]);
     let lid = cad.part("lid", &[&solid]);
     let whole = cad.painted(&cad.mapped(&lid.representation, &cad.at(ORIGIN)), "red");
@@ -139,8 +139,8 @@ fn the_global_container_counts_and_saved_views_do_not() {
 }
 
 /// A cart with two axles of two red wheels each, of which some are styled apart.
-fn cart() -> Cad {
-    let cad = Cad::default();
+fn cart() -> CadFileBuilder {
+    let cad = CadFileBuilder::default();
     let (tread, hub) = (cad.flat_face(), cad.flat_face());
     let solid = cad.solid(&[&tread, &hub]);
     let (cart, axle, wheel) = (cad.part("cart", &[]), cad.part("axle", &[]), cad.part("wheel", &[&solid]));
@@ -181,10 +181,10 @@ fn an_instance_is_styled_in_its_assembly_path() {
 fn the_outermost_assembly_decides_how_an_occurrence_looks() {
     let data = cart().load();
     let effective = |path: [&str; 2]| {
-        let top = Appearance::default().below(&data, None, definition(&data, "cart"));
+        let top = Appearance::default().descend(&data, None, definition(&data, "cart"));
         let instances = path.map(|id| instance(&data, id));
         let wheel =
-            instances.iter().fold(top, |above, &id| above.below(&data, Some(id), data.owner(id).unwrap()));
+            instances.iter().fold(top, |above, &id| above.descend(&data, Some(id), data.owner(id).unwrap()));
         (wheel.colour().unwrap(), wheel.is_hidden())
     };
     assert_eq!(effective(["front", "left"]), ("#00ff00", false));
@@ -194,7 +194,7 @@ fn the_outermost_assembly_decides_how_an_occurrence_looks() {
 
 #[test]
 fn layers_and_groups_count_their_members_for_each_part() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let [a, b, c] = [(); 3].map(|()| cad.flat_face());
     let (lid, _) = (cad.part("lid", &[&cad.solid(&[&a, &b])]), cad.part("pin", &[&c]));
     add!(cad, "PRESENTATION_LAYER_ASSIGNMENT('10','skin',({a},{}))", cad.painted(&b, "red"));
@@ -231,7 +231,7 @@ fn layers_and_groups_count_their_members_for_each_part() {
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
+    #![proptest_config(seeded_config(100))]
 
     /// References to the wrong entity make cycles and misfits all through shape and styling.
     #[test]
@@ -248,7 +248,7 @@ proptest! {
         let (data, _) = load(&pieces.join("#"));
         prop_assert_eq!(data.of_type(Item).count(), 3);
         for (_, record) in data.iter() {
-            prop_assert_eq!(rules::miscounted_value(record.ty, &record.fields), None);
+            prop_assert_eq!(rules::field_count_violation(record.ty, &record.fields), None);
         }
     }
 }

@@ -5,17 +5,17 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use super::{File, Kind, Slot, Value};
+use super::{AttributeSlot, EntityKind, StepFile, Value};
 
 /// A handle to one entity in a file, such as `#12=PRODUCT(...)`. Entities are ordered by their position in the file.
 #[derive(Clone, Copy)]
 pub struct Entity<'f> {
-    pub(super) file: &'f File<'f>,
+    pub(super) file: &'f StepFile<'f>,
     pub(super) index: u32,
 }
 
 impl<'f> Entity<'f> {
-    pub(super) fn new(file: &'f File<'f>, index: u32) -> Self {
+    pub(super) fn new(file: &'f StepFile<'f>, index: u32) -> Self {
         Self { file, index }
     }
 
@@ -30,10 +30,10 @@ impl<'f> Entity<'f> {
     }
 
     pub fn line(self) -> u32 {
-        self.file.lines.at(self.file.index.offset(self.index))
+        self.file.lines.line_at(self.file.index.offset(self.index))
     }
 
-    pub fn kind(self) -> &'f Kind {
+    pub fn kind(self) -> &'f EntityKind {
         &self.file.index.kinds[self.kind_number()]
     }
 
@@ -47,7 +47,7 @@ impl<'f> Entity<'f> {
     }
 
     /// Returns the entity if it is of this type or a subtype.
-    pub fn only(self, ty: &str) -> Option<Self> {
+    pub fn filter_type(self, ty: &str) -> Option<Self> {
         self.is_a(ty).then_some(self)
     }
 
@@ -55,11 +55,11 @@ impl<'f> Entity<'f> {
     ///
     /// Where two supertypes use one name, say which is meant: `characterized_object.name`.
     pub fn get(self, attribute: &str) -> Value<'f> {
-        self.kind().slot(attribute).map_or(Value::unset(self), |slot| self.at(slot))
+        self.kind().slot(attribute).map_or(Value::unset(self), |slot| self.get_by_slot(slot))
     }
 
     /// Like [`Self::get`], with a slot that was looked up in the entity's kind beforehand.
-    pub fn at(self, slot: &Slot) -> Value<'f> {
+    pub fn get_by_slot(self, slot: &AttributeSlot) -> Value<'f> {
         self.file
             .index
             .attribute(self.index, slot)

@@ -8,10 +8,10 @@ use foldhash::{HashMap, HashSet};
 
 use super::index::Index;
 use super::lexer::Lexer;
-use super::lines::Lines;
+use super::lines::LineIndex;
 use super::parser::{self, Parsed};
 use super::strings::Decoding;
-use super::{Entity, Kind, Name};
+use super::{Entity, EntityKind, NameHash};
 use crate::base::error::Result;
 use crate::base::threads::{ENTITY_BYTES, join_if_large, lock};
 use crate::formats::ReadOptions;
@@ -19,63 +19,81 @@ use crate::formats::encoding::Charset;
 use crate::model::draft::Warning;
 
 /// How many entities [`EntityIter`] prefetches at a time.
-const FETCHED: usize = 32;
+const PREFETCH_COUNT: usize = 32;
 
 /// A parsed Part 21 file: its bytes, and an index of its entities.
-pub struct File<'a> {
+pub struct StepFile<'a> {
     pub(super) bytes: &'a [u8],
     /// `bytes` as a string, or empty if they are not UTF-8.
     text: &'a str,
     pub(super) index: Index,
-    pub(super) lines: Lines<'a>,
+    pub(super) lines: LineIndex<'a>,
     pub(super) decoding: Decoding,
     /// The types and supertypes of all entities in the file.
-    types: HashSet<Name>,
+    types: HashSet<NameHash>,
     /// The number of each entity, by entity index. Built on first use.
     numbers: OnceLock<Vec<u64>>,
     warnings: Vec<Warning>,
     /// For some numbers that have no entity: the reason, such as `is in another file`.
-    absent: HashMap<u64, &'static str>,
+    missing_reasons: HashMap<u64, &'static str>,
     /// The broken references found so far: the index of the referring entity, and the number that it names.
     dangling: Mutex<BTreeSet<(u32, u64)>>,
 }
 
-impl<'a> File<'a> {
+impl<'a> StepFile<'a> {
     /// Parses a file. Without a `charset`, the encoding of its strings is guessed.
     pub fn parse(bytes: &'a [u8], charset: Option<Charset>, options: &ReadOptions) -> Result<Self> {
-        let lines = Lines::new(bytes);
-        let look_over = || {
-            lines.count_all();
+        let lines = LineIndex::new(bytes);
+        let count_lines_and_check_utf_8 = || {
+            lines.block_start_lines();
             str::from_utf8(bytes).unwrap_or_default()
         };
-        let (text, parsed) =
-            join_if_large(bytes.len() / ENTITY_BYTES, look_over, || parser::parse(bytes, &lines, options));
-        let Parsed { survey, index, mut warnings, absent } = parsed?;
-        let (decoding, doubt) = survey.conclude(charset);
-        warnings.extend(doubt.map(|message| Warning { line: lines.at(survey.first_offset), message }));
+        let (text, parsed) = join_if_large(bytes.len() / ENTITY_BYTES, count_lines_and_check_utf_8, || {
+            parser::parse(bytes, &lines, options)
+        });
+        let Parsed { encoding_stats: survey, index, mut warnings, missing_reasons: absent } = parsed?;
+        let (decoding, encoding_warning) = survey.choose_decoding(charset);
+        warnings.extend(
+            encoding_warning.map(|message| Warning { line: lines.line_at(survey.first_offset), message }),
+        );
         let (numbers, dangling) = Default::default();
-        let types = index.kinds.iter().flat_map(Kind::types).collect();
-        Ok(Self { bytes, text, types, index, lines, decoding, numbers, warnings, absent, dangling })
+        let types = index.kinds.iter().flat_map(EntityKind::types).collect();
+        Ok(Self {
+            bytes,
+            text,
+            types,
+            index,
+            lines,
+            decoding,
+            numbers,
+            warnings,
+            missing_reasons: absent,
+            dangling,
+        })
     }
 
     /// Returns the entities of a type and its subtypes, in file order.
-    pub fn all(&self, ty: &str) -> Fetching<'_> {
-        self.chosen(ty, |_| true)
+    pub fn all(&self, ty: &str) -> EntityIter<'_> {
+        self.all_matching(ty, |_| true)
     }
 
     /// Like [`Self::all`], but only the entities that pass `test`, which is run before this returns.
-    pub fn chosen<'f>(&'f self, ty: &str, test: impl Fn(Entity<'f>) -> bool) -> Fetching<'f> {
-        let name = Name::of_entity(ty);
-        Fetching { file: self, rest: self.indexes(|kind| kind.has_type(name), test).into_iter() }
+    pub fn all_matching<'f>(&'f self, ty: &str, test: impl Fn(Entity<'f>) -> bool) -> EntityIter<'f> {
+        let name = NameHash::of_entity(ty);
+        EntityIter { file: self, rest: self.indexes(|kind| kind.has_type(name), test).into_iter() }
     }
 
     /// Returns the entities whose kind passes `test`, in file order.
-    pub fn all_where(&self, test: impl Fn(&Kind) -> bool) -> std::vec::IntoIter<Entity<'_>> {
+    pub fn all_of_kinds(&self, test: impl Fn(&EntityKind) -> bool) -> std::vec::IntoIter<Entity<'_>> {
         Vec::from_iter(self.indexes(test, |_| true).into_iter().map(|index| Entity::new(self, index)))
             .into_iter()
     }
 
-    fn indexes<'f>(&'f self, is_kind: impl Fn(&Kind) -> bool, test: impl Fn(Entity<'f>) -> bool) -> Vec<u32> {
+    fn indexes<'f>(
+        &'f self,
+        is_kind: impl Fn(&EntityKind) -> bool,
+        test: impl Fn(Entity<'f>) -> bool,
+    ) -> Vec<u32> {
         let mut all = Vec::new();
         for (_, members) in self.kinds().filter(|(kind, _)| is_kind(kind)) {
             all.extend(members.filter(|&entity| test(entity)).map(|entity| entity.index));
@@ -87,7 +105,7 @@ impl<'a> File<'a> {
 
     /// Whether there is an instance of a type or of a subtype.
     pub fn has(&self, ty: &str) -> bool {
-        self.types.contains(&Name::of_entity(ty))
+        self.types.contains(&NameHash::of_entity(ty))
     }
 
     /// Returns `content`, which is ASCII and starts at `offset`, as a string. In a UTF-8 file it is not checked again.
@@ -96,7 +114,7 @@ impl<'a> File<'a> {
     }
 
     /// Returns each kind with its entities, in the order of [`Entity::kind_number`].
-    pub fn kinds(&self) -> impl Iterator<Item = (&Kind, impl ExactSizeIterator<Item = Entity<'_>>)> {
+    pub fn kinds(&self) -> impl Iterator<Item = (&EntityKind, impl ExactSizeIterator<Item = Entity<'_>>)> {
         let members = self.index.members.iter().map(|all| all.iter().map(|&index| Entity::new(self, index)));
         self.index.kinds.iter().zip(members)
     }
@@ -107,7 +125,7 @@ impl<'a> File<'a> {
     }
 
     /// Returns the number of entities, with those of the header. Every [`Entity::index`] is below it.
-    pub fn index_bound(&self) -> usize {
+    pub fn entity_count(&self) -> usize {
         self.index.len()
     }
 
@@ -116,7 +134,7 @@ impl<'a> File<'a> {
         let dangling = lock(&self.dangling);
         let dangling = dangling.iter().map(|&(index, number)| {
             let entity = Entity::new(self, index);
-            let cause = self.absent.get(&number).unwrap_or(&"is not in the file");
+            let cause = self.missing_reasons.get(&number).unwrap_or(&"is not in the file");
             Warning { line: entity.line(), message: format!("{entity} refers to #{number}, which {cause}") }
         });
         self.warnings.iter().cloned().chain(dangling).collect()
@@ -148,28 +166,28 @@ impl<'a> File<'a> {
 /// An iterator over entities that prefetches their bytes into the CPU cache.
 ///
 /// It touches several entities in one short loop, so that their cache misses overlap.
-pub struct Fetching<'f> {
-    file: &'f File<'f>,
+pub struct EntityIter<'f> {
+    file: &'f StepFile<'f>,
     rest: std::vec::IntoIter<u32>,
 }
 
-impl Fetching<'_> {
+impl EntityIter<'_> {
     #[inline(never)]
-    fn fetch(&self) {
-        let File { index, bytes, .. } = self.file;
+    fn prefetch(&self) {
+        let StepFile { index, bytes, .. } = self.file;
         let byte = |offset: usize| bytes.get(offset).copied().unwrap_or_default();
-        let offsets = self.rest.as_slice().iter().take(FETCHED).map(|&entity| index.offset(entity));
+        let offsets = self.rest.as_slice().iter().take(PREFETCH_COUNT).map(|&entity| index.offset(entity));
         black_box(offsets.fold(0, |sum, at| sum ^ byte(at.wrapping_sub(64)) ^ byte(at) ^ byte(at + 64)));
     }
 }
 
-impl<'f> Iterator for Fetching<'f> {
+impl<'f> Iterator for EntityIter<'f> {
     type Item = Entity<'f>;
 
     #[inline]
     fn next(&mut self) -> Option<Entity<'f>> {
-        if self.rest.len().is_multiple_of(FETCHED) {
-            self.fetch();
+        if self.rest.len().is_multiple_of(PREFETCH_COUNT) {
+            self.prefetch();
         }
         self.rest.next().map(|index| Entity::new(self.file, index))
     }

@@ -2,15 +2,15 @@
 
 use foldhash::HashMap;
 
-use super::Kind;
-use super::kind::Slot;
+use super::EntityKind;
+use super::kind::AttributeSlot;
 
 const KIND_BITS: u32 = 16;
 /// The flag of an entity whose attribute offsets do not fit into its [`Entry`].
 const IS_LONG: u64 = 1 << 63;
 
 /// More attributes than any entity type has. Further ones are not indexed.
-const MOST_ATTRIBUTES: u32 = 64;
+const MAX_ATTRIBUTES: u32 = 64;
 
 /// How many entries [`Index::dense`] grows by beyond the number that it needs.
 const DENSE_STEP: u64 = 1024;
@@ -20,44 +20,44 @@ const DENSE_STEP: u64 = 1024;
 struct Entry {
     /// From the highest bit down: [`IS_LONG`], the offset of the entity's first parenthesis, and the number of its
     /// kind.
-    place: u64,
+    packed: u64,
     /// How far from that parenthesis each attribute starts, or 0. With [`IS_LONG`]: a position in [`Index::long`].
     distances: [u8; 8],
 }
 
 /// The offsets of the attributes of the entity that is being parsed. A complex instance has several parts.
 #[derive(Default)]
-pub struct Starts {
+pub struct AttributeOffsets {
     /// The offset of the entity's first parenthesis.
-    entity: usize,
+    entity_offset: usize,
     /// For each part: the number of its attributes, and then the distance of each from `entity_offset`.
     numbers: Vec<u32>,
     /// Where the current part starts in `numbers`.
-    part: usize,
+    part_start: usize,
     is_too_long: bool,
 }
 
-impl Starts {
+impl AttributeOffsets {
     pub fn begin_entity(&mut self, offset: usize) {
         self.numbers.clear();
-        (self.entity, self.is_too_long) = (offset, false);
+        (self.entity_offset, self.is_too_long) = (offset, false);
     }
 
     pub fn begin_part(&mut self) {
-        self.part = self.numbers.len();
+        self.part_start = self.numbers.len();
         self.numbers.push(0);
     }
 
     /// Discards the attributes of the current part, after the fast path has given up on it.
     pub fn begin_part_again(&mut self) {
-        self.numbers.truncate(self.part);
+        self.numbers.truncate(self.part_start);
         self.begin_part();
     }
 
     pub fn add(&mut self, offset: usize) {
-        match u32::try_from(offset - self.entity) {
-            Ok(distance) if self.numbers[self.part] < MOST_ATTRIBUTES => {
-                self.numbers[self.part] += 1;
+        match u32::try_from(offset - self.entity_offset) {
+            Ok(distance) if self.numbers[self.part_start] < MAX_ATTRIBUTES => {
+                self.numbers[self.part_start] += 1;
                 self.numbers.push(distance);
             }
             other => self.is_too_long |= other.is_err(),
@@ -67,7 +67,7 @@ impl Starts {
     /// Returns the distances in the form of an [`Entry`], if there is one part with at most eight, each below 256.
     fn as_short(&self) -> Option<[u8; 8]> {
         let own = self.numbers.get(1..)?;
-        let is_short = self.part == 0 && own.len() <= 8 && *own.last()? <= u8::MAX.into();
+        let is_short = self.part_start == 0 && own.len() <= 8 && *own.last()? <= u8::MAX.into();
         is_short.then(|| own.iter().rfold(0, |all, &distance| all << 8 | u64::from(distance)).to_le_bytes())
     }
 }
@@ -77,7 +77,7 @@ pub struct Index {
     entries: Vec<Entry>,
     /// The [`AttributeOffsets`] of the entities for which an [`Entry`] has no room.
     long: Vec<u32>,
-    pub kinds: Vec<Kind>,
+    pub kinds: Vec<EntityKind>,
     /// For each kind: its entities, in file order.
     pub members: Vec<Vec<u32>>,
     pub header: Vec<u32>,
@@ -90,7 +90,7 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn for_file_of(bytes: usize) -> Self {
+    pub fn for_file_size(bytes: usize) -> Self {
         Self {
             entries: Vec::with_capacity(bytes / 48),
             long: Vec::new(),
@@ -105,14 +105,14 @@ impl Index {
     }
 
     /// Adds an entity; one of the header has no number. Fails if the index can hold no more.
-    pub fn add(&mut self, number: Option<u64>, keywords: &[u8], starts: &Starts) -> Option<()> {
+    pub fn add(&mut self, number: Option<u64>, keywords: &[u8], starts: &AttributeOffsets) -> Option<()> {
         let kind = self.intern(keywords).filter(|_| !starts.is_too_long)?;
         let entity = u32::try_from(self.entries.len() + 1).ok()? - 1;
-        let place = (starts.entity as u64) << KIND_BITS | kind as u64;
-        let entry = starts.as_short().map(|distances| Entry { place, distances }).unwrap_or_else(|| {
+        let packed = (starts.entity_offset as u64) << KIND_BITS | kind as u64;
+        let entry = starts.as_short().map(|distances| Entry { packed, distances }).unwrap_or_else(|| {
             let distances = (self.long.len() as u64).to_le_bytes();
             self.long.extend(&starts.numbers);
-            Entry { place: place | IS_LONG, distances }
+            Entry { packed: packed | IS_LONG, distances }
         });
         self.entries.push(entry);
         let Some(number) = number else {
@@ -149,17 +149,17 @@ impl Index {
     }
 
     pub fn offset(&self, entity: u32) -> usize {
-        ((self.entries[entity as usize].place & !IS_LONG) >> KIND_BITS) as usize
+        ((self.entries[entity as usize].packed & !IS_LONG) >> KIND_BITS) as usize
     }
 
     pub fn kind_number(&self, entity: u32) -> usize {
-        (self.entries[entity as usize].place & ((1 << KIND_BITS) - 1)) as usize
+        (self.entries[entity as usize].packed & ((1 << KIND_BITS) - 1)) as usize
     }
 
     /// Returns the offset of an attribute, or `None` if the entity ends before it.
-    pub fn attribute(&self, entity: u32, slot: &Slot) -> Option<usize> {
-        let Entry { place, distances } = self.entries[entity as usize];
-        let distance = if place & IS_LONG == 0 {
+    pub fn attribute(&self, entity: u32, slot: &AttributeSlot) -> Option<usize> {
+        let Entry { packed, distances } = self.entries[entity as usize];
+        let distance = if packed & IS_LONG == 0 {
             distances.get(slot.position).copied().filter(|&distance| distance > 0)?.into()
         } else {
             let mut rest = self.long.get(u64::from_le_bytes(distances) as usize..)?;
@@ -189,7 +189,8 @@ impl Index {
     #[cold]
     fn add_kind(&mut self, keywords: &[u8]) -> Option<usize> {
         let kind = Some(self.kinds.len()).filter(|kind| kind >> KIND_BITS == 0)?;
-        self.kinds.push(Kind::new(&String::from_utf8_lossy(&super::lexer::without_line_ends(keywords))));
+        self.kinds
+            .push(EntityKind::new(&String::from_utf8_lossy(&super::lexer::without_line_ends(keywords))));
         self.members.push(Vec::new());
         self.kind_numbers.insert(keywords.into(), kind);
         Some(kind)

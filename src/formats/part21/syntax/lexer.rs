@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memmem};
 
-use super::plain::{plain_letters, plain_string};
+use super::fast_path::{plain_letters, plain_string};
 
 /// A token of Part 21. Its bytes are borrowed from the file, and may have line ends in them.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -39,7 +39,7 @@ pub struct Lexer<'a> {
     bytes: &'a [u8],
     position: usize,
     /// How many bytes were searched in vain for the end of a string. The parser limits this, to avoid quadratic time.
-    pub wasted: usize,
+    pub wasted_bytes: usize,
 }
 
 /// The class of the bytes that can be part of a keyword, a number or an enumeration.
@@ -63,7 +63,7 @@ static CLASSES: [u8; 256] = {
 
 impl<'a> Lexer<'a> {
     pub fn new(bytes: &'a [u8], position: usize) -> Self {
-        Self { bytes, position, wasted: 0 }
+        Self { bytes, position, wasted_bytes: 0 }
     }
 
     pub fn position(&self) -> usize {
@@ -211,7 +211,7 @@ impl<'a> Lexer<'a> {
             }
             let end = found.unwrap_or(self.bytes.len());
             if let Some(semicolon) = self.entity_end(checked, end) {
-                self.wasted += end - semicolon;
+                self.wasted_bytes += end - semicolon;
                 self.position = semicolon;
                 return Token::Unclosed;
             } else if found.is_none() {

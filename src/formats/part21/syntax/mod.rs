@@ -17,6 +17,7 @@
 //! - `strings` decodes text, and `lines` finds line numbers.
 
 mod entity;
+mod fast_path;
 mod file;
 mod index;
 mod kind;
@@ -24,7 +25,6 @@ mod lexer;
 mod lines;
 mod name;
 mod parser;
-mod plain;
 mod schema;
 mod strings;
 mod value;
@@ -33,8 +33,8 @@ mod value;
 mod tests;
 
 pub use entity::Entity;
-pub use file::{Fetching, File};
-pub use kind::{Kind, Slot};
-pub use name::Name;
+pub use file::{EntityIter, StepFile};
+pub use kind::{AttributeSlot, EntityKind};
+pub use name::NameHash;
 pub use parser::has_signature;
 pub use value::Value;

@@ -3,9 +3,9 @@
 
 /// The hash of a name. A test shows that no two names in `entities.txt` have the same one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub struct Name(u64);
+pub struct NameHash(u64);
 
-impl Name {
+impl NameHash {
     /// Hashes the name of an entity type. A debug build checks that the type exists.
     pub fn of_entity(ty: &str) -> Self {
         debug_assert!(super::schema::Declaration::named(ty).is_some(), "entities.txt has no entity {ty}");

@@ -4,11 +4,11 @@
 
 use foldhash::HashMap;
 
-use super::index::{Index, Starts};
+use super::fast_path::{plain_entity_start, plain_list};
+use super::index::{AttributeOffsets, Index};
 use super::lexer::{Lexer, Token, entity_number, without_line_ends};
-use super::lines::Lines;
-use super::plain::{plain_head, plain_list};
-use super::strings::Survey;
+use super::lines::LineIndex;
+use super::strings::EncodingStats;
 use crate::base::error::{Error, Result};
 use crate::formats::ReadOptions;
 use crate::model::draft::Warning;
@@ -17,7 +17,7 @@ const SIGNATURE: &str = "ISO-10303-21";
 const PROGRESS_STEP: usize = 1 << 20;
 
 /// The limit on searching for the ends of unclosed strings, as a multiple of the file's length.
-const MOST_SEARCHES: usize = 64;
+const MAX_WASTED_PASSES: usize = 64;
 
 /// Whether the first token is `ISO-10303-21`, with which every Part 21 file starts.
 pub fn has_signature(bytes: &[u8]) -> bool {
@@ -26,19 +26,19 @@ pub fn has_signature(bytes: &[u8]) -> bool {
 
 /// The result of the pass over a file.
 pub struct Parsed {
-    pub survey: Survey,
+    pub encoding_stats: EncodingStats,
     pub index: Index,
     pub warnings: Vec<Warning>,
     /// For some numbers that have no entity: the reason, worded to end the sentence "... refers to #5, which".
-    pub absent: HashMap<u64, &'static str>,
+    pub missing_reasons: HashMap<u64, &'static str>,
 }
 
-pub fn parse(bytes: &[u8], lines: &Lines, options: &ReadOptions) -> Result<Parsed> {
+pub fn parse(bytes: &[u8], lines: &LineIndex, options: &ReadOptions) -> Result<Parsed> {
     let parsed = Parsed {
-        survey: Survey::default(),
-        index: Index::for_file_of(bytes.len()),
+        encoding_stats: EncodingStats::default(),
+        index: Index::for_file_size(bytes.len()),
         warnings: Vec::new(),
-        absent: HashMap::default(),
+        missing_reasons: HashMap::default(),
     };
     let lexer = Lexer::new(bytes, 0);
     let mut parser = Parser {
@@ -48,7 +48,7 @@ pub fn parse(bytes: &[u8], lines: &Lines, options: &ReadOptions) -> Result<Parse
         options,
         parsed,
         keywords: Vec::new(),
-        starts: Starts::default(),
+        attribute_offsets: AttributeOffsets::default(),
         scopes: Vec::new(),
     };
     parser.file()?;
@@ -67,7 +67,7 @@ enum Section {
 }
 
 /// An error in one statement.
-enum Fault<'a> {
+enum ParseError<'a> {
     /// A syntax error. The statement is skipped.
     Unexpected { found: Token<'a>, expected: &'static str },
     /// An error for which the whole file is refused.
@@ -78,12 +78,12 @@ enum Fault<'a> {
 struct Parser<'a> {
     lexer: Lexer<'a>,
     length: usize,
-    lines: &'a Lines<'a>,
+    lines: &'a LineIndex<'a>,
     options: &'a ReadOptions<'a>,
     parsed: Parsed,
     /// The keywords of the entity that is being read.
     keywords: Vec<u8>,
-    starts: Starts,
+    attribute_offsets: AttributeOffsets,
     /// The entities whose `&SCOPE` is open.
     scopes: Vec<u64>,
 }
@@ -93,7 +93,7 @@ impl<'a> Parser<'a> {
         if !is_keyword(self.lexer.token(), SIGNATURE) {
             let error =
                 Error::invalid(format_args!("not a Part 21 file: it does not start with {SIGNATURE};"));
-            return Err(self.placed(error, self.lexer.position()));
+            return Err(self.with_line(error, self.lexer.position()));
         }
         let (mut section, mut reported) = (Section::Header, 0);
         loop {
@@ -120,42 +120,42 @@ impl<'a> Parser<'a> {
                 }
                 Token::Opaque if section != Section::Data => self.skip_statement(),
                 Token::Keyword(_) if section == Section::Header => self.record(None, first),
-                found => Err(Fault::Unexpected { found, expected: "an entity name such as #1" }),
+                found => Err(ParseError::Unexpected { found, expected: "an entity name such as #1" }),
             };
-            if let Err(fault) = outcome {
-                self.recover(fault, first, start).map_err(|error| self.placed(error, start))?;
+            if let Err(parse_error) = outcome {
+                self.recover(parse_error, first, start).map_err(|error| self.with_line(error, start))?;
             }
         }
     }
 
     /// Reads an entity by the fast path, which fits nearly all. If it does not fit, the lexer is not moved.
     fn plain_record(&mut self) -> Option<()> {
-        let (number, keyword, rest) = plain_head(self.lexer.rest())?;
-        self.starts.begin_entity(self.length - rest.len() - 1);
+        let (number, keyword, rest) = plain_entity_start(self.lexer.rest())?;
+        self.attribute_offsets.begin_entity(self.length - rest.len() - 1);
         let rest = self.plain_parameters(rest)?.trim_ascii_start().strip_prefix(b";")?;
         if self.parsed.index.find(number).is_some() {
             return None;
         }
-        self.parsed.index.add(Some(number), keyword, &self.starts)?;
+        self.parsed.index.add(Some(number), keyword, &self.attribute_offsets)?;
         self.lexer.resume_at(rest.trim_ascii_start());
         Some(())
     }
 
     fn plain_parameters(&mut self, rest: &'a [u8]) -> Option<&'a [u8]> {
-        let Self { starts, length, options, .. } = self;
+        let Self { attribute_offsets: starts, length, options, .. } = self;
         starts.begin_part();
         starts.add(*length - rest.len());
         plain_list(rest, options.limits.list_nesting, |rest| starts.add(*length - rest.len()))
     }
 
     /// Reads a statement that starts with `#12=`, from after the number.
-    fn named_statement(&mut self, digits: &'a [u8], section: Section) -> Result<(), Fault<'a>> {
+    fn named_statement(&mut self, digits: &'a [u8], section: Section) -> Result<(), ParseError<'a>> {
         let found = Token::Reference(digits);
         let number =
-            entity_number(digits).ok_or(Fault::Unexpected { found, expected: "an entity number" })?;
+            entity_number(digits).ok_or(ParseError::Unexpected { found, expected: "an entity number" })?;
         self.expect(b'=', "=")?;
         if section == Section::Reference {
-            self.parsed.absent.insert(number, "is in another file");
+            self.parsed.missing_reasons.insert(number, "is in another file");
             return self.skip_statement();
         }
         match self.lexer.token() {
@@ -167,18 +167,18 @@ impl<'a> Parser<'a> {
 
     /// Reads the entity that follows `ENDSCOPE`. The export list is skipped, since the entities in a scope are indexed
     /// like all others.
-    fn end_scope(&mut self) -> Result<(), Fault<'a>> {
+    fn end_scope(&mut self) -> Result<(), ParseError<'a>> {
         let mut first = self.lexer.token();
         while matches!(first, Token::Stray(b'/') | Token::Reference(_) | Token::Comma) {
             first = self.lexer.token();
         }
         let number =
-            self.scopes.pop().ok_or(Fault::Unexpected { found: first, expected: "an open scope" })?;
+            self.scopes.pop().ok_or(ParseError::Unexpected { found: first, expected: "an open scope" })?;
         self.record(Some(number), first)
     }
 
     /// Reads a simple or complex instance, from its `first` token on.
-    fn record(&mut self, number: Option<u64>, first: Token<'a>) -> Result<(), Fault<'a>> {
+    fn record(&mut self, number: Option<u64>, first: Token<'a>) -> Result<(), ParseError<'a>> {
         self.keywords.clear();
         match first {
             Token::Keyword(keyword) => {
@@ -186,10 +186,10 @@ impl<'a> Parser<'a> {
                 self.expect(b'(', "(")?;
             }
             Token::Open => {}
-            found => return Err(Fault::Unexpected { found, expected: "an entity type" }),
+            found => return Err(ParseError::Unexpected { found, expected: "an entity type" }),
         }
         let offset = self.lexer.position() - 1;
-        self.starts.begin_entity(offset);
+        self.attribute_offsets.begin_entity(offset);
         if first == Token::Open { self.parts() } else { self.parameters() }?;
         // A missing semicolon is tolerated if the next statement follows.
         if self.lexer.is_at(b';') || !matches!(self.lexer.peek(), Token::Reference(_) | Token::Keyword(_)) {
@@ -199,16 +199,16 @@ impl<'a> Parser<'a> {
             self.warn(offset, format!("#{number} is defined again; the first one counts"));
             return Ok(());
         }
-        let added = self.parsed.index.add(number, &self.keywords, &self.starts);
+        let added = self.parsed.index.add(number, &self.keywords, &self.attribute_offsets);
         added.ok_or_else(|| {
-            Fault::Fatal(Error::invalid(
+            ParseError::Fatal(Error::invalid(
                 "too many entities or entity types for one file, or too long an entity",
             ))
         })
     }
 
     /// Reads the parts of a complex instance.
-    fn parts(&mut self) -> Result<(), Fault<'a>> {
+    fn parts(&mut self) -> Result<(), ParseError<'a>> {
         loop {
             match self.lexer.token() {
                 Token::Keyword(keyword) => {
@@ -218,20 +218,20 @@ impl<'a> Parser<'a> {
                     self.parameters()?;
                 }
                 Token::Close if !self.keywords.is_empty() => return Ok(()),
-                found => return Err(Fault::Unexpected { found, expected: "an entity type" }),
+                found => return Err(ParseError::Unexpected { found, expected: "an entity type" }),
             }
         }
     }
 
     /// Checks a list of parameters, from after its parenthesis on.
-    fn parameters(&mut self) -> Result<(), Fault<'a>> {
+    fn parameters(&mut self) -> Result<(), ParseError<'a>> {
         let offset = self.lexer.position() - 1;
         if let Some(rest) = self.plain_parameters(self.lexer.rest()) {
             self.lexer.resume_at(rest);
             return Ok(());
         }
-        self.starts.begin_part_again();
-        self.starts.add(offset + 1);
+        self.attribute_offsets.begin_part_again();
+        self.attribute_offsets.add(offset + 1);
         let (mut depth, mut after_value) = (1_usize, false);
         while depth > 0 {
             match self.lexer.token() {
@@ -240,22 +240,26 @@ impl<'a> Parser<'a> {
                 Token::Comma => {
                     after_value = false;
                     if depth == 1 {
-                        self.starts.add(self.lexer.position());
+                        self.attribute_offsets.add(self.lexer.position());
                     }
                 }
-                found if after_value => return Err(Fault::Unexpected { found, expected: ", or )" }),
+                found if after_value => return Err(ParseError::Unexpected { found, expected: ", or )" }),
                 opener @ (Token::Open | Token::Keyword(_)) => {
                     if opener != Token::Open {
                         self.expect(b'(', "( after the name of a type")?;
                     }
                     let limit = self.options.limits.list_nesting;
                     if depth > limit {
-                        return Err(Fault::Fatal(Error::limit("lists nest too deep", "list_nesting", limit)));
+                        return Err(ParseError::Fatal(Error::limit(
+                            "lists nest too deep",
+                            "list_nesting",
+                            limit,
+                        )));
                     }
                     depth += 1;
                 }
                 Token::String(content) if !content.is_ascii() => {
-                    self.parsed.survey.add(content, offset);
+                    self.parsed.encoding_stats.add(content, offset);
                     after_value = true;
                 }
                 Token::Unset
@@ -264,28 +268,28 @@ impl<'a> Parser<'a> {
                 | Token::Enumeration(_)
                 | Token::Number(_)
                 | Token::Opaque => after_value = true,
-                found => return Err(Fault::Unexpected { found, expected: "a value" }),
+                found => return Err(ParseError::Unexpected { found, expected: "a value" }),
             }
         }
         Ok(())
     }
 
     #[inline]
-    fn expect(&mut self, sign: u8, expected: &'static str) -> Result<(), Fault<'a>> {
+    fn expect(&mut self, sign: u8, expected: &'static str) -> Result<(), ParseError<'a>> {
         if !self.lexer.is_at(sign) {
-            return Err(Fault::Unexpected { found: self.lexer.peek(), expected });
+            return Err(ParseError::Unexpected { found: self.lexer.peek(), expected });
         }
         self.lexer.go_to(self.lexer.position() + 1);
         Ok(())
     }
 
     /// Goes to the next `;`, or to the start of the next entity if that comes first.
-    fn skip_statement(&mut self) -> Result<(), Fault<'a>> {
+    fn skip_statement(&mut self) -> Result<(), ParseError<'a>> {
         loop {
             let before = self.lexer.clone();
             match self.lexer.token() {
                 Token::Semicolon => return Ok(()),
-                Token::End => return Err(Fault::Unexpected { found: Token::End, expected: ";" }),
+                Token::End => return Err(ParseError::Unexpected { found: Token::End, expected: ";" }),
                 Token::Reference(_) if self.lexer.peek() == Token::Equals => {
                     self.lexer = before;
                     return Ok(());
@@ -296,14 +300,14 @@ impl<'a> Parser<'a> {
     }
 
     /// Skips the statement that starts with `first` and warns, or refuses the file.
-    fn recover(&mut self, fault: Fault<'a>, first: Token<'a>, start: usize) -> Result<()> {
-        let (found, expected) = match fault {
-            Fault::Fatal(error) => return Err(error),
-            Fault::Unexpected { found, expected } => (found, expected),
+    fn recover(&mut self, parse_error: ParseError<'a>, first: Token<'a>, start: usize) -> Result<()> {
+        let (found, expected) = match parse_error {
+            ParseError::Fatal(error) => return Err(error),
+            ParseError::Unexpected { found, expected } => (found, expected),
         };
         let number = if let Token::Reference(digits) = first { entity_number(digits) } else { None };
         let subject = number.map_or("a statement".to_owned(), |number| format!("#{number}"));
-        if self.lexer.wasted / MOST_SEARCHES > self.length {
+        if self.lexer.wasted_bytes / MAX_WASTED_PASSES > self.length {
             return Err(Error::invalid("too many strings are not closed"));
         }
         self.lexer.go_to(start);
@@ -314,17 +318,17 @@ impl<'a> Parser<'a> {
                 "the file is truncated: it ends {place}before END-{SIGNATURE};"
             )));
         }
-        self.parsed.absent.extend(number.map(|number| (number, "could not be read")));
+        self.parsed.missing_reasons.extend(number.map(|number| (number, "could not be read")));
         self.warn(start, format!("{subject} is left out: expected {expected} but found {}", describe(found)));
         Ok(())
     }
 
     fn warn(&mut self, offset: usize, message: String) {
-        self.parsed.warnings.push(Warning { line: self.lines.at(offset), message });
+        self.parsed.warnings.push(Warning { line: self.lines.line_at(offset), message });
     }
 
-    fn placed(&self, error: Error, offset: usize) -> Error {
-        error.at(format_args!("line {}", self.lines.at(offset)))
+    fn with_line(&self, error: Error, offset: usize) -> Error {
+        error.at(format_args!("line {}", self.lines.line_at(offset)))
     }
 }
 

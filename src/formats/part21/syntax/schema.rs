@@ -35,10 +35,10 @@ impl Declaration {
     }
 
     /// Appends the supertypes and then this type, each once. A simple instance lists its attributes in that order.
-    pub fn add_lineage(self, lineage: &mut Vec<Self>) {
+    pub fn add_with_supertypes(self, lineage: &mut Vec<Self>) {
         if lineage.iter().all(|known| known.name != self.name) {
             for supertype in self.supertypes.split_ascii_whitespace().filter_map(Self::named) {
-                supertype.add_lineage(lineage);
+                supertype.add_with_supertypes(lineage);
             }
             lineage.push(self);
         }
@@ -52,7 +52,7 @@ pub fn is_attribute(name: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Name;
+    use super::super::NameHash;
     use super::*;
 
     #[test]
@@ -63,7 +63,7 @@ mod tests {
         let plain = DECLARATIONS.keys().chain(&*ATTRIBUTES).map(|&name| name.to_owned());
         let mut seen = HashMap::default();
         for name in qualified.chain(plain) {
-            assert_eq!(*seen.entry(Name::of(&name)).or_insert_with(|| name.clone()), name);
+            assert_eq!(*seen.entry(NameHash::of(&name)).or_insert_with(|| name.clone()), name);
         }
         assert!(seen.len() > 1000);
     }

@@ -8,44 +8,44 @@ use super::lexer::{starts_like_a_path, without_line_ends};
 use crate::formats::encoding::Charset;
 
 /// How many strings are kept for guessing the encoding.
-const SAMPLES: usize = 1000;
+const MAX_SAMPLES: usize = 1000;
 
 /// Counts and samples of a file's strings that are not ASCII, from which the encoding is guessed.
 #[derive(Default)]
-pub struct Survey {
-    utf_8: usize,
-    others: usize,
+pub struct EncodingStats {
+    utf_8_count: usize,
+    non_utf_8_count: usize,
     /// The first strings that are not UTF-8.
     samples: Vec<Vec<u8>>,
     /// The offset of the first entity with a string that is not UTF-8.
     pub first_offset: usize,
 }
 
-impl Survey {
+impl EncodingStats {
     pub fn add(&mut self, content: &[u8], offset: usize) {
         let content = without_line_ends(content);
         if str::from_utf8(&content).is_ok() {
-            self.utf_8 += 1;
+            self.utf_8_count += 1;
             return;
         }
-        if self.others == 0 {
+        if self.non_utf_8_count == 0 {
             self.first_offset = offset;
         }
-        self.others += 1;
-        if self.samples.len() < SAMPLES {
+        self.non_utf_8_count += 1;
+        if self.samples.len() < MAX_SAMPLES {
             self.samples.push(content.into_owned());
         }
     }
 
     /// Decides how to decode the strings. Also returns a warning if the encoding is guessed or does not fit.
-    pub fn conclude(&self, named: Option<Charset>) -> (Decoding, Option<String>) {
+    pub fn choose_decoding(&self, named: Option<Charset>) -> (Decoding, Option<String>) {
         let plain = |charset| Decoding { charset, tries_utf_8: false };
         match named {
-            Some(charset) if charset == Charset::UTF_8 && self.others > 0 => {
+            Some(charset) if charset == Charset::UTF_8 && self.non_utf_8_count > 0 => {
                 (plain(charset), Some("some text is not UTF-8, and has lost characters".into()))
             }
             Some(charset) => (plain(charset), None),
-            None if self.others == 0 => (plain(Charset::UTF_8), None),
+            None if self.non_utf_8_count == 0 => (plain(Charset::UTF_8), None),
             None => {
                 let charset = Charset::guess(self.samples.iter().map(Vec::as_slice));
                 let warning = format!(
@@ -53,7 +53,7 @@ impl Survey {
                      (if names look wrong, give the right one with --encoding)"
                 );
                 // A few strings in a code page are UTF-8 by chance. Many mean a file of mixed origin.
-                (Decoding { charset, tries_utf_8: self.utf_8 >= self.others }, Some(warning))
+                (Decoding { charset, tries_utf_8: self.utf_8_count >= self.non_utf_8_count }, Some(warning))
             }
         }
     }
@@ -83,14 +83,14 @@ pub fn decode(content: &[u8], decoding: Decoding) -> Cow<'_, str> {
 }
 
 fn unescape(text: &str) -> String {
-    if let Some(unescaped) = unescape_with(text, Backslashes::Escape).filter(|_| !is_path_with_s(text)) {
+    if let Some(unescaped) = unescape_with(text, Backslashes::Escape).filter(|_| !is_unescaped_path(text)) {
         return unescaped;
     }
     unescape_with(text, Backslashes::Literal).unwrap_or_default()
 }
 
 /// Whether a text is a Windows path with single backslashes. In `C:\S\part.stp`, `\S\` is a folder, not an escape.
-fn is_path_with_s(text: &str) -> bool {
+fn is_unescaped_path(text: &str) -> bool {
     starts_like_a_path(text.as_bytes()) && !text.contains(r"\\")
 }
 

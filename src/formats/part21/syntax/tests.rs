@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::{Entity, File, Value};
+use super::{Entity, StepFile, Value};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::formats::ReadOptions;
@@ -8,13 +8,13 @@ use crate::formats::part21::testing::file_with;
 use crate::formats::part21::{is_part21, read};
 use crate::model::graph::Objects;
 use crate::model::names::*;
-use crate::testing::seeded;
+use crate::testing::seeded_config;
 
-fn with_file<T>(text: &str, look: impl FnOnce(&File) -> T) -> T {
-    look(&File::parse(text.as_bytes(), None, &ReadOptions::new(&Limits::default())).unwrap())
+fn with_file<T>(text: &str, look: impl FnOnce(&StepFile) -> T) -> T {
+    look(&StepFile::parse(text.as_bytes(), None, &ReadOptions::new(&Limits::default())).unwrap())
 }
 
-fn first<'f>(file: &'f File, ty: &str) -> Entity<'f> {
+fn first<'f>(file: &'f StepFile, ty: &str) -> Entity<'f> {
     file.all(ty).next().unwrap()
 }
 
@@ -239,7 +239,7 @@ fn parameters_read(parameters: &str) -> String {
 }
 
 proptest! {
-    #![proptest_config(seeded(500))]
+    #![proptest_config(seeded_config(500))]
 
     /// The quick ways give up at a comment.
     #[test]

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::iter;
 
+use super::fast_path::{plain_reference, plain_string};
 use super::lexer::{Lexer, Token, entity_number, without_line_ends};
-use super::plain::{plain_reference, plain_string};
 use super::{Entity, strings};
 
 /// The position of one value in a file: an attribute, or a member of a list.
@@ -33,25 +33,25 @@ impl<'f> Value<'f> {
             [] | [b'$', ..] => None,
             bytes => match plain_string(bytes) {
                 Some(content) => self.holder.file.text(self.offset + 1, content).map(Cow::Borrowed),
-                None => self.unusual_text(),
+                None => self.text_by_lexer(),
             },
         }
     }
 
     #[inline(never)]
-    fn unusual_text(self) -> Option<Cow<'f, str>> {
-        let (Token::String(content), _) = self.open() else { return None };
+    fn text_by_lexer(self) -> Option<Cow<'f, str>> {
+        let (Token::String(content), _) = self.first_token() else { return None };
         Some(strings::decode(content, self.holder.file.decoding))
     }
 
     /// Reads an integer or a finite real.
     pub fn number(self) -> Option<f64> {
-        number(self.open().0)
+        number(self.first_token().0)
     }
 
     /// Reads the members of a list, up to the first that is not a bare number.
     pub fn numbers(self) -> impl Iterator<Item = f64> {
-        let (mut separator, mut lexer) = self.open();
+        let (mut separator, mut lexer) = self.first_token();
         iter::from_fn(move || {
             if !matches!(std::mem::replace(&mut separator, Token::End), Token::Open | Token::Comma) {
                 return None;
@@ -77,7 +77,7 @@ impl<'f> Value<'f> {
 
     /// Reads an enumeration value, in lower case and without the dots.
     pub fn enumeration(self) -> Option<String> {
-        let (Token::Enumeration(word), _) = self.open() else { return None };
+        let (Token::Enumeration(word), _) = self.first_token() else { return None };
         Some(lower_case(word).replace('.', ""))
     }
 
@@ -104,13 +104,13 @@ impl<'f> Value<'f> {
         match plain_reference(self.bytes()) {
             Some((number, _)) => self.holder.file.follow(self.holder.index, number),
             None if self.offset == 0 => None,
-            None => self.unusual_entity(),
+            None => self.entity_by_lexer(),
         }
     }
 
     #[inline(never)]
-    fn unusual_entity(self) -> Option<Entity<'f>> {
-        let (Token::Reference(digits), _) = self.open() else { return None };
+    fn entity_by_lexer(self) -> Option<Entity<'f>> {
+        let (Token::Reference(digits), _) = self.first_token() else { return None };
         self.follow(digits)
     }
 
@@ -180,7 +180,7 @@ impl<'f> Value<'f> {
 
     /// Returns the members of a list. Any other value has none.
     pub fn list(self) -> impl Iterator<Item = Self> {
-        let (first, mut lexer) = self.open();
+        let (first, mut lexer) = self.first_token();
         let mut has_more = first == Token::Open;
         // The lexer skips the previous member only when the next one is asked for.
         let mut is_first = true;
@@ -205,7 +205,7 @@ impl<'f> Value<'f> {
     }
 
     /// Returns the first token inside any type names, and a lexer positioned after it.
-    fn open(self) -> (Token<'f>, Lexer<'f>) {
+    fn first_token(self) -> (Token<'f>, Lexer<'f>) {
         let mut lexer = self.lexer().unwrap_or(Lexer::new(b"$", 0));
         loop {
             match lexer.token() {

@@ -6,7 +6,7 @@ use super::support::*;
 use crate::model::draft::{UNKNOWN, is_unstated};
 
 /// The types to which the PDM Schema lets a date be assigned.
-const DATED: &[TypeId] = &[
+const DATABLE_TYPES: &[TypeId] = &[
     Activity,
     Activity_element,
     Contract,
@@ -22,19 +22,19 @@ const DATED: &[TypeId] = &[
 
 /// A `date_and_time` or a `date` that has been written.
 #[derive(Clone, Copy)]
-pub struct Moment {
-    pub entity: Instance,
+pub struct DateEntity {
+    pub entity: EntityRef,
     has_time: bool,
 }
 
-impl Moment {
+impl DateEntity {
     /// Writes a `Date_time`, unless it is unknown.
     pub fn of(w: &Writer, id: ObjectId) -> Option<Self> {
-        Self::new(w, w.optional(id, Date_time::Date)?, w.optional(id, Date_time::Time))
+        Self::new(w, w.optional_text(id, Date_time::Date)?, w.optional_text(id, Date_time::Time))
     }
 
     /// Writes the `Date_time` that a field of `holder` refers to.
-    pub fn in_role(w: &Writer, holder: ObjectId, role: RoleId) -> Option<Self> {
+    pub fn from_field(w: &Writer, holder: ObjectId, role: RoleId) -> Option<Self> {
         Self::of(w, w.view.target(holder, role)?)
     }
 
@@ -47,21 +47,21 @@ impl Moment {
         let date = match (day.trim().parse::<Date>(), day.parse::<i32>()) {
             (Ok(date), _) => {
                 let [year, day, month] = [i32::from(date.year()), date.day().into(), date.month().into()];
-                w.shared("CALENDAR_DATE", &[&year, &day, &month])
+                w.add_shared("CALENDAR_DATE", &[&year, &day, &month])
             }
-            (_, Ok(year)) => w.shared("DATE", &[&year]),
+            (_, Ok(year)) => w.add_shared("DATE", &[&year]),
             _ => {
                 w.warn("not written as Part 21: a date that is no day of the calendar");
                 return None;
             }
         };
         Some(match time.and_then(|time| local_time(w, time)) {
-            Some(time) => Self { entity: w.shared("DATE_AND_TIME", &[&date, &time]), has_time: true },
+            Some(time) => Self { entity: w.add_shared("DATE_AND_TIME", &[&date, &time]), has_time: true },
             None => Self { entity: date, has_time: false },
         })
     }
 
-    fn kinds(self) -> (&'static str, &'static str) {
+    fn assignment_and_role_types(self) -> (&'static str, &'static str) {
         match self.has_time {
             true => ("APPLIED_DATE_AND_TIME_ASSIGNMENT", "DATE_TIME_ROLE"),
             false => ("APPLIED_DATE_ASSIGNMENT", "DATE_ROLE"),
@@ -73,19 +73,23 @@ impl Moment {
         w: &Writer,
         role: &str,
         items: impl IntoIterator<Item = ObjectId>,
-    ) -> Option<Instance> {
-        let (assignment, kind) = self.kinds();
-        w.assign(&Assignment(assignment, DATED), &[&self.entity, &w.shared(kind, &[&role])], items)
+    ) -> Option<EntityRef> {
+        let (assignment, kind) = self.assignment_and_role_types();
+        w.assign(
+            &AssignmentType(assignment, DATABLE_TYPES),
+            &[&self.entity, &w.add_shared(kind, &[&role])],
+            items,
+        )
     }
 
     /// Assigns the date to an entity that is not bound to an object: an assignment or a signature.
-    pub fn stamp(self, w: &Writer, role: &str, entity: Instance) {
-        let (assignment, kind) = self.kinds();
-        w.add(assignment, &[&self.entity, &w.shared(kind, &[&role]), &[entity]]);
+    pub fn assign_to_entity(self, w: &Writer, role: &str, entity: EntityRef) {
+        let (assignment, kind) = self.assignment_and_role_types();
+        w.add(assignment, &[&self.entity, &w.add_shared(kind, &[&role]), &[entity]]);
     }
 }
 
-fn local_time(w: &Writer, text: &str) -> Option<Instance> {
+fn local_time(w: &Writer, text: &str) -> Option<EntityRef> {
     let (clock, zone) = text.split_at(text.find(['Z', '+', '-']).unwrap_or(text.len()));
     let Ok(clock) = clock.trim().parse::<Time>() else {
         w.warn("not written as Part 21: a time that is no time of day");
@@ -102,7 +106,7 @@ fn local_time(w: &Writer, text: &str) -> Option<Instance> {
     };
     let [hours, minutes, hour, minute] =
         [offset.hour(), offset.minute(), clock.hour(), clock.minute()].map(i32::from);
-    let zone = w.shared("COORDINATED_UNIVERSAL_TIME_OFFSET", &[&hours, &minutes, &Token(sense)]);
+    let zone = w.add_shared("COORDINATED_UNIVERSAL_TIME_OFFSET", &[&hours, &minutes, &Verbatim(sense)]);
     let second = f64::from(clock.second()) + f64::from(clock.subsec_nanosecond()) / 1e9;
-    Some(w.shared("LOCAL_TIME", &[&hour, &minute, &second, &zone]))
+    Some(w.add_shared("LOCAL_TIME", &[&hour, &minute, &second, &zone]))
 }

@@ -3,7 +3,7 @@
 use super::support::*;
 use super::{parts, properties};
 
-const REFERENCE: Assignment = Assignment(
+const DOCUMENT_REFERENCE: AssignmentType = AssignmentType(
     "APPLIED_DOCUMENT_REFERENCE",
     &[
         Activity,
@@ -17,16 +17,16 @@ const REFERENCE: Assignment = Assignment(
         Work_request,
     ],
 );
-const UNDER_CONTRACT: Assignment =
-    Assignment("APPLIED_CONTRACT_ASSIGNMENT", &[Activity, Document_version, Item_version]);
-const LOCATION: Assignment =
-    Assignment("APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT", &[Document_file, Document_representation]);
+const CONTRACT_ASSIGNMENT: AssignmentType =
+    AssignmentType("APPLIED_CONTRACT_ASSIGNMENT", &[Activity, Document_version, Item_version]);
+const LOCATION_ASSIGNMENT: AssignmentType =
+    AssignmentType("APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT", &[Document_file, Document_representation]);
 
 /// A document property: the name of its representation, its fields in a file and in a `Document_representation`, and
 /// the name and field of each of its items.
-type Characteristic = (&'static str, [RoleId; 2], &'static [(&'static str, RoleId)]);
+type DocumentProperty = (&'static str, [RoleId; 2], &'static [(&'static str, RoleId)]);
 
-const CHARACTERISTICS: [Characteristic; 4] = [
+const DOCUMENT_PROPERTIES: [DocumentProperty; 4] = [
     (
         "document content",
         [Document_file::Content, Document_representation::Content],
@@ -64,51 +64,54 @@ const CHARACTERISTICS: [Characteristic; 4] = [
 ];
 
 pub fn write(w: &Writer) {
-    w.each(Document_file, |w, id| Some(file(w, id)));
-    w.each(Document, |w, id| Some(document(w, id)));
-    let is_contract = |id| w.view.lineage(id).any(|id| w.view.is_a(id, Contract));
-    w.each(Document_version, |w, id| match is_contract(id) {
-        true => w.owner(id),
+    w.write_each(Document_file, |w, id| Some(file(w, id)));
+    w.write_each(Document, |w, id| Some(document(w, id)));
+    let is_contract = |id| w.view.owner_chain(id).any(|id| w.view.is_a(id, Contract));
+    w.write_each(Document_version, |w, id| match is_contract(id) {
+        true => w.owner_entity(id),
         false => parts::formation(w, id, [Document_version::Id, Document_version::Description]),
     });
-    w.each(Document_representation, |w, id| (!is_contract(id)).then(|| representation(w, id))?);
+    w.write_each(Document_representation, |w, id| (!is_contract(id)).then(|| representation(w, id))?);
     categories(w);
-    w.each(Document_version_relationship, |w, id| {
-        w.relate(id, "PRODUCT_DEFINITION_FORMATION_RELATIONSHIP", &[&""], "")
+    w.write_each(Document_version_relationship, |w, id| {
+        w.add_relationship(id, "PRODUCT_DEFINITION_FORMATION_RELATIONSHIP", &[&""], "")
     });
-    w.each(Document_structure, |w, id| w.relate(id, "PRODUCT_DEFINITION_RELATIONSHIP", &[&""], ""));
+    w.write_each(Document_structure, |w, id| {
+        w.add_relationship(id, "PRODUCT_DEFINITION_RELATIONSHIP", &[&""], "")
+    });
     for id in w.view.of_type(Document_file).chain(w.view.of_type(Document_representation)) {
         locations(w, id);
-        characteristics(w, id);
+        document_properties(w, id);
     }
 }
 
 pub fn assign(w: &Writer) {
-    w.each(Document_assignment, reference);
-    w.each(Contract_assignment, |w, id| {
+    w.write_each(Document_assignment, reference);
+    w.write_each(Contract_assignment, |w, id| {
         let assignment = w.assign(
-            &UNDER_CONTRACT,
-            &[&w.owner(id)?],
+            &CONTRACT_ASSIGNMENT,
+            &[&w.owner_entity(id)?],
             w.view.target(id, Contract_assignment::Is_applied_to),
         );
-        Some(w.give_role(assignment?, w.text(id, Contract_assignment::Role)))
+        Some(w.add_role_association(assignment?, w.text(id, Contract_assignment::Role)))
     });
 }
 
-fn file(w: &Writer, id: ObjectId) -> Instance {
-    let kind = w.view.target(id, Document_file::Document_file_type).inspect(|&kind| w.carry(kind));
-    let kind = w.shared(
+fn file(w: &Writer, id: ObjectId) -> EntityRef {
+    let kind = w.view.target(id, Document_file::Document_file_type).inspect(|&kind| w.mark_written(kind));
+    let kind = w.add_shared(
         "DOCUMENT_TYPE",
         &[&kind.map_or("", |kind| w.text(kind, Document_type_property::Document_type_name))],
     );
-    let (name, description) = (w.note(id, "name").unwrap_or_default(), w.note(id, "description"));
+    let (name, description) =
+        (w.use_string_value(id, "name").unwrap_or_default(), w.use_string_value(id, "description"));
     let file = w.add(
         "DOCUMENT_FILE",
         &[&w.text(id, Document_file::File_id), &name, &description, &kind, &"", &UNSET],
     );
     let medium = if w.view.is_a(id, Hardcopy) { "physical" } else { "digital" };
     w.add("DOCUMENT_REPRESENTATION_TYPE", &[&medium, &file]);
-    if let Some(shape) = w.target(id, Digital_file::External_model) {
+    if let Some(shape) = w.target_entity(id, Digital_file::External_model) {
         let property = w.add("PROPERTY_DEFINITION", &[&"external definition", &UNSET, &file]);
         w.add("PROPERTY_DEFINITION_REPRESENTATION", &[&property, &shape]);
     }
@@ -119,15 +122,15 @@ fn file(w: &Writer, id: ObjectId) -> Instance {
 /// looks like a file name.
 fn locations(w: &Writer, id: ObjectId) {
     let locate = |name: &str, place: Option<ObjectId>| {
-        let place = place.inspect(|&place| w.carry(place));
+        let place = place.inspect(|&place| w.mark_written(place));
         let place = place.map_or("", |place| w.text(place, Document_location_property::Location_name));
-        let source = w.shared("EXTERNAL_SOURCE", &[&Record("IDENTIFIER", &[&place])]);
-        let role = w.shared("IDENTIFICATION_ROLE", &[&"external document id and location", &UNSET]);
-        w.assign(&LOCATION, &[&name, &role, &source], [id]);
+        let source = w.add_shared("EXTERNAL_SOURCE", &[&Record("IDENTIFIER", &[&place])]);
+        let role = w.add_shared("IDENTIFICATION_ROLE", &[&"external document id and location", &UNSET]);
+        w.assign(&LOCATION_ASSIGNMENT, &[&name, &role, &source], [id]);
     };
     let stated: Vec<_> = w.view.targets(id, Document_file::External_id_and_location).collect();
     for &location in &stated {
-        w.carry(location);
+        w.mark_written(location);
         locate(w.text(location, External_file_id_and_location::External_id), w.view.owner(location));
     }
     let name = w.text(id, Document_file::File_id);
@@ -135,45 +138,47 @@ fn locations(w: &Writer, id: ObjectId) {
         locate(name, None);
     }
     for place in w.view.targets(id, Document_representation::Common_location) {
-        locate(w.note(id, "external id").unwrap_or_default(), Some(place));
+        locate(w.use_string_value(id, "external id").unwrap_or_default(), Some(place));
     }
 }
 
-fn characteristics(w: &Writer, id: ObjectId) {
-    for (name, roles, items) in CHARACTERISTICS {
+fn document_properties(w: &Writer, id: ObjectId) {
+    for (name, roles, items) in DOCUMENT_PROPERTIES {
         let holder = roles.into_iter().find_map(|role| w.view.target(id, role));
-        let Some((holder, subject)) = holder.zip(w.instance(id)) else { continue };
+        let Some((holder, subject)) = holder.zip(w.entity_of(id)) else { continue };
         let item = |&(name, role): &(&str, RoleId)| match w.view.target(holder, role) {
             Some(value) => properties::items(w, value, name),
-            None => Vec::from_iter(w.optional(holder, role).map(|text| properties::text_item(w, name, text))),
+            None => {
+                Vec::from_iter(w.optional_text(holder, role).map(|text| properties::text_item(w, name, text)))
+            }
         };
         if let Some(representation) =
             properties::representation(w, name, items.iter().flat_map(item).collect())
         {
             let property = w.add("PROPERTY_DEFINITION", &[&"document property", &UNSET, &subject]);
             w.add("PROPERTY_DEFINITION_REPRESENTATION", &[&property, &representation]);
-            w.carry(holder);
+            w.mark_written(holder);
         }
     }
 }
 
-fn document(w: &Writer, id: ObjectId) -> Instance {
+fn document(w: &Writer, id: ObjectId) -> EntityRef {
     if !w.view.is_a(id, Contract) {
         return parts::product(w, id, [Document::Document_id, Document::Name, Document::Description]);
     }
-    let kind = w.shared("CONTRACT_TYPE", &[&w.text(id, Contract::Contract_type)]);
+    let kind = w.add_shared("CONTRACT_TYPE", &[&w.text(id, Contract::Contract_type)]);
     w.add("CONTRACT", &[&w.text(id, Contract::Document_id), &w.text(id, Contract::Description), &kind])
 }
 
-fn representation(w: &Writer, id: ObjectId) -> Option<Instance> {
+fn representation(w: &Writer, id: ObjectId) -> Option<EntityRef> {
     let (context, files) = match w.view.is_a(id, Digital_document) {
         true => ("digital document definition", Digital_document::File),
         false => ("physical document definition", Physical_document::Component),
     };
     let (number, description) =
-        (w.text(id, Document_representation::Id), w.optional(id, Document_representation::Description));
-    let own: Parameters = &[&number, &description, &w.owner(id)?, &parts::context(w, context, None)];
-    Some(match w.targets(id, files) {
+        (w.text(id, Document_representation::Id), w.optional_text(id, Document_representation::Description));
+    let own: Parameters = &[&number, &description, &w.owner_entity(id)?, &parts::context(w, context, None)];
+    Some(match w.target_entities(id, files) {
         files if files.is_empty() => w.add("PRODUCT_DEFINITION", own),
         files => w.add("PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS", &[own, &[&files]].concat()),
     })
@@ -183,41 +188,43 @@ fn representation(w: &Writer, id: ObjectId) -> Option<Instance> {
 fn categories(w: &Writer) {
     use Specific_document_classification::{Associated_document, Classification_name, Description};
     let products = |documents: &mut dyn Iterator<Item = ObjectId>| {
-        Vec::from_iter(documents.filter(|&id| !w.view.is_a(id, Contract)).filter_map(|id| w.instance(id)))
+        Vec::from_iter(documents.filter(|&id| !w.view.is_a(id, Contract)).filter_map(|id| w.entity_of(id)))
     };
     let all = parts::category(w, "document", None, &products(&mut w.view.of_type(Document)));
-    w.each(Specific_document_classification, |w, id| {
-        w.carry(id);
+    w.write_each(Specific_document_classification, |w, id| {
+        w.mark_written(id);
         match w.text(id, Classification_name) {
             "document" => all,
             name => parts::category(
                 w,
                 name,
-                w.optional(id, Description),
+                w.optional_text(id, Description),
                 &products(&mut w.view.targets(id, Associated_document)),
             ),
         }
     });
-    w.each(Specific_document_classification_hierarchy, |w, id| {
+    w.write_each(Specific_document_classification_hierarchy, |w, id| {
         parts::subcategory(w, id, Specific_document_classification_hierarchy::Sub_classification)
     });
 }
 
-fn reference(w: &Writer, id: ObjectId) -> Option<Instance> {
+fn reference(w: &Writer, id: ObjectId) -> Option<EntityRef> {
     let (document, holder) = (w.view.target(id, Document_assignment::Assigned_document)?, w.view.owner(id)?);
-    let assignment = match w.view.lineage(document).find(|&id| w.view.is_a(id, Contract)) {
-        Some(contract) => w.assign(&UNDER_CONTRACT, &[&w.instance(contract)?], [holder]),
-        None => w.assign(&REFERENCE, &[&stand_in(w, document)?, &""], views_or_self(w, holder)),
+    let assignment = match w.view.owner_chain(document).find(|&id| w.view.is_a(id, Contract)) {
+        Some(contract) => w.assign(&CONTRACT_ASSIGNMENT, &[&w.entity_of(contract)?], [holder]),
+        None => {
+            w.assign(&DOCUMENT_REFERENCE, &[&stand_in(w, document)?, &""], definitions_or_self(w, holder))
+        }
     };
     if w.view.is_a(id, Partial_document_assignment) {
         w.warn("written as the assignment of a whole document: Partial_document_assignment");
     }
-    Some(w.give_role(assignment?, w.text(id, Document_assignment::Role)))
+    Some(w.add_role_association(assignment?, w.text(id, Document_assignment::Role)))
 }
 
 /// Returns the definitions of an item or version, or else `holder` itself. The schema assigns documents to definitions,
 /// not to parts or their versions.
-fn views_or_self(w: &Writer, holder: ObjectId) -> Vec<ObjectId> {
+fn definitions_or_self(w: &Writer, holder: ObjectId) -> Vec<ObjectId> {
     let versions = w.view.targets(holder, Item::Item_version).chain([holder]);
     let views = Vec::from_iter(
         versions.flat_map(|id| w.view.targets(id, Item_version::Design_discipline_item_definition)),
@@ -227,15 +234,15 @@ fn views_or_self(w: &Writer, holder: ObjectId) -> Vec<ObjectId> {
 
 /// Writes a `document` that stands in for a document's product, version or definition, since only a `document` can be
 /// assigned (usage guide 10.1.2). A file needs none.
-fn stand_in(w: &Writer, id: ObjectId) -> Option<Instance> {
-    let managed = w.instance(id)?;
-    let kind = match w.view.lineage(id).count() {
+fn stand_in(w: &Writer, id: ObjectId) -> Option<EntityRef> {
+    let managed = w.entity_of(id)?;
+    let kind = match w.view.owner_chain(id).count() {
         _ if w.view.is_a(id, Document_file) => return Some(managed),
         1 => "configuration controlled document",
         2 => "configuration controlled document version",
         _ => "configuration controlled document definition",
     };
-    let document = w.add("DOCUMENT", &[&"", &"", &UNSET, &w.shared("DOCUMENT_TYPE", &[&kind])]);
+    let document = w.add("DOCUMENT", &[&"", &"", &UNSET, &w.add_shared("DOCUMENT_TYPE", &[&kind])]);
     w.add("DOCUMENT_PRODUCT_EQUIVALENCE", &[&"equivalence", &UNSET, &document, &managed]);
     Some(document)
 }

@@ -29,9 +29,9 @@ use writer::Writer;
 
 /// The names that every topic imports.
 mod support {
-    pub(super) use super::parameter::{DERIVED, Instance, Parameters, Record, Token, UNSET};
-    pub(super) use super::writer::{Assignment, Writer};
-    pub(super) use crate::model::graph::product::Product;
+    pub(super) use super::parameter::{DERIVED, EntityRef, Parameters, Record, UNSET, Verbatim};
+    pub(super) use super::writer::{AssignmentType, Writer};
+    pub(super) use crate::model::graph::product::ProductStructure;
     pub(super) use crate::model::graph::{ObjectId, Objects, Value};
     pub(super) use crate::model::names::*;
     pub(super) use crate::model::{RoleId, TypeId};
@@ -39,7 +39,7 @@ mod support {
 
 /// The types whose objects only serve other objects. They get no warning if they are not written, since the object that
 /// they serve gets one.
-const DEPENDENT: [TypeId; 15] = [
+const DEPENDENT_TYPES: [TypeId; 15] = [
     Application_context,
     Axis2_placement_3d,
     Cartesian_coordinate_space,
@@ -60,7 +60,7 @@ const DEPENDENT: [TypeId; 15] = [
 /// Writes all objects of `view` as a file called `name`. Returns warnings about what the format could not hold.
 pub fn write(view: &View, name: &str, out: &mut dyn Write) -> io::Result<Vec<String>> {
     let mut quoted = String::new();
-    name.spell(&mut quoted);
+    name.write_to(&mut quoted);
     // Without a time stamp, the same data gives the same bytes.
     write!(
         out,
@@ -92,7 +92,7 @@ pub fn write(view: &View, name: &str, out: &mut dyn Write) -> io::Result<Vec<Str
 
 /// Whether an object was not written and deserves a warning.
 fn is_lost(writer: &Writer, id: ObjectId) -> bool {
-    !writer.is_carried(id)
-        && !DEPENDENT.iter().any(|&ty| writer.view.is_a(id, ty))
+    !writer.is_written(id)
+        && !DEPENDENT_TYPES.iter().any(|&ty| writer.view.is_a(id, ty))
         && !crate::model::draft::is_placeholder(writer.view, id)
 }

@@ -2,56 +2,56 @@
 
 /// A value that can be written as an attribute of an entity. `None` is written as `$`, and a slice as a list.
 pub trait Parameter {
-    fn spell(&self, out: &mut String);
+    fn write_to(&self, out: &mut String);
 }
 
 pub type Parameters<'a> = &'a [&'a dyn Parameter];
 
 /// A reference to an entity that has been written: the 12 of `#12`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Instance(pub u64);
+pub struct EntityRef(pub u64);
 
 /// Text that is written without quotes or escapes, such as the enumeration value `.EXACT.`.
-pub struct Token<'a>(pub &'a str);
+pub struct Verbatim<'a>(pub &'a str);
 
-pub const UNSET: Token = Token("$");
-pub const DERIVED: Token = Token("*");
+pub const UNSET: Verbatim = Verbatim("$");
+pub const DERIVED: Verbatim = Verbatim("*");
 
 /// A name with parameters: an entity, a part of a complex one, or a typed value.
 #[derive(Clone, Copy)]
 pub struct Record<'a>(pub &'a str, pub Parameters<'a>);
 
 impl Parameter for Record<'_> {
-    fn spell(&self, out: &mut String) {
+    fn write_to(&self, out: &mut String) {
         out.push_str(self.0);
-        self.1.spell(out);
+        self.1.write_to(out);
     }
 }
 
-impl Parameter for Instance {
-    fn spell(&self, out: &mut String) {
+impl Parameter for EntityRef {
+    fn write_to(&self, out: &mut String) {
         out.push('#');
         out.push_str(itoa::Buffer::new().format(self.0));
     }
 }
 
-impl Parameter for Token<'_> {
-    fn spell(&self, out: &mut String) {
+impl Parameter for Verbatim<'_> {
+    fn write_to(&self, out: &mut String) {
         out.push_str(self.0);
     }
 }
 
 impl Parameter for i32 {
-    fn spell(&self, out: &mut String) {
+    fn write_to(&self, out: &mut String) {
         out.push_str(itoa::Buffer::new().format(*self));
     }
 }
 
 /// Writes the shortest digits that read back as the same number. A real must have a point, and must be finite.
 impl Parameter for f64 {
-    fn spell(&self, out: &mut String) {
+    fn write_to(&self, out: &mut String) {
         if !self.is_finite() {
-            return UNSET.spell(out);
+            return UNSET.write_to(out);
         }
         let digits = format!("{self:?}");
         let (mantissa, exponent) = digits.split_once('e').unwrap_or((&digits, ""));
@@ -67,7 +67,7 @@ impl Parameter for f64 {
 
 /// Escapes all but printable ASCII, so that readers of every edition accept the text.
 impl Parameter for str {
-    fn spell(&self, out: &mut String) {
+    fn write_to(&self, out: &mut String) {
         out.push('\'');
         let mut open = None;
         for c in self.chars() {
@@ -93,39 +93,39 @@ impl Parameter for str {
 }
 
 impl<T: Parameter + ?Sized> Parameter for &T {
-    fn spell(&self, out: &mut String) {
-        T::spell(self, out);
+    fn write_to(&self, out: &mut String) {
+        T::write_to(self, out);
     }
 }
 
 impl<T: Parameter> Parameter for Option<T> {
-    fn spell(&self, out: &mut String) {
+    fn write_to(&self, out: &mut String) {
         match self {
-            Some(value) => value.spell(out),
-            None => UNSET.spell(out),
+            Some(value) => value.write_to(out),
+            None => UNSET.write_to(out),
         }
     }
 }
 
 impl<T: Parameter> Parameter for [T] {
-    fn spell(&self, out: &mut String) {
+    fn write_to(&self, out: &mut String) {
         out.push('(');
         for (index, member) in self.iter().enumerate() {
             out.extend((index > 0).then_some(','));
-            member.spell(out);
+            member.write_to(out);
         }
         out.push(')');
     }
 }
 
 impl<T: Parameter, const N: usize> Parameter for [T; N] {
-    fn spell(&self, out: &mut String) {
-        self.as_slice().spell(out);
+    fn write_to(&self, out: &mut String) {
+        self.as_slice().write_to(out);
     }
 }
 
 impl<T: Parameter> Parameter for Vec<T> {
-    fn spell(&self, out: &mut String) {
-        self.as_slice().spell(out);
+    fn write_to(&self, out: &mut String) {
+        self.as_slice().write_to(out);
     }
 }

@@ -6,7 +6,7 @@ use crate::model::graph::IdSet;
 use crate::model::graph::product::BOUNDING_BOX;
 
 /// The types that the PDM Schema lets a `property_definition` describe.
-const DESCRIBED: [TypeId; 6] = [
+const DESCRIBABLE_TYPES: [TypeId; 6] = [
     Design_discipline_item_definition,
     Document_file,
     Document_representation,
@@ -16,16 +16,16 @@ const DESCRIBED: [TypeId; 6] = [
 ];
 
 pub fn write(w: &Writer) {
-    w.each(Property, |w, id| {
+    w.write_each(Property, |w, id| {
         let number = w.text(id, Property::Id);
         let is_geometry = number == BOUNDING_BOX;
         (!is_geometry).then(|| {
-            w.add("GENERAL_PROPERTY", &[&number, &name(w, id), &w.optional(id, Property::Description)])
+            w.add("GENERAL_PROPERTY", &[&number, &name(w, id), &w.optional_text(id, Property::Description)])
         })
     });
-    w.each(Property_value_association, |w, id| (!w.is_carried(id)).then(|| association(w, id))?);
-    w.each(Simple_string_value, |w, id| (!w.is_carried(id)).then(|| simple(w, id))?);
-    w.each(Material, material);
+    w.write_each(Property_value_association, |w, id| (!w.is_written(id)).then(|| association(w, id))?);
+    w.write_each(Simple_string_value, |w, id| (!w.is_written(id)).then(|| simple_property(w, id))?);
+    w.write_each(Material, material);
 }
 
 /// Returns the name of a property, by which the reader also recognizes its type.
@@ -35,26 +35,26 @@ fn name<'a>(w: &Writer<'a>, property: ObjectId) -> &'a str {
     let roles = [General_property::Property_type, Material_property::Property_name, Property::Id];
     special
         .map(|row| row.0)
-        .or_else(|| roles.into_iter().find_map(|role| w.optional(property, role)))
+        .or_else(|| roles.into_iter().find_map(|role| w.optional_text(property, role)))
         .unwrap_or_default()
 }
 
-fn association(w: &Writer, id: ObjectId) -> Option<Instance> {
+fn association(w: &Writer, id: ObjectId) -> Option<EntityRef> {
     let (value, kind) = (
-        w.view.lineage(id).last()?,
+        w.view.owner_chain(id).last()?,
         w.view.target(w.view.owner(id)?, Property_value_representation::Definition)?,
     );
-    let Some(general) = w.instance(kind) else {
+    let Some(general) = w.entity_of(kind) else {
         w.warn("not written as Part 21: the bounding box of geometry");
-        w.carry(id);
+        w.mark_written(id);
         return None;
     };
     let roles =
         [Item_property_association::Described_element, Process_property_association::Described_element];
     let subject = roles.into_iter().find_map(|role| w.view.target(id, role))?;
-    let description = w.optional(id, Property_value_association::Description);
+    let description = w.optional_text(id, Property_value_association::Description);
     let items = || items(w, value, w.text(value, Property_value::Value_name));
-    let property = describe(w, subject, [name(w, kind), ""], description, items)?;
+    let property = add_property(w, subject, [name(w, kind), ""], description, items)?;
     let role = match w.view.values(id, Item_property_association::Definitional).next() {
         Some(Value::Boolean(true)) => "definitional",
         Some(_) => "non-definitional",
@@ -64,33 +64,33 @@ fn association(w: &Writer, id: ObjectId) -> Option<Instance> {
     Some(property)
 }
 
-fn simple(w: &Writer, id: ObjectId) -> Option<Instance> {
+fn simple_property(w: &Writer, id: ObjectId) -> Option<EntityRef> {
     let [name, text] = [Simple_string_value::Value_name, Simple_string_value::Value_specification]
         .map(|role| w.text(id, role));
-    describe(w, w.view.owner(id)?, [name, ""], None, || vec![text_item(w, name, text)])
+    add_property(w, w.view.owner(id)?, [name, ""], None, || vec![text_item(w, name, text)])
 }
 
 /// Writes a material as CAD systems do: as a property of each object that is made of it.
-fn material(w: &Writer, id: ObjectId) -> Option<Instance> {
+fn material(w: &Writer, id: ObjectId) -> Option<EntityRef> {
     let name = w.text(id, Material::Material_name);
     let items = || vec![text_item(w, name, name)];
     let subjects = w.view.targets(id, Material::Described_element);
     subjects
-        .filter_map(|subject| describe(w, subject, ["material property", "material name"], None, items))
+        .filter_map(|subject| add_property(w, subject, ["material property", "material name"], None, items))
         .last()
 }
 
 /// Writes a property of `subject`, and a representation with its values. Returns `None` if `subject` cannot have one.
-fn describe(
+fn add_property(
     w: &Writer,
     subject: ObjectId,
     [name, representation_name]: [&str; 2],
     description: Option<&str>,
-    items: impl Fn() -> Vec<Instance>,
-) -> Option<Instance> {
+    items: impl Fn() -> Vec<EntityRef>,
+) -> Option<EntityRef> {
     let subject = w.view.target(subject, Item_shape::Described_object).unwrap_or(subject);
-    let (entity, is_action) = (w.instance(subject)?, w.view.is_a(subject, Activity));
-    let may_have_one = is_action || DESCRIBED.iter().any(|&ty| w.view.is_a(subject, ty));
+    let (entity, is_action) = (w.entity_of(subject)?, w.view.is_a(subject, Activity));
+    let may_have_one = is_action || DESCRIBABLE_TYPES.iter().any(|&ty| w.view.is_a(subject, ty));
     let values = representation(w, representation_name, may_have_one.then(items)?)?;
     if is_action {
         let property = w.add("ACTION_PROPERTY", &[&name, &description.unwrap_or_default(), &entity]);
@@ -102,18 +102,18 @@ fn describe(
     Some(property)
 }
 
-pub fn representation(w: &Writer, name: &str, items: Vec<Instance>) -> Option<Instance> {
-    let context = || w.shared("REPRESENTATION_CONTEXT", &[&"", &""]);
+pub fn representation(w: &Writer, name: &str, items: Vec<EntityRef>) -> Option<EntityRef> {
+    let context = || w.add_shared("REPRESENTATION_CONTEXT", &[&"", &""]);
     (!items.is_empty()).then(|| w.add("REPRESENTATION", &[&name, &items, &context()]))
 }
 
-pub fn text_item(w: &Writer, name: &str, text: &str) -> Instance {
+pub fn text_item(w: &Writer, name: &str, text: &str) -> EntityRef {
     w.add("DESCRIPTIVE_REPRESENTATION_ITEM", &[&name, &text])
 }
 
 /// Writes a value as representation items. The schema has only single values, so each number of a range or a list is an
 /// item with a longer name, such as `length lower limit`.
-pub fn items(w: &Writer, value: ObjectId, name: &str) -> Vec<Instance> {
+pub fn items(w: &Writer, value: ObjectId, name: &str) -> Vec<EntityRef> {
     if [Value_list, Value_range, Value_limit].iter().any(|&ty| w.view.is_a(value, ty)) {
         w.warn("written as single values: a list, a range or a limit");
     }
@@ -127,7 +127,7 @@ pub fn items(w: &Writer, value: ObjectId, name: &str) -> Vec<Instance> {
             Vec::from_iter([name, member, part].into_iter().filter(|word| !word.is_empty())).join(" ")
         };
         items.extend(
-            w.optional(id, String_value::Value_specification).map(|text| text_item(w, &named(""), text)),
+            w.optional_text(id, String_value::Value_specification).map(|text| text_item(w, &named(""), text)),
         );
         let numbers = [
             (Numerical_value::Value_component, ""),
@@ -146,10 +146,10 @@ pub fn items(w: &Writer, value: ObjectId, name: &str) -> Vec<Instance> {
     items
 }
 
-fn number_item(w: &Writer, name: &str, amount: f64, unit: Option<&str>) -> Instance {
+fn number_item(w: &Writer, name: &str, amount: f64, unit: Option<&str>) -> EntityRef {
     match unit {
         _ if !amount.is_finite() => text_item(w, name, &amount.to_string()),
-        Some(_) => units::with_unit(w, "MEASURE_REPRESENTATION_ITEM", &[&name], amount, unit),
+        Some(_) => units::add_with_unit(w, "MEASURE_REPRESENTATION_ITEM", &[&name], amount, unit),
         None => w.add("VALUE_REPRESENTATION_ITEM", &[&name, &Record("NUMERIC_MEASURE", &[&amount])]),
     }
 }

@@ -8,21 +8,21 @@ use crate::model::geometry::{Placement, Vector, cross, dot};
 /// The `shape_representation` that was written for a definition, and its own coordinate system.
 #[derive(Clone, Copy)]
 struct Shape {
-    representation: Instance,
-    origin: Instance,
+    representation: EntityRef,
+    origin: EntityRef,
 }
 
 pub fn write(w: &Writer) {
     let (mut shapes, mut frames) = (foldhash::HashMap::default(), Vec::new());
     for view in w.view.of_type(Design_discipline_item_definition) {
         let first = frames.len();
-        let placed = w.view.usages(view).filter(|&usage| w.instance(usage).is_some());
+        let placed = w.view.usages(view).filter(|&usage| w.entity_of(usage).is_some());
         frames.extend(placed.filter_map(|usage| {
             let placement = w.view.placement(usage)?;
             Some((usage, placement, frame(w, &placement)))
         }));
         let (items, models) = (frames[first..].iter().map(|&(.., frame)| frame), external_models(w, view));
-        let is_placed = w.view.uses(view).any(|usage| w.view.placement(usage).is_some());
+        let is_placed = w.view.where_used(view).any(|usage| w.view.placement(usage).is_some());
         if is_placed || first < frames.len() || !models.is_empty() {
             shapes.extend(shape(w, view, items, &models).map(|shape| (view, shape)));
         }
@@ -55,10 +55,10 @@ fn external_models(w: &Writer, view: ObjectId) -> Vec<ObjectId> {
 fn shape(
     w: &Writer,
     view: ObjectId,
-    frames: impl Iterator<Item = Instance>,
+    frames: impl Iterator<Item = EntityRef>,
     models: &[ObjectId],
 ) -> Option<Shape> {
-    let shape = w.add("PRODUCT_DEFINITION_SHAPE", &[&"", &UNSET, &w.instance(view)?]);
+    let shape = w.add("PRODUCT_DEFINITION_SHAPE", &[&"", &UNSET, &w.entity_of(view)?]);
     let name = models.first().map_or("", |&model| w.text(model, External_model::Model_id));
     let origin = frame(w, &Placement::IDENTITY);
     let items = Vec::from_iter([origin].into_iter().chain(frames));
@@ -73,8 +73,8 @@ fn is_mirrored(Placement { axes: [x, y, z], .. }: &Placement) -> bool {
 }
 
 /// Writes a coordinate system. A mirrored one needs an operator, since an `axis2_placement_3d` is always right-handed.
-fn frame(w: &Writer, placement: &Placement) -> Instance {
-    let direction = |ratios: Vector| w.shared("DIRECTION", &[&"", &ratios]);
+fn frame(w: &Writer, placement: &Placement) -> EntityRef {
+    let direction = |ratios: Vector| w.add_shared("DIRECTION", &[&"", &ratios]);
     let (origin, [x, y, z]) = (w.add("CARTESIAN_POINT", &[&"", &placement.origin]), placement.axes);
     let (x, z) = (direction(x), direction(z));
     if is_mirrored(placement) {
@@ -87,17 +87,17 @@ fn frame(w: &Writer, placement: &Placement) -> Instance {
     }
 }
 
-fn place(w: &Writer, usage: ObjectId, [child, parent]: [Shape; 2], frame: Instance, is_operator: bool) {
+fn place(w: &Writer, usage: ObjectId, [child, parent]: [Shape; 2], frame: EntityRef, is_operator: bool) {
     let operator = match is_operator {
         true => frame,
         false => w.add("ITEM_DEFINED_TRANSFORMATION", &[&"", &UNSET, &child.origin, &frame]),
     };
-    let relationship = w.complex(&[
+    let relationship = w.add_complex(&[
         Record("REPRESENTATION_RELATIONSHIP", &[&"", &UNSET, &child.representation, &parent.representation]),
         Record("REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION", &[&operator]),
         Record("SHAPE_REPRESENTATION_RELATIONSHIP", &[]),
     ]);
-    let shape = w.add("PRODUCT_DEFINITION_SHAPE", &[&"", &UNSET, &w.instance(usage)]);
+    let shape = w.add("PRODUCT_DEFINITION_SHAPE", &[&"", &UNSET, &w.entity_of(usage)]);
     w.add("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION", &[&relationship, &shape]);
-    w.view.targets(usage, Next_higher_assembly::Placement).for_each(|placement| w.carry(placement));
+    w.view.targets(usage, Next_higher_assembly::Placement).for_each(|placement| w.mark_written(placement));
 }

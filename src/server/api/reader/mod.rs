@@ -8,30 +8,30 @@ pub mod changes;
 mod parts;
 mod reference;
 
-pub use parts::{Part, colour, is_finite};
+pub use parts::{Part, is_finite, valid_colour};
 pub use reference::{Kind, Reference};
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::model::graph::{ObjectId, View};
-use crate::service::{Reading, Service, Session};
+use crate::service::{Service, Session, SessionView};
 
 /// The context of one API call: the snapshot as far as the caller may see it, and the budget of the request.
 pub struct Reader<'a> {
     pub service: &'a Service,
     pub session: &'a Session,
-    pub reading: Reading,
+    pub reading: SessionView,
     pub view: View,
     pub budget: &'a Budget,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(service: &'a Service, session: &'a Session, budget: &'a Budget) -> Result<Self> {
-        let reading = service.reading(session, budget)?;
+        let reading = service.session_view(session, budget)?;
         Ok(Self { service, session, view: reading.view().clone(), reading, budget })
     }
 
-    pub fn find(&self, uid: &str) -> Result<ObjectId> {
+    pub fn resolve_uid(&self, uid: &str) -> Result<ObjectId> {
         self.view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))
     }
 
@@ -40,12 +40,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Collects the items, and spends one step of the budget on each.
-    pub fn gather<T>(&self, found: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    pub fn collect_within_budget<T>(&self, found: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
         found.into_iter().map(|one| self.budget.spend(1).map(|()| one)).collect()
     }
 }
 
 /// The error "no `what` has the uid ...", such as for the uid of a document where a part is needed.
-pub fn not_a(uid: &str, what: &str) -> Error {
+pub fn not_found_error(uid: &str, what: &str) -> Error {
     Error::new(ErrorKind::NoSuchObject(uid.to_owned()), format_args!("no {what} has the uid {uid}"))
 }

@@ -8,9 +8,9 @@ use crate::base::error::Result;
 use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
-use crate::query::designation::stated;
+use crate::query::object_name::text_or_empty;
 
-const IDS: &[RoleId] = &[
+const ID_ROLES: &[RoleId] = &[
     Item::Id,
     Product_identification::Id,
     Product_class::Id,
@@ -23,7 +23,7 @@ const IDS: &[RoleId] = &[
     Organization::Id,
 ];
 
-const VERSIONS: &[RoleId] = &[
+const VERSION_ROLES: &[RoleId] = &[
     Item_version::Id,
     Product_identification::Version_id,
     Document_version::Id,
@@ -31,7 +31,7 @@ const VERSIONS: &[RoleId] = &[
     Work_order::Version_id,
 ];
 
-const NAMES: &[RoleId] = &[
+const NAME_ROLES: &[RoleId] = &[
     Item::Name,
     Product_identification::Name,
     Product_class::Name,
@@ -104,8 +104,8 @@ pub struct Reference {
 impl Reader<'_> {
     pub fn reference(&self, id: ObjectId) -> Result<Reference> {
         self.budget.spend(1)?;
-        let status = match self.stated(id, &[Work_request::Status, Activity::Status]) {
-            None => approvals::approved_as(self, id)?,
+        let status = match self.first_text(id, &[Work_request::Status, Activity::Status]) {
+            None => approvals::latest_status(self, id)?,
             own => own,
         };
         Ok(Reference {
@@ -113,8 +113,8 @@ impl Reader<'_> {
             r#type: self.view.type_of(id).map_or("", TypeId::name),
             kind: self.kind(id),
             id: self.id_text(id).to_owned(),
-            version: self.stated(id, VERSIONS),
-            name: self.stated(id, NAMES),
+            version: self.first_text(id, VERSION_ROLES),
+            name: self.first_text(id, NAME_ROLES),
             status,
         })
     }
@@ -124,28 +124,30 @@ impl Reader<'_> {
     }
 
     pub fn kind(&self, id: ObjectId) -> Kind {
-        self.view.lineage(id).find_map(|id| Kind::of_type(self.view.type_of(id)?)).unwrap_or(Kind::Other)
+        self.view.owner_chain(id).find_map(|id| Kind::of_type(self.view.type_of(id)?)).unwrap_or(Kind::Other)
     }
 
     /// The id that people gave the object or its nearest owner, such as a part number. It is empty if there is none.
     pub fn id_text(&self, id: ObjectId) -> &str {
-        stated(&self.view, id, IDS)
+        text_or_empty(&self.view, id, ID_ROLES)
     }
 
     /// The first text in one of `roles`, on the object or else on its nearest owner that has one. `None` if there is
     /// none, or if it only says that the value is unknown.
-    pub fn stated(&self, id: ObjectId, roles: &[RoleId]) -> Option<String> {
-        Some(stated(&self.view, id, roles)).filter(|text| !text.is_empty()).map(str::to_owned)
+    pub fn first_text(&self, id: ObjectId, roles: &[RoleId]) -> Option<String> {
+        Some(text_or_empty(&self.view, id, roles)).filter(|text| !text.is_empty()).map(str::to_owned)
     }
 
     /// The description of the object, or else of its nearest owner that has one.
     pub fn description(&self, id: ObjectId) -> Option<String> {
-        self.view.lineage(id).find_map(|id| self.stated(id, &[self.view.type_of(id)?.role("Description")?]))
+        self.view
+            .owner_chain(id)
+            .find_map(|id| self.first_text(id, &[self.view.type_of(id)?.role("Description")?]))
     }
 
     /// The object's children in the role that is named after the type `child`. Many types have such a role for
     /// `Alias_identification`, for example, and each declares its own.
-    pub fn owned(&self, id: ObjectId, child: TypeId) -> impl Iterator<Item = ObjectId> {
+    pub fn children_of_type(&self, id: ObjectId, child: TypeId) -> impl Iterator<Item = ObjectId> {
         let role = self.view.type_of(id).and_then(|ty| ty.role(child.name()));
         role.into_iter().flat_map(move |role| self.view.targets(id, role))
     }

@@ -10,15 +10,15 @@ use crate::model::graph::{IdSet, ObjectId, Objects};
 use crate::model::names::*;
 use crate::query::impact::{Impact, is_open};
 use crate::server::api::page::{Page, Paging};
-use crate::server::api::reader::changes::naming;
-use crate::server::api::reader::{Reader, Reference, not_a};
+use crate::server::api::reader::changes::referring_to;
+use crate::server::api::reader::{Reader, Reference, not_found_error};
 use crate::service::ListEntry;
 
 /// A diagram with more nodes than this is unreadable.
-const MOST_NODES: usize = 500;
+const MAX_NODES: usize = 500;
 
 #[derive(Deserialize, IntoParams)]
-pub struct Openness {
+pub struct OpenParameter {
     /// Only the open changes, or only those that have ended.
     pub open: Option<bool>,
 }
@@ -79,48 +79,48 @@ pub struct Affected {
 }
 
 /// A role whose references become edges of a change graph. The node itself or one of its children holds the role.
-struct Link {
+struct EdgeType {
     role: RoleId,
     /// Whether the edge points against the direction of the reference.
     is_reversed: bool,
-    word: &'static str,
+    label: &'static str,
     /// The role in which the data may give a label of its own, to replace `label`.
-    stated_in: Option<RoleId>,
+    label_role: Option<RoleId>,
 }
 
-const fn link(role: RoleId, word: &'static str) -> Link {
-    Link { role, is_reversed: false, word, stated_in: None }
+const fn edge_type(role: RoleId, label: &'static str) -> EdgeType {
+    EdgeType { role, is_reversed: false, label, label_role: None }
 }
 
 /// The edges between observations, requests, orders and activities.
-const WORK_LINKS: [Link; 4] = [
-    link(Observation_consequence::Request, "consequence"),
-    Link { is_reversed: true, ..link(Activity::Resolved_request, "resolved by") },
-    link(Work_order::Is_controlling, "controls"),
-    Link {
-        stated_in: Some(Activity_relationship::Relation_type),
-        ..link(Activity_relationship::Related, "related")
+const CHANGE_EDGES: [EdgeType; 4] = [
+    edge_type(Observation_consequence::Request, "consequence"),
+    EdgeType { is_reversed: true, ..edge_type(Activity::Resolved_request, "resolved by") },
+    edge_type(Work_order::Is_controlling, "controls"),
+    EdgeType {
+        label_role: Some(Activity_relationship::Relation_type),
+        ..edge_type(Activity_relationship::Related, "related")
     },
 ];
 
 /// The edges from a request or an activity to the objects that it affects.
-const OBJECT_LINKS: [Link; 2] = [
-    link(Work_request::Scope, "scope"),
-    Link { stated_in: Some(Activity_element::Role), ..link(Activity_element::Element, "affects") },
+const OBJECT_EDGES: [EdgeType; 2] = [
+    edge_type(Work_request::Scope, "scope"),
+    EdgeType { label_role: Some(Activity_element::Role), ..edge_type(Activity_element::Element, "affects") },
 ];
 
-impl Link {
+impl EdgeType {
     /// The edges of this type that start or end at the change `work`, as (from, to, label).
     fn edges(&self, reader: &Reader, work: ObjectId) -> Result<Vec<(ObjectId, ObjectId, String)>> {
         let view = &reader.view;
-        let holders = [work].into_iter().chain(reader.owned(work, self.role.declared_by()));
+        let holders = [work].into_iter().chain(reader.children_of_type(work, self.role.declared_by()));
         let held = holders.flat_map(|id| view.targets(id, self.role).map(move |target| (id, target)));
         let pairs = held.chain(view.incoming(work, self.role).map(|holder| (holder, work)));
-        reader.gather(pairs.map(|(holder, target)| {
+        reader.collect_within_budget(pairs.map(|(holder, target)| {
             let source = view.owner(holder).unwrap_or(holder);
-            let word = self.stated_in.and_then(|role| reader.stated(holder, &[role]));
+            let label = self.label_role.and_then(|role| reader.first_text(holder, &[role]));
             let (from, to) = if self.is_reversed { (target, source) } else { (source, target) };
-            (from, to, word.unwrap_or_else(|| self.word.to_owned()))
+            (from, to, label.unwrap_or_else(|| self.label.to_owned()))
         }))
     }
 }
@@ -130,17 +130,17 @@ fn change(reader: &Reader, id: ObjectId) -> Result<Change> {
     Ok(Change {
         reference: reader.reference(id)?,
         description: reader.description(id),
-        category: reader.stated(id, &categories),
+        category: reader.first_text(id, &categories),
         open: reader.kind(id).is_change() && is_open(&reader.view, id),
     })
 }
 
-fn by_id(
+fn filter_and_sort(
     reader: &Reader,
     changes: impl Iterator<Item = ObjectId>,
     open: Option<bool>,
 ) -> Result<Vec<ObjectId>> {
-    let mut changes = reader.gather(changes)?;
+    let mut changes = reader.collect_within_budget(changes)?;
     changes.retain(|&id| open.is_none_or(|open| open == is_open(&reader.view, id)));
     changes.sort_by_cached_key(|&id| (reader.id_text(id), id));
     Ok(changes)
@@ -148,32 +148,33 @@ fn by_id(
 
 pub fn all(reader: &Reader, open: Option<bool>, paging: Paging) -> Result<Page<Change>> {
     let changes = [Work_request, Work_order, Activity].into_iter().flat_map(|ty| reader.view.of_type(ty));
-    let make = || by_id(reader, changes, open);
+    let make = || filter_and_sort(reader, changes, open);
     paging.cached_page(reader, format_args!("changes {open:?}"), make, |&id| change(reader, id))
 }
 
 pub fn of_object(reader: &Reader, uid: &str, open: Option<bool>, paging: Paging) -> Result<Page<Change>> {
-    let make = || by_id(reader, naming(reader, reader.subjects(uid)?.iter())?.iter(), open);
+    let make =
+        || filter_and_sort(reader, referring_to(reader, reader.resolve_group(uid)?.iter())?.iter(), open);
     paging.cached_page(reader, format_args!("changes of {uid:?} {open:?}"), make, |&id| change(reader, id))
 }
 
 pub fn graph(reader: &Reader, uid: &str) -> Result<ChangeGraph> {
-    let found = reader.find(uid)?;
+    let found = reader.resolve_uid(uid)?;
     if !reader.kind(found).is_change() {
-        return Err(not_a(uid, "change"));
+        return Err(not_found_error(uid, "change"));
     }
-    let start = reader.view.lineage(found).last().unwrap_or(found);
+    let start = reader.view.owner_chain(found).last().unwrap_or(found);
     let (mut nodes, mut edges, mut seen) = (IdSet::from_iter([start]), Vec::new(), HashSet::default());
     let mut truncated = false;
     // Add all linked changes first, so that a graph that is too large loses affected objects and not changes.
-    for links in [&WORK_LINKS[..], &OBJECT_LINKS] {
+    for edge_types in [&CHANGE_EDGES[..], &OBJECT_EDGES] {
         let mut next = 0;
         while let Some(&work) = nodes.as_slice().get(next).filter(|&&id| reader.kind(id).is_change()) {
             next += 1;
-            for link in links {
-                for (from, to, label) in link.edges(reader, work)? {
+            for edge_type in edge_types {
+                for (from, to, label) in edge_type.edges(reader, work)? {
                     let other = if from == work { to } else { from };
-                    if nodes.len() == MOST_NODES && !nodes.contains(other) {
+                    if nodes.len() == MAX_NODES && !nodes.contains(other) {
                         truncated = true;
                     } else if seen.insert((from, to, label.clone())) {
                         nodes.insert(other);
@@ -190,7 +191,7 @@ pub fn graph(reader: &Reader, uid: &str) -> Result<ChangeGraph> {
 impl ListEntry for (Effect, Option<usize>, ObjectId) {}
 
 pub fn impact(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Affected>> {
-    let start = reader.find(uid)?;
+    let start = reader.resolve_uid(uid)?;
     let make = || {
         let impact = Impact::new(reader.view.clone(), &[start], usize::MAX, reader.budget)?;
         let affected = (impact.parts.iter().map(|id| (Effect::Part, None, id)))

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::model::Step::Forward;
 use crate::model::graph::{IdSet, ObjectId, Objects, Value, View};
 use crate::model::names::*;
-use crate::query::designation::latest;
+use crate::query::object_name::latest_version;
 use crate::server::api::page::{Page, Paging};
 use crate::server::api::reader::{Kind, Reader, Reference};
 
@@ -74,17 +74,18 @@ pub struct Alias {
 }
 
 pub fn object(reader: &Reader, uid: &str) -> Result<StoredObject> {
-    let (view, id) = (&reader.view, reader.find(uid)?);
+    let (view, id) = (&reader.view, reader.resolve_uid(uid)?);
     let (mut attributes, mut links) = (BTreeMap::new(), BTreeMap::new());
     for &role in view.type_of(id).map_or(&[][..], |ty| ty.roles()) {
-        let scalars = reader.gather(view.values(id, role).filter_map(|value| match *value {
-            Value::Text(ref text) => Some(Scalar::Text(text.to_string())),
-            Value::Number(number) if number.is_finite() => Some(Scalar::Number(number)),
-            Value::Number(number) => Some(Scalar::Text(number.to_string())),
-            Value::Boolean(flag) => Some(Scalar::Flag(flag)),
-            Value::Reference(_) => None,
-        }))?;
-        let uids = reader.gather(view.targets(id, role).map(|target| reader.uid(target)))?;
+        let scalars =
+            reader.collect_within_budget(view.values(id, role).filter_map(|value| match *value {
+                Value::Text(ref text) => Some(Scalar::Text(text.to_string())),
+                Value::Number(number) if number.is_finite() => Some(Scalar::Number(number)),
+                Value::Number(number) => Some(Scalar::Text(number.to_string())),
+                Value::Boolean(flag) => Some(Scalar::Flag(flag)),
+                Value::Reference(_) => None,
+            }))?;
+        let uids = reader.collect_within_budget(view.targets(id, role).map(|target| reader.uid(target)))?;
         attributes.extend((!scalars.is_empty()).then(|| (role.name().to_owned(), scalars)));
         links.extend((!uids.is_empty()).then(|| (role.name().to_owned(), uids)));
     }
@@ -99,28 +100,32 @@ pub fn object(reader: &Reader, uid: &str) -> Result<StoredObject> {
 
 pub fn properties(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<PropertyValue>> {
     let (view, mut values) = (&reader.view, IdSet::default());
-    for subject in reader.subjects(uid)?.iter() {
+    for subject in reader.resolve_group(uid)?.iter() {
         let roles =
             [Item_property_association::Described_element, Process_property_association::Described_element];
         let associations = roles.into_iter().flat_map(|role| view.incoming(subject, role));
-        let associated = associations.filter_map(|id| view.lineage(id).last());
-        values.extend(reader.gather(associated.chain(reader.owned(subject, Simple_property_value)))?);
+        let associated = associations.filter_map(|id| view.owner_chain(id).last());
+        values.extend(reader.collect_within_budget(
+            associated.chain(reader.children_of_type(subject, Simple_property_value)),
+        )?);
     }
     paging.page(reader, values.iter(), |value| {
-        let members = reader.gather(view.targets(value, Value_list::Values).map(|id| shown(view, id)))?;
+        let members = reader.collect_within_budget(
+            view.targets(value, Value_list::Values).map(|id| display_value(view, id)),
+        )?;
         let names = [Property_value::Value_name, Simple_property_value::Value_name];
         let property = || {
             let steps =
                 [Property_value::Property_value_representation, Property_value_representation::Definition];
             let property = *view.walk(value, steps.map(Forward)).first()?;
             reader
-                .stated(property, &[General_property::Property_type])
-                .or(reader.stated(property, &[Property::Id]))
+                .first_text(property, &[General_property::Property_type])
+                .or(reader.first_text(property, &[Property::Id]))
         };
         Ok(PropertyValue {
             uid: reader.uid(value),
-            name: reader.stated(value, &names).or_else(property).unwrap_or_default(),
-            value: if members.is_empty() { shown(view, value) } else { members.join(", ") },
+            name: reader.first_text(value, &names).or_else(property).unwrap_or_default(),
+            value: if members.is_empty() { display_value(view, value) } else { members.join(", ") },
             number: view.number(value, Numerical_value::Value_component).filter(|number| number.is_finite()),
             unit: unit(view, value).map(str::to_owned),
         })
@@ -135,7 +140,7 @@ fn unit(view: &View, value: ObjectId) -> Option<&str> {
 }
 
 /// A property value as text to show, with its unit. A list within a list is shown as "…".
-fn shown(view: &View, value: ObjectId) -> String {
+fn display_value(view: &View, value: ObjectId) -> String {
     let (number, text) = (|role| view.number(value, role), |role| view.text(value, role));
     let range =
         || Some(format!("{} to {}", number(Value_range::Lower_limit)?, number(Value_range::Upper_limit)?));
@@ -154,9 +159,11 @@ fn shown(view: &View, value: ObjectId) -> String {
 }
 
 pub fn documents(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<AssignedDocument>> {
-    let (view, id, subjects) = (&reader.view, reader.find(uid)?, reader.subjects(uid)?);
-    let assigned =
-        subjects.iter().flat_map(|id| reader.owned(id, Document_assignment)).filter_map(|assignment| {
+    let (view, id, subjects) = (&reader.view, reader.resolve_uid(uid)?, reader.resolve_group(uid)?);
+    let assigned = subjects
+        .iter()
+        .flat_map(|id| reader.children_of_type(id, Document_assignment))
+        .filter_map(|assignment| {
             Some((view.target(assignment, Document_assignment::Assigned_document)?, Some(assignment)))
         });
     let itself = matches!(reader.kind(id), Kind::Document | Kind::File).then_some((id, None));
@@ -165,8 +172,8 @@ pub fn documents(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Assi
     paging.page(reader, all, |(document, assignment)| {
         Ok(AssignedDocument {
             document: reader.reference(document)?,
-            role: assignment.and_then(|id| reader.stated(id, &[Document_assignment::Role])),
-            files: files(reader, latest(view, document, reader.budget)?)?,
+            role: assignment.and_then(|id| reader.first_text(id, &[Document_assignment::Role])),
+            files: files(reader, latest_version(view, document, reader.budget)?)?,
         })
     })
 }
@@ -185,14 +192,18 @@ fn files(reader: &Reader, document: ObjectId) -> Result<Vec<File>> {
 }
 
 pub fn aliases(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Alias>> {
-    let subjects = reader.subjects(uid)?;
-    paging.page(reader, subjects.iter().flat_map(|id| reader.owned(id, Alias_identification)), |alias| {
-        Ok(Alias {
-            id: reader.stated(alias, &[Alias_identification::Alias_id]).unwrap_or_default(),
-            version: reader.stated(alias, &[Alias_identification::Alias_version_id]),
-            description: reader.stated(alias, &[Alias_identification::Description]),
-            organization: reader
-                .optional_reference(reader.view.target(alias, Alias_identification::Alias_scope))?,
-        })
-    })
+    let subjects = reader.resolve_group(uid)?;
+    paging.page(
+        reader,
+        subjects.iter().flat_map(|id| reader.children_of_type(id, Alias_identification)),
+        |alias| {
+            Ok(Alias {
+                id: reader.first_text(alias, &[Alias_identification::Alias_id]).unwrap_or_default(),
+                version: reader.first_text(alias, &[Alias_identification::Alias_version_id]),
+                description: reader.first_text(alias, &[Alias_identification::Description]),
+                organization: reader
+                    .optional_reference(reader.view.target(alias, Alias_identification::Alias_scope))?,
+            })
+        },
+    )
 }

@@ -6,21 +6,21 @@ use utoipa::{IntoParams, ToSchema};
 use crate::base::error::Result;
 use crate::model::geometry::{BoundingBox, Placement};
 use crate::model::graph::appearance::Appearance;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{IdSet, ObjectId, Objects};
 use crate::model::names::*;
 use crate::query::configured::Conditions;
-use crate::query::space::{self, Hit, Region, Space};
+use crate::query::space::{self, DesignSpaceResult, Hit, Region};
 use crate::server::api::page::{Page, Paging, checked_limit};
-use crate::server::api::reader::{Reader, Reference, colour, is_finite, not_a};
+use crate::server::api::reader::{Reader, Reference, is_finite, not_found_error, valid_colour};
 use crate::server::api::schemas;
 use crate::service::ListEntry;
 
-const USUAL_BOXES: usize = 2000;
-const MOST_BOXES: usize = 20_000;
+const DEFAULT_BOX_LIMIT: usize = 2000;
+const MAX_BOX_LIMIT: usize = 20_000;
 
 #[derive(Deserialize, IntoParams)]
-pub struct Size {
+pub struct SceneParameters {
     /// The most boxes to give.
     #[param(default = 2000, minimum = 1, maximum = 20000)]
     limit: Option<usize>,
@@ -57,7 +57,7 @@ struct PlacedBox {
 }
 
 #[derive(Deserialize, IntoParams)]
-pub struct Surroundings {
+pub struct NeighbourParameters {
     /// The uid of a part. Search around each occurrence of its item, and of all that this contains.
     part: Option<String>,
     /// Only around the occurrences whose instance has this id.
@@ -88,25 +88,25 @@ pub struct Neighbour {
     distance: Option<f64>,
 }
 
-pub fn scene(reader: &Reader, uid: &str, size: &Size, conditions: &Conditions) -> Result<Scene> {
-    let limit = checked_limit(size.limit, USUAL_BOXES, MOST_BOXES)?;
-    let tree = reader.tree(uid, conditions, None)?;
+pub fn scene(reader: &Reader, uid: &str, size: &SceneParameters, conditions: &Conditions) -> Result<Scene> {
+    let limit = checked_limit(size.limit, DEFAULT_BOX_LIMIT, MAX_BOX_LIMIT)?;
+    let tree = reader.configured_tree(uid, conditions, None)?;
     let (view, top) = (&tree.view, Appearance::default());
     let (mut scene, mut steps) = (Scene::default(), 0);
     let mut path: Vec<(Option<ObjectId>, Placement, Appearance)> = Vec::new();
     for row in tree.rows().filter(|row| !row.is_cycle) {
         reader.budget.spend(1)?;
         path.truncate(row.level);
-        let (frame, look) =
-            path.last().map_or((Placement::IDENTITY, &top), |(_, frame, look)| (*frame, look));
+        let (frame, appearance) =
+            path.last().map_or((Placement::IDENTITY, &top), |(_, frame, appearance)| (*frame, appearance));
         let placement =
-            row.usage.and_then(|usage| view.placement(usage)).map_or(frame, |own| frame.then(&own));
-        let look = look.below(view, row.usage.and_then(|usage| view.instance(usage)), row.node);
-        let (colour, hidden) = (look.colour().and_then(colour), look.is_hidden());
-        path.push((row.usage, placement, look));
+            row.usage.and_then(|usage| view.placement(usage)).map_or(frame, |own| frame.compose(&own));
+        let appearance = appearance.descend(view, row.usage.and_then(|usage| view.instance(usage)), row.node);
+        let (colour, hidden) = (appearance.colour().and_then(valid_colour), appearance.is_hidden());
+        path.push((row.usage, placement, appearance));
 
         let Some(own) = view.bounding_box(row.node) else { continue };
-        let Some(placed) = Some(own.placed(&placement)).filter(is_finite) else { continue };
+        let Some(placed) = Some(own.transformed(&placement)).filter(is_finite) else { continue };
         if scene.boxes.len() == limit {
             scene.truncated = true;
             break;
@@ -137,14 +137,16 @@ impl ListEntry for (Vec<ObjectId>, Hit) {
 pub fn neighbours(
     reader: &Reader,
     uid: &str,
-    around: &Surroundings,
+    around: &NeighbourParameters,
     conditions: &Conditions,
     paging: Paging,
 ) -> Result<Page<Neighbour>> {
-    let (view, assembly) = (&reader.view, reader.node(uid)?);
+    let (view, assembly) = (&reader.view, reader.resolve_node(uid)?);
     let item_id = |uid: &str| {
-        let item = view.item_of(reader.node(uid)?);
-        item.and_then(|item| view.text(item, Item::Id)).map(str::to_owned).ok_or_else(|| not_a(uid, "item"))
+        let item = view.item_of(reader.resolve_node(uid)?);
+        item.and_then(|item| view.text(item, Item::Id))
+            .map(str::to_owned)
+            .ok_or_else(|| not_found_error(uid, "item"))
     };
     let region = Region {
         part: around.part.as_deref().map(item_id).transpose()?,
@@ -154,8 +156,9 @@ pub fn neighbours(
         wholly_inside: around.wholly_inside.unwrap_or_default(),
     };
     let make = || {
-        let (configured, roots) = (reader.configured(assembly, conditions)?, IdSet::from_iter([assembly]));
-        let found = Space::new(configured, Some(roots), &region, usize::MAX, reader.budget)?;
+        let (configured, roots) =
+            (reader.configured_view(assembly, conditions)?, IdSet::from_iter([assembly]));
+        let found = DesignSpaceResult::search(configured, Some(roots), &region, usize::MAX, reader.budget)?;
         let with_usages = |hit: Hit| {
             let parents = [assembly].into_iter().chain(hit.instances.iter().filter_map(|&id| view.owner(id)));
             let usages = hit.instances.iter().zip(parents).filter_map(|(&instance, parent)| {
@@ -164,7 +167,7 @@ pub fn neighbours(
             });
             (usages.collect(), hit)
         };
-        reader.gather(found.assemblies.into_iter().flat_map(|(_, hits)| hits).map(with_usages))
+        reader.collect_within_budget(found.assemblies.into_iter().flat_map(|(_, hits)| hits).map(with_usages))
     };
     let name = format_args!("neighbours {assembly:?} {region:?} {conditions:?}");
     paging.cached_page(reader, name, make, |(usages, hit): &(Vec<ObjectId>, Hit)| {

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use crate::base::error::Result;
 use crate::model::RoleId;
 use crate::model::graph::Objects;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::names::*;
 use crate::query::tree;
 use crate::server::api::page::{Page, Paging};
@@ -14,7 +14,7 @@ use crate::server::api::reader::approvals::{approval_date, approvals_of, date, s
 use crate::server::api::reader::{Reader, Reference, changes};
 
 /// The dates that a request or an activity holds itself, each with the name of its event.
-const WORK_DATES: [(RoleId, &str); 6] = [
+const CHANGE_DATES: [(RoleId, &str); 6] = [
     (Work_request::Requestor, "requested"),
     (Activity::Requestor, "requested"),
     (Activity::Planned_start_date, "planned start"),
@@ -51,11 +51,11 @@ pub struct Event {
 }
 
 pub fn approvals(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<GivenApproval>> {
-    paging.page(reader, approvals_of(reader, reader.subjects(uid)?.iter())?, |(approval, subject)| {
+    paging.page(reader, approvals_of(reader, reader.resolve_group(uid)?.iter())?, |(approval, subject)| {
         Ok(GivenApproval {
             uid: reader.uid(approval),
             status: status(reader, approval).unwrap_or_default(),
-            level: reader.stated(approval, &[Approval::Level]),
+            level: reader.first_text(approval, &[Approval::Level]),
             date: approval_date(reader, approval),
             by: signers(reader, approval)?,
             subject: reader.reference(subject)?,
@@ -64,10 +64,11 @@ pub fn approvals(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Give
 }
 
 pub fn history(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Event>> {
-    let (view, mut subjects) = (&reader.view, reader.subjects(uid)?);
-    let versions = view.item_of(reader.find(uid)?).into_iter().flat_map(|item| tree::nodes(view, item));
-    subjects.extend(reader.gather(versions.flat_map(|node| view.lineage(node)))?);
-    subjects.extend(changes::naming(reader, subjects.iter())?.iter());
+    let (view, mut subjects) = (&reader.view, reader.resolve_group(uid)?);
+    let versions =
+        view.item_of(reader.resolve_uid(uid)?).into_iter().flat_map(|item| tree::nodes_of(view, item));
+    subjects.extend(reader.collect_within_budget(versions.flat_map(|node| view.owner_chain(node)))?);
+    subjects.extend(changes::referring_to(reader, subjects.iter())?.iter());
 
     let mut events = Vec::new();
     for (approval, subject) in approvals_of(reader, subjects.iter())? {
@@ -80,17 +81,19 @@ pub fn history(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Event>
             .flat_map(|role| view.incoming(subject, role))
             .filter_map(|id| {
                 let roles = [Date_time_assignment::Role, Date_and_person_assignment::Role];
-                Some((view.owner(id)?, reader.stated(id, &roles)))
+                Some((view.owner(id)?, reader.first_text(id, &roles)))
             });
-        let own = WORK_DATES
+        let own = CHANGE_DATES
             .into_iter()
-            .filter_map(|(role, word)| Some((view.target(subject, role)?, Some(word.to_owned()))));
-        for (moment, word) in reader.gather(assigned.chain(own))? {
-            events.push((date(reader, moment), word, signer(reader, moment), subject));
+            .filter_map(|(role, label)| Some((view.target(subject, role)?, Some(label.to_owned()))));
+        for (moment, label) in reader.collect_within_budget(assigned.chain(own))? {
+            events.push((date(reader, moment), label, signer(reader, moment), subject));
         }
-        for link in reader.gather(view.incoming(subject, Item_version_relationship::Related))? {
+        for link in
+            reader.collect_within_budget(view.incoming(subject, Item_version_relationship::Related))?
+        {
             let earlier = view.id_version_and_name(link);
-            let relation = reader.stated(link, &[Item_version_relationship::Relation_type]);
+            let relation = reader.first_text(link, &[Item_version_relationship::Relation_type]);
             let words =
                 format!("{} from {} {}", relation.as_deref().unwrap_or("made"), earlier[0], earlier[1]);
             events.push((None, Some(words), None, subject));

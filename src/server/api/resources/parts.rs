@@ -5,10 +5,10 @@ use utoipa::ToSchema;
 
 use crate::base::error::Result;
 use crate::model::geometry::BoundingBox;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{IdSet, ObjectId, Objects};
 use crate::model::names::*;
-use crate::query::designation::latest;
+use crate::query::object_name::latest_version;
 use crate::query::tree;
 use crate::server::api::page::{Page, Paging};
 use crate::server::api::reader::{Part, Reader, Reference, is_finite};
@@ -50,17 +50,18 @@ pub struct Version {
 }
 
 pub fn products(reader: &Reader, paging: Paging) -> Result<Page<Part>> {
-    paging.cached_page(reader, format_args!("products"), || tops(reader), |&top| reader.part(top))
+    paging.cached_page(reader, format_args!("products"), || top_level_nodes(reader), |&top| reader.part(top))
 }
 
 /// The nodes that no assembly uses. Assemblies come first, then the order is by id.
-fn tops(reader: &Reader) -> Result<Vec<ObjectId>> {
+fn top_level_nodes(reader: &Reader) -> Result<Vec<ObjectId>> {
     reader.budget.require_heavy()?;
     let view = &reader.view;
-    let mut tops = reader.gather(tree::tops(view))?;
-    let is_used = |node| view.uses(node).next().is_some();
+    let mut tops = reader.collect_within_budget(tree::top_level_nodes(view))?;
+    let is_used = |node| view.where_used(node).next().is_some();
     let items: IdSet = tops.iter().filter_map(|&top| view.item_of(top)).collect();
-    let used: IdSet = items.iter().filter(|&item| tree::nodes(view, item).into_iter().any(is_used)).collect();
+    let used: IdSet =
+        items.iter().filter(|&item| tree::nodes_of(view, item).into_iter().any(is_used)).collect();
     // Drop an unused version of an item whose other versions are used: it is obsolete, and not a product.
     tops.retain(|&top| is_used(top) || !view.item_of(top).is_some_and(|id| used.contains(id)));
     tops.sort_by_cached_key(|&top| (view.usages(top).next().is_none(), reader.id_text(top), top));
@@ -68,7 +69,7 @@ fn tops(reader: &Reader) -> Result<Vec<ObjectId>> {
 }
 
 pub fn details(reader: &Reader, uid: &str) -> Result<PartDetails> {
-    let (view, node) = (&reader.view, reader.node(uid)?);
+    let (view, node) = (&reader.view, reader.resolve_node(uid)?);
     Ok(PartDetails {
         part: reader.part(node)?,
         description: reader.description(node),
@@ -82,13 +83,16 @@ pub fn details(reader: &Reader, uid: &str) -> Result<PartDetails> {
 /// an assignment, since it has the id by which the partner knows the part.
 fn partners(reader: &Reader, node: ObjectId) -> Result<Vec<Partner>> {
     let view = &reader.view;
-    let aliases =
-        view.lineage(node).flat_map(|id| reader.owned(id, Alias_identification)).filter_map(|alias| {
+    let aliases = view
+        .owner_chain(node)
+        .flat_map(|id| reader.children_of_type(id, Alias_identification))
+        .filter_map(|alias| {
             let id = view.text(alias, Alias_identification::Alias_id)?;
             Some((view.target(alias, Alias_identification::Alias_scope)?, "alias", id))
         });
-    let assignments =
-        view.lineage(node).flat_map(|id| view.incoming(id, Person_organization_assignment::Is_applied_to));
+    let assignments = view
+        .owner_chain(node)
+        .flat_map(|id| view.incoming(id, Person_organization_assignment::Is_applied_to));
     let assigned = assignments.filter_map(|assignment| {
         let holder = view.owner(assignment)?;
         let organization = view.target(holder, Person_in_organization::Associated_organization);
@@ -96,7 +100,7 @@ fn partners(reader: &Reader, node: ObjectId) -> Result<Vec<Partner>> {
         Some((organization.unwrap_or(holder), role, reader.id_text(node)))
     });
     let (mut partners, mut seen) = (Vec::new(), IdSet::default());
-    for (organization, role, id) in reader.gather(aliases.chain(assigned))? {
+    for (organization, role, id) in reader.collect_within_budget(aliases.chain(assigned))? {
         let known = view.text(organization, Organization::Id).and_then(|id| reader.service.partner_url(id));
         if let Some(url) = known.filter(|_| seen.insert(organization)) {
             let encoded =
@@ -113,21 +117,22 @@ fn partners(reader: &Reader, node: ObjectId) -> Result<Vec<Partner>> {
 }
 
 pub fn versions(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Version>> {
-    let (view, node) = (&reader.view, reader.node(uid)?);
-    let newest = latest(view, view.item_of(node).unwrap_or(node), reader.budget)?;
-    paging.page(reader, reader.siblings(node), |node| {
+    let (view, node) = (&reader.view, reader.resolve_node(uid)?);
+    let newest = latest_version(view, view.item_of(node).unwrap_or(node), reader.budget)?;
+    paging.page(reader, reader.nodes_of_all_versions(node), |node| {
         Ok(Version {
             part: reader.part(node)?,
-            description: reader.stated(node, &[Item_version::Description]),
-            latest: reader.version(node).unwrap_or(node) == newest,
-            view: reader.stated(node, &[Design_discipline_item_definition::Id]),
+            description: reader.first_text(node, &[Item_version::Description]),
+            latest: reader.version_of(node).unwrap_or(node) == newest,
+            view: reader.first_text(node, &[Design_discipline_item_definition::Id]),
         })
     })
 }
 
 pub fn configurations(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<Reference>> {
-    let (view, node) = (&reader.view, reader.node(uid)?);
-    let versions: IdSet = reader.siblings(node).into_iter().filter_map(|id| reader.version(id)).collect();
+    let (view, node) = (&reader.view, reader.resolve_node(uid)?);
+    let versions: IdSet =
+        reader.nodes_of_all_versions(node).into_iter().filter_map(|id| reader.version_of(id)).collect();
     let roles = [Item_version::Product_design, Item_version_with_designs::Further_product_design];
     let designs =
         versions.iter().flat_map(|id| roles.into_iter().flat_map(move |role| view.targets(id, role)));

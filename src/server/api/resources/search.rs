@@ -13,7 +13,7 @@ use crate::server::api::reader::{Reader, Reference};
 use crate::service::ListEntry;
 
 #[derive(Deserialize, IntoParams)]
-pub struct Search {
+pub struct SearchParameters {
     /// A piece of an id, a name or an alias, in any letter case. Without it, all is found.
     q: Option<String>,
     /// Find only this.
@@ -48,7 +48,7 @@ pub struct Hit {
 }
 
 /// What a search covers: each kind of object, with the roles of its id and its name.
-const SEARCHED: [(Sought, RoleId, Option<RoleId>); 5] = [
+const SEARCHED_ROLES: [(Sought, RoleId, Option<RoleId>); 5] = [
     (Sought::Part, Item::Id, Some(Item::Name)),
     (Sought::Change, Work_request::Id, Some(Observation::Name)),
     (Sought::Change, Work_order::Id, None),
@@ -58,9 +58,13 @@ const SEARCHED: [(Sought, RoleId, Option<RoleId>); 5] = [
 
 impl ListEntry for Match {}
 
-pub fn search(reader: &Reader, Search { q, kind }: &Search, paging: Paging) -> Result<Page<Hit>> {
+pub fn search(
+    reader: &Reader,
+    SearchParameters { q, kind }: &SearchParameters,
+    paging: Paging,
+) -> Result<Page<Hit>> {
     let (view, typed) = (&reader.view, q.as_deref().unwrap_or_default());
-    let searched = SEARCHED.iter().filter(|(own, ..)| kind.is_none_or(|wanted| wanted == *own));
+    let searched = SEARCHED_ROLES.iter().filter(|(own, ..)| kind.is_none_or(|wanted| wanted == *own));
     let kinds = Vec::from_iter(searched.map(|&(_, id, name)| (id, name)));
     let find = || text_search::find(view, typed, &kinds, reader.budget);
     paging.cached_page(reader, format_args!("search {kind:?} {typed:?}"), find, |found| {
@@ -75,16 +79,16 @@ pub fn search(reader: &Reader, Search { q, kind }: &Search, paging: Paging) -> R
 }
 
 pub fn configurations(reader: &Reader, paging: Paging) -> Result<Page<Reference>> {
-    by_id(reader, Product_identification, paging)
+    list_sorted_by_id(reader, Product_identification, paging)
 }
 
 pub fn specifications(reader: &Reader, paging: Paging) -> Result<Page<Reference>> {
-    by_id(reader, Specification, paging)
+    list_sorted_by_id(reader, Specification, paging)
 }
 
-fn by_id(reader: &Reader, ty: TypeId, paging: Paging) -> Result<Page<Reference>> {
+fn list_sorted_by_id(reader: &Reader, ty: TypeId, paging: Paging) -> Result<Page<Reference>> {
     let sorted = || {
-        let mut all = reader.gather(reader.view.of_type(ty))?;
+        let mut all = reader.collect_within_budget(reader.view.of_type(ty))?;
         all.sort_by_cached_key(|&id| reader.id_text(id));
         Ok(all)
     };

@@ -10,7 +10,7 @@ use crate::server::api::schemas;
 use crate::server::soap::description::{CONNECTION_PATH, EXTENSION_PATH};
 use crate::service::access::Right;
 use crate::service::sign_on;
-use crate::service::{Login, Profile, Service, Session, Ticket};
+use crate::service::{Login, Profile, Service, Session, SessionTicket};
 
 /// Who the caller is, and what the caller may do.
 #[derive(Serialize, ToSchema)]
@@ -101,7 +101,7 @@ pub fn me(service: &Service, session: Result<Session>, base_url: String) -> Resu
     Ok(Me::new(service, base_url, profile))
 }
 
-pub fn log_in(service: &Service, credentials: &Credentials, client: Option<IpAddr>) -> Result<Ticket> {
+pub fn log_in(service: &Service, credentials: &Credentials, client: Option<IpAddr>) -> Result<SessionTicket> {
     let login = Login {
         user: credentials.user.as_deref().map(str::trim),
         password: Some(&credentials.password),
@@ -112,7 +112,7 @@ pub fn log_in(service: &Service, credentials: &Credentials, client: Option<IpAdd
 }
 
 pub fn soap_ticket(service: &Service, session: &Session, base_url: &str) -> Result<SoapTicket> {
-    let Ticket { id, signature } = service.connect_again(session)?;
+    let SessionTicket { id, signature } = service.open_child_session(session)?;
     let [location, extension_location] =
         [CONNECTION_PATH, EXTENSION_PATH].map(|path| format!("{base_url}{path}"));
     Ok(SoapTicket { id, signature, location, extension_location })

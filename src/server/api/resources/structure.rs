@@ -7,17 +7,17 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::base::error::Result;
-use crate::formats::csv::{self, Bill, Layout};
+use crate::formats::csv::{self, BillOfMaterials, Layout};
 use crate::model::graph::appearance::Appearance;
-use crate::model::graph::product::{EACH, Product};
+use crate::model::graph::product::{EACH, ProductStructure};
 use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
 use crate::query::compare::{self, Position};
-use crate::query::configured::{Conditions, Validity};
-use crate::query::outline::Side;
+use crate::query::configured::{Conditions, UsageFilter};
+use crate::query::detached::ComparisonSide;
 use crate::query::tree::Direction;
 use crate::server::api::page::{Page, Paging};
-use crate::server::api::reader::{Part, Reader, changes, colour};
+use crate::server::api::reader::{Part, Reader, changes, valid_colour};
 use crate::server::api::schemas;
 use crate::service::ListEntry;
 
@@ -80,16 +80,16 @@ impl Amount {
 
 impl Reader<'_> {
     fn instance_id(&self, usage: ObjectId) -> Option<String> {
-        self.stated(self.view.instance(usage)?, &[Item_instance::Id])
+        self.first_text(self.view.instance(usage)?, &[Item_instance::Id])
     }
 }
 
 pub fn children(reader: &Reader, uid: &str, conditions: &Conditions, paging: Paging) -> Result<Page<Usage>> {
-    level(reader, reader.node(uid)?, Direction::Down, conditions, paging)
+    adjacent_usages(reader, reader.resolve_node(uid)?, Direction::Down, conditions, paging)
 }
 
 pub fn parents(reader: &Reader, uid: &str, conditions: &Conditions, paging: Paging) -> Result<Page<Usage>> {
-    level(reader, reader.node(uid)?, Direction::Up, conditions, paging)
+    adjacent_usages(reader, reader.resolve_node(uid)?, Direction::Up, conditions, paging)
 }
 
 /// A usage, its instance, its parent and its child.
@@ -97,7 +97,7 @@ impl ListEntry for [ObjectId; 4] {}
 
 /// Lists the usages one level above or below `start`. It tests the conditions only on those, so its cost does not
 /// grow with the store.
-fn level(
+fn adjacent_usages(
     reader: &Reader,
     start: ObjectId,
     direction: Direction,
@@ -106,11 +106,11 @@ fn level(
 ) -> Result<Page<Usage>> {
     let Reader { view, budget, .. } = reader;
     let is_filtered = *conditions != Conditions::default();
-    let validity = is_filtered.then(|| Validity::new(conditions, view, budget)).transpose()?;
-    let admits = |usage| validity.as_ref().map_or(Ok(true), |validity| validity.admits(usage));
+    let validity = is_filtered.then(|| UsageFilter::new(conditions, view, budget)).transpose()?;
+    let admits = |usage| validity.as_ref().map_or(Ok(true), |validity| validity.is_valid(usage));
     let make = || {
         let mut valid = Vec::new();
-        for (usage, _) in reader.gather(direction.edges(view, start))? {
+        for (usage, _) in reader.collect_within_budget(direction.edges(view, start))? {
             let ends =
                 || Some([usage, view.instance(usage)?, view.owner(usage)?, view.used_definition(usage)?]);
             valid.extend(admits(usage)?.then(ends).flatten());
@@ -119,7 +119,8 @@ fn level(
     };
     let name = format_args!("level {start:?} {direction:?} {conditions:?}");
     paging.cached_page(reader, name, make, |&[usage, instance, parent, child]| {
-        let look = Appearance::default().below(view, None, parent).below(view, Some(instance), child);
+        let appearance =
+            Appearance::default().descend(view, None, parent).descend(view, Some(instance), child);
         let node = if direction == Direction::Up { parent } else { child };
         let mut part = reader.part(node)?;
         part.has_children = budget.any(view.usages(node), admits)?;
@@ -128,8 +129,8 @@ fn level(
             instance_uid: reader.uid(instance),
             instance: reader.instance_id(usage),
             amount: Amount::new(view.quantity(usage)),
-            colour: look.colour().and_then(colour),
-            hidden: look.is_hidden(),
+            colour: appearance.colour().and_then(valid_colour),
+            hidden: appearance.is_hidden(),
             open_changes: changes::count_open(reader, [usage, instance])?,
             part,
         })
@@ -142,7 +143,7 @@ struct RowEntry {
     /// The usage that leads to the row. At the top, the node itself.
     source: ObjectId,
     is_cycle: bool,
-    links: Links,
+    links: LinkFlags,
 }
 
 impl ListEntry for RowEntry {}
@@ -153,28 +154,28 @@ struct BomEntry {
     quantity: f64,
     /// One string for all lines that have this unit.
     unit: Arc<str>,
-    links: Links,
+    links: LinkFlags,
 }
 
 impl ListEntry for BomEntry {}
 
 /// The fields of a [`Part`] that depend on the conditions.
 #[derive(Clone, Copy)]
-struct Links {
+struct LinkFlags {
     has_children: bool,
     has_parents: bool,
 }
 
-impl Links {
+impl LinkFlags {
     fn of(configured: &View, node: ObjectId, is_top: bool) -> Self {
         Self {
             has_children: configured.usages(node).next().is_some(),
-            has_parents: !is_top || configured.uses(node).next().is_some(),
+            has_parents: !is_top || configured.where_used(node).next().is_some(),
         }
     }
 
     /// Describes `node` as a [`Part`], with these flags in place of the unfiltered ones.
-    fn part(self, reader: &Reader, node: ObjectId) -> Result<Part> {
+    fn describe_part(self, reader: &Reader, node: ObjectId) -> Result<Part> {
         let mut part = reader.part(node)?;
         (part.has_children, part.has_parents) = (self.has_children, self.has_parents);
         Ok(part)
@@ -188,14 +189,14 @@ pub fn expanded(
     conditions: &Conditions,
     paging: Paging,
 ) -> Result<Page<Row>> {
-    let (view, top) = (&reader.view, reader.node(uid)?);
+    let (view, top) = (&reader.view, reader.resolve_node(uid)?);
     let make = || {
-        let tree = reader.tree(uid, conditions, depth)?;
-        reader.gather(tree.rows().map(|row| RowEntry {
+        let tree = reader.configured_tree(uid, conditions, depth)?;
+        reader.collect_within_budget(tree.rows().map(|row| RowEntry {
             level: row.level as u32,
             source: row.usage.unwrap_or(top),
             is_cycle: row.is_cycle,
-            links: Links::of(&tree.view, row.node, row.level == 0),
+            links: LinkFlags::of(&tree.view, row.node, row.level == 0),
         }))
     };
     paging.cached_page(reader, format_args!("structure {top:?} {depth:?} {conditions:?}"), make, |row| {
@@ -208,26 +209,26 @@ pub fn expanded(
             cycle: row.is_cycle,
             part: row
                 .links
-                .part(reader, usage.and_then(|usage| view.used_definition(usage)).unwrap_or(top))?,
+                .describe_part(reader, usage.and_then(|usage| view.used_definition(usage)).unwrap_or(top))?,
         })
     })
 }
 
 pub fn bom(reader: &Reader, uid: &str, conditions: &Conditions, paging: Paging) -> Result<Page<BomLine>> {
-    let top = reader.node(uid)?;
+    let top = reader.resolve_node(uid)?;
     let make = || {
-        let (view, tops, mut units) = (reader.configured(top, conditions)?, [top], HashMap::default());
-        let bill = Bill::new(&view, &tops, Layout::Flat, reader.service.limits())?;
-        reader.gather(bill.totals(top).into_iter().skip(1).map(|line| BomEntry {
-            node: line.node,
+        let (view, tops, mut units) = (reader.configured_view(top, conditions)?, [top], HashMap::default());
+        let bill = BillOfMaterials::new(&view, &tops, Layout::Flat, reader.service.limits())?;
+        reader.collect_within_budget(bill.totals(top).into_iter().skip(1).map(|line| BomEntry {
+            node: line.definition,
             quantity: line.quantity,
             unit: Arc::clone(units.entry(line.unit).or_insert_with(|| line.unit.into())),
-            links: Links::of(&view, line.node, false),
+            links: LinkFlags::of(&view, line.definition, false),
         }))
     };
     paging.cached_page(reader, format_args!("bom {top:?} {conditions:?}"), make, |line| {
         let amount = Amount::new((line.quantity, Some(&line.unit)));
-        Ok(BomLine { amount, part: line.links.part(reader, line.node)? })
+        Ok(BomLine { amount, part: line.links.describe_part(reader, line.node)? })
     })
 }
 
@@ -247,8 +248,12 @@ impl ListEntry for compare::Difference {
     }
 }
 
-pub fn compare(reader: &Reader, [old, new]: &[Side; 2], paging: Paging) -> Result<Page<Difference>> {
-    let make = || compare::sides(&reader.view, old, new, reader.budget);
+pub fn compare(
+    reader: &Reader,
+    [old, new]: &[ComparisonSide; 2],
+    paging: Paging,
+) -> Result<Page<Difference>> {
+    let make = || compare::compare_sides(&reader.view, old, new, reader.budget);
     paging.cached_page(reader, format_args!("compare {old:?} {new:?}"), make, |found| {
         let compare::Difference { kind, old, new } = found.clone();
         Ok(Difference { kind, old, new })

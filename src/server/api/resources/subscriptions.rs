@@ -6,9 +6,9 @@ use utoipa::ToSchema;
 use crate::base::error::Result;
 use crate::model::TypeId;
 use crate::server::api::page::{Page, Paging};
-use crate::server::api::reader::{Kind, Reader, not_a};
+use crate::server::api::reader::{Kind, Reader, not_found_error};
 use crate::server::api::schemas;
-use crate::service::subscriptions::{Entry, Label, Reason, Request};
+use crate::service::subscriptions::{Label, Reason, Request, SubscriptionStatus};
 
 #[derive(Serialize, ToSchema)]
 pub struct Subscription {
@@ -27,7 +27,7 @@ pub struct Subscription {
 }
 
 impl Subscription {
-    fn new(reader: &Reader, Entry { uid, label, changes }: Entry) -> Result<Self> {
+    fn new(reader: &Reader, SubscriptionStatus { uid, label, changes }: SubscriptionStatus) -> Result<Self> {
         let (kind, name) = match reader.optional_reference(reader.view.resolve(&uid))? {
             Some(object) => (Some(object.kind), object.name),
             None => (TypeId::named(&label.type_name).and_then(Kind::of_type), None),
@@ -37,33 +37,33 @@ impl Subscription {
     }
 }
 
-fn ask(reader: &Reader, request: &Request) -> Result<Vec<Entry>> {
+fn run_request(reader: &Reader, request: &Request) -> Result<Vec<SubscriptionStatus>> {
     reader.service.subscriptions(reader.session, request)
 }
 
-fn only(reader: &Reader, entries: Vec<Entry>, uid: &str) -> Result<Subscription> {
-    let entry = entries.into_iter().next().ok_or_else(|| not_a(uid, "subscription"))?;
+fn first_subscription(reader: &Reader, entries: Vec<SubscriptionStatus>, uid: &str) -> Result<Subscription> {
+    let entry = entries.into_iter().next().ok_or_else(|| not_found_error(uid, "subscription"))?;
     Subscription::new(reader, entry)
 }
 
 pub fn list(reader: &Reader, paging: Paging) -> Result<Page<Subscription>> {
-    paging.page(reader, ask(reader, &Request::List)?, |entry| Subscription::new(reader, entry))
+    paging.page(reader, run_request(reader, &Request::List)?, |entry| Subscription::new(reader, entry))
 }
 
 pub fn one(reader: &Reader, uid: &str) -> Result<Subscription> {
-    let mut entries = ask(reader, &Request::List)?;
+    let mut entries = run_request(reader, &Request::List)?;
     entries.retain(|entry| entry.uid == uid);
-    only(reader, entries, uid)
+    first_subscription(reader, entries, uid)
 }
 
 pub fn add(reader: &Reader, uid: &str) -> Result<Subscription> {
-    only(reader, ask(reader, &Request::Add(vec![uid.to_owned()]))?, uid)
+    first_subscription(reader, run_request(reader, &Request::Add(vec![uid.to_owned()]))?, uid)
 }
 
 pub fn remove(reader: &Reader, uid: &str) -> Result<()> {
-    ask(reader, &Request::Remove(vec![uid.to_owned()])).map(drop)
+    run_request(reader, &Request::Remove(vec![uid.to_owned()])).map(drop)
 }
 
 pub fn confirm(reader: &Reader, uid: &str) -> Result<Subscription> {
-    only(reader, ask(reader, &Request::Confirm(vec![uid.to_owned()]))?, uid)
+    first_subscription(reader, run_request(reader, &Request::Confirm(vec![uid.to_owned()]))?, uid)
 }

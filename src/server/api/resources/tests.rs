@@ -31,7 +31,7 @@ fn assert_linear<T: serde::Serialize>(handler: impl Fn(&Reader, Paging) -> Resul
             (serde_json::to_value(page).unwrap()["items"].as_array().unwrap().clone(), budget.spent())
         };
         // The first request also works out the rights.
-        service.reading(&Session::operator(), &Budget::new(service.limits())).unwrap();
+        service.session_view(&Session::operator(), &Budget::new(service.limits())).unwrap();
         let (all, one_pass) = page(0, usize::MAX);
         assert!(all.len() >= items / 10);
         let pages = Vec::from_iter((0..all.len()).step_by(5).map(|offset| page(offset, 5)));

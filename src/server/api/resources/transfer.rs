@@ -9,14 +9,14 @@ use crate::query::configured::Conditions;
 use crate::query::export::Detail;
 use crate::server::api::reader::Reader;
 use crate::server::api::schemas;
-use crate::service::import::{self, ConflictMode, Options, SourceReport};
-use crate::service::{Direction, Download, ExportOptions, Format, Service, Session, Spool};
+use crate::service::import::{self, ConflictMode, ImportOptions, SourceReport};
+use crate::service::{Download, ExportFormat, ExportOptions, Service, Session, Spool, TransferDirection};
 
 #[derive(Deserialize, IntoParams)]
-pub struct Exporting {
+pub struct ExportParameters {
     /// What to write.
     #[param(inline, value_type = schemas::Format)]
-    format: Format,
+    format: ExportFormat,
     /// Only this many levels below the part. Without it, all.
     depth: Option<usize>,
     /// How much to say about the structure. The default is `full`.
@@ -30,7 +30,7 @@ pub struct Exporting {
 }
 
 #[derive(Deserialize, IntoParams)]
-pub struct Importing {
+pub struct ImportParameters {
     /// Where new objects go. It may be left out if the caller can create in only one project.
     project: Option<String>,
     /// What to do when a file gives a stored version other children or another extent. The default is `keep-both`.
@@ -51,32 +51,33 @@ pub struct Report {
 }
 
 pub fn download(service: &Service, session: &Session, uid: &str) -> Result<Download> {
-    let signed = service.permit(session, uid, Direction::Download)?;
-    service.download(&service.redeem(&signed, uid, Direction::Download, session.client)?)
+    let signed = service.issue_permit(session, uid, TransferDirection::Download)?;
+    service.download(&service.verify_permit(&signed, uid, TransferDirection::Download, session.client)?)
 }
 
 /// Exports a part. Returns the file and the number of warnings.
 pub fn export(
     reader: &Reader,
     uid: &str,
-    asked: &Exporting,
+    asked: &ExportParameters,
     conditions: Conditions,
 ) -> Result<(Download, usize)> {
     let (detail, layout) = (asked.detail.unwrap_or_default(), asked.layout.unwrap_or_default());
     let options = ExportOptions { format: asked.format, depth: asked.depth, detail, layout, conditions };
     let mut session = reader.session.clone();
     session.extensions = asked.extensions.unwrap_or_default();
-    let (file, warnings) = reader.service.export_part(&session, &reader.uid(reader.node(uid)?), &options)?;
+    let (file, warnings) =
+        reader.service.export_part(&session, &reader.uid(reader.resolve_node(uid)?), &options)?;
     Ok((file, warnings.len()))
 }
 
-pub fn import(service: &Service, session: &Session, zip: &Spool, asked: Importing) -> Result<Report> {
-    let options = Options {
+pub fn import(service: &Service, session: &Session, zip: &Spool, asked: ImportParameters) -> Result<Report> {
+    let options = ImportOptions {
         project: asked.project,
         on_conflict: asked.on_conflict.unwrap_or_default(),
         encoding: asked.encoding,
         dry_run: asked.dry_run.unwrap_or_default(),
     };
-    let import::Report { dry_run, sources } = service.import_folder(session, zip, &options)?;
+    let import::ImportReport { dry_run, sources } = service.import_folder(session, zip, &options)?;
     Ok(Report { dry_run, sources })
 }

@@ -8,9 +8,9 @@ use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::server::api::body::Upload;
 use crate::server::api::caller::Caller;
-use crate::server::api::parameters::{Filter, ObjectPath, Query};
+use crate::server::api::parameters::{FilterParameters, ObjectPath, Query};
 use crate::server::api::reply::{Attachment, Reply};
-use crate::server::api::resources::transfer::{self, Exporting, Importing, Report};
+use crate::server::api::resources::transfer::{self, ExportParameters, ImportParameters, Report};
 use crate::server::api::{Code, Problem, form};
 
 pub fn register(config: &mut ServiceConfig) {
@@ -21,37 +21,37 @@ pub fn register(config: &mut ServiceConfig) {
 #[utoipa::path(params(ObjectPath))]
 #[get("/files/{uid}")]
 async fn download(caller: Caller, path: Path<ObjectPath>) -> Result<Attachment, Problem> {
-    let opening = caller.run(&caller.state.transfers, move |service, session| {
+    let opening = caller.run(&caller.state.transfer_queue, move |service, session| {
         transfer::download(service, session, &path.uid)
     });
-    Ok(Attachment { file: opening.await?, warnings: None })
+    Ok(Attachment { file: opening.await?, warning_count: None })
 }
 
 /// A part and all below it, as a file.
-#[utoipa::path(params(ObjectPath, Exporting, Filter))]
+#[utoipa::path(params(ObjectPath, ExportParameters, FilterParameters))]
 #[get("/parts/{uid}/export")]
 async fn export(
     caller: Caller,
     path: Path<ObjectPath>,
-    Query(asked): Query<Exporting>,
-    Query(filter): Query<Filter>,
+    Query(asked): Query<ExportParameters>,
+    Query(filter): Query<FilterParameters>,
 ) -> Result<Attachment, Problem> {
     let (file, warnings) =
         caller.run_heavy(move |reader| transfer::export(reader, &path.uid, &asked, filter.into())).await?;
-    Ok(Attachment { file, warnings: Some(warnings) })
+    Ok(Attachment { file, warning_count: Some(warnings) })
 }
 
 /// Load files, all or none. They are read like a folder: they may refer to each other, and those that are no
 /// product data are content for those that name them. A file replaces what an earlier one of its name has
 /// brought into the project.
 #[utoipa::path(
-    params(Importing),
+    params(ImportParameters),
     request_body(content = inline(Files), content_type = "multipart/form-data")
 )]
 #[post("/imports")]
 async fn import_files(
     caller: Caller,
-    Query(asked): Query<Importing>,
+    Query(asked): Query<ImportParameters>,
     upload: Upload,
 ) -> Result<Reply<Report>, Problem> {
     let service = &caller.state.service;
@@ -63,9 +63,9 @@ async fn import_files(
         return Err(Problem::new(Code::Forbidden, why));
     }
     let (headers, body) = upload.receive().await?;
-    let importing = caller.run(&caller.state.commands, move |service, session| {
+    let importing = caller.run(&caller.state.command_queue, move |service, session| {
         let zip = form::to_zip(&headers, body, service.spool()?)?;
-        Reply::of(&transfer::import(service, session, &zip, asked)?)
+        Reply::from_value(&transfer::import(service, session, &zip, asked)?)
     });
     importing.await
 }

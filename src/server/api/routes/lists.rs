@@ -7,12 +7,12 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use crate::server::api::Problem;
 use crate::server::api::caller::Caller;
 use crate::server::api::page::{Page, PageParameters};
-use crate::server::api::parameters::{Filter, ObjectPath, Query, Sides};
+use crate::server::api::parameters::{CompareParameters, FilterParameters, ObjectPath, Query};
 use crate::server::api::reader::{Part, Reference};
 use crate::server::api::reply::Reply;
-use crate::server::api::resources::changes::{self, Change, ChangeGraph, Openness};
+use crate::server::api::resources::changes::{self, Change, ChangeGraph, OpenParameter};
 use crate::server::api::resources::parts;
-use crate::server::api::resources::search::{self, Hit, Search};
+use crate::server::api::resources::search::{self, Hit, SearchParameters};
 use crate::server::api::resources::structure::{self, Difference};
 
 pub fn register(config: &mut ServiceConfig) {
@@ -38,11 +38,11 @@ async fn list_products(
 }
 
 /// Find items, documents and changes. A whole match comes first, then one at the start of a text.
-#[utoipa::path(params(Search, PageParameters), operation_id = "search")]
+#[utoipa::path(params(SearchParameters, PageParameters), operation_id = "search")]
 #[get("/search")]
 async fn find(
     caller: Caller,
-    Query(asked): Query<Search>,
+    Query(asked): Query<SearchParameters>,
     Query(page): Query<PageParameters>,
 ) -> Result<Reply<Page<Hit>>, Problem> {
     let paging = page.checked()?;
@@ -50,11 +50,11 @@ async fn find(
 }
 
 /// Observations, requests, orders and activities, by id.
-#[utoipa::path(params(Openness, PageParameters))]
+#[utoipa::path(params(OpenParameter, PageParameters))]
 #[get("/changes")]
 async fn list_changes(
     caller: Caller,
-    Query(asked): Query<Openness>,
+    Query(asked): Query<OpenParameter>,
     Query(page): Query<PageParameters>,
 ) -> Result<Reply<Page<Change>>, Problem> {
     let paging = page.checked()?;
@@ -91,12 +91,12 @@ async fn list_specifications(
 }
 
 /// What differs between two structures, at all levels.
-#[utoipa::path(params(Sides, Filter, PageParameters))]
+#[utoipa::path(params(CompareParameters, FilterParameters, PageParameters))]
 #[get("/compare")]
 async fn compare(
     caller: Caller,
-    Query(sides): Query<Sides>,
-    Query(filter): Query<Filter>,
+    Query(sides): Query<CompareParameters>,
+    Query(filter): Query<FilterParameters>,
     Query(page): Query<PageParameters>,
 ) -> Result<Reply<Page<Difference>>, Problem> {
     let (sides, paging) = (sides.with_conditions(filter.into())?, page.checked()?);

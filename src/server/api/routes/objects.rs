@@ -9,7 +9,7 @@ use crate::server::api::caller::Caller;
 use crate::server::api::page::{Page, PageParameters};
 use crate::server::api::parameters::{ObjectPath, Query};
 use crate::server::api::reply::Reply;
-use crate::server::api::resources::changes::{self, Affected, Change, Openness};
+use crate::server::api::resources::changes::{self, Affected, Change, OpenParameter};
 use crate::server::api::resources::details::{self, Alias, AssignedDocument, PropertyValue, StoredObject};
 use crate::server::api::resources::history::{self, Event, GivenApproval};
 
@@ -95,12 +95,12 @@ async fn list_history(
 }
 
 /// The requests and activities that name an object.
-#[utoipa::path(params(ObjectPath, Openness, PageParameters))]
+#[utoipa::path(params(ObjectPath, OpenParameter, PageParameters))]
 #[get("/objects/{uid}/changes")]
 async fn list_object_changes(
     caller: Caller,
     path: Path<ObjectPath>,
-    Query(asked): Query<Openness>,
+    Query(asked): Query<OpenParameter>,
     Query(page): Query<PageParameters>,
 ) -> Result<Reply<Page<Change>>, Problem> {
     let paging = page.checked()?;

@@ -7,10 +7,10 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use crate::server::api::Problem;
 use crate::server::api::caller::Caller;
 use crate::server::api::page::{Page, PageParameters};
-use crate::server::api::parameters::{Depth, Filter, ObjectPath, Query};
+use crate::server::api::parameters::{DepthParameter, FilterParameters, ObjectPath, Query};
 use crate::server::api::reader::Reference;
 use crate::server::api::reply::Reply;
-use crate::server::api::resources::geometry::{self, Neighbour, Scene, Size, Surroundings};
+use crate::server::api::resources::geometry::{self, Neighbour, NeighbourParameters, Scene, SceneParameters};
 use crate::server::api::resources::parts::{self, PartDetails, Version};
 use crate::server::api::resources::structure::{self, BomLine, Row, Usage};
 
@@ -48,12 +48,12 @@ async fn list_versions(
 }
 
 /// What an assembly is made of, one level down.
-#[utoipa::path(params(ObjectPath, Filter, PageParameters))]
+#[utoipa::path(params(ObjectPath, FilterParameters, PageParameters))]
 #[get("/parts/{uid}/children")]
 async fn list_children(
     caller: Caller,
     path: Path<ObjectPath>,
-    Query(filter): Query<Filter>,
+    Query(filter): Query<FilterParameters>,
     Query(page): Query<PageParameters>,
 ) -> Result<Reply<Page<Usage>>, Problem> {
     let (conditions, paging) = (filter.into(), page.checked()?);
@@ -61,12 +61,12 @@ async fn list_children(
 }
 
 /// Where a part is used, one level up.
-#[utoipa::path(params(ObjectPath, Filter, PageParameters))]
+#[utoipa::path(params(ObjectPath, FilterParameters, PageParameters))]
 #[get("/parts/{uid}/parents")]
 async fn list_parents(
     caller: Caller,
     path: Path<ObjectPath>,
-    Query(filter): Query<Filter>,
+    Query(filter): Query<FilterParameters>,
     Query(page): Query<PageParameters>,
 ) -> Result<Reply<Page<Usage>>, Problem> {
     let (conditions, paging) = (filter.into(), page.checked()?);
@@ -86,13 +86,13 @@ async fn list_part_configurations(
 }
 
 /// The configured structure, expanded. Each row comes before its children.
-#[utoipa::path(params(ObjectPath, Depth, Filter, PageParameters))]
+#[utoipa::path(params(ObjectPath, DepthParameter, FilterParameters, PageParameters))]
 #[get("/parts/{uid}/structure")]
 async fn list_structure(
     caller: Caller,
     path: Path<ObjectPath>,
-    Query(asked): Query<Depth>,
-    Query(filter): Query<Filter>,
+    Query(asked): Query<DepthParameter>,
+    Query(filter): Query<FilterParameters>,
     Query(page): Query<PageParameters>,
 ) -> Result<Reply<Page<Row>>, Problem> {
     let (conditions, paging) = (filter.into(), page.checked()?);
@@ -100,12 +100,12 @@ async fn list_structure(
 }
 
 /// The bill of materials. Each part below is in it once for each unit, with its total quantity.
-#[utoipa::path(params(ObjectPath, Filter, PageParameters))]
+#[utoipa::path(params(ObjectPath, FilterParameters, PageParameters))]
 #[get("/parts/{uid}/bom")]
 async fn list_bom(
     caller: Caller,
     path: Path<ObjectPath>,
-    Query(filter): Query<Filter>,
+    Query(filter): Query<FilterParameters>,
     Query(page): Query<PageParameters>,
 ) -> Result<Reply<Page<BomLine>>, Problem> {
     let (conditions, paging) = (filter.into(), page.checked()?);
@@ -113,26 +113,26 @@ async fn list_bom(
 }
 
 /// The boxes, placements and colours of an assembly.
-#[utoipa::path(params(ObjectPath, Size, Filter))]
+#[utoipa::path(params(ObjectPath, SceneParameters, FilterParameters))]
 #[get("/parts/{uid}/scene")]
 async fn get_scene(
     caller: Caller,
     path: Path<ObjectPath>,
-    Query(size): Query<Size>,
-    Query(filter): Query<Filter>,
+    Query(size): Query<SceneParameters>,
+    Query(filter): Query<FilterParameters>,
 ) -> Result<Reply<Scene>, Problem> {
     let conditions = filter.into();
     caller.read(move |reader| geometry::scene(reader, &path.uid, &size, &conditions)).await
 }
 
 /// Search the design space of an assembly. It needs `part` or `box`, and compares bounding boxes.
-#[utoipa::path(params(ObjectPath, Surroundings, Filter, PageParameters))]
+#[utoipa::path(params(ObjectPath, NeighbourParameters, FilterParameters, PageParameters))]
 #[get("/parts/{uid}/neighbours")]
 async fn list_neighbours(
     caller: Caller,
     path: Path<ObjectPath>,
-    Query(around): Query<Surroundings>,
-    Query(filter): Query<Filter>,
+    Query(around): Query<NeighbourParameters>,
+    Query(filter): Query<FilterParameters>,
     Query(page): Query<PageParameters>,
 ) -> Result<Reply<Page<Neighbour>>, Problem> {
     let (conditions, paging) = (filter.into(), page.checked()?);

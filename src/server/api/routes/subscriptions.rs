@@ -8,7 +8,7 @@ use crate::server::api::Problem;
 use crate::server::api::caller::Caller;
 use crate::server::api::page::{Page, PageParameters};
 use crate::server::api::parameters::{ObjectPath, Query};
-use crate::server::api::reply::{Custom, Reply};
+use crate::server::api::reply::{CustomResponse, Reply};
 use crate::server::api::resources::subscriptions::{self, Subscription};
 
 pub fn register(config: &mut ServiceConfig) {
@@ -48,9 +48,9 @@ async fn subscribe(caller: Caller, path: Path<ObjectPath>) -> Result<Reply<Subsc
 /// End a subscription.
 #[utoipa::path(params(ObjectPath), responses((status = 204, description = "It is done.")))]
 #[delete("/subscriptions/{uid}")]
-async fn unsubscribe(caller: Caller, path: Path<ObjectPath>) -> Result<Custom, Problem> {
+async fn unsubscribe(caller: Caller, path: Path<ObjectPath>) -> Result<CustomResponse, Problem> {
     caller.run_heavy(move |reader| subscriptions::remove(reader, &path.uid)).await?;
-    Ok(Custom(HttpResponse::NoContent().finish()))
+    Ok(CustomResponse(HttpResponse::NoContent().finish()))
 }
 
 /// Take note of an object's changes. The reply has those that were confirmed.

@@ -2,12 +2,12 @@
 
 use std::ops::Bound::{Excluded, Included, Unbounded};
 
-use super::Reader;
-use super::parts::{self, Parts, at_most_one, text};
-use crate::base::error::{Result, nearest};
+use super::QueryReader;
+use super::children::{self, ChildElements, at_most_one, text};
+use crate::base::error::{Result, did_you_mean};
 use crate::formats::xml::Element;
 use crate::model::RoleId;
-use crate::query::{Move, Page, Path, Predicate, Reach};
+use crate::query::{Move, Page, Path, Predicate, ReachableTypes};
 
 const SORT: &str = "Sort_predicate";
 
@@ -39,7 +39,7 @@ pub const ELEMENT_NAMES: [&str; 22] = [
 
 /// A function that reads one type of predicate. Its last argument holds the types that the tested objects can have,
 /// and it narrows them to those that can pass.
-type ReadPredicate = fn(&mut Reader, Parts, &mut Reach) -> Result<Predicate>;
+type ReadPredicate = fn(&mut QueryReader, ChildElements, &mut ReachableTypes) -> Result<Predicate>;
 
 const PREDICATES: [(&str, ReadPredicate); 10] = [
     ("Attribute_predicate", attribute),
@@ -48,26 +48,26 @@ const PREDICATES: [(&str, ReadPredicate); 10] = [
     ("Type_predicate", of_type),
     ("Relationship_predicate", relationship),
     ("Alternative_predicate", alternative),
-    ("Less_predicate", |_, parts, reach| comparison(parts, reach, true)),
-    ("Greater_predicate", |_, parts, reach| comparison(parts, reach, false)),
+    ("Less_predicate", |_, children, reach| comparison(children, reach, true)),
+    ("Greater_predicate", |_, children, reach| comparison(children, reach, false)),
     ("Between_predicate", between),
     ("Not_predicate", not),
 ];
 
-impl Reader<'_> {
+impl QueryReader<'_> {
     pub(super) fn first_step(&mut self, element: Element) -> Result<Path> {
-        self.step(element, &Reach::anything(), true)
+        self.step(element, &ReachableTypes::anything(), true)
     }
 
-    fn step(&mut self, element: Element, from: &Reach, is_first: bool) -> Result<Path> {
-        self.count(element)?;
-        let mut parts = Parts::of(element, "Location_step");
-        let link = Link::read(&mut parts, "Role_declarating_type_name")?;
-        let (predicates, next) = (parts.many("Predicate"), parts.many("Next_step"));
-        parts.finish()?;
+    fn step(&mut self, element: Element, from: &ReachableTypes, is_first: bool) -> Result<Path> {
+        self.count_step(element)?;
+        let mut children = ChildElements::new(element, "Location_step");
+        let link = RoleLink::read(&mut children, "Role_declarating_type_name")?;
+        let (predicates, next) = (children.many("Predicate"), children.many("Next_step"));
+        children.finish()?;
         let (mut path, mut reach) = match link.role {
             Some(role) if is_first => {
-                at(role, |name| from.first_step(name, link.declared_by, link.is_inverse))?
+                look_up_at(role, |name| from.first_step(name, link.declared_by, link.is_inverse))?
             }
             Some(role) => link.follow(role, from).map(|(go, reach)| (Path::select(go), reach))?,
             None if link.is_inverse || link.declared_by.is_some() => {
@@ -77,25 +77,25 @@ impl Reader<'_> {
         };
         for element in predicates {
             if element.xsi_type().is_some_and(|name| name.eq_ignore_ascii_case(SORT)) {
-                self.count(element)?;
-                path.pages.push(page(Parts::of(element, SORT), &reach)?);
+                self.count_step(element)?;
+                path.pages.push(sort_predicate(ChildElements::new(element, SORT), &reach)?);
             } else {
-                path = path.only(self.predicate(element, &mut reach)?);
+                path = path.filter(self.predicate(element, &mut reach)?);
             }
         }
         next.into_iter().try_fold(path, |path, next| Ok(path.then([self.step(next, &reach, false)?])))
     }
 
-    fn predicate(&mut self, element: Element, reach: &mut Reach) -> Result<Predicate> {
-        self.count(element)?;
-        let name = parts::type_name(element, PREDICATES[0].0)?;
+    fn predicate(&mut self, element: Element, reach: &mut ReachableTypes) -> Result<Predicate> {
+        self.count_step(element)?;
+        let name = children::type_name(element, PREDICATES[0].0)?;
         match PREDICATES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
-            Some((_, read)) => read(self, Parts::of(element, name), reach),
+            Some((_, read)) => read(self, ChildElements::new(element, name), reach),
             None if name.eq_ignore_ascii_case(SORT) => {
                 Err(element.error(format_args!("a {SORT} belongs to a step, not inside another predicate")))
             }
             None => {
-                let hint = nearest(name, PREDICATES.iter().map(|(known, _)| *known).chain([SORT]));
+                let hint = did_you_mean(name, PREDICATES.iter().map(|(known, _)| *known).chain([SORT]));
                 Err(element.error(format_args!("there is no predicate {name}{hint}")))
             }
         }
@@ -103,49 +103,49 @@ impl Reader<'_> {
 }
 
 /// The role that a step or a `Relationship_predicate` follows.
-struct Link<'d> {
+struct RoleLink<'d> {
     role: Option<Element<'d>>,
     declared_by: Option<&'d str>,
     is_inverse: bool,
 }
 
-impl<'d> Link<'d> {
+impl<'d> RoleLink<'d> {
     /// Reads the role, its declaring type and its direction. The WSDL spells the declaring type's element in two
     /// ways. Both are accepted everywhere, and `published` is the one that a fault suggests.
-    fn read(parts: &mut Parts<'d>, published: &'static str) -> Result<Self> {
+    fn read(children: &mut ChildElements<'d>, published: &'static str) -> Result<Self> {
         let spellings = ["Role_declaring_type_name", "Role_declarating_type_name"];
-        let role = stated(parts.optional("Role_name")?)?;
-        let declaring = parts
+        let role = non_blank(children.optional("Role_name")?)?;
+        let declaring = children
             .take(Some(published), |found| spellings.iter().any(|name| name.eq_ignore_ascii_case(found)));
-        let declared_by = stated(at_most_one(&declaring)?)?.map(|element| element.text().trim());
-        Ok(Self { role, declared_by, is_inverse: parts.flag("Inverse")? })
+        let declared_by = non_blank(at_most_one(&declaring)?)?.map(|element| element.text().trim());
+        Ok(Self { role, declared_by, is_inverse: children.flag("Inverse")? })
     }
 
-    fn follow(&self, role: Element, from: &Reach) -> Result<(Move, Reach)> {
-        at(role, |name| from.follow(name, self.declared_by, self.is_inverse))
+    fn follow(&self, role: Element, from: &ReachableTypes) -> Result<(Move, ReachableTypes)> {
+        look_up_at(role, |name| from.follow(name, self.declared_by, self.is_inverse))
     }
 }
 
 /// Returns the element, unless its text is blank.
-fn stated(element: Option<Element>) -> Result<Option<Element>> {
+fn non_blank(element: Option<Element>) -> Result<Option<Element>> {
     let is_blank = element.map(text).transpose()?.is_none_or(|text| text.trim().is_empty());
     Ok(element.filter(|_| !is_blank))
 }
 
 /// Calls `look_up` with the name in an element, and adds the element's position to any error.
-fn at<T>(element: Element, look_up: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+fn look_up_at<T>(element: Element, look_up: impl FnOnce(&str) -> Result<T>) -> Result<T> {
     look_up(text(element)?.trim()).map_err(|error| error.at(element.position()))
 }
 
-fn roles(name: Element, reach: &Reach) -> Result<Vec<RoleId>> {
-    at(name, |name| reach.attribute(name))
+fn roles(name: Element, reach: &ReachableTypes) -> Result<Vec<RoleId>> {
+    look_up_at(name, |name| reach.attribute(name))
 }
 
 /// Builds the predicate that compares an attribute with a value. The attribute `uid` is special: every object has
 /// it, and it takes no wildcard.
 fn equality(
     [name, value]: [Element; 2],
-    reach: &Reach,
+    reach: &ReachableTypes,
     test: impl FnOnce(Vec<RoleId>, &str) -> Predicate,
 ) -> Result<Predicate> {
     if text(name)?.trim().eq_ignore_ascii_case("uid") {
@@ -154,73 +154,93 @@ fn equality(
     Ok(test(roles(name, reach)?, text(value)?))
 }
 
-fn attribute(_: &mut Reader, parts: Parts, reach: &mut Reach) -> Result<Predicate> {
-    let pair = parts.finish_with(["Attribute_name", "Attribute_value"])?;
+fn attribute(_: &mut QueryReader, children: ChildElements, reach: &mut ReachableTypes) -> Result<Predicate> {
+    let pair = children.finish_with(["Attribute_name", "Attribute_value"])?;
     equality(pair, reach, |roles, value| Predicate::matches(roles, value, None))
 }
 
-fn string_select(_: &mut Reader, mut parts: Parts, reach: &mut Reach) -> Result<Predicate> {
-    let language = stated(parts.optional("String_language")?)?.map(Element::text);
-    let pair = parts.finish_with(["String_name", "String_value"])?;
+fn string_select(
+    _: &mut QueryReader,
+    mut children: ChildElements,
+    reach: &mut ReachableTypes,
+) -> Result<Predicate> {
+    let language = non_blank(children.optional("String_language")?)?.map(Element::text);
+    let pair = children.finish_with(["String_name", "String_value"])?;
     equality(pair, reach, |roles, value| Predicate::matches(roles, value, language))
 }
 
-fn identifier(_: &mut Reader, mut parts: Parts, reach: &mut Reach) -> Result<Predicate> {
-    let scope = stated(parts.optional("Identifier_scope")?)?.map(Element::text);
-    let pair = parts.finish_with(["Identifier_name", "Identifier_value"])?;
+fn identifier(
+    _: &mut QueryReader,
+    mut children: ChildElements,
+    reach: &mut ReachableTypes,
+) -> Result<Predicate> {
+    let scope = non_blank(children.optional("Identifier_scope")?)?.map(Element::text);
+    let pair = children.finish_with(["Identifier_name", "Identifier_value"])?;
     equality(pair, reach, |roles, value| Predicate::identifier(roles, value, scope))
 }
 
-fn of_type(_: &mut Reader, mut parts: Parts, reach: &mut Reach) -> Result<Predicate> {
-    let is_exact = parts.flag("Exact_type_match")?;
-    let [name] = parts.finish_with(["Type_name"])?;
-    let ty = at(name, Reach::type_named)?;
+fn of_type(
+    _: &mut QueryReader,
+    mut children: ChildElements,
+    reach: &mut ReachableTypes,
+) -> Result<Predicate> {
+    let is_exact = children.flag("Exact_type_match")?;
+    let [name] = children.finish_with(["Type_name"])?;
+    let ty = look_up_at(name, ReachableTypes::type_named)?;
     reach.narrow(ty);
     Ok(if is_exact { Predicate::IsExactly(ty) } else { Predicate::is(ty) })
 }
 
-fn relationship(reader: &mut Reader, mut parts: Parts, reach: &mut Reach) -> Result<Predicate> {
-    let link = Link::read(&mut parts, "Role_declaring_type_name")?;
-    let inner = parts.many("Predicate");
-    parts.finish()?;
-    let (go, mut related) = link.follow(parts.require(link.role, "Role_name")?, reach)?;
+fn relationship(
+    reader: &mut QueryReader,
+    mut children: ChildElements,
+    reach: &mut ReachableTypes,
+) -> Result<Predicate> {
+    let link = RoleLink::read(&mut children, "Role_declaring_type_name")?;
+    let inner = children.many("Predicate");
+    children.finish()?;
+    let (go, mut related) = link.follow(children.require(link.role, "Role_name")?, reach)?;
     let all = inner.into_iter().map(|element| reader.predicate(element, &mut related));
     Ok(Predicate::related(go, Predicate::All(all.collect::<Result<_>>()?)))
 }
 
-fn alternative(reader: &mut Reader, mut parts: Parts, reach: &mut Reach) -> Result<Predicate> {
-    let inner = parts.many("Predicate");
-    parts.finish()?;
+fn alternative(
+    reader: &mut QueryReader,
+    mut children: ChildElements,
+    reach: &mut ReachableTypes,
+) -> Result<Predicate> {
+    let inner = children.many("Predicate");
+    children.finish()?;
     let any = inner.into_iter().map(|element| reader.predicate(element, &mut reach.clone()));
     Ok(Predicate::Any(any.collect::<Result<_>>()?))
 }
 
-fn not(reader: &mut Reader, parts: Parts, reach: &mut Reach) -> Result<Predicate> {
-    let [inner] = parts.finish_with(["Predicate"])?;
+fn not(reader: &mut QueryReader, children: ChildElements, reach: &mut ReachableTypes) -> Result<Predicate> {
+    let [inner] = children.finish_with(["Predicate"])?;
     Ok(reader.predicate(inner, &mut reach.clone())?.negated())
 }
 
-fn comparison(mut parts: Parts, reach: &Reach, is_less: bool) -> Result<Predicate> {
-    let bound = if parts.flag("Inclusive")? { Included } else { Excluded };
-    let [name, value] = parts.finish_with(["Attribute_name", "Attribute_value"])?;
+fn comparison(mut children: ChildElements, reach: &ReachableTypes, is_less: bool) -> Result<Predicate> {
+    let bound = if children.flag("Inclusive")? { Included } else { Excluded };
+    let [name, value] = children.finish_with(["Attribute_name", "Attribute_value"])?;
     let (roles, limit) = (roles(name, reach)?, bound(text(value)?));
     let (lower, upper) = if is_less { (Unbounded, limit) } else { (limit, Unbounded) };
-    Predicate::within(roles, lower, upper).map_err(|error| error.at(value.position()))
+    Predicate::in_range(roles, lower, upper).map_err(|error| error.at(value.position()))
 }
 
-fn between(_: &mut Reader, parts: Parts, reach: &mut Reach) -> Result<Predicate> {
-    let [name, lower, upper] = parts.finish_with(["Attribute_name", "Lower_value", "Upper_value"])?;
-    Predicate::within(roles(name, reach)?, Included(text(lower)?), Included(text(upper)?))
+fn between(_: &mut QueryReader, children: ChildElements, reach: &mut ReachableTypes) -> Result<Predicate> {
+    let [name, lower, upper] = children.finish_with(["Attribute_name", "Lower_value", "Upper_value"])?;
+    Predicate::in_range(roles(name, reach)?, Included(text(lower)?), Included(text(upper)?))
         .map_err(|error| error.at(lower.position()))
 }
 
 /// Reads a `Sort_predicate`: an order, and a range of the sorted results.
-fn page(mut parts: Parts, reach: &Reach) -> Result<Page> {
-    let name = stated(parts.optional("Attribute_name")?)?;
-    let is_descending = parts.flag("Descending_order")?;
-    let mut count = |name| parts.parsed(name, "a whole number, 0 or more", |text| text.parse().ok());
+fn sort_predicate(mut children: ChildElements, reach: &ReachableTypes) -> Result<Page> {
+    let name = non_blank(children.optional("Attribute_name")?)?;
+    let is_descending = children.flag("Descending_order")?;
+    let mut count = |name| children.parsed(name, "a whole number, 0 or more", |text| text.parse().ok());
     let (start, len) = (count("Start_index")?.unwrap_or(0), count("Maximum_number")?.unwrap_or(usize::MAX));
-    parts.finish()?;
+    children.finish()?;
     let roles = name.map(|name| roles(name, reach)).transpose()?.unwrap_or_default();
     Ok(Page { roles, is_descending, start, len, predicates: Vec::new() })
 }

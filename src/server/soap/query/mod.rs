@@ -5,15 +5,15 @@
 //!
 //! `location` reads location paths, and `children` hands out the child elements of any query.
 
+mod children;
 mod location;
-mod parts;
 
-use crate::base::error::{Error, ErrorKind, Result, nearest};
+use crate::base::error::{Error, ErrorKind, Result, did_you_mean};
 use crate::base::limits::Limits;
 use crate::formats::xml::Element;
 use crate::query::Query;
-use crate::query::named::{Definition, ParameterName};
-use parts::Parts;
+use crate::query::named::{ParameterName, QueryDefinition};
+use children::ChildElements;
 
 const LOCATION_PATH: &str = "Location_path";
 const X_PATH: &str = "X_path";
@@ -30,18 +30,18 @@ pub fn read(element: Element, limits: &Limits) -> Result<Query> {
             format_args!("the query has too many wildcards, of which {WILDCARDS_PER_STEP} count as a step");
         return Err(Error::limit(what, "query_steps", limits.query_steps).at(element.position()));
     }
-    Reader { limits, steps: 0 }.query(element)
+    QueryReader { limits, steps: 0 }.query(element)
 }
 
 /// The state of reading one query, which enforces `limits.query_steps`.
-struct Reader<'a> {
+struct QueryReader<'a> {
     limits: &'a Limits,
     /// The queries, steps and predicates so far.
     steps: usize,
 }
 
-impl Reader<'_> {
-    fn count(&mut self, element: Element) -> Result<()> {
+impl QueryReader<'_> {
+    fn count_step(&mut self, element: Element) -> Result<()> {
         self.steps += 1;
         if self.steps <= self.limits.query_steps {
             return Ok(());
@@ -51,44 +51,48 @@ impl Reader<'_> {
     }
 
     fn query(&mut self, element: Element) -> Result<Query> {
-        self.count(element)?;
-        let type_name = parts::type_name(element, "Item_query")?;
-        let mut parts = Parts::of(element, type_name);
-        let recursion = parts.parsed(RECURSION, "a whole number", |text| text.parse().ok())?;
-        let next = parts.many(NEXT_QUERY);
+        self.count_step(element)?;
+        let type_name = children::type_name(element, "Item_query")?;
+        let mut children = ChildElements::new(element, type_name);
+        let recursion = children.parsed(RECURSION, "a whole number", |text| text.parse().ok())?;
+        let next = children.many(NEXT_QUERY);
         let query = if type_name.eq_ignore_ascii_case(LOCATION_PATH) {
-            let [first] = parts.finish_with(["First_step"])?;
+            let [first] = children.finish_with(["First_step"])?;
             Query::location_path(self.first_step(first)?)
         } else if type_name.eq_ignore_ascii_case(X_PATH) {
-            let [expression] = parts.finish_with(["Expression"])?;
-            Query::xpath(parts::text(expression)?, self.limits)
+            let [expression] = children.finish_with(["Expression"])?;
+            Query::xpath(children::text(expression)?, self.limits)
                 .map_err(|error| error.at(expression.position()))?
         } else {
-            named(Definition::named(type_name).ok_or_else(|| unsupported(element, type_name))?, parts)?
+            named(
+                QueryDefinition::named(type_name).ok_or_else(|| unsupported(element, type_name))?,
+                children,
+            )?
         };
-        let query = query.recursing(recursion.unwrap_or(0));
+        let query = query.with_recursion(recursion.unwrap_or(0));
         next.into_iter().try_fold(query, |query, next| Ok(query.then(self.query(next)?)))
     }
 }
 
 /// Reads the parameters of a named query, such as `Item_query`.
-fn named(definition: &'static Definition, mut parts: Parts) -> Result<Query> {
+fn named(definition: &'static QueryDefinition, mut children: ChildElements) -> Result<Query> {
     let (mut single, mut repeating) = (Vec::new(), Vec::new());
     for ParameterName { name, repeats, is_published } in definition.parameter_names() {
-        let mut elements = parts.claim(is_published.then_some(name.published), |found| name.is(found));
+        let mut elements =
+            children.take_iter(is_published.then_some(name.published), |found| name.matches(found));
         if repeats {
-            elements.try_for_each(|element| parts::text(element).map(drop))?;
+            elements.try_for_each(|element| children::text(element).map(drop))?;
             repeating.push(name);
-        } else if let Some(element) = parts::at_most_one(&Vec::from_iter(elements))? {
-            single.push((name.published, parts::text(element)?));
+        } else if let Some(element) = children::at_most_one(&Vec::from_iter(elements))? {
+            single.push((name.published, children::text(element)?));
         }
     }
-    parts.finish()?;
+    children.finish()?;
     // A repeating parameter may have millions of values, so they are not collected.
     let repeated = repeating.iter().flat_map(|&name| {
-        parts
+        children
             .all()
-            .filter(move |element| name.is(element.name()))
+            .filter(move |element| name.matches(element.name()))
             .map(move |element| (name.published, element.text()))
     });
     Query::named_from_iter(definition, single.iter().copied().chain(repeated))
@@ -98,13 +102,16 @@ fn named(definition: &'static Definition, mut parts: Parts) -> Result<Query> {
 pub fn is_element_name(name: &str) -> bool {
     let mut own = [RECURSION, NEXT_QUERY, "First_step", "Expression"].iter().chain(&location::ELEMENT_NAMES);
     own.any(|own| own.eq_ignore_ascii_case(name))
-        || Definition::all().iter().flat_map(Definition::parameter_names).any(|known| known.name.is(name))
+        || QueryDefinition::all()
+            .iter()
+            .flat_map(QueryDefinition::parameter_names)
+            .any(|known| known.name.matches(name))
 }
 
 /// The error for an unknown type of query (PLM Services 3.7.5).
 fn unsupported(element: Element, type_name: &str) -> Error {
-    let known = Definition::all().iter().map(|definition| definition.name.published);
-    let hint = nearest(type_name, known.chain([LOCATION_PATH, X_PATH]));
+    let known = QueryDefinition::all().iter().map(|definition| definition.name.published);
+    let hint = did_you_mean(type_name, known.chain([LOCATION_PATH, X_PATH]));
     Error::new(ErrorKind::QueryNotSupported, format_args!("there is no query {type_name}{hint}"))
         .at(element.position())
 }

@@ -3,7 +3,7 @@
 use crate::base::budget::Budget;
 use crate::base::limits::Limits;
 use crate::model::draft::Draft;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{
     ChangeSet, Claim, Field, Graph, IdSet, Object, ObjectId, Source, SourceId, Transaction, Value, dependents,
 };
@@ -47,7 +47,7 @@ fn store(modules: usize) -> Snapshot {
 }
 
 fn supplier(assembly: &str) -> Scope {
-    let grant = Grant { assembly: Some(assembly.to_owned()), ..Grant::owning("red") };
+    let grant = Grant { assembly: Some(assembly.to_owned()), ..Grant::with_all_rights("red") };
     Scope::granted(vec![grant]).under_export_control("supplier", None)
 }
 
@@ -97,9 +97,9 @@ fn the_first_request_after_a_commit_costs_what_it_changed() {
             .put(vec![(new, graph.get(item(graph, "P0-0")).cloned()), with_field(graph, class, member)]);
     };
     let delete = |graph: &Graph, transaction: &mut Transaction| {
-        transaction.delete(&dependents::broken(graph, [item(graph, "P20-3")].into_iter().collect()));
+        transaction.delete(&dependents::with_broken(graph, [item(graph, "P20-3")].into_iter().collect()));
     };
-    let scopes = [supplier("M20"), supplier("M21"), Scope::granted(vec![Grant::owning("red")])];
+    let scopes = [supplier("M20"), supplier("M21"), Scope::granted(vec![Grant::with_all_rights("red")])];
     let mut snapshot = store(SIZES[1]);
     for change in [&rename as &dyn Fn(&Graph, &mut Transaction), &join_the_class, &delete] {
         scopes.iter().for_each(|scope| _ = cost(&snapshot, scope));

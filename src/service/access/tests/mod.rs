@@ -17,12 +17,12 @@ use crate::model::graph::{
 };
 use crate::model::names::*;
 use crate::model::{Form, RoleId, TypeId};
-use crate::query::named::Definition;
-use crate::query::tree::{Tree, TreeRequest};
+use crate::query::named::QueryDefinition;
+use crate::query::tree::{StructureTree, TreeRequest};
 use crate::query::{self, Query};
 use crate::testing::projects;
-use crate::testing::queries::Asker;
-use crate::testing::random::{self, Dice};
+use crate::testing::queries::QueryGenerator;
+use crate::testing::random::{self, SeededRng};
 use oracle::Set;
 
 const OBJECTS: usize = 40;
@@ -43,7 +43,7 @@ const XPATHS: [&str; 10] = [
 ];
 
 /// Marks two objects, and licenses the first to [`PARTNER`]. Returns the first new object and the marked ones.
-fn control_exports(dice: &mut Dice, draft: &mut Draft) -> (ObjectId, [ObjectId; 2]) {
+fn control_exports(rng: &mut SeededRng, draft: &mut Draft) -> (ObjectId, [ObjectId; 2]) {
     let class = draft.root(General_classification).set(General_classification::Id, "yes").id();
     let is_markable = |&id: &ObjectId| {
         let ty = draft.type_of(id);
@@ -51,7 +51,7 @@ fn control_exports(dice: &mut Dice, draft: &mut Draft) -> (ObjectId, [ObjectId; 
             && (ty.role_for_child(Document_assignment).is_some()
                 || Contract_assignment::Is_applied_to.accepts(ty))
     };
-    let marked = [(); 2].map(|()| dice.pick((0..class.0).map(ObjectId).filter(is_markable)));
+    let marked = [(); 2].map(|()| rng.pick((0..class.0).map(ObjectId).filter(is_markable)));
     for object in marked {
         let mut mark = draft.child(class, Classification_association);
         mark.set(Classification_association::Role, "export license relevance");
@@ -70,12 +70,12 @@ fn control_exports(dice: &mut Dice, draft: &mut Draft) -> (ObjectId, [ObjectId; 
 
 /// Product structure with documents, and around it the types at both ends of one link. The seeds go through
 /// all links of the model in turn.
-fn draft_around_a_link(dice: &mut Dice, seed: usize) -> Draft {
+fn draft_around_a_link(rng: &mut SeededRng, seed: usize) -> Draft {
     let links = Vec::from_iter(RoleId::all().filter(|role| role.is_link()));
     let role = links[seed % links.len()];
-    let ends = [role.declared_by(), role.declared_by(), dice.pick(role.targets().iter().copied())];
+    let ends = [role.declared_by(), role.declared_by(), rng.pick(role.targets().iter().copied())];
     let usual = [Next_higher_assembly, Item_version, Document_assignment, Digital_document];
-    random::draft(dice, &[&ends[..], &usual].concat(), OBJECTS)
+    random::draft(rng, &[&ends[..], &usual].concat(), OBJECTS)
 }
 
 /// Enough to give each link of the model several turns.
@@ -84,26 +84,26 @@ fn seeds() -> std::ops::Range<usize> {
 }
 
 /// Half of the users are suppliers: the data is in one project, of which they have one assembly.
-fn store_and_grants(dice: &mut Dice, draft: Draft, common: ObjectId) -> (Graph, Vec<Grant>) {
-    let is_supplier = dice.one_in(2);
-    let graph = projects::store(dice, draft, Some(if is_supplier { ObjectId(0) } else { common }));
-    let item = dice.try_pick(graph.of_type(Item)).filter(|_| is_supplier);
+fn store_and_grants(rng: &mut SeededRng, draft: Draft, common: ObjectId) -> (Graph, Vec<Grant>) {
+    let is_supplier = rng.one_in(2);
+    let graph = projects::store(rng, draft, Some(if is_supplier { ObjectId(0) } else { common }));
+    let item = rng.try_pick(graph.of_type(Item)).filter(|_| is_supplier);
     let grants = match item.and_then(|item| graph.text(item, Item::Id)) {
-        Some(id) => vec![Grant { assembly: Some(id.to_owned()), ..Grant::owning("red") }],
-        None => projects::grants(dice, &graph),
+        Some(id) => vec![Grant { assembly: Some(id.to_owned()), ..Grant::with_all_rights("red") }],
+        None => projects::grants(rng, &graph),
     };
     (graph, grants)
 }
 
 /// The whole store, the user's view of it, and a store of only what the oracle allows.
-fn situation(seed: usize) -> (Dice, [View; 3]) {
-    let mut dice = Dice(seed as u64);
-    let mut draft = draft_around_a_link(&mut dice, seed);
-    let (common, [licensed, other]) = control_exports(&mut dice, &mut draft);
-    let (graph, grants) = store_and_grants(&mut dice, draft, common);
+fn situation(seed: usize) -> (SeededRng, [View; 3]) {
+    let mut rng = SeededRng(seed as u64);
+    let mut draft = draft_around_a_link(&mut rng, seed);
+    let (common, [licensed, other]) = control_exports(&mut rng, &mut draft);
+    let (graph, grants) = store_and_grants(&mut rng, draft, common);
     let snapshot = Snapshot::new(graph);
-    let (graph, extensions) = (&snapshot.graph, dice.one_in(2));
-    let organization = dice.pick([Some(PARTNER), Some(PARTNER), Some("rival"), None]);
+    let (graph, extensions) = (&snapshot.graph, rng.one_in(2));
+    let organization = rng.pick([Some(PARTNER), Some(PARTNER), Some("rival"), None]);
     let mut unlicensed = Set::from([licensed, other]);
     if organization == Some(PARTNER) {
         unlicensed.remove(&licensed);
@@ -127,7 +127,7 @@ fn situation(seed: usize) -> (Dice, [View; 3]) {
         assert_same(right.name(), allowed, &(&visible & &oracle::with_right(graph, &grants, right)));
     }
     let reduced = View::new(Arc::new(oracle::store_of(graph, &visible)), IdSet::default(), extensions);
-    (dice, [View::whole(Arc::clone(graph)), permissions.view(extensions).clone(), reduced])
+    (rng, [View::unrestricted(Arc::clone(graph)), permissions.view(extensions).clone(), reduced])
 }
 
 /// The bytes of the container, or the fault.
@@ -140,22 +140,23 @@ fn reply(view: &View, query: &Query) -> Result<String, String> {
 }
 
 fn tree(view: &View, request: &TreeRequest) -> Result<Vec<String>, String> {
-    let tree = Tree::new(view.clone(), request, &Limits::default()).map_err(|error| format!("{error:?}"))?;
+    let tree = StructureTree::new(view.clone(), request, &Limits::default())
+        .map_err(|error| format!("{error:?}"))?;
     let rows =
         tree.rows().map(|row| format!("{:?}", (row.level, row.node, row.usage, row.leaves, row.is_cycle)));
     Ok(rows.chain([serde_json::to_string(&tree.totals).unwrap()]).collect())
 }
 
 /// They are made from the whole store, so they aim at hidden objects too.
-fn queries(asker: &mut Asker) -> Vec<Query> {
-    let (limits, by_uid) = (Limits::default(), Definition::named("Object_by_uid_query").unwrap());
+fn queries(asker: &mut QueryGenerator) -> Vec<Query> {
+    let (limits, by_uid) = (Limits::default(), QueryDefinition::named("Object_by_uid_query").unwrap());
     let mut queries = vec![Query::xpath("//*", &limits).unwrap()];
     for _ in 0..3 {
-        let uid = asker.view.uid(asker.dice.pick(asker.view.all())).to_string();
+        let uid = asker.view.uid(asker.rng.pick(asker.view.all())).to_string();
         let expression =
-            asker.dice.pick(XPATHS).replace("{uid}", &uid).replace("{n}", &asker.dice.below(6).to_string());
+            asker.rng.pick(XPATHS).replace("{uid}", &uid).replace("{n}", &asker.rng.below(6).to_string());
         queries.extend(Query::xpath(&expression, &limits));
-        let [first, next] = [(); 2].map(|()| asker.dice.pick(Definition::all()));
+        let [first, next] = [(); 2].map(|()| asker.rng.pick(QueryDefinition::all()));
         queries.extend([asker.query(1), asker.named(first), asker.named(by_uid).then(asker.named(next))]);
     }
     queries
@@ -166,7 +167,7 @@ fn replies_are_those_of_a_store_with_only_what_the_user_may_see() {
     let (mut censored, mut faults) = (0, 0);
     let (mut types, mut roles) = (BTreeSet::new(), BTreeSet::new());
     for seed in seeds() {
-        let (dice, [whole, own, reduced]) = situation(seed);
+        let (rng, [whole, own, reduced]) = situation(seed);
         for id in whole.all() {
             types.extend(whole.type_of(id));
             roles.extend(
@@ -183,7 +184,7 @@ fn replies_are_those_of_a_store_with_only_what_the_user_may_see() {
         if seed % 10 != 0 {
             continue;
         }
-        let mut asker = Asker { dice, view: &whole };
+        let mut asker = QueryGenerator { rng, view: &whole };
         for query in queries(&mut asker) {
             let found = reply(&own, &query);
             assert_eq!(found, reply(&reduced, &query), "seed {seed}");
@@ -192,10 +193,10 @@ fn replies_are_those_of_a_store_with_only_what_the_user_may_see() {
                 found.as_ref().is_ok_and(|xml| xml.contains("tests-")) && found != reply(&whole, &query),
             );
         }
-        let item = asker.dice.try_pick(whole.of_type(Item)).and_then(|item| whole.text(item, Item::Id));
+        let item = asker.rng.try_pick(whole.of_type(Item)).and_then(|item| whole.text(item, Item::Id));
         let request = TreeRequest {
             item_id: item.map(str::to_owned),
-            up: asker.dice.one_in(2),
+            up: asker.rng.one_in(2),
             ..TreeRequest::default()
         };
         assert_eq!(tree(&own, &request), tree(&reduced, &request), "seed {seed}");
@@ -216,24 +217,24 @@ fn seen(snapshot: &Snapshot, scope: &Scope) -> [Set; 3] {
 }
 
 /// Moves objects to other projects, aims references elsewhere, renames, deletes, and adds copies.
-fn change(dice: &mut Dice, transaction: &mut Transaction) {
+fn change(rng: &mut SeededRng, transaction: &mut Transaction) {
     let graph = transaction.graph().clone();
-    let Some((id, object)) = dice.try_pick(graph.iter()) else { return };
-    let source = if dice.one_in(3) { SourceId(dice.below(3) as u32) } else { SourceId(0) };
+    let Some((id, object)) = rng.try_pick(graph.iter()) else { return };
+    let source = if rng.one_in(3) { SourceId(rng.below(3) as u32) } else { SourceId(0) };
     let mut claim = Claim { source, ty: object.ty, fields: object.fields().into() };
-    match dice.below(6) {
-        0 => return transaction.delete(&dependents::broken(&graph, [id].into_iter().collect())),
+    match rng.below(6) {
+        0 => return transaction.delete(&dependents::with_broken(&graph, [id].into_iter().collect())),
         1 => return transaction.put(vec![(graph.next_id(), Some(Object::new(object.owner, claim)))]),
         2 => {}
         3 => {
             for field in claim.fields.iter_mut().filter(|field| field.value.as_text().is_some()) {
-                field.value = Value::Text(dice.pick(random::TEXTS).into());
+                field.value = Value::Text(rng.pick(random::TEXTS).into());
             }
         }
         _ => {
             for field in claim.fields.iter_mut().filter(|field| field.value.as_reference().is_some()) {
                 let fitting = graph.iter().filter(|(_, target)| field.role.accepts(target.ty));
-                field.value = Value::Reference(dice.pick(fitting).0);
+                field.value = Value::Reference(rng.pick(fitting).0);
             }
         }
     }
@@ -244,19 +245,19 @@ fn change(dice: &mut Dice, transaction: &mut Transaction) {
 fn a_view_that_follows_commits_is_the_view_that_is_made_anew() {
     let mut moves = 0;
     for seed in seeds().step_by(2) {
-        let mut dice = Dice(seed as u64);
-        let mut draft = draft_around_a_link(&mut dice, seed);
-        let (common, _) = control_exports(&mut dice, &mut draft);
-        let (graph, grants) = store_and_grants(&mut dice, draft, common);
+        let mut rng = SeededRng(seed as u64);
+        let mut draft = draft_around_a_link(&mut rng, seed);
+        let (common, _) = control_exports(&mut rng, &mut draft);
+        let (graph, grants) = store_and_grants(&mut rng, draft, common);
         let mut snapshot = Snapshot::new(graph);
         let scope = Scope::granted(grants).under_export_control("user", Some(PARTNER.to_owned()));
         let mut last = seen(&snapshot, &scope);
         for commit in 0..20 {
             let mut transaction = Transaction::new(Graph::clone(&snapshot.graph));
-            change(&mut dice, &mut transaction);
+            change(&mut rng, &mut transaction);
             snapshot = snapshot.next(transaction.graph().clone(), transaction.changed_objects());
             // Nobody asks between some commits.
-            if dice.one_in(2) {
+            if rng.one_in(2) {
                 let now = seen(&snapshot, &scope);
                 let anew = seen(&Snapshot::new(transaction.into_graph()), &scope);
                 for (now, anew) in now.iter().zip(&anew) {

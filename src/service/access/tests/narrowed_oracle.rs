@@ -154,7 +154,7 @@ fn one_step_further(graph: &Graph, now: &Covered) -> Covered {
                 next.viewed.extend((counts && now.viewed.contains(&from)).then_some(to));
                 *shared.entry(to).or_insert(true) &= counts && now.owned.contains(&from);
             };
-            let is_word = graph.is_under_vocabulary(target);
+            let is_word = graph.is_under_reference_data(target);
             match MEANINGS[&role] {
                 Meaning::Content if !now.owned.contains(&holder) => {}
                 Meaning::Content if role == Next_higher_assembly::Related => {

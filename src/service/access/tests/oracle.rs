@@ -40,7 +40,7 @@ pub fn store_of(graph: &Graph, kept: &Set) -> Graph {
             )),
         )
     };
-    let mut store = Graph::new(graph.mark());
+    let mut store = Graph::new(graph.store_id());
     store.apply(ChangeSet { objects: kept.iter().map(copy).collect(), sources: Vec::new() });
     store
 }
@@ -79,8 +79,8 @@ fn showable(graph: &Graph, set: Set) -> Set {
 
 fn with_words(graph: &Graph, set: Set) -> Set {
     let is_word = |&id: &ObjectId| {
-        let root = graph.type_of(graph.lineage(id).last().unwrap()).unwrap();
-        root.is_vocabulary() || root.is_anonymous() && root != Geometric_model
+        let root = graph.type_of(graph.owner_chain(id).last().unwrap()).unwrap();
+        root.is_reference_data() || root.is_anonymous() && root != Geometric_model
     };
     until_stable(set, |set| set | &set.iter().flat_map(|&id| needs(graph, id)).filter(is_word).collect())
 }

@@ -1,7 +1,7 @@
 //! The export rules for abstract structures: components, functions and their alternative solutions.
 
-use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
-use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::formats::ap242::write::entity::{AttributeValue, Entity, Uid};
+use crate::formats::ap242::write::mapper::{Mapper, WRITTEN_ELSEWHERE};
 use crate::model::draft::UNKNOWN;
 use crate::model::graph::{IdSet, ObjectId, Objects, Value};
 use crate::model::names::*;
@@ -9,25 +9,25 @@ use crate::model::names::*;
 /// Maps a component or a function to a `BreakdownElement` with one version and one view.
 pub fn element(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let relevance = mapper.view.type_of(id)?.role("Is_relevant_for")?;
-    let mut contexts = mapper.view.targets(id, relevance).filter_map(|context| mapper.refer(context));
+    let mut contexts = mapper.view.targets(id, relevance).filter_map(|context| mapper.reference_to(context));
     let initial = contexts.next().unwrap_or_else(|| {
         let context = Entity::new("ViewContext").shared();
         context.with("ApplicationDomain", [UNKNOWN]).with("LifeCycleStage", [UNKNOWN]).into()
     });
     let view = Entity::new("BreakdownElementView")
-        .known_as(Uid::PartOf(id))
+        .with_uid(Uid::Secondary(id))
         .with("InitialContext", [initial])
         .with("AdditionalContexts", contexts);
     let version = Entity::new("BreakdownElementVersion")
         .with("Id", mapper.view.text(id, Complex_product::Version_id))
         .with("Views", [view]);
-    let mut renamed = vec![(Complex_product::Version_id, ELSEWHERE), (relevance, ELSEWHERE)];
+    let mut renamed = vec![(Complex_product::Version_id, WRITTEN_ELSEWHERE), (relevance, WRITTEN_ELSEWHERE)];
     let required = Product_component::Instance_required;
     renamed.extend(
         (!mapper.view.values(id, required).any(|it| *it == Value::Boolean(true)))
-            .then_some((required, ELSEWHERE)),
+            .then_some((required, WRITTEN_ELSEWHERE)),
     );
-    mapper.entity("BreakdownElement", id, &renamed).with("Versions", version.done()).done()
+    mapper.entity("BreakdownElement", id, &renamed).with("Versions", version.complete()).complete()
 }
 
 pub fn solution(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
@@ -44,10 +44,10 @@ pub fn solution(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     ];
     // The model has a text where the schema has a number.
     if mapper.view.text(id, rate).is_some_and(|rate| !rate.parse().is_ok_and(f64::is_finite)) {
-        mapper.lose("Supplier_solution.Probability_rate".to_owned());
-        renamed.push((rate, ELSEWHERE));
+        mapper.record_loss("Supplier_solution.Probability_rate".to_owned());
+        renamed.push((rate, WRITTEN_ELSEWHERE));
     }
-    mapper.entity(kind, id, &renamed).done()
+    mapper.entity(kind, id, &renamed).complete()
 }
 
 pub fn relationship(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
@@ -56,15 +56,15 @@ pub fn relationship(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         && view.is_a(view.target(id, Product_structure_relationship::Related)?, Complex_product);
     let kind =
         if is_between_elements { "BreakdownElementRelationship" } else { "BreakdownElementRealization" };
-    mapper.entity(kind, id, &[]).done()
+    mapper.entity(kind, id, &[]).complete()
 }
 
 /// Maps a `Class_structure_relationship` to the assignment of its breakdown to the product class.
 pub fn assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     Entity::new("BreakdownVersionAssignment")
-        .with("AssignedBreakdownVersion", mapper.refer(id))
+        .with("AssignedBreakdownVersion", mapper.reference_to(id))
         .with("Role", mapper.view.text(id, Class_structure_relationship::Relation_type))
-        .done()
+        .complete()
 }
 
 /// Makes the breakdown for a `Class_structure_relationship`.
@@ -76,9 +76,9 @@ pub fn breakdown(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let version = Entity::new("BreakdownVersion");
     let (top, version) = match view.type_of(id)? {
         Class_structure_relationship => {
-            (mapper.targets(id, Class_structure_relationship::Related).next()?, version.known_as(Uid::Of(id)))
+            (mapper.targets(id, Class_structure_relationship::Related).next()?, version.with_uid(Uid::Of(id)))
         }
-        Product_function if is_loose(mapper, id) => (id, version),
+        Product_function if is_standalone_function(mapper, id) => (id, version),
         _ => return None,
     };
     let ty = view.type_of(top)?;
@@ -90,7 +90,8 @@ pub fn breakdown(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         elements.extend(below.filter(|&below| view.is_a(below, ty)));
     }
     let contexts = elements.iter().map(|element| {
-        Entity::new("BreakdownContext").with("BreakdownElement", [Datum::Reference(Uid::PartOf(element))])
+        Entity::new("BreakdownContext")
+            .with("BreakdownElement", [AttributeValue::Reference(Uid::Secondary(element))])
     });
     let (kind, name) = if ty == Product_function {
         ("FunctionalBreakdown", "functional")
@@ -101,12 +102,12 @@ pub fn breakdown(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         .with("BreakdownType", [name])
         .with("Id", view.text(top, Complex_product::Id))
         .with("Name", view.text(id, Class_structure_relationship::Description))
-        .with("Versions", version.with("BreakdownContext", contexts).done())
-        .done()
+        .with("Versions", version.with("BreakdownContext", contexts).complete())
+        .complete()
 }
 
 /// Whether a function has neither a product class nor another function above it.
-fn is_loose(mapper: &Mapper, function: ObjectId) -> bool {
+fn is_standalone_function(mapper: &Mapper, function: ObjectId) -> bool {
     let above = mapper.incoming(function, Product_structure_relationship::Related);
     mapper.incoming(function, Class_structure_relationship::Related).next().is_none()
         && !above

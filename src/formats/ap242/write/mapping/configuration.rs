@@ -1,7 +1,7 @@
 //! The export rules for product classes, and the specifications and conditions that they offer.
 
-use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
-use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::formats::ap242::write::entity::{AttributeValue, Entity, Uid};
+use crate::formats::ap242::write::mapper::{Mapper, WRITTEN_ELSEWHERE};
 use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
@@ -14,22 +14,22 @@ pub fn class(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
             let specification =
                 mapper.view.target(association, Class_specification_association::Associated_specification)?;
             let condition = Entity::new("AndCondition")
-                .known_as(Uid::PartOf(association))
+                .with_uid(Uid::Secondary(association))
                 .with("ConditionType", ["and"])
                 .with("Parameters", operand(mapper, specification));
             let assignment =
                 Entity::new("SpecificationConditionAssignment").with("ConditionType", ["part usage"]);
-            assignment.with("AssignedCondition", condition.done()).done()
+            assignment.with("AssignedCondition", condition.complete()).complete()
         });
-    mapper.entity("ProductClass", id, &[]).with("SpecificationConditionAssignment", conditions).done()
+    mapper.entity("ProductClass", id, &[]).with("SpecificationConditionAssignment", conditions).complete()
 }
 
 /// The condition that a `Configuration` is a solution for.
-pub fn condition_of(mapper: &Mapper, configuration: ObjectId) -> Option<Datum> {
+pub fn condition_of(mapper: &Mapper, configuration: ObjectId) -> Option<AttributeValue> {
     let association = mapper.targets(configuration, Configuration::Is_solution_for).next()?;
     match mapper.view.target(association, Class_condition_association::Associated_condition) {
-        Some(condition) => mapper.refer(condition),
-        None => Some(Datum::Reference(Uid::PartOf(association))),
+        Some(condition) => mapper.reference_to(condition),
+        None => Some(AttributeValue::Reference(Uid::Secondary(association))),
     }
 }
 
@@ -38,40 +38,40 @@ pub fn inclusion(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let bounded =
         |id| mapper.is_bounded(id, Specification_expression::Operand).then(|| operand(mapper, id))?;
     mapper
-        .entity("SpecificationInclusion", id, &[(role, ELSEWHERE)])
+        .entity("SpecificationInclusion", id, &[(role, WRITTEN_ELSEWHERE)])
         .with("IfCondition", bounded(mapper.view.owner(id)?))
         .with("IncludedSpecification", bounded(mapper.view.target(id, role)?))
-        .done()
+        .complete()
 }
 
 pub fn inclusion_assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let renamed = [(Class_inclusion_association::Associated_inclusion, "AssignedInclusion")];
-    mapper.entity("SpecificationInclusionAssignment", id, &renamed).done()
+    mapper.entity("SpecificationInclusionAssignment", id, &renamed).complete()
 }
 
 pub fn category_assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let renamed = [(Class_category_association::Associated_category, "AssignedCategory")];
-    mapper.entity("SpecificationCategoryAssignment", id, &renamed).done()
+    mapper.entity("SpecificationCategoryAssignment", id, &renamed).complete()
 }
 
 pub fn specification_assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let renamed = [(Class_specification_association::Associated_specification, "AssignedSpecification")];
-    mapper.entity("SpecificationAssignment", id, &renamed).done()
+    mapper.entity("SpecificationAssignment", id, &renamed).complete()
 }
 
 pub fn condition_assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let role = Class_condition_association::Associated_condition;
     let expression =
         mapper.targets(id, role).find(|&it| mapper.is_bounded(it, Specification_expression::Operand))?;
-    let assignment = mapper.entity("SpecificationConditionAssignment", id, &[(role, ELSEWHERE)]);
-    assignment.with("AssignedCondition", condition(mapper, expression)).done()
+    let assignment = mapper.entity("SpecificationConditionAssignment", id, &[(role, WRITTEN_ELSEWHERE)]);
+    assignment.with("AssignedCondition", condition(mapper, expression)).complete()
 }
 
-fn operand(mapper: &Mapper, id: ObjectId) -> Option<Datum> {
+fn operand(mapper: &Mapper, id: ObjectId) -> Option<AttributeValue> {
     Some(if mapper.view.is_a(id, Specification) {
-        Datum::choice("Specification", mapper.refer(id)?)
+        AttributeValue::choice("Specification", mapper.reference_to(id)?)
     } else {
-        Datum::choice("Condition", condition(mapper, id)?)
+        AttributeValue::choice("Condition", condition(mapper, id)?)
     })
 }
 
@@ -87,7 +87,10 @@ fn condition(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     };
     let renamed = [
         (Specification_expression::Operation, "ConditionType"),
-        (Specification_expression::Operand, ELSEWHERE),
+        (Specification_expression::Operand, WRITTEN_ELSEWHERE),
     ];
-    mapper.bare(kind, id, &renamed).with("Parameters", operands.collect::<Option<Vec<_>>>()?).done()
+    mapper
+        .entity_with_values_only(kind, id, &renamed)
+        .with("Parameters", operands.collect::<Option<Vec<_>>>()?)
+        .complete()
 }

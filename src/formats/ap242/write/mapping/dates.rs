@@ -5,19 +5,21 @@ use jiff::tz::Offset;
 
 use crate::formats::ap242::mapping::dates::{DURATION_UNITS, ISO_DURATION, NO_DATE};
 use crate::formats::ap242::write::entity::Entity;
-use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::formats::ap242::write::mapper::{Mapper, WRITTEN_ELSEWHERE};
 use crate::model::draft::is_placeholder;
 use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
 pub fn event(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
-    mapper.entity("Event", id, &[(Event_reference::Event_context, ELSEWHERE)]).done()
+    mapper.entity("Event", id, &[(Event_reference::Event_context, WRITTEN_ELSEWHERE)]).complete()
 }
 
 pub fn assignment(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     // Write even an unreadable date: a license with an unreadable end is invalid, but one with no end is valid.
     let date = date(mapper, mapper.view.owner(id)?).unwrap_or_else(|| NO_DATE.to_owned());
-    super::people::in_role(mapper, "DateTimeAssignment", id).with("AssignedDate", [date]).done()
+    super::people::assignment_with_role(mapper, "DateTimeAssignment", id)
+        .with("AssignedDate", [date])
+        .complete()
 }
 
 /// Formats a `Date_time` as an `xs:dateTime`.
@@ -25,7 +27,7 @@ pub fn date(mapper: &Mapper, id: ObjectId) -> Option<String> {
     let (day, time) = (mapper.view.text(id, Date_time::Date)?, mapper.view.text(id, Date_time::Time));
     let text = date_time(&time.map_or_else(|| day.to_owned(), |time| format!("{day}T{time}")));
     if text.is_none() && !is_placeholder(mapper.view, id) {
-        mapper.lose("a date that is not in the form of ISO 8601".to_owned());
+        mapper.record_loss("a date that is not in the form of ISO 8601".to_owned());
     }
     text
 }
@@ -48,14 +50,14 @@ pub fn date_time(text: &str) -> Option<String> {
 /// Formats a `Duration` as an `xs:duration`.
 pub fn duration(mapper: &Mapper, id: ObjectId) -> Option<String> {
     let [time, unit] = [Duration::Time, Duration::Time_unit].map(|role| mapper.view.text(id, role));
-    let text = time.zip(unit).and_then(|(time, unit)| span(time.trim(), unit));
+    let text = time.zip(unit).and_then(|(time, unit)| format_duration(time.trim(), unit));
     if text.is_none() {
-        mapper.lose("a duration that is no whole number of a known unit".to_owned());
+        mapper.record_loss("a duration that is no whole number of a known unit".to_owned());
     }
     text
 }
 
-fn span(time: &str, unit: &str) -> Option<String> {
+fn format_duration(time: &str, unit: &str) -> Option<String> {
     if unit == ISO_DURATION {
         // ISO 8601 has weeks and fractions of any unit, which XML Schema has not.
         let is_plain = time.chars().all(|letter| letter.is_ascii_digit() || "-PYMDTHS".contains(letter));
@@ -95,7 +97,7 @@ mod tests {
             ("P2W", ISO_DURATION, None),
             ("1.5", "month", None),
         ] {
-            assert_eq!(span(time, unit).as_deref(), expected, "{time} {unit}");
+            assert_eq!(format_duration(time, unit).as_deref(), expected, "{time} {unit}");
         }
     }
 }

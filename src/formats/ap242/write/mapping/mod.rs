@@ -17,8 +17,8 @@ mod people;
 mod properties;
 mod shapes;
 
-use super::entity::{Datum, Entity};
-use super::mapper::{ELSEWHERE, Mapper};
+use super::entity::{AttributeValue, Entity};
+use super::mapper::{Mapper, WRITTEN_ELSEWHERE};
 use super::schema::Attribute;
 use crate::model::draft::is_placeholder;
 use crate::model::graph::{ObjectId, Objects};
@@ -29,81 +29,81 @@ use crate::model::{Kind, RoleId, TypeId};
 #[derive(Clone, Copy)]
 enum Rule {
     /// An entity of this type, with each role copied to the attribute of the same name.
-    Plain(&'static str),
+    Generic(&'static str),
     /// The entity that this function makes.
-    By(fn(&Mapper, ObjectId) -> Option<Entity>),
+    Custom(fn(&Mapper, ObjectId) -> Option<Entity>),
 }
-use Rule::{By, Plain};
+use Rule::{Custom, Generic};
 
 /// The rules for objects that become top-level entities. Here and in [`CHILDREN`], the first matching row is used.
 const ROOTS: &[(TypeId, Rule)] = &[
-    (Item, By(parts::part)),
-    (Application_context, Plain("ViewContext")),
-    (Geometric_model, By(shapes::model)),
-    (External_geometric_model, By(shapes::model)),
-    (Organization, By(people::organization)),
-    (Person, By(people::person)),
-    (Person_in_organization, By(people::person_in_organization)),
-    (Address, Plain("Address")),
-    (Approval, By(people::approval)),
-    (Event_reference, By(dates::event)),
-    (Contract, By(documents::contract)),
-    (Document, By(documents::document)),
-    (Document_file, By(documents::file)),
-    (Property, By(properties::definition)),
-    (General_classification, By(classes::class)),
-    (Effectivity, By(effectivities::effectivity)),
-    (Product_class, By(configuration::class)),
-    (Specification_inclusion, By(configuration::inclusion)),
-    (Alternative_solution, By(breakdowns::solution)),
-    (Complex_product, By(breakdowns::element)),
-    (Specification_category, Plain("SpecificationCategory")),
-    (Work_request, By(changes::request)),
-    (Work_order, By(changes::order)),
-    (Activity, By(changes::activity)),
-    (Activity_method, By(changes::method)),
-    (Project, By(changes::project)),
+    (Item, Custom(parts::part)),
+    (Application_context, Generic("ViewContext")),
+    (Geometric_model, Custom(shapes::model)),
+    (External_geometric_model, Custom(shapes::model)),
+    (Organization, Custom(people::organization)),
+    (Person, Custom(people::person)),
+    (Person_in_organization, Custom(people::person_in_organization)),
+    (Address, Generic("Address")),
+    (Approval, Custom(people::approval)),
+    (Event_reference, Custom(dates::event)),
+    (Contract, Custom(documents::contract)),
+    (Document, Custom(documents::document)),
+    (Document_file, Custom(documents::file)),
+    (Property, Custom(properties::definition)),
+    (General_classification, Custom(classes::class)),
+    (Effectivity, Custom(effectivities::effectivity)),
+    (Product_class, Custom(configuration::class)),
+    (Specification_inclusion, Custom(configuration::inclusion)),
+    (Alternative_solution, Custom(breakdowns::solution)),
+    (Complex_product, Custom(breakdowns::element)),
+    (Specification_category, Generic("SpecificationCategory")),
+    (Work_request, Custom(changes::request)),
+    (Work_order, Custom(changes::order)),
+    (Activity, Custom(changes::activity)),
+    (Activity_method, Custom(changes::method)),
+    (Project, Custom(changes::project)),
 ];
 
 /// The rules for objects that are nested in the entity of their owner.
 const CHILDREN: &[(TypeId, Rule)] = &[
-    (Item_version, Plain("PartVersion")),
-    (Design_discipline_item_definition, By(parts::view)),
-    (Item_instance, By(parts::occurrence)),
-    (Item_definition_instance_relationship, By(parts::usage)),
-    (Item_version_relationship, Plain("PartVersionRelationship")),
-    (Item_definition_relationship, By(parts::view_relationship)),
-    (Replaced_usage_relationship, By(parts::replaced_usage)),
-    (Item_instance_relationship, Plain("OccurrenceRelationship")),
-    (Shape_element, By(shapes::element)),
-    (Shape_element_relationship, Plain("ShapeElementRelationship")),
-    (Approval_relationship, Plain("ApprovalRelationship")),
-    (Document_version, Plain("DocumentVersion")),
-    (Document_representation, By(documents::definition)),
-    (Document_version_relationship, Plain("DocumentVersionRelationship")),
-    (Document_structure, Plain("DocumentDefinitionRelationship")),
-    (Document_assignment, By(documents::assignment)),
-    (Contract_relationship, Plain("ContractRelationship")),
-    (Simple_string_value, By(properties::simple)),
-    (Property_relationship, Plain("PropertyDefinitionRelationship")),
-    (General_classification_hierarchy, By(classes::subset)),
-    (Effectivity_relationship, Plain("EffectivityRelationship")),
-    (Configuration, By(effectivities::variant)),
-    (Product_identification, Plain("ProductConfiguration")),
-    (Specification_category_hierarchy, Plain("SpecificationCategoryHierarchy")),
-    (Class_category_association, By(configuration::category_assignment)),
-    (Class_specification_association, By(configuration::specification_assignment)),
-    (Class_condition_association, By(configuration::condition_assignment)),
-    (Class_inclusion_association, By(configuration::inclusion_assignment)),
-    (Class_structure_relationship, By(breakdowns::assignment)),
-    (Product_structure_relationship, By(breakdowns::relationship)),
-    (Complex_product_relationship, Plain("AlternativeSolutionRelationship")),
-    (Activity_relationship, Plain("ActivityRelationship")),
-    (Activity_element_relationship, Plain("AssignmentObjectRelationship")),
-    (Work_request_relationship, By(changes::request_relationship)),
-    (Work_order_relationship, Plain("WorkOrderRelationship")),
-    (Observation_consequence, Plain("ObservationConsequence")),
-    (Project_relationship, Plain("ProjectRelationship")),
+    (Item_version, Generic("PartVersion")),
+    (Design_discipline_item_definition, Custom(parts::view)),
+    (Item_instance, Custom(parts::occurrence)),
+    (Item_definition_instance_relationship, Custom(parts::usage)),
+    (Item_version_relationship, Generic("PartVersionRelationship")),
+    (Item_definition_relationship, Custom(parts::view_relationship)),
+    (Replaced_usage_relationship, Custom(parts::replaced_usage)),
+    (Item_instance_relationship, Generic("OccurrenceRelationship")),
+    (Shape_element, Custom(shapes::element)),
+    (Shape_element_relationship, Generic("ShapeElementRelationship")),
+    (Approval_relationship, Generic("ApprovalRelationship")),
+    (Document_version, Generic("DocumentVersion")),
+    (Document_representation, Custom(documents::definition)),
+    (Document_version_relationship, Generic("DocumentVersionRelationship")),
+    (Document_structure, Generic("DocumentDefinitionRelationship")),
+    (Document_assignment, Custom(documents::assignment)),
+    (Contract_relationship, Generic("ContractRelationship")),
+    (Simple_string_value, Custom(properties::simple_property)),
+    (Property_relationship, Generic("PropertyDefinitionRelationship")),
+    (General_classification_hierarchy, Custom(classes::subset)),
+    (Effectivity_relationship, Generic("EffectivityRelationship")),
+    (Configuration, Custom(effectivities::variant_configuration)),
+    (Product_identification, Generic("ProductConfiguration")),
+    (Specification_category_hierarchy, Generic("SpecificationCategoryHierarchy")),
+    (Class_category_association, Custom(configuration::category_assignment)),
+    (Class_specification_association, Custom(configuration::specification_assignment)),
+    (Class_condition_association, Custom(configuration::condition_assignment)),
+    (Class_inclusion_association, Custom(configuration::inclusion_assignment)),
+    (Class_structure_relationship, Custom(breakdowns::assignment)),
+    (Product_structure_relationship, Custom(breakdowns::relationship)),
+    (Complex_product_relationship, Generic("AlternativeSolutionRelationship")),
+    (Activity_relationship, Generic("ActivityRelationship")),
+    (Activity_element_relationship, Generic("AssignmentObjectRelationship")),
+    (Work_request_relationship, Custom(changes::request_relationship)),
+    (Work_order_relationship, Generic("WorkOrderRelationship")),
+    (Observation_consequence, Generic("ObservationConsequence")),
+    (Project_relationship, Generic("ProjectRelationship")),
 ];
 
 /// The types that are written only as part of something else, and so are never reported as lost.
@@ -125,36 +125,43 @@ const IMPLIED: &[TypeId] = &[
 ];
 
 pub fn exchange_context() -> Option<Entity> {
-    Entity::new("ExchangeContext").with("DefaultUnit", properties::unit("millimetre")).done()
+    Entity::new("ExchangeContext").with("DefaultUnit", properties::unit("millimetre")).complete()
 }
 
 /// The top-level entities for an object.
 pub fn roots(mapper: &Mapper, id: ObjectId) -> impl Iterator<Item = Entity> {
-    let roots = mapper.has(id).then(|| [apply(mapper, ROOTS, id), breakdowns::breakdown(mapper, id)]);
+    let roots =
+        mapper.is_included(id).then(|| [apply_rule(mapper, ROOTS, id), breakdowns::breakdown(mapper, id)]);
     roots.into_iter().flatten().flatten()
 }
 
-fn apply(mapper: &Mapper, table: &[(TypeId, Rule)], id: ObjectId) -> Option<Entity> {
+fn apply_rule(mapper: &Mapper, table: &[(TypeId, Rule)], id: ObjectId) -> Option<Entity> {
     let ty = mapper.view.type_of(id)?;
     match table.iter().find(|row| ty.is_a(row.0))?.1 {
-        Plain(kind) => mapper.entity(kind, id, &[]).done(),
-        By(map) => map(mapper, id),
+        Generic(kind) => mapper.entity(kind, id, &[]).complete(),
+        Custom(map) => map(mapper, id),
     }
 }
 
 /// Makes the entity that is nested in another object's entity because `holder` is linked to that object in `role`.
 ///
 /// In the model, an assignment refers to its subjects. In AP242, each subject contains its assignments.
-pub fn guest(mapper: &Mapper, role: RoleId, holder: ObjectId, host: ObjectId, kind: &str) -> Option<Entity> {
-    let pointer = |kind, attribute| Entity::new(kind).with(attribute, mapper.refer(holder)).done();
+pub fn nested_entity(
+    mapper: &Mapper,
+    role: RoleId,
+    holder: ObjectId,
+    parent: ObjectId,
+    kind: &str,
+) -> Option<Entity> {
+    let pointer = |kind, attribute| Entity::new(kind).with(attribute, mapper.reference_to(holder)).complete();
     let of_owner = |kind, attribute, renamed: &[_]| {
-        let renamed = [&[(role, ELSEWHERE)], renamed].concat();
-        mapper.entity(kind, holder, &renamed).with(attribute, mapper.refer_to_owner(holder)).done()
+        let renamed = [&[(role, WRITTEN_ELSEWHERE)], renamed].concat();
+        mapper.entity(kind, holder, &renamed).with(attribute, mapper.reference_to_owner(holder)).complete()
     };
     match role {
-        _ if role.kind() == Kind::Child => apply(mapper, CHILDREN, holder),
+        _ if role.kind() == Kind::Child => apply_rule(mapper, CHILDREN, holder),
         Specified_instance::Related_instance => parts::specified_occurrence(mapper, holder),
-        Person_organization_assignment::Is_applied_to => people::assignment(mapper, holder, host),
+        Person_organization_assignment::Is_applied_to => people::assignment(mapper, holder, parent),
         Date_and_person_assignment::Is_applied_to => people::dated_assignment(mapper, holder),
         Date_time_assignment::Is_applied_to => dates::assignment(mapper, holder),
         Approval::Is_applied_to => pointer("ApprovalAssignment", "AssignedApproval"),
@@ -169,13 +176,14 @@ pub fn guest(mapper: &Mapper, role: RoleId, holder: ObjectId, host: ObjectId, ki
         Effectivity_assignment::Effective_element | Effectivity_assignment_to_view::Effective_view => {
             effectivities::assignment(mapper, holder, role)
         }
-        Effectivity_with_conditions::Effective_work => effectivities::of_work(mapper, holder),
+        Effectivity_with_conditions::Effective_work => effectivities::work_assignment(mapper, holder),
         Manufacturing_configuration::Is_solution_for => effectivities::configured_assembly(mapper, holder),
         Product_design::Product => of_owner("ProductDesignAssociation", "AssociatedDesign", &[]),
-        Specification::Category => mapper.entity("Specification", holder, &[(role, ELSEWHERE)]).done(),
-        Work_request::Scope => {
-            changes::takes_assignment(mapper, host).then(|| changes::subject(mapper, holder))?
+        Specification::Category => {
+            mapper.entity("Specification", holder, &[(role, WRITTEN_ELSEWHERE)]).complete()
         }
+        Work_request::Scope => changes::can_hold_request_assignment(mapper, parent)
+            .then(|| changes::request_assignment(mapper, holder))?,
         Activity_element::Element => changes::element(mapper, holder),
         Activity_method_assignment::Associated_request => of_owner(
             "ActivityMethodAssignment",
@@ -187,14 +195,18 @@ pub fn guest(mapper: &Mapper, role: RoleId, holder: ObjectId, host: ObjectId, ki
 }
 
 /// Makes the attribute value for a reference to `id`: inline where AP242 expects that, or else by uid.
-pub fn embedded(mapper: &Mapper, id: ObjectId, attribute: &Attribute) -> Option<Datum> {
+pub fn reference_value(mapper: &Mapper, id: ObjectId, attribute: &Attribute) -> Option<AttributeValue> {
     let is_select = attribute.member.is_some();
-    let bare = |kind| mapper.bare(kind, id, &[]).done();
+    let bare = |kind| mapper.entity_with_values_only(kind, id, &[]).complete();
     let entity = match mapper.view.type_of(id)? {
-        Date_time => return dates::date(mapper, id).map(Datum::from),
-        Duration if is_select => return Some(Datum::choice("Duration", dates::duration(mapper, id)?)),
-        Duration => return dates::duration(mapper, id).map(Datum::from),
-        Event_reference if is_select => return Some(Datum::choice("Event", mapper.refer(id)?)),
+        Date_time => return dates::date(mapper, id).map(AttributeValue::from),
+        Duration if is_select => {
+            return Some(AttributeValue::choice("Duration", dates::duration(mapper, id)?));
+        }
+        Duration => return dates::duration(mapper, id).map(AttributeValue::from),
+        Event_reference if is_select => {
+            return Some(AttributeValue::choice("Event", mapper.reference_to(id)?));
+        }
         Date_and_person_organization => people::dated_person(mapper, id),
         Unit => properties::unit(mapper.view.text(id, Unit::Unit_name)?),
         Classification_system => bare("ExternalClassSystem").map(Entity::shared),
@@ -204,10 +216,10 @@ pub fn embedded(mapper: &Mapper, id: ObjectId, attribute: &Attribute) -> Option<
         Document_size_property => bare("SizeProperty"),
         Rectangular_size => bare("RectangularSize"),
         Named_size => bare("NamedSize"),
-        ty if ty.is_a(Property_value) => properties::value(mapper, id)?.done(),
-        _ => return mapper.refer(id),
+        ty if ty.is_a(Property_value) => properties::value(mapper, id)?.complete(),
+        _ => return mapper.reference_to(id),
     };
-    entity.map(Datum::from)
+    entity.map(AttributeValue::from)
 }
 
 /// Whether nothing is lost if an object has no entity: it only serves other objects, or it is blank or a placeholder.

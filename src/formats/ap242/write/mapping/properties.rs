@@ -1,8 +1,8 @@
 //! The export rules for property definitions, values and their units, and materials.
 
 use super::{changes, parts};
-use crate::formats::ap242::write::entity::{Datum, Entity, NULL};
-use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::formats::ap242::write::entity::{AttributeValue, Entity, NULL};
+use crate::formats::ap242::write::mapper::{Mapper, WRITTEN_ELSEWHERE};
 use crate::model::RoleId;
 use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
@@ -18,7 +18,7 @@ pub fn definition(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
         ty.name().strip_suffix("_property").filter(|_| !ty.is_a(General_property) && ty != Material_property);
     let definition =
         mapper.entity("PropertyDefinition", id, &[(Material_property::Property_name, "PropertyType")]);
-    definition.with("PropertyType", subject.map(str::to_lowercase)).done()
+    definition.with("PropertyType", subject.map(str::to_lowercase)).complete()
 }
 
 /// Maps a property value association. `role` is its link to the subject.
@@ -27,8 +27,8 @@ pub fn assignment(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity>
     let representation = view.owner(id)?;
     let definition = view.target(representation, Property_value_representation::Definition)?;
     let global_unit = view.target(representation, Property_value_representation::Global_unit);
-    let value = value_in(mapper, view.owner(representation)?, global_unit)?
-        .with("Definition", mapper.refer(definition))
+    let value = value_with_default_unit(mapper, view.owner(representation)?, global_unit)?
+        .with("Definition", mapper.reference_to(definition))
         .with(
             "DeterminationMethod",
             view.text(representation, Property_value_representation::Value_determination),
@@ -38,28 +38,31 @@ pub fn assignment(mapper: &Mapper, id: ObjectId, role: RoleId) -> Option<Entity>
             view.text(representation, Property_value_representation::Qualifier).map(qualifier),
         );
     let renamed =
-        [(role, ELSEWHERE), (Property_value_association::Validity_context, "ValueAssignmentContext")];
-    mapper.entity("PropertyValueAssignment", id, &renamed).with("AssignedPropertyValues", value.done()).done()
+        [(role, WRITTEN_ELSEWHERE), (Property_value_association::Validity_context, "ValueAssignmentContext")];
+    mapper
+        .entity("PropertyValueAssignment", id, &renamed)
+        .with("AssignedPropertyValues", value.complete())
+        .complete()
 }
 
 /// Maps a simple property, unless it is already written as a usage's type or an activity's version.
-pub fn simple(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
-    if parts::is_promise(mapper, id) || changes::is_version_id(mapper, id) {
-        mapper.carry(id);
+pub fn simple_property(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
+    if parts::is_promissory_marker(mapper, id) || changes::is_version_id(mapper, id) {
+        mapper.mark_written_inline(id);
         return None;
     }
     let name = mapper.view.text(id, Simple_property_value::Value_name);
     let renamed = [
         (Simple_property_value::Value_name, "Name"),
-        (Simple_property_value::Value_type, ELSEWHERE),
+        (Simple_property_value::Value_type, WRITTEN_ELSEWHERE),
         (Simple_string_value::Value_specification, "ValueComponent"),
     ];
     let value = mapper
-        .bare("StringValue", id, &renamed)
-        .with("Definition", name.map(|name| Datum::choice("PropertyDefinitionString", name)));
+        .entity_with_values_only("StringValue", id, &renamed)
+        .with("Definition", name.map(|name| AttributeValue::choice("PropertyDefinitionString", name)));
     let uid = value.uid?;
-    let value = Entity { uid: None, ..value }.done();
-    Entity::new("PropertyValueAssignment").known_as(uid).with("AssignedPropertyValues", value).done()
+    let value = Entity { uid: None, ..value }.complete();
+    Entity::new("PropertyValueAssignment").with_uid(uid).with("AssignedPropertyValues", value).complete()
 }
 
 pub fn material(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
@@ -67,19 +70,19 @@ pub fn material(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     let mut material =
         Entity::new("MaterialIdentification").with("Id", mapper.view.text(id, Material::Material_name));
     for association in mapper.view.incoming(id, Classification_association::Classified_element) {
-        let mark = super::classes::is_mark(mapper, association);
+        let mark = super::classes::is_export_control_mark(mapper, association);
         let assignment = mark.then(|| super::classes::association(mapper, association, material.kind));
         material = material.with("SecurityClassificationAssignment", assignment.flatten());
     }
-    mapper.carry(id);
-    material.done()
+    mapper.mark_written_inline(id);
+    material.complete()
 }
 
 pub fn value(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
-    value_in(mapper, id, None)
+    value_with_default_unit(mapper, id, None)
 }
 
-fn value_in(mapper: &Mapper, id: ObjectId, global_unit: Option<ObjectId>) -> Option<Entity> {
+fn value_with_default_unit(mapper: &Mapper, id: ObjectId, global_unit: Option<ObjectId>) -> Option<Entity> {
     mapper.is_bounded(id, Value_list::Values).then(|| bounded_value(mapper, id, global_unit))?
 }
 
@@ -90,16 +93,16 @@ fn bounded_value(mapper: &Mapper, id: ObjectId, global_unit: Option<ObjectId>) -
         (Property_value::Value_name, "Name"),
         (String_value::Value_specification, "ValueComponent"),
         (Value_limit::Limit, "ValueComponent"),
-        (Value_limit::Limit_qualifier, ELSEWHERE),
-        (Value_list::Values, ELSEWHERE),
-        (Value_with_unit::Unit_component, ELSEWHERE),
+        (Value_limit::Limit_qualifier, WRITTEN_ELSEWHERE),
+        (Value_list::Values, WRITTEN_ELSEWHERE),
+        (Value_with_unit::Unit_component, WRITTEN_ELSEWHERE),
     ];
-    let bare = |kind| mapper.bare(kind, id, &renamed);
+    let bare = |kind| mapper.entity_with_values_only(kind, id, &renamed);
     let measure = match view.type_of(id)? {
         String_value => return Some(bare("StringValue")),
         Value_list => {
             let members = view.targets(id, Value_list::Values);
-            let members = members.filter_map(|member| bounded_value(mapper, member, global_unit)?.done());
+            let members = members.filter_map(|member| bounded_value(mapper, member, global_unit)?.complete());
             return Some(bare("ValueList").with("Values", members));
         }
         Value_range => bare("ValueRange"),
@@ -122,8 +125,8 @@ pub fn unit(name: &str) -> Option<Entity> {
     match SI_PREFIXES.into_iter().find_map(split) {
         Some((prefix, name)) => {
             let prefix = Some(prefix).filter(|prefix| !prefix.is_empty());
-            unit.with("Kind", ["SI system"]).with("Name", [name]).with("Prefix", prefix).done()
+            unit.with("Kind", ["SI system"]).with("Name", [name]).with("Prefix", prefix).complete()
         }
-        None => unit.with("Name", [name]).done(),
+        None => unit.with("Name", [name]).complete(),
     }
 }

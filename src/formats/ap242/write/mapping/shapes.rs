@@ -1,8 +1,8 @@
 //! The export rules for geometric models, without their geometry, and for shape elements.
 
 use super::properties;
-use crate::formats::ap242::write::entity::{Datum, Entity, Uid};
-use crate::formats::ap242::write::mapper::{ELSEWHERE, Mapper};
+use crate::formats::ap242::write::entity::{AttributeValue, Entity, Uid};
+use crate::formats::ap242::write::mapper::{Mapper, WRITTEN_ELSEWHERE};
 use crate::model::graph::{ObjectId, Objects};
 use crate::model::names::*;
 
@@ -21,23 +21,23 @@ pub fn model(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
     }
     let renamed = [
         (Geometric_model::Model_id, "Id"),
-        (Geometric_model::Is_defined_in, ELSEWHERE),
+        (Geometric_model::Is_defined_in, WRITTEN_ELSEWHERE),
         (External_model::Model_id, "Id"),
-        (External_model::Is_defined_in, ELSEWHERE),
+        (External_model::Is_defined_in, WRITTEN_ELSEWHERE),
     ];
     let model = match mapper.view.owner(id) {
-        Some(file) => {
-            mapper.entity("ExternalGeometricModel", id, &renamed).with("ExternalFile", mapper.refer(file))
-        }
+        Some(file) => mapper
+            .entity("ExternalGeometricModel", id, &renamed)
+            .with("ExternalFile", mapper.reference_to(file)),
         None => mapper.entity("GeometricModel", id, &renamed),
     };
-    let origin = Uid::PartOf(id);
+    let origin = Uid::Secondary(id);
     Entity::new("GeometricCoordinateSpace")
         .with("Units", properties::unit("millimetre"))
-        .with("Representations", [model.with("Items", [Datum::Reference(origin)]).done()?])
-        .with("Items", [Entity::new("AxisPlacement").known_as(origin).with("Position", ["0 0 0"])])
+        .with("Representations", [model.with("Items", [AttributeValue::Reference(origin)]).complete()?])
+        .with("Items", [Entity::new("AxisPlacement").with_uid(origin).with("Position", ["0 0 0"])])
         .with("DimensionCount", ["3"])
-        .done()
+        .complete()
 }
 
 /// Adds a view's models. The first that is not auxiliary is its `DefiningGeometry`.
@@ -52,14 +52,14 @@ pub fn with_geometry(mapper: &Mapper, view: Entity, id: ObjectId) -> Entity {
         if defining.is_none()
             && mapper.view.text(association, Shape_description_association::Role) != Some("auxiliary")
         {
-            defining = mapper.refer(model);
+            defining = mapper.reference_to(model);
         } else {
-            auxiliary.extend(mapper.refer(model));
+            auxiliary.extend(mapper.reference_to(model));
         }
     }
     view.with("DefiningGeometry", defining).with("AuxiliaryGeometry", auxiliary)
 }
 
 pub fn element(mapper: &Mapper, id: ObjectId) -> Option<Entity> {
-    mapper.entity("ShapeElement", id, &[(Shape_element::Element_name, "Name")]).done()
+    mapper.entity("ShapeElement", id, &[(Shape_element::Element_name, "Name")]).complete()
 }

@@ -5,13 +5,14 @@
 //! - `assignment` resolves the role and the items of an assignment.
 
 mod assignment;
-mod fill;
+mod builder;
 mod lookup;
 
-pub use assignment::Slot;
-pub use fill::Fill;
+pub use assignment::RoleField;
+pub use builder::ObjectBuilder;
 pub use lookup::{
-    ByContext, DERIVED, PROPERTY_FORMS, PropertyForm, Text, context_of, is_named, label, stated,
+    ContextCache, DERIVED_ATTRIBUTES, PROPERTY_PATTERNS, PropertyPattern, Text, context_name_of, is_named,
+    non_blank, normalize_name,
 };
 
 pub use crate::formats::part21::mapper::Mapper;

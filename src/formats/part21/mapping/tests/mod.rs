@@ -15,11 +15,11 @@ use proptest::sample::select;
 use proptest::test_runner::TestRunner;
 
 use crate::formats::part21::testing::load;
-use crate::model::draft::{Dataset, Fate, Notes};
+use crate::model::draft::{Dataset, MappingOutcome, Notes};
 use crate::model::graph::{ObjectId, Objects, Value};
 use crate::model::names::*;
 use crate::model::{Kind, TypeId};
-use crate::testing::seeded;
+use crate::testing::seeded_config;
 
 /// Damaged copies of each file.
 const CASES: u32 = 10;
@@ -66,7 +66,7 @@ fn survives_wrong_references(text: &str) {
     let (entities, references): (Vec<_>, Vec<_>) =
         (1..pieces.len()).partition(|&at| pieces[at].1.starts_with('='));
     let changes = vec((select(references), select(entities)), 1..8);
-    let result = TestRunner::new(seeded(CASES)).run(&changes, |changes| {
+    let result = TestRunner::new(seeded_config(CASES)).run(&changes, |changes| {
         let mut damaged = pieces.clone();
         for (reference, entity) in changes {
             damaged[reference].0 = pieces[entity].0;
@@ -93,8 +93,8 @@ impl Loaded {
 
     fn not_mapped(&self) -> Vec<&str> {
         self.notes
-            .tally
-            .get(&Fate::NotMapped)
+            .entity_counts
+            .get(&MappingOutcome::NotMapped)
             .into_iter()
             .flat_map(|tally| tally.keys())
             .map(|ty| &**ty)

@@ -1,5 +1,5 @@
 use super::*;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 
 #[test]
 fn a_product_is_a_part_unless_it_is_classed_as_a_document() {

@@ -1,33 +1,33 @@
 use crate::formats::part21::shape::fixture::*;
 use crate::model::geometry::{BoundingBox, Vector};
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 
 #[track_caller]
-fn assert_loaded(cad: &Cad, min: Vector, max: Vector) {
+fn assert_loaded(cad: &CadFileBuilder, min: Vector, max: Vector) {
     let data = cad.load();
     let found = data.bounding_box(definition(&data, "part")).unwrap();
     assert!(found.is_near(&BoundingBox { min, max }), "{found:?}");
 }
 
 #[track_caller]
-fn assert_box(min: Vector, max: Vector, item: impl FnOnce(&Cad) -> String) {
-    let cad = Cad::default();
+fn assert_box(min: Vector, max: Vector, item: impl FnOnce(&CadFileBuilder) -> String) {
+    let cad = CadFileBuilder::default();
     cad.part("part", &[&cad.at([99.0; 3]), &item(&cad)]);
     assert_loaded(&cad, min, max);
 }
 
-fn circle(cad: &Cad, centre: Vector, radius: f64) -> String {
+fn circle(cad: &CadFileBuilder, centre: Vector, radius: f64) -> String {
     add!(cad, "CIRCLE('',{},{radius:?})", cad.at(centre))
 }
 
-fn closed_edge(cad: &Cad, height: f64, radius: f64) -> String {
+fn closed_edge(cad: &CadFileBuilder, height: f64, radius: f64) -> String {
     let start = [radius, 0.0, height];
     cad.edge(start, start, &circle(cad, [0.0, 0.0, height], radius), 'T')
 }
 
 #[test]
 fn an_arc_reaches_as_far_as_it_runs() {
-    let arc = |end, sense| move |cad: &Cad| cad.edge(X, end, &circle(cad, ORIGIN, 1.0), sense);
+    let arc = |end, sense| move |cad: &CadFileBuilder| cad.edge(X, end, &circle(cad, ORIGIN, 1.0), sense);
     assert_box(ORIGIN, [1.0, 1.0, 0.0], arc(Y, 'T'));
     assert_box([-1.0, -1.0, 0.0], [1.0, 0.0, 0.0], arc([-1.0, 0.0, 0.0], 'F'));
     assert_box([-1.0, -1.0, 0.0], [1.0, 1.0, 0.0], arc(X, 'T'));
@@ -38,7 +38,7 @@ fn an_arc_reaches_as_far_as_it_runs() {
 
 #[test]
 fn trimmed_curves_use_the_units_of_their_context() {
-    let trimmed = |cad: &Cad, basis: String, end: f64| {
+    let trimmed = |cad: &CadFileBuilder, basis: String, end: f64| {
         add!(
             cad,
             "TRIMMED_CURVE('',{basis},(PARAMETER_VALUE(0.)),(PARAMETER_VALUE({end:?})),.T.,.PARAMETER.)"
@@ -57,7 +57,7 @@ fn trimmed_curves_use_the_units_of_their_context() {
 /// There are enough parts for two threads.
 #[test]
 fn parts_that_share_a_curve_each_read_it_in_their_own_unit_of_angle() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let trims = "(PARAMETER_VALUE(0.)),(PARAMETER_VALUE(90.)),.T.,.PARAMETER.";
     let arc = add!(cad, "TRIMMED_CURVE('',{},{trims})", circle(&cad, ORIGIN, 1.0));
     let millimetre = add!(cad, "(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.))");
@@ -83,7 +83,7 @@ fn parts_that_share_a_curve_each_read_it_in_their_own_unit_of_angle() {
 #[test]
 fn a_spherical_face_lies_to_the_left_of_its_edge() {
     let cap = |way| {
-        move |cad: &Cad| {
+        move |cad: &CadFileBuilder| {
             cad.face(
                 &add!(cad, "SPHERICAL_SURFACE('',{},5.)", cad.at(ORIGIN)),
                 &[(&closed_edge(cad, 4.0, 3.0), way)],
@@ -102,7 +102,7 @@ fn cones_and_tori_reach_beyond_their_edges() {
             &[(&closed_edge(cad, 0.0, 2.0), 'T')],
         )
     });
-    let torus = |cad: &Cad| add!(cad, "TOROIDAL_SURFACE('',{},4.,1.)", cad.at(ORIGIN));
+    let torus = |cad: &CadFileBuilder| add!(cad, "TOROIDAL_SURFACE('',{},4.,1.)", cad.at(ORIGIN));
     assert_box([-5.0, -5.0, -1.0], [5.0, 5.0, 1.0], |cad| cad.face(&torus(cad), &[]));
     assert_box([-5.0, -5.0, -1.0], [5.0, 5.0, 1.0], |cad| {
         let tube = add!(cad, "CIRCLE('',{},1.)", cad.axes([4.0, 0.0, 0.0], Y, X));
@@ -114,7 +114,7 @@ fn cones_and_tori_reach_beyond_their_edges() {
 #[test]
 fn control_points_count_if_the_face_covers_the_surface() {
     let patch = |corner: Vector| {
-        move |cad: &Cad| {
+        move |cad: &CadFileBuilder| {
             let row = |y| [[0.0, y, 0.0], [2.0, y, 3.0], [4.0, y, 0.0]].map(|at| cad.point(at)).join(",");
             let surface = add!(cad, "BEZIER_SURFACE('',1,2,(({}),({})),$,$,$,$)", row(0.0), row(4.0));
             cad.face(&surface, &[(&cad.edge(ORIGIN, corner, "$", 'T'), 'T')])
@@ -135,7 +135,7 @@ fn tessellations_and_primitives_have_boxes() {
         )
     });
     let combined = |operator| {
-        move |cad: &Cad| {
+        move |cad: &CadFileBuilder| {
             let block = add!(cad, "BLOCK('',{},1.,2.,3.)", cad.at(ORIGIN));
             let ball = add!(cad, "SPHERE('',2.,{})", cad.point(ORIGIN));
             add!(cad, "CSG_SOLID('',{})", add!(cad, "BOOLEAN_RESULT('',.{operator}.,{block},{ball})"))
@@ -158,7 +158,7 @@ fn tessellations_and_primitives_have_boxes() {
 
 #[test]
 fn related_and_mapped_representations_keep_their_own_units() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let feature = cad.mapped(&cad.representation(&[&cad.point(X)], 25.4), &cad.axes(Z, Z, Y));
     let part = cad.part_with("part", cad.representation(&[&feature], 10.0));
     let bodies = cad.representation(&[&cad.point(X)], 1000.0);

@@ -18,7 +18,7 @@ fn models(data: &Dataset, shape: ObjectId) -> Vec<String> {
     all.filter_map(line).collect()
 }
 
-fn external(cad: &Cad, name: &str) -> String {
+fn external(cad: &CadFileBuilder, name: &str) -> String {
     add!(
         cad,
         "SHAPE_REPRESENTATION('{name}',(),{})",
@@ -26,7 +26,7 @@ fn external(cad: &Cad, name: &str) -> String {
     )
 }
 
-fn represent(cad: &Cad, subject: &str, representation: &str) {
+fn represent(cad: &CadFileBuilder, subject: &str, representation: &str) {
     add!(
         cad,
         "SHAPE_DEFINITION_REPRESENTATION({},{representation})",
@@ -36,7 +36,7 @@ fn represent(cad: &Cad, subject: &str, representation: &str) {
 
 #[test]
 fn a_model_has_its_accuracy_and_extent_in_millimetres() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let part = cad.part_with("cover", cad.representation(&[], 10.0));
     let metre = add!(cad, "SI_UNIT(*,$,.METRE.)");
     let value = add!(cad, "MEASURE_REPRESENTATION_ITEM('model extent value',LENGTH_MEASURE(2.),{metre})");
@@ -51,7 +51,7 @@ fn a_model_has_its_accuracy_and_extent_in_millimetres() {
 
 #[test]
 fn a_representation_can_be_approved() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let part = cad.part("cover", &[]);
     let approval = add!(cad, "APPROVAL({},'')", add!(cad, "APPROVAL_STATUS('approved')"));
     add!(cad, "APPLIED_APPROVAL_ASSIGNMENT({approval},({}))", part.representation);
@@ -62,7 +62,7 @@ fn a_representation_can_be_approved() {
 
 #[test]
 fn a_shape_may_have_external_idealized_and_auxiliary_models() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let part = cad.part_with("cover", external(&cad, "outer"));
     let file = add!(cad, "DOCUMENT_FILE('cover.prt','',$,$,'',$)");
     add!(cad, "DOCUMENT_REPRESENTATION_TYPE('digital',{file})");
@@ -84,7 +84,7 @@ fn a_shape_may_have_external_idealized_and_auxiliary_models() {
 
 #[test]
 fn named_portions_are_kept_and_markers_of_faces_are_not() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let face = cad.flat_face();
     let part = cad.part("cover", &[&face]);
     let [rim, lid, marker, blank] =

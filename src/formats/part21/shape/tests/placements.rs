@@ -2,7 +2,7 @@ use crate::formats::part21::shape::fixture::*;
 use crate::formats::part21::testing::load;
 use crate::model::draft::Dataset;
 use crate::model::geometry::Placement;
-use crate::model::graph::product::Product;
+use crate::model::graph::product::ProductStructure;
 
 fn placements(data: &Dataset) -> Vec<Option<Placement>> {
     data.usages(definition(data, "frame")).map(|usage| data.placement(usage)).collect()
@@ -22,7 +22,7 @@ fn moved(origin: [f64; 3]) -> Placement {
 #[test]
 fn every_order_of_representations_and_items_gives_one_placement() {
     for (parent_first, parent_item_first) in [(false, false), (true, true), (true, false), (false, true)] {
-        let cad = Cad::default();
+        let cad = CadFileBuilder::default();
         // The frame is in inches and the pin in centimetres.
         let (origin, target) = (cad.at(X), cad.axes([2.0, 0.0, 0.0], Z, Y));
         let frame = cad.part_with("frame", cad.representation(&[&target], 25.4));
@@ -38,7 +38,7 @@ fn every_order_of_representations_and_items_gives_one_placement() {
 
 #[test]
 fn where_order_and_holders_disagree_a_lone_location_is_that_of_the_child() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let (location, identity) = (cad.at(X), cad.at(ORIGIN));
     let (frame, pin) = (cad.part("frame", &[&identity]), cad.part("pin", &[&location]));
     let operator = add!(cad, "ITEM_DEFINED_TRANSFORMATION('',$,{location},{identity})");
@@ -51,7 +51,7 @@ fn where_order_and_holders_disagree_a_lone_location_is_that_of_the_child() {
 
 #[test]
 fn an_operator_may_mirror_but_its_scale_is_reported() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let (y, origin) = (cad.direction([0.0, -1.0, 0.0]), cad.point(Z));
     let operator = add!(cad, "CARTESIAN_TRANSFORMATION_OPERATOR_3D('','',$,$,{y},{origin},2.,$)");
     let (frame, pin) = (cad.part_with("frame", cad.representation(&[&operator], 25.4)), cad.part("pin", &[]));
@@ -66,7 +66,7 @@ fn an_operator_may_mirror_but_its_scale_is_reported() {
 
 #[test]
 fn mapped_items_go_to_the_usage_that_names_them_and_else_in_order() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let pin = cad.part("pin", &[&cad.point(X)]);
     let items = [X, Y, Z].map(|origin| cad.mapped(&pin.representation, &cad.at(origin)));
     let frame = cad.part("frame", &[&items[0], &items[1], &items[2]]);
@@ -88,7 +88,7 @@ fn mapped_items_go_to_the_usage_that_names_them_and_else_in_order() {
 
 #[test]
 fn a_relationship_needs_no_link_to_its_usage() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let (frame, pin) = (cad.part("frame", &[]), cad.part("pin", &[]));
     let operator = add!(cad, "ITEM_DEFINED_TRANSFORMATION('',$,{},{})", cad.at(ORIGIN), cad.at(Y));
     cad.transformed(&pin.representation, &frame.representation, &operator);
@@ -98,7 +98,7 @@ fn a_relationship_needs_no_link_to_its_usage() {
 
 #[test]
 fn a_broken_transformation_costs_only_the_placement() {
-    let cad = Cad::default();
+    let cad = CadFileBuilder::default();
     let (frame, pin) = (cad.part("frame", &[]), cad.part("pin", &[]));
     cad.link(
         &cad.usage("1", &frame, &pin),
