@@ -91,7 +91,10 @@ impl Limits {
     }
 
     pub fn largest_anonymous_body(&self) -> ByteLimit {
-        ByteLimit { setting: "anonymous_body_bytes", max_bytes: self.anonymous_body_bytes }
+        match self.anonymous_body_bytes <= self.body_bytes {
+            true => ByteLimit { setting: "anonymous_body_bytes", max_bytes: self.anonymous_body_bytes },
+            false => self.largest_body(),
+        }
     }
 }
 

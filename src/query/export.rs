@@ -30,7 +30,7 @@ use crate::model::{RoleId, TypeId};
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Detail {
-    /// Items, versions, views, usages, quantities and placements
+    /// Items, versions, definitions, usages, quantities and placements
     Structure,
     /// The structure with its documents and files
     Documents,

@@ -155,9 +155,8 @@ pub fn run(service: Arc<Service>, settings: &Settings, on_listening: impl FnOnce
 }
 
 fn routes(config: &mut web::ServiceConfig) {
-    // A POST to these paths never gets here: `front` answers it.
     for port in soap_endpoint::SOAP_PATHS {
-        config.service(web::resource(port).to(pages::wsdl));
+        config.service(web::resource(port).post(soap_endpoint::answer).to(pages::wsdl));
     }
     config
         .service(web::resource(format!("{SCHEMA_PATH}{{name}}")).get(pages::schema).head(pages::schema))

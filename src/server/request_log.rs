@@ -83,12 +83,8 @@ impl RequestRecord {
     }
 
     /// Notes the result, sets the header `X-Request-Id`, and moves the record into the response's body.
-    pub fn attach_to(
-        mut self,
-        mut response: ServiceResponse,
-        outcome: Option<RequestOutcome>,
-    ) -> ServiceResponse<RecordedBody> {
-        let outcome = outcome.or_else(|| response.response().extensions().get().copied()).unwrap_or_default();
+    pub fn attach_to(mut self, mut response: ServiceResponse) -> ServiceResponse<RecordedBody> {
+        let outcome: RequestOutcome = response.response().extensions().get().copied().unwrap_or_default();
         self.operation =
             outcome.operation.map_or_else(|| route_label(self.method, response.request()), Cow::Borrowed);
         self.status = response.status().as_u16();

@@ -6,7 +6,6 @@
 use std::borrow::Cow;
 use std::net::IpAddr;
 
-use actix_web::dev::Payload;
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse, web};
 
@@ -37,25 +36,24 @@ struct Message {
     client: Option<IpAddr>,
 }
 
-/// Answers a POST to one of the [`SOAP_PATHS`]. The outcome is for the metrics and the access log.
-pub async fn answer(
-    state: &web::Data<State>,
-    request: &HttpRequest,
-    payload: Payload,
-) -> (HttpResponse, Option<RequestOutcome>) {
-    let message = match Message::from_headers(request, state.clone()) {
+/// Answers a POST to one of the [`SOAP_PATHS`].
+pub async fn answer(state: web::Data<State>, request: HttpRequest, payload: web::Payload) -> HttpResponse {
+    let message = match Message::from_headers(&request, state.clone()) {
         Ok(message) => message,
         // Basic Profile R1115.
-        Err(error) => return (pages::plain_text(StatusCode::UNSUPPORTED_MEDIA_TYPE, error), None),
+        Err(error) => return pages::plain_text(StatusCode::UNSUPPORTED_MEDIA_TYPE, error),
     };
     let version = message.version;
-    let reply = receive_and_answer(state, message, BodyReceiver::new(request, payload, state.limits())).await;
+    let receiver = BodyReceiver::new(&request, payload.into_inner(), state.limits());
+    let reply = receive_and_answer(&state, message, receiver).await;
     let reply = reply.unwrap_or_else(|error| Fault::from_error(error, version).into_reply());
     let outcome = RequestOutcome {
         operation: reply.operation.or(Some(OTHER_LABEL)),
         failure: reply.failure.as_ref().map(FailureKind::from_error_kind),
     };
-    (response::send(reply, request, &state.helpers), Some(outcome))
+    let mut response = response::send(reply, &request, &state.helpers);
+    response.extensions_mut().insert(outcome);
+    response
 }
 
 /// Receives the body and answers it. The futures that wait in a queue are boxed: they would otherwise enlarge this

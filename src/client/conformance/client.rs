@@ -171,7 +171,7 @@ impl SoapClient {
         );
         let request =
             self.agent.post(url).content_type("text/xml; charset=utf-8").header("SOAPAction", "\"\"");
-        self.receive(request.send(envelope)).map_err(|error| error.at(url))
+        self.receive(request.send(envelope)).map_err(|error| error.at(without_query(url)))
     }
 
     fn receive(&self, response: Result<Response<Body>, ureq::Error>) -> Result<RawResponse> {

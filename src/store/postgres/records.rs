@@ -40,7 +40,7 @@ pub struct RecordCache {
 struct CacheState {
     version: RecordsVersion,
     values: BTreeMap<RecordKey, Vec<u8>>,
-    /// The keys that have changed since the last [`Records::take_changed`].
+    /// The keys that have changed since the last [`RecordCache::take_changed`].
     changed: BTreeSet<RecordKey>,
 }
 

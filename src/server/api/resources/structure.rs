@@ -124,6 +124,7 @@ fn adjacent_usages(
         let node = if direction == Direction::Up { parent } else { child };
         let mut part = reader.part(node)?;
         part.has_children = budget.any(view.usages(node), admits)?;
+        part.has_parents = budget.any(view.where_used(node), admits)?;
         Ok(Usage {
             uid: reader.uid(usage),
             instance_uid: reader.uid(instance),
