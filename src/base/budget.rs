@@ -46,6 +46,12 @@ impl Budget {
         Self { is_light: true, ..Self::new(limits) }
     }
 
+    /// Makes a budget with no time limit, for the checks of rights in a commit. A commit is not a query: a large
+    /// import must not fail at its end because it took longer than `query_seconds`.
+    pub fn for_commit(limits: &Limits) -> Self {
+        Self { seconds: f64::INFINITY, ..Self::new(limits) }
+    }
+
     /// Makes a budget with the same deadline for a second thread. Returns `None` for a light query.
     pub fn for_helper(&self) -> Option<Self> {
         (!self.is_light).then(|| Self { spent: Cell::new(0), next_check: Cell::new(CHECK_INTERVAL), ..*self })
@@ -105,8 +111,6 @@ impl Budget {
     }
 
     /// Whether `test` holds for one of the items. Pays a step for each that it tries.
-    // In a debug build, inlining would only enlarge the stack frames of recursive callers.
-    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn any<T>(
         &self,
         items: impl IntoIterator<Item = T>,

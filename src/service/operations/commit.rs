@@ -72,7 +72,7 @@ impl Service {
         let mut change = PendingCommit {
             transaction: Transaction::new(Graph::clone(&previous.graph)),
             permissions: previous
-                .permissions(self.authenticator.scope(session)?, &Budget::new(self.limits()))?,
+                .permissions(self.authenticator.scope(session)?, &Budget::for_commit(self.limits()))?,
             detail: String::new(),
         };
         let outcome = make(&mut change)?;
@@ -84,7 +84,7 @@ impl Service {
         permissions.check_no_escalation(
             &after,
             transaction.changed_objects(),
-            &Budget::new(self.limits()),
+            &Budget::for_commit(self.limits()),
         )?;
         Ok((outcome, change, Some(after)))
     }

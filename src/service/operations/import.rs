@@ -85,7 +85,7 @@ impl Service {
         // Only the first attempt skips unchanged files, so the second cannot be outdated.
         let mut may_skip = true;
         loop {
-            let permissions = self.permissions(session, &Budget::new(self.limits()))?;
+            let permissions = self.permissions(session, &Budget::for_commit(self.limits()))?;
             let stored = may_skip.then(|| permissions.graph());
             let batch = importer.with_context(&permissions, |context| {
                 ImportBatch::read(&mut file_source, files, stored, context)
