@@ -4,10 +4,12 @@
 //! - [`draft`]: the objects of one file, while a loader builds them.
 //! - [`graph`]: a snapshot of the objects of the whole store.
 //! - [`geometry`]: placements and bounding boxes.
+//! - [`shape`]: a box with a fingerprint of the geometry in it.
 
 pub mod draft;
 pub mod geometry;
 pub mod graph;
 mod schema;
+pub mod shape;
 
 pub use schema::*;

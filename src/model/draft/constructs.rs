@@ -5,6 +5,7 @@ use crate::model::geometry::{BoundingBox, Placement, Vector};
 use crate::model::graph::ObjectId;
 use crate::model::graph::product::BOUNDING_BOX;
 use crate::model::names::*;
+use crate::model::shape::Shape;
 use crate::model::{RoleId, TypeId};
 
 /// The name of an object that the model requires and the file lacks.
@@ -124,6 +125,12 @@ impl Draft {
 
     /// Records the box around a definition's own geometry.
     pub fn bounding_box(&mut self, definition: ObjectId, bounds: &BoundingBox) {
+        self.own_shape(definition, &Shape { bounds: *bounds, fingerprint: None });
+    }
+
+    /// Records the box around a definition's own geometry, and its fingerprint. That is the `Description` of the box's
+    /// association: a field of the standard, so that every container carries it.
+    pub fn own_shape(&mut self, definition: ObjectId, Shape { bounds, fingerprint }: &Shape) {
         let unit = self.unit(MILLIMETRE);
         let ranges = [0, 1, 2].map(|axis| {
             self.root(Value_range)
@@ -139,7 +146,9 @@ impl Draft {
             .set_all(Value_list::Values, ranges)
             .id();
         let property = self.general_property(BOUNDING_BOX);
-        self.assign_property(definition, property, list);
+        let association = self.assign_property(definition, property, list);
+        let text = fingerprint.map(|fingerprint| fingerprint.to_string());
+        self.edit(association).set(Property_value_association::Description, text);
     }
 
     /// Adds a named text as a `Simple_string_value` child. It is for texts that the object's type has no role for.

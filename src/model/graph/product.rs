@@ -1,4 +1,4 @@
-//! Product structure, read from the generic objects: usages, quantities, placements and bounding boxes.
+//! Product structure, read from the generic objects: usages, quantities, placements and shapes.
 //!
 //! `draft::constructs` builds the groups of objects that this module reads.
 
@@ -7,6 +7,7 @@ use crate::model::RoleId;
 use crate::model::Step::{self, Forward};
 use crate::model::geometry::{BoundingBox, Placement, Vector};
 use crate::model::names::*;
+use crate::model::shape::{Shape, ShapeFingerprint};
 
 /// The `Value_name` of the list that holds a definition's box, as one range per axis.
 pub const BOUNDING_BOX: &str = "bounding box";
@@ -150,6 +151,28 @@ pub trait ProductStructure: Objects {
         let limits =
             |role| vector(self.targets(value, Value_list::Values).filter_map(|axis| self.number(axis, role)));
         Some(BoundingBox { min: limits(Value_range::Lower_limit)?, max: limits(Value_range::Upper_limit)? })
+    }
+
+    /// The box and the fingerprint of a definition's own geometry. Compare two with [`Shape::differs_from`].
+    fn own_shape(&self, definition: ObjectId) -> Option<Shape> {
+        self.shape_in(self.property_values(definition, BOUNDING_BOX).next()?)
+    }
+
+    /// The shape that a [`BOUNDING_BOX`] value holds.
+    fn shape_in(&self, value: ObjectId) -> Option<Shape> {
+        let associations = self.walk(value, VALUE_TO_ELEMENT.into_iter().take(2));
+        let read = |id| ShapeFingerprint::parse(self.text(id, Property_value_association::Description)?);
+        Some(Shape {
+            bounds: self.bounding_box_in(value)?,
+            fingerprint: associations.into_iter().find_map(read),
+        })
+    }
+
+    /// Whether a definition here and one in `others` are known to have different geometry. One without any, such as
+    /// that of a STEP export, differs from none.
+    fn shape_differs(&self, definition: ObjectId, others: &impl Objects, other: ObjectId) -> bool {
+        let shapes = self.own_shape(definition).zip(others.own_shape(other));
+        shapes.is_some_and(|(own, other)| own.differs_from(&other))
     }
 }
 

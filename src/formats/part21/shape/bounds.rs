@@ -1,4 +1,4 @@
-//! The bounding box of each definition's geometry, computed without a geometry kernel.
+//! The bounding box and the fingerprint of each definition's geometry, computed without a geometry kernel.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -6,14 +6,14 @@ use std::{iter, vec};
 
 use foldhash::HashMap;
 
-use super::frames::{coordinates, frame, point, scale};
-use super::geometry::{GeometryClass, GeometryIndex};
+use super::frames::{frame, point, scale};
+use super::geometry::{GeometryClass, GeometryIndex, cutter_of};
+use super::summary::Summary;
 use super::units::Units;
-use super::{curves, faces, solids};
 use crate::base::threads::{join_if_large, lock};
 use crate::formats::part21::Mapper;
 use crate::formats::part21::syntax::Entity;
-use crate::model::geometry::{BoundingBox, Placement, scaled};
+use crate::model::geometry::{Placement, scaled};
 use crate::model::graph::ObjectId;
 
 /// A box that took at least this many steps is cached for good. So shared geometry is fast, and the cache stays small.
@@ -26,8 +26,8 @@ const RECENT_CACHE_SIZE: usize = 1 << 10;
 /// An entity with the units in which it is read, as the bits of their two factors.
 type CacheKey<'f> = (Entity<'f>, [u64; 2]);
 
-/// A bounding box, and the number of steps that it would take to find it again.
-type BoxAndCost = (Option<BoundingBox>, usize);
+/// A summary, and the number of steps that it would take to find it again.
+type SummaryAndCost = (Summary, usize);
 
 pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &GeometryIndex<'f>) {
     let entities = mapper.file.entity_count();
@@ -35,11 +35,11 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &GeometryIndex<'f>) {
     let walk_through = |rest: &Mutex<vec::IntoIter<ObjectId>>| {
         let mut walk = BoundsWalker::new(geometry, entities);
         let boxes = iter::from_fn(|| lock(rest).next()).filter_map(|definition| {
-            let roots = geometry.roots(definition).iter();
-            Some((definition, roots.filter_map(|&root| walk.bounds(root)).reduce(BoundingBox::union)?))
+            let mut whole = Summary::default();
+            geometry.roots(definition).iter().for_each(|&root| whole.add(&walk.summarize(root)));
+            Some((definition, whole.into_shape()?))
         });
-        let boxes = BTreeMap::from_iter(boxes.filter(|(_, bounds)| bounds.diagonal().is_finite()));
-        (boxes, walk.has_met_cycle)
+        (BTreeMap::from_iter(boxes), walk.has_met_cycle)
     };
     let all = || Mutex::new(Vec::from_iter(geometry.definitions()).into_iter());
     let shared = all();
@@ -48,9 +48,9 @@ pub fn map<'f>(mapper: &mut Mapper<'f>, geometry: &GeometryIndex<'f>) {
         // With a cycle, the boxes depend on where it was entered. Start again on one thread, for a repeatable result.
         _ => walk_through(&all()).0,
     };
-    for (definition, bounds) in boxes {
+    for (definition, shape) in boxes {
         mapper.draft.at_line(geometry.roots(definition)[0].line());
-        mapper.draft.bounding_box(definition, &bounds);
+        mapper.draft.own_shape(definition, &shape);
     }
 }
 
@@ -61,21 +61,23 @@ struct BoundsWalker<'a, 'f> {
     is_on_path: Vec<bool>,
     has_met_cycle: bool,
     /// The boxes that were costly to compute.
-    cache: HashMap<CacheKey<'f>, Option<BoundingBox>>,
+    cache: HashMap<CacheKey<'f>, Summary>,
     /// The latest cheap boxes, by entity index modulo [`RECENT_CACHE_SIZE`].
-    recent: Vec<Option<(CacheKey<'f>, BoxAndCost)>>,
+    recent: Vec<Option<(CacheKey<'f>, SummaryAndCost)>>,
     path: Vec<Visit<'f>>,
     /// The constituents of the entities on the path that are still to be visited.
     pending: Vec<Entity<'f>>,
 }
 
-/// An entity on the current path, with the box and the cost of its constituents so far.
+/// An entity on the current path, with the summary and the cost of its constituents so far.
 struct Visit<'f> {
     entity: Entity<'f>,
     units: Units,
     /// Where its constituents start in `pending`.
     first_pending: usize,
-    bounds: Option<BoundingBox>,
+    summary: Summary,
+    /// Whether the constituent that is being visited takes material away, and so does not count for the box.
+    is_cutting: bool,
     steps: usize,
 }
 
@@ -92,12 +94,15 @@ impl<'a, 'f> BoundsWalker<'a, 'f> {
         }
     }
 
-    fn bounds(&mut self, root: Entity<'f>) -> Option<BoundingBox> {
+    fn summarize(&mut self, root: Entity<'f>) -> Summary {
         let mut finished = self.enter(root, Units::default());
         while let Some(visit) = self.path.last_mut() {
-            if let Some((bounds, steps)) = finished {
-                visit.bounds = union(visit.bounds, bounds);
-                visit.steps += steps;
+            if let Some((summary, steps)) = &mut finished {
+                if std::mem::take(&mut visit.is_cutting) {
+                    summary.bounds = None;
+                }
+                visit.summary.add(summary);
+                visit.steps += *steps;
             }
             finished = if self.pending.len() > visit.first_pending {
                 let units = visit.units;
@@ -106,62 +111,65 @@ impl<'a, 'f> BoundsWalker<'a, 'f> {
                 self.path.pop().map(|visit| self.leave(visit))
             };
         }
-        finished?.0
+        finished.unwrap_or_default().0
     }
 
-    /// Returns the entity's box if it needs no visit. Otherwise puts the entity on the path and returns `None`.
-    fn enter(&mut self, entity: Entity<'f>, mut units: Units) -> Option<BoxAndCost> {
+    /// Returns the entity's summary if it needs no visit. Otherwise puts the entity on the path and returns `None`.
+    fn enter(&mut self, entity: Entity<'f>, mut units: Units) -> Option<SummaryAndCost> {
         // A sixth of a solid's entities only give an edge a direction, and need no visit of their own.
         let entity = self.geometry.without_orientation(entity);
         match self.geometry.class_of(entity) {
-            GeometryClass::Point => return Some((BoundingBox::around(point(entity, units)), 1)),
+            GeometryClass::Point => return Some((Summary::of_points(point(entity, units)), 1)),
             GeometryClass::Representation => units = self.geometry.representations.units(entity),
             _ => {}
         }
         let key = key(entity, units);
         if self.is_on_path[entity.index()] {
             self.has_met_cycle = true;
-            return Some((None, 1));
+            return Some((Summary::default(), 1));
         } else if let Some((_, found)) =
             self.recent[entity.index() % RECENT_CACHE_SIZE].as_ref().filter(|recent| recent.0 == key)
         {
             return Some(*found);
-        } else if let Some(&bounds) = self.cache.get(&key) {
-            return Some((bounds, 1));
+        } else if let Some(&summary) = self.cache.get(&key) {
+            return Some((summary, 1));
         }
         self.is_on_path[entity.index()] = true;
-        self.path.push(Visit { entity, units, first_pending: self.pending.len(), bounds: None, steps: 1 });
+        let first_pending = self.pending.len();
         self.geometry.add_constituents(entity, &mut self.pending);
+        // It is added last, so it is visited first.
+        let cutter = cutter_of(entity);
+        self.pending.extend(cutter);
+        let is_cutting = cutter.is_some();
+        self.path.push(Visit {
+            entity,
+            units,
+            first_pending,
+            summary: Summary::default(),
+            is_cutting,
+            steps: 1,
+        });
         None
     }
 
-    /// Completes and caches the box of an entity whose constituents have all been visited.
-    fn leave(&mut self, visit: Visit<'f>) -> BoxAndCost {
-        let Visit { entity, units, bounds: inner, steps, .. } = visit;
+    /// Completes and caches the summary of an entity whose constituents have all been visited.
+    fn leave(&mut self, visit: Visit<'f>) -> SummaryAndCost {
+        let Visit { entity, units, mut summary, steps, .. } = visit;
         let class = self.geometry.class_of(entity);
-        let bounds = match class {
-            GeometryClass::Attachment | GeometryClass::MappedItem | GeometryClass::Replica => inner
-                .zip(self.placement(entity, class, units))
-                .map(|(inner, placement)| inner.transformed(&placement)),
-            GeometryClass::Solid => union(inner, solids::bounds(entity, inner, units)),
-            GeometryClass::Face => union(inner, faces::bounds_beyond_edges(entity, inner, units)),
-            GeometryClass::Edge => {
-                union(inner, curves::Arc::of_edge(entity, units).and_then(|arc| arc.bounds()))
+        match class {
+            GeometryClass::Attachment | GeometryClass::MappedItem | GeometryClass::Replica => {
+                summary.place(self.placement(entity, class, units));
             }
-            GeometryClass::Curve => union(inner, curves::bounds(entity, units)),
-            GeometryClass::PointList => BoundingBox::around(
-                entity.get("position_coords").list().filter_map(|list| coordinates(list, units)),
-            ),
-            _ => inner,
-        };
+            _ => summary.add_own_geometry(entity, class, units),
+        }
         self.is_on_path[entity.index()] = false;
         let key = key(entity, units);
         if steps < MIN_STEPS_TO_CACHE && class != GeometryClass::PointList {
-            self.recent[entity.index() % RECENT_CACHE_SIZE] = Some((key, (bounds, steps)));
-            return (bounds, steps);
+            self.recent[entity.index() % RECENT_CACHE_SIZE] = Some((key, (summary, steps)));
+            return (summary, steps);
         }
-        self.cache.insert(key, bounds);
-        (bounds, 1)
+        self.cache.insert(key, summary);
+        (summary, 1)
     }
 
     /// Returns the placement that an entity applies to its constituents. Unlike that of a usage, it may scale them.
@@ -186,10 +194,6 @@ impl<'a, 'f> BoundsWalker<'a, 'f> {
             }
         }
     }
-}
-
-fn union(a: Option<BoundingBox>, b: Option<BoundingBox>) -> Option<BoundingBox> {
-    a.into_iter().chain(b).reduce(BoundingBox::union)
 }
 
 fn key(entity: Entity<'_>, Units { millimetres, radians }: Units) -> CacheKey<'_> {

@@ -12,11 +12,17 @@ use crate::model::geometry::{BoundingBox, Placement, Vector, cross, dot, normali
 /// How many loops or edges of a face, and how many points of an edge, are looked at.
 const MAX_ELEMENTS: usize = 256;
 
-/// Returns a box around what a face may have outside `outline`, the box of its edges.
-pub fn bounds_beyond_edges(face: Entity, outline: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
+/// Returns a box around what a face may have outside `outline`, the box of its edges. `controls` is the box
+/// of its surface's control points.
+pub fn bounds_beyond_edges(
+    face: Entity,
+    outline: Option<BoundingBox>,
+    controls: Option<BoundingBox>,
+    units: Units,
+) -> Option<BoundingBox> {
     let surface = face.entity("face_geometry")?;
     if surface.is_a("b_spline_surface") {
-        free_form_bounds(surface, outline, units)
+        free_form_bounds(surface, outline, controls, units)
     } else if surface.is_a("spherical_surface") {
         sphere_bounds(face, surface, units)
     } else if surface.is_a("conical_surface") {
@@ -32,7 +38,12 @@ pub fn bounds_beyond_edges(face: Entity, outline: Option<BoundingBox>, units: Un
 
 /// Returns the box of a spline's control points if the face covers its whole surface. For a face cut from a larger
 /// surface, only the edges count.
-fn free_form_bounds(surface: Entity, outline: Option<BoundingBox>, units: Units) -> Option<BoundingBox> {
+fn free_form_bounds(
+    surface: Entity,
+    outline: Option<BoundingBox>,
+    controls: Option<BoundingBox>,
+    units: Units,
+) -> Option<BoundingBox> {
     let net = surface.get("control_points_list");
     if let Some(outline) = outline.filter(|outline| outline.diagonal() > 0.0) {
         let rows = [net.list().next()?, net.list().last()?];
@@ -42,7 +53,7 @@ fn free_form_bounds(surface: Entity, outline: Option<BoundingBox>, units: Units)
             return None;
         }
     }
-    BoundingBox::around(net.entities().filter_map(|control| point(control, units)))
+    controls
 }
 
 /// Returns the box of the sphere's extreme points along the axes that lie on the face's side of each of its loops.

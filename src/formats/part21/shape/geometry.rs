@@ -171,8 +171,14 @@ impl<'f> GeometryIndex<'f> {
             entity.get_by_slot(slot).add_entities_to(all);
         }
         // A difference or an intersection lies within its first operand.
-        if entity.is_a("boolean_result") && entity.get("operator").enumeration().as_deref() == Some("union") {
+        if entity.is_a("boolean_result") && cutter_of(entity).is_none() {
             all.extend(entity.entity("second_operand"));
         }
     }
+}
+
+/// Returns the second operand of a difference or an intersection.
+pub fn cutter_of(entity: Entity) -> Option<Entity> {
+    let operator = entity.filter_type("boolean_result")?.get("operator").enumeration();
+    entity.entity("second_operand").filter(|_| operator.as_deref() != Some("union"))
 }

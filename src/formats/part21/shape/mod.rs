@@ -1,4 +1,4 @@
-//! The mapping of shapes (PLM Services 2.4.4): placements, geometric models, and a bounding box for each part.
+//! The mapping of shapes (PLM Services 2.4.4): placements, geometric models, and a box and a fingerprint for each part.
 //!
 //! [`map`] runs after the product data has been mapped. Before that, `mapping` gets shape objects from [`object_of`].
 //!
@@ -6,6 +6,7 @@
 //! - `placements` places the usages in assemblies, and `other_placements` everything else.
 //! - `models` and `elements` map geometric models and named portions of shapes.
 //! - `geometry` says what each geometry entity consists of, and `bounds` walks through that to find the boxes.
+//! - `summary` adds up the box and the fingerprint during that walk.
 //! - `curves`, `faces` and `solids` compute the boxes of single entities.
 //! - `frames` and `units` read coordinates and convert them to millimetres.
 
@@ -20,6 +21,7 @@ mod other_placements;
 mod placements;
 mod representations;
 mod solids;
+mod summary;
 mod units;
 
 #[cfg(test)]

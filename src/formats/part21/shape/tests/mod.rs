@@ -1,3 +1,4 @@
 mod bounds;
+mod fingerprints;
 mod models;
 mod placements;
