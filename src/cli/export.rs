@@ -16,6 +16,7 @@ use crate::service::settings::Settings;
 
 #[derive(Args)]
 pub struct ExportCommand {
+    /// An item's id for all its versions, or ITEM_ID@VERSION for one
     item_id: Option<String>,
     /// The file to write. An earlier one stays until the new one is whole
     #[arg(long, value_name = "FILE")]

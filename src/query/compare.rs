@@ -7,17 +7,20 @@ use std::hash::Hash;
 use std::mem::take;
 
 use foldhash::{HashMap, HashSet};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::detached::{ComparisonSide, DetachedStructure, Part, Usage};
+use super::nearest::{Place, pair_nearest};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::model::geometry::{Placement, dot};
+use crate::base::text::pluralize;
+use crate::model::geometry::{Placement, Vector, dot};
 use crate::model::graph::View;
+use crate::model::shape::Shape;
 
 /// The kind of a [`Difference`].
-#[derive(Clone, Copy, PartialEq, Debug, Serialize, strum::VariantArray)]
-#[serde(into = "&str")]
+#[derive(Clone, Copy, PartialEq, Debug, Serialize, Deserialize, strum::VariantArray)]
+#[serde(rename_all = "kebab-case")]
 pub enum Kind {
     Added,
     Removed,
@@ -25,6 +28,7 @@ pub enum Kind {
     VersionChanged,
     NameChanged,
     Moved,
+    ShapeChanged,
 }
 
 impl From<Kind> for &str {
@@ -36,12 +40,13 @@ impl From<Kind> for &str {
             Kind::VersionChanged => "version-changed",
             Kind::NameChanged => "name-changed",
             Kind::Moved => "moved",
+            Kind::ShapeChanged => "shape-changed",
         }
     }
 }
 
 /// One difference between two structures. An added part has no `old`, and a removed one no `new`.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Difference {
     pub kind: Kind,
     pub old: Option<Position>,
@@ -50,7 +55,7 @@ pub struct Difference {
 
 /// One side of a difference: a part in an assembly. It stands for all usages of the part there, or for the one usage
 /// whose placement changed.
-#[derive(Clone, Default, Serialize)]
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct Position {
     /// The id of the assembly, or else its name. A top-level part has none.
     pub parent: Option<String>,
@@ -62,12 +67,39 @@ pub struct Position {
     pub unit: Option<String>,
     pub instance: Option<String>,
     pub placement: Option<Placement>,
+    /// Only a changed shape has it.
+    pub shape: Option<Box<ShapeOutline>>,
+}
+
+/// What people can be told about a shape: the corners of its box, and its number of faces if that is known.
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
+pub struct ShapeOutline {
+    pub min: Vector,
+    pub max: Vector,
+    pub faces: Option<u64>,
+}
+
+impl From<Shape> for ShapeOutline {
+    fn from(Shape { bounds, fingerprint }: Shape) -> Self {
+        Self { min: bounds.min, max: bounds.max, faces: fingerprint.map(|fingerprint| fingerprint.faces) }
+    }
+}
+
+impl std::fmt::Display for ShapeOutline {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let [x, y, z] = [0, 1, 2].map(|axis| ((self.max[axis] - self.min[axis]) * 1e3).round() / 1e3);
+        write!(f, "{x} × {y} × {z} mm")?;
+        let faces = self.faces.filter(|&faces| faces > 0);
+        faces.map_or(Ok(()), |faces| write!(f, ", {}", pluralize(faces, "face", "faces")))
+    }
 }
 
 impl Position {
+    /// The memory that it takes beside its own size.
     pub fn text_bytes(&self) -> usize {
+        let shape = self.shape.as_deref().map_or(0, size_of_val);
         let optional = [&self.parent, &self.uid, &self.unit, &self.instance].into_iter().flatten();
-        optional.chain([&self.id, &self.name, &self.version]).map(String::len).sum()
+        shape + optional.chain([&self.id, &self.name, &self.version]).map(String::len).sum::<usize>()
     }
 }
 
@@ -148,7 +180,25 @@ impl ComparedLine<'_> {
             unit: self.unit.map(str::to_owned),
             instance: usage.map(|usage| usage.instance.clone()),
             placement: usage.and_then(|usage| usage.placement),
+            shape: None,
         })
+    }
+
+    /// Where the first usage puts the part: two corners of its box, or twice its origin.
+    fn place(&self) -> Place {
+        let placement = self.usages.first().and_then(|usage| usage.placement).unwrap_or(Placement::IDENTITY);
+        let corners = self.part.shape.map_or([[0.0; 3]; 2], |shape| [shape.bounds.min, shape.bounds.max]);
+        let [[a, b, c], [d, e, f]] = corners.map(|corner| placement.apply(corner));
+        [a, b, c, d, e, f]
+    }
+
+    /// A key that is mostly equal for equal shapes. Where rounding makes it differ, the place still pairs them.
+    fn shape_key(&self) -> Option<([i64; 3], Option<u64>)> {
+        let Shape { bounds, fingerprint } = self.part.shape?;
+        Some((
+            bounds.size().map(|length| (length * 100.0).round() as i64),
+            fingerprint.map(|known| known.edges),
+        ))
     }
 }
 
@@ -187,9 +237,20 @@ impl<'a> Comparison<'a> {
             |part| Some([part.label(), "", "", ""]),
         ];
         for key in keys {
-            let mut pairs =
-                take_matching_pairs(&mut old, &mut new, |line| Some((key(line.part)?, line.unit)));
-            pairs.extend(take_matching_pairs(&mut old, &mut new, |line| key(line.part)));
+            let (budget, place) = (self.budget, ComparedLine::place);
+            let mut pairs = Vec::new();
+            // Like parts, such as bodies that are all called SOLID, are told apart by their shapes and places.
+            for (with_shape, with_unit) in [(true, true), (false, true), (false, false)] {
+                let key = |line: &ComparedLine<'a>| {
+                    Some((
+                        key(line.part)?,
+                        line.shape_key().filter(|_| with_shape),
+                        line.unit.filter(|_| with_unit),
+                    ))
+                };
+                pairs.extend(take_nearest_pairs(&mut old, &mut new, key, place, budget)?);
+            }
+            pairs.sort_by_key(|(old, _)| old.index);
             pairs.iter().try_for_each(|(old, new)| self.compare_pair(old, new))?;
         }
         old.into_iter().for_each(|line| self.record_unmatched(line, false));
@@ -215,7 +276,22 @@ impl<'a> Comparison<'a> {
         for (kind, from, to) in whole.chain(moves) {
             self.differences.push(Difference { kind, old: old.position(from), new: new.position(to) });
         }
+        if is_first {
+            self.compare_shapes(old, new);
+        }
         Ok(())
+    }
+
+    fn compare_shapes(&mut self, old: &ComparedLine, new: &ComparedLine) {
+        if old.part.shape.zip(new.part.shape).is_some_and(|(old, new)| old.differs_from(&new)) {
+            let [old, new] = [old, new].map(|line| {
+                Some(Position {
+                    shape: line.part.shape.map(|shape| Box::new(shape.into())),
+                    ..line.position(None)?
+                })
+            });
+            self.differences.push(Difference { kind: Kind::ShapeChanged, old, new });
+        }
     }
 
     /// Queues the parts of two lines to be compared, unless they have been before. Returns whether they are new.
@@ -235,7 +311,9 @@ impl<'a> Comparison<'a> {
             let (old, new) = if is_added { (other, line) } else { (line, other) };
             self.differences[index] =
                 Difference { kind: Kind::Moved, old: old.position(None), new: new.position(None) };
-            self.enqueue_pair(&old, &new);
+            if self.enqueue_pair(&old, &new) {
+                self.compare_shapes(&old, &new);
+            }
             return;
         }
         let difference = match is_added {
@@ -247,7 +325,8 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// Pairs the usages whose placement has changed. Two identical parts that swap places have not moved.
+/// Pairs the usages whose placement has changed, each with the nearest. Two identical parts that swap places have not
+/// moved.
 fn moved_usages<'a>(
     old: &[&'a Usage],
     new: &[&'a Usage],
@@ -270,9 +349,13 @@ fn moved_usages<'a>(
         left.extend(found.and_then(|key| free.remove(&key)).is_none().then_some(usage));
     }
     let mut arrived = Vec::from_iter(free.into_values().map(|(usage, _)| usage));
-    let mut pairs = take_matching_pairs(&mut left, &mut arrived, |usage| Some(usage.instance.as_str()));
-    pairs.extend(left.into_iter().zip(arrived));
-    Ok(pairs)
+    let place = |usage: &&Usage| {
+        let Placement { origin: [x, y, z], axes } = usage.placement.unwrap_or(Placement::IDENTITY);
+        // The directions only decide between parts at one point.
+        let [a, b, c] = [0, 1, 2].map(|n| 1e-3 * (axes[0][n] + 0.6 * axes[2][n]));
+        [x, y, z, a, b, c]
+    };
+    take_nearest_pairs(&mut left, &mut arrived, |_| Some(()), place, budget)
 }
 
 /// The most by which the [`spatial_key`]s of two nearly equal placements can differ.
@@ -285,23 +368,49 @@ fn spatial_key(placement: &Placement) -> i64 {
     (1000.0 * (along(placement.origin) + along(placement.axes.map(along)))) as i64
 }
 
-/// Removes the members with equal keys from both lists, and returns them as pairs. Equal keys are paired in order.
-fn take_matching_pairs<T, K: Hash + Eq>(
+/// Removes the members with equal keys from both lists, and returns them as pairs in the order of `old`. Where several
+/// have one key, the nearest are paired, and those at one place in their order.
+fn take_nearest_pairs<T, K: Hash + Eq>(
     old: &mut Vec<T>,
     new: &mut Vec<T>,
     key: impl Fn(&T) -> Option<K>,
-) -> Vec<(T, T)> {
-    let mut indexes = HashMap::<_, VecDeque<_>>::default();
-    for (key, index) in new.iter().enumerate().filter_map(|(index, member)| Some((key(member)?, index))) {
-        indexes.entry(key).or_default().push_back(index);
+    place: impl Fn(&T) -> Place,
+    budget: &Budget,
+) -> Result<Vec<(T, T)>> {
+    if old.is_empty() || new.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut partners = vec![None; old.len()];
+    let mut is_taken = vec![false; new.len()];
+    for at_one_place in [true, false] {
+        let key = |member| Some((key(member)?, at_one_place.then(|| place(member).map(f64::to_bits))));
+        let mut groups = HashMap::<_, [Vec<usize>; 2]>::default();
+        let old_ones = (0..old.len()).filter(|&n| partners[n].is_none()).map(|n| (0, n, &old[n]));
+        let new_ones = (0..new.len()).filter(|&n| !is_taken[n]).map(|n| (1, n, &new[n]));
+        for (side, n, member) in old_ones.chain(new_ones) {
+            if let Some(key) = key(member) {
+                groups.entry(key).or_default()[side].push(n);
+            }
+        }
+        for [olds, news] in groups.into_values() {
+            let places =
+                |members: &[usize], all: &[T]| Vec::from_iter(members.iter().map(|&n| place(&all[n])));
+            let pairs = match at_one_place || olds.len() + news.len() <= 2 {
+                true => Vec::from_iter((0..olds.len().min(news.len())).map(|n| (n, n))),
+                false => pair_nearest(&places(&olds, old), &places(&news, new), budget)?,
+            };
+            for (one, other) in pairs {
+                (partners[olds[one]], is_taken[news[other]]) = (Some(news[other]), true);
+            }
+        }
     }
     let (mut free, mut pairs) = (Vec::from_iter(take(new).into_iter().map(Some)), Vec::new());
-    for member in take(old) {
-        match key(&member).and_then(|key| free[indexes.get_mut(&key)?.pop_front()?].take()) {
+    for (member, partner) in take(old).into_iter().zip(partners) {
+        match partner.and_then(|partner| free[partner].take()) {
             Some(other) => pairs.push((member, other)),
             None => old.push(member),
         }
     }
     new.extend(free.into_iter().flatten());
-    pairs
+    Ok(pairs)
 }

@@ -12,6 +12,7 @@ use crate::model::geometry::Placement;
 use crate::model::graph::product::{EACH, ProductStructure};
 use crate::model::graph::{ObjectId, Objects, View};
 use crate::model::names::*;
+use crate::model::shape::Shape;
 
 /// One side of a comparison: a stored structure, and the conditions to filter it by.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -38,6 +39,8 @@ pub struct Part {
     pub view: String,
     /// `None` for a part that was read from a file.
     pub uid: Option<String>,
+    #[serde(default)]
+    pub shape: Option<Shape>,
     pub usages: Vec<Usage>,
 }
 
@@ -97,6 +100,7 @@ impl DetachedStructure {
                 version: text(&[Item_version::Id, Product_identification::Version_id]),
                 view: text(&[Design_discipline_item_definition::Id]),
                 uid: Some(view.uid(node).to_string()),
+                shape: view.own_shape(node).filter(|shape| shape.bounds.diagonal().is_finite()),
                 usages,
             });
         }

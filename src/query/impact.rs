@@ -5,6 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::engine::Engine;
+use super::object_name::items_or_versions;
 use super::path::{back, children_of_type, to};
 use super::{Move, Path, Predicate, tree};
 use crate::base::budget::Budget;
@@ -72,7 +73,10 @@ impl ImpactRequest {
             (ImpactStartKind::Activity, Activity::Id),
         ];
         let asked = kinds.into_iter().filter(|&(kind, _)| self.kind.is_none_or(|asked| asked == kind));
-        let with_id = |(_, role): (_, RoleId)| Vec::from_iter(view.with_text(role, &self.id));
+        let with_id = |(kind, role): (_, RoleId)| match kind {
+            ImpactStartKind::Item => items_or_versions(view, &self.id),
+            _ => Vec::from_iter(view.with_text(role, &self.id)),
+        };
         let mut found = asked.map(with_id).filter(|found| !found.is_empty());
         let id = &self.id;
         match (found.next(), found.next()) {

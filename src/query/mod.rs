@@ -24,6 +24,7 @@ pub mod impact;
 mod index_lookup;
 mod levels;
 pub mod named;
+mod nearest;
 pub mod object_name;
 mod page;
 mod path;

@@ -12,13 +12,7 @@ pub fn find(view: &View, name: &str) -> Result<ObjectId> {
     if let Some(id) = view.resolve(name) {
         return Ok(id);
     }
-    let mut found = Vec::from_iter(view.with_text(Item::Id, name));
-    // An id may itself hold an @.
-    if let (true, Some((item, wanted))) = (found.is_empty(), name.rsplit_once('@')) {
-        let versions = view.with_text(Item::Id, item).flat_map(|id| view.targets(id, Item::Item_version));
-        let wanted = if is_unstated(wanted) { "" } else { wanted };
-        found.extend(versions.filter(|&id| text_or_empty(view, id, &[Item_version::Id]) == wanted));
-    }
+    let found = items_or_versions(view, name);
     match found.as_slice() {
         [one] => Ok(*one),
         [] => Err(Error::new(
@@ -33,6 +27,18 @@ pub fn find(view: &View, name: &str) -> Result<ObjectId> {
             )))
         }
     }
+}
+
+/// Returns the items with the id `name`, or else the versions that it names as `ID@VERSION`.
+pub fn items_or_versions(view: &View, name: &str) -> Vec<ObjectId> {
+    let items = Vec::from_iter(view.with_text(Item::Id, name));
+    // Both ids may themselves hold an @. The longest id of an item wins.
+    let versions = name.rmatch_indices('@').map(|(at, _)| {
+        let wanted = Some(&name[at + 1..]).filter(|version| !is_unstated(version)).unwrap_or_default();
+        let all = view.with_text(Item::Id, &name[..at]).flat_map(|id| view.targets(id, Item::Item_version));
+        Vec::from_iter(all.filter(|&id| text_or_empty(view, id, &[Item_version::Id]) == wanted))
+    });
+    [items].into_iter().chain(versions).find(|found| !found.is_empty()).unwrap_or_default()
 }
 
 /// Returns the latest version of an item or a document. Any other object is returned as it is.

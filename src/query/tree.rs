@@ -7,6 +7,7 @@ use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::configured::Conditions;
+use super::object_name::items_or_versions;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
@@ -17,7 +18,7 @@ use crate::model::names::*;
 /// A request for a [`StructureTree`].
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct TreeRequest {
-    /// The item to start from. Without one, the tree starts at every top-level node.
+    /// The item to start from, as `ID` or `ID@VERSION`. Without one, the tree starts at every top-level node.
     pub item_id: Option<String>,
     pub up: bool,
     /// How many levels to show below the roots. `None` shows all.
@@ -246,12 +247,16 @@ pub fn definitions(view: &View, part: ObjectId) -> impl Iterator<Item = ObjectId
     nodes_of(view, part).into_iter().filter(|&node| view.is_a(node, Design_discipline_item_definition))
 }
 
+/// Returns the nodes of all items with this id, or of the versions that it names as `ID@VERSION`.
 pub fn nodes_with_id(view: &View, id: &str) -> Result<Vec<ObjectId>> {
-    let nodes = Vec::from_iter(view.with_text(Item::Id, id).flat_map(|item| nodes_of(view, item)));
-    if nodes.is_empty() {
-        return Err(Error::invalid(format_args!("no item has the id {id:?}")));
+    let nodes = Vec::from_iter(items_or_versions(view, id).into_iter().flat_map(|part| nodes_of(view, part)));
+    if !nodes.is_empty() {
+        return Ok(nodes);
     }
-    Ok(nodes)
+    Err(match id.rsplit_once('@').filter(|(item, _)| view.with_text(Item::Id, item).next().is_some()) {
+        Some((item, version)) => Error::invalid(format_args!("the item {item:?} has no version {version:?}")),
+        None => Error::invalid(format_args!("no item has the id {id:?}")),
+    })
 }
 
 /// Pushes rows on the stack so that they pop in order, and marks the last.

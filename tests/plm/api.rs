@@ -207,7 +207,7 @@ fn documents_and_exports_are_attachments() {
         [("container", "xml"), ("part21", "stp"), ("ap242xml", "stpx"), ("package", "zip")]
     {
         let (file, other) = (export("HW-120", format), Plm::new());
-        assert_eq!(file.header("content-disposition"), format!("attachment; filename=\"HW-120.{ending}\""));
+        assert_eq!(file.header("content-disposition"), format!("attachment; filename=\"HW-120_A.{ending}\""));
         other.write("file", file.body).ok(&["import", "file"]);
         assert!(other.ok(&["tree"]).contains("5 items, 5 usages"), "{format}");
     }

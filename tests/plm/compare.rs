@@ -116,3 +116,68 @@ fn hidden_parts_make_no_difference() {
     assert_eq!(ask("top@A", "top@B").stderr.replace("@B", "@Z"), ask("top@A", "top@Z").stderr);
     assert_eq!(ask("next.stp", "top@B").code, Some(1));
 }
+
+#[test]
+fn like_parts_pair_with_the_nearest_whatever_their_names() {
+    assert_eq!(
+        diff_of_files(&pins(&[10.0, 200.0]), &pins(&[201.0, 11.0])),
+        "moved             pin  \"pin 11\" (10, 0, 0) → (11, 0, 0)  in plate
+moved             pin  \"pin 10\" (200, 0, 0) → (201, 0, 0)  in plate
+2 differences\n"
+    );
+    let turned = pins(&[200.0, 10.0])
+        .replace("02,$,$)", "02,$,#99)")
+        .replace("#90=", "#99=DIRECTION('',(0.,1.,0.));#90=");
+    assert_eq!(
+        diff_of_files(&pins(&[10.0, 200.0]), &turned),
+        "moved             pin  \"pin 11\" turned in place at (10, 0, 0)  in plate
+moved             pin  \"pin 10\" turned in place at (200, 0, 0)  in plate
+2 differences\n"
+    );
+    let bodies =
+        |[a, b]: [u32; 2]| Step::of("top: SOLID#1 SOLID#2").sized("SOLID#1", a).sized("SOLID#2", b).text();
+    assert_eq!(diff_of_files(&bodies([3, 8]), &bodies([8, 3])), "0 differences\n");
+    assert_eq!(
+        diff_of_files(&bodies([3, 8]), &bodies([9, 3])),
+        "shape-changed     SOLID  8 × 8 × 8 mm → 9 × 9 × 9 mm  in top\n1 difference\n"
+    );
+}
+
+#[test]
+fn a_missing_version_is_not_printed_as_brackets() {
+    assert_eq!(
+        diff("top: a@ b@", "top: a@1 c@"),
+        "version-changed   a  no version → [1]  in top
+removed           b  × 1  in top
+added             c  × 1  in top
+3 differences\n"
+    );
+}
+
+#[test]
+fn a_shape_that_changes_inside_its_box_differs_in_every_export_that_has_the_box() {
+    let plain = Step::of("top: beam").sized("beam", 10).text();
+    let drilled = plain
+        .replace("GEOMETRIC_SET('',(", "GEOMETRIC_SET('',(#9,")
+        .replace("#5=", "#9=CARTESIAN_POINT('',(2.,2.,2.));#5=");
+    let plm = Plm::new();
+    plm.write("plain.stp", plain).write("drilled.stp", drilled).ok(&["import", "plain.stp"]);
+    let changed =
+        "shape-changed     beam  other geometry of the same size, 10 × 10 × 10 mm  in top\n1 difference\n";
+    assert_eq!(plm.ok(&["diff", "top", "drilled.stp"]), changed);
+    let json: serde_json::Value =
+        serde_json::from_str(&plm.ok(&["diff", "top", "drilled.stp", "--json"])).unwrap();
+    assert_eq!(json["differences"][0]["new"]["shape"]["max"][0], 10.0);
+    // A Part 21 export links to plain.stp, which it must not find beside it.
+    std::fs::create_dir(plm.path("x")).unwrap();
+    for (format, file) in
+        [("container", "x/x.xml"), ("package", "x/x.zip"), ("ap242xml", "x/x.stpx"), ("part21", "x/x.stp")]
+    {
+        plm.ok(&["export", "top", "--format", format, "--out", file]);
+        assert_eq!(plm.ok(&["diff", file, "plain.stp"]), "0 differences\n", "{format}");
+        let expected = if format == "part21" { "0 differences\n" } else { changed };
+        assert_eq!(plm.ok(&["diff", file, "drilled.stp"]), expected, "{format}");
+    }
+    let server = plm.serve(&[]);
+    assert_eq!(plm.ok(&["diff", "top", "drilled.stp", "--server", &server.url]), changed);
+}

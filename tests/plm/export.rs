@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{Cursor, Read, Write};
 
 use crate::support::harness::{Plm, Reply, Session, http, project_path, property_list, texts};
+use crate::support::step::Step;
 
 fn winch() -> Plm {
     let plm = Plm::new();
@@ -145,7 +146,7 @@ fn a_read_only_server_hands_out_files_and_keeps_only_the_newest() {
         ["csv", "package", "part21"].map(|format| export(&session, "HW-100", &[("format", format)]).ok());
     assert_eq!(url_of(&session, &replies[0]).fault().0, "Object_not_exist_exception");
     assert_eq!(fetch(&url_of(&session, &replies[1])).0, 200);
-    assert_eq!(replies[2].texts("File_id"), ["HW-100.stp"]);
+    assert_eq!(replies[2].texts("File_id"), ["HW-100_A.stp"]);
     assert_eq!(fetch(&url_of(&session, &replies[2])), (200, local.0.clone().into_bytes()));
     let warnings = replies[2].texts("Value_specification");
     assert!(!warnings.is_empty());
@@ -199,7 +200,7 @@ fn a_file_is_for_its_user_within_the_rights_of_the_moment() {
 
     server.stop();
     let log = plm.ok(&["log"]);
-    let is_entry = |line: &str| ["buyer", " export ", "HW-100.csv"].iter().all(|word| line.contains(word));
+    let is_entry = |line: &str| ["buyer", " export ", "HW-100_A.csv"].iter().all(|word| line.contains(word));
     assert!(log.lines().any(is_entry), "{log}");
 }
 
@@ -392,4 +393,42 @@ fn a_failed_export_leaves_the_earlier_file_and_nothing_else() {
     assert!(plm.fails(&["export", "--format", "csv", "--out", "folder"]).contains("regular file"));
     assert_eq!(fs::read_dir(plm.path("folder")).unwrap().count(), 1);
     assert_eq!(fs::read_to_string(plm.path("folder/out")).unwrap(), "earlier");
+}
+
+#[test]
+fn each_command_takes_one_version_and_an_export_is_named_after_it() {
+    let plm = Plm::new();
+    let cart = Step::of("cart@A: nut; cart@B/2: bolt; mail: pin").text().replace("'mail'", "'cart@home'");
+    // Both versions become versions of the first product.
+    plm.write(
+        "cart.stp",
+        cart.replace("'B/2',$,#17", "'B/2',$,#10")
+            .replace("PRODUCT('cart','cart',$,(#2));\n#18", "PRODUCT('spare','',$,(#2));\n#18"),
+    );
+    plm.ok(&["import", "cart.stp"]);
+    for (name, has, lacks) in [
+        ("cart@A", "nut", "bolt"),
+        ("cart@B/2", "bolt", "nut"),
+        ("cart@home", "pin", "nut"),
+        ("cart@home@A", "pin", "nut"),
+    ] {
+        let exports =
+            ["csv", "container"].map(|format| exported(&plm, &format!("{name} --format {format}")).0);
+        for output in exports.into_iter().chain([plm.ok(&["tree", name])]) {
+            assert!(output.contains(has) && !output.contains(lacks), "{name}: {output}");
+        }
+    }
+    assert!(plm.ok(&["impact", "bolt@A"]).contains("B/2"));
+    assert!(plm.fails(&["tree", "cart@C"]).contains(r#"the item "cart" has no version "C""#));
+    assert!(plm.fails(&["space", "cart@C", "--part", "nut"]).contains("has no version"));
+
+    let server = plm.serve(&[]);
+    for (name, file) in [("cart@A", "cart_A.zip"), ("cart@B%2F2", "cart_B_2.zip")] {
+        let answer = server.api().call(&format!("GET /parts/{name}/export?format=package"));
+        assert_eq!(answer.header("content-disposition"), format!("attachment; filename=\"{file}\""));
+    }
+    let session = server.connect(&[]);
+    for (item, file) in [("cart", "cart.csv"), ("nut", "nut_A.csv")] {
+        assert_eq!(export(&session, item, &[("format", "csv")]).ok().texts("File_id"), [file]);
+    }
 }

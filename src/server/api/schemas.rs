@@ -79,6 +79,16 @@ pub struct Position {
     unit: Option<String>,
     instance: Option<String>,
     placement: Option<Placement>,
+    /// Only a changed shape has it.
+    shape: Option<ShapeOutline>,
+}
+
+/// The corners of the box around a part's own geometry, in millimetres, and its number of faces if that is known.
+#[derive(ToSchema)]
+pub struct ShapeOutline {
+    min: [f64; 3],
+    max: [f64; 3],
+    faces: Option<u64>,
 }
 
 #[derive(ToSchema)]
@@ -128,6 +138,7 @@ mod tests {
         assert_describes::<Placement>(geometry::Placement::IDENTITY);
         assert_describes::<BoundingBox>(geometry::BoundingBox { min: [0.0; 3], max: [0.0; 3] });
         assert_describes::<Position>(query::compare::Position::default());
+        assert_describes::<ShapeOutline>(query::compare::ShapeOutline::default());
         let mut report = import::SourceReport::default();
         assert_describes::<Counts>(report.items);
         let warning = serde_json::from_value(json!({ "file": "", "message": "" })).unwrap();

@@ -17,10 +17,11 @@ use crate::formats::csv::{BillOfMaterials, Layout};
 use crate::formats::{ap242, container, package, part21};
 use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{CompactSet, IdSet, Object, ObjectId, Objects, Selection, SourceId, View};
-use crate::model::names::{Digital_file, Item};
+use crate::model::names::{Digital_file, Item, Item_version};
 use crate::query::Query;
 use crate::query::configured::Conditions;
 use crate::query::export::{self, Detail};
+use crate::query::object_name::text_or_empty;
 use crate::query::tree;
 use crate::service::access::Permissions;
 
@@ -83,7 +84,7 @@ pub struct ExportOptions {
 #[derive(Clone, Copy)]
 enum ExportStart<'a> {
     Query(&'a Query),
-    /// The id of an item. `None` means all that the user sees.
+    /// The id of an item, or `ID@VERSION`. `None` means all that the user sees.
     Item(Option<&'a str>),
     /// The uid of a definition or a version.
     Part(&'a str),
@@ -98,7 +99,7 @@ pub enum Exported {
 /// The objects and files that are chosen for an export, and not yet written.
 struct ExportPlan {
     selection: Selection,
-    /// Such as `HW-120.stp`.
+    /// Such as `HW-120_B.stp`.
     name: String,
     /// The item that was named, if one was. In a cycle, nothing else tells where the structure starts.
     item_id: Option<String>,
@@ -326,17 +327,23 @@ fn sources_of_marks_outside(permissions: &Permissions, objects: &CompactSet) -> 
     outside.filter_map(|id| permissions.graph().get(id)).flat_map(Object::sources).collect()
 }
 
-/// The id of the one item at which an export starts, fit for a file name.
+/// The id of the one item at which an export starts, fit for a file name. If the export holds just one of its versions,
+/// that follows the id, as in `HW-120_B`.
 fn file_stem(view: &View, starts: &IdSet) -> String {
-    let ids: Vec<_> = starts.iter().filter_map(|id| view.text(id, Item::Id)).take(2).collect();
-    match ids[..] {
-        [id] if id.starts_with(char::is_alphanumeric) => id
-            .chars()
-            .take(100)
-            .map(|c| if c.is_alphanumeric() || "-.".contains(c) { c } else { '_' })
-            .collect(),
-        _ => "export".to_owned(),
+    let items = Vec::from_iter(starts.iter().filter(|&id| view.is_a(id, Item)).take(2));
+    let id = items.first().and_then(|&item| view.text(item, Item::Id)).unwrap_or_default();
+    if items.len() != 1 || !id.starts_with(char::is_alphanumeric) {
+        return "export".to_owned();
     }
+    let (named, others): (Vec<_>, Vec<_>) =
+        view.targets(items[0], Item::Item_version).partition(|&version| starts.contains(version));
+    let version = match (&named[..], &others[..]) {
+        (&[only], _) | ([], &[only]) => text_or_empty(view, only, &[Item_version::Id]),
+        _ => "",
+    };
+    let version = (!version.is_empty()).then(|| "_".chars().chain(version.chars().take(40)));
+    let characters = id.chars().take(100).chain(version.into_iter().flatten());
+    characters.map(|c| if c.is_alphanumeric() || "-.".contains(c) { c } else { '_' }).collect()
 }
 
 /// A writer that fails once too many bytes have been written. `left` is then `None`.

@@ -14,6 +14,7 @@ pub use reference::{Kind, Reference};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::model::graph::{ObjectId, View};
+use crate::query::object_name;
 use crate::service::{Service, Session, SessionView};
 
 /// The context of one API call: the snapshot as far as the caller may see it, and the budget of the request.
@@ -31,8 +32,12 @@ impl<'a> Reader<'a> {
         Ok(Self { service, session, view: reading.view().clone(), reading, budget })
     }
 
+    /// The object with this uid, or the version that it names as `ID@VERSION`.
     pub fn resolve_uid(&self, uid: &str) -> Result<ObjectId> {
-        self.view.resolve(uid).ok_or_else(|| Error::no_such_object(uid))
+        match self.view.resolve(uid) {
+            None if uid.contains('@') => object_name::find(&self.view, uid),
+            found => found.ok_or_else(|| Error::no_such_object(uid)),
+        }
     }
 
     pub fn uid(&self, id: ObjectId) -> String {
