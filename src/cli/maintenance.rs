@@ -32,13 +32,14 @@ pub fn restore(file: &Path, settings: &Settings) -> Result<()> {
 }
 
 pub fn check(target: &Target) -> Result<()> {
-    let StoreCheckReport { objects, contents, events, faults, warnings } =
+    let StoreCheckReport { objects, contents, events, commits, faults, warnings } =
         target.run_for_json(&Command::Check, no_input())?;
     print(|out| {
         warnings.iter().try_for_each(|warning| writeln!(out, "warning: {}", printable(warning)))?;
         faults.iter().try_for_each(|fault| writeln!(out, "fault: {}", printable(fault)))?;
         let counts = [
             pluralize(objects, "object", "objects"),
+            pluralize(commits as usize, "commit", "commits"),
             pluralize(contents, "file", "files"),
             pluralize(events, "audit entry", "audit entries"),
         ];

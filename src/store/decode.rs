@@ -5,8 +5,8 @@ use lean_string::LeanStr;
 use super::encode::tag;
 use crate::base::error::{Error, Result};
 use crate::model::graph::{
-    ChangeSet, Claim, Field, FieldStatus, Fingerprint, Graph, Object, ObjectId, Owner, Source, SourceId,
-    StoreId, Value,
+    ChangeSet, Claim, Field, FieldStatus, Fingerprint, Graph, IdSet, LastCommit, Object, ObjectId, Owner,
+    Source, SourceId, StoreId, Value,
 };
 use crate::model::{RoleId, TypeId};
 
@@ -15,14 +15,16 @@ use crate::model::{RoleId, TypeId};
 #[derive(Default)]
 pub struct PageDecoder {
     changes: ChangeSet,
+    last_commit: Option<LastCommit>,
+    uid_prefixes: Vec<(ObjectId, StoreId)>,
     cost: u64,
 }
 
 impl PageDecoder {
     pub fn add_page(&mut self, bytes: &[u8]) -> Result<()> {
-        let mut page = PageReader { rest: bytes, texts: Vec::new(), types: Vec::new(), roles: Vec::new() };
+        let mut page = PageReader::new(bytes);
         self.cost += super::journal::PAGE_COST;
-        while !page.rest.is_empty() {
+        while !page.is_at_end() {
             self.read_record(&mut page)
                 .ok_or_else(|| Error::server("a page holds a record that this version cannot read"))?;
         }
@@ -30,8 +32,21 @@ impl PageDecoder {
     }
 
     fn read_record(&mut self, page: &mut PageReader) -> Option<()> {
-        let (kind, id) = (page.byte()?, page.number_u32()?);
+        let (kind, number) = (page.byte()?, page.number()?);
+        if kind == tag::COMMIT {
+            self.last_commit = Some(LastCommit { number, time: page.number()?.cast_signed() });
+            return Some(());
+        }
+        let id = u32::try_from(number).ok()?;
         let object = match kind {
+            tag::UID_PREFIX => {
+                let prefix = (ObjectId(id), StoreId::parse(page.literal()?)?);
+                // Each commit repeats them.
+                if !self.uid_prefixes.contains(&prefix) {
+                    self.uid_prefixes.push(prefix);
+                }
+                return Some(());
+            }
             tag::SOURCE => {
                 self.changes.sources.push((SourceId(id), page.source()?));
                 return Some(());
@@ -52,12 +67,17 @@ impl PageDecoder {
 
     pub fn into_graph(self, mark: StoreId) -> Graph {
         let mut graph = Graph::new(mark);
-        graph.apply(self.into_changes());
+        self.apply_to(&mut graph);
         graph
     }
 
-    /// Returns the changes, with only the last record of each object.
-    pub(super) fn into_changes(mut self) -> ChangeSet {
+    /// The objects that have a record.
+    pub(super) fn changed_objects(&self) -> IdSet {
+        self.changes.objects.iter().map(|&(id, _)| id).collect()
+    }
+
+    /// Applies the records to the graph that they follow. Only the last record of each object counts.
+    pub(super) fn apply_to(mut self, graph: &mut Graph) {
         let objects = &mut self.changes.objects;
         objects.sort_by_key(|&(id, _)| id);
         objects.dedup_by(|later, earlier| {
@@ -67,13 +87,15 @@ impl PageDecoder {
             }
             is_same
         });
-        self.changes
+        graph.apply(self.changes);
+        graph.set_last_commit(self.last_commit.unwrap_or(graph.last_commit()));
+        self.uid_prefixes.into_iter().for_each(|(first, prefix)| graph.set_uid_prefix(first, prefix));
     }
 }
 
 /// A page that is being read, with the texts, types and roles that it has spelled out so far. Each method reads one
 /// element, and returns `None` if it is malformed or unknown.
-struct PageReader<'a> {
+pub(super) struct PageReader<'a> {
     rest: &'a [u8],
     texts: Vec<LeanStr>,
     types: Vec<TypeId>,
@@ -81,7 +103,19 @@ struct PageReader<'a> {
 }
 
 impl<'a> PageReader<'a> {
-    fn source(&mut self) -> Option<Source> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { rest: bytes, texts: Vec::new(), types: Vec::new(), roles: Vec::new() }
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.rest.is_empty()
+    }
+
+    pub fn owner(&mut self, id: ObjectId) -> Option<Option<Owner>> {
+        self.optional(|page| Some(Owner { role: page.role()?, id: page.reference(id)? }))
+    }
+
+    pub fn source(&mut self) -> Option<Source> {
         let (project, name) = (self.literal()?.into(), self.literal()?.into());
         let fingerprint = self.optional(|page| {
             let digest = page.array()?;
@@ -91,7 +125,7 @@ impl<'a> PageReader<'a> {
     }
 
     fn object(&mut self, id: ObjectId) -> Option<Object> {
-        let owner = self.optional(|page| Some(Owner { role: page.role()?, id: page.reference(id)? }))?;
+        let owner = self.owner(id)?;
         let (count, first) = (self.number_u32()?.checked_sub(1)?, self.claim(id)?);
         if count == 0 {
             return Some(Object::new(owner, first));
@@ -100,7 +134,7 @@ impl<'a> PageReader<'a> {
         Object::merged(owner, [Some(first)].into_iter().chain(others).collect::<Option<_>>()?)
     }
 
-    fn claim(&mut self, id: ObjectId) -> Option<Claim> {
+    pub fn claim(&mut self, id: ObjectId) -> Option<Claim> {
         let source = SourceId(self.number_u32()?);
         let ty = self.symbol(|page| &mut page.types, |page| TypeId::named(page.literal()?))?;
         let mut fields = self.list(|page| page.field(id))?;
@@ -109,7 +143,7 @@ impl<'a> PageReader<'a> {
         Some(Claim { source, ty, fields: fields.into() })
     }
 
-    fn field(&mut self, holder: ObjectId) -> Option<Field> {
+    pub fn field(&mut self, holder: ObjectId) -> Option<Field> {
         let (role, tags) = (self.role()?, self.byte()?);
         let standing = match tags & 0xf0 {
             0 => FieldStatus::Stated,
@@ -130,7 +164,7 @@ impl<'a> PageReader<'a> {
         Some(Field { role, value, status: standing })
     }
 
-    fn role(&mut self) -> Option<RoleId> {
+    pub fn role(&mut self) -> Option<RoleId> {
         let spelled = |page: &mut Self| {
             let (ty, name) = (TypeId::named(page.literal()?)?, page.literal()?);
             ty.roles().iter().copied().find(|role| role.name() == name)
@@ -163,7 +197,7 @@ impl<'a> PageReader<'a> {
         if self.byte()? == 0 { Some(None) } else { read(self).map(Some) }
     }
 
-    fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+    pub fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
         let count = self.number_u32()? as usize;
         let mut list = Vec::with_capacity(count.min(self.rest.len()));
         for _ in 0..count {
@@ -181,12 +215,12 @@ impl<'a> PageReader<'a> {
         self.rest.split_off(..N)?.try_into().ok()
     }
 
-    fn number_u32(&mut self) -> Option<u32> {
+    pub fn number_u32(&mut self) -> Option<u32> {
         self.number()?.try_into().ok()
     }
 
     /// Reads an unsigned integer in LEB128.
-    fn number(&mut self) -> Option<u64> {
+    pub fn number(&mut self) -> Option<u64> {
         let mut number = 0;
         for shift in (0..64).step_by(7) {
             let byte = self.byte()?;
@@ -198,7 +232,7 @@ impl<'a> PageReader<'a> {
         None
     }
 
-    fn byte(&mut self) -> Option<u8> {
+    pub fn byte(&mut self) -> Option<u8> {
         self.rest.split_off_first().copied()
     }
 }

@@ -6,7 +6,9 @@
 use foldhash::HashMap;
 
 use crate::model::RoleId;
-use crate::model::graph::{Field, FieldStatus, Graph, Object, ObjectId, Source, SourceId, Value};
+use crate::model::graph::{
+    ClaimRef, Field, FieldStatus, Graph, Object, ObjectId, Owner, Source, SourceId, Value,
+};
 
 /// A page ends with the first record that takes it past this size.
 const PAGE_BYTES: usize = 256 * 1024;
@@ -16,6 +18,10 @@ pub mod tag {
     pub const OBJECT: u8 = 1;
     pub const DELETED: u8 = 2;
     pub const SOURCE: u8 = 3;
+    pub const COMMIT: u8 = 4;
+    pub const UID_PREFIX: u8 = 5;
+    /// Only in the history.
+    pub const PATCH: u8 = 6;
 
     pub const TEXT: u8 = 0;
     pub const NUMBER: u8 = 1;
@@ -28,16 +34,19 @@ pub mod tag {
 }
 
 /// Encodes the state that these sources and objects have in `graph`, one page at a time. An object that is not in the
-/// graph is written as deleted.
+/// graph is written as deleted. The first page also has the graph's last commit and uid prefixes.
 pub fn encode_pages(
     graph: &Graph,
     mut sources: impl Iterator<Item = SourceId>,
     mut objects: impl Iterator<Item = ObjectId>,
 ) -> impl Iterator<Item = Vec<u8>> {
-    let mut texts = HashMap::default();
+    let (mut texts, mut is_first) = (HashMap::default(), true);
     std::iter::from_fn(move || {
         texts.clear();
         let mut page = PageEncoder { texts: std::mem::take(&mut texts), ..PageEncoder::default() };
+        if std::mem::take(&mut is_first) {
+            page.graph_properties(graph);
+        }
         while page.bytes.len() < PAGE_BYTES {
             if let Some((id, source)) = sources.find_map(|id| Some((id, graph.source(id)?))) {
                 page.source(id, source);
@@ -61,8 +70,8 @@ pub fn snapshot_pages(graph: &Graph) -> impl Iterator<Item = Vec<u8>> {
 
 /// A page that is being written, with the numbers of the texts, types and roles that it has spelled out so far.
 #[derive(Default)]
-struct PageEncoder<'g> {
-    bytes: Vec<u8>,
+pub(super) struct PageEncoder<'g> {
+    pub bytes: Vec<u8>,
     texts: HashMap<&'g str, u64>,
     types: SymbolTable,
     roles: SymbolTable,
@@ -92,7 +101,21 @@ impl SymbolTable {
 }
 
 impl<'g> PageEncoder<'g> {
-    fn source(&mut self, id: SourceId, source: &Source) {
+    fn graph_properties(&mut self, graph: &Graph) {
+        let last = graph.last_commit();
+        if last.number > 0 {
+            self.bytes.push(tag::COMMIT);
+            self.number(last.number);
+            self.number(last.time.cast_unsigned());
+        }
+        for (first, prefix) in graph.uid_prefixes() {
+            self.bytes.push(tag::UID_PREFIX);
+            self.number(first.0.into());
+            self.literal(prefix.as_str());
+        }
+    }
+
+    pub fn source(&mut self, id: SourceId, source: &Source) {
         self.bytes.push(tag::SOURCE);
         self.number(id.0.into());
         self.literal(&source.project);
@@ -105,28 +128,34 @@ impl<'g> PageEncoder<'g> {
         }
     }
 
-    fn object(&mut self, id: ObjectId, object: Option<&'g Object>) {
+    pub fn object(&mut self, id: ObjectId, object: Option<&'g Object>) {
         self.bytes.push(if object.is_some() { tag::OBJECT } else { tag::DELETED });
         self.number(id.0.into());
         let Some(object) = object else { return };
-        self.bytes.push(object.owner.is_some().into());
-        if let Some(owner) = object.owner {
+        self.owner(id, object.owner);
+        self.number(object.claim_count() as u64);
+        object.claim_refs().for_each(|claim| self.claim(id, claim));
+    }
+
+    pub fn owner(&mut self, id: ObjectId, owner: Option<Owner>) {
+        self.bytes.push(owner.is_some().into());
+        if let Some(owner) = owner {
             self.role(owner.role);
             self.reference(id, owner.id);
         }
-        self.number(object.claim_count() as u64);
-        for (source, ty, fields) in object.claim_refs() {
-            self.number(source.0.into());
-            let known = self.types.lookup_or_assign(ty.index());
-            if self.symbol(known) {
-                self.literal(ty.name());
-            }
-            self.number(fields.len() as u64);
-            fields.iter().for_each(|field| self.field(id, field));
-        }
     }
 
-    fn field(&mut self, holder: ObjectId, field: &'g Field) {
+    pub fn claim(&mut self, id: ObjectId, (source, ty, fields): ClaimRef<'g>) {
+        self.number(source.0.into());
+        let known = self.types.lookup_or_assign(ty.index());
+        if self.symbol(known) {
+            self.literal(ty.name());
+        }
+        self.number(fields.len() as u64);
+        fields.iter().for_each(|field| self.field(id, field));
+    }
+
+    pub fn field(&mut self, holder: ObjectId, field: &'g Field) {
         self.role(field.role);
         let standing = match field.status {
             FieldStatus::Stated => 0,
@@ -154,7 +183,7 @@ impl<'g> PageEncoder<'g> {
         }
     }
 
-    fn role(&mut self, role: RoleId) {
+    pub fn role(&mut self, role: RoleId) {
         let known = self.roles.lookup_or_assign(role.index());
         if self.symbol(known) {
             self.literal(role.declared_by().name());
@@ -180,7 +209,7 @@ impl<'g> PageEncoder<'g> {
     }
 
     /// Writes an unsigned integer as LEB128.
-    fn number(&mut self, mut number: u64) {
+    pub fn number(&mut self, mut number: u64) {
         while number >= 0x80 {
             self.bytes.push(number as u8 | 0x80);
             number >>= 7;

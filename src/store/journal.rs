@@ -1,14 +1,19 @@
 //! The journal, which keeps a graph in a [`Store`] as a log of pages.
 //!
-//! It appends each transaction, reads the commits of other processes, and compacts the log once more than half of it is
+//! It appends each transaction with its entry in the history, reads the commits of other processes, and compacts the log once more than half of it is
 //! outdated. To commit, call [`Journal::lock_for_commit`], build a transaction on the newest graph, and pass it to
 //! [`CommitLock::commit`].
 //!
 //! Sizes here are *costs*: rough estimates of the work to store and read something, where one field costs 1.
 
+use std::collections::BTreeSet;
+use std::iter;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::{LogPosition, PageDecoder, PageWriter, Store, encode};
+use super::{
+    Appended, CommitHeader, ContentHash, HistoryEntry, LogPosition, PageDecoder, PageWriter, Store, encode,
+    replaced,
+};
 use crate::base::error::{Error, Result};
 use crate::base::memory;
 use crate::base::threads::{LARGE, join_if_large, lock};
@@ -101,9 +106,8 @@ impl Journal {
         match shared.read_pages_after(state.position, &mut |page| decoder.add_page(page))? {
             Some(position) if position == state.position => {}
             Some(position) => {
-                let (changes, mut graph) = (decoder.into_changes(), state.graph.clone());
-                let changed = changes.objects.iter().map(|&(id, _)| id).collect();
-                graph.apply(changes);
+                let (changed, mut graph) = (decoder.changed_objects(), state.graph.clone());
+                decoder.apply_to(&mut graph);
                 let added = total_cost(&graph, &changed);
                 state.advance(graph, &changed, added, position);
                 publish(&state.graph, &changed);
@@ -145,34 +149,76 @@ pub struct CommitLock<'a> {
     has_failed: MutexGuard<'a, bool>,
 }
 
-impl CommitLock<'_> {
-    /// Makes the transaction durable together with its audit entry. Then calls `publish`, unless [`Journal::catch_up`]
-    /// has already read and published this commit.
+impl<'a> CommitLock<'a> {
+    /// Makes the transaction durable together with its history and its audit entry. Then calls `publish`, unless
+    /// [`Journal::catch_up`] has already read and published this commit.
     pub fn commit(
         &mut self,
         transaction: &Transaction,
+        header: &CommitHeader,
         audit: Vec<u8>,
         publish: impl FnOnce(),
     ) -> Result<()> {
-        let store = &*self.journal.store;
+        let before = lock(&self.journal.state).graph.clone();
+        let replaced = replaced::encode(&before, transaction.graph(), header, transaction.changed_sources());
+        self.append(transaction, header, replaced, audit, |_| publish())
+    }
+
+    /// Makes a commit that changes nothing, and with which the history of a migrated store starts.
+    pub fn start_history(&mut self, header: &CommitHeader, audit: Vec<u8>, publish: PublishFn) -> Result<()> {
+        let nothing = Transaction::new(lock(&self.journal.state).graph.clone());
+        self.append(&nothing, header, Vec::new(), audit, |graph| publish(graph, &IdSet::default()))
+    }
+
+    /// See [`PageWriter::prune`].
+    pub fn prune(
+        &mut self,
+        oldest: u64,
+        kept: &BTreeSet<ContentHash>,
+        audit: Vec<u8>,
+    ) -> Result<Vec<ContentHash>> {
+        self.take_writer()?.prune(oldest, kept, audit)
+    }
+
+    fn take_writer(&mut self) -> Result<Box<dyn PageWriter + 'a>> {
         if *self.has_failed {
-            self.compact(store.begin_write()?)?;
+            self.compact(self.journal.store.begin_write()?)?;
         }
-        let writer = self.writer.take().ok_or_else(|| Error::server("a turn is for one commit"))?;
-        let (before, after, objects) =
-            (writer.position(), transaction.graph(), transaction.changed_objects());
+        self.writer.take().ok_or_else(|| Error::server("a commit lock is for one commit"))
+    }
+
+    fn append(
+        &mut self,
+        transaction: &Transaction,
+        header: &CommitHeader,
+        replaced: Vec<u8>,
+        audit: Vec<u8>,
+        publish: impl FnOnce(&Graph),
+    ) -> Result<()> {
+        let entry = HistoryEntry { number: header.number, header: header.to_bytes()?, replaced };
+        let (writer, objects, mut after) =
+            (self.take_writer()?, transaction.changed_objects(), transaction.graph().clone());
+        let before = writer.position();
+        after.set_last_commit(header.as_last_commit());
         if objects.len() >= LARGE {
             // Later, the store's threads would each hold on to a share of what a load has just freed.
             memory::release_freed();
         }
-        let mut pages = encode::encode_pages(after, transaction.changed_sources(), objects.iter());
-        let append = || writer.append(&mut pages, &mut std::iter::once(audit));
-        let (added, appending) = join_if_large(objects.len(), || total_cost(after, objects), append);
-        let position = appending.inspect_err(|_| *self.has_failed = store.as_shared().is_none())?;
+        let append = || {
+            writer.append(Appended {
+                pages: &mut encode::encode_pages(&after, transaction.changed_sources(), objects.iter()),
+                history: &mut iter::once(entry),
+                audit: &mut iter::once(audit),
+                retained: &header.replaced_contents,
+            })
+        };
+        let (added, appending) = join_if_large(objects.len(), || total_cost(&after, objects), append);
+        let position =
+            appending.inspect_err(|_| *self.has_failed = self.journal.store.as_shared().is_none())?;
         let mut state = lock(&self.journal.state);
         if state.position == before {
-            state.advance(after.clone(), objects, added, position);
-            publish();
+            state.advance(after, objects, added, position);
+            publish(&state.graph);
         }
         Ok(())
     }
@@ -186,6 +232,11 @@ impl CommitLock<'_> {
         let writer = self.journal.begin_and_catch_up(publish)?;
         // Another process may have been quicker.
         if is_due() { self.compact(writer) } else { Ok(()) }
+    }
+
+    /// Rewrites the log as just the newest graph.
+    pub fn compact_now(&mut self, publish: PublishFn) -> Result<()> {
+        self.compact(self.journal.begin_and_catch_up(publish)?)
     }
 
     fn compact(&mut self, writer: Box<dyn PageWriter + '_>) -> Result<()> {

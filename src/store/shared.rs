@@ -33,14 +33,10 @@ pub trait SharedStore {
     /// The records that have changed since the last call, or since the store was opened.
     fn take_changed_records(&self) -> BTreeSet<RecordKey>;
 
-    /// Marks contents as recently needed, which delays their removal. Call it before a commit drops its references to
-    /// them, since other servers may be about to read them.
-    fn touch_contents(&self, hashes: &[ContentHash]) -> Result<()>;
-
     /// Keeps all processes from removing contents that are in use or come into use, until the task is dropped.
     fn pin_contents(&self) -> BackgroundTask;
 
-    /// Removes the unused contents that no process can need any more.
+    /// Removes the unused contents that are not retained, and that no process can need any more.
     fn remove_unused_contents(&self, unused: UnusedFilter) -> Result<()>;
 }
 

@@ -68,7 +68,9 @@ fn pattern(length: usize) -> Vec<u8> {
 }
 
 fn append(store: &dyn Store, pages: &[Vec<u8>], audit: &[Vec<u8>]) -> LogPosition {
-    store.begin_write().unwrap().append(&mut pages.iter().cloned(), &mut audit.iter().cloned()).unwrap()
+    let (pages, audit) = (&mut pages.iter().cloned(), &mut audit.iter().cloned());
+    let appended = Appended { pages, history: &mut std::iter::empty(), audit, retained: &BTreeSet::new() };
+    store.begin_write().unwrap().append(appended).unwrap()
 }
 
 fn replace(store: &dyn Store, pages: &[&str]) {

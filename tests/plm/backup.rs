@@ -153,7 +153,7 @@ fn a_backup_of_a_running_server_is_of_one_moment() {
             log.matches(" upload ").count().to_string().as_bytes()
         );
     }
-    // Contents that had to stay for a backup go with the next commit.
+    // Only the history has the earlier contents.
     upload(&session, &file, b"last");
     assert_eq!(files_in(&plm.path("plm-data/files")).len(), 1);
 }
@@ -205,15 +205,15 @@ fn check_on_a_running_server_reads_the_disk_and_a_backup_saves_what_is_in_memory
 #[test]
 fn a_newer_format_is_refused_and_left_as_it_is() {
     let plm = format_1();
-    plm.write("plm-data/head", "plm-services store, format 2\nanything\n").write("plm-data/lock", "");
+    plm.write("plm-data/head", "plm-services store, format 3\nanything\n").write("plm-data/lock", "");
     let state =
         || Vec::from_iter(files_in(&plm.path("")).into_iter().map(|file| (fs::read(&file).unwrap(), file)));
     let before = state();
-    assert!(plm.fails(&["check"]).contains("the store in plm-data: it has format 2"));
+    assert!(plm.fails(&["check"]).contains("the store in plm-data: it has format 3"));
     assert!(state() == before);
 
-    rewrite_backup(&plm, "plm-backup.json", |_| br#"{"format":2}"#.to_vec());
-    assert!(plm.fails(&["restore", "changed.zip", "--data", "new"]).contains("changed.zip: it has format 2"));
+    rewrite_backup(&plm, "plm-backup.json", |_| br#"{"format":3}"#.to_vec());
+    assert!(plm.fails(&["restore", "changed.zip", "--data", "new"]).contains("changed.zip: it has format 3"));
 }
 
 /// `DAMAGES=1000 cargo test damaged_store` makes more.

@@ -107,7 +107,8 @@ fn kills_lose_no_acknowledged_commit_and_leave_none_partial() {
         }
         hits.in_compaction += usize::from(is_compacting(&plm));
 
-        assert!(plm.ok(&["check"]).ends_with(" 0 faults\n"));
+        let check = plm.ok(&["check"]);
+        assert!(check.ends_with(" 0 faults\n"));
         let xml = plm.ok(&["query", "--xpath", &format!("{} | //Item", Counter::XPATH)]);
         let names = texts(&xml, "Item/Name");
         assert_eq!(names, vec![names[0].clone(); ITEMS]);
@@ -117,8 +118,13 @@ fn kills_lose_no_acknowledged_commit_and_leave_none_partial() {
             "{round}: {last}, {version} after {acknowledged:?}"
         );
         hits.between_commit_and_reply += usize::from((last, version) != acknowledged);
-        assert_eq!(plm.ok(&["log"]).matches(" write ").count(), last + 1);
-        assert_eq!([count(&plm, "plm-data/sled"), count(&plm, "plm-data/files")], [1, 1]);
+        let log = plm.ok(&["log"]);
+        let imports = log.matches(" import ").count();
+        assert_eq!(log.matches(" write ").count(), last + 1);
+        // The check has taken back every commit, and has read the file of every import.
+        assert!(check.contains(&format!(" {} commit", last + 1 + imports)), "{check}");
+        let contents = count(&plm, "plm-data/files") + count(&plm, "plm-data/history/files");
+        assert_eq!([count(&plm, "plm-data/sled"), contents], [1, imports]);
         if hits.servers + hits.imports >= rounds("KILLS", 20) && hits.in_compaction > 0 {
             break;
         }

@@ -28,7 +28,7 @@ fn a_changed_file_keeps_the_uids_of_what_it_still_states_and_withdraws_the_rest(
     load(&plm, "a.stp", Step::of("top: bolt nut"));
     assert_eq!(structure(&plm), "top(bolt nut)");
     assert_ne!(uids(&plm, "nut"), nut, "a uid is never given out twice");
-    assert_eq!(std::fs::read_dir(plm.path("plm-data/files")).unwrap().count(), 1);
+    assert_eq!(std::fs::read_dir(plm.path("plm-data/history/files")).unwrap().count(), 2);
 }
 
 #[test]

@@ -10,7 +10,7 @@
 //! - What objects mean: [`product`], [`appearance`], [`export_control`].
 //! - What one reader sees: [`view`], [`visibility`], [`closure`], [`dependents`], [`computed`].
 //! - Changing: [`transaction`], [`apply`], [`edits`].
-//! - Collections: [`id_set`], [`id_bit_vec`], [`id_bitmap`], [`compact_set`], [`paged`], [`sorted`].
+//! - Collections: [`id_set`], [`id_bit_vec`], [`id_bitmap`], [`compact_set`], [`paged`], [`runs`], [`sorted`].
 //! - For tests of cost: [`step_counter`].
 
 pub mod appearance;
@@ -34,6 +34,7 @@ mod objects;
 mod paged;
 pub mod product;
 pub mod rules;
+mod runs;
 mod sorted;
 mod source;
 pub mod step_counter;
@@ -44,7 +45,7 @@ mod uid;
 mod view;
 mod visibility;
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use either::Either;
 use lean_string::LeanStr;
@@ -58,8 +59,11 @@ pub use id_bit_vec::IdBitVec;
 pub use id_bitmap::IdBitmap;
 pub use id_set::IdSet;
 pub use neighbours::Link;
-pub use object::{Claim, Field, FieldStatus, Object, ObjectId, Owner, Precedence, Value, fields_with_role};
+pub use object::{
+    Claim, ClaimRef, Field, FieldStatus, Object, ObjectId, Owner, Precedence, Value, fields_with_role,
+};
 pub use objects::Objects;
+pub use runs::Runs;
 pub use source::{Fingerprint, Source, SourceId};
 pub use substrings::fold_case;
 pub use transaction::Transaction;
@@ -111,10 +115,22 @@ const INDEXED: &[RoleId] = &[
     Work_request::Id,
 ];
 
+/// The commit that led to a graph. The default stands for none.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub struct LastCommit {
+    /// Commits are numbered from 1.
+    pub number: u64,
+    /// Milliseconds since 1970.
+    pub time: i64,
+}
+
 /// All objects and sources of a store at one moment.
 #[derive(Clone)]
 pub struct Graph {
     store_id: StoreId,
+    /// See [`Self::uid_prefixes`].
+    uid_prefixes: Arc<[(ObjectId, StoreId)]>,
+    last_commit: LastCommit,
     objects: PagedVec<Option<Object>>,
     /// Each object's children, and the holders of references to it.
     incoming: PagedVec<Incoming>,
@@ -145,6 +161,8 @@ impl Graph {
     pub fn new(store_id: StoreId) -> Self {
         Self {
             store_id,
+            uid_prefixes: Arc::default(),
+            last_commit: LastCommit::default(),
             objects: PagedVec::default(),
             incoming: PagedVec::default(),
             headers: PagedVec::default(),
@@ -159,8 +177,43 @@ impl Graph {
         }
     }
 
+    /// The id that the store was created with. To name an object, use [`Self::uid`].
     pub fn store_id(&self) -> StoreId {
         self.store_id
+    }
+
+    /// The uid of an object, whether it exists, is deleted or is about to be created.
+    #[inline]
+    pub fn uid(&self, id: ObjectId) -> Uid {
+        let prefix = self.uid_prefixes.iter().rfind(|&&(first, _)| first <= id);
+        Uid { store_id: prefix.map_or(self.store_id, |&(_, prefix)| prefix), id }
+    }
+
+    /// The number of the object that was given this uid. The object may have been deleted since.
+    pub fn id_of(&self, uid: Uid) -> Option<ObjectId> {
+        (uid.id < self.next_id() && self.uid(uid.id) == uid).then_some(uid.id)
+    }
+
+    /// The prefixes that uids have in place of the store's id, each with the first object that has it, oldest first.
+    ///
+    /// Each restore from a backup adds one, since it cannot know which numbers were given out after the backup.
+    pub fn uid_prefixes(&self) -> &[(ObjectId, StoreId)] {
+        &self.uid_prefixes
+    }
+
+    /// Lets the uids of all objects from `first` on start with `prefix`.
+    pub fn set_uid_prefix(&mut self, first: ObjectId, prefix: StoreId) {
+        let earlier = self.uid_prefixes.iter().copied().filter(|&(start, _)| start < first);
+        self.uid_prefixes = earlier.chain([(first, prefix)]).collect();
+    }
+
+    /// The commit that led to this graph. The graph of a transaction still has that which it began with.
+    pub fn last_commit(&self) -> LastCommit {
+        self.last_commit
+    }
+
+    pub fn set_last_commit(&mut self, last_commit: LastCommit) {
+        self.last_commit = last_commit;
     }
 
     /// The number of objects.
@@ -289,6 +342,11 @@ impl Graph {
 
     pub fn next_source_id(&self) -> SourceId {
         self.sources.next_id()
+    }
+
+    /// Forgets the sources from `first` on, which must have no claims. This is for going back to a past state.
+    pub fn drop_sources_from(&mut self, first: SourceId) {
+        self.sources.truncate(first);
     }
 }
 

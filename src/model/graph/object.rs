@@ -296,7 +296,7 @@ impl Object {
     }
 
     /// The claims that `other` lacks. Shared claims are left out only if both objects are indexed.
-    pub(super) fn claims_not_in<'a>(&'a self, other: Option<&'a Self>) -> impl Iterator<Item = ClaimRef<'a>> {
+    pub fn claims_not_in<'a>(&'a self, other: Option<&'a Self>) -> impl Iterator<Item = ClaimRef<'a>> {
         match self.claim_index().and_then(|own| Some((own, other?.claim_index()?))) {
             Some((own, others)) => Either::Left(own.claims_not_in(others).map(Claim::as_claim_ref)),
             None => Either::Right(self.claim_refs()),

@@ -97,6 +97,15 @@ impl SourceTable {
         self.count = self.count.max(id.0.saturating_add(1));
     }
 
+    /// Forgets the sources from `first` on. Their projects keep their numbers.
+    pub fn truncate(&mut self, first: SourceId) {
+        let entry = |id| self.get(id).map(|source| (hash_of(&source.project, &source.name), id));
+        let mut dropped = Vec::from_iter((first.0..self.count).map(SourceId).filter_map(entry));
+        dropped.sort_unstable();
+        self.by_name.update(&dropped, &[]);
+        self.count = self.count.min(first.0);
+    }
+
     pub fn project_key(&self, id: SourceId) -> ProjectKey {
         let number = self.get(id).and_then(|source| self.project_number(&source.project));
         number.map_or(ProjectKey::Missing(id), ProjectKey::Known)

@@ -1,4 +1,5 @@
 //! Uids: the names that clients use for objects. `kqzvd-42` is object 42 in the store with the id `kqzvd`.
+//! After a restore from a backup, new objects get another prefix; see [`super::Graph::uid_prefixes`].
 
 use std::fmt;
 

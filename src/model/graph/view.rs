@@ -126,7 +126,7 @@ impl View {
     pub fn uid(&self, id: ObjectId) -> Uid {
         match id.0.checked_sub(self.stored.next_id().0).filter(|_| id < self.graph.next_id()) {
             Some(number) => Uid { store_id: self.graph.store_id().computed(), id: ObjectId(number) },
-            None => Uid { store_id: self.graph.store_id(), id },
+            None => self.graph.uid(id),
         }
     }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Service, Session};
 use crate::base::error::{Error, Result};
-use crate::model::graph::{Graph, ObjectId, Transaction, Uid};
+use crate::model::graph::{ObjectId, Runs, Uid};
 
 /// The kind of an entry in the audit trail.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
@@ -24,6 +24,15 @@ pub enum AuditAction {
     Export,
     Backup,
     Restore,
+    Migrate,
+    Prune,
+}
+
+impl AuditAction {
+    /// The word for it in the audit trail and in the history, such as `import`.
+    pub(super) fn name(self) -> String {
+        serde_json::to_value(self).unwrap_or_default().as_str().unwrap_or_default().to_owned()
+    }
 }
 
 /// One entry of the audit trail. It is stored as JSON, so its field names are part of the store format.
@@ -47,44 +56,6 @@ pub struct Event {
     pub fetched: Runs,
 }
 
-/// A set of object numbers, as the first and last of each run of consecutive ones: 1, 2, 3, 7 is `(1, 3), (7, 7)`.
-#[derive(Default, Debug, Serialize, Deserialize)]
-pub struct Runs(Vec<(u32, u32)>);
-
-impl Runs {
-    /// Adds a number. Numbers must come in rising order.
-    pub(super) fn push(&mut self, ObjectId(number): ObjectId) {
-        match self.0.last_mut() {
-            Some((_, last)) if *last + 1 == number => *last = number,
-            _ => self.0.push((number, number)),
-        }
-    }
-
-    pub(super) fn of(ids: &[ObjectId]) -> Self {
-        let (mut ids, mut runs) = (ids.to_vec(), Self::default());
-        ids.sort_unstable();
-        ids.into_iter().for_each(|id| runs.push(id));
-        runs
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = ObjectId> {
-        self.0.iter().flat_map(|&(first, last)| first..=last).map(ObjectId)
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn len(&self) -> u64 {
-        self.0.iter().map(|&(first, last)| u64::from(last.saturating_sub(first)) + 1).sum()
-    }
-
-    fn narrow_to(&mut self, ObjectId(number): ObjectId) {
-        let is_member = self.0.iter().any(|&(first, last)| (first..=last).contains(&number));
-        self.0 = Vec::from_iter(is_member.then_some((number, number)));
-    }
-}
-
 impl Event {
     pub(super) fn new(action: AuditAction, user: Option<&str>, client: Option<IpAddr>) -> Self {
         let time = format!("{:.3}", jiff::Timestamp::now());
@@ -104,22 +75,6 @@ impl Event {
 
     pub(super) fn of(action: AuditAction, session: &Session) -> Self {
         Self::new(action, session.identity.user_name(), session.client)
-    }
-
-    /// Fills in the objects that the transaction adds, changes and removes.
-    pub(super) fn with_objects(mut self, before: &Graph, transaction: &Transaction) -> Self {
-        let mut ids = transaction.changed_objects().as_slice().to_vec();
-        // Most are in order already, which this sort makes use of.
-        ids.sort();
-        for id in ids {
-            match (before.get(id), transaction.graph().get(id)) {
-                (None, Some(_)) => self.added.push(id),
-                (Some(_), None) => self.removed.push(id),
-                (old, new) if old != new => self.changed.push(id),
-                _ => {}
-            }
-        }
-        self
     }
 
     pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
@@ -154,7 +109,7 @@ impl Service {
     pub fn audit_log(&self, session: &Session, request: &LogRequest) -> Result<VecDeque<Event>> {
         self.authenticator.check_admin(session)?;
         let graph = &self.snapshot.load_full().graph;
-        let was_given_out = |uid: &Uid| uid.store_id == graph.store_id() && uid.id < graph.next_id();
+        let was_given_out = |uid: &Uid| graph.id_of(*uid).is_some();
         let object = request
             .uid
             .as_deref()

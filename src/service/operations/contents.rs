@@ -1,7 +1,11 @@
 //! When file contents enter the store, and when they leave it.
+//!
+//! A content that a commit has ever named leaves only through a prune: the store *retains* it for the history, and
+//! ignores the removals here. So these concern what an import or an upload has stored and then not committed.
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::io;
 use std::sync::{PoisonError, RwLockReadGuard};
 
 use super::{Service, Spool};
@@ -31,10 +35,10 @@ pub(super) struct NewContents<'a> {
 }
 
 impl NewContents<'_> {
-    /// Adds a content, unless the store has it.
+    /// Adds a content, unless the store has it whole. So this also repairs a damaged or missing one.
     pub fn add(&self, content: &HashedContent) -> Result<()> {
         let (store, hash) = (&self.service.store, content.hash());
-        if !self.hashes.borrow_mut().insert(hash.clone()) || store.open_content(&hash).is_ok() {
+        if !self.hashes.borrow_mut().insert(hash.clone()) || self.service.verify_content(&hash).is_ok() {
             return Ok(());
         }
         let failed = |error| Error::server(format_args!("cannot keep the file in the store: {error}"));
@@ -79,12 +83,17 @@ impl Service {
         ContentPin { _here, _elsewhere: self.store.as_shared().map(SharedStore::pin_contents) }
     }
 
+    /// Reads a stored content, and fails if it is missing or damaged.
+    pub(super) fn verify_content(&self, hash: &ContentHash) -> Result<()> {
+        io::copy(&mut self.store.open_content(hash)?, &mut io::sink()).map(drop).map_err(Error::server)
+    }
+
     pub(super) fn is_content_unused(&self, hash: &ContentHash) -> bool {
         self.snapshot.load().graph.with_text(Digital_file::Content_hash, hash.as_str()).next().is_none()
     }
 
-    /// Removes those of the contents that no `Digital_file` refers to. While a pin is held they are only noted, for a
-    /// later call.
+    /// Removes those of the contents that no `Digital_file` refers to, unless they are retained. While a pin is held
+    /// they are only noted, for a later call.
     pub(super) fn remove_unused_contents(&self, hashes: Vec<ContentHash>) {
         let mut doubtful = lock(&self.maybe_unused_contents);
         doubtful.extend(hashes);

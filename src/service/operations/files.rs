@@ -135,6 +135,7 @@ impl Service {
             change.detail = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
             Ok(())
         })
+        .map(|committed| committed.outcome)
     }
 }
 

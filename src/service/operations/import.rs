@@ -12,7 +12,7 @@ use crate::base::limits::Limits;
 use crate::formats::archive::Zip;
 use crate::formats::container;
 use crate::formats::xml::Element;
-use crate::model::graph::{Graph, IdSet, ObjectId, Objects, SourceId, Transaction, Uid};
+use crate::model::graph::{Graph, IdSet, ObjectId, Objects, SourceId, Transaction};
 use crate::service::access::{Permissions, Right};
 use crate::service::import::{
     self, ConflictMode, FileSource, ImportBatch, ImportContext, ImportOptions, ImportReport, ImportRights,
@@ -154,7 +154,7 @@ impl Service {
                     reason: format!("{} is not written: it breaks the model, as the warnings say", entry.ty),
                 });
             } else if id < first_new || !insert.dry_run {
-                let new = Uid { store_id: self.store.store_id(), id };
+                let new = self.snapshot.load().graph.uid(id);
                 messages.extend((new.to_string() != uid).then_some(Message::UidChanged { uid, new }));
             }
         }
@@ -174,7 +174,7 @@ impl Service {
         action: AuditAction,
         state: impl FnOnce(&mut Transaction, &ImportContext, &mut String) -> Result<T>,
     ) -> Result<T> {
-        let make = |PendingCommit { transaction, permissions, detail }: &mut PendingCommit| {
+        let make = |PendingCommit { transaction, permissions, detail, .. }: &mut PendingCommit| {
             importer.with_context(permissions, |context| {
                 *detail = format!("project {}: ", context.project);
                 state(transaction, context, detail)
@@ -183,7 +183,7 @@ impl Service {
         if importer.options.dry_run {
             self.dry_run(importer.session, make)
         } else {
-            self.commit(importer.session, action, make)
+            self.commit(importer.session, action, make).map(|committed| committed.outcome)
         }
     }
 }
@@ -305,7 +305,7 @@ mod tests {
 
         fn item(&self, id: &str) -> Option<String> {
             let graph = &self.service.snapshot.load().graph;
-            graph.with_text(Item::Id, id).next().map(|id| Uid { store_id: graph.store_id(), id }.to_string())
+            graph.with_text(Item::Id, id).next().map(|id| graph.uid(id).to_string())
         }
     }
 

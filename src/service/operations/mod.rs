@@ -5,7 +5,7 @@
 //! - Changing: `commit`, `import`.
 //! - File contents: `files`, `contents`.
 //! - Subscriptions: `subscriptions`, `notify`.
-//! - Administration: `audit`, `backup`, `check`, `health`, `cluster`.
+//! - Administration: `audit`, `backup`, `retention`, `check`, `health`, `cluster`.
 //!
 //! This file opens the service, and has logging in, `query`, `write` and `delete`.
 
@@ -25,6 +25,7 @@ mod import;
 mod lists;
 mod notify;
 mod outbox;
+mod retention;
 mod session_view;
 mod sign_on;
 mod subscriptions;
@@ -48,6 +49,7 @@ pub use health::Health;
 pub use import::InsertOptions;
 pub use lists::ListEntry;
 pub use outbox::ExportReceipt;
+pub use retention::PruneReport;
 pub use session_view::SessionView;
 
 use crate::base::budget::Budget;
@@ -118,6 +120,7 @@ impl Service {
             size: Arc::default(),
             store,
         };
+        service.start_history_if_migrated()?;
         service.reload_changed_records();
         service.remove_unused_contents(service.store.list_contents()?);
         if service.has_sign_on() {
@@ -213,6 +216,7 @@ impl Service {
         self.commit(session, AuditAction::Write, |change| {
             write::write(&mut change.transaction, entries, &change.permissions, session)
         })
+        .map(|committed| committed.outcome)
     }
 
     /// `delete` (3.6.5).
@@ -220,6 +224,7 @@ impl Service {
         self.commit(session, AuditAction::Delete, |change| {
             write::delete(&mut change.transaction, uids, &change.permissions, session)
         })
+        .map(|committed| committed.outcome)
     }
 
     pub fn may_create(&self, session: &Session) -> Result<bool> {

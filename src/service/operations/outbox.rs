@@ -7,7 +7,6 @@ use std::sync::atomic::{AtomicI64, Ordering};
 
 use serde::{Deserialize, Serialize};
 
-use super::audit::Runs;
 use super::files::{Download, may_download};
 use super::{Session, Spool};
 use crate::base::clock;
@@ -15,6 +14,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::base::random;
 use crate::model::graph::ObjectId;
+use crate::model::graph::Runs;
 use crate::service::access::{Permissions, Scope};
 use crate::service::accounts::Identity;
 use crate::store::{ContentHash, RecordKey, ReplicatedEntry, ReplicatedMap, Store};

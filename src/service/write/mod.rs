@@ -73,7 +73,7 @@ pub fn write(
             if !trial.changed_objects().is_empty() {
                 *transaction = trial;
             }
-            return Ok(plan.messages(&states.ids, before.store_id()));
+            return Ok(plan.messages(&states.ids, transaction.graph()));
         }
         plan.refuse(refusals);
     }

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::Message;
 use crate::base::error::{Error, Result};
 use crate::formats::container::{Entry, EntryValue};
-use crate::model::graph::{ObjectId, Objects, StoreId, Uid, View};
+use crate::model::graph::{Graph, ObjectId, Objects, Uid, View};
 use crate::model::{RoleId, TypeId};
 
 /// The position of an entry, and why it is not written.
@@ -135,16 +135,15 @@ impl<'a> WritePlan<'a> {
 
     /// What to tell the client: the refusals, and the uids of new objects. `ids` has the number that each entry was
     /// written with.
-    pub fn messages(&self, ids: &[ObjectId], mark: StoreId) -> Vec<Message> {
+    pub fn messages(&self, ids: &[ObjectId], graph: &Graph) -> Vec<Message> {
         let message = |(index, entry): (usize, &Entry)| match &self.refusals[index] {
             Some(reason) => Some(Message::NotWritten {
                 uid: entry.uid.to_owned(),
                 reason: format!("{} is not written: {reason}", entry.ty),
             }),
-            None => self.is_new(index).then(|| Message::UidChanged {
-                uid: entry.uid.to_owned(),
-                new: Uid { store_id: mark, id: ids[index] },
-            }),
+            None => self
+                .is_new(index)
+                .then(|| Message::UidChanged { uid: entry.uid.to_owned(), new: graph.uid(ids[index]) }),
         };
         self.entries.iter().enumerate().filter_map(message).collect()
     }

@@ -2,8 +2,9 @@
 //!
 //! No server knows what another is about to read or to commit. So an unused content is removed only after a *grace
 //! period* in which nobody has stored, opened or released it. Work that takes longer *pins* all contents, which stops
-//! any removal.
+//! any removal. A content that the history names is *retained*, and stays until a prune releases it.
 
+use std::collections::BTreeSet;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
@@ -65,7 +66,7 @@ impl ContentTables {
     }
 
     /// Marks contents as needed, so that at least three quarters of their grace period remain.
-    pub fn touch(&self, connection: &mut Connection, hashes: &[ContentHash]) -> Result<()> {
+    fn touch(&self, connection: &mut Connection, hashes: &[ContentHash]) -> Result<()> {
         let sql = "UPDATE plm_contents SET needed_at = now()
             WHERE hash = ANY($1) AND needed_at < now() - make_interval(secs => $2)";
         let hashes = Vec::from_iter(hashes.iter().map(ContentHash::as_str));
@@ -90,7 +91,9 @@ impl ContentTables {
 
     pub fn list(&self) -> Result<Vec<ContentHash>> {
         self.pool.with_connection(|connection| {
-            hashes(&connection.rows("SELECT hash FROM plm_contents ORDER BY hash", &[])?)
+            hashes(
+                &connection.rows("SELECT hash FROM plm_contents WHERE NOT is_retained ORDER BY hash", &[])?,
+            )
         })
     }
 
@@ -102,13 +105,15 @@ impl ContentTables {
             let sql = "SELECT now() - make_interval(secs => $1) AS time";
             let limit: SystemTime =
                 column(&connection.row(sql, &[&self.grace_period.as_secs_f64()])?, "time")?;
-            let sql = "SELECT hash FROM plm_contents, plm_state WHERE needed_at < $1 AND pinned_at < $1";
+            let sql = "SELECT hash FROM plm_contents, plm_state
+                WHERE NOT is_retained AND needed_at < $1 AND pinned_at < $1";
             Ok((limit, hashes(&connection.rows(sql, &[&limit])?)?))
         })?;
         for hash in unused(old)? {
             self.pool.with_connection(|connection| {
                 connection.begin("BEGIN")?;
-                let sql = "DELETE FROM plm_contents USING plm_state WHERE hash = $1 AND needed_at < $2 AND pinned_at < $2";
+                let sql = "DELETE FROM plm_contents USING plm_state
+                    WHERE hash = $1 AND NOT is_retained AND needed_at < $2 AND pinned_at < $2";
                 let is_gone = connection.execute(sql, &[&hash.as_str(), &limit])? > 0;
                 let sql = "DELETE FROM plm_chunks
                     WHERE hash = $1 AND number IN (SELECT number FROM plm_chunks WHERE hash = $1 LIMIT 256)";
@@ -118,6 +123,24 @@ impl ContentTables {
         }
         Ok(())
     }
+}
+
+/// Keeps these contents until a prune releases them.
+pub fn retain(connection: &mut Connection, contents: &BTreeSet<ContentHash>) -> Result<()> {
+    if contents.is_empty() {
+        return Ok(());
+    }
+    let sql = "UPDATE plm_contents SET is_retained = true WHERE hash = ANY($1) AND NOT is_retained";
+    connection.execute(sql, &[&Vec::from_iter(contents.iter().map(ContentHash::as_str))]).map(drop)
+}
+
+/// Ends the retention of all contents but these, and returns the others. Their grace period starts now, since another
+/// server may be about to read them.
+pub fn release_except(connection: &mut Connection, kept: &BTreeSet<ContentHash>) -> Result<Vec<ContentHash>> {
+    let sql = "UPDATE plm_contents SET is_retained = false, needed_at = clock_timestamp()
+        WHERE hash IN (SELECT hash FROM plm_contents WHERE is_retained EXCEPT SELECT unnest($1::text[]))
+        RETURNING hash";
+    hashes(&connection.rows(sql, &[&Vec::from_iter(kept.iter().map(ContentHash::as_str))])?)
 }
 
 fn hashes(rows: &[tokio_postgres::Row]) -> Result<Vec<ContentHash>> {

@@ -5,12 +5,13 @@
 //! - `address`, `tls`: the connection settings, from the URL
 //! - `connection`, `pool`: blocking calls with timeouts, on pooled connections
 //! - `schema`: creating and migrating the tables
-//! - `pages`, `audit`, `contents`, `records`: the four kinds of stored data
+//! - `pages`, `history`, `audit`, `contents`, `records`: the kinds of stored data
 
 mod address;
 mod audit;
 mod connection;
 mod contents;
+mod history;
 mod pages;
 mod pool;
 mod records;
@@ -18,6 +19,7 @@ mod schema;
 mod tls;
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -25,8 +27,8 @@ use tempfile::NamedTempFile;
 
 use super::content::VerifyingReader;
 use super::{
-    BackgroundTask, BlockVisitor, ContentHash, LogPosition, PageWriter, RecordKey, SharedStore, Spool, Store,
-    SyncMonitor, UnusedFilter, lock,
+    BackgroundTask, BlockVisitor, ContentHash, HistoryParts, HistoryVisitor, LogPosition, PageWriter,
+    RecordKey, SharedStore, Spool, Store, SyncMonitor, UnusedFilter, lock,
 };
 use crate::base::disk::Seekable;
 use crate::base::error::{Error, Result};
@@ -142,7 +144,7 @@ impl Store for PostgresStore {
 
     fn size(&self) -> Result<u64> {
         let sql = "SELECT sum(pg_total_relation_size(name::regclass))::bigint AS bytes
-            FROM unnest('{plm_pages, plm_base, plm_audit, plm_contents, plm_chunks, plm_records}'::text[]) AS name";
+            FROM unnest('{plm_pages, plm_base, plm_history, plm_audit, plm_contents, plm_chunks, plm_records}'::text[]) AS name";
         self.pool
             .with_connection(|connection| column(&connection.row(sql, &[])?, "bytes").map(i64::cast_unsigned))
     }
@@ -158,6 +160,19 @@ impl Store for PostgresStore {
             Ok(Box::new(HeadLock { store: self, connection, head }) as _)
         });
         locking.map_err(not_stored)
+    }
+
+    fn oldest_state(&self) -> Result<u64> {
+        self.pool.with_connection(history::oldest)
+    }
+
+    fn read_history(
+        &self,
+        numbers: RangeInclusive<u64>,
+        parts: HistoryParts,
+        visit: HistoryVisitor,
+    ) -> Result<()> {
+        history::read(&self.pool, numbers, parts, visit)
     }
 
     fn add_audit(&self, entry: Vec<u8>) -> Result<()> {
@@ -236,10 +251,6 @@ impl SharedStore for PostgresStore {
 
     fn take_changed_records(&self) -> BTreeSet<RecordKey> {
         self.records.take_changed()
-    }
-
-    fn touch_contents(&self, hashes: &[ContentHash]) -> Result<()> {
-        self.pool.with_connection(|connection| self.contents.touch(connection, hashes)).map_err(not_stored)
     }
 
     fn pin_contents(&self) -> BackgroundTask {

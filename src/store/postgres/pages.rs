@@ -1,5 +1,6 @@
 //! The page log in PostgreSQL: the *base* that the last compaction wrote, then the pages of the later commits.
 
+use std::collections::BTreeSet;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -7,10 +8,10 @@ use tokio_postgres::Row;
 
 use super::connection::{Connection, column};
 use super::pool::PooledConnection;
-use super::{PostgresStore, audit, damaged, schema};
+use super::{PostgresStore, audit, contents, damaged, history, schema};
 use crate::base::error::{Error, Result};
 use crate::base::random;
-use crate::store::{BlockVisitor, Blocks, LogPosition, PageWriter};
+use crate::store::{Appended, BlockVisitor, Blocks, ContentHash, LogPosition, PageWriter};
 
 /// Starts a transaction whose statements all see the same state.
 const BEGIN_SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
@@ -123,7 +124,7 @@ fn stamp_of(connection: &mut Connection, number: i64) -> Result<Option<i64>> {
     rows.first().map(|row| column(row, "stamp")).transpose()
 }
 
-fn checksum(number: i64, page: &[u8]) -> i64 {
+pub fn checksum(number: i64, page: &[u8]) -> i64 {
     let mut hasher = crc32fast::Hasher::new();
     hasher.update(&number.to_be_bytes());
     hasher.update(page);
@@ -138,16 +139,18 @@ pub struct HeadLock<'a> {
 }
 
 impl HeadLock<'_> {
-    /// Inserts pages and audit entries and updates the head, without committing.
-    fn insert_pages(&mut self, pages: Blocks, entries: Blocks) -> Result<LogPosition> {
+    /// Inserts everything and updates the head, without committing.
+    fn insert(&mut self, appended: Appended) -> Result<LogPosition> {
         let (connection, mut next) = (&mut *self.connection, self.head);
         let stamp = i64::from_le_bytes(random::bytes()?);
-        for page in pages {
+        for page in appended.pages {
             next = LogPosition { pages: next.pages + 1, stamp, ..next };
             let sql = "INSERT INTO plm_pages VALUES ($1, $2, $3, $4)";
             connection.execute(sql, &[&next.pages, &stamp, &checksum(next.pages, &page), &page])?;
         }
-        audit::append(connection, entries)?;
+        history::append(connection, appended.history)?;
+        contents::retain(connection, appended.retained)?;
+        audit::append(connection, appended.audit)?;
         let sql = "UPDATE plm_head SET pages = $1, stamp = $2 RETURNING pg_notify('plm', '')";
         connection.execute(sql, &[&next.pages, &next.stamp]).map(|_| next)
     }
@@ -178,10 +181,10 @@ impl PageWriter for HeadLock<'_> {
         self.head
     }
 
-    fn append(mut self: Box<Self>, pages: Blocks, audit: Blocks) -> Result<LogPosition> {
+    fn append(mut self: Box<Self>, appended: Appended) -> Result<LogPosition> {
         let store = self.store;
         store.pool.with_error_context(|| {
-            let next = self.insert_pages(pages, audit).map_err(not_stored)?;
+            let next = self.insert(appended).map_err(not_stored)?;
             let Err(error) = self.connection.commit() else { return Ok(next) };
             let has_pages = next != self.head;
             drop(self);
@@ -191,6 +194,25 @@ impl PageWriter for HeadLock<'_> {
                 None => Err(error
                     .with_outcome("It is not known whether the change is stored; look before you repeat it")),
             }
+        })
+    }
+
+    fn prune(
+        mut self: Box<Self>,
+        oldest: u64,
+        kept: &BTreeSet<ContentHash>,
+        audit: Vec<u8>,
+    ) -> Result<Vec<ContentHash>> {
+        let (store, connection) = (self.store, &mut *self.connection);
+        store.pool.with_error_context(|| {
+            let released = history::prune(connection, oldest)
+                .and_then(|()| audit::append(connection, &mut std::iter::once(audit)))
+                .and_then(|()| contents::release_except(connection, kept))
+                .map_err(not_stored)?;
+            let in_doubt = |error: Error| {
+                error.with_outcome("It is not known whether the history is pruned; prune again")
+            };
+            connection.commit().map(|()| released).map_err(in_doubt)
         })
     }
 

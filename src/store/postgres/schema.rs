@@ -8,7 +8,7 @@ use crate::model::graph::StoreId;
 use crate::store::{FORMAT_VERSION, check_format};
 
 /// The migrations. Number `N` leads from schema `N` to schema `N + 1`. A released one never changes.
-const MIGRATIONS: [&str; 1] = [include_str!("schema.sql")];
+const MIGRATIONS: [&str; 2] = [include_str!("schema.sql"), include_str!("schema_2.sql")];
 pub const VERSION: i32 = MIGRATIONS.len() as i32;
 
 /// Takes an advisory lock, so that of several processes that start at once, one migrates and the others wait. The key
@@ -16,7 +16,7 @@ pub const VERSION: i32 = MIGRATIONS.len() as i32;
 const BEGIN_MIGRATION: &str = "BEGIN; SELECT pg_advisory_xact_lock(7367789)";
 
 const DROP_ALL: &str =
-    "DROP TABLE plm_head, plm_pages, plm_base, plm_audit, plm_contents, plm_chunks, plm_state, plm_records;
+    "DROP TABLE plm_head, plm_pages, plm_base, plm_history, plm_audit, plm_contents, plm_chunks, plm_state, plm_records;
     DROP FUNCTION plm_swap_record";
 
 /// The values that are fixed when a store is created.

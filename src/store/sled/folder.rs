@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use super::server_error;
 use crate::base::disk;
 use crate::base::error::{Error, Result};
-use crate::store::ContentHash;
 
 const HEAD: &str = "head";
 const DATABASES: &str = "sled";
 const AUDIT_TRAIL: &str = "audit";
+const HISTORY: &str = "history";
 const CONTENTS: &str = "files";
 
 /// A data folder that this process has locked. It gives the paths of the store's files.
@@ -54,7 +54,7 @@ impl DataFolder {
 
     /// Makes the folders that are missing, and empties the spool.
     pub fn prepare(&self) -> io::Result<()> {
-        [self.spool(), self.contents(), self.path.join(DATABASES)]
+        [self.spool(), self.contents(), self.retained_contents(), self.path.join(DATABASES)]
             .iter()
             .try_for_each(|part| disk::create_folder(part))?;
         fs::read_dir(self.spool())?.try_for_each(|entry| fs::remove_file(entry?.path()))?;
@@ -62,18 +62,24 @@ impl DataFolder {
     }
 
     pub fn remove_databases_except(&self, generation: u64) -> io::Result<()> {
-        for entry in fs::read_dir(self.path.join(DATABASES))? {
-            let entry = entry?;
-            if entry.file_name().to_string_lossy().parse().is_ok_and(|found: u64| found != generation) {
-                disk::remove_folder(&entry.path())?;
-            }
-        }
-        Ok(())
+        other_generations(&self.path.join(DATABASES), generation)?
+            .iter()
+            .try_for_each(|path| disk::remove_folder(path))
+    }
+
+    pub fn remove_history_logs_except(&self, generation: u64) -> io::Result<()> {
+        other_generations(&self.path.join(HISTORY), generation)?.iter().try_for_each(fs::remove_file)
     }
 
     /// The sum of the lengths of the store's files. Files that vanish during the count are left out.
     pub fn size(&self) -> u64 {
-        let mut paths = vec![self.path.join(DATABASES), self.audit_trail(), self.contents(), self.records()];
+        let mut paths = vec![
+            self.path.join(DATABASES),
+            self.path.join(HISTORY),
+            self.audit_trail(),
+            self.contents(),
+            self.records(),
+        ];
         let mut bytes = 0;
         while let Some(path) = paths.pop() {
             match fs::symlink_metadata(&path) {
@@ -114,7 +120,20 @@ impl DataFolder {
         self.path.join(CONTENTS)
     }
 
-    pub fn content(&self, hash: &ContentHash) -> PathBuf {
-        self.contents().join(hash.as_str())
+    pub fn retained_contents(&self) -> PathBuf {
+        self.path.join(HISTORY).join(CONTENTS)
     }
+
+    pub fn history_log(&self, generation: u64) -> PathBuf {
+        self.path.join(HISTORY).join(generation.to_string())
+    }
+}
+
+/// The entries of a folder whose name is a number, but not this one.
+fn other_generations(folder: &Path, generation: u64) -> io::Result<Vec<PathBuf>> {
+    let is_other = |entry: &&fs::DirEntry| {
+        entry.file_name().to_string_lossy().parse().is_ok_and(|found: u64| found != generation)
+    };
+    let entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
+    Ok(entries.iter().filter(is_other).map(fs::DirEntry::path).collect())
 }

@@ -1,9 +1,11 @@
-//! The head: a small file that says how much of the pages and of the audit trail is valid. Overwriting it is the moment
-//! of a commit.
+//! The head: a small file that says how much of the pages, the history and the audit trail is valid. Overwriting it is
+//! the moment of a commit.
 
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::Path;
+
+use tempfile::NamedTempFile;
 
 use super::{damaged, server_error};
 use crate::base::disk;
@@ -31,27 +33,48 @@ impl LogEnd {
     }
 }
 
+/// The valid part of the history.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct HistoryEnd {
+    /// Which file holds it. Each prune makes a new one.
+    pub generation: u64,
+    /// In bytes.
+    pub length: u64,
+    /// The number of the oldest state that is kept.
+    pub oldest: u64,
+    /// The number of the last commit.
+    pub last: u64,
+}
+
 /// The content of the head file.
 #[derive(Clone, Copy)]
 pub struct Head {
+    pub format: u32,
     pub store_id: StoreId,
     /// Which database holds the pages. Each compaction makes a new one.
     pub generation: u64,
     pub parts: LogEnd,
     pub audit: LogEnd,
+    /// Empty in format 1.
+    pub history: HistoryEnd,
 }
 
 impl Head {
     /// Formats the head. The text has a fixed length and fits in one sector, so a disk writes all of it or none.
     fn text(&self) -> String {
         let tip = |tip: LogEnd| format!("{:020} {:08x}", tip.length, tip.checksum);
-        let lines = format!(
-            "{FORMAT_PREFIX}{FORMAT_VERSION}\nmark {}\ngeneration {:020}\nparts {}\naudit {}\n",
+        let mut lines = format!(
+            "{FORMAT_PREFIX}{}\nmark {}\ngeneration {:020}\nparts {}\naudit {}\n",
+            self.format,
             self.store_id.as_str(),
             self.generation,
             tip(self.parts),
             tip(self.audit)
         );
+        if self.format > 1 {
+            let HistoryEnd { generation, length, oldest, last } = self.history;
+            lines += &format!("history {generation:020} {length:020}\ncommits {oldest:020} {last:020}\n");
+        }
         format!("{lines}checksum {:08x}\n", crc32fast::hash(lines.as_bytes()))
     }
 
@@ -62,7 +85,19 @@ impl Head {
             Some(LogEnd { length: length.parse().ok()?, checksum: u32::from_str_radix(checksum, 16).ok()? })
         };
         let (store_id, generation) = (StoreId::parse(value("mark ")?)?, value("generation ")?.parse().ok()?);
-        Some(Self { store_id, generation, parts: tip("parts ")?, audit: tip("audit ")? })
+        let pair = |name| {
+            let (first, second) = value(name)?.split_once(' ')?;
+            first.parse().ok().zip(second.parse().ok())
+        };
+        let history = pair("history ").zip(pair("commits "));
+        let history = history.map(|((generation, length), (oldest, last))| HistoryEnd {
+            generation,
+            length,
+            oldest,
+            last,
+        });
+        let (format, history) = (value(FORMAT_PREFIX)?.parse().ok()?, history.unwrap_or_default());
+        Some(Self { format, store_id, generation, parts: tip("parts ")?, audit: tip("audit ")?, history })
             .filter(|head| head.text() == text)
     }
 }
@@ -79,7 +114,8 @@ pub struct HeadFile {
 impl HeadFile {
     /// Writes the head of an empty store.
     pub fn create(path: &Path, store_id: StoreId) -> io::Result<()> {
-        let head = Head { store_id, generation: 0, parts: LogEnd::default(), audit: LogEnd::default() };
+        let (parts, audit, history) = Default::default();
+        let head = Head { format: FORMAT_VERSION, store_id, generation: 0, parts, audit, history };
         disk::write(path, head.text().as_bytes())
     }
 
@@ -93,6 +129,21 @@ impl HeadFile {
         // A process may have been killed between writing it and syncing it.
         file.sync_data().map_err(server_error)?;
         Ok(Self { file, head, is_in_doubt: false })
+    }
+
+    /// Gives an older head the newest format, which an older plm then refuses. The new head is longer, so it is
+    /// written in `spool` and renamed, and not written in place.
+    pub fn migrate(self, path: &Path, spool: &Path) -> Result<Self> {
+        if self.head.format == FORMAT_VERSION {
+            return Ok(self);
+        }
+        let text = Head { format: FORMAT_VERSION, ..self.head }.text();
+        drop(self);
+        let mut file = NamedTempFile::new_in(spool).map_err(server_error)?;
+        file.write_all(text.as_bytes())
+            .and_then(|()| disk::persist_atomically(file, path))
+            .map_err(server_error)?;
+        Self::open(path)
     }
 
     /// The head of the last commit that succeeded, whether or not the disk is sure to hold it.

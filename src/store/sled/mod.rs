@@ -1,37 +1,48 @@
-//! The default store, in a data folder: pages in sled, and beside it the audit trail, file contents and records.
+//! The default store, in a data folder: pages in sled, and beside it the history, the audit trail, file contents and
+//! records.
 //!
-//! A small file, the *head*, says where the valid pages and audit entries end. A commit writes after those ends and
-//! syncs, then overwrites the head and syncs again.
+//! A small file, the *head*, says where the valid pages, history and audit entries end. A commit writes after those
+//! ends and syncs, then overwrites the head and syncs again.
 //!
 //! - `folder`: the paths in the data folder, and its lock
 //! - `head`: the head file
 //! - `database`: the pages
-//! - `audit_trail`, `records`: the files of those
+//! - `history_log`, `audit_trail`, `contents`, `records`: the files of those
 //! - `panic_guard`: turns sled's panics into errors
 
 mod audit_trail;
+mod contents;
 mod database;
 mod folder;
 mod head;
+mod history_log;
 mod panic_guard;
 mod records;
 
-use std::fs::{self, File};
+use std::collections::BTreeSet;
+use std::fs;
 use std::io;
+use std::iter;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Mutex;
 
 use tempfile::NamedTempFile;
 
 use super::content::VerifyingReader;
-use super::{BlockVisitor, Blocks, ContentHash, LogPosition, PageWriter, RecordKey, Spool, Store, lock};
-use crate::base::disk::{self, Seekable};
+use super::{
+    Appended, BlockVisitor, Blocks, ContentHash, HistoryParts, HistoryVisitor, LogPosition, PageWriter,
+    RecordKey, Spool, Store, lock,
+};
+use crate::base::disk::Seekable;
 use crate::base::error::{Error, Result};
 use crate::model::graph::StoreId;
 use audit_trail::AuditTrail;
+use contents::ContentFolders;
 use database::PageDatabase;
 use folder::DataFolder;
 use head::{Head, HeadFile, LogEnd};
+use history_log::HistoryLog;
 
 /// The store in a data folder. Only one process can have it open.
 pub struct SledStore {
@@ -40,6 +51,7 @@ pub struct SledStore {
     database: Mutex<Option<PageDatabase>>,
     /// Locked after `database`, and only briefly, so that a login can be recorded during an import or a compaction.
     head_and_trail: Mutex<HeadAndTrail>,
+    contents: ContentFolders,
     /// Held while a record is compared and replaced. No commit takes it.
     record_lock: Mutex<()>,
     /// The last field, so that the folder's lock is released only after the database is closed.
@@ -63,7 +75,7 @@ impl SledStore {
         DataFolder::move_store(from, to)
     }
 
-    /// Opens the store in `path`, or makes one with the id `new_store_id`.
+    /// Opens the store in `path` and migrates it if it is older, or makes one with the id `new_store_id`.
     pub fn open(path: &Path, new_store_id: StoreId) -> Result<Self> {
         with_path_in_error(path, || {
             let folder = DataFolder::lock(path)?;
@@ -78,16 +90,21 @@ impl SledStore {
             }
             // A newer store is refused here, before anything in it changes.
             let head = HeadFile::open(&folder.head())?;
-            let Head { store_id, audit, .. } = head.last_committed();
+            let Head { store_id, audit, history, .. } = head.last_committed();
             let trail = AuditTrail::open(&folder.audit_trail(), audit)?;
             folder.prepare().map_err(server_error)?;
-            Ok(Self {
+            HistoryLog::prepare(&folder.history_log(history.generation), history)?;
+            let head = head.migrate(&folder.head(), &folder.spool())?;
+            let store = Self {
                 store_id,
+                contents: ContentFolders::of(&folder),
                 database: Mutex::default(),
                 record_lock: Mutex::default(),
                 head_and_trail: Mutex::new(HeadAndTrail { head, trail }),
                 folder,
-            })
+            };
+            store.remove_other_history_logs();
+            Ok(store)
         })
     }
 
@@ -119,6 +136,28 @@ impl SledStore {
             tracing::warn!(%error, "cannot remove a database that is not used");
         }
     }
+
+    /// Removes the history files of other generations. A failure is only logged: the next start or prune tries again.
+    fn remove_other_history_logs(&self) {
+        let remove = |head: Head| {
+            self.folder.remove_history_logs_except(head.history.generation).map_err(server_error)
+        };
+        if let Err(error) = self.durable_head().and_then(remove) {
+            tracing::warn!(%error, "cannot remove a history file that is not used");
+        }
+    }
+
+    fn open_history(&self, head: Head) -> Result<HistoryLog> {
+        HistoryLog::open(&self.folder.history_log(head.history.generation), head.history)
+    }
+
+    /// Appends audit entries, and commits them together with what `change` does to the head.
+    fn commit(&self, audit: Blocks, change: impl FnOnce(Head) -> Head) -> Result<()> {
+        let mut head_and_trail = lock(&self.head_and_trail);
+        let head = head_and_trail.head.ensure_durable()?;
+        let audit = head_and_trail.trail.append(head.audit, audit).map_err(server_error)?;
+        head_and_trail.head.commit(Head { audit, ..change(head) })
+    }
 }
 
 impl Store for SledStore {
@@ -142,8 +181,26 @@ impl Store for SledStore {
         Ok(Box::new(self))
     }
 
+    fn oldest_state(&self) -> Result<u64> {
+        Ok(lock(&self.head_and_trail).head.last_committed().history.oldest)
+    }
+
+    fn read_history(
+        &self,
+        numbers: RangeInclusive<u64>,
+        parts: HistoryParts,
+        visit: HistoryVisitor,
+    ) -> Result<()> {
+        // The file is opened under the lock, so that no prune removes it first.
+        let log = self.with_error_context(|| {
+            let head_and_trail = lock(&self.head_and_trail);
+            self.open_history(head_and_trail.head.last_committed())
+        })?;
+        log.read(numbers, parts, visit, |error| naming_store(error, self.folder.path()))
+    }
+
     fn add_audit(&self, entry: Vec<u8>) -> Result<()> {
-        self.begin_write()?.append(&mut std::iter::empty(), &mut std::iter::once(entry)).map(drop)
+        self.with_error_context(|| self.commit(&mut iter::once(entry), |head| head))
     }
 
     fn read_audit(&self, visit: BlockVisitor) -> Result<()> {
@@ -163,20 +220,11 @@ impl Store for SledStore {
     }
 
     fn put_contents(&self, spools: Vec<Spool>) -> Result<()> {
-        let publish = || {
-            spools.iter().try_for_each(|spool| spool.file.as_file().sync_all())?;
-            for spool in spools {
-                let path = self.folder.content(&spool.hash());
-                spool.file.persist(path)?;
-            }
-            disk::sync(&self.folder.contents())
-        };
-        self.with_error_context(|| publish().map_err(server_error))
+        self.with_error_context(|| self.contents.put(spools).map_err(server_error))
     }
 
     fn open_content(&self, hash: &ContentHash) -> Result<Box<dyn Seekable>> {
-        let content =
-            File::open(self.folder.content(hash)).and_then(|file| VerifyingReader::new(file, hash.clone()));
+        let content = self.contents.open(hash).and_then(|file| VerifyingReader::new(file, hash.clone()));
         self.with_error_context(|| match content {
             Ok(content) => Ok(Box::new(content) as _),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
@@ -209,16 +257,14 @@ impl Store for SledStore {
     }
 
     fn list_contents(&self) -> Result<Vec<ContentHash>> {
-        let entries =
-            self.with_error_context(|| fs::read_dir(self.folder.contents()).map_err(server_error))?;
-        Ok(entries.filter_map(|entry| ContentHash::parse(entry.ok()?.file_name().to_str()?)).collect())
+        self.with_error_context(|| self.contents.list().map_err(server_error))
     }
 
     fn remove_content(&self, hash: &ContentHash) -> Result<()> {
         // After a failed commit the disk may hold that commit's head, which may need this content. So restore the head
         // first.
         self.with_error_context(|| {
-            self.durable_head().and_then(|_| fs::remove_file(self.folder.content(hash)).map_err(server_error))
+            self.durable_head().and_then(|_| self.contents.remove(hash).map_err(server_error))
         })
     }
 }
@@ -229,24 +275,47 @@ impl PageWriter for &SledStore {
         LogPosition::default()
     }
 
-    fn append(self: Box<Self>, pages: Blocks, audit: Blocks) -> Result<LogPosition> {
+    fn append(
+        self: Box<Self>,
+        Appended { pages, history, audit, retained }: Appended,
+    ) -> Result<LogPosition> {
         self.with_error_context(|| {
-            let mut pages = pages.peekable();
-            let mut database = pages.peek().is_some().then(|| lock(&self.database));
-            let mut parts = None;
-            if let Some(slot) = &mut database {
-                let open = slot.take().map_or_else(|| self.load(&mut |_| Ok(())), Ok)?;
-                parts = Some(open.append(self.durable_head()?.parts, &mut pages)?);
-                **slot = Some(open);
-            }
-            let mut head_and_trail = lock(&self.head_and_trail);
-            let head = head_and_trail.head.ensure_durable()?;
-            let audit = head_and_trail.trail.append(head.audit, audit).map_err(server_error)?;
-            head_and_trail
-                .head
-                .commit(Head { parts: parts.unwrap_or(head.parts), audit, ..head })
-                .map(|()| self.position())
+            self.contents.retain(retained).map_err(server_error)?;
+            let mut database = lock(&self.database);
+            let open = database.take().map_or_else(|| self.load(&mut |_| Ok(())), Ok)?;
+            let head = self.durable_head()?;
+            let parts = open.append(head.parts, pages)?;
+            *database = Some(open);
+            let history = self.open_history(head)?.append(history)?;
+            self.commit(audit, |head| Head { parts, history, ..head }).map(|()| self.position())
         })
+    }
+
+    fn prune(
+        self: Box<Self>,
+        oldest: u64,
+        kept: &BTreeSet<ContentHash>,
+        audit: Vec<u8>,
+    ) -> Result<Vec<ContentHash>> {
+        let outcome = self.with_error_context(|| {
+            let head = self.durable_head()?;
+            let mut history = head.history;
+            if oldest > history.oldest {
+                history = self
+                    .open_history(head)?
+                    .copy_from(oldest, &self.folder.history_log(history.generation + 1))?;
+            }
+            self.commit(&mut iter::once(audit), |head| Head { history, ..head })
+        });
+        self.remove_other_history_logs();
+        outcome?;
+        self.with_error_context(|| self.contents.release_except(kept).map_err(server_error)).map_err(
+            |error| {
+                error.with_outcome(
+                    "The history is pruned. Prune again to remove the file contents that it named",
+                )
+            },
+        )
     }
 
     fn replace(self: Box<Self>, pages: Blocks) -> Result<LogPosition> {
@@ -266,7 +335,11 @@ impl PageWriter for &SledStore {
 }
 
 fn with_path_in_error<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    work().map_err(|error| error.at(format_args!("the store in {}", path.display())))
+    work().map_err(|error| naming_store(error, path))
+}
+
+fn naming_store(error: Error, path: &Path) -> Error {
+    error.at(format_args!("the store in {}", path.display()))
 }
 
 fn damaged(how: impl std::fmt::Display) -> Error {
