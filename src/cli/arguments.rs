@@ -8,8 +8,10 @@ use clap::{Args, Parser, Subcommand};
 use super::conformance::ConformanceCommand;
 use super::diff::DiffCommand;
 use super::export::ExportCommand;
-use super::flags::{ConditionFlags, ImpactFlags, RegionFlags, default_name, one_of};
+use super::flags::{AsOfFlag, ConditionFlags, ImpactFlags, LogFlags, RegionFlags, default_name, one_of};
+use super::history::{HistoryCommand, UndoCommand};
 use super::remote::RemoteFlags;
+use super::sources::{ProjectCommand, SourceCommand};
 use super::subscription::SubscriptionCommand;
 use super::user::UserCommand;
 use crate::service::import::{ConflictMode, ImportOptions};
@@ -71,6 +73,8 @@ pub enum CliCommand {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
+        past: AsOfFlag,
+        #[command(flatten)]
         conditions: ConditionFlags,
         #[command(flatten)]
         remote: RemoteFlags,
@@ -84,6 +88,8 @@ pub enum CliCommand {
         /// Print JSON
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        past: AsOfFlag,
         #[command(flatten)]
         remote: RemoteFlags,
     },
@@ -100,6 +106,8 @@ pub enum CliCommand {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
+        past: AsOfFlag,
+        #[command(flatten)]
         remote: RemoteFlags,
     },
     /// Run a query, and print the container
@@ -114,6 +122,8 @@ pub enum CliCommand {
         #[arg(long)]
         extensions: bool,
         #[command(flatten)]
+        past: AsOfFlag,
+        #[command(flatten)]
         remote: RemoteFlags,
     },
     /// Write an item with its structure, or all that the store holds, to a file
@@ -124,19 +134,27 @@ pub enum CliCommand {
     /// Manage users, their rights and their API tokens
     #[command(subcommand)]
     User(UserCommand),
-    /// Print the audit trail, or the history of one object
+    /// Print the commits, newest first, or what they have changed in an item
+    History(HistoryCommand),
+    /// Take a commit back, by a new commit
+    Undo(UndoCommand),
+    /// List or remove imported files
+    #[command(subcommand)]
+    Source(SourceCommand),
+    /// List or remove projects
+    #[command(subcommand)]
+    Project(ProjectCommand),
+    /// Print the audit trail: who logged in, changed or fetched what
     Log {
-        uid: Option<String>,
-        /// Only the newest N entries
-        #[arg(long, value_name = "N")]
-        last: Option<usize>,
+        #[command(flatten)]
+        filter: LogFlags,
         /// Print one JSON object per line
         #[arg(long)]
         json: bool,
         #[command(flatten)]
         remote: RemoteFlags,
     },
-    /// Write the objects, files, users and audit trail to one file
+    /// Write the objects, history, files, users and audit trail to one file
     Backup {
         file: PathBuf,
         #[command(flatten)]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::ExportFlags;
+use super::flags::{AsOfFlag, ExportFlags};
 use super::remote::RemoteFlags;
 use super::target::{Target, no_input};
 use crate::base::disk;
@@ -25,6 +25,8 @@ pub struct ExportCommand {
     #[arg(long)]
     extensions: bool,
     #[command(flatten)]
+    past: AsOfFlag,
+    #[command(flatten)]
     options: ExportFlags,
     #[command(flatten)]
     remote: RemoteFlags,
@@ -32,7 +34,7 @@ pub struct ExportCommand {
 
 impl ExportCommand {
     pub fn run(self, settings: &Settings) -> Result<()> {
-        let Self { item_id, out: file, extensions, options, remote } = self;
+        let Self { item_id, out: file, extensions, past, options, remote } = self;
         // Resolve links and refuse devices: the final rename would replace the link or the device itself.
         let path = file.canonicalize().unwrap_or_else(|_| file.clone());
         if path.exists() && !path.is_file() {
@@ -45,7 +47,7 @@ impl ExportCommand {
         let partial = builder.tempfile_in(disk::folder_of(&path)).map_err(failed)?;
 
         let mut out = BufWriter::new(partial.as_file());
-        let command = Command::Export { item_id, options: options.into(), extensions };
+        let command = past.apply(Command::Export { item_id, options: options.into(), extensions });
         Target::open(&remote, settings)?.run(&command, no_input(), &mut out)?;
         out.flush().map_err(failed)?;
         drop(out);

@@ -3,16 +3,25 @@
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use jiff::Timestamp;
+use jiff::civil::Time;
 use strum::EnumMessage;
 
+use super::remote::RemoteFlags;
+use super::run_and_print;
+use super::target::{Target, no_input};
 use crate::base::choice::Choice;
+use crate::base::error::Result;
 use crate::formats::csv::Layout;
 use crate::model::geometry::Vector;
 use crate::query::configured::Conditions;
 use crate::query::export::Detail;
 use crate::query::impact::{ImpactRequest, ImpactStartKind};
 use crate::query::space::{Region, read_corners, read_distance};
-use crate::service::{ExportFormat, ExportOptions};
+use crate::server::commands::Command;
+use crate::service::history::{AsOf, read_time};
+use crate::service::settings::Settings;
+use crate::service::{AuditAction, ExportFormat, ExportOptions, LogRequest};
 
 /// Returns a parser for the names of an enum's variants. Their doc comments become their help text.
 pub fn one_of<T: Choice + EnumMessage + Send + Sync>() -> impl TypedValueParser<Value = T> {
@@ -127,5 +136,68 @@ pub struct ExportFlags {
 impl From<ExportFlags> for ExportOptions {
     fn from(ExportFlags { format, depth, detail, layout, conditions }: ExportFlags) -> Self {
         Self { format, depth, detail, layout, conditions: conditions.into() }
+    }
+}
+
+#[derive(Args, Clone)]
+pub struct AsOfFlag {
+    /// Read the store as it was after this commit, or at this time: 2024-03-01, or 2024-03-01T14:30 in UTC
+    #[arg(long, value_name = "COMMIT|TIME")]
+    pub as_of: Option<AsOf>,
+}
+
+impl AsOfFlag {
+    /// Makes the command read the past, if the flag is given.
+    pub fn apply(&self, command: Command) -> Command {
+        match self.as_of {
+            Some(as_of) => Command::AsOf { as_of, command: Box::new(command) },
+            None => command,
+        }
+    }
+}
+
+// The flags of a command that has no input, and prints text or JSON.
+#[derive(Args)]
+pub struct OutputFlags {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+impl OutputFlags {
+    /// Runs a command, and prints its output. `command` is told whether JSON is wanted.
+    pub fn run(&self, settings: &Settings, command: impl FnOnce(bool) -> Command) -> Result<()> {
+        run_and_print(&Target::open(&self.remote, settings)?, &command(self.json), no_input())
+    }
+}
+
+#[derive(Args)]
+pub struct LogFlags {
+    /// Only what was done to the object with this uid, or to the item with this id
+    #[arg(value_name = "UID|ITEM_ID")]
+    uid: Option<String>,
+    /// Only what this user did
+    #[arg(long, value_name = "USER")]
+    by: Option<String>,
+    /// Only this kind of entry; may be repeated
+    #[arg(long = "action", value_name = "ACTION", value_parser = one_of::<AuditAction>(), value_delimiter = ',')]
+    actions: Vec<AuditAction>,
+    /// Only from this time on: 2024-03-01, or 2024-03-01T14:30 in UTC
+    #[arg(long, value_name = "TIME", value_parser = |text: &str| read_time(text, Time::MIN))]
+    since: Option<Timestamp>,
+    /// Only up to this time, or to the end of this day
+    #[arg(long, value_name = "TIME", value_parser = |text: &str| read_time(text, Time::MAX))]
+    until: Option<Timestamp>,
+    /// Only the newest N entries
+    #[arg(long, value_name = "N")]
+    last: Option<usize>,
+}
+
+impl From<LogFlags> for LogRequest {
+    fn from(LogFlags { uid, by, actions, since, until, last }: LogFlags) -> Self {
+        let [since, until] = [since, until].map(|time| time.map(Timestamp::as_millisecond));
+        Self { uid, last, user: by, actions, since, until }
     }
 }

@@ -6,19 +6,21 @@
 //! - `arguments`, `flags`: the definitions for clap, whose doc comments are the help text
 //! - `target`, `remote`: run a command on the store, or on a server with `--server`
 //! - `logging`: the log
-//! - `conformance`, `diff`, `export`, `import`, `maintenance`, `manual`, `subscription`, `user`: the commands that need
-//!   code of their own
+//! - `conformance`, `diff`, `export`, `history`, `import`, `maintenance`, `manual`, `sources`, `subscription`, `user`:
+//!   the commands that need code of their own
 
 mod arguments;
 mod conformance;
 mod diff;
 mod export;
 mod flags;
+mod history;
 mod import;
 mod logging;
 mod maintenance;
 mod manual;
 mod remote;
+mod sources;
 mod subscription;
 mod target;
 mod user;
@@ -37,10 +39,10 @@ use crate::query::tree::TreeRequest;
 use crate::server;
 use crate::server::commands::{Command, finish_output};
 use crate::server::soap::description::FACTORY_PATH;
+use crate::service::Service;
 use crate::service::import::ImportOptions;
 use crate::service::settings::{Secret, Settings};
 use crate::service::subscriptions::mail::Mailer;
-use crate::service::{LogRequest, Service};
 use arguments::{Arguments, CliCommand};
 use target::{Target, no_input};
 
@@ -78,44 +80,48 @@ fn execute(arguments: Arguments) -> Result<()> {
         CliCommand::Import { files, loading, dry_run, json, remote } => {
             import::run(&settings, &remote, &files, loading.into_options(dry_run), json)
         }
-        CliCommand::Tree { item_id, up, depth, json, conditions, remote } => run_and_print(
+        CliCommand::Tree { item_id, up, depth, json, past, conditions, remote } => run_and_print(
             &Target::open(&remote, &settings)?,
-            &Command::Tree {
+            &past.apply(Command::Tree {
                 request: TreeRequest { item_id, up, depth, conditions: conditions.into() },
                 json,
-            },
+            }),
             no_input(),
         ),
-        CliCommand::Impact { request, json, remote } => run_and_print(
+        CliCommand::Impact { request, json, past, remote } => run_and_print(
             &Target::open(&remote, &settings)?,
-            &Command::Impact { request: request.into(), json },
+            &past.apply(Command::Impact { request: request.into(), json }),
             no_input(),
         ),
-        CliCommand::Space { assembly, region, depth, json, remote } => run_and_print(
+        CliCommand::Space { assembly, region, depth, json, past, remote } => run_and_print(
             &Target::open(&remote, &settings)?,
-            &Command::Space { assembly, region: region.into(), depth, json },
+            &past.apply(Command::Space { assembly, region: region.into(), depth, json }),
             no_input(),
         ),
-        CliCommand::Query { file, xpath, extensions, remote } => {
+        CliCommand::Query { file, xpath, extensions, past, remote } => {
             let target = Target::open(&remote, &settings)?;
             let input = Cursor::new(file.as_deref().map(read_file_or_stdin).transpose()?.unwrap_or_default());
-            run_and_print(&target, &Command::Query { xpath, extensions }, input).map_err(|error| {
-                match (file, error.kind()) {
+            run_and_print(&target, &past.apply(Command::Query { xpath, extensions }), input).map_err(
+                |error| match (file, error.kind()) {
                     (Some(file), ErrorKind::Invalid | ErrorKind::QueryNotSupported) => {
                         error.at(file.display())
                     }
                     _ => error,
-                }
-            })
+                },
+            )
         }
-        CliCommand::Log { uid, last, json, remote } => run_and_print(
+        CliCommand::Log { filter, json, remote } => run_and_print(
             &Target::open(&remote, &settings)?,
-            &Command::Log { request: LogRequest { uid, last }, json },
+            &Command::Log { request: filter.into(), json },
             no_input(),
         ),
         CliCommand::Export(command) => command.run(&settings),
         CliCommand::Diff(command) => command.run(&settings),
         CliCommand::Subscription(command) => command.run(&settings),
+        CliCommand::History(command) => command.run(&settings),
+        CliCommand::Undo(command) => command.run(&settings),
+        CliCommand::Source(command) => command.run(&settings),
+        CliCommand::Project(command) => command.run(&settings),
         CliCommand::User(command) => command.run(&settings),
         CliCommand::Backup { file, remote } => maintenance::backup(&Target::open(&remote, &settings)?, &file),
         CliCommand::Restore { file } => maintenance::restore(&file, &settings),

@@ -2,9 +2,7 @@
 
 use clap::{Args, Subcommand};
 
-use super::remote::RemoteFlags;
-use super::run_and_print;
-use super::target::{Target, no_input};
+use super::flags::OutputFlags;
 use crate::base::error::Result;
 use crate::server::commands::Command;
 use crate::service::settings::Settings;
@@ -40,28 +38,15 @@ pub struct ObjectArguments {
     output: OutputFlags,
 }
 
-#[derive(Args)]
-pub struct OutputFlags {
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    remote: RemoteFlags,
-}
-
 impl SubscriptionCommand {
     pub fn run(self, settings: &Settings) -> Result<()> {
-        let (request, OutputFlags { json, remote }) = match self {
+        let (request, output) = match self {
             Self::Add(ObjectArguments { names, output }) => (Request::Add(names), output),
             Self::Remove(ObjectArguments { names, output }) => (Request::Remove(names), output),
             Self::List(output) => (Request::List, output),
             Self::Confirm { all: true, output, .. } => (Request::ConfirmAll, output),
             Self::Confirm { names, output, .. } => (Request::Confirm(names), output),
         };
-        run_and_print(
-            &Target::open(&remote, settings)?,
-            &Command::Subscriptions { request, json },
-            no_input(),
-        )
+        output.run(settings, |json| Command::Subscriptions { request, json })
     }
 }

@@ -30,6 +30,7 @@ mod page;
 mod path;
 mod pattern;
 mod predicate;
+pub mod property_values;
 mod reachable_types;
 mod related_data;
 pub mod space;

@@ -6,11 +6,13 @@
 //! - [`accounts`], [`sign_on`]: who a client is.
 //! - [`access`]: what that client may see and change.
 //! - [`import`], [`mod@write`]: how files and written objects become a transaction.
+//! - [`history`]: what commits have changed, in a user's words.
 //! - [`subscriptions`]: what has changed in the objects that a user watches.
 //! - [`settings`]: the settings file and the `PLM_*` variables.
 
 pub mod access;
 pub mod accounts;
+pub mod history;
 pub mod import;
 mod operations;
 pub mod settings;

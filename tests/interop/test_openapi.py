@@ -72,6 +72,7 @@ def real_requests(url, token, client):
         "/files/{uid}": about([file]),
         "/subscriptions/{uid}": about(parts[:2]),
         "/compare": [{"query": {"old": "BIKE@A", "new": "BIKE@B"}}],
+        "POST /commits/{number}/undo": [{"path_parameters": {"number": 1}, "query": {"dry_run": True}}],
         "POST /session": [{"body": {"password": token}}],
         "POST /imports": [{"query": {"project": "new"}, "files": {"file": sample}}],
     }
@@ -120,7 +121,7 @@ def test_schemathesis_finds_no_server_error_and_no_reply_that_breaks_its_schema(
         for arguments in requests_:
             files = {name: arguments[name] for name in ["files"] if name in arguments}
             check(operation.Case(**{name: arguments[name] for name in arguments.keys() - files}), **files)
-        fuzz(operation, [one["path_parameters"]["uid"] for one in requests_ if "path_parameters" in one])
+        fuzz(operation, [one["path_parameters"]["uid"] for one in requests_ if "{uid}" in operation.path])
 
     assert len(operations) > 30
     assert [label for label, seen in statuses.items() if not seen & {200, 201, 204}] == []

@@ -146,10 +146,11 @@ fn a_page_of_another_origin_changes_nothing_without_a_token_and_cors() {
 
 /// A request that the route accepts, about `uid`. Where it takes two objects, `other` is the first.
 fn ask(api: &Api, line: &str, uid: &str, other: &str) -> Answer {
-    let line = line.replace("{uid}", uid);
+    let line = line.replace("{uid}", uid).replace("{number}", "1");
     match line.rsplit('/').next().unwrap() {
         "imports" => api.import("?dry_run=true", &[("new.xml", container(&item("nozzle")).as_bytes())]),
         "session" if line.starts_with("POST") => api.log_in(json!({"password": "unknown"})),
+        "undo" => api.call(&format!("{line}?dry_run=true")),
         "compare" => api.call(&format!("{line}?old={other}&new={uid}")),
         "neighbours" => api.call(&format!("{line}?box=-999,-999,-999,999,999,999")),
         "export" => api.call(&format!("{line}?format=container&extensions=true")),

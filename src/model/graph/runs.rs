@@ -40,9 +40,4 @@ impl Runs {
     pub fn len(&self) -> u64 {
         self.0.iter().map(|&(first, last)| u64::from(last.saturating_sub(first)) + 1).sum()
     }
-
-    /// Removes all numbers but this one.
-    pub fn narrow_to(&mut self, id: ObjectId) {
-        self.0 = Vec::from_iter(self.contains(id).then_some((id.0, id.0)));
-    }
 }

@@ -9,6 +9,7 @@ use actix_web::dev::Payload;
 use actix_web::{FromRequest, HttpMessage, HttpRequest, web};
 use serde::Serialize;
 
+use super::parameters::{self, AsOfParameter};
 use super::reader::Reader;
 use super::reply::Reply;
 use super::{PREFIX, Problem};
@@ -105,7 +106,10 @@ impl FromRequest for Caller {
     fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
         let caller =
             MaybeCaller::from_extensions(request).and_then(|MaybeCaller { state, session, .. }| {
-                let session = session?;
+                let mut session = session?;
+                if let Some(as_of) = parameters::parse::<AsOfParameter>(request.query_string())?.as_of {
+                    session.as_of = Some(as_of);
+                }
                 state.service.check_session(&session).map(|()| Self { state, session })
             });
         ready(caller.map_err(Problem::from))

@@ -12,7 +12,7 @@ use utoipa_actix_web::AppExt;
 
 use super::cookie::SESSION_COOKIE;
 use super::resources::{
-    changes, details, geometry, history, parts, search, session, structure, subscriptions, transfer,
+    changes, commits, details, geometry, history, parts, search, session, structure, subscriptions, transfer,
 };
 use super::{PREFIX, Problem, reader, routes};
 
@@ -30,6 +30,8 @@ const API_DESCRIPTION: &str = "Product structure, documents and changes, as the 
     changes::Affected,
     changes::Change,
     changes::ChangeGraph,
+    commits::CommitPage,
+    commits::UndoReport,
     details::Alias,
     details::AssignedDocument,
     details::StoredObject,

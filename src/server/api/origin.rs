@@ -61,7 +61,7 @@ impl RequestOrigin {
                 .insert_header((header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD, POST, PUT, DELETE"))
                 .insert_header((
                     header::ACCESS_CONTROL_ALLOW_HEADERS,
-                    "Authorization, Content-Type, Range, If-Range",
+                    "Authorization, Content-Type, Range, If-Range, If-None-Match",
                 ))
                 .insert_header((header::ACCESS_CONTROL_MAX_AGE, 600))
                 .finish()

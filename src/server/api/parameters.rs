@@ -13,6 +13,7 @@ use super::Problem;
 use crate::base::error::{Error, Result, did_you_mean};
 use crate::query::configured::Conditions;
 use crate::query::detached::ComparisonSide;
+use crate::service::history::AsOf;
 
 /// The extractor for some of the query parameters. Unlike actix's own, it skips empty ones, and names a wrong one.
 ///
@@ -51,6 +52,15 @@ pub fn check_names<'a>(query: &str, known: impl Iterator<Item = &'a Parameter> +
 pub struct ObjectPath {
     /// The `uid` that another reply has given.
     pub uid: String,
+}
+
+/// A route that lists this in its `params(...)` reads the past: the extractor `Caller` does the rest.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct AsOfParameter {
+    /// Read the store as it was after the commit with this number, or at this time, such as `2024-03-01T14:30Z`.
+    #[param(value_type = Option<String>)]
+    pub as_of: Option<AsOf>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -99,19 +109,26 @@ pub struct CompareParameters {
     /// The same for the other side.
     new: String,
     /// Conditions for the old side alone, in place of the common ones. It is a query, such as `serial_number=500`.
+    /// With `as_of=17` in it, that side is read in a past state.
     old_conditions: Option<String>,
     /// The same for the other side.
     new_conditions: Option<String>,
 }
 
 impl CompareParameters {
-    /// The old and the new side of a comparison. `common` applies to a side that has no conditions of its own.
-    pub fn with_conditions(self, common: Conditions) -> Result<[ComparisonSide; 2]> {
-        let side = |name, own: Option<String>| {
-            let Some(query) = own else { return Ok(ComparisonSide { name, conditions: common.clone() }) };
-            check_names(&query, FilterParameters::into_params(|| None).iter())?;
-            parse::<FilterParameters>(&query).map(|filter| ComparisonSide { name, conditions: filter.into() })
+    /// The old and the new side of a comparison, and the past state of each. `common` applies to a side that has no
+    /// conditions of its own.
+    pub fn with_conditions(self, common: Conditions) -> Result<([ComparisonSide; 2], [Option<AsOf>; 2])> {
+        let side = |name, own: Option<String>| -> Result<_> {
+            let query = own.unwrap_or_default();
+            let known = [FilterParameters::into_params(|| None), AsOfParameter::into_params(|| None)];
+            check_names(&query, known.iter().flatten())?;
+            let has_conditions = form_urlencoded::parse(query.as_bytes()).any(|(name, _)| name != "as_of");
+            let conditions =
+                if has_conditions { parse::<FilterParameters>(&query)?.into() } else { common.clone() };
+            Ok((ComparisonSide { name, conditions }, parse::<AsOfParameter>(&query)?.as_of))
         };
-        Ok([side(self.old, self.old_conditions)?, side(self.new, self.new_conditions)?])
+        let (old, new) = (side(self.old, self.old_conditions)?, side(self.new, self.new_conditions)?);
+        Ok(([old.0, new.0], [old.1, new.1]))
     }
 }

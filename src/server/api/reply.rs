@@ -5,9 +5,10 @@ use std::marker::PhantomData;
 
 use actix_web::body::BoxBody;
 use actix_web::http::StatusCode;
-use actix_web::http::header::{self, ContentType, HeaderName};
+use actix_web::http::header::{self, ContentType, ETag, EntityTag, Header, HeaderName, IfNoneMatch};
 use actix_web::{HttpRequest, HttpResponse, Responder, ResponseError};
 use serde::Serialize;
+use sha2::{Digest, Sha256};
 use utoipa::openapi::header::HeaderBuilder;
 use utoipa::openapi::{
     ArrayBuilder, Content, Object, ObjectBuilder, Ref, RefOr, Response, ResponseBuilder, Schema, Type,
@@ -71,6 +72,45 @@ fn json(status: u16, description: &str, schema: RefOr<Schema>) -> Responses {
         .description(description)
         .content("application/json", Content::new(Some(schema)));
     [(status.to_string(), response.into())].into()
+}
+
+/// A [`Reply`] with an `ETag`, or 304 if `If-None-Match` has that tag.
+///
+/// The tag is a hash of the reply. So it is the same on every server, and no hidden change shows in it.
+pub struct Tagged<T>(pub Reply<T>);
+
+impl<T> Responder for Tagged<T> {
+    type Body = BoxBody;
+
+    fn respond_to(self, request: &HttpRequest) -> HttpResponse {
+        let Self(Reply(json, _)) = self;
+        let tag = EntityTag::new_strong(hex::encode(&Sha256::digest(&json)[..16]));
+        let is_known = match IfNoneMatch::parse(request) {
+            Ok(IfNoneMatch::Any) => true,
+            Ok(IfNoneMatch::Items(known)) => known.iter().any(|known| known.weak_eq(&tag)),
+            Err(_) => false,
+        };
+        match is_known {
+            true => HttpResponse::NotModified().insert_header(ETag(tag)).finish(),
+            false => HttpResponse::Ok().insert_header(ETag(tag)).content_type(ContentType::json()).body(json),
+        }
+    }
+}
+
+impl<T: ToSchema> IntoResponses for Tagged<T> {
+    fn responses() -> Responses {
+        let tagged = |description| {
+            let tag = HeaderBuilder::new().schema(Some(Object::with_type(Type::String)));
+            let tag = tag.description(Some("It changes when the result does."));
+            ResponseBuilder::new().description(description).header("ETag", tag.build())
+        };
+        let content = Content::new(Some(Ref::from_schema_name(T::name())));
+        [
+            ("200".to_owned(), tagged("The result.").content("application/json", content).into()),
+            ("304".to_owned(), tagged("The result still has the tag in `If-None-Match`.").into()),
+        ]
+        .into()
+    }
 }
 
 /// A response that its handler describes itself, with `responses(...)`.

@@ -35,6 +35,8 @@ macro_rules! choice {
 choice!(Right, access::Right, None);
 choice!(Reason, subscriptions::Reason, Some("Why an object counts as changed (2.2.16.3)."));
 choice!(DifferenceKind, query::compare::Kind, None);
+choice!(ChangeKind, service::history::ChangeKind, None);
+choice!(SubjectChange, service::history::SubjectChange, None);
 choice!(Format, service::ExportFormat, None);
 choice!(Detail, query::export::Detail, Some("Each level holds the one before."));
 choice!(Layout, formats::csv::Layout, None);
@@ -64,6 +66,27 @@ pub struct Placement {
 pub struct BoundingBox {
     min: [f64; 3],
     max: [f64; 3],
+}
+
+/// One difference in a part. Without `old` the thing was added, and without `new` it was removed.
+#[derive(ToSchema)]
+pub struct PartChange {
+    kind: ChangeKind,
+    /// The id of the version that it is in. It is null if it is about the item as a whole.
+    version: Option<String>,
+    /// Which property, attribute, child or file it is.
+    subject: Option<String>,
+    old: Option<String>,
+    new: Option<String>,
+}
+
+/// A part or another object with an id, and what a commit does to it.
+#[derive(ToSchema)]
+pub struct ChangedSubject {
+    uid: String,
+    id: String,
+    is_part: bool,
+    change: SubjectChange,
 }
 
 /// A part in an assembly: all its usages there, or the one that is placed differently.

@@ -5,9 +5,11 @@
 
 pub mod diff;
 pub mod export;
+mod history;
 mod impact_and_space;
 mod log;
 pub(super) mod route;
+mod sources;
 mod subscriptions;
 mod tree;
 
@@ -27,8 +29,9 @@ use crate::query::impact::ImpactRequest;
 use crate::query::space::Region;
 use crate::query::tree::TreeRequest;
 use crate::server::soap;
+use crate::service::history::AsOf;
 use crate::service::import::ImportOptions;
-use crate::service::{ExportOptions, LogRequest, Service, Session};
+use crate::service::{ExportOptions, HistoryRequest, LogRequest, Service, Session, UndoOutcome};
 
 pub const PATH: &str = "/command";
 /// The content type of a command. A web page cannot post it to another site without a CORS preflight.
@@ -70,6 +73,9 @@ pub enum Command {
     },
     Diff {
         sides: Box<[ComparisonSide; 2]>,
+        /// The state that each side is read in, if that is not the present.
+        #[serde(default)]
+        as_of: [Option<AsOf>; 2],
         json: bool,
     },
     /// The output is the structure as JSON, for the command line to compare with a file.
@@ -85,9 +91,52 @@ pub enum Command {
     /// The output is the findings, as JSON.
     Check,
     Backup,
+    /// Runs a command in a session that reads the past.
+    AsOf {
+        as_of: AsOf,
+        command: Box<Command>,
+    },
+    History {
+        request: HistoryRequest,
+        json: bool,
+    },
+    Prune {
+        before: u64,
+        json: bool,
+    },
+    Undo {
+        commit: u64,
+        dry_run: bool,
+        json: bool,
+    },
+    Sources {
+        json: bool,
+    },
+    RemoveSource {
+        names: Vec<String>,
+        project: Option<String>,
+        dry_run: bool,
+        json: bool,
+    },
+    Projects {
+        json: bool,
+    },
+    RemoveProject {
+        name: String,
+        dry_run: bool,
+        json: bool,
+    },
 }
 
 impl Command {
+    /// Whether it reads all of its input into memory.
+    fn holds_its_input(&self) -> bool {
+        match self {
+            Self::AsOf { command, .. } => command.holds_its_input(),
+            command => matches!(command, Self::Query { .. }),
+        }
+    }
+
     pub fn run(
         &self,
         service: &Service,
@@ -122,8 +171,8 @@ impl Command {
                 session.extensions = *extensions;
                 export::append_warnings(&service.export_to(&session, item_id.as_deref(), options, out)?, out)
             }
-            Self::Diff { sides, json } => {
-                diff::write(&service.compare(&session, &sides[0], &sides[1])?, *json, out)
+            Self::Diff { sides, as_of, json } => {
+                diff::write(&service.compare(&session, sides, *as_of, &Budget::new(limits))?, *json, out)
             }
             Self::Outline(side) => write_json(&service.outline(&session, side)?, out),
             Self::Subscriptions { request, json } => {
@@ -132,6 +181,29 @@ impl Command {
             Self::Log { request, json } => log::write(&service.audit_log(&session, request)?, *json, out),
             Self::Check => write_json(&service.check(&session)?, out),
             Self::Backup => return service.backup(&session, out),
+            Self::AsOf { as_of, command } => {
+                session.as_of = Some(*as_of);
+                return command.run(service, session, input, out);
+            }
+            Self::History { request, json } => {
+                history::write_commits(&service.commits(&session, request)?, *json, out)
+            }
+            Self::Prune { before, json } => {
+                history::write_prune(&service.prune_before(&session, *before)?, *json, out)
+            }
+            Self::Undo { commit, dry_run, json } => match service.undo(&session, *commit, *dry_run)? {
+                UndoOutcome::Done(report) => history::write_undo(&report, *json, out),
+                UndoOutcome::Refused(why) => return Err(Error::invalid(why)),
+            },
+            Self::Sources { json } => sources::write_sources(&service.sources(&session)?, *json, out),
+            Self::RemoveSource { names, project, dry_run, json } => {
+                let report = service.remove_source(&session, names, project.as_deref(), *dry_run)?;
+                sources::write_removal(&report, *json, out)
+            }
+            Self::Projects { json } => sources::write_projects(&service.projects(&session)?, *json, out),
+            Self::RemoveProject { name, dry_run, json } => {
+                sources::write_removal(&service.remove_project(&session, name, *dry_run)?, *json, out)
+            }
         };
         finish_output(written)
     }

@@ -80,7 +80,7 @@ fn run_command(service: &Service, session: Session, input: Spool, mut memory: Re
     let mut line = vec![0; length];
     input.rewind().and_then(|()| input.read_exact(&mut line)).map_err(Error::server)?;
     let command = parse(line)?;
-    if let Command::Query { .. } = command {
+    if command.holds_its_input() {
         cover(size)?;
     }
     let mut output = BufWriter::new(service.spool()?);

@@ -19,8 +19,8 @@ pub fn write(call: &Call) -> Result<Response> {
         call.parameter("fill_result_list").map_or(true, |part| !matches!(part.text().trim(), "false" | "0"));
     let mut messages =
         call.request.service.write(&session, &container::parse_entries(call.parameter("data")?)?)?;
-    // A client may do without the new uids, but it always learns what was not written.
-    messages.retain(|message| wants_all || matches!(message, Message::NotWritten { .. }));
+    // A client may do without the new uids, but it always learns what was not written, and what was overwritten.
+    messages.retain(|message| wants_all || !matches!(message, Message::UidChanged { .. }));
     Ok(Response::Messages(MessageList::new(messages)))
 }
 

@@ -32,7 +32,7 @@ const fn operation(name: &'static str, run: fn(&Call) -> Result<Response>) -> Op
 fn compare(call: &Call) -> Result<Response> {
     let (session, old, new) =
         (call.session()?, read_side(call.parameter("old_side")?)?, read_side(call.parameter("new_side")?)?);
-    let differences = call.request.service.compare(&session, &old, &new)?;
+    let differences = call.request.service.compare(&session, &[old, new], [None; 2], call.budget)?;
     let each = differences.iter().map(|difference| {
         let sides = [("Old", &difference.old), ("New", &difference.new)];
         let sides =

@@ -83,6 +83,7 @@ fn write_message(message: Message, out: &mut Vec<u8>) {
     let (subtype, text, uid, new_uid) = match message {
         Message::UidChanged { uid, new } => ("Object_uid_changed_message", None, uid, Some(new.to_string())),
         Message::NotWritten { uid, reason } => ("Object_not_written_message", Some(reason), uid, None),
+        Message::Overwritten { uid, warning } => ("PLM_message", Some(warning), uid, None),
         Message::Note(note) => ("PLM_message", Some(note), String::new(), None),
     };
     out.extend(format!("<PLM_message xsi:type=\"svc:{subtype}\">").as_bytes());

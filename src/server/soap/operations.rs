@@ -74,7 +74,7 @@ pub struct Call<'a> {
     pub request: &'a Request<'a>,
     envelope: Envelope<'a>,
     operation: &'static Operation,
-    budget: &'a Budget,
+    pub budget: &'a Budget,
 }
 
 impl<'a> Call<'a> {
@@ -131,8 +131,9 @@ fn get_connection(call: &Call) -> Result<Response> {
     let login = Login {
         user: properties.text("user").map(str::trim),
         password: properties.text("password"),
-        project: properties.text("project").map(str::trim),
+        project: properties.text("project"),
         extensions: properties.flag("extensions")?,
+        as_of: properties.parsed("as_of", "the number of a commit, or a time", |text| text.parse().ok())?,
     };
     let ticket = service.connect(&login, *client)?;
     let context = SessionContext { id: ticket.id, signature: ticket.signature };

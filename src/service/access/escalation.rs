@@ -20,7 +20,7 @@ impl Permissions {
             return Ok(());
         }
         let after = next.permissions_if_committed(self.scope.clone(), budget)?;
-        let cause = if self.gains_visibility(&after)
+        let cause = if self.gains_visibility(&after, changed)
             || self.gains_rights(&after)
             || self.gains_download(&after, changed)
         {
@@ -33,9 +33,17 @@ impl Permissions {
         Err(Error::new(ErrorKind::Authorization, format_args!("nothing is changed: that would {cause}")))
     }
 
-    fn gains_visibility(&self, after: &Self) -> bool {
+    fn gains_visibility(&self, after: &Self, changed: &IdSet) -> bool {
+        // Only an undo can add a claim to a hidden object. It gives a project back a unit or a context that it had.
+        let is_stated_again = |id| {
+            changed.contains(id)
+                && self.graph().is_under_reference_data(id)
+                && after.graph().projects(id).count() > self.graph().projects(id).count()
+        };
         let gains = after.granted.visibility.newly_visible_since(&self.granted.visibility, after.graph());
-        gains.into_iter().any(|id| self.graph().get(id).is_some() && !self.sees(id) && after.sees(id))
+        gains.into_iter().any(|id| {
+            self.graph().get(id).is_some() && !self.sees(id) && after.sees(id) && !is_stated_again(id)
+        })
     }
 
     /// Whether a narrowed grant newly gives a right on a stored part, document or file. Other objects do not count:

@@ -118,7 +118,7 @@ fn license_terms(graph: &Graph, contract: ObjectId) -> impl Iterator<Item = Obje
 }
 
 /// The objects, and all that must be hidden with them: what depends on them, their values and their files.
-fn with_values_and_files(graph: &Graph, objects: IdSet) -> IdBitmap {
+pub(super) fn with_values_and_files(graph: &Graph, objects: IdSet) -> IdBitmap {
     let mut hidden = dependents::with_orphans(graph, objects);
     hidden.extend(files_of(graph, &hidden));
     dependents::with_orphans(graph, hidden).iter().collect()
@@ -138,7 +138,7 @@ fn files_of(graph: &Graph, hidden: &IdSet) -> Vec<ObjectId> {
 }
 
 /// The contracts that are assigned to this very object, in one of its own projects. Nothing is inherited.
-fn contracts(graph: &Graph, object: ObjectId) -> impl Iterator<Item = ObjectId> {
+pub(super) fn contracts(graph: &Graph, object: ObjectId) -> impl Iterator<Item = ObjectId> {
     let role = graph.type_of(object).and_then(|ty| ty.role_for_child(Document_assignment));
     let assignments = role.into_iter().flat_map(move |role| graph.targets(object, role));
     let assignments = assignments.chain(graph.incoming(object, Contract_assignment::Is_applied_to));

@@ -6,6 +6,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::{project_name, typed_project_name};
+
 /// One kind of thing that a user may do with objects.
 #[derive(
     Clone,
@@ -75,8 +77,11 @@ impl FromStr for Grant {
         let expected = || {
             format!("expected PROJECT=RIGHTS, where RIGHTS is {OWNER} or some of view,download,write,create")
         };
-        let (project, names) =
-            text.rsplit_once('=').filter(|(project, _)| !project.is_empty()).ok_or_else(expected)?;
+        let (project, names) = text
+            .rsplit_once('=')
+            .map(|(project, names)| (project_name(project), names))
+            .filter(|(project, _)| !project.is_empty())
+            .ok_or_else(expected)?;
         let mut rights = BTreeSet::new();
         for name in names.split(',').map(|name| name.trim().to_lowercase()) {
             let named =
@@ -93,7 +98,12 @@ impl FromStr for Grant {
 impl fmt::Display for Grant {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let names = Vec::from_iter(self.rights.iter().map(|right| right.name())).join(",");
-        write!(f, "{}={}", self.project, if self.rights.len() == Right::ALL.len() { OWNER } else { &names })?;
+        write!(
+            f,
+            "{}={}",
+            typed_project_name(&self.project),
+            if self.rights.len() == Right::ALL.len() { OWNER } else { &names }
+        )?;
         self.assembly.iter().try_for_each(|assembly| write!(f, " below {assembly}"))
     }
 }

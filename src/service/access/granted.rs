@@ -114,6 +114,11 @@ impl GrantedObjects {
         Ok(Self { coverages, within, forbidden: inputs.forbidden, visibility })
     }
 
+    /// Whether the user may view the whole of every project.
+    pub fn has_all_projects(&self) -> bool {
+        self.within.is_none()
+    }
+
     /// About how much memory it holds.
     pub fn bytes(&self) -> usize {
         let coverages = self.coverages.iter().flatten().map(Coverage::bytes);

@@ -33,6 +33,19 @@ impl Scope {
         Self { licensee: Some(Licensee { user: user.to_owned(), organization, today }), ..self }
     }
 
+    /// The same scope without the rights to change anything.
+    pub fn read_only(mut self) -> Self {
+        let is_reading = |right: &Right| matches!(right, Right::View | Right::Download);
+        self.everywhere.retain(is_reading);
+        self.grants.iter_mut().for_each(|grant| grant.rights.retain(is_reading));
+        self
+    }
+
+    /// Whether it has the right in all projects, even in those that do not exist yet.
+    pub fn has_everywhere(&self, right: Right) -> bool {
+        self.everywhere.contains(&right)
+    }
+
     pub fn has_any_right(&self) -> bool {
         Right::ALL.into_iter().any(|right| self.has(right))
     }

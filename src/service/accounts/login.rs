@@ -15,6 +15,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::base::memory;
 use crate::service::access::{Grant, Right, Scope};
+use crate::service::history::AsOf;
 use crate::store::{RecordKey, Store};
 
 /// What a client sends to log in: the properties of `get_connection`.
@@ -25,6 +26,8 @@ pub struct Login<'a> {
     pub password: Option<&'a str>,
     pub project: Option<&'a str>,
     pub extensions: bool,
+    /// The past state that the session is to read.
+    pub as_of: Option<AsOf>,
 }
 
 /// Who a session acts as. It has no default, so that nobody becomes the operator by accident.
@@ -125,6 +128,11 @@ impl Authenticator {
 
     /// What the session may do at this moment. It is asked at every call, so a revoked right ends at once.
     pub fn scope(&self, session: &Session) -> Result<Scope> {
+        let scope = self.granted_scope(session)?;
+        Ok(if session.as_of.is_some() { scope.read_only() } else { scope })
+    }
+
+    fn granted_scope(&self, session: &Session) -> Result<Scope> {
         let project = session.project.as_deref();
         let everywhere = |rights: &[Right]| match project {
             Some(project) => Scope::granted(vec![Grant {

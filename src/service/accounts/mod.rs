@@ -13,7 +13,7 @@ mod user_list;
 mod users;
 
 pub use login::{Authenticator, Identity, Login};
-pub use sessions::{Session, SessionTicket, Sessions};
+pub use sessions::{ForeignChanges, Session, SessionTicket, Sessions};
 pub use signing::Signer;
 pub use user_list::UserStorage;
 pub use users::{RemovedUser, SignOnIdentity, User, Users};

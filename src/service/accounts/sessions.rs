@@ -1,8 +1,8 @@
 //! Open sessions. They end when closed or idle, and hold on all servers that share a store.
 
 use std::net::IpAddr;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicI64, Ordering};
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -13,6 +13,9 @@ use crate::base::clock;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::{Limits, clamped_duration};
 use crate::base::random;
+use crate::model::graph::IdBitmap;
+use crate::service::access::project_name;
+use crate::service::history::AsOf;
 use crate::store::{EntryMap, RecordKey, ReplicatedEntry, ReplicatedMap, Store};
 
 /// The fraction of the idle time within which other servers learn that a session was used. They let it live that much
@@ -37,12 +40,47 @@ pub struct Session {
     pub extensions: bool,
     #[serde(skip)]
     pub client: Option<IpAddr>,
+    /// The past state that the session reads in place of the present. Such a session changes nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub as_of: Option<AsOf>,
+    /// The newest commit that its queries have seen, or that there was at its login.
+    #[serde(default)]
+    pub last_read: u64,
+    /// `None` for a caller that holds no ticket.
+    #[serde(skip)]
+    pub reads: Option<Arc<SessionReads>>,
+}
+
+/// What this server knows of an open session's reading, for the warning against lost updates.
+#[derive(Default)]
+pub struct SessionReads {
+    /// The newest commit that its queries on this server have seen.
+    last_read: AtomicU64,
+    pub foreign: Mutex<ForeignChanges>,
+}
+
+/// The objects that other users have changed since a session's last query. It may hold earlier changes too.
+#[derive(Default)]
+pub struct ForeignChanges {
+    /// The last commit that it covers.
+    pub up_to: u64,
+    pub objects: IdBitmap,
 }
 
 impl Session {
     pub fn new(identity: Identity, login: &Login, client: Option<IpAddr>) -> Self {
-        let project = login.project.filter(|project| !project.is_empty()).map(str::to_owned);
-        Self { id: String::new(), identity, project, extensions: login.extensions, client }
+        let project =
+            login.project.map(project_name).filter(|project| !project.is_empty()).map(str::to_owned);
+        Self {
+            id: String::new(),
+            identity,
+            project,
+            extensions: login.extensions,
+            client,
+            as_of: None,
+            last_read: 0,
+            reads: None,
+        }
     }
 
     /// The session of whoever runs `plm` on the store itself. It has every right, so never give it to a client.
@@ -65,6 +103,8 @@ struct SessionEntry {
     /// When it was last used on this server.
     #[serde(skip)]
     used_here: AtomicI64,
+    #[serde(skip)]
+    reads: Arc<SessionReads>,
 }
 
 impl ReplicatedEntry for SessionEntry {
@@ -72,6 +112,7 @@ impl ReplicatedEntry for SessionEntry {
 
     fn keep_local_state(&mut self, old: &Self) {
         self.used_here = old.used_here().into();
+        self.reads = Arc::clone(&old.reads);
     }
 }
 
@@ -126,7 +167,15 @@ impl Sessions {
         let used = if self.open.is_shared() { now } else { 0 };
         self.open.add(
             &ticket.id,
-            SessionEntry { session, client, signature, parent, used, used_here: now.into() },
+            SessionEntry {
+                session,
+                client,
+                signature,
+                parent,
+                used,
+                used_here: now.into(),
+                reads: Arc::default(),
+            },
             admit,
         )?;
         Ok(ticket)
@@ -154,7 +203,20 @@ impl Sessions {
             parent.used_here.store(now, Ordering::Relaxed);
         }
         entry.used_here.store(now, Ordering::Relaxed);
-        Ok(Session { id: id.to_owned(), client: entry.client, ..entry.session.clone() })
+        let last_read = entry.session.last_read.max(entry.reads.last_read.load(Ordering::Relaxed));
+        let reads = Some(Arc::clone(&entry.reads));
+        Ok(Session { id: id.to_owned(), client: entry.client, last_read, reads, ..entry.session.clone() })
+    }
+
+    /// Notes that a query of the session has seen this commit.
+    pub fn note_read(&self, session: &Session, commit: u64) {
+        session.reads.iter().for_each(|reads| _ = reads.last_read.fetch_max(commit, Ordering::Relaxed));
+    }
+
+    /// Tells the same to the other servers of a shared store, and waits for that.
+    pub fn share_read(&self, session: &Session, commit: u64) -> Result<()> {
+        self.open
+            .update_stored(&session.id, |entry| entry.session.last_read = entry.session.last_read.max(commit))
     }
 
     pub fn close(&self, session: &Session) {

@@ -152,8 +152,11 @@ impl User {
     /// Takes the rights away: below the grant's assembly, or without one everywhere in the project.
     pub fn revoke(&mut self, grant: &Grant) -> Result<()> {
         let before = self.grants.clone();
+        // An older grant may have blanks around its project's name.
+        let has_exact = before.iter().any(|held| held.project == grant.project);
         let is_meant = |held: &&mut Grant| {
-            held.project == grant.project && (grant.assembly.is_none() || held.assembly == grant.assembly)
+            let project = if has_exact { &held.project } else { held.project.trim() };
+            project == grant.project && (grant.assembly.is_none() || held.assembly == grant.assembly)
         };
         self.grants
             .iter_mut()

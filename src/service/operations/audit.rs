@@ -6,12 +6,24 @@ use std::net::IpAddr;
 use serde::{Deserialize, Serialize};
 
 use super::{Service, Session};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::model::graph::{ObjectId, Runs, Uid};
 
 /// The kind of an entry in the audit trail.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    Debug,
+    Serialize,
+    Deserialize,
+    strum::VariantArray,
+    strum::IntoStaticStr,
+    strum::EnumMessage,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum AuditAction {
     Login,
     FailedLogin,
@@ -26,12 +38,14 @@ pub enum AuditAction {
     Restore,
     Migrate,
     Prune,
+    Undo,
+    Remove,
 }
 
 impl AuditAction {
     /// The word for it in the audit trail and in the history, such as `import`.
     pub(super) fn name(self) -> String {
-        serde_json::to_value(self).unwrap_or_default().as_str().unwrap_or_default().to_owned()
+        <&str>::from(self).to_owned()
     }
 }
 
@@ -87,38 +101,55 @@ impl Event {
         })
     }
 
-    /// Leaves out all other objects, and returns whether this one took part.
-    fn narrow_to(&mut self, id: ObjectId) -> bool {
+    /// Leaves out all other objects, and returns whether one of these took part. They must be in rising order.
+    fn narrow_to(&mut self, ids: &[ObjectId]) -> bool {
         let mut all = [&mut self.added, &mut self.changed, &mut self.removed, &mut self.fetched];
-        all.iter_mut().for_each(|runs| runs.narrow_to(id));
+        for runs in &mut all {
+            let kept = match runs.len() < ids.len() as u64 {
+                true => Vec::from_iter(runs.iter().filter(|id| ids.binary_search(id).is_ok())),
+                false => ids.iter().copied().filter(|&id| runs.contains(id)).collect(),
+            };
+            **runs = Runs::of(&kept);
+        }
         all.iter().any(|runs| !runs.is_empty())
     }
 }
 
 /// Which entries of the audit trail to return.
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
+#[serde(default)]
 pub struct LogRequest {
-    /// Only the history of this object, which may have been deleted.
+    /// Only the entries about the object with this uid, or about the item with this id. It may have been deleted.
     pub uid: Option<String>,
     /// Only this many of the newest entries.
     pub last: Option<usize>,
+    pub user: Option<String>,
+    /// Only these kinds, unless it is empty.
+    pub actions: Vec<AuditAction>,
+    /// The first and the last millisecond since 1970 that is wanted.
+    pub since: Option<i64>,
+    pub until: Option<i64>,
+}
+
+impl LogRequest {
+    fn admits(&self, event: &Event) -> bool {
+        let time = || event.time.parse().ok().map(jiff::Timestamp::as_millisecond);
+        (self.user.is_none() || self.user == event.user)
+            && (self.actions.is_empty() || self.actions.contains(&event.action))
+            && (self.since.is_none() || self.since <= time())
+            && (self.until.is_none() || time() <= self.until)
+    }
 }
 
 impl Service {
     /// The audit trail, oldest entry first.
     pub fn audit_log(&self, session: &Session, request: &LogRequest) -> Result<VecDeque<Event>> {
         self.authenticator.check_admin(session)?;
-        let graph = &self.snapshot.load_full().graph;
-        let was_given_out = |uid: &Uid| graph.id_of(*uid).is_some();
-        let object = request
-            .uid
-            .as_deref()
-            .map(|uid| Uid::parse(uid).filter(was_given_out).ok_or_else(|| Error::no_such_object(uid)));
-        let object = object.transpose()?;
+        let objects = request.uid.as_deref().map(|name| self.objects_named(session, name)).transpose()?;
         let mut events = VecDeque::new();
         self.store.read_audit(&mut |bytes| {
             let mut event = Event::from_bytes(bytes)?;
-            if object.is_none_or(|uid| event.narrow_to(uid.id)) {
+            if request.admits(&event) && objects.as_ref().is_none_or(|ids| event.narrow_to(ids)) {
                 events.push_back(event);
             }
             if request.last.is_some_and(|last| events.len() > last) {
@@ -127,6 +158,23 @@ impl Service {
             Ok(())
         })?;
         Ok(events)
+    }
+
+    /// The object with this uid, or else the objects of the item with this id, in rising order.
+    fn objects_named(&self, session: &Session, name: &str) -> Result<Vec<ObjectId>> {
+        if let Some(id) = Uid::parse(name).and_then(|uid| self.snapshot.load().graph.id_of(uid)) {
+            return Ok(vec![id]);
+        }
+        let objects = self.objects_of_part(session, name).map_err(|error| match error.kind() {
+            kind @ ErrorKind::NoSuchObject(_) => Error::new(
+                kind.clone(),
+                format_args!("no object has the uid {name}, and no item has or had that id"),
+            ),
+            _ => error,
+        })?;
+        let mut ids = objects.as_slice().to_vec();
+        ids.sort_unstable();
+        Ok(ids)
     }
 
     /// Adds an event that changes no object to the audit trail. A failure is only logged, since reading must go on

@@ -43,8 +43,8 @@ impl Service {
     /// A further session for the same identity and project, with extensions. It ends with `session`.
     pub fn open_child_session(&self, session: &Session) -> Result<SessionTicket> {
         self.check_session(session)?;
-        let login = Login { project: session.project.as_deref(), extensions: true, ..Login::default() };
-        let child = Session::new(session.identity.clone(), &login, session.client);
+        let mut child = session.clone();
+        (child.extensions, child.last_read) = (true, self.snapshot.load().graph.last_commit().number);
         let ticket = self.sessions.open_child(child, session)?;
         if session.identity.user_name().is_some() {
             self.record_event(&Event::of(AuditAction::Login, session));
@@ -71,7 +71,11 @@ impl Service {
             Some(user) => user.grants.clone(),
             None => {
                 let snapshot = self.snapshot.load();
-                let stored = snapshot.graph.sources().map(|(_, source)| &*source.project);
+                let stored = snapshot
+                    .graph
+                    .sources()
+                    .filter(|&(id, _)| snapshot.graph.claimed_by(id).next().is_some())
+                    .map(|(_, source)| &*source.project);
                 let grant = |project| Grant {
                     rights: rights.iter().copied().collect(),
                     ..Grant::with_all_rights(project)

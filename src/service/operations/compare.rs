@@ -10,21 +10,32 @@ use crate::model::graph::{Graph, StoreId, Transaction, View};
 use crate::query::compare::{self, Difference};
 use crate::query::configured::Conditions;
 use crate::query::detached::{ComparisonSide, DetachedStructure};
+use crate::service::history::AsOf;
 use crate::service::import::{
     self, DEFAULT_PROJECT, FileSource, ImportContext, ImportOptions, ImportReport, Unrestricted,
 };
 use crate::service::settings::Settings;
 
 impl Service {
-    /// Lists the differences between two stored structures. Both are read from one snapshot.
+    /// Lists the differences between two stored structures, the old and the new. Each may have a past state of its own.
+    /// Otherwise both are read from one snapshot.
     pub fn compare(
         &self,
         session: &Session,
-        old: &ComparisonSide,
-        new: &ComparisonSide,
+        [old, new]: &[ComparisonSide; 2],
+        as_of: [Option<AsOf>; 2],
+        budget: &Budget,
     ) -> Result<Vec<Difference>> {
-        let budget = Budget::new(self.limits());
-        compare::compare_sides(self.permissions(session, &budget)?.view(true), old, new, &budget)
+        let state = |as_of: Option<AsOf>| {
+            let mut session = session.clone();
+            session.as_of = as_of.or(session.as_of);
+            self.permissions(&session, budget)
+        };
+        if as_of[0] == as_of[1] {
+            return compare::compare_sides(state(as_of[0])?.view(true), old, new, budget);
+        }
+        let outline = |side, as_of| DetachedStructure::of_side(state(as_of)?.view(true), side, budget);
+        compare::compare(&outline(old, as_of[0])?, &outline(new, as_of[1])?, budget)
     }
 
     /// The outline of one stored structure, for a client that has the other in a file.

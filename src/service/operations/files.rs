@@ -133,6 +133,7 @@ impl Service {
             let changed = write::with_changes(transaction.graph(), object, source, object.ty, content);
             transaction.put(vec![(file, changed)]);
             change.detail = graph.text(file, Digital_file::File_id).unwrap_or_default().to_owned();
+            change.summary = Some(format!("upload to {}", change.detail));
             Ok(())
         })
         .map(|committed| committed.outcome)

@@ -205,8 +205,9 @@ impl ImportRequest<'_> {
     ) -> Result<T> {
         let (&Self { session, options, limits, progress, store_content: keep }, before) =
             (self, permissions.graph());
-        let project = match &options.project {
-            Some(named) if permissions.scope.has_in(Right::Create, named) => named.clone(),
+        let named = options.project.as_deref().map(|name| super::sources::named_project(before, name));
+        let project = match named.transpose()? {
+            Some(named) if permissions.scope.has_in(Right::Create, named) => named.to_owned(),
             Some(named) => {
                 return Err(write::denied(session, format_args!("create objects in the project {named}")));
             }

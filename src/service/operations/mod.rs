@@ -2,7 +2,8 @@
 //!
 //! - Sessions: `callers`, `sign_on`.
 //! - Reading: `analysis`, `compare`, `session_view`, `lists`, `export`, `outbox`.
-//! - Changing: `commit`, `import`.
+//! - Changing: `commit`, `import`, `sources`.
+//! - History: `past`, `commits`, `undo`, `overwrites`.
 //! - File contents: `files`, `contents`.
 //! - Subscriptions: `subscriptions`, `notify`.
 //! - Administration: `audit`, `backup`, `retention`, `check`, `health`, `cluster`.
@@ -16,6 +17,7 @@ mod callers;
 mod check;
 mod cluster;
 mod commit;
+mod commits;
 mod compare;
 mod contents;
 mod export;
@@ -25,10 +27,14 @@ mod import;
 mod lists;
 mod notify;
 mod outbox;
+mod overwrites;
+mod past;
 mod retention;
 mod session_view;
 mod sign_on;
+mod sources;
 mod subscriptions;
+mod undo;
 
 use std::net::IpAddr;
 use std::sync::{Arc, Mutex, RwLock};
@@ -38,10 +44,11 @@ use arc_swap::ArcSwap;
 pub use crate::service::accounts::{Login, Session, SessionTicket};
 pub use crate::service::write::Message;
 pub use crate::store::Spool;
-pub use audit::{Event, LogRequest};
+pub use audit::{AuditAction, Event, LogRequest};
 pub use backup::restore;
 pub use callers::Profile;
 pub use check::StoreCheckReport;
+pub use commits::{ChangedSubject, CommitEntry, CommitList, Effect, HistoryRequest};
 pub use compare::outline_of_file;
 pub use export::{ExportFormat, ExportOptions, Exported};
 pub use files::{Download, FilePermit, TransferDirection};
@@ -51,6 +58,8 @@ pub use lists::ListEntry;
 pub use outbox::ExportReceipt;
 pub use retention::PruneReport;
 pub use session_view::SessionView;
+pub use sources::{ProjectEntry, RemovalReport, SourceEntry};
+pub use undo::{UndoOutcome, UndoReport};
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -65,7 +74,6 @@ use crate::service::settings::Settings;
 use crate::service::sign_on::SignOn;
 use crate::service::write;
 use crate::store::{ContentHash, Journal, SharedStore, Store};
-use audit::AuditAction;
 
 /// An open store with its users and sessions. Each operation of the server or the command line is a method of it.
 pub struct Service {
@@ -83,6 +91,7 @@ pub struct Service {
     sign_on: Option<SignOn>,
     outbox: outbox::Outbox,
     lists: lists::ListCache,
+    past: past::PastCache,
     size: Arc<health::StoreSize>,
 }
 
@@ -117,6 +126,7 @@ impl Service {
             signer: Signer::new(store.as_shared().map(SharedStore::secret))?,
             outbox: outbox::Outbox::new(&store),
             lists: lists::ListCache::default(),
+            past: past::PastCache::default(),
             size: Arc::default(),
             store,
         };
@@ -180,12 +190,14 @@ impl Service {
                 self.record_event(&Event::new(AuditAction::FailedLogin, user, client));
             }
         })?;
-        let session = Session::new(identity, login, client);
+        let mut session = Session::new(identity, login, client);
+        session.last_read = self.snapshot.load().graph.last_commit().number;
         if let Some(project) = &session.project
             && !self.authenticator.scope(&session)?.has_any_right()
         {
             return Err(write::denied(&session, format_args!("work in the project {project}")));
         }
+        session.as_of = login.as_of.map(|as_of| self.pinned(&session, as_of)).transpose()?;
         if session.identity.user_name().is_some() {
             self.record_event(&Event::of(AuditAction::Login, &session));
         }
@@ -203,7 +215,10 @@ impl Service {
 
     /// `query` (3.6.1).
     pub fn query(&self, session: &Session, query: &Query, budget: &Budget) -> Result<Selection> {
-        query::run(self.permissions(session, budget)?.view(session.extensions), query, budget)
+        let permissions = self.permissions(session, budget)?;
+        self.noting_read(session, &permissions, budget, || {
+            query::run(permissions.view(session.extensions), query, budget)
+        })
     }
 
     pub fn tree(&self, session: &Session, request: &TreeRequest) -> Result<StructureTree> {
@@ -213,18 +228,27 @@ impl Service {
 
     /// `write` (3.6.2).
     pub fn write(&self, session: &Session, entries: &[Entry]) -> Result<Vec<Message>> {
-        self.commit(session, AuditAction::Write, |change| {
-            write::write(&mut change.transaction, entries, &change.permissions, session)
-        })
-        .map(|committed| committed.outcome)
+        let committed = self.commit(session, AuditAction::Write, |change| {
+            let messages = write::write(&mut change.transaction, entries, &change.permissions, session)?;
+            change.summary = Some(change.describe());
+            Ok((messages, Arc::clone(&change.permissions), change.replaced_values()))
+        })?;
+        let (mut messages, before, replaced) = committed.outcome;
+        // The write is stored, so a failure here must not look as if it were not.
+        messages.extend(self.overwrite_warnings(session, &before, replaced).unwrap_or_else(|error| {
+            vec![Message::Note(format!("warning: lost updates were not looked for: {}", error.for_client()))]
+        }));
+        Ok(messages)
     }
 
     /// `delete` (3.6.5).
     pub fn delete(&self, session: &Session, uids: &[&str]) -> Result<()> {
-        self.commit(session, AuditAction::Delete, |change| {
-            write::delete(&mut change.transaction, uids, &change.permissions, session)
-        })
-        .map(|committed| committed.outcome)
+        let committed = self.commit(session, AuditAction::Delete, |change| {
+            write::delete(&mut change.transaction, uids, &change.permissions, session)?;
+            change.summary = Some(change.describe());
+            Ok(())
+        });
+        committed.map(drop)
     }
 
     pub fn may_create(&self, session: &Session) -> Result<bool> {
@@ -236,7 +260,11 @@ impl Service {
         self.store.create_spool()
     }
 
+    /// What the session may do in the snapshot that it reads: the present one, unless it has `as_of`.
     fn permissions(&self, session: &Session, budget: &Budget) -> Result<Arc<Permissions>> {
-        self.snapshot.load().permissions(self.authenticator.scope(session)?, budget)
+        match session.as_of {
+            None => self.snapshot.load().permissions(self.authenticator.scope(session)?, budget),
+            Some(as_of) => self.past_permissions(session, as_of, budget),
+        }
     }
 }

@@ -6,19 +6,26 @@
 //! - `changes`, `values`: what each object becomes.
 //! - `checks`: whether the result still fits the model.
 //! - `delete`: what is deleted along with the named objects.
+//!
+//! Two more changes are made here. `withdraw` removes sources, and `undo` takes a commit back with the help of `revert`.
 
 mod changes;
 mod checks;
 mod delete;
 mod plan;
 mod project;
+mod revert;
 #[cfg(test)]
 mod tests;
+mod undo;
 mod values;
+mod withdraw;
 
 pub use delete::{check_removal, delete};
 pub use project::project_for;
+pub use undo::{PastCommit, undo};
 pub use values::with_changes;
+pub use withdraw::withdraw;
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::container::Entry;
@@ -37,6 +44,11 @@ pub enum Message {
     NotWritten {
         uid: String,
         reason: String,
+    },
+    /// The object is written, over a value that another user has set since the session last read.
+    Overwritten {
+        uid: String,
+        warning: String,
     },
     /// About the call as a whole.
     Note(String),
@@ -81,6 +93,10 @@ pub fn write(
 
 /// The error for a session that has no right to do `what`.
 pub fn denied(session: &Session, what: impl std::fmt::Display) -> Error {
+    if let Some(as_of) = session.as_of {
+        let message = format_args!("a session that reads the store as of {as_of} has no right to {what}");
+        return Error::new(ErrorKind::Authorization, message);
+    }
     match session.identity.user_name() {
         Some(name) => {
             Error::new(ErrorKind::Authorization, format_args!("the user {name} has no right to {what}"))

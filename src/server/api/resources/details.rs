@@ -6,10 +6,10 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::base::error::Result;
-use crate::model::Step::Forward;
-use crate::model::graph::{IdSet, ObjectId, Objects, Value, View};
+use crate::model::graph::{IdSet, ObjectId, Objects, Value};
 use crate::model::names::*;
 use crate::query::object_name::latest_version;
+use crate::query::property_values;
 use crate::server::api::page::{Page, Paging};
 use crate::server::api::reader::{Kind, Reader, Reference};
 
@@ -101,61 +101,17 @@ pub fn object(reader: &Reader, uid: &str) -> Result<StoredObject> {
 pub fn properties(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<PropertyValue>> {
     let (view, mut values) = (&reader.view, IdSet::default());
     for subject in reader.resolve_group(uid)?.iter() {
-        let roles =
-            [Item_property_association::Described_element, Process_property_association::Described_element];
-        let associations = roles.into_iter().flat_map(|role| view.incoming(subject, role));
-        let associated = associations.filter_map(|id| view.owner_chain(id).last());
-        values.extend(reader.collect_within_budget(
-            associated.chain(reader.children_of_type(subject, Simple_property_value)),
-        )?);
+        values.extend(reader.collect_within_budget(property_values::of(view, subject))?);
     }
     paging.page(reader, values.iter(), |value| {
-        let members = reader.collect_within_budget(
-            view.targets(value, Value_list::Values).map(|id| display_value(view, id)),
-        )?;
-        let names = [Property_value::Value_name, Simple_property_value::Value_name];
-        let property = || {
-            let steps =
-                [Property_value::Property_value_representation, Property_value_representation::Definition];
-            let property = *view.walk(value, steps.map(Forward)).first()?;
-            reader
-                .first_text(property, &[General_property::Property_type])
-                .or(reader.first_text(property, &[Property::Id]))
-        };
         Ok(PropertyValue {
             uid: reader.uid(value),
-            name: reader.first_text(value, &names).or_else(property).unwrap_or_default(),
-            value: if members.is_empty() { display_value(view, value) } else { members.join(", ") },
+            name: property_values::name(view, value).to_owned(),
+            value: property_values::text(view, value, reader.budget)?,
             number: view.number(value, Numerical_value::Value_component).filter(|number| number.is_finite()),
-            unit: unit(view, value).map(str::to_owned),
+            unit: property_values::unit(view, value).map(str::to_owned),
         })
     })
-}
-
-fn unit(view: &View, value: ObjectId) -> Option<&str> {
-    let representation = || view.target(value, Property_value::Property_value_representation);
-    let own = view.target(value, Value_with_unit::Unit_component);
-    let unit = own.or_else(|| view.target(representation()?, Property_value_representation::Global_unit))?;
-    view.text(unit, Unit::Unit_name)
-}
-
-/// A property value as text to show, with its unit. A list within a list is shown as "…".
-fn display_value(view: &View, value: ObjectId) -> String {
-    let (number, text) = (|role| view.number(value, role), |role| view.text(value, role));
-    let range =
-        || Some(format!("{} to {}", number(Value_range::Lower_limit)?, number(Value_range::Upper_limit)?));
-    let limit = || Some(format!("{} {}", text(Value_limit::Limit_qualifier)?, number(Value_limit::Limit)?));
-    let amount =
-        number(Numerical_value::Value_component).map(|one| one.to_string()).or_else(range).or_else(limit);
-    match (amount, unit(view, value)) {
-        (Some(amount), Some(unit)) => format!("{amount} {unit}"),
-        (Some(amount), None) => amount,
-        (None, _) => {
-            let words =
-                text(String_value::Value_specification).or(text(Simple_string_value::Value_specification));
-            words.unwrap_or("…").to_owned()
-        }
-    }
 }
 
 pub fn documents(reader: &Reader, uid: &str, paging: Paging) -> Result<Page<AssignedDocument>> {

@@ -4,9 +4,10 @@
 //!
 //! - Of a part: `parts`, `structure` and `geometry`.
 //! - Of any object: `details`, `history` and `changes`.
-//! - Others: `search`, `session`, `subscriptions` and `transfer` (files).
+//! - Others: `commits`, `search`, `session`, `subscriptions` and `transfer` (files).
 
 pub mod changes;
+pub mod commits;
 pub mod details;
 pub mod geometry;
 pub mod history;

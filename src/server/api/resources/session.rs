@@ -105,8 +105,9 @@ pub fn log_in(service: &Service, credentials: &Credentials, client: Option<IpAdd
     let login = Login {
         user: credentials.user.as_deref().map(str::trim),
         password: Some(&credentials.password),
-        project: credentials.project.as_deref().map(str::trim),
+        project: credentials.project.as_deref(),
         extensions: true,
+        as_of: None,
     };
     service.connect(&login, client)
 }

@@ -20,6 +20,7 @@ use crate::server::api::page::{Page, Paging};
 use crate::server::api::reader::{Part, Reader, changes, valid_colour};
 use crate::server::api::schemas;
 use crate::service::ListEntry;
+use crate::service::history::AsOf;
 
 #[derive(Serialize, ToSchema)]
 struct Amount {
@@ -251,12 +252,19 @@ impl ListEntry for compare::Difference {
 
 pub fn compare(
     reader: &Reader,
-    [old, new]: &[ComparisonSide; 2],
+    sides @ [old, new]: &[ComparisonSide; 2],
+    as_of: [Option<AsOf>; 2],
     paging: Paging,
 ) -> Result<Page<Difference>> {
+    let describe = |compare::Difference { kind, old, new }| Ok(Difference { kind, old, new });
+    // The cache knows only the reader's own snapshot.
+    if as_of != [None; 2] {
+        return paging.page(
+            reader,
+            reader.service.compare(reader.session, sides, as_of, reader.budget)?,
+            describe,
+        );
+    }
     let make = || compare::compare_sides(&reader.view, old, new, reader.budget);
-    paging.cached_page(reader, format_args!("compare {old:?} {new:?}"), make, |found| {
-        let compare::Difference { kind, old, new } = found.clone();
-        Ok(Difference { kind, old, new })
-    })
+    paging.cached_page(reader, format_args!("compare {old:?} {new:?}"), make, |found| describe(found.clone()))
 }

@@ -8,7 +8,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::server::api::body::Upload;
 use crate::server::api::caller::Caller;
-use crate::server::api::parameters::{FilterParameters, ObjectPath, Query};
+use crate::server::api::parameters::{AsOfParameter, FilterParameters, ObjectPath, Query};
 use crate::server::api::reply::{Attachment, Reply};
 use crate::server::api::resources::transfer::{self, ExportParameters, ImportParameters, Report};
 use crate::server::api::{Code, Problem, form};
@@ -18,7 +18,7 @@ pub fn register(config: &mut ServiceConfig) {
 }
 
 /// The content of a file.
-#[utoipa::path(params(ObjectPath))]
+#[utoipa::path(params(ObjectPath, AsOfParameter))]
 #[get("/files/{uid}")]
 async fn download(caller: Caller, path: Path<ObjectPath>) -> Result<Attachment, Problem> {
     let opening = caller.run(&caller.state.transfer_queue, move |service, session| {
@@ -28,7 +28,7 @@ async fn download(caller: Caller, path: Path<ObjectPath>) -> Result<Attachment, 
 }
 
 /// A part and all below it, as a file.
-#[utoipa::path(params(ObjectPath, ExportParameters, FilterParameters))]
+#[utoipa::path(params(ObjectPath, ExportParameters, FilterParameters, AsOfParameter))]
 #[get("/parts/{uid}/export")]
 async fn export(
     caller: Caller,

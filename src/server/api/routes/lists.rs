@@ -7,7 +7,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use crate::server::api::Problem;
 use crate::server::api::caller::Caller;
 use crate::server::api::page::{Page, PageParameters};
-use crate::server::api::parameters::{CompareParameters, FilterParameters, ObjectPath, Query};
+use crate::server::api::parameters::{AsOfParameter, CompareParameters, FilterParameters, ObjectPath, Query};
 use crate::server::api::reader::{Part, Reference};
 use crate::server::api::reply::Reply;
 use crate::server::api::resources::changes::{self, Change, ChangeGraph, OpenParameter};
@@ -27,7 +27,7 @@ pub fn register(config: &mut ServiceConfig) {
 }
 
 /// The parts that no assembly uses. Assemblies come first, then the order is by id.
-#[utoipa::path(params(PageParameters))]
+#[utoipa::path(params(PageParameters, AsOfParameter))]
 #[get("/products")]
 async fn list_products(
     caller: Caller,
@@ -38,7 +38,7 @@ async fn list_products(
 }
 
 /// Find items, documents and changes. A whole match comes first, then one at the start of a text.
-#[utoipa::path(params(SearchParameters, PageParameters), operation_id = "search")]
+#[utoipa::path(params(SearchParameters, PageParameters, AsOfParameter), operation_id = "search")]
 #[get("/search")]
 async fn find(
     caller: Caller,
@@ -50,7 +50,7 @@ async fn find(
 }
 
 /// Observations, requests, orders and activities, by id.
-#[utoipa::path(params(OpenParameter, PageParameters))]
+#[utoipa::path(params(OpenParameter, PageParameters, AsOfParameter))]
 #[get("/changes")]
 async fn list_changes(
     caller: Caller,
@@ -62,14 +62,14 @@ async fn list_changes(
 }
 
 /// A change as a graph.
-#[utoipa::path(params(ObjectPath))]
+#[utoipa::path(params(ObjectPath, AsOfParameter))]
 #[get("/changes/{uid}")]
 async fn get_change(caller: Caller, path: Path<ObjectPath>) -> Result<Reply<ChangeGraph>, Problem> {
     caller.read(move |reader| changes::graph(reader, &path.uid)).await
 }
 
 /// Product configurations. Their ids are the values of `product_configuration`.
-#[utoipa::path(params(PageParameters))]
+#[utoipa::path(params(PageParameters, AsOfParameter))]
 #[get("/configurations")]
 async fn list_configurations(
     caller: Caller,
@@ -80,7 +80,7 @@ async fn list_configurations(
 }
 
 /// Options. Their ids are the values of `specifications`.
-#[utoipa::path(params(PageParameters))]
+#[utoipa::path(params(PageParameters, AsOfParameter))]
 #[get("/specifications")]
 async fn list_specifications(
     caller: Caller,
@@ -91,7 +91,7 @@ async fn list_specifications(
 }
 
 /// What differs between two structures, at all levels.
-#[utoipa::path(params(CompareParameters, FilterParameters, PageParameters))]
+#[utoipa::path(params(CompareParameters, FilterParameters, PageParameters, AsOfParameter))]
 #[get("/compare")]
 async fn compare(
     caller: Caller,
@@ -99,6 +99,6 @@ async fn compare(
     Query(filter): Query<FilterParameters>,
     Query(page): Query<PageParameters>,
 ) -> Result<Reply<Page<Difference>>, Problem> {
-    let (sides, paging) = (sides.with_conditions(filter.into())?, page.checked()?);
-    caller.read_heavy(move |reader| structure::compare(reader, &sides, paging)).await
+    let ((sides, as_of), paging) = (sides.with_conditions(filter.into())?, page.checked()?);
+    caller.read_heavy(move |reader| structure::compare(reader, &sides, as_of, paging)).await
 }

@@ -7,8 +7,8 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use crate::server::api::Problem;
 use crate::server::api::caller::Caller;
 use crate::server::api::page::{Page, PageParameters};
-use crate::server::api::parameters::{ObjectPath, Query};
-use crate::server::api::reply::Reply;
+use crate::server::api::parameters::{AsOfParameter, ObjectPath, Query};
+use crate::server::api::reply::{Reply, Tagged};
 use crate::server::api::resources::changes::{self, Affected, Change, OpenParameter};
 use crate::server::api::resources::details::{self, Alias, AssignedDocument, PropertyValue, StoredObject};
 use crate::server::api::resources::history::{self, Event, GivenApproval};
@@ -27,14 +27,14 @@ pub fn register(config: &mut ServiceConfig) {
 
 /// Any object, as it is stored. The lists below this path take a part's definition, version and item
 /// together, and the same of a document. An item or a document stands for its latest version.
-#[utoipa::path(params(ObjectPath))]
+#[utoipa::path(params(ObjectPath, AsOfParameter))]
 #[get("/objects/{uid}")]
-async fn get_object(caller: Caller, path: Path<ObjectPath>) -> Result<Reply<StoredObject>, Problem> {
-    caller.read(move |reader| details::object(reader, &path.uid)).await
+async fn get_object(caller: Caller, path: Path<ObjectPath>) -> Result<Tagged<StoredObject>, Problem> {
+    caller.read(move |reader| details::object(reader, &path.uid)).await.map(Tagged)
 }
 
 /// The property values of an object.
-#[utoipa::path(params(ObjectPath, PageParameters))]
+#[utoipa::path(params(ObjectPath, PageParameters, AsOfParameter))]
 #[get("/objects/{uid}/properties")]
 async fn list_properties(
     caller: Caller,
@@ -46,7 +46,7 @@ async fn list_properties(
 }
 
 /// The documents of an object, with their files. A document lists itself.
-#[utoipa::path(params(ObjectPath, PageParameters))]
+#[utoipa::path(params(ObjectPath, PageParameters, AsOfParameter))]
 #[get("/objects/{uid}/documents")]
 async fn list_documents(
     caller: Caller,
@@ -58,7 +58,7 @@ async fn list_documents(
 }
 
 /// The approvals of an object, the latest first.
-#[utoipa::path(params(ObjectPath, PageParameters))]
+#[utoipa::path(params(ObjectPath, PageParameters, AsOfParameter))]
 #[get("/objects/{uid}/approvals")]
 async fn list_approvals(
     caller: Caller,
@@ -70,7 +70,7 @@ async fn list_approvals(
 }
 
 /// The other ids of an object.
-#[utoipa::path(params(ObjectPath, PageParameters))]
+#[utoipa::path(params(ObjectPath, PageParameters, AsOfParameter))]
 #[get("/objects/{uid}/aliases")]
 async fn list_aliases(
     caller: Caller,
@@ -83,7 +83,7 @@ async fn list_aliases(
 
 /// What has happened to an object. It covers all versions of a part, and the changes that name them. The
 /// latest comes first, and what has no date last.
-#[utoipa::path(params(ObjectPath, PageParameters))]
+#[utoipa::path(params(ObjectPath, PageParameters, AsOfParameter))]
 #[get("/objects/{uid}/history")]
 async fn list_history(
     caller: Caller,
@@ -95,7 +95,7 @@ async fn list_history(
 }
 
 /// The requests and activities that name an object.
-#[utoipa::path(params(ObjectPath, OpenParameter, PageParameters))]
+#[utoipa::path(params(ObjectPath, OpenParameter, PageParameters, AsOfParameter))]
 #[get("/objects/{uid}/changes")]
 async fn list_object_changes(
     caller: Caller,
@@ -108,7 +108,7 @@ async fn list_object_changes(
 }
 
 /// What a change affects, or what a change of this part would.
-#[utoipa::path(params(ObjectPath, PageParameters))]
+#[utoipa::path(params(ObjectPath, PageParameters, AsOfParameter))]
 #[get("/objects/{uid}/impact")]
 async fn list_impact(
     caller: Caller,

@@ -7,9 +7,9 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use crate::server::api::Problem;
 use crate::server::api::caller::Caller;
 use crate::server::api::page::{Page, PageParameters};
-use crate::server::api::parameters::{DepthParameter, FilterParameters, ObjectPath, Query};
+use crate::server::api::parameters::{AsOfParameter, DepthParameter, FilterParameters, ObjectPath, Query};
 use crate::server::api::reader::Reference;
-use crate::server::api::reply::Reply;
+use crate::server::api::reply::{Reply, Tagged};
 use crate::server::api::resources::geometry::{self, Neighbour, NeighbourParameters, Scene, SceneParameters};
 use crate::server::api::resources::parts::{self, PartDetails, Version};
 use crate::server::api::resources::structure::{self, BomLine, Row, Usage};
@@ -29,14 +29,14 @@ pub fn register(config: &mut ServiceConfig) {
 
 /// A part. Under `/parts`, the uid is that of a definition, a version or an item. An item stands for its
 /// latest version, and a version for its first definition.
-#[utoipa::path(params(ObjectPath))]
+#[utoipa::path(params(ObjectPath, AsOfParameter))]
 #[get("/parts/{uid}")]
-async fn get_part(caller: Caller, path: Path<ObjectPath>) -> Result<Reply<PartDetails>, Problem> {
-    caller.read(move |reader| parts::details(reader, &path.uid)).await
+async fn get_part(caller: Caller, path: Path<ObjectPath>) -> Result<Tagged<PartDetails>, Problem> {
+    caller.read(move |reader| parts::details(reader, &path.uid)).await.map(Tagged)
 }
 
 /// Each definition of each version of the part's item.
-#[utoipa::path(params(ObjectPath, PageParameters))]
+#[utoipa::path(params(ObjectPath, PageParameters, AsOfParameter))]
 #[get("/parts/{uid}/versions")]
 async fn list_versions(
     caller: Caller,
@@ -48,7 +48,7 @@ async fn list_versions(
 }
 
 /// What an assembly is made of, one level down.
-#[utoipa::path(params(ObjectPath, FilterParameters, PageParameters))]
+#[utoipa::path(params(ObjectPath, FilterParameters, PageParameters, AsOfParameter))]
 #[get("/parts/{uid}/children")]
 async fn list_children(
     caller: Caller,
@@ -61,7 +61,7 @@ async fn list_children(
 }
 
 /// Where a part is used, one level up.
-#[utoipa::path(params(ObjectPath, FilterParameters, PageParameters))]
+#[utoipa::path(params(ObjectPath, FilterParameters, PageParameters, AsOfParameter))]
 #[get("/parts/{uid}/parents")]
 async fn list_parents(
     caller: Caller,
@@ -74,7 +74,7 @@ async fn list_parents(
 }
 
 /// The product configurations that a version of the part's item is the design of.
-#[utoipa::path(params(ObjectPath, PageParameters))]
+#[utoipa::path(params(ObjectPath, PageParameters, AsOfParameter))]
 #[get("/parts/{uid}/configurations")]
 async fn list_part_configurations(
     caller: Caller,
@@ -86,7 +86,7 @@ async fn list_part_configurations(
 }
 
 /// The configured structure, expanded. Each row comes before its children.
-#[utoipa::path(params(ObjectPath, DepthParameter, FilterParameters, PageParameters))]
+#[utoipa::path(params(ObjectPath, DepthParameter, FilterParameters, PageParameters, AsOfParameter))]
 #[get("/parts/{uid}/structure")]
 async fn list_structure(
     caller: Caller,
@@ -100,7 +100,7 @@ async fn list_structure(
 }
 
 /// The bill of materials. Each part below is in it once for each unit, with its total quantity.
-#[utoipa::path(params(ObjectPath, FilterParameters, PageParameters))]
+#[utoipa::path(params(ObjectPath, FilterParameters, PageParameters, AsOfParameter))]
 #[get("/parts/{uid}/bom")]
 async fn list_bom(
     caller: Caller,
@@ -113,7 +113,7 @@ async fn list_bom(
 }
 
 /// The boxes, placements and colours of an assembly.
-#[utoipa::path(params(ObjectPath, SceneParameters, FilterParameters))]
+#[utoipa::path(params(ObjectPath, SceneParameters, FilterParameters, AsOfParameter))]
 #[get("/parts/{uid}/scene")]
 async fn get_scene(
     caller: Caller,
@@ -126,7 +126,7 @@ async fn get_scene(
 }
 
 /// Search the design space of an assembly. It needs `part` or `box`, and compares bounding boxes.
-#[utoipa::path(params(ObjectPath, NeighbourParameters, FilterParameters, PageParameters))]
+#[utoipa::path(params(ObjectPath, NeighbourParameters, FilterParameters, PageParameters, AsOfParameter))]
 #[get("/parts/{uid}/neighbours")]
 async fn list_neighbours(
     caller: Caller,

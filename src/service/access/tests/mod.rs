@@ -3,6 +3,7 @@
 mod cost;
 mod narrowed_oracle;
 mod oracle;
+mod past;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -1,0 +1,219 @@
+//! `plm source` and `plm project`: listing what has been loaded, and removing it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::audit::AuditAction;
+use super::{Service, Session};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result, did_you_mean};
+use crate::model::graph::{Graph, IdBitmap, IdSet, Objects, Source, SourceId};
+use crate::model::names::Item;
+use crate::service::access::{Permissions, Right, project_name, typed_project_name};
+use crate::service::history;
+use crate::service::write::{self, denied};
+
+/// An error lists this many of the sources that a name fits.
+const LISTED_MATCHES: usize = 10;
+
+/// An imported file that still states something.
+#[derive(Serialize)]
+pub struct SourceEntry {
+    pub name: String,
+    pub project: String,
+    pub items: usize,
+    pub objects: usize,
+}
+
+/// A project, with the counts of what the user sees in it.
+#[derive(Serialize)]
+pub struct ProjectEntry {
+    pub name: String,
+    pub sources: usize,
+    pub items: usize,
+    pub objects: usize,
+}
+
+/// What the removal of a source or a project has done, or would do.
+#[derive(Serialize)]
+pub struct RemovalReport {
+    pub project: String,
+    /// `None` if the whole project is removed.
+    pub source: Option<String>,
+    /// `None` in a dry run, and if nothing could be removed.
+    pub commit: Option<u64>,
+    pub dry_run: bool,
+    /// The ids of the items that are gone.
+    pub removed: Vec<String>,
+    /// The ids of the items that stay, since something else states or needs them.
+    pub kept: Vec<String>,
+}
+
+impl Service {
+    /// The sources of which the session sees every object, by project and name. The name of any other could betray
+    /// what is hidden.
+    pub fn sources(&self, session: &Session) -> Result<Vec<SourceEntry>> {
+        let budget = Budget::new(self.limits());
+        let (permissions, mut entries) = (self.permissions(session, &budget)?, Vec::new());
+        let graph = permissions.graph();
+        for (id, source) in graph.sources() {
+            if is_listed(id, &permissions, &budget)? {
+                entries.push(SourceEntry {
+                    name: source.name.to_string(),
+                    project: source.project.to_string(),
+                    items: graph.claimed_by(id).filter(|&object| graph.is_a(object, Item)).count(),
+                    objects: graph.claimed_by(id).count(),
+                });
+            }
+        }
+        entries.sort_by(|a, b| (&a.project, &a.name).cmp(&(&b.project, &b.name)));
+        Ok(entries)
+    }
+
+    /// The projects in which the session sees something, by name.
+    pub fn projects(&self, session: &Session) -> Result<Vec<ProjectEntry>> {
+        let budget = Budget::new(self.limits());
+        let permissions = self.permissions(session, &budget)?;
+        let (graph, mut projects) = (permissions.graph(), BTreeMap::<_, (usize, IdBitmap)>::new());
+        for (id, source) in
+            graph.sources().filter(|(_, it)| permissions.scope.has_in(Right::View, &it.project))
+        {
+            let (sources, objects) = projects.entry(source.project.as_str()).or_default();
+            *sources += usize::from(is_listed(id, &permissions, &budget)?);
+            for object in graph.claimed_by(id).filter(|&object| permissions.sees(object)) {
+                budget.spend(1)?;
+                if permissions.projects_with(Right::View, object).any(|project| project == source.project) {
+                    objects.insert(object);
+                }
+            }
+        }
+        let entries = projects.into_iter().map(|(name, (sources, objects))| ProjectEntry {
+            name: name.to_owned(),
+            sources,
+            items: objects.iter().filter(|&object| graph.is_a(object, Item)).count(),
+            objects: objects.len(),
+        });
+        Ok(entries.filter(|entry| entry.objects > 0).collect())
+    }
+
+    /// Removes one source. `names` are the ways to read what the user typed, best first. Each may be a whole name, or
+    /// the end of a path.
+    pub fn remove_source(
+        &self,
+        session: &Session,
+        names: &[String],
+        project: Option<&str>,
+        dry_run: bool,
+    ) -> Result<RemovalReport> {
+        let mut sources = self.sources(session)?;
+        sources.retain(|source| project.is_none_or(|name| source.project == project_name(name)));
+        let SourceEntry { name, project, .. } = find_source(&sources, names)?;
+        self.remove(session, project, Some(name), dry_run)
+    }
+
+    /// Removes all sources of a project, and all that was written in it. Grants on it stay.
+    pub fn remove_project(&self, session: &Session, name: &str, dry_run: bool) -> Result<RemovalReport> {
+        let projects = self.projects(session)?;
+        let named = |name| projects.iter().find(|project| project.name == name);
+        let Some(project) = named(name).or_else(|| named(project_name(name))) else {
+            let names = Vec::from_iter(projects.iter().map(|project| typed_project_name(&project.name)));
+            let hint = did_you_mean(name, names.iter().map(String::as_str));
+            return Err(Error::invalid(format_args!("there is no project {name:?}{hint}")));
+        };
+        self.remove(session, &project.name, None, dry_run)
+    }
+
+    fn remove(
+        &self,
+        session: &Session,
+        project: &str,
+        source: Option<&str>,
+        dry_run: bool,
+    ) -> Result<RemovalReport> {
+        let make = |pending: &mut super::commit::PendingCommit| {
+            let graph = pending.permissions.graph();
+            if !pending.permissions.scope.has_in(Right::Write, project) {
+                return Err(denied(session, format_args!("delete in the project {project}")));
+            }
+            let is_meant = |it: &Source| it.project == project && source.is_none_or(|name| it.name == name);
+            let sources =
+                BTreeSet::from_iter(graph.sources().filter(|(_, it)| is_meant(it)).map(|(id, _)| id));
+            write::withdraw(&mut pending.transaction, &sources, &pending.permissions)?;
+            let what = match source {
+                Some(name) => format!(
+                    "source {}",
+                    Path::new(name).file_name().map_or(name.into(), |it| it.to_string_lossy())
+                ),
+                None => format!("project {project}"),
+            };
+            pending.detail = format!("project {project}: {}", source.unwrap_or("all sources"));
+            pending.summary = Some(format!("remove {what}: {}", pending.describe()));
+
+            let after = pending.as_step(&Budget::for_commit(self.limits()))?.after;
+            let claimed = sources.iter().flat_map(|&id| graph.claimed_by(id));
+            let items: IdSet = claimed.filter(|&id| graph.is_a(id, Item)).collect();
+            Ok([false, true]
+                .map(|stays| history::sorted_ids(graph, items.iter().filter(|&id| after.sees(id) == stays))))
+        };
+        let ([removed, kept], commit) = match dry_run {
+            true => (self.dry_run(session, make)?, None),
+            false => {
+                self.commit(session, AuditAction::Remove, make).map(|done| (done.outcome, done.number))?
+            }
+        };
+        let (project, source) = (project.to_owned(), source.map(str::to_owned));
+        Ok(RemovalReport { project, source, commit, dry_run, removed, kept })
+    }
+}
+
+/// Whether the source is a file that states something, and the user sees all of that.
+fn is_listed(id: SourceId, permissions: &Permissions, budget: &Budget) -> Result<bool> {
+    let graph = permissions.graph();
+    let may_view =
+        |source: &Source| !source.is_written() && permissions.scope.has_in(Right::View, &source.project);
+    budget.spend(1)?;
+    Ok(graph.source(id).is_some_and(may_view)
+        && graph.claimed_by(id).next().is_some()
+        && !budget.any(graph.claimed_by(id), |object| Ok(!permissions.sees(object)))?)
+}
+
+fn find_source<'a>(sources: &'a [SourceEntry], names: &[String]) -> Result<&'a SourceEntry> {
+    let typed = names.first().map_or("", String::as_str);
+    let ends_with = |source: &&SourceEntry| {
+        let start = source.name.strip_suffix(typed).filter(|_| !typed.is_empty());
+        start.is_some_and(|start| start.ends_with(['/', '\\', ':']))
+    };
+    let whole = names.iter().map(|name| Vec::from_iter(sources.iter().filter(|source| source.name == *name)));
+    let mut candidates = whole.chain([sources.iter().filter(ends_with).collect()]);
+    match candidates.find(|found| !found.is_empty()).as_deref() {
+        Some([one]) => Ok(one),
+        Some(several) => {
+            let line =
+                |it: &&SourceEntry| format!("\n  {} --project {}", it.name, typed_project_name(&it.project));
+            let lines = String::from_iter(several.iter().take(LISTED_MATCHES).map(line));
+            Err(Error::invalid(format_args!(
+                "{typed:?} fits {} sources. Name one of them:{lines}",
+                several.len()
+            )))
+        }
+        None => {
+            let hint = did_you_mean(
+                typed,
+                sources.iter().filter_map(|source| source.name.rsplit(['/', '\\']).next()),
+            );
+            Err(Error::invalid(format_args!("plm source list has no source {typed:?}{hint}")))
+        }
+    }
+}
+
+/// The project that an import means by `name`. A stored one with blanks around its name can still be named as it is.
+pub(super) fn named_project<'a>(graph: &Graph, name: &'a str) -> Result<&'a str> {
+    let is_stored = || graph.sources().any(|(_, source)| source.project == name);
+    match project_name(name) {
+        trimmed if trimmed != name && is_stored() => Ok(name),
+        "" => Err(Error::invalid("the name of the project is blank")),
+        trimmed => Ok(trimmed),
+    }
+}
