@@ -39,12 +39,15 @@ enum PruneCommand {
 
 impl HistoryCommand {
     pub fn run(self, settings: &Settings) -> Result<()> {
-        let request = HistoryRequest { item: self.item, before: self.before, limit: self.last };
-        match self.prune {
+        let Self { prune, item, last: limit, before, output } = self;
+        match prune {
             Some(PruneCommand::Prune { before, output }) => {
                 output.run(settings, |json| Command::Prune { before, json })
             }
-            None => self.output.run(settings, |json| Command::History { request, json }),
+            None => output.run(settings, |json| Command::History {
+                request: HistoryRequest { item, before, limit, summaries_only: !json },
+                json,
+            }),
         }
     }
 }

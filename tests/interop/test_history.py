@@ -17,9 +17,9 @@ def test_a_lost_update_is_noticed_and_the_past_is_read_on_any_server(cluster):
     mine, theirs = (first.connect(password=token) for token in tokens)
     uid = add_item(mine, "pump")
 
-    assert "lead set Name" in rename(theirs, uid, "Theirs")[0]
+    assert "lead set Item.Name" in rename(theirs, uid, "Theirs")[0]
     (warning,) = rename(at(second, mine), uid, "Mine")
-    assert 'other set Name to "Theirs" in commit 2' in warning
+    assert 'other set Item.Name of pump to "Theirs" in commit 2' in warning
 
     rename(theirs, uid, "Seen")
     item_ids(mine)

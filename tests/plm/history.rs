@@ -129,6 +129,7 @@ fn the_history_of_a_part_has_old_and_new_values_and_outlives_it() {
             "[A] quantity bolt: 1 → 2",
             "2 lead write changed pump",
             "name: The pump → Feed pump",
+            "For earlier commits, add --before 2",
         ]
     );
     let rotor: Value =
@@ -207,6 +208,10 @@ fn an_undo_keeps_later_edits_and_is_refused_by_those_that_depend_on_it() {
 
 #[test]
 fn only_an_administrator_prunes_and_the_pruned_states_are_gone() {
+    let open = Plm::new();
+    open.load("shop", "tag.xml", &item("tag"));
+    open.remote(&open.serve(&[]), "", &["history", "prune", "--before", "1"]).fails_with("read-only");
+
     let (plm, server, lead) = shop();
     let (admin, session) = (plm.admin(), server.log_in(&lead));
     ["One", "Two"].iter().for_each(|name| edit(&session, "pump", &format!("<Name>{name}</Name>")));
@@ -245,7 +250,7 @@ fn a_write_over_what_another_user_has_just_set_gets_a_warning() {
     edit(&theirs, "bolt", "<Name>Screw</Name>");
     assert_eq!(
         warnings("<Name>Feed pump</Name>"),
-        "warning: other set Description to \"cast\" in commit 2, after this session's last query. This write has replaced that"
+        "warning: other set Item.Description of pump to \"cast\" in commit 2, after this session's last query. This write has replaced that"
     );
     assert_eq!(warnings("<Name>Own again</Name>"), "");
 

@@ -1,6 +1,6 @@
 //! Nobody learns from the past what is hidden from them.
 
-use crate::support::editing::{item, structure};
+use crate::support::editing::{item, parts, structure};
 use crate::support::harness::{Plm, Server, project_path};
 
 const PARTNER: &str = "organization = 'partner.example'";
@@ -102,4 +102,29 @@ fn a_narrowed_grant_does_not_reach_into_the_past() {
     assert_eq!(api.list("/products?as_of=2", "id"), "tag");
     assert_eq!(api.list("/commits", "number"), "3, 2");
     api.call("POST /commits/1/undo").is_problem(404, "not-found", "there is no commit 1");
+}
+
+#[test]
+fn a_part_that_is_loaded_again_with_a_mark_is_hidden_in_its_earlier_life_too() {
+    let plm = Plm::new();
+    plm.load("shop", "pump.xml", &structure("pump>secret pump>bolt"));
+    plm.ok(&["undo", "1"]);
+    plm.load("shop", "pump.xml", &(structure("pump>secret pump>bolt") + &mark("secret-v")));
+    let (lead, server) = (plm.user("lead", &["shop=owner"]), plm.serve(&[]));
+    let told = all_of_the_past(&plm, &server, &lead, 3);
+    assert!(told.contains("bolt") && !told.contains("secret"), "{told}");
+}
+
+#[test]
+fn the_right_to_write_elsewhere_undoes_nothing_in_a_project_that_is_only_viewed() {
+    let plm = Plm::new();
+    plm.load("shop", "pump.xml", &(item("pump") + &parts("pump")));
+    let (admin, guest) = (plm.admin(), plm.user("guest", &["shop=view", "own=owner"]));
+    let server = plm.serve(&[]);
+    let session = server.log_in(&admin);
+    session.delete(&[&session.uid("Specific_item_classification", "true()")]).ok();
+    session.write(&session.read("//Item").replace("The pump", "Feed pump")).written();
+    for commit in 1..=3 {
+        server.api_as(&guest).call(&format!("POST /commits/{commit}/undo")).is_problem(403, "forbidden", "");
+    }
 }

@@ -21,7 +21,7 @@ pub fn write_commits(list: &CommitList, json: bool, out: &mut dyn Write) -> io::
             writeln!(out, "{:width$}  {}", "", printable(&change_line(change)))?;
         }
     }
-    Ok(())
+    list.next.map_or(Ok(()), |next| writeln!(out, "For earlier commits, add --before {next}"))
 }
 
 /// Such as `[B] property mass: 2.1 kg → 2.4 kg`, or `[B] usage added: G-130@A × 2`.

@@ -189,6 +189,8 @@ impl Command {
                 history::write_commits(&service.commits(&session, request)?, *json, out)
             }
             Self::Prune { before, json } => {
+                // On a server with no users anyone counts as an administrator, but may change nothing.
+                service.check_may_change(&session)?;
                 history::write_prune(&service.prune_before(&session, *before)?, *json, out)
             }
             Self::Undo { commit, dry_run, json } => match service.undo(&session, *commit, *dry_run)? {

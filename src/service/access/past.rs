@@ -16,7 +16,7 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::model::graph::export_control::is_mark;
 use crate::model::graph::{Edit, Graph, IdBitmap, IdSet, ObjectId, Objects};
-use crate::model::names::Classification_association;
+use crate::model::names::*;
 
 /// The licenses of one marked object, each with its contract.
 type Licenses = Vec<(ObjectId, Arc<License>)>;
@@ -113,8 +113,38 @@ impl Permissions {
 
         let forbidden_then = then.forbidden(graph, &held);
         let all = forbidden_then.iter().chain(self.granted.forbidden.iter()).chain(gone.map(|(&id, _)| id));
-        let existing: IdSet = all.filter(|&id| graph.get(id).is_some()).collect();
+        let mut existing: IdSet = all.filter(|&id| graph.get(id).is_some()).collect();
+        for marked in self.export_controlled().filter(|&id| self.granted.forbidden.contains(id)) {
+            existing.extend(forerunners(self.graph(), marked, graph));
+        }
         budget.spend(existing.len() + deleted.0.len())?;
         Ok(with_values_and_files(graph, existing))
     }
+}
+
+/// The deleted objects of an `earlier` graph that had the project, the id and the version of an object of `today`.
+/// A file that was loaded without its marks, taken back and loaded again leaves such objects in the past.
+fn forerunners(today: &Graph, object: ObjectId, earlier: &Graph) -> Vec<ObjectId> {
+    let kinds = [
+        (Item::Id, Item::Item_version, Item_version::Id),
+        (Document::Document_id, Document::Document_version, Document_version::Id),
+    ];
+    let mut found = Vec::new();
+    for (id_role, versions, version_role) in kinds {
+        let text = |role| today.owner_chain(object).find_map(|id| today.text(id, role));
+        let is_in_project =
+            |&id: &_| earlier.projects(id).any(|it| today.projects(object).any(|own| own == it));
+        for root in
+            text(id_role).into_iter().flat_map(|id| earlier.with_text(id_role, id)).filter(is_in_project)
+        {
+            match text(version_role) {
+                None => found.push(root),
+                version => found.extend(
+                    earlier.targets(root, versions).filter(|&id| earlier.text(id, version_role) == version),
+                ),
+            }
+        }
+    }
+    found.retain(|&id| today.get(id).is_none());
+    found
 }

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +17,9 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{Graph, IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
+use crate::query::object_name;
 use crate::service::access::{Permissions, Right};
+use crate::service::accounts::Identity;
 use crate::service::history::{self, PartChange, PartFacts, Subject, SubjectChange};
 use crate::store::CommitHeader;
 
@@ -35,6 +38,8 @@ pub struct HistoryRequest {
     pub before: Option<u64>,
     /// At most this many.
     pub limit: Option<usize>,
+    /// Whether the [`Effect`]s may be left empty. For the operator, the headers alone then give the list.
+    pub summaries_only: bool,
 }
 
 /// Some commits, newest first.
@@ -157,7 +162,7 @@ impl CommitEntry {
 impl Service {
     /// Lists the commits that have changed something which the session may see.
     pub fn commits(&self, session: &Session, request: &HistoryRequest) -> Result<CommitList> {
-        let budget = &Budget::new(self.limits());
+        let (start, budget) = (Instant::now(), &Budget::new(self.limits()));
         let mut lookback = self.look_back(session, budget)?;
         let (last, oldest) = (lookback.today.graph().last_commit().number, self.history().oldest_state()?);
         let newest = request.before.map_or(last, |before| before.saturating_sub(1).min(last));
@@ -167,9 +172,14 @@ impl Service {
             lookback.step_to(newest.max(oldest))?;
             part.read(lookback.state.view(true), budget)?;
         }
+        let needs_no_steps =
+            request.summaries_only && session.identity == Identity::Operator && session.project.is_none();
         let mut list = CommitList { commits: Vec::new(), next: None };
         self.each_commit(newest, budget, |header| {
-            if request.limit.is_some_and(|limit| list.commits.len() >= limit) {
+            // A walk that is too long ends early, so that it can be continued and does not fail.
+            let is_late =
+                header.number < newest && start.elapsed().as_secs_f64() > self.limits().query_seconds / 2.0;
+            if is_late || request.limit.is_some_and(|limit| list.commits.len() >= limit) {
                 list.next = Some(header.number + 1);
                 return Ok(ControlFlow::Break(()));
             }
@@ -178,6 +188,9 @@ impl Service {
                 None if header.number == oldest => Some(&lookback.today)
                     .filter(|today| today.scope.has_everywhere(Right::View))
                     .map(|today| CommitEntry::new(header, "the history starts here".to_owned(), today)),
+                None if needs_no_steps => {
+                    Some(CommitEntry::new(header, header.summary.clone(), &lookback.today))
+                }
                 None if is_foreign(header, &lookback.state) => None,
                 None => step_over(&mut lookback, header)?.entry(header),
                 Some(part)
@@ -265,7 +278,7 @@ fn is_reference_data(graph: &Graph, id: ObjectId) -> bool {
 struct TrackedPart<'a> {
     name: &'a str,
     /// The version that the name has, if it turns out to be `ID@VERSION`.
-    version: Option<&'a str>,
+    version: Option<String>,
     /// The facts of each item, in the state that the walk has reached.
     items: BTreeMap<ObjectId, PartFacts>,
 }
@@ -277,20 +290,15 @@ impl<'a> TrackedPart<'a> {
 
     /// Adds the items that have the name in this view, with no facts. Returns whether there were new ones.
     fn find(&mut self, view: &View) -> bool {
-        let by_uid = view.resolve(self.name).and_then(|id| view.item_of(id));
-        let mut found = Vec::from_iter(view.with_text(Item::Id, self.name).chain(by_uid));
-        // An id may itself hold an @.
-        if let Some((id, version)) = self.name.rsplit_once('@')
-            && found.is_empty()
-            && (self.items.is_empty() || self.version.is_some())
+        let named = object_name::items_or_versions(view, self.name);
+        if let Some(&version) =
+            named.first().filter(|&&id| self.items.is_empty() && view.is_a(id, Item_version))
         {
-            let has_it = |&item: &_| {
-                view.targets(item, Item::Item_version)
-                    .any(|it| view.text(it, Item_version::Id) == Some(version))
-            };
-            found.extend(view.with_text(Item::Id, id).filter(has_it));
-            self.version = self.version.or(found.first().map(|_| version));
+            self.version = Some(object_name::text_or_empty(view, version, &[Item_version::Id]).to_owned());
         }
+        let mut found = Vec::from_iter(
+            named.into_iter().chain(view.resolve(self.name)).filter_map(|id| view.item_of(id)),
+        );
         found.retain(|item| !self.items.contains_key(item));
         self.items.extend(found.iter().map(|&item| (item, PartFacts::default())));
         !found.is_empty()
@@ -333,7 +341,7 @@ impl<'a> TrackedPart<'a> {
             }
         }
         changes.retain(|change| {
-            self.version.zip(change.version.as_deref()).is_none_or(|(one, other)| one == other)
+            self.version.as_ref().zip(change.version.as_ref()).is_none_or(|(one, other)| one == other)
         });
         let entry = (!changes.is_empty()).then(|| step.entry(header)).flatten();
         Ok(entry.map(|entry| CommitEntry { changes: Some(changes), ..entry }))

@@ -12,6 +12,7 @@ use crate::model::RoleId;
 use crate::model::graph::{Graph, ObjectId, Objects, Value, View};
 use crate::service::access::{Permissions, Right};
 use crate::service::accounts::ForeignChanges;
+use crate::service::history;
 use crate::store::CommitHeader;
 
 /// A longer text is cut in a warning.
@@ -42,11 +43,12 @@ impl Service {
         query: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         let commit = permissions.graph().last_commit().number;
-        if commit <= session.last_read || session.reads.is_none() || !permissions.scope.has(Right::Write) {
+        if commit <= session.last_read || session.reads.is_none() {
             return query();
         }
         // The session's next write may go to another server. Telling the store waits, which light work must not.
-        let is_shared = self.store.as_shared().is_some_and(|it| it.sync_monitor().check_reachable().is_ok());
+        let is_shared = permissions.scope.has(Right::Write)
+            && self.store.as_shared().is_some_and(|it| it.sync_monitor().check_reachable().is_ok());
         if is_shared {
             budget.require_heavy()?;
         }
@@ -142,7 +144,9 @@ fn warning(view: &View, id: ObjectId, role: RoleId, header: &CommitHeader) -> Me
         Value::Reference(target) => view.type_of(*target).map(|_| view.uid(*target).to_string()),
     };
     let value = Vec::from_iter(view.values(id, role).filter_map(text)).join(", ");
-    let (user, number, name) = (header.user.as_deref().unwrap_or("the operator"), header.number, role.name());
+    let (user, number) = (header.user.as_deref().unwrap_or("the operator"), header.number);
+    let subjects = history::subjects(view, view, &[id].into_iter().collect());
+    let name = subjects.first().map_or(role.to_string(), |subject| format!("{role} of {}", subject.id));
     let what = if value.is_empty() { format!("cleared {name}") } else { format!("set {name} to {value}") };
     let warning = format!(
         "warning: {user} {what} in commit {number}, after this session's last query. This write has replaced that"

@@ -97,8 +97,12 @@ impl PastCommit<'_> {
                 [None, _] => has(Right::Write) && self.after.sees(id),
                 // A class that went with its last member comes back with it, whoever else had stated it.
                 [Some((_, ty, fields)), None] => {
-                    let is_emptied =
-                        new.is_none() && ty.is_reference_data() && fields.iter().any(|it| it.role.is_set());
+                    let members = fields.iter().filter(|field| field.role.is_set());
+                    let mut members = members.filter_map(|field| field.value.as_reference()).peekable();
+                    let is_emptied = new.is_none()
+                        && ty.is_reference_data()
+                        && members.peek().is_some()
+                        && members.all(|member| after.get(member).is_none());
                     self.before.sees(id) && (is_emptied || has(Right::Write) && has(Right::Create))
                 }
                 [Some((.., was)), Some((.., became))] => {

@@ -111,7 +111,8 @@ pub fn list(
     asked: &CommitParameters,
 ) -> Result<CommitPage> {
     let limit = Some(checked_limit(asked.limit, DEFAULT_LIMIT, MAX_LIMIT)?);
-    let list = service.commits(session, &HistoryRequest { item, before: asked.before, limit })?;
+    let list = service
+        .commits(session, &HistoryRequest { item, before: asked.before, limit, summaries_only: false })?;
     let commit = |CommitEntry { number, time, user, action, projects, summary, effect, changes }| Commit {
         number,
         time,
