@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use indicatif::{ProgressBar, ProgressStyle};
 use tracing::Level;
 
+use super::import_outcome;
 use super::logging;
 use super::print;
 use super::remote::RemoteFlags;
@@ -14,11 +15,13 @@ use crate::base::error::{Error, Result};
 use crate::base::text::{pluralize, printable};
 use crate::server::commands::{Command, write_json};
 use crate::service::Service;
+use crate::service::import::outcome::group_warnings;
 use crate::service::import::{self, ImportOptions, ImportReport, ProgressCallback, SourceReport};
 use crate::service::settings::Settings;
 
-/// How many warnings are printed for each source. `--json` gives all.
-const WARNINGS_SHOWN: usize = 20;
+/// How many kinds of warning, and how many sources, are printed. `--json` gives all.
+const WARNING_GROUPS_SHOWN: usize = 20;
+const SOURCES_SHOWN: usize = 50;
 const ENTITY_TYPES_SHOWN: usize = 6;
 
 pub fn run(
@@ -89,23 +92,30 @@ fn with_progress<T>(import: impl FnOnce(ProgressCallback) -> T) -> T {
 }
 
 pub fn write_warnings(report: &ImportReport, out: &mut dyn Write) -> io::Result<()> {
-    for source in &report.sources {
-        for warning in source.warnings.iter().take(WARNINGS_SHOWN) {
+    let groups = group_warnings(report);
+    for group in groups.items.iter().take(WARNING_GROUPS_SHOWN) {
+        for warning in &group.examples {
             writeln!(out, "warning: {}", printable(&strip_current_dir(&warning.to_string())))?;
         }
-        if let Some(more @ 1..) = source.warnings.len().checked_sub(WARNINGS_SHOWN) {
-            writeln!(
-                out,
-                "warning: {}: {more} more; plm import --json lists all",
-                printable(&strip_current_dir(&source.name))
-            )?;
+        if let more @ 1.. = group.count - group.examples.len() {
+            writeln!(out, "warning: and {more} more like these; plm import --json lists all")?;
         }
+    }
+    if let Some(more @ 1..) = groups.total.checked_sub(WARNING_GROUPS_SHOWN) {
+        writeln!(
+            out,
+            "warning: and {}; plm import --json lists all",
+            pluralize(more, "more kind", "more kinds")
+        )?;
     }
     Ok(())
 }
 
 fn write_report(report: &ImportReport, out: &mut dyn Write) -> io::Result<()> {
-    for source in &report.sources {
+    // If some must be left out, the unchanged ones go first.
+    let mut sources = Vec::from_iter(&report.sources);
+    sources.sort_by_key(|source| source.skipped && report.sources.len() > SOURCES_SHOWN);
+    for source in sources.into_iter().take(SOURCES_SHOWN) {
         let name = strip_current_dir(&source.name);
         if source.skipped {
             writeln!(out, "{}: unchanged since it was last loaded", printable(&name))?;
@@ -121,6 +131,12 @@ fn write_report(report: &ImportReport, out: &mut dyn Write) -> io::Result<()> {
             pluralize(source.conflicts, "conflict", "conflicts"),
             pluralize(source.warnings.len(), "warning", "warnings")
         )?;
+    }
+    if let Some(more @ 1..) = report.sources.len().checked_sub(SOURCES_SHOWN) {
+        writeln!(out, "and {}; plm import --json lists all", pluralize(more, "more file", "more files"))?;
+    }
+    if report.sources.iter().any(|source| !source.skipped) {
+        import_outcome::write(&report.outcome, out)?;
     }
     if report.dry_run {
         writeln!(out, "This was a dry run: nothing was written.")?;

@@ -16,6 +16,7 @@ mod export;
 mod flags;
 mod history;
 mod import;
+mod import_outcome;
 mod logging;
 mod maintenance;
 mod manual;

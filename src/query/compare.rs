@@ -118,13 +118,7 @@ pub fn compare_sides(
 }
 
 pub fn compare(old: &DetachedStructure, new: &DetachedStructure, budget: &Budget) -> Result<Vec<Difference>> {
-    let mut comparison = Comparison {
-        budget,
-        differences: Vec::new(),
-        seen: HashSet::default(),
-        waiting: VecDeque::new(),
-        unmatched: HashMap::default(),
-    };
+    let mut comparison = Comparison::new(budget);
     let (old_tops, new_tops) = (lines_of(old, None)?, lines_of(new, None)?);
     if let ([old], [new]) = (old_tops.as_slice(), new_tops.as_slice()) {
         // If each side has one top-level part, the two are compared even if their ids differ.
@@ -135,6 +129,17 @@ pub fn compare(old: &DetachedStructure, new: &DetachedStructure, budget: &Budget
     while let Some((old_parent, new_parent)) = comparison.waiting.pop_front() {
         comparison.compare_lines(lines_of(old, Some(old_parent))?, lines_of(new, Some(new_parent))?)?;
     }
+    Ok(comparison.differences)
+}
+
+/// Compares two lists of top-level parts, and nothing below them. Parts with different ids are never paired.
+pub fn compare_tops(
+    old: &DetachedStructure,
+    new: &DetachedStructure,
+    budget: &Budget,
+) -> Result<Vec<Difference>> {
+    let mut comparison = Comparison::new(budget);
+    comparison.compare_lines(lines_of(old, None)?, lines_of(new, None)?)?;
     Ok(comparison.differences)
 }
 
@@ -221,6 +226,11 @@ struct Comparison<'a> {
 }
 
 impl<'a> Comparison<'a> {
+    fn new(budget: &'a Budget) -> Self {
+        let (differences, seen, waiting, unmatched) = Default::default();
+        Self { budget, differences, seen, waiting, unmatched }
+    }
+
     /// Pairs the lines of an old and a new assembly, and records their differences.
     fn compare_lines(
         &mut self,

@@ -77,6 +77,21 @@ impl DetachedStructure {
         Ok(structure)
     }
 
+    /// Copies one level: the children of a definition, as top-level parts without shapes or children of their own.
+    pub fn children_of(view: &View, definition: Option<ObjectId>, budget: &Budget) -> Result<Self> {
+        let mut structure = Self { tops: Vec::new(), parts: Vec::new() };
+        let mut indexes = foldhash::HashMap::default();
+        for (usage, child) in definition.into_iter().flat_map(|parent| Direction::Down.edges(view, parent)) {
+            budget.spend(1)?;
+            let part = *indexes.entry(child).or_insert_with(|| {
+                structure.parts.push(Part::of(view, child));
+                structure.parts.len() - 1
+            });
+            structure.tops.push(Usage::of(view, usage, part));
+        }
+        Ok(structure)
+    }
+
     fn below(view: &View, tops: Vec<ObjectId>, budget: &Budget) -> Result<Self> {
         let top = |part| Usage { part, instance: String::new(), quantity: 1.0, unit: None, placement: None };
         let mut structure = Self { tops: (0..tops.len()).map(top).collect(), parts: Vec::new() };
@@ -93,22 +108,28 @@ impl DetachedStructure {
                 });
                 usages.push(Usage::of(view, usage, part));
             }
-            let text = |roles: &[_]| text_or_empty(view, node, roles).to_owned();
-            structure.parts.push(Part {
-                id: text(&[Item::Id, Product_identification::Id]),
-                name: text(&[Item::Name, Product_identification::Name]),
-                version: text(&[Item_version::Id, Product_identification::Version_id]),
-                view: text(&[Design_discipline_item_definition::Id]),
-                uid: Some(view.uid(node).to_string()),
-                shape: view.own_shape(node).filter(|shape| shape.bounds.diagonal().is_finite()),
-                usages,
-            });
+            let shape = view.own_shape(node).filter(|shape| shape.bounds.diagonal().is_finite());
+            structure.parts.push(Part { shape, usages, ..Part::of(view, node) });
         }
         Ok(structure)
     }
 }
 
 impl Part {
+    /// Copies the texts of a node.
+    fn of(view: &View, node: ObjectId) -> Self {
+        let text = |roles: &[_]| text_or_empty(view, node, roles).to_owned();
+        Self {
+            id: text(&[Item::Id, Product_identification::Id]),
+            name: text(&[Item::Name, Product_identification::Name]),
+            version: text(&[Item_version::Id, Product_identification::Version_id]),
+            view: text(&[Design_discipline_item_definition::Id]),
+            uid: Some(view.uid(node).to_string()),
+            shape: None,
+            usages: Vec::new(),
+        }
+    }
+
     /// Returns the id, or else the name. Some systems leave the id blank, and put it into the name.
     pub fn label(&self) -> &str {
         if self.id.is_empty() { &self.name } else { &self.id }

@@ -20,6 +20,7 @@ mod history;
 mod history_random;
 mod history_secrecy;
 mod identity;
+mod import_report;
 mod layers;
 mod limits;
 mod loading;

@@ -26,7 +26,7 @@
       <query xsi:type="svc:Item_query"><Id>WHEEL</Id></query>
       <properties><PLM_property><Name>format</Name><Value>part21</Value></PLM_property></properties>
     </call>
-    <values of="//File_id">WHEEL.stp</values>
+    <values of="//File_id">WHEEL_A.stp</values>
     <keep name="file">//Document_file/@uid</keep>
     <call operation="get_download_URL"><file_uid>${file}</file_uid></call>
     <holds>starts-with(/response, 'http')</holds>

@@ -167,13 +167,6 @@ pub trait ProductStructure: Objects {
             fingerprint: associations.into_iter().find_map(read),
         })
     }
-
-    /// Whether a definition here and one in `others` are known to have different geometry. One without any, such as
-    /// that of a STEP export, differs from none.
-    fn shape_differs(&self, definition: ObjectId, others: &impl Objects, other: ObjectId) -> bool {
-        let shapes = self.own_shape(definition).zip(others.own_shape(other));
-        shapes.is_some_and(|(own, other)| own.differs_from(&other))
-    }
 }
 
 impl<T: Objects> ProductStructure for T {}

@@ -37,6 +37,12 @@ choice!(Reason, subscriptions::Reason, Some("Why an object counts as changed (2.
 choice!(DifferenceKind, query::compare::Kind, None);
 choice!(ChangeKind, service::history::ChangeKind, None);
 choice!(SubjectChange, service::history::SubjectChange, None);
+choice!(ImportChangeKind, import::outcome::ChangeKind, None);
+choice!(
+    ProductStatus,
+    import::outcome::ProductStatus,
+    Some("`changed` also if a part at some level below it is.")
+);
 choice!(Format, service::ExportFormat, None);
 choice!(Detail, query::export::Detail, Some("Each level holds the one before."));
 choice!(Layout, formats::csv::Layout, None);
@@ -137,21 +143,21 @@ struct Counts {
 }
 
 #[derive(ToSchema)]
-struct Warning {
+pub struct Warning {
     file: String,
     line: Option<u32>,
     message: String,
 }
 
 #[cfg(test)]
-mod tests {
+pub mod tests {
     use serde_json::{Value, json};
 
     use super::*;
     use crate::model::geometry;
 
     #[track_caller]
-    fn assert_describes<T: ToSchema>(value: impl serde::Serialize) {
+    pub fn assert_describes<T: ToSchema>(value: impl serde::Serialize) {
         let names = |object: &Value| Vec::from_iter(object.as_object().unwrap().keys().cloned());
         assert_eq!(names(&json!(T::schema())["properties"]), names(&json!(value)));
     }

@@ -150,7 +150,7 @@ impl Snapshot {
     }
 
     /// The permissions in a snapshot that may never be committed, and so must leave nothing in the cache.
-    pub(super) fn permissions_if_committed(&self, scope: Scope, budget: &Budget) -> Result<Permissions> {
+    pub fn permissions_if_committed(&self, scope: Scope, budget: &Budget) -> Result<Permissions> {
         let export_control = self.export_control(budget)?;
         let key = CacheKey::of(&scope, &export_control);
         let granted = self.compute_granted(&key, self.latest(&key).as_deref(), &export_control, budget)?;

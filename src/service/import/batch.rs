@@ -65,7 +65,7 @@ impl ImportBatch {
 
     /// Merges each parsed source into the transaction.
     pub fn apply(self, transaction: &mut Transaction, context: &ImportContext) -> Result<ImportReport> {
-        let mut report = ImportReport { dry_run: context.options.dry_run, sources: Vec::new() };
+        let mut report = ImportReport { dry_run: context.options.dry_run, ..ImportReport::default() };
         for (name, _) in self.skipped {
             let source = transaction.graph().find_source(context.project, &name);
             source.map(|(id, _)| context.rights.check_reload(id)).transpose()?;

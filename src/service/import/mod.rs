@@ -14,7 +14,7 @@
 //! - `items`, `content`: the same for items, which are also compared by their content.
 //! - `merge`, `single_child`: adding, replacing and removing the source's claims.
 //!
-//! `report` tells what was done, and `upload` packs files for a remote server.
+//! `report` and `outcome` tell what was done, and `upload` packs files for a remote server.
 
 mod anchor;
 mod batch;
@@ -29,6 +29,7 @@ mod items;
 mod keys;
 mod linked_files;
 mod merge;
+pub mod outcome;
 mod report;
 mod single_child;
 #[cfg(test)]

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::outcome::ImportOutcome;
 use crate::model::draft::{MappingOutcome, Notes};
 
 /// The result of an import, with one entry for each source. `plm import --json` prints it as it is.
@@ -11,6 +12,8 @@ use crate::model::draft::{MappingOutcome, Notes};
 pub struct ImportReport {
     pub dry_run: bool,
     pub sources: Vec<SourceReport>,
+    #[serde(flatten)]
+    pub outcome: ImportOutcome,
 }
 
 /// What an import did with one source.
@@ -39,7 +42,7 @@ pub struct Counts {
 }
 
 /// A problem in a file that did not stop the import.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Warning {
     pub file: String,
     pub line: Option<u32>,

@@ -1,9 +1,10 @@
 //! Imports: of files on the disk, of uploaded files, and of a container (`insert`, 3.6.4).
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::audit::AuditAction;
-use super::commit::PendingCommit;
+use super::commit::{Committed, PendingCommit};
 use super::{Message, Service, Session, Spool};
 use crate::base::budget::Budget;
 use crate::base::disk::Seekable;
@@ -12,8 +13,9 @@ use crate::base::limits::Limits;
 use crate::formats::archive::Zip;
 use crate::formats::container;
 use crate::formats::xml::Element;
-use crate::model::graph::{Graph, IdSet, ObjectId, Objects, SourceId, Transaction};
-use crate::service::access::{Permissions, Right};
+use crate::model::graph::{Graph, IdSet, ObjectId, Objects, SourceId, View};
+use crate::service::access::{Permissions, Right, Snapshot};
+use crate::service::import::outcome::{ImportOutcome, ImportViews};
 use crate::service::import::{
     self, ConflictMode, FileSource, ImportBatch, ImportContext, ImportOptions, ImportReport, ImportRights,
     ProgressCallback, SourceReport,
@@ -91,21 +93,53 @@ impl Service {
                 ImportBatch::read(&mut file_source, files, stored, context)
             })?;
             contents.flush()?;
-            let report =
-                self.commit_import(&importer, AuditAction::Import, |transaction, context, detail| {
-                    if batch.is_outdated(transaction.graph(), context.project) {
-                        return Ok(None);
-                    }
-                    let report = batch.apply(transaction, context)?;
-                    let loaded = report.sources.iter().filter(|source| !source.skipped);
-                    *detail += &Vec::from_iter(loaded.map(|source| source.name.as_str())).join(", ");
-                    Ok(Some(report))
-                })?;
-            match report {
-                Some(report) => return Ok(report),
+            let committed = self.commit_import(&importer, AuditAction::Import, |commit, context| {
+                if batch.is_outdated(commit.transaction.graph(), context.project) {
+                    return Ok(None);
+                }
+                let mut report = batch.apply(&mut commit.transaction, context)?;
+                let loaded = report.sources.iter().filter(|source| !source.skipped);
+                commit.detail += &Vec::from_iter(loaded.map(|source| source.name.as_str())).join(", ");
+                report.outcome = self.outcome_of(commit, context, &report)?;
+                commit.summary = report.outcome.summary();
+                Ok(Some(report))
+            })?;
+            match committed.outcome {
+                Some(mut report) => {
+                    report.outcome.commit = committed.number;
+                    return Ok(report);
+                }
                 None => may_skip = false,
             }
         }
+    }
+
+    /// Describes an import that is about to be committed, as far as its author may see it.
+    fn outcome_of(
+        &self,
+        commit: &PendingCommit,
+        context: &ImportContext,
+        report: &ImportReport,
+    ) -> Result<ImportOutcome> {
+        let PendingCommit { transaction, permissions, .. } = commit;
+        let (budget, graph) = (&Budget::for_commit(self.limits()), transaction.graph().clone());
+        let after = if transaction.is_empty() {
+            permissions.view(true).clone()
+        } else if permissions.is_unrestricted() {
+            View::unrestricted(Arc::new(graph))
+        } else {
+            let current = self.snapshot.load();
+            // A commit may have overtaken a dry run.
+            let next = match std::ptr::eq(&*current.graph, permissions.graph()) {
+                true => current.next(graph, transaction.changed_objects()),
+                false => Snapshot::new(graph),
+            };
+            next.permissions_if_committed(permissions.scope.clone(), budget)?.view(true).clone()
+        };
+        let (before, stored, is_dry_run) =
+            (permissions.view(true), permissions.graph(), context.options.dry_run);
+        let views = ImportViews { before, after: &after, stored, transaction, is_dry_run, budget };
+        ImportOutcome::of(&views, context.project, report)
     }
 
     /// `insert` (3.6.4): imports a container as if it were a file.
@@ -138,9 +172,10 @@ impl Service {
             progress: &|_, _, _| {},
             store_content: &|_| Ok(()),
         };
-        let (ids, first_new) =
-            self.commit_import(&importer, AuditAction::Insert, |transaction, context, detail| {
-                *detail += &report.name;
+        let Committed { outcome: (ids, first_new), .. } =
+            self.commit_import(&importer, AuditAction::Insert, |commit, context| {
+                commit.detail += &report.name;
+                let transaction = &mut commit.transaction;
                 let first_new = transaction.graph().next_id();
                 Ok((import::apply_dataset(transaction, data, None, &mut report, context)?, first_new))
             })?;
@@ -172,18 +207,18 @@ impl Service {
         &self,
         importer: &ImportRequest,
         action: AuditAction,
-        state: impl FnOnce(&mut Transaction, &ImportContext, &mut String) -> Result<T>,
-    ) -> Result<T> {
-        let make = |PendingCommit { transaction, permissions, detail, .. }: &mut PendingCommit| {
-            importer.with_context(permissions, |context| {
-                *detail = format!("project {}: ", context.project);
-                state(transaction, context, detail)
+        state: impl FnOnce(&mut PendingCommit, &ImportContext) -> Result<T>,
+    ) -> Result<Committed<T>> {
+        let make = |commit: &mut PendingCommit| {
+            importer.with_context(&Arc::clone(&commit.permissions), |context| {
+                commit.detail = format!("project {}: ", context.project);
+                state(commit, context)
             })
         };
         if importer.options.dry_run {
-            self.dry_run(importer.session, make)
+            self.dry_run(importer.session, make).map(|outcome| Committed { outcome, number: None })
         } else {
-            self.commit(importer.session, action, make).map(|committed| committed.outcome)
+            self.commit(importer.session, action, make)
         }
     }
 }
@@ -326,6 +361,16 @@ mod tests {
             site.import(&["a"], false, || drop(site.import(&["b"], false, || {}).unwrap())).unwrap();
             assert!(site.item("a").is_some() && site.item("b").is_some());
         });
+    }
+
+    #[test]
+    fn the_summary_names_the_product_and_counts_the_parts() {
+        let outcome = Site::new().import(&["a"], false, || {}).unwrap().outcome;
+        let summary = outcome.summary().unwrap();
+        assert!(
+            summary.starts_with('a') && summary.ends_with(": 3 parts added, 0 changed, 0 removed"),
+            "{summary}"
+        );
     }
 
     #[test]

@@ -11,6 +11,7 @@ pub mod commits;
 pub mod details;
 pub mod geometry;
 pub mod history;
+mod import_outcome;
 pub mod parts;
 pub mod search;
 pub mod session;

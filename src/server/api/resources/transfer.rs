@@ -3,12 +3,14 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::import_outcome;
 use crate::base::error::Result;
 use crate::formats::csv::Layout;
 use crate::query::configured::Conditions;
 use crate::query::export::Detail;
 use crate::server::api::reader::Reader;
 use crate::server::api::schemas;
+use crate::service::import::outcome::ImportOutcome;
 use crate::service::import::{self, ConflictMode, ImportOptions, SourceReport};
 use crate::service::{Download, ExportFormat, ExportOptions, Service, Session, Spool, TransferDirection};
 
@@ -42,12 +44,15 @@ pub struct ImportParameters {
     dry_run: Option<bool>,
 }
 
-/// One entry per source. `plm import --json` prints it as it is.
+/// What an import did, with one entry per source. `plm import --json` prints it as it is.
 #[derive(Serialize, ToSchema)]
 pub struct Report {
     dry_run: bool,
     #[schema(value_type = Vec<schemas::SourceReport>)]
     sources: Vec<SourceReport>,
+    #[serde(flatten)]
+    #[schema(value_type = import_outcome::ImportOutcome)]
+    outcome: ImportOutcome,
 }
 
 pub fn download(service: &Service, session: &Session, uid: &str) -> Result<Download> {
@@ -78,6 +83,6 @@ pub fn import(service: &Service, session: &Session, zip: &Spool, asked: ImportPa
         encoding: asked.encoding,
         dry_run: asked.dry_run.unwrap_or_default(),
     };
-    let import::ImportReport { dry_run, sources } = service.import_folder(session, zip, &options)?;
-    Ok(Report { dry_run, sources })
+    let import::ImportReport { dry_run, sources, outcome } = service.import_folder(session, zip, &options)?;
+    Ok(Report { dry_run, sources, outcome })
 }
