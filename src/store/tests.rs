@@ -38,6 +38,8 @@ on_both_stores!(
     pages_come_back_in_order_after_a_new_start,
     a_compaction_replaces_the_pages_and_keeps_the_trail,
     a_writer_that_is_dropped_changes_nothing_and_holds_up_no_login,
+    any_stretch_of_the_history_comes_back_after_compactions_and_prunes,
+    retained_content_stays_until_a_prune_releases_it,
     content_comes_back_whole_or_from_any_place,
     a_record_changes_only_from_the_value_that_is_named,
     changes_to_a_record_at_the_same_time_lose_nothing,
@@ -117,6 +119,79 @@ fn a_compaction_replaces_the_pages_and_keeps_the_trail(location: StoreLocation) 
     drop(store);
     let expected = [bytes(&["ab", "bc", "d"]), bytes(&["before", "before", "before", "after"])];
     assert_eq!(pages_and_trail(&*location.open().unwrap()), expected);
+}
+
+fn append_history(store: &dyn Store, entries: &[HistoryEntry], retained: &BTreeSet<ContentHash>) {
+    let (pages, history) = (&mut bytes(&["page"]).into_iter(), &mut entries.iter().cloned());
+    store
+        .begin_write()
+        .unwrap()
+        .append(Appended { pages, history, audit: &mut std::iter::empty(), retained })
+        .unwrap();
+}
+
+/// Oldest first. It stops after the newest `limit`.
+fn history(
+    store: &dyn Store,
+    numbers: RangeInclusive<u64>,
+    parts: HistoryParts,
+    limit: usize,
+) -> Result<Vec<HistoryEntry>> {
+    let mut found = Vec::new();
+    store.read_history(numbers, parts, &mut |entry| {
+        found.insert(0, entry);
+        Ok(if found.len() < limit { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+    })?;
+    Ok(found)
+}
+
+fn any_stretch_of_the_history_comes_back_after_compactions_and_prunes(location: StoreLocation) {
+    let entry = |number: u64| {
+        let replaced =
+            pattern(if (1200..1203).contains(&number) { 3 << 20 } else { 1 + number as usize % 50 });
+        HistoryEntry { number, header: number.to_string().into_bytes(), replaced }
+    };
+    let (store, mut all, none) =
+        (location.open().unwrap(), Vec::from_iter((1..=1500).map(entry)), BTreeSet::new());
+    append_history(&*store, &all[..1], &none);
+    append_history(&*store, &all[1..1400], &none);
+    replace(&*store, &["compacted"]);
+    assert!(history(&*store, 1..=1400, HistoryParts::All, usize::MAX).unwrap() == all[..1400]);
+    assert!(history(&*store, 1..=700, HistoryParts::All, 3).unwrap() == all[697..700]);
+    assert!(history(&*store, 1401..=1401, HistoryParts::Header, 1).is_err());
+    assert_eq!(store.oldest_state().unwrap(), 0);
+
+    store.begin_write().unwrap().prune(1030, &none, b"pruned".to_vec()).unwrap();
+    append_history(&*store, &all[1400..], &none);
+    drop(store);
+    let store = location.open().unwrap();
+    all[1029].replaced.clear();
+    assert_eq!((store.oldest_state().unwrap(), &pages_and_trail(&*store)[1]), (1030, &bytes(&["pruned"])));
+    assert!(history(&*store, 1030..=1500, HistoryParts::All, usize::MAX).unwrap() == all[1029..]);
+    for number in (1030..=1500).step_by(7) {
+        let expected = [HistoryEntry { replaced: Vec::new(), ..entry(number) }];
+        assert_eq!(history(&*store, number..=number, HistoryParts::Header, 1).unwrap(), expected);
+    }
+    let error = history(&*store, 1029..=1031, HistoryParts::Header, 9).unwrap_err();
+    assert!(error.to_string().contains("was pruned"), "{error}");
+}
+
+fn retained_content_stays_until_a_prune_releases_it(location: StoreLocation) {
+    let store = location.open().unwrap();
+    let [old, newer] = [b"old", b"new"].map(|content| {
+        store
+            .put_content(store.create_spool().unwrap().filled_with(&HashedContent::new(content)).unwrap())
+            .unwrap()
+    });
+    let entry = HistoryEntry { number: 1, header: b"h".to_vec(), replaced: b"r".to_vec() };
+    append_history(&*store, &[entry], &[old.clone(), newer.clone()].into());
+    store.remove_content(&old).unwrap();
+    assert!(store.list_contents().unwrap().is_empty() && store.open_content(&old).is_ok());
+
+    let released =
+        store.begin_write().unwrap().prune(1, &[newer.clone()].into(), b"pruned".to_vec()).unwrap();
+    assert_eq!([released, store.list_contents().unwrap()], [[old.clone()], [old]]);
+    assert!(store.open_content(&newer).is_ok());
 }
 
 fn a_writer_that_is_dropped_changes_nothing_and_holds_up_no_login(location: StoreLocation) {

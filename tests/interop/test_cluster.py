@@ -122,7 +122,7 @@ def test_no_acknowledged_commit_is_lost_when_a_server_and_the_database_die(clust
     assert len(stored) == len(items) and acknowledged.items() <= stored.items() and not refused & set(stored)
     assert everything(at(first, session)) == everything(at(second, session))
     assert everything(at(cluster.serve(), session)) == everything(at(second, session))
-    assert cluster.plm("check").endswith("0 faults\n")
+    assert f" {len(stored)} commits, " in cluster.plm("check")
     assert cluster.plm("log").count(" write ") == len(stored)
     assert PASSWORD not in first.log + second.log
 
@@ -206,12 +206,40 @@ def test_urls_content_and_exports_hold_on_every_server(cluster, token):
     with urlopen(file_url(session, "download", file).replace(first.url, second.url)) as download:
         start = download.read(1000)
         put(file_url(session, "upload", file), b"new")
+        cluster.plm("history", "prune", "--before", "4")
         time.sleep(3.5)
         assert start + download.read() == old
     wait_for(lambda: sql(cluster.url, "SELECT count(*) FROM plm_chunks") == "2")
     first.kill()
     assert get(file_url(at(second, session), "download", file)) == b"new"
     assert b"drum" in get(file_url(at(second, session), "download", export))
+
+
+def test_every_server_knows_the_history_and_sweeps_only_what_no_kept_state_names(cluster, token):
+    def stored():
+        return sql(cluster.url, "SELECT encode(bytes, 'escape') FROM plm_chunks ORDER BY 1").split()
+
+    def sweep():
+        """Waits until the sweeper has removed a content that nothing names."""
+        sql(cluster.url, "INSERT INTO plm_contents VALUES (repeat('0', 64), 0, now())")
+        wait_for(lambda: sql(cluster.url, "SELECT count(*) FROM plm_contents WHERE length = 0") == "0")
+
+    first, second = (cluster.serve(unused_content_seconds=1) for _ in range(2))
+    session = first.connect(password=token)
+    file, states = write(session, FILE), {}
+    for number, server in enumerate([first, second, first], 2):
+        put(file_url(at(server, session), "upload", file), f"v{number}".encode())
+        states[number] = everything(session)
+    sweep()
+    assert stored() == ["v2", "v3", "v4"]
+    for server, number in itertools.product((first, second), states):
+        assert everything(server.connect(password=token, as_of=str(number))) == states[number]
+
+    cluster.plm("history", "prune", "--before", "3")
+    sweep()
+    wait_for(lambda: stored() == ["v3", "v4"])
+    assert "starts with commit 3" in fault(lambda: everything(second.connect(password=token, as_of="2")))
+    assert " 2 commits, 2 files, " in cluster.plm("check")
 
 
 @pytest.mark.parametrize("outage", ["down", "hanging"])
@@ -308,14 +336,14 @@ def test_a_server_follows_a_database_that_has_gone_back_and_leaves_newer_tables_
     add_item(session, "kept")
     add_item(session, "lost")
     relay.cut()
-    sql(cluster.url, "DELETE FROM plm_pages WHERE number = 2")
+    sql(cluster.url, "DELETE FROM plm_pages WHERE number = 2; DELETE FROM plm_history WHERE number = 2")
     sql(cluster.url, "UPDATE plm_head SET pages = 1, stamp = (SELECT stamp FROM plm_pages)")
     add_item(at(cluster.serve(), session), "instead")
     relay.is_cut = False
     wait_for(lambda: is_current(cut_off))
     assert item_ids(session) == ["instead", "kept"]
 
-    sql(cluster.url, "UPDATE plm_head SET schema = 2")
+    sql(cluster.url, "UPDATE plm_head SET schema = 3")
     assert "Use a newer plm" in fault(add_item, session, "refused")
     assert item_ids(session) == ["instead", "kept"]
 

@@ -9,6 +9,7 @@ import re
 import shutil
 import struct
 import subprocess
+import zipfile
 from collections import Counter
 from pathlib import Path
 from random import Random
@@ -75,14 +76,52 @@ def open_shop(tmp_path):
         shop.server.kill()
 
 
+def traced(folder, calls, *arguments):
+    """The calls that a command makes on files of the store, each as its name and the file."""
+    command = ["strace", "-f", "-y", "-z", "-o", "trace", "-e", f"trace={calls}", os.environ["PLM"]]
+    subprocess.run([*command, *arguments], cwd=folder, check=True, capture_output=True)
+    found = re.findall(r"^\d+ +(\w+)\(.*plm-data/?([^>\"]*)", (folder / "trace").read_text(), re.MULTILINE)
+    return [" ".join(call).strip() for call in found]
+
+
+def unpack_fixture(number, folder):
+    with zipfile.ZipFile(ROOT / f"tests/fixtures/stores/format-{number}.zip") as archive:
+        archive.extractall(folder)
+
+
+def everything(folder, *flags):
+    return plm("query", "--extensions", "--xpath", "//*[@uid]", *flags, cwd=folder)
+
+
+def test_a_start_reads_nothing_of_the_history(tmp_path):
+    unpack_fixture(2, tmp_path)
+
+    def reads(*arguments):
+        return Counter(traced(tmp_path, "read,pread64,readv,mmap,getdents64", *arguments))
+
+    at_start = reads("tree")
+    assert any("sled/" in call for call in at_start)
+    # It lists that folder, to remove what a killed prune has left.
+    assert {call for call in at_start if "history" in call or "audit" in call} == {"getdents64 history"}
+    assert reads("tree", "--as-of", "2")["read history/1"] > 0
+
+
+def test_a_prune_syncs_the_new_history_before_the_head_names_it(tmp_path):
+    unpack_fixture(2, tmp_path)
+    calls = traced(tmp_path, "write,fsync,fdatasync,unlink,unlinkat", "history", "prune", "--before", "4")
+    expected = "fsync history/2, fsync history, write audit, fdatasync audit, write head, fdatasync head, "
+    assert re.search(f"{expected}unlink(at)? history/1", ", ".join(calls)), calls
+
+
 def test_the_syncs_come_before_the_reply(tmp_path, open_shop):
     calls = "write,writev,sendto,pwrite64,fsync,fdatasync,rename,renameat,renameat2"
-    traced = tmp_path / "traced"
-    traced.write_text(f'#!/bin/sh\nexec strace -D -f -y -z -o trace -e trace={calls} "$PLM" "$@"\n')
-    traced.chmod(0o755)
-    shop = open_shop(binary=traced)
+    script = tmp_path / "traced"
+    script.write_text(f'#!/bin/sh\nexec strace -D -f -y -z -o trace -e trace={calls} "$PLM" "$@"\n')
+    script.chmod(0o755)
+    shop = open_shop(binary=script)
     shop.rename("1", ballast=300_000)
     shop.rename("2")
+    shop.upload("2")
     # The trace holds a reply for sure once the next one has come.
     shop.url("get_download_URL")
 
@@ -98,11 +137,14 @@ def test_the_syncs_come_before_the_reply(tmp_path, open_shop):
     replies = ", ".join(step for step, _ in itertools.groupby(steps)).split("reply")
 
     def commit(pages):
-        return f"write {pages}, sync {pages}, write audit, sync audit, write head, sync head, "
+        steps = (f"write {file}, sync {file}, " for file in (pages, "history/0", "audit", "head"))
+        return "".join(steps)
 
     plain = commit("sled/0/db")
     assert replies[2] == f", {plain}"
     assert f", write spool, sync spool, rename files, sync files, {plain}" in replies
+    # A content moves into the history's folder before the commit that replaces it.
+    assert any("sync files, rename history, sync history, sync files, write sled/" in one for one in replies)
     # A compaction syncs the new database, and the folders that name it, before the head names it.
     compaction = next(reply for reply in replies if "sled/1" in reply)
     assert compaction.startswith(f", {plain}sync sled, ")
@@ -234,6 +276,60 @@ def test_an_import_that_dies_or_fails_at_each_step_from_opening_to_closing(tmp_p
             break
     print(dict(found))
     assert found[False] > 10 and found[True] > 1
+
+
+def interrupted_at_each_step(folder, disk, mode, number, *arguments):
+    """Runs a command on a fresh store of this format, again and again. It yields after each run."""
+    for step in itertools.count(1):
+        unpack_fixture(number, folder)
+        disk.fail(mode, step, errno.EIO)
+        command = [os.environ["PLM"], *arguments]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
+        call = disk.failed_call()
+        disk.fail(OFF)
+        assert done.returncode in (0, -9 if mode == KILL else 1), done.stderr
+        assert "panicked" not in done.stderr and "damaged" not in done.stderr
+        yield done
+        shutil.rmtree(folder / "plm-data")
+        if not call:
+            return
+
+
+@pytest.mark.parametrize("mode", [KILL, ALL])
+def test_a_migration_that_dies_or_fails_at_each_step_loses_nothing(tmp_path, disk, mode):
+    unpack_fixture(1, tmp_path / "whole")
+    expected, found = (everything(tmp_path / "whole"), plm("check", cwd=tmp_path / "whole")), Counter()
+    for _ in interrupted_at_each_step(tmp_path, disk, mode, 1, "tree"):
+        head = (tmp_path / "plm-data/head").read_text()
+        found[head.splitlines()[0][-1], f"commits {1:020}" in head] += 1
+        assert (everything(tmp_path, "--as-of", "1"), plm("check", cwd=tmp_path)) == expected
+    assert set(found) == {("1", False), ("2", False), ("2", True)}, found
+
+
+@pytest.mark.parametrize("mode", [KILL, ONCE])
+def test_a_prune_that_dies_or_fails_at_each_step_is_whole_or_not_at_all(tmp_path, disk, mode):
+    def contents(folder):
+        return sorted(path.name for path in folder.glob("plm-data/**/files/*"))
+
+    whole, found = tmp_path / "whole", Counter()
+    unpack_fixture(2, whole)
+    number = str(max(int(state.stem) for state in (whole / "states").iterdir()) - 1)
+    prune = ["history", "prune", "--before", number]
+    checks, expected, before = [plm("check", cwd=whole)], everything(whole, "--as-of", number), contents(whole)
+    plm(*prune, cwd=whole)
+    checks.append(plm("check", cwd=whole))
+    assert len(contents(whole)) < len(before)
+
+    for done in interrupted_at_each_step(tmp_path, disk, mode, 2, *prune):
+        # The report counts the commits, the contents that they name, and the audit entries.
+        is_pruned = checks.index(plm("check", cwd=tmp_path)) == 1
+        assert mode == KILL or is_pruned == (done.returncode == 0 or "is pruned" in done.stderr), done.stderr
+        assert everything(tmp_path, "--as-of", number) == expected
+        found[is_pruned] += 1
+        plm(*prune, cwd=tmp_path)
+        assert contents(tmp_path) == contents(whole)
+        assert sorted(path.name for path in (tmp_path / "plm-data/history").iterdir()) == ["2", "files"]
+    assert found[False] > 5 and found[True] > 5, found
 
 
 def test_kills_while_sled_reuses_the_segments_of_a_growing_database(disk, open_shop):

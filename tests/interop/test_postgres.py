@@ -11,8 +11,8 @@ import pytest
 
 from harness import ROOT, plm
 from harness.cluster import run
-from harness.postgres import PASSWORD, Postgres, sql
-from harness.waiting import free_port
+from harness.postgres import PASSWORD, Postgres, load_dump, open_transaction, sql
+from harness.waiting import free_port, wait_for
 
 WINCH = ROOT / "samples/winch.stp"
 
@@ -73,6 +73,8 @@ def test_newer_tables_and_damage_are_refused_by_name(cluster):
     for harm, cause in [
         ("UPDATE plm_chunks SET bytes = set_byte(bytes, 9, 0)", "fails its checksum"),
         ("DELETE FROM plm_chunks", "is missing"),
+        ("UPDATE plm_history SET replaced = replaced || '\\x02'::bytea", "commit 1 of its history"),
+        ("DELETE FROM plm_history", "commit 1 of its history"),
     ]:
         sql(cluster.url, harm)
         done = run("check", "--store", cluster.url)
@@ -80,8 +82,8 @@ def test_newer_tables_and_damage_are_refused_by_name(cluster):
     for harm, cause in [
         ("UPDATE plm_pages SET bytes = bytes || '\\x02'::bytea", "page 1 is missing or fails its checksum"),
         ("DELETE FROM plm_pages", "its pages do not end where its head says"),
-        ("UPDATE plm_head SET format = 2", "it has format 2"),
-        ("UPDATE plm_head SET schema = 2", "its tables have schema 2"),
+        ("UPDATE plm_head SET format = 3", "it has format 3"),
+        ("UPDATE plm_head SET schema = 3", "its tables have schema 3"),
     ]:
         sql(cluster.url, harm)
         assert cause in refusal("tree", "--store", cluster.url)
@@ -189,5 +191,54 @@ def test_a_backup_moves_a_store_there_and_back(cluster, tmp_path):
     first, third = members("first.zip"), members("third.zip")
     later = third.pop("audit.jsonl").removeprefix(first.pop("audit.jsonl"))
     assert [json.loads(line)["action"] for line in later.splitlines()] == ["restore", "login", "restore"]
-    assert first == third
-    assert {name.split("/")[0] for name in first} >= {"files", "pages", "records", "users.toml"}
+    # Each restore adds a uid prefix to the first page.
+    assert first.pop("pages/0")[-1000:] == third.pop("pages/0")[-1000:] and first == third
+    assert {name.split("/")[0] for name in first} >= {"files", "history", "records", "users.toml"}
+
+
+EVERYTHING = ["query", "--extensions", "--xpath", "//*[@uid]"]
+
+
+def unpack_fixture(name, folder):
+    with zipfile.ZipFile(ROOT / f"tests/fixtures/stores/{name}.zip") as archive:
+        archive.extractall(folder)
+
+
+def test_the_history_of_a_backup_comes_into_a_database_with_its_contents(cluster, tmp_path):
+    unpack_fixture("format-2", tmp_path)
+    cluster.plm("restore", tmp_path / "backup.zip")
+    for state in (tmp_path / "states").iterdir():
+        command = [*EVERYTHING, "--as-of", state.stem]
+        assert cluster.plm(*command) == plm(*command, cwd=tmp_path)
+    counts = [check.split(", ")[:3] for check in (cluster.plm("check"), plm("check", cwd=tmp_path))]
+    assert counts[0] == counts[1]
+    assert sql(cluster.url, "SELECT count(*) FROM plm_contents WHERE is_retained") == "1"
+
+    # A start does not read the history, so it does not wait for this lock.
+    with open_transaction(cluster.url, "LOCK plm_history; SELECT 1"):
+        assert cluster.plm(*EVERYTHING) == plm(*EVERYTHING, cwd=tmp_path)
+
+
+def test_a_database_of_format_1_migrates_once_and_a_kill_loses_nothing(cluster, tmp_path):
+    unpack_fixture("format-1", tmp_path)
+    unpack_fixture("format-1-postgres", tmp_path)
+    load_dump(cluster.url, tmp_path / "dump.sql")
+    state = "SELECT schema, format, (SELECT count(*) FROM plm_pages) FROM plm_head"
+    waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
+
+    # The first lock stops it while it changes the tables, and the second in its first commit.
+    for table, expected in [("plm_contents", "1|1|1"), ("plm_audit", "2|2|1")]:
+        with (
+            open_transaction(cluster.url, f"LOCK {table}; SELECT 1"),
+            subprocess.Popen([os.environ["PLM"], "tree", "--store", cluster.url]) as migration,
+        ):
+            wait_for(lambda: sql(cluster.url, waiting) == "1")
+            migration.kill()
+        wait_for(lambda: sql(cluster.url, waiting) == "0")
+        assert sql(cluster.url, state) == expected
+
+    with ThreadPoolExecutor(3) as pool:
+        answers = set(pool.map(lambda _: cluster.plm(*EVERYTHING), range(3)))
+    assert answers == {plm(*EVERYTHING, cwd=tmp_path), cluster.plm(*EVERYTHING, "--as-of", "1")}
+    assert len(answers) == 1 and " 1 commit, " in cluster.plm("check")
+    assert "starts with commit 1" in refusal("tree", "--as-of", "0", "--store", cluster.url)

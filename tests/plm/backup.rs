@@ -20,10 +20,13 @@ fn fixture(name: &str) -> String {
     project_path(&format!("tests/fixtures/stores/{name}"))
 }
 
-/// Holds the store of format 1, with its `backup.zip` and the recorded answers beside it.
-fn format_1() -> Plm {
+/// Holds the store of a format, with its `backup.zip` and the recorded answers beside it.
+fn store_of_format(format: u32) -> Plm {
     let plm = Plm::new();
-    ZipArchive::new(File::open(fixture("format-1.zip")).unwrap()).unwrap().extract(plm.path("")).unwrap();
+    ZipArchive::new(File::open(fixture(&format!("format-{format}.zip"))).unwrap())
+        .unwrap()
+        .extract(plm.path(""))
+        .unwrap();
     plm
 }
 
@@ -74,9 +77,9 @@ fn assert_refused(Outcome { code, stderr, .. }: &Outcome, name: &str, harm: &str
 }
 
 #[test]
-fn the_store_and_the_backup_of_format_1_give_the_recorded_answers() {
-    for is_restored in [false, true] {
-        let plm = format_1();
+fn the_store_and_the_backup_of_each_format_give_the_recorded_answers() {
+    for (format, is_restored) in [(1, false), (1, true), (2, false), (2, true)] {
+        let plm = store_of_format(format);
         let recorded = |name| fs::read_to_string(plm.path(name)).unwrap();
         if is_restored {
             fs::remove_dir_all(plm.path("plm-data")).unwrap();
@@ -99,6 +102,96 @@ fn the_store_and_the_backup_of_format_1_give_the_recorded_answers() {
     }
 }
 
+#[test]
+fn the_history_of_format_2_gives_the_recorded_states() {
+    for is_restored in [false, true] {
+        let plm = store_of_format(2);
+        if is_restored {
+            fs::remove_dir_all(plm.path("plm-data")).unwrap();
+            plm.ok(&["restore", "backup.zip"]);
+        }
+        let states = files_in(&plm.path("states"));
+        assert!(states.len() > 5);
+        for state in states {
+            let found =
+                plm.ok(&[EVERYTHING, &["--as-of", state.file_stem().unwrap().to_str().unwrap()]].concat());
+            assert_eq!(contents_of(&found), contents_of(&fs::read_to_string(state).unwrap()));
+        }
+        assert!(plm.fails(&["tree", "--as-of", "0"]).contains("starts with commit 1"));
+    }
+}
+
+#[test]
+fn the_history_of_a_migrated_store_or_backup_starts_at_the_migration() {
+    for is_restored in [false, true] {
+        let plm = store_of_format(1);
+        if is_restored {
+            fs::remove_dir_all(plm.path("plm-data")).unwrap();
+            plm.ok(&["restore", "backup.zip"]);
+        }
+        let migrated = plm.ok(EVERYTHING);
+        // This is the line by which an older plm refuses the store.
+        assert!(
+            fs::read_to_string(plm.path("plm-data/head"))
+                .unwrap()
+                .starts_with("plm-services store, format 2\n")
+        );
+
+        let server = plm.serve(&[]);
+        let session = server.connect(&[("user", "admin"), ("password", "secret")]);
+        let notes =
+            session.xpath("//Document_file[File_id='notes.txt']").texts("Document_file/@uid").concat();
+        assert_eq!(upload(&session, &notes, b"newer").status, 204);
+        drop(server);
+        plm.ok(&["backup", "again.zip"]);
+        plm.ok(&["restore", "again.zip", "--data", "again"]);
+        for data in ["plm-data", "again"] {
+            assert_eq!(plm.ok(&[EVERYTHING, &["--as-of", "1", "--data", data]].concat()), migrated);
+            for before in ["0", "2020-01-01T00:00:00Z"] {
+                assert!(
+                    plm.fails(&["tree", "--as-of", before, "--data", data]).contains("starts with commit 1")
+                );
+            }
+            assert!(plm.ok(&["check", "--data", data]).contains(" 2 commits, "));
+            assert_eq!(plm.ok(&["log", "--data", data]).matches(" migrate ").count(), 1);
+            let kept = files_in(&plm.path(data).join("history/files"));
+            assert_eq!(
+                Vec::from_iter(kept.iter().map(|file| fs::read(file).unwrap())),
+                [b"Grease the pawl.\n"]
+            );
+        }
+    }
+}
+
+#[test]
+fn no_uid_is_given_out_twice_after_a_restore() {
+    let (mut plm, token) = with_admin(Plm::new());
+    let mut given_out = Vec::<String>::new();
+    let mut add = |plm: &Plm, id: &str| {
+        let (_server, session) = serve(plm, &token);
+        let uid = write(&session, &organization("new", id, "name", "kind")).concat();
+        assert!(!given_out.contains(&uid), "{uid}");
+        given_out.push(uid.clone());
+        uid
+    };
+    let mut kept = Vec::new();
+    for round in 0..3 {
+        // The second backup has nothing newer than the first restore.
+        kept.extend((round != 1).then(|| add(&plm, "kept")));
+        plm.ok(&["backup", "backup.zip"]);
+        let (lost, restored) = (add(&plm, "lost"), Plm::new());
+        restored.ok(&["restore", plm.path("backup.zip").to_str().unwrap()]);
+        assert!(restored.fails(&["log", &lost]).contains(&lost));
+        plm = restored;
+    }
+    kept.push(add(&plm, "kept"));
+    assert_eq!(texts(&plm.ok(EVERYTHING), "Organization/@uid"), kept);
+    let (_server, session) = serve(&plm, &token);
+    for uid in &kept {
+        assert!(write(&session, &organization(uid, "kept", "renamed", "kind")).is_empty());
+    }
+}
+
 /// Each element with its attributes and text, however a later writer lays it out.
 fn contents_of(xml: &str) -> Vec<String> {
     let document = roxmltree::Document::parse(xml).unwrap();
@@ -111,7 +204,7 @@ fn contents_of(xml: &str) -> Vec<String> {
 
 #[test]
 fn a_restored_store_gives_the_same_bytes() {
-    let plm = format_1();
+    let plm = store_of_format(1);
     plm.ok(&["backup", "again.zip"]);
     // As on a new volume.
     fs::create_dir_all(plm.path("volume/lost+found")).unwrap();
@@ -160,7 +253,7 @@ fn a_backup_of_a_running_server_is_of_one_moment() {
 
 #[test]
 fn check_finds_an_object_that_breaks_the_model() {
-    let plm = format_1();
+    let plm = store_of_format(1);
     // A page spells each type once. These names are equally long.
     rewrite_backup(&plm, "pages/0", |page| replaced(&page, "\x04Unit", "\x04Item"));
     plm.ok(&["restore", "changed.zip", "--data", "broken"]);
@@ -204,7 +297,7 @@ fn check_on_a_running_server_reads_the_disk_and_a_backup_saves_what_is_in_memory
 
 #[test]
 fn a_newer_format_is_refused_and_left_as_it_is() {
-    let plm = format_1();
+    let plm = store_of_format(1);
     plm.write("plm-data/head", "plm-services store, format 3\nanything\n").write("plm-data/lock", "");
     let state =
         || Vec::from_iter(files_in(&plm.path("")).into_iter().map(|file| (fs::read(&file).unwrap(), file)));
@@ -225,6 +318,12 @@ fn a_damaged_store_is_refused_by_name_or_read_whole() {
     let (server, session) = serve(&sound, &token);
     for _ in 0..4 {
         write(&session, &organization("new", "id", "name", &"xy".repeat(150_000)));
+    }
+    // A history with old values and an old content.
+    let (counter, file) = (Counter::new(&session), new_file(&session));
+    for n in 1..=2 {
+        assert!(counter.commit(&session, n, 100));
+        upload(&session, &file, format!("content {n}").as_bytes());
     }
     drop(server);
     let mut files = files_in(&sound.path("plm-data"));
@@ -260,7 +359,7 @@ fn a_damaged_store_is_refused_by_name_or_read_whole() {
 
 #[test]
 fn a_damaged_backup_is_refused_by_name_or_restored_whole() {
-    let (plm, mut random) = (format_1(), Random(242));
+    let (plm, mut random) = (store_of_format(2), Random(242));
     let sound = fs::read(plm.path("backup.zip")).unwrap();
     let restore = || plm.run(&["restore", "changed.zip", "--data", "new"], "");
     let answers = || {
@@ -293,4 +392,8 @@ fn a_damaged_backup_is_refused_by_name_or_restored_whole() {
     assert_refused(&restore(), "users.toml", "a backup that has lost its users");
     rewrite_backup(&plm, "files/", |content| content[1..].to_vec());
     assert_refused(&restore(), "is not what its name says", "other content");
+    rewrite_backup(&plm, "history/", |_| Vec::new());
+    assert_refused(&restore(), "its history does not end where", "no history");
+    rewrite_backup(&plm, "history/", |history| history[..history.len() - 1].to_vec());
+    assert_refused(&restore(), "history/0", "a history that is cut short");
 }

@@ -158,7 +158,7 @@ fn readers_beside_writers_see_whole_commits_and_never_go_back() {
 }
 
 #[test]
-fn disk_use_follows_the_data_and_not_its_history() {
+fn the_pages_follow_the_data_and_a_prune_frees_the_history() {
     let (plm, token) = with_admin(Plm::new());
     let (server, session) = serve(&plm, &token);
     let (counter, file) = (Counter::new(&session), new_file(&session));
@@ -177,7 +177,13 @@ fn disk_use_follows_the_data_and_not_its_history() {
         !files.iter().any(|file| file.parent().unwrap().ends_with("blobs")),
         "sled never syncs {files:?}"
     );
-    assert_eq!(count(&plm, "plm-data/files"), 2);
+    let contents = || count(&plm, "plm-data/files") + count(&plm, "plm-data/history/files");
+    assert_eq!(contents(), 105);
+
+    // That is the first import, so only the uploads before the last one go.
+    plm.ok(&["history", "prune", "--before", "203", "--server", &server.url]);
+    assert_eq!(contents(), 6);
+    assert!(plm.ok(&["check", "--server", &server.url]).contains(" 5 commits, 6 files"));
 }
 
 #[test]

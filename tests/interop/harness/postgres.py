@@ -117,6 +117,11 @@ def sql(url: str, statement: str) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
 
 
+def load_dump(url: str, dump: Path) -> None:
+    command = [*_psql(url), "--set", "ON_ERROR_STOP=1", "--file", str(dump)]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+
+
 @contextmanager
 def open_transaction(url: str, query: str) -> Iterator[None]:
     """Keeps the locks that a query for one row takes."""
