@@ -43,7 +43,6 @@ pub use history::{CommitHeader, History};
 pub use journal::{CommitLock, Journal};
 pub use location::StoreLocation;
 pub use record::{RecordKey, update_record};
-pub use replaced::PastGraph;
 pub use replicated_map::{EntryMap, ReplicatedEntry, ReplicatedMap};
 pub use shared::{BackgroundTask, SharedStore, UnusedFilter};
 pub use sync_monitor::SyncMonitor;

@@ -102,8 +102,6 @@ pub struct PastGraph {
     pub graph: Graph,
     /// The objects that differ, or that only one of the two has, in rising order.
     pub changed: IdSet,
-    /// The sources that differ, or that only the later graph has.
-    pub changed_sources: Vec<SourceId>,
 }
 
 /// A graph from which commits are being taken back, newest first. Each object is merged and indexed only once, at the
@@ -220,17 +218,13 @@ impl<'g> Rewind<'g> {
         let objects = objects.into_iter().map(|(id, object)| (id, object.and_then(UnmergedObject::merged)));
         let mut objects = Vec::from_iter(objects.filter(|(id, object)| start.get(*id) != object.as_ref()));
         objects.sort_unstable_by_key(|&(id, _)| id);
-        let differs =
-            |(id, source): &(SourceId, Source)| *id < next_source && start.source(*id) != Some(source);
-        let sources = Vec::from_iter(sources.into_iter().filter(differs));
+        let sources = Vec::from_iter(sources.into_iter().filter(|&(id, _)| id < next_source));
 
         let changed = objects.iter().map(|&(id, _)| id).collect();
-        let later_sources = (next_source.0..start.next_source_id().0).map(SourceId);
-        let changed_sources = sources.iter().map(|&(id, _)| id).chain(later_sources).collect();
         let mut graph = start.clone();
         graph.apply(ChangeSet { objects, sources });
         graph.drop_sources_from(next_source);
         graph.set_last_commit(last_commit);
-        PastGraph { graph, changed, changed_sources }
+        PastGraph { graph, changed }
     }
 }

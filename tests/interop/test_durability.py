@@ -315,7 +315,11 @@ def test_a_prune_that_dies_or_fails_at_each_step_is_whole_or_not_at_all(tmp_path
     unpack_fixture(2, whole)
     number = str(max(int(state.stem) for state in (whole / "states").iterdir()) - 1)
     prune = ["history", "prune", "--before", number]
-    checks, expected, before = [plm("check", cwd=whole)], everything(whole, "--as-of", number), contents(whole)
+    checks, expected, before = (
+        [plm("check", cwd=whole)],
+        everything(whole, "--as-of", number),
+        contents(whole),
+    )
     plm(*prune, cwd=whole)
     checks.append(plm("check", cwd=whole))
     assert len(contents(whole)) < len(before)

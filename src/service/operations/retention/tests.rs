@@ -94,8 +94,6 @@ impl Site {
             assert_same(&one_by_one, then);
             assert_eq!(past.graph.next_id(), now.next_id());
             assert!(past.changed.iter().eq(all_ids(&now).filter(|&id| now.get(id) != then.get(id))));
-            let differs = |&id: &SourceId| now.source(id) != then.source(id);
-            assert!(past.changed_sources.into_iter().eq(now.sources().map(|(id, _)| id).filter(differs)));
 
             for time in [last.time - 1, last.time] {
                 let expected =
