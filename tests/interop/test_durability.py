@@ -212,7 +212,9 @@ def test_a_disk_that_fails_at_each_step_of_a_commit(disk, open_shop, kind, mode,
             break
         failed[call, "refused" if message else "stands"] += 1
         assert message is None or os.strerror(error) in message
-        assert not any(inside in (message or "") for inside in ("plm-data", "/", "{", "os error"))
+        # "Input/output error" has a slash of its own.
+        rest = (message or "").replace(os.strerror(error), "")
+        assert not any(inside in rest for inside in ("plm-data", "/", "{", "os error")), message
         assert shop.state() == (old if message else new), (step, call)
 
         if restarts:
