@@ -110,6 +110,9 @@ def test_schemathesis_finds_no_server_error_and_no_reply_that_breaks_its_schema(
         def run(case, uid):
             if uid:
                 case.path_parameters = {"uid": uid}
+            if operation.path.endswith("/undo"):
+                # The other operations need the data.
+                case.query = {"dry_run": True}
             case.headers.pop("Authorization", None)
             check(case)
 

@@ -241,7 +241,8 @@ impl<'a> FactReader<'a> {
                 }
                 role => (ChangeKind::Attribute, role.name().to_lowercase()),
             };
-            self.add(kind, None, &subject, text.to_string())?;
+            let text = if is_unstated(text) { "(no id)" } else { text };
+            self.add(kind, None, &subject, text.to_owned())?;
         }
         for value in property_values::of(view, id) {
             self.note_value(value)?;
