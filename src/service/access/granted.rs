@@ -88,11 +88,12 @@ impl GrantedObjects {
             match edit {
                 Edit::Added(id) if self.within.is_none() || is_granted(id) => _ = to_recheck.insert(id),
                 Edit::Replaced(id) => _ = to_recheck.insert(id),
-                Edit::Linked(link) | Edit::Unlinked(link) if self.visibility.is_in_scope(link.holder) => {
-                    // A list looks the same when it gains or loses a hidden member.
-                    if is_needed(link.role) || self.visibility.is_in_scope(link.target) {
-                        to_recheck.extend([link.holder, link.target]);
-                    }
+                // A list looks the same when it gains or loses a hidden member.
+                Edit::Linked(link) | Edit::Unlinked(link)
+                    if self.visibility.is_in_scope(link.holder)
+                        && (is_needed(link.role) || self.visibility.is_in_scope(link.target)) =>
+                {
+                    to_recheck.extend([link.holder, link.target]);
                 }
                 _ => {}
             }

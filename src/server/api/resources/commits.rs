@@ -62,14 +62,14 @@ struct Commit {
     projects: Vec<String>,
     summary: String,
     #[serde(flatten)]
-    effect: Effect,
+    effect: CommitEffect,
     /// In the history of a part, what has changed in it. Otherwise it is null.
     #[schema(value_type = Option<Vec<schemas::PartChange>>)]
     changes: Option<Vec<PartChange>>,
 }
 
 #[derive(Serialize, ToSchema)]
-struct Effect {
+struct CommitEffect {
     /// How many objects are added, changed or removed.
     objects: usize,
     /// The first 20 of the parts, documents and changes that those belong to. Parts come first.
@@ -89,10 +89,10 @@ pub struct UndoReport {
     dry_run: bool,
     summary: String,
     #[serde(flatten)]
-    effect: Effect,
+    effect: CommitEffect,
 }
 
-impl From<service::Effect> for Effect {
+impl From<service::Effect> for CommitEffect {
     fn from(service::Effect { objects, subjects, subject_count }: service::Effect) -> Self {
         Self { objects, subjects, subject_count }
     }
