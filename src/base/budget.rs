@@ -86,6 +86,7 @@ impl Budget {
     }
 
     /// Pays for `steps` small pieces of work, each about as costly as visiting one object.
+    #[inline]
     pub fn spend(&self, steps: usize) -> Result<()> {
         let spent = self.spent.get().saturating_add(steps as u64);
         self.spent.set(spent);
@@ -111,6 +112,7 @@ impl Budget {
     }
 
     /// Whether `test` holds for one of the items. Pays a step for each that it tries.
+    #[inline]
     pub fn any<T>(
         &self,
         items: impl IntoIterator<Item = T>,

@@ -114,6 +114,7 @@ impl ReplyObjects {
 }
 
 /// Calls `visit` for the target of each reference in `roles`.
+#[inline]
 fn for_each_target(fields: &[Field], roles: &[RoleId], mut visit: impl FnMut(ObjectId)) {
     if fields.len() > FEW_FIELDS {
         let values = roles.iter().flat_map(|&role| fields_with_role(fields, role));

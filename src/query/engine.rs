@@ -350,6 +350,7 @@ impl<'a> Engine<'a> {
     }
 }
 
+#[inline]
 fn retain(ids: &mut Vec<ObjectId>, mut passes: impl FnMut(ObjectId) -> Result<bool>) -> Result<()> {
     let mut kept = 0;
     for index in 0..ids.len() {

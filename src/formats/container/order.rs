@@ -88,6 +88,7 @@ impl ObjectOrder {
 
     /// Pushes the selected children of `owner` in reverse, so that they pop in order. Returns the first child's
     /// role. `selection` must be the one that this order was made from.
+    #[inline]
     pub fn push_children(
         &self,
         selection: &Selection,
@@ -102,14 +103,12 @@ impl ObjectOrder {
     }
 }
 
-#[inline(never)]
 fn push_listed(all: &[Child], owner: ObjectId, stack: &mut Vec<(RoleId, ObjectId)>) -> Option<RoleId> {
     let before = all[..all.partition_point(|child| child.owner() <= owner)].iter().rev();
     let children = before.take_while(|child| child.owner() == owner);
     children.inspect(|child| stack.push((child.role, child.id()))).last().map(|first| first.role)
 }
 
-#[inline(never)]
 fn push_selected(
     Selection { view, objects }: &Selection,
     owner: ObjectId,
@@ -126,7 +125,6 @@ fn push_selected(
     Some(role)
 }
 
-#[inline(never)]
 fn prefetch(view: &View, children: &[(RoleId, ObjectId)]) {
     view.prefetch(children.iter().take(PREFETCHED_SIBLINGS.end).map(|&(_, child)| child));
 }

@@ -17,6 +17,7 @@ pub struct Values<'a> {
 
 impl Values<'_> {
     /// Writes the fields that come before a role, or else all. Returns how many are left.
+    #[inline]
     pub fn write(
         self,
         holder: ObjectId,
@@ -137,6 +138,7 @@ impl Values<'_> {
     }
 }
 
+#[inline]
 fn starts_with_attribute(fields: &[Field]) -> bool {
     fields.first().is_some_and(|field| field.role.form() == Form::Attribute)
 }

@@ -65,6 +65,7 @@ impl Writer {
     }
 
     /// Writes until `out` is `enough` bytes long, and returns whether objects are left.
+    #[inline]
     fn write_objects(&mut self, out: &mut Vec<u8>, enough: usize) -> bool {
         let Self { selection, order, open, waiting, .. } = self;
         let (view, table) = (&selection.view, &*TABLE);

@@ -116,6 +116,7 @@ impl<'f> Mapper<'f> {
     }
 
     /// Returns the entities of type `ty` whose `attribute` refers to `target`, in file order.
+    #[inline]
     pub fn referrers(
         &mut self,
         target: Entity<'f>,
@@ -200,6 +201,7 @@ impl<'f> Mapper<'f> {
     }
 
     /// Returns the object of the entity that an attribute refers to, if that object is a `ty`.
+    #[inline]
     pub fn target(&self, entity: Entity<'f>, attribute: &str, ty: TypeId) -> Option<ObjectId> {
         self.object_as(entity.entity(attribute)?, ty)
     }

@@ -48,6 +48,7 @@ impl<'a> ObjectEditor<'a> {
         self
     }
 
+    #[inline]
     fn put(&mut self, role: RoleId, value: &impl IntoValue, is_assumed: bool) -> &mut Self {
         if let Some(value) = value.to_value(self.draft) {
             insert(&mut self.draft.records[self.id.index()].fields, role, value, is_assumed);

@@ -15,6 +15,7 @@ pub struct CompactSet {
 
 impl CompactSet {
     /// Returns whether `id` is new.
+    #[inline]
     pub fn insert(&mut self, id: ObjectId) -> bool {
         let is_new = if self.is_large() { self.many.insert(id) } else { self.insert_among_few(id) };
         self.len += usize::from(is_new);
@@ -30,6 +31,7 @@ impl CompactSet {
         is_new
     }
 
+    #[inline]
     pub fn contains(&self, id: ObjectId) -> bool {
         if self.is_large() { self.many.contains(id) } else { self.is_among_few(id) }
     }
@@ -50,6 +52,7 @@ impl CompactSet {
     }
 
     /// Whether the set has become a bit vector. Testing candidates is then quicker than iterating over it.
+    #[inline]
     pub fn is_large(&self) -> bool {
         !self.many.is_empty()
     }

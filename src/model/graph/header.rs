@@ -18,6 +18,7 @@ impl ObjectHeader {
         Self { ty, role: owner.map(|owner| owner.role), owner: owner.map_or(ObjectId(0), |owner| owner.id) }
     }
 
+    #[inline]
     pub fn owner(self) -> Option<Owner> {
         self.role.map(|role| Owner { id: self.owner, role })
     }

@@ -9,12 +9,14 @@ use super::ObjectId;
 pub struct IdBitVec(Vec<u64>);
 
 impl IdBitVec {
+    #[inline]
     pub fn contains(&self, id: ObjectId) -> bool {
         let (word, bit) = word_and_bit(id);
         self.0.get(word).is_some_and(|word| word & bit != 0)
     }
 
     /// Returns whether `id` is new.
+    #[inline]
     pub fn insert(&mut self, id: ObjectId) -> bool {
         let (word, bit) = word_and_bit(id);
         let word = match self.0.get_mut(word) {
@@ -68,6 +70,7 @@ impl FromIterator<ObjectId> for IdBitVec {
     }
 }
 
+#[inline]
 fn word_and_bit(id: ObjectId) -> (usize, u64) {
     (id.index() / u64::BITS as usize, 1 << (id.0 % u64::BITS))
 }

@@ -64,6 +64,7 @@ impl IdSet {
 
     /// Returns `Ok` with the slot of a member, or `Err` with the free slot that it would take. The table is at most
     /// half full, so there always is one.
+    #[inline]
     fn search(&self, id: ObjectId) -> Result<usize, usize> {
         let mut slot = (id.0.wrapping_mul(GOLDEN_RATIO) >> 16) as usize;
         loop {

@@ -153,6 +153,7 @@ type Incoming = SortedSet<(RoleId, ObjectId)>;
 
 static NO_LINKS: Incoming = SortedSet::Empty;
 
+#[inline]
 fn holders_in(links: &Incoming, role: RoleId) -> impl Iterator<Item = ObjectId> {
     links.after(move |link| link.0 < role).map_while(move |link| (link.0 == role).then_some(link.1))
 }
@@ -226,10 +227,12 @@ impl Graph {
         ObjectId(self.next_id)
     }
 
+    #[inline]
     fn header(&self, id: ObjectId) -> Option<ObjectHeader> {
         *self.headers.get(id.0)?
     }
 
+    #[inline]
     pub fn get(&self, id: ObjectId) -> Option<&Object> {
         self.objects.get(id.0)?.as_ref()
     }
@@ -281,6 +284,7 @@ impl Graph {
         }
     }
 
+    #[inline]
     fn incoming_set(&self, id: ObjectId) -> &Incoming {
         self.incoming.get(id.0).unwrap_or(&NO_LINKS)
     }
@@ -351,14 +355,17 @@ impl Graph {
 }
 
 impl Objects for Graph {
+    #[inline]
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
         self.header(id).map(|head| head.ty)
     }
 
+    #[inline]
     fn owner_of(&self, id: ObjectId) -> Option<Owner> {
         self.header(id)?.owner()
     }
 
+    #[inline]
     fn fields(&self, id: ObjectId) -> &[Field] {
         self.get(id).map_or(&[], Object::fields)
     }
@@ -368,10 +375,12 @@ impl Objects for Graph {
         self.get(id).map_or(&[], |object| object.fields_in(role))
     }
 
+    #[inline]
     fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
         holders_in(self.incoming_set(id), role)
     }
 
+    #[inline]
     fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
         self.incoming_set(id).iter().copied()
     }

@@ -31,10 +31,12 @@ pub trait Objects {
         false
     }
 
+    #[inline]
     fn is_a(&self, id: ObjectId, ty: TypeId) -> bool {
         self.type_of(id).is_some_and(|found| found.is_a(ty))
     }
 
+    #[inline]
     fn owner(&self, id: ObjectId) -> Option<ObjectId> {
         self.owner_of(id).map(|owner| owner.id)
     }
@@ -49,6 +51,7 @@ pub trait Objects {
         self.owner_chain(id).any(|id| self.type_of(id).is_some_and(TypeId::is_reference_data))
     }
 
+    #[inline]
     fn values(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = &Value> {
         self.fields_in(id, role).iter().map(|field| &field.value)
     }
@@ -62,6 +65,7 @@ pub trait Objects {
     }
 
     /// The children in a composition, or the targets of a reference.
+    #[inline]
     fn targets(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
         if role.kind() == Kind::Child {
             Either::Left(self.incoming(id, role))

@@ -17,6 +17,7 @@ pub struct PagedVec<T> {
 }
 
 impl<T: Clone + Default> PagedVec<T> {
+    #[inline]
     pub fn get(&self, index: u32) -> Option<&T> {
         super::step_counter::count(1);
         let (directory, page, entry) = split(index);
@@ -59,6 +60,7 @@ fn blank<T: Default, const N: usize>() -> Arc<[T; N]> {
 }
 
 /// Splits an index into its directory, its page in that directory, and its entry in that page.
+#[inline]
 fn split(index: u32) -> (usize, usize, usize) {
     let (page, entry) = (index / PAGE_LEN as u32, index % PAGE_LEN as u32);
     (page as usize / PAGES_PER_DIRECTORY, page as usize % PAGES_PER_DIRECTORY, entry as usize)

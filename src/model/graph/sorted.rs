@@ -19,6 +19,7 @@ pub enum SortedSet<T, const CHUNK: usize = 510> {
 
 impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
     /// Skips the leading entries for which `is_before` holds, by binary search, and iterates over the rest.
+    #[inline]
     pub fn after(&self, is_before: impl Fn(&T) -> bool) -> Entries<'_, T> {
         let all = self.iter();
         // Often there is nothing to skip, and a search would only load more memory into the cache.
@@ -32,10 +33,12 @@ impl<T: Clone + Ord, const CHUNK: usize> SortedSet<T, CHUNK> {
         matches!(self, Self::Empty)
     }
 
+    #[inline]
     pub fn iter(&self) -> Entries<'_, T> {
         Entries { chunk: self.as_slice(), later: if let Self::Many(chunks) = self { chunks } else { &[] } }
     }
 
+    #[inline]
     fn as_slice(&self) -> &[T] {
         match self {
             Self::One(entry) => std::slice::from_ref(entry),
@@ -151,6 +154,7 @@ impl<'a, T> Entries<'a, T> {
     }
 
     /// Does the search of [`SortedSet::after`]. The iterator must still be at the start of its set.
+    #[inline]
     fn after(mut self, is_before: impl Fn(&T) -> bool) -> Self {
         let skipped = self.later.partition_point(|chunk| chunk.last().is_some_and(&is_before));
         self.later = &self.later[skipped..];
@@ -162,6 +166,7 @@ impl<'a, T> Entries<'a, T> {
 impl<'a, T> Iterator for Entries<'a, T> {
     type Item = &'a T;
 
+    #[inline]
     fn next(&mut self) -> Option<&'a T> {
         super::step_counter::count(1);
         if self.chunk.is_empty() {

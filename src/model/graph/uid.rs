@@ -63,6 +63,7 @@ impl Uid {
         Some(Self { store_id, id: ObjectId(id) })
     }
 
+    #[inline]
     pub fn write_to(self, out: &mut Vec<u8>) {
         out.extend_from_slice(&self.store_id.letters);
         out.push(b'-');

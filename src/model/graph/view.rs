@@ -88,11 +88,13 @@ impl View {
         self.extensions
     }
 
+    #[inline]
     fn get(&self, id: ObjectId) -> Option<&Object> {
         self.graph.get(id).filter(|_| !self.hides(id))
     }
 
     /// The owner of a visible object, and the type that it appears as.
+    #[inline]
     pub fn header(&self, id: ObjectId) -> Option<ObjectHeader> {
         let mut header = self.graph.header(id).filter(|_| !self.hides(id))?;
         if !self.extensions {
@@ -102,6 +104,7 @@ impl View {
     }
 
     /// The type that the object appears as, and the fields that this type has.
+    #[inline]
     pub fn type_and_fields(&self, id: ObjectId) -> Option<(TypeId, &[Field])> {
         let (ty, fields) = self.get(id).map(|object| (object.ty, object.fields()))?;
         Some(if self.extensions || !ty.is_extension() { (ty, fields) } else { standard_part(ty, fields) })
@@ -172,10 +175,12 @@ impl View {
     }
 
     /// Whether the stored type is `ty` or a subtype, even if the object appears as a standard type.
+    #[inline]
     pub fn is_stored_as(&self, id: ObjectId, ty: TypeId) -> bool {
         self.stored_type(id).is_some_and(|own| own.is_a(ty))
     }
 
+    #[inline]
     pub fn stored_type(&self, id: ObjectId) -> Option<TypeId> {
         self.graph.type_of(id).filter(|_| !self.hides(id))
     }
@@ -219,43 +224,52 @@ impl View {
     }
 
     /// The children of `id` that are in a set, by role and then in order of creation.
+    #[inline]
     pub fn children_among(&self, id: ObjectId, set: &CompactSet) -> impl Iterator<Item = (RoleId, ObjectId)> {
         self.graph.links_to(id).filter(move |&(role, child)| {
             set.contains(child) && role.kind() == Kind::Child && self.shows_role(role) && !self.hides(child)
         })
     }
 
+    #[inline]
     fn shows_role(&self, role: RoleId) -> bool {
         self.extensions || !role.is_extension()
     }
 
+    #[inline]
     fn filter_visible(&self, ids: impl Iterator<Item = ObjectId>) -> impl Iterator<Item = ObjectId> {
         ids.filter(|&id| !self.hides(id))
     }
 }
 
 impl Objects for View {
+    #[inline]
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
         self.header(id).map(|header| header.ty)
     }
 
+    #[inline]
     fn owner_of(&self, id: ObjectId) -> Option<Owner> {
         self.graph.owner_of(id).filter(|_| !self.hides(id))
     }
 
+    #[inline]
     fn fields(&self, id: ObjectId) -> &[Field] {
         self.type_and_fields(id).map_or(&[], |(_, fields)| fields)
     }
 
+    #[inline]
     fn incoming(&self, id: ObjectId, role: RoleId) -> impl Iterator<Item = ObjectId> {
         let links = if self.shows_role(role) { self.graph.incoming_set(id) } else { &NO_LINKS };
         self.filter_visible(holders_in(links, role))
     }
 
+    #[inline]
     fn links_to(&self, id: ObjectId) -> impl Iterator<Item = (RoleId, ObjectId)> {
         self.graph.links_to(id).filter(|&(role, holder)| self.shows_role(role) && !self.hides(holder))
     }
 
+    #[inline]
     fn hides(&self, id: ObjectId) -> bool {
         self.visibility.hides(id, self.extensions) && id < self.stored.next_id()
     }

@@ -42,6 +42,7 @@ impl<'f> Entity<'f> {
         self.file.index.kind_number(self.index)
     }
 
+    #[inline]
     pub fn is_a(self, ty: &str) -> bool {
         self.kind().is_a(ty)
     }
@@ -54,11 +55,13 @@ impl<'f> Entity<'f> {
     /// Returns an attribute. The value is unset if the entity has no attribute of that name.
     ///
     /// Where two supertypes use one name, say which is meant: `characterized_object.name`.
+    #[inline]
     pub fn get(self, attribute: &str) -> Value<'f> {
         self.kind().slot(attribute).map_or(Value::unset(self), |slot| self.get_by_slot(slot))
     }
 
     /// Like [`Self::get`], with a slot that was looked up in the entity's kind beforehand.
+    #[inline]
     pub fn get_by_slot(self, slot: &AttributeSlot) -> Value<'f> {
         self.file
             .index
@@ -66,15 +69,18 @@ impl<'f> Entity<'f> {
             .map_or(Value::unset(self), |offset| Value::new(self, offset))
     }
 
+    #[inline]
     pub fn text(self, attribute: &str) -> Option<Cow<'f, str>> {
         self.get(attribute).text()
     }
 
+    #[inline]
     pub fn entity(self, attribute: &str) -> Option<Self> {
         self.get(attribute).entity()
     }
 
     /// Returns the entities that an attribute refers to, whether it is a list or a single reference.
+    #[inline]
     pub fn entities(self, attribute: &str) -> impl Iterator<Item = Self> + use<'f> {
         self.get(attribute).entities()
     }

@@ -7,6 +7,7 @@ use crate::base::swar::{bytes_equal, bytes_outside, control_or_non_ascii, len_be
 
 /// Returns the content of the string that `bytes` start with, if it is printable ASCII with no apostrophe or backslash,
 /// and a comma or a closing parenthesis follows.
+#[inline]
 pub fn plain_string(bytes: &[u8]) -> Option<&[u8]> {
     let rest = bytes.strip_prefix(b"'")?;
     let length = len_before_match(rest, |word| {
@@ -17,6 +18,7 @@ pub fn plain_string(bytes: &[u8]) -> Option<&[u8]> {
 }
 
 /// How many of the first bytes are digits, dots, signs or `E`.
+#[inline]
 fn plain_digits(bytes: &[u8]) -> usize {
     // With the lowest bit flipped, the dot comes just before the digits.
     let stops = |word| bytes_outside(word ^ u64::from_le_bytes([1; 8]), b'.' ^ 1, b'9');
@@ -28,6 +30,7 @@ fn plain_digits(bytes: &[u8]) -> usize {
 }
 
 /// How many of the first bytes are capitals, digits or underscores.
+#[inline]
 pub fn plain_letters(bytes: &[u8]) -> usize {
     len_before_match(bytes, |word| {
         bytes_outside(word, b'A', b'Z') & bytes_outside(word, b'_', b'_') & bytes_outside(word, b'0', b'9')
@@ -35,11 +38,13 @@ pub fn plain_letters(bytes: &[u8]) -> usize {
 }
 
 /// Reads a reference such as `#12` that a comma or a closing parenthesis follows. Returns its number and the rest.
+#[inline]
 pub fn plain_reference(bytes: &[u8]) -> Option<(u64, &[u8])> {
     plain_entity_number(bytes).filter(|(_, rest)| matches!(rest, [b',' | b')', ..]))
 }
 
 /// Reads the start of a simple instance, such as `#12=PRODUCT(`. Returns the number, the keyword and the rest.
+#[inline]
 pub fn plain_entity_start(bytes: &[u8]) -> Option<(u64, &[u8], &[u8])> {
     let (number, rest) = plain_entity_number(bytes)?;
     let rest @ [b'A'..=b'Z', ..] = after_space(after_space(rest).strip_prefix(b"=")?) else { return None };
@@ -49,6 +54,7 @@ pub fn plain_entity_start(bytes: &[u8]) -> Option<(u64, &[u8], &[u8])> {
 
 /// Skips the rest of an open list of plain values, with lists nested at most `deepest` deep, and returns what follows.
 /// `on_comma` gets the bytes after each comma of the outer list.
+#[inline]
 pub fn plain_list(mut rest: &[u8], deepest: usize, mut on_comma: impl FnMut(&[u8])) -> Option<&[u8]> {
     let mut depth = 0;
     loop {
@@ -90,6 +96,7 @@ pub fn plain_list(mut rest: &[u8], deepest: usize, mut on_comma: impl FnMut(&[u8
 }
 
 /// Reads a `#` and a number that is not too long. Returns the number and the rest.
+#[inline]
 fn plain_entity_number(bytes: &[u8]) -> Option<(u64, &[u8])> {
     let (digits, mut number) = (bytes.strip_prefix(b"#")?, 0);
     for (index, &byte) in digits.iter().take(u64::MAX.ilog10() as usize).enumerate() {
@@ -101,6 +108,7 @@ fn plain_entity_number(bytes: &[u8]) -> Option<(u64, &[u8])> {
     None
 }
 
+#[inline]
 fn after_space(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix(b" ").unwrap_or(bytes)
 }

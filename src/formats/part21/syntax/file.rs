@@ -104,11 +104,13 @@ impl<'a> StepFile<'a> {
     }
 
     /// Whether there is an instance of a type or of a subtype.
+    #[inline]
     pub fn has(&self, ty: &str) -> bool {
         self.types.contains(&NameHash::of_entity(ty))
     }
 
     /// Returns `content`, which is ASCII and starts at `offset`, as a string. In a UTF-8 file it is not checked again.
+    #[inline]
     pub(super) fn text(&self, offset: usize, content: &'a [u8]) -> Option<&'a str> {
         self.text.get(offset..offset + content.len()).or_else(|| str::from_utf8(content).ok())
     }
@@ -141,6 +143,7 @@ impl<'a> StepFile<'a> {
     }
 
     /// Resolves a reference from the entity with index `from`. A broken one is recorded for [`Self::warnings`].
+    #[inline]
     pub(super) fn follow(&self, from: u32, number: u64) -> Option<Entity<'_>> {
         let index = self.index.find(number);
         if index.is_none() {

@@ -54,6 +54,7 @@ impl AttributeOffsets {
         self.begin_part();
     }
 
+    #[inline]
     pub fn add(&mut self, offset: usize) {
         match u32::try_from(offset - self.entity_offset) {
             Ok(distance) if self.numbers[self.part_start] < MAX_ATTRIBUTES => {
@@ -65,6 +66,7 @@ impl AttributeOffsets {
     }
 
     /// Returns the distances in the form of an [`Entry`], if there is one part with at most eight, each below 256.
+    #[inline]
     fn as_short(&self) -> Option<[u8; 8]> {
         let own = self.numbers.get(1..)?;
         let is_short = self.part_start == 0 && own.len() <= 8 && *own.last()? <= u8::MAX.into();
@@ -105,6 +107,7 @@ impl Index {
     }
 
     /// Adds an entity; one of the header has no number. Fails if the index can hold no more.
+    #[inline]
     pub fn add(&mut self, number: Option<u64>, keywords: &[u8], starts: &AttributeOffsets) -> Option<()> {
         let kind = self.intern(keywords).filter(|_| !starts.is_too_long)?;
         let entity = u32::try_from(self.entries.len() + 1).ok()? - 1;
@@ -132,6 +135,7 @@ impl Index {
     }
 
     /// Returns the entity that has this number in the file.
+    #[inline]
     pub fn find(&self, number: u64) -> Option<u32> {
         match usize::try_from(number).ok().and_then(|number| self.dense.get(number)) {
             Some(slot) => slot.checked_sub(1),
@@ -148,15 +152,18 @@ impl Index {
         self.entries.len()
     }
 
+    #[inline]
     pub fn offset(&self, entity: u32) -> usize {
         ((self.entries[entity as usize].packed & !IS_LONG) >> KIND_BITS) as usize
     }
 
+    #[inline]
     pub fn kind_number(&self, entity: u32) -> usize {
         (self.entries[entity as usize].packed & ((1 << KIND_BITS) - 1)) as usize
     }
 
     /// Returns the offset of an attribute, or `None` if the entity ends before it.
+    #[inline]
     pub fn attribute(&self, entity: u32, slot: &AttributeSlot) -> Option<usize> {
         let Entry { packed, distances } = self.entries[entity as usize];
         let distance = if packed & IS_LONG == 0 {
@@ -182,6 +189,7 @@ impl Index {
     }
 
     /// Returns the number of the kind with these keywords, and adds the kind if it is new.
+    #[inline]
     fn intern(&mut self, keywords: &[u8]) -> Option<usize> {
         self.kind_numbers.get(keywords).copied().or_else(|| self.add_kind(keywords))
     }

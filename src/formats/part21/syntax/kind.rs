@@ -52,10 +52,12 @@ impl EntityKind {
     }
 
     /// Whether the instances are of this type, which is in lower case, or of a subtype.
+    #[inline]
     pub fn is_a(&self, ty: &str) -> bool {
         self.has_type(NameHash::of_entity(ty))
     }
 
+    #[inline]
     pub(super) fn has_type(&self, ty: NameHash) -> bool {
         self.types.contains(&ty)
     }
@@ -68,6 +70,7 @@ impl EntityKind {
         types.iter().any(|ty| self.is_a(ty))
     }
 
+    #[inline]
     pub fn slot(&self, attribute: &str) -> Option<&AttributeSlot> {
         let name = NameHash::of(attribute);
         let slot = self.slots.iter().find(|slot| slot.name == name || slot.qualified_name == name);

@@ -85,6 +85,7 @@ impl<'a> Lexer<'a> {
         self.clone().token()
     }
 
+    #[inline]
     pub fn token(&mut self) -> Token<'a> {
         self.skip_blanks();
         let start = self.position;
@@ -111,11 +112,13 @@ impl<'a> Lexer<'a> {
     }
 
     /// Returns the bytes from the position to the end of the file.
+    #[inline]
     pub fn rest(&self) -> &'a [u8] {
         &self.bytes[self.position..]
     }
 
     /// Moves to the start of `rest`, which must reach to the end of the file.
+    #[inline]
     pub fn resume_at(&mut self, rest: &[u8]) {
         self.position = self.bytes.len() - rest.len();
     }
@@ -138,6 +141,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Skips spaces, control characters and comments.
+    #[inline]
     pub fn skip_blanks(&mut self) {
         if matches!(self.bytes.get(self.position), Some(0..=b' ' | b'/')) {
             self.skip_some_blanks();
@@ -154,6 +158,7 @@ impl<'a> Lexer<'a> {
 
     /// Reads the rest of a keyword, number or name. It may span lines, since line ends mean nothing in Part 21 and some
     /// exporters wrap in the middle of a word.
+    #[inline]
     fn word(&mut self, start: usize) -> &'a [u8] {
         self.position += plain_letters(&self.bytes[self.position..]);
         loop {
@@ -166,6 +171,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    #[inline]
     fn plain_string(&mut self) -> Option<Token<'a>> {
         let content = plain_string(&self.bytes[self.position - 1..])?;
         self.position += content.len() + 1;
@@ -238,10 +244,12 @@ impl<'a> Lexer<'a> {
         })
     }
 
+    #[inline]
     fn after_line_ends(&self, position: usize) -> usize {
         position + self.count_from(position, is_line_end)
     }
 
+    #[inline]
     fn count_from(&self, position: usize, test: impl Fn(u8) -> bool) -> usize {
         let rest = &self.bytes[position..];
         rest.iter().position(|&byte| !test(byte)).unwrap_or(rest.len())

@@ -48,6 +48,7 @@ impl<'a> LineIndex<'a> {
 }
 
 /// Counts `wanted` among the `first` bytes of a block. It has no branch, so the compiler can vectorize it.
+#[inline]
 fn count(wanted: u8, block: &[u8], first: usize) -> u32 {
     static WEIGHTS: [[u8; BLOCK_BYTES]; 2] = [[1; BLOCK_BYTES], [0; BLOCK_BYTES]];
     let weights = &WEIGHTS.as_flattened()[BLOCK_BYTES - first..][..BLOCK_BYTES];

@@ -7,11 +7,13 @@ pub struct NameHash(u64);
 
 impl NameHash {
     /// Hashes the name of an entity type. A debug build checks that the type exists.
+    #[inline]
     pub fn of_entity(ty: &str) -> Self {
         debug_assert!(super::schema::Declaration::named(ty).is_some(), "entities.txt has no entity {ty}");
         Self::of(ty)
     }
 
+    #[inline]
     pub fn of(name: &str) -> Self {
         let bytes = name.as_bytes();
         let Some(last) = bytes.last_chunk() else {

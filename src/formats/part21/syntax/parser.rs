@@ -129,6 +129,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads an entity by the fast path, which fits nearly all. If it does not fit, the lexer is not moved.
+    #[inline]
     fn plain_record(&mut self) -> Option<()> {
         let (number, keyword, rest) = plain_entity_start(self.lexer.rest())?;
         self.attribute_offsets.begin_entity(self.length - rest.len() - 1);
@@ -141,6 +142,7 @@ impl<'a> Parser<'a> {
         Some(())
     }
 
+    #[inline]
     fn plain_parameters(&mut self, rest: &'a [u8]) -> Option<&'a [u8]> {
         let Self { attribute_offsets: starts, length, options, .. } = self;
         starts.begin_part();

@@ -115,6 +115,7 @@ impl<'f> Value<'f> {
     }
 
     /// Follows a reference, and returns an attribute of its target.
+    #[inline]
     pub fn get(self, attribute: &str) -> Self {
         self.entity().map_or(Self::unset(self.holder), |entity| entity.get(attribute))
     }
@@ -196,6 +197,7 @@ impl<'f> Value<'f> {
     }
 
     /// Returns the bytes from the value's start to the end of the file.
+    #[inline]
     fn bytes(self) -> &'f [u8] {
         self.holder.file.bytes.get(self.offset..).filter(|_| self.offset > 0).unwrap_or_default()
     }
@@ -205,6 +207,7 @@ impl<'f> Value<'f> {
     }
 
     /// Returns the first token inside any type names, and a lexer positioned after it.
+    #[inline]
     fn first_token(self) -> (Token<'f>, Lexer<'f>) {
         let mut lexer = self.lexer().unwrap_or(Lexer::new(b"$", 0));
         loop {

@@ -60,6 +60,7 @@ impl<'f, T: Copy> ContextCache<'f, T> {
 
 impl<'f> Mapper<'f> {
     /// Returns the text of an attribute, whether it is in the entity or one of the [`DERIVED_ATTRIBUTES`].
+    #[inline]
     pub fn text(&mut self, entity: Entity<'f>, attribute: &str) -> Option<Text<'f>> {
         entity.text(attribute).or_else(|| self.derived_text(entity, attribute))
     }
@@ -71,6 +72,7 @@ impl<'f> Mapper<'f> {
     }
 
     /// Returns the first entity of type `ty` whose `attribute` refers to `target`, and marks it as mapped.
+    #[inline]
     pub fn use_referrer(
         &mut self,
         target: Entity<'f>,
