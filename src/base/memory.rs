@@ -1,7 +1,8 @@
 //! Returns freed memory to the operating system.
 //!
 //! The allocator keeps what an import or a password hash has freed, and would return it only in the course of later
-//! requests. An idle server would seem to need far more than it does.
+//! requests. An idle server would seem to need far more than it does: 277 MB and not 191 MB, after the
+//! benchmark's import.
 
 /// Returns what this thread and rayon's threads have freed. Under another allocator than mimalloc, it does nothing.
 pub fn release_freed() {

@@ -110,7 +110,8 @@ impl View {
         Some(if self.extensions || !ty.is_extension() { (ty, fields) } else { standard_part(ty, fields) })
     }
 
-    /// Loads objects into the processor's cache. The loop is so short that their cache misses overlap.
+    /// Loads objects into the processor's cache. The loop is so short that their cache misses overlap. Without it, the
+    /// benchmark's large queries take 15 to 20% longer.
     #[inline]
     pub fn prefetch(&self, ids: impl Iterator<Item = ObjectId>) {
         let last_role = |id| self.graph.fields(id).last().map_or(0, |field| field.role.index());

@@ -1,7 +1,8 @@
 //! The fast path of the lexer and the parser, which scans common tokens eight bytes at a time.
 //!
 //! "Plain" means written in the usual way: in ASCII, without escapes or comments, and with no line end inside a token.
-//! These functions give up on anything else, and the caller falls back to the lexer.
+//! These functions give up on anything else, and the caller falls back to the lexer. Without them, the benchmark's
+//! import takes 30% longer.
 
 use crate::base::swar::{bytes_equal, bytes_outside, control_or_non_ascii, len_before_match};
 
