@@ -6,8 +6,10 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 use std::{fs, io};
 
-/// The folders whose content decides which objects a file becomes.
-const SOURCES: [&str; 4] = ["src/model/draft", "src/formats", "src/service/import", "xsd"];
+/// All that decides which objects a file becomes: the import, the layers below it that it uses, the generator of the
+/// model's tables, and the versions of the libraries.
+const SOURCES: [&str; 7] =
+    ["src/base", "src/model", "src/formats", "src/service/import", "xsd", "build", "Cargo.lock"];
 
 pub fn version() -> io::Result<u64> {
     let mut hasher = DefaultHasher::new();
@@ -18,7 +20,7 @@ pub fn version() -> io::Result<u64> {
             waiting
                 .extend(fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?);
             waiting.sort();
-        } else {
+        } else if path.exists() {
             fs::read(path)?.hash(&mut hasher);
         }
     }

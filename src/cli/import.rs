@@ -122,6 +122,9 @@ fn write_report(report: &ImportReport, out: &mut dyn Write) -> io::Result<()> {
             continue;
         }
         writeln!(out, "{}", printable(&name))?;
+        if let Some(revised) = &source.revises {
+            writeln!(out, "  revises     {}", printable(revised))?;
+        }
         writeln!(out, "  items       {}", source.items)?;
         writeln!(out, "  objects     {}", source.objects)?;
         writeln!(out, "  entities    {}", entity_summary(source))?;
@@ -134,6 +137,13 @@ fn write_report(report: &ImportReport, out: &mut dyn Write) -> io::Result<()> {
     }
     if let Some(more @ 1..) = report.sources.len().checked_sub(SOURCES_SHOWN) {
         writeln!(out, "and {}; plm import --json lists all", pluralize(more, "more file", "more files"))?;
+    }
+    for name in &report.passed_over {
+        writeln!(
+            out,
+            "{}: passed over, since it holds no product data",
+            printable(&strip_current_dir(name))
+        )?;
     }
     if report.sources.iter().any(|source| !source.skipped) {
         import_outcome::write(&report.outcome, out)?;

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from harness import CORPUS, Container, plm
+from harness import CORPUS, SHARED, Container, plm
 
 EXPECTED = {
     name: answers["text"] for name, answers in json.loads((CORPUS / "expected.json").read_text()).items()
@@ -68,21 +68,28 @@ def test_the_linked_set_is_one_structure_from_its_root_and_from_its_folder(alone
 
 
 @pytest.mark.parametrize("name", [name for name in FILES if (CORPUS / name).stat().st_size < 1_000_000])
-def test_a_changed_copy_and_then_the_first_again_restore_the_first(tmp_path, name):
+def test_a_changed_copy_and_another_product_at_its_path_leave_a_product_as_it_was(tmp_path, name):
     original, path = (CORPUS / name).read_bytes(), tmp_path / Path(name).name
-    other = CORPUS / ("part21/as1-oc-214.stp" if "as1-oc" not in name else "part21/trj2_as1-tc-214.stp")
     path.write_bytes(original)
-    added = load(tmp_path, path)[0]["objects"]["added"]
+    load(tmp_path, path)
     first = sorted(map(shape, tree(tmp_path)["roots"]))
+    uids = select(tmp_path, "/").xpath("Item/@uid")
 
-    shutil.copyfile(other, path)
+    # Nothing but the bytes has changed, so only the file's document does.
+    path.write_bytes(original + b"\n")
+    counts = load(tmp_path, path)[0]
+    assert (counts["items"]["added"], counts["items"]["removed"], counts["conflicts"]) == (0, 0, 0)
+    assert counts["objects"]["added"] - counts["objects"]["removed"] == 3
+
+    shutil.copyfile(SHARED / "cases/revisions/pump.stp", path)
     load(tmp_path, path)
-    assert totals(tmp_path) == (9, 13, 18)
-
     path.write_bytes(original)
     load(tmp_path, path)
-    assert sorted(map(shape, tree(tmp_path)["roots"])) == first
-    assert plm("check", cwd=tmp_path).startswith(f"checked {added} objects")
+    roots = [root for root in tree(tmp_path)["roots"] if root["id"] != "P-1"]
+    assert len(roots) == len(tree(tmp_path)["roots"]) - 1
+    assert sorted(map(shape, roots)) == first
+    assert select(tmp_path, "/").xpath("Item/@uid")[: len(uids)] == uids
+    assert "0 faults" in plm("check", cwd=tmp_path)
 
 
 @pytest.mark.parametrize("step", [1, -1], ids=["forwards", "backwards"])

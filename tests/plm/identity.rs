@@ -14,6 +14,10 @@ fn load(plm: &Plm, name: &str, step: Step) -> Value {
     import(plm, name, step.text(), &[])
 }
 
+fn keep_both(plm: &Plm, name: &str, step: Step) -> Value {
+    import(plm, name, step.text(), &["--on-conflict", "keep-both"])
+}
+
 #[test]
 fn a_changed_file_keeps_the_uids_of_what_it_still_states_and_withdraws_the_rest() {
     let plm = Plm::new();
@@ -28,7 +32,11 @@ fn a_changed_file_keeps_the_uids_of_what_it_still_states_and_withdraws_the_rest(
     load(&plm, "a.stp", Step::of("top: bolt nut"));
     assert_eq!(structure(&plm), "top(bolt nut)");
     assert_ne!(uids(&plm, "nut"), nut, "a uid is never given out twice");
-    assert_eq!(std::fs::read_dir(plm.path("plm-data/history/files")).unwrap().count(), 2);
+    assert_eq!(
+        std::fs::read_dir(plm.path("plm-data/files")).unwrap().count(),
+        2,
+        "two versions of one document"
+    );
 }
 
 #[test]
@@ -89,20 +97,19 @@ fn an_id_matches_only_with_its_owner_or_else_with_its_name() {
 
     import(&plm, "d.stp", named(Step::of("nut").owned_by("one.example"), "Hexagon nut"), &[]);
     import(&plm, "e.stp", named(Step::of("nut").owned_by("two.example"), "Hexagon nut"), &[]);
-    let report = import(&plm, "f.stp", named(Step::of("nut").owned_by("two.example"), "Mutter"), &[]);
+    let report =
+        import(&plm, "f.stp", named(Step::of("nut; box: nut").owned_by("two.example"), "Mutter"), &[]);
     assert_eq!(uids(&plm, "nut").len(), 4);
     let warning = report["warnings"][0]["message"].as_str().unwrap();
-    assert!(
-        warning.starts_with("Item.Name stays as it is stored: another file states it otherwise"),
-        "{warning}"
-    );
+    let expected = r#"nut: the file gives the name "Mutter", but the store has "Hexagon nut" from e.stp"#;
+    assert!(warning.starts_with(expected), "{warning}");
 }
 
 #[test]
 fn keep_both_makes_a_second_item_and_a_later_file_joins_the_copy_that_it_agrees_with() {
     let plm = Plm::new();
     load(&plm, "a.stp", Step::of("top: arm; arm: pin"));
-    let report = load(&plm, "b.stp", Step::of("top: arm; arm: pin pin"));
+    let report = keep_both(&plm, "b.stp", Step::of("top: arm; arm: pin pin"));
     assert_eq!(report["conflicts"], 2, "a parent of another child is another parent");
     assert_eq!(load(&plm, "c.stp", Step::of("arm: pin pin"))["items"]["added"], 0);
     assert_eq!(structure(&plm), "top(arm(pin)) top(arm(pin pin))");
@@ -114,9 +121,8 @@ fn another_extent_is_a_conflict_too() {
     let plm = Plm::new();
     load(&plm, "a.stp", Step::of("pin").sized("pin", 3));
     assert_eq!(load(&plm, "b.stp", Step::of("pin").sized("pin", 3))["conflicts"], 0);
-    let report = load(&plm, "c.stp", Step::of("pin").sized("pin", 4));
-    let message =
-        r#"item "pin" version "A" differs from the stored one in its extent: it becomes a second item"#;
+    let report = keep_both(&plm, "c.stp", Step::of("pin").sized("pin", 4));
+    let message = r#"item "pin" version "A" differs from the stored one in its extent: the file gives 4 × 4 × 4 mm, but the store has 3 × 3 × 3 mm from a.stp, so it becomes a second item"#;
     assert_eq!(report["warnings"][0]["message"], message);
 }
 
@@ -161,7 +167,8 @@ fn update_keeps_a_usage_whose_quantity_or_placement_changes() {
 fn update_after_keep_both_gives_up_the_second_item() {
     let plm = Plm::new();
     load(&plm, "a.stp", Step::of("arm: pin"));
-    load(&plm, "b.stp", Step::of("arm: pin pin"));
+    keep_both(&plm, "b.stp", Step::of("arm: pin pin"));
+    assert_eq!(structure(&plm), "arm(pin) arm(pin pin)");
     import(&plm, "b.stp", Step::of("arm: pin pin").text(), &["--on-conflict", "update"]);
     assert_eq!(structure(&plm), "arm(pin pin)");
 }
@@ -169,20 +176,20 @@ fn update_after_keep_both_gives_up_the_second_item() {
 #[test]
 fn what_a_source_drops_stays_while_another_states_it() {
     let plm = Plm::new();
-    load(&plm, "a.stp", Step::of("arm: pin"));
-    load(&plm, "b.stp", Step::of("arm: pin"));
-    load(&plm, "a.stp", Step::of("lever"));
-    assert_eq!(structure(&plm), "arm(pin) lever");
-    load(&plm, "b.stp", Step::of("lever"));
-    assert_eq!(structure(&plm), "lever");
+    load(&plm, "a.stp", Step::of("crane: arm hook; arm: pin"));
+    load(&plm, "b.stp", Step::of("lift: arm cage; arm: pin"));
+    load(&plm, "a.stp", Step::of("crane: hook"));
+    assert_eq!(structure(&plm), "crane(hook) lift(arm(pin) cage)");
+    load(&plm, "b.stp", Step::of("lift: cage"));
+    assert_eq!(structure(&plm), "crane(hook) lift(cage)");
 }
 
 #[test]
-fn a_file_that_parts_ways_with_its_twin_leaves_the_twin_as_it_was() {
+fn with_keep_both_a_file_that_parts_ways_with_its_twin_leaves_the_twin_as_it_was() {
     let plm = Plm::new();
     load(&plm, "a.stp", Step::of("arm: pin"));
-    load(&plm, "b.stp", Step::of("arm: pin"));
-    assert_eq!(load(&plm, "a.stp", Step::of("arm: pin clip"))["conflicts"], 1);
+    import(&plm, "b.stp", Step::of("arm: pin").text() + "\n", &["--on-conflict", "keep-both"]);
+    assert_eq!(keep_both(&plm, "a.stp", Step::of("arm: pin clip"))["conflicts"], 1);
     assert_eq!(structure(&plm), "arm(pin) arm(pin clip)");
 }
 

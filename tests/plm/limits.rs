@@ -86,7 +86,10 @@ fn nested(open: &str, inner: &str, close: &str, depth: usize) -> String {
 
 fn ap242(prolog: &str, header: &str) -> String {
     let namespace = "https://standards.iso.org/iso/ts/10303/-4442/ed-5/tech/xml-schema/domain_model";
-    format!("{prolog}<n0:Uos xmlns:n0='{namespace}'><Header>{header}</Header><DataContainer/></n0:Uos>")
+    let part = "<Part uid='p'><Id id='P-1'/></Part>";
+    format!(
+        "{prolog}<n0:Uos xmlns:n0='{namespace}'><Header>{header}</Header><DataContainer>{part}</DataContainer></n0:Uos>"
+    )
 }
 
 fn zip(members: &[&[u8]], method: CompressionMethod) -> Vec<u8> {

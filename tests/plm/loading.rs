@@ -53,7 +53,7 @@ fn a_root_is_read_again_when_a_file_below_it_changes_comes_or_goes() {
     }
     std::fs::remove_file(plm.path("arm.stp")).unwrap();
     plm.ok(&["import", "top.stp"]);
-    assert_eq!(structure(&plm), "top(arm)");
+    assert_eq!(structure(&plm), "top(arm(clip))", "what lies behind a missing link stays");
 }
 
 #[test]

@@ -30,6 +30,7 @@ mod operating;
 mod portal;
 mod queries;
 mod remote;
+mod revisions;
 mod sign_on;
 mod soap;
 mod soap_http;

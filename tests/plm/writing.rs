@@ -210,7 +210,7 @@ fn a_written_value_outlasts_an_import_unless_that_updates() {
 
     let again = plm.remote(&server, &token, &["import", "bolt.xml"]);
     assert!(
-        again.stderr.contains("Item.Name stays as it is stored: a write has changed it"),
+        again.stderr.contains(r#"gives the name "The bolt", but the store has "Screw" from an edit"#),
         "{}",
         again.stderr
     );

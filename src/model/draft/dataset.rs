@@ -3,7 +3,9 @@
 use std::sync::OnceLock;
 
 use super::{Notes, Record};
-use crate::model::graph::{Field, IdSet, ObjectId, Objects, Owner, dependents, sort_links};
+use crate::model::graph::{
+    Field, FieldStatus, IdSet, ObjectId, Objects, Owner, Value, dependents, sort_links,
+};
 use crate::model::{RoleId, TypeId};
 
 /// The objects of one file, valid under the model. It can be read like a graph, through [`Objects`].
@@ -75,6 +77,15 @@ impl Dataset {
                 .retain(|field| !field.value.as_reference().is_some_and(|target| lost.contains(target)));
         }
         Self::new(records)
+    }
+
+    /// Sets the one text of an object in `role`.
+    pub fn set_text(&mut self, id: ObjectId, role: RoleId, text: &str, status: FieldStatus) {
+        let Some(Some(Record { fields, .. })) = self.records.get_mut(id.index()) else { return };
+        let text = text.replace(crate::base::text::is_forbidden_in_xml, "\u{fffd}");
+        fields.retain(|field| field.role != role);
+        let place = fields.partition_point(|field| field.role < role);
+        fields.insert(place, Field { role, value: Value::Text(text.as_str().into()), status });
     }
 
     pub fn into_records(self) -> Vec<Option<Record>> {

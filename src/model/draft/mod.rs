@@ -23,7 +23,7 @@ pub use edit::{ANY_VERSION, IntoValue, ObjectEditor, is_unstated};
 pub use notes::{FileReference, MappingOutcome, Notes, Warning};
 
 use crate::model::graph::{Field, IdBitVec, IdSet, ObjectId, Owner, Value, fields_with_role};
-use crate::model::names::{Assembly_definition, Item, Item_instance};
+use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 
 /// One object of a draft. References hold the draft's own numbers.
@@ -153,6 +153,12 @@ impl Draft {
         let tops = items.into_iter().chain(assemblies).filter(|&id| !used.contains(id));
         let items: IdSet = tops.filter_map(|top| self.owner_chain(top).last()).collect();
         items.iter().collect()
+    }
+
+    /// Whether there is anything but the contexts and units that even bare geometry has.
+    pub fn has_product_data(&self) -> bool {
+        let setting = [Application_context, Unit, Cartesian_coordinate_space];
+        self.records.iter().any(|record| !setting.iter().any(|&ty| record.ty.is_a(ty)))
     }
 
     fn push(&mut self, ty: TypeId, owner: Option<Owner>) -> ObjectEditor<'_> {

@@ -54,17 +54,6 @@ impl Notes {
         self.warnings.push(Warning { line, message: message.to_string() });
     }
 
-    /// Adds the warnings and counts of the nested file `name`. Its warnings get that name as a prefix.
-    pub fn merge_nested(&mut self, name: impl Display, inner: &Self) {
-        for Warning { line, message } in &inner.warnings {
-            let place = if *line > 0 { format!("{name}: line {line}") } else { name.to_string() };
-            self.warn(0, format_args!("{place}: {message}"));
-        }
-        for (&outcome, counts) in &inner.entity_counts {
-            counts.iter().for_each(|(entity_type, &count)| self.count(outcome, entity_type, count));
-        }
-    }
-
     /// Adds `count` entities of one type to `entity_counts`.
     pub fn count(&mut self, outcome: MappingOutcome, entity_type: &str, count: u64) {
         if count > 0 {

@@ -4,7 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 
-use super::{ChangeSet, Claim, Field, Graph, IdSet, Object, ObjectId, Objects, Precedence, Source, SourceId};
+use super::{
+    ChangeSet, Claim, Field, Fingerprint, Graph, IdSet, Object, ObjectId, Objects, Precedence, Source,
+    SourceId,
+};
 
 /// A private clone of a graph, with a record of what has been changed in it. Dropping it discards the changes.
 pub struct Transaction {
@@ -16,6 +19,7 @@ pub struct Transaction {
     /// For each indexed object, the length of `fingerprinted` when [`Self::invalidate_fingerprints_of`] last handled
     /// it. The next call need only look at the sources after that.
     invalidated: HashMap<ObjectId, usize>,
+    change_count: usize,
 }
 
 impl Transaction {
@@ -26,6 +30,7 @@ impl Transaction {
             sources: BTreeSet::new(),
             fingerprinted: Vec::new(),
             invalidated: HashMap::default(),
+            change_count: 0,
         }
     }
 
@@ -47,12 +52,18 @@ impl Transaction {
         self.sources.iter().copied()
     }
 
+    /// How many times an object has been put. Comparing two counts tells whether a step has changed any.
+    pub fn change_count(&self) -> usize {
+        self.change_count
+    }
+
     pub fn is_empty(&self) -> bool {
         self.objects.is_empty() && self.sources.is_empty()
     }
 
     /// Adds or replaces objects. `None` deletes one, and leaves the references to it; see [`Self::delete`].
     pub fn put(&mut self, objects: Vec<(ObjectId, Option<Object>)>) {
+        self.change_count += objects.len();
         self.objects.extend(objects.iter().map(|&(id, _)| id));
         self.graph.apply(ChangeSet { objects, sources: Vec::new() });
     }
@@ -74,6 +85,66 @@ impl Transaction {
         })
     }
 
+    /// Adds a source for the file at `path`. It takes over one of that name that states nothing any more.
+    pub fn add_source(&mut self, project: &str, path: &str) -> SourceId {
+        let graph = &self.graph;
+        let states_nothing = |id| graph.claimed_by(id).next().is_none();
+        let is_free =
+            |&id: &SourceId| states_nothing(id) && graph.earlier_source_of(id).is_none_or(states_nothing);
+        let found = graph.find_source(project, path).filter(|(_, source)| !source.holds_earlier_states());
+        let id = found.map(|(id, _)| id).filter(is_free).unwrap_or(graph.next_source_id());
+        let name = self.unique_name(project, path, id);
+        self.put_source(
+            id,
+            Source { project: project.into(), name: name.as_str().into(), fingerprint: None },
+        );
+        id
+    }
+
+    /// Names a source after the newest file of its product.
+    pub fn rename_source(&mut self, id: SourceId, path: &str) {
+        let Some(source) = self.graph.source(id).filter(|source| source.path() != path).cloned() else {
+            return;
+        };
+        let name = self.unique_name(&source.project, path, id);
+        if let Some(earlier) = self.graph.earlier_source_of(id) {
+            let name = format!("{name}{}", Source::EARLIER).as_str().into();
+            self.put_source(earlier, Source { project: source.project.clone(), name, fingerprint: None });
+        }
+        self.put_source(id, Source { name: name.as_str().into(), ..source });
+    }
+
+    fn unique_name(&self, project: &str, path: &str, id: SourceId) -> String {
+        let is_taken =
+            |name: &str| self.graph.find_source(project, name).is_some_and(|(other, _)| other != id);
+        let mut name = path.to_owned();
+        while name.is_empty() || name.ends_with(Source::EARLIER) || is_taken(&name) {
+            name = format!("{name} #{}", id.0);
+        }
+        name
+    }
+
+    /// The source that holds the earlier versions and files of this one, which is added if it is new.
+    pub fn find_or_add_earlier_source(&mut self, id: SourceId) -> SourceId {
+        let Source { project, name, .. } = self.graph.source(id).cloned().unwrap_or_default();
+        self.find_or_add_source(&project, &format!("{name}{}", Source::EARLIER))
+    }
+
+    pub fn set_fingerprint(&mut self, id: SourceId, fingerprint: Fingerprint) {
+        if let Some(source) = self.graph.source(id).cloned() {
+            self.put_source(id, Source { fingerprint: Some(fingerprint), ..source });
+        }
+    }
+
+    /// Lets the source `to` state about an object what `from` does.
+    pub fn copy_claim(&mut self, id: ObjectId, from: SourceId, to: SourceId) {
+        let copied = self.graph.get(id).and_then(|object| {
+            let (_, ty, fields) = object.claim_of(from)?;
+            self.graph.with_claim(object, Claim { source: to, ty, fields: fields.into() }, Precedence::Kept)
+        });
+        self.put(Vec::from_iter(copied.map(|object| (id, Some(object)))));
+    }
+
     /// Clears the fingerprints of all sources that claim these objects. Call it when the objects will differ from
     /// what their files state, so that importing those files again is not skipped.
     pub fn invalidate_fingerprints_of(&mut self, ids: impl IntoIterator<Item = ObjectId>) {
@@ -90,7 +161,7 @@ impl Transaction {
         self.forget_fingerprints(sources);
     }
 
-    fn forget_fingerprints(&mut self, sources: impl IntoIterator<Item = SourceId>) {
+    pub fn forget_fingerprints(&mut self, sources: impl IntoIterator<Item = SourceId>) {
         for id in sources {
             if let Some(Source { project, name, fingerprint: Some(_) }) = self.graph.source(id) {
                 self.put_source(
@@ -103,6 +174,23 @@ impl Transaction {
 
     /// Deletes these objects and every reference to them. The set must include their [`super::dependents`].
     pub fn delete(&mut self, deleted: &IdSet) {
+        self.delete_and(deleted, |transaction, edited, invalidated| {
+            transaction.forget_fingerprints(edited);
+            transaction.invalidate_fingerprints_of(invalidated);
+        });
+    }
+
+    /// Like [`Self::delete`], but importing the unchanged files that stated these objects will not bring them back.
+    pub fn delete_keeping_fingerprints(&mut self, deleted: &IdSet) {
+        self.delete_and(deleted, |_, _, _| {});
+    }
+
+    /// `before` gets the sources whose claims are edited, and the objects that will differ from their files.
+    fn delete_and(
+        &mut self,
+        deleted: &IdSet,
+        before: impl FnOnce(&mut Self, BTreeSet<SourceId>, Vec<ObjectId>),
+    ) {
         let graph = &self.graph;
         let mut changes: Vec<_> = deleted.iter().map(|id| (id, None)).collect();
         let (mut invalidated, mut edited) = (deleted.as_slice().to_vec(), BTreeSet::new());
@@ -118,8 +206,7 @@ impl Transaction {
             edited.extend(sources);
             changes.push((holder, new));
         }
-        self.forget_fingerprints(edited);
-        self.invalidate_fingerprints_of(invalidated);
+        before(self, edited, invalidated);
         self.put(changes);
     }
 }

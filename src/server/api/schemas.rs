@@ -125,6 +125,8 @@ pub struct SourceReport {
     name: String,
     /// Neither the files nor their objects have changed since the last import, so they were not read.
     skipped: bool,
+    /// The stored file of the same product that this one takes the place of.
+    revises: Option<String>,
     items: Counts,
     objects: Counts,
     conflicts: usize,

@@ -33,8 +33,9 @@ pub fn insert(call: &Call) -> Result<Response> {
     let insert = InsertOptions {
         project: text("project"),
         source: text("source"),
-        on_conflict: mode
-            .ok_or_else(|| Error::invalid("the property on_conflict is keep-both, update or fail"))?,
+        on_conflict: mode.ok_or_else(|| {
+            Error::invalid("the property on_conflict is auto, revise, keep-both, update or fail")
+        })?,
         dry_run: properties.flag("dry_run")?,
     };
     let messages = call.request.service.insert(&session, data, &insert)?;

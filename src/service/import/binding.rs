@@ -55,11 +55,13 @@ pub struct Binder<'a> {
     /// The stored objects that are matched already, or ruled out.
     taken: IdSet,
     /// What the source stated last time, and the stored number of each of those objects.
-    previous_data: Dataset,
-    previous: &'a [ObjectId],
+    pub previous_data: Dataset,
+    pub previous: &'a [ObjectId],
     /// The `previous` objects by key. Objects with equal keys are told apart by their order.
     previous_by_key: HashMap<MatchKey, VecDeque<ObjectId>>,
     pools: HashMap<CandidatePool<'a>, HashMap<MatchKey, Vec<ObjectId>>>,
+    /// Whether the file gives a stored item a new version. The old version then keeps its drawings as they are.
+    pub adds_a_version: bool,
 }
 
 impl<'a> Binder<'a> {
@@ -88,6 +90,7 @@ impl<'a> Binder<'a> {
             previous,
             previous_by_key: own,
             pools: HashMap::default(),
+            adds_a_version: false,
         }
     }
 
@@ -111,6 +114,11 @@ impl<'a> Binder<'a> {
 
     pub fn is_taken(&self, stored: ObjectId) -> bool {
         self.taken.contains(stored)
+    }
+
+    /// Whether the source stated this stored object last time.
+    pub fn is_own(&self, stored: ObjectId) -> bool {
+        self.previous.binary_search(&stored).is_ok()
     }
 
     pub fn is_anchored(&self, id: ObjectId) -> bool {
@@ -214,7 +222,7 @@ impl<'a> Binder<'a> {
     /// Whether only keys can tie the file to stored objects: its source has no claims yet, and it links to no other
     /// file.
     pub fn is_first_import(&self) -> bool {
-        self.previous.is_empty() && self.merge.links.is_empty()
+        self.previous.is_empty() && self.merge.links.is_empty() && self.merge.revision.tops.is_empty()
     }
 
     /// Whether [`Self::matches_in_other_sources`] may find something, whatever the key.
@@ -236,6 +244,12 @@ impl<'a> Binder<'a> {
         let rule = KeyRule::of(data.type_of(id)?);
         let stored = |id| self.stored(id);
         let first_text = rule.roles.first().and_then(|&role| Some((role, stated_text(data, id, role)?)));
+        // Each earlier file of a product may have the same name, so then the content tells more.
+        if let Some((hash, (role, name))) = stated_text(data, id, Digital_file::Content_hash).zip(first_text)
+            && self.graph.with_text(role, name).nth(1).is_some()
+        {
+            return Some(CandidatePool::Text(Digital_file::Content_hash, hash));
+        }
         match (rule.mode, first_text) {
             (MatchMode::SameSourceOnly, _) | (MatchMode::ById, None) => None,
             (MatchMode::Anchored, _) => Anchor::of(data, id, stored).map(CandidatePool::Anchored),
@@ -302,21 +316,24 @@ impl<'a> Binder<'a> {
     }
 
     /// Whether the names allow a match. Public files reuse ids such as `nut` for unrelated things, so an id without
-    /// an id owner is not enough if the names differ.
+    /// an id owner is not enough if the names differ. Within one product, another name is a rename.
     fn has_same_name(&self, id: ObjectId, stored: ObjectId) -> bool {
         let identified = self.data.type_of(id).filter(|&ty| KeyRule::of(ty).mode == MatchMode::ById);
         let Some(name) = identified.and_then(|ty| ty.role("Name")) else { return true };
         let names = stated_text(self.data, id, name).zip(stated_text(self.graph, stored, name));
-        names.is_none_or(|(ours, theirs)| ours == theirs) || self.data.id_owner(id).is_some()
+        names.is_none_or(|(ours, theirs)| ours == theirs)
+            || self.data.id_owner(id).is_some()
+            || self.merge.is_claimed_by_outranked(self.graph, stored)
     }
 
     /// Whether the contents allow a match. Two `Digital_file`s of one name match only if no other imported file
-    /// states other bytes for the stored one.
+    /// states other bytes for the stored one, and if its old bytes need not be kept.
     fn has_same_content(&self, id: ObjectId, stored: ObjectId) -> bool {
         let Some(ours) = stated_text(self.data, id, Digital_file::Content_hash) else { return true };
         let statements = self.graph.get(stored).into_iter().flat_map(|object| object.claim_refs());
+        let is_kept = self.adds_a_version || self.graph.text(stored, Digital_file::Loaded_as).is_some();
         let mut theirs = statements
-            .filter(|&(source, ..)| self.is_other_file(source))
+            .filter(|&(source, ..)| self.is_other_file(source) || is_kept && source == self.merge.source)
             .flat_map(|(.., fields)| fields_with_role(fields, Digital_file::Content_hash));
         // Because of this rule all other sources agree, so checking the first is enough.
         theirs.next().is_none_or(|field| field.value.as_text() == Some(ours))
@@ -324,7 +341,7 @@ impl<'a> Binder<'a> {
 
     /// Whether the source is an imported file other than this one.
     pub fn is_other_file(&self, source: SourceId) -> bool {
-        source != self.merge.source && self.graph.source(source).is_some_and(|source| !source.is_written())
+        self.merge.is_other_file(self.graph, source)
     }
 }
 

@@ -106,6 +106,43 @@ fn each_linked_file_costs_the_same_however_many_there_are() {
 }
 
 #[test]
+fn a_daily_export_costs_the_same_however_many_came_before() {
+    for is_dated in [true, false] {
+        assert_constant(|days, folder| {
+            let mut graph = empty();
+            let mut export = |day: usize| {
+                let name = if is_dated { format!("winch-{day}") } else { "winch".to_owned() };
+                let text = assembly("winch", 8, &[&format!("shim-{day}"), "screw"]);
+                load(&mut graph, folder, [(name, text)], ConflictMode::Auto).0
+            };
+            let steps = (0..days).map(&mut export).last().unwrap();
+            let count = |ty| graph.of_type(ty).count();
+            assert_eq!([Item, Document, Document_version].map(count), [11, 1, days]);
+            assert_eq!(graph.sources().count(), 2);
+            // Each day adds its file, which is three objects with a claim each, and nothing else.
+            let claims: usize = graph.iter().map(|(_, object)| object.claim_count()).sum();
+            [("steps", steps), ("claims", claims - 3 * days)]
+        });
+    }
+}
+
+#[test]
+fn finding_the_product_of_a_file_costs_the_same_however_many_there_are() {
+    assert_constant(|count, folder| {
+        let mut graph = empty();
+        let mut round = |prefix: &str, parts| {
+            let texts = modules(count, parts, &STANDARD)
+                .into_iter()
+                .map(|(id, text)| (format!("{prefix}{id}"), text));
+            load(&mut graph, folder, texts, ConflictMode::Auto).0 / count
+        };
+        let counts = [("new", round("a", 2)), ("copied", round("b", 2)), ("revised", round("c", 3))];
+        assert_eq!(graph.of_type(Item).count(), 4 * count + STANDARD.len());
+        counts
+    });
+}
+
+#[test]
 fn a_small_change_costs_the_same_in_a_large_store() {
     for is_one_file in [false, true] {
         assert_constant(|count, folder| {

@@ -68,13 +68,14 @@ impl FileSource {
         members.into_iter().filter(|member| self.is_product_data(member)).collect()
     }
 
-    /// The members that hold product data, zips included. If none does, all: loading them will say why not.
+    /// The archive as [`files_in`] lists a folder: itself, and the members that hold product data, zips included. If
+    /// none does, all: loading them will say why not.
     pub fn files_to_load(&mut self, limits: &Limits) -> Vec<PathBuf> {
         let members: Vec<_> = self.archive.iter().flat_map(Zip::members).map(Path::to_owned).collect();
         let (wanted, others): (Vec<_>, _) = members
             .into_iter()
             .partition(|member| self.is_product_data(member) || self.is_nested_archive(member, limits));
-        if wanted.is_empty() { others } else { wanted }
+        if wanted.is_empty() { others } else { [PathBuf::new()].into_iter().chain(wanted).collect() }
     }
 
     /// Whether a member is itself a zip with product data.
@@ -131,7 +132,8 @@ pub fn candidate_paths(reference: &str) -> Vec<String> {
     candidates
 }
 
-/// The canonical paths of the named files, and of the product data in and below the named folders.
+/// The canonical paths of the named files, and of the product data in and below the named folders. Those folders are
+/// listed too, with a separator at the end, since a file that was only found in one may be passed over.
 ///
 /// Hidden entries and the folder `excluded` are passed over.
 pub fn files_in(named: &[PathBuf], excluded: &Path) -> Result<Vec<PathBuf>> {
@@ -144,6 +146,7 @@ pub fn files_in(named: &[PathBuf], excluded: &Path) -> Result<Vec<PathBuf>> {
             files.push(path);
             continue;
         }
+        files.push(path.join(""));
         let (first, mut seen, mut waiting) = (files.len(), BTreeSet::new(), vec![path]);
         while let Some(path) = waiting.pop() {
             if !seen.insert(path.clone()) || Some(&path) == excluded.as_ref() {
@@ -166,6 +169,13 @@ pub fn files_in(named: &[PathBuf], excluded: &Path) -> Result<Vec<PathBuf>> {
     let mut seen = BTreeSet::new();
     files.retain(|file| seen.insert(file.clone()));
     Ok(files)
+}
+
+/// Splits what [`files_in`] returns into the files and the folders.
+pub fn files_and_folders(paths: &[PathBuf]) -> (Vec<&Path>, BTreeSet<&Path>) {
+    let is_folder = |path: &&Path| path.to_string_lossy().chars().last().is_none_or(std::path::is_separator);
+    let (folders, files): (Vec<_>, _) = paths.iter().map(PathBuf::as_path).partition(is_folder);
+    (files, folders.into_iter().collect())
 }
 
 fn entries(folder: &Path) -> std::io::Result<BTreeSet<PathBuf>> {

@@ -1,49 +1,109 @@
 //! The merge of one source into the store: its old claims are replaced with what it states now.
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::binding::{Binder, Binding};
 use super::items::ConflictResolution;
-use super::report::Counts;
+use super::report::{Counts, SourceReport};
+use super::retain::Dropped;
+use super::revision::{Revision, is_claimed};
 use super::single_child::resolve_single_child_conflicts;
-use super::{ConflictMode, ImportRights};
+use super::source_file::{SourceFile, source_assignments};
+use super::{ConflictMode, INSERTED, ImportRights};
 use crate::base::error::Result;
-use crate::model::draft::{Dataset, Notes, Record};
+use crate::model::TypeId;
+use crate::model::draft::{Dataset, Notes};
 use crate::model::graph::dependents;
 use crate::model::graph::product::ProductStructure;
-use crate::model::graph::{
-    Claim, Field, Graph, IdSet, Object, ObjectId, Objects, Owner, Precedence, Source, SourceId, Transaction,
-    Value, fields_with_role,
-};
+use crate::model::graph::{FieldStatus, Graph, IdSet, ObjectId, Objects, SourceId, Transaction};
 use crate::model::names::*;
-use crate::model::{RoleId, TypeId};
+
+/// For each source that a message has mentioned, the words that name it.
+pub type OriginNames = RefCell<HashMap<SourceId, String>>;
 
 /// The merge of one source's objects into a graph.
 pub struct SourceMerge<'a> {
     pub source: SourceId,
+    /// The source that holds the earlier states of this one, if there are any.
+    pub earlier: Option<SourceId>,
+    pub revision: &'a Revision,
     pub on_conflict: ConflictMode,
     pub rights: &'a dyn ImportRights,
+    /// The sources that this import has merged before this one.
+    pub merged: &'a HashSet<SourceId>,
+    pub origins: &'a OriginNames,
     /// For a stub item of the file: its definition, and the stored definition from the linked file that it stands
     /// for.
     pub links: HashMap<ObjectId, (ObjectId, ObjectId)>,
+    /// The file itself, among its objects.
+    pub file: Option<SourceFile>,
+    pub has_missing_link: bool,
+    /// Whether the file's content is compared with what the source stated last time, and does not just replace it.
+    pub compares_with_itself: bool,
+    /// Whether the file is dated before the one that it revises.
+    pub is_older: bool,
+    /// Whether earlier versions and the like stay. They do not under a name that a client has given to `insert`.
+    pub keeps_earlier_states: bool,
 }
 
 /// What a merge has done.
-#[derive(Default)]
 pub struct MergeOutcome {
     /// The stored number of each object of the file.
     pub ids: Vec<ObjectId>,
-    pub objects: Counts,
-    pub items: Counts,
-    pub conflicts: usize,
+    /// The sources of the files whose parts this one no longer has.
+    pub unlinked: Vec<SourceId>,
 }
 
-impl MergeOutcome {
-    fn count(&mut self, ty: TypeId, counter: impl Fn(&mut Counts) -> &mut u64) {
-        *counter(&mut self.objects) += 1;
-        *counter(&mut self.items) += u64::from(ty == Item);
+/// The counts for one entry of the report. An object that several linked files state counts once.
+pub struct Tally {
+    first_new: ObjectId,
+    changed: IdSet,
+    unchanged: IdSet,
+    objects: Counts,
+    items: Counts,
+    conflicts: usize,
+}
+
+impl Tally {
+    pub fn new(graph: &Graph) -> Self {
+        let (changed, unchanged, objects, items) = Default::default();
+        Self { first_new: graph.next_id(), changed, unchanged, objects, items, conflicts: 0 }
+    }
+
+    fn count(&mut self, ty: TypeId, count: impl Fn(&mut Counts)) {
+        count(&mut self.objects);
+        if ty == Item {
+            count(&mut self.items);
+        }
+    }
+
+    pub fn add(&mut self, ty: TypeId) {
+        self.count(ty, |counts| counts.added += 1);
+    }
+
+    pub fn restate(&mut self, id: ObjectId, ty: TypeId, is_changed: bool) {
+        if id >= self.first_new || self.changed.contains(id) {
+            return;
+        }
+        if is_changed {
+            let was_unchanged = u64::from(self.unchanged.contains(id));
+            self.changed.insert(id);
+            self.count(ty, |counts| {
+                (counts.changed, counts.unchanged) = (counts.changed + 1, counts.unchanged - was_unchanged)
+            });
+        } else if self.unchanged.insert(id) {
+            self.count(ty, |counts| counts.unchanged += 1);
+        }
+    }
+
+    fn remove(&mut self, graph: &Graph, ids: impl Iterator<Item = ObjectId>) {
+        ids.filter_map(|id| graph.type_of(id)).for_each(|ty| self.count(ty, |counts| counts.removed += 1));
+    }
+
+    pub fn write_to(self, report: &mut SourceReport) {
+        (report.items, report.objects, report.conflicts) = (self.items, self.objects, self.conflicts);
     }
 }
 
@@ -52,33 +112,73 @@ impl SourceMerge<'_> {
     pub fn run(
         &self,
         transaction: &mut Transaction,
-        data: Dataset,
+        mut data: Dataset,
+        tally: &mut Tally,
         notes: &mut Notes,
     ) -> Result<MergeOutcome> {
         // A clone of the graph would make each file copy the pages that the one before has copied.
         let before = transaction.graph();
         let (previous, first_new) = (Vec::from_iter(before.claimed_by(self.source)), before.next_id());
-        let (bindings, resolution) = self.bind(&data, before, &previous)?;
-
-        let mut merged = MergeOutcome { conflicts: resolution.conflicts.len(), ..MergeOutcome::default() };
-        for (line, conflict) in resolution.conflicts {
-            notes.warn(line, conflict);
+        let (bindings, mut resolution) = self.bind(&data, before, &previous)?;
+        tally.conflicts += resolution.conflicts.len();
+        resolution.conflicts.drain(..).for_each(|(line, conflict)| notes.warn(line, conflict));
+        for (version, id) in &resolution.version_ids {
+            data.set_text(*version, Item_version::Id, id, FieldStatus::Stated);
         }
         let data = resolve_single_child_conflicts(data, &bindings, before, self.source, notes);
-        merged.ids = assign_ids(&data, &bindings, first_new);
-        self.put_claims(transaction, data, &mut merged, notes);
+        let ids = assign_ids(&data, &bindings, first_new);
 
-        let still_stated: IdSet = merged.ids.iter().copied().filter(|&id| id < first_new).collect();
-        let withdrawn = previous.into_iter().filter(|&id| !still_stated.contains(id));
-        self.withdraw(transaction, withdrawn, &mut merged);
-        if !resolution.replaced.is_empty() {
-            let lost =
-                dependents::with_orphans(transaction.graph(), resolution.replaced.into_iter().collect());
-            self.rights.check_removal(&lost)?;
-            merged.objects.removed += lost.len() as u64;
-            transaction.delete(&lost);
-        }
-        Ok(merged)
+        let restated: IdSet = ids.iter().copied().filter(|&id| id < first_new).collect();
+        let dropped = Dropped::new(before, self.source, &previous, &restated);
+        let unlinked = linked_sources(before, &dropped.objects);
+        let successions = self.successions(&data, &ids, before, &restated, &resolution);
+        let stubs = Vec::from_iter(self.unresolved_stubs(&data).map(|view| ids[view.index()]));
+        self.put_claims(transaction, data, (&ids, &resolution.updated), tally, notes);
+        self.delete_replaced(transaction, resolution.replaced, tally)?;
+        let withdrawn = match self.keeps_earlier_states {
+            true => self.retain(transaction, dropped, &restated, &stubs),
+            false => dropped.objects,
+        };
+        self.withdraw(transaction, withdrawn.iter(), tally);
+        tally.objects.added += self.link_versions(transaction, &successions) as u64;
+        Ok(MergeOutcome { ids, unlinked })
+    }
+
+    /// Whether the source is an imported file other than this one.
+    pub fn is_other_file(&self, graph: &Graph, source: SourceId) -> bool {
+        source != self.source && graph.source(source).is_some_and(|source| !source.is_written())
+    }
+
+    /// Whether `source` is an earlier statement of the same product, so that this file wins without a word.
+    pub fn outranks(&self, source: SourceId) -> bool {
+        self.earlier == Some(source) || self.revision.outranked.contains(&source)
+    }
+
+    pub fn is_claimed_by_outranked(&self, graph: &Graph, id: ObjectId) -> bool {
+        self.earlier.iter().chain(&self.revision.outranked).any(|&source| is_claimed(graph, id, source))
+    }
+
+    /// Whether this file may change a part of its product that `source` states too.
+    pub fn may_revise(&self, source: SourceId) -> bool {
+        matches!(self.on_conflict, ConflictMode::Auto | ConflictMode::Revise)
+            && !self.merged.contains(&source)
+    }
+
+    /// The words that say where a stored value comes from, such as ` from gearbox.stp`.
+    pub fn origin(&self, graph: &Graph, source: SourceId) -> String {
+        let describe = || {
+            let id = graph.current_source_of(source).unwrap_or(source);
+            let is_known = || graph.claimed_by(id).all(|id| self.rights.may_see(id));
+            match graph.source(id) {
+                Some(found) if found.is_written() => " from an edit".to_owned(),
+                Some(_) if self.rights.check_reload(id).is_err() && !is_known() => String::new(),
+                Some(found) if found.name.starts_with(INSERTED) => " from an inserted container".to_owned(),
+                Some(found) if id != source => format!(" from a file before {}", found.file_name()),
+                Some(found) => format!(" from {}", found.file_name()),
+                None => String::new(),
+            }
+        };
+        self.origins.borrow_mut().entry(source).or_insert_with(describe).clone()
     }
 
     fn bind(
@@ -91,6 +191,7 @@ impl SourceMerge<'_> {
             return Ok((Vec::new(), ConflictResolution::default()));
         }
         let mut binder = Binder::new(data, graph, self, previous);
+        self.file.into_iter().for_each(|file| binder.bind_source_file(file));
         binder.bind_by_key(data.of_type(Organization));
         let resolution = binder.bind_items()?;
         // Anchored objects are found through what refers to them, so they come last.
@@ -99,69 +200,57 @@ impl SourceMerge<'_> {
         Ok((binder.into_bindings(), resolution))
     }
 
-    /// Puts the source's claim on each object that it states.
-    fn put_claims(
+    /// The new versions that the file gives to the items of its product, each after the version that it follows.
+    fn successions(
         &self,
-        transaction: &mut Transaction,
-        data: Dataset,
-        merged: &mut MergeOutcome,
-        notes: &mut Notes,
-    ) {
-        let graph = transaction.graph();
-        let linked: IdSet = self.links.values().flat_map(|&(_, view)| graph.owner_chain(view)).collect();
-        let mut changes = Vec::with_capacity(data.id_bound());
-        let (mut overruled, mut overridden) = (Vec::new(), BTreeMap::new());
-        for (index, record) in data.into_records().into_iter().enumerate() {
-            let Some(record) = record else { continue };
-            let (id, ty, line) = (merged.ids[index], record.ty, record.line);
-            let (owner, claim) = self.claim(record, &merged.ids);
-            let Some(old) = graph.get(id) else {
-                merged.count(ty, |counts| &mut counts.added);
-                changes.push((id, Some(Object::new(owner, claim))));
-                continue;
-            };
-            let is_restated = old.claim_of(self.source) == Some((self.source, ty, &claim.fields));
-            let mut new =
-                (!is_restated).then(|| graph.with_claim(old, claim.clone(), Precedence::Kept)).flatten();
-            let kept = new.as_ref().unwrap_or(old);
-            let losing: Vec<_> = overridden_roles(&claim, kept).collect();
-            let prevails = || {
-                linked.contains(id) || self.on_conflict == ConflictMode::Update && self.rights.may_change(id)
-            };
-            if !losing.is_empty() && prevails() {
-                new = graph.with_claim(old, claim, Precedence::First).filter(|new| new != old);
-                overruled.push(id);
-            } else {
-                for role in losing {
-                    overridden.entry((role, is_set_by_write(graph, id, role))).or_insert((line, 0)).1 += 1;
-                }
+        data: &Dataset,
+        ids: &[ObjectId],
+        graph: &Graph,
+        restated: &IdSet,
+        resolution: &ConflictResolution,
+    ) -> Vec<(ObjectId, ObjectId)> {
+        let versions =
+            data.of_type(Item_version).take_while(|_| self.keeps_earlier_states && !restated.is_empty());
+        let succession = |version: ObjectId| {
+            let (new, item) = (ids[version.index()], ids[data.owner(version)?.index()]);
+            if restated.contains(new) || !restated.contains(item) {
+                return None;
             }
-            let is_same = new.as_ref().is_none_or(|new| new.has_same_content(old));
-            merged.count(ty, |counts| if is_same { &mut counts.unchanged } else { &mut counts.changed });
-            changes.extend(new.map(|new| (id, Some(new))));
-        }
-        for ((role, is_written), (line, count)) in overridden {
-            let by = if is_written { "a write has changed it" } else { "another file states it otherwise" };
-            let others =
-                if count > 1 { format!(", here and in {} more objects", count - 1) } else { String::new() };
-            notes.warn(
-                line,
-                format_args!("{role} stays as it is stored: {by}{others}. --on-conflict update replaces it"),
-            );
-        }
-        transaction.invalidate_fingerprints_of(overruled);
-        transaction.put(changes);
+            let old = resolution.revised.get(&version).copied();
+            Some((old.or_else(|| self.version_left_behind(graph, item, restated))?, new))
+        };
+        versions.filter_map(succession).collect()
     }
 
-    fn claim(&self, record: Record, ids: &[ObjectId]) -> (Option<Owner>, Claim) {
-        let mut fields = record.fields;
-        for field in &mut fields {
-            if let Value::Reference(target) = &mut field.value {
-                *target = ids[target.index()];
-            }
+    /// The definitions that have no content in a file with a missing link.
+    fn unresolved_stubs(&self, data: &Dataset) -> impl Iterator<Item = ObjectId> {
+        let views = data.ids().take_while(|_| self.has_missing_link);
+        views.filter(|&id| {
+            data.is_a(id, Design_discipline_item_definition)
+                && data.usages(id).next().is_none()
+                && data.bounding_box(id).is_none()
+        })
+    }
+
+    /// Deletes the content that other sources state and this file replaces.
+    fn delete_replaced(
+        &self,
+        transaction: &mut Transaction,
+        replaced: Vec<ObjectId>,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        if replaced.is_empty() {
+            return Ok(());
         }
-        let owner = record.owner.map(|owner| Owner { id: ids[owner.id.index()], ..owner });
-        (owner, Claim { source: self.source, ty: record.ty, fields: fields.into() })
+        let lost = dependents::with_orphans(transaction.graph(), replaced.into_iter().collect());
+        self.rights.check_removal(&lost)?;
+        tally.remove(transaction.graph(), lost.iter());
+        // Another product's file that has not changed must not put the old content back.
+        match self.on_conflict {
+            ConflictMode::Update => transaction.delete(&lost),
+            _ => transaction.delete_keeping_fingerprints(&lost),
+        }
+        Ok(())
     }
 
     /// Takes the source's claim off what it no longer states, and deletes what no one else states or needs.
@@ -169,12 +258,12 @@ impl SourceMerge<'_> {
         &self,
         transaction: &mut Transaction,
         ids: impl Iterator<Item = ObjectId>,
-        merged: &mut MergeOutcome,
+        tally: &mut Tally,
     ) {
         let graph = transaction.graph();
         let (mut changes, mut unclaimed, mut needed) = (Vec::new(), IdSet::default(), IdSet::default());
         for (id, object) in ids.filter_map(|id| Some((id, graph.get(id)?))) {
-            if object.sources().any(|source| source != self.source && !is_write_source(graph, source)) {
+            if object.sources().any(|source| self.is_other_file(graph, source)) {
                 changes.push((id, object.without_claim(self.source)));
                 continue;
             }
@@ -189,9 +278,7 @@ impl SourceMerge<'_> {
         let graph = transaction.graph();
         let needed = with_all_needed(graph, &unclaimed, needed);
         let lost = || unclaimed.iter().filter(|&id| !needed.contains(id));
-        lost()
-            .filter_map(|id| graph.type_of(id))
-            .for_each(|ty| merged.count(ty, |counts| &mut counts.removed));
+        tally.remove(graph, lost());
         transaction.put(lost().map(|id| (id, None)).collect());
     }
 }
@@ -209,28 +296,11 @@ fn assign_ids(data: &Dataset, bindings: &[Binding], mut next: ObjectId) -> Vec<O
     (0..data.id_bound()).map(stored).collect()
 }
 
-/// The roles in which the object does not have what the claim states.
-fn overridden_roles<'a>(claim: &'a Claim, object: &'a Object) -> impl Iterator<Item = RoleId> + 'a {
-    let runs = claim.fields.chunk_by(|a, b| a.role == b.role).filter(|_| object.is_shared());
-    let is_lost = |run: &&[Field]| {
-        let role = run[0].role;
-        // Placements that agree within the tolerance may still refer to different points and directions.
-        let is_anonymous = role.targets().iter().any(|&ty| ty == Cartesian_point || ty == Direction);
-        !role.is_set() && !is_anonymous && !run[0].is_assumed() && object.fields_in(role) != *run
-    };
-    runs.filter(is_lost).map(|run| run[0].role)
-}
-
-fn is_write_source(graph: &Graph, source: SourceId) -> bool {
-    graph.source(source).is_some_and(|source| source.is_written())
-}
-
-/// Whether a `write` has set this role of the object.
-fn is_set_by_write(graph: &Graph, id: ObjectId, role: RoleId) -> bool {
-    let written = |project| graph.get(id)?.claim_of(graph.find_source(project, Source::WRITTEN)?.0);
-    let mut values =
-        graph.projects(id).filter_map(written).flat_map(|(.., fields)| fields_with_role(fields, role));
-    values.any(|field| !field.is_assumed())
+/// The sources of the files in which one of these objects is a top-level item.
+fn linked_sources(graph: &Graph, ids: &IdSet) -> Vec<SourceId> {
+    let assignments =
+        ids.iter().filter(|&id| graph.is_a(id, Item)).flat_map(|item| source_assignments(graph, item));
+    assignments.filter_map(|id| graph.get(id)).flat_map(|object| object.sources()).collect()
 }
 
 /// Adds to `needed` those of the `unclaimed` without which an object that stays would be broken.

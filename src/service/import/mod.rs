@@ -5,20 +5,29 @@
 //! Reading:
 //!
 //! - `file_source`, `file`: finding files on the disk or in a zip, and parsing one.
-//! - `linked_files`: files that refer to each other, joined into one source.
-//! - `fingerprint`, `batch`: skipping the sources that have not changed, and reading the others.
+//! - `source_file`: the file itself, which is kept as a document.
+//! - `linked_files`: files that refer to each other.
+//! - `fingerprint`, `batch`: skipping the files that have not changed, and reading the others.
+//!
+//! Deciding:
+//!
+//! - `outline`, `revision`: which stored source, if any, each file revises.
 //!
 //! Merging:
 //!
+//! - `sources`: each file in turn, as that source or a new one.
 //! - `keys`, `anchor`, `binding`: which stored object each object of a file is.
-//! - `items`, `content`: the same for items, which are also compared by their content.
-//! - `merge`, `single_child`: adding, replacing and removing the source's claims.
+//! - `items`, `content`, `made_up`: the same for items, which are also compared by their content.
+//! - `merge`, `claims`, `single_child`: adding, replacing and removing the source's claims.
+//! - `retain`, `versions`: what stays of the revised file, and the links from its versions to the new ones.
+//! - `values`: the warnings about values that differ.
 //!
 //! `report` and `outcome` tell what was done, and `upload` packs files for a remote server.
 
 mod anchor;
 mod batch;
 mod binding;
+mod claims;
 mod content;
 #[cfg(test)]
 mod cost;
@@ -28,13 +37,21 @@ mod fingerprint;
 mod items;
 mod keys;
 mod linked_files;
+mod made_up;
 mod merge;
 pub mod outcome;
+mod outline;
 mod report;
+mod retain;
+mod revision;
 mod single_child;
+mod source_file;
+mod sources;
 #[cfg(test)]
 mod tests;
 mod upload;
+mod values;
+mod versions;
 
 use std::path::{Path, PathBuf};
 
@@ -48,14 +65,19 @@ pub use upload::pack;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::model::draft::{Dataset, Notes};
-use crate::model::graph::{Fingerprint, IdSet, ObjectId, Source, SourceId, Transaction};
+use crate::model::graph::{IdSet, ObjectId, SourceId, Transaction};
 use crate::store::{ContentHash, HashedContent};
-use merge::SourceMerge;
+use merge::{SourceMerge, Tally};
+use revision::RevisionFinder;
+use sources::SourceWriter;
 
 /// The project of an import that names none.
 pub const DEFAULT_PROJECT: &str = "default";
 
-/// What to do when a file gives a stored version other children or another extent.
+/// What the name of an inserted container's source starts with.
+pub const INSERTED: &str = "insert:";
+
+/// What to do when a file gives a stored version other children or another shape.
 #[derive(
     Clone,
     Copy,
@@ -72,8 +94,12 @@ pub const DEFAULT_PROJECT: &str = "default";
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum ConflictMode {
-    /// Make a second item, and warn
+    /// Update the version if the file is the same product, and else keep both
     #[default]
+    Auto,
+    /// Put the changed content into a next version
+    Revise,
+    /// Make a second item, and warn
     KeepBoth,
     /// Replace what is stored
     Update,
@@ -93,6 +119,8 @@ pub struct ImportOptions {
 
 /// What the importing user may do with objects that are stored already.
 pub trait ImportRights {
+    /// Whether a message may mention this object.
+    fn may_see(&self, id: ObjectId) -> bool;
     /// Whether an object of a file may be matched to this stored one.
     fn may_match(&self, id: ObjectId) -> bool;
     /// Whether the file may override what other sources state about this object.
@@ -107,6 +135,10 @@ pub trait ImportRights {
 pub struct Unrestricted;
 
 impl ImportRights for Unrestricted {
+    fn may_see(&self, _: ObjectId) -> bool {
+        true
+    }
+
     fn may_match(&self, _: ObjectId) -> bool {
         true
     }
@@ -155,26 +187,29 @@ pub fn import_files(
     ImportBatch::read(&mut place, named, Some(transaction.graph()), context)?.apply(transaction, context)
 }
 
-/// Replaces all that the source `report.name` states with `data`, and fills in the report. Returns the stored number
-/// of each object.
+/// Merges an inserted container as the source `report.name`, and fills in the report. Returns the stored number of
+/// each object.
+///
+/// If the client has chosen that name, `data` replaces all that the source stated.
 pub fn apply_dataset(
     transaction: &mut Transaction,
     data: Dataset,
-    fingerprint: Option<Fingerprint>,
+    is_named: bool,
     report: &mut SourceReport,
     context: &ImportContext,
 ) -> Result<Vec<ObjectId>> {
-    let (project, on_conflict, name) = (context.project, context.options.on_conflict, report.name.clone());
-    let known = transaction.graph().find_source(project, &name).map(|(id, _)| id);
+    let name = report.name.clone();
+    let known = transaction.graph().find_source(context.project, &name).map(|(id, _)| id);
     known.map(|id| context.rights.check_reload(id)).transpose()?;
-    let source = transaction.find_or_add_source(project, &name);
-    let merge = SourceMerge { source, on_conflict, rights: context.rights, links: Default::default() };
-    let mut notes = Notes::default();
-    let merged = merge.run(transaction, data, &mut notes).map_err(|error| error.at(&name))?;
-    transaction
-        .put_source(source, Source { project: project.into(), name: name.as_str().into(), fingerprint });
+    let revision = RevisionFinder::new(transaction.graph(), context).find_for_container(&data, known);
+    let source = transaction.find_or_add_source(context.project, &name);
+    let (writer, graph) = (SourceWriter::new(context, Default::default()), transaction.graph());
+    let merge = SourceMerge { keeps_earlier_states: !is_named, ..writer.merge(graph, source, &revision) };
+    let (mut tally, mut notes) = (Tally::new(graph), Notes::default());
+    let merged = merge.run(transaction, data, &mut tally, &mut notes).map_err(|error| error.at(&name))?;
+    transaction.forget_fingerprints(revision.outranked.iter().copied());
     merge::report_cycles(transaction.graph(), &merged.ids, context.rights, &mut notes);
     report.add_notes(&name, &notes);
-    (report.items, report.objects, report.conflicts) = (merged.items, merged.objects, merged.conflicts);
+    tally.write_to(report);
     Ok(merged.ids)
 }

@@ -12,6 +12,9 @@ use crate::model::draft::{MappingOutcome, Notes};
 pub struct ImportReport {
     pub dry_run: bool,
     pub sources: Vec<SourceReport>,
+    /// The files of a named folder or zip that hold no product data.
+    #[serde(default)]
+    pub passed_over: Vec<String>,
     #[serde(flatten)]
     pub outcome: ImportOutcome,
 }
@@ -22,6 +25,9 @@ pub struct SourceReport {
     pub name: String,
     /// Neither the files nor their objects have changed since the last import, so they were not read.
     pub skipped: bool,
+    /// The stored file of the same product that this one takes the place of.
+    #[serde(default)]
+    pub revises: Option<String>,
     pub items: Counts,
     pub objects: Counts,
     pub conflicts: usize,

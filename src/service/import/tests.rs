@@ -29,7 +29,7 @@ fn load(graph: &mut Graph, name: &str, data: &Dataset, on_conflict: ConflictMode
         store_content: keep,
     };
     let mut transaction = Transaction::new(graph.clone());
-    apply_dataset(&mut transaction, data.clone(), None, &mut SourceReport::named(name), &context).unwrap();
+    apply_dataset(&mut transaction, data.clone(), true, &mut SourceReport::named(name), &context).unwrap();
     let is_changed = !transaction.changed_objects().is_empty();
     *graph = transaction.into_graph();
     for (id, object) in graph.iter() {

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
+use super::file_source::files_and_folders;
 use super::linked_files::FileLoader;
 use super::{FileSource, ImportContext, ImportOptions, ProgressCallback, Unrestricted};
 use crate::base::error::{Error, Result};
@@ -32,10 +33,12 @@ pub fn pack(
     };
     let mut file_source = FileSource::disk();
     let mut loader = FileLoader::new(&mut file_source, &context);
-    let numbers = named.iter().map(|path| loader.load(path)).collect::<Result<Vec<_>>>()?;
+    let numbers =
+        files_and_folders(named).0.into_iter().map(|path| loader.load(path)).collect::<Result<Vec<_>>>()?;
     let mut paths = BTreeSet::new();
-    for (path, file) in loader.reached_from(numbers).into_iter().map(|number| loader.file(number)) {
-        paths.insert(path);
+    let files = loader.reached_from(numbers).into_iter().map(|number| loader.file(number));
+    for file in files.filter(|file| !file.is_in_zip) {
+        paths.insert(file.path.as_path());
         paths.extend(file.found.iter().map(PathBuf::as_path));
     }
     zip_of(paths).map_err(|error| Error::server(format_args!("cannot pack the files: {error}")))

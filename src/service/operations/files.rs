@@ -190,7 +190,11 @@ fn sees_all_imported_from(graph: &Graph, file: ObjectId, permissions: &Permissio
     let importers = if readers.is_empty() { importers(FieldStatus::Assumed) } else { readers };
     importers.is_empty()
         || permissions.sees_everything()
-        || importers.into_iter().any(|source| graph.claimed_by(source).all(|id| permissions.sees(id)))
+        || importers.into_iter().any(|source| {
+            // An earlier file of a product also reveals the parts that the newest one still has.
+            let sources = [source].into_iter().chain(graph.current_source_of(source));
+            sources.flat_map(|source| graph.claimed_by(source)).all(|id| permissions.sees(id))
+        })
 }
 
 fn no_content(uid: &str) -> Error {

@@ -159,7 +159,7 @@ impl Service {
         let source = insert
             .source
             .map_or_else(|| ContentHash::of(container.source().as_bytes()).to_string(), str::to_owned);
-        let mut report = SourceReport::named(format_args!("insert:{source}"));
+        let mut report = SourceReport::named(format_args!("{}{source}", import::INSERTED));
         let entries = container::parse_entries(container)?;
         let (data, notes) = container::to_draft(&entries).finish();
         report.add_notes("data", &notes);
@@ -177,7 +177,10 @@ impl Service {
                 commit.detail += &report.name;
                 let transaction = &mut commit.transaction;
                 let first_new = transaction.graph().next_id();
-                Ok((import::apply_dataset(transaction, data, None, &mut report, context)?, first_new))
+                Ok((
+                    import::apply_dataset(transaction, data, insert.source.is_some(), &mut report, context)?,
+                    first_new,
+                ))
             })?;
 
         let mut messages = Vec::new();
@@ -275,6 +278,10 @@ impl ImporterRights<'_> {
 }
 
 impl ImportRights for ImporterRights<'_> {
+    fn may_see(&self, id: ObjectId) -> bool {
+        self.is_new(id) || self.permissions.sees(id)
+    }
+
     fn may_match(&self, id: ObjectId) -> bool {
         let is_word = || {
             self.before.type_of(id).is_some_and(|ty| ty.is_reference_data())

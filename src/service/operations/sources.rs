@@ -138,8 +138,9 @@ impl Service {
                 return Err(denied(session, format_args!("delete in the project {project}")));
             }
             let is_meant = |it: &Source| it.project == project && source.is_none_or(|name| it.name == name);
+            let meant = graph.sources().filter(|(_, it)| is_meant(it)).map(|(id, _)| id);
             let sources =
-                BTreeSet::from_iter(graph.sources().filter(|(_, it)| is_meant(it)).map(|(id, _)| id));
+                BTreeSet::from_iter(meant.flat_map(|id| [Some(id), graph.earlier_source_of(id)]).flatten());
             write::withdraw(&mut pending.transaction, &sources, &pending.permissions)?;
             let what = match source {
                 Some(name) => format!(
@@ -174,7 +175,9 @@ fn is_listed(id: SourceId, permissions: &Permissions, budget: &Budget) -> Result
     let may_view =
         |source: &Source| !source.is_written() && permissions.scope.has_in(Right::View, &source.project);
     budget.spend(1)?;
+    // The earlier states of a product are listed and removed with its newest file.
     Ok(graph.source(id).is_some_and(may_view)
+        && graph.current_source_of(id).is_none_or(|current| graph.claimed_by(current).next().is_none())
         && graph.claimed_by(id).next().is_some()
         && !budget.any(graph.claimed_by(id), |object| Ok(!permissions.sees(object)))?)
 }

@@ -35,7 +35,7 @@ pub struct ExportParameters {
 pub struct ImportParameters {
     /// Where new objects go. It may be left out if the caller can create in only one project.
     project: Option<String>,
-    /// What to do when a file gives a stored version other children or another extent. The default is `keep-both`.
+    /// What to do when a file gives a stored version other children or another extent. The default is `auto`.
     #[param(inline, value_type = Option<schemas::ConflictMode>)]
     on_conflict: Option<ConflictMode>,
     /// The encoding of files that do not tell theirs, such as `shift_jis`.
@@ -50,6 +50,8 @@ pub struct Report {
     dry_run: bool,
     #[schema(value_type = Vec<schemas::SourceReport>)]
     sources: Vec<SourceReport>,
+    /// The files that hold no product data.
+    passed_over: Vec<String>,
     #[serde(flatten)]
     #[schema(value_type = import_outcome::ImportOutcome)]
     outcome: ImportOutcome,
@@ -83,6 +85,7 @@ pub fn import(service: &Service, session: &Session, zip: &Spool, asked: ImportPa
         encoding: asked.encoding,
         dry_run: asked.dry_run.unwrap_or_default(),
     };
-    let import::ImportReport { dry_run, sources, outcome } = service.import_folder(session, zip, &options)?;
-    Ok(Report { dry_run, sources, outcome })
+    let import::ImportReport { dry_run, sources, passed_over, outcome } =
+        service.import_folder(session, zip, &options)?;
+    Ok(Report { dry_run, sources, passed_over, outcome })
 }

@@ -42,8 +42,8 @@ async fn export(
 }
 
 /// Load files, all or none. They are read like a folder: they may refer to each other, and those that are no
-/// product data are content for those that name them. A file replaces what an earlier one of its name has
-/// brought into the project.
+/// product data are content for those that name them. A file updates the stored product that it holds,
+/// whatever its name.
 #[utoipa::path(
     params(ImportParameters),
     request_body(content = inline(Files), content_type = "multipart/form-data")
