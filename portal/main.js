@@ -2,9 +2,11 @@
 
 import { LOGGED_OUT, Problem, get } from "./api/client.js";
 import { fill, h } from "./lib/dom.js";
-import { currentRoute, refresh } from "./lib/route.js";
+import { asOf, currentRoute, linkWith, refresh } from "./lib/route.js";
 import { changePage } from "./pages/change.js";
 import { changesPage } from "./pages/changes.js";
+import { commitPage } from "./pages/commit.js";
+import { commitsPage } from "./pages/commits.js";
 import { comparePage } from "./pages/compare.js";
 import { consolePage } from "./pages/console.js";
 import { importPage } from "./pages/import.js";
@@ -14,8 +16,10 @@ import { partPage } from "./pages/part.js";
 import { searchPage } from "./pages/search.js";
 import { startPage } from "./pages/start.js";
 import { subscriptionsPage } from "./pages/subscriptions.js";
-import { bar } from "./widgets/bar.js";
-import { failure, loading, toasts } from "./widgets/states.js";
+import { PAGES_THAT_WRITE, bar } from "./widgets/bar.js";
+import { heading, section } from "./widgets/layout.js";
+import { pastBanner } from "./widgets/past-banner.js";
+import { failure, loading, notice, toasts } from "./widgets/states.js";
 
 /** @import { Me } from "./api/types.js" */
 /** @import { Route } from "./lib/route.js" */
@@ -28,6 +32,8 @@ const PAGES = new Map([
   ["", startPage],
   ["changes", changesPage],
   ["changes/", changePage],
+  ["commits", commitsPage],
+  ["commits/", commitPage],
   ["compare", comparePage],
   ["console", consolePage],
   ["import", importPage],
@@ -55,25 +61,44 @@ async function viewOf(route, me) {
     const page = PAGES.get(route.uid ? `${route.page}/` : route.page);
     // The uid goes into the paths of the API, where dots and slashes would lead elsewhere.
     if (!page || !/^[\w-]*$/.test(route.uid)) throw new Problem(404, "This link leads to no page.");
+    if (asOf() && PAGES_THAT_WRITE.includes(route.page)) return onlyInThePresent();
     return await page(route, me);
   } catch (error) {
     return { title: "Error", content: failure(error, refresh) };
   }
 }
 
+/** @returns {View} */
+function onlyInThePresent() {
+  const title = "The past cannot be changed";
+  const way = h("a", { class: "button", href: linkWith({ as_of: undefined }) }, "Open it in the present");
+  return {
+    title,
+    content: [
+      heading(title),
+      section(
+        null,
+        notice("clock", "This page works only in the present", "It can change what is stored.", way),
+      ),
+    ],
+  };
+}
+
 /** @param {Me} me */
 function browse(me) {
-  const top = bar(me);
+  const [top, banner] = [bar(me), pastBanner()];
   document.body.prepend(
     h("button", { class: "skip", onclick: () => main.focus() }, "Skip to the content"),
     top.element,
+    banner.element,
   );
   /** @type {Route | undefined} */
   let wanted;
   async function navigate() {
     const [previous, route] = [wanted, currentRoute()];
     wanted = route;
-    top.markCurrent(route.page);
+    top.update(route.page);
+    banner.update();
     main.ariaBusy = "true";
     const view = await viewOf(route, me);
     if (route !== wanted) return;

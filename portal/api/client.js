@@ -1,6 +1,6 @@
 // Calls the JSON API. Every failure becomes a `Problem` with a sentence to show.
 
-import { queryString } from "../lib/route.js";
+import { asOf, queryString } from "../lib/route.js";
 
 /** @import { ImportReport, Lists, Page } from "./types.js" */
 
@@ -12,26 +12,32 @@ export const LARGEST_PAGE = 1000;
 /** The event on `window` which says that the user must log in again. */
 export const LOGGED_OUT = "logged-out";
 
+/** The routes that do not read objects or files, and so are the same while the portal shows the past. */
+const TIMELESS = /^(commits|imports|openapi\.json|session|soap-tickets|subscriptions)\b|\/commits$/;
+
 export class Problem extends Error {
   /**
    * @param {number} status 0 if no reply came
    * @param {string} [detail]
+   * @param {number[]} [laterCommits] those that stand in the way of an undo
    */
-  constructor(status, detail) {
+  constructor(status, detail, laterCommits = []) {
     super(
       detail ?? (status ? `The server answered with status ${status}.` : "The server cannot be reached."),
     );
     this.status = status;
+    this.laterCommits = laterCommits;
   }
 }
 
 /**
- * Relative, so that it keeps the prefix of a proxy.
+ * Relative, so that it keeps the prefix of a proxy. It reads the state that the portal shows, unless the query has an
+ * `as_of` of its own.
  * @param {string} path
  * @param {Query} query
  */
 export function apiUrl(path, query = {}) {
-  return `api/v1/${path}${queryString(query)}`;
+  return `api/v1/${path}${queryString(TIMELESS.test(path) ? query : { as_of: asOf(), ...query })}`;
 }
 
 /**
@@ -46,10 +52,11 @@ export function get(path, query) {
  * @param {"POST" | "PUT" | "DELETE"} method
  * @param {string} path
  * @param {object} [body]
+ * @param {Query} [query]
  */
-export function send(method, path, body) {
+export function send(method, path, body, query) {
   const content = body && { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  return call(apiUrl(path), { method, ...content });
+  return call(apiUrl(path, query), { method, ...content });
 }
 
 /**
@@ -119,5 +126,5 @@ async function call(url, request) {
 function outcome(status, body) {
   if (status === 204 || (status >= 200 && status < 300 && body)) return body;
   if (status === 401) dispatchEvent(new Event(LOGGED_OUT));
-  throw new Problem(status, body?.detail);
+  throw new Problem(status, body?.detail, body?.later_commits);
 }

@@ -13,7 +13,7 @@ export interface Me {
   user: string | null;
   admin: boolean;
   rights: string[];
-  projects: { name: string; rights: string[] }[];
+  projects: { name: string; assembly: string | null; rights: string[] }[];
   server_version: string;
   sign_on_url?: string;
 }
@@ -36,19 +36,32 @@ export interface Ref {
   description?: string | null;
 }
 
+/** Where an item came from, if another one has the same id. */
+export interface Twin {
+  project: string | null;
+  source: string | null;
+  date: string | null;
+}
+
 export interface Match extends Ref {
+  twin: Twin | null;
   alias: string | null;
 }
 
 export interface Part extends Ref {
   item_uid: string;
+  version_uid: string | null;
   colour: string | null;
   has_children: boolean;
   has_parents: boolean;
   open_changes: number;
 }
 
-export interface PartDetails extends Part {
+export interface Product extends Part {
+  twin: Twin | null;
+}
+
+export interface PartDetails extends Product {
   owner: Ref | null;
   bounding_box: Bounds | null;
   partners: { organization: Ref; role: string; id: string; url: string }[];
@@ -77,6 +90,10 @@ export interface Bounds {
   max: Vector;
 }
 
+export interface Shape extends Bounds {
+  faces: number | null;
+}
+
 export interface Scene {
   truncated: boolean;
   boxes: {
@@ -97,6 +114,7 @@ export interface Position extends Amount {
   uid: string | null;
   instance: string | null;
   placement: { origin: Vector } | null;
+  shape?: Shape | null;
 }
 
 export interface Difference {
@@ -165,21 +183,122 @@ export interface Counts {
   removed: number;
 }
 
+export interface Warning {
+  file: string;
+  line: number | null;
+  message: string;
+}
+
+export interface WarningGroup {
+  count: number;
+  examples: Warning[];
+}
+
 export interface ImportedSource {
   name: string;
   skipped: boolean;
+  revises: string | null;
   items: Counts;
   objects: Counts;
   conflicts: number;
   mapped: Record<string, number>;
   geometry: Record<string, number>;
   not_mapped: Record<string, number>;
-  warnings: { file: string; line: number | null; message: string }[];
+  warnings: Warning[];
+}
+
+/** A part or another object in an import's report. What a dry run would add has no uid. */
+export interface Reported {
+  uid: string | null;
+  type: string;
+  id: string;
+  name: string;
+  version: string;
+}
+
+export interface ImportChange {
+  kind: string;
+  subject: string;
+  version: string | null;
+  in_new_version: boolean;
+  old: { text: string } | null;
+  new: { text: string } | null;
+  difference: Difference | null;
+}
+
+export interface ChangedObject extends Reported {
+  changes: Page<ImportChange>;
+  used_by: Reported[];
 }
 
 export interface ImportReport {
   dry_run: boolean;
   sources: ImportedSource[];
+  passed_over: string[];
+  project: string;
+  new_project: boolean;
+  commit: number | null;
+  changes_stored: boolean;
+  products: Page<Reported & { status: string }>;
+  added: Page<Reported>;
+  changed: Page<ChangedObject>;
+  removed: Page<Reported>;
+  other_changes: Page<ChangedObject>;
+  other_products: Page<Reported>;
+  warning_groups: Page<WarningGroup>;
+}
+
+export interface PartChange {
+  kind: string;
+  version: string | null;
+  subject: string | null;
+  old: string | null;
+  new: string | null;
+}
+
+export interface Subject {
+  uid: string;
+  id: string;
+  is_part: boolean;
+  change: string;
+}
+
+export interface SubjectDetails extends Subject {
+  type: string;
+  name: string;
+  changes: PartChange[];
+  change_count: number;
+}
+
+export interface CommitEffect {
+  summary: string;
+  objects: number;
+  subjects: Subject[];
+  subject_count: number;
+}
+
+export interface Commit extends CommitEffect {
+  number: number;
+  time: string;
+  user: string | null;
+  action: string;
+  projects: string[];
+  changes: PartChange[] | null;
+}
+
+export interface CommitPage {
+  items: Commit[];
+  next: number | null;
+}
+
+export interface CommitDetails extends Commit {
+  details: SubjectDetails[];
+  products: { uid: string; id: string; name: string }[];
+  product_count: number;
+}
+
+export interface UndoReport extends CommitEffect {
+  commit: number | null;
 }
 
 /** What each list holds, by the last name of its path. */
@@ -195,7 +314,7 @@ export interface Lists {
   history: HistoryEntry;
   impact: Effect;
   parents: Usage;
-  products: Part;
+  products: Product;
   properties: Property;
   search: Match;
   subscriptions: Subscription;

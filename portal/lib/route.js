@@ -12,12 +12,18 @@ export function currentRoute() {
   return { page, uid, parameters: Object.fromEntries(new URLSearchParams(query)) };
 }
 
+/** The commit or the time whose state the portal shows. The present has none. */
+export function asOf() {
+  return currentRoute().parameters.as_of?.trim() || undefined;
+}
+
 /**
+ * It stays in the state that is shown, unless the parameters have an `as_of` of their own.
  * @param {string} path such as `parts/UID`
  * @param {Parameters} parameters
  */
 export function link(path, parameters = {}) {
-  return `#/${path}${queryString(parameters)}`;
+  return `#/${path}${queryString({ as_of: asOf(), ...parameters })}`;
 }
 
 /**

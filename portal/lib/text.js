@@ -6,6 +6,16 @@
 const SYMBOLS = { millimetre: "mm", centimetre: "cm", metre: "m", gram: "g", kilogram: "kg", litre: "l" };
 const UNIT_AFTER_NUMBER = new RegExp(`(?<=\\d )(${Object.keys(SYMBOLS).join("|")})\\b`, "g");
 
+/** Swedish writes dates as ISO 8601 does. */
+const MOMENT = new Intl.DateTimeFormat("sv", {
+  year: "numeric",
+  month: "2-digit",
+  day: "2-digit",
+  hour: "2-digit",
+  minute: "2-digit",
+  timeZoneName: "short",
+});
+
 /**
  * @param {number} value
  * @param {string | null} [unit]
@@ -48,6 +58,26 @@ export function fileSize(bytes) {
  */
 export function day(date) {
   return date?.slice(0, 16).replace("T", " ");
+}
+
+/**
+ * A point in time, in the reader's zone and to the minute.
+ * @param {string} time
+ */
+export function moment(time) {
+  const date = new Date(time);
+  return Number.isNaN(date.getTime()) ? time : MOMENT.format(date);
+}
+
+/**
+ * Names a state of the store. A day, or a time without a zone, is in UTC.
+ * @param {string | undefined} as_of
+ */
+export function stateName(as_of) {
+  if (!as_of) return "Now";
+  if (/^\d+$/.test(as_of)) return `As of commit ${as_of}`;
+  if (/^[\d-]+$/.test(as_of)) return `As of the end of ${as_of} UTC`;
+  return `As of ${moment(/[T ][\d:.]+$/.test(as_of) ? `${as_of}Z` : as_of)}`;
 }
 
 /**

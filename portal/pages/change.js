@@ -16,7 +16,7 @@ import {
   objectEntry,
   title,
 } from "../widgets/objects.js";
-import { approvals, documents, history } from "../widgets/sections.js";
+import { approvals, dates, documents } from "../widgets/sections.js";
 import { nothing, paged } from "../widgets/states.js";
 import { subscribeButton } from "../widgets/subscribe.js";
 
@@ -32,7 +32,7 @@ const EFFECTS = {
 
 /** @type {import("../main.js").Page} */
 export async function changePage({ uid }, me) {
-  /** @type {[ChangeChain, HTMLElement]} */
+  /** @type {[ChangeChain, HTMLElement | undefined]} */
   const [change, subscribe] = await Promise.all([get(`changes/${uid}`), subscribeButton(uid, me)]);
   const kind = [capital(change.kind), change.category].filter(Boolean).join(" · ");
   const top = heading(change.id || capital(change.kind), {
@@ -45,7 +45,7 @@ export async function changePage({ uid }, me) {
     h("p", { class: "note warn" }, "The diagram is cut short. The impact lists every part.");
   const rest = columns(
     [impact(uid)],
-    [comparisons(change), approvals(change), documents(change), history(change)],
+    [comparisons(change), approvals(change), documents(change), dates(change)],
   );
   return { title: label(change), content: [top, section(null, cut, chainDiagram(change)), rest] };
 }

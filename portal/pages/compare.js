@@ -1,45 +1,48 @@
-// Two versions side by side, and what differs between them.
+// Two versions or two states of a part side by side, and what differs between them.
 
 import { Problem, all, get, list } from "../api/client.js";
+import { lastCommit } from "../api/commits.js";
 import { h } from "../lib/dom.js";
-import { go, linkWith } from "../lib/route.js";
-import { capital, label, measure, quantity, words } from "../lib/text.js";
+import { asOf, go, link, linkWith, queryString } from "../lib/route.js";
+import { capital, label, moment, stateName, words } from "../lib/text.js";
 import { versionName } from "../part/details.js";
 import { loadScene } from "../picture/scene.js";
 import { viewer } from "../picture/viewer.js";
+import { TONES, positionText } from "../widgets/differences.js";
 import { choice, heading, section, table, tableRow } from "../widgets/layout.js";
-import { badge, objectLink, statusBadge, title } from "../widgets/objects.js";
+import { badge, statusBadge, title } from "../widgets/objects.js";
 import { propertyValue } from "../widgets/sections.js";
 import { nothing, paged } from "../widgets/states.js";
 
-/** @import { Difference, Part, Position } from "../api/types.js" */
+/** @import { Difference, Part } from "../api/types.js" */
 
 /** @typedef {Awaited<ReturnType<typeof loadSide>>} Side */
 
-/** @type {Record<string, string | undefined>} */
-const TONES = { added: "good", removed: "bad" };
-
 /** @type {import("../main.js").Page} */
-export async function comparePage({ parameters: { old, new: next } }) {
+export async function comparePage({ parameters: { old, new: next, old_as_of, new_as_of } }) {
   if (!old || !next)
     throw new Problem(400, "This link names no two versions. Open a part's details, and choose Compare.");
-  const sides = await Promise.all([loadSide("old", old), loadSide("new", next)]);
+  const sides = await Promise.all([loadSide("old", old, old_as_of), loadSide("new", next, new_as_of)]);
   // One camera frame for both, so that a part which has grown looks larger.
   const frame = sides.flatMap(({ occurrences }) => occurrences.map(({ box }) => box));
-  const titles = sides.map(({ name, part }) => (part.version ? `Version ${part.version}` : capital(name)));
+  const spansTime = sides.some(({ as_of }) => as_of !== asOf());
+  const titles = sides.map(({ name, part, as_of }) => {
+    if (spansTime) return stateName(as_of);
+    return part.version ? `Version ${part.version}` : capital(name);
+  });
   const name = label(sides[1].part);
   return {
     title: `Compare ${name}`,
     content: [
       heading(name, {
-        below: "Two versions side by side. In an assembly, the parts that differ are highlighted.",
+        below: `Two ${spansTime ? "states" : "versions"} side by side. In an assembly, the parts that differ are highlighted.`,
       }),
       h(
         "div",
         { class: "sides" },
-        sides.map((side, index) => sideCard(side, sides[1 - index], frame)),
+        sides.map((side, index) => sideCard(side, sides[1 - index], frame, spansTime)),
       ),
-      section("Differences in structure", differenceTable({ old, new: next }, titles)),
+      section("Differences in structure", differenceTable(sides, titles)),
       section("Properties", propertyTable(sides, titles)),
     ],
   };
@@ -48,24 +51,28 @@ export async function comparePage({ parameters: { old, new: next } }) {
 /**
  * @param {"old" | "new"} name
  * @param {string} uid
+ * @param {string | undefined} own the state of this side, if it is not the one that the portal shows
  */
-async function loadSide(name, uid) {
+async function loadSide(name, uid, own) {
+  const as_of = own || asOf();
   /** @type {Part} */
-  const part = await get(`parts/${encodeURIComponent(uid)}`);
-  const [versions, properties, { occurrences }] = await Promise.all([
-    all("versions", `parts/${part.uid}`),
-    all("properties", `objects/${part.uid}`),
-    loadScene(part.uid),
+  const part = await get(`parts/${encodeURIComponent(uid)}`, { as_of });
+  const [versions, properties, { occurrences }, commit] = await Promise.all([
+    all("versions", `parts/${part.uid}`, { as_of }),
+    all("properties", `objects/${part.uid}`, { as_of }),
+    loadScene(part.uid, { as_of }),
+    own ? lastCommit(own) : undefined,
   ]);
-  return { name, part, versions, properties, occurrences };
+  return { name, as_of, time: commit?.time, part, versions, properties, occurrences };
 }
 
 /**
  * @param {Side} side
  * @param {Side} other
  * @param {import("../picture/space.js").Box[]} frame
+ * @param {boolean} spansTime
  */
-function sideCard({ name, part, versions, occurrences }, other, frame) {
+function sideCard({ name, as_of, time, part, versions, occurrences }, other, frame, spansTime) {
   const version = choice(
     versions.map((version) => [version.uid, versionName(version, versions)]),
     part.uid,
@@ -83,6 +90,13 @@ function sideCard({ name, part, versions, occurrences }, other, frame) {
   if (picture && part.has_children) picture.highlight((occurrence) => !unchanged.has(look(occurrence)));
   const { description } = versions.find(({ uid }) => uid === part.uid) ?? part;
   return h("section", { class: "card picture", "aria-label": `${capital(name)} side` }, [
+    spansTime &&
+      h(
+        "p",
+        { class: `caption state ${as_of ? "warn" : "info"}` },
+        h("strong", {}, stateName(as_of)),
+        time && ` · ${moment(time)}`,
+      ),
     h(
       "div",
       { class: "caption row" },
@@ -91,16 +105,22 @@ function sideCard({ name, part, versions, occurrences }, other, frame) {
       h("span", { class: "quiet" }, description),
     ),
     picture && picture.element,
-    h("div", { class: "caption" }, objectLink(part)),
+    h("div", { class: "caption" }, h("a", { href: link(`parts/${part.uid}`, { as_of }) }, title(part))),
   ]);
 }
 
 /**
- * @param {{ old: string, new: string }} uids
+ * @param {Side[]} sides
  * @param {string[]} titles
  */
-function differenceTable(uids, titles) {
-  return paged((offset) => list("compare", "", { ...uids, offset }), {
+function differenceTable(sides, titles) {
+  const query = Object.fromEntries(
+    sides.flatMap(({ name, part, as_of }) => [
+      [name, part.uid],
+      [`${name}_conditions`, as_of === asOf() ? undefined : queryString({ as_of }).slice(1)],
+    ]),
+  );
+  return paged((offset) => list("compare", "", { ...query, offset }), {
     list: h("tbody"),
     frame: (body) => table(["Part", "Difference", ...titles], body),
     item: differenceRow,
@@ -113,23 +133,12 @@ function differenceRow({ kind, old, new: next }) {
   const part = next ?? old;
   const where = part?.parent && h("div", { class: "quiet small" }, `in ${part.parent}`);
   const what = badge(words(kind), TONES[kind] ?? "info");
-  return tableRow([part && title(part), where], what, state(kind, old), state(kind, next));
-}
-
-/**
- * What a side says about the thing that differs.
- * @param {string} kind
- * @param {Position | null} position
- */
-function state(kind, position) {
-  if (!position) return "–";
-  const { version, name, parent, instance, placement } = position;
-  if (kind === "version-changed") return version;
-  if (kind === "name-changed") return name;
-  if (kind !== "moved") return `× ${quantity(position)}`;
-  return placement
-    ? `${instance ?? ""} at ${placement.origin.map((x) => measure(x)).join(", ")}`
-    : `in ${parent}`;
+  return tableRow(
+    [part && title(part), where],
+    what,
+    positionText(kind, old) ?? "–",
+    positionText(kind, next) ?? "–",
+  );
 }
 
 /**

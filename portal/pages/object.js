@@ -5,7 +5,7 @@ import { h } from "../lib/dom.js";
 import { capital, label } from "../lib/text.js";
 import { columns, heading } from "../widgets/layout.js";
 import { statusBadge, versionText } from "../widgets/objects.js";
-import { approvals, changes, documents, history, properties } from "../widgets/sections.js";
+import { approvals, changes, dates, documents, properties } from "../widgets/sections.js";
 import { subscribeButton } from "../widgets/subscribe.js";
 
 /** @type {import("../main.js").Page} */
@@ -23,7 +23,7 @@ export async function objectPage({ uid }, me) {
   });
   const topics = columns(
     [documents(object), properties(object)],
-    [changes(object), approvals(object), history(object)],
+    [changes(object), approvals(object), dates(object)],
   );
   return { title: label(object), content: [top, topics] };
 }

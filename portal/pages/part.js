@@ -2,17 +2,19 @@
 
 import { all, get } from "../api/client.js";
 import { h } from "../lib/dom.js";
-import { go, link, linkWith } from "../lib/route.js";
+import { mayLookBack } from "../lib/rights.js";
+import { asOf, go, link, linkWith } from "../lib/route.js";
 import { count, label, names } from "../lib/text.js";
 import { bill } from "../part/bill.js";
 import { details, versionName } from "../part/details.js";
 import { exportMenu } from "../part/export.js";
 import { conditions } from "../part/filters.js";
+import { compareWithNow, history } from "../part/history.js";
 import { structure } from "../part/structure.js";
 import { whereUsed } from "../part/where-used.js";
 import { icon } from "../widgets/icons.js";
 import { choice, heading, tabs } from "../widgets/layout.js";
-import { statusBadge, versionText } from "../widgets/objects.js";
+import { originText, statusBadge, versionText } from "../widgets/objects.js";
 import { later } from "../widgets/states.js";
 import { subscribeButton } from "../widgets/subscribe.js";
 
@@ -23,13 +25,18 @@ const TABS = [
   { name: "bill", title: "Bill of materials", view: bill, needsChildren: true },
   { name: "details", title: "Details", view: details },
   { name: "where-used", title: "Where used", view: whereUsed },
+  { name: "history", title: "History", view: history, looksBack: true },
 ];
 
 /** @type {import("../main.js").Page} */
 export async function partPage({ uid, parameters }, me) {
   /** @type {[PartDetails, Version[]]} */
   const [part, versions] = await Promise.all([get(`parts/${uid}`), all("versions", `parts/${uid}`)]);
-  const offered = TABS.filter(({ needsChildren }) => part.has_children || !needsChildren);
+  const offered = TABS.filter(
+    ({ needsChildren, looksBack }) =>
+      (part.has_children || !needsChildren) && (mayLookBack(me) || !looksBack),
+  );
+  const past = asOf();
   const current = offered.find(({ name }) => name === parameters.tab) ?? offered[0];
   const nav = tabs(
     "Views of the part",
@@ -56,12 +63,32 @@ export async function partPage({ uid, parameters }, me) {
     below: !names(part).includes(part.description ?? "") && part.description,
     actions: [
       versionChoice(part, versions, parameters.tab),
+      past && compareWithNow(part.uid, past, part),
       partnerLinks(part),
       await subscribeButton(part.item_uid, me),
       exportMenu(part),
     ],
   });
-  return { title: label(part), content: [top, nav, later(() => current.view(part, versions))] };
+  return {
+    title: label(part),
+    content: [top, twinNote(part), nav, later(() => current.view(part, versions))],
+  };
+}
+
+/** @param {PartDetails} part */
+function twinNote({ id, twin }) {
+  const origin = originText(twin);
+  const others = id && h("a", { href: link("search", { q: id }) }, "See all with this id");
+  return (
+    twin &&
+    h(
+      "p",
+      { class: "note info small" },
+      origin && [h("strong", {}, origin), ". "],
+      "Another part has the same id. ",
+      others,
+    )
+  );
 }
 
 /**

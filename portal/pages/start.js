@@ -2,13 +2,14 @@
 
 import { list } from "../api/client.js";
 import { fill, h } from "../lib/dom.js";
+import { asOf, link } from "../lib/route.js";
 import { names } from "../lib/text.js";
 import { loadScene } from "../picture/scene.js";
 import { thumbnail } from "../picture/viewer.js";
 import { endpoints } from "../widgets/endpoints.js";
 import { icon } from "../widgets/icons.js";
 import { heading, section } from "../widgets/layout.js";
-import { changeEntry, changeMark, linkTo, statusBadge, versionText } from "../widgets/objects.js";
+import { changeEntry, changeMark, linkTo, originText, statusBadge, versionText } from "../widgets/objects.js";
 import { nothing, notice, paged } from "../widgets/states.js";
 
 const PRODUCTS_AT_ONCE = 12;
@@ -27,20 +28,23 @@ export async function startPage(_, me) {
   const products = paged((offset) => list("products", "", { offset, limit: PRODUCTS_AT_ONCE }), {
     list: h("ul", { class: "products", "aria-label": "Products" }),
     item: productCard,
-    empty: h("div", { class: "card" }, notice("part", "No products yet", advice)),
+    empty: h(
+      "div",
+      { class: "card" },
+      notice("part", "No products yet", asOf() ? "There were none at that time." : advice),
+    ),
   });
   const changes = paged((offset) => list("changes", "", { open: true, offset, limit: CHANGES_AT_ONCE }), {
     item: changeEntry,
     empty: nothing([
       "Nothing is being changed. ",
-      h("a", { href: "#/changes?show=closed" }, "See the closed changes"),
+      h("a", { href: link("changes", { show: "closed" }) }, "See the closed changes"),
       ".",
     ]),
   });
   const about = nothing([
     `This is plm-services ${me.server_version}. It gives the same data over OMG PLM Services 1.0 and as JSON. `,
-    h("a", { href: "#/console" }, "Try a query in the console"),
-    ".",
+    !asOf() && [h("a", { href: link("console") }, "Try a query in the console"), "."],
   ]);
   const below =
     "Product data from STEP files, shared between a manufacturer and its suppliers. Open a product to explore it.";
@@ -61,7 +65,7 @@ export async function startPage(_, me) {
   };
 }
 
-/** @param {import("../api/types.js").Part} part */
+/** @param {import("../api/types.js").Product} part */
 function productCard(part) {
   const picture = h("div", { class: "thumbnail" }, icon("part"));
   loadScene(part.uid, { limit: THUMBNAIL_BOXES }).then(
@@ -73,6 +77,7 @@ function productCard(part) {
   const text = h("div", { class: "caption" }, [
     h("h2", {}, name ?? id),
     h("div", { class: "quiet small" }, [name && id, versionText(part)].filter(Boolean).join(" · ")),
+    part.twin && h("div", { class: "quiet small" }, originText(part.twin)),
     h("div", { class: "row" }, statusBadge(part.status), changeMark(part.open_changes)),
   ]);
   return h("li", {}, h("a", { class: "card", href: linkTo(part) }, picture, text));

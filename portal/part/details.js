@@ -28,7 +28,7 @@ export async function details(part, versions) {
       sections.approvals(part),
       sections.aliases(part),
     ],
-    [later(() => inItsPlace(part)), sections.changes(part), sections.history(part)],
+    [later(() => inItsPlace(part)), sections.changes(part), sections.dates(part)],
   );
 }
 

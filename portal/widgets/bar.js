@@ -2,6 +2,8 @@
 
 import { send } from "../api/client.js";
 import { h } from "../lib/dom.js";
+import { mayLookBack } from "../lib/rights.js";
+import { asOf, link } from "../lib/route.js";
 import { searchBox } from "./search-box.js";
 import { toastError } from "./states.js";
 
@@ -11,10 +13,14 @@ import { toastError } from "./states.js";
 const AREAS = [
   { title: "Products", pages: ["", "parts", "compare", "objects"] },
   { title: "Changes", pages: ["changes"] },
+  { title: "Commits", pages: ["commits"] },
   { title: "Subscriptions", pages: ["subscriptions"] },
   { title: "Import", pages: ["import"] },
   { title: "Console", pages: ["console"] },
 ];
+
+/** They are not offered while the portal shows the past. */
+export const PAGES_THAT_WRITE = ["subscriptions", "import", "console"];
 
 export function brand() {
   const logo = h("img", { src: "portal/icon.svg", alt: "", width: 26, height: 26 });
@@ -28,20 +34,28 @@ export function brand() {
 
 /** @param {Me} me */
 export function bar(me) {
-  const links = AREAS.map(({ title, pages }) => h("a", { href: `#/${pages[0]}` }, title));
+  const areas = AREAS.filter(({ pages }) => pages[0] !== "commits" || mayLookBack(me));
+  const [home, links] = [brand(), areas.map(({ title }) => h("a", {}, title))];
+  const readOnly = h("a", { class: "badge", title: "This server has no users" }, "Read-only");
   const account = me.has_users
     ? [h("span", { class: "user quiet" }, me.user), h("button", { onclick: logOut }, "Log out")]
-    : h("a", { class: "badge", href: "#/import", title: "This server has no users" }, "Read-only");
+    : readOnly;
   const nav = h("nav", { "aria-label": "Main" }, links);
   return {
     element: h(
       "header",
       { class: "bar" },
-      h("div", {}, brand(), nav, searchBox(), h("div", { class: "row" }, account)),
+      h("div", {}, home, nav, searchBox(), h("div", { class: "row" }, account)),
     ),
     /** @param {string} page */
-    markCurrent(page) {
-      AREAS.forEach(({ pages }, index) => (links[index].ariaCurrent = pages.includes(page) ? "page" : null));
+    update(page) {
+      home.href = link("");
+      readOnly.href = link("import");
+      areas.forEach(({ pages }, index) => {
+        links[index].href = link(pages[0]);
+        links[index].hidden = Boolean(asOf()) && PAGES_THAT_WRITE.includes(pages[0]);
+        links[index].ariaCurrent = pages.includes(page) ? "page" : null;
+      });
     },
   };
 }

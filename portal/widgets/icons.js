@@ -9,6 +9,7 @@ const PATHS = {
   change: "M4 8h14M14 4l4 4-4 4M20 16H6M10 12l-4 4 4 4",
   check: "M5 12.5l4.5 4.5L19 7.5",
   chevron: "M9.5 6l6 6-6 6",
+  clock: "M12 4a8 8 0 1 0 0 16 8 8 0 0 0 0-16ZM12 8v4.5l3 1.5",
   compare: "M4 5h6v14H4ZM14 5h6v14h-6Z",
   copy: "M9 9h11v11H9ZM5 15H4V4h11v1",
   document: "M6 3h8l5 5v13H6ZM14 3v5h5M9.5 13h6M9.5 17h6",
@@ -21,6 +22,7 @@ const PATHS = {
   plus: "M5 12h14M12 5v14",
   reset: "M4 9V4h5M20 9V4h-5M4 15v5h5M20 15v5h-5",
   search: "M10.5 4a6.5 6.5 0 1 0 0 13 6.5 6.5 0 0 0 0-13ZM15.5 15.5 20 20",
+  undo: "M8 5 4 9l4 4M4 9h10a5 5 0 0 1 0 10h-4",
   upload: "M12 16V5M7.5 9 12 4.5 16.5 9M5 20h14",
 };
 

@@ -2,11 +2,11 @@
 
 import { h, styled } from "../lib/dom.js";
 import { link } from "../lib/route.js";
-import { capital, count, names } from "../lib/text.js";
+import { capital, count, moment, names } from "../lib/text.js";
 import { icon } from "./icons.js";
 import { entry } from "./layout.js";
 
-/** @import { Change, Ref } from "../api/types.js" */
+/** @import { Change, Ref, Twin } from "../api/types.js" */
 /** @import { Content } from "../lib/dom.js" */
 
 /** In the order in which a change goes through them. */
@@ -58,9 +58,23 @@ export function changeBadge({ status, open }) {
   return statusBadge(status || (open ? "open" : "closed"));
 }
 
-/** @param {Ref} object */
+/** @param {Pick<Ref, "version">} object */
 export function versionText({ version }) {
   return version && `Version ${version}`;
+}
+
+/**
+ * What tells an item from the others with its id.
+ * @param {Twin | null} twin
+ */
+export function originText(twin) {
+  if (!twin) return undefined;
+  const { project, source, date } = twin;
+  // The end of a long path says most.
+  const file = source?.replace(/^.+(?=([/\\][^/\\]+){2}$)/, "…");
+  const from = file && `from ${file}${date ? ` of ${moment(date)}` : ""}`;
+  const text = capital([from, project && `in project ${project}`].filter(Boolean).join(", "));
+  return text && h("span", { title: source }, text);
 }
 
 /** @param {string | null} colour */

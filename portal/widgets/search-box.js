@@ -5,7 +5,7 @@ import { fill, h } from "../lib/dom.js";
 import { go, link } from "../lib/route.js";
 import { capital, count } from "../lib/text.js";
 import { icon } from "./icons.js";
-import { iconOf, linkTo, title } from "./objects.js";
+import { iconOf, linkTo, originText, title } from "./objects.js";
 import { explain, nothing } from "./states.js";
 
 /** @import { Content } from "../lib/dom.js" */
@@ -91,9 +91,10 @@ export function searchBox() {
         { class: "quiet small" },
         match.alias ? `Alias ${match.alias}` : capital(match.kind),
       );
+      const origin = match.twin && h("div", { class: "quiet small" }, originText(match.twin));
       return [
         linkTo(match),
-        h("div", { class: "entry" }, iconOf(match), h("span", { class: "text" }, title(match)), kind),
+        h("div", { class: "entry" }, iconOf(match), h("div", { class: "text" }, title(match), origin), kind),
       ];
     });
     if (total > items.length) found.push([link("search", { q }), `Show all ${count(total, "result")}`]);

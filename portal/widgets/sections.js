@@ -15,14 +15,14 @@ import { nothing, paged } from "./states.js";
  * @param {Name} name
  * @param {string} empty
  * @param {(item: Lists[Name]) => Node} item
- * @param {"ul" | "dl"} tag
+ * @param {{ tag?: "ul" | "dl", heading?: string }} options
  */
-function topic(name, empty, item, tag = "ul") {
+function topic(name, empty, item, { tag = "ul", heading = capital(name) } = {}) {
   /** @param {Ref} object */
   return ({ uid }) => {
     const view = { item, empty: nothing(empty), list: h(tag, { class: "list" }) };
     return section(
-      capital(name),
+      heading,
       paged((offset) => list(name, `objects/${uid}`, { offset }), view),
     );
   };
@@ -40,7 +40,7 @@ export const properties = topic(
   "properties",
   "No properties are stated.",
   (property) => h("div", {}, h("dt", {}, capital(property.name)), h("dd", {}, propertyValue(property))),
-  "dl",
+  { tag: "dl" },
 );
 
 export const documents = topic("documents", "No documents are assigned.", ({ document, role, files }) => {
@@ -73,12 +73,16 @@ export const aliases = topic("aliases", "It has no other ids.", ({ id, organizat
   }),
 );
 
-export const history = topic("history", "No dates are stated.", ({ date, event, by, subject }) =>
-  entry({
-    title: capital(event),
-    detail: [subject.kind === "part" ? versionText(subject) : label(subject), by],
-    end: h("span", { class: "quiet small" }, day(date)),
-  }),
+export const dates = topic(
+  "history",
+  "No dates are stated.",
+  ({ date, event, by, subject }) =>
+    entry({
+      title: capital(event),
+      detail: [subject.kind === "part" ? versionText(subject) : label(subject), by],
+      end: h("span", { class: "quiet small" }, day(date)),
+    }),
+  { heading: "Dates" },
 );
 
 export const changes = topic("changes", "No change names it.", changeEntry);

@@ -2,6 +2,7 @@
 
 import { Problem } from "../api/client.js";
 import { fill, h } from "../lib/dom.js";
+import { asOf, link } from "../lib/route.js";
 import { capital, measure } from "../lib/text.js";
 import { icon } from "./icons.js";
 
@@ -38,6 +39,8 @@ export function toastError(error) {
  */
 export function explain(error) {
   const cause = capital(error instanceof Error ? error.message : String(error)).replace(/\.?$/, ".");
+  if (asOf() && error instanceof Problem && error.status === 404)
+    return `${cause} It may not have existed at that time.`;
   const advice = error instanceof Problem ? ADVICE[error.status] : "Reload the page.";
   return advice ? `${cause} ${advice}` : cause;
 }
@@ -59,7 +62,7 @@ export function notice(symbol, title, advice, more) {
 export function failure(error, retry) {
   const isMissing = error instanceof Problem && error.status === 404;
   const way = isMissing
-    ? h("a", { class: "button", href: "#/" }, "Go to the products")
+    ? h("a", { class: "button", href: link("") }, "Go to the products")
     : h("button", { onclick: retry }, "Try again");
   const shown = notice("alert", isMissing ? "Not found" : "That did not work", explain(error), way);
   shown.role = "alert";

@@ -2,6 +2,7 @@
 
 import { all, send } from "../api/client.js";
 import { fill, h } from "../lib/dom.js";
+import { asOf } from "../lib/route.js";
 import { icon } from "./icons.js";
 import { toast, toastError } from "./states.js";
 
@@ -12,6 +13,7 @@ import { toast, toastError } from "./states.js";
  * @param {Me} me
  */
 export async function subscribeButton(uid, me) {
+  if (asOf()) return undefined;
   if (!me.has_users) return h("a", { class: "button", href: "#/subscriptions" }, icon("bell"), "Subscribe");
   let isSubscribed = (await all("subscriptions")).some((subscription) => subscription.uid === uid);
   const button = h("button", { onclick: () => toggle().catch(toastError) });

@@ -13,6 +13,7 @@ use super::remote::RemoteFlags;
 use super::target::Target;
 use crate::base::error::{Error, Result};
 use crate::base::text::{pluralize, printable};
+use crate::formats::encoding::ENCODING_ADVICE;
 use crate::server::commands::{Command, write_json};
 use crate::service::Service;
 use crate::service::import::outcome::group_warnings;
@@ -100,6 +101,10 @@ pub fn write_warnings(report: &ImportReport, out: &mut dyn Write) -> io::Result<
         if let more @ 1.. = group.count - group.examples.len() {
             writeln!(out, "warning: and {more} more like these; plm import --json lists all")?;
         }
+    }
+    let mut examples = groups.items.iter().take(WARNING_GROUPS_SHOWN).flat_map(|group| &group.examples);
+    if examples.any(|warning| warning.message.contains(ENCODING_ADVICE)) {
+        writeln!(out, "warning: to name an encoding, add --encoding NAME")?;
     }
     if let Some(more @ 1..) = groups.total.checked_sub(WARNING_GROUPS_SHOWN) {
         writeln!(

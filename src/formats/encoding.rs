@@ -21,6 +21,9 @@ const WINDOWS_PAGES: [(u16, &str); 6] = [
 
 const DOS_WESTERN_EUROPE: u16 = 850;
 
+/// What a warning about a guessed encoding advises. Each interface says for itself how an encoding is named.
+pub const ENCODING_ADVICE: &str = "if names look wrong, import it again and name its encoding";
+
 /// A character encoding. Those that `named` and `guess` return are supersets of ASCII.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Charset {

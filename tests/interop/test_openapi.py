@@ -68,6 +68,7 @@ def real_requests(url, token, client):
         "/parts/{uid}/export": about(parts[:1], format="part21"),
         "/parts/{uid}": about(parts),
         "/objects/{uid}": about([*parts, *changes, drawing]),
+        "GET /commits/{number}": [{"path_parameters": {"number": 1}}],
         "/changes/{uid}": about(changes),
         "/files/{uid}": about([file]),
         "/subscriptions/{uid}": about(parts[:2]),

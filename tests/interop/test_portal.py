@@ -5,8 +5,6 @@ import re
 import subprocess
 from functools import cache
 from html import escape
-from os import environ
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -20,6 +18,7 @@ from harness.portal import (
     button,
     download,
     drop,
+    expect_fit_and_accessible,
     find,
     link,
     load,
@@ -269,7 +268,7 @@ def test_a_change_leads_to_its_parts_their_versions_and_their_uses(visit, open_s
     expect(page.get_by_text("The structures are the same")).to_be_visible()
     page.go_back()
     page.reload()
-    expect(page.get_by_role("row", name="Carriage")).to_contain_text("Version changed")
+    expect(page.get_by_role("row", name="Carriage")).to_contain_text(["Version changed", "Shape changed"])
 
     page.go_back()
     link(course, "GC-231 B").click()
@@ -278,7 +277,7 @@ def test_a_change_leads_to_its_parts_their_versions_and_their_uses(visit, open_s
     name, drawing = download(page, link(region(page, "Documents"), "carriage-b.svg"))
     assert name.endswith("carriage-b.svg") and drawing == (SAMPLES / "drawings/carriage-b.svg").read_text()
     page.get_by_label("Version", exact=True).select_option(label="Version A")
-    expect(region(page, "History")).to_contain_text("2025-09-01")
+    expect(region(page, "Dates")).to_contain_text("2025-09-01")
     link(page, "Where used").click()
     expect(page.get_by_role("group").locator("strong")).to_have_text(["GC-231", "GC-230", "GC-200"])
 
@@ -323,15 +322,10 @@ def test_a_failure_says_what_to_do(visit, open_site):
 @pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 360)])
 def test_the_pages_fit_the_screen_and_pass_the_rules_of_accessibility(visit, open_site, scheme, width):
     page = visit(open_site, scheme=scheme, width=width)
-    page.evaluate((Path(environ["NODE_PATH"]) / "axe-core/axe.min.js").read_text())
     for name in (None, "Gantry crane", "Details", "ACT-12.2", "Compare", "Console"):
         if name:
             link(page, name).click()
-        expect(page.locator("h1")).to_be_visible()
-        expect(page.locator("[aria-busy], .loading")).to_have_count(0)
-        assert page.evaluate("document.documentElement.scrollWidth") == width
-        violations = page.evaluate("axe.run({ preload: false }).then((result) => result.violations)")
-        assert [(rule["id"], rule["nodes"][0]["html"]) for rule in violations] == []
+        expect_fit_and_accessible(page, width)
 
 
 def test_a_link_survives_the_login_and_the_end_of_the_session(visit, site):
@@ -420,6 +414,7 @@ def test_dropped_files_are_imported_and_a_subscription_tells_of_the_next_import(
     link(page, "Import").click()
     drop(page, written(tmp_path / "shackle.stp", part21(product(10, "SH-1", "Shackle", "Forged"))))
     button(page, "Import").click()
+    button(page, "Import as shown").click()
     expect(page.get_by_text("Imported.")).to_be_visible()
     link(page, "Subscriptions").click()
     expect(region(page, "Changed")).to_contain_text(re.compile("SH-1.*Properties"))

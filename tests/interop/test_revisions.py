@@ -83,7 +83,10 @@ def test_a_drilled_beam_is_a_change(tmp_path):
 
 
 def test_parts_with_the_default_id_are_told_apart_by_their_files(tmp_path):
-    assert [load(tmp_path, file)["warnings"] for file in sorted((CASES / "default-ids").iterdir())] == [[], []]
+    assert [load(tmp_path, file)["warnings"] for file in sorted((CASES / "default-ids").iterdir())] == [
+        [],
+        [],
+    ]
     assert [root["name"] for root in roots(tmp_path)] == ["knob", "lid"]
 
 

@@ -8,6 +8,7 @@ mod answers;
 mod ap242;
 mod api;
 mod api_access;
+mod api_commits;
 mod backup;
 mod command_line;
 mod compare;

@@ -6,7 +6,7 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::Position;
 use crate::base::error::{Error, Result};
-use crate::formats::encoding::{Charset, detect_unicode};
+use crate::formats::encoding::{Charset, ENCODING_ADVICE, detect_unicode};
 
 /// How many bytes are searched for the XML declaration or the first tag.
 const START_BYTES: usize = 4096;
@@ -41,7 +41,7 @@ pub fn file<'a>(bytes: &'a [u8], chosen: Option<&str>) -> Result<(Cow<'a, str>, 
     }
     let texts = bytes.split(|byte| matches!(byte, b'<' | b'>' | b'"')).filter(|text| !text.is_ascii());
     let guess = if is_mostly_utf8(bytes) { Charset::UTF_8 } else { Charset::guess(texts) };
-    let warning = format!("the text was read as {guess}, which is a guess; --encoding overrides it");
+    let warning = format!("the text was read as {guess}, which is a guess; {ENCODING_ADVICE}");
     Ok((guess.decode(bytes), Some(warning)))
 }
 

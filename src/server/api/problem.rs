@@ -11,6 +11,7 @@ use utoipa::{IntoResponses, ToSchema};
 
 use crate::base::error::{Error, ErrorKind};
 use crate::base::request_id::RequestId;
+use crate::service::UndoRefusal;
 
 /// The kind of a problem, for a program to act on.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, ToSchema)]
@@ -44,6 +45,9 @@ pub struct Problem {
     code: Code,
     /// As in the header `X-Request-Id`, and in the server's log.
     request_id: String,
+    /// Only a refused undo has it: the numbers of up to ten commits that must be undone first, newest first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    later_commits: Option<Vec<u64>>,
 }
 
 impl Problem {
@@ -64,7 +68,21 @@ impl Problem {
             Code::Busy => (503, "Service Unavailable"),
         };
         let request_id = RequestId::current().map(|id| id.as_str().to_owned()).unwrap_or_default();
-        Self { r#type: "about:blank", title, status, detail: detail.to_string(), code, request_id }
+        Self {
+            r#type: "about:blank",
+            title,
+            status,
+            detail: detail.to_string(),
+            code,
+            request_id,
+            later_commits: None,
+        }
+    }
+}
+
+impl From<UndoRefusal> for Problem {
+    fn from(UndoRefusal { reason, later_commits }: UndoRefusal) -> Self {
+        Self { later_commits: Some(later_commits), ..Self::new(Code::Conflict, reason) }
     }
 }
 

@@ -195,7 +195,7 @@ impl Command {
             }
             Self::Undo { commit, dry_run, json } => match service.undo(&session, *commit, *dry_run)? {
                 UndoOutcome::Done(report) => history::write_undo(&report, *json, out),
-                UndoOutcome::Refused(why) => return Err(Error::invalid(why)),
+                UndoOutcome::Refused(refusal) => return Err(Error::invalid(refusal.reason)),
             },
             Self::Sources { json } => sources::write_sources(&service.sources(&session)?, *json, out),
             Self::RemoveSource { names, project, dry_run, json } => {

@@ -60,6 +60,7 @@ use serde::{Deserialize, Serialize};
 pub use batch::ImportBatch;
 pub use file_source::{FileSource, files_in};
 pub use report::{ImportReport, SourceReport};
+pub use source_file::{SourceFile, source_assignments};
 pub use upload::pack;
 
 use crate::base::error::Result;

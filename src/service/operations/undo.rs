@@ -7,11 +7,12 @@ use serde::Serialize;
 
 use super::audit::AuditAction;
 use super::commit::PendingCommit;
+use super::commit_details::no_such_commit;
 use super::commits::{Effect, step_over};
 use super::past::StepBack;
 use super::{Service, Session};
 use crate::base::budget::Budget;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::Result;
 use crate::model::graph::IdSet;
 use crate::service::access::DeletedMarks;
 use crate::service::history;
@@ -36,8 +37,15 @@ pub struct UndoReport {
 /// The result of an undo that the user has the rights for.
 pub enum UndoOutcome {
     Done(UndoReport),
-    /// Later commits do not allow it. The text says why.
-    Refused(String),
+    /// Later commits do not allow it.
+    Refused(UndoRefusal),
+}
+
+/// Why a commit cannot be undone.
+pub struct UndoRefusal {
+    pub reason: String,
+    /// The numbers of the later commits that `reason` names, newest first.
+    pub later_commits: Vec<u64>,
 }
 
 impl Service {
@@ -46,22 +54,9 @@ impl Service {
         self.check_may_change(session)?;
         let budget = &Budget::new(self.limits());
         let mut lookback = self.look_back(session, budget)?;
-        // A hidden commit gets the same answer as one that does not exist.
-        let unknown = || {
-            let message = format_args!("there is no commit {number}; plm history lists the commits");
-            Error::new(ErrorKind::NoSuchObject(number.to_string()), message)
-        };
-        let oldest = self.history().oldest_state()?;
-        if number == 0 || number > lookback.today.graph().last_commit().number {
-            return Err(unknown());
-        } else if number <= oldest {
-            return Err(Error::invalid(format_args!(
-                "what commit {number} replaced is not kept: the history starts after commit {oldest}"
-            )));
-        }
-        let header = self.history().commit(lookback.today.graph(), number)?;
+        let header = self.kept_commit(lookback.today.graph(), number)?;
         let step = step_over(&mut lookback, &header)?;
-        step.entry(&header).ok_or_else(unknown)?;
+        step.entry(&header).ok_or_else(|| no_such_commit(number))?;
 
         let past = PastCommit { before: &step.before, after: &step.after, objects: &step.changed };
         let make = |pending: &mut PendingCommit| {
@@ -77,7 +72,8 @@ impl Service {
         if !obstacles.is_empty() {
             return self.name_obstacles(session, number, &obstacles).map(UndoOutcome::Refused);
         } else if undoing.changed.is_empty() {
-            return Ok(UndoOutcome::Refused(format!("nothing of commit {number} is left to undo")));
+            let reason = format!("nothing of commit {number} is left to undo");
+            return Ok(UndoOutcome::Refused(UndoRefusal { reason, later_commits: Vec::new() }));
         }
         let (subjects, objects) = undoing.visible_changes();
         let (summary, effect) =
@@ -85,8 +81,8 @@ impl Service {
         Ok(UndoOutcome::Done(UndoReport { undone: number, commit, dry_run, summary, effect }))
     }
 
-    /// The text of a refusal. It names the commits after `number` in which the user sees one of these objects change.
-    fn name_obstacles(&self, session: &Session, number: u64, obstacles: &IdSet) -> Result<String> {
+    /// A refusal that names the commits after `number` in which the user sees one of these objects change.
+    fn name_obstacles(&self, session: &Session, number: u64, obstacles: &IdSet) -> Result<UndoRefusal> {
         let budget = &Budget::new(self.limits());
         let (mut lookback, mut named) = (self.look_back(session, budget)?, Vec::new());
         self.each_commit(lookback.today.graph().last_commit().number, budget, |header| {
@@ -100,12 +96,17 @@ impl Service {
                 let step = step_over(&mut lookback, header)?;
                 let is_seen = touched.iter().any(|&id| step.before.sees(id) || step.after.sees(id));
                 let entry = step.entry(header).filter(|_| is_seen);
-                named.extend(entry.map(|entry| format!("commit {} ({})", entry.number, entry.summary)));
+                named.extend(
+                    entry.map(|entry| (entry.number, format!("commit {} ({})", entry.number, entry.summary))),
+                );
             }
             Ok(ControlFlow::Continue(()))
         })?;
         let refusal = format!("commit {number} cannot be undone, since later commits depend on it");
-        Ok(if named.is_empty() { refusal } else { format!("{refusal}. First undo {}", named.join(", ")) })
+        let (later_commits, named): (Vec<_>, Vec<_>) = named.into_iter().unzip();
+        let reason =
+            if named.is_empty() { refusal } else { format!("{refusal}. First undo {}", named.join(", ")) };
+        Ok(UndoRefusal { reason, later_commits })
     }
 }
 

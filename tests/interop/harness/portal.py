@@ -27,9 +27,10 @@ CALLS = """async ([api, uid, text]) => {
 }"""
 
 
-def part21(*entities: str) -> str:
+def part21(*entities: str, date: str = "") -> str:
     """#2 is the context of products, and #3 that of definitions."""
-    return f"""ISO-10303-21;HEADER;FILE_SCHEMA(('AUTOMOTIVE_DESIGN'));ENDSEC;DATA;
+    name = f"FILE_NAME('','{date}',(''),(''),'','','');" if date else ""
+    return f"""ISO-10303-21;HEADER;{name}FILE_SCHEMA(('AUTOMOTIVE_DESIGN'));ENDSEC;DATA;
         #1=APPLICATION_CONTEXT('');#2=PRODUCT_CONTEXT('',#1,'');
         #3=PRODUCT_DEFINITION_CONTEXT('part definition',#1,'design');
         {"".join(entities)}ENDSEC;END-ISO-10303-21;"""
@@ -135,6 +136,27 @@ def riveted_wing(rivets: int) -> str:
         f"#{100 + n}=NEXT_ASSEMBLY_USAGE_OCCURRENCE('no. {n + 1}','',$,#10,#20,$);" for n in range(rivets)
     )
     return part21(product(10, "WING", "Wing"), product(20, "RIVET", "Rivet"), *usages)
+
+
+def assembly(top: str, parts: dict[str, str], date: str = "") -> str:
+    """`top` is an id, a space and a name. `parts` has the names of its parts, by their ids."""
+    children = (
+        product(10 * n, id, name)
+        + f"#{10 * n + 5}=NEXT_ASSEMBLY_USAGE_OCCURRENCE('{id}','',$,#10,#{10 * n},$);"
+        for n, (id, name) in enumerate(parts.items(), 2)
+    )
+    return part21(product(10, *top.split(" ", 1)), *children, date=date)
+
+
+def expect_fit_and_accessible(page: Page, width: int) -> None:
+    """Waits until the page has loaded. It must then not scroll sideways, and must pass the rules of axe."""
+    expect(page.locator("h1")).to_be_visible()
+    expect(page.locator("[aria-busy], .loading")).to_have_count(0)
+    if not page.evaluate("'axe' in window"):
+        page.evaluate((Path(environ["NODE_PATH"]) / "axe-core/axe.min.js").read_text())
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+    violations = page.evaluate("axe.run({ preload: false }).then((result) => result.violations)")
+    assert [(rule["id"], rule["nodes"][0]["html"]) for rule in violations] == []
 
 
 def load(page: Page, url: str, cookies: list[Any], scheme: Literal["light", "dark"], width: int) -> Page:

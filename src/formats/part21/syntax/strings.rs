@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::Encoding;
 
 use super::lexer::{starts_like_a_path, without_line_ends};
-use crate::formats::encoding::Charset;
+use crate::formats::encoding::{Charset, ENCODING_ADVICE};
 
 /// How many strings are kept for guessing the encoding.
 const MAX_SAMPLES: usize = 1000;
@@ -50,7 +50,7 @@ impl EncodingStats {
                 let charset = Charset::guess(self.samples.iter().map(Vec::as_slice));
                 let warning = format!(
                     "the file does not declare the encoding of its text; it was read as {charset} \
-                     (if names look wrong, give the right one with --encoding)"
+                     ({ENCODING_ADVICE})"
                 );
                 // A few strings in a code page are UTF-8 by chance. Many mean a file of mixed origin.
                 (Decoding { charset, tries_utf_8: self.utf_8_count >= self.non_utf_8_count }, Some(warning))

@@ -1,15 +1,17 @@
 //! The [`Reader`], through which resources read objects from the caller's view. It does not depend on `resources`.
 //!
 //! `reference` adds the methods that describe any object, and `parts` those for the product structure. `approvals` and
-//! `changes` find the approvals and the changes of an object.
+//! `changes` find the approvals and the changes of an object. `twins` tells items with the same id apart.
 
 pub mod approvals;
 pub mod changes;
 mod parts;
 mod reference;
+mod twins;
 
 pub use parts::{Part, is_finite, valid_colour};
 pub use reference::{Kind, Reference};
+pub use twins::Twin;
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind, Result};

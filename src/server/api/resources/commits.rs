@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::base::error::Result;
-use crate::server::api::page::checked_limit;
+use crate::server::api::page::{Paging, checked_limit};
 use crate::server::api::schemas;
 use crate::service::history::PartChange;
 use crate::service::{self, ChangedSubject, CommitEntry, HistoryRequest, Service, Session};
@@ -79,6 +79,39 @@ struct CommitEffect {
     subject_count: usize,
 }
 
+/// One commit in full.
+#[derive(Serialize, ToSchema)]
+pub struct CommitDetails {
+    #[serde(flatten)]
+    commit: Commit,
+    /// One page of all its subjects, of which there are `subject_count`.
+    details: Vec<SubjectDetails>,
+    /// The first 100 of the top-level items that are, or hold, an added or changed part.
+    products: Vec<AffectedProduct>,
+    product_count: usize,
+}
+
+#[derive(Serialize, ToSchema)]
+struct SubjectDetails {
+    #[serde(flatten)]
+    #[schema(value_type = schemas::ChangedSubject)]
+    subject: ChangedSubject,
+    /// Its type in the model, such as `Item` or `Document`.
+    r#type: &'static str,
+    name: String,
+    /// The first 200 differences of a changed part. Any other subject has none.
+    #[schema(value_type = Vec<schemas::PartChange>)]
+    changes: Vec<PartChange>,
+    change_count: usize,
+}
+
+#[derive(Serialize, ToSchema)]
+struct AffectedProduct {
+    uid: String,
+    id: String,
+    name: String,
+}
+
 /// What an undo has done, or would do.
 #[derive(Serialize, ToSchema)]
 pub struct UndoReport {
@@ -90,6 +123,14 @@ pub struct UndoReport {
     summary: String,
     #[serde(flatten)]
     effect: CommitEffect,
+}
+
+impl From<CommitEntry> for Commit {
+    fn from(
+        CommitEntry { number, time, user, action, projects, summary, effect, changes }: CommitEntry,
+    ) -> Self {
+        Self { number, time, user, action, projects, summary, effect: effect.into(), changes }
+    }
 }
 
 impl From<service::Effect> for CommitEffect {
@@ -111,17 +152,24 @@ pub fn list(
     asked: &CommitParameters,
 ) -> Result<CommitPage> {
     let limit = Some(checked_limit(asked.limit, DEFAULT_LIMIT, MAX_LIMIT)?);
-    let list = service
-        .commits(session, &HistoryRequest { item, before: asked.before, limit, summaries_only: false })?;
-    let commit = |CommitEntry { number, time, user, action, projects, summary, effect, changes }| Commit {
-        number,
-        time,
-        user,
-        action,
-        projects,
-        summary,
-        effect: effect.into(),
-        changes,
+    let after_state = service.commit_of_session(session)?.map(|number| number + 1);
+    let before = asked.before.into_iter().chain(after_state).min();
+    let list = service.commits(session, &HistoryRequest { item, before, limit, summaries_only: false })?;
+    Ok(CommitPage { items: list.commits.into_iter().map(Commit::from).collect(), next: list.next })
+}
+
+pub fn details(service: &Service, session: &Session, number: u64, paging: Paging) -> Result<CommitDetails> {
+    let listed = paging.offset..paging.offset.saturating_add(paging.limit);
+    let service::CommitDetails { entry, subjects, products, product_count } =
+        service.commit_details(session, number, listed)?;
+    let subject = |service::SubjectDetails { subject, type_name, name, changes, change_count }| {
+        SubjectDetails { subject, r#type: type_name, name, changes, change_count }
     };
-    Ok(CommitPage { items: list.commits.into_iter().map(commit).collect(), next: list.next })
+    let product = |service::NamedItem { uid, id, name }| AffectedProduct { uid, id, name };
+    Ok(CommitDetails {
+        commit: entry.into(),
+        details: subjects.into_iter().map(subject).collect(),
+        products: products.into_iter().map(product).collect(),
+        product_count,
+    })
 }

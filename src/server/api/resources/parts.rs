@@ -11,7 +11,7 @@ use crate::model::names::*;
 use crate::query::object_name::latest_version;
 use crate::query::tree;
 use crate::server::api::page::{Page, Paging};
-use crate::server::api::reader::{Part, Reader, Reference, is_finite};
+use crate::server::api::reader::{Part, Reader, Reference, Twin, is_finite};
 use crate::server::api::schemas;
 
 #[derive(Serialize, ToSchema)]
@@ -25,6 +25,17 @@ pub struct PartDetails {
     #[schema(value_type = Option<schemas::BoundingBox>)]
     bounding_box: Option<BoundingBox>,
     partners: Vec<Partner>,
+    /// It is null unless another item has the same id.
+    twin: Option<Twin>,
+}
+
+/// A part that no assembly uses.
+#[derive(Serialize, ToSchema)]
+pub struct Product {
+    #[serde(flatten)]
+    part: Part,
+    /// It is null unless another item has the same id.
+    twin: Option<Twin>,
 }
 
 /// An organization that knows the part, and whose server is in the setting `api.partners`.
@@ -49,8 +60,9 @@ pub struct Version {
     view: Option<String>,
 }
 
-pub fn products(reader: &Reader, paging: Paging) -> Result<Page<Part>> {
-    paging.cached_page(reader, format_args!("products"), || top_level_nodes(reader), |&top| reader.part(top))
+pub fn products(reader: &Reader, paging: Paging) -> Result<Page<Product>> {
+    let describe = |&top: &ObjectId| Ok(Product { part: reader.part(top)?, twin: reader.twin(top)? });
+    paging.cached_page(reader, format_args!("products"), || top_level_nodes(reader), describe)
 }
 
 /// The nodes that no assembly uses. Assemblies come first, then the order is by id.
@@ -76,6 +88,7 @@ pub fn details(reader: &Reader, uid: &str) -> Result<PartDetails> {
         owner: reader.optional_reference(view.item_of(node).and_then(|item| view.id_owner(item)))?,
         bounding_box: view.bounding_box(node).filter(is_finite),
         partners: partners(reader, node)?,
+        twin: reader.twin(node)?,
     })
 }
 

@@ -9,7 +9,7 @@ use crate::model::names::*;
 use crate::model::{RoleId, TypeId};
 use crate::query::text_search::{self, FoundBy, Match};
 use crate::server::api::page::{Page, Paging};
-use crate::server::api::reader::{Reader, Reference};
+use crate::server::api::reader::{Reader, Reference, Twin};
 use crate::service::ListEntry;
 
 #[derive(Deserialize, IntoParams)]
@@ -45,6 +45,8 @@ pub struct Hit {
     matched: Matched,
     /// The alias, if that is what has matched.
     alias: Option<String>,
+    /// It is null unless another item has the same id.
+    twin: Option<Twin>,
 }
 
 /// What a search covers: each kind of object, with the roles of its id and its name.
@@ -74,7 +76,12 @@ pub fn search(
             FoundBy::Alias => Matched::Alias,
         };
         let alias = view.text(found.holder, Alias_identification::Alias_id).map(str::to_owned);
-        Ok(Hit { reference: reader.reference(found.object)?, matched, alias })
+        Ok(Hit {
+            reference: reader.reference(found.object)?,
+            matched,
+            alias,
+            twin: reader.twin(found.object)?,
+        })
     })
 }
 

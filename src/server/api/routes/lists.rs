@@ -8,10 +8,10 @@ use crate::server::api::Problem;
 use crate::server::api::caller::Caller;
 use crate::server::api::page::{Page, PageParameters};
 use crate::server::api::parameters::{AsOfParameter, CompareParameters, FilterParameters, ObjectPath, Query};
-use crate::server::api::reader::{Part, Reference};
+use crate::server::api::reader::Reference;
 use crate::server::api::reply::Reply;
 use crate::server::api::resources::changes::{self, Change, ChangeGraph, OpenParameter};
-use crate::server::api::resources::parts;
+use crate::server::api::resources::parts::{self, Product};
 use crate::server::api::resources::search::{self, Hit, SearchParameters};
 use crate::server::api::resources::structure::{self, Difference};
 
@@ -32,7 +32,7 @@ pub fn register(config: &mut ServiceConfig) {
 async fn list_products(
     caller: Caller,
     Query(page): Query<PageParameters>,
-) -> Result<Reply<Page<Part>>, Problem> {
+) -> Result<Reply<Page<Product>>, Problem> {
     let paging = page.checked()?;
     caller.read(move |reader| parts::products(reader, paging)).await
 }
