@@ -36,13 +36,13 @@ pub struct Revision {
     pub file: Option<SourceFile>,
 }
 
-/// Why a file counts as a newer state of a source, the best reason first.
+/// What a file has in common with a source whose newer state it may be, the best evidence first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Evidence {
-    SamePathAndContent,
-    SameContent,
-    SamePath,
-    SameProduct,
+    PathAndContent,
+    Content,
+    Path,
+    Product,
 }
 
 /// Finds the [`Revision`] of files, in one snapshot.
@@ -99,7 +99,7 @@ impl<'a> RevisionFinder<'a> {
         for &(evidence, _, number, Reverse((_, source))) in &matches {
             if revisions[number].source.is_none() && !self.taken.contains(&source) {
                 self.assign(&mut revisions[number], source);
-                is_restated[number] = evidence <= Evidence::SameContent;
+                is_restated[number] = evidence <= Evidence::Content;
                 // A file that is only read again has nothing new to hold against the others of its product.
                 revisions[number].outranked.retain(|_| !is_restated[number]);
             }
@@ -220,9 +220,9 @@ impl<'a> RevisionFinder<'a> {
         });
         let has_several_products = stored.main.is_none() && !stored.outline.files.is_empty();
         match (is_same_path, is_same_content) {
-            (true, true) => return Ok(Some(Evidence::SamePathAndContent)),
-            (false, true) => return Ok(Some(Evidence::SameContent)),
-            (true, false) => return Ok(Some(Evidence::SamePath)),
+            (true, true) => return Ok(Some(Evidence::PathAndContent)),
+            (false, true) => return Ok(Some(Evidence::Content)),
+            (true, false) => return Ok(Some(Evidence::Path)),
             _ if self.take_out(file, outline, source, false, revision) || has_several_products => {
                 return Ok(None);
             }
@@ -235,7 +235,7 @@ impl<'a> RevisionFinder<'a> {
             && file.source_file.map(|own| own.format(data)) == stored.main.map(|main| main.format(graph));
         let has_shape = outline.has_shape || file.has_missing_link || !file.links.is_empty();
         if is_same_format && (has_shape || !stored.outline.has_shape && outline.has_parts()) {
-            return Ok(Some(Evidence::SameProduct));
+            return Ok(Some(Evidence::Product));
         }
         outrank(revision, source, &stored);
         Ok(None)
