@@ -40,6 +40,8 @@ def api(tmp_path_factory):
     folder = tmp_path_factory.mktemp("api")
     (folder / "plm.toml").write_text(PARTNERS + LIMITS)
     plm("import", ROOT / "samples", ROOT / "conformance/data", cwd=folder)
+    # A small commit that can be undone.
+    plm("import", ROOT / "tests/interop/data/gearbox.stp", cwd=folder)
     (folder / "plm-data/users.toml").write_text("[users.admin]\npassword = ''\nadmin = true\n")
     token = plm("user", "token", "admin", cwd=folder).strip()
     with Server(folder, "--config", "plm.toml") as server, requests.Session() as client:
@@ -73,7 +75,7 @@ def real_requests(url, token, client):
         "/files/{uid}": about([file]),
         "/subscriptions/{uid}": about(parts[:2]),
         "/compare": [{"query": {"old": "BIKE@A", "new": "BIKE@B"}}],
-        "POST /commits/{number}/undo": [{"path_parameters": {"number": 1}, "query": {"dry_run": True}}],
+        "POST /commits/{number}/undo": [{"path_parameters": {"number": 2}, "query": {"dry_run": "true"}}],
         "POST /session": [{"body": {"password": token}}],
         "POST /imports": [{"query": {"project": "new"}, "files": {"file": sample}}],
     }
@@ -113,7 +115,7 @@ def test_schemathesis_finds_no_server_error_and_no_reply_that_breaks_its_schema(
                 case.path_parameters = {"uid": uid}
             if operation.path.endswith("/undo"):
                 # The other operations need the data.
-                case.query = {"dry_run": True}
+                case.query = {"dry_run": "true"}
             case.headers.pop("Authorization", None)
             check(case)
 
