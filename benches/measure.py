@@ -1,4 +1,4 @@
-"""Measures the server and its peers, and prints the figures beside their targets."""
+"""Measures the server and its peers, and prints the figures beside their bounds."""
 
 import signal
 import sys
@@ -8,14 +8,14 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from parts import contention, cost, geometry, load, queries, rich, scaling, soak, streaming
+from parts import contention, cost, geometry, history, load, queries, rich, scaling, soak, streaming
 from rig.bench import FULL, QUICK, Bench, Plan
 from rig.machine import describe, stolen_seconds
 from rig.report import Figure, Report, Section
 
 PARTS = {
     part.__name__.removeprefix("parts."): part
-    for part in (queries, load, scaling, cost, geometry, streaming, contention, rich, soak)
+    for part in (queries, load, scaling, cost, history, geometry, streaming, contention, rich, soak)
 }
 
 

@@ -68,7 +68,7 @@ impl Error {
     }
 
     /// Makes a failure of the server whose message a client may read too.
-    pub fn unavailable(message: impl Display) -> Self {
+    pub fn server_with_public_message(message: impl Display) -> Self {
         Self::server(&message).with_client_message(message)
     }
 
@@ -135,6 +135,7 @@ pub fn with_causes(error: &dyn std::error::Error) -> String {
 }
 
 /// Suggests the name that is most like the unknown name `wrong`, as a suffix for a message: `; did you mean Item?`.
+/// It suggests one however unlike it is.
 pub fn did_you_mean<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
     let wrong: String = wrong.chars().take(100).flat_map(char::to_lowercase).collect();
     let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&wrong, &name.to_lowercase());

@@ -56,7 +56,9 @@ pub fn read_start(reader: impl Read) -> Vec<u8> {
 fn read_chunk(reader: impl Read, bytes: &mut Vec<u8>) -> Result<u64> {
     reader.take(CHUNK_BYTES).read_to_end(bytes).map(|count| count as u64).map_err(|error| {
         match error.kind() {
-            ErrorKind::OutOfMemory => Error::unavailable("there is not enough memory to unpack the archive"),
+            ErrorKind::OutOfMemory => {
+                Error::server_with_public_message("there is not enough memory to unpack the archive")
+            }
             _ => Error::invalid(format_args!("the archive is truncated or damaged: {error}")),
         }
     })

@@ -1,4 +1,5 @@
-//! The extension queries that compute their result with an algorithm, instead of following paths.
+//! The extension queries for configured structure, change impact, design space and appearance. Unlike the others,
+//! they compute their result, and do not just follow paths.
 
 use super::configured::{self, Conditions};
 use super::impact::Impact;

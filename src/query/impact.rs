@@ -81,7 +81,7 @@ impl ImpactRequest {
         let id = &self.id;
         match (found.next(), found.next()) {
             (Some(starts), None) => Ok(starts),
-            (None, _) => Err(Error::invalid(format_args!("no such item or change has the id {id:?}"))),
+            (None, _) => Err(Error::invalid(format_args!("no item or change has the id {id:?}"))),
             _ => Err(Error::invalid(format_args!("several kinds of object have the id {id:?}; add --kind"))),
         }
     }

@@ -38,7 +38,9 @@ impl Queue {
         if let Ok(permit) = self.running.clone().try_acquire_owned() {
             return Ok(permit);
         }
-        let busy = |limit| Error::unavailable(format_args!("the server is busy, try again later: {limit}"));
+        let busy = |limit| {
+            Error::server_with_public_message(format_args!("the server is busy, try again later: {limit}"))
+        };
         let _place = (self.waiting.try_acquire())
             .map_err(|_| busy(Error::limit("too many requests wait", "queued_requests", self.max_waiting)))?;
         let permit = tokio::time::timeout(self.max_wait, self.running.clone().acquire_owned()).await;
@@ -56,7 +58,7 @@ impl Queue {
             let _permit = permit;
             work()
         }));
-        working.await.map_err(|_| Error::unavailable("the request failed inside the server"))
+        working.await.map_err(|_| Error::server_with_public_message("the request failed inside the server"))
     }
 }
 

@@ -256,7 +256,7 @@ fn cost_of(entry: &HistoryEntry) -> usize {
 }
 
 fn unreadable(number: u64) -> Error {
-    Error::unavailable(format_args!(
+    Error::server_with_public_message(format_args!(
         "the store's history is damaged: commit {number} does not fit the objects"
     ))
 }

@@ -103,7 +103,7 @@ pub struct Appended<'a> {
 }
 
 fn pruned_meanwhile() -> Error {
-    Error::unavailable("the history was pruned while it was being read; try again")
+    Error::server_with_public_message("the history was pruned while it was being read; try again")
 }
 
 /// A position in the page log of a shared store. A store that only one process uses always gives the default.

@@ -69,5 +69,5 @@ pub fn update_record<T>(
             return Ok(outcome);
         }
     }
-    Err(Error::unavailable("too many calls change the same record at once"))
+    Err(Error::server_with_public_message("too many calls change the same record at once"))
 }

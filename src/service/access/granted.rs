@@ -12,7 +12,9 @@ use crate::model::graph::{Edit, Graph, IdBitmap, IdSet, ObjectId, Objects, Visib
 use crate::model::names::Geometric_model;
 use crate::model::{Kind, RoleId, Step};
 
-/// The objects that a list of grants covers and makes visible. It can be cached, since it does not hold the snapshot.
+/// What each of a list of grants reaches, and which of that stays visible after export control.
+///
+/// It can be cached, since it does not hold the snapshot.
 #[derive(Default)]
 pub struct GrantedObjects {
     /// One entry for each grant. It is `None` for a grant on a whole project.
@@ -67,8 +69,9 @@ impl GrantedObjects {
     /// the grants cover if that is less.
     pub fn updated(&self, inputs: GrantInputs, commits: &[&[Edit]], budget: &Budget) -> Result<Self> {
         let count = commits.iter().map(|edits| edits.len()).sum::<usize>();
-        let is_smaller = self.within.as_ref().is_some_and(|within| within.len() < count / EDITS_PER_OBJECT);
-        if is_smaller || self.within.is_none() != inputs.has_all_projects {
+        let is_cheaper_anew =
+            self.within.as_ref().is_some_and(|within| within.len() < count / EDITS_PER_OBJECT);
+        if is_cheaper_anew || self.within.is_none() != inputs.has_all_projects {
             return Self::new(inputs, budget);
         }
         budget.spend(count)?;

@@ -95,11 +95,12 @@ impl Authenticator {
         self.has_had_users.store(true, Ordering::Relaxed);
     }
 
+    /// Whether the server has never had a user, as far as it knows. It does not read the users again.
     pub fn allows_anonymous(&self) -> bool {
         !self.has_had_users.load(Ordering::Relaxed)
     }
 
-    /// Whether clients must say who they are.
+    /// Whether clients must say who they are. That is so too with single sign-on, or if the users cannot be read.
     pub fn has_users(&self) -> bool {
         self.read_users().is_err() || !self.allows_anonymous()
     }
@@ -177,7 +178,7 @@ impl Authenticator {
     fn users_or_unavailable(&self) -> Result<Arc<Users>> {
         self.read_users().map_err(|error| {
             tracing::error!(%error, "cannot read the users");
-            Error::unavailable("the server cannot read its users")
+            Error::server_with_public_message("the server cannot read its users")
         })
     }
 }

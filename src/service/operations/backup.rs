@@ -56,7 +56,9 @@ impl Service {
         let _pin = self.pin_contents();
         let failed = |error: io::Error| match error.kind() {
             // It names the damaged content, which the administrator can upload again.
-            io::ErrorKind::InvalidData => Error::unavailable(format_args!("cannot make the backup: {error}")),
+            io::ErrorKind::InvalidData => {
+                Error::server_with_public_message(format_args!("cannot make the backup: {error}"))
+            }
             _ => Error::server(format_args!("cannot make the backup: {error}")),
         };
         let mut zip = ZipWriter::new_stream(out);

@@ -105,5 +105,5 @@ fn check_secure_transport(url: &Uri) -> Result<()> {
 /// The error for a failed call to the provider. The cause goes only to the log, since the client is not known yet.
 pub fn provider_error(error: &dyn std::error::Error) -> Error {
     tracing::warn!(error = ?with_causes(error), "cannot use the sign-on provider");
-    Error::unavailable("the sign-on provider cannot be reached, or its answer cannot be used")
+    Error::server_with_public_message("the sign-on provider cannot be reached, or its answer cannot be used")
 }

@@ -191,9 +191,11 @@ pub fn column<'a, T: FromSql<'a>>(row: &'a Row, name: &str) -> Result<T> {
 
 fn database_error(error: tokio_postgres::Error) -> Error {
     match error.as_db_error() {
-        Some(refusal) if *refusal.code() == SqlState::LOCK_NOT_AVAILABLE => Error::unavailable(
-            "another change takes too long (setting limits.queue_seconds); try again later",
-        ),
+        Some(refusal) if *refusal.code() == SqlState::LOCK_NOT_AVAILABLE => {
+            Error::server_with_public_message(
+                "another change takes too long (setting limits.queue_seconds); try again later",
+            )
+        }
         Some(refusal) => Error::server(format_args!("the database answers: {}", refusal.message()))
             .with_client_message("the database has refused the request"),
         None => Error::server(format_args!("the database cannot be reached: {}", with_causes(&error)))
@@ -224,7 +226,7 @@ fn block_on<T>(
             return Ok(value);
         }
         if waited > timeout {
-            return Err(Error::unavailable(format_args!(
+            return Err(Error::server_with_public_message(format_args!(
                 "the database cannot be reached: no answer in {} s (setting limits.store_seconds)",
                 timeout.as_secs_f64()
             )));

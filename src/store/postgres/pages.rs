@@ -25,7 +25,9 @@ impl PostgresStore {
         schema::check_version(column(head, "schema")?)?;
         // A restore keeps the store's id, but makes a new secret.
         if column::<&[u8]>(head, "secret")? != self.identity.secret {
-            return Err(Error::unavailable("the database holds another store now. Start this server again"));
+            return Err(Error::server_with_public_message(
+                "the database holds another store now. Start this server again",
+            ));
         }
         Ok(LogPosition {
             pages: column(head, "pages")?,

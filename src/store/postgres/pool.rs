@@ -71,7 +71,9 @@ impl Pool {
             .wait_timeout_while(lock(&self.state), time_limit, |state| state.in_use >= POOL_SIZE);
         let (mut state, timeout) = waited.unwrap_or_else(PoisonError::into_inner);
         if timeout.timed_out() {
-            return Err(Error::unavailable("all connections to the database are busy; try again later"));
+            return Err(Error::server_with_public_message(
+                "all connections to the database are busy; try again later",
+            ));
         }
         state.in_use += 1;
         drop(state);

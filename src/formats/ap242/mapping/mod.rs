@@ -56,7 +56,7 @@ pub fn map(mapper: &mut Mapper, options: ReadOptions) {
     contracts::map_assignments(mapper);
     assignments::map(mapper);
     classes::map_assignments(mapper);
-    nested::list_linked_files(mapper);
+    nested::record_linked_files(mapper);
 }
 
 fn exchange_context<'d>(mapper: &mut Mapper<'d>, context: Entity<'d>) -> Option<()> {

@@ -33,7 +33,7 @@ pub fn mark_stubs(mapper: &mut Mapper) {
 
 /// Lists the files that the importer should look for. STEP files that hold a view's structure or geometry, or the
 /// rest of a stub, are required. All other digital files are optional.
-pub fn list_linked_files(mapper: &mut Mapper) {
+pub fn record_linked_files(mapper: &mut Mapper) {
     let assigned = mapper
         .index
         .with_base_type("DocumentAssignment")

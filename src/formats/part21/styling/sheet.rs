@@ -1,4 +1,5 @@
-//! The style of each item and instance, after all overrides have been applied (sections 4.1 to 5).
+//! The styles that a file gives directly to geometry, and each instance's overrides (the recommended practices for
+//! styling, sections 4.1 to 5). An *item* here is a piece of geometry, not a part.
 
 use std::collections::BTreeMap;
 use std::iter::successors;

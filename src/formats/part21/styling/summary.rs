@@ -78,6 +78,7 @@ impl<'a, 'f> StyleSummariser<'a, 'f> {
     }
 
     /// Sums up the styles of a definition, with the overrides of one instance. `visit` is called once for each item.
+    /// Once the steps have run out, the summary is empty.
     pub fn summarise(
         &mut self,
         definition: ObjectId,

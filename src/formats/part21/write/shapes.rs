@@ -12,6 +12,7 @@ struct Shape {
     origin: EntityRef,
 }
 
+/// Writes a shape for each definition that is placed, places parts or has external geometry; then the placements.
 pub fn write(w: &Writer) {
     let (mut shapes, mut frames) = (foldhash::HashMap::default(), Vec::new());
     for view in w.view.of_type(Design_discipline_item_definition) {

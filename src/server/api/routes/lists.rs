@@ -1,4 +1,4 @@
-//! The routes that list or search the whole store, and the one that compares two structures.
+//! The routes that list or search the whole store, show the graph of one change, or compare two structures.
 
 use actix_web::get;
 use actix_web::web::Path;

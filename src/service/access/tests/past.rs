@@ -5,7 +5,7 @@ use crate::service::access::DeletedMarks;
 
 #[test]
 fn a_past_view_is_the_view_of_that_time_without_what_has_been_forbidden_since() {
-    let (mut equal, mut censored, budget) = (0, 0, Budget::new(&Limits::default()));
+    let (mut equal, mut censored, budget) = (0, 0, Budget::for_commit(&Limits::default()));
     for seed in seeds().step_by(3) {
         let mut rng = SeededRng(seed as u64);
         let mut draft = draft_around_a_link(&mut rng, seed);
