@@ -143,11 +143,18 @@ fn write_report(report: &ImportReport, out: &mut dyn Write) -> io::Result<()> {
     if let Some(more @ 1..) = report.sources.len().checked_sub(SOURCES_SHOWN) {
         writeln!(out, "and {}; plm import --json lists all", pluralize(more, "more file", "more files"))?;
     }
-    for name in &report.passed_over {
+    for name in report.passed_over.iter().take(SOURCES_SHOWN) {
         writeln!(
             out,
             "{}: passed over, since it holds no product data",
             printable(&strip_current_dir(name))
+        )?;
+    }
+    if let Some(more @ 1..) = report.passed_over.len().checked_sub(SOURCES_SHOWN) {
+        writeln!(
+            out,
+            "and {} passed over; plm import --json lists all",
+            pluralize(more, "more file", "more files")
         )?;
     }
     if report.sources.iter().any(|source| !source.skipped) {

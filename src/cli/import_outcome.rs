@@ -63,12 +63,17 @@ fn with_changes(Changed { object, changes, used_by }: &Changed) -> Vec<String> {
     let mut lines = vec![title(object)];
     lines.extend(indented(changes, CHANGES_SHOWN, |change| {
         let is_elsewhere = |version: &&String| **version != object.version && change.subject != "version";
-        let place = change.version.as_ref().filter(is_elsewhere).map(|id| format!(", in version {id:?}"));
+        let place =
+            change.version.as_ref().filter(is_elsewhere).map(|id| format!(", in version {}", version_id(id)));
         vec![describe(change) + &place.unwrap_or_default()]
     }));
     let users = Vec::from_iter(used_by.iter().map(title));
     lines.extend((!users.is_empty()).then(|| format!("  also used by {}", users.join(", "))));
     lines
+}
+
+fn version_id(id: &str) -> String {
+    if id.trim().is_empty() { "(no id)".to_owned() } else { format!("{id:?}") }
 }
 
 fn describe(Change { kind, subject, old, new, difference, .. }: &Change) -> String {
@@ -83,6 +88,10 @@ fn describe(Change { kind, subject, old, new, difference, .. }: &Change) -> Stri
         return format!("shape: {}", diff::describe_shapes(old, new));
     }
     let shown = |value: &ChangeValue| {
+        if matches!(kind, ChangeKind::NewVersion | ChangeKind::RemovedVersion) && value.text.trim().is_empty()
+        {
+            return version_id(&value.text);
+        }
         let mut text = String::from_iter(value.text.chars().take(VALUE_CHARS_SHOWN));
         text.extend((text.len() < value.text.len()).then_some('…'));
         if value.number.is_some() || value.shape.is_some() { text } else { format!("{text:?}") }

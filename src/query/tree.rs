@@ -255,8 +255,18 @@ pub fn nodes_with_id(view: &View, id: &str) -> Result<Vec<ObjectId>> {
     }
     Err(match id.rsplit_once('@').filter(|(item, _)| view.with_text(Item::Id, item).next().is_some()) {
         Some((item, version)) => Error::invalid(format_args!("the item {item:?} has no version {version:?}")),
-        None => Error::invalid(format_args!("no item has the id {id:?}")),
+        None => Error::invalid(format_args!("{NO_SUCH_ITEM}{id:?}")),
     })
+}
+
+const NO_SUCH_ITEM: &str = "no item has the id ";
+
+/// Rewords the error of [`nodes_with_id`] for a past state, since the item may well exist today.
+pub fn in_past_tense(error: Error) -> Error {
+    match error.to_string().strip_prefix(NO_SUCH_ITEM) {
+        Some(id) => Error::invalid(format_args!("no item had the id {id} at that time")),
+        None => error,
+    }
 }
 
 /// Pushes rows on the stack so that they pop in order, and marks the last.

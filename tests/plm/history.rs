@@ -294,3 +294,19 @@ fn a_structure_is_compared_with_itself_at_another_time() {
         "removed bolt"
     );
 }
+
+#[test]
+fn an_undo_names_only_the_parts_that_differ_and_the_history_says_the_same() {
+    let plm = Plm::new();
+    let cart = |last| {
+        let structure = format!("cart: frame axle; axle: wheel hub {last}");
+        crate::support::step::Step::of(&structure).owned_by("works").text()
+    };
+    import(&plm, "cart.stp", cart("pin"), &[]);
+    import(&plm, "cart.stp", cart("clip"), &[]);
+    let summary = "added pin; changed axle; removed clip\n";
+    assert_eq!(plm.ok(&["undo", "2"]), format!("Commit 3 has undone commit 2: {summary}"));
+    assert!(plm.ok(&["history"]).contains(&format!("undo commit 2: {summary}")));
+    let error = plm.fails(&["tree", "clip", "--as-of", "1"]);
+    assert_eq!(error, "error: no item had the id \"clip\" at that time\n");
+}

@@ -221,3 +221,29 @@ fn a_server_gives_the_same_report_without_the_products_that_are_hidden() {
     assert_eq!((ids(&answer["products"]), ids(&answer["other_products"])), (vec!["cart"], vec!["barrow"]));
     assert_eq!(answer["changed"]["items"][0]["changes"]["items"][0]["new"]["shape"]["max"][0], 6.0);
 }
+
+#[test]
+fn an_earlier_version_is_no_other_product_and_a_blank_id_is_told_in_words() {
+    let plm = Plm::new();
+    let cart = |version, length| Step::of(&format!("cart@{version}: wheel")).sized("wheel", length).text();
+    report(&plm, "cart.stp", &cart("", 5), &[]);
+    let printed = preview(&plm, "cart.stp", &cart("B", 6), &[]);
+    assert!(
+        printed.contains("new version \"B\", after (no id)") && printed.contains("shape: 5"),
+        "{printed}"
+    );
+    assert!(!printed.contains("Other products") && !printed.contains("also used by"), "{printed}");
+}
+
+#[test]
+fn the_files_that_are_passed_over_are_cut_short_too() {
+    let plm = Plm::new();
+    plm.write("cad/cart.stp", Step::of("cart").text());
+    for n in 0..52 {
+        let bare = Step::of("x").text().replace("=PRODUCT", "=UNKNOWN").replace("'x'", &format!("'{n}'"));
+        plm.write(&format!("cad/{n}.stp"), bare);
+    }
+    let printed = plm.ok(&["import", "cad"]);
+    assert_eq!(printed.matches("holds no product data").count(), 50, "{printed}");
+    assert!(printed.contains("and 2 more files passed over"), "{printed}");
+}

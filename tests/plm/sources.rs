@@ -138,3 +138,54 @@ fn the_audit_trail_is_filtered_by_user_action_time_and_item() {
     assert_eq!(actions(&["--until", "2001-01-01"]), "");
     plm.remote(&server, &admin, &["log", "pomp"]).fails_with("no item has or had");
 }
+
+/// The lines of `plm source list`, from the file's name on.
+fn names(list: &str) -> Vec<&str> {
+    list.lines().map(|line| line.rsplit(['/', '\\']).next().unwrap()).collect()
+}
+
+#[test]
+fn products_that_came_under_one_path_are_numbered_and_never_taken_for_each_other() {
+    let plm = Plm::new();
+    import(&plm, "other.stp", Step::of("a; b; c; d").text(), &["--project", "other"]);
+    import(&plm, "g.stp", Step::of("gearbox: shaft").text(), &[]);
+    let pump = Step::of("pump: rotor").text();
+    let printed = plm.write("g.stp", &pump).ok(&["import", "g.stp"]);
+    assert!(printed.contains("Products (1):\n  pump [A]: added"), "{printed}");
+    assert!(!plm.ok(&["history", "--last", "1"]).contains("gearbox"));
+    assert_eq!(rows(&json_of(plm.ok(&["import", "g.stp", "--json"]))["products"]["items"], "id"), "pump");
+    assert_eq!(
+        names(&plm.ok(&["source", "list"])),
+        ["g.stp #1  (gearbox)", "g.stp #2  (pump)", "other.stp  (a, b, c and 1 more)"]
+    );
+
+    let error = plm.fails(&["source", "remove", "g.stp"]);
+    assert!(
+        error.contains("fits 2 sources") && error.contains("g.stp #2\" --project default  (pump)"),
+        "{error}"
+    );
+    assert!(plm.ok(&["source", "remove", "g.stp #1"]).contains("2 items: gearbox, shaft"));
+    assert_eq!(names(&plm.ok(&["source", "list"]))[0], "g.stp  (pump)");
+    let printed = plm.ok(&["source", "remove", "g.stp"]);
+    assert!(
+        printed.contains("g.stp, in the project") && printed.contains("2 items: pump, rotor"),
+        "{printed}"
+    );
+    assert!(!plm.ok(&["history"]).contains('#'));
+}
+
+#[test]
+fn an_undo_gives_a_source_its_earlier_name_and_so_does_the_undo_of_that() {
+    let plm = Plm::new();
+    import(&plm, "t.stp", Step::of("cart@A: wheel axle").text(), &[]);
+    import(&plm, "n.stp", Step::of("cart@B: wheel axle pin").text(), &[]);
+    // Undoing a file that shares a part makes the cart's source forget its fingerprint.
+    import(&plm, "n.stp", Step::of("barrow: wheel").text(), &[]);
+    plm.ok(&["undo", "3"]);
+    plm.ok(&["undo", "2"]);
+    assert_eq!(names(&plm.ok(&["source", "list"])), ["t.stp  (cart)"]);
+    plm.ok(&["undo", "5"]);
+    assert_eq!(names(&plm.ok(&["source", "list"])), ["n.stp  (cart)"]);
+    plm.ok(&["source", "remove", "n.stp"]);
+    assert_eq!(structure(&plm), "");
+}

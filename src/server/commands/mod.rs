@@ -183,7 +183,7 @@ impl Command {
             Self::Backup => return service.backup(&session, out),
             Self::AsOf { as_of, command } => {
                 session.as_of = Some(*as_of);
-                return command.run(service, session, input, out);
+                return command.run(service, session, input, out).map_err(crate::query::tree::in_past_tense);
             }
             Self::History { request, json } => {
                 history::write_commits(&service.commits(&session, request)?, *json, out)

@@ -14,9 +14,10 @@ pub fn write_sources(sources: &[SourceEntry], json: bool, out: &mut dyn Write) -
     if json {
         return write_json(&serde_json::json!({ "sources": sources }), out);
     }
-    sources.iter().try_for_each(|SourceEntry { name, project, items, .. }| {
-        let line =
-            format!("{:15} {:>12}  {name}", typed_project_name(project), pluralize(*items, "item", "items"));
+    sources.iter().try_for_each(|source| {
+        let (project, items) =
+            (typed_project_name(&source.project), pluralize(source.items, "item", "items"));
+        let line = format!("{project:15} {items:>12}  {}{}", source.name, source.products_note());
         writeln!(out, "{}", printable(&line))
     })
 }

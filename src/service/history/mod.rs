@@ -11,4 +11,4 @@ mod summary;
 
 pub use as_of::{AsOf, read_time};
 pub use facts::{ChangeKind, PartChange, PartFacts};
-pub use summary::{Subject, SubjectChange, sorted_ids, subjects, summarize, visibly_changed};
+pub use summary::{Subject, SubjectChange, net_changes, sorted_ids, subjects, summarize, visibly_changed};

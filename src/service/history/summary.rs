@@ -4,11 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
+use crate::base::budget::Budget;
+use crate::base::error::Result;
 use crate::base::text::pluralize;
 use crate::model::graph::product::VALUE_TO_ELEMENT;
 use crate::model::graph::{Edit, Field, Graph, IdSet, ObjectId, Objects, View};
 use crate::model::names::*;
 use crate::model::{RoleId, Step};
+use crate::service::import::outcome::changed_roots;
 
 /// A summary names this many subjects of each kind of change, and counts the rest.
 const NAMED_SUBJECTS: usize = 3;
@@ -115,6 +118,29 @@ pub fn subjects<O: Objects>(before: &O, after: &O, changed: &IdSet) -> Vec<Subje
     let mut subjects = Vec::from_iter(found.into_values().flatten());
     subjects.sort_by(|a, b| (!a.is_part, a.change, &a.id).cmp(&(!b.is_part, b.change, &b.id)));
     subjects
+}
+
+/// Like [`subjects`] of what has [`visibly_changed`], with the count of those objects. But a part counts as changed only
+/// if the report of an import would say so: a file replaces many objects by others that say the same.
+pub fn net_changes(
+    views: [&View; 2],
+    graphs: [&Graph; 2],
+    changed: &IdSet,
+    edits: &[Edit],
+    budget: &Budget,
+) -> Result<(Vec<Subject>, usize)> {
+    let visible = visibly_changed(views, graphs, changed, edits);
+    let mut subjects = subjects(views[0], views[1], &visible);
+    let is_in_doubt = |subject: &Subject| subject.is_part && subject.change == SubjectChange::Changed;
+    if subjects.iter().any(is_in_doubt) {
+        let differing = changed_roots(views, graphs, changed, budget)?;
+        let counts = |subject: &Subject| !is_in_doubt(subject) || differing.contains(subject.object);
+        // A write may have changed only what such a report leaves out, such as the name of a usage.
+        if subjects.iter().any(counts) {
+            subjects.retain(counts);
+        }
+    }
+    Ok((subjects, visible.len()))
 }
 
 /// The objects that change, for a user, when this one does.

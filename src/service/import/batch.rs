@@ -157,6 +157,7 @@ impl ImportBatch {
             dry_run: context.options.dry_run,
             sources,
             passed_over: self.passed_over,
+            stored_as: writer.sources().collect(),
             ..ImportReport::default()
         })
     }

@@ -1,11 +1,12 @@
 //! What an import did, or would do.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::outcome::ImportOutcome;
 use crate::model::draft::{MappingOutcome, Notes};
+use crate::model::graph::SourceId;
 
 /// The result of an import, with one entry for each source. `plm import --json` prints it as it is.
 #[derive(Default, Debug, Serialize, Deserialize)]
@@ -15,6 +16,9 @@ pub struct ImportReport {
     /// The files of a named folder or zip that hold no product data.
     #[serde(default)]
     pub passed_over: Vec<String>,
+    /// The stored sources that hold the files now, skipped or not. A file's name does not tell its source.
+    #[serde(skip)]
+    pub stored_as: BTreeSet<SourceId>,
     #[serde(flatten)]
     pub outcome: ImportOutcome,
 }

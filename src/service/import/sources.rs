@@ -38,6 +38,11 @@ impl<'a> SourceWriter<'a> {
         }
     }
 
+    /// The sources of all files of the import so far.
+    pub fn sources(&self) -> impl Iterator<Item = SourceId> {
+        self.present.union(&self.merged).copied()
+    }
+
     /// The name of the stored file that a revision replaces.
     pub fn revised_name(&self, graph: &Graph, revision: &Revision) -> Option<String> {
         let source = revision.source.and_then(|source| graph.source(source));

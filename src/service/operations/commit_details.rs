@@ -57,9 +57,9 @@ impl Service {
         let mut lookback = self.look_back(session, budget)?;
         let header = self.kept_commit(lookback.today.graph(), number)?;
         let step = step_over(&mut lookback, &header)?;
-        let entry = step.entry(&header).ok_or_else(|| no_such_commit(number))?;
+        let entry = step.entry(&header, budget)?.ok_or_else(|| no_such_commit(number))?;
         let (before, after) = (step.before.view(true), step.after.view(true));
-        let (subjects, _) = step.visible_changes();
+        let (subjects, _) = step.visible_changes(&header, budget)?;
 
         let describe = |&Subject { change, object, is_part, ref id }: &Subject| {
             let mut changes = match is_part && change == SubjectChange::Changed {

@@ -107,23 +107,35 @@ impl StepBack {
         [self.before.graph(), self.after.graph()]
     }
 
-    /// What the user sees the step's commits change: the subjects, and the number of objects.
-    pub(super) fn visible_changes(&self) -> (Vec<Subject>, usize) {
+    /// What the user sees the step change, without the parts that end up as they were.
+    pub(super) fn net_changes(&self, budget: &Budget) -> Result<(Vec<Subject>, usize)> {
+        history::net_changes(self.views(), self.graphs(), &self.changed, &self.edits, budget)
+    }
+
+    /// What the user sees the step's one commit change: the subjects, and the number of objects.
+    pub(super) fn visible_changes(
+        &self,
+        header: &CommitHeader,
+        budget: &Budget,
+    ) -> Result<(Vec<Subject>, usize)> {
+        if header.action == AuditAction::Undo.name() {
+            return self.net_changes(budget);
+        }
         let changed = history::visibly_changed(self.views(), self.graphs(), &self.changed, &self.edits);
-        (history::subjects(self.before.view(true), self.after.view(true), &changed), changed.len())
+        Ok((history::subjects(self.before.view(true), self.after.view(true), &changed), changed.len()))
     }
 
     /// Describes the one commit that this step has taken back. `None` if the user sees nothing of it.
-    pub(super) fn entry(&self, header: &CommitHeader) -> Option<CommitEntry> {
-        let (subjects, objects) = self.visible_changes();
+    pub(super) fn entry(&self, header: &CommitHeader, budget: &Budget) -> Result<Option<CommitEntry>> {
+        let (subjects, objects) = self.visible_changes(header, budget)?;
         // The stored summary was written for all of the commit, and may name any of it.
         let summary = match self.shows_all(header) {
             true => header.summary.clone(),
-            false if objects == 0 => return None,
+            false if objects == 0 => return Ok(None),
             false => history::summarize(&subjects, objects),
         };
         let effect = Effect::new(self.after.graph(), &subjects, objects);
-        Some(CommitEntry { effect, ..CommitEntry::new(header, summary, &self.after) })
+        Ok(Some(CommitEntry { effect, ..CommitEntry::new(header, summary, &self.after) }))
     }
 
     /// Whether the user sees all that the commit has changed, and all that this belongs to.
@@ -192,7 +204,7 @@ impl Service {
                     Some(CommitEntry::new(header, header.summary.clone(), &lookback.today))
                 }
                 None if is_foreign(header, &lookback.state) => None,
-                None => step_over(&mut lookback, header)?.entry(header),
+                None => step_over(&mut lookback, header)?.entry(header, budget)?,
                 Some(part)
                     if header.number == oldest || part.is_untouched_by(header, lookback.state.graph()) =>
                 {
@@ -343,7 +355,7 @@ impl<'a> TrackedPart<'a> {
         changes.retain(|change| {
             self.version.as_ref().zip(change.version.as_ref()).is_none_or(|(one, other)| one == other)
         });
-        let entry = (!changes.is_empty()).then(|| step.entry(header)).flatten();
+        let entry = if changes.is_empty() { None } else { step.entry(header, budget)? };
         Ok(entry.map(|entry| CommitEntry { changes: Some(changes), ..entry }))
     }
 

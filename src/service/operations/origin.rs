@@ -3,6 +3,7 @@
 use jiff::Timestamp;
 
 use super::session_view::SessionView;
+use super::sources::path_of;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::model::graph::product::ProductStructure;
@@ -37,7 +38,7 @@ impl SessionView {
             };
             if self.sees_all_of(id, budget)? {
                 (origin.source, origin.date) =
-                    (Some(source.name.to_string()), self.file_date(item, id, budget)?);
+                    (Some(path_of(graph, id, source)), self.file_date(item, id, budget)?);
             }
             break;
         }

@@ -9,22 +9,48 @@ use super::audit::AuditAction;
 use super::{Service, Session};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, did_you_mean};
+use crate::base::text::printable;
+use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{Graph, IdBitmap, IdSet, Objects, Source, SourceId};
-use crate::model::names::Item;
+use crate::model::names::{Item, Item_instance};
 use crate::service::access::{Permissions, Right, project_name, typed_project_name};
 use crate::service::history;
+use crate::service::import::INSERTED;
 use crate::service::write::{self, denied};
 
 /// An error lists this many of the sources that a name fits.
 const LISTED_MATCHES: usize = 10;
 
+/// A line of text names this many of a source's products.
+const NAMED_PRODUCTS: usize = 3;
+
 /// An imported file that still states something.
 #[derive(Serialize)]
 pub struct SourceEntry {
+    /// The path, with ` #N` if the user sees several sources of that path in the project.
     pub name: String,
     pub project: String,
     pub items: usize,
     pub objects: usize,
+    /// The ids of its top-level items.
+    pub products: Vec<String>,
+    #[serde(skip)]
+    path: String,
+    /// Its number counts all sources of the store, so no user is told this name.
+    #[serde(skip)]
+    stored_name: String,
+}
+
+impl SourceEntry {
+    /// Such as `  (G-100, P-1)`, to follow the name. It is empty if there are no products.
+    pub fn products_note(&self) -> String {
+        let named = self.products[..self.products.len().min(NAMED_PRODUCTS)].join(", ");
+        match self.products.len() {
+            0 => String::new(),
+            1..=NAMED_PRODUCTS => format!("  ({named})"),
+            all => format!("  ({named} and {} more)", all - NAMED_PRODUCTS),
+        }
+    }
 }
 
 /// A project, with the counts of what the user sees in it.
@@ -60,15 +86,20 @@ impl Service {
         let graph = permissions.graph();
         for (id, source) in graph.sources() {
             if is_listed(id, &permissions, &budget)? {
+                let path = path_of(graph, id, source);
                 entries.push(SourceEntry {
-                    name: source.name.to_string(),
+                    name: path.clone(),
+                    path,
+                    stored_name: source.name.to_string(),
+                    products: products_of(graph, id),
                     project: source.project.to_string(),
                     items: graph.claimed_by(id).filter(|&object| graph.is_a(object, Item)).count(),
                     objects: graph.claimed_by(id).count(),
                 });
             }
         }
-        entries.sort_by(|a, b| (&a.project, &a.name).cmp(&(&b.project, &b.name)));
+        entries.sort_by(|a, b| (&a.project, &a.path).cmp(&(&b.project, &b.path)));
+        entries.chunk_by_mut(|a, b| a.project == b.project).for_each(number_namesakes);
         Ok(entries)
     }
 
@@ -109,8 +140,8 @@ impl Service {
     ) -> Result<RemovalReport> {
         let mut sources = self.sources(session)?;
         sources.retain(|source| project.is_none_or(|name| source.project == project_name(name)));
-        let SourceEntry { name, project, .. } = find_source(&sources, names)?;
-        self.remove(session, project, Some(name), dry_run)
+        let source = find_source(&sources, names)?;
+        self.remove(session, &source.project, Some(source), dry_run)
     }
 
     /// Removes all sources of a project, and all that was written in it. Grants on it stay.
@@ -129,7 +160,7 @@ impl Service {
         &self,
         session: &Session,
         project: &str,
-        source: Option<&str>,
+        source: Option<&SourceEntry>,
         dry_run: bool,
     ) -> Result<RemovalReport> {
         let make = |pending: &mut super::commit::PendingCommit| {
@@ -137,22 +168,26 @@ impl Service {
             if !pending.permissions.scope.has_in(Right::Write, project) {
                 return Err(denied(session, format_args!("delete in the project {project}")));
             }
-            let is_meant = |it: &Source| it.project == project && source.is_none_or(|name| it.name == name);
+            let is_meant = |it: &Source| {
+                it.project == project && source.is_none_or(|meant| it.name == meant.stored_name.as_str())
+            };
             let meant = graph.sources().filter(|(_, it)| is_meant(it)).map(|(id, _)| id);
             let sources =
                 BTreeSet::from_iter(meant.flat_map(|id| [Some(id), graph.earlier_source_of(id)]).flatten());
             write::withdraw(&mut pending.transaction, &sources, &pending.permissions)?;
-            let what = match source {
+            let path = source.map(|source| source.path.as_str());
+            let what = match path {
                 Some(name) => format!(
                     "source {}",
                     Path::new(name).file_name().map_or(name.into(), |it| it.to_string_lossy())
                 ),
                 None => format!("project {project}"),
             };
-            pending.detail = format!("project {project}: {}", source.unwrap_or("all sources"));
-            pending.summary = Some(format!("remove {what}: {}", pending.describe()));
+            pending.detail = format!("project {project}: {}", path.unwrap_or("all sources"));
+            let budget = &Budget::for_commit(self.limits());
+            pending.summary = Some(format!("remove {what}: {}", pending.describe_net(budget)?));
 
-            let after = pending.as_step(&Budget::for_commit(self.limits()))?.after;
+            let after = pending.as_step(budget)?.after;
             let claimed = sources.iter().flat_map(|&id| graph.claimed_by(id));
             let items: IdSet = claimed.filter(|&id| graph.is_a(id, Item)).collect();
             Ok([false, true]
@@ -164,7 +199,7 @@ impl Service {
                 self.commit(session, AuditAction::Remove, make).map(|done| (done.outcome, done.number))?
             }
         };
-        let (project, source) = (project.to_owned(), source.map(str::to_owned));
+        let (project, source) = (project.to_owned(), source.map(|source| source.name.clone()));
         Ok(RemovalReport { project, source, commit, dry_run, removed, kept })
     }
 }
@@ -182,19 +217,61 @@ fn is_listed(id: SourceId, permissions: &Permissions, budget: &Budget) -> Result
         && !budget.any(graph.claimed_by(id), |object| Ok(!permissions.sees(object)))?)
 }
 
+/// A source's name without the number that makes it unique in the store.
+pub(super) fn path_of(graph: &Graph, id: SourceId, source: &Source) -> String {
+    // A source of earlier states has the name of the current one, and an ending.
+    let current = graph.current_source_of(id).unwrap_or(id);
+    let name = graph.source(current).unwrap_or(source).name.as_str();
+    if name.starts_with(INSERTED) {
+        return source.name.to_string();
+    }
+    let ending = source.name.strip_prefix(name).unwrap_or_default();
+    format!("{}{ending}", name.trim_end_matches(format!(" #{}", current.0).as_str()))
+}
+
+/// The ids, or else the names, of the items that a source states and does not use.
+fn products_of(graph: &Graph, source: SourceId) -> Vec<String> {
+    let instances = graph.claimed_by(source).filter(|&id| graph.is_a(id, Item_instance));
+    let used: IdSet = instances.filter_map(|id| graph.item_of(id)).collect();
+    let label = |item| {
+        let mut texts = [Item::Id, Item::Name].into_iter().filter_map(|role| graph.text(item, role));
+        texts.find(|text| !text.trim().is_empty()).unwrap_or("(no id)").to_owned()
+    };
+    let tops = graph.claimed_by(source).filter(|&id| graph.is_a(id, Item) && !used.contains(id));
+    let mut products = Vec::from_iter(tops.map(label));
+    products.sort_unstable();
+    products
+}
+
+/// Numbers the sources that share a path. `entries` are those of one project, sorted by path.
+fn number_namesakes(entries: &mut [SourceEntry]) {
+    let paths = BTreeSet::from_iter(entries.iter().map(|entry| entry.path.clone()));
+    for namesakes in entries.chunk_by_mut(|a, b| a.path == b.path).filter(|run| run.len() > 1) {
+        let path = namesakes[0].path.clone();
+        let names =
+            (1_usize..).map(|number| format!("{path} #{number}")).filter(|name| !paths.contains(name));
+        namesakes.iter_mut().zip(names).for_each(|(entry, name)| entry.name = name);
+    }
+}
+
 fn find_source<'a>(sources: &'a [SourceEntry], names: &[String]) -> Result<&'a SourceEntry> {
     let typed = names.first().map_or("", String::as_str);
     let ends_with = |source: &&SourceEntry| {
-        let start = source.name.strip_suffix(typed).filter(|_| !typed.is_empty());
-        start.is_some_and(|start| start.ends_with(['/', '\\', ':']))
+        let mut starts = [&source.name, &source.path].into_iter().filter_map(|name| name.strip_suffix(typed));
+        !typed.is_empty() && starts.any(|start| start.ends_with(['/', '\\', ':']))
     };
-    let whole = names.iter().map(|name| Vec::from_iter(sources.iter().filter(|source| source.name == *name)));
+    let whole = names
+        .iter()
+        .map(|name| Vec::from_iter(sources.iter().filter(|it| it.name == *name || it.path == *name)));
     let mut candidates = whole.chain([sources.iter().filter(ends_with).collect()]);
     match candidates.find(|found| !found.is_empty()).as_deref() {
         Some([one]) => Ok(one),
         Some(several) => {
-            let line =
-                |it: &&SourceEntry| format!("\n  {} --project {}", it.name, typed_project_name(&it.project));
+            let line = |it: &&SourceEntry| {
+                let quote = if it.name.contains(' ') { "\"" } else { "" };
+                let (project, products) = (typed_project_name(&it.project), it.products_note());
+                format!("\n  {quote}{}{quote} --project {project}{}", it.name, printable(&products))
+            };
             let lines = String::from_iter(several.iter().take(LISTED_MATCHES).map(line));
             Err(Error::invalid(format_args!(
                 "{typed:?} fits {} sources. Name one of them:{lines}",

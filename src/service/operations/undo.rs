@@ -13,7 +13,7 @@ use super::past::StepBack;
 use super::{Service, Session};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::model::graph::IdSet;
+use crate::model::graph::{IdSet, View};
 use crate::service::access::DeletedMarks;
 use crate::service::history;
 use crate::service::write::{self, PastCommit};
@@ -56,16 +56,19 @@ impl Service {
         let mut lookback = self.look_back(session, budget)?;
         let header = self.kept_commit(lookback.today.graph(), number)?;
         let step = step_over(&mut lookback, &header)?;
-        step.entry(&header).ok_or_else(|| no_such_commit(number))?;
+        step.entry(&header, budget)?.ok_or_else(|| no_such_commit(number))?;
 
         let past = PastCommit { before: &step.before, after: &step.after, objects: &step.changed };
         let make = |pending: &mut PendingCommit| {
             let obstacles = write::undo(&mut pending.transaction, &past, &pending.permissions)?;
             pending.detail = format!("commit {number}");
-            pending.summary = Some(format!("undo commit {number}: {}", pending.describe()));
-            Ok((obstacles, pending.as_step(&Budget::for_commit(self.limits()))?))
+            let budget = &Budget::for_commit(self.limits());
+            pending.summary = Some(format!("undo commit {number}: {}", pending.describe_net(budget)?));
+            let undoing = pending.as_step(budget)?;
+            let changes = undoing.net_changes(budget)?;
+            Ok((obstacles, undoing, changes))
         };
-        let ((obstacles, undoing), commit) = match dry_run {
+        let ((obstacles, undoing, (subjects, objects)), commit) = match dry_run {
             true => (self.dry_run(session, make)?, None),
             false => self.commit(session, AuditAction::Undo, make).map(|done| (done.outcome, done.number))?,
         };
@@ -75,7 +78,6 @@ impl Service {
             let reason = format!("nothing of commit {number} is left to undo");
             return Ok(UndoOutcome::Refused(UndoRefusal { reason, later_commits: Vec::new() }));
         }
-        let (subjects, objects) = undoing.visible_changes();
         let (summary, effect) =
             (history::summarize(&subjects, objects), Effect::new(undoing.after.graph(), &subjects, objects));
         Ok(UndoOutcome::Done(UndoReport { undone: number, commit, dry_run, summary, effect }))
@@ -95,7 +97,7 @@ impl Service {
             if !touched.is_empty() {
                 let step = step_over(&mut lookback, header)?;
                 let is_seen = touched.iter().any(|&id| step.before.sees(id) || step.after.sees(id));
-                let entry = step.entry(header).filter(|_| is_seen);
+                let entry = step.entry(header, budget)?.filter(|_| is_seen);
                 named.extend(
                     entry.map(|entry| (entry.number, format!("commit {} ({})", entry.number, entry.summary))),
                 );
@@ -118,6 +120,16 @@ impl PendingCommit {
             &history::subjects(self.permissions.graph(), self.transaction.graph(), changed),
             changed.len(),
         )
+    }
+
+    /// Like [`Self::describe`], without the parts that end up as they were.
+    pub(super) fn describe_net(&self, budget: &Budget) -> Result<String> {
+        let (graphs, changed) =
+            ([self.permissions.graph(), self.transaction.graph()], self.transaction.changed_objects());
+        let views = graphs.map(|graph| View::unrestricted(Arc::new(graph.clone())));
+        let edits = graphs[0].edits_since(graphs[1], changed);
+        let (subjects, objects) = history::net_changes(views.each_ref(), graphs, changed, &edits, budget)?;
+        Ok(history::summarize(&subjects, objects))
     }
 
     /// The transaction as its author would see it in the history.

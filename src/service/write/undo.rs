@@ -206,10 +206,13 @@ impl PastCommit<'_> {
         let claims = changed.iter().flat_map(|id| changed_claims(now.get(id), trial.graph().get(id)));
         for id in BTreeSet::<SourceId>::from_iter(claims) {
             let [old, new] = [self.before, self.after].map(|state| state.graph().source(id));
-            let is_free =
-                |old: &&Source| now.find_source(&old.project, &old.name).is_none_or(|(other, _)| other == id);
-            if let Some(old) = old.filter(|_| new == now.source(id)).filter(is_free) {
-                trial.put_source(id, old.clone());
+            // A source of earlier states is renamed with its current one.
+            if let Some((old, new)) = old.zip(new)
+                && old.name != new.name
+                && !old.holds_earlier_states()
+                && now.source(id).map(Source::path) == Some(new.path())
+            {
+                trial.rename_source(id, &old.name);
             }
             forget_fingerprint(trial, id);
         }

@@ -85,7 +85,7 @@ pub fn import(service: &Service, session: &Session, zip: &Spool, asked: ImportPa
         encoding: asked.encoding,
         dry_run: asked.dry_run.unwrap_or_default(),
     };
-    let import::ImportReport { dry_run, sources, passed_over, outcome } =
+    let import::ImportReport { dry_run, sources, passed_over, outcome, .. } =
         service.import_folder(session, zip, &options)?;
     Ok(Report { dry_run, sources, passed_over, outcome })
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::facts::{FactReader, Facts, in_words, is_source_file, label};
 use super::touched::Subjects;
-use super::{ImportViews, MAX_CHANGES_OF_ONE, MAX_LISTED};
+use super::{ComparedViews, MAX_CHANGES_OF_ONE, MAX_LISTED};
 use crate::base::error::Result;
 use crate::model::graph::product::ProductStructure;
 use crate::model::graph::{ObjectId, Objects, View};
@@ -99,8 +99,8 @@ pub struct Found {
 
 /// Compares the subjects, and returns those that have changed, in order of creation. Items that are added or removed as
 /// a whole are left out.
-pub fn find(views: &ImportViews, touched: Subjects) -> Result<Vec<Found>> {
-    let ImportViews { before, after, .. } = *views;
+pub fn find(views: &ComparedViews, touched: Subjects) -> Result<Vec<Found>> {
+    let ComparedViews { before, after, .. } = *views;
     let (mut all, mut counts) = (Vec::new(), [0; 2]);
     for (root, subjects) in touched.into_iter().filter(|&(root, _)| before.type_of(root).is_some()) {
         let (is_part, stays) = (before.is_a(root, Item), after.type_of(root).is_some());
@@ -126,7 +126,7 @@ pub fn find(views: &ImportViews, touched: Subjects) -> Result<Vec<Found>> {
 
 /// The comparison of one root object, while it runs.
 struct Comparison<'a> {
-    views: &'a ImportViews<'a>,
+    views: &'a ComparedViews<'a>,
     /// These two go into each change.
     version: Option<String>,
     in_new_version: bool,
@@ -168,7 +168,7 @@ impl Comparison<'_> {
 
     /// Compares an item without its versions, or one version.
     fn compare_part(&mut self, id: ObjectId) -> Result<()> {
-        let ImportViews { before, after, budget, .. } = *self.views;
+        let ComparedViews { before, after, budget, .. } = *self.views;
         let version_id = |view, id| text_or_empty(view, id, &[Item_version::Id]).to_owned();
         let (is_old, stays, count) =
             (before.type_of(id).is_some(), after.type_of(id).is_some(), self.found.change_count);
@@ -192,7 +192,7 @@ impl Comparison<'_> {
     }
 
     fn compare_with_definitions(&mut self, old: ObjectId, new: ObjectId) -> Result<()> {
-        let ImportViews { before, after, .. } = *self.views;
+        let ComparedViews { before, after, .. } = *self.views;
         let [mut old_facts, mut new_facts] =
             [self.part_facts(before, Some(old))?, self.part_facts(after, Some(new))?];
         if old != new {
@@ -215,7 +215,7 @@ impl Comparison<'_> {
     }
 
     fn compare_definitions(&mut self, old: Option<ObjectId>, new: Option<ObjectId>) -> Result<()> {
-        let ImportViews { before, after, budget, .. } = *self.views;
+        let ComparedViews { before, after, budget, .. } = *self.views;
         let sides = [(before, old), (after, new)];
         let [old_level, new_level] = sides.map(|(view, id)| DetachedStructure::children_of(view, id, budget));
         let differences = compare::compare_tops(&old_level?, &new_level?, budget)?;
@@ -239,7 +239,7 @@ impl Comparison<'_> {
 
     /// Compares what is stated about a usage that stays, such as its effectivity or its colour.
     fn compare_usage(&mut self, usage: ObjectId) -> Result<()> {
-        let ImportViews { before, after, budget, .. } = *self.views;
+        let ComparedViews { before, after, budget, .. } = *self.views;
         let [old, new] = [before, after].map(|view| {
             let mut reader = FactReader::new(view, budget);
             for id in view.instance(usage).into_iter().chain([usage]) {
@@ -254,7 +254,7 @@ impl Comparison<'_> {
 
     /// Compares an object that is not in a part, such as a document or one of its versions.
     fn compare_object(&mut self, id: ObjectId) -> Result<()> {
-        let ImportViews { before, after, budget, .. } = *self.views;
+        let ComparedViews { before, after, budget, .. } = *self.views;
         let [old, new] = [before, after].map(|view| view.type_of(id));
         let Some(ty) = new.or(old) else { return Ok(()) };
         if old.is_none() || new.is_none() {

@@ -24,7 +24,7 @@ use super::ImportReport;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::text::pluralize;
-use crate::model::graph::{Graph, ObjectId, Objects, Transaction, View};
+use crate::model::graph::{Graph, IdSet, ObjectId, Objects, Transaction, View};
 use crate::model::names::*;
 use crate::query::object_name::{latest_version, text_or_empty};
 
@@ -117,6 +117,27 @@ pub struct ImportViews<'a> {
     pub budget: &'a Budget,
 }
 
+/// The two states that `changes` compares.
+struct ComparedViews<'a> {
+    before: &'a View,
+    after: &'a View,
+    is_dry_run: bool,
+    budget: &'a Budget,
+}
+
+/// The stored parts and other objects that a report would list as changed between two views. `graphs` are their
+/// snapshots, which differ only in `objects`.
+pub fn changed_roots(
+    [before, after]: [&View; 2],
+    graphs: [&Graph; 2],
+    objects: &IdSet,
+    budget: &Budget,
+) -> Result<IdSet> {
+    let views = ComparedViews { before, after, is_dry_run: false, budget };
+    let found = changes::find(&views, touched::subjects(graphs, objects, budget)?)?;
+    Ok(found.into_iter().map(|found| found.root).collect())
+}
+
 impl ImportOutcome {
     /// Describes an import into `project`, of which `report` has the sources.
     pub fn of(views: &ImportViews, project: &str, report: &ImportReport) -> Result<Self> {
@@ -127,11 +148,14 @@ impl ImportOutcome {
         let added = Listing::of(only_in(after, before), |item| views.named(after, item))?;
         let removed = Listing::of(only_in(before, after), |item| views.named(before, item))?;
 
-        let touched = touched::subjects(stored, transaction, budget)?;
-        let (parts, others): (Vec<_>, Vec<_>) =
-            changes::find(views, touched)?.into_iter().partition(|found| after.is_a(found.root, Item));
-        let tops = products::of_sources(views, project, report)?;
-        let users = products::Users::above(after, &parts, &tops, budget)?;
+        let touched = touched::subjects([stored, transaction.graph()], objects, budget)?;
+        let (parts, others): (Vec<_>, Vec<_>) = changes::find(&views.compared(), touched)?
+            .into_iter()
+            .partition(|found| after.is_a(found.root, Item));
+        let tops = products::of_sources(views, report)?;
+        let items = IdSet::from_iter(tops.iter().filter_map(|top| after.owner(top)));
+        let is_own = |version| products::is_own(views, report, &items, version);
+        let users = products::Users::above(after, &parts, is_own, budget)?;
         let mut room = MAX_CHANGES;
         let mut describe = |found: changes::Found| {
             let used_by =
@@ -195,7 +219,7 @@ impl ImportViews<'_> {
         let version = latest_version(view, id, self.budget)?;
         let text = |id, roles: &[_]| text_or_empty(view, id, roles).to_owned();
         Ok(Named {
-            uid: Some(view.uid(id).to_string()).filter(|uid| self.is_lasting(uid)),
+            uid: Some(view.uid(id).to_string()).filter(|uid| self.compared().is_lasting(uid)),
             type_name: view.type_of(id).map_or("", |ty| ty.name()).to_owned(),
             id: text(id, &touched::ID_ROLES),
             name: text(id, &[Item::Name, Document::Name]),
@@ -203,6 +227,13 @@ impl ImportViews<'_> {
         })
     }
 
+    fn compared(&self) -> ComparedViews<'_> {
+        let Self { before, after, is_dry_run, budget, .. } = *self;
+        ComparedViews { before, after, is_dry_run, budget }
+    }
+}
+
+impl ComparedViews<'_> {
     /// Whether a uid will mean the same object afterwards. Those that a dry run gives out go to other objects later.
     fn is_lasting(&self, uid: &str) -> bool {
         !self.is_dry_run || self.before.resolve(uid).is_some()

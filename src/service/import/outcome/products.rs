@@ -53,16 +53,11 @@ impl Product {
 }
 
 /// The versions that the import's sources state, and do not use.
-pub fn of_sources(views: &ImportViews, project: &str, report: &ImportReport) -> Result<IdSet> {
+pub fn of_sources(views: &ImportViews, report: &ImportReport) -> Result<IdSet> {
     let ImportViews { before, after, transaction, budget, .. } = *views;
     let graph = transaction.graph();
-    // The sources of other files change too, but only by losing their fingerprints.
-    let is_loaded = |&id: &_| graph.source(id).is_some_and(|source| source.fingerprint.is_some());
-    let named = report.sources.iter().filter_map(|source| Some(graph.find_source(project, &source.name)?.0));
-    let sources =
-        std::collections::BTreeSet::from_iter(named.chain(transaction.changed_sources().filter(is_loaded)));
     let (mut versions, mut used) = (IdSet::default(), IdSet::default());
-    for id in sources.into_iter().flat_map(|source| graph.claimed_by(source)) {
+    for id in report.stored_as.iter().flat_map(|&source| graph.claimed_by(source)) {
         match after.type_of(id) {
             Some(ty) if ty.is_a(Item_version) => _ = versions.insert(id),
             Some(ty) if ty.is_a(Assembly_component_relationship) => {
@@ -81,6 +76,18 @@ pub fn of_sources(views: &ImportViews, project: &str, report: &ImportReport) -> 
         .collect())
 }
 
+/// Whether a version belongs to one of the import's top-level items, `products`, or is an earlier one of their parts.
+pub fn is_own(views: &ImportViews, report: &ImportReport, products: &IdSet, version: ObjectId) -> bool {
+    let graph = views.transaction.graph();
+    let sources_of = |id| graph.get(id).into_iter().flat_map(|object| object.sources());
+    let is_imported = |source| report.stored_as.contains(&source);
+    graph.owner(version).is_some_and(|item| {
+        products.contains(item)
+            || sources_of(version).filter_map(|source| graph.current_source_of(source)).any(is_imported)
+                && sources_of(item).any(is_imported)
+    })
+}
+
 /// What lies above the changed parts.
 #[derive(Default)]
 pub struct Users {
@@ -93,8 +100,13 @@ pub struct Users {
 }
 
 impl Users {
-    /// Walks up from all changed parts at once. `own` are the import's products.
-    pub fn above(view: &View, parts: &[Found], own: &IdSet, budget: &Budget) -> Result<Self> {
+    /// Walks up from all changed parts at once. `is_own` tells the versions that are no other products.
+    pub fn above(
+        view: &View,
+        parts: &[Found],
+        is_own: impl Fn(ObjectId) -> bool,
+        budget: &Budget,
+    ) -> Result<Self> {
         let parents = |node| Direction::Up.edges(view, node).map(|(_, parent)| parent);
         let version_of =
             |node| view.owner_chain(node).find(|&id| view.is_a(id, Item_version)).unwrap_or(node);
@@ -106,7 +118,7 @@ impl Users {
             for parent in parents(node) {
                 budget.spend(1)?;
                 let version = version_of(parent);
-                if !own.contains(version) && parents(parent).next().is_none() {
+                if parents(parent).next().is_none() && !is_own(version) {
                     users.other_products.insert(version);
                     add_some(&mut tops, &[version]);
                 }

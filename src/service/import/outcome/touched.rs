@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::model::graph::product::VALUE_TO_ELEMENT;
-use crate::model::graph::{Graph, IdSet, ObjectId, Objects, Transaction};
+use crate::model::graph::{Graph, IdSet, ObjectId, Objects};
 use crate::model::names::*;
 use crate::model::{Kind, RoleId};
 
@@ -49,12 +49,12 @@ pub const DESCRIBING_ROLES: [RoleId; 12] = [
 /// By stored root object: where to look in it. For an item that is itself or its versions.
 pub type Subjects = BTreeMap<ObjectId, BTreeSet<ObjectId>>;
 
-pub fn subjects(before: &Graph, transaction: &Transaction, budget: &Budget) -> Result<Subjects> {
-    let (after, mut subjects) = (transaction.graph(), Subjects::new());
+pub fn subjects([before, after]: [&Graph; 2], changed: &IdSet, budget: &Budget) -> Result<Subjects> {
+    let mut subjects = Subjects::new();
     if before.len() == 0 {
         return Ok(subjects);
     }
-    let (mut waiting, mut next) = (differing(before, transaction), 0);
+    let (mut waiting, mut next) = (differing(before, after, changed), 0);
     while let Some(&id) = waiting.as_slice().get(next) {
         next += 1;
         for graph in [before, after].into_iter().filter(|graph| graph.type_of(id).is_some()) {
@@ -73,9 +73,9 @@ pub fn subjects(before: &Graph, transaction: &Transaction, budget: &Budget) -> R
 
 /// The stored objects that are removed, or have other values or statements, and the new children of stored objects.
 /// An object that has only gained or lost a claim is none of those.
-fn differing(before: &Graph, transaction: &Transaction) -> IdSet {
-    let (after, mut found) = (transaction.graph(), IdSet::default());
-    for id in transaction.changed_objects().iter() {
+fn differing(before: &Graph, after: &Graph, changed: &IdSet) -> IdSet {
+    let mut found = IdSet::default();
+    for id in changed.iter() {
         let old = before.get(id);
         if old.is_some_and(|old| !after.get(id).is_some_and(|new| new.equals_ignoring_sets(old))) {
             found.insert(id);
