@@ -30,7 +30,7 @@ def measure(bench: Bench) -> Iterator[Figure]:
         # The two imports are commits too.
         for back in (day, commits):
             start = time.perf_counter()
-            past = ours.connect(as_of=str(2 + commits - back), **LOGIN)
+            past = ours.connect(extensions=True, as_of=str(2 + commits - back), **LOGIN)
             name = past.query(query("Item_query", Id=write.ids[0])).texts("Item/Name")
             seconds = time.perf_counter() - start
             assert name and name != ours.session.query(query("Item_query", Id=write.ids[0])).texts(
