@@ -4,41 +4,11 @@ use std::sync::LazyLock;
 
 use crate::model::{Form, Kind, RoleId, TypeId};
 
-/// Nearly all tags are shorter than this.
-const PADDED: usize = 48;
-
-/// The text of one tag, padded with zeros to at least [`PADDED`] bytes.
-pub struct Tag {
-    bytes: Vec<u8>,
-    len: usize,
-}
-
-impl From<String> for Tag {
-    fn from(text: String) -> Self {
-        let (len, mut bytes) = (text.len(), text.into_bytes());
-        bytes.resize(len.max(PADDED), 0);
-        Self { bytes, len }
-    }
-}
-
-impl Tag {
-    /// Appends the tag. It copies the padding too and then drops it, since a copy of a fixed length needs no call.
-    #[inline]
-    pub fn write_to(&self, out: &mut Vec<u8>) {
-        let end = out.len() + self.len;
-        match <&[u8; PADDED]>::try_from(&*self.bytes) {
-            Ok(padded) => out.extend_from_slice(padded),
-            Err(_) => out.extend_from_slice(&self.bytes),
-        }
-        out.truncate(end);
-    }
-}
-
 /// The start tag and the end tag of one element.
 pub struct Tags {
     /// `<plm:Name>`, or for an object `<plm:Name uid="`.
-    pub start: Tag,
-    pub end: Tag,
+    pub start: Vec<u8>,
+    pub end: Vec<u8>,
     /// For an object: the type that needs no `xsi:type`.
     pub declared: Option<TypeId>,
     /// Whether the element holds just one text or one reference.
@@ -50,7 +20,7 @@ pub struct Table {
     pub of_role: Vec<Tags>,
     pub of_type: Vec<Tags>,
     /// `" xsi:type="plm:Name">`, which ends the start tag of an object whose type is not the declared one.
-    pub subtype: Vec<Tag>,
+    pub subtype: Vec<Vec<u8>>,
 }
 
 pub static TABLE: LazyLock<Table> = LazyLock::new(|| {

@@ -32,15 +32,15 @@ impl Values<'_> {
             let tags = &self.of_role[field.role.index()];
             match field.value {
                 Value::Text(ref text) if tags.is_simple && !starts_with_attribute(later) => {
-                    tags.start.write_to(out);
+                    out.extend_from_slice(&tags.start);
                     escape::text(out, text);
-                    tags.end.write_to(out);
+                    out.extend_from_slice(&tags.end);
                 }
                 Value::Reference(target) if tags.is_simple => {
                     if self.selection.objects.contains(target) {
-                        tags.start.write_to(out);
+                        out.extend_from_slice(&tags.start);
                         self.selection.view.uid(target).write_to(out);
-                        tags.end.write_to(out);
+                        out.extend_from_slice(&tags.end);
                     }
                 }
                 _ => {
@@ -94,27 +94,27 @@ impl Values<'_> {
     fn write_list(self, role: RoleId, mut targets: impl Iterator<Item = ObjectId>, out: &mut Vec<u8>) {
         let tags = &self.of_role[role.index()];
         let Some(first) = targets.next() else { return };
-        tags.start.write_to(out);
+        out.extend_from_slice(&tags.start);
         self.selection.view.uid(first).write_to(out);
         for target in targets {
             out.push(b' ');
             self.selection.view.uid(target).write_to(out);
         }
-        tags.end.write_to(out);
+        out.extend_from_slice(&tags.end);
     }
 
     /// `run` holds all values of the role, and `later` the fields after it.
     fn write_texts(self, role: RoleId, run: &[Field], later: &[Field], out: &mut Vec<u8>) {
         let tags = &self.of_role[role.index()];
         for (index, field) in run.iter().enumerate() {
-            tags.start.write_to(out);
+            out.extend_from_slice(&tags.start);
             if starts_with_attribute(later) {
                 out.pop();
                 self.write_attributes(role, index, later, out);
                 out.push(b'>');
             }
             escape::text(out, &self.selection.view.lexical_form(&field.value));
-            tags.end.write_to(out);
+            out.extend_from_slice(&tags.end);
         }
     }
 

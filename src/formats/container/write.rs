@@ -79,7 +79,7 @@ impl Writer {
                         values.write(owner.id, &fields[fields.len() - owner.unwritten..], before, out);
                 }
                 let Some((role, child)) = child else {
-                    owner.tags.end.write_to(out);
+                    out.extend_from_slice(&owner.tags.end);
                     open.pop();
                     continue;
                 };
@@ -91,19 +91,19 @@ impl Writer {
             };
 
             let Some((ty, fields)) = view.type_and_fields(id) else { continue };
-            tags.start.write_to(out);
+            out.extend_from_slice(&tags.start);
             view.uid(id).write_to(out);
             if tags.declared == Some(ty) {
                 out.extend_from_slice(b"\">");
             } else {
-                table.subtype[ty.index()].write_to(out);
+                out.extend_from_slice(&table.subtype[ty.index()]);
             }
             let first_waiting = waiting.len();
             let before = order.push_children(selection, id, waiting);
             let unwritten = values.write(id, fields, before, out);
             match before {
                 Some(_) => open.push(Open { id, tags, first_waiting, unwritten }),
-                None => tags.end.write_to(out),
+                None => out.extend_from_slice(&tags.end),
             }
         }
         true

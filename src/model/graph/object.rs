@@ -122,7 +122,7 @@ impl Field {
 }
 
 /// Returns the fields that have `role`. `fields` must be sorted by role.
-#[inline(always)]
+#[inline]
 pub fn fields_with_role(fields: &[Field], role: RoleId) -> &[Field] {
     if fields.len() <= 8 {
         let rest = &fields[fields.iter().take_while(|field| field.role < role).count()..];

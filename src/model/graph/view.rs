@@ -88,13 +88,13 @@ impl View {
         self.extensions
     }
 
-    #[inline(always)]
+    #[inline]
     fn get(&self, id: ObjectId) -> Option<&Object> {
         self.graph.get(id).filter(|_| !self.hides(id))
     }
 
     /// The owner of a visible object, and the type that it appears as.
-    #[inline(always)]
+    #[inline]
     pub fn header(&self, id: ObjectId) -> Option<ObjectHeader> {
         let mut header = self.graph.header(id).filter(|_| !self.hides(id))?;
         if !self.extensions {
@@ -104,7 +104,7 @@ impl View {
     }
 
     /// The type that the object appears as, and the fields that this type has.
-    #[inline(always)]
+    #[inline]
     pub fn type_and_fields(&self, id: ObjectId) -> Option<(TypeId, &[Field])> {
         let (ty, fields) = self.get(id).map(|object| (object.ty, object.fields()))?;
         Some(if self.extensions || !ty.is_extension() { (ty, fields) } else { standard_part(ty, fields) })
@@ -244,7 +244,7 @@ impl View {
 }
 
 impl Objects for View {
-    #[inline(always)]
+    #[inline]
     fn type_of(&self, id: ObjectId) -> Option<TypeId> {
         self.header(id).map(|header| header.ty)
     }
@@ -254,7 +254,7 @@ impl Objects for View {
         self.graph.owner_of(id).filter(|_| !self.hides(id))
     }
 
-    #[inline(always)]
+    #[inline]
     fn fields(&self, id: ObjectId) -> &[Field] {
         self.type_and_fields(id).map_or(&[], |(_, fields)| fields)
     }
@@ -270,7 +270,7 @@ impl Objects for View {
         self.graph.links_to(id).filter(|&(role, holder)| self.shows_role(role) && !self.hides(holder))
     }
 
-    #[inline(always)]
+    #[inline]
     fn hides(&self, id: ObjectId) -> bool {
         self.visibility.hides(id, self.extensions) && id < self.stored.next_id()
     }
