@@ -91,6 +91,8 @@ impl HelperPool {
                 .take(CHUNKS_PER_BATCH)
                 .collect();
             room.send(Batch { chunks: batch, is_last: chunks.is_done() });
+            // On a busy machine, this spares a worker the wait for the end of this thread's time slice.
+            std::thread::yield_now();
         }
     }
 
